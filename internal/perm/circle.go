@@ -1,0 +1,162 @@
+package perm
+
+import "slices"
+
+// Management is a manager's rights over a group.
+type Management struct {
+	CanManage           ManageLevel `json:"canManage"`
+	CanGrantGroupAccess bool        `json:"canGrantGroupAccess"`
+	CanWatchMembers     bool        `json:"canWatchMembers"`
+}
+
+// FullManagement is what admins and a group's creator hold.
+var FullManagement = Management{ManageMembershipsAndGroup, true, true}
+
+// Max returns the higher value of each field.
+func (m Management) Max(other Management) Management {
+	return Management{
+		max(m.CanManage, other.CanManage),
+		m.CanGrantGroupAccess || other.CanGrantGroupAccess,
+		m.CanWatchMembers || other.CanWatchMembers,
+	}
+}
+
+// Require refuses, naming the first of the needed rights that m lacks over the group.
+func (m Management) Require(groupID string, needed Management) error {
+	switch {
+	case m.CanManage < needed.CanManage:
+		return Lacks("canManage >= "+needed.CanManage.String(), "group", groupID)
+	case needed.CanGrantGroupAccess && !m.CanGrantGroupAccess:
+		return Lacks("canGrantGroupAccess", "group", groupID)
+	case needed.CanWatchMembers && !m.CanWatchMembers:
+		return Lacks("canWatchMembers", "group", groupID)
+	}
+	return nil
+}
+
+// RaisedAbove keeps only the fields in which m is higher than old.
+func (m Management) RaisedAbove(old Management) (raised Management) {
+	if m.CanManage > old.CanManage {
+		raised.CanManage = m.CanManage
+	}
+	raised.CanGrantGroupAccess = m.CanGrantGroupAccess && !old.CanGrantGroupAccess
+	raised.CanWatchMembers = m.CanWatchMembers && !old.CanWatchMembers
+	return raised
+}
+
+// Group is all about a group that its visibility and its management depend on.
+type Group struct {
+	Key      Key
+	Type     GroupType
+	IsPublic bool
+	// Parents lists the groups of which a user is a live, direct member. It is empty for other types.
+	Parents []Key
+}
+
+// Circle is how one caller stands to all groups. The zero value is the anonymous caller's.
+// It never lists users other than the caller, who are many: they are judged by their parents.
+type Circle struct {
+	IsAdmin bool
+	// Own lists the caller's ancestors and teams.
+	Own []Key
+	// Known lists the groups above its teams and above those that it manages, and those that invite it.
+	Known   []Key
+	Managed map[Key]Managed
+}
+
+// Managed is a group, other than a user, that the caller manages.
+type Managed struct {
+	Management
+	IsTeam bool
+}
+
+// Management returns the caller's rights over a group, and whether it manages the group at all.
+func (c *Circle) Management(g *Group) (rights Management, isManager bool) {
+	if c.IsAdmin {
+		return FullManagement, true
+	}
+	if g.Type != TypeUser {
+		managed, isManager := c.Managed[g.Key]
+		return managed.Management, isManager
+	}
+	for _, parent := range append([]Key{AllUsers}, g.Parents...) {
+		if managed, ok := c.Managed[parent]; ok && !managed.IsTeam {
+			rights, isManager = rights.Max(managed.Management), true
+		}
+	}
+	return rights, isManager
+}
+
+// Sees reports whether the group exists for the caller.
+func (c *Circle) Sees(g *Group) bool {
+	manages := func(key Key) bool { _, ok := c.Managed[key]; return ok }
+	return c.IsAdmin || g.IsPublic || c.IsOwn(g.Key) || slices.Contains(c.Known, g.Key) || manages(g.Key) ||
+		g.Type == TypeUser && (manages(AllUsers) || slices.ContainsFunc(g.Parents, manages))
+}
+
+// IsOwn reports whether the group is an ancestor of the caller, or one of its teams.
+func (c *Circle) IsOwn(group Key) bool { return slices.Contains(c.Own, group) }
+
+// GroupSet describes groups, for lists to turn into a predicate.
+type GroupSet struct {
+	IsAll     bool
+	HasPublic bool
+	Groups    []Key
+	// UsersOf adds the users that are live, direct members of these groups, which may include AllUsers.
+	UsersOf []Key
+}
+
+// Visible describes the groups that Sees accepts.
+func (c *Circle) Visible() GroupSet {
+	managed := keysOf(c.Managed)
+	return GroupSet{c.IsAdmin, true, slices.Concat(c.Own, c.Known, managed), managed}
+}
+
+// Managing describes the groups that the caller manages with at least these rights.
+func (c *Circle) Managing(needed Management) GroupSet {
+	set := GroupSet{IsAll: c.IsAdmin}
+	for key, managed := range c.Managed {
+		if managed.Max(needed) != managed.Management {
+			continue
+		}
+		set.Groups = append(set.Groups, key)
+		if !managed.IsTeam {
+			set.UsersOf = append(set.UsersOf, key)
+		}
+	}
+	return set
+}
+
+// Inspection is one way to be shown the permissions of a group that is not one's own.
+type Inspection struct {
+	OnItem    Rights
+	OverGroup Management
+}
+
+// Inspections lists those ways.
+var Inspections = []Inspection{
+	{Rights{CanWatch: WatchResult}, Management{CanWatchMembers: true}},
+	{Rights{CanGrantView: GrantViewEnter}, Management{CanGrantGroupAccess: true}},
+}
+
+// Includes reports whether r has at least each of these rights.
+func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
+
+// ToInspect lists the rights on an item of which any one shows the caller this group's permissions there.
+func (c *Circle) ToInspect(g *Group) (anyOf []Rights) {
+	if c.IsOwn(g.Key) {
+		return []Rights{{}}
+	}
+	held, _ := c.Management(g)
+	for _, way := range Inspections {
+		if held.Max(way.OverGroup) == held {
+			anyOf = append(anyOf, way.OnItem)
+		}
+	}
+	return anyOf
+}
+
+// MayInspect reports whether a caller with these permissions on an item is shown this group's permissions there.
+func (c *Circle) MayInspect(g *Group, onItem Permissions) bool {
+	return onItem.IsVisible() && slices.ContainsFunc(c.ToInspect(g), onItem.Includes)
+}

@@ -1,0 +1,69 @@
+package perm
+
+import "canopy/internal/instant"
+
+// GrantKey identifies a grant.
+type GrantKey struct {
+	Group, Item, Source Key
+	Origin              Origin
+}
+
+// Terms are what a grant gives. The zero value gives nothing, and is not stored.
+type Terms struct {
+	Rights
+	Window
+	Schedule Schedule
+	// Helper is the group of which the receiver may ask help.
+	Helper Key
+}
+
+// Grant is one row of permissions_granted.
+type Grant struct {
+	GrantKey
+	Terms
+}
+
+// Window is the time during which a timed item may be entered.
+type Window struct {
+	CanEnterFrom  instant.Time `json:"canEnterFrom"`
+	CanEnterUntil instant.Time `json:"canEnterUntil"`
+}
+
+// nextEntry is now while the window is open, else its future opening, else never.
+func (w Window) nextEntry(now instant.Time) instant.Time {
+	if entry := instant.Latest(w.CanEnterFrom, now); entry.Before(w.CanEnterUntil) {
+		return entry
+	}
+	return instant.Never
+}
+
+// LocalRights are the parts of a grant that count on its own item only.
+type LocalRights struct {
+	IsOwner                bool `json:"isOwner"`
+	CanMakeSessionOfficial bool `json:"canMakeSessionOfficial"`
+	Window
+}
+
+func (t Terms) local() LocalRights { return LocalRights{t.IsOwner, t.CanMakeSessionOfficial, t.Window} }
+
+// Generates returns what the terms give on their own item. Ownership lifts all four levels.
+func (t Terms) Generates() Generated {
+	rights := t.Rights
+	if t.IsOwner {
+		rights = ownerRights
+	}
+	generated := Generated{
+		CanGrantView: rights.CanGrantView, CanWatch: rights.CanWatch, CanEdit: rights.CanEdit,
+		HasLocalRights: t.IsOwner || t.CanMakeSessionOfficial || t.CanEnterFrom != instant.Never,
+	}
+	generated.View.Open(rights.CanView, instant.Always)
+	for level := ViewInfo; level <= ViewSolution; level++ {
+		generated.View.Open(level, t.Schedule.From(level))
+	}
+	return generated
+}
+
+// IsRevocable reports whether the managers of its source may lower or revoke such a grant.
+func IsRevocable(origin Origin, source GroupType) bool {
+	return origin == OriginGroupMembership && source != TypeUser && source != TypeParticipants
+}

@@ -1,0 +1,102 @@
+package perm
+
+import "slices"
+
+// Lineage is the relations above some items, with the grants that one subject's ancestors hold on those items and above.
+// It answers what permissions_generated cannot: what would be held without a grant, and where a right came from.
+type Lineage struct {
+	relations []Relation
+	grants    []Grant
+	graph     *Graph
+}
+
+// NewLineage takes the grants in the order in which answers should list them.
+func NewLineage(relations []Relation, grants []Grant) (*Lineage, error) {
+	graph, err := NewGraph(relations)
+	return &Lineage{relations, grants, graph}, err
+}
+
+// Split returns the part of the lineage that concerns each item.
+func (l *Lineage) Split(items []Key) []*Lineage {
+	parents, grantsOn := map[Key][]Relation{}, map[Key][]int{}
+	for _, r := range l.relations {
+		parents[r.Child] = append(parents[r.Child], r)
+	}
+	for i, grant := range l.grants {
+		grantsOn[grant.Item] = append(grantsOn[grant.Item], i)
+	}
+	parts := make([]*Lineage, len(items))
+	for n, item := range items {
+		part := &Lineage{graph: &Graph{children: map[Key][]Relation{}, rank: l.graph.rank}}
+		var places []int
+		seen := map[Key]bool{item: true}
+		for queue := []Key{item}; len(queue) > 0; queue = queue[1:] {
+			places = append(places, grantsOn[queue[0]]...)
+			for _, r := range parents[queue[0]] {
+				part.relations = append(part.relations, r)
+				part.graph.children[r.Parent] = append(part.graph.children[r.Parent], r)
+				if !seen[r.Parent] {
+					seen[r.Parent] = true
+					queue = append(queue, r.Parent)
+				}
+			}
+		}
+		slices.Sort(places)
+		for _, i := range places {
+			part.grants = append(part.grants, l.grants[i])
+		}
+		parts[n] = part
+	}
+	return parts
+}
+
+// Only returns the lineage with just the grants that keep accepts.
+func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
+	kept := slices.DeleteFunc(slices.Clone(l.grants), func(g Grant) bool { return !keep(g.GrantKey) })
+	return &Lineage{l.relations, kept, l.graph}
+}
+
+// Terms returns those of one grant. They are zero if it does not exist.
+func (l *Lineage) Terms(key GrantKey) Terms {
+	if i := slices.IndexFunc(l.grants, func(g Grant) bool { return g.GrantKey == key }); i >= 0 {
+		return l.grants[i].Terms
+	}
+	return Terms{}
+}
+
+// Held returns what the grants give on an item.
+func (l *Lineage) Held(item Key) (held Held) {
+	levels := map[Key]Generated{}
+	for _, grant := range l.grants {
+		levels[grant.Item] = levels[grant.Item].Max(grant.Generates())
+		if grant.Item == item {
+			held.Local = append(held.Local, grant.local())
+		}
+	}
+	l.graph.Spread(levels)
+	held.Generated = levels[item]
+	return held
+}
+
+// ByGrantsAlone returns what the grants give on an item, with no scoped grant, workspace, admin right or lock.
+func (l *Lineage) ByGrantsAlone(s *Subject, item Key) Permissions {
+	return Evaluate(&Subject{At: s.At}, &Item{Key: item}, l.Held(item))
+}
+
+// Helpers lists the helper groups that reach an item: from grants on it, and along relations that all pass them.
+func (l *Lineage) Helpers(item Key) (helpers []Key) {
+	for _, grant := range l.grants {
+		if grant.Helper == 0 || slices.Contains(helpers, grant.Helper) {
+			continue
+		}
+		arrives := grant.Item == item
+		l.graph.walk([]Key{grant.Item}, func(r Relation) bool {
+			arrives = arrives || r.RequestHelpPropagation && r.Child == item
+			return r.RequestHelpPropagation
+		})
+		if arrives {
+			helpers = append(helpers, grant.Helper)
+		}
+	}
+	return helpers
+}

@@ -1,0 +1,74 @@
+package perm
+
+// Propagation is the part of a relation that says what passes from the parent to the child.
+type Propagation struct {
+	ContentViewPropagation     ContentViewPropagation     `json:"contentViewPropagation"`
+	UpperViewLevelsPropagation UpperViewLevelsPropagation `json:"upperViewLevelsPropagation"`
+	GrantViewPropagation       bool                       `json:"grantViewPropagation"`
+	WatchPropagation           bool                       `json:"watchPropagation"`
+	EditPropagation            bool                       `json:"editPropagation"`
+	RequestHelpPropagation     bool                       `json:"requestHelpPropagation"`
+}
+
+// FullPropagation lets through all that can ever pass.
+var FullPropagation = Propagation{ContentAsContent, UpperAsIs, true, true, true, true}
+
+// Relation links a child item to a parent.
+type Relation struct {
+	Parent, Child Key
+	Propagation
+}
+
+// Generated is what one group holds on one item by its own grants there and above.
+// The zero value gives nothing, and is not stored.
+type Generated struct {
+	// View has the earliest instant from which at least each level holds.
+	View           Schedule
+	CanGrantView   GrantViewLevel
+	CanWatch       WatchLevel
+	CanEdit        EditLevel
+	HasLocalRights bool
+}
+
+// PassDown returns what a group's levels on the parent give it on the child.
+func (p Propagation) PassDown(parent Generated) (child Generated) {
+	for level := ViewInfo; level <= ViewSolution; level++ {
+		child.View.Open(p.passView(level), parent.View.From(level))
+	}
+	if p.GrantViewPropagation {
+		child.CanGrantView = min(parent.CanGrantView, GrantViewSolution)
+	}
+	if p.WatchPropagation {
+		child.CanWatch = min(parent.CanWatch, WatchAnswer)
+	}
+	if p.EditPropagation {
+		child.CanEdit = min(parent.CanEdit, EditAll)
+	}
+	return child
+}
+
+func (p Propagation) passView(parent ViewLevel) ViewLevel {
+	switch {
+	case parent > ViewContent && p.UpperViewLevelsPropagation == UpperAsIs:
+		return parent
+	case parent > ViewContent && p.UpperViewLevelsPropagation == UpperAsContentWithDescendants:
+		return ViewContentWithDescendants
+	case parent >= ViewContent && p.ContentViewPropagation == ContentAsContent:
+		return ViewContent
+	case parent >= ViewContent && p.ContentViewPropagation == ContentAsInfo:
+		return ViewInfo
+	default:
+		return ViewNone
+	}
+}
+
+// Max returns the better value of each field.
+func (g Generated) Max(other Generated) Generated {
+	return Generated{
+		g.View.merge(other.View), max(g.CanGrantView, other.CanGrantView), max(g.CanWatch, other.CanWatch),
+		max(g.CanEdit, other.CanEdit), g.HasLocalRights || other.HasLocalRights,
+	}
+}
+
+// IsZero reports whether g gives nothing.
+func (g Generated) IsZero() bool { return g == Generated{} }

@@ -1,0 +1,79 @@
+package perm
+
+import (
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+)
+
+// Schedule holds the instant from which each view level is given, from INFO up.
+type Schedule [ViewSolution]instant.Time
+
+// ScheduledView is one entry of a Schedule.
+type ScheduledView struct {
+	Level ViewLevel    `json:"level"`
+	From  instant.Time `json:"from"`
+}
+
+// NewSchedule checks that the entries name each level at most once, and never NONE.
+func NewSchedule(entries []ScheduledView) (Schedule, error) {
+	var schedule Schedule
+	var seen [ViewSolution + 1]bool
+	for _, entry := range entries {
+		if entry.Level == ViewNone {
+			return schedule, fault.BadInput.New("viewSchedule cannot hold NONE: a schedule only raises the view")
+		}
+		if seen[entry.Level] {
+			return schedule, fault.BadInput.New("viewSchedule holds %s twice", entry.Level)
+		}
+		seen[entry.Level] = true
+		schedule[entry.Level-1] = entry.From
+	}
+	return schedule, nil
+}
+
+// Entries lists the levels that have a start, lowest first.
+func (s Schedule) Entries() []ScheduledView {
+	entries := []ScheduledView{}
+	for level := ViewInfo; level <= ViewSolution; level++ {
+		if from := s.From(level); from != instant.Never {
+			entries = append(entries, ScheduledView{level, from})
+		}
+	}
+	return entries
+}
+
+// From returns the start of a level above NONE.
+func (s Schedule) From(level ViewLevel) instant.Time { return s[level-1] }
+
+// Open makes this level, and so each one below it, start at from or earlier.
+func (s *Schedule) Open(level ViewLevel, from instant.Time) {
+	for i := range level {
+		s[i] = instant.Earliest(s[i], from)
+	}
+}
+
+// At returns the highest level that has begun.
+func (s Schedule) At(now instant.Time) ViewLevel {
+	level := ViewSolution
+	for level > ViewNone && !s.From(level).HasCome(now) {
+		level--
+	}
+	return level
+}
+
+// after returns the first rise above the level that holds now. It is zero if there is none.
+func (s Schedule) after(now instant.Time) (next ScheduledView) {
+	for level := s.At(now) + 1; level <= ViewSolution; level++ {
+		if from := s.From(level); from.HasCome(next.From) {
+			next = ScheduledView{level, from}
+		}
+	}
+	return next
+}
+
+func (s Schedule) merge(other Schedule) Schedule {
+	for i := range s {
+		s[i] = instant.Earliest(s[i], other[i])
+	}
+	return s
+}

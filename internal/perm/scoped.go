@@ -1,0 +1,101 @@
+package perm
+
+import "slices"
+
+// abilities is a set of the things that scoped grants and workspaces give.
+type abilities uint8
+
+const (
+	mayView abilities = 1 << iota
+	mayCreate
+	mayUpdate
+	mayDelete
+	mayAnnotate
+	mayPersonalize
+	mayGrant
+	mayPromote
+)
+
+// The levels that scoped grants and workspaces give, with viewing and with updating.
+const (
+	SharedView = ViewContent
+	SharedEdit = EditAll
+)
+
+func (a abilities) has(wanted abilities) bool { return a&wanted == wanted }
+
+var actionGives = map[Action]abilities{
+	ActionView:     mayView,
+	ActionCreate:   mayCreate,
+	ActionUpdate:   mayView | mayUpdate,
+	ActionDelete:   mayDelete,
+	ActionAnnotate: mayAnnotate,
+	ActionOwner:    mayView | mayCreate | mayUpdate | mayDelete | mayAnnotate,
+	ActionGrant:    mayGrant,
+	ActionPromote:  mayPromote,
+}
+
+// ScopedGrant gives a group one action on one item, or on a type: everywhere, or strictly below a scope.
+type ScopedGrant struct {
+	Group    Key    `json:"group"`
+	Action   Action `json:"action"`
+	ItemType string `json:"itemType"`
+	Scope    Key    `json:"scope"`
+	Item     Key    `json:"item"`
+}
+
+// gives returns what the grant gives on an item that it reaches. With CREATE on a type, authors own what they made.
+func (g ScopedGrant) gives(isAuthor bool) abilities {
+	if g.Action == ActionCreate && g.Item == 0 && isAuthor {
+		return actionGives[ActionOwner]
+	}
+	return actionGives[g.Action]
+}
+
+func (g ScopedGrant) on(s *Subject, item *Item) abilities {
+	reachesType := g.Item == 0 && g.ItemType == item.Type && (g.Scope == 0 || slices.Contains(item.ScopeChain, g.Scope))
+	if reachesType || g.Item != 0 && g.Item == item.Key {
+		return g.gives(item.Author == s.Key)
+	}
+	return 0
+}
+
+func (s *Subject) scopedAbilities(item *Item) (can abilities) {
+	for _, grant := range s.Scoped {
+		can |= grant.on(s, item)
+	}
+	return can
+}
+
+// TypeBelow stands for any item of a type strictly below a scope, or for the type everywhere if scope is nil.
+func TypeBelow(itemType string, scope *Item) *Item {
+	if scope == nil {
+		return &Item{Type: itemType}
+	}
+	return &Item{Type: itemType, ScopeChain: append(slices.Clone(scope.ScopeChain), scope.Key)}
+}
+
+// Covers reports whether the subject holds an action on a target, which is an item or a TypeBelow.
+func (s *Subject) Covers(action Action, target *Item) bool {
+	return !s.IsAnonymous && (s.IsAdmin() || s.scopedAbilities(target).has(actionGives[action]))
+}
+
+// Scope returns the item's own scope, or zero.
+func (i *Item) Scope() Key {
+	if len(i.ScopeChain) == 0 {
+		return 0
+	}
+	return i.ScopeChain[len(i.ScopeChain)-1]
+}
+
+// ScopeChainUnder returns the scope chain of an item that is created under, or moved to, a parent, which may be nil.
+func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []Key {
+	switch {
+	case parent == nil || scoping == ScopingNone:
+		return nil
+	case scoping == ScopingContainer && parent.Type == itemType:
+		return parent.ScopeChain
+	default:
+		return TypeBelow(itemType, parent).ScopeChain
+	}
+}

@@ -1,0 +1,73 @@
+package perm
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"math"
+	"time"
+
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+)
+
+// ParticipantsName names every PARTICIPANTS group.
+const ParticipantsName = "Participants"
+
+// ParticipantsID returns the id of a timed item's PARTICIPANTS group.
+func ParticipantsID(itemID string) string {
+	digest := sha256.Sum256([]byte(itemID))
+	return "participants-" + hex.EncodeToString(digest[:12])
+}
+
+// ParticipantsGrant is what a PARTICIPANTS group holds on its item.
+func ParticipantsGrant(participants, item Key) Grant {
+	return Grant{GrantKey{participants, item, participants, OriginOther}, Terms{Rights: Rights{CanView: ViewContent}}}
+}
+
+// CheckDuration refuses a duration that is not positive.
+func CheckDuration(seconds int) error {
+	if seconds <= 0 || seconds > math.MaxInt32 {
+		return fault.BadInput.New("durationSeconds must be from 1 to %d, not %d", math.MaxInt32, seconds)
+	}
+	return nil
+}
+
+// TotalAdditionalTime sums the seconds of a participant's ancestors, within the range of a GraphQL Int.
+func TotalAdditionalTime(secondsByGroup map[Key]int, ancestors []Key) (total int) {
+	for _, group := range ancestors {
+		total += secondsByGroup[group]
+	}
+	return min(max(total, math.MinInt32), math.MaxInt32)
+}
+
+// ParticipationEnd returns when a participation ends, which is never before it starts.
+func ParticipationEnd(start instant.Time, durationSeconds, additionalSeconds int) instant.Time {
+	return start.Add(time.Duration(max(0, durationSeconds+additionalSeconds)) * time.Second)
+}
+
+// RequireGivingTime refuses a caller that may not set, or read, a group's additional time on an item.
+func RequireGivingTime(itemID string, onItem Rights, groupID string, overGroup Management) error {
+	if err := onItem.Require(itemID, GrantViewEnter, WatchResult); err != nil {
+		return err
+	}
+	return overGroup.Require(groupID, Management{CanGrantGroupAccess: true, CanWatchMembers: true})
+}
+
+// CheckScore refuses a score outside 0 to 100.
+func CheckScore(field string, score float64) error {
+	if score >= 0 && score <= 100 {
+		return nil
+	}
+	return fault.BadInput.New("%s must be from 0 to 100, not %v", field, score)
+}
+
+// Unlocked returns an ITEM_UNLOCKING grant's terms once its rule is met. It never lowers anything.
+func (t Terms) Unlocked(isTimed bool, now instant.Time) Terms {
+	if !isTimed {
+		t.CanView = max(t.CanView, ViewContent)
+		return t
+	}
+	t.CanView = max(t.CanView, ViewInfo)
+	t.Window = Window{instant.Earliest(t.CanEnterFrom, now), instant.Never}
+	return t
+}

@@ -1,0 +1,106 @@
+package perm
+
+import (
+	"container/heap"
+	"errors"
+)
+
+// ErrCycle reports relations that lead from an item back to itself.
+var ErrCycle = errors.New("the item relations form a cycle")
+
+// Graph is a set of relations, ready to be walked from the top down. It is safe for concurrent use.
+type Graph struct {
+	children map[Key][]Relation
+	// rank is an order in which every parent comes before its children.
+	rank map[Key]int
+}
+
+// NewGraph orders the relations.
+func NewGraph(relations []Relation) (*Graph, error) {
+	g := &Graph{children: map[Key][]Relation{}, rank: make(map[Key]int, len(relations))}
+	parentsLeft := make(map[Key]int, len(relations))
+	for _, r := range relations {
+		g.children[r.Parent] = append(g.children[r.Parent], r)
+		parentsLeft[r.Child]++
+	}
+	var ready []Key
+	for item := range g.children {
+		if parentsLeft[item] == 0 {
+			ready = append(ready, item)
+		}
+	}
+	crossed := 0
+	for next := 0; next < len(ready); next++ {
+		g.rank[ready[next]] = next
+		for _, r := range g.children[ready[next]] {
+			crossed++
+			if parentsLeft[r.Child]--; parentsLeft[r.Child] == 0 {
+				ready = append(ready, r.Child)
+			}
+		}
+	}
+	if crossed < len(relations) {
+		return nil, ErrCycle
+	}
+	return g, nil
+}
+
+// Spread takes one group's starting levels by item, and adds to them all that passes down.
+// It visits only the items that something reaches.
+func (g *Graph) Spread(levels map[Key]Generated) {
+	g.walk(keysOf(levels), func(r Relation) bool {
+		passed := r.PassDown(levels[r.Parent])
+		if passed.IsZero() {
+			return false
+		}
+		levels[r.Child] = levels[r.Child].Max(passed)
+		return true
+	})
+}
+
+// walk calls cross on the relations below the starts, parents first. It goes on below a child once cross has returned true for it.
+func (g *Graph) walk(starts []Key, cross func(Relation) bool) {
+	queue := frontier{rank: g.rank}
+	queued := map[Key]bool{}
+	visit := func(item Key) {
+		if len(g.children[item]) > 0 && !queued[item] {
+			queued[item] = true
+			heap.Push(&queue, item)
+		}
+	}
+	for _, item := range starts {
+		visit(item)
+	}
+	for queue.Len() > 0 {
+		for _, r := range g.children[heap.Pop(&queue).(Key)] {
+			if cross(r) {
+				visit(r.Child)
+			}
+		}
+	}
+}
+
+// frontier is a heap of the items still to visit, lowest rank first.
+type frontier struct {
+	items []Key
+	rank  map[Key]int
+}
+
+func (f *frontier) Len() int           { return len(f.items) }
+func (f *frontier) Less(i, j int) bool { return f.rank[f.items[i]] < f.rank[f.items[j]] }
+func (f *frontier) Swap(i, j int)      { f.items[i], f.items[j] = f.items[j], f.items[i] }
+func (f *frontier) Push(item any)      { f.items = append(f.items, item.(Key)) }
+
+func (f *frontier) Pop() any {
+	last := f.items[len(f.items)-1]
+	f.items = f.items[:len(f.items)-1]
+	return last
+}
+
+func keysOf[V any](m map[Key]V) []Key {
+	keys := make([]Key, 0, len(m))
+	for key := range m {
+		keys = append(keys, key)
+	}
+	return keys
+}

@@ -1,0 +1,59 @@
+package localpg
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/user"
+	"path/filepath"
+	"strconv"
+	"syscall"
+
+	embedded "github.com/fergusstrange/embedded-postgres/v2"
+)
+
+// Account is who runs PostgreSQL for root, which PostgreSQL refuses to run as.
+func Account() (embedded.User, error) {
+	for _, name := range []string{"postgres", "nobody"} {
+		found, err := user.Lookup(name)
+		if err != nil {
+			continue
+		}
+		uid, uidErr := strconv.ParseUint(found.Uid, 10, 32)
+		gid, gidErr := strconv.ParseUint(found.Gid, 10, 32)
+		if uidErr == nil && gidErr == nil {
+			return embedded.User{UID: uint32(uid), GID: uint32(gid)}, nil
+		}
+	}
+	return embedded.User{}, errors.New(`PostgreSQL does not run as root, and there is no account "postgres" or "nobody"`)
+}
+
+// account is the owner of the folder's cluster, or Account for a new one. It must be able to reach the folder.
+func (f folder) account() (embedded.User, error) {
+	account, _, err := ownership(f.path(ClusterFolder))
+	if err != nil || account.UID == 0 {
+		if account, err = Account(); err != nil {
+			return account, err
+		}
+	}
+	for dir := string(f); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		owner, mode, err := ownership(dir)
+		if err != nil {
+			return account, err
+		}
+		if mode&0o001 == 0 && owner.UID != account.UID && (owner.GID != account.GID || mode&0o010 == 0) {
+			return account, fmt.Errorf("PostgreSQL does not run as root, and its account (uid %d) cannot enter %s: "+
+				"choose another data folder, or run chmod o+x on that one", account.UID, dir)
+		}
+	}
+	return account, nil
+}
+
+func ownership(path string) (embedded.User, os.FileMode, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return embedded.User{}, 0, err
+	}
+	stat := info.Sys().(*syscall.Stat_t)
+	return embedded.User{UID: stat.Uid, GID: stat.Gid}, info.Mode(), nil
+}

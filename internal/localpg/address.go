@@ -1,0 +1,71 @@
+package localpg
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"runtime"
+	"strconv"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+)
+
+const (
+	role     = "canopy"
+	database = "canopy"
+)
+
+// address is how to reach a cluster on loopback.
+type address struct {
+	port     int
+	password string
+}
+
+func (a address) url(database string) string {
+	return fmt.Sprintf("postgres://%s:%s@127.0.0.1:%d/%s?sslmode=disable", role, a.password, a.port, database)
+}
+
+// createDatabase makes a database that sorts by bytes, which is fast and survives upgrades of the
+// C library, but knows the letter cases of every script.
+func (a address) createDatabase(ctx context.Context, name string) error {
+	conn, err := pgx.Connect(ctx, a.url("postgres"))
+	if err != nil {
+		return err
+	}
+	var exists bool
+	err = conn.QueryRow(ctx, "SELECT EXISTS (SELECT FROM pg_database WHERE datname = $1)", name).Scan(&exists)
+	if err == nil && !exists {
+		letters := "C.UTF-8"
+		if runtime.GOOS == "darwin" {
+			letters = "en_US.UTF-8"
+		}
+		_, err = conn.Exec(ctx, fmt.Sprintf("CREATE DATABASE %s TEMPLATE template0 LC_COLLATE 'C' LC_CTYPE '%s'",
+			pgx.Identifier{name}.Sanitize(), letters))
+	}
+	return errors.Join(err, conn.Close(ctx))
+}
+
+// isRefusal reports whether PostgreSQL turned a connection down for a reason that waiting does not cure.
+func isRefusal(err error) bool {
+	const invalidAuthorization = "28"
+	answer, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && answer.Code[:2] == invalidAuthorization
+}
+
+// freePort picks below the range of outgoing connections, so that none takes the port during a restart.
+func freePort() (int, error) {
+	for range 100 {
+		if port := 20_000 + rand.IntN(10_000); portIsFree(port) {
+			return port, nil
+		}
+	}
+	return 0, errors.New("no free port on 127.0.0.1")
+}
+
+func portIsFree(port int) bool {
+	listener, err := net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port))
+	return err == nil && listener.Close() == nil
+}

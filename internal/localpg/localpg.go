@@ -1,0 +1,209 @@
+// Package localpg runs a private PostgreSQL in a folder, shared by every process that opens that folder.
+//
+// No user of the database owns it. The first starts a keeper, which is this executable again, detached.
+// Each user holds a shared file lock, which the kernel drops however the user ends, and the keeper stops
+// PostgreSQL when nobody holds that lock. If PostgreSQL or the keeper dies, any user starts a new keeper.
+//
+// A program that calls Open must call RunHelper first thing in main.
+package localpg
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/jackc/pgx/v5"
+)
+
+const (
+	// startTimeout leaves time for a download, or for recovery after a crash.
+	startTimeout = 10 * time.Minute
+	stopTimeout  = time.Minute
+	pollInterval = 20 * time.Millisecond
+	// watchInterval is how often a user checks that there is still a keeper.
+	watchInterval = 500 * time.Millisecond
+)
+
+// Options says where the database lives and how it runs. Of several users, the one that starts it decides.
+type Options struct {
+	// Dir is the data folder. It is created if it is missing.
+	Dir string
+	// Settings are PostgreSQL parameters. They override the durable defaults.
+	Settings map[string]string
+	// Temporary deletes Dir when its last user is gone.
+	Temporary bool
+	// Logger reports restarts. It may be nil.
+	Logger *slog.Logger `json:"-"`
+}
+
+// Cluster is one process's hold on a running PostgreSQL.
+type Cluster struct {
+	options      Options
+	folder       folder
+	address      address
+	use          *flock.Flock
+	stopWatching context.CancelFunc
+	watched      chan struct{}
+}
+
+// Open joins the PostgreSQL that runs in options.Dir, creating and starting it as needed. It stays up,
+// at the same address, until Close. The context bounds only the opening.
+func Open(ctx context.Context, options Options) (*Cluster, error) {
+	folder, err := prepareFolder(options.Dir)
+	if err != nil {
+		return nil, err
+	}
+	options.Dir = string(folder)
+	if options.Logger == nil {
+		options.Logger = slog.New(slog.DiscardHandler)
+	}
+	c := &Cluster{options: options, folder: folder, use: folder.usersLock(), watched: make(chan struct{})}
+	if err := c.join(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("start PostgreSQL in %s: %w", folder, err), c.use.Unlock())
+	}
+	watch, stop := context.WithCancel(context.Background())
+	c.stopWatching = stop
+	go c.watch(watch)
+	return c, nil
+}
+
+// URL is the address of Canopy's database, with a superuser's password.
+func (c *Cluster) URL() string { return c.address.url(database) }
+
+// CreateDatabase adds an empty database like Canopy's own, unless it exists, and returns its URL.
+func (c *Cluster) CreateDatabase(ctx context.Context, name string) (string, error) {
+	return c.address.url(name), c.address.createDatabase(ctx, name)
+}
+
+// PID is the process id of PostgreSQL's postmaster.
+func (c *Cluster) PID() (int, error) { return c.folder.postmaster() }
+
+// Close gives up this hold. If it was the last one, Close returns when PostgreSQL has stopped.
+func (c *Cluster) Close() error {
+	c.stopWatching()
+	<-c.watched
+	ctx, cancel := context.WithTimeout(context.Background(), 2*stopTimeout)
+	defer cancel()
+	last := false
+	err := c.exclusively(ctx, func() (err error) {
+		if last, err = c.leave(); err != nil || !last {
+			return err
+		}
+		keeper := c.folder.keeperLock()
+		_, err = keeper.TryLockContext(ctx, pollInterval)
+		return errors.Join(err, keeper.Unlock())
+	})
+	if c.options.Temporary && (last || errors.Is(err, fs.ErrNotExist)) {
+		err = os.RemoveAll(string(c.folder))
+	}
+	return errors.Join(err, c.use.Unlock())
+}
+
+// leave drops the shared lock, and reports whether no other user holds it.
+func (c *Cluster) leave() (last bool, err error) {
+	if err := c.use.Unlock(); err != nil {
+		return false, err
+	}
+	if free, err := isFree(c.use); free || err != nil {
+		return free, err
+	}
+	// Either other users share the lock, or the keeper has just taken it in order to stop.
+	shared, err := c.use.TryRLock()
+	return !shared, errors.Join(err, c.use.Unlock())
+}
+
+// join takes the shared lock, and returns when the database answers.
+func (c *Cluster) join(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
+	defer cancel()
+	for {
+		err := c.exclusively(ctx, func() error {
+			// This waits for a keeper that is stopping.
+			if _, err := c.use.TryRLockContext(ctx, pollInterval); err != nil {
+				return err
+			}
+			_, err := c.ensureKeeper(ctx)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if c.address, err = c.folder.address(); err == nil {
+			var conn *pgx.Conn
+			if conn, err = pgx.Connect(ctx, c.URL()); err == nil {
+				return conn.Close(ctx)
+			} else if isRefusal(err) {
+				return err
+			}
+		}
+		select {
+		case <-ctx.Done():
+			return errors.Join(ctx.Err(), err)
+		case <-time.After(5 * pollInterval):
+		}
+	}
+}
+
+// watch brings PostgreSQL back whenever it has died.
+func (c *Cluster) watch(ctx context.Context) {
+	defer close(c.watched)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(watchInterval):
+		}
+		started := false
+		err := c.exclusively(ctx, func() (err error) {
+			started, err = c.ensureKeeper(ctx)
+			return err
+		})
+		if err != nil && ctx.Err() == nil {
+			c.options.Logger.Error("the private PostgreSQL is down and does not start", "error", err)
+		} else if started {
+			c.options.Logger.Warn("the private PostgreSQL had stopped, and was started again")
+			if now, err := c.folder.address(); err == nil && now != c.address {
+				c.options.Logger.Error("another program took the private PostgreSQL's port: restart Canopy")
+			}
+		}
+	}
+}
+
+func (c *Cluster) ensureKeeper(ctx context.Context) (started bool, err error) {
+	if free, err := isFree(c.folder.keeperLock()); !free {
+		return false, err
+	}
+	err = startKeeper(ctx, c.options)
+	return err == nil, err
+}
+
+// exclusively lets one user at a time join, leave or start a keeper.
+func (c *Cluster) exclusively(ctx context.Context, action func() error) error {
+	gate := c.folder.gateLock()
+	if _, err := gate.TryLockContext(ctx, pollInterval); err != nil {
+		return err
+	}
+	return errors.Join(action(), gate.Unlock())
+}
+
+func isFree(lock *flock.Flock) (bool, error) {
+	free, err := lock.TryLock()
+	return free, errors.Join(err, lock.Unlock())
+}
+
+// readNumber reads the first line of a file.
+func readNumber(path string) (int, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return 0, err
+	}
+	line, _, _ := strings.Cut(string(text), "\n")
+	return strconv.Atoi(line)
+}

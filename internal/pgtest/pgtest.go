@@ -1,0 +1,110 @@
+// Package pgtest gives tests real PostgreSQL databases. A package that uses it needs
+//
+//	func TestMain(m *testing.M) { pgtest.Main(m) }
+package pgtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"canopy/internal/localpg"
+)
+
+// settings survive the death of any process, though not that of the machine.
+var settings = map[string]string{
+	"fsync": "off", "full_page_writes": "off", "max_connections": "300", "shared_buffers": "64MB",
+	"logging_collector": "off",
+}
+
+var (
+	inMain    bool
+	databases atomic.Int64
+	shared    *localpg.Cluster
+	// startShared starts the one cluster of this test binary. It is deleted even if the tests are killed.
+	startShared = sync.OnceValue(func() error {
+		dir, err := makeDir()
+		if err != nil {
+			return err
+		}
+		shared, err = localpg.Open(context.Background(), localpg.Options{Dir: dir, Settings: settings, Temporary: true})
+		if err != nil {
+			return errors.Join(err, os.RemoveAll(dir))
+		}
+		return nil
+	})
+)
+
+// Main runs the tests, stops the PostgreSQL that they shared, and exits.
+func Main(m *testing.M) {
+	localpg.RunHelper()
+	inMain = true
+	code := m.Run()
+	if shared != nil {
+		if err := shared.Close(); err != nil {
+			fmt.Fprintln(os.Stderr, "stop PostgreSQL:", err)
+			code = 1
+		}
+	}
+	os.Exit(code)
+}
+
+// URL returns a new, empty database, which is dropped when the test ends. Parallel tests may call it.
+func URL(t testing.TB) string {
+	t.Helper()
+	requireMain(t)
+	require.NoError(t, startShared())
+	ctx := context.Background()
+	name := fmt.Sprintf("test_%d", databases.Add(1))
+	url, err := shared.CreateDatabase(ctx, name)
+	require.NoError(t, err)
+	t.Cleanup(func() {
+		conn, err := pgx.Connect(ctx, shared.URL())
+		require.NoError(t, err)
+		_, err = conn.Exec(ctx, "DROP DATABASE "+name+" WITH (FORCE)")
+		require.NoError(t, errors.Join(err, conn.Close(ctx)))
+	})
+	return url
+}
+
+// Dir is like t.TempDir, but PostgreSQL's account can enter it when the tests run as root.
+func Dir(t testing.TB) string {
+	t.Helper()
+	dir, err := makeDir()
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, os.RemoveAll(dir)) })
+	return dir
+}
+
+// BinDir is the folder of PostgreSQL's programs.
+func BinDir(t testing.TB) string {
+	t.Helper()
+	dir, err := localpg.BinDir(t.Context())
+	require.NoError(t, err)
+	return dir
+}
+
+func makeDir() (string, error) {
+	parent := ""
+	if os.Geteuid() == 0 {
+		parent = "/tmp" // root's TMPDIR may be private
+	}
+	dir, err := os.MkdirTemp(parent, "canopy-test-")
+	if err != nil {
+		return "", err
+	}
+	return dir, os.Chmod(dir, 0o755)
+}
+
+// requireMain keeps a helper process from running the tests again.
+func requireMain(t testing.TB) {
+	t.Helper()
+	require.True(t, inMain, "this package needs: func TestMain(m *testing.M) { pgtest.Main(m) }")
+}

@@ -1,0 +1,126 @@
+package propagate
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// region is the items whose rows are to be recomputed. Their other parents are its border, whose rows are trusted.
+type region struct {
+	graph         *perm.Graph
+	items, border []perm.Key
+	isInside      map[perm.Key]bool
+}
+
+// newRegion takes the relations into the starts, and into any other items of the region.
+func newRegion(starts []perm.Key, relations []perm.Relation) (*region, error) {
+	r := &region{isInside: make(map[perm.Key]bool, len(relations)+len(starts))}
+	for _, item := range starts {
+		r.isInside[item] = true
+	}
+	for _, relation := range relations {
+		r.isInside[relation.Child] = true
+	}
+	for _, relation := range relations {
+		if !r.isInside[relation.Parent] {
+			r.border = append(r.border, relation.Parent)
+		}
+	}
+	r.items, r.border = slices.Sorted(maps.Keys(r.isInside)), distinct(r.border)
+	var err error
+	r.graph, err = perm.NewGraph(relations)
+	return r, err
+}
+
+// differences compares what is stored for these groups with what their grants and the border give.
+func (r *region) differences(ctx context.Context, q *store.Queries, groups []perm.Key) ([]difference, error) {
+	grants, err := q.TermsAmong(ctx, groups, r.items)
+	if err != nil {
+		return nil, err
+	}
+	stored, err := q.GeneratedAmong(ctx, groups, r.items)
+	if err != nil {
+		return nil, err
+	}
+	wanted := levels{}
+	for _, grant := range grants {
+		if r.isInside[grant.Item] {
+			wanted.add(grant.Group, grant.Item, grant.Generates())
+		}
+	}
+	if len(r.border) > 0 {
+		above, err := q.GeneratedAmong(ctx, groups, r.border)
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range above {
+			if _, isBorder := slices.BinarySearch(r.border, row.Item); isBorder {
+				wanted.add(row.Group, row.Item, row.Generated)
+			}
+		}
+	}
+	for _, byItem := range wanted {
+		r.graph.Spread(byItem)
+		for _, item := range r.border {
+			delete(byItem, item)
+		}
+	}
+	return wanted.compare(slices.DeleteFunc(stored, func(row store.GeneratedRow) bool { return !r.isInside[row.Item] })), nil
+}
+
+// levels holds rows by group, and then by item.
+type levels map[perm.Key]map[perm.Key]perm.Generated
+
+func (l levels) add(group, item perm.Key, more perm.Generated) {
+	if more.IsZero() {
+		return
+	}
+	if l[group] == nil {
+		l[group] = map[perm.Key]perm.Generated{}
+	}
+	l[group][item] = l[group][item].Max(more)
+}
+
+// difference is a cell whose stored row is wrong.
+type difference struct {
+	store.Cell
+	isStored       bool
+	stored, wanted perm.Generated
+}
+
+// compare lists, in order, where the stored rows differ from l. It uses l up.
+func (l levels) compare(stored []store.GeneratedRow) (differences []difference) {
+	for _, row := range stored {
+		if wanted := l[row.Group][row.Item]; wanted != row.Generated || wanted.IsZero() {
+			differences = append(differences, difference{row.Cell, true, row.Generated, wanted})
+		}
+		delete(l[row.Group], row.Item)
+	}
+	for group, byItem := range l {
+		differences = slices.Grow(differences, len(byItem))
+		for item, wanted := range byItem {
+			differences = append(differences, difference{Cell: store.Cell{Group: group, Item: item}, wanted: wanted})
+		}
+	}
+	slices.SortFunc(differences, func(a, b difference) int { return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(a.Item, b.Item)) })
+	return differences
+}
+
+func write(ctx context.Context, q *store.Queries, differences []difference) error {
+	var stale []store.Cell
+	fresh := make([]store.GeneratedRow, 0, len(differences))
+	for _, d := range differences {
+		if d.isStored {
+			stale = append(stale, d.Cell)
+		}
+		if !d.wanted.IsZero() {
+			fresh = append(fresh, store.GeneratedRow{Cell: d.Cell, Generated: d.wanted})
+		}
+	}
+	return q.ReplaceGenerated(ctx, stale, fresh)
+}

@@ -1,0 +1,81 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/perm"
+)
+
+// Annotation is one row of annotations, without its body.
+type Annotation struct {
+	perm.Annotation
+	Key              Key
+	ID               string
+	Item, LinkedItem Key
+}
+
+func readAnnotation() reader[Annotation] {
+	var row Annotation
+	return reader[Annotation]{
+		`key, id, kind, item_key, linked_item_key, author_key, workspace_key, is_promotable, is_promoted`,
+		[]any{&row.Key, &row.ID, orEmpty(&row.Kind), &row.Item, orZero(&row.LinkedItem), orZero(&row.Author), orZero(&row.MadeIn), &row.Promotable, &row.Promoted},
+		func() Annotation { return row },
+	}
+}
+
+// AnnotationByID returns an annotation, or nil.
+func (q *Queries) AnnotationByID(ctx context.Context, id string) (*Annotation, error) {
+	return selectOne(ctx, q, readAnnotation(), `annotations WHERE id = @id`, args{"id": id})
+}
+
+// AnnotationsAt returns the annotations that have one of these items at either end, in order of creation.
+func (q *Queries) AnnotationsAt(ctx context.Context, items []Key) ([]Annotation, error) {
+	return selectAll(ctx, q, readAnnotation(), `annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
+}
+
+// AnnotationBodies returns the bodies of these annotations.
+func (q *Queries) AnnotationBodies(ctx context.Context, keys []Key) (map[Key]string, error) {
+	return selectMap(ctx, q, "key", column[string]("body"), `annotations WHERE key = ANY(@keys)`, args{"keys": keys})
+}
+
+type annotationRecord struct {
+	bun.BaseModel `bun:"table:annotations"`
+	Key           Key `bun:",pk,autoincrement"`
+	ID            string
+	Kind          perm.AnnotationKind
+	ItemKey       Key
+	LinkedItemKey Key `bun:",nullzero"`
+	AuthorKey     Key `bun:",nullzero"`
+	WorkspaceKey  Key `bun:",nullzero"`
+	IsPromotable  bool
+	IsPromoted    bool
+	Body          *string
+}
+
+func recordOfAnnotation(a *Annotation, body *string) *annotationRecord {
+	return &annotationRecord{
+		Key: a.Key, ID: a.ID, Kind: a.Kind, ItemKey: a.Item, LinkedItemKey: a.LinkedItem, AuthorKey: a.Author,
+		WorkspaceKey: a.MadeIn, IsPromotable: a.Promotable, IsPromoted: a.Promoted, Body: body,
+	}
+}
+
+// CreateAnnotation stores an annotation.
+func (q *Queries) CreateAnnotation(ctx context.Context, a *Annotation, body string) error {
+	return written(q.bun.NewInsert().Model(recordOfAnnotation(a, &body)).Returning("NULL").Exec(ctx))
+}
+
+// UpdateAnnotation stores an annotation's flags, and its body unless that is nil.
+func (q *Queries) UpdateAnnotation(ctx context.Context, a *Annotation, body *string) error {
+	update := q.bun.NewUpdate().Model(recordOfAnnotation(a, body)).Column("is_promotable", "is_promoted").WherePK()
+	if body != nil {
+		update.Column("body")
+	}
+	return written(update.Exec(ctx))
+}
+
+// DeleteAnnotation deletes an annotation.
+func (q *Queries) DeleteAnnotation(ctx context.Context, a *Annotation) error {
+	return q.save(ctx, recordOfAnnotation(a, nil), false)
+}

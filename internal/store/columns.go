@@ -1,0 +1,47 @@
+package store
+
+import (
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"canopy/internal/instant"
+)
+
+// qualify lists columns of one table.
+func qualify(alias string, columns ...string) string {
+	return alias + "." + strings.Join(columns, ", "+alias+".")
+}
+
+// timeTarget scans a time without the allocations of sql.Scanner.
+type timeTarget instant.Time
+
+func orNever(t *instant.Time) *timeTarget { return (*timeTarget)(t) }
+
+func (t *timeTarget) ScanTimestamptz(value pgtype.Timestamptz) error {
+	*t = timeTarget(instant.Never)
+	if value.Valid {
+		*t = timeTarget(instant.Of(value.Time.UTC()))
+	}
+	return nil
+}
+
+// numberTarget scans an integer column into a key or a level, with NULL as zero.
+type numberTarget[N ~int64 | ~int | ~uint8] struct{ number *N }
+
+func orZero[N ~int64 | ~int | ~uint8](number *N) *numberTarget[N] { return &numberTarget[N]{number} }
+
+func (t *numberTarget[N]) ScanInt64(value pgtype.Int8) error {
+	*t.number = N(value.Int64)
+	return nil
+}
+
+// textTarget scans a text column into any string type, with NULL as empty.
+type textTarget[S ~string] struct{ text *S }
+
+func orEmpty[S ~string](text *S) *textTarget[S] { return &textTarget[S]{text} }
+
+func (t *textTarget[S]) ScanText(value pgtype.Text) error {
+	*t.text = S(value.String)
+	return nil
+}

@@ -1,0 +1,151 @@
+package store
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// Grant is one row of permissions_granted, with the ids of what it refers to.
+type Grant struct {
+	perm.Grant
+	GroupID, ItemID, SourceID string
+	// HelperID is empty if it names no helper.
+	HelperID  string
+	UpdatedAt instant.Time
+}
+
+func readTerms() reader[perm.Grant] {
+	var row perm.Grant
+	return reader[perm.Grant]{
+		`p.group_key, p.item_key, p.source_key, p.origin, p.can_view, p.can_grant_view, p.can_watch, p.can_edit, p.is_owner,
+		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.helper_key, ` + qualify("p", scheduleColumns[:]...),
+		[]any{
+			&row.Group, &row.Item, &row.Source, orEmpty(&row.Origin), orZero(&row.CanView), orZero(&row.CanGrantView), orZero(&row.CanWatch),
+			orZero(&row.CanEdit), &row.IsOwner, &row.CanMakeSessionOfficial, orNever(&row.CanEnterFrom), orNever(&row.CanEnterUntil),
+			orZero(&row.Helper), orNever(&row.Schedule[0]), orNever(&row.Schedule[1]), orNever(&row.Schedule[2]), orNever(&row.Schedule[3]),
+		},
+		func() perm.Grant { return row },
+	}
+}
+
+func readGrant() reader[Grant] {
+	var row Grant
+	terms := readTerms()
+	return reader[Grant]{
+		terms.columns + `, p.updated_at, (SELECT id FROM groups WHERE key = p.group_key), (SELECT id FROM items WHERE key = p.item_key),
+		(SELECT id FROM groups WHERE key = p.source_key), (SELECT id FROM groups WHERE key = p.helper_key)`,
+		append(terms.targets, orNever(&row.UpdatedAt), &row.GroupID, &row.ItemID, &row.SourceID, orEmpty(&row.HelperID)),
+		func() Grant { row.Grant = terms.value(); return row },
+	}
+}
+
+// Grant returns one grant, or nil.
+func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) {
+	return selectOne(ctx, q, readGrant(), `permissions_granted p WHERE (group_key, item_key, source_key, origin) = (@group, @item, @source, @origin)`,
+		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
+}
+
+func grantsAmong(groups, items []Key, a args) string {
+	a["groups"] = groups
+	return `unnest(@groups::bigint[]) wanted(key), LATERAL (
+		SELECT * FROM permissions_granted WHERE group_key = wanted.key AND ` + roughlyAmong("item_key", items, a) + ` OFFSET 0) p`
+}
+
+// TermsAmong returns at least the grants to these groups on these items.
+func (q *Queries) TermsAmong(ctx context.Context, groups, items []Key) ([]perm.Grant, error) {
+	a := args{}
+	return selectAll(ctx, q, readTerms(), grantsAmong(groups, items, a), a)
+}
+
+// GrantsAmong is TermsAmong with ids, in order of creation.
+func (q *Queries) GrantsAmong(ctx context.Context, groups, items []Key) ([]Grant, error) {
+	a := args{}
+	return selectAll(ctx, q, readGrant(), grantsAmong(groups, items, a)+` ORDER BY p.key`, a)
+}
+
+// TermsAfter returns all the grants of the next few receivers whose keys are above after, by receiver.
+func (q *Queries) TermsAfter(ctx context.Context, after Key, atLeast int) ([]perm.Grant, error) {
+	return selectAll(ctx, q.replanned(), readTerms(), `permissions_granted p WHERE group_key > @after
+		ORDER BY group_key FETCH FIRST (@count::int) ROWS WITH TIES`, args{"after": after, "count": atLeast})
+}
+
+// GrantsFrom returns the grants whose source is this group.
+func (q *Queries) GrantsFrom(ctx context.Context, source Key) ([]Grant, error) {
+	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE source_key = @source ORDER BY p.key`, args{"source": source})
+}
+
+// LapsedGrants returns the GROUP_MEMBERSHIP grants whose source was above their receiver at an instant before,
+// through this membership, and no longer is.
+func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now instant.Time) ([]Grant, error) {
+	return selectAll(ctx, q, readGrant(), `descendants_of(ARRAY[@member::bigint], @before) receiver, LATERAL (
+			SELECT * FROM permissions_granted WHERE group_key = receiver.key AND origin = 'GROUP_MEMBERSHIP' OFFSET 0) p
+		WHERE p.source_key IN (SELECT key FROM ancestors_of(@group, false, @before))
+			AND NOT EXISTS (SELECT FROM ancestors_of(receiver.key, receiver.is_user, @now) WHERE key = p.source_key)
+		ORDER BY p.key`, args{"group": m.Group, "member": m.Member, "before": before, "now": now})
+}
+
+// GrantsOn lists the grants on these items whose receiver the viewer may inspect there. Receiver keeps one group's, if set.
+func (q *Queries) GrantsOn(viewer *perm.Subject, circle *perm.Circle, items []Key, receiverID *string) Lists[Grant] {
+	s := viewerSight(viewer, args{"receiver": receiverID})
+	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p WHERE p.item_key = owner.key AND ` + s.inspects(circle, "p.group_key")
+	if receiverID != nil {
+		from += ` AND p.group_key = (SELECT key FROM groups WHERE id = @receiver)`
+	}
+	return Lists[Grant]{q: q, owners: items, read: readGrant(), from: from, key: "p.key", args: s.args}
+}
+
+// GrantsTo lists the grants to these groups that the viewer may inspect or revoke.
+func (q *Queries) GrantsTo(viewer *perm.Subject, circle *perm.Circle, groups []Key) Lists[Grant] {
+	s := viewerSight(viewer, args{"now": viewer.At})
+	sources := circle.Managing(perm.Management{CanGrantGroupAccess: true})
+	sources.UsersOf = nil
+	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
+	return Lists[Grant]{
+		q: q, owners: groups, read: readGrant(), key: "p.key", args: s.args,
+		from: `permissions_granted p` + s.item("p.item_key") + ` WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(circle, "p.group_key")),
+	}
+}
+
+// inspects is perm.Circle.MayInspect as a predicate, on the item i and the group with this key.
+func (s sight) inspects(circle *perm.Circle, group string) string {
+	s.args["own"], s.args["now"] = circle.Own, s.subject.At
+	ways := []string{group + ` = ANY(@own)`}
+	for n, way := range perm.Inspections {
+		name := fmt.Sprintf("inspected_%c", 'a'+n)
+		ways = append(ways, allOf(s.holds(way.OnItem), inGroupSet(circle.Managing(way.OverGroup), group, name, s.args)))
+	}
+	return allOf(s.sees(perm.ViewInfo), anyOf(ways...))
+}
+
+type grantRecord struct {
+	bun.BaseModel `bun:"table:permissions_granted"`
+	GroupKey      Key         `bun:",pk"`
+	ItemKey       Key         `bun:",pk"`
+	SourceKey     Key         `bun:",pk"`
+	Origin        perm.Origin `bun:",pk"`
+	perm.Rights
+	perm.Window
+	InfoFrom, ContentFrom, DescendantsFrom, SolutionFrom instant.Time
+	HelperKey                                            Key `bun:",nullzero"`
+	UpdatedAt                                            instant.Time
+}
+
+// SaveGrant creates or replaces a grant, or deletes it if it gives nothing.
+func (q *Queries) SaveGrant(ctx context.Context, g perm.Grant, now instant.Time) error {
+	record := &grantRecord{
+		GroupKey: g.Group, ItemKey: g.Item, SourceKey: g.Source, Origin: g.Origin, Rights: g.Rights, Window: g.Window,
+		InfoFrom: g.Schedule[0], ContentFrom: g.Schedule[1], DescendantsFrom: g.Schedule[2], SolutionFrom: g.Schedule[3],
+		HelperKey: g.Helper, UpdatedAt: now,
+	}
+	return q.save(ctx, record, g.Terms != perm.Terms{})
+}
+
+// GrantsNamingHelper returns the grants that name this helper group.
+func (q *Queries) GrantsNamingHelper(ctx context.Context, helper Key) ([]Grant, error) {
+	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE helper_key = @helper ORDER BY p.key`, args{"helper": helper})
+}

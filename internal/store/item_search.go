@@ -1,0 +1,106 @@
+package store
+
+import (
+	"strings"
+
+	"canopy/internal/perm"
+)
+
+// ItemSearch says which of the items that a viewer sees to list.
+type ItemSearch struct {
+	// IDs is nil, and the other fields zero, to keep all.
+	IDs       []string
+	Type      *string
+	Title     string
+	Workspace Key
+	OnlyRoots bool
+	// Levels are tested on Other if that is set, and then the viewer must hold one of ToInspect.
+	Levels    perm.Rights
+	Other     *perm.Subject
+	ToInspect []perm.Rights
+}
+
+// SearchItems lists items in order of creation. Its owner is Root.
+func (q *Queries) SearchItems(viewer *perm.Subject, search ItemSearch) Lists[Item] {
+	a := args{}
+	seen := viewerSight(viewer, a)
+	tested, joins := seen, joinPolicy+seen.levels()
+	tests := search.ownTests(seen)
+	if search.Other != nil {
+		tested = sightOf(search.Other, "other", a)
+		joins += tested.levels()
+		tests = append(tests, seen.holdsAny(search.ToInspect))
+	}
+	isPlain := len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}
+	filter := allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
+
+	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
+	from := `items i` + joins + ` WHERE ` + filter
+	finder := candidates{joins: joins, filter: filter, isPlain: isPlain}
+	switch levels := levelsOf(search.Levels); {
+	case search.IDs != nil:
+	case len(levels) > 0 && !tested.subject.IsAdmin():
+		from = finder.holding(tested, levels[0]) + seen.item("found.key") + ` WHERE true`
+	case !viewer.IsAdmin():
+		from = finder.holding(seen, perm.ViewInfo) + seen.item("found.key") + ` WHERE true`
+	}
+	if search.Title != "" || search.Type != nil || search.Workspace != 0 || search.IDs != nil {
+		q = q.replanned() // whether to start from the filter's index depends on how rare its value is
+	}
+	return Lists[Item]{q: q, owners: rootOwner, read: seen.readItem(), from: from, key: "i.key", args: a}
+}
+
+// ownTests are the conditions on the item itself.
+func (search ItemSearch) ownTests(seen sight) (tests []string) {
+	add := func(isWanted bool, test, name string, value any) {
+		if isWanted {
+			tests, seen.args[name] = append(tests, test), value
+		}
+	}
+	add(search.IDs != nil, `i.id = ANY(@ids::text[])`, "ids", search.IDs)
+	add(search.Type != nil, `i.type = @type`, "type", search.Type)
+	add(search.Title != "", `i.folded_title LIKE @title`, "title", containing(search.Title))
+	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)
+	if search.OnlyRoots {
+		tests = append(tests, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
+			seen.item("up.parent_key")+` WHERE `+seen.sees(perm.ViewContent)+` OFFSET 0)`)
+	}
+	return tests
+}
+
+// candidates finds the items that pass a filter, starting from each source of one level.
+type candidates struct {
+	joins, filter string
+	// isPlain says that holding the level is all that the filter asks.
+	isPlain bool
+}
+
+// holding returns, as found, the first @limit keys after @after_key.
+func (c candidates) holding(s sight, level perm.Right) string {
+	firstOf := func(sources, key, from string) string {
+		return `SELECT hit.key FROM ` + sources + `, LATERAL (SELECT ` + key + ` AS key FROM ` + from +
+			` AND ` + key + ` > @after_key ORDER BY 1 LIMIT @limit) hit`
+	}
+	itemsWhere := func(test string) string { return `items i` + c.joins + ` WHERE ` + test + ` AND ` + c.filter }
+
+	granted := `g.group_key = ancestor.key AND ` + s.stored("g", level)
+	if c.isPlain {
+		granted = `permissions_generated g WHERE ` + granted
+	} else {
+		granted = `permissions_generated g, ` + itemsWhere(`i.key = g.item_key AND `+granted)
+	}
+	branches := []string{firstOf(`unnest(`+s.ancestors()+`) ancestor(key)`, "g.item_key", granted)}
+
+	if reach, name, isShared := s.reach(level); isShared {
+		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(reach.Outsider) +
+			` OR group_key = ANY(` + s.ancestors() + ` || ` + s.arg("stewarded") + `::bigint[])) shared`
+		branches = append(branches, firstOf(workspaces, "i.key", itemsWhere(`i.workspace_key = shared.group_key`)))
+		if len(reach.Items) > 0 {
+			branches = append(branches, firstOf(`unnest(`+s.arg(name+"_items")+`::bigint[]) target(key)`, "i.key", itemsWhere(`i.key = target.key`)))
+		}
+		if len(reach.Types) > 0 {
+			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))
+		}
+	}
+	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, ` UNION ALL `) + `) hits ORDER BY key LIMIT @limit) found`
+}

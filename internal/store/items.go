@@ -1,0 +1,147 @@
+package store
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/uptrace/bun"
+
+	"canopy/internal/perm"
+)
+
+// Item is an item without its long texts, and what one subject's ancestors hold on it.
+type Item struct {
+	perm.Item
+	ID          string
+	Title       string
+	Description *string
+	Scoping     perm.Scoping
+	// Identifier and Path are empty, and DurationSeconds and Participants zero, where it has none.
+	Identifier, Path string
+	DurationSeconds  int
+	Participants     Key
+	Held             perm.Held
+}
+
+// Texts are the parts of an item that take more than INFO to read.
+type Texts struct {
+	Content  *string `json:"content"`
+	Solution *string `json:"solution"`
+}
+
+// readItem reads i, w and held, which is aggregated over these ancestors.
+func readItem(ancestors string) reader[Item] {
+	var row Item
+	var override pgtype.Bool
+	levels := readGenerated("held")
+	return reader[Item]{
+		`i.key, i.id, i.type, i.title, i.description, i.scoping, i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key,
+		i.duration_seconds, i.participants_key, w.read, w.write, w.admin_override,
+		CASE WHEN held.has_local_rights THEN local_rights(` + ancestors + `, i.key) END, ` + levels.columns,
+		append([]any{
+			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Description, orEmpty(&row.Scoping), &row.ScopeChain,
+			orEmpty(&row.Identifier), orEmpty(&row.Path), orZero(&row.Workspace), orZero(&row.Author), orZero(&row.DurationSeconds),
+			orZero(&row.Participants), orZero(&row.Policy.Read), orZero(&row.Policy.Write), &override, &row.Held.Local,
+		}, levels.targets...),
+		func() Item {
+			item := row
+			item.Policy.AdminOverride, item.Held.Generated = override.Bool, levels.value()
+			row = Item{} // so that the next row does not write into this one's slices
+			return item
+		},
+	}
+}
+
+func (s sight) readItem() reader[Item] { return readItem(s.ancestors()) }
+
+func (q *Queries) itemsWhere(ctx context.Context, subject *perm.Subject, condition string, a args) ([]Item, error) {
+	s := viewerSight(subject, a)
+	return selectAll(ctx, q, s.readItem(), `items i`+joinPolicy+s.levels()+` WHERE `+condition, a)
+}
+
+// ItemsByKey returns these items, seen or not, with what the subject holds on them.
+func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []Key) ([]Item, error) {
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	a := args{"keys": keys}
+	s := viewerSight(subject, a)
+	return selectAll(ctx, q, s.readItem(), `unnest(@keys::bigint[]) wanted(key)`+s.item("wanted.key"), a)
+}
+
+// ItemsByID is ItemsByKey for ids.
+func (q *Queries) ItemsByID(ctx context.Context, subject *perm.Subject, ids ...string) ([]Item, error) {
+	return q.itemsWhere(ctx, subject, `i.id = ANY(@ids)`, args{"ids": ids})
+}
+
+// ItemsByPath is ItemsByKey for a path, which at most one item has.
+func (q *Queries) ItemsByPath(ctx context.Context, subject *perm.Subject, path string) ([]Item, error) {
+	return q.itemsWhere(ctx, subject, `i.path = @path`, args{"path": path})
+}
+
+// Texts returns the long texts of these items.
+func (q *Queries) Texts(ctx context.Context, items []Key) (map[Key]Texts, error) {
+	var row Texts
+	texts := reader[Texts]{"content, solution", []any{&row.Content, &row.Solution}, func() Texts { return row }}
+	return selectMap(ctx, q, "key", texts, `items WHERE key = ANY(@items)`, args{"items": items})
+}
+
+type itemRecord struct {
+	bun.BaseModel   `bun:"table:items"`
+	Key             Key `bun:",pk,autoincrement"`
+	ID              string
+	Type            string
+	Title           string
+	FoldedTitle     string
+	Scoping         perm.Scoping
+	ScopeChain      []Key  `bun:",array,nullzero"`
+	Identifier      string `bun:",nullzero"`
+	Path            string `bun:",nullzero"`
+	WorkspaceKey    Key    `bun:",nullzero"`
+	AuthorKey       Key    `bun:",nullzero"`
+	DurationSeconds int    `bun:",nullzero"`
+	ParticipantsKey Key    `bun:",nullzero"`
+	Description     *string
+	Content         *string
+	Solution        *string
+}
+
+func recordOfItem(i *Item, texts Texts) *itemRecord {
+	return &itemRecord{
+		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title), Scoping: i.Scoping, ScopeChain: i.ScopeChain,
+		Identifier: i.Identifier, Path: i.Path, WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
+		ParticipantsKey: i.Participants, Description: i.Description, Content: texts.Content, Solution: texts.Solution,
+	}
+}
+
+// CreateItem stores an item, and sets its key. A taken id or path is a CONFLICT.
+func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error {
+	return translate(q.bun.NewInsert().Model(recordOfItem(item, texts)).Returning("key").Scan(ctx, &item.Key))
+}
+
+// UpdateItem stores all of an item but its place among scopes and workspaces.
+func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
+	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
+		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").Exec(ctx))
+}
+
+// DeleteItem deletes an item with all that refers to it.
+func (q *Queries) DeleteItem(ctx context.Context, item Key) error {
+	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE item_key = @item) DELETE FROM items WHERE key = @item`, args{"item": item})
+}
+
+// HasDependants reports whether the item has children or is another item's scope.
+func (q *Queries) HasDependants(ctx context.Context, item Key) (has bool, err error) {
+	_, err = q.replanned().one(ctx, `SELECT EXISTS (SELECT FROM item_relations WHERE parent_key = @item)
+		OR (SELECT count(*) > 0 FROM items WHERE scope_chain @> ARRAY[@item::bigint])`, args{"item": item}, &has)
+	return has, err
+}
+
+// Names returns the ids of these groups and items.
+func (q *Queries) Names(ctx context.Context, groups, items []Key) (groupIDs, itemIDs map[Key]string, err error) {
+	if groupIDs, err = selectMap(ctx, q, "key", column[string]("id"), `groups WHERE key = ANY(@keys)`, args{"keys": groups}); err != nil {
+		return nil, nil, err
+	}
+	itemIDs, err = selectMap(ctx, q, "key", column[string]("id"), `items WHERE key = ANY(@keys)`, args{"keys": items})
+	return groupIDs, itemIDs, err
+}

@@ -1,0 +1,101 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/instant"
+)
+
+// JoinCode is one row of join_codes.
+type JoinCode struct {
+	bun.BaseModel `bun:"table:join_codes" json:"-"`
+	GroupKey      Key          `bun:",pk" json:"-"`
+	Code          string       `json:"-"`
+	ExpiresAt     instant.Time `json:"expiresAt"`
+}
+
+// JoinCodes returns the codes of those of these groups that have one.
+func (q *Queries) JoinCodes(ctx context.Context, groups []Key) (map[Key]*JoinCode, error) {
+	var row JoinCode
+	read := reader[*JoinCode]{`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, orNever(&row.ExpiresAt)}, func() *JoinCode { return new(row) }}
+	return selectMap(ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`, args{"groups": groups})
+}
+
+// GroupByCode returns the group that has this code, unless it has expired; or nil.
+func (q *Queries) GroupByCode(ctx context.Context, code string, now instant.Time) (*Group, error) {
+	return selectOne(ctx, q, readGroup(), `join_codes c`+joinGroup("c.group_key")+` WHERE c.code = @code AND (c.expires_at IS NULL OR @now < c.expires_at)`,
+		args{"code": code, "now": now})
+}
+
+// SaveJoinCode creates or replaces a group's code.
+func (q *Queries) SaveJoinCode(ctx context.Context, code *JoinCode) error {
+	return q.save(ctx, code, true)
+}
+
+// DeleteJoinCode deletes a group's code, if it has one.
+func (q *Queries) DeleteJoinCode(ctx context.Context, group Key) error {
+	return q.save(ctx, &JoinCode{GroupKey: group}, false)
+}
+
+// WrongCodesAfter counts the wrong codes that a user has tried after an instant.
+func (q *Queries) WrongCodesAfter(ctx context.Context, user Key, after instant.Time) (count int, err error) {
+	_, err = q.one(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`, args{"user": user, "after": after}, &count)
+	return count, err
+}
+
+// NoteWrongCode records a wrong code, and forgets the user's up to an instant.
+func (q *Queries) NoteWrongCode(ctx context.Context, user Key, now, forgetUpTo instant.Time) error {
+	return q.exec(ctx, `WITH forgotten AS (DELETE FROM wrong_codes WHERE user_key = @user AND tried_at <= @old)
+		INSERT INTO wrong_codes VALUES (@user, @now)`, args{"user": user, "now": now, "old": forgetUpTo})
+}
+
+// ProposalKind says which side proposed a membership.
+type ProposalKind string
+
+// A manager invites; a user requests.
+const (
+	Invitation ProposalKind = "INVITATION"
+	Request    ProposalKind = "REQUEST"
+)
+
+// Proposal is one row of join_proposals.
+type Proposal struct {
+	bun.BaseModel `bun:"table:join_proposals" json:"-"`
+	GroupKey      Key          `bun:",pk" json:"-"`
+	UserKey       Key          `bun:",pk" json:"-"`
+	Kind          ProposalKind `bun:",pk" json:"kind"`
+}
+
+// SaveProposal stores a proposal, and reports whether it is new.
+func (q *Queries) SaveProposal(ctx context.Context, p *Proposal) (bool, error) {
+	return affected(q.bun.NewInsert().Model(p).On("CONFLICT DO NOTHING").Exec(ctx))
+}
+
+// TakeProposal deletes a proposal, and reports whether it existed.
+func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
+	return affected(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
+}
+
+// DeleteProposals deletes both kinds of proposal between a group and a user.
+func (q *Queries) DeleteProposals(ctx context.Context, group, user Key) error {
+	return written(q.bun.NewDelete().Model((*Proposal)(nil)).Where("user_key = ? AND group_key = ?", user, group).Exec(ctx))
+}
+
+// ProposedUsers lists the users with a pending proposal of this kind in these groups.
+func (q *Queries) ProposedUsers(groups []Key, kind ProposalKind, now instant.Time) Lists[Group] {
+	return q.proposals(groups, "p.group_key", "p.user_key", kind, now)
+}
+
+// InvitingGroups lists the groups that invite these users.
+func (q *Queries) InvitingGroups(users []Key, now instant.Time) Lists[Group] {
+	return q.proposals(users, "p.user_key", "p.group_key", Invitation, now)
+}
+
+func (q *Queries) proposals(owners []Key, near, far string, kind ProposalKind, now instant.Time) Lists[Group] {
+	return Lists[Group]{
+		q: q, owners: owners, read: readGroup(), key: "p.key", args: args{"kind": string(kind), "now": now},
+		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind`,
+	}
+}

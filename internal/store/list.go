@@ -1,0 +1,77 @@
+package store
+
+import "context"
+
+// Place is where an entry lies in its list, which is ordered by position and then by key.
+type Place struct {
+	Position int
+	Key      Key
+}
+
+// Entry is a row of a list.
+type Entry[T any] struct {
+	Place Place
+	Row   T
+}
+
+// Span asks for the entries after a place. The zero Place is before all.
+type Span struct {
+	After Place
+	// Limit bounds the entries of each list, and Total those of all lists together.
+	Limit, Total int
+}
+
+// Lists is the same list for each of several owners, such as the children of some items.
+// Each method takes one statement, however many the owners are.
+type Lists[T any] struct {
+	q      *Queries
+	owners []Key
+	read   reader[T]
+	// from has the FROM and WHERE clauses of one list. It may use owner.key, @after_key and @limit.
+	from string
+	// key orders the list, after position if that is set.
+	position, key string
+	args          args
+}
+
+// Pages returns the entries of each owner that has any.
+func (l Lists[T]) Pages(ctx context.Context, span Span) (map[Key][]Entry[T], error) {
+	pages := make(map[Key][]Entry[T], len(l.owners))
+	if len(l.owners) == 0 {
+		return pages, nil
+	}
+	place, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
+	if l.position != "" {
+		order = l.position + ", " + l.key
+		place, isAfter = order, "("+order+") > (@after_position, @after_key)"
+	}
+	a := l.bound(span)
+	var owner Key
+	var at Place
+	targets := append([]any{&owner, &at.Position, &at.Key}, l.read.targets...)
+	// A lateral join gives each owner's rows together, and in the subquery's order.
+	err := l.q.scan(ctx, `SELECT owner.key, page.* FROM unnest(@owners::bigint[]) owner(key), LATERAL (
+		SELECT `+place+`, `+l.read.columns+` FROM `+l.from+` AND `+isAfter+` ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
+		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{at, l.read.value()}) })
+	return pages, err
+}
+
+// Counts returns the length of each owner's whole list.
+func (l Lists[T]) Counts(ctx context.Context) (map[Key]int, error) {
+	a := l.bound(Span{})
+	a["limit"] = nil
+	return selectMap(ctx, l.q, "owner.key", column[int]("(SELECT count(*) FROM "+l.from+")"), `unnest(@owners::bigint[]) owner(key)`, a)
+}
+
+func (l Lists[T]) bound(span Span) args {
+	a := args{"owners": l.owners, "after_position": span.After.Position, "after_key": span.After.Key, "limit": span.Limit, "total": span.Total}
+	for name, value := range l.args {
+		a[name] = value
+	}
+	return a
+}
+
+// Root is the owner of the lists that have none.
+const Root Key = 0
+
+var rootOwner = []Key{Root}

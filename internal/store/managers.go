@@ -1,0 +1,58 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+type managerRecord struct {
+	bun.BaseModel `bun:"table:managers"`
+	GroupKey      Key `bun:",pk"`
+	ManagerKey    Key `bun:",pk"`
+	perm.Management
+}
+
+func readManagement() reader[perm.Management] {
+	var row perm.Management
+	return reader[perm.Management]{
+		`mg.can_manage, mg.can_grant_group_access, mg.can_watch_members`,
+		[]any{orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers},
+		func() perm.Management { return row },
+	}
+}
+
+// Manager returns what a manager was given on this very group, or nil.
+func (q *Queries) Manager(ctx context.Context, group, manager Key) (*perm.Management, error) {
+	return selectOne(ctx, q, readManagement(), `managers mg WHERE manager_key = @manager AND group_key = @group`, args{"group": group, "manager": manager})
+}
+
+// Managers lists these groups' own managers.
+func (q *Queries) Managers(groups []Key, now instant.Time) Lists[Pair[perm.Management, Group]] {
+	return Lists[Pair[perm.Management, Group]]{
+		q: q, owners: groups, read: both(readManagement(), readGroup()), key: "mg.key", args: args{"now": now},
+		from: `managers mg` + joinGroup("mg.manager_key") + ` WHERE mg.group_key = owner.key`,
+	}
+}
+
+// Stewards returns, for each of these workspaces, the groups whose manager rows make them its stewards.
+func (q *Queries) Stewards(ctx context.Context, workspaces []Key, now instant.Time) (map[Key][]Key, error) {
+	return selectLists(ctx, q, "workspace.key", column[Key]("manager_key"), `unnest(@workspaces::bigint[]) workspace(key),
+		ancestors_of(workspace.key, false, @now) above, LATERAL (
+			SELECT manager_key FROM managers WHERE group_key = above.key AND can_manage >= @level OFFSET 0) steward`,
+		args{"workspaces": workspaces, "now": now, "level": int(perm.StewardLevel)})
+}
+
+// SaveManager creates or replaces a manager's row.
+func (q *Queries) SaveManager(ctx context.Context, group, manager Key, rights perm.Management) error {
+	record := &managerRecord{GroupKey: group, ManagerKey: manager, Management: rights}
+	return q.save(ctx, record, true)
+}
+
+// DeleteManager deletes a manager's row.
+func (q *Queries) DeleteManager(ctx context.Context, group, manager Key) error {
+	return q.save(ctx, &managerRecord{GroupKey: group, ManagerKey: manager}, false)
+}

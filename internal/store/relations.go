@@ -1,0 +1,155 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/perm"
+)
+
+// Relation is one row of item_relations.
+type Relation struct {
+	perm.Relation
+	Position int
+}
+
+// RelatedItem is a relation, and the item at its far end.
+type RelatedItem = Pair[Relation, Item]
+
+func readRelation() reader[Relation] {
+	var row Relation
+	return reader[Relation]{
+		`r.parent_key, r.child_key, r.position, r.content_view_propagation, r.upper_view_levels_propagation,
+		r.grant_view_propagation, r.watch_propagation, r.edit_propagation, r.request_help_propagation`,
+		[]any{
+			&row.Parent, &row.Child, &row.Position, orZero(&row.ContentViewPropagation), orZero(&row.UpperViewLevelsPropagation),
+			&row.GrantViewPropagation, &row.WatchPropagation, &row.EditPropagation, &row.RequestHelpPropagation,
+		},
+		func() Relation { return row },
+	}
+}
+
+func readLink() reader[perm.Relation] {
+	r := readRelation()
+	return reader[perm.Relation]{r.columns, r.targets, func() perm.Relation { return r.value().Relation }}
+}
+
+// Children lists the children that the viewer sees, in position order.
+func (q *Queries) Children(viewer *perm.Subject, parents []Key) Lists[RelatedItem] {
+	s := viewerSight(viewer, args{})
+	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
+}
+
+// AllChildren is Children with those that the viewer does not see.
+func (q *Queries) AllChildren(viewer *perm.Subject, parents []Key) Lists[RelatedItem] {
+	s := viewerSight(viewer, args{})
+	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key`)
+}
+
+// Parents lists the parents that the viewer sees.
+func (q *Queries) Parents(viewer *perm.Subject, children []Key) Lists[RelatedItem] {
+	s := viewerSight(viewer, args{})
+	return q.related(s, children, "", `item_relations r`+s.item("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
+}
+
+func (q *Queries) related(s sight, owners []Key, position, from string) Lists[RelatedItem] {
+	return Lists[RelatedItem]{q: q, owners: owners, read: both(readRelation(), s.readItem()), from: from, position: position, key: "r.key", args: s.args}
+}
+
+// Subtree lists the relations that the viewer reaches through Children, each with its parent's id.
+func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Pair[string, RelatedItem]] {
+	s := viewerSight(viewer, args{})
+	return Lists[Pair[string, RelatedItem]]{
+		q: q, owners: roots, key: "r.key", args: s.args,
+		read: both(column[string]("(SELECT id FROM items WHERE key = r.parent_key)"), both(readRelation(), s.readItem())),
+		from: `(WITH RECURSIVE opened (key) AS (
+				SELECT owner.key
+				UNION
+				SELECT step.key FROM opened, LATERAL (SELECT i.key FROM item_relations r` + s.item("r.child_key") + `
+					WHERE r.parent_key = opened.key AND ` + s.sees(perm.ViewContent) + ` OFFSET 0) step
+			)
+			SELECT r.* FROM opened, LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r ORDER BY r.key) r` +
+			s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
+	}
+}
+
+// The items at and below, or at and above, @items, as reached.
+const (
+	itemsBelow = `(WITH RECURSIVE reached (key) AS (
+		SELECT unnest(@items::bigint[])
+		UNION
+		SELECT step.* FROM reached, LATERAL (SELECT child_key FROM item_relations WHERE parent_key = reached.key OFFSET 0) step
+	) SELECT key FROM reached) reached`
+	itemsAbove = `(WITH RECURSIVE reached (key) AS (
+		SELECT unnest(@items::bigint[])
+		UNION
+		SELECT step.* FROM reached, LATERAL (SELECT parent_key FROM item_relations WHERE child_key = reached.key OFFSET 0) step
+	) SELECT key FROM reached) reached`
+
+	relationsIntoReached = `, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r`
+)
+
+// RelationsInto returns the relations from their parents to these items.
+func (q *Queries) RelationsInto(ctx context.Context, items []Key) ([]perm.Relation, error) {
+	return selectAll(ctx, q, readLink(), `unnest(@items::bigint[]) reached(key)`+relationsIntoReached, args{"items": items})
+}
+
+// RelationsBelow is RelationsInto for these items and all their descendants.
+func (q *Queries) RelationsBelow(ctx context.Context, items []Key) ([]perm.Relation, error) {
+	return selectAll(ctx, q, readLink(), itemsBelow+relationsIntoReached, args{"items": items})
+}
+
+// RelationsAbove is RelationsInto for these items and all their ancestors, in order of creation.
+func (q *Queries) RelationsAbove(ctx context.Context, items []Key) ([]Relation, error) {
+	return selectAll(ctx, q, readRelation(), itemsAbove+relationsIntoReached+` ORDER BY r.key`, args{"items": items})
+}
+
+// AllRelations returns the whole item graph.
+func (q *Queries) AllRelations(ctx context.Context) ([]perm.Relation, error) {
+	return selectAll(ctx, q, readLink(), `item_relations r`, nil)
+}
+
+// IsAtOrAbove reports whether upper is the item or one of its ancestors.
+func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item Key) (bool, error) {
+	return q.one(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []Key{item}, "upper": upper})
+}
+
+// Relation returns the relation between two items, or nil.
+func (q *Queries) Relation(ctx context.Context, parent, child Key) (*Relation, error) {
+	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`, args{"parent": parent, "child": child})
+}
+
+// NextPosition returns the position after a parent's last child.
+func (q *Queries) NextPosition(ctx context.Context, parent Key) (position int, err error) {
+	_, err = q.one(ctx, `SELECT least(coalesce(max(position)::bigint + 1, 0), 2147483647) FROM item_relations WHERE parent_key = @parent`,
+		args{"parent": parent}, &position)
+	return position, err
+}
+
+// MakeRoom frees a position for a relation that is coming from another, by shifting the siblings between the two.
+func (q *Queries) MakeRoom(ctx context.Context, parent Key, from, to int) error {
+	return q.exec(ctx, `UPDATE item_relations SET position = position + sign(@from::int - @to::int)::int
+		WHERE parent_key = @parent AND position BETWEEN SYMMETRIC @from AND @to AND position <> @from
+			AND EXISTS (SELECT FROM item_relations WHERE parent_key = @parent AND position = @to)`,
+		args{"parent": parent, "from": from, "to": to})
+}
+
+type relationRecord struct {
+	bun.BaseModel `bun:"table:item_relations"`
+	ParentKey     Key `bun:",pk"`
+	ChildKey      Key `bun:",pk"`
+	Position      int
+	perm.Propagation
+}
+
+// SaveRelation creates or replaces a relation.
+func (q *Queries) SaveRelation(ctx context.Context, r Relation) error {
+	record := &relationRecord{ParentKey: r.Parent, ChildKey: r.Child, Position: r.Position, Propagation: r.Propagation}
+	return q.save(ctx, record, true)
+}
+
+// DeleteRelation deletes the relation between two items.
+func (q *Queries) DeleteRelation(ctx context.Context, parent, child Key) error {
+	return q.save(ctx, &relationRecord{ParentKey: parent, ChildKey: child}, false)
+}

@@ -1,0 +1,81 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/perm"
+)
+
+// ItemType is one row of item_types.
+type ItemType struct {
+	bun.BaseModel `bun:"table:item_types" json:"-"`
+	Name          string       `bun:",pk" json:"name"`
+	Scoping       perm.Scoping `json:"scoping"`
+}
+
+func readItemType() reader[ItemType] {
+	var row ItemType
+	return reader[ItemType]{`name, scoping`, []any{&row.Name, orEmpty(&row.Scoping)}, func() ItemType { return row }}
+}
+
+// ItemTypes returns the defined types, in order of creation.
+func (q *Queries) ItemTypes(ctx context.Context) ([]ItemType, error) {
+	return selectAll(ctx, q, readItemType(), `item_types ORDER BY key`, nil)
+}
+
+// ItemType returns a type's definition, or nil.
+func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) {
+	return selectOne(ctx, q, readItemType(), `item_types WHERE name = @name`, args{"name": name})
+}
+
+// SaveItemType creates or replaces a type's definition.
+func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.save(ctx, t, true) }
+
+// Placed is an item's position among scopes.
+type Placed struct {
+	Key              Key
+	ScopeChain       []Key
+	Identifier, Path string
+}
+
+func readPlaced() reader[Placed] {
+	var row Placed
+	return reader[Placed]{`key, scope_chain, identifier, path`, []any{&row.Key, &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Path)}, func() Placed {
+		placed := row
+		row = Placed{}
+		return placed
+	}}
+}
+
+// Placings returns the positions of these items.
+func (q *Queries) Placings(ctx context.Context, items []Key) (map[Key]Placed, error) {
+	return selectMap(ctx, q, "key", readPlaced(), `items WHERE key = ANY(@items)`, args{"items": items})
+}
+
+// PlacedBelow returns the items strictly below a scope, each after its own scope.
+func (q *Queries) PlacedBelow(ctx context.Context, scope Key) ([]Placed, error) {
+	return selectAll(ctx, q.replanned(), readPlaced(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain)`, args{"scope": scope})
+}
+
+// SavePlacings stores the positions of items, all at once so that they may swap paths. A taken path is a CONFLICT.
+func (q *Queries) SavePlacings(ctx context.Context, placings []Placed) error {
+	var keys []Key
+	var chains, identifiers, paths []string
+	for _, p := range placings {
+		keys, chains = append(keys, p.Key), append(chains, arrayText(p.ScopeChain))
+		identifiers, paths = append(identifiers, p.Identifier), append(paths, p.Path)
+	}
+	return q.replanned().exec(ctx, `UPDATE items
+		SET scope_chain = nullif(placed.chain, '{}')::bigint[], identifier = nullif(placed.identifier, ''), path = nullif(placed.path, '')
+		FROM unnest(@keys::bigint[], @chains::text[], @identifiers::text[], @paths::text[]) placed(key, chain, identifier, path)
+		WHERE items.key = placed.key`, args{"keys": keys, "chains": chains, "identifiers": identifiers, "paths": paths})
+}
+
+// arrayText spells keys as an array literal, for passing arrays of different lengths in one argument.
+func arrayText(keys []Key) string {
+	return strings.NewReplacer("[", "{", "]", "}", " ", ",").Replace(fmt.Sprint(keys))
+}

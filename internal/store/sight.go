@@ -1,0 +1,178 @@
+package store
+
+import (
+	"fmt"
+	"strings"
+
+	"canopy/internal/perm"
+)
+
+// sight writes the SQL that tests one subject's levels on the item i, whose sharing policy is w.
+// It is perm.Evaluate as a predicate, and a property test holds the two together.
+type sight struct {
+	subject *perm.Subject
+	// name is the alias of the subject's aggregated levels, and the prefix of its arguments.
+	name string
+	args args
+}
+
+func sightOf(subject *perm.Subject, name string, a args) sight {
+	a[name+"_key"], a[name+"_at"] = subject.Key, subject.At
+	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.Stewarded
+	return sight{subject, name, a}
+}
+
+// viewerSight is the sight whose levels readItem reads.
+func viewerSight(viewer *perm.Subject, a args) sight { return sightOf(viewer, "held", a) }
+
+const joinPolicy = ` LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true`
+
+// joinLevels aggregates, as alias, what these ancestors hold on i.
+func joinLevels(alias, ancestors string) string {
+	return ` CROSS JOIN LATERAL (
+		SELECT coalesce(max(can_view), 0::smallint) AS can_view, coalesce(max(can_grant_view), 0::smallint) AS can_grant_view,
+			coalesce(max(can_watch), 0::smallint) AS can_watch, coalesce(max(can_edit), 0::smallint) AS can_edit,
+			coalesce(bool_or(has_local_rights), false) AS has_local_rights,
+			min(info_from) AS info_from, min(content_from) AS content_from,
+			min(descendants_from) AS descendants_from, min(solution_from) AS solution_from
+		FROM permissions_generated WHERE group_key = ANY(` + ancestors + `) AND item_key = i.key) ` + alias
+}
+
+func (s sight) arg(name string) string { return "@" + s.name + "_" + name }
+
+func (s sight) ancestors() string { return s.arg("ancestors") + "::bigint[]" }
+
+// levels joins the subject's levels to i.
+func (s sight) levels() string { return joinLevels(s.name, s.ancestors()) }
+
+// item joins, as i, the item with this key, with its policy and the subject's levels.
+func (s sight) item(key string) string {
+	return ` CROSS JOIN LATERAL (SELECT * FROM items WHERE key = ` + key + ` OFFSET 0) i` + joinPolicy + s.levels()
+}
+
+// sees tests for at least this view.
+func (s sight) sees(level perm.ViewLevel) string { return s.holds(perm.Rights{CanView: level}) }
+
+// holds tests for at least each of these levels.
+func (s sight) holds(needed perm.Rights) string {
+	if s.subject.IsAnonymous && (needed.CanGrantView > 0 || needed.CanWatch > 0 || needed.CanEdit > 0) {
+		return "false"
+	}
+	var tests []string
+	for _, level := range levelsOf(needed) {
+		if s.subject.IsAdmin() {
+			break
+		}
+		ways := []string{s.stored(s.name, level)}
+		if reach, name, isShared := s.reach(level); isShared {
+			ways = append(ways, s.inWorkspace(reach), s.inScope(reach, name))
+		}
+		tests = append(tests, anyOf(ways...))
+	}
+	if needed.CanEdit > perm.EditNone {
+		isSteward := "i.workspace_key = ANY(" + s.arg("stewarded") + ")"
+		if s.subject.IsAdmin() {
+			isSteward = "true"
+		}
+		tests = append(tests, fmt.Sprintf("(i.workspace_key IS NULL OR w.write > %d OR w.admin_override AND %s)", perm.WriteNobody, isSteward))
+	}
+	return allOf(tests...)
+}
+
+// levelsOf lists the levels above NONE, the one that fewest are likely to hold first.
+func levelsOf(r perm.Rights) (levels []perm.Right) {
+	for _, level := range []perm.Right{r.CanGrantView, r.CanWatch, r.CanEdit, r.CanView} {
+		if !(perm.Rights{}).Has(level) {
+			levels = append(levels, level)
+		}
+	}
+	return levels
+}
+
+// stored tests one level on a row of permissions_generated, or on their aggregate.
+func (s sight) stored(alias string, level perm.Right) string {
+	switch l := level.(type) {
+	case perm.ViewLevel:
+		return fmt.Sprintf("(%[1]s.can_view >= %[2]d OR %[1]s.%[3]s <= %[4]s)", alias, l, scheduleColumns[l-1], s.arg("at"))
+	case perm.GrantViewLevel:
+		return fmt.Sprintf("%s.can_grant_view >= %d", alias, l)
+	case perm.WatchLevel:
+		return fmt.Sprintf("%s.can_watch >= %d", alias, l)
+	default:
+		return fmt.Sprintf("%s.can_edit >= %d", alias, l)
+	}
+}
+
+// reach describes where scopes and workspaces give this level, if they can, and binds its arguments under name.
+func (s sight) reach(level perm.Right) (reach perm.Reach, name string, isShared bool) {
+	switch {
+	case (perm.Rights{CanView: perm.SharedView}).Has(level):
+		reach, name = s.subject.ViewReach(), "view"
+	case (perm.Rights{CanEdit: perm.SharedEdit}).Has(level):
+		reach, name = s.subject.EditReach(), "edit"
+	default:
+		return reach, "", false
+	}
+	types, scopes, forAuthor := []string{}, []Key{}, []bool{}
+	for _, t := range reach.Types {
+		types, scopes, forAuthor = append(types, t.Type), append(scopes, t.Scope), append(forAuthor, t.IsForAuthor)
+	}
+	prefix := s.name + "_" + name
+	s.args[prefix+"_items"], s.args[prefix+"_types"], s.args[prefix+"_scopes"], s.args[prefix+"_authored"] = reach.Items, types, scopes, forAuthor
+	return reach, name, true
+}
+
+func policyAtLeast(lowest perm.Policy) string {
+	return fmt.Sprintf("w.read >= %d AND w.write >= %d", lowest.Read, lowest.Write)
+}
+
+func (s sight) inWorkspace(reach perm.Reach) string {
+	return anyOf(
+		"w.group_key = ANY("+s.arg("stewarded")+")",
+		policyAtLeast(reach.Outsider),
+		"w.group_key = ANY("+s.ancestors()+") AND "+anyOf(policyAtLeast(reach.Member), "i.author_key = "+s.arg("key")+" AND "+policyAtLeast(reach.Author)),
+	)
+}
+
+func (s sight) inScope(reach perm.Reach, name string) string {
+	var ways []string
+	if len(reach.Items) > 0 {
+		ways = append(ways, "i.key = ANY("+s.arg(name+"_items")+")")
+	}
+	if len(reach.Types) > 0 {
+		ways = append(ways, "EXISTS (SELECT FROM "+s.reachedTypes(name)+" WHERE "+s.isOfReachedType()+")")
+	}
+	return anyOf(ways...)
+}
+
+func (s sight) reachedTypes(name string) string {
+	return fmt.Sprintf("unnest(%[1]s_types::text[], %[1]s_scopes::bigint[], %[1]s_authored::bool[]) reached(type, scope, is_for_author)", s.arg(name))
+}
+
+func (s sight) isOfReachedType() string {
+	return `i.type = reached.type AND (reached.scope = 0 OR reached.scope = ANY(i.scope_chain))
+		AND (NOT reached.is_for_author OR i.author_key = ` + s.arg("key") + `)`
+}
+
+// holdsAny tests for a visible item on which the subject has any one of these sets of levels.
+func (s sight) holdsAny(choices []perm.Rights) string {
+	ways := make([]string, len(choices))
+	for i, needed := range choices {
+		ways[i] = s.holds(needed)
+	}
+	return allOf(s.sees(perm.ViewInfo), anyOf(ways...))
+}
+
+func allOf(tests ...string) string {
+	if len(tests) == 0 {
+		return "true"
+	}
+	return "(" + strings.Join(tests, " AND ") + ")"
+}
+
+func anyOf(tests ...string) string {
+	if len(tests) == 0 {
+		return "false"
+	}
+	return "(" + strings.Join(tests, " OR ") + ")"
+}

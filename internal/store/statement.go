@@ -1,0 +1,204 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"canopy/internal/instant"
+)
+
+// args holds the values of a statement's @names. Those that it does not use are ignored.
+type args map[string]any
+
+// numbered is a statement with its @names replaced by $1, $2 and so on.
+type numbered struct {
+	text  string
+	names []string
+}
+
+var (
+	argumentName     = regexp.MustCompile(`@[a-z_]+`)
+	numberedCache, _ = lru.New[string, numbered](512)
+)
+
+// bind does the work of pgx.NamedArgs, but only once for each statement.
+func (a args) bind(statement string) (text string, values []any) {
+	n, known := numberedCache.Get(statement)
+	if !known {
+		n.text = argumentName.ReplaceAllStringFunc(statement, func(name string) string {
+			if !slices.Contains(n.names, name[1:]) {
+				n.names = append(n.names, name[1:])
+			}
+			return "$" + strconv.Itoa(slices.Index(n.names, name[1:])+1)
+		})
+		numberedCache.Add(statement, n)
+	}
+	values = make([]any, len(n.names))
+	for i, name := range n.names {
+		value, given := a[name]
+		if !given {
+			panic(fmt.Sprintf("store: no value for @%s", name))
+		}
+		values[i] = driverValue(value)
+	}
+	return n.text, values
+}
+
+func driverValue(value any) any {
+	switch v := value.(type) {
+	case []Key:
+		if v == nil {
+			return []Key{} // nil would be NULL
+		}
+	case instant.Time:
+		converted, _ := v.Value()
+		return converted
+	}
+	return value
+}
+
+// withConn lends the driver's connection: the transaction's, or one from the pool.
+func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
+	conn := q.conn
+	if conn == nil {
+		var err error
+		if conn, err = q.pool.DB.Conn(ctx); err != nil {
+			return translate(err)
+		}
+		defer func() { _ = conn.Close() }()
+	}
+	return translate(conn.Raw(func(raw any) error { return use(raw.(*stdlib.Conn).Conn()) }))
+}
+
+// scan runs a statement. For each row it fills the targets and then calls each, which must not use q.
+func (q *Queries) scan(ctx context.Context, statement string, a args, targets []any, each func()) error {
+	text, values := a.bind(statement)
+	return q.withConn(ctx, func(conn *pgx.Conn) error {
+		rows, err := conn.Query(ctx, text, append([]any{q.preparedMode}, values...)...)
+		if err != nil {
+			return err
+		}
+		_, err = pgx.ForEachRow(rows, targets, func() error { each(); return nil })
+		return err
+	})
+}
+
+// one runs a statement that gives at most one row.
+func (q *Queries) one(ctx context.Context, statement string, a args, targets ...any) (found bool, err error) {
+	err = q.scan(ctx, statement, a, targets, func() { found = true })
+	return found, err
+}
+
+// exec runs a statement that gives no rows.
+func (q *Queries) exec(ctx context.Context, statement string, a args) error {
+	return q.scan(ctx, statement, a, nil, func() {})
+}
+
+// copyInto writes rows in bulk.
+func (q *Queries) copyInto(ctx context.Context, table string, columns []string, rows pgx.CopyFromSource) error {
+	return q.withConn(ctx, func(conn *pgx.Conn) error {
+		_, err := conn.CopyFrom(ctx, pgx.Identifier{table}, columns, rows)
+		return err
+	})
+}
+
+// replanned returns Queries whose statements are planned for their arguments, for those whose best plan depends on them.
+func (q *Queries) replanned() *Queries {
+	copied := *q
+	copied.preparedMode = pgx.QueryExecModeSimpleProtocol
+	return &copied
+}
+
+// reader turns some columns of a row into a T.
+type reader[T any] struct {
+	columns string
+	targets []any
+	// value is called once the targets are filled.
+	value func() T
+}
+
+// all runs a statement that selects the reader's columns.
+func all[T any](ctx context.Context, q *Queries, r reader[T], statement string, a args) (values []T, err error) {
+	err = q.scan(ctx, statement, a, r.targets, func() { values = append(values, r.value()) })
+	return values, err
+}
+
+// selectAll reads the rows of a FROM clause, and of what follows it.
+func selectAll[T any](ctx context.Context, q *Queries, r reader[T], from string, a args) ([]T, error) {
+	return all(ctx, q, r, "SELECT "+r.columns+" FROM "+from, a)
+}
+
+// selectOne is selectAll for at most one row. It returns nil if there is none.
+func selectOne[T any](ctx context.Context, q *Queries, r reader[T], from string, a args) (*T, error) {
+	values, err := selectAll(ctx, q, r, from, a)
+	if err != nil || len(values) == 0 {
+		return nil, err
+	}
+	return &values[0], nil
+}
+
+// column reads one column.
+func column[T any](expression string) reader[T] {
+	var value T
+	return reader[T]{expression, []any{&value}, func() T { return value }}
+}
+
+// Pair is two values from one row.
+type Pair[A, B any] struct {
+	First  A
+	Second B
+}
+
+func both[A, B any](a reader[A], b reader[B]) reader[Pair[A, B]] {
+	return reader[Pair[A, B]]{a.columns + ", " + b.columns, slices.Concat(a.targets, b.targets), func() Pair[A, B] {
+		return Pair[A, B]{a.value(), b.value()}
+	}}
+}
+
+// selectMap reads the rows of a FROM clause by a key.
+func selectMap[T any](ctx context.Context, q *Queries, key string, r reader[T], from string, a args) (map[Key]T, error) {
+	rows, err := selectAll(ctx, q, both(column[Key](key), r), from, a)
+	byKey := make(map[Key]T, len(rows))
+	for _, row := range rows {
+		byKey[row.First] = row.Second
+	}
+	return byKey, err
+}
+
+// selectLists reads the rows of a FROM clause, in order, grouped by a key.
+func selectLists[T any](ctx context.Context, q *Queries, key string, r reader[T], from string, a args) (map[Key][]T, error) {
+	rows, err := selectAll(ctx, q, both(column[Key](key), r), from, a)
+	byKey := map[Key][]T{}
+	for _, row := range rows {
+		byKey[row.First] = append(byKey[row.First], row.Second)
+	}
+	return byKey, err
+}
+
+// written ends a write through bun.
+func written(_ sql.Result, err error) error { return translate(err) }
+
+// affected ends a write through bun, and reports whether it touched a row.
+func affected(result sql.Result, err error) (bool, error) {
+	if err != nil {
+		return false, translate(err)
+	}
+	rows, err := result.RowsAffected()
+	return rows > 0, err
+}
+
+// save creates or replaces the row with a bun model's primary key or, unless isKept, deletes it.
+func (q *Queries) save(ctx context.Context, model any, isKept bool) error {
+	if !isKept {
+		return written(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
+	}
+	return written(q.bun.NewInsert().Model(model).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
+}

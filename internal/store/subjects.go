@@ -1,0 +1,103 @@
+package store
+
+import (
+	"context"
+	"strconv"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// fromSubject has each group as s, with its ancestors at @at.
+const fromSubject = `groups s CROSS JOIN LATERAL (SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys OFFSET 0) ancestors`
+
+var subjectColumns = `s.key, s.type, ancestors.keys,
+	(SELECT json_agg(json_build_object('group', group_key, 'action', action, 'itemType', item_type, 'scope', scope_key, 'item', item_key) ORDER BY key)
+		FROM scoped_grants WHERE group_key = ANY(ancestors.keys)),
+	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_managed_by(ancestors.keys, ` + strconv.Itoa(int(perm.StewardLevel)) + `::smallint, @at) END`
+
+func readSubject(at instant.Time) reader[*perm.Subject] {
+	row := perm.Subject{At: at}
+	return reader[*perm.Subject]{subjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.Ancestors, &row.Scoped, &row.Stewarded}, func() *perm.Subject {
+		subject := row
+		row = perm.Subject{At: at}
+		return &subject
+	}}
+}
+
+// Subjects returns these groups as they stand at an instant.
+func (q *Queries) Subjects(ctx context.Context, keys []Key, at instant.Time) (map[Key]*perm.Subject, error) {
+	return selectMap(ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`, args{"keys": keys, "at": at})
+}
+
+// Arrival is what the first statement of a request learns.
+type Arrival struct {
+	// Subject is nil if no group has the id.
+	Subject *perm.Subject
+	// AutoJoinVersion is zero until there have been auto-join rules.
+	AutoJoinVersion int64
+	Items           []Item
+}
+
+// Arrive returns a group as a subject, with those of these items that exist, in one statement.
+func (q *Queries) Arrive(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (arrival Arrival, err error) {
+	subject, item := readSubject(at), readItem("ancestors.keys")
+	targets := append([]any{&arrival.AutoJoinVersion}, subject.targets...)
+	statement := arriveAlone
+	if len(itemIDs) > 0 {
+		statement, targets = arriveWithItems, append(targets, item.targets...)
+	}
+	err = q.scan(ctx, statement, args{"id": groupID, "items": itemIDs, "at": at}, targets, func() {
+		arrival.Subject = subject.value()
+		if row := item.value(); row.Key != 0 {
+			arrival.Items = append(arrival.Items, row)
+		}
+	})
+	return arrival, err
+}
+
+var (
+	arrivalColumns  = `SELECT (SELECT auto_join_version FROM settings), ` + subjectColumns
+	arriveAlone     = arrivalColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
+	arriveWithItems = arrivalColumns + `, ` + readItem("ancestors.keys").columns + ` FROM ` + fromSubject +
+		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinLevels("held", "ancestors.keys") + ` WHERE s.id = @id`
+)
+
+// Circle returns how a user stands to all groups.
+func (q *Queries) Circle(ctx context.Context, user *perm.Subject) (*perm.Circle, error) {
+	circle := &perm.Circle{IsAdmin: user.IsAdmin(), Own: append([]Key{}, user.Ancestors...), Managed: map[Key]perm.Managed{}}
+	managers := user.Ancestors
+	if circle.IsAdmin {
+		managers = nil
+	}
+	var role string
+	var key Key
+	var row perm.Managed
+	err := q.scan(ctx, `
+		WITH RECURSIVE teams AS (
+			SELECT group_key AS key FROM memberships m WHERE member_key = @user AND is_in_team AND `+isLive+`
+		), managed AS (
+			SELECT * FROM managed_by(@managers, @now)
+		), above (key) AS (
+			SELECT key FROM teams UNION SELECT key FROM managed
+			UNION
+			SELECT step.group_key FROM above, LATERAL (SELECT group_key FROM memberships m WHERE member_key = above.key AND `+isLive+` OFFSET 0) step
+		)
+		SELECT 'managed', *, (SELECT type = 'TEAM' FROM groups WHERE key = managed.key) FROM managed
+		UNION ALL SELECT 'own', key, 0, false, false, false FROM teams
+		UNION ALL SELECT 'known', key, 0, false, false, false FROM (SELECT key FROM above EXCEPT SELECT key FROM managed) known
+		UNION ALL SELECT 'known', group_key, 0, false, false, false FROM join_proposals WHERE user_key = @user AND kind = 'INVITATION'`,
+		args{"user": user.Key, "managers": managers, "now": user.At},
+		[]any{&role, &key, orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, &row.IsTeam},
+		func() {
+			switch role {
+			case "managed":
+				circle.Managed[key] = perm.Managed{Management: row.Max(circle.Managed[key].Management), IsTeam: row.IsTeam}
+			case "own":
+				circle.Own = append(circle.Own, key)
+			default:
+				circle.Known = append(circle.Known, key)
+			}
+		})
+	return circle, err
+}

@@ -1,0 +1,121 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/instant"
+)
+
+// Participation is one participant's time on a timed item.
+type Participation struct {
+	Participant Key          `json:"-"`
+	StartedAt   instant.Time `json:"startedAt"`
+	EndsAt      instant.Time `json:"endsAt"`
+}
+
+const fromParticipations = `participations p, LATERAL (SELECT expires_at FROM memberships
+	WHERE member_key = p.participant_key AND group_key = (SELECT participants_key FROM items WHERE key = p.item_key) OFFSET 0) m`
+
+func readParticipation() reader[*Participation] {
+	var row Participation
+	return reader[*Participation]{
+		`p.participant_key, p.started_at, m.expires_at`, []any{&row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt)},
+		func() *Participation { return new(row) },
+	}
+}
+
+// ParticipationsOf returns one participant's participations in these items, by item.
+func (q *Queries) ParticipationsOf(ctx context.Context, participant Key, items []Key) (map[Key]*Participation, error) {
+	return selectMap(ctx, q, "p.item_key", readParticipation(), fromParticipations+` WHERE p.participant_key = @participant AND p.item_key = ANY(@items)`,
+		args{"participant": participant, "items": items})
+}
+
+// ParticipationsIn returns all the participations in an item, by participant.
+func (q *Queries) ParticipationsIn(ctx context.Context, item Key) (map[Key]*Participation, error) {
+	return selectMap(ctx, q, "p.participant_key", readParticipation(), fromParticipations+` WHERE p.item_key = @item`, args{"item": item})
+}
+
+// Enter starts a participation, and uses up the one entry of the participant or, for a team, of each of its members.
+// It reports false if one of them has entered before, or is in a team that has. The transaction must then be rolled back.
+func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.Time) (isFirst bool, err error) {
+	_, err = q.one(ctx, `
+		WITH users AS (
+			SELECT key FROM groups WHERE key = @participant AND type = 'USER'
+			UNION ALL SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLive+`
+		), entered AS (
+			INSERT INTO entrants SELECT @item, key FROM users ORDER BY key ON CONFLICT DO NOTHING RETURNING 1
+		), started AS (
+			INSERT INTO participations VALUES (@item, @participant, @now) ON CONFLICT DO NOTHING RETURNING 1
+		)
+		SELECT EXISTS (SELECT FROM started) AND (SELECT count(*) FROM entered) = (SELECT count(*) FROM users) AND NOT EXISTS (
+			SELECT FROM users JOIN memberships m ON m.member_key = users.key AND m.is_in_team AND `+isLive+`
+			JOIN participations p ON p.item_key = @item AND p.participant_key = m.group_key)`,
+		args{"item": item, "participant": participant, "now": now}, &isFirst)
+	return isFirst, err
+}
+
+// MoveEnds stores the ends of participations, given the item's PARTICIPANTS group.
+func (q *Queries) MoveEnds(ctx context.Context, participants Key, moved []*Participation) error {
+	keys, ends := make([]Key, len(moved)), make([]time.Time, len(moved))
+	for i, p := range moved {
+		keys[i], ends[i] = p.Participant, p.EndsAt.UTC()
+	}
+	return q.replanned().exec(ctx, `UPDATE memberships SET expires_at = moved.ends_at, is_swept = false
+		FROM unnest(@keys::bigint[], @ends::timestamptz[]) moved(key, ends_at) WHERE member_key = moved.key AND group_key = @participants`,
+		args{"participants": participants, "keys": keys, "ends": ends})
+}
+
+// ForgetTiming deletes an item's participations, entrants and additional times.
+func (q *Queries) ForgetTiming(ctx context.Context, item Key) error {
+	return q.exec(ctx, `WITH p AS (DELETE FROM participations WHERE item_key = @item), e AS (DELETE FROM entrants WHERE item_key = @item)
+		DELETE FROM additional_times WHERE item_key = @item`, args{"item": item})
+}
+
+// AdditionalTimes returns the seconds given on these items, by item and then by group. Nil groups means all.
+func (q *Queries) AdditionalTimes(ctx context.Context, items, groups []Key) (map[Key]map[Key]int, error) {
+	statement := `SELECT item_key, group_key, seconds FROM additional_times WHERE item_key = ANY(@items)`
+	if groups != nil {
+		statement += ` AND group_key = ANY(@groups)`
+	}
+	times := map[Key]map[Key]int{}
+	var item, group Key
+	var seconds int
+	err := q.scan(ctx, statement, args{"items": items, "groups": groups}, []any{&item, &group, &seconds}, func() {
+		if times[item] == nil {
+			times[item] = map[Key]int{}
+		}
+		times[item][group] = seconds
+	})
+	return times, err
+}
+
+type additionalTimeRecord struct {
+	bun.BaseModel `bun:"table:additional_times"`
+	ItemKey       Key `bun:",pk"`
+	GroupKey      Key `bun:",pk"`
+	Seconds       int
+}
+
+// SaveAdditionalTime replaces a group's seconds on an item.
+func (q *Queries) SaveAdditionalTime(ctx context.Context, item, group Key, seconds int) error {
+	return q.save(ctx, &additionalTimeRecord{ItemKey: item, GroupKey: group, Seconds: seconds}, seconds != 0)
+}
+
+// OfficialItems returns the items of those of these groups that are official sessions.
+func (q *Queries) OfficialItems(ctx context.Context, groups []Key) (map[Key]Key, error) {
+	return selectMap(ctx, q, "group_key", column[Key]("item_key"), `official_sessions WHERE group_key = ANY(@groups)`, args{"groups": groups})
+}
+
+type officialSessionRecord struct {
+	bun.BaseModel `bun:"table:official_sessions"`
+	GroupKey      Key `bun:",pk"`
+	ItemKey       Key
+}
+
+// SaveOfficialItem ties a group to an item, or to none.
+func (q *Queries) SaveOfficialItem(ctx context.Context, group, item Key) error {
+	return q.save(ctx, &officialSessionRecord{GroupKey: group, ItemKey: item}, item != 0)
+}

@@ -1,0 +1,26 @@
+import { ApolloClient, ApolloLink, HttpLink, InMemoryCache } from "@apollo/client";
+import { GraphQLWsLink } from "@apollo/client/link/subscriptions";
+import { createClient } from "graphql-ws";
+import { OperationTypeNode } from "graphql";
+
+/** Makes a client for one user. Every answer depends on who asks, so two users never share a cache. */
+export function connect(token: string): ApolloClient {
+  const headers = { Authorization: `Bearer ${token}` };
+  const socket = createClient({
+    url: `${location.origin.replace(/^http/, "ws")}/graphql`,
+    connectionParams: headers,
+    shouldRetry: () => true,
+    retryAttempts: 10,
+  });
+  return new ApolloClient({
+    link: ApolloLink.split(
+      ({ operationType }) => operationType === OperationTypeNode.SUBSCRIPTION,
+      new GraphQLWsLink(socket),
+      new HttpLink({ uri: "/graphql", headers }),
+    ),
+    // Permissions have no id: they live inside their item, and each answer adds to them.
+    cache: new InMemoryCache({ typePolicies: { Permissions: { merge: true } } }),
+    // A query sent after a change must not be answered by one that was sent before it.
+    queryDeduplication: false,
+  });
+}

@@ -1,0 +1,133 @@
+package guard
+
+import (
+	"errors"
+	"strings"
+	"sync/atomic"
+	"unicode/utf8"
+
+	"github.com/99designs/gqlgen/graphql/errcode"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/lexer"
+	"github.com/vektah/gqlparser/v2/parser"
+
+	"canopy/internal/limits"
+)
+
+// introspectionTokens is several times what GraphiQL and code generators send.
+const introspectionTokens = 1_000
+
+// Document is a query that is valid and within the limits. Requests share it, and only read it.
+type Document struct {
+	text   string
+	tree   *ast.QueryDocument
+	schema *ast.Schema
+	limits limits.Limits
+	tokens int
+	// nonNull holds, for each operation, the variables that stand where null is not allowed.
+	nonNull map[*ast.OperationDefinition]map[string]bool
+	// persisted is set once a client has registered the document under its hash.
+	persisted atomic.Bool
+}
+
+// parse checks cheap things first, so that each later step has a bounded input.
+// Its error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
+func (d *Documents) parse(query string) (*Document, error) {
+	source := &ast.Source{Input: query}
+	tokens, err := countTokens(source, forIntrospection(d.limits).Tokens)
+	if err != nil {
+		return nil, err
+	}
+	if tokens > forIntrospection(d.limits).Tokens {
+		return nil, tooManyTokens(d.limits)
+	}
+	tree, err := parser.ParseQuery(source)
+	if err != nil {
+		return nil, parseFailure(err, d.limits)
+	}
+
+	document := &Document{text: query, tree: tree, schema: d.schema, limits: d.limits, tokens: tokens}
+	if onlyIntrospects(tree) {
+		document.limits = forIntrospection(d.limits)
+	}
+	if tokens > document.limits.Tokens {
+		return nil, tooManyTokens(d.limits)
+	}
+	if err := checkShape(tree, document.limits); err != nil {
+		return nil, err
+	}
+	if err := document.validate(d.introspection); err != nil {
+		return nil, err
+	}
+	return document, nil
+}
+
+// countTokens stops counting just past most. It also checks the text of the query and of its strings.
+func countTokens(source *ast.Source, most int) (int, error) {
+	if err := CheckText("the query", source.Input); err != nil {
+		return 0, err
+	}
+	count, suspect := 0, false
+	for scanner := lexer.New(source); count <= most; count++ {
+		token, err := scanner.ReadToken()
+		if err != nil || token.Kind == lexer.EOF {
+			break // The parser reports the error.
+		}
+		if token.Kind == lexer.String {
+			if err := CheckText("a string in the query", token.Value); err != nil {
+				return 0, err
+			}
+			suspect = suspect || strings.ContainsRune(token.Value, utf8.RuneError)
+		}
+	}
+	if suspect {
+		return count, CheckEncoded("a string in the query", []byte(source.Input))
+	}
+	return count, nil
+}
+
+func tooManyTokens(bounds limits.Limits) error {
+	return limits.Tokens.Exceeded("the query has too many tokens", bounds.Tokens)
+}
+
+func parseFailure(err error, bounds limits.Limits) error {
+	failure, ok := errors.AsType[*gqlerror.Error](err)
+	if !ok {
+		return err
+	}
+	if strings.HasPrefix(failure.Message, "exceeded maximum nesting depth") {
+		return tooDeep(bounds)
+	}
+	errcode.Set(failure, errcode.ParseFailed)
+	return gqlerror.List{failure}
+}
+
+// forIntrospection raises low limits to what reading the schema needs.
+func forIntrospection(bounds limits.Limits) limits.Limits {
+	usual := limits.Default()
+	bounds.Tokens = max(bounds.Tokens, introspectionTokens)
+	bounds.Depth = max(bounds.Depth, usual.Depth)
+	bounds.Objects = max(bounds.Objects, usual.Objects)
+	bounds.ResponseBytes = max(bounds.ResponseBytes, usual.ResponseBytes)
+	return bounds
+}
+
+// onlyIntrospects goes by what the operations select, never by what they are called.
+func onlyIntrospects(tree *ast.QueryDocument) bool {
+	readsSchema := false
+	for _, operation := range tree.Operations {
+		for _, selection := range operation.SelectionSet {
+			field, ok := selection.(*ast.Field)
+			if !ok || !strings.HasPrefix(field.Name, "__") {
+				return false
+			}
+			readsSchema = readsSchema || isIntrospection(field)
+		}
+	}
+	return readsSchema
+}
+
+func isIntrospection(field *ast.Field) bool {
+	return field.Name == "__schema" || field.Name == "__type"
+}

@@ -1,0 +1,102 @@
+package guard
+
+import (
+	"context"
+	"net/netip"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"canopy/internal/access"
+	"canopy/internal/limits"
+)
+
+const (
+	// adminMemory is how long the answer to "is this an admin?" is reused.
+	adminMemory = time.Second
+	// generation is longer than a bucket takes to fill, so forgetting an idle one changes nothing.
+	generation = 2 * time.Second
+)
+
+// Client is whom a limit counts against: a user, or else an address.
+type Client struct {
+	userID  string
+	address netip.Addr
+}
+
+// ClientOf counts an IPv6 address with the rest of its /64, which one subscriber usually holds whole.
+func ClientOf(caller access.Caller, address netip.Addr) Client {
+	if !caller.IsAnonymous() {
+		return Client{userID: caller.UserID}
+	}
+	if network, err := address.Prefix(64); err == nil {
+		address = network.Addr()
+	}
+	return Client{address: address}
+}
+
+// Rate gives each client a bucket of one second's requests.
+type Rate struct {
+	perSecond int
+	isAdmin   func(context.Context, access.Caller) (bool, error)
+
+	mu                sync.Mutex
+	current, previous map[Client]*bucket
+	turnedAt          time.Time
+}
+
+type bucket struct {
+	requests *rate.Limiter
+
+	mu      sync.Mutex
+	isAdmin bool
+	askedAt time.Time
+}
+
+// NewRate calls isAdmin only for a user whose bucket is empty. If it is nil, nobody is exempt.
+func NewRate(perSecond int, isAdmin func(context.Context, access.Caller) (bool, error)) *Rate {
+	return &Rate{perSecond: perSecond, isAdmin: isAdmin}
+}
+
+// Take counts one request, or returns LIMIT_EXCEEDED.
+func (r *Rate) Take(ctx context.Context, caller access.Caller, address netip.Addr, now time.Time) error {
+	b := r.bucket(ClientOf(caller, address), now)
+	if b.requests.AllowN(now, 1) || r.isExempt(ctx, caller, b, now) {
+		return nil
+	}
+	return limits.RequestsPerSecond.Exceeded("too many requests", r.perSecond)
+}
+
+func (r *Rate) bucket(client Client, now time.Time) *bucket {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if now.Sub(r.turnedAt) >= generation {
+		r.current, r.previous, r.turnedAt = map[Client]*bucket{}, r.current, now
+	}
+	b := r.current[client]
+	if b == nil {
+		if b = r.previous[client]; b == nil {
+			b = &bucket{requests: rate.NewLimiter(rate.Limit(r.perSecond), r.perSecond)}
+		}
+		r.current[client] = b
+	}
+	return b
+}
+
+func (r *Rate) isExempt(ctx context.Context, caller access.Caller, b *bucket, now time.Time) bool {
+	if caller.IsAnonymous() || r.isAdmin == nil {
+		return false
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if now.Sub(b.askedAt) >= adminMemory {
+		// The answer serves the user's other requests too, so it must not end with this one.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), adminMemory)
+		defer cancel()
+		caller.TeamID = ""
+		isAdmin, err := r.isAdmin(ctx, caller)
+		b.isAdmin, b.askedAt = isAdmin && err == nil, now
+	}
+	return b.isAdmin
+}

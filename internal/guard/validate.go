@@ -1,0 +1,122 @@
+package guard
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/99designs/gqlgen/graphql/errcode"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/validator"
+	"github.com/vektah/gqlparser/v2/validator/rules"
+
+	"canopy/internal/fault"
+)
+
+const (
+	maxValidationErrors = 20
+	// maxSuggestionBytes is the longest query that gets "Did you mean": each costs an edit distance to every name.
+	maxSuggestionBytes = 8 << 10
+)
+
+var (
+	helpfulRules = specifiedRules(nil)
+	terseRules   = specifiedRules(map[string]validator.Rule{
+		rules.FieldsOnCorrectTypeRule.Name: rules.FieldsOnCorrectTypeRuleWithoutSuggestions,
+		rules.KnownArgumentNamesRule.Name:  rules.KnownArgumentNamesRuleWithoutSuggestions,
+		rules.KnownTypeNamesRule.Name:      rules.KnownTypeNamesRuleWithoutSuggestions,
+		rules.ScalarLeafsRule.Name:         rules.ScalarLeafsRuleWithoutSuggestions,
+		rules.ValuesOfCorrectTypeRule.Name: rules.ValuesOfCorrectTypeRuleWithoutSuggestions,
+	})
+)
+
+// specifiedRules are the library's, less the one that compares every pair of fields: checkMerging does its job.
+func specifiedRules(replacements map[string]validator.Rule) []validator.RuleFunc {
+	byName := rules.NewDefaultRules().GetInner()
+	delete(byName, rules.OverlappingFieldsCanBeMergedRule.Name)
+	for name, replacement := range replacements {
+		byName[name] = replacement.RuleFunc
+	}
+	var list []validator.RuleFunc
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		list = append(list, byName[name])
+	}
+	return list
+}
+
+func (d *Document) validate(introspection bool) error {
+	if len(d.tree.Operations) == 0 {
+		return invalid(gqlerror.Errorf("The query has no operation."))
+	}
+	chosen := terseRules
+	if introspection && len(d.text) <= maxSuggestionBytes {
+		chosen = helpfulRules
+	}
+
+	var failures gqlerror.List
+	events := &validator.Events{}
+	for _, rule := range chosen {
+		rule(events, func(options ...validator.ErrorOption) {
+			if len(failures) == maxValidationErrors {
+				return
+			}
+			failure := &gqlerror.Error{}
+			for _, option := range options {
+				option(failure)
+			}
+			failures = append(failures, failure)
+		})
+	}
+	validator.Walk(d.schema, d.tree, events)
+	if len(failures) > 0 {
+		return invalid(failures...)
+	}
+	for _, operation := range d.tree.Operations {
+		if err := checkMerging(operation.SelectionSet); err != nil {
+			return err
+		}
+	}
+	return d.settle(introspection)
+}
+
+// settle walks a valid document once more, for what GraphQL's own rules leave open.
+func (d *Document) settle(introspection bool) (refusal error) {
+	d.nonNull = map[*ast.OperationDefinition]map[string]bool{}
+	for _, operation := range d.tree.Operations {
+		d.nonNull[operation] = map[string]bool{}
+	}
+
+	events := &validator.Events{}
+	events.OnField(func(_ *validator.Walker, field *ast.Field) {
+		if !introspection && isIntrospection(field) {
+			refusal = fault.Forbidden.New("introspection is switched off on this server")
+		}
+	})
+	events.OnValue(func(walker *validator.Walker, value *ast.Value) {
+		switch {
+		case value.ExpectedType == nil || walker.CurrentOperation == nil:
+		case value.Kind == ast.Variable && value.ExpectedType.NonNull:
+			d.nonNull[walker.CurrentOperation][value.Raw] = true
+		case value.Kind == ast.IntValue || value.Kind == ast.StringValue || value.Kind == ast.BlockValue:
+			refusal = cmp.Or(refusal, checkScalar("a value in the query", value.ExpectedType.Name(), value.Raw, d.limits))
+		}
+	})
+	// A server may ignore @defer. Left in, it would make the executor hold fields back for a second response.
+	isDefer := func(directive *ast.Directive) bool { return directive.Name == "defer" }
+	events.OnInlineFragment(func(_ *validator.Walker, fragment *ast.InlineFragment) {
+		fragment.Directives = slices.DeleteFunc(fragment.Directives, isDefer)
+	})
+	events.OnFragmentSpread(func(_ *validator.Walker, spread *ast.FragmentSpread) {
+		spread.Directives = slices.DeleteFunc(spread.Directives, isDefer)
+	})
+	validator.Walk(d.schema, d.tree, events)
+	return refusal
+}
+
+func invalid(failures ...*gqlerror.Error) error {
+	for _, failure := range failures {
+		errcode.Set(failure, errcode.ValidationFailed)
+	}
+	return gqlerror.List(failures)
+}

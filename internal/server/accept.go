@@ -1,0 +1,45 @@
+package server
+
+import (
+	"strconv"
+	"strings"
+)
+
+const (
+	plainJSON   = "application/json; charset=utf-8"
+	graphQLJSON = "application/graphql-response+json; charset=utf-8"
+)
+
+// accepted is what a request's Accept header allows. Plain JSON is the answer to anything else.
+type accepted struct {
+	json    bool
+	graphQL bool // application/graphql-response+json is named, and liked no less than plain JSON
+	events  bool
+}
+
+func (a accepted) onlyEvents() bool { return a.events && !a.json && !a.graphQL }
+
+func parseAccept(header []string) accepted {
+	plain, graphQL := quality(header, "application/json"), quality(header, "application/graphql-response+json")
+	return accepted{json: plain > 0, graphQL: graphQL > 0 && graphQL >= plain, events: quality(header, "text/event-stream") > 0}
+}
+
+// quality is the weight that an Accept or Accept-Encoding header gives to a name. It is 0 if the name is not there.
+func quality(header []string, name string) float64 {
+	for _, line := range header {
+		for choice := range strings.SplitSeq(line, ",") {
+			offered, options, _ := strings.Cut(choice, ";")
+			if !strings.EqualFold(strings.TrimSpace(offered), name) {
+				continue
+			}
+			for option := range strings.SplitSeq(options, ";") {
+				if text, ok := strings.CutPrefix(strings.TrimSpace(option), "q="); ok {
+					weight, _ := strconv.ParseFloat(text, 64)
+					return weight
+				}
+			}
+			return 1
+		}
+	}
+	return 0
+}

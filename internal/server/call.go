@@ -1,0 +1,134 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"net/netip"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+	"go.opentelemetry.io/otel/trace"
+
+	"canopy/internal/auth"
+	"canopy/internal/fault"
+	"canopy/internal/guard"
+	"canopy/internal/limits"
+)
+
+const (
+	teamHeader        = "X-Canopy-Team"
+	requestIDHeader   = "X-Request-Id"
+	maxRequestIDBytes = 128
+)
+
+// call is one GraphQL request, on any transport, from its arrival to its line in the log.
+type call struct {
+	server    *Server
+	id        string
+	transport string
+	address   netip.Addr
+	identity  auth.Identity
+	started   time.Time
+	span      trace.Span // nil when tracing is off
+
+	kind     ast.Operation // empty until the operation is known
+	name     string
+	status   int             // zero on a WebSocket
+	failure  *gqlerror.Error // the first that the client was sent
+	hasSlot  bool
+	logLines atomic.Int32
+}
+
+// begin starts a call, which the transport must end.
+func (s *Server) begin(ctx context.Context, r *http.Request, transport, id string) (context.Context, *call) {
+	c := &call{server: s, id: id, transport: transport, address: s.clientAddress(r), started: time.Now()}
+	return c.startSpan(ctx, r.Header), c
+}
+
+func (c *call) end(ctx context.Context) {
+	c.releaseSlot()
+	c.report(ctx)
+}
+
+// requestID keeps an id that a proxy or client gave, if it is plain enough for logs and headers.
+func requestID(r *http.Request) string {
+	id := r.Header.Get(requestIDHeader)
+	isOdd := func(c rune) bool {
+		return (c < 'a' || c > 'z') && (c < 'A' || c > 'Z') && (c < '0' || c > '9') && !strings.ContainsRune("-_.:", c)
+	}
+	if id == "" || len(id) > maxRequestIDBytes || strings.ContainsFunc(id, isOdd) {
+		return newRequestID()
+	}
+	return id
+}
+
+func newRequestID() string { return fmt.Sprintf("%016x", rand.Uint64()) }
+
+// signIn finds the caller, and counts the request against its rate.
+// A request with a bad token counts against its address.
+func (c *call) signIn(ctx context.Context, authorization, team string) error {
+	var refusal error
+	c.identity, refusal = c.server.identify(ctx, authorization, team)
+	if err := c.count(ctx); err != nil {
+		return err
+	}
+	return refusal
+}
+
+func (c *call) count(ctx context.Context) error {
+	return c.server.rate.Take(ctx, c.identity.Caller, c.address, c.started)
+}
+
+func (s *Server) identify(ctx context.Context, authorization, team string) (identity auth.Identity, err error) {
+	if authorization != "" {
+		scheme, token, _ := strings.Cut(authorization, " ")
+		if !strings.EqualFold(scheme, "Bearer") {
+			return identity, fault.Unauthenticated.New(`Authorization must be "Bearer", a space and a token`)
+		}
+		if identity, err = s.options.Verifier.Verify(ctx, strings.TrimSpace(token)); err != nil {
+			return identity, err
+		}
+	}
+	identity.Caller.TeamID = team
+	return identity, guard.CheckID(teamHeader, team, s.options.Limits)
+}
+
+// prepare takes a slot, because parsing is work too, and turns the parameters into a checked operation.
+func (c *call) prepare(p params) (operation guard.Operation, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = panicked(cause)
+		}
+	}()
+	if c.hasSlot = c.server.inFlight.Take(struct{}{}); !c.hasSlot {
+		return operation, limits.InFlight.Exceeded("the server is busy", c.server.options.Limits.InFlight)
+	}
+
+	var document *guard.Document
+	if persisted := p.Extensions.PersistedQuery; persisted == nil {
+		document, err = c.server.documents.Get(p.Query)
+	} else if persisted.Version == 1 {
+		document, err = c.server.documents.GetPersisted(persisted.Hash, p.Query)
+	} else {
+		err = fault.BadInput.New("only version 1 of persisted queries is supported")
+	}
+	if err != nil {
+		return operation, err
+	}
+	if operation, err = document.Operation(p.OperationName, p.Variables); err == nil {
+		c.kind, c.name = operation.Kind(), operation.Context.OperationName
+	}
+	return operation, err
+}
+
+func (c *call) releaseSlot() {
+	if c.hasSlot {
+		c.hasSlot = false
+		c.server.inFlight.Release(struct{}{})
+	}
+}

@@ -1,0 +1,103 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/propagation"
+	"go.opentelemetry.io/otel/trace"
+
+	"canopy/internal/fault"
+)
+
+const (
+	maxNameBytes = 100
+	// maxCausesLogged keeps one failure under a thousand fields from filling the log.
+	maxCausesLogged = 3
+)
+
+// report writes the call to the metrics, the log and its span.
+// None of them gets a token, a query's text or its variables.
+func (c *call) report(ctx context.Context) {
+	took := time.Since(c.started)
+	kind, name := cmp.Or(string(c.kind), "unknown"), clip(c.name, maxNameBytes)
+	code, limit := "OK", ""
+	if c.failure != nil {
+		code, limit = codeOf(c.failure), limitOf(c.failure)
+	}
+	c.server.metrics.Count(kind, code, limit)
+	if c.kind == ast.Query || c.kind == ast.Mutation {
+		c.server.metrics.Time(kind, took)
+	}
+	if c.span != nil {
+		c.endSpan(kind, name, code)
+	}
+
+	logger := c.server.options.Logger
+	if !logger.Enabled(ctx, slog.LevelInfo) {
+		return
+	}
+	line := append(make([]slog.Attr, 0, 12),
+		slog.String("request_id", c.id), slog.String("transport", c.transport), slog.String("type", kind),
+		slog.String("operation", name), slog.String("user", c.identity.Caller.UserID), slog.String("address", c.address.String()),
+		slog.String("code", code), slog.Float64("duration_ms", float64(took.Microseconds())/1000))
+	if c.status != 0 {
+		line = append(line, slog.Int("status", c.status))
+	}
+	if limit != "" {
+		line = append(line, slog.String("limit", limit))
+	}
+	if c.span != nil {
+		line = append(line, slog.String("trace_id", c.span.SpanContext().TraceID().String()))
+	}
+	logger.LogAttrs(ctx, slog.LevelInfo, "request", line...)
+}
+
+// logCause records what the client is not told about a failure on the server's side.
+func (c *call) logCause(ctx context.Context, failure *fault.Error, path ast.Path) {
+	level := slog.LevelError
+	if failure.Code != fault.Internal {
+		level = slog.LevelWarn
+	}
+	if c.logLines.Add(1) <= maxCausesLogged {
+		c.server.options.Logger.LogAttrs(ctx, level, "request failed", slog.String("request_id", c.id),
+			slog.String("path", clip(path.String(), maxMessageBytes)), slog.String("error", failure.Error()))
+	}
+}
+
+func (c *call) startSpan(ctx context.Context, header http.Header) context.Context {
+	if tracer := c.server.options.Tracer; tracer != nil {
+		ctx = propagation.TraceContext{}.Extract(ctx, propagation.HeaderCarrier(header))
+		ctx, c.span = tracer.Start(ctx, "graphql", trace.WithSpanKind(trace.SpanKindServer))
+	}
+	return ctx
+}
+
+func (c *call) endSpan(kind, name, code string) {
+	if c.kind != "" {
+		c.span.SetName(kind)
+	}
+	c.span.SetAttributes(attribute.String("graphql.operation.type", kind), attribute.String("graphql.operation.name", name),
+		attribute.String("canopy.request_id", c.id), attribute.String("canopy.code", code))
+	if code == string(fault.Internal) || code == string(fault.Unavailable) {
+		c.span.SetStatus(codes.Error, code)
+	}
+	c.span.End()
+}
+
+// traceRootField gives each top-level field a span. Deeper fields would make thousands.
+func (c *call) traceRootField(ctx context.Context, next graphql.RootResolver) graphql.Marshaler {
+	if c.span == nil {
+		return next(ctx)
+	}
+	ctx, span := c.server.options.Tracer.Start(ctx, graphql.GetRootFieldContext(ctx).Field.Name)
+	defer span.End()
+	return next(ctx)
+}

@@ -1,0 +1,55 @@
+package server
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"time"
+
+	"canopy/internal/fault"
+)
+
+const readyTimeout = 2 * time.Second
+
+func (s *Server) routes() (http.Handler, error) {
+	mux := http.NewServeMux()
+	mux.Handle("/graphql", s.origins.withCORS(http.HandlerFunc(s.serveGraphQL)))
+	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeOK(w) })
+	mux.HandleFunc("GET /readyz", s.serveReady)
+	mux.Handle("GET /metrics", s.metrics.Handler())
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		s.refuse(w, r, http.StatusNotFound, fault.NotFound.New("nothing is served here: the API is at /graphql"))
+	})
+
+	if len(s.options.DemoUsers) > 0 {
+		users, err := json.Marshal(s.options.DemoUsers)
+		if err != nil {
+			return nil, err
+		}
+		mux.Handle("GET /demo/users", s.origins.withCORS(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			s.write(w, r, http.StatusOK, plainJSON, users)
+		})))
+	}
+	return mux, nil
+}
+
+func (s *Server) serveReady(w http.ResponseWriter, r *http.Request) {
+	if s.closing.Err() != nil {
+		s.refuse(w, r, http.StatusServiceUnavailable, errShuttingDown)
+		return
+	}
+	ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
+	defer cancel()
+	if err := s.options.Ready(ctx); err != nil {
+		s.options.Logger.WarnContext(ctx, "not ready", "error", err)
+		s.refuse(w, r, http.StatusServiceUnavailable, fault.Unavailable.New("the database is not available"))
+		return
+	}
+	writeOK(w)
+}
+
+func writeOK(w http.ResponseWriter) {
+	setContentHeaders(w.Header(), "text/plain; charset=utf-8")
+	_, _ = io.WriteString(w, "ok\n")
+}

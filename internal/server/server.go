@@ -1,0 +1,138 @@
+// Package server puts a GraphQL schema on HTTP: POST, GET, WebSocket and server-sent events,
+// with sign-in, limits, errors, probes, metrics and GraphiQL around it.
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+	"go.opentelemetry.io/otel/trace"
+
+	"canopy/internal/access"
+	"canopy/internal/auth"
+	"canopy/internal/guard"
+	"canopy/internal/limits"
+	"canopy/internal/telemetry"
+)
+
+// DefaultClientTimeout is the ClientTimeout of Options that give none.
+const DefaultClientTimeout = 20 * time.Second
+
+// Options configures a Server. Only Schema and Verifier are required.
+type Options struct {
+	// Schema finds its caller with access.CallerFrom, and ends a subscription when its context ends.
+	Schema   graphql.ExecutableSchema
+	Verifier *auth.Verifier
+	// Limits defaults to limits.Default().
+	Limits limits.Limits
+	// ClientTimeout is how long a client may take to send a request, or to accept a response or an event.
+	ClientTimeout time.Duration
+
+	// IsAdmin says who is exempt from the rate limit.
+	IsAdmin func(context.Context, access.Caller) (bool, error)
+	// Ready answers /readyz.
+	Ready func(context.Context) error
+	// Statements counts the SQL statements sent so far.
+	Statements func() int64
+
+	// AllowedOrigins are the sites whose pages may call the API, such as "https://app.example.org", or "*".
+	AllowedOrigins []string
+	// TrustedProxies are the addresses or networks, such as "10.0.0.0/8", whose X-Forwarded-For is believed.
+	TrustedProxies []string
+
+	DisableGraphiQL      bool
+	DisableIntrospection bool
+	// DemoUsers are published, with their tokens, to anyone who asks. Set them only for the demo.
+	DemoUsers []DemoUser
+
+	// Logger gets one line a request, at level Info. It defaults to slog.Default().
+	Logger *slog.Logger
+	// Tracer is nil when tracing is off.
+	Tracer trace.Tracer
+	// Clock says when a subscription's token has expired. It defaults to time.Now.
+	Clock func() time.Time
+}
+
+// DemoUser is someone to sign in as in the demo.
+type DemoUser struct {
+	ID    string `json:"id"`
+	Name  string `json:"name"`
+	Role  string `json:"role"`
+	Token string `json:"token"`
+}
+
+// Server is an http.Handler. Serve adds timeouts and a graceful shutdown.
+type Server struct {
+	options   Options
+	handler   http.Handler
+	origins   origins
+	proxies   []netip.Prefix
+	documents *guard.Documents
+	metrics   *telemetry.Metrics
+	// errTooSlow is made once, since every request needs it at hand.
+	errTooSlow error
+
+	rate          *guard.Rate
+	inFlight      *guard.Slots[struct{}]
+	subscriptions *guard.Slots[guard.Client]
+
+	// closing ends when the server begins to shut down.
+	closing    context.Context
+	beginClose context.CancelFunc
+	sockets    workGroup
+}
+
+// New checks the options and builds the routes.
+func New(options Options) (*Server, error) {
+	if options.Schema == nil || options.Verifier == nil {
+		return nil, errors.New("a server needs a schema and a verifier")
+	}
+	options = options.withDefaults()
+	s := &Server{
+		options:       options,
+		errTooSlow:    tooSlow(options.Limits),
+		documents:     guard.NewDocuments(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
+		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
+		inFlight:      guard.NewSlots[struct{}](options.Limits.InFlight),
+		subscriptions: guard.NewSlots[guard.Client](options.Limits.SubscriptionsPerUser),
+	}
+	s.metrics = telemetry.NewMetrics(telemetry.Sources{
+		Statements: options.Statements, InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,
+	})
+	var err error
+	if s.origins, err = parseOrigins(options.AllowedOrigins); err != nil {
+		return nil, err
+	}
+	if s.proxies, err = parseProxies(options.TrustedProxies); err != nil {
+		return nil, err
+	}
+	if s.handler, err = s.routes(); err != nil {
+		return nil, err
+	}
+	s.closing, s.beginClose = context.WithCancel(context.Background())
+	return s, nil
+}
+
+func (o Options) withDefaults() Options {
+	o.Limits = cmp.Or(o.Limits, limits.Default())
+	o.ClientTimeout = cmp.Or(o.ClientTimeout, DefaultClientTimeout)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	if o.Clock == nil {
+		o.Clock = time.Now
+	}
+	if o.Ready == nil {
+		o.Ready = func(context.Context) error { return nil }
+	}
+	if o.Statements == nil {
+		o.Statements = func() int64 { return 0 }
+	}
+	return o
+}
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }

@@ -1,0 +1,98 @@
+package server
+
+import (
+	"context"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"canopy/internal/fault"
+	"canopy/internal/guard"
+)
+
+// keepAliveInterval is shorter than the time after which proxies drop a silent connection.
+const keepAliveInterval = 15 * time.Second
+
+// eventStream sends results as server-sent events, in graphql-sse's "distinct connections" mode.
+type eventStream struct {
+	exchange
+	mu     sync.Mutex
+	opened bool
+}
+
+func (e exchange) streamEvents(ctx context.Context, operation guard.Operation) {
+	e.transport = "sse"
+	events := &eventStream{exchange: e}
+	ctx, cancel := context.WithCancel(ctx)
+	var pinger sync.WaitGroup
+	pinger.Go(func() {
+		events.keepAlive(ctx)
+		cancel()
+	})
+	last := result{errors: e.subscribe(ctx, operation, events)}
+	cancel()
+	pinger.Wait()
+
+	if events.opened {
+		events.finish(last)
+	} else {
+		e.respond(0, last)
+	}
+}
+
+func (s *eventStream) open() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.opened {
+		return nil
+	}
+	s.opened, s.status = true, http.StatusOK
+	setContentHeaders(s.w.Header(), "text/event-stream; charset=utf-8")
+	s.w.Header().Set("X-Accel-Buffering", "no") // Asks nginx to pass each event on at once.
+	return s.write([]byte(":\n\n"))
+}
+
+func (s *eventStream) send(event result) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.noteErrors(event)
+	return s.write(slices.Concat([][]byte{[]byte("event: next\ndata: ")}, event.parts(), [][]byte{[]byte("\n\n")})...)
+}
+
+// finish sends the last result, if there is one, and says that the stream is complete. After
+// UNAVAILABLE it does not say so, which makes a client connect again.
+func (s *eventStream) finish(last result) {
+	if s.open() != nil || (len(last.data) > 0 || len(last.errors) > 0) && s.send(last) != nil {
+		return
+	}
+	if len(last.data) > 0 || len(last.errors) == 0 || codeOf(last.errors[0]) != string(fault.Unavailable) {
+		_ = s.write([]byte("event: complete\ndata:\n\n"))
+	}
+}
+
+// keepAlive sends comments until ctx ends or the client stops taking them.
+func (s *eventStream) keepAlive(ctx context.Context) {
+	for err := error(nil); err == nil; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(keepAliveInterval):
+		}
+		s.mu.Lock()
+		if s.opened {
+			err = s.write([]byte(":\n\n"))
+		}
+		s.mu.Unlock()
+	}
+}
+
+func (s *eventStream) write(parts ...[]byte) error {
+	s.server.allowTimeToWrite(s.w)
+	for _, part := range parts {
+		if _, err := s.w.Write(part); err != nil {
+			return err
+		}
+	}
+	return http.NewResponseController(s.w).Flush()
+}

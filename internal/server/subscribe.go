@@ -1,0 +1,90 @@
+package server
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"canopy/internal/auth"
+	"canopy/internal/guard"
+	"canopy/internal/limits"
+)
+
+// stream is a transport's side of a subscription.
+type stream interface {
+	// open is called once the schema has accepted the subscription.
+	open() error
+	send(event result) error
+}
+
+// subscribe runs a subscription until it ends, and returns the errors that ended it, if any.
+func (c *call) subscribe(ctx context.Context, operation guard.Operation, out stream) gqlerror.List {
+	s, client := c.server, guard.ClientOf(c.identity.Caller, c.address)
+	if !s.subscriptions.Take(client) {
+		return c.presentAll(ctx, limits.SubscriptionsPerUser.Exceeded("too many open subscriptions", operation.Limits.SubscriptionsPerUser))
+	}
+	defer s.subscriptions.Release(client)
+
+	ctx, r := c.newRun(ctx, operation)
+	defer r.budget.Stop(nil)
+	defer context.AfterFunc(s.closing, func() { r.budget.Stop(errShuttingDown) })()
+	go func() { r.budget.Stop(s.awaitExpiry(ctx, c.identity)) }()
+
+	// The time limit holds for the start and for each event, and not for the wait between them.
+	overdue := time.AfterFunc(operation.Limits.RequestTime, func() { r.budget.Stop(s.errTooSlow) })
+	defer overdue.Stop()
+	var waiting atomic.Bool
+	operation.Context.ResolverMiddleware = func(ctx context.Context, next graphql.Resolver) (any, error) {
+		if waiting.CompareAndSwap(true, false) {
+			overdue.Reset(operation.Limits.RequestTime)
+		}
+		return r.budget.Field(ctx, next)
+	}
+
+	next, failures := r.start(ctx)
+	overdue.Stop()
+	c.releaseSlot()
+	if failures != nil {
+		return failures
+	}
+	for err := out.open(); err == nil; {
+		r.budget.Renew()
+		waiting.Store(true)
+		event, more := r.step(ctx, next)
+		overdue.Stop()
+		if expired := c.identity.CheckExpiry(s.options.Clock()); expired != nil {
+			return c.presentAll(ctx, expired)
+		}
+		if !more && ctx.Err() != nil && causeOf(ctx) == errCancelled {
+			return nil // The client has left, which is how most subscriptions end.
+		}
+		if !more {
+			return event.errors
+		}
+		err = out.send(event)
+	}
+	return nil
+}
+
+// awaitExpiry returns UNAUTHENTICATED when the token expires, or nil if ctx ends first.
+// It looks at least once a second, because the clock can jump.
+func (s *Server) awaitExpiry(ctx context.Context, identity auth.Identity) error {
+	if identity.Caller.IsAnonymous() {
+		<-ctx.Done()
+		return nil
+	}
+	for {
+		now := s.options.Clock()
+		if err := identity.CheckExpiry(now); err != nil {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(min(identity.ExpiresAt.Sub(now), time.Second)):
+		}
+	}
+}

@@ -1,0 +1,106 @@
+package server
+
+import (
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"canopy/internal/fault"
+)
+
+// compressFrom is the size below which a body fits in a packet or two anyway.
+const compressFrom = 2 << 10
+
+var (
+	dataStart   = []byte(`{"data":`)
+	errorsStart = []byte(`{"errors":`)
+	dataNext    = []byte(`,"data":`)
+	objectEnd   = []byte(`}`)
+)
+
+var compressors = sync.Pool{New: func() any {
+	compressor, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // The level is valid.
+	return compressor
+}}
+
+// parts is the result as JSON, in pieces, so that its data is neither scanned nor copied again.
+func (r result) parts() [][]byte {
+	switch {
+	case len(r.errors) == 0 && len(r.data) == 0:
+		return [][]byte{dataStart, jsonNull, objectEnd}
+	case len(r.errors) == 0:
+		return [][]byte{dataStart, r.data, objectEnd}
+	case len(r.data) == 0:
+		return [][]byte{errorsStart, encodeErrors(r.errors), objectEnd}
+	default:
+		return [][]byte{errorsStart, encodeErrors(r.errors), dataNext, r.data, objectEnd}
+	}
+}
+
+func encodeErrors(failures gqlerror.List) []byte {
+	encoded, err := json.Marshal(failures)
+	if err != nil { // A detail that JSON cannot hold.
+		return encodeErrors(gqlerror.List{toGraphQL(fault.From(err))})
+	}
+	return encoded
+}
+
+// noteErrors keeps the first error that the client is sent, for the log and the metrics.
+func (c *call) noteErrors(answer result) {
+	if c.failure == nil && len(answer.errors) > 0 {
+		c.failure = answer.errors[0]
+	}
+}
+
+// refuse answers a request that is not a GraphQL call, in the same form as one.
+func (s *Server) refuse(w http.ResponseWriter, r *http.Request, status int, failure *fault.Error) {
+	s.write(w, r, status, plainJSON, result{errors: gqlerror.List{toGraphQL(failure)}}.parts()...)
+}
+
+// write sends a whole response. Errors are dropped: they only say that the client has gone.
+func (s *Server) write(w http.ResponseWriter, r *http.Request, status int, contentType string, parts ...[]byte) {
+	size := 0
+	for _, part := range parts {
+		size += len(part)
+	}
+	header := w.Header()
+	setContentHeaders(header, contentType)
+	if size >= compressFrom {
+		s.allowTimeToWrite(w)
+		header.Add("Vary", "Accept-Encoding")
+	}
+
+	if size < compressFrom || quality(r.Header.Values("Accept-Encoding"), "gzip") == 0 {
+		header.Set("Content-Length", strconv.Itoa(size))
+		w.WriteHeader(status)
+		for _, part := range parts {
+			_, _ = w.Write(part)
+		}
+		return
+	}
+	header.Set("Content-Encoding", "gzip")
+	w.WriteHeader(status)
+	compressor := compressors.Get().(*gzip.Writer)
+	defer compressors.Put(compressor)
+	compressor.Reset(w)
+	for _, part := range parts {
+		_, _ = compressor.Write(part)
+	}
+	_ = compressor.Close()
+}
+
+func (s *Server) allowTimeToWrite(w http.ResponseWriter) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.options.ClientTimeout))
+}
+
+// setContentHeaders forbids caching: answers depend on the caller, and must not outlive a revocation.
+func setContentHeaders(header http.Header, contentType string) {
+	header.Set("Content-Type", contentType)
+	header.Set("Cache-Control", "private, no-store")
+	header.Set("X-Content-Type-Options", "nosniff")
+}

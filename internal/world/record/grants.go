@@ -1,0 +1,106 @@
+package record
+
+import (
+	"cmp"
+	"fmt"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// Grant gives a group rights on an item.
+type Grant struct {
+	Head
+	Group                  *GroupRef           `json:"group"`
+	Item                   *ItemRef            `json:"item"`
+	SourceGroup            *GroupRef           `json:"sourceGroup"`
+	Origin                 perm.Origin         `json:"origin,omitzero"`
+	CanView                perm.ViewLevel      `json:"canView,omitzero"`
+	CanGrantView           perm.GrantViewLevel `json:"canGrantView,omitzero"`
+	CanWatch               perm.WatchLevel     `json:"canWatch,omitzero"`
+	CanEdit                perm.EditLevel      `json:"canEdit,omitzero"`
+	IsOwner                bool                `json:"isOwner,omitzero"`
+	CanMakeSessionOfficial bool                `json:"canMakeSessionOfficial,omitzero"`
+	CanEnterFrom           instant.Time        `json:"canEnterFrom,omitzero"`
+	CanEnterUntil          instant.Time        `json:"canEnterUntil,omitzero"`
+	ViewSchedule           []ScheduledView     `json:"viewSchedule,omitzero"`
+	CanRequestHelpTo       *GroupRef           `json:"canRequestHelpTo,omitzero"`
+	UpdatedAt              instant.Time        `json:"updatedAt,omitzero"`
+}
+
+// ScheduledView is one entry of a grant's schedule.
+type ScheduledView struct {
+	Level perm.ViewLevel `json:"level"`
+	From  *instant.Time  `json:"from"`
+}
+
+func (r *Grant) origin() perm.Origin { return cmp.Or(r.Origin, perm.OriginGroupMembership) }
+
+func (r *Grant) key() any {
+	return struct {
+		group, source *GroupRef
+		item          *ItemRef
+		origin        perm.Origin
+	}{r.Group, r.SourceGroup, r.Item, r.origin()}
+}
+
+func (r *Grant) schedule() (perm.Schedule, error) {
+	entries := make([]perm.ScheduledView, len(r.ViewSchedule))
+	for i, entry := range r.ViewSchedule {
+		if entry.From == nil {
+			return perm.Schedule{}, fmt.Errorf(`each entry of viewSchedule needs "from"`)
+		}
+		entries[i] = perm.ScheduledView{Level: entry.Level, From: *entry.From}
+	}
+	return perm.NewSchedule(entries)
+}
+
+// Check refuses a bad schedule, and a change to what a timed item gives its participants.
+func (r *Grant) Check() error {
+	if r.Resolved().GrantKey == perm.ParticipantsGrant(r.Item.Participants, r.Item.Key).GrantKey {
+		return fmt.Errorf("the grant of a PARTICIPANTS group comes with its timed item, and has no record")
+	}
+	_, err := r.schedule()
+	return err
+}
+
+// Resolved returns the grant as the rules see it.
+func (r *Grant) Resolved() perm.Grant {
+	schedule, _ := r.schedule() // Check reports a bad one
+	return perm.Grant{
+		GrantKey: perm.GrantKey{Group: r.Group.Key, Item: r.Item.Key, Source: r.SourceGroup.Key, Origin: r.origin()},
+		Terms: perm.Terms{
+			Rights: perm.Rights{
+				CanView: r.CanView, CanGrantView: r.CanGrantView, CanWatch: r.CanWatch, CanEdit: r.CanEdit,
+				IsOwner: r.IsOwner, CanMakeSessionOfficial: r.CanMakeSessionOfficial,
+			},
+			Window:   perm.Window{CanEnterFrom: r.CanEnterFrom, CanEnterUntil: r.CanEnterUntil},
+			Schedule: schedule,
+			Helper:   r.CanRequestHelpTo.KeyOrZero(),
+		},
+	}
+}
+
+// ScopedGrant gives a group one action on one item, or on a type.
+type ScopedGrant struct {
+	Head
+	Group    *GroupRef   `json:"group"`
+	Action   perm.Action `json:"action"`
+	Item     *ItemRef    `json:"item,omitzero"`
+	ItemType ID          `json:"itemType,omitzero"`
+	Scope    *ItemRef    `json:"scope,omitzero"`
+}
+
+func (r *ScopedGrant) key() any {
+	whole := *r
+	whole.Head = Head{}
+	return whole
+}
+
+// Check refuses a grant with no target, or with two.
+func (r *ScopedGrant) Check() error {
+	if (r.Item == nil) == (r.ItemType == "") || r.Item != nil && r.Scope != nil {
+		return fmt.Errorf("a scopedGrant needs either item alone, or itemType with or without scope")
+	}
+	return nil
+}

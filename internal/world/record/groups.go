@@ -1,0 +1,182 @@
+package record
+
+import (
+	"fmt"
+	"slices"
+	"unicode/utf8"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// Group is a group or a user.
+type Group struct {
+	Head
+	ID       *GroupRef      `json:"id"`
+	Type     perm.GroupType `json:"type"`
+	Name     *Text          `json:"name"`
+	IsPublic bool           `json:"isPublic,omitzero"`
+}
+
+func (r *Group) key() any { return r.ID }
+
+// Check keeps BASE for the three built-in groups, and PARTICIPANTS for Canopy.
+func (r *Group) Check() error {
+	switch isBuiltIn := r.ID.Key <= perm.Admins; {
+	case r.Type == perm.TypeParticipants:
+		return fmt.Errorf("a PARTICIPANTS group comes with its timed item, and has no record")
+	case isBuiltIn != (r.Type == perm.TypeBase):
+		return fmt.Errorf("everyone, all-users and admins have the type BASE, and no other group has")
+	}
+	return nil
+}
+
+// Membership puts a member in a group.
+type Membership struct {
+	Head
+	Group       *GroupRef    `json:"group"`
+	Member      *GroupRef    `json:"member"`
+	ExpiresAt   instant.Time `json:"expiresAt,omitzero"`
+	IsAutomatic bool         `json:"isAutomatic,omitzero"`
+}
+
+func (r *Membership) key() any { return [2]*GroupRef{r.Group, r.Member} }
+
+// Check refuses a member that the group cannot hold.
+func (r *Membership) Check() error {
+	if err := perm.CheckMembership(r.Group.group(), r.Member.group()); err != nil {
+		return fmt.Errorf("%q cannot be a member of %q: %w", r.Member.ID, r.Group.ID, err)
+	}
+	return nil
+}
+
+// Manager gives rights over a group.
+type Manager struct {
+	Head
+	Group               *GroupRef        `json:"group"`
+	Manager             *GroupRef        `json:"manager"`
+	CanManage           perm.ManageLevel `json:"canManage,omitzero"`
+	CanGrantGroupAccess bool             `json:"canGrantGroupAccess,omitzero"`
+	CanWatchMembers     bool             `json:"canWatchMembers,omitzero"`
+}
+
+func (r *Manager) key() any { return [2]*GroupRef{r.Group, r.Manager} }
+
+// Check refuses a manager that the group cannot have.
+func (r *Manager) Check() error {
+	if err := perm.CheckManager(r.Group.group(), r.Manager.group()); err != nil {
+		return fmt.Errorf("%q cannot manage %q: %w", r.Manager.ID, r.Group.ID, err)
+	}
+	return nil
+}
+
+// SharingPolicy makes a group a workspace.
+type SharingPolicy struct {
+	Head
+	Group         *GroupRef         `json:"group"`
+	Read          *perm.ReadAccess  `json:"read"`
+	Write         *perm.WriteAccess `json:"write"`
+	AdminOverride *bool             `json:"adminOverride,omitzero"`
+}
+
+func (r *SharingPolicy) key() any { return r.Group }
+
+// Policy fills in the default.
+func (r *SharingPolicy) Policy() perm.Policy {
+	return perm.Policy{Read: *r.Read, Write: *r.Write, AdminOverride: r.AdminOverride == nil || *r.AdminOverride}
+}
+
+// Check refuses a group that cannot be a workspace, and an invalid policy.
+func (r *SharingPolicy) Check() error {
+	if !r.Group.Type.MayBeWorkspace() {
+		return fmt.Errorf("%q is a %s, which cannot have a sharing policy", r.Group.ID, r.Group.Type)
+	}
+	return r.Policy().Check()
+}
+
+// JoinCode is a group's code.
+type JoinCode struct {
+	Head
+	Group     *GroupRef    `json:"group"`
+	Code      Text         `json:"code"`
+	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
+}
+
+func (r *JoinCode) key() any { return r.Group }
+
+// Normal spells the code as it is stored.
+func (r *JoinCode) Normal() string { return perm.NormalJoinCode(string(r.Code)) }
+
+// Check refuses a code that is easy to guess, and a group that cannot have one.
+func (r *JoinCode) Check() error {
+	const shortest, longest = 10, 64
+	if length := utf8.RuneCountInString(r.Normal()); length < shortest || length > longest {
+		return fmt.Errorf("a join code has from %d to %d characters, not %d", shortest, longest, length)
+	}
+	if r.Group.Key == perm.Admins {
+		return fmt.Errorf("admins has no join code")
+	}
+	return checkJoinable(r.Group)
+}
+
+// Proposal is a membership that one side has asked for, and the other has yet to answer.
+type Proposal struct {
+	Head
+	Group *GroupRef `json:"group"`
+	User  *GroupRef `json:"user"`
+}
+
+// Invitation is a group's Proposal.
+type Invitation struct{ Proposal }
+
+// JoinRequest is a user's Proposal.
+type JoinRequest struct{ Proposal }
+
+func (r *Proposal) key() any { return [2]*GroupRef{r.Group, r.User} }
+
+// Check refuses a proposal that could not become a membership.
+func (r *Proposal) Check() error {
+	if err := checkType("user", r.User, perm.TypeUser); err != nil {
+		return err
+	}
+	return checkJoinable(r.Group)
+}
+
+// AutoJoinRule makes a member of each user whose token has a claim.
+type AutoJoinRule struct {
+	Head
+	Group *GroupRef `json:"group"`
+	Claim *Text     `json:"claim"`
+	Value *Text     `json:"value"`
+}
+
+func (r *AutoJoinRule) key() any { return r }
+
+// Check refuses a group that users cannot join.
+func (r *AutoJoinRule) Check() error { return checkJoinable(r.Group) }
+
+// LatestToken is when the newest token seen of a user was issued. Older ones do not change its automatic memberships.
+type LatestToken struct {
+	Head
+	User     *GroupRef    `json:"user"`
+	IssuedAt instant.Time `json:"issuedAt"`
+}
+
+func (r *LatestToken) key() any { return r.User }
+
+// Check refuses a group that is not a user.
+func (r *LatestToken) Check() error { return checkType("user", r.User, perm.TypeUser) }
+
+func checkJoinable(group *GroupRef) error {
+	if err := perm.CheckJoinable(group.group()); err != nil {
+		return fmt.Errorf("users cannot join %q: %w", group.ID, err)
+	}
+	return nil
+}
+
+func checkType(field string, group *GroupRef, allowed ...perm.GroupType) error {
+	if !slices.Contains(allowed, group.Type) {
+		return fmt.Errorf("%s %q has the type %s, and needs one of %v", field, group.ID, group.Type, allowed)
+	}
+	return nil
+}

@@ -1,0 +1,86 @@
+package record
+
+import (
+	"fmt"
+
+	"canopy/internal/perm"
+)
+
+// ItemType gives a type's scoping.
+type ItemType struct {
+	Head
+	Name    ID           `json:"name"`
+	Scoping perm.Scoping `json:"scoping"`
+}
+
+func (r *ItemType) key() any { return r.Name }
+
+// Item is an item with its texts.
+type Item struct {
+	Head
+	ID              *ItemRef     `json:"id"`
+	Type            ID           `json:"type"`
+	Title           *Text        `json:"title"`
+	Description     *Text        `json:"description,omitzero"`
+	Content         *Text        `json:"content,omitzero"`
+	Solution        *Text        `json:"solution,omitzero"`
+	DurationSeconds *int32       `json:"durationSeconds,omitzero"`
+	Scope           *ItemRef     `json:"scope,omitzero"`
+	Identifier      Text         `json:"identifier,omitzero"`
+	Scoping         perm.Scoping `json:"scoping,omitzero"`
+	Workspace       *GroupRef    `json:"workspace,omitzero"`
+	Author          *GroupRef    `json:"author,omitzero"`
+}
+
+func (r *Item) key() any { return r.ID }
+
+// Check refuses a workspace with no policy, a scoped item with no identifier, and a bad duration.
+func (r *Item) Check() error {
+	switch {
+	case r.Workspace != nil && !r.Workspace.HasPolicy:
+		return fmt.Errorf("workspace %q has no sharingPolicy", r.Workspace.ID)
+	case r.Identifier == "" && r.Scoping != "" && r.Scoping != perm.ScopingNone:
+		return fmt.Errorf("an item with the scoping %s needs an identifier", r.Scoping)
+	case r.DurationSeconds != nil:
+		return perm.CheckDuration(int(*r.DurationSeconds))
+	}
+	return nil
+}
+
+// Relation links a child item to a parent.
+type Relation struct {
+	Head
+	Parent                     *ItemRef                        `json:"parent"`
+	Child                      *ItemRef                        `json:"child"`
+	Position                   *int32                          `json:"position,omitzero"`
+	ContentViewPropagation     perm.ContentViewPropagation     `json:"contentViewPropagation,omitzero"`
+	UpperViewLevelsPropagation perm.UpperViewLevelsPropagation `json:"upperViewLevelsPropagation,omitzero"`
+	GrantViewPropagation       bool                            `json:"grantViewPropagation,omitzero"`
+	WatchPropagation           bool                            `json:"watchPropagation,omitzero"`
+	EditPropagation            bool                            `json:"editPropagation,omitzero"`
+	RequestHelpPropagation     bool                            `json:"requestHelpPropagation,omitzero"`
+}
+
+func (r *Relation) key() any { return [2]*ItemRef{r.Parent, r.Child} }
+
+// Annotation is a note, a link or a personal setting.
+type Annotation struct {
+	Head
+	ID         ID                  `json:"id"`
+	Type       perm.AnnotationKind `json:"type"`
+	Item       *ItemRef            `json:"item"`
+	Body       Text                `json:"body,omitzero"`
+	LinkedItem *ItemRef            `json:"linkedItem,omitzero"`
+	Author     *GroupRef           `json:"author,omitzero"`
+	// Workspace is the one that its item was in when it was made.
+	Workspace    *GroupRef `json:"workspace,omitzero"`
+	IsPromotable bool      `json:"isPromotable,omitzero"`
+	IsPromoted   bool      `json:"isPromoted,omitzero"`
+}
+
+func (r *Annotation) key() any { return r.ID }
+
+// Check refuses an annotation whose parts do not fit its type.
+func (r *Annotation) Check() error {
+	return perm.Annotation{Kind: r.Type, Promotable: r.IsPromotable, Promoted: r.IsPromoted}.Check(r.LinkedItem != nil)
+}

@@ -1,0 +1,82 @@
+package record
+
+import (
+	"fmt"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+type itemAndGroup struct {
+	item  *ItemRef
+	group *GroupRef
+}
+
+// OfficialSession ties a SESSION group to an item.
+type OfficialSession struct {
+	Head
+	Group *GroupRef `json:"group"`
+	Item  *ItemRef  `json:"item"`
+}
+
+func (r *OfficialSession) key() any { return r.Group }
+
+// Check refuses a group that is not a session.
+func (r *OfficialSession) Check() error { return checkType("group", r.Group, perm.TypeSession) }
+
+// AdditionalTime lengthens or shortens the participations below a group.
+type AdditionalTime struct {
+	Head
+	Item    *ItemRef  `json:"item"`
+	Group   *GroupRef `json:"group"`
+	Seconds *int32    `json:"seconds"`
+}
+
+func (r *AdditionalTime) key() any { return itemAndGroup{r.Item, r.Group} }
+
+// Participation is a user's or a team's entry into a timed item.
+type Participation struct {
+	Head
+	Item        *ItemRef     `json:"item"`
+	Participant *GroupRef    `json:"participant"`
+	StartedAt   instant.Time `json:"startedAt"`
+	EndsAt      instant.Time `json:"endsAt,omitzero"`
+}
+
+func (r *Participation) key() any { return itemAndGroup{r.Item, r.Participant} }
+
+// Check refuses an item that is not timed, a group that cannot enter, and an end before the start.
+func (r *Participation) Check() error {
+	switch {
+	case r.Item.Participants == 0:
+		return fmt.Errorf("item %q has no durationSeconds, so nobody can enter it", r.Item.ID)
+	case r.EndsAt.Before(r.StartedAt):
+		return fmt.Errorf("endsAt is before startedAt")
+	}
+	return checkType("participant", r.Participant, perm.TypeUser, perm.TypeTeam)
+}
+
+// Entrant is a user who has used its one entry into a timed item, alone or in a team.
+type Entrant struct {
+	Head
+	Item *ItemRef  `json:"item"`
+	User *GroupRef `json:"user"`
+}
+
+func (r *Entrant) key() any { return itemAndGroup{r.Item, r.User} }
+
+// Check refuses a group that is not a user.
+func (r *Entrant) Check() error { return checkType("user", r.User, perm.TypeUser) }
+
+// UnlockRule opens an item to those who score enough on another.
+type UnlockRule struct {
+	Head
+	Item         *ItemRef `json:"item"`
+	Prerequisite *ItemRef `json:"prerequisite"`
+	MinScore     *float64 `json:"minScore"`
+}
+
+func (r *UnlockRule) key() any { return [2]*ItemRef{r.Item, r.Prerequisite} }
+
+// Check refuses a score that cannot be reported.
+func (r *UnlockRule) Check() error { return perm.CheckScore("minScore", *r.MinScore) }

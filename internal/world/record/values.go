@@ -1,0 +1,93 @@
+package record
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"canopy/internal/limits"
+)
+
+var errNUL = errors.New("text cannot hold the NUL character")
+
+// Text is any text without NUL. A number is read as it is spelled.
+type Text string
+
+// NewText checks valid UTF-8 from a file.
+func NewText(text string) (Text, error) {
+	if strings.Contains(text, "\x00") {
+		return "", errNUL
+	}
+	return Text(text), nil
+}
+
+// UnmarshalJSONFrom reads a string, a number or null.
+func (t *Text) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	text, _, err := readScalar(decoder)
+	if err == nil {
+		*t, err = NewText(text)
+	}
+	return err
+}
+
+// ID is an id or the name of a type. A whole number is read as its digits.
+type ID string
+
+var (
+	longestID   = limits.Default().IDBytes
+	wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
+)
+
+// NewID checks valid UTF-8 from a file.
+func NewID(text string) (ID, error) {
+	switch {
+	case text == "":
+		return "", errors.New("it cannot be empty")
+	case len(text) > longestID:
+		return "", fmt.Errorf("it has %d bytes, and the most is %d", len(text), longestID)
+	}
+	checked, err := NewText(text)
+	return ID(checked), err
+}
+
+// UnmarshalJSONFrom reads a string, a whole number or null.
+func (id *ID) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	text, kind, err := readScalar(decoder)
+	if err != nil || kind == 'n' {
+		return err
+	}
+	if kind == '0' {
+		parts := wholeNumber.FindStringSubmatch(text)
+		if parts == nil {
+			return fmt.Errorf("%s is not a whole number in plain digits; put it in quotes if it is the id", text)
+		}
+		text = parts[1]
+	}
+	*id, err = NewID(text)
+	return err
+}
+
+// readScalar reads a string or a number as text, and null as none.
+func readScalar(decoder *jsontext.Decoder) (string, jsontext.Kind, error) {
+	token, err := decoder.ReadToken()
+	switch kind := token.Kind(); {
+	case err != nil || kind == 'n':
+		return "", kind, err
+	case kind == '"' || kind == '0':
+		return token.String(), kind, nil
+	default:
+		return "", kind, fmt.Errorf("it must be text, not %s", describeKind(kind))
+	}
+}
+
+func describeKind(kind jsontext.Kind) string {
+	return map[jsontext.Kind]string{'"': "text", '0': "a number", 't': "true", 'f': "false", '{': "an object", '[': "a list"}[kind]
+}
+
+// skipped is a field that has been read already.
+type skipped struct{}
+
+func (*skipped) UnmarshalJSONFrom(decoder *jsontext.Decoder) error { return decoder.SkipValue() }

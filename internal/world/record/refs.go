@@ -1,6 +1,11 @@
 package record
 
-import "canopy/internal/perm"
+import (
+	"iter"
+	"reflect"
+
+	"canopy/internal/perm"
+)
 
 // GroupRef stands for a group. All the records that name one id share it, so that a large file
 // holds each id once, and one lookup resolves every mention.
@@ -48,3 +53,18 @@ func (i *ItemRef) KeyOrZero() perm.Key {
 }
 
 func (g *GroupRef) group() *perm.Group { return &perm.Group{Key: g.Key, Type: g.Type} }
+
+// GroupsIn gives the groups that a record names.
+func GroupsIn(r Record) iter.Seq[*GroupRef] {
+	return func(yield func(*GroupRef) bool) {
+		value := reflect.ValueOf(r).Elem()
+		for _, field := range reflect.VisibleFields(value.Type()) {
+			if field.Type != reflect.TypeFor[*GroupRef]() {
+				continue
+			}
+			if group := value.FieldByIndex(field.Index).Interface().(*GroupRef); group != nil && !yield(group) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,223 @@
+package world
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"canopy/internal/world/record"
+)
+
+// The columns of a class list, as columnName spells them.
+const (
+	groupColumn  = "group"
+	memberColumn = "member"
+	nameColumn   = "name"
+	expiryColumn = "expiresat"
+)
+
+// rollEntry is a member in a class list. Its name may be empty.
+type rollEntry struct {
+	member *record.GroupRef
+	name   record.Text
+	line   int
+}
+
+// classList reads the rows under a CSV header.
+type classList struct {
+	*reading
+	columns []string
+	// places has each member's place in the roll.
+	places map[*record.GroupRef]int
+}
+
+// readClassList starts at the first line that is not blank.
+func (r *reading) readClassList() {
+	first := r.source.line
+	var lines [][]byte
+	for more := true; more; more = r.source.next() {
+		lines = append(lines, bytes.TrimPrefix(bytes.Clone(r.source.Bytes()), []byte("\uFEFF")))
+	}
+	r.convertCodePage(lines)
+	header, delimiter := findHeader(lines)
+	if header < 0 {
+		r.problems.add(first, "%s", whyNoHeader(lines))
+		return
+	}
+	for i, text := range lines {
+		r.checkEncoding(first+i, text)
+	}
+	if r.problems.Total > 0 {
+		return
+	}
+	r.builder.Times.Zone = cmp.Or(r.options.TimeZone, time.UTC)
+	list := &classList{reading: r, places: map[*record.GroupRef]int{}}
+	list.readRows(newCSVReader(bytes.Join(lines[header:], []byte("\n")), delimiter), first+header-1)
+	if r.builder.Times.UsedZone && r.options.TimeZone == nil {
+		r.notes = append(r.notes, "times with no offset were read as UTC, and a date alone as the start of that day")
+	}
+}
+
+// convertCodePage reads the lines as Windows-1252 if they are not UTF-8. A file that mixes the two is left to be refused.
+func (r *reading) convertCodePage(lines [][]byte) {
+	isInvalid := func(text []byte) bool { return !utf8.Valid(text) }
+	isWideUTF8 := func(text []byte) bool { return utf8.Valid(text) && utf8.RuneCount(text) < len(text) }
+	if r.source.encoding != "" || !slices.ContainsFunc(lines, isInvalid) || slices.ContainsFunc(lines, isWideUTF8) {
+		return
+	}
+	for i, text := range lines {
+		lines[i], _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
+	}
+	r.source.encoding, r.source.isConverted = "Windows-1252", true
+	r.notes = append(r.notes, "the file is not UTF-8, so it was read as Windows-1252")
+}
+
+func newCSVReader(text []byte, delimiter rune) *csv.Reader {
+	reader := csv.NewReader(bytes.NewReader(text))
+	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
+	return reader
+}
+
+// findHeader returns the first line that names both required columns, or -1. What is above it is a title.
+func findHeader(lines [][]byte) (line int, delimiter rune) {
+	const tallestTitle = 100
+	for i, text := range lines[:min(len(lines), tallestTitle)] {
+		for _, delimiter := range ",;\t|" {
+			if cells, _ := newCSVReader(text, delimiter).Read(); isHeader(cells) {
+				return i, delimiter
+			}
+		}
+	}
+	return -1, 0
+}
+
+func isHeader(cells []string) bool {
+	has := func(name string) bool {
+		return slices.ContainsFunc(cells, func(cell string) bool { return columnName(cell) == name })
+	}
+	return has(groupColumn) && has(memberColumn)
+}
+
+// columnName makes one name of "Expires at", "expires_at" and "expiresAt".
+func columnName(cell string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsSpace(c) || c == '_' || c == '-' {
+			return -1
+		}
+		return unicode.ToLower(c)
+	}, cell)
+}
+
+func whyNoHeader(lines [][]byte) string {
+	start := func(prefix string) bool { return bytes.HasPrefix(trim(lines[0]), []byte(prefix)) }
+	switch {
+	case start("PK\x03\x04"):
+		return "this is a zip file or a spreadsheet; save the sheet as CSV"
+	case start("\x1f"):
+		return "this is a compressed file; unpack it first"
+	case start("["):
+		return "this is a JSON list; a world file has one record a line, with no brackets around them and no commas between"
+	default:
+		return `this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`
+	}
+}
+
+func (l *classList) readRows(reader *csv.Reader, linesAbove int) {
+	for {
+		cells, err := reader.Read()
+		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
+			l.problems.add(linesAbove+malformed.StartLine, `%v; put quotes around the whole cell, and double each " inside it`, malformed.Err)
+			continue
+		} else if err != nil {
+			return
+		}
+		line, _ := reader.FieldPos(0)
+		if line += linesAbove; l.columns == nil {
+			l.readHeader(line, cells)
+		} else if err := l.readRow(line, cells); err != nil {
+			l.problems.add(line, "%v", err)
+		}
+	}
+}
+
+func (l *classList) readHeader(line int, cells []string) {
+	for _, cell := range cells {
+		name := columnName(cell)
+		switch {
+		case name == "":
+		case !slices.Contains([]string{groupColumn, memberColumn, nameColumn, expiryColumn}, name):
+			l.problems.add(line, "unknown column %q; a class list has group, member, and perhaps name and expiresAt", cell)
+		case slices.Contains(l.columns, name):
+			l.problems.add(line, "column %q comes twice", cell)
+		}
+		l.columns = append(l.columns, name)
+	}
+}
+
+func (l *classList) readRow(line int, cells []string) error {
+	row := map[string]string{}
+	for i, cell := range cells {
+		switch cell = string(trim([]byte(cell))); {
+		case cell == "":
+		case i >= len(l.columns) || l.columns[i] == "":
+			return fmt.Errorf("%q is in column %d, which has no header", cell, i+1)
+		default:
+			row[l.columns[i]] = cell
+		}
+	}
+	if len(row) == 0 || isHeader(cells) && columnName(row[groupColumn]) == groupColumn {
+		return nil
+	}
+	membership := &record.Membership{Head: record.AtLine(line)}
+	var err error
+	if membership.Group, err = l.ref(line, row[groupColumn]); err != nil {
+		return fmt.Errorf("group: %w", err)
+	}
+	if membership.Member, err = l.ref(line, row[memberColumn]); err != nil {
+		return fmt.Errorf("member: %w", err)
+	}
+	if expiry := row[expiryColumn]; expiry != "" {
+		if membership.ExpiresAt, err = l.builder.Times.Parse(expiry); err != nil {
+			return fmt.Errorf("expiresAt: %w", err)
+		}
+	}
+	l.world.Memberships = append(l.world.Memberships, membership)
+	return l.enrol(rollEntry{membership.Member, record.Text(row[nameColumn]), line})
+}
+
+// roundedNumber is what a spreadsheet makes of a long number.
+var roundedNumber = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+
+func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
+	if roundedNumber.MatchString(cell) {
+		return nil, fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
+	}
+	id, err := record.NewID(cell)
+	if err != nil {
+		return nil, err
+	}
+	return l.builder.Group(id, line), nil
+}
+
+func (l *classList) enrol(entry rollEntry) error {
+	place, isListed := l.places[entry.member]
+	switch {
+	case !isListed:
+		l.places[entry.member], l.roll = len(l.roll), append(l.roll, entry)
+	case l.roll[place].name == "":
+		l.roll[place] = entry
+	case entry.name != "" && entry.name != l.roll[place].name:
+		return fmt.Errorf("member %q is named %q here, and %q on line %d", entry.member.ID, entry.name, l.roll[place].name, l.roll[place].line)
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package world
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// link is a step in a hierarchy. Its line is zero if it is stored, and not in the file.
+type link struct {
+	from, to perm.Key
+	line     int
+}
+
+func (p *plan) checkMembershipCycles(ctx context.Context, q *store.Queries) error {
+	var links []link
+	inFile := map[link]bool{}
+	for _, r := range p.Memberships {
+		if r.Member.Type != perm.TypeUser {
+			links = append(links, link{r.Group.Key, r.Member.Key, r.Line()})
+			inFile[link{from: r.Group.Key, to: r.Member.Key}] = true
+		}
+	}
+	if len(links) == 0 {
+		return nil
+	}
+	stored, err := q.ImportSubgroups(ctx, p.Retyped)
+	for _, m := range stored {
+		if l := (link{from: m.First, to: m.Second}); !inFile[l] {
+			links = append(links, l)
+		}
+	}
+	p.checkCycles("membership", links)
+	return err
+}
+
+// checkCycles reports each cycle that it meets at the last of its lines, and returns whether there are none.
+func (p *plan) checkCycles(noun string, links []link) bool {
+	const finished = -1
+	out := map[perm.Key][]link{}
+	for _, l := range links {
+		out[l.from] = append(out[l.from], l)
+	}
+	// depth has, for each key on the trail, one more than the number of links that lead to it.
+	depth := map[perm.Key]int{}
+	var trail []link
+	cycles := 0
+	var visit func(perm.Key)
+	visit = func(key perm.Key) {
+		depth[key] = len(trail) + 1
+		for _, l := range out[key] {
+			trail = append(trail, l)
+			if seen := depth[l.to]; seen == 0 && len(out[l.to]) > 0 {
+				visit(l.to)
+			} else if seen > 0 && cycles < maxProblems {
+				p.reportCycle(noun, trail[seen-1:])
+				cycles++
+			}
+			trail = trail[:len(trail)-1]
+		}
+		depth[key] = finished
+	}
+	for _, l := range links {
+		if depth[l.from] == 0 {
+			visit(l.from)
+		}
+	}
+	return cycles == 0
+}
+
+func (p *plan) reportCycle(noun string, cycle []link) {
+	var lines []int
+	for _, l := range cycle {
+		lines = append(lines, l.line)
+	}
+	slices.Sort(lines)
+	lines = slices.Compact(lines)
+	var others []string
+	for _, line := range lines[:len(lines)-1] {
+		if line == 0 {
+			others = append(others, "what is stored")
+		} else {
+			others = append(others, fmt.Sprintf("line %d", line))
+		}
+	}
+	if len(others) == 0 {
+		others = []string{"itself"}
+	}
+	p.problems.add(lines[len(lines)-1], "this %s makes a cycle with %s", noun, strings.Join(others, ", "))
+}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"canopy/internal/fault"
+	"canopy/internal/graphiql"
 )
 
 const readyTimeout = 2 * time.Second
@@ -30,6 +31,18 @@ func (s *Server) routes() (http.Handler, error) {
 		mux.Handle("GET /demo/users", s.origins.withCORS(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			s.write(w, r, http.StatusOK, plainJSON, users)
 		})))
+	}
+	if !s.options.DisableGraphiQL {
+		tokens := map[string]string{}
+		for _, user := range s.options.DemoUsers {
+			tokens[user.ID] = user.Token
+		}
+		page, err := graphiql.Handler(tokens)
+		if err != nil {
+			return nil, err
+		}
+		mux.Handle("GET /{$}", page)
+		mux.Handle("GET /graphiql/", page)
 	}
 	return mux, nil
 }

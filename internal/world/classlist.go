@@ -39,6 +39,7 @@ type classList struct {
 	columns []string
 	// places has each member's place in the roll.
 	places map[*record.GroupRef]int
+	listed map[[2]*record.GroupRef]*record.Membership
 }
 
 // readClassList starts at the first line that is not blank.
@@ -61,7 +62,7 @@ func (r *reading) readClassList() {
 		return
 	}
 	r.builder.Times.Zone = cmp.Or(r.options.TimeZone, time.UTC)
-	list := &classList{reading: r, places: map[*record.GroupRef]int{}}
+	list := &classList{reading: r, places: map[*record.GroupRef]int{}, listed: map[[2]*record.GroupRef]*record.Membership{}}
 	list.readRows(newCSVReader(bytes.Join(lines[header:], []byte("\n")), delimiter), first+header-1)
 	if r.builder.Times.UsedZone && r.options.TimeZone == nil {
 		r.notes = append(r.notes, "times with no offset were read as UTC, and a date alone as the start of that day")
@@ -191,7 +192,13 @@ func (l *classList) readRow(line int, cells []string) error {
 			return fmt.Errorf("expiresAt: %w", err)
 		}
 	}
-	l.world.Memberships = append(l.world.Memberships, membership)
+	// The order of a sheet's rows means nothing, so a later one does not replace an earlier one.
+	key := [2]*record.GroupRef{membership.Group, membership.Member}
+	if earlier := l.listed[key]; earlier == nil {
+		l.listed[key], l.world.Memberships = membership, append(l.world.Memberships, membership)
+	} else if earlier.ExpiresAt != membership.ExpiresAt {
+		return fmt.Errorf("line %d has this membership with another expiresAt", earlier.Line())
+	}
 	return l.enrol(rollEntry{membership.Member, record.Text(row[nameColumn]), line})
 }
 

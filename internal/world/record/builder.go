@@ -2,6 +2,7 @@ package record
 
 import (
 	"bytes"
+	"encoding"
 	"errors"
 	"fmt"
 	"io"
@@ -186,6 +187,8 @@ func explain(err error) error {
 		return fmt.Errorf("%s: it must be a whole number that fits in 32 bits, without quotes", field)
 	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Bool:
 		return fmt.Errorf("%s: it must be true or false, without quotes", field)
+	case misfit.GoType != nil && misfit.JSONKind != '"' && reflect.PointerTo(misfit.GoType).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
+		return fmt.Errorf("%s: it must be a name in quotes", field)
 	case misfit.Err != nil:
 		return fmt.Errorf("%s: %w", field, misfit.Err)
 	default:

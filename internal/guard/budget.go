@@ -153,21 +153,19 @@ func (b *Budget) charge(objects, bytes int) bool {
 	return false
 }
 
-// textBytes is the length of the text in a scalar, or in a list of scalars.
-func textBytes(result any) int {
-	if text, ok := result.(string); ok {
-		return len(text)
-	}
-	switch value := reflect.Indirect(reflect.ValueOf(result)); value.Kind() {
-	case reflect.String:
+// textBytes is the length of the text in a scalar, a list of scalars, or a JSON value.
+func textBytes(result any) (size int) {
+	switch value := reflect.Indirect(reflect.ValueOf(result)); {
+	case value.Kind() == reflect.String, value.Kind() == reflect.Slice && value.Type().Elem().Kind() == reflect.Uint8:
 		return value.Len()
-	case reflect.Slice:
-		size := 0
+	case value.Kind() == reflect.Slice:
 		for i := range value.Len() {
 			size += 1 + textBytes(value.Index(i).Interface())
 		}
-		return size
-	default:
-		return 0
+	case value.Kind() == reflect.Map:
+		for entries := value.MapRange(); entries.Next(); {
+			size += entries.Key().Len() + punctuationBytes + textBytes(entries.Value().Interface())
+		}
 	}
+	return size
 }

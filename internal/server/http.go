@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/vektah/gqlparser/v2/ast"
 
@@ -13,6 +15,8 @@ import (
 	"canopy/internal/guard"
 	"canopy/internal/limits"
 )
+
+const lingerTime = time.Second
 
 // exchange is a call made with GET or POST.
 type exchange struct {
@@ -35,8 +39,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	operation, err := e.readOperation(ctx)
 	switch {
 	case err != nil:
-		refusal, _ := errors.AsType[httpError](err)
-		e.respond(refusal.status, result{errors: c.presentAll(ctx, err)})
+		e.refuse(ctx, err)
 	case operation.Kind() == ast.Subscription:
 		e.streamEvents(ctx, operation)
 	default:
@@ -61,6 +64,25 @@ func (e exchange) readOperation(ctx context.Context) (guard.Operation, error) {
 		err = httpError{http.StatusNotAcceptable, fault.BadInput.New("a subscription needs a WebSocket, or Accept: text/event-stream")}
 	}
 	return operation, err
+}
+
+// refuse answers a call whose operation will not run.
+func (e exchange) refuse(ctx context.Context, err error) {
+	refusal, _ := errors.AsType[httpError](err)
+	answer := result{errors: e.presentAll(ctx, err)}
+	if refusal.status != http.StatusRequestEntityTooLarge {
+		e.respond(refusal.status, answer)
+		return
+	}
+	// Many clients read nothing until they have sent everything, and would see only a broken
+	// connection. So the rest of the body is taken, for a moment, after the answer has gone.
+	control := http.NewResponseController(e.w)
+	_ = control.EnableFullDuplex()
+	e.w.Header().Set("Connection", "close")
+	e.respond(refusal.status, answer)
+	if control.Flush() == nil && control.SetReadDeadline(time.Now().Add(lingerTime)) == nil {
+		_, _ = io.Copy(io.Discard, e.r.Body)
+	}
 }
 
 // respond sends the only result of a call. A status of zero is chosen from the result.

@@ -209,7 +209,7 @@ func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
 	if roundedNumber.MatchString(cell) {
 		return nil, fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
 	}
-	id, err := record.NewID(cell)
+	id, err := l.builder.ID(cell)
 	if err != nil {
 		return nil, err
 	}

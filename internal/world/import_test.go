@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +16,7 @@ import (
 	"canopy/internal/perm"
 	"canopy/internal/store"
 	"canopy/internal/world"
+	"canopy/internal/world/record"
 )
 
 func group(id, groupType string) string {
@@ -90,6 +93,9 @@ func TestWhatIsRefused(t *testing.T) {
 		`needs one of [SESSION]`:                                    {`{"kind":"officialSession","group":"lab","item":"task"}`},
 		`has no durationSeconds`:                                    {`{"kind":"participation","item":"task","participant":"pupil","startedAt":"2020-01-01T00:00:00Z"}`},
 		`minScore must be from 0 to 100`:                            {`{"kind":"unlockRule","item":"task","prerequisite":"image","minScore":101}`},
+		`its own prerequisite`:                                      {`{"kind":"unlockRule","item":"task","prerequisite":"task","minScore":1}`},
+		`item "image" is not timed`:                                 {`{"kind":"additionalTime","item":"image","group":"class","seconds":1}`},
+		`position cannot be negative`:                               {relation("task", "image", `,"position":-1`)},
 		`a LINK needs a linked item`:                                {`{"kind":"annotation","id":"a","type":"LINK","item":"task"}`},
 		`either item alone, or itemType`:                            {`{"kind":"scopedGrant","group":"lab","action":"VIEW","item":"task","scope":"course"}`},
 		`viewSchedule cannot hold NONE`:                             {`{"kind":"grant","group":"lab","item":"task","sourceGroup":"lab","viewSchedule":[{"from":"2020-01-01T00:00:00Z"}]}`},
@@ -190,4 +196,20 @@ func TestAClassListFillsGroups(t *testing.T) {
 		"new USER New pupil false", "nameless USER nameless false", "known USER Known pupil true", "kept USER kept false", "team TEAM team false",
 	}, db.query(t, `SELECT concat_ws(' ', id, type, name, is_public::text) FROM memberships m JOIN groups g ON g.key = member_key
 		WHERE NOT is_in_team ORDER BY m.key`))
+}
+
+func TestTheManualsExamplesImport(t *testing.T) {
+	t.Parallel()
+	page, err := os.ReadFile("../../docs/world-files.md")
+	require.NoError(t, err)
+	db := newDatabase(t)
+	examples := regexp.MustCompile("(?s)```(?:json|csv)\n(.*?)```").FindAllStringSubmatch(string(page), -1)
+	require.Len(t, examples, 2)
+	for _, example := range examples {
+		db.load(t, example[1])
+	}
+	assert.Equal(t, []string{"class-7a fractions 2", "class-7a maths 2"}, db.query(t, generatedViews))
+	for _, kind := range new(record.World).Kinds() {
+		assert.Contains(t, string(page), "\n| `"+kind.Name+"` |")
+	}
 }

@@ -3,12 +3,14 @@ package world
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"unicode"
 	"unicode/utf8"
 
+	"canopy/internal/limits"
 	"canopy/internal/world/record"
 )
 
@@ -34,6 +36,7 @@ func Read(in io.Reader, options Options) (*File, error) {
 	options.report(Reading, 0, 0)
 	r := &reading{File: File{options: options}, builder: record.NewBuilder(), source: newSource(in)}
 	r.world, r.builder.Times.Zone = r.builder.World, options.TimeZone
+	r.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
 	if r.source.skipToText() {
 		if bytes.HasPrefix(trim(r.source.Bytes()), []byte("{")) {
 			r.readJSONLines()

@@ -148,6 +148,11 @@ func TestBadJSONIsReportedWithItsLine(t *testing.T) {
 	}
 }
 
+func TestTheLengthOfAnIDIsAnOption(t *testing.T) {
+	long := strings.Repeat("x", 300)
+	assert.Contains(t, meaning(t, strings.ReplaceAll(cleanJSON, "42", long), Options{IDBytes: 300}), long)
+}
+
 func TestManyProblemsAreCounted(t *testing.T) {
 	problems := problemsIn(t, strings.Repeat("{}\n", 60))
 	assert.Len(t, problems.First, maxProblems)

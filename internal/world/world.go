@@ -30,6 +30,8 @@ type Options struct {
 	Now time.Time
 	// TimeZone is that of times with no offset. If it is nil, a class list's are in UTC and JSON's are refused.
 	TimeZone *time.Location
+	// IDBytes bounds the length of an id. Zero is the default limit.
+	IDBytes int
 }
 
 // Progress says how far an import has got.

@@ -22,8 +22,10 @@ const headerKind = "world"
 
 // Builder gathers the lines of a file into a World.
 type Builder struct {
-	World   *World
-	Times   Times
+	World *World
+	Times Times
+	// IDBytes bounds the length of an ID.
+	IDBytes int
 	kinds   map[string]decodable
 	groups  map[ID]*GroupRef
 	items   map[ID]*ItemRef
@@ -49,8 +51,9 @@ func NewBuilder() *Builder {
 		b.kinds[strings.ToLower(kind.Name)] = entry
 	}
 	b.options = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.JoinUnmarshalers(
-		refReader(func(id ID) *GroupRef { return b.Group(id, b.line) }),
-		refReader(b.item),
+		json.UnmarshalFromFunc(b.readID),
+		refReader(b, func(id ID) *GroupRef { return b.Group(id, b.line) }),
+		refReader(b, b.item),
 		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, t *instant.Time) error {
 			text, kind, err := readScalar(decoder)
 			if err == nil && kind != 'n' {
@@ -62,11 +65,11 @@ func NewBuilder() *Builder {
 	return b
 }
 
-func refReader[Ref any](lookUp func(ID) *Ref) *json.Unmarshalers {
+func refReader[Ref any](b *Builder, lookUp func(ID) *Ref) *json.Unmarshalers {
 	return json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, ref **Ref) error {
 		var id ID
-		err := id.UnmarshalJSONFrom(decoder)
-		if id != "" {
+		err := b.readID(decoder, &id)
+		if err == nil && id != "" {
 			*ref = lookUp(id)
 		}
 		return err

@@ -150,7 +150,7 @@ type AutoJoinRule struct {
 	Value *Text     `json:"value"`
 }
 
-func (r *AutoJoinRule) key() any { return r }
+func (r *AutoJoinRule) key() any { return [3]any{r.Group, *r.Claim, *r.Value} }
 
 // Check refuses a group that users cannot join.
 func (r *AutoJoinRule) Check() error { return checkJoinable(r.Group) }

@@ -26,7 +26,7 @@ type Item struct {
 	Solution        *Text        `json:"solution,omitzero"`
 	DurationSeconds *int32       `json:"durationSeconds,omitzero"`
 	Scope           *ItemRef     `json:"scope,omitzero"`
-	Identifier      Text         `json:"identifier,omitzero"`
+	Identifier      ID           `json:"identifier,omitzero"`
 	Scoping         perm.Scoping `json:"scoping,omitzero"`
 	Workspace       *GroupRef    `json:"workspace,omitzero"`
 	Author          *GroupRef    `json:"author,omitzero"`
@@ -62,6 +62,14 @@ type Relation struct {
 }
 
 func (r *Relation) key() any { return [2]*ItemRef{r.Parent, r.Child} }
+
+// Check refuses a negative position.
+func (r *Relation) Check() error {
+	if r.Position != nil && *r.Position < 0 {
+		return fmt.Errorf("position cannot be negative")
+	}
+	return nil
+}
 
 // Annotation is a note, a link or a personal setting.
 type Annotation struct {

@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"fmt"
 
 	"canopy/internal/instant"
@@ -34,6 +35,16 @@ type AdditionalTime struct {
 
 func (r *AdditionalTime) key() any { return itemAndGroup{r.Item, r.Group} }
 
+// Check refuses an item that is not timed.
+func (r *AdditionalTime) Check() error { return checkTimed(r.Item) }
+
+func checkTimed(item *ItemRef) error {
+	if item.Participants == 0 {
+		return fmt.Errorf("item %q is not timed: it has no durationSeconds", item.ID)
+	}
+	return nil
+}
+
 // Participation is a user's or a team's entry into a timed item.
 type Participation struct {
 	Head
@@ -47,13 +58,10 @@ func (r *Participation) key() any { return itemAndGroup{r.Item, r.Participant} }
 
 // Check refuses an item that is not timed, a group that cannot enter, and an end before the start.
 func (r *Participation) Check() error {
-	switch {
-	case r.Item.Participants == 0:
-		return fmt.Errorf("item %q has no durationSeconds, so nobody can enter it", r.Item.ID)
-	case r.EndsAt.Before(r.StartedAt):
+	if r.EndsAt.Before(r.StartedAt) {
 		return fmt.Errorf("endsAt is before startedAt")
 	}
-	return checkType("participant", r.Participant, perm.TypeUser, perm.TypeTeam)
+	return cmp.Or(checkTimed(r.Item), checkType("participant", r.Participant, perm.TypeUser, perm.TypeTeam))
 }
 
 // Entrant is a user who has used its one entry into a timed item, alone or in a team.
@@ -65,8 +73,10 @@ type Entrant struct {
 
 func (r *Entrant) key() any { return itemAndGroup{r.Item, r.User} }
 
-// Check refuses a group that is not a user.
-func (r *Entrant) Check() error { return checkType("user", r.User, perm.TypeUser) }
+// Check refuses an item that is not timed, and a group that is not a user.
+func (r *Entrant) Check() error {
+	return cmp.Or(checkTimed(r.Item), checkType("user", r.User, perm.TypeUser))
+}
 
 // UnlockRule opens an item to those who score enough on another.
 type UnlockRule struct {
@@ -78,5 +88,10 @@ type UnlockRule struct {
 
 func (r *UnlockRule) key() any { return [2]*ItemRef{r.Item, r.Prerequisite} }
 
-// Check refuses a score that cannot be reported.
-func (r *UnlockRule) Check() error { return perm.CheckScore("minScore", *r.MinScore) }
+// Check refuses a score that cannot be reported, and an item that unlocks itself.
+func (r *UnlockRule) Check() error {
+	if r.Item == r.Prerequisite {
+		return fmt.Errorf("an item cannot be its own prerequisite")
+	}
+	return perm.CheckScore("minScore", *r.MinScore)
+}

@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
-
-	"canopy/internal/limits"
 )
 
 var errNUL = errors.New("text cannot hold the NUL character")
@@ -16,45 +14,40 @@ var errNUL = errors.New("text cannot hold the NUL character")
 // Text is any text without NUL. A number is read as it is spelled.
 type Text string
 
-// NewText checks valid UTF-8 from a file.
-func NewText(text string) (Text, error) {
+func checkText(text string) error {
 	if strings.Contains(text, "\x00") {
-		return "", errNUL
+		return errNUL
 	}
-	return Text(text), nil
+	return nil
 }
 
 // UnmarshalJSONFrom reads a string, a number or null.
 func (t *Text) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 	text, _, err := readScalar(decoder)
 	if err == nil {
-		*t, err = NewText(text)
+		*t, err = Text(text), checkText(text)
 	}
 	return err
 }
 
-// ID is an id or the name of a type. A whole number is read as its digits.
+// ID is an id, an identifier or the name of a type. A whole number is read as its digits.
 type ID string
 
-var (
-	longestID   = limits.Default().IDBytes
-	wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
-)
+var wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
 
-// NewID checks valid UTF-8 from a file.
-func NewID(text string) (ID, error) {
+// ID checks valid UTF-8 from a file.
+func (b *Builder) ID(text string) (ID, error) {
 	switch {
 	case text == "":
 		return "", errors.New("it cannot be empty")
-	case len(text) > longestID:
-		return "", fmt.Errorf("it has %d bytes, and the most is %d", len(text), longestID)
+	case len(text) > b.IDBytes:
+		return "", fmt.Errorf("it has %d bytes, and the most is %d", len(text), b.IDBytes)
 	}
-	checked, err := NewText(text)
-	return ID(checked), err
+	return ID(text), checkText(text)
 }
 
-// UnmarshalJSONFrom reads a string, a whole number or null.
-func (id *ID) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+// readID reads a string, a whole number or null.
+func (b *Builder) readID(decoder *jsontext.Decoder, id *ID) error {
 	text, kind, err := readScalar(decoder)
 	if err != nil || kind == 'n' {
 		return err
@@ -66,7 +59,7 @@ func (id *ID) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 		}
 		text = parts[1]
 	}
-	*id, err = NewID(text)
+	*id, err = b.ID(text)
 	return err
 }
 

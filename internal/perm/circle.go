@@ -160,3 +160,21 @@ func (c *Circle) ToInspect(g *Group) (anyOf []Rights) {
 func (c *Circle) MayInspect(g *Group, onItem Permissions) bool {
 	return onItem.IsVisible() && slices.ContainsFunc(c.ToInspect(g), onItem.Includes)
 }
+
+// InspectableUnder returns groups such that MayInspect accepts a user exactly if one of them is among its ancestors.
+func (c *Circle) InspectableUnder(caller *Subject, onItem Permissions) (groups []Key) {
+	if caller.IsAnonymous {
+		return nil
+	}
+	for _, way := range Inspections {
+		if !onItem.Includes(way.OnItem) {
+			continue
+		}
+		if c.IsAdmin {
+			return []Key{AllUsers}
+		}
+		groups = append(groups, c.Managing(way.OverGroup).UsersOf...)
+	}
+	slices.Sort(groups)
+	return append(slices.Compact(groups), caller.Key)
+}

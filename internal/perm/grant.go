@@ -63,7 +63,5 @@ func (t Terms) Generates() Generated {
 	return generated
 }
 
-// IsRevocable reports whether the managers of its source may lower or revoke such a grant.
-func IsRevocable(origin Origin, source GroupType) bool {
-	return origin == OriginGroupMembership && source != TypeUser && source != TypeParticipants
-}
+// MayBeSource reports whether managers may give grants in the name of a group of this type.
+func (t GroupType) MayBeSource() bool { return t != TypeUser && t != TypeParticipants }

@@ -15,37 +15,54 @@ type Sources struct {
 	Stewards []Key
 }
 
-// Holders returns sets of groups, such that a user other than the item's author holds the wanted levels
-// exactly if it has an ancestor in every set.
-//
-// Each field is a maximum over ancestors, and one ancestor is enough to be spared by the lock.
-// So it is enough to evaluate, for each source, an imagined user with that one ancestor.
-func Holders(item *Item, sources Sources, wanted Rights, now instant.Time) (sets [][]Key) {
-	scoped := map[Key][]ScopedGrant{}
-	for _, grant := range sources.Scoped {
-		scoped[grant.Group] = append(scoped[grant.Group], grant)
+// Groups lists, in order, the groups to which the sources may give something on the item.
+func (s Sources) Groups(item *Item) []Key {
+	groups := slices.Concat([]Key{AllUsers, Admins}, keysOf(s.Generated), s.Stewards)
+	for _, grant := range s.Scoped {
+		if grant.reaches(item) {
+			groups = append(groups, grant.Group)
+		}
 	}
-	groups := slices.Concat([]Key{AllUsers, Admins, item.Workspace}, keysOf(sources.Generated), keysOf(scoped), sources.Stewards)
+	if item.Workspace != 0 {
+		groups = append(groups, item.Workspace)
+	}
 	slices.Sort(groups)
+	return slices.Compact(groups)
+}
 
+// Holders returns sets of groups, such that a user holds the wanted levels exactly if it has an ancestor in every set.
+// The item's author is nil if it has none.
+//
+// Each field is a maximum over ancestors, and one ancestor is enough to be spared by the lock. So it is enough to
+// evaluate, for each source, an imagined user with that one ancestor; and the author, who has rights by being that.
+func Holders(item *Item, sources Sources, author *Subject, wanted Rights, now instant.Time) (sets [][]Key) {
 	unlocked := *item
 	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner) // gives no more than NOBODY does, the author aside
 	giving, spared := map[Field][]Key{}, []Key{}
-	for _, group := range slices.Compact(groups) {
-		const nobody = -1
-		user := &Subject{Key: nobody, Type: TypeUser, At: now, Ancestors: []Key{group}, Scoped: scoped[group]}
-		if slices.Contains(sources.Stewards, group) {
-			user.Stewarded = []Key{item.Workspace}
-		}
-		p := Evaluate(user, &unlocked, Held{Generated: sources.Generated[group]})
+	note := func(group Key, p Permissions) {
 		for _, field := range levelFields {
 			if p.Has(wanted.get(field)) {
 				giving[field] = append(giving[field], group)
 			}
 		}
+	}
+	scoped := map[Key][]ScopedGrant{}
+	for _, grant := range sources.Scoped {
+		scoped[grant.Group] = append(scoped[grant.Group], grant)
+	}
+	for _, group := range sources.Groups(item) {
+		const nobody = -1
+		user := &Subject{Key: nobody, Type: TypeUser, At: now, Ancestors: []Key{group}, Scoped: scoped[group]}
+		if slices.Contains(sources.Stewards, group) {
+			user.Stewarded = []Key{item.Workspace}
+		}
+		note(group, Evaluate(user, &unlocked, Held{Generated: sources.Generated[group]}))
 		if !user.IsLockedOutOf(item.Workspace, item.Policy) {
 			spared = append(spared, group)
 		}
+	}
+	if author != nil {
+		note(author.Key, Evaluate(author, item, Held{}))
 	}
 	for _, field := range levelFields {
 		if wanted.get(field).rank > 0 {

@@ -1,6 +1,10 @@
 package perm
 
-import "slices"
+import (
+	"slices"
+
+	"canopy/internal/instant"
+)
 
 // Lineage is the relations above some items, with the grants that one subject's ancestors hold on those items and above.
 // It answers what permissions_generated cannot: what would be held without a grant, and where a right came from.
@@ -56,12 +60,15 @@ func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
 	return &Lineage{l.relations, kept, l.graph}
 }
 
-// Terms returns those of one grant. They are zero if it does not exist.
-func (l *Lineage) Terms(key GrantKey) Terms {
+// Change prepares a giver's change to one grant, and also returns what its receiver would have without that grant.
+// Both setGrant and the editor start from it, so they cannot disagree.
+func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Rights) (GrantChange, Permissions) {
+	inherited := Evaluate(receiver, item, l.Only(func(other GrantKey) bool { return other != key }).Held(item.Key))
+	change := GrantChange{Giver: giver, Inherited: inherited.CanView, Now: receiver.At}
 	if i := slices.IndexFunc(l.grants, func(g Grant) bool { return g.GrantKey == key }); i >= 0 {
-		return l.grants[i].Terms
+		change.Old = l.grants[i].Terms
 	}
-	return Terms{}
+	return change, inherited
 }
 
 // Held returns what the grants give on an item.
@@ -79,8 +86,8 @@ func (l *Lineage) Held(item Key) (held Held) {
 }
 
 // ByGrantsAlone returns what the grants give on an item, with no scoped grant, workspace, admin right or lock.
-func (l *Lineage) ByGrantsAlone(s *Subject, item Key) Permissions {
-	return Evaluate(&Subject{At: s.At}, &Item{Key: item}, l.Held(item))
+func (l *Lineage) ByGrantsAlone(item Key, now instant.Time) Permissions {
+	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.Held(item))
 }
 
 // Helpers lists the helper groups that reach an item: from grants on it, and along relations that all pass them.

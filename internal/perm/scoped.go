@@ -52,9 +52,15 @@ func (g ScopedGrant) gives(isAuthor bool) abilities {
 	return actionGives[g.Action]
 }
 
+func (g ScopedGrant) reaches(item *Item) bool {
+	if g.Item != 0 {
+		return g.Item == item.Key
+	}
+	return g.ItemType == item.Type && (g.Scope == 0 || slices.Contains(item.ScopeChain, g.Scope))
+}
+
 func (g ScopedGrant) on(s *Subject, item *Item) abilities {
-	reachesType := g.Item == 0 && g.ItemType == item.Type && (g.Scope == 0 || slices.Contains(item.ScopeChain, g.Scope))
-	if reachesType || g.Item != 0 && g.Item == item.Key {
+	if g.reaches(item) {
 		return g.gives(item.Author == s.Key)
 	}
 	return 0

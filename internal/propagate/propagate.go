@@ -4,7 +4,6 @@ package propagate
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"canopy/internal/perm"
@@ -41,7 +40,7 @@ func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (chan
 	}
 	// Any order will do: a row computed from a stale parent lies below a start whose turn is still to come.
 	for at, groups := range groupsAt {
-		cells, err := refresh(ctx, q, groups, []perm.Key{at.item}, at.isDeep)
+		cells, err := refresh(ctx, q, groups, at.item, at.isDeep)
 		if err != nil {
 			return nil, err
 		}
@@ -50,41 +49,35 @@ func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (chan
 	return changed, nil
 }
 
-// Relations propagates changes of relations, and returns the cells that changed.
-func Relations(ctx context.Context, q *store.Queries, changes ...RelationChange) ([]store.Cell, error) {
-	below := map[perm.Key][]RelationChange{}
-	for _, change := range changes {
-		below[change.Parent] = append(below[change.Parent], change)
-	}
-	onParents, err := q.GeneratedOn(ctx, slices.Collect(maps.Keys(below))...)
+// Relation propagates a change of a relation, and returns the cells that changed.
+func Relation(ctx context.Context, q *store.Queries, change RelationChange) ([]store.Cell, error) {
+	onParent, err := q.GeneratedOn(ctx, change.Parent)
 	if err != nil {
 		return nil, err
 	}
-	var groups, children []perm.Key
-	for _, row := range onParents {
-		for _, change := range below[row.Item] {
-			if change.Old.PassDown(row.Generated) != change.New.PassDown(row.Generated) {
-				groups, children = append(groups, row.Group), append(children, change.Child)
-			}
+	var groups []perm.Key
+	for _, row := range onParent {
+		if change.Old.PassDown(row.Generated) != change.New.PassDown(row.Generated) {
+			groups = append(groups, row.Group)
 		}
 	}
 	if len(groups) == 0 {
 		return nil, nil
 	}
-	return refresh(ctx, q, groups, distinct(children), true)
+	return refresh(ctx, q, groups, change.Child, true)
 }
 
-// refresh recomputes these groups' rows on the starts and, if isDeep, on all items below them.
-func refresh(ctx context.Context, q *store.Queries, groups, starts []perm.Key, isDeep bool) (changed []store.Cell, err error) {
+// refresh recomputes these groups' rows on the start and, if isDeep, on all items below it.
+func refresh(ctx context.Context, q *store.Queries, groups []perm.Key, start perm.Key, isDeep bool) (changed []store.Cell, err error) {
 	load := q.RelationsInto
 	if isDeep {
 		load = q.RelationsBelow
 	}
-	relations, err := load(ctx, starts)
+	relations, err := load(ctx, []perm.Key{start})
 	if err != nil {
 		return nil, err
 	}
-	region, err := newRegion(starts, relations)
+	region, err := newRegion(start, relations)
 	if err != nil {
 		return nil, err
 	}

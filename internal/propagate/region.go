@@ -17,12 +17,10 @@ type region struct {
 	isInside      map[perm.Key]bool
 }
 
-// newRegion takes the relations into the starts, and into any other items of the region.
-func newRegion(starts []perm.Key, relations []perm.Relation) (*region, error) {
-	r := &region{isInside: make(map[perm.Key]bool, len(relations)+len(starts))}
-	for _, item := range starts {
-		r.isInside[item] = true
-	}
+// newRegion takes the relations into the start, and into any other items of the region.
+func newRegion(start perm.Key, relations []perm.Relation) (*region, error) {
+	r := &region{isInside: make(map[perm.Key]bool, len(relations)+1)}
+	r.isInside[start] = true
 	for _, relation := range relations {
 		r.isInside[relation.Child] = true
 	}

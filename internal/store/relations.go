@@ -41,12 +41,6 @@ func (q *Queries) Children(viewer *perm.Subject, parents []Key) Lists[RelatedIte
 	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
-// AllChildren is Children with those that the viewer does not see.
-func (q *Queries) AllChildren(viewer *perm.Subject, parents []Key) Lists[RelatedItem] {
-	s := viewerSight(viewer, args{})
-	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key`)
-}
-
 // Parents lists the parents that the viewer sees.
 func (q *Queries) Parents(viewer *perm.Subject, children []Key) Lists[RelatedItem] {
 	s := viewerSight(viewer, args{})
@@ -57,12 +51,35 @@ func (q *Queries) related(s sight, owners []Key, position, from string) Lists[Re
 	return Lists[RelatedItem]{q: q, owners: owners, read: both(readRelation(), s.readItem()), from: from, position: position, key: "r.key", args: s.args}
 }
 
-// Subtree lists the relations that the viewer reaches through Children, each with its parent's id.
-func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Pair[string, RelatedItem]] {
+// Branch is a relation, with its parent's id and its child.
+type Branch struct {
+	Relation Relation
+	ParentID string
+	Item     Item
+}
+
+func (s sight) readBranch() reader[Branch] {
+	r := both(column[string]("(SELECT id FROM items WHERE key = r.parent_key)"), both(readRelation(), s.readItem()))
+	return reader[Branch]{r.columns, r.targets, func() Branch {
+		row := r.value()
+		return Branch{row.Second.First, row.First, row.Second.Second}
+	}}
+}
+
+// AllChildren lists the relations to all children, seen or not, in position order.
+func (q *Queries) AllChildren(viewer *perm.Subject, parents []Key) Lists[Branch] {
 	s := viewerSight(viewer, args{})
-	return Lists[Pair[string, RelatedItem]]{
-		q: q, owners: roots, key: "r.key", args: s.args,
-		read: both(column[string]("(SELECT id FROM items WHERE key = r.parent_key)"), both(readRelation(), s.readItem())),
+	return Lists[Branch]{
+		q: q, owners: parents, read: s.readBranch(), position: "r.position", key: "r.key", args: s.args,
+		from: `item_relations r` + s.item("r.child_key") + ` WHERE r.parent_key = owner.key`,
+	}
+}
+
+// Subtree lists the relations that the viewer reaches through Children.
+func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Branch] {
+	s := viewerSight(viewer, args{})
+	return Lists[Branch]{
+		q: q, owners: roots, read: s.readBranch(), key: "r.key", args: s.args,
 		from: `(WITH RECURSIVE opened (key) AS (
 				SELECT owner.key
 				UNION

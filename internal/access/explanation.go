@@ -1,0 +1,197 @@
+package access
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// Explanation says why a group has its permissions on an item, and why not more.
+type Explanation struct {
+	Permissions Permissions
+	Reasons     []*Reason
+	Obstacles   []*Obstacle
+}
+
+// Reason is a perm.Reason with what is hidden from the caller blanked.
+type Reason struct {
+	Kind        perm.ReasonKind
+	Gives       perm.Permissions
+	Groups      []*Group
+	Relations   []*RelationStep
+	Grant       *Grant
+	ScopedGrant *ScopedGrant
+	Workspace   *Group
+	Standing    *perm.Standing
+}
+
+// Obstacle is a perm.Obstacle with what is hidden from the caller blanked.
+type Obstacle struct {
+	Item                    *Item
+	Grant                   *Grant
+	Groups                  []*Group
+	Field, Granted, Arrives string
+	Step                    *RelationStep
+	Attribute               *string
+}
+
+// RelationStep is one relation of a chain. Hidden ends are nil, and then so is Relation.
+type RelationStep struct {
+	Parent, Child *Item
+	Relation      *ItemRelation
+}
+
+// Explained names the group to explain. It is the caller, or its team, unless IsOther.
+type Explained struct {
+	Inspected
+	IsOther bool
+}
+
+// Explanations explains a group's permissions, where the caller may inspect it.
+func (s *Session) Explanations(ctx context.Context, items []*Item, asked Explained) ([]*Explanation, error) {
+	if !asked.IsOther {
+		asked.GroupID = cmp.Or(s.caller.TeamID, s.caller.UserID)
+	}
+	group, err := s.inspect(ctx, asked.Inspected)
+	if err != nil || group == nil {
+		return make([]*Explanation, len(items)), err
+	}
+	e := &explainer{inspection: group, grants: s.newGrantBatch()}
+	if err := e.load(ctx, s, items); err != nil {
+		return nil, err
+	}
+	return mapped(items, e.explain), nil
+}
+
+// explainer has all that the caller may be shown in the explanations of one group.
+type explainer struct {
+	*inspection
+	lineages *lineages
+	items    map[Key]*Item
+	// groups has hidden groups too.
+	groups map[Key]*Group
+	// below gives, for each ancestor, the next group on a shortest chain down to the subject.
+	below  map[Key]Key
+	scoped map[perm.ScopedGrant]*ScopedGrant
+	grants grantBatch
+}
+
+func (e *explainer) load(ctx context.Context, s *Session, items []*Item) (err error) {
+	if e.lineages, err = s.lineages(ctx, e.subject, keysWhere(items, itemKey, e.allows)); err != nil {
+		return err
+	}
+	if e.items, err = s.visibleItems(ctx, e.lineages.above); err != nil {
+		return err
+	}
+	workspaces := mapped(items, func(i *Item) Key { return i.row.Workspace })
+	if e.groups, err = s.namedGroups(ctx, append(workspaces, e.subject.Ancestors...)); err != nil {
+		return err
+	}
+	memberships, err := s.q.MembershipsOf(ctx, e.subject.Ancestors...)
+	if err != nil {
+		return err
+	}
+	e.below = chainsDown(e.subject.Key, memberships, e.subject.At)
+	rows, err := s.q.ScopedGrantsTo(ctx, e.subject.Ancestors)
+	if err != nil {
+		return err
+	}
+	shown, err := s.showScopedGrants(ctx, rows)
+	e.scoped = map[perm.ScopedGrant]*ScopedGrant{}
+	for i, grant := range s.batchScopedGrants(shown) {
+		e.scoped[rows[i].ScopedGrant] = grant
+	}
+	return err
+}
+
+func chainsDown(start Key, memberships []store.Membership, at instant.Time) map[Key]Key {
+	parents := map[Key][]Key{}
+	for _, m := range memberships {
+		if m.IsLive(at) && !m.IsInTeam {
+			parents[m.Member] = append(parents[m.Member], m.Group)
+		}
+	}
+	below := map[Key]Key{perm.Everyone: start, perm.AllUsers: start}
+	below[start] = 0
+	for queue := []Key{start}; len(queue) > 0; queue = queue[1:] {
+		for _, parent := range parents[queue[0]] {
+			if _, isReached := below[parent]; !isReached {
+				below[parent], queue = queue[0], append(queue, parent)
+			}
+		}
+	}
+	return below
+}
+
+func (e *explainer) explain(item *Item) *Explanation {
+	lineage, facts := e.lineages.byItem[item.row.Key], &item.row.Item
+	if lineage == nil {
+		return nil
+	}
+	reasons, obstacles := perm.Explain(e.subject, facts, lineage)
+	explanation := &Explanation{
+		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.Held(facts.Key)), item, Basis{subject: e.subject}},
+		Reasons:     mapped(reasons, func(r perm.Reason) *Reason { return e.reason(r, facts) }),
+	}
+	for _, o := range obstacles {
+		if above := e.items[o.Grant.Item]; e.allows(above) {
+			explanation.Obstacles = append(explanation.Obstacles, &Obstacle{
+				Item: above, Grant: e.grant(o.Grant), Groups: e.groupChain(o.Grant.Group), Field: string(o.Field),
+				Granted: o.Granted, Arrives: o.Arrives, Step: e.step(o.Relation), Attribute: orNil(string(o.Attribute)),
+			})
+		}
+	}
+	return explanation
+}
+
+func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
+	reason := &Reason{Kind: r.Kind, Gives: r.Gives, Groups: e.groupChain(cmp.Or(r.Holder, e.subject.Key))}
+	switch r.Kind {
+	case perm.ByGrant:
+		reason.Grant = e.grant(r.Grant)
+		reason.Relations = slices.DeleteFunc(mapped(r.Relations, e.step), func(s *RelationStep) bool { return s.Parent == nil && s.Child == nil })
+	case perm.ByScopedGrant:
+		reason.ScopedGrant = e.scoped[r.Scoped]
+	case perm.ByWorkspace:
+		reason.Workspace, reason.Standing = e.visibleGroup(item.Workspace), &r.Standing
+	case perm.ByLock:
+		reason.Workspace = e.visibleGroup(item.Workspace)
+	}
+	return reason
+}
+
+func (e *explainer) visibleGroup(key Key) *Group {
+	if group := e.groups[key]; group != nil && group.isSeen {
+		return group
+	}
+	return nil
+}
+
+// groupChain has one nil for each run of hidden groups, so as not to count them.
+func (e *explainer) groupChain(holder Key) (chain []*Group) {
+	for key := holder; key != 0; key = e.below[key] {
+		chain = append(chain, e.visibleGroup(key))
+	}
+	slices.Reverse(chain)
+	return slices.Compact(chain)
+}
+
+func (e *explainer) step(r perm.Relation) *RelationStep {
+	step := &RelationStep{Parent: e.items[r.Parent], Child: e.items[r.Child]}
+	if step.Parent != nil && step.Child != nil {
+		step.Relation = newRelation(e.lineages.relations[r], step.Parent.ID, step.Child.ID, step.Child)
+	}
+	return step
+}
+
+func (e *explainer) grant(g perm.Grant) *Grant {
+	item, receiver := e.items[g.Item], e.groups[g.Group]
+	if item == nil || receiver == nil || !e.circle.MayInspect(&receiver.row.Group, item.Permissions.Permissions) {
+		return nil
+	}
+	return e.grants.of(e.lineages.grants[g.GrantKey])
+}

@@ -1,0 +1,72 @@
+package access
+
+import (
+	"context"
+	"slices"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// lineages is one subject's perm.Lineage for each of some items, and the rows that they were made from.
+type lineages struct {
+	byItem    map[Key]*perm.Lineage
+	grants    map[perm.GrantKey]*store.Grant
+	relations map[perm.Relation]store.Relation
+	// above lists the items, and all their ancestors.
+	above []Key
+}
+
+func (s *Session) lineages(ctx context.Context, subject *perm.Subject, items []Key) (*lineages, error) {
+	l := &lineages{byItem: map[Key]*perm.Lineage{}, grants: map[perm.GrantKey]*store.Grant{}, relations: map[perm.Relation]store.Relation{}}
+	if len(items) == 0 {
+		return l, nil
+	}
+	relations, err := s.q.RelationsAbove(ctx, items)
+	if err != nil {
+		return nil, err
+	}
+	l.above = distinct(slices.Concat(items, mapped(relations, func(r store.Relation) Key { return r.Parent })))
+	grants, err := s.q.GrantsAmong(ctx, subject.Ancestors, l.above)
+	if err != nil {
+		return nil, err
+	}
+	for _, relation := range relations {
+		l.relations[relation.Relation] = relation
+	}
+	for i := range grants {
+		l.grants[grants[i].GrantKey] = &grants[i]
+	}
+	whole, err := perm.NewLineage(
+		mapped(relations, func(r store.Relation) perm.Relation { return r.Relation }),
+		mapped(grants, func(g store.Grant) perm.Grant { return g.Grant }))
+	if err != nil {
+		return nil, err
+	}
+	for i, part := range whole.Split(items) {
+		l.byItem[items[i]] = part
+	}
+	return l, nil
+}
+
+// on returns the part of an item's lineage that the basis counts.
+func (b Basis) on(item Key, l *lineages) *perm.Lineage {
+	left := perm.GrantKey{Group: b.subject.Key, Item: item, Source: b.exceptSource, Origin: perm.OriginGroupMembership}
+	return l.byItem[item].Only(func(key perm.GrantKey) bool { return key != left && (b.origin == "" || key.Origin == b.origin) })
+}
+
+// Helpers returns the groups of which help may be asked on each item. It takes the Basis of a Permissions.
+func (s *Session) Helpers(ctx context.Context, items []*Item, basis Basis) ([][]*Group, error) {
+	if basis.subject.IsAnonymous {
+		return make([][]*Group, len(items)), nil
+	}
+	l, err := s.lineages(ctx, basis.subject, mapped(items, itemKey))
+	if err != nil {
+		return nil, err
+	}
+	helpers := mapped(items, func(item *Item) []Key { return basis.on(item.row.Key, l).Helpers(item.row.Key) })
+	groups, err := s.namedGroups(ctx, slices.Concat(helpers...))
+	return mapped(helpers, func(keys []Key) []*Group {
+		return slices.DeleteFunc(mapped(keys, func(key Key) *Group { return groups[key] }), func(g *Group) bool { return g == nil })
+	}), err
+}

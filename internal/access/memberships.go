@@ -1,0 +1,155 @@
+package access
+
+import (
+	"context"
+	"time"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// MemberInput names a membership.
+type MemberInput struct{ GroupID, MemberID string }
+
+// AddMemberInput names a membership, and when it ends.
+type AddMemberInput struct {
+	MemberInput
+	ExpiresAt graphql.Omittable[*instant.Time]
+}
+
+// AddMember needs MEMBERSHIPS on the group, and MEMBERSHIPS_AND_GROUP on the member.
+// A USER needs an admin instead, or to be a live member already.
+func (s *Session) AddMember(ctx context.Context, in AddMemberInput, preview Preview) (*GroupPayload, error) {
+	return s.changeGroup(ctx, in.GroupID, plan{action: "addMember", locks: []string{in.MemberID}, Preview: preview}, func(c *change) error {
+		group, err := c.managedGroup(ctx, in.GroupID, overMemberships)
+		if err != nil {
+			return err
+		}
+		member, err := c.userOrVisibleGroup(ctx, in.MemberID)
+		if err != nil {
+			return err
+		}
+		if err := perm.CheckMembership(group.facts(), member.facts()); err != nil {
+			return err
+		}
+		old, err := c.q.Membership(ctx, group.Key, member.Key)
+		if err != nil {
+			return err
+		}
+		if member.Type != perm.TypeUser {
+			err = c.checkNesting(ctx, group, member)
+		} else if !old.IsLive(c.now) {
+			err = c.requireAdmin("add a user who is not a member; invite them, or give them a join code")
+		}
+		if err != nil {
+			return err
+		}
+		membership := store.NewMembership(group.facts(), member.facts())
+		if old != nil {
+			// An admin's word makes a membership outlast the claim that made it.
+			membership.ExpiresAt, membership.IsAutomatic = old.ExpiresAt, old.IsAutomatic && !c.user.IsAdmin()
+		}
+		assignOrClear(&membership.ExpiresAt, in.ExpiresAt)
+		return c.writeMembership(ctx, group.Group, member.Group, old, membership)
+	})
+}
+
+func (c *change) checkNesting(ctx context.Context, group, member *party) error {
+	if err := member.require(overGroup); err != nil {
+		return err
+	}
+	if err := c.broaden(); err != nil {
+		return err
+	}
+	if isCycle, err := c.q.Contains(ctx, member.Key, group.Key); err != nil || isCycle {
+		return orConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
+	}
+	return nil
+}
+
+// RemoveMember needs MEMBERSHIPS on the group; or to be the member; or MEMBERSHIPS_AND_GROUP on a member that is not a USER.
+func (s *Session) RemoveMember(ctx context.Context, in MemberInput, preview Preview) (*GroupPayload, error) {
+	return s.changeGroup(ctx, in.GroupID, plan{action: "removeMember", locks: []string{in.MemberID}, Preview: preview}, func(c *change) error {
+		group, err := c.anyGroup(ctx, in.GroupID)
+		if err != nil {
+			return err
+		}
+		member, err := c.anyGroup(ctx, in.MemberID)
+		var old *store.Membership
+		if group != nil && member != nil {
+			old, err = c.q.Membership(ctx, group.Key, member.Key)
+		}
+		if err != nil {
+			return err
+		}
+		isLeaving := member != nil && (member.Key == c.user.Key || member.Type != perm.TypeUser && member.require(overGroup) == nil)
+		if !group.isVisible() && (!isLeaving || old == nil) {
+			return notFound("group", in.GroupID)
+		}
+		if err := group.require(overMemberships); err != nil && !isLeaving {
+			return err
+		}
+		if group.IsAutomatic() {
+			return perm.CheckJoinable(group.facts())
+		}
+		if old == nil {
+			return fault.NotFound.New("%q is not a member of group %q", in.MemberID, in.GroupID)
+		}
+		if !old.IsOfUser {
+			if err := c.broaden(); err != nil {
+				return err
+			}
+		}
+		return c.writeMembership(ctx, group.Group, member.Group, old, nil)
+	})
+}
+
+// writeMembership stores and records a membership. Before or after is nil where it does not exist.
+func (c *change) writeMembership(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
+	c.record(aboutGroup(group, member), before, after)
+	if err := c.touchAllOf(ctx, member.Key, func() (*perm.Subject, error) { return c.subject(ctx, group.Key, c.now) }); err != nil {
+		return err
+	}
+	if after == nil {
+		if err := c.q.DeleteMembership(ctx, before); err != nil {
+			return err
+		}
+		return c.deleteLapsedGrants(ctx, before)
+	}
+	if err := c.q.SaveMembership(ctx, after); err != nil {
+		return err
+	}
+	if before.IsLive(c.now) && !after.IsLive(c.now) {
+		return c.deleteLapsedGrants(ctx, before)
+	}
+	return nil
+}
+
+// deleteLapsedGrants deletes the grants that rested on a membership that has been deleted or has expired.
+func (c *change) deleteLapsedGrants(ctx context.Context, ended *store.Membership) error {
+	if ended.IsSwept || ended.IsInTeam {
+		return nil
+	}
+	lastCounted := instant.Earliest(c.now, ended.ExpiresAt.Add(-time.Microsecond))
+	lapsed, err := c.q.LapsedGrants(ctx, ended, lastCounted, c.now)
+	if err != nil {
+		return err
+	}
+	return c.deleteGrants(ctx, lapsed...)
+}
+
+// admit makes a user a member with no end, unless it is a live one already, and settles what was proposed.
+func (c *change) admit(ctx context.Context, group, user *store.Group) error {
+	if err := c.q.DeleteProposals(ctx, group.Key, user.Key); err != nil {
+		return err
+	}
+	old, err := c.q.Membership(ctx, group.Key, user.Key)
+	if err != nil || old.IsLive(c.now) {
+		return err
+	}
+	return c.writeMembership(ctx, group, user, old, store.NewMembership(&group.Group, &user.Group))
+}

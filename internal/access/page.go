@@ -1,0 +1,192 @@
+package access
+
+import (
+	"context"
+	"slices"
+
+	"canopy/internal/fault"
+	"canopy/internal/limits"
+	"canopy/internal/store"
+)
+
+// PageArgs asks for one page of a list.
+type PageArgs struct {
+	First int
+	// After is empty for the first page.
+	After string
+	// IsCountOnly says that nothing but the total will be read.
+	IsCountOnly bool
+}
+
+// Page is one page of a list.
+type Page[N any] struct {
+	Nodes   []N
+	places  []store.Place
+	hasNext bool
+	owner   Key
+	listing *listing
+}
+
+// PageInfo says where a page lies in its list.
+type PageInfo struct {
+	HasNextPage, HasPreviousPage bool
+	StartCursor, EndCursor       *string
+}
+
+// listing is what the pages that were loaded together share.
+type listing struct {
+	session *Session
+	// name ties cursors to one kind of list.
+	name   string
+	args   PageArgs
+	count  func(context.Context) (map[Key]int, error)
+	counts lazy[map[Key]int]
+}
+
+// PageInfo says where the page lies in its list.
+func (p *Page[N]) PageInfo() *PageInfo {
+	info := &PageInfo{HasNextPage: p.hasNext, HasPreviousPage: p.listing.args.After != ""}
+	if len(p.Nodes) > 0 {
+		info.StartCursor, info.EndCursor = new(p.cursor(0)), new(p.cursor(len(p.Nodes)-1))
+	}
+	return info
+}
+
+// TotalCount returns the length of the whole list.
+func (p *Page[N]) TotalCount(ctx context.Context) (int, error) {
+	if !p.listing.args.IsCountOnly && p.listing.args.After == "" && !p.hasNext {
+		return len(p.Nodes), nil
+	}
+	counts, err := p.listing.counts.get(func() (map[Key]int, error) { return p.listing.count(ctx) })
+	return counts[p.owner], err
+}
+
+func (p *Page[N]) cursor(i int) string {
+	return p.listing.session.service.cursors.Seal(p.listing.name, p.places[i].Position, p.places[i].Key)
+}
+
+// lists is the same list for several owners: a store.Lists, or one that was decided in memory.
+type lists[R any] interface {
+	Pages(context.Context, store.Span) (map[Key][]store.Entry[R], error)
+	Counts(context.Context) (map[Key]int, error)
+}
+
+// pages is one page of rows for each owner, and the nodes made from them.
+type pages[R, N any] struct {
+	listing *listing
+	owners  map[Key]pageBounds
+	rows    []R
+	places  []store.Place
+	nodes   []N
+}
+
+type pageBounds struct {
+	from, to int
+	hasNext  bool
+}
+
+// of returns an owner's page and its rows. They are empty for an owner that was not listed.
+func (p *pages[R, N]) of(owner Key) (Page[N], []R) {
+	b := p.owners[owner]
+	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, owner, p.listing}, p.rows[b.from:b.to]
+}
+
+// loadPages loads one page of each list, and turns all their rows into nodes at once.
+func loadPages[R, N any](ctx context.Context, s *Session, name string, args PageArgs, from lists[R], toNodes func([]R) ([]N, error)) (*pages[R, N], error) {
+	p := &pages[R, N]{listing: &listing{session: s, name: name, args: args, count: from.Counts}, owners: map[Key]pageBounds{}}
+	span, err := s.span(name, args)
+	if err != nil || args.IsCountOnly {
+		return p, err
+	}
+	s.listing.Lock()
+	defer s.listing.Unlock()
+
+	// Each list gives one row more than its page, to tell whether there is a next; so the budget is doubled.
+	budget := 2 * s.service.options.Limits.Objects
+	span.Total = max(0, budget-s.rowsListed+1)
+	entries, err := from.Pages(ctx, span)
+	if err != nil {
+		return nil, err
+	}
+	total := 0
+	for _, list := range entries {
+		total += len(list)
+	}
+	if s.rowsListed += total; s.rowsListed > budget {
+		return nil, limits.Objects.Exceeded("the response would hold too many objects", s.service.options.Limits.Objects)
+	}
+	p.rows, p.places = make([]R, 0, total), make([]store.Place, 0, total)
+	for owner, list := range entries {
+		onPage := list[:min(len(list), args.First)]
+		p.owners[owner] = pageBounds{len(p.rows), len(p.rows) + len(onPage), len(list) > args.First}
+		for i := range onPage {
+			p.rows, p.places = append(p.rows, onPage[i].Row), append(p.places, onPage[i].Place)
+		}
+	}
+	p.nodes, err = toNodes(p.rows)
+	return p, err
+}
+
+func (s *Session) span(name string, args PageArgs) (span store.Span, err error) {
+	if args.First < 0 {
+		return span, fault.BadInput.New("`first` cannot be negative")
+	}
+	if err := s.checkPageSize("`first` is too large", args.First); err != nil {
+		return span, err
+	}
+	span.Limit = args.First + 1
+	if args.After != "" {
+		span.After.Position, span.After.Key, err = s.service.cursors.Open(name, args.After)
+	}
+	return span, err
+}
+
+func (s *Session) checkPageSize(what string, size int) error {
+	if bound := s.service.options.Limits.PageSize; size > bound {
+		return limits.PageSize.Exceeded(what, bound)
+	}
+	return nil
+}
+
+// decided is lists that a rule has filtered in memory, each in order of key.
+type decided[R any] map[Key][]store.Entry[R]
+
+func (d decided[R]) add(owner, key Key, row R) {
+	d[owner] = append(d[owner], store.Entry[R]{Place: store.Place{Key: key}, Row: row})
+}
+
+func (d decided[R]) Pages(_ context.Context, span store.Span) (map[Key][]store.Entry[R], error) {
+	pages := map[Key][]store.Entry[R]{}
+	for owner, list := range d {
+		if start := slices.IndexFunc(list, func(e store.Entry[R]) bool { return e.Place.Key > span.After.Key }); start >= 0 {
+			pages[owner] = list[start:min(len(list), start+span.Limit)]
+		}
+	}
+	return pages, nil
+}
+
+func (d decided[R]) Counts(context.Context) (map[Key]int, error) {
+	counts := map[Key]int{}
+	for owner, list := range d {
+		counts[owner] = len(list)
+	}
+	return counts, nil
+}
+
+// Edge is a node with its cursor.
+type Edge[N any] struct {
+	Node  N
+	page  *Page[N]
+	index int
+}
+
+// Cursor is where the node lies in its list.
+func (e *Edge[N]) Cursor() string { return e.page.cursor(e.index) }
+
+func edges[N, E any](p *Page[N], wrap func(Edge[N], int) E) []E {
+	all := make([]E, len(p.Nodes))
+	for i, node := range p.Nodes {
+		all[i] = wrap(Edge[N]{node, p, i}, i)
+	}
+	return all
+}

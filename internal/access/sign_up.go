@@ -1,0 +1,62 @@
+package access
+
+import (
+	"cmp"
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+func (s *Service) signUp(ctx context.Context, caller Caller, now instant.Time) error {
+	return s.operate(ctx, "signUp", caller.UserID, now, func(c *change) error {
+		_, err := c.ensureUser(ctx, caller.UserID, caller.Name)
+		return err
+	})
+}
+
+// ensureUser returns the group with this id, which it creates as a user if there is none.
+func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group, error) {
+	user := &store.Group{Group: perm.Group{Type: perm.TypeUser}, ID: id, Name: cmp.Or(name, id)}
+	isCreated, err := c.q.CreateGroup(ctx, user)
+	if err != nil {
+		return nil, err
+	}
+	if !isCreated {
+		return c.q.GroupByID(ctx, id, c.now)
+	}
+	c.record(aboutGroup(user, nil), nil, groupSnapshot(user))
+	return user, nil
+}
+
+// EnsureAdmins makes these users admins, creating those that do not exist. It is an operator's act.
+func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	admins := &store.Group{Group: perm.Group{Key: perm.Admins, Type: perm.TypeBase}, ID: perm.AdminsID}
+	return s.operate(ctx, "makeAdmin", "", s.now(), func(c *change) error {
+		for _, id := range ids {
+			if err := c.checkName("an admin's id", id); err != nil {
+				return err
+			}
+			user, err := c.ensureUser(ctx, id, "")
+			if err != nil {
+				return err
+			}
+			if user.Type != perm.TypeUser {
+				return fault.BadInput.New("%q is a %s group, and only a user can be an admin", id, user.Type)
+			}
+			old, err := c.q.Membership(ctx, admins.Key, user.Key)
+			if lasting := store.NewMembership(&admins.Group, &user.Group); err == nil && (old == nil || *old != *lasting) {
+				err = c.writeMembership(ctx, admins, user, old, lasting)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

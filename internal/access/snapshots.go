@@ -1,0 +1,56 @@
+package access
+
+import (
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// What the audit log keeps of each kind of row, before and after. Field names are the API's.
+
+type fields map[string]any
+
+func grantSnapshot(g store.Grant) any {
+	if g.Terms == (perm.Terms{}) {
+		return nil
+	}
+	if g.Helper == 0 {
+		g.HelperID = ""
+	}
+	return struct {
+		Origin perm.Origin `json:"origin"`
+		perm.Rights
+		perm.Window
+		ViewSchedule []perm.ScheduledView `json:"viewSchedule"`
+		HelperID     *string              `json:"canRequestHelpToId"`
+	}{g.Origin, g.Rights, g.Window, g.Schedule.Entries(), orNil(g.HelperID)}
+}
+
+func relationSnapshot(parentID string, r *store.Relation) any {
+	if r == nil {
+		return nil
+	}
+	return struct {
+		ParentID string `json:"parentId"`
+		Position int    `json:"position"`
+		perm.Propagation
+	}{parentID, r.Position, r.Propagation}
+}
+
+func itemSnapshot(i *store.Item, texts store.Texts) fields {
+	return fields{
+		"type": i.Type, "title": i.Title, "description": i.Description, "content": texts.Content, "solution": texts.Solution,
+		"durationSeconds": orNil(i.DurationSeconds), "identifier": orNil(i.Identifier), "path": orNil(i.Path),
+	}
+}
+
+func groupSnapshot(g *store.Group) fields {
+	return fields{"type": g.Type, "name": g.Name, "isPublic": g.IsPublic}
+}
+
+// annotationSnapshot leaves the body out, because admins read the log and may not read every annotation.
+func annotationSnapshot(a *store.Annotation) any {
+	if a == nil {
+		return nil
+	}
+	return fields{"annotationId": a.ID, "kind": a.Kind, "promotable": a.Promotable, "promoted": a.Promoted}
+}

@@ -56,9 +56,9 @@ func (b Basis) on(item Key, l *lineages) *perm.Lineage {
 }
 
 // Helpers returns the groups of which help may be asked on each item. It takes the Basis of a Permissions.
-func (s *Session) Helpers(ctx context.Context, items []*Item, basis Basis) ([][]*Group, error) {
+func (s *Session) Helpers(ctx context.Context, items []*Item, basis Basis) ([][]Group, error) {
 	if basis.subject.IsAnonymous {
-		return make([][]*Group, len(items)), nil
+		return make([][]Group, len(items)), nil
 	}
 	l, err := s.lineages(ctx, basis.subject, mapped(items, itemKey))
 	if err != nil {
@@ -66,7 +66,12 @@ func (s *Session) Helpers(ctx context.Context, items []*Item, basis Basis) ([][]
 	}
 	helpers := mapped(items, func(item *Item) []Key { return basis.on(item.row.Key, l).Helpers(item.row.Key) })
 	groups, err := s.namedGroups(ctx, slices.Concat(helpers...))
-	return mapped(helpers, func(keys []Key) []*Group {
-		return slices.DeleteFunc(mapped(keys, func(key Key) *Group { return groups[key] }), func(g *Group) bool { return g == nil })
+	return mapped(helpers, func(keys []Key) (listed []Group) {
+		for _, key := range keys {
+			if group := groups[key]; group != nil {
+				listed = append(listed, *group)
+			}
+		}
+		return listed
 	}), err
 }

@@ -68,8 +68,13 @@ func New(ctx context.Context, db *store.DB, options Options) (*Service, error) {
 func (s *Service) Run(ctx context.Context) {
 	var jobs sync.WaitGroup
 	jobs.Go(func() { s.repeat(ctx, "upkeep", upkeepPeriod, s.Upkeep) })
-	jobs.Go(func() { s.repeat(ctx, "live updates", pollPeriod, s.wakeWatchers) })
+	s.FeedSubscriptions(ctx)
 	jobs.Wait()
+}
+
+// FeedSubscriptions is Run without the upkeep.
+func (s *Service) FeedSubscriptions(ctx context.Context) {
+	s.repeat(ctx, "live updates", pollPeriod, s.wakeWatchers)
 }
 
 // repeat logs a job's failure once, however long it lasts.

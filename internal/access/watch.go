@@ -17,11 +17,14 @@ const retryPeriod = 250 * time.Millisecond
 
 // PermissionsEvent has the items on which the caller's permissions have changed.
 type PermissionsEvent struct {
-	Items         []*Item
 	HiddenItemIDs []string
-	// Err is set on a last event, which has nothing else.
-	Err error
+	items         []*Item
+	// err is set on a last event, which has nothing else.
+	err error
 }
+
+// Items returns those that the caller sees, or the reason why the subscription ends.
+func (e *PermissionsEvent) Items() ([]*Item, error) { return e.items, e.err }
 
 // watch is one subscription.
 type watch struct {
@@ -59,7 +62,7 @@ func (s *Service) Watch(ctx context.Context, caller Caller, itemIDs []string) (<
 			case <-ctx.Done():
 				return
 			}
-			if event.Err != nil {
+			if event.err != nil {
 				return
 			}
 		}
@@ -79,13 +82,13 @@ func (w *watch) next(ctx context.Context) *PermissionsEvent {
 		}
 		event, err := w.look(ctx)
 		switch {
-		case err == nil && len(event.Items)+len(event.HiddenItemIDs) > 0:
+		case err == nil && len(event.items)+len(event.HiddenItemIDs) > 0:
 			return event
 		case err == nil:
 		case slices.Contains([]fault.Code{fault.Unavailable, fault.Internal}, fault.From(err).Code):
 			retry = time.After(retryPeriod)
 		default:
-			return &PermissionsEvent{Err: err}
+			return &PermissionsEvent{err: err}
 		}
 	}
 }
@@ -117,7 +120,7 @@ func (w *watch) look(ctx context.Context) (*PermissionsEvent, error) {
 		wakeAt = instant.Earliest(wakeAt, row.Held.NextChange(s.now))
 		if permissions := s.evaluate(row); permissions.IsVisible() {
 			if visible[row.ID] = permissions.Timeless(s.now); visible[row.ID] != w.known[row.ID] {
-				event.Items = append(event.Items, batch.of(row))
+				event.items = append(event.items, batch.of(row))
 			}
 		}
 	}

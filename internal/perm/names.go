@@ -16,8 +16,10 @@ var (
 	upperNames     = []string{"USE_CONTENT_VIEW_PROPAGATION", "AS_CONTENT_WITH_DESCENDANTS", "AS_IS"}
 	readNames      = []string{"PRIVATE", "GROUP", "WORLD"}
 	writeNames     = []string{"NOBODY", "OWNER", "GROUP_READ_ONLY", "GROUP_READ_LINK", "GROUP_READ_EDIT", "WORLD_READ_LINK", "WORLD_READ_EDIT"}
+	standingNames  = []string{"ANYONE", "USER", "MEMBER", "AUTHOR", "STEWARD"}
 )
 
+func (s Standing) String() string                   { return standingNames[s] }
 func (l ViewLevel) String() string                  { return viewNames[l] }
 func (l GrantViewLevel) String() string             { return grantViewNames[l] }
 func (l WatchLevel) String() string                 { return watchNames[l] }
@@ -100,6 +102,9 @@ func (k *Action) UnmarshalText(text []byte) error { return parseKind(k, Actions,
 
 // UnmarshalText reads a name in any letter case.
 func (k *AnnotationKind) UnmarshalText(text []byte) error { return parseKind(k, AnnotationKinds, text) }
+
+// UnmarshalText reads a name in any letter case.
+func (s *Standing) UnmarshalText(text []byte) error { return parseLevel(s, standingNames, text) }
 
 func parseLevel[L ~uint8](level *L, names []string, text []byte) error {
 	rank, err := lookUp(names, string(text))

@@ -28,10 +28,6 @@ const (
 	AsSteward
 )
 
-func (s Standing) String() string {
-	return []string{"ANYONE", "USER", "MEMBER", "AUTHOR", "STEWARD"}[s]
-}
-
 const never = WriteWorldReadEdit + 1
 
 // sharing has the lowest state of the policy that gives each thing.

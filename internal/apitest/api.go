@@ -1,0 +1,191 @@
+// Package apitest runs the real API, over HTTP and on a database of its own, with a clock that the test moves.
+// A package that uses it needs
+//
+//	func TestMain(m *testing.M) { pgtest.Main(m) }
+package apitest
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"canopy/graph"
+	"canopy/internal/access"
+	"canopy/internal/auth"
+	"canopy/internal/limits"
+	"canopy/internal/pgtest"
+	"canopy/internal/propagate"
+	"canopy/internal/server"
+	"canopy/internal/store"
+	"canopy/internal/world"
+)
+
+// Admin is a user that is an admin of every API, unless Options.NoAdmin is set.
+const Admin = "admin"
+
+// Start is the instant at which every Clock starts.
+var Start = time.Date(2030, 1, 7, 9, 0, 0, 0, time.UTC)
+
+// Clock stands still until it is moved.
+type Clock struct{ sinceStart atomic.Int64 }
+
+// Now returns the time.
+func (c *Clock) Now() time.Time { return Start.Add(time.Duration(c.sinceStart.Load())) }
+
+// Set moves the clock to an instant.
+func (c *Clock) Set(now time.Time) { c.sinceStart.Store(int64(now.Sub(Start))) }
+
+// Advance moves the clock on.
+func (c *Clock) Advance(d time.Duration) { c.sinceStart.Add(int64(d)) }
+
+// Options changes how an API starts. The zero value suits most tests.
+type Options struct {
+	// DatabaseURL is a new database if empty.
+	DatabaseURL string
+	ReplicaURLs []string
+	// Limits defaults to limits.Default() without the rate limit.
+	Limits         limits.Limits
+	AuditRetention time.Duration
+	Clock          *Clock
+	NoAdmin        bool
+	// Server may change the HTTP server's options.
+	Server func(*server.Options)
+}
+
+// API is one running server. It stops when the test ends.
+type API struct {
+	// URL is the server's root, such as http://127.0.0.1:1234.
+	URL     string
+	Options Options
+	Clock   *Clock
+	Auth    auth.Config
+	DB      *store.DB
+	Service *access.Service
+	t       testing.TB
+	server  *httptest.Server
+}
+
+// New starts an API that holds this world, given as lines of a world file.
+func New(t testing.TB, worldLines ...string) *API {
+	t.Helper()
+	api := NewWith(t, Options{})
+	if len(worldLines) > 0 {
+		api.Import(worldLines...)
+	}
+	return api
+}
+
+// NewWith starts an API.
+func NewWith(t testing.TB, options Options) *API {
+	t.Helper()
+	if options.DatabaseURL == "" {
+		options.DatabaseURL = pgtest.URL(t)
+	}
+	if options.Limits == (limits.Limits{}) {
+		options.Limits = limits.Default()
+		options.Limits.RequestsPerSecond = 1_000_000
+	}
+	options.Clock = cmp.Or(options.Clock, &Clock{})
+	a := &API{Options: options, Clock: options.Clock, t: t}
+	a.Auth = auth.Config{Secret: []byte("a-secret-for-tests-of-at-least-32-bytes"), Clock: a.Clock.Now, IDBytes: options.Limits.IDBytes}
+	logger := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
+	a.startService(logger)
+
+	verifier, err := auth.NewVerifier(t.Context(), a.Auth)
+	require.NoError(t, err)
+	serverOptions := server.Options{
+		Schema: graph.Schema(a.Service), Verifier: verifier, Limits: options.Limits, IsAdmin: a.Service.IsAdmin,
+		Ready: a.DB.Ping, Statements: a.DB.Statements, Logger: logger, Clock: a.Clock.Now,
+	}
+	if options.Server != nil {
+		options.Server(&serverOptions)
+	}
+	handler, err := server.New(serverOptions)
+	require.NoError(t, err)
+	a.server = httptest.NewServer(handler)
+	a.URL = a.server.URL
+	t.Cleanup(func() {
+		handler.Close()
+		a.server.Close()
+	})
+	return a
+}
+
+// startService follows changes live, but leaves upkeep to tests that call Service.Upkeep.
+func (a *API) startService(logger *slog.Logger) {
+	ctx := a.t.Context()
+	var err error
+	a.DB, err = store.Open(ctx, store.Options{URL: a.Options.DatabaseURL, ReplicaURLs: a.Options.ReplicaURLs})
+	require.NoError(a.t, err)
+	a.t.Cleanup(func() { _ = a.DB.Close() })
+	require.NoError(a.t, a.DB.Migrate(ctx))
+	a.Service, err = access.New(ctx, a.DB, access.Options{Limits: a.Options.Limits, Clock: a.Clock.Now, AuditRetention: a.Options.AuditRetention, Logger: logger})
+	require.NoError(a.t, err)
+	if !a.Options.NoAdmin {
+		require.NoError(a.t, a.Service.EnsureAdmins(ctx, []string{Admin}))
+	}
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		a.Service.FeedSubscriptions(ctx)
+	}()
+	a.t.Cleanup(func() { <-stopped })
+}
+
+// Peer starts a second server on the same database and clock.
+func (a *API) Peer() *API { return NewWith(a.t, a.Options) }
+
+// In returns the same API, reporting its failures to a subtest.
+func (a *API) In(t testing.TB) *API {
+	copied := *a
+	copied.t = t
+	return &copied
+}
+
+// Import loads lines of a world file. Each argument may hold several.
+func (a *API) Import(lines ...string) {
+	a.t.Helper()
+	_, err := world.Import(a.t.Context(), a.DB, strings.NewReader(strings.Join(lines, "\n")), world.Options{Now: a.Clock.Now()})
+	require.NoError(a.t, err)
+}
+
+// Export returns the world file of all that is stored.
+func (a *API) Export() string {
+	a.t.Helper()
+	var file strings.Builder
+	require.NoError(a.t, world.Export(a.t.Context(), a.DB, &file))
+	return file.String()
+}
+
+// Verify fails the test unless permissions_generated equals a rebuild.
+func (a *API) Verify() {
+	a.t.Helper()
+	var differences []string
+	_, err := propagate.Verify(a.t.Context(), a.DB, func(d propagate.Difference) { differences = append(differences, d.String()) })
+	require.NoError(a.t, err)
+	require.Empty(a.t, differences)
+}
+
+// Statements counts the SQL statements that the server sends while work runs.
+func (a *API) Statements(work func()) int {
+	before := a.DB.Statements()
+	work()
+	return int(a.DB.Statements() - before)
+}
+
+// Connect returns a connection of the test's own, for making faults and for looking behind the API.
+func (a *API) Connect() *pgx.Conn {
+	a.t.Helper()
+	conn, err := pgx.Connect(a.t.Context(), a.Options.DatabaseURL)
+	require.NoError(a.t, err)
+	a.t.Cleanup(func() { _ = conn.Close(context.Background()) })
+	return conn
+}

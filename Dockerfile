@@ -1,0 +1,22 @@
+# The image holds Canopy alone, and needs CANOPY_DATABASE_URL. compose.yaml adds a PostgreSQL.
+FROM golang:1.26-bookworm AS build
+WORKDIR /src
+COPY go.mod go.sum ./
+RUN go mod download
+COPY . .
+RUN CGO_ENABLED=0 go build -trimpath -o /canopy ./cmd/canopy
+
+FROM debian:bookworm-slim
+# The certificates are for an identity provider's keys, and curl is for the health check.
+RUN apt-get update \
+ && apt-get install -y --no-install-recommends ca-certificates curl \
+ && rm -rf /var/lib/apt/lists/* \
+ && useradd --uid 10001 --create-home --home-dir /var/lib/canopy canopy
+COPY --from=build /canopy /usr/local/bin/canopy
+USER 10001
+ENV CANOPY_DATA_DIR=/var/lib/canopy CANOPY_LISTEN=:8080 CANOPY_LOG_FORMAT=json
+VOLUME /var/lib/canopy
+EXPOSE 8080
+HEALTHCHECK --interval=10s --start-period=30s CMD ["curl", "--fail", "--silent", "http://127.0.0.1:8080/readyz"]
+ENTRYPOINT ["canopy"]
+CMD ["serve"]

@@ -1,0 +1,64 @@
+// Command canopy is a GraphQL permission service, with the commands that look after its data.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"canopy/internal/localpg"
+)
+
+//go:generate go test -run TestTheConfigurationPageIsFresh . -update
+
+func main() {
+	localpg.RunHelper()
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "canopy:", err)
+		os.Exit(1)
+	}
+}
+
+func run() error {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// The first signal asks the command to finish. A second one ends the process.
+	context.AfterFunc(ctx, stop)
+	return rootCommand().ExecuteContext(ctx)
+}
+
+func rootCommand() *cobra.Command {
+	shared := &common{}
+	root := &cobra.Command{
+		Use:           "canopy",
+		Short:         "A GraphQL permission service for nested groups and nested items",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if err := readEnvironment(cmd.Flags()); err != nil {
+				return err
+			}
+			tuneCollector(bulkMemory)
+			return shared.startLog(cmd.ErrOrStderr())
+		},
+	}
+	shared.addFlags(root.PersistentFlags())
+	root.AddCommand(
+		serveCommand(shared),
+		importCommand(shared),
+		exportCommand(shared),
+		verifyCommand(shared),
+		rebuildCommand(shared),
+		migrateCommand(shared),
+		tokenCommand(shared),
+		schemaCommand(),
+		versionCommand(),
+	)
+	nameVariablesInHelp(root)
+	return root
+}

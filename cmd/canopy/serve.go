@@ -1,0 +1,138 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"canopy/graph"
+	"canopy/internal/access"
+	"canopy/internal/auth"
+	"canopy/internal/demo"
+	"canopy/internal/server"
+	"canopy/internal/store"
+	"canopy/internal/telemetry"
+)
+
+// traceFlushTime bounds how long a collector that is down can delay the exit.
+const traceFlushTime = 5 * time.Second
+
+func serveCommand(shared *common) *cobra.Command {
+	settings := &serveSettings{common: shared}
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Serve the API, until SIGTERM or Ctrl-C",
+		Args:  cobra.NoArgs,
+		RunE:  func(cmd *cobra.Command, _ []string) error { return settings.serve(cmd.Context(), cmd.OutOrStdout()) },
+	}
+	settings.addFlags(cmd.Flags())
+	return cmd
+}
+
+// serve does first what needs no database, so that a wrong setting is reported at once.
+func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
+	if s.auditRetention < 0 {
+		return errors.New("the audit retention is negative")
+	}
+	tuneCollector(serverMemory)
+	// Requests that are finishing still need keys, traces and live updates.
+	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
+	defer stopBackground()
+
+	options, err := s.serverOptions(background)
+	if err != nil {
+		return err
+	}
+	tracer, stopTracing, err := telemetry.StartTracing(background, s.otlpEndpoint, version())
+	if err != nil {
+		return err
+	}
+	options.Tracer = tracer
+	defer func() {
+		bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), traceFlushTime)
+		defer cancel()
+		if err := stopTracing(bounded); err != nil {
+			s.log.Warn("the last traces were not sent", "error", err)
+		}
+	}()
+	listener, err := net.Listen("tcp", s.listen)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+
+	return s.withDatabase(ctx, func(db *store.DB) error {
+		service, err := s.startService(ctx, db)
+		if err != nil {
+			return err
+		}
+		options.Schema, options.IsAdmin = graph.Schema(service), service.IsAdmin
+		options.Ready, options.Statements = db.Ping, db.Statements
+		api, err := server.New(options)
+		if err != nil {
+			return err
+		}
+		var jobs sync.WaitGroup
+		jobs.Go(func() { service.Run(background) })
+		defer jobs.Wait()
+		defer stopBackground()
+
+		s.announce(out, listener.Addr().(*net.TCPAddr), options.DemoUsers)
+		defer context.AfterFunc(ctx, func() { s.log.Info("stopping, when running requests have finished") })()
+		return api.Serve(ctx, listener)
+	})
+}
+
+// serverOptions are all those that need no database.
+func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, error) {
+	options := server.Options{
+		Limits: s.limits, ClientTimeout: s.clientTimeout, Logger: s.log,
+		AllowedOrigins: s.allowedOrigins, TrustedProxies: s.trustedProxies,
+		DisableGraphiQL: !s.graphiQL, DisableIntrospection: !s.introspection,
+	}
+	config, err := s.signIn.resolve(s.common)
+	if err != nil {
+		return options, err
+	}
+	config.IDBytes = s.limits.IDBytes
+	if options.Verifier, err = auth.NewVerifier(ctx, config); err != nil {
+		return options, err
+	}
+	if s.demo {
+		options.DemoUsers, err = signInDemoUsers(config)
+	}
+	return options, err
+}
+
+func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*access.Service, error) {
+	if s.demo {
+		if err := demo.Load(ctx, db, time.Now()); err != nil {
+			return nil, err
+		}
+	}
+	service, err := access.New(ctx, db, access.Options{Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log})
+	if err != nil {
+		return nil, err
+	}
+	if err := service.EnsureAdmins(ctx, s.admins); err != nil {
+		return nil, fmt.Errorf("make the admins: %w", err)
+	}
+	return service, nil
+}
+
+func (s *serveSettings) announce(out io.Writer, address *net.TCPAddr, demoUsers []server.DemoUser) {
+	s.log.Info("listening", "url", "http://"+address.String(), "version", version())
+	if !s.demo {
+		return
+	}
+	if !address.IP.IsLoopback() {
+		s.log.Warn("anyone who can reach this address can sign in as the demo's admin")
+	}
+	printDemo(out, address, demoUsers)
+}

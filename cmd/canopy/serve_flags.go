@@ -1,0 +1,66 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"canopy/internal/limits"
+	"canopy/internal/server"
+)
+
+// serveSettings holds the flags of serve.
+type serveSettings struct {
+	*common
+	signIn signIn
+
+	listen         string
+	demo           bool
+	admins         list
+	auditRetention time.Duration
+	otlpEndpoint   string
+
+	allowedOrigins list
+	trustedProxies list
+	graphiQL       bool
+	introspection  bool
+	clientTimeout  time.Duration
+	limits         limits.Limits
+}
+
+func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
+	flags.SortFlags = false
+	flags.StringVar(&s.listen, "listen", "127.0.0.1:8080", "address and port to listen on")
+	flags.BoolVar(&s.demo, "demo", false, "load a small school into an empty database, and give its users' tokens to anyone who asks")
+	flags.Var(&s.admins, "admins", "ids of users to make admins at each start")
+	flags.Var((*list)(&s.database.ReplicaURLs), "replica-urls", "streaming standbys to read from when they have caught up")
+	flags.DurationVar(&s.auditRetention, "audit-retention", 0, "how long audit entries are kept, such as 2160h; 0 keeps them all")
+	flags.StringVar(&s.otlpEndpoint, "otlp-endpoint", "", "OTLP/HTTP collector to send traces to")
+	s.signIn.addFlags(flags)
+
+	s.clientTimeout = server.DefaultClientTimeout
+	flags.Var(&s.allowedOrigins, "cors-origins", "origins whose pages may call the API, such as https://app.example.org, or *")
+	flags.Var(&s.trustedProxies, "trusted-proxies", "addresses or networks whose X-Forwarded-For is believed")
+	flags.BoolVar(&s.graphiQL, "graphiql", true, "serve GraphiQL at /")
+	flags.BoolVar(&s.introspection, "introspection", true, "answer queries about the schema")
+	flags.Var((*period)(&s.clientTimeout), "client-timeout", "how long a client may take to send a request or accept an answer")
+
+	s.limits = limits.Default()
+	addLimitFlags(flags, &s.limits)
+}
+
+func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
+	add := func(name limits.Name, value *int, usage string) { flags.Var((*count)(value), string(name), usage) }
+	add(limits.BodyBytes, &l.BodyBytes, "bytes in a request, or in a WebSocket message")
+	add(limits.Tokens, &l.Tokens, "tokens in a GraphQL document")
+	add(limits.Depth, &l.Depth, "depth of an operation, after fragments are expanded")
+	add(limits.PageSize, &l.PageSize, "largest page, and most ids in a filter or a subscription")
+	add(limits.GrantInputs, &l.GrantInputs, "inputs in one setGrants")
+	add(limits.IDBytes, &l.IDBytes, "bytes in an id")
+	flags.Var((*period)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
+	add(limits.RequestsPerSecond, &l.RequestsPerSecond, "requests a second from one caller; admins are exempt, and anonymous callers count by address")
+	add(limits.SubscriptionsPerUser, &l.SubscriptionsPerUser, "subscriptions of one user on one server")
+	add(limits.InFlight, &l.InFlight, "queries and mutations running at once on one server")
+	add(limits.Objects, &l.Objects, "objects in one response")
+	add(limits.ResponseBytes, &l.ResponseBytes, "bytes of field names and text in one response")
+}

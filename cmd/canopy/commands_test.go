@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 	"testing"
 
@@ -66,14 +65,13 @@ func TestTheServerOutlivesTheImportThatStartedPostgreSQL(t *testing.T) {
 		_, err := os.Stat(filepath.Join(at.dir, localpg.PasswordFile))
 		return err == nil
 	}, patience, tick)
-	server := at.start(nil, "serve")
-	require.Eventually(t, func() bool { return strings.Contains(server.stderr.String(), "listening") }, patience, tick)
+	server := at.serve()
 
 	_, err = feeder.WriteString(smallWorld)
 	require.NoError(t, err)
 	require.NoError(t, feeder.Close())
 	require.Zero(t, importer.wait())
-	assert.JSONEq(t, seesContent, server.listening().data(at.token("pupil"), viewQuery, "unit"))
+	assert.JSONEq(t, seesContent, server.data(at.token("pupil"), viewQuery, "unit"))
 	assert.NotContains(t, server.stderr.String(), "started again")
 }
 

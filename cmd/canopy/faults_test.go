@@ -19,6 +19,9 @@ import (
 	"canopy/internal/pgtest"
 )
 
+// noRateLimit is for the writers, who fail fast while there is no database to say that they are admins.
+const noRateLimit = "CANOPY_MAX_REQUESTS_PER_SECOND=1000000"
+
 // writeStream creates items under the course from several clients, and notes which were acknowledged.
 // Each passes the class's view on, so a half-done mutation would show in verify.
 type writeStream struct {
@@ -93,7 +96,7 @@ func (s *writeStream) assertNothingLost(at site, server running) {
 
 func TestAKilledServerLosesNoAcknowledgedMutation(t *testing.T) {
 	t.Parallel()
-	at := privateSite(t)
+	at := privateSite(t).with(noRateLimit)
 	server := at.serve()
 	at.feed(smallWorld, "import", "-")
 	writes := startWrites(server, at.token("operator"))
@@ -107,7 +110,7 @@ func TestAKilledServerLosesNoAcknowledgedMutation(t *testing.T) {
 
 func TestAKilledPostgreSQLComesBackAndLosesNoAcknowledgedMutation(t *testing.T) {
 	t.Parallel()
-	at := privateSite(t)
+	at := privateSite(t).with(noRateLimit)
 	server := at.serve()
 	at.feed(smallWorld, "import", "-")
 	writes := startWrites(server, at.token("operator"))

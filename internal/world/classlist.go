@@ -11,9 +11,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"canopy/internal/world/record"
 )
@@ -49,10 +46,16 @@ func (r *reading) readClassList() {
 	for more := true; more; more = r.source.next() {
 		lines = append(lines, bytes.TrimPrefix(bytes.Clone(r.source.Bytes()), []byte("\uFEFF")))
 	}
-	r.convertCodePage(lines)
+	if what := otherFormat(lines[0]); what != "" {
+		r.problems.add(first, "%s", what)
+		return
+	}
+	if !r.convertCodePage(first, lines) {
+		return
+	}
 	header, delimiter := findHeader(lines)
 	if header < 0 {
-		r.problems.add(first, "%s", whyNoHeader(lines))
+		r.problems.add(first, `this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`)
 		return
 	}
 	for i, text := range lines {
@@ -67,20 +70,6 @@ func (r *reading) readClassList() {
 	if r.builder.Times.UsedZone && r.options.TimeZone == nil {
 		r.notes = append(r.notes, "times with no offset were read as UTC, and a date alone as the start of that day")
 	}
-}
-
-// convertCodePage reads the lines as Windows-1252 if they are not UTF-8. A file that mixes the two is left to be refused.
-func (r *reading) convertCodePage(lines [][]byte) {
-	isInvalid := func(text []byte) bool { return !utf8.Valid(text) }
-	isWideUTF8 := func(text []byte) bool { return utf8.Valid(text) && utf8.RuneCount(text) < len(text) }
-	if r.source.encoding != "" || !slices.ContainsFunc(lines, isInvalid) || slices.ContainsFunc(lines, isWideUTF8) {
-		return
-	}
-	for i, text := range lines {
-		lines[i], _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
-	}
-	r.source.encoding, r.source.isConverted = "Windows-1252", true
-	r.notes = append(r.notes, "the file is not UTF-8, so it was read as Windows-1252")
 }
 
 func newCSVReader(text []byte, delimiter rune) *csv.Reader {
@@ -119,17 +108,18 @@ func columnName(cell string) string {
 	}, cell)
 }
 
-func whyNoHeader(lines [][]byte) string {
-	start := func(prefix string) bool { return bytes.HasPrefix(trim(lines[0]), []byte(prefix)) }
+// otherFormat recognises, by its first line, a file that people may mistake for one that can be imported.
+func otherFormat(line []byte) string {
+	start := func(prefix string) bool { return bytes.HasPrefix(trim(line), []byte(prefix)) }
 	switch {
 	case start("PK\x03\x04"):
 		return "this is a zip file or a spreadsheet; save the sheet as CSV"
 	case start("\x1f"):
 		return "this is a compressed file; unpack it first"
-	case start("["):
+	case start("[{"), string(trim(line)) == "[":
 		return "this is a JSON list; a world file has one record a line, with no brackets around them and no commas between"
 	default:
-		return `this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`
+		return ""
 	}
 }
 
@@ -202,13 +192,18 @@ func (l *classList) readRow(line int, cells []string) error {
 	return l.enrol(rollEntry{membership.Member, record.Text(row[nameColumn]), line})
 }
 
-// roundedNumber is what a spreadsheet makes of a long number.
-var roundedNumber = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+// What spreadsheets make of ids that are numbers.
+var (
+	roundedNumber = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)
+	withDecimals  = regexp.MustCompile(`^(\d+)[.,]00?$`)
+	dressedNumber = regexp.MustCompile(`^(\d{1,3}([.,'\pZ]\d{3})+([.,]00?)?|[０-９]+)$`)
+)
 
 func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
 	if roundedNumber.MatchString(cell) {
 		return nil, fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
 	}
+	cell = withDecimals.ReplaceAllString(cell, "$1")
 	id, err := l.builder.ID(cell)
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
 )
 
 const cleanCSV = `group,member,name,expiresAt
@@ -33,14 +34,22 @@ p2=Pupil, the "second"
 		strings.Replace(cleanCSV, "group,member,name,expiresAt", `GROUP,"Member", Name ,Expires At`, 1),
 		strings.Replace(cleanCSV, "007", "\u00a0007 ", 1),
 		strings.TrimSuffix(cleanCSV, ",\n"),
+		strings.Replace(cleanCSV, "007", "007.0", 1),
+		"[Draft]\n"+cleanCSV,
 		cleanCSV+cleanCSV,
 		"expires_at,name,member,group\n2027-07-31,Élève d’été,007,7a\n,\"Pupil, the \"\"second\"\"\",p2,7a",
 	)
-	for _, date := range []string{"2027-07-31", "2027/7/31", "2027-07-31 00:00", "31/07/2027", "31.07.2027 00:00:00", "7/31/2027 12:00 AM"} {
+	for _, date := range []string{"2027-07-31", "2027/7/31", "2027-07-31 00:00", "31/07/2027", "31.07.2027 00:00:00", "7/31/2027 12:00 AM", "31-Jul-2027", `"July 31, 2027 00:00"`} {
 		variants = append(variants, strings.Replace(cleanCSV, "2027-07-31T00:00:00Z", date, 1))
 	}
 	for _, variant := range variants {
 		assert.Equal(t, want, meaning(t, variant, Options{}), "%q", variant)
+	}
+}
+
+func TestWesternTextIsReadAsWindows1252(t *testing.T) {
+	for _, name := range []string{"Turma de educação", "Þriðji bekkur", "Päätösryhmä", "Größe", "«\u00a0Élève\u00a0» n° 1", "Cœur – 5 €"} {
+		assert.Contains(t, meaning(t, encode("group,member,name\ng,m,"+name, charmap.Windows1252), Options{}), "m="+name+"\n")
 	}
 }
 
@@ -55,25 +64,31 @@ func TestAClassListSaysWhatItAssumed(t *testing.T) {
 	assert.Contains(t, meaning(t, text, Options{TimeZone: time.FixedZone("", 7200)}), "2027-07-30T22:00:00Z")
 }
 
+const notWestern = "line 2: the text is not valid UTF-8, and the file does not look like Windows-1252"
+
 var badCSV = map[string]string{
-	"Title\n\ngroup,member,expiresAt\ng,a,03/04/2027":       `line 4: expiresAt: the date in "03/04/2027" is ambiguous`,
-	"group,member,expiresAt\ng,a,31/07/27":                  `line 2: expiresAt: the date in "31/07/27" is ambiguous`,
-	"group,member,expiresAt\ng,a,46599":                     `line 2: expiresAt: "46599" is not an RFC 3339 time`,
-	"\ngroup,member,email\ng,a,b":                           `line 2: unknown column "email"`,
-	"group,member,Member":                                   `line 1: column "Member" comes twice`,
-	"group,member\ng,a,b":                                   `line 2: "b" is in column 3, which has no header`,
-	"group,member,name\ng,a,\"two\nlines\"\n,b,":            `line 4: group: it cannot be empty`,
-	"group,member,name\ng,a,\"open\ng,b,B":                  `line 2: extraneous or missing " in quoted-field`,
-	"group,member,name\ng,a,One\nh,a,Two":                   `line 3: member "a" is named "Two" here, and "One" on line 2`,
-	"group,member,expiresAt\ng,a,2027-01-31\ng,a,":          `line 3: line 2 has this membership with another expiresAt`,
-	"group;member\ng;1,23457E+11":                           `line 2: member: "1,23457E+11" is a number that the spreadsheet has rounded`,
-	"group,member\ng," + strings.Repeat("a", 256):           `line 2: member: it has 256 bytes`,
-	"group,member\ng,a\x00":                                 `line 2: text cannot hold the NUL character`,
-	"group,member\ng,é\ng,\xe9":                             `line 3: the text is not valid UTF-8`,
-	"group,member\ng,\x81":                                  `line 2: the text is not valid Windows-1252`,
-	"class,pupil\ng,a":                                      `line 1: this is not a JSON record, and no line is a CSV header`,
-	"PK\x03\x04\x14\x00":                                    `line 1: this is a zip file or a spreadsheet`,
-	`[{"kind":"group","id":"g","type":"CLUB","name":"Go"}]`: `line 1: this is a JSON list`,
+	"Title\n\ngroup,member,expiresAt\ng,a,03/04/2027":         `line 4: expiresAt: the date in "03/04/2027" is ambiguous`,
+	"group,member,expiresAt\ng,a,31/07/27":                    `line 2: expiresAt: the date in "31/07/27" is ambiguous`,
+	"group,member,expiresAt\ng,a,46599":                       `line 2: expiresAt: "46599" is not an RFC 3339 time`,
+	"\ngroup,member,email\ng,a,b":                             `line 2: unknown column "email"`,
+	"group,member,Member":                                     `line 1: column "Member" comes twice`,
+	"group,member\ng,a,b":                                     `line 2: "b" is in column 3, which has no header`,
+	"group,member,name\ng,a,\"two\nlines\"\n,b,":              `line 4: group: it cannot be empty`,
+	"group,member,name\ng,a,\"open\ng,b,B":                    `line 2: extraneous or missing " in quoted-field`,
+	"group,member,name\ng,a,One\nh,a,Two":                     `line 3: member "a" is named "Two" here, and "One" on line 2`,
+	"group,member,expiresAt\ng,a,2027-01-31\ng,a,":            `line 3: line 2 has this membership with another expiresAt`,
+	"group;member\ng;1,23457E+11":                             `line 2: member: "1,23457E+11" is a number that the spreadsheet has rounded`,
+	"group,member\ng," + strings.Repeat("a", 256):             `line 2: member: it has 256 bytes`,
+	"group,member\ng,a\x00":                                   `line 2: text cannot hold the NUL character`,
+	"group,member\ng,é\ng,\xe9":                               `line 3: the text is not valid UTF-8`,
+	"group,member\ng,\x81":                                    notWestern,
+	"group,member\ng,Sa\xc3\xab\xe9":                          notWestern,
+	encode("group,member\ng,Ученик", charmap.Windows1251):     notWestern,
+	encode("group,member\ng,ゼミ", japanese.ShiftJIS):           notWestern,
+	encode("group,member\ng,Uczeń mały", charmap.Windows1250): notWestern,
+	"class,pupil\ng,a":                                        `line 1: this is not a JSON record, and no line is a CSV header`,
+	"PK\x03\x04\x14\x00":                                      `line 1: this is a zip file or a spreadsheet`,
+	`[{"kind":"group","id":"g","type":"CLUB","name":"Go"}]`:   `line 1: this is a JSON list`,
 }
 
 func TestBadClassListsAreReportedWithTheirLine(t *testing.T) {

@@ -190,6 +190,7 @@ func TestAClassListFillsGroups(t *testing.T) {
 	db.load(t, group("7a", "CLASS"), group("team", "TEAM"), group("kept", "USER"), `{"kind":"group","id":"known","type":"USER","name":"known","isPublic":true}`)
 	assert.Equal(t, []world.Problem{{Line: 3, Message: `group "7A" does not exist; a class list fills groups, and does not create them`}},
 		db.refuse(t, "group,member", "7a,new", "7A,other"))
+	assert.Len(t, db.refuse(t, "group;member", "7a;1,001", "7a;1.001", "7a;1\u00a0001", "7a;１００１", "7a;1001"), 4, "formatted numbers do not become users")
 
 	db.load(t, "group,member,name", "7a,new,New pupil", "7a,nameless", "7a,known,Known pupil", "7a,kept", "7a,team,Not its name", "team,new")
 	assert.Equal(t, []string{

@@ -72,6 +72,9 @@ func (p *plan) enrol(ctx context.Context, q *store.Queries) error {
 		stored[user.Key] = user
 	}
 	for _, entry := range p.roll {
+		if entry.member.Key == 0 && dressedNumber.MatchString(entry.member.ID) {
+			p.problems.add(entry.line, "member %q is unknown, and looks like a number that the spreadsheet has formatted; format the column as text", entry.member.ID)
+		}
 		if user, isNamed := stored[entry.member.Key]; entry.member.Key == 0 || isNamed && user.Name != string(entry.name) {
 			name := cmp.Or(entry.name, record.Text(entry.member.ID))
 			p.Groups = append(p.Groups, &record.Group{Head: record.AtLine(entry.line), ID: entry.member, Type: perm.TypeUser, Name: &name, IsPublic: user.IsPublic})

@@ -37,12 +37,13 @@ func Read(in io.Reader, options Options) (*File, error) {
 	r := &reading{File: File{options: options}, builder: record.NewBuilder(), source: newSource(in)}
 	r.world, r.builder.Times.Zone = r.builder.World, options.TimeZone
 	r.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
-	if r.source.skipToText() {
-		if bytes.HasPrefix(trim(r.source.Bytes()), []byte("{")) {
-			r.readJSONLines()
-		} else {
-			r.readClassList()
-		}
+	switch {
+	case !r.source.skipToText():
+		r.notes = append(r.notes, "the file is empty")
+	case bytes.HasPrefix(trim(r.source.Bytes()), []byte("{")):
+		r.readJSONLines()
+	default:
+		r.readClassList()
 	}
 	if err := r.source.Err(); errors.Is(err, bufio.ErrTooLong) {
 		r.problems.add(r.source.line+1, "the line is longer than %d bytes", longestLine)

@@ -86,6 +86,7 @@ func TestJSONAsPeopleSaveIt(t *testing.T) {
 	require.Equal(t, `{"kind":"world","version":1}`+"\n"+cleanJSON, want)
 	variants := savedInEveryWay(cleanJSON)
 	for _, change := range [][2]string{
+		{`{"kind":"group"`, `{"kind":"world","version":1.0}` + "\n" + `{"kind":"group"`},
 		{`"42"`, `42`}, {`"42"`, `42.0`}, {`USER`, `user`}, {`CONTENT_WITH_DESCENDANTS`, `Content_With_Descendants`},
 		{`"grant"`, `"GRANT"`}, {`É`, `\u00c9`}, {`":`, `" : `}, {`"kind":"group","id":"42"`, `"id":"42","kind":"group"`},
 		{`"canView"`, `"canEnterUntil":null,"isOwner":null,"canRequestHelpTo":null,"origin":null,"viewSchedule":null,"canView"`},
@@ -146,6 +147,12 @@ func TestBadJSONIsReportedWithItsLine(t *testing.T) {
 		assert.Equal(t, 4, problems.First[0].Line, line)
 		assert.Contains(t, problems.First[0].Message, want)
 	}
+}
+
+func TestWholeNumbersMayHaveAPoint(t *testing.T) {
+	assert.Contains(t, meaning(t, `{"kind":"relation","parent":1,"child":2,"position":12.0}`, Options{}), `"position":12}`)
+	assert.NotContains(t, meaning(t, `{"kind":"relation","parent":1,"child":2,"position":null}`, Options{}), `position`)
+	assert.ErrorContains(t, problemsIn(t, `{"kind":"relation","parent":1,"child":2,"position":1.5}`), "must be a whole number")
 }
 
 func TestTheLengthOfAnIDIsAnOption(t *testing.T) {

@@ -52,6 +52,7 @@ func NewBuilder() *Builder {
 	}
 	b.options = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.JoinUnmarshalers(
 		json.UnmarshalFromFunc(b.readID),
+		json.UnmarshalFromFunc(readInteger),
 		refReader(b, func(id ID) *GroupRef { return b.Group(id, b.line) }),
 		refReader(b, b.item),
 		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, t *instant.Time) error {
@@ -103,7 +104,7 @@ func (b *Builder) Add(line int, text []byte) error {
 		return explain(err)
 	}
 	if strings.EqualFold(name, headerKind) {
-		return checkHeader(text)
+		return b.checkHeader(text)
 	}
 	kind, isKnown := b.kinds[strings.ToLower(name)]
 	if !isKnown {
@@ -151,9 +152,9 @@ func kindName(text []byte) (string, error) {
 	return string(head.Kind), err
 }
 
-func checkHeader(text []byte) error {
+func (b *Builder) checkHeader(text []byte) error {
 	var header Header
-	err := json.Unmarshal(text, &header)
+	err := json.Unmarshal(text, &header, b.options, json.RejectUnknownMembers(false))
 	switch {
 	case err != nil:
 		return explain(err)
@@ -162,7 +163,7 @@ func checkHeader(text []byte) error {
 	case header.Version < 1:
 		return errors.New(`this header needs a "version" of 1 or more`)
 	}
-	return explain(json.Unmarshal(text, &header, json.RejectUnknownMembers(true)))
+	return explain(json.Unmarshal(text, &header, b.options))
 }
 
 // explain words the decoder's errors for someone who is looking at the file.
@@ -186,8 +187,8 @@ func explain(err error) error {
 		return errors.New("a record must be a JSON object")
 	case errors.Is(err, json.ErrUnknownName):
 		return fmt.Errorf("unknown field %q", field)
-	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Int32:
-		return fmt.Errorf("%s: it must be a whole number that fits in 32 bits, without quotes", field)
+	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Float64:
+		return fmt.Errorf("%s: it must be a number, without quotes", field)
 	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Bool:
 		return fmt.Errorf("%s: it must be true or false, without quotes", field)
 	case misfit.GoType != nil && misfit.JSONKind != '"' && reflect.PointerTo(misfit.GoType).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):

@@ -15,6 +15,18 @@ import (
 var timeSpelling = regexp.MustCompile(`^(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})` +
 	`(?:(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$`)
 
+var namedMonth = regexp.MustCompile(`^(\d\d?[- ][A-Z]+[- ]|[A-Z]+ \d\d?, )\d{4}`)
+
+// numberMonth respells a date whose month has its English name.
+func numberMonth(date string) string {
+	for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006"} {
+		if parsed, err := time.Parse(layout, date); err == nil {
+			return parsed.Format(time.DateOnly)
+		}
+	}
+	return date
+}
+
 // Times reads the ways in which people and programs spell a time, as long as there is only one reading.
 type Times struct {
 	// Zone is that of times with no offset, which are refused if it is nil.
@@ -29,7 +41,8 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	if notATime == nil {
 		return exact, nil
 	}
-	parts := timeSpelling.FindStringSubmatch(strings.ToUpper(strings.Join(strings.Fields(text), " ")))
+	plain := namedMonth.ReplaceAllStringFunc(strings.ToUpper(strings.Join(strings.Fields(text), " ")), numberMonth)
+	parts := timeSpelling.FindStringSubmatch(plain)
 	if parts == nil {
 		return instant.Never, notATime
 	}

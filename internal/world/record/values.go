@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -61,6 +62,16 @@ func (b *Builder) readID(decoder *jsontext.Decoder, id *ID) error {
 	}
 	*id, err = b.ID(text)
 	return err
+}
+
+// readInteger also takes 12.0, which is how some programs write a column that has gaps.
+func readInteger(decoder *jsontext.Decoder, number *int32) error {
+	text, kind, _ := readScalar(decoder)
+	value, err := strconv.ParseFloat(text, 64)
+	if *number = int32(value); kind != '0' || err != nil || float64(*number) != value {
+		return errors.New("it must be a whole number that fits in 32 bits, without quotes")
+	}
+	return nil
 }
 
 // readScalar reads a string or a number as text, and null as none.

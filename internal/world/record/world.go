@@ -39,7 +39,7 @@ func (h *Head) setLine(line int) { h.line = line }
 // Header gives the version of a file's format.
 type Header struct {
 	Head
-	Version int `json:"version"`
+	Version int32 `json:"version"`
 }
 
 func (*Header) key() any { return nil }

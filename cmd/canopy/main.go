@@ -49,13 +49,14 @@ func rootCommand() *cobra.Command {
 	}
 	shared.addFlags(root.PersistentFlags())
 	root.AddCommand(
-		serveCommand(shared),
+		withProfiler(shared, serveCommand(shared)),
 		importCommand(shared),
 		exportCommand(shared),
 		verifyCommand(shared),
 		rebuildCommand(shared),
 		migrateCommand(shared),
 		tokenCommand(shared),
+		benchCommand(shared),
 		schemaCommand(),
 		versionCommand(),
 	)

@@ -1,0 +1,193 @@
+// Package bench times a real server against bare SQL on the same database.
+//
+// A workload runs in rounds, each of Canopy and then of its baseline, so that noise hits both alike.
+// Requests are signed and encoded before the clock starts, and answers are compared after it stops.
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"canopy/internal/bench/rig"
+)
+
+// Options says what to measure.
+type Options struct {
+	Scale float64
+	// Only names the workloads to run. None is all.
+	Only   []string
+	Rounds int
+	// Keep is a folder that holds the database from one run to the next. It may be empty.
+	Keep string
+	// ProfileDir, if set, gets a CPU profile of the server for each workload.
+	ProfileDir string
+	Log        *slog.Logger
+}
+
+const (
+	maxScale = 100
+	// roundTime is the mean length of a round past which a workload stops early.
+	roundTime      = 3 * time.Second
+	profileSeconds = 5
+)
+
+func (o Options) wants(name string) bool { return len(o.Only) == 0 || slices.Contains(o.Only, name) }
+
+func (o Options) check() error {
+	if isInRange := o.Scale > 0 && o.Scale <= maxScale; !isInRange {
+		return fmt.Errorf("the scale must be above 0 and at most %d", maxScale)
+	}
+	for _, name := range o.Only {
+		if !slices.Contains(Workloads(), name) {
+			return fmt.Errorf("no workload is called %q; there are %s", name, strings.Join(Workloads(), ", "))
+		}
+	}
+	return nil
+}
+
+// run is one benchmark in progress.
+type run struct {
+	Options
+	school school
+	rig    *rig.Rig
+	url    string
+	server *rig.Server
+	// lanes are those of the present workload.
+	lanes []lane
+}
+
+// lane is one client, with a connection for each side.
+type lane struct {
+	api *rig.Client
+	sql *pgx.Conn
+}
+
+// Run measures the workloads. It fails if Canopy and a baseline give different answers, but not for a missed target.
+func Run(ctx context.Context, options Options) (_ *Report, err error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	r := &run{Options: options, school: schoolAt(options.Scale)}
+	if r.rig, err = rig.Open(ctx, options.Keep); err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, r.rig.Close()) }()
+	report := &Report{Scale: options.Scale}
+	if err := r.load(ctx, report); err != nil {
+		return nil, err
+	}
+	if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describe(ctx, conn) }); err != nil {
+		return nil, err
+	}
+	if r.server, err = r.rig.Serve(ctx, r.url); err != nil {
+		return nil, err
+	}
+	for _, w := range r.school.workloads() {
+		if !r.wants(w.name) {
+			continue
+		}
+		result, err := r.measure(ctx, w)
+		if err != nil {
+			return nil, errors.Join(fmt.Errorf("%s: %w", w.name, err), r.server.Stop())
+		}
+		report.Results = append(report.Results, result)
+	}
+	err = r.server.Stop()
+	report.ServerMemory = r.server.PeakMemory()
+	return report, err
+}
+
+func (r *run) measure(ctx context.Context, w workload) (Result, error) {
+	r.Log.Info("measuring", "workload", w.name)
+	defer r.closeLanes(ctx)
+	round, err := w.job.start(ctx, r)
+	if err != nil {
+		return Result{}, err
+	}
+	// The first round opens connections, prepares statements and fills caches.
+	if err := round(&tally{}, true); err != nil {
+		return Result{}, err
+	}
+	var t tally
+	deadline := time.Now().Add(time.Duration(r.Rounds) * roundTime)
+	for n := 0; n < r.Rounds && time.Now().Before(deadline) && err == nil; n++ {
+		err = round(&t, true)
+	}
+	if err == nil && r.ProfileDir != "" {
+		err = r.profile(ctx, w.name, round)
+	}
+	return t.result(w), err
+}
+
+// profile runs Canopy's side alone, after the timed rounds. A write's profile also has the mutation that undoes it.
+func (r *run) profile(ctx context.Context, name string, round round) error {
+	if err := os.MkdirAll(r.ProfileDir, 0o755); err != nil {
+		return err
+	}
+	saved := make(chan error, 1)
+	go func() {
+		profile, err := r.server.Profile(ctx, fmt.Sprint("profile?seconds=", profileSeconds))
+		if err == nil {
+			err = os.WriteFile(filepath.Join(r.ProfileDir, name+".pprof"), profile, 0o644)
+		}
+		saved <- err
+	}()
+	for len(saved) == 0 {
+		if err := round(&tally{}, false); err != nil {
+			return err
+		}
+	}
+	return <-saved
+}
+
+func (r *run) openLanes(ctx context.Context, count int) ([]lane, error) {
+	config, err := pgx.ParseConfig(r.url)
+	if err != nil {
+		return nil, err
+	}
+	config.RuntimeParams["plan_cache_mode"] = "force_generic_plan" // as Canopy's connections have it
+	for range count {
+		api, err := r.server.Dial()
+		if err != nil {
+			return nil, err
+		}
+		sql, err := pgx.ConnectConfig(ctx, config)
+		if err != nil {
+			return nil, errors.Join(err, api.Close())
+		}
+		r.lanes = append(r.lanes, lane{api, sql})
+	}
+	return r.lanes, nil
+}
+
+func (r *run) closeLanes(ctx context.Context) {
+	for _, l := range r.lanes {
+		_ = l.api.Close()
+		_ = l.sql.Close(ctx)
+	}
+	r.lanes = nil
+}
+
+// countStatements notes how many statements the server sends for each of the requests that work makes.
+func (r *run) countStatements(ctx context.Context, t *tally, requests int, work func() error) error {
+	const metric = "canopy_db_statements_total"
+	before, err := r.server.Metric(ctx, metric)
+	if err != nil {
+		return err
+	}
+	if err := work(); err != nil {
+		return err
+	}
+	after, err := r.server.Metric(ctx, metric)
+	t.statements = append(t.statements, (after-before)/float64(requests))
+	return err
+}

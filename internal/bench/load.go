@@ -1,0 +1,195 @@
+package bench
+
+import (
+	"bufio"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"canopy/migrations"
+)
+
+const copyDatabase = "bench_copy"
+
+// load fills the run's database, unless a kept folder has it and the import is not to be timed.
+func (r *run) load(ctx context.Context, report *Report) error {
+	database := "bench_" + strings.NewReplacer(".", "_", "-", "_").Replace(fmt.Sprint(r.Scale))
+	stamp, err := r.stamp()
+	if err != nil {
+		return err
+	}
+	if r.url, err = r.rig.Database(ctx, database); err != nil {
+		return err
+	}
+	var found string
+	err = connected(ctx, r.url, func(conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, `SELECT coalesce(shobj_description(oid, 'pg_database'), '') FROM pg_database WHERE datname = $1`, database).Scan(&found)
+	})
+	if err != nil || found == stamp && !r.wants(importWorkload) {
+		return err
+	}
+	if err := r.importSchool(ctx, database, report); err != nil {
+		return err
+	}
+	if err := r.rig.Import(ctx, r.url, r.school.writeExtras); err != nil {
+		return err
+	}
+	// Autovacuum and the checkpointer would otherwise do this during the first workloads.
+	return execute(ctx, r.url, `VACUUM ANALYZE`, `CHECKPOINT`, `COMMENT ON DATABASE `+database+` IS '`+stamp+`'`)
+}
+
+// stamp marks a database as complete, with this world and this schema.
+func (r *run) stamp() (string, error) {
+	digest := sha256.New()
+	fmt.Fprint(digest, r.school)
+	files, err := fs.Glob(migrations.Files, "*.sql")
+	for _, file := range files {
+		text, readErr := migrations.Files.ReadFile(file)
+		digest.Write(text)
+		err = errors.Join(err, readErr)
+	}
+	return fmt.Sprintf("%x", digest.Sum(nil)), err
+}
+
+func (r *run) importSchool(ctx context.Context, database string, report *Report) error {
+	path, err := r.rig.WriteWorld(r.school.write)
+	defer os.Remove(path)
+	if err != nil {
+		return err
+	}
+	rounds, isTimed := 1, r.wants(importWorkload)
+	if isTimed && r.Scale <= 1 {
+		rounds = min(2, r.Rounds)
+	}
+	var t tally
+	for range rounds {
+		r.Log.Info("importing", "scale", r.Scale)
+		if _, err := r.emptyDatabase(ctx, database); err != nil {
+			return err
+		}
+		start := time.Now()
+		peak, err := r.rig.Run(ctx, r.url, "import", path)
+		if err != nil {
+			return err
+		}
+		t.canopy, report.ImportMemory = append(t.canopy, time.Since(start)), max(report.ImportMemory, peak)
+		if !isTimed {
+			return nil
+		}
+		if err := r.timeCopyOfAll(ctx, &t); err != nil {
+			return err
+		}
+	}
+	report.Results = append(report.Results, t.result(workload{name: importWorkload, about: "the whole world, from a file", target: importTarget}))
+	return nil
+}
+
+func (r *run) emptyDatabase(ctx context.Context, name string) (url string, err error) {
+	if err := r.rig.Drop(ctx, name); err != nil {
+		return "", err
+	}
+	if url, err = r.rig.Database(ctx, name); err != nil {
+		return "", err
+	}
+	if _, err := r.rig.Run(ctx, url, "migrate"); err != nil {
+		return "", err
+	}
+	return url, execute(ctx, url, `CHECKPOINT`)
+}
+
+// timeCopyOfAll copies every imported row, from binary files and in one transaction, into a new database of the same schema.
+func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
+	r.Log.Info("copying the same rows")
+	dir, err := os.MkdirTemp(r.rig.Dir, "rows-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	tables, err := dump(ctx, r.url, dir)
+	if err != nil {
+		return err
+	}
+	url, err := r.emptyDatabase(ctx, copyDatabase)
+	if err != nil {
+		return err
+	}
+	err = connected(ctx, url, func(conn *pgx.Conn) error {
+		if _, err := conn.Exec(ctx, `DELETE FROM groups`); err != nil { // the built-in ones are among the rows
+			return err
+		}
+		start := time.Now()
+		err := pgx.BeginFunc(ctx, conn, func(pgx.Tx) error {
+			for _, table := range tables {
+				file, err := os.Open(filepath.Join(dir, table))
+				if err != nil {
+					return err
+				}
+				copied, err := conn.PgConn().CopyFrom(ctx, file, `COPY `+table+` FROM STDIN (FORMAT binary)`)
+				if err := errors.Join(err, file.Close()); err != nil {
+					return err
+				}
+				t.rows += int(copied.RowsAffected())
+			}
+			return nil
+		})
+		t.baseline = append(t.baseline, time.Since(start))
+		t.answers++
+		return err
+	})
+	return errors.Join(err, r.rig.Drop(ctx, copyDatabase))
+}
+
+// dump writes a file for each table, and names them in order of creation, which suits their foreign keys.
+func dump(ctx context.Context, url, dir string) (tables []string, err error) {
+	err = connected(ctx, url, func(conn *pgx.Conn) error {
+		if err := conn.QueryRow(ctx, `SELECT array_agg(relname::text ORDER BY oid) FROM pg_class
+			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND relname NOT IN ('settings', 'schema_migrations')`).Scan(&tables); err != nil {
+			return err
+		}
+		for _, table := range tables {
+			if err := dumpTable(ctx, conn, table, filepath.Join(dir, table)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return tables, err
+}
+
+func dumpTable(ctx context.Context, conn *pgx.Conn, table, path string) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	buffer := bufio.NewWriter(file)
+	_, err = conn.PgConn().CopyTo(ctx, buffer, `COPY `+table+` TO STDOUT (FORMAT binary)`)
+	return errors.Join(err, buffer.Flush(), file.Close())
+}
+
+func connected(ctx context.Context, url string, work func(*pgx.Conn) error) error {
+	conn, err := pgx.Connect(ctx, url)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	return work(conn)
+}
+
+func execute(ctx context.Context, url string, statements ...string) error {
+	return connected(ctx, url, func(conn *pgx.Conn) error {
+		for _, statement := range statements {
+			if _, err := conn.Exec(ctx, statement); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

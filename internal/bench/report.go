@@ -1,0 +1,175 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+)
+
+// The most megabytes that may be resident.
+const (
+	serverMemoryTarget = 300
+	importMemoryTarget = 1000
+)
+
+// Report is what one run measured.
+type Report struct {
+	Scale         float64  `json:"scale"`
+	Machine       string   `json:"machine"`
+	Users         int64    `json:"users"`
+	Items         int64    `json:"items"`
+	Grants        int64    `json:"grants"`
+	GeneratedRows int64    `json:"generatedRows"`
+	Results       []Result `json:"results"`
+	// Peak resident bytes. The import's is zero if a kept database was used.
+	ServerMemory int64 `json:"serverMemory"`
+	ImportMemory int64 `json:"importMemory,omitzero"`
+}
+
+// Result is one workload's medians. Baseline, Ratio, Target and Verdict are zero where it has none.
+type Result struct {
+	Workload string `json:"workload"`
+	About    string `json:"about"`
+	// Unit is "ms" for times, and "/s" for rates.
+	Unit     string  `json:"unit"`
+	Canopy   float64 `json:"canopy"`
+	Baseline float64 `json:"baseline,omitzero"`
+	Ratio    float64 `json:"ratio,omitzero"`
+	Target   float64 `json:"target,omitzero"`
+	Verdict  string  `json:"verdict,omitzero"`
+	// Rows is the mean number read or written, and Statements the number that Canopy sends to do so.
+	Rows       float64 `json:"rows"`
+	Statements float64 `json:"statements,omitzero"`
+}
+
+// tally collects a workload's samples.
+type tally struct {
+	canopy, baseline []time.Duration
+	isRate           bool
+	statements       []float64
+	// rows counts those in all the answers that were checked.
+	rows, answers int
+}
+
+func median[T time.Duration | float64](samples []T) float64 {
+	if len(samples) == 0 {
+		return 0
+	}
+	slices.Sort(samples)
+	return float64(samples[(len(samples)-1)/2]+samples[len(samples)/2]) / 2
+}
+
+func (t *tally) result(w workload) Result {
+	r := Result{
+		Workload: w.name, About: w.about, Unit: "ms", Target: w.target,
+		Canopy: median(t.canopy) / 1e6, Baseline: median(t.baseline) / 1e6,
+		Rows: float64(t.rows) / float64(max(1, t.answers)), Statements: median(t.statements),
+	}
+	if t.isRate {
+		r.Unit, r.Canopy, r.Baseline = "/s", 1000/r.Canopy, 1000/r.Baseline
+	}
+	if r.Baseline > 0 {
+		r.Ratio = r.Canopy / r.Baseline
+	}
+	switch {
+	case r.Target == 0:
+	case t.isRate:
+		r.Verdict = verdict(r.Ratio >= r.Target)
+	default:
+		r.Verdict = verdict(r.Ratio <= r.Target)
+	}
+	return r
+}
+
+func verdict(isMet bool) string {
+	if isMet {
+		return "met"
+	}
+	return "missed"
+}
+
+func (r *Report) describe(ctx context.Context, conn *pgx.Conn) error {
+	var postgres string
+	err := conn.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1), (SELECT count(*) FROM groups WHERE type = 'USER'),
+		(SELECT count(*) FROM items), (SELECT count(*) FROM permissions_granted), (SELECT count(*) FROM permissions_generated)`,
+	).Scan(&postgres, &r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
+	parts := []string{fmt.Sprint(runtime.NumCPU(), " cores")}
+	if model := systemFact("/proc/cpuinfo", "model name"); model != "" {
+		parts[0] += " of " + model
+	}
+	var kilobytes float64
+	if _, err := fmt.Sscan(systemFact("/proc/meminfo", "MemTotal"), &kilobytes); err == nil {
+		parts = append(parts, fmt.Sprintf("%.0f GiB", kilobytes/(1<<20)))
+	}
+	r.Machine = strings.Join(append(parts, runtime.GOOS+"/"+runtime.GOARCH, runtime.Version(), "PostgreSQL "+postgres), ", ")
+	return err
+}
+
+// systemFact is empty on a system that does not tell.
+func systemFact(path, name string) string {
+	text, _ := os.ReadFile(path)
+	if found := regexp.MustCompile(name + `\s*:\s*(.*)`).FindSubmatch(text); found != nil {
+		return string(found[1])
+	}
+	return ""
+}
+
+// grouped writes a number with three significant digits, or with all of its whole part.
+func grouped(n float64) string {
+	if n < 100 {
+		return fmt.Sprintf("%.3g", n)
+	}
+	return message.NewPrinter(language.English).Sprint(int64(math.Round(n)))
+}
+
+func cell(prefix string, n float64, suffix string) string {
+	switch {
+	case n == 0:
+		return ""
+	case suffix == "ms" && n >= 1000:
+		return grouped(n/1000) + " s"
+	case suffix == "ms":
+		return grouped(n) + " ms"
+	default:
+		return prefix + grouped(n) + suffix
+	}
+}
+
+// Markdown lays the report out as two tables.
+func (r *Report) Markdown() string {
+	var page strings.Builder
+	row := func(cells ...string) { fmt.Fprintf(&page, "| %s |\n", strings.Join(cells, " | ")) }
+	fmt.Fprintf(&page, "Scale %v: %s users, %s items, %s grants, %s generated rows. Times are medians.\n%s.\n\n", r.Scale,
+		grouped(float64(r.Users)), grouped(float64(r.Items)), grouped(float64(r.Grants)), grouped(float64(r.GeneratedRows)), r.Machine)
+	row("Workload", "Rows", "Statements", "Canopy", "Bare SQL", "Ratio", "Target", "Verdict")
+	row("---", "--:", "--:", "--:", "--:", "--:", "--:", "---")
+	for _, w := range r.Results {
+		bound := "≤ "
+		if w.Unit == "/s" {
+			bound = "≥ "
+		}
+		row("`"+w.Workload+"`: "+w.About, cell("", w.Rows, ""), cell("", w.Statements, ""),
+			cell("", w.Canopy, w.Unit), cell("", w.Baseline, w.Unit), cell("", w.Ratio, "×"), cell(bound, w.Target, "×"), w.Verdict)
+	}
+	page.WriteString("\n")
+	row("Process", "Peak memory", "Target", "Verdict")
+	row("---", "--:", "--:", "---")
+	memory := func(process string, bytes int64, target float64) {
+		if megabytes := float64(bytes) / 1e6; bytes > 0 {
+			row(process, cell("", megabytes, " MB"), cell("< ", target, " MB"), verdict(megabytes < target))
+		}
+	}
+	memory("server", r.ServerMemory, serverMemoryTarget)
+	memory("import", r.ImportMemory, importMemoryTarget)
+	return page.String()
+}

@@ -323,7 +323,7 @@ BEGIN
     END IF;
 END $$;
 
--- Walks over groups. Each step is a lateral lookup fenced by OFFSET 0, so that it stays on its index at any table size.
+-- Walks over groups. OFFSET 0 fences a lateral lookup, so that it stays on its index at any table size.
 
 -- A group, and the groups above it over live memberships, never from a user to its team. Keys 1 and 2 are everyone and all-users.
 CREATE FUNCTION ancestors_of(start bigint, is_user boolean, at timestamptz) RETURNS TABLE (key bigint)
@@ -340,17 +340,34 @@ LANGUAGE sql STABLE ROWS 8 AS $$
     UNION ALL SELECT 2 WHERE is_user
 $$;
 
+-- Walks that can be wide go a level at a time, with each level in one array. PostgreSQL would size the hash table of a
+-- recursive UNION by a guess that multiplies at each step, and can then spend a second on setting up a walk of ten rows.
+
+-- These groups, and those below them over live memberships, users aside.
+CREATE FUNCTION subgroups_of(starts bigint[], at timestamptz) RETURNS bigint[]
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN ARRAY (
+        WITH RECURSIVE level (keys) AS (
+            SELECT starts
+            UNION ALL
+            SELECT ARRAY (
+                SELECT DISTINCT member_key FROM memberships
+                WHERE group_key = ANY (keys) AND NOT is_of_user AND (expires_at IS NULL OR at < expires_at))
+            FROM level WHERE keys <> '{}'
+        )
+        SELECT DISTINCT unnest(keys) FROM level);
+END $$;
+
 -- These groups, and those that have one of them among their ancestors over live memberships.
 CREATE FUNCTION descendants_of(starts bigint[], at timestamptz) RETURNS TABLE (key bigint, is_user boolean)
 LANGUAGE sql STABLE ROWS 100 AS $$
-    WITH RECURSIVE below (key, is_user) AS (
-        SELECT key, type = 'USER' FROM groups WHERE key = ANY (starts)
-        UNION
-        SELECT step.* FROM below, LATERAL (
-            SELECT member_key, is_of_user FROM memberships
-            WHERE NOT below.is_user AND group_key = below.key AND NOT is_in_team AND (expires_at IS NULL OR at < expires_at) OFFSET 0) step
-    )
-    SELECT * FROM below
+    WITH subgroups AS MATERIALIZED (SELECT subgroups_of(starts, at) AS keys)
+    SELECT g.key, g.type = 'USER' FROM subgroups, LATERAL (SELECT key, type FROM groups WHERE key = ANY (keys) OFFSET 0) g
+    UNION
+    SELECT m.member_key, true FROM subgroups, LATERAL (
+        SELECT member_key FROM memberships
+        WHERE group_key = ANY (keys) AND is_of_user AND NOT is_in_team AND (expires_at IS NULL OR at < expires_at) OFFSET 0) m
 $$;
 
 -- The groups, users aside, that these managers manage, once for each set of rights that reaches them.
@@ -358,17 +375,11 @@ $$;
 CREATE FUNCTION managed_by(manager_keys bigint[], at timestamptz)
 RETURNS TABLE (key bigint, can_manage smallint, can_grant_group_access boolean, can_watch_members boolean)
 LANGUAGE sql STABLE ROWS 10 AS $$
-    WITH RECURSIVE managed AS (
-        SELECT group_key AS key, can_manage, can_grant_group_access, can_watch_members
-        FROM managers WHERE manager_key = ANY (manager_keys)
-        UNION
-        SELECT step.key, can_manage, can_grant_group_access, can_watch_members FROM managed, LATERAL (
-            SELECT member_key AS key FROM memberships
-            WHERE group_key = managed.key AND NOT is_of_user AND (expires_at IS NULL OR at < expires_at)
-            UNION ALL
-            SELECT key FROM groups WHERE managed.key = 1 AND type <> 'USER' AND key <> 3 OFFSET 0) step
-    )
-    SELECT * FROM managed
+    SELECT unnest(CASE WHEN bool_or(group_key = 1) THEN ARRAY (SELECT key FROM groups WHERE type <> 'USER' AND key <> 3)
+            ELSE subgroups_of(array_agg(group_key), at) END),
+        can_manage, can_grant_group_access, can_watch_members
+    FROM managers WHERE manager_key = ANY (manager_keys)
+    GROUP BY can_manage, can_grant_group_access, can_watch_members
 $$;
 
 -- The workspaces over which these managers hold at least this level. It is PL/pgSQL so that the

@@ -13,6 +13,16 @@ func qualify(alias string, columns ...string) string {
 	return alias + "." + strings.Join(columns, ", "+alias+".")
 }
 
+// walk selects, as key, an array of keys and all that a step leads to from them. The step is a SELECT without that word,
+// from level.keys to the next level. The migration says why a walk goes by levels. The graph must have no cycle.
+func walk(starts, step string) string {
+	return `(WITH RECURSIVE level (keys) AS (
+		SELECT ` + starts + `
+		UNION ALL
+		SELECT ARRAY(SELECT DISTINCT ` + step + `) FROM level WHERE level.keys <> '{}'
+	) SELECT DISTINCT unnest(keys) AS key FROM level)`
+}
+
 // timeTarget scans a time without the allocations of sql.Scanner.
 type timeTarget instant.Time
 

@@ -78,34 +78,21 @@ func (q *Queries) AllChildren(viewer *perm.Subject, parents []Key) Lists[Branch]
 // Subtree lists the relations that the viewer reaches through Children.
 func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Branch] {
 	s := viewerSight(viewer, args{})
+	opened := walk(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
 	return Lists[Branch]{
 		q: q, owners: roots, read: s.readBranch(), key: "r.key", args: s.args,
-		from: `(WITH RECURSIVE opened (key) AS (
-				SELECT owner.key
-				UNION
-				SELECT step.key FROM opened, LATERAL (SELECT i.key FROM item_relations r` + s.item("r.child_key") + `
-					WHERE r.parent_key = opened.key AND ` + s.sees(perm.ViewContent) + ` OFFSET 0) step
-			)
-			SELECT r.* FROM opened, LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r ORDER BY r.key) r` +
+		from: `(SELECT r.* FROM ` + opened + ` opened, LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r ORDER BY r.key) r` +
 			s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
 	}
 }
 
 // The items at and below, or at and above, @items, as reached.
-const (
-	itemsBelow = `(WITH RECURSIVE reached (key) AS (
-		SELECT unnest(@items::bigint[])
-		UNION
-		SELECT step.* FROM reached, LATERAL (SELECT child_key FROM item_relations WHERE parent_key = reached.key OFFSET 0) step
-	) SELECT key FROM reached) reached`
-	itemsAbove = `(WITH RECURSIVE reached (key) AS (
-		SELECT unnest(@items::bigint[])
-		UNION
-		SELECT step.* FROM reached, LATERAL (SELECT parent_key FROM item_relations WHERE child_key = reached.key OFFSET 0) step
-	) SELECT key FROM reached) reached`
-
-	relationsIntoReached = `, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r`
+var (
+	itemsBelow = walk(`@items::bigint[]`, `child_key FROM item_relations WHERE parent_key = ANY(level.keys)`) + ` reached`
+	itemsAbove = walk(`@items::bigint[]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`) + ` reached`
 )
+
+const relationsIntoReached = `, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r`
 
 // RelationsInto returns the relations from their parents to these items.
 func (q *Queries) RelationsInto(ctx context.Context, items []Key) ([]perm.Relation, error) {

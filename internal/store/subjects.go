@@ -74,18 +74,15 @@ func (q *Queries) Circle(ctx context.Context, user *perm.Subject) (*perm.Circle,
 	var key Key
 	var row perm.Managed
 	err := q.scan(ctx, `
-		WITH RECURSIVE teams AS (
+		WITH teams AS (
 			SELECT group_key AS key FROM memberships m WHERE member_key = @user AND is_in_team AND `+isLive+`
 		), managed AS (
 			SELECT * FROM managed_by(@managers, @now)
-		), above (key) AS (
-			SELECT key FROM teams UNION SELECT key FROM managed
-			UNION
-			SELECT step.group_key FROM above, LATERAL (SELECT group_key FROM memberships m WHERE member_key = above.key AND `+isLive+` OFFSET 0) step
-		)
+		), above AS `+walk(`ARRAY(SELECT key FROM teams UNION ALL SELECT key FROM managed)`,
+		`group_key FROM memberships m WHERE member_key = ANY(level.keys) AND `+isLive)+`
 		SELECT 'managed', *, (SELECT type = 'TEAM' FROM groups WHERE key = managed.key) FROM managed
 		UNION ALL SELECT 'own', key, 0, false, false, false FROM teams
-		UNION ALL SELECT 'known', key, 0, false, false, false FROM (SELECT key FROM above EXCEPT SELECT key FROM managed) known
+		UNION ALL SELECT 'known', key, 0, false, false, false FROM above
 		UNION ALL SELECT 'known', group_key, 0, false, false, false FROM join_proposals WHERE user_key = @user AND kind = 'INVITATION'`,
 		args{"user": user.Key, "managers": managers, "now": user.At},
 		[]any{&role, &key, orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, &row.IsTeam},

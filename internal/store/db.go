@@ -47,6 +47,7 @@ const (
 // DB is the pool of connections to Canopy's database.
 type DB struct {
 	primary    *Queries
+	standbys   standbys
 	statements statementCounter
 }
 
@@ -59,6 +60,8 @@ type Queries struct {
 	conn *sql.Conn
 	// preparedMode is how reads are sent, which the URL may change to suit a connection pooler.
 	preparedMode pgx.QueryExecMode
+	// detour, if set, tries reads on a standby first.
+	detour *detour
 }
 
 // Open connects, and checks that the database answers.
@@ -68,7 +71,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	if db.primary, err = db.openPool(options.URL, options.MaxConns); err != nil {
 		return nil, err
 	}
-	if err := db.Ping(ctx); err != nil {
+	if err := errors.Join(db.openStandbys(options), db.Ping(ctx)); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	return db, nil
@@ -101,7 +104,7 @@ func (db *DB) openPool(url string, maxConns int) (*Queries, error) {
 }
 
 // Close ends every connection.
-func (db *DB) Close() error { return db.primary.pool.Close() }
+func (db *DB) Close() error { return errors.Join(db.primary.pool.Close(), db.standbys.close()) }
 
 // Ping reports whether the primary answers.
 func (db *DB) Ping(ctx context.Context) error { return translate(db.primary.pool.PingContext(ctx)) }
@@ -111,9 +114,6 @@ func (db *DB) Statements() int64 { return db.statements.Load() }
 
 // Primary runs statements on the primary, each in a transaction of its own.
 func (db *DB) Primary() *Queries { return db.primary }
-
-// Reader runs one request's reads, which see every change that has committed by now.
-func (db *DB) Reader(context.Context) *Queries { return db.primary }
 
 // InTx runs work in one READ COMMITTED transaction, and commits unless it fails.
 // After a deadlock or a serialization failure it runs work again, so work must have no effect outside the database.

@@ -81,6 +81,9 @@ func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error
 // scan runs a statement. For each row it fills the targets and then calls each, which must not use q.
 func (q *Queries) scan(ctx context.Context, statement string, a args, targets []any, each func()) error {
 	text, values := a.bind(statement)
+	if isDone, err := q.detour.scan(ctx, q.preparedMode, text, values, targets, each); isDone {
+		return err
+	}
 	return q.withConn(ctx, func(conn *pgx.Conn) error {
 		rows, err := conn.Query(ctx, text, append([]any{q.preparedMode}, values...)...)
 		if err != nil {

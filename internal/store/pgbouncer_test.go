@@ -1,0 +1,131 @@
+//go:build pgbouncer
+
+package store_test
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"canopy/internal/apitest"
+	"canopy/internal/localpg"
+	"canopy/internal/pgtest"
+)
+
+// behindPgBouncer returns the URL of a pooler in front of a database. It takes its connections in turn.
+func behindPgBouncer(t *testing.T, databaseURL, poolMode string, poolSize int) string {
+	t.Helper()
+	database, err := pgx.ParseConfig(databaseURL)
+	require.NoError(t, err)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	port := listener.Addr().(*net.TCPAddr).Port
+	require.NoError(t, listener.Close())
+
+	config := filepath.Join(pgtest.Dir(t), "pgbouncer.ini")
+	require.NoError(t, os.WriteFile(config, fmt.Appendf(nil, `[databases]
+%[1]s = host=%s port=%d user=%s password=%s
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = %d
+unix_socket_dir =
+auth_type = any
+pool_mode = %s
+default_pool_size = %d
+server_round_robin = 1
+log_connections = 0
+log_disconnections = 0
+`, database.Database, database.Host, database.Port, database.User, database.Password, port, poolMode, poolSize), 0o644))
+
+	program, err := exec.LookPath("pgbouncer")
+	if err != nil {
+		program = "/usr/sbin/pgbouncer" // not on every user's PATH
+	}
+	cmd := exec.Command(program, config)
+	cmd.Stderr = t.Output()
+	if os.Geteuid() == 0 {
+		account, err := localpg.Account()
+		require.NoError(t, err)
+		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: account.UID, Gid: account.GID}}
+	}
+	require.NoError(t, cmd.Start())
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+	url := fmt.Sprintf("postgres://%s@127.0.0.1:%d/%s?sslmode=disable", database.User, port, database.Database)
+	awaitTrue(t, "PgBouncer", func() bool {
+		conn, err := pgx.Connect(t.Context(), url)
+		return err == nil && conn.Close(t.Context()) == nil
+	})
+	return url
+}
+
+const withoutPreparing = "&default_query_exec_mode=cache_describe"
+
+func TestBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	t.Run("session pooling", func(t *testing.T) { useEverything(t, behindPgBouncer(t, pgtest.URL(t), "session", 40)) })
+	t.Run("transaction pooling", func(t *testing.T) {
+		useEverything(t, behindPgBouncer(t, pgtest.URL(t), "transaction", 3)+withoutPreparing)
+	})
+}
+
+// useEverything migrates, imports, writes and reads at once on two servers, subscribes, exports and verifies.
+func useEverything(t *testing.T, url string) {
+	api := apitest.NewWith(t, apitest.Options{DatabaseURL: url})
+	api.Import(lessonWorld)
+	api.Import(lessonWorld) // over stored rows, it goes through temporary tables
+	peer := api.Peer()
+
+	var clients sync.WaitGroup
+	for n := range 8 {
+		clients.Go(func() {
+			id, admin, pupil := fmt.Sprint("task", n), api.As(apitest.Admin), peer.As("pupil")
+			link := apitest.V{"parentId": "lesson", "childId": id}
+			admin.Do("createItem", apitest.V{"id": id, "type": "Task", "title": "It's 100% " + id})
+			admin.Do("linkItems", link)
+			assert.Equal(t, "INFO", pupil.CanView(id))
+			found := pupil.Query(`query($text: String) { items(filter: {search: $text}) { nodes { id } } }`, apitest.V{"text": "'s 100% " + id})
+			assert.Equal(t, []string{id}, apitest.Strings(found.Get("items.nodes.#.id")))
+			admin.Preview("unlinkItems", link)
+			assert.Equal(t, "INFO", pupil.CanView(id))
+			admin.Do("unlinkItems", link)
+			assert.Equal(t, "NONE", pupil.CanView(id))
+		})
+	}
+	clients.Wait()
+
+	stream := peer.As("pupil").Subscribe(`subscription { permissionsChanged(itemIds: ["lesson"]) { items { permissions { canView } } hiddenItemIds } }`)
+	assert.Contains(t, stream.Next().Body, `"CONTENT"`)
+	setPupilsView(api, "NONE")
+	assert.JSONEq(t, `{"items": [], "hiddenItemIds": ["lesson"]}`, stream.Next().Data.Get("permissionsChanged").Raw)
+
+	assert.Contains(t, api.Export(), `"task7"`)
+	api.Verify()
+}
+
+func TestAStandbyBehindPgBouncer(t *testing.T) {
+	t.Parallel()
+	primary := pgtest.NewCluster(t)
+	standby := primary.Standby()
+	api := apitest.NewWith(t, apitest.Options{
+		DatabaseURL: behindPgBouncer(t, primary.URL, "transaction", 3) + withoutPreparing,
+		ReplicaURLs: []string{behindPgBouncer(t, standby.URL, "transaction", 3) + withoutPreparing},
+	})
+	api.Import(lessonWorld)
+	runSQL(t, connectTo(t, primary.URL), tellServers)
+	awaitStandby(t, api)
+	runSQL(t, connectTo(t, standby.URL), `SELECT pg_wal_replay_pause()`)
+	setPupilsView(api, "NONE")
+	assert.Equal(t, "NONE", api.As("pupil").CanView("lesson"))
+}

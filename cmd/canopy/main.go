@@ -57,6 +57,7 @@ func rootCommand() *cobra.Command {
 		migrateCommand(shared),
 		tokenCommand(shared),
 		benchCommand(shared),
+		soakCommand(shared),
 		schemaCommand(),
 		versionCommand(),
 	)

@@ -129,9 +129,7 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, claims map
 		if isClaimed && !old.IsLive(c.now) {
 			membership := store.NewMembership(&group.Group, &user.Group)
 			membership.IsAutomatic = true
-			if err = c.q.DeleteProposals(ctx, group.Key, user.Key); err == nil {
-				err = c.writeMembership(ctx, group, user, old, membership)
-			}
+			err = c.writeMembership(ctx, group, user, old, membership)
 		} else if !isClaimed && mayEnd && old != nil && old.IsAutomatic {
 			err = c.writeMembership(ctx, group, user, old, nil)
 		}

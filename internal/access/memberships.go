@@ -126,6 +126,10 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 	if before.IsLive(c.now) && !after.IsLive(c.now) {
 		return c.deleteLapsedGrants(ctx, before)
 	}
+	if after.IsOfUser && after.IsLive(c.now) {
+		// An invitation that stayed would let the user back in after a removal.
+		return c.q.DeleteProposals(ctx, group.Key, member.Key)
+	}
 	return nil
 }
 
@@ -144,12 +148,12 @@ func (c *change) deleteLapsedGrants(ctx context.Context, ended *store.Membership
 
 // admit makes a user a member with no end, unless it is a live one already, and settles what was proposed.
 func (c *change) admit(ctx context.Context, group, user *store.Group) error {
-	if err := c.q.DeleteProposals(ctx, group.Key, user.Key); err != nil {
+	old, err := c.q.Membership(ctx, group.Key, user.Key)
+	if err != nil {
 		return err
 	}
-	old, err := c.q.Membership(ctx, group.Key, user.Key)
-	if err != nil || old.IsLive(c.now) {
-		return err
+	if old.IsLive(c.now) {
+		return c.q.DeleteProposals(ctx, group.Key, user.Key)
 	}
 	return c.writeMembership(ctx, group, user, old, store.NewMembership(&group.Group, &user.Group))
 }

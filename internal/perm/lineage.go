@@ -105,5 +105,6 @@ func (l *Lineage) Helpers(item Key) (helpers []Key) {
 			helpers = append(helpers, grant.Helper)
 		}
 	}
+	slices.Sort(helpers)
 	return helpers
 }

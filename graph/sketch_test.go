@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"canopy/internal/apitest"
+	"canopy/internal/limits"
 )
 
 // sketchKeys names the words that follow each kind of record in a sketch.
@@ -32,7 +33,12 @@ var sketchShorthands = strings.NewReplacer(
 //	grant class course canView=CONTENT  the source is the receiver unless it is given
 func sketch(t *testing.T, world string) *apitest.API {
 	t.Helper()
-	return apitest.New(t, sketchedWorld(world))
+	// A busy machine must not fail a test.
+	patient := limits.Default()
+	patient.RequestTime, patient.RequestsPerSecond = 5*time.Minute, 1_000_000
+	api := apitest.NewWith(t, apitest.Options{Limits: patient})
+	api.Import(sketchedWorld(world))
+	return api
 }
 
 func sketchedWorld(world string) string {

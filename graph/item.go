@@ -9,6 +9,10 @@ import (
 
 type itemResolver struct{}
 
+func (itemResolver) Description(ctx context.Context, i *access.Item) (*string, error) {
+	return load(ctx, i, (*access.Session).Descriptions, none)
+}
+
 func (itemResolver) Content(ctx context.Context, i *access.Item) (*string, error) {
 	return load(ctx, i, (*access.Session).Contents, none)
 }

@@ -1,7 +1,7 @@
 // Package graph binds the GraphQL schema to internal/access. Resolvers only pass arguments on.
 package graph
 
-//go:generate go run github.com/99designs/gqlgen generate --config ../gqlgen.yml
+//go:generate go run github.com/99designs/gqlgen generate
 
 import (
 	"context"

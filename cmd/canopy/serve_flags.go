@@ -57,6 +57,7 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.PageSize, &l.PageSize, "largest page, and most ids in a filter or a subscription")
 	add(limits.GrantInputs, &l.GrantInputs, "inputs in one setGrants")
 	add(limits.IDBytes, &l.IDBytes, "bytes in an id")
+	add(limits.TitleBytes, &l.TitleBytes, "bytes in an item's title or a group's name")
 	flags.Var((*period)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
 	add(limits.RequestsPerSecond, &l.RequestsPerSecond, "requests a second from one caller; admins are exempt, and anonymous callers count by address")
 	add(limits.SubscriptionsPerUser, &l.SubscriptionsPerUser, "subscriptions of one user on one server")

@@ -411,7 +411,7 @@ func (ec *executionContext) _PermissionsEvent_items(ctx context.Context, field g
 			return ec.fieldContext_PermissionsEvent_items(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Items, nil
+			return obj.Items()
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*access.Item) graphql.Marshaler {
@@ -425,7 +425,7 @@ func (ec *executionContext) fieldContext_PermissionsEvent_items(_ context.Contex
 	fc = &graphql.FieldContext{
 		Object:     "PermissionsEvent",
 		Field:      field,
-		IsMethod:   false,
+		IsMethod:   true,
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Item(ctx, field)

@@ -18,6 +18,7 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type ItemResolver interface {
+	Description(ctx context.Context, obj *access.Item) (*string, error)
 	Content(ctx context.Context, obj *access.Item) (*string, error)
 	Solution(ctx context.Context, obj *access.Item) (*string, error)
 
@@ -378,7 +379,7 @@ func (ec *executionContext) _Item_description(ctx context.Context, field graphql
 			return ec.fieldContext_Item_description(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Description, nil
+			return ec.Resolvers.Item().Description(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
@@ -389,7 +390,7 @@ func (ec *executionContext) _Item_description(ctx context.Context, field graphql
 	)
 }
 func (ec *executionContext) fieldContext_Item_description(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("Item", field, false, false, "String")
+	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
 }
 
 func (ec *executionContext) _Item_content(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
@@ -1761,10 +1762,11 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "description":
-			out.Values[i] = ec._Item_description(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				atomic.AddUint32(&out.Invalids, 1)
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_description(ctx, field, obj)
+				})
 		case "content":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,

@@ -80,12 +80,6 @@ func (s *Session) Annotations(ctx context.Context, items []*Item, args PageArgs)
 	}), nil
 }
 
-// Bodies returns each annotation's text.
-func (s *Session) Bodies(ctx context.Context, annotations []*Annotation, _ None) ([]string, error) {
-	bodies, err := s.q.AnnotationBodies(ctx, mapped(annotations, func(a *Annotation) Key { return a.row.Key }))
-	return mapped(annotations, func(a *Annotation) string { return bodies[a.row.Key] }), err
-}
-
 // AnnotatedItems returns each annotation's item.
 func (s *Session) AnnotatedItems(_ context.Context, annotations []*Annotation, _ None) ([]*Item, error) {
 	batch := s.newItemBatch(len(annotations))

@@ -46,6 +46,9 @@ func (s *Session) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupP
 				return err
 			}
 		}
+		if err := c.checkTitle("name", &in.Name); err != nil {
+			return err
+		}
 		if group.ID, err = c.chooseID(in.ID); err != nil {
 			return err
 		}
@@ -77,6 +80,9 @@ func (s *Session) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupP
 			if err := c.requireGoverning(group, "update another user"); err != nil {
 				return err
 			}
+		}
+		if err := c.checkTitle("name", in.Name); err != nil {
+			return err
 		}
 		before := groupSnapshot(group.Group)
 		assign(&group.Name, in.Name)

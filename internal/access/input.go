@@ -50,6 +50,14 @@ func (s *Session) checkName(field, name string) error {
 	return nil
 }
 
+// checkTitle bounds a title or a name, if one is given. Unlike other text, they come with every row of a list.
+func (s *Session) checkTitle(field string, title *string) error {
+	if bound := s.service.options.Limits.TitleBytes; title != nil && len(*title) > bound {
+		return limits.TitleBytes.Exceeded(field+" is too long", bound)
+	}
+	return nil
+}
+
 func generatedID() string { return strings.ToLower(rand.Text()) }
 
 // chooseID returns the id of something new. Only admins choose: for others, "taken" would tell of hidden things.

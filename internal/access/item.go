@@ -14,7 +14,6 @@ type Item struct {
 	ID          string
 	Type        string
 	Title       string
-	Description *string
 	Permissions Permissions
 	row         *store.Item
 }
@@ -70,7 +69,7 @@ func (b itemBatch) of(row *store.Item) *Item {
 	if !permissions.IsVisible() {
 		return nil
 	}
-	item := &Item{ID: row.ID, Type: row.Type, Title: row.Title, Description: row.Description, row: row}
+	item := &Item{ID: row.ID, Type: row.Type, Title: row.Title, row: row}
 	item.Member, item.Permissions = b.add(item), Permissions{permissions, item, Basis{subject: b.Session.viewer}}
 	b.byKey[row.Key] = item
 	return item
@@ -119,18 +118,6 @@ func (s *Session) Item(ctx context.Context, id string) (*Item, error) {
 // ItemByPath is Item for a path.
 func (s *Session) ItemByPath(ctx context.Context, path string) (*Item, error) {
 	return s.onlyItem(s.q.ItemsByPath(ctx, s.viewer, path))
-}
-
-// Contents needs CONTENT.
-func (s *Session) Contents(ctx context.Context, items []*Item, _ None) ([]*string, error) {
-	texts, err := s.q.Texts(ctx, keysWhere(items, itemKey, sees(perm.ViewContent)))
-	return mapped(items, func(i *Item) *string { return texts[i.row.Key].Content }), err
-}
-
-// Solutions needs SOLUTION.
-func (s *Session) Solutions(ctx context.Context, items []*Item, _ None) ([]*string, error) {
-	texts, err := s.q.Texts(ctx, keysWhere(items, itemKey, sees(perm.ViewSolution)))
-	return mapped(items, func(i *Item) *string { return texts[i.row.Key].Solution }), err
 }
 
 // Scopes returns each item's own scope.

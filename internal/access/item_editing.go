@@ -50,6 +50,9 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if err := c.checkName("type", in.Type); err != nil {
 		return err
 	}
+	if err := c.checkTitle("title", &in.Title); err != nil {
+		return err
+	}
 	if in.Propagation != nil && in.ParentID == nil {
 		return fault.BadInput.New("propagation needs a parentId")
 	}
@@ -57,11 +60,11 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if err != nil {
 		return err
 	}
-	item.ID, item.Title, item.Description = id, in.Title, in.Description
+	item.ID, item.Title = id, in.Title
 	if _, err := c.identify(ctx, item, in.Identifier); err != nil {
 		return err
 	}
-	texts := store.Texts{Content: in.Content, Solution: in.Solution}
+	texts := store.Texts{Description: in.Description, Content: in.Content, Solution: in.Solution}
 	if err := c.q.CreateItem(ctx, item, texts); err != nil {
 		return err
 	}
@@ -148,9 +151,12 @@ func (s *Session) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemPayl
 		if err != nil {
 			return err
 		}
+		if err := c.checkTitle("title", in.Title); err != nil {
+			return err
+		}
 		item, before := found.Item, itemSnapshot(found.Item, texts)
 		assign(&item.Title, in.Title)
-		assignNullable(&item.Description, in.Description)
+		assignNullable(&texts.Description, in.Description)
 		assignNullable(&texts.Content, in.Content)
 		assignNullable(&texts.Solution, in.Solution)
 		if identifier, isSet := in.Identifier.ValueOK(); isSet {
@@ -191,6 +197,6 @@ func (c *change) itemWithTexts(ctx context.Context, id string, check func(*targe
 	if err != nil {
 		return nil, store.Texts{}, err
 	}
-	texts, err := c.q.Texts(ctx, []Key{item.Key})
-	return item, texts[item.Key], err
+	texts, err := c.q.Texts(ctx, item.Key)
+	return item, texts, err
 }

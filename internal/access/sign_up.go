@@ -1,7 +1,6 @@
 package access
 
 import (
-	"cmp"
 	"context"
 
 	"canopy/internal/fault"
@@ -19,7 +18,10 @@ func (s *Service) signUp(ctx context.Context, caller Caller, now instant.Time) e
 
 // ensureUser returns the group with this id, which it creates as a user if there is none.
 func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group, error) {
-	user := &store.Group{Group: perm.Group{Type: perm.TypeUser}, ID: id, Name: cmp.Or(name, id)}
+	if name == "" || c.checkTitle("name", &name) != nil {
+		name = id
+	}
+	user := &store.Group{Group: perm.Group{Type: perm.TypeUser}, ID: id, Name: name}
 	isCreated, err := c.q.CreateGroup(ctx, user)
 	if err != nil {
 		return nil, err

@@ -38,7 +38,7 @@ func relationSnapshot(parentID string, r *store.Relation) any {
 
 func itemSnapshot(i *store.Item, texts store.Texts) fields {
 	return fields{
-		"type": i.Type, "title": i.Title, "description": i.Description, "content": texts.Content, "solution": texts.Solution,
+		"type": i.Type, "title": i.Title, "description": texts.Description, "content": texts.Content, "solution": texts.Solution,
 		"durationSeconds": orNil(i.DurationSeconds), "identifier": orNil(i.Identifier), "path": orNil(i.Path),
 	}
 }

@@ -15,6 +15,7 @@ type Limits struct {
 	PageSize             int           // the largest `first`, and the most ids in a filter or a subscription
 	GrantInputs          int           // in one setGrants
 	IDBytes              int           // of an id
+	TitleBytes           int           // of an item's title, or a group's name
 	RequestTime          time.Duration // of a query or a mutation
 	RequestsPerSecond    int           // per caller; admins are exempt, and anonymous callers count by address
 	SubscriptionsPerUser int           // on one server
@@ -32,6 +33,7 @@ func Default() Limits {
 		PageSize:             1_000,
 		GrantInputs:          1_000,
 		IDBytes:              255,
+		TitleBytes:           2_048,
 		RequestTime:          10 * time.Second,
 		RequestsPerSecond:    1_000,
 		SubscriptionsPerUser: 20,
@@ -52,6 +54,7 @@ const (
 	PageSize             Name = "max-page-size"
 	GrantInputs          Name = "max-grant-inputs"
 	IDBytes              Name = "max-id-bytes"
+	TitleBytes           Name = "max-title-bytes"
 	RequestTime          Name = "max-request-time"
 	RequestsPerSecond    Name = "max-requests-per-second"
 	SubscriptionsPerUser Name = "max-subscriptions-per-user"

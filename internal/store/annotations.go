@@ -35,11 +35,6 @@ func (q *Queries) AnnotationsAt(ctx context.Context, items []Key) ([]Annotation,
 	return selectAll(ctx, q, readAnnotation(), `annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
 }
 
-// AnnotationBodies returns the bodies of these annotations.
-func (q *Queries) AnnotationBodies(ctx context.Context, keys []Key) (map[Key]string, error) {
-	return selectMap(ctx, q, "key", column[string]("body"), `annotations WHERE key = ANY(@keys)`, args{"keys": keys})
-}
-
 type annotationRecord struct {
 	bun.BaseModel `bun:"table:annotations"`
 	Key           Key `bun:",pk,autoincrement"`

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"strconv"
 
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/uptrace/bun"
@@ -12,21 +13,16 @@ import (
 // Item is an item without its long texts, and what one subject's ancestors hold on it.
 type Item struct {
 	perm.Item
-	ID          string
-	Title       string
-	Description *string
-	Scoping     perm.Scoping
+	ID    string
+	Title string
+	// Synopsis is the description, cut to SynopsisLength characters.
+	Synopsis *string
+	Scoping  perm.Scoping
 	// Identifier and Path are empty, and DurationSeconds and Participants zero, where it has none.
 	Identifier, Path string
 	DurationSeconds  int
 	Participants     Key
 	Held             perm.Held
-}
-
-// Texts are the parts of an item that take more than INFO to read.
-type Texts struct {
-	Content  *string `json:"content"`
-	Solution *string `json:"solution"`
 }
 
 // readItem reads i, w and held, which is aggregated over these ancestors.
@@ -35,11 +31,11 @@ func readItem(ancestors string) reader[Item] {
 	var override pgtype.Bool
 	levels := readGenerated("held")
 	return reader[Item]{
-		`i.key, i.id, i.type, i.title, i.description, i.scoping, i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key,
+		`i.key, i.id, i.type, i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping, i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key,
 		i.duration_seconds, i.participants_key, w.read, w.write, w.admin_override,
 		CASE WHEN held.has_local_rights THEN local_rights(` + ancestors + `, i.key) END, ` + levels.columns,
 		append([]any{
-			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Description, orEmpty(&row.Scoping), &row.ScopeChain,
+			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Synopsis, orEmpty(&row.Scoping), &row.ScopeChain,
 			orEmpty(&row.Identifier), orEmpty(&row.Path), orZero(&row.Workspace), orZero(&row.Author), orZero(&row.DurationSeconds),
 			orZero(&row.Participants), orZero(&row.Policy.Read), orZero(&row.Policy.Write), &override, &row.Held.Local,
 		}, levels.targets...),
@@ -79,13 +75,6 @@ func (q *Queries) ItemsByPath(ctx context.Context, subject *perm.Subject, path s
 	return q.itemsWhere(ctx, subject, `i.path = @path`, args{"path": path})
 }
 
-// Texts returns the long texts of these items.
-func (q *Queries) Texts(ctx context.Context, items []Key) (map[Key]Texts, error) {
-	var row Texts
-	texts := reader[Texts]{"content, solution", []any{&row.Content, &row.Solution}, func() Texts { return row }}
-	return selectMap(ctx, q, "key", texts, `items WHERE key = ANY(@items)`, args{"items": items})
-}
-
 type itemRecord struct {
 	bun.BaseModel   `bun:"table:items"`
 	Key             Key `bun:",pk,autoincrement"`
@@ -110,7 +99,7 @@ func recordOfItem(i *Item, texts Texts) *itemRecord {
 	return &itemRecord{
 		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title), Scoping: i.Scoping, ScopeChain: i.ScopeChain,
 		Identifier: i.Identifier, Path: i.Path, WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
-		ParticipantsKey: i.Participants, Description: i.Description, Content: texts.Content, Solution: texts.Solution,
+		ParticipantsKey: i.Participants, Description: texts.Description, Content: texts.Content, Solution: texts.Solution,
 	}
 }
 

@@ -59,12 +59,15 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 		return b.leaveOut(ctx)
 	}
 	result, err := next(ctx)
+	field := graphql.GetFieldContext(ctx)
+	isRoot := field.Parent.Field.Field == nil && field.Parent.Index == nil
+	if err != nil && !isRoot && b.stopped() != nil {
+		return b.leaveOut(ctx) // Thousands of fields may have been waiting for the same statement.
+	}
 	if err != nil {
 		return result, err
 	}
 
-	field := graphql.GetFieldContext(ctx)
-	isRoot := field.Parent == nil || field.Parent.Parent == nil && field.Parent.Field.Field == nil
 	var affordable bool
 	if len(field.Field.Selections) == 0 {
 		affordable = b.charge(0, textBytes(result))

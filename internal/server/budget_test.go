@@ -121,8 +121,9 @@ func TestObjectsAndTextAreCountedAsTheyAreProduced(t *testing.T) {
 	admin.Query(onItem("course", aliases(2, "content")))
 	assertLimit(t, admin.Send(onItem("course", aliases(3, "content"))), limits.ResponseBytes)
 
-	failing := `permissionsOf(groupId: "pupil", at: "` + strings.Repeat("x", 2_000) + `") { canView }`
-	assertLimit(t, admin.Send(onItem("course", aliases(15, failing))), limits.ResponseBytes)
+	// The path of each error repeats the long alias.
+	failing := aliases(5, `permissionsOf(groupId: "pupil", at: "Monday") { canView }`)
+	assertLimit(t, admin.Send("{ "+strings.Repeat("a", 3_000)+`: item(id: "course") { `+failing+" } }"), limits.ResponseBytes)
 }
 
 func TestAStoppedMutationSaysWhatItCommitted(t *testing.T) {
@@ -149,20 +150,17 @@ func TestEachEventHasItsOwnBudget(t *testing.T) {
 	t.Parallel()
 	api := start(t, func(o *server.Options) { o.Limits.Objects = 8 })
 	api.Import(tree("contest", 1)...)
-	setView := func(level string) {
-		api.As(apitest.Admin).Do("setGrant", apitest.V{"groupId": "pupil", "sourceGroupId": "pupil", "itemId": "contest", "canView": level})
-	}
 	events := api.As("pupil").Subscribe(`subscription { permissionsChanged(itemIds: ["contest"]) { items { children { nodes { id } } } } }`)
 	events.Next()
 	for range 5 {
 		for _, level := range []string{"INFO", "NONE"} {
-			setView(level)
+			grantContest(api, level)
 			event := events.Next()
 			assert.True(t, event.Data.IsObject(), event.Body)
 			assert.Empty(t, event.Errors.Raw)
 		}
 	}
-	setView("CONTENT")
+	grantContest(api, "CONTENT")
 	assertLimit(t, events.Next(), limits.Objects)
 	assert.Empty(t, events.Next().Body)
 }

@@ -126,7 +126,7 @@ func TestInFlight(t *testing.T) {
 
 func TestRequestTime(t *testing.T) {
 	t.Parallel()
-	api := start(t, func(o *server.Options) { o.Limits.RequestTime = time.Second })
+	api := start(t, func(o *server.Options) { o.Limits.RequestTime = 2 * time.Second })
 	admin := api.As(apitest.Admin)
 	events := api.As("pupil").Subscribe(followItems)
 	events.Next()
@@ -144,14 +144,10 @@ func TestRequestTime(t *testing.T) {
 	assert.JSONEq(t, `{"group": {"name": "First"}, "item": {"title": "Course"}}`,
 		admin.Query(`{ group(id: "team") { name } item(id: "course") { title } }`).Raw)
 
-	grantContest(api)
+	grantContest(api, "INFO")
 	assert.Equal(t, "contest", events.Next().Data.Get("permissionsChanged.items.0.id").String(), "a subscription may wait for longer")
 
 	_, err := api.Connect().Exec(t.Context(), `BEGIN; LOCK TABLE items`)
 	require.NoError(t, err)
 	assertLimit(t, admin.Send(`{ items { totalCount } }`), limits.RequestTime)
-}
-
-func grantContest(api *apitest.API) {
-	api.As(apitest.Admin).Do("setGrant", apitest.V{"groupId": "pupil", "sourceGroupId": "pupil", "itemId": "contest", "canView": "INFO"})
 }

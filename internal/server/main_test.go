@@ -78,6 +78,11 @@ func listen(t *testing.T, change func(*server.Options)) (api *apitest.API, stop 
 	}
 }
 
+// grantContest sets the pupil's view of the contest.
+func grantContest(api *apitest.API, level string) {
+	api.As(apitest.Admin).Do("setGrant", apitest.V{"groupId": "pupil", "sourceGroupId": "team", "itemId": "contest", "origin": "OTHER", "canView": level})
+}
+
 // holdWrites makes every change to an item wait in the database, until release is called.
 func holdWrites(t *testing.T, api *apitest.API) (awaitBlocked, release func()) {
 	t.Helper()

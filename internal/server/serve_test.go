@@ -50,7 +50,7 @@ func TestSlowClientsAreDroppedButQuietSubscribersAreNot(t *testing.T) {
 	assert.Contains(t, string(response), "408 Request Timeout")
 	silent.expectClose(4408)
 
-	grantContest(api)
+	grantContest(api, "INFO")
 	socket.expect("live", "next")
 	assert.True(t, events.Next().Data.IsObject())
 }

@@ -104,7 +104,7 @@ func TestBothTransportsCarryEvents(t *testing.T) {
 		assert.JSONEq(t, want, events.Next().Data.Get("permissionsChanged").Raw)
 	}
 	expectBoth(`{"items": [{"id": "course"}], "hiddenItemIds": ["contest"]}`)
-	grantContest(api)
+	grantContest(api, "INFO")
 	expectBoth(`{"items": [{"id": "contest"}], "hiddenItemIds": []}`)
 }
 
@@ -121,6 +121,11 @@ func TestBothTransportsCarryQueriesAndErrors(t *testing.T) {
 	socket.subscribe(`"1"`, `{ viewer { id } item(id: "course") { id } }`)
 	assert.JSONEq(t, `{"data": {"viewer": {"id": "pupil"}, "item": null}}`, socket.expect(`"1"`, "next").Raw, "the team holds nothing")
 	socket.expect(`"1"`, "complete")
+
+	socket.subscribe("live", `subscription { a: permissionsChanged(itemIds: ["contest"]) { items { permissionsOf(groupId: "team", at: "Monday") { canView } } } }`)
+	socket.expect("live", "next")
+	api.As(apitest.Admin).Do("setGrant", apitest.V{"groupId": "team", "sourceGroupId": "team", "itemId": "contest", "canView": "INFO"})
+	assert.JSONEq(t, `["a", "items", 0, "permissionsOf"]`, socket.expect("live", "next").Get("errors.0.path").Raw)
 
 	const field = "permissionsChanged { hiddenItemIds }"
 	for query, code := range map[string]fault.Code{
@@ -144,7 +149,7 @@ func TestSubscriptionsEndWhenTheirTokenExpires(t *testing.T) {
 	events.Next()
 
 	api.Clock.Advance(time.Hour)
-	grantContest(api)
+	grantContest(api, "INFO")
 	assert.Equal(t, fault.Unauthenticated, socket.expectError("live").Code())
 	assert.Contains(t, socket.expectClose(4403), "expired")
 	idle.expectClose(4403)

@@ -50,10 +50,13 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out str
 	if failures != nil {
 		return failures
 	}
+	// The executor forgets the top-level field, which belongs in the path of an event's errors.
+	root := graphql.CollectFields(operation.Context, operation.Context.Operation.SelectionSet, nil)[0]
+	inRoot := graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: root, Args: map[string]any{}})
 	for err := out.open(); err == nil; {
 		r.budget.Renew()
 		waiting.Store(true)
-		event, more := r.step(ctx, next)
+		event, more := r.step(inRoot, next)
 		overdue.Stop()
 		if expired := c.identity.CheckExpiry(s.options.Clock()); expired != nil {
 			return c.presentAll(ctx, expired)

@@ -32,7 +32,7 @@ func TestGraphiQLsTabsWorkOnTheDemoAgainAndAgain(t *testing.T) {
 	require.Len(t, tabs, len(want)+1)
 	live := tabs[len(want)]
 	events := api.As(live.UserID).Subscribe(live.Query)
-	assert.JSONEq(t, `["geometry", "angles"]`, events.Next().Data.Get("permissionsChanged.hiddenItemIds").Raw)
+	assert.ElementsMatch(t, []string{"geometry", "angles"}, apitest.Strings(events.Next().Data.Get("permissionsChanged.hiddenItemIds")))
 
 	for range 2 {
 		for _, tab := range tabs[:len(want)] {

@@ -8,6 +8,21 @@ function forgetfulStorage() {
   return { length: 0, getItem: () => null, setItem() {}, removeItem() {}, clear() {} };
 }
 
+/**
+ * This version of GraphiQL leaves the pane of its visiblePlugin option collapsed, so the button is pressed instead.
+ * @param {HTMLElement} root
+ */
+function openDocsWhenReady(root) {
+  const observer = new MutationObserver(() => {
+    const button = root.querySelector('button[aria-label="Show Documentation Explorer"]');
+    if (button) {
+      observer.disconnect();
+      button.click();
+    }
+  });
+  observer.observe(root, { childList: true, subtree: true });
+}
+
 /** @param {{tabs: {query: string, headers: string}[], isDemo: boolean}} settings */
 function start({ tabs, isDemo }) {
   const url = new URL("graphql", location.href).href;
@@ -16,13 +31,14 @@ function start({ tabs, isDemo }) {
     subscriptionUrl: url.replace(/^http/, "ws"),
     enableIncrementalDelivery: false,
   });
-  ReactDOM.createRoot(document.getElementById("graphiql")).render(
+  const root = document.getElementById("graphiql");
+  openDocsWhenReady(root);
+  ReactDOM.createRoot(root).render(
     React.createElement(GraphiQL, {
       fetcher,
       defaultTabs: tabs,
       defaultHeaders: tabs[0].headers,
       defaultEditorToolsVisibility: "headers",
-      visiblePlugin: "Documentation Explorer",
       storage: isDemo ? forgetfulStorage() : undefined,
     }),
   );

@@ -71,7 +71,8 @@ func treeQuery() string {
 
 func TestATreePassesWhileQueriesThatMultiplyAreStopped(t *testing.T) {
 	t.Parallel()
-	api := start(t, nil)
+	// A tenth of the default keeps the test quick, and the tree still fits.
+	api := start(t, func(o *server.Options) { o.Limits.Objects /= 10 })
 	api.Import(append(tree("course", 3), diamonds("contest", 24)...)...)
 	admin := api.As(apitest.Admin)
 	assert.Equal(t, 1111, strings.Count(api.As("pupil").Query(treeQuery()).Raw, `"canView":"CONTENT"`))

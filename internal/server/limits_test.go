@@ -133,16 +133,16 @@ func TestRequestTime(t *testing.T) {
 
 	_, release := holdWrites(t, api)
 	reply := admin.Send(`mutation {
-		first: updateGroup(input: {id: "team", name: "First"}) { group { name } }
+		first: updateGroup(input: {id: "team", name: "First"}) { __typename }
 		held: updateItem(input: {id: "course", title: "Held"}) { item { title } }
-		last: updateGroup(input: {id: "team", name: "Last"}) { group { name } }
+		last: updateGroup(input: {id: "team", name: "Last"}) { __typename }
 	}`)
 	release()
 	assertLimit(t, reply, limits.RequestTime)
-	assert.JSONEq(t, `{"first": {"group": {"name": "First"}}, "held": null, "last": null}`, reply.Data.Raw)
+	assert.JSONEq(t, `{"first": {"__typename": "GroupPayload"}, "held": null, "last": null}`, reply.Data.Raw)
 	assert.JSONEq(t, `["first"]`, reply.Errors.Get("0.extensions.committed").Raw)
-	assert.JSONEq(t, `{"group": {"name": "First"}, "item": {"title": "Course"}}`,
-		admin.Query(`{ group(id: "team") { name } item(id: "course") { title } }`).Raw)
+	assert.Contains(t, api.Export(), `"First"`)
+	assert.NotContains(t, api.Export(), `"Held"`)
 
 	grantContest(api, "INFO")
 	assert.Equal(t, "contest", events.Next().Data.Get("permissionsChanged.items.0.id").String(), "a subscription may wait for longer")

@@ -98,6 +98,8 @@ func TestEnteringAsATeam(t *testing.T) {
 		admin addMember groupId=team memberId=latecomer
 		latecomer@team views task => CONTENT
 		latecomer enterItem id=contest => CONFLICT
+		latecomer removeMember groupId=team memberId=latecomer
+		latecomer enterItem id=contest => CONFLICT
 
 		organiser setAdditionalTime itemId=contest groupId=class seconds=600
 		organiser setAdditionalTime itemId=contest groupId=team seconds=60

@@ -126,11 +126,16 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 	if before.IsLive(c.now) && !after.IsLive(c.now) {
 		return c.deleteLapsedGrants(ctx, before)
 	}
-	if after.IsOfUser && after.IsLive(c.now) {
-		// An invitation that stayed would let the user back in after a removal.
-		return c.q.DeleteProposals(ctx, group.Key, member.Key)
+	if !after.IsOfUser || !after.IsLive(c.now) {
+		return nil
 	}
-	return nil
+	if after.IsInTeam {
+		if err := c.q.ShareEntries(ctx, group.Key, member.Key); err != nil {
+			return err
+		}
+	}
+	// An invitation that stayed would let the user back in after a removal.
+	return c.q.DeleteProposals(ctx, group.Key, member.Key)
 }
 
 // deleteLapsedGrants deletes the grants that rested on a membership that has been deleted or has expired.

@@ -57,6 +57,12 @@ func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.
 	return isFirst, err
 }
 
+// ShareEntries uses up a new member's entry to each item that its team has entered, so that leaving does not give it back.
+func (q *Queries) ShareEntries(ctx context.Context, team, user Key) error {
+	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user FROM participations WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
+		args{"team": team, "user": user})
+}
+
 // MoveEnds stores the ends of participations, given the item's PARTICIPANTS group.
 func (q *Queries) MoveEnds(ctx context.Context, participants Key, moved []*Participation) error {
 	keys, ends := make([]Key, len(moved)), make([]time.Time, len(moved))

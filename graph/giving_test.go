@@ -240,5 +240,10 @@ func TestSeeingAnotherGroupsPermissions(t *testing.T) {
 		pupil item viewed { grants { nodes { groupId } } } => all-users class team
 		watcher group class { grants { totalCount nodes { itemId } } } => 1 watched
 		teacher group class { grants { totalCount nodes { itemId } } } => 1 granted
-		pupil group class { grants { totalCount } } => 0`)
+		pupil group class { grants { totalCount } } => 0
+
+		# Clients cache by id, so an item or a group reads the same however it is reached.
+		watcher query { items(filter: {groupId: "class", canView: SOLUTION}) { nodes { solution permissions { canView } } } } => null CONTENT
+		pupil query { items(filter: {ids: ["watched", "viewed"]}) { nodes { grants(groupId: "all-users") { nodes { canView group { id management { canManage } } } } } } } => CONTENT all-users null INFO all-users null
+		watcher group class { managers { edges { management { canManage } node { management { canManage } } } } } => NONE null MEMBERSHIPS_AND_GROUP null`)
 }

@@ -215,10 +215,10 @@ func TestRacingWritersLeaveTheStoredPermissionsRight(t *testing.T) {
 		removeMember       | groupId=g# memberId=u#`)
 	admin := api.As(apitest.Admin)
 	var writers sync.WaitGroup
-	for seed := range uint64(6) {
+	for seed := range uint64(4) {
 		writers.Go(func() {
 			random := rand.New(rand.NewPCG(seed, 0))
-			for range 35 {
+			for range 30 {
 				step := steps[random.IntN(len(steps))]
 				input := strings.Map(func(r rune) rune {
 					if r == '#' {

@@ -71,7 +71,7 @@ func listen(t *testing.T, change func(*server.Options)) (api *apitest.API, stop 
 		ended <- handler.Serve(ctx, listener)
 		close(ended)
 	}()
-	t.Cleanup(func() { <-ended })
+	t.Cleanup(func() { assert.NoError(t, <-ended) })
 	return api, func() <-chan error {
 		cancel()
 		return ended

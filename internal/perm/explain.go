@@ -53,14 +53,19 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 			reasons = append(reasons, r)
 		}
 	}
+	parents := map[Key][]Relation{}
+	for _, r := range lineage.relations {
+		parents[r.Child] = append(parents[r.Child], r)
+	}
+	view := Evaluate(s, item, lineage.Held(item.Key)).CanView
 	for _, grant := range lineage.grants {
-		routes := lineage.routes(grant, item.Key)
+		routes := routesTo(item.Key, parents, map[Key][]*route{grant.Item: {{carries: grant.Generates()}}})
 		for _, r := range routes {
 			held := Held{Generated: r.carries}
 			if grant.Item == item.Key {
 				held.Local = []LocalRights{grant.local()}
 			}
-			add(Reason{Kind: ByGrant, Holder: grant.Group, Gives: held.permissions(s.At, 0), Grant: grant, Relations: r.relations()})
+			add(Reason{Kind: ByGrant, Holder: grant.Group, Gives: held.share(s.At, view), Grant: grant, Relations: r.relations()})
 		}
 		obstacles = append(obstacles, obstaclesTo(grant, routes)...)
 	}
@@ -79,6 +84,19 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	return reasons, obstacles
 }
 
+// share is what h gives by itself to a subject that has this view in all. Its next view is the first that would
+// raise that, if it has one, so that an earlier and lower step does not hide the reason for the subject's own.
+func (h Held) share(now instant.Time, view ViewLevel) Permissions {
+	p := h.permissions(now, 0)
+	if view > ViewNone {
+		h.View.Open(view, instant.Always)
+	}
+	if next := h.View.after(now); next.Level != ViewNone {
+		p.Next = next
+	}
+	return p
+}
+
 // route is a way down from a grant's item, with what the grant still gives at its end.
 type route struct {
 	carries Generated
@@ -94,21 +112,25 @@ func (r *route) relations() (path []Relation) {
 	return path
 }
 
-// routes returns the ways from a grant to the item that no other way outdoes in every field.
-// Dropping the others at each step keeps the work small among diamonds.
-func (l *Lineage) routes(grant Grant, item Key) []*route {
-	best := map[Key][]*route{grant.Item: {{carries: grant.Generates()}}}
+// routesTo returns the ways from a grant to the item that no other way outdoes in every field. Best has those known so far, by item.
+// Dropping the others at each step keeps the work small among diamonds. Of equal ways it keeps the one through
+// the oldest relation, so that the choice depends on nothing that lies off them and may be hidden.
+func routesTo(item Key, parents map[Key][]Relation, best map[Key][]*route) []*route {
+	routes, isKnown := best[item]
+	if isKnown {
+		return routes
+	}
 	outdoes := func(a, b *route) bool { return a.carries.Max(b.carries) == a.carries }
-	l.graph.walk([]Key{grant.Item}, func(r Relation) bool {
-		for _, above := range best[r.Parent] {
+	for _, r := range parents[item] {
+		for _, above := range routesTo(r.Parent, parents, best) {
 			next := &route{r.PassDown(above.carries), r, above}
-			if !slices.ContainsFunc(best[r.Child], func(known *route) bool { return outdoes(known, next) }) {
-				best[r.Child] = append(slices.DeleteFunc(best[r.Child], func(known *route) bool { return outdoes(next, known) }), next)
+			if !slices.ContainsFunc(routes, func(known *route) bool { return outdoes(known, next) }) {
+				routes = append(slices.DeleteFunc(routes, func(known *route) bool { return outdoes(next, known) }), next)
 			}
 		}
-		return true
-	})
-	return best[item]
+	}
+	best[item] = routes
+	return routes
 }
 
 // obstaclesTo follows each field along its best route, and reports each relation that passes less than one could.

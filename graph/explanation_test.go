@@ -138,3 +138,12 @@ func TestOfEqualWaysDownTheOldestIsShown(t *testing.T) {
 		pupil item task { explanation { reasons { relations { child { id } } } } } => right task
 	`)
 }
+
+func TestTheImpactOfCreateNamesTheAuthors(t *testing.T) {
+	t.Parallel()
+	const impact = " { impact { changes { groupId itemId before { canEdit } after { canEdit } } } } => "
+	play(t, sketch(t, archiveWorld+"item box type=Unit scope=north identifier=b author=keeper"), `
+		admin addScopedGrant groupId=staff action=CREATE itemType=Unit scopeId=north`+impact+`keeper box NONE ALL
+		admin removeScopedGrant groupId=staff action=CREATE itemType=Unit scopeId=north`+impact+`keeper box ALL NONE
+	`)
+}

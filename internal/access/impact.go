@@ -83,6 +83,16 @@ func (c *change) touchAllOf(ctx context.Context, group Key, source func() (*perm
 	return err
 }
 
+// touchAuthors notes that the author of each of these items may be affected on it.
+func (c *change) touchAuthors(ctx context.Context, keys []Key) error {
+	if c.touched == nil {
+		return nil
+	}
+	rows, err := c.q.ItemsByKey(ctx, c.viewer, keys)
+	c.touch(mapped(rows, func(row store.Item) store.Cell { return store.Cell{Group: row.Author, Item: row.Key} })...)
+	return err
+}
+
 // touchHolders notes that anyone with a source of rights on these items, as things stand, may be affected.
 func (c *change) touchHolders(ctx context.Context, keys []Key) error {
 	if c.touched == nil {

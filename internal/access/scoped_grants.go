@@ -239,5 +239,9 @@ func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, gra
 	assign(&entry.ItemID, in.ScopeID)
 	described := map[bool]fields{true: {"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID}}
 	c.record(entry, described[existed], described[exists])
-	return c.touchAllOf(ctx, grant.Group, func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
+	err := c.touchAllOf(ctx, grant.Group, func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
+	if err != nil || grant.Action != perm.ActionCreate {
+		return err
+	}
+	return c.touchAuthors(ctx, c.touched[grant.Group]) // CREATE gives its group nothing on them, and their authors OWNER
 }

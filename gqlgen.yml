@@ -3,7 +3,8 @@ exec:
   package: generated
   layout: follow-schema
   dir: graph/generated
-  # Leave worker_limit at 0: any other value makes lists wait on each other.
+  # Batches do not depend on concurrency here (see graph/loader.go). One element at a time bounds a query's goroutines.
+  worker_limit: 1
 
 # There are no generated models or resolver stubs: every type binds to one in internal/access or internal/perm.
 autobind: [canopy/internal/access]

@@ -35,6 +35,7 @@ type schema struct {
 // Exec gives each response its own session and loaders.
 func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	operation := graphql.GetOperationContext(ctx)
+	operation.ResolverMiddleware = writingLeaves(operation.ResolverMiddleware)
 	respond := s.ExecutableSchema.Exec(ctx)
 	if operation.Operation.Operation == ast.Subscription {
 		// An event's items come with the session that read them.

@@ -743,7 +743,7 @@ func (ec *executionContext) _AnnotationPayload(ctx context.Context, sel ast.Sele
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋaccessᚐAnnotationᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Annotation) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAnnotation2ᚖcanopyᚋinternalᚋaccessᚐAnnotation(ctx, sel, v[i])

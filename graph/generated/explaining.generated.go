@@ -1365,7 +1365,7 @@ func (ec *executionContext) _RelationStep(ctx context.Context, sel ast.Selection
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNObstacle2ᚕᚖcanopyᚋinternalᚋaccessᚐObstacleᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Obstacle) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNObstacle2ᚖcanopyᚋinternalᚋaccessᚐObstacle(ctx, sel, v[i])
@@ -1389,7 +1389,7 @@ func (ec *executionContext) marshalNObstacle2ᚖcanopyᚋinternalᚋaccessᚐObs
 }
 
 func (ec *executionContext) marshalNPermissionChange2ᚕᚖcanopyᚋinternalᚋaccessᚐPermissionChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.PermissionChange) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNPermissionChange2ᚖcanopyᚋinternalᚋaccessᚐPermissionChange(ctx, sel, v[i])
@@ -1413,7 +1413,7 @@ func (ec *executionContext) marshalNPermissionChange2ᚖcanopyᚋinternalᚋacce
 }
 
 func (ec *executionContext) marshalNReason2ᚕᚖcanopyᚋinternalᚋaccessᚐReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Reason) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNReason2ᚖcanopyᚋinternalᚋaccessᚐReason(ctx, sel, v[i])
@@ -1452,7 +1452,7 @@ func (ec *executionContext) marshalNReasonKind2canopyᚋinternalᚋpermᚐReason
 }
 
 func (ec *executionContext) marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋaccessᚐRelationStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.RelationStep) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRelationStep2ᚖcanopyᚋinternalᚋaccessᚐRelationStep(ctx, sel, v[i])

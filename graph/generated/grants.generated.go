@@ -1673,7 +1673,7 @@ func (ec *executionContext) _OriginPermissions(ctx context.Context, sel ast.Sele
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrant(ctx context.Context, sel ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, sel, v[i])
@@ -1683,7 +1683,7 @@ func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGra
 }
 
 func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, sel, v[i])
@@ -1719,7 +1719,7 @@ func (ec *executionContext) marshalNGrantOption2canopyᚋinternalᚋpermᚐGrant
 }
 
 func (ec *executionContext) marshalNGrantOption2ᚕcanopyᚋinternalᚋpermᚐGrantOptionᚄ(ctx context.Context, sel ast.SelectionSet, v []perm.GrantOption) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNGrantOption2canopyᚋinternalᚋpermᚐGrantOption(ctx, sel, v[i])
@@ -1753,7 +1753,7 @@ func (ec *executionContext) marshalNOriginPermissions2canopyᚋinternalᚋaccess
 }
 
 func (ec *executionContext) marshalNOriginPermissions2ᚕcanopyᚋinternalᚋaccessᚐOriginPermissionsᚄ(ctx context.Context, sel ast.SelectionSet, v []access.OriginPermissions) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNOriginPermissions2canopyᚋinternalᚋaccessᚐOriginPermissions(ctx, sel, v[i])

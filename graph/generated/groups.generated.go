@@ -2162,7 +2162,7 @@ func (ec *executionContext) marshalNGroup2canopyᚋinternalᚋaccessᚐGroup(ctx
 }
 
 func (ec *executionContext) marshalNGroup2ᚕcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Group) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNGroup2canopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
@@ -2178,7 +2178,7 @@ func (ec *executionContext) marshalNGroup2ᚕcanopyᚋinternalᚋaccessᚐGroup�
 }
 
 func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroup(ctx context.Context, sel ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
@@ -2188,7 +2188,7 @@ func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGro
 }
 
 func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
@@ -2260,7 +2260,7 @@ func (ec *executionContext) marshalNManagerConnection2ᚖcanopyᚋinternalᚋacc
 }
 
 func (ec *executionContext) marshalNManagerEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐManagerEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ManagerEdge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNManagerEdge2ᚖcanopyᚋinternalᚋaccessᚐManagerEdge(ctx, sel, v[i])
@@ -2292,7 +2292,7 @@ func (ec *executionContext) marshalNMemberConnection2ᚖcanopyᚋinternalᚋacce
 }
 
 func (ec *executionContext) marshalNMemberEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐMemberEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.MemberEdge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNMemberEdge2ᚖcanopyᚋinternalᚋaccessᚐMemberEdge(ctx, sel, v[i])

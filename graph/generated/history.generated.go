@@ -787,7 +787,7 @@ func (ec *executionContext) _Subscription(ctx context.Context, sel ast.Selection
 // region    ***************************** type.gotpl *****************************
 
 func (ec *executionContext) marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.AuditEntry) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEntry2ᚖcanopyᚋinternalᚋaccessᚐAuditEntry(ctx, sel, v[i])
@@ -819,7 +819,7 @@ func (ec *executionContext) marshalNAuditEntryConnection2ᚖcanopyᚋinternalᚋ
 }
 
 func (ec *executionContext) marshalNAuditEntryEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.AuditEntryEdge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAuditEntryEdge2ᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdge(ctx, sel, v[i])

@@ -2049,7 +2049,7 @@ func (ec *executionContext) unmarshalNCreateItemInput2canopyᚋinternalᚋaccess
 }
 
 func (ec *executionContext) marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Item) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, sel, v[i])
@@ -2081,7 +2081,7 @@ func (ec *executionContext) marshalNItemConnection2ᚖcanopyᚋinternalᚋaccess
 }
 
 func (ec *executionContext) marshalNItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ItemEdge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItemEdge2ᚖcanopyᚋinternalᚋaccessᚐItemEdge(ctx, sel, v[i])

@@ -561,7 +561,7 @@ func (ec *executionContext) marshalNAutoJoinRule2canopyᚋinternalᚋpermᚐAuto
 }
 
 func (ec *executionContext) marshalNAutoJoinRule2ᚕcanopyᚋinternalᚋpermᚐAutoJoinRuleᚄ(ctx context.Context, sel ast.SelectionSet, v []perm.AutoJoinRule) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNAutoJoinRule2canopyᚋinternalᚋpermᚐAutoJoinRule(ctx, sel, v[i])

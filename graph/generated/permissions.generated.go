@@ -1067,7 +1067,7 @@ func (ec *executionContext) marshalNScheduledView2canopyᚋinternalᚋpermᚐSch
 }
 
 func (ec *executionContext) marshalNScheduledView2ᚕcanopyᚋinternalᚋpermᚐScheduledViewᚄ(ctx context.Context, sel ast.SelectionSet, v []perm.ScheduledView) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNScheduledView2canopyᚋinternalᚋpermᚐScheduledView(ctx, sel, v[i])

@@ -1164,7 +1164,7 @@ func (ec *executionContext) marshalNContentViewPropagation2canopyᚋinternalᚋp
 }
 
 func (ec *executionContext) marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋaccessᚐItemRelationᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ItemRelation) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx, sel, v[i])
@@ -1214,7 +1214,7 @@ func (ec *executionContext) marshalNRelatedItemConnection2ᚖcanopyᚋinternal�
 }
 
 func (ec *executionContext) marshalNRelatedItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.RelatedItemEdge) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNRelatedItemEdge2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdge(ctx, sel, v[i])

@@ -858,7 +858,7 @@ func (ec *executionContext) marshalNItemType2canopyᚋinternalᚋstoreᚐItemTyp
 }
 
 func (ec *executionContext) marshalNItemType2ᚕcanopyᚋinternalᚋstoreᚐItemTypeᚄ(ctx context.Context, sel ast.SelectionSet, v []store.ItemType) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNItemType2canopyᚋinternalᚋstoreᚐItemType(ctx, sel, v[i])
@@ -874,7 +874,7 @@ func (ec *executionContext) marshalNItemType2ᚕcanopyᚋinternalᚋstoreᚐItem
 }
 
 func (ec *executionContext) marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐScopedGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ScopedGrant) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx, sel, v[i])

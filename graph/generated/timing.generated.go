@@ -610,7 +610,7 @@ func (ec *executionContext) marshalNUnlockRule2canopyᚋinternalᚋaccessᚐUnlo
 }
 
 func (ec *executionContext) marshalNUnlockRule2ᚕcanopyᚋinternalᚋaccessᚐUnlockRuleᚄ(ctx context.Context, sel ast.SelectionSet, v []access.UnlockRule) graphql.Marshaler {
-	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
 		return ec.marshalNUnlockRule2canopyᚋinternalᚋaccessᚐUnlockRule(ctx, sel, v[i])

@@ -93,7 +93,7 @@ func (c *change) replace(ctx context.Context, item *store.Item, identifier *stri
 		}
 		placed.Path = places[placed.Key].Path()
 	}
-	all := append(below, store.Placed{Key: item.Key, ScopeChain: item.ScopeChain, Identifier: item.Identifier, Path: item.Path})
+	all := slices.Insert(below, 0, store.Placed{Key: item.Key, ScopeChain: item.ScopeChain, Identifier: item.Identifier, Path: item.Path})
 	keys := mapped(all, func(p store.Placed) Key { return p.Key })
 	return c.touchingHolders(ctx, keys, func() error { return c.q.SavePlacings(ctx, all) })
 }

@@ -31,6 +31,11 @@ type Budget struct {
 	committed      []string
 }
 
+// Written is a field's result that is already JSON, so that the fields inside it will not pass through the Budget.
+type Written interface {
+	Size() (objects, bytes int)
+}
+
 // NewBudget returns a budget and the context in which to run the operation. Overspending ends
 // that context with LIMIT_EXCEEDED as its cause. Once it has ended, for any cause, no field runs.
 func NewBudget(ctx context.Context, operation Operation) (*Budget, context.Context) {
@@ -69,7 +74,9 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 	}
 
 	var affordable bool
-	if len(field.Field.Selections) == 0 {
+	if written, isWritten := result.(Written); isWritten {
+		affordable = b.charge(written.Size())
+	} else if len(field.Field.Selections) == 0 {
 		affordable = b.charge(0, textBytes(result))
 	} else {
 		affordable = b.chargeObjects(field.Field, result, isRoot)

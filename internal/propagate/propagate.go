@@ -10,8 +10,13 @@ import (
 	"canopy/internal/store"
 )
 
-// rowsAtOnce bounds the rows held in memory, unless one group alone has more.
-const rowsAtOnce = 50_000
+const (
+	// rowsAtOnce bounds the rows held in memory, unless one group alone has more.
+	rowsAtOnce = 50_000
+	// firstWave is enough items for a usual course to take one wave.
+	firstWave  = 1_500
+	waveGrowth = 4
+)
 
 // GrantChange is a grant that was written. Old or New is zero if it was created or deleted.
 type GrantChange struct {
@@ -40,7 +45,12 @@ func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (chan
 	}
 	// Any order will do: a row computed from a stale parent lies below a start whose turn is still to come.
 	for at, groups := range groupsAt {
-		cells, err := refresh(ctx, q, groups, at.item, at.isDeep)
+		var cells []store.Cell
+		if at.isDeep {
+			cells, err = refreshBelow(ctx, q, groups, at.item)
+		} else {
+			cells, err = refresh(ctx, q, groups, []perm.Key{at.item})
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -64,24 +74,44 @@ func Relation(ctx context.Context, q *store.Queries, change RelationChange) ([]s
 	if len(groups) == 0 {
 		return nil, nil
 	}
-	return refresh(ctx, q, groups, change.Child, true)
+	return refreshBelow(ctx, q, groups, change.Child)
 }
 
-// refresh recomputes these groups' rows on the start and, if isDeep, on all items below it.
-func refresh(ctx context.Context, q *store.Queries, groups []perm.Key, start perm.Key, isDeep bool) (changed []store.Cell, err error) {
-	load := q.RelationsInto
-	if isDeep {
-		load = q.RelationsBelow
+// refreshBelow recomputes these groups' rows on an item and below it. It works in waves, each of which starts below
+// what the last one changed, so that a change that stops early does not load all that is under it.
+func refreshBelow(ctx context.Context, q *store.Queries, groups []perm.Key, start perm.Key) (changed []store.Cell, err error) {
+	for starts, size := []perm.Key{start}, firstWave; len(starts) > 0; size *= waveGrowth {
+		items, isWhole, err := q.ItemsBelow(ctx, starts, size)
+		if err != nil {
+			return nil, err
+		}
+		cells, err := refresh(ctx, q, groups, items)
+		if err != nil {
+			return nil, err
+		}
+		if changed = append(changed, cells...); isWhole || len(cells) == 0 {
+			break
+		}
+		var parents []perm.Key
+		groups = nil
+		for _, cell := range cells {
+			groups, parents = append(groups, cell.Group), append(parents, cell.Item)
+		}
+		if starts, err = q.ChildKeys(ctx, distinct(parents)); err != nil {
+			return nil, err
+		}
+		starts = slices.DeleteFunc(starts, func(child perm.Key) bool { return holds(items, child) })
 	}
-	relations, err := load(ctx, []perm.Key{start})
+	return changed, nil
+}
+
+// refresh recomputes these groups' rows on these items, which are in order.
+func refresh(ctx context.Context, q *store.Queries, groups, items []perm.Key) (changed []store.Cell, err error) {
+	region, err := loadRegion(ctx, q, items)
 	if err != nil {
 		return nil, err
 	}
-	region, err := newRegion(start, relations)
-	if err != nil {
-		return nil, err
-	}
-	for some := range slices.Chunk(distinct(groups), max(1, rowsAtOnce/len(region.items))) {
+	for some := range slices.Chunk(distinct(groups), max(1, rowsAtOnce/len(items))) {
 		differences, err := region.differences(ctx, q, some)
 		if err != nil {
 			return nil, err
@@ -94,6 +124,11 @@ func refresh(ctx context.Context, q *store.Queries, groups []perm.Key, start per
 		}
 	}
 	return changed, nil
+}
+
+func holds(sorted []perm.Key, key perm.Key) bool {
+	_, isFound := slices.BinarySearch(sorted, key)
+	return isFound
 }
 
 func distinct(keys []perm.Key) []perm.Key {

@@ -3,7 +3,6 @@ package propagate
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"canopy/internal/perm"
@@ -12,27 +11,25 @@ import (
 
 // region is the items whose rows are to be recomputed. Their other parents are its border, whose rows are trusted.
 type region struct {
-	graph         *perm.Graph
+	graph *perm.Graph
+	// Both are in order.
 	items, border []perm.Key
-	isInside      map[perm.Key]bool
 }
 
-// newRegion takes the relations into the start, and into any other items of the region.
-func newRegion(start perm.Key, relations []perm.Relation) (*region, error) {
-	r := &region{isInside: make(map[perm.Key]bool, len(relations)+1)}
-	r.isInside[start] = true
-	for _, relation := range relations {
-		r.isInside[relation.Child] = true
+func loadRegion(ctx context.Context, q *store.Queries, items []perm.Key) (*region, error) {
+	relations, err := q.RelationsInto(ctx, items)
+	if err != nil {
+		return nil, err
 	}
+	relations = slices.DeleteFunc(relations, func(r perm.Relation) bool { return !holds(items, r.Child) })
+	var border []perm.Key
 	for _, relation := range relations {
-		if !r.isInside[relation.Parent] {
-			r.border = append(r.border, relation.Parent)
+		if !holds(items, relation.Parent) {
+			border = append(border, relation.Parent)
 		}
 	}
-	r.items, r.border = slices.Sorted(maps.Keys(r.isInside)), distinct(r.border)
-	var err error
-	r.graph, err = perm.NewGraph(relations)
-	return r, err
+	graph, err := perm.NewGraph(relations)
+	return &region{graph, items, distinct(border)}, err
 }
 
 // differences compares what is stored for these groups with what their grants and the border give.
@@ -47,7 +44,7 @@ func (r *region) differences(ctx context.Context, q *store.Queries, groups []per
 	}
 	wanted := levels{}
 	for _, grant := range grants {
-		if r.isInside[grant.Item] {
+		if holds(r.items, grant.Item) {
 			wanted.add(grant.Group, grant.Item, grant.Generates())
 		}
 	}
@@ -57,7 +54,7 @@ func (r *region) differences(ctx context.Context, q *store.Queries, groups []per
 			return nil, err
 		}
 		for _, row := range above {
-			if _, isBorder := slices.BinarySearch(r.border, row.Item); isBorder {
+			if holds(r.border, row.Item) {
 				wanted.add(row.Group, row.Item, row.Generated)
 			}
 		}
@@ -68,7 +65,7 @@ func (r *region) differences(ctx context.Context, q *store.Queries, groups []per
 			delete(byItem, item)
 		}
 	}
-	return wanted.compare(slices.DeleteFunc(stored, func(row store.GeneratedRow) bool { return !r.isInside[row.Item] })), nil
+	return wanted.compare(slices.DeleteFunc(stored, func(row store.GeneratedRow) bool { return !holds(r.items, row.Item) })), nil
 }
 
 // levels holds rows by group, and then by item.
@@ -92,7 +89,12 @@ type difference struct {
 }
 
 // compare lists, in order, where the stored rows differ from l. It uses l up.
-func (l levels) compare(stored []store.GeneratedRow) (differences []difference) {
+func (l levels) compare(stored []store.GeneratedRow) []difference {
+	missing := -len(stored)
+	for _, byItem := range l {
+		missing += len(byItem)
+	}
+	differences := make([]difference, 0, max(0, missing))
 	for _, row := range stored {
 		if wanted := l[row.Group][row.Item]; wanted != row.Generated || wanted.IsZero() {
 			differences = append(differences, difference{row.Cell, true, row.Generated, wanted})
@@ -100,7 +102,6 @@ func (l levels) compare(stored []store.GeneratedRow) (differences []difference) 
 		delete(l[row.Group], row.Item)
 	}
 	for group, byItem := range l {
-		differences = slices.Grow(differences, len(byItem))
 		for item, wanted := range byItem {
 			differences = append(differences, difference{Cell: store.Cell{Group: group, Item: item}, wanted: wanted})
 		}

@@ -16,11 +16,17 @@ func qualify(alias string, columns ...string) string {
 // walk selects, as key, an array of keys and all that a step leads to from them. The step is a SELECT without that word,
 // from level.keys to the next level. The migration says why a walk goes by levels. The graph must have no cycle.
 func walk(starts, step string) string {
-	return `(WITH RECURSIVE level (keys) AS (
-		SELECT ` + starts + `
+	return `(` + levels(starts, step, "true") + ` SELECT DISTINCT unnest(keys) AS key FROM level)`
+}
+
+// levels defines a walk's level. It takes a step only while a condition holds, which may use level.so_far, the sum of the levels' sizes.
+func levels(starts, step, condition string) string {
+	return `WITH RECURSIVE level (keys, so_far) AS (
+		SELECT keys, cardinality(keys) FROM (SELECT ` + starts + ` AS keys OFFSET 0) first
 		UNION ALL
-		SELECT ARRAY(SELECT DISTINCT ` + step + `) FROM level WHERE level.keys <> '{}'
-	) SELECT DISTINCT unnest(keys) AS key FROM level)`
+		SELECT next.keys, level.so_far + cardinality(next.keys)
+		FROM level, LATERAL (SELECT ARRAY(SELECT DISTINCT ` + step + `) AS keys OFFSET 0) next WHERE level.keys <> '{}' AND ` + condition + `
+	)`
 }
 
 // timeTarget scans a time without the allocations of sql.Scanner.

@@ -88,25 +88,35 @@ func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Branch] {
 
 // The items at and below, or at and above, @items, as reached.
 var (
-	itemsBelow = walk(`@items::bigint[]`, `child_key FROM item_relations WHERE parent_key = ANY(level.keys)`) + ` reached`
+	itemsBelow = walk(`@items::bigint[]`, stepDown) + ` reached`
 	itemsAbove = walk(`@items::bigint[]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`) + ` reached`
 )
 
-const relationsIntoReached = `, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r`
+const stepDown = `child_key FROM item_relations WHERE parent_key = ANY(level.keys)`
 
-// RelationsInto returns the relations from their parents to these items.
+// ItemsBelow returns these items and their descendants, by whole levels until it has enough.
+// It reports whether it went all the way down.
+func (q *Queries) ItemsBelow(ctx context.Context, items []Key, enough int) (below []Key, isWhole bool, err error) {
+	_, err = q.one(ctx, levels(`@items::bigint[]`, stepDown, `level.so_far < @enough`)+`
+		SELECT ARRAY(SELECT DISTINCT unnest(keys) FROM level ORDER BY 1), EXISTS (SELECT FROM level WHERE keys = '{}')`,
+		args{"items": items, "enough": enough}, &below, &isWhole)
+	return below, isWhole, err
+}
+
+// RelationsInto returns at least the relations from their parents to these items.
 func (q *Queries) RelationsInto(ctx context.Context, items []Key) ([]perm.Relation, error) {
-	return selectAll(ctx, q, readLink(), `unnest(@items::bigint[]) reached(key)`+relationsIntoReached, args{"items": items})
+	a := args{}
+	return selectAll(ctx, q, readLink(), `item_relations r WHERE `+roughlyAmong("child_key", items, a), a)
 }
 
-// RelationsBelow is RelationsInto for these items and all their descendants.
-func (q *Queries) RelationsBelow(ctx context.Context, items []Key) ([]perm.Relation, error) {
-	return selectAll(ctx, q, readLink(), itemsBelow+relationsIntoReached, args{"items": items})
+// ChildKeys returns the children of these items.
+func (q *Queries) ChildKeys(ctx context.Context, parents []Key) ([]Key, error) {
+	return selectAll(ctx, q, column[Key]("DISTINCT child_key"), `item_relations WHERE parent_key = ANY(@parents)`, args{"parents": parents})
 }
 
-// RelationsAbove is RelationsInto for these items and all their ancestors, in order of creation.
+// RelationsAbove returns the relations into these items and into all their ancestors, in order of creation.
 func (q *Queries) RelationsAbove(ctx context.Context, items []Key) ([]Relation, error) {
-	return selectAll(ctx, q, readRelation(), itemsAbove+relationsIntoReached+` ORDER BY r.key`, args{"items": items})
+	return selectAll(ctx, q, readRelation(), itemsAbove+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`, args{"items": items})
 }
 
 // AllRelations returns the whole item graph.

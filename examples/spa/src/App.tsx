@@ -20,6 +20,7 @@ export function App({ users }: { users: [User, ...User[]] }): ReactNode {
     <>
       <header>
         <h1>Canopy</h1>
+        <p className="muted">{user.role}</p>
         <label>
           Signed in as
           <select value={user.id} onChange={(event) => setUser(users[event.target.selectedIndex] ?? user)}>

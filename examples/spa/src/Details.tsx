@@ -13,7 +13,7 @@ export function Details({ itemId }: { itemId: string }): ReactNode {
   const [editing, setEditing] = useState(false);
 
   // A grant is given in the name of a source: here, to that group itself or to one of its members.
-  const sources = data?.groups.nodes.filter((source) => source.members.nodes.length > 0) ?? [];
+  const sources = data?.groups.nodes.filter((source) => source.type !== "USER") ?? [];
   const receiver = choice ? (JSON.parse(choice) as Receiver) : undefined;
 
   return (

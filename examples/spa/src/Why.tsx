@@ -37,7 +37,7 @@ export function Why({ itemId, groupId }: { itemId: string; groupId?: string }): 
           <dd>
             <b>{words(granted)}</b> on {item.title} arrives as <b>{words(arrives)}</b>
           </dd>
-          <Chain label="Held at" names={[step.parent?.title, step.child?.title]} />
+          <Chain label="Stops at" names={[step.parent?.title, step.child?.title]} />
           <dt>By</dt>
           <dd>{attribute ? <code>{attribute}</code> : "the level itself"}</dd>
         </dl>

@@ -1,4 +1,4 @@
-import { ApolloProvider } from "@apollo/client/react";
+import { ApolloProvider, useReactiveVar } from "@apollo/client/react";
 import { type ReactNode, useMemo, useState } from "react";
 import { connect } from "./client";
 import { Details } from "./Details";
@@ -15,7 +15,8 @@ export interface User {
 /** The page, as seen by one of the demo's users. */
 export function App({ users }: { users: [User, ...User[]] }): ReactNode {
   const [user, setUser] = useState(users[0]);
-  const client = useMemo(() => connect(user.token), [user]);
+  const { client, socketOpen } = useMemo(() => connect(user.token), [user]);
+  const connected = useReactiveVar(socketOpen);
   return (
     <>
       <header>
@@ -33,14 +34,15 @@ export function App({ users }: { users: [User, ...User[]] }): ReactNode {
         </label>
       </header>
       <ApolloProvider client={client}>
-        <Library key={user.id} />
+        <Library key={user.id} connected={connected} />
       </ApolloProvider>
     </>
   );
 }
 
-function Library(): ReactNode {
-  const { forest, live, error } = useForest();
+function Library({ connected }: { connected: boolean }): ReactNode {
+  const { forest, subscribed, error } = useForest();
+  const live = connected && subscribed;
   const [selected, select] = useState<string>();
   return (
     <main>

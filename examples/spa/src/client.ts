@@ -1,18 +1,20 @@
-import { ApolloClient, ApolloLink, HttpLink, InMemoryCache } from "@apollo/client";
+import { ApolloClient, ApolloLink, HttpLink, InMemoryCache, makeVar, type ReactiveVar } from "@apollo/client";
 import { GraphQLWsLink } from "@apollo/client/link/subscriptions";
 import { createClient } from "graphql-ws";
 import { OperationTypeNode } from "graphql";
 
 /** Makes a client for one user. Every answer depends on who asks, so two users never share a cache. */
-export function connect(token: string): ApolloClient {
+export function connect(token: string): { client: ApolloClient; socketOpen: ReactiveVar<boolean> } {
+  const socketOpen = makeVar(false);
   const headers = { Authorization: `Bearer ${token}` };
   const socket = createClient({
     url: `${location.origin.replace(/^http/, "ws")}/graphql`,
     connectionParams: headers,
     shouldRetry: () => true,
     retryAttempts: 10,
+    on: { connected: () => socketOpen(true), closed: () => socketOpen(false) },
   });
-  return new ApolloClient({
+  const client = new ApolloClient({
     link: ApolloLink.split(
       ({ operationType }) => operationType === OperationTypeNode.SUBSCRIPTION,
       new GraphQLWsLink(socket),
@@ -23,4 +25,5 @@ export function connect(token: string): ApolloClient {
     // A query sent after a change must not be answered by one that was sent before it.
     queryDeduplication: false,
   });
+  return { client, socketOpen };
 }

@@ -11,7 +11,7 @@ export interface Forest {
 }
 
 /** Loads the forest, and again whenever the viewer's permissions change. */
-export function useForest(): { forest?: Forest; live: boolean; error?: ErrorLike } {
+export function useForest(): { forest?: Forest; subscribed: boolean; error?: ErrorLike } {
   const client = useApolloClient();
   const [loaded, setLoaded] = useState<{ forest?: Forest; error?: ErrorLike }>({});
   const [events, setEvents] = useState(0);
@@ -32,7 +32,7 @@ export function useForest(): { forest?: Forest; live: boolean; error?: ErrorLike
     return () => void (latest = false);
   }, [client, events]);
 
-  return { forest: loaded.forest, live: events > 0 && !subscription.error, error: loaded.error ?? subscription.error };
+  return { forest: loaded.forest, subscribed: events > 0 && !subscription.error, error: loaded.error ?? subscription.error };
 }
 
 async function loadForest(client: ApolloClient): Promise<Forest> {

@@ -1,5 +1,5 @@
 import { AxeBuilder } from "@axe-core/playwright";
-import { type BrowserContext, expect, type Locator, type Page } from "@playwright/test";
+import { type BrowserContext, expect, type Locator, type Page, type WebSocketRoute } from "@playwright/test";
 import { api, test } from "./fixtures";
 
 async function openAs(context: BrowserContext, userId: string): Promise<Page> {
@@ -46,6 +46,20 @@ test("a teacher grants a chapter, and it appears in the pupil's open page", asyn
   await level(teacher, "View", "none").check();
   await teacher.getByRole("button", { name: "Save" }).click();
   await expect(pupil.getByText("Geometry"), "it leaves the tree and the side panel").toHaveCount(0);
+});
+
+test("after a lost connection the page says so, and then catches up", async ({ context }) => {
+  let online = true;
+  const sockets: WebSocketRoute[] = [];
+  await context.routeWebSocket("**/graphql", (socket) => (online ? sockets.push(socket.connectToServer()) : socket.close()));
+  const page = await openAs(context, "newcomer");
+  online = false;
+  await Promise.all(sockets.map((socket) => socket.close()));
+  await expect(page.getByText("Not live")).toBeVisible();
+
+  await api("newcomer", `mutation { createItem(input: { type: "Task", title: "Made meanwhile" }) { item { id } } }`);
+  online = true;
+  await expect(item(page, "Made meanwhile")).toBeVisible();
 });
 
 test("a greyed level gives its reason, and cannot be chosen", async ({ context }) => {

@@ -151,8 +151,9 @@ CREATE TABLE item_relations (
     watch_propagation             boolean  NOT NULL,
     edit_propagation              boolean  NOT NULL,
     request_help_propagation      boolean  NOT NULL,
-    PRIMARY KEY (child_key, parent_key)
+    PRIMARY KEY (parent_key, child_key)
 );
+CREATE INDEX item_relations_by_child ON item_relations (child_key);
 CREATE INDEX item_relations_in_order ON item_relations (parent_key, position, key);
 
 CREATE TABLE annotations (

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -154,7 +155,8 @@ func (r *run) openLanes(ctx context.Context, count int) ([]lane, error) {
 	if err != nil {
 		return nil, err
 	}
-	config.RuntimeParams["plan_cache_mode"] = "force_generic_plan" // as Canopy's connections have it
+	// The baselines get the planner's settings that Canopy's connections have.
+	maps.Copy(config.RuntimeParams, map[string]string{"plan_cache_mode": "force_generic_plan", "enable_seqscan": "off", "enable_memoize": "off"})
 	for range count {
 		api, err := r.server.Dial()
 		if err != nil {

@@ -74,6 +74,9 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 		if err := q.LockWorld(ctx); err != nil {
 			return err
 		}
+		if err := q.PlanForBulk(ctx); err != nil {
+			return err
+		}
 		if err := All(ctx, q, func(int) {}); err != nil {
 			return err
 		}

@@ -41,7 +41,9 @@ const (
 	maxTxAttempts  = 8
 
 	// Statements here are short and written for one plan each, so compiling or replanning them only costs time.
-	sessionSettings = `SET jit = off; SET plan_cache_mode = force_generic_plan; SET random_page_cost = 1.1; SET timezone = 'UTC'`
+	// A plan is kept while its tables grow, so it must use indexes even if they were tiny when it was made.
+	sessionSettings = `SET jit = off; SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_memoize = off;
+		SET random_page_cost = 1.1; SET timezone = 'UTC'`
 )
 
 // DB is the pool of connections to Canopy's database.
@@ -132,7 +134,17 @@ func (db *DB) InTx(ctx context.Context, work func(*Queries) error) error {
 
 // InSnapshot runs reads that all see the database as it was at the first of them.
 func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
-	return db.primary.transact(ctx, sql.LevelRepeatableRead, work)
+	return db.primary.transact(ctx, sql.LevelRepeatableRead, func(q *Queries) error {
+		if err := q.PlanForBulk(ctx); err != nil {
+			return err
+		}
+		return work(q)
+	})
+}
+
+// PlanForBulk lets the rest of a transaction scan whole tables.
+func (q *Queries) PlanForBulk(ctx context.Context) error {
+	return q.script(ctx, `SET LOCAL enable_seqscan = on; SET LOCAL enable_memoize = on`)
 }
 
 func (q *Queries) transact(ctx context.Context, isolation sql.IsolationLevel, work func(*Queries) error) error {

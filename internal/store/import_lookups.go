@@ -15,6 +15,9 @@ func (q *Queries) ImportLock(ctx context.Context) error {
 	if err := q.LockWorld(ctx); err != nil {
 		return err
 	}
+	if err := q.PlanForBulk(ctx); err != nil {
+		return err
+	}
 	return q.script(ctx, `LOCK TABLE groups IN SHARE ROW EXCLUSIVE MODE`)
 }
 

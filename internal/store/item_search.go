@@ -1,6 +1,9 @@
 package store
 
 import (
+	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"canopy/internal/perm"
@@ -25,55 +28,61 @@ func (q *Queries) SearchItems(viewer *perm.Subject, search ItemSearch) Lists[Ite
 	a := args{}
 	seen := viewerSight(viewer, a)
 	tested, joins := seen, joinPolicy+seen.levels()
-	tests := search.ownTests(seen)
+	indexed := search.indexedTests(a)
+	tests := slices.Clone(indexed)
+	if search.OnlyRoots {
+		tests = append(tests, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
+			seen.item("up.parent_key")+` WHERE `+seen.sees(perm.ViewContent)+` OFFSET 0)`)
+	}
 	if search.Other != nil {
 		tested = sightOf(search.Other, "other", a)
 		joins += tested.levels()
 		tests = append(tests, seen.holdsAny(search.ToInspect))
 	}
-	isPlain := len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}
-	filter := allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
+	finder := candidates{joins: joins, indexed: indexed, isPlain: len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}}
+	finder.filter = allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
 
 	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
-	from := `items i` + joins + ` WHERE ` + filter
-	finder := candidates{joins: joins, filter: filter, isPlain: isPlain}
+	from := `items i` + joins + ` WHERE ` + finder.filter
+	joinFound := seen.within(`SELECT @after_key::bigint, `+strconv.Itoa(math.MaxInt64)).item("found.key") + ` WHERE true`
 	switch levels := levelsOf(search.Levels); {
 	case search.IDs != nil:
 	case len(levels) > 0 && !tested.subject.IsAdmin():
-		from = finder.holding(tested, levels[0]) + seen.item("found.key") + ` WHERE true`
+		from = finder.holding(tested, levels[0]) + joinFound
 	case !viewer.IsAdmin():
-		from = finder.holding(seen, perm.ViewInfo) + seen.item("found.key") + ` WHERE true`
+		from = finder.holding(seen, perm.ViewInfo) + joinFound
 	}
-	if search.Title != "" || search.Type != nil || search.Workspace != 0 || search.IDs != nil {
-		q = q.replanned() // whether to start from the filter's index depends on how rare its value is
+	if len(indexed) > 0 {
+		q = q.replanned() // which index is best depends on how rare the filter's values are
 	}
 	return Lists[Item]{q: q, owners: rootOwner, read: seen.readItem(), from: from, key: "i.key", args: a}
 }
 
-// ownTests are the conditions on the item itself.
-func (search ItemSearch) ownTests(seen sight) (tests []string) {
+// indexedTests are the conditions on the item's own columns.
+func (search ItemSearch) indexedTests(a args) (tests []string) {
 	add := func(isWanted bool, test, name string, value any) {
 		if isWanted {
-			tests, seen.args[name] = append(tests, test), value
+			tests, a[name] = append(tests, test), value
 		}
 	}
 	add(search.IDs != nil, `i.id = ANY(@ids::text[])`, "ids", search.IDs)
 	add(search.Type != nil, `i.type = @type`, "type", search.Type)
 	add(search.Title != "", `i.folded_title LIKE @title`, "title", containing(search.Title))
 	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)
-	if search.OnlyRoots {
-		tests = append(tests, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
-			seen.item("up.parent_key")+` WHERE `+seen.sees(perm.ViewContent)+` OFFSET 0)`)
-	}
 	return tests
 }
 
 // candidates finds the items that pass a filter, starting from each source of one level.
 type candidates struct {
 	joins, filter string
+	// indexed is the part of the filter that an index on items can answer.
+	indexed []string
 	// isPlain says that holding the level is all that the filter asks.
 	isPlain bool
 }
+
+// fewMatches is the most items that it pays to test one by one, instead of going through all that a subject holds.
+const fewMatches = "300"
 
 // holding returns, as found, the first @limit keys after @after_key.
 func (c candidates) holding(s sight, level perm.Right) string {
@@ -102,5 +111,13 @@ func (c candidates) holding(s sight, level perm.Right) string {
 			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))
 		}
 	}
-	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, ` UNION ALL `) + `) hits ORDER BY key LIMIT @limit) found`
+	hits := strings.Join(branches, ` UNION ALL `)
+	if len(c.indexed) > 0 {
+		const areFew = `(SELECT count(*) < ` + fewMatches + ` FROM matches)`
+		hits = `WITH matches AS MATERIALIZED (
+				SELECT key FROM items i WHERE ` + allOf(c.indexed...) + ` AND key > @after_key ORDER BY key LIMIT ` + fewMatches + `)
+			SELECT i.key FROM matches, LATERAL (SELECT * FROM items WHERE key = matches.key OFFSET 0) i` + c.joins + ` WHERE ` + areFew + ` AND ` + c.filter + `
+			UNION ALL SELECT key FROM (` + hits + ` OFFSET 0) held WHERE NOT ` + areFew
+	}
+	return `(SELECT DISTINCT key FROM (` + hits + `) hits ORDER BY key LIMIT @limit) found`
 }

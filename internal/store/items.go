@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -62,6 +63,10 @@ func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []
 	}
 	a := args{"keys": keys}
 	s := viewerSight(subject, a)
+	if len(keys) > len(subject.Ancestors) {
+		a["low"], a["high"] = slices.Min(keys), slices.Max(keys)
+		s = s.within(`SELECT @low::bigint, @high::bigint`)
+	}
 	return selectAll(ctx, q, s.readItem(), `unnest(@keys::bigint[]) wanted(key)`+s.item("wanted.key"), a)
 }
 

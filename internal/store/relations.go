@@ -37,7 +37,8 @@ func readLink() reader[perm.Relation] {
 
 // Children lists the children that the viewer sees, in position order.
 func (q *Queries) Children(viewer *perm.Subject, parents []Key) Lists[RelatedItem] {
-	s := viewerSight(viewer, args{})
+	s := viewerSight(viewer, args{}).within(`SELECT min(low), max(high) FROM unnest(@owners::bigint[]) parent,
+		LATERAL (SELECT min(child_key) AS low, max(child_key) AS high FROM item_relations WHERE parent_key = parent) children`)
 	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 

@@ -14,12 +14,24 @@ type sight struct {
 	// name is the alias of the subject's aggregated levels, and the prefix of its arguments.
 	name string
 	args args
+	// holders selects the ancestors whose rows are looked up for each item.
+	holders string
 }
 
 func sightOf(subject *perm.Subject, name string, a args) sight {
 	a[name+"_key"], a[name+"_at"] = subject.Key, subject.At
 	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.Stewarded
-	return sight{subject, name, a}
+	s := sight{subject: subject, name: name, args: a}
+	s.holders = s.ancestors()
+	return s
+}
+
+// within is for a statement that reads many items, all with keys in a range: a SELECT of its lowest and its highest.
+// It finds once the ancestors that hold anything there. They are few, and each costs a lookup for every item.
+func (s sight) within(keyRange string) sight {
+	s.holders = `ARRAY(SELECT ancestor FROM (` + keyRange + `) bounds(low, high), unnest(` + s.ancestors() + `) ancestor WHERE EXISTS (
+		SELECT FROM permissions_generated WHERE group_key = ancestor AND item_key BETWEEN bounds.low AND bounds.high ORDER BY item_key OFFSET 0))`
+	return s
 }
 
 // viewerSight is the sight whose levels readItem reads.
@@ -43,7 +55,7 @@ func (s sight) arg(name string) string { return "@" + s.name + "_" + name }
 func (s sight) ancestors() string { return s.arg("ancestors") + "::bigint[]" }
 
 // levels joins the subject's levels to i.
-func (s sight) levels() string { return joinLevels(s.name, s.ancestors()) }
+func (s sight) levels() string { return joinLevels(s.name, s.holders) }
 
 // item joins, as i, the item with this key, with its policy and the subject's levels.
 func (s sight) item(key string) string {

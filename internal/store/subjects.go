@@ -57,7 +57,7 @@ func (q *Queries) Arrive(ctx context.Context, groupID string, itemIDs []string, 
 }
 
 var (
-	arrivalColumns  = `SELECT (SELECT auto_join_version FROM settings), ` + subjectColumns
+	arrivalColumns  = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns
 	arriveAlone     = arrivalColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
 	arriveWithItems = arrivalColumns + `, ` + readItem("ancestors.keys").columns + ` FROM ` + fromSubject +
 		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinLevels("held", "ancestors.keys") + ` WHERE s.id = @id`

@@ -86,5 +86,5 @@ func (s *Session) searchItems(ctx context.Context, filter ItemFilter) (lists[sto
 		}
 		search.Other, search.ToInspect = other.subject, other.circle.ToInspect(&other.group.Group)
 	}
-	return s.q.SearchItems(s.viewer, search), nil
+	return s.q.SearchItems(ctx, s.viewer, search)
 }

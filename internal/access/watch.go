@@ -142,7 +142,11 @@ func (w *watch) load(ctx context.Context, s *Session) (rows []store.Item, nextOp
 		return rows, instant.Never, err
 	}
 	bound := w.service.options.Limits.Objects
-	pages, err := s.q.SearchItems(s.viewer, store.ItemSearch{}).Pages(ctx, store.Span{Limit: bound + 1, Total: bound + 1})
+	all, err := s.q.SearchItems(ctx, s.viewer, store.ItemSearch{})
+	if err != nil {
+		return nil, instant.Never, err
+	}
+	pages, err := all.Pages(ctx, store.Span{Limit: bound + 1, Total: bound + 1})
 	if err != nil {
 		return nil, instant.Never, err
 	}

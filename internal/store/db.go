@@ -84,6 +84,10 @@ func (db *DB) openPool(url string, maxConns int) (*Queries, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read the database URL: %w", err)
 	}
+	return db.newPool(config, maxConns), nil
+}
+
+func (db *DB) newPool(config *pgx.ConnConfig, maxConns int) *Queries {
 	preparedMode := config.DefaultQueryExecMode
 	// What bun sends has its arguments inline, and would only crowd the cache of prepared statements.
 	config.DefaultQueryExecMode = pgx.QueryExecModeSimpleProtocol
@@ -102,7 +106,7 @@ func (db *DB) openPool(url string, maxConns int) (*Queries, error) {
 	conns.SetMaxOpenConns(maxConns)
 	conns.SetMaxIdleConns(maxConns)
 	pool := bun.NewDB(conns, pgdialect.New())
-	return &Queries{pool: pool, bun: pool, preparedMode: preparedMode}, nil
+	return &Queries{pool: pool, bun: pool, preparedMode: preparedMode}
 }
 
 // Close ends every connection.

@@ -19,6 +19,9 @@ type GeneratedRow struct {
 	perm.Generated
 }
 
+// byItem is the condition that lets a statement use the index permissions_generated_by_item.
+const byItem = `group_key > 0`
+
 // scheduleColumns names the start of each view level, from INFO up.
 var scheduleColumns = [...]string{"info_from", "content_from", "descendants_from", "solution_from"}
 
@@ -55,7 +58,7 @@ func (q *Queries) GeneratedAmong(ctx context.Context, groups, items []Key) ([]Ge
 
 // GeneratedOn returns every group's row on these items.
 func (q *Queries) GeneratedOn(ctx context.Context, items ...Key) ([]GeneratedRow, error) {
-	return selectAll(ctx, q, readGeneratedRow(), `permissions_generated g WHERE item_key = ANY(@items)`, args{"items": items})
+	return selectAll(ctx, q, readGeneratedRow(), `permissions_generated g WHERE item_key = ANY(@items) AND `+byItem, args{"items": items})
 }
 
 // GeneratedBetween returns the rows of the groups whose keys are above after, up to last.

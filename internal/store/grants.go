@@ -53,7 +53,8 @@ func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) 
 func grantsAmong(groups, items []Key, a args) string {
 	a["groups"] = groups
 	return `unnest(@groups::bigint[]) wanted(key), LATERAL (
-		SELECT * FROM permissions_granted WHERE group_key = wanted.key AND ` + roughlyAmong("item_key", items, a) + ` OFFSET 0) p`
+		SELECT * FROM permissions_granted WHERE group_key = wanted.key AND ` + roughlyAmong("item_key", items, a) + `
+		ORDER BY item_key, source_key OFFSET 0) p` // the order keeps it on the primary key
 }
 
 // TermsAmong returns at least the grants to these groups on these items.

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
@@ -23,8 +24,11 @@ type ItemSearch struct {
 	ToInspect []perm.Rights
 }
 
+// Below manyMatches, it pays to test each item that a search matches, instead of going through all that a subject holds.
+const manyMatches = 300
+
 // SearchItems lists items in order of creation. Its owner is Root.
-func (q *Queries) SearchItems(viewer *perm.Subject, search ItemSearch) Lists[Item] {
+func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search ItemSearch) (Lists[Item], error) {
 	a := args{}
 	seen := viewerSight(viewer, a)
 	tested, joins := seen, joinPolicy+seen.levels()
@@ -39,23 +43,31 @@ func (q *Queries) SearchItems(viewer *perm.Subject, search ItemSearch) Lists[Ite
 		joins += tested.levels()
 		tests = append(tests, seen.holdsAny(search.ToInspect))
 	}
-	finder := candidates{joins: joins, indexed: indexed, isPlain: len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}}
+	finder := candidates{joins: joins, isPlain: len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}}
 	finder.filter = allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
 
-	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
-	from := `items i` + joins + ` WHERE ` + finder.filter
-	joinFound := seen.within(`SELECT @after_key::bigint, `+strconv.Itoa(math.MaxInt64)).item("found.key") + ` WHERE true`
-	switch levels := levelsOf(search.Levels); {
-	case search.IDs != nil:
-	case len(levels) > 0 && !tested.subject.IsAdmin():
-		from = finder.holding(tested, levels[0]) + joinFound
-	case !viewer.IsAdmin():
-		from = finder.holding(seen, perm.ViewInfo) + joinFound
-	}
+	list := Lists[Item]{q: q, owners: rootOwner, read: seen.readItem(), from: `items i` + joins + ` WHERE ` + finder.filter, key: "i.key", args: a}
+
 	if len(indexed) > 0 {
-		q = q.replanned() // which index is best depends on how rare the filter's values are
+		list.q = q.replanned() // which index is best depends on how rare the filter's values are
+		if search.IDs != nil {
+			return list, nil
+		}
+		matches, err := selectAll(ctx, list.q, column[Key]("key"), `items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
+		if err != nil || len(matches) < manyMatches {
+			a["matches"] = matches
+			list.q, list.from = q, `unnest(@matches::bigint[]) matched(key), LATERAL (SELECT * FROM items WHERE key = matched.key OFFSET 0) i`+joins+` WHERE `+finder.filter
+			return list, err
+		}
 	}
-	return Lists[Item]{q: q, owners: rootOwner, read: seen.readItem(), from: from, key: "i.key", args: a}
+	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
+	joinFound := seen.within(`SELECT @after_key::bigint, `+strconv.Itoa(math.MaxInt64)).item("found.key") + ` WHERE true`
+	if levels := levelsOf(search.Levels); len(levels) > 0 && !tested.subject.IsAdmin() {
+		list.from = finder.holding(tested, levels[0]) + joinFound
+	} else if !viewer.IsAdmin() {
+		list.from = finder.holding(seen, perm.ViewInfo) + joinFound
+	}
+	return list, nil
 }
 
 // indexedTests are the conditions on the item's own columns.
@@ -75,14 +87,9 @@ func (search ItemSearch) indexedTests(a args) (tests []string) {
 // candidates finds the items that pass a filter, starting from each source of one level.
 type candidates struct {
 	joins, filter string
-	// indexed is the part of the filter that an index on items can answer.
-	indexed []string
 	// isPlain says that holding the level is all that the filter asks.
 	isPlain bool
 }
-
-// fewMatches is the most items that it pays to test one by one, instead of going through all that a subject holds.
-const fewMatches = "300"
 
 // holding returns, as found, the first @limit keys after @after_key.
 func (c candidates) holding(s sight, level perm.Right) string {
@@ -111,13 +118,5 @@ func (c candidates) holding(s sight, level perm.Right) string {
 			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))
 		}
 	}
-	hits := strings.Join(branches, ` UNION ALL `)
-	if len(c.indexed) > 0 {
-		const areFew = `(SELECT count(*) < ` + fewMatches + ` FROM matches)`
-		hits = `WITH matches AS MATERIALIZED (
-				SELECT key FROM items i WHERE ` + allOf(c.indexed...) + ` AND key > @after_key ORDER BY key LIMIT ` + fewMatches + `)
-			SELECT i.key FROM matches, LATERAL (SELECT * FROM items WHERE key = matches.key OFFSET 0) i` + c.joins + ` WHERE ` + areFew + ` AND ` + c.filter + `
-			UNION ALL SELECT key FROM (` + hits + ` OFFSET 0) held WHERE NOT ` + areFew
-	}
-	return `(SELECT DISTINCT key FROM (` + hits + `) hits ORDER BY key LIMIT @limit) found`
+	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, ` UNION ALL `) + `) hits ORDER BY key LIMIT @limit) found`
 }

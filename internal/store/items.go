@@ -121,7 +121,8 @@ func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error
 
 // DeleteItem deletes an item with all that refers to it.
 func (q *Queries) DeleteItem(ctx context.Context, item Key) error {
-	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE item_key = @item) DELETE FROM items WHERE key = @item`, args{"item": item})
+	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE item_key = @item AND `+byItem+`)
+		DELETE FROM items WHERE key = @item`, args{"item": item})
 }
 
 // HasDependants reports whether the item has children or is another item's scope.

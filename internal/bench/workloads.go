@@ -71,6 +71,7 @@ func (s school) workloads() []workload {
 		{"search-common-admin", "an admin's search for a common title", 0, page(admin, searchQuery, adminPageSQL, commonTitle)},
 		{"wide", "the first page of " + grouped(float64(s.wideChildren)) + " children", 0, page(always("author"), childrenQuery, childrenPageSQL, "wide")},
 		{"root", "setGrant on the root of the catalogue", 0, write{perRound: 2, changes: []change{granting(rig.Admin, "holder1", "catalogue", "c%", s.courses+1)}}},
+		{"grant-wide", "setGrant on the parent of " + grouped(float64(s.wideChildren)) + " children", 0, write{perRound: 1, changes: []change{granting(rig.Admin, "holder1", "wide", "wide%", s.wideChildren+1)}}},
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // Export gives each stored record, kind by kind and in order of creation. A record is valid only during the call.

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"canopy/internal/instant"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // ImportPlan is a checked world: its references have keys, and its relations have positions.

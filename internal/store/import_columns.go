@@ -5,7 +5,7 @@ import (
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"canopy/internal/instant"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // importTable ties one kind of record to its table, for import and export alike.

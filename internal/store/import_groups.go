@@ -2,7 +2,7 @@ package store
 
 import (
 	"canopy/internal/perm"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 func (m importMapping) groups() importTable {

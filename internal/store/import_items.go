@@ -5,7 +5,7 @@ import (
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 func (m importMapping) itemTypes() importTable {

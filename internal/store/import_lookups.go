@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"canopy/internal/perm"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 const importIDsAtOnce = 50_000

@@ -12,7 +12,7 @@ import (
 	"time"
 	"unicode"
 
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // The columns of a class list, as columnName spells them.

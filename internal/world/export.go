@@ -4,8 +4,8 @@ import (
 	"context"
 	"io"
 
+	"canopy/internal/record"
 	"canopy/internal/store"
-	"canopy/internal/world/record"
 )
 
 // Export writes one snapshot of everything but the audit log, which each import adds to.

@@ -10,9 +10,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"canopy/internal/instant"
+	"canopy/internal/record"
 	"canopy/internal/store"
 	"canopy/internal/world"
-	"canopy/internal/world/record"
 )
 
 func TestExportGivesBackEveryKindByteForByte(t *testing.T) {

@@ -14,9 +14,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"canopy/internal/perm"
+	"canopy/internal/record"
 	"canopy/internal/store"
 	"canopy/internal/world"
-	"canopy/internal/world/record"
 )
 
 func group(id, groupType string) string {

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"canopy/internal/perm"
+	"canopy/internal/record"
 	"canopy/internal/store"
-	"canopy/internal/world/record"
 )
 
 // plan is a file made ready for one database. It leaves the file's records as they are, as a transaction may be retried.

@@ -11,7 +11,7 @@ import (
 	"unicode/utf8"
 
 	"canopy/internal/limits"
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // File is a world file or a class list whose shape has been checked.

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
-	"canopy/internal/world/record"
+	"canopy/internal/record"
 )
 
 // spell writes what was read as a clean file.

@@ -7,8 +7,8 @@ import (
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
+	"canopy/internal/record"
 	"canopy/internal/store"
-	"canopy/internal/world/record"
 )
 
 // timing is the part of a plan that follows from timed items, and that a file leaves unsaid.

@@ -16,8 +16,8 @@ import (
 
 	"canopy/internal/instant"
 	"canopy/internal/propagate"
+	"canopy/internal/record"
 	"canopy/internal/store"
-	"canopy/internal/world/record"
 )
 
 // Options adjusts an import. The zero value will do.

@@ -36,7 +36,7 @@ func sketch(t *testing.T, world string) *apitest.API {
 	// A busy machine must not fail a test.
 	patient := limits.Default()
 	patient.RequestTime, patient.RequestsPerSecond = 5*time.Minute, 1_000_000
-	api := apitest.NewWith(t, apitest.Options{DatabaseURL: migratedDatabase(t), Limits: patient})
+	api := apitest.NewWith(t, apitest.Options{Limits: patient})
 	api.Import(sketchedWorld(world))
 	return api
 }

@@ -7,6 +7,7 @@ package apitest
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"net/http/httptest"
 	"strings"
@@ -73,6 +74,16 @@ type API struct {
 	server  *httptest.Server
 }
 
+// migratedDatabase copies a database, which costs far less than migrating one.
+var migratedDatabase = pgtest.Template(func(url string) error {
+	ctx := context.Background()
+	db, err := store.Open(ctx, store.Options{URL: url})
+	if err != nil {
+		return err
+	}
+	return errors.Join(db.Migrate(ctx), db.Close())
+})
+
 // New starts an API that holds this world, given as lines of a world file.
 func New(t testing.TB, worldLines ...string) *API {
 	t.Helper()
@@ -87,7 +98,7 @@ func New(t testing.TB, worldLines ...string) *API {
 func NewWith(t testing.TB, options Options) *API {
 	t.Helper()
 	if options.DatabaseURL == "" {
-		options.DatabaseURL = pgtest.URL(t)
+		options.DatabaseURL = migratedDatabase(t)
 	}
 	if options.Limits == (limits.Limits{}) {
 		options.Limits = limits.Default()

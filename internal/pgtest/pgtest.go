@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"sync"
 	"sync/atomic"
@@ -59,19 +60,45 @@ func Main(m *testing.M) {
 // URL returns a new, empty database, which is dropped when the test ends. Parallel tests may call it.
 func URL(t testing.TB) string {
 	t.Helper()
-	requireMain(t)
-	require.NoError(t, startShared())
-	ctx := context.Background()
-	name := fmt.Sprintf("test_%d", databases.Add(1))
-	url, err := shared.CreateDatabase(ctx, name)
-	require.NoError(t, err)
-	t.Cleanup(func() {
-		conn, err := pgx.Connect(ctx, shared.URL())
-		require.NoError(t, err)
-		_, err = conn.Exec(ctx, "DROP DATABASE "+name+" WITH (FORCE)")
-		require.NoError(t, errors.Join(err, conn.Close(ctx)))
+	return emptyDatabase(t)
+}
+
+var emptyDatabase = Template(func(string) error { return nil })
+
+// Template returns a function like URL, whose databases are copies of one that is prepared once.
+func Template(prepare func(url string) error) func(testing.TB) string {
+	original := newName()
+	makeOriginal := sync.OnceValue(func() error {
+		address, err := shared.CreateDatabase(context.Background(), original)
+		if err != nil {
+			return err
+		}
+		return prepare(address)
 	})
-	return url
+	return func(t testing.TB) string {
+		t.Helper()
+		requireMain(t)
+		require.NoError(t, startShared())
+		require.NoError(t, makeOriginal())
+		name := newName()
+		run(t, "CREATE DATABASE "+name+" STRATEGY FILE_COPY TEMPLATE "+original)
+		t.Cleanup(func() { run(t, "DROP DATABASE "+name+" WITH (FORCE)") })
+		address, err := url.Parse(shared.URL())
+		require.NoError(t, err)
+		address.Path = "/" + name
+		return address.String()
+	}
+}
+
+func newName() string { return fmt.Sprint("test_", databases.Add(1)) }
+
+func run(t testing.TB, statement string) {
+	t.Helper()
+	ctx := context.Background()
+	conn, err := pgx.Connect(ctx, shared.URL())
+	require.NoError(t, err)
+	_, err = conn.Exec(ctx, statement)
+	require.NoError(t, errors.Join(err, conn.Close(ctx)))
 }
 
 // Dir is like t.TempDir, but PostgreSQL's account can enter it when the tests run as root.

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -73,6 +74,14 @@ func TestTheServerOutlivesTheImportThatStartedPostgreSQL(t *testing.T) {
 	require.Zero(t, importer.wait())
 	assert.JSONEq(t, seesContent, server.data(at.token("pupil"), viewQuery, "unit"))
 	assert.NotContains(t, server.stderr.String(), "started again")
+}
+
+func TestImportTakesIDsAsLongAsTheServerDoes(t *testing.T) {
+	t.Parallel()
+	at := siteOn(t, pgtest.URL(t))
+	id := strings.Repeat("x", 300)
+	at.with("CANOPY_MAX_ID_BYTES=300").feed(`{"kind": "item", "id": "`+id+`", "type": "Task", "title": "Long"}`, "import", "-")
+	assert.Contains(t, at.run("export"), id)
 }
 
 func TestVerifyNamesWrongRowsAndRebuildMendsThem(t *testing.T) {

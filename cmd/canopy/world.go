@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"canopy/internal/limits"
 	"canopy/internal/store"
 	"canopy/internal/world"
 )
@@ -38,6 +39,8 @@ func importCommand(shared *common) *cobra.Command {
 	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "check the file and report, but store nothing")
 	cmd.Flags().StringVar(&zone, "time-zone", "",
 		"zone of times with no offset, such as Europe/Paris; without it a class list's are in UTC, and a world file's are refused")
+	options.IDBytes = limits.Default().IDBytes
+	cmd.Flags().Var((*count)(&options.IDBytes), string(limits.IDBytes), "bytes in an id")
 	return cmd
 }
 

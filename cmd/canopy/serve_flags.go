@@ -61,6 +61,7 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	flags.Var((*period)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
 	add(limits.RequestsPerSecond, &l.RequestsPerSecond, "requests a second from one caller; admins are exempt, and anonymous callers count by address")
 	add(limits.SubscriptionsPerUser, &l.SubscriptionsPerUser, "subscriptions of one user on one server")
+	add(limits.SocketsPerUser, &l.SocketsPerUser, "WebSockets of one user on one server")
 	add(limits.InFlight, &l.InFlight, "queries and mutations running at once on one server")
 	add(limits.Objects, &l.Objects, "objects in one response")
 	add(limits.ResponseBytes, &l.ResponseBytes, "bytes of field names and text in one response")

@@ -19,6 +19,7 @@ type Limits struct {
 	RequestTime          time.Duration // of a query or a mutation
 	RequestsPerSecond    int           // per caller; admins are exempt, and anonymous callers count by address
 	SubscriptionsPerUser int           // on one server
+	SocketsPerUser       int           // WebSockets on one server
 	InFlight             int           // queries and mutations running at once on one server
 	Objects              int           // in one response
 	ResponseBytes        int           // of field names and text in one response
@@ -37,6 +38,7 @@ func Default() Limits {
 		RequestTime:          10 * time.Second,
 		RequestsPerSecond:    1_000,
 		SubscriptionsPerUser: 20,
+		SocketsPerUser:       50,
 		InFlight:             256,
 		Objects:              50_000,
 		ResponseBytes:        32 << 20,
@@ -58,6 +60,7 @@ const (
 	RequestTime          Name = "max-request-time"
 	RequestsPerSecond    Name = "max-requests-per-second"
 	SubscriptionsPerUser Name = "max-subscriptions-per-user"
+	SocketsPerUser       Name = "max-sockets-per-user"
 	InFlight             Name = "max-in-flight"
 	Objects              Name = "max-objects"
 	ResponseBytes        Name = "max-response-bytes"

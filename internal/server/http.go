@@ -118,7 +118,7 @@ func statusOf(answer result, strict bool) int {
 	switch {
 	case code == fault.Unauthenticated:
 		return http.StatusUnauthorized
-	case limit == limits.RequestsPerSecond || limit == limits.SubscriptionsPerUser:
+	case limit == limits.RequestsPerSecond || limit == limits.SubscriptionsPerUser || limit == limits.SocketsPerUser:
 		return http.StatusTooManyRequests
 	case code == fault.Unavailable || limit == limits.InFlight:
 		return http.StatusServiceUnavailable

@@ -21,6 +21,8 @@ const (
 	maxNameBytes = 100
 	// maxCausesLogged keeps one failure under a thousand fields from filling the log.
 	maxCausesLogged = 3
+	// abandoned is reported for a request whose client left, so that closed tabs do not look like an outage.
+	abandoned = "ABANDONED"
 )
 
 // report writes the call to the metrics, the log and its span.
@@ -31,6 +33,9 @@ func (c *call) report(ctx context.Context) {
 	code, limit := "OK", ""
 	if c.failure != nil {
 		code, limit = codeOf(c.failure), limitOf(c.failure)
+		if c.failure.Message == errCancelled.Message {
+			code = abandoned
+		}
 	}
 	c.server.metrics.Count(kind, code, limit)
 	if c.kind == ast.Query || c.kind == ast.Mutation {

@@ -67,6 +67,23 @@ func TestLogsNameRequestsAndHoldNoSecrets(t *testing.T) {
 	}
 }
 
+func TestARequestWhoseClientLeftIsNoOutage(t *testing.T) {
+	t.Parallel()
+	var log sharedBuffer
+	api := start(t, logTo(&log))
+	awaitBlocked, release := holdWrites(t, api)
+	defer release()
+
+	socket := connect(t, api, api.As(apitest.Admin))
+	socket.subscribe("held", `mutation Held { updateItem(input: {id: "course", title: "Held"}) { __typename } }`)
+	awaitBlocked()
+	require.NoError(t, socket.conn.CloseNow())
+
+	require.Eventually(t, func() bool { return strings.Contains(log.String(), `"operation":"Held"`) }, patience, tick)
+	assert.Equal(t, "ABANDONED", gjson.Get(log.String(), `..#(operation=="Held").code`).String())
+	assert.NotContains(t, log.String(), string(fault.Unavailable))
+}
+
 func TestAnUnknownFailureIsToldOnlyToTheLog(t *testing.T) {
 	t.Parallel()
 	var log sharedBuffer

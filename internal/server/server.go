@@ -81,6 +81,7 @@ type Server struct {
 	rate          *guard.Rate
 	inFlight      *guard.Slots[struct{}]
 	subscriptions *guard.Slots[guard.Client]
+	socketsHeld   *guard.Slots[guard.Client]
 
 	// closing ends when the server begins to shut down.
 	closing    context.Context
@@ -101,6 +102,7 @@ func New(options Options) (*Server, error) {
 		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
 		inFlight:      guard.NewSlots[struct{}](options.Limits.InFlight),
 		subscriptions: guard.NewSlots[guard.Client](options.Limits.SubscriptionsPerUser),
+		socketsHeld:   guard.NewSlots[guard.Client](options.Limits.SocketsPerUser),
 	}
 	s.metrics = telemetry.NewMetrics(telemetry.Sources{
 		Statements: options.Statements, InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,

@@ -13,6 +13,8 @@ import (
 
 	"canopy/internal/auth"
 	"canopy/internal/fault"
+	"canopy/internal/guard"
+	"canopy/internal/limits"
 )
 
 const socketProtocol = "graphql-transport-ws"
@@ -147,6 +149,9 @@ func (k *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 	if err == nil {
 		err = c.signIn(callCtx, given.Authorization, given.Team)
 	}
+	if err == nil {
+		err = k.server.holdSocket(ctx, guard.ClientOf(c.identity.Caller, c.address))
+	}
 	if err != nil {
 		c.noteErrors(result{errors: c.presentAll(callCtx, err)})
 		c.end(callCtx)
@@ -165,6 +170,15 @@ func (k *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 		}
 	}()
 	return k.write([]byte(`{"type":"connection_ack"}`)) == nil
+}
+
+// holdSocket counts a WebSocket against its client until ctx ends. Unlike an idle HTTP connection, it never times out.
+func (s *Server) holdSocket(ctx context.Context, client guard.Client) error {
+	if !s.socketsHeld.Take(client) {
+		return limits.SocketsPerUser.Exceeded("too many open WebSockets", s.options.Limits.SocketsPerUser)
+	}
+	context.AfterFunc(ctx, func() { s.socketsHeld.Release(client) })
+	return nil
 }
 
 // keepAlive keeps proxies from dropping the connection, and drops it if the client has vanished.

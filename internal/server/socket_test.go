@@ -221,3 +221,22 @@ func TestABrokenProtocolClosesTheWebSocketWithItsCode(t *testing.T) {
 	}
 	awaitMetric(t, api, "canopy_subscriptions 0")
 }
+
+func TestIdleSocketsAreBoundedForEachUser(t *testing.T) {
+	t.Parallel()
+	api := start(t, func(o *server.Options) { o.Limits.SocketsPerUser = 1 })
+	signIn := func() socketClient {
+		client := dial(t, api)
+		client.send(apitest.V{"type": "connection_init", "payload": apitest.V{"authorization": "Bearer " + api.As("pupil").Token}})
+		return client
+	}
+	first := connect(t, api, api.As("pupil"))
+	assert.Contains(t, signIn().expectClose(websocket.StatusTryAgainLater), limits.SocketsPerUser)
+	connect(t, api, api.As(apitest.Admin))
+
+	require.NoError(t, first.conn.Close(websocket.StatusNormalClosure, ""))
+	assert.Eventually(t, func() bool {
+		message, _ := signIn().read()
+		return message.Get("type").String() == "connection_ack"
+	}, patience, tick)
+}

@@ -57,7 +57,8 @@ func (s school) workloads() []workload {
 		return read{perRound: 20, user: user, about: always(about), query: query, sql: sql, isSQLUntimed: true}
 	}
 	return []workload{
-		{"check", "one item's canView", 5, read{perRound: 500, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
+		// Checks are many, because random users take thousands of requests to fill a large world's buffer cache.
+		{"check", "one item's canView", 5, read{perRound: 4000, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
 		{"rate", "the same, from 8 clients", 1.0 / 3, read{perRound: 4000, clients: 8, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
 		{"tree", "a course of 1,111 items, with id, title and canView", 6, read{perRound: 20, user: pupil, about: always("c0"), query: treeQuery, sql: treeSQL}},
 		{"list", "all of a pupil's items, with id and canView, in pages of 1,000", 8, read{perRound: 10, user: pupil, query: listQuery, sql: listSQL}},

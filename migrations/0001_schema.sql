@@ -170,9 +170,9 @@ CREATE TABLE annotations (
     is_promoted     boolean NOT NULL,
     body            text    NOT NULL
 );
-CREATE INDEX annotations_by_item ON annotations (item_key);
+CREATE INDEX annotations_by_item ON annotations (item_key, kind);
 CREATE INDEX annotations_by_linked_item ON annotations (linked_item_key) WHERE linked_item_key IS NOT NULL;
-CREATE INDEX annotations_by_author ON annotations (author_key);
+CREATE INDEX annotations_by_author ON annotations (author_key, item_key);
 CREATE INDEX annotations_by_workspace ON annotations (workspace_key) WHERE workspace_key IS NOT NULL;
 
 -- Permissions

@@ -56,7 +56,7 @@ func (s *Session) batchAnnotations(annotations []*Annotation) []*Annotation {
 
 // Annotations lists those at either end of which each item is.
 func (s *Session) Annotations(ctx context.Context, items []*Item, args PageArgs) ([]*AnnotationConnection, error) {
-	rows, err := s.q.AnnotationsAt(ctx, mapped(items, itemKey))
+	rows, err := s.q.AnnotationsFor(ctx, s.user.Key, mapped(items, itemKey))
 	if err != nil {
 		return nil, err
 	}

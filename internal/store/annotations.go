@@ -35,6 +35,15 @@ func (q *Queries) AnnotationsAt(ctx context.Context, items []Key) ([]Annotation,
 	return selectAll(ctx, q, readAnnotation(), `annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
 }
 
+// AnnotationsFor is AnnotationsAt without other users' settings, of which a popular item has very many.
+func (q *Queries) AnnotationsFor(ctx context.Context, reader Key, items []Key) ([]Annotation, error) {
+	return selectAll(ctx, q, readAnnotation(), `annotations WHERE key = ANY(ARRAY(
+			SELECT key FROM annotations WHERE item_key = ANY(@items) AND kind IN ('NOTE', 'LINK')
+			UNION SELECT key FROM annotations WHERE linked_item_key = ANY(@items)
+			UNION SELECT key FROM annotations WHERE author_key = @reader AND item_key = ANY(@items)))
+		ORDER BY key`, args{"reader": reader, "items": items})
+}
+
 type annotationRecord struct {
 	bun.BaseModel `bun:"table:annotations"`
 	Key           Key `bun:",pk,autoincrement"`

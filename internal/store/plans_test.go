@@ -69,6 +69,7 @@ func largeWorld() (lines []string) {
 			add(`{"kind":"group","id":"user%d-%d","type":"USER","name":"User"}`, class, n)
 			add(`{"kind":"membership","group":"class%d","member":"user%d-%d"}`, class, class, n)
 			add(`{"kind":"grant","group":"user%d-%d","item":"popular","sourceGroup":"class%d","isOwner":true}`, class, n, class)
+			add(`{"kind":"annotation","id":"setting%d-%d","type":"SETTING","item":"popular","author":"user%[1]d-%[2]d","body":"dark"}`, class, n)
 		}
 	}
 	grant("class0", "wide")
@@ -95,6 +96,7 @@ func TestHotStatementsStayOnTheirIndexes(t *testing.T) {
 		{"a common title", "user0-1", `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "permissions_generated_pkey", 600},
 		{"an admin's common title", apitest.Admin, `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "items_pkey", 400},
 		{"an owner's check, among many grants", "user7-7", `{ item(id: "popular") { permissions { isOwner } } }`, "permissions_granted_pkey", 20},
+		{"one's own setting, among many", "user7-7", `{ item(id: "popular") { annotations` + page + ` } }`, "annotations_by_author", 30},
 		{"members", "user5-0", `{ group(id: "class5") { members` + page + ` } }`, "memberships_in_order", 150},
 		{"a grant", "user5-0", `mutation { setGrant(input: {groupId: "user5-1", sourceGroupId: "class5", itemId: "course5", canView: CONTENT}) { __typename } }`, "item_relations_by_child", 400},
 	} {

@@ -104,7 +104,8 @@ func TestHotStatementsStayOnTheirIndexes(t *testing.T) {
 			var summary planSummary
 			for _, text := range store.Explaining(t, api.DB, api.Options.DatabaseURL, func() { api.In(t).As(test.user).Query(test.operation) }) {
 				var plan struct{ Plan planNode }
-				require.NoError(t, json.Unmarshal([]byte(text[strings.Index(text, "{"):]), &plan))
+				_, fields, _ := strings.Cut(text, "{")
+				require.NoError(t, json.Unmarshal([]byte("{"+fields), &plan))
 				summary.add(plan.Plan)
 			}
 			require.Empty(t, summary.scanned)

@@ -24,7 +24,7 @@ const leakStage = `
 {"kind":"group","id":"pupil","type":"USER","name":"Pupil"}
 {"kind":"membership","group":"managed","member":"pupil"}
 {"kind":"group","id":"square","type":"CLUB","name":"Square","isPublic":true}
-{"kind":"item","id":"owned","type":"Page","title":"Owned","durationSeconds":60}
+{"kind":"item","id":"owned","type":"Page","title":"Owned","durationSeconds":60,"participants":"entered"}
 {"kind":"item","id":"read","type":"Page","title":"Read","content":"Content"}
 {"kind":"item","id":"glimpsed","type":"Page","title":"Glimpsed"}
 {"kind":"relation","parent":"owned","child":"read"}

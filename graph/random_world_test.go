@@ -162,7 +162,7 @@ func (d dice) itemLines() []string {
 			item["workspace"] = d.pick(randomWorkspaces)
 		}
 		if i%5 == 4 {
-			item["durationSeconds"] = 3600
+			item["durationSeconds"], item["participants"] = 3600, "entered-"+id
 		}
 		for n := range min(i/2, 1+d.IntN(2)) {
 			parent := d.pick(randomItems[:i])

@@ -73,6 +73,7 @@ func TestEnteringAlone(t *testing.T) {
 		pupil views contest task => INFO NONE
 		admin updateItem id=contest durationSeconds=60
 		pupil item contest { participation { endsAt } } => null
+		admin updateGroup id=$participants name=Old => NOT_FOUND
 		admin unlinkItems parentId=contest childId=task
 		admin deleteItem id=contest
 		admin query { groups(filter: {type: PARTICIPANTS}) { totalCount } } => 0`)

@@ -142,7 +142,7 @@ func (p *AnnotationPayload) Annotation(ctx context.Context) (*Annotation, error)
 
 // CreateAnnotation needs canAnnotate, or canPersonalize for a SETTING. A LINK needs INFO on its other end.
 func (s *Session) CreateAnnotation(ctx context.Context, in CreateAnnotationInput) (*AnnotationPayload, error) {
-	id := generatedID()
+	id := store.NewID()
 	outcome, err := s.mutate(ctx, plan{action: "createAnnotation"}, func(c *change) error {
 		row := &store.Annotation{ID: id, Annotation: perm.Annotation{Kind: in.Kind, Author: c.user.Key, Promotable: in.Promotable}}
 		if err := row.Check(in.LinkedItemID != nil); err != nil {

@@ -1,13 +1,11 @@
 package access
 
 import (
-	"crypto/rand"
-	"strings"
-
 	"github.com/99designs/gqlgen/graphql"
 
 	"canopy/internal/fault"
 	"canopy/internal/limits"
+	"canopy/internal/store"
 )
 
 // In inputs, a field that cannot be empty is a pointer, and nil keeps its value.
@@ -58,12 +56,10 @@ func (s *Session) checkTitle(field string, title *string) error {
 	return nil
 }
 
-func generatedID() string { return strings.ToLower(rand.Text()) }
-
 // chooseID returns the id of something new. Only admins choose: for others, "taken" would tell of hidden things.
 func (s *Session) chooseID(wanted *string) (string, error) {
 	if wanted == nil {
-		return generatedID(), nil
+		return store.NewID(), nil
 	}
 	if err := s.requireAdmin("choose an id"); err != nil {
 		return "", err

@@ -145,7 +145,7 @@ func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.
 		return err
 	}
 	if item.Participants == 0 {
-		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: perm.ParticipantsID(item.ID), Name: perm.ParticipantsName}
+		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(), Name: perm.ParticipantsName}
 		if isCreated, err := c.q.CreateGroup(ctx, group); err != nil || !isCreated {
 			return orConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
 		}

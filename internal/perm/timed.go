@@ -1,8 +1,6 @@
 package perm
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"math"
 	"time"
 
@@ -12,12 +10,6 @@ import (
 
 // ParticipantsName names every PARTICIPANTS group.
 const ParticipantsName = "Participants"
-
-// ParticipantsID returns the id of a timed item's PARTICIPANTS group.
-func ParticipantsID(itemID string) string {
-	digest := sha256.Sum256([]byte(itemID))
-	return "participants-" + hex.EncodeToString(digest[:12])
-}
 
 // ParticipantsGrant is what a PARTICIPANTS group holds on its item.
 func ParticipantsGrant(participants, item Key) Grant {

@@ -25,6 +25,7 @@ type Item struct {
 	Content         *Text        `json:"content,omitzero"`
 	Solution        *Text        `json:"solution,omitzero"`
 	DurationSeconds *int32       `json:"durationSeconds,omitzero"`
+	Participants    *GroupRef    `json:"participants,omitzero"`
 	Scope           *ItemRef     `json:"scope,omitzero"`
 	Identifier      ID           `json:"identifier,omitzero"`
 	Scoping         perm.Scoping `json:"scoping,omitzero"`
@@ -34,7 +35,7 @@ type Item struct {
 
 func (r *Item) key() any { return r.ID }
 
-// Check refuses a workspace with no policy, a scoped item with no identifier, and a bad duration.
+// Check refuses a workspace with no policy, a scoped item with no identifier, and bad timing.
 func (r *Item) Check() error {
 	switch {
 	case r.Workspace != nil && !r.Workspace.HasPolicy:
@@ -43,6 +44,8 @@ func (r *Item) Check() error {
 		return fmt.Errorf("an item with the scoping %s needs an identifier", r.Scoping)
 	case r.DurationSeconds != nil:
 		return perm.CheckDuration(int(*r.DurationSeconds))
+	case r.Participants != nil:
+		return fmt.Errorf("only an item with durationSeconds has participants")
 	}
 	return nil
 }

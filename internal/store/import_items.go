@@ -29,6 +29,7 @@ func (m importMapping) items() importTable {
 			importPlain("description", &r.Description), importPlain("content", &r.Content), importPlain("solution", &r.Solution),
 			importPlain("duration_seconds", &r.DurationSeconds),
 			importDerived("participants_key", func() any { return importNullIfZero(r.ID.Participants) }),
+			m.group("", &r.Participants).as("participants_key"),
 			importDerived("scoping", func() any { return string(cmp.Or(r.Scoping, perm.ScopingNone)) }),
 			importText("", &r.Scoping).as(`CASE WHEN identifier IS NOT NULL THEN scoping END`),
 			importDerived("scope_chain", func() any { return m.Placings[r.ID.Key].ScopeChain }),

@@ -95,3 +95,20 @@ func TestExportReportsAFailedWrite(t *testing.T) {
 	err := world.Export(t.Context(), newDatabase(t).DB, writerFunc(func([]byte) (int, error) { return 0, io.ErrClosedPipe }))
 	assert.True(t, errors.Is(err, io.ErrClosedPipe), "got %v", err)
 }
+
+func TestAParticipantsIDIsRandomAndTravelsWithItsItem(t *testing.T) {
+	t.Parallel()
+	from, twin, empty := newDatabase(t), newDatabase(t), newDatabase(t)
+	const ids = `SELECT id FROM groups WHERE type = 'PARTICIPANTS'`
+	from.load(t, item("quiz", `,"durationSeconds":60`), item("hint", ""))
+	twin.load(t, item("quiz", `,"durationSeconds":60`))
+	id, twinID := from.query(t, ids)[0], twin.query(t, ids)[0]
+	require.NotEqual(t, id, twinID)
+	from.load(t, `{"kind":"grant","group":"`+id+`","item":"hint","sourceGroup":"everyone","canView":"INFO"}`)
+
+	file := from.export(t)
+	empty.load(t, file)
+	assert.Equal(t, file, empty.export(t))
+	twin.load(t, file)
+	assert.Equal(t, strings.ReplaceAll(file, id, twinID), twin.export(t))
+}

@@ -13,7 +13,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"canopy/internal/perm"
 	"canopy/internal/record"
 	"canopy/internal/store"
 	"canopy/internal/world"
@@ -56,7 +55,7 @@ func TestWhatIsRefused(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t)
 	db.load(t, everyKind(t))
-	participants := perm.ParticipantsID("contest")
+	const participants = "contestants"
 	// Each file's last line is at fault.
 	for want, lines := range map[string][]string{
 		`group "nobody" is neither in the file nor in the database`: {group("new", "CLUB"), "", membership("new", "nobody")},
@@ -72,7 +71,10 @@ func TestWhatIsRefused(t *testing.T) {
 		`have the type BASE`:                                        {group("admins", "CLUB")},
 		`comes with its timed item`:                                 {group("mine", "PARTICIPANTS")},
 		`is the PARTICIPANTS group of a timed item`:                 {group(participants, "CLUB")},
-		`that id is taken`:                                          {group(perm.ParticipantsID("quiz"), "CLUB"), item("quiz", `,"durationSeconds":5`)},
+		`that id is taken`:                                          {item("quiz", `,"durationSeconds":5,"participants":"lab"`)},
+		`cannot be "twice"`:                                         {item("x", `,"durationSeconds":5,"participants":"twice"`), item("y", `,"durationSeconds":5,"participants":"twice"`)},
+		`both "other" and "contestants"`:                            {membership(participants, "teacher"), item("contest", `,"durationSeconds":5,"participants":"other"`)},
+		`only an item with durationSeconds`:                         {item("contest", `,"participants":"contestants"`)},
 		`membership makes a cycle with what is stored`:              {membership("class", "school")},
 		`membership makes a cycle with itself`:                      {membership("lab", "lab")},
 		`relation makes a cycle with what is stored, line 1`:        {relation("task", "image", ""), relation("image", "course", "")},

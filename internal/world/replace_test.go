@@ -6,8 +6,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-
-	"canopy/internal/perm"
 )
 
 func TestARecordReplacesTheOneWithItsKey(t *testing.T) {
@@ -108,8 +106,8 @@ func TestTimedItems(t *testing.T) {
 		return `{"kind":"additionalTime","item":"quiz","group":"class","seconds":` + seconds + `}`
 	}
 	db.load(t, group("class", "CLASS"), group("u", "USER"), group("v", "USER"), membership("class", "u"),
-		item("quiz", `,"durationSeconds":3600`), addTime("600"), enter("u", ""), enter("v", `,"endsAt":"2030-01-01T09:05:00Z"`))
-	assert.Equal(t, []string{perm.ParticipantsID("quiz") + " quiz 2"}, db.query(t, generatedViews))
+		item("quiz", `,"durationSeconds":3600,"participants":"quizzed"`), addTime("600"), enter("u", ""), enter("v", `,"endsAt":"2030-01-01T09:05:00Z"`))
+	assert.Equal(t, []string{"quizzed quiz 2"}, db.query(t, generatedViews))
 	assert.Equal(t, []string{"10:10", "09:05"}, ends())
 	assert.Equal(t, 2, strings.Count(db.export(t), `"entrant"`))
 

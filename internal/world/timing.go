@@ -23,10 +23,14 @@ type timing struct {
 	retimed map[*record.ItemRef]bool
 }
 
-func (p *plan) addParticipantGroups(ctx context.Context, q *store.Queries) error {
+func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
 	p.untimed, p.retimed = map[perm.Key]perm.Key{}, map[*record.ItemRef]bool{}
-	var timed []*record.Item
-	var groups []*record.GroupRef
+	named := map[perm.Key]string{}
+	for _, group := range p.GroupRefs {
+		if group.Type == perm.TypeParticipants {
+			named[group.Key] = group.ID
+		}
+	}
 	for _, r := range p.Items {
 		switch item := r.ID; {
 		case r.DurationSeconds == nil && item.Participants != 0:
@@ -34,34 +38,32 @@ func (p *plan) addParticipantGroups(ctx context.Context, q *store.Queries) error
 		case r.DurationSeconds != nil:
 			p.retimed[item] = p.durations[item.Key] != int(*r.DurationSeconds)
 			p.durations[item.Key] = int(*r.DurationSeconds)
-			if item.Participants == 0 {
-				timed, groups = append(timed, r), append(groups, &record.GroupRef{ID: perm.ParticipantsID(item.ID)})
-			}
+			p.planParticipants(r, named[item.Participants])
 		}
-	}
-	if err := q.ImportResolveGroups(ctx, groups); err != nil {
-		return err
-	}
-	// Other records may name such a group, for example as a grant's receiver.
-	named := map[string]*record.GroupRef{}
-	for _, group := range groups {
-		named[group.ID] = group
-	}
-	for _, group := range p.GroupRefs {
-		if named[group.ID] != nil {
-			named[group.ID] = group
-		}
-	}
-	for i, r := range timed {
-		group := named[groups[i].ID]
-		if group.Key != 0 {
-			p.problems.add(r.Line(), "a timed item needs the group id %q for its participants, and that id is taken", group.ID)
-		}
-		p.create(group, perm.TypeParticipants)
-		r.ID.Participants = group.Key
-		p.newlyTimed = append(p.newlyTimed, store.Pair[*record.ItemRef, *record.GroupRef]{First: r.ID, Second: group})
 	}
 	return nil
+}
+
+// planParticipants finds or creates a timed item's group. storedID is that of its stored group, if the file uses it.
+func (p *plan) planParticipants(r *record.Item, storedID string) {
+	item, group := r.ID, r.Participants
+	if group == nil {
+		group = &record.GroupRef{ID: store.NewParticipantsID(), Key: item.Participants}
+	}
+	switch {
+	case group.Key != 0 && group.Key != item.Participants:
+		p.problems.add(r.Line(), "participants cannot be %q, as that id is taken", group.ID)
+	case item.Participants == 0:
+		p.create(group, perm.TypeParticipants)
+		item.Participants = group.Key
+		p.newlyTimed = append(p.newlyTimed, store.Pair[*record.ItemRef, *record.GroupRef]{First: item, Second: group})
+	case group.Key == 0:
+		// The file is from another database, where the same group has another id.
+		group.Key, group.Type = item.Participants, perm.TypeParticipants
+		if storedID != "" {
+			p.problems.add(r.Line(), "the file calls this item's participants both %q and %q", group.ID, storedID)
+		}
+	}
 }
 
 // addImpliedRecords adds each PARTICIPANTS group with its grant, and makes a member of each participant.

@@ -63,7 +63,7 @@ func (d *Document) Operation(name string, variables map[string]any) (Operation, 
 }
 
 // checkVariable checks the scalars at every depth of a value. It leaves a wrong structure to the
-// library, which however takes numbers for strings and strings for numbers.
+// library, which however takes numbers for strings, strings for numbers, and enums in any letter case.
 func (d *Document) checkVariable(where string, expected *ast.Type, value any) error {
 	name := expected.Name()
 	switch value := value.(type) {
@@ -87,6 +87,9 @@ func (d *Document) checkVariable(where string, expected *ast.Type, value any) er
 	case string:
 		if name == "Int" || name == "Float" {
 			return fault.BadInput.New("%s: cannot use a string as %s", where, name)
+		}
+		if enum := d.schema.Types[name]; enum.Kind == ast.Enum && enum.EnumValues.ForName(value) == nil {
+			return fault.BadInput.New("%s: %q is not a value of %s", where, value, name)
 		}
 		return checkScalar(where, name, value, d.limits)
 	case json.Number:

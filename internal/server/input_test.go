@@ -81,6 +81,7 @@ func TestValuesOfTheWrongTypeAreBadInput(t *testing.T) {
 	for _, variables := range []apitest.V{
 		{"n": "1"}, {"n": 1.5}, {"n": 1 << 40}, {"n": nil}, {"n": []int{1}}, {"all": nil}, {"all": "yes"},
 		{"f": "x"}, {"f": []any{}}, {"f": apitest.V{"absent": 1}}, {"f": apitest.V{"search": 1}}, {"f": apitest.V{"canView": "ALL"}},
+		{"f": apitest.V{"canView": "content"}}, {"f": apitest.V{"canView": "ſolution"}}, {"f": apitest.V{"canView": 1}},
 		{"f": apitest.V{"ids": []any{nil}}}, {"f": apitest.V{"ids": []any{1.5}}}, {"f": apitest.V{"ids": [][]string{{"a"}}}},
 	} {
 		reply := admin.Send(search, variables)

@@ -48,7 +48,8 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 	// depth has, for each key on the trail, one more than the number of links that lead to it.
 	depth := map[perm.Key]int{}
 	var trail []link
-	cycles := 0
+	// Cycles that differ only in their stored links make the same report.
+	reported := map[Problem]bool{}
 	var visit func(perm.Key)
 	visit = func(key perm.Key) {
 		depth[key] = len(trail) + 1
@@ -56,9 +57,11 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 			trail = append(trail, l)
 			if seen := depth[l.to]; seen == 0 && len(out[l.to]) > 0 {
 				visit(l.to)
-			} else if seen > 0 && cycles < maxProblems {
-				p.reportCycle(noun, trail[seen-1:])
-				cycles++
+			} else if seen > 0 && len(reported) < maxProblems {
+				if problem := describeCycle(noun, trail[seen-1:]); !reported[problem] {
+					reported[problem] = true
+					p.problems.add(problem.Line, "%s", problem.Message)
+				}
 			}
 			trail = trail[:len(trail)-1]
 		}
@@ -69,10 +72,10 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 			visit(l.from)
 		}
 	}
-	return cycles == 0
+	return len(reported) == 0
 }
 
-func (p *plan) reportCycle(noun string, cycle []link) {
+func describeCycle(noun string, cycle []link) Problem {
 	var lines []int
 	for _, l := range cycle {
 		lines = append(lines, l.line)
@@ -90,5 +93,5 @@ func (p *plan) reportCycle(noun string, cycle []link) {
 	if len(others) == 0 {
 		others = []string{"itself"}
 	}
-	p.problems.add(lines[len(lines)-1], "this %s makes a cycle with %s", noun, strings.Join(others, ", "))
+	return Problem{lines[len(lines)-1], fmt.Sprintf("this %s makes a cycle with %s", noun, strings.Join(others, ", "))}
 }

@@ -120,6 +120,15 @@ func TestAUserThatBecomesAGroupCannotCloseACycle(t *testing.T) {
 		db.refuse(t, group("x", "CLUB"), membership("x", "club")))
 }
 
+func TestACycleThroughADiamondIsOneProblem(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t)
+	db.load(t, item("top", ""), item("left", ""), item("right", ""), item("bottom", ""),
+		relation("top", "left", ""), relation("top", "right", ""), relation("left", "bottom", ""), relation("right", "bottom", ""))
+	assert.Equal(t, []world.Problem{{Line: 1, Message: "this relation makes a cycle with what is stored"}},
+		db.refuse(t, relation("bottom", "top", "")))
+}
+
 func TestDryRunOnlyReports(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t)

@@ -98,6 +98,28 @@ func TestVerifyNamesWrongRowsAndRebuildMendsThem(t *testing.T) {
 	at.run("verify")
 }
 
+func TestCommandsThatExpectDataWarnOfAnEmptyDatabase(t *testing.T) {
+	t.Parallel()
+	empty, filled := siteOn(t, pgtest.URL(t)), siteOn(t, pgtest.URL(t))
+	filled.feed(smallWorld, "import", "-")
+	warnings := func(at site, command string) string {
+		p := at.start(nil, command)
+		require.Zero(t, p.wait())
+		return p.stderr.String()
+	}
+	for _, command := range []string{"export", "verify", "rebuild"} {
+		assert.Contains(t, warnings(empty, command), "this database is empty", command)
+		assert.Empty(t, warnings(filled, command), command)
+	}
+}
+
+func TestAWrongArgumentIsAnsweredWithARightOne(t *testing.T) {
+	t.Parallel()
+	at := privateSite(t)
+	assert.Contains(t, at.fail("export", "world.jsonl"), "canopy export > FILE")
+	assert.Contains(t, at.fail("import", "--time-zone", "Paris", "-"), "Europe/Paris")
+}
+
 func TestABadWorldFileIsReportedWithItsLine(t *testing.T) {
 	t.Parallel()
 	at := siteOn(t, pgtest.URL(t))

@@ -21,8 +21,22 @@ func databaseCommand(shared *common, use, short string, work func(*cobra.Command
 	}
 }
 
+// dataCommand is a databaseCommand that expects data. A mistyped folder must not pass for a good backup or restore.
+func dataCommand(shared *common, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
+	return databaseCommand(shared, use, short, func(cmd *cobra.Command, db *store.DB) error {
+		_, hasData, err := db.Primary().DemoState(cmd.Context())
+		if err != nil {
+			return err
+		}
+		if !hasData {
+			fmt.Fprintln(cmd.ErrOrStderr(), "Warning: this database is empty, admins aside. If it should not be, check --data-dir and --database-url.")
+		}
+		return work(cmd, db)
+	})
+}
+
 func verifyCommand(shared *common) *cobra.Command {
-	return databaseCommand(shared, "verify", "Compare the generated permissions with a rebuild; name the rows that differ, and exit with 1 if any do",
+	return dataCommand(shared, "verify", "Compare the generated permissions with a rebuild; name the rows that differ, and exit with 1 if any do",
 		func(cmd *cobra.Command, db *store.DB) error {
 			out := cmd.OutOrStdout()
 			differences, err := propagate.Verify(cmd.Context(), db, func(d propagate.Difference) { fmt.Fprintln(out, d) })
@@ -38,7 +52,7 @@ func verifyCommand(shared *common) *cobra.Command {
 }
 
 func rebuildCommand(shared *common) *cobra.Command {
-	return databaseCommand(shared, "rebuild", "Compute the generated permissions again from the grants",
+	return dataCommand(shared, "rebuild", "Compute the generated permissions again from the grants",
 		func(cmd *cobra.Command, db *store.DB) error {
 			if err := propagate.Rebuild(cmd.Context(), db); err != nil {
 				return err

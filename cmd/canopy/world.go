@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -23,7 +24,7 @@ func importCommand(shared *common) *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if zone != "" {
 				if options.TimeZone, err = time.LoadLocation(zone); err != nil {
-					return err
+					return fmt.Errorf("%w: give a name such as Europe/Paris or UTC", err)
 				}
 			}
 			input := os.Stdin
@@ -65,13 +66,19 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 
 func exportCommand(shared *common) *cobra.Command {
 	var includeAudit bool
-	cmd := databaseCommand(shared, "export", "Print one snapshot of the data as a world file",
+	cmd := dataCommand(shared, "export", "Print one snapshot of the data as a world file",
 		func(cmd *cobra.Command, db *store.DB) error {
 			if includeAudit {
 				return world.ExportWithAudit(cmd.Context(), db, cmd.OutOrStdout())
 			}
 			return world.Export(cmd.Context(), db, cmd.OutOrStdout())
 		})
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) > 0 {
+			return errors.New("export takes no argument, and prints the world: canopy export > FILE")
+		}
+		return nil
+	}
 	cmd.Flags().BoolVar(&includeAudit, "include-audit", false, "add the audit log")
 	return cmd
 }

@@ -125,7 +125,7 @@ func (s *Session) managedGroup(ctx context.Context, id string, needed perm.Manag
 func (s *Session) userOrVisibleGroup(ctx context.Context, id string) (*party, error) {
 	group, err := s.anyGroup(ctx, id)
 	if err == nil && (group == nil || !group.isSeen && group.Type != perm.TypeUser) {
-		return nil, notFound("group", id)
+		return nil, fault.NotFound.New("user or group %q was not found; a user exists once it has signed in, or was created or imported", id)
 	}
 	return group, err
 }

@@ -171,7 +171,7 @@ func (c *change) narrow(ctx context.Context, n narrowing, write func() error) (p
 	}
 	pruned = Pruned{len(stranded), len(relations)}
 	if !n.mayPrune && pruned != (Pruned{}) {
-		return pruned, fault.Conflict.New("%d annotations would be hidden from their authors, and %d relations would join different authors' private items; set prune to delete them",
+		return pruned, fault.Conflict.New("annotations that would be hidden from their authors: %d; relations that would join different authors' private items: %d; set prune to delete them",
 			len(stranded), len(relations)).With("annotations", len(stranded)).With("relations", len(relations))
 	}
 	_, itemIDs, err := c.q.Names(ctx, nil, mapped(stranded, func(a store.Annotation) Key { return a.Item }))

@@ -37,14 +37,13 @@ type Times struct {
 
 // Parse reads a time. A date alone is the start of that day.
 func (t *Times) Parse(text string) (instant.Time, error) {
-	exact, notATime := instant.Parse(text)
-	if notATime == nil {
+	if exact, err := instant.Parse(text); err == nil {
 		return exact, nil
 	}
 	plain := namedMonth.ReplaceAllStringFunc(strings.ToUpper(strings.Join(strings.Fields(text), " ")), numberMonth)
 	parts := timeSpelling.FindStringSubmatch(plain)
 	if parts == nil {
-		return instant.Never, notATime
+		return instant.Never, fmt.Errorf("%q is not a date or a time, such as 2030-01-31 or 2030-01-31T09:00:00Z", text)
 	}
 	date, isAmbiguous := isoDate(parts[1], parts[2], parts[3])
 	if isAmbiguous {

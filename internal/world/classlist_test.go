@@ -69,7 +69,7 @@ const notWestern = "line 2: the text is not valid UTF-8, and the file does not l
 var badCSV = map[string]string{
 	"Title\n\ngroup,member,expiresAt\ng,a,03/04/2027":         `line 4: expiresAt: the date in "03/04/2027" is ambiguous`,
 	"group,member,expiresAt\ng,a,31/07/27":                    `line 2: expiresAt: the date in "31/07/27" is ambiguous`,
-	"group,member,expiresAt\ng,a,46599":                       `line 2: expiresAt: "46599" is not an RFC 3339 time`,
+	"group,member,expiresAt\ng,a,46599":                       `line 2: expiresAt: "46599" is not a date or a time`,
 	"\ngroup,member,email\ng,a,b":                             `line 2: unknown column "email"`,
 	"group,member,Member":                                     `line 1: column "Member" comes twice`,
 	"group,member\ng,a,b":                                     `line 2: "b" is in column 3, which has no header`,

@@ -130,7 +130,7 @@ var badJSON = map[string]string{
 	`{"kind":"membership","group":"a","member":"b","expires":null}`:                 `unknown field "expires"`,
 	`{"kind":"membership","group":"a","member":"b","expiresAt":"03/04/2027"}`:       `expiresAt: the date in "03/04/2027" is ambiguous`,
 	`{"kind":"membership","group":"a","member":"b","expiresAt":"2027-04-03T10:00"}`: `has no offset`,
-	`{"kind":"membership","group":"a","member":"b","expiresAt":1800000000}`:         `is not an RFC 3339 time`,
+	`{"kind":"membership","group":"a","member":"b","expiresAt":1800000000}`:         `is not a date or a time`,
 	`{"kind":"latestToken","user":"a","issuedAt":"2027-02-30T00:00:00Z"}`:           `is not a day and time that exists`,
 	`{"kind":"manager","group":"a","manager":"b","canManage":"ALL"}`:                `canManage: "ALL" is not one of [NONE MEMBERSHIPS`,
 	`{"kind":"manager","group":"a","manager":"b","canManage":1}`:                    `canManage: it must be a name in quotes`,

@@ -17,7 +17,7 @@ const demoTokenLifetime = 30 * 24 * time.Hour
 func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	var users []server.DemoUser
 	for _, user := range demo.Users {
-		token, err := config.Sign(auth.Token{UserID: user.ID, Lifetime: demoTokenLifetime})
+		token, err := config.Sign(auth.Token{UserID: user.ID, Lifetime: demoTokenLifetime, IsClaimless: true})
 		if err != nil {
 			return nil, fmt.Errorf("sign the demo's users in: %w", err)
 		}

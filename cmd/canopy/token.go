@@ -67,6 +67,7 @@ func tokenCommand(shared *common) *cobra.Command {
 					return fmt.Errorf("the claims are not a JSON object: %w", err)
 				}
 			}
+			token.IsClaimless = len(token.Claims) == 0
 			config, err := signIn.resolve(shared)
 			if err != nil {
 				return err

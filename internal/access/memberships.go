@@ -53,6 +53,9 @@ func (s *Session) AddMember(ctx context.Context, in AddMemberInput, preview Prev
 			// An admin's word makes a membership outlast the claim that made it.
 			membership.ExpiresAt, membership.IsAutomatic = old.ExpiresAt, old.IsAutomatic && !c.user.IsAdmin()
 		}
+		if membership.IsAutomatic {
+			membership.Signer = old.Signer
+		}
 		assignOrClear(&membership.ExpiresAt, in.ExpiresAt)
 		return c.writeMembership(ctx, group.Group, member.Group, old, membership)
 	})

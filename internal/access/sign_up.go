@@ -16,6 +16,25 @@ func (s *Service) signUp(ctx context.Context, caller Caller, now instant.Time) e
 	})
 }
 
+// takeName gives the token's name to a user that is still named by its id, such as one from a class list with no names.
+// It reports whether the session may be out of date as a result.
+func (s *Service) takeName(ctx context.Context, session *Session) (isStale bool, err error) {
+	id, name := session.caller.UserID, session.caller.Name
+	if !session.user.IsUnnamed || name == "" || name == id || session.checkTitle("name", &name) != nil {
+		return false, nil
+	}
+	return true, s.operate(ctx, "signUp", id, session.now, func(c *change) error {
+		user, err := c.q.GroupByID(ctx, id, c.now)
+		if err != nil || user == nil || user.Name != id {
+			return err
+		}
+		before := groupSnapshot(user)
+		user.Name = name
+		c.record(aboutGroup(user, nil), before, groupSnapshot(user))
+		return c.q.UpdateGroup(ctx, user)
+	})
+}
+
 // ensureUser returns the group with this id, which it creates as a user if there is none.
 func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group, error) {
 	if name == "" || c.checkTitle("name", &name) != nil {

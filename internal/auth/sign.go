@@ -9,6 +9,9 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
+// claimlessMark is the claim that marks a token as saying nothing of the user's groups.
+const claimlessMark = "canopy_claimless"
+
 // Token describes a token to sign.
 type Token struct {
 	UserID string
@@ -17,6 +20,8 @@ type Token struct {
 	Lifetime time.Duration
 	// Claims are added to the standard ones.
 	Claims map[string]any
+	// IsClaimless marks the token as saying nothing of the user's groups, so that it ends no automatic membership.
+	IsClaimless bool
 }
 
 // Sign returns an HS256 token, issued now, that a Verifier with the same Config accepts.
@@ -39,8 +44,25 @@ func (c Config) Sign(token Token) (string, error) {
 	if token.Name != "" {
 		claims["name"] = token.Name
 	}
+	if token.IsClaimless {
+		claims[claimlessMark] = true
+	}
 	if c.Audience != "" {
 		claims["aud"] = c.Audience
 	}
 	return jwt.NewWithClaims(jwt.SigningMethodHS256, claims).SignedString(c.Secret)
+}
+
+// looksClaimless reports whether a token's header and payload are, byte for byte, what `canopy token` wrote for
+// a user with no claims before it marked such tokens.
+func looksClaimless(signedPart string, claims jwt.MapClaims) bool {
+	standard := jwt.MapClaims{"sub": claims["sub"], "iat": claims["iat"], "exp": claims["exp"]}
+	if audience, isText := claims["aud"].(string); isText {
+		standard["aud"] = audience
+	}
+	if len(claims) != len(standard) {
+		return false
+	}
+	spelling, err := jwt.NewWithClaims(jwt.SigningMethodHS256, standard).SigningString()
+	return err == nil && spelling == signedPart
 }

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -13,6 +14,7 @@ import (
 
 	"canopy/internal/access"
 	"canopy/internal/fault"
+	"canopy/internal/perm"
 )
 
 const (
@@ -84,7 +86,7 @@ func (v *Verifier) Verify(ctx context.Context, token string) (Identity, error) {
 		return Identity{}, fault.Unauthenticated.New("the token is longer than %d bytes", maxTokenBytes)
 	}
 	claims := jwt.MapClaims{}
-	_, err := v.parser.ParseWithClaims(token, claims, func(t *jwt.Token) (any, error) {
+	parsed, err := v.parser.ParseWithClaims(token, claims, func(t *jwt.Token) (any, error) {
 		if t.Method.Alg() == secretAlgorithm {
 			return v.config.Secret, nil
 		}
@@ -105,6 +107,12 @@ func (v *Verifier) Verify(ctx context.Context, token string) (Identity, error) {
 	// The signature is left out of the digest: an ECDSA signature has a second valid form.
 	signed := token[:strings.LastIndexByte(token, '.')]
 	identity := Identity{Caller: access.Caller{UserID: subject, Claims: claims, TokenDigest: sha256.Sum256([]byte(signed))}}
+	identity.Caller.Signer = perm.Signer{Name: cmp.Or(v.config.Issuer, perm.UnnamedProvider), IsDefault: true}
+	if parsed.Method.Alg() == secretAlgorithm {
+		identity.Caller.Signer = perm.Signer{Name: perm.SecretSigner, IsDefault: !v.config.HasProvider()}
+		identity.Caller.IsClaimless = claims[claimlessMark] == true
+		identity.Caller.LooksClaimless = looksClaimless(signed, claims)
+	}
 	if name, _ := claims["name"].(string); isText(name) && len(name) <= maxNameBytes {
 		identity.Caller.Name = strings.TrimSpace(name)
 	}

@@ -12,8 +12,10 @@ type Subject struct {
 	Type GroupType
 	// IsAnonymous marks the caller with no token. Its Key is Everyone.
 	IsAnonymous bool
-	At          instant.Time
-	Ancestors   []Key
+	// IsUnnamed says that the group is still named by its id.
+	IsUnnamed bool
+	At        instant.Time
+	Ancestors []Key
 	// Scoped holds the ancestors' scoped grants.
 	Scoped []ScopedGrant
 	// Stewarded lists the workspaces over which it holds StewardLevel.

@@ -38,6 +38,7 @@ type Membership struct {
 	Member      *GroupRef    `json:"member"`
 	ExpiresAt   instant.Time `json:"expiresAt,omitzero"`
 	IsAutomatic bool         `json:"isAutomatic,omitzero"`
+	Signer      Text         `json:"signer,omitzero"`
 }
 
 func (r *Membership) key() any { return [2]*GroupRef{r.Group, r.Member} }
@@ -160,12 +161,29 @@ type LatestToken struct {
 	Head
 	User     *GroupRef    `json:"user"`
 	IssuedAt instant.Time `json:"issuedAt"`
+	Signer   Text         `json:"signer,omitzero"`
+	LeftOut  []Text       `json:"leftOut,omitempty"`
 }
 
-func (r *LatestToken) key() any { return r.User }
+func (r *LatestToken) key() any { return [3]any{r.User, r.Signer, fmt.Sprintf("%q", r.LeftOutNames())} }
 
-// Check refuses a group that is not a user.
-func (r *LatestToken) Check() error { return checkType("user", r.User, perm.TypeUser) }
+// LeftOutNames lists the claims that the token left out, as they are stored.
+func (r *LatestToken) LeftOutNames() []string {
+	names := make([]string, len(r.LeftOut))
+	for i, name := range r.LeftOut {
+		names[i] = string(name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// Check refuses a group that is not a user, and names that are too long to be indexed.
+func (r *LatestToken) Check() error {
+	if len(r.Signer) > perm.MaxSignerBytes || !perm.LeftOut(r.LeftOutNames()).IsStorable() {
+		return fmt.Errorf("signer or leftOut is longer than that of any token")
+	}
+	return checkType("user", r.User, perm.TypeUser)
+}
 
 func checkJoinable(group *GroupRef) error {
 	if err := perm.CheckJoinable(group.group()); err != nil {

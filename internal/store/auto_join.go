@@ -26,23 +26,39 @@ func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group Key, rules []p
 		args{"group": group, "claims": claims, "values": values})
 }
 
-// ExaminedTokens is the latest iat seen for a user, and the tokens with it that were examined under one version of the rules.
+// ExaminedTokens is the latest iat seen among a user's tokens of one kind, and the tokens with that iat that were
+// examined under one version of the rules.
 type ExaminedTokens struct {
-	IssuedAt instant.Time
-	Version  int64
-	Digests  [][]byte
+	perm.SeenToken
+	Version int64
+	Digests [][]byte
 }
 
-// ExaminedTokens returns a user's, or nil.
-func (q *Queries) ExaminedTokens(ctx context.Context, user Key) (*ExaminedTokens, error) {
+// ExaminedTokens returns those of a user that bear on a token of this signer.
+func (q *Queries) ExaminedTokens(ctx context.Context, user Key, signer string) ([]ExaminedTokens, error) {
 	var row ExaminedTokens
-	read := reader[ExaminedTokens]{`issued_at, auto_join_version, digests`, []any{orNever(&row.IssuedAt), &row.Version, &row.Digests}, func() ExaminedTokens { return row }}
-	return selectOne(ctx, q, read, `examined_tokens WHERE user_key = @user`, args{"user": user})
+	read := reader[ExaminedTokens]{
+		`signer, left_out, issued_at, auto_join_version, digests`,
+		[]any{&row.Signer, (*[]string)(&row.LeftOut), orNever(&row.IssuedAt), &row.Version, &row.Digests},
+		func() ExaminedTokens { return row },
+	}
+	return selectAll(ctx, q, read, `examined_tokens WHERE user_key = @user AND signer IN (@signer, @any_signer)`,
+		args{"user": user, "signer": signer, "any_signer": perm.AnySigner})
 }
 
-// SaveExaminedTokens creates or replaces a user's.
+// SaveExaminedTokens creates or replaces a user's tokens of one kind.
 func (q *Queries) SaveExaminedTokens(ctx context.Context, user Key, tokens ExaminedTokens) error {
-	return q.exec(ctx, `INSERT INTO examined_tokens VALUES (@user, @issued_at, @version, @digests)
-		ON CONFLICT (user_key) DO UPDATE SET issued_at = @issued_at, auto_join_version = @version, digests = @digests`,
-		args{"user": user, "issued_at": tokens.IssuedAt, "version": tokens.Version, "digests": tokens.Digests})
+	return q.exec(ctx, `INSERT INTO examined_tokens (user_key, signer, left_out, issued_at, auto_join_version, digests)
+		VALUES (@user, @signer, @left_out, @issued_at, @version, @digests)
+		ON CONFLICT (user_key, signer, left_out)
+		DO UPDATE SET issued_at = @issued_at, auto_join_version = @version, digests = @digests`,
+		args{
+			"user": user, "signer": tokens.Signer, "left_out": append([]string{}, tokens.LeftOut...),
+			"issued_at": tokens.IssuedAt, "version": tokens.Version, "digests": tokens.Digests,
+		})
+}
+
+// PredatesTokenMarks reports whether a `canopy token` that did not yet mark its tokens may have run at this time.
+func (q *Queries) PredatesTokenMarks(ctx context.Context, issuedAt instant.Time) (bool, error) {
+	return q.one(ctx, `SELECT FROM settings WHERE @issued_at < unmarked_tokens_until`, args{"issued_at": issuedAt})
 }

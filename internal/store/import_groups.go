@@ -30,6 +30,7 @@ func (m importMapping) memberships() importTable {
 		rest: []importColumn{
 			importTime("expires_at", &r.ExpiresAt),
 			importPlain("is_automatic", &r.IsAutomatic),
+			importText("signer", &r.Signer),
 			importDerived("is_in_team", func() any { return r.Group.Type == perm.TypeTeam }),
 			importDerived("is_of_user", func() any { return r.Member.Type == perm.TypeUser }),
 			importDerived("is_swept", func() any { return false }),
@@ -102,8 +103,12 @@ func (m importMapping) autoJoinRules() importTable {
 func (m importMapping) latestTokens() importTable {
 	var r record.LatestToken
 	return importRows(&r, m.LatestTokens, importTable{
-		name: "examined_tokens", order: "user_key",
-		key:  []importColumn{m.group("user_key", &r.User)},
+		name: "examined_tokens", order: "user_key, signer, left_out",
+		key: []importColumn{
+			m.group("user_key", &r.User),
+			importText("signer", &r.Signer),
+			{name: "left_out", value: func() any { return r.LeftOutNames() }, target: &r.LeftOut},
+		},
 		rest: []importColumn{importTime("issued_at", &r.IssuedAt), importDerived("digests", func() any { return [][]byte{} })},
 	})
 }

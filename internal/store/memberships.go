@@ -19,6 +19,8 @@ type Membership struct {
 	IsOfUser      bool         `json:"-"`
 	IsAutomatic   bool         `json:"isAutomatic"`
 	IsSwept       bool         `json:"-"`
+	// Signer signed the token that made an automatic membership. It is empty if that is not known.
+	Signer string `json:"-"`
 }
 
 // NewMembership returns a membership that never expires.
@@ -32,8 +34,11 @@ func (m *Membership) IsLive(now instant.Time) bool { return m != nil && now.Befo
 func readMembership() reader[Membership] {
 	var row Membership
 	return reader[Membership]{
-		`m.group_key, m.member_key, m.expires_at, m.is_in_team, m.is_of_user, m.is_automatic, m.is_swept`,
-		[]any{&row.Group, &row.Member, orNever(&row.ExpiresAt), &row.IsInTeam, &row.IsOfUser, &row.IsAutomatic, &row.IsSwept},
+		`m.group_key, m.member_key, m.expires_at, m.is_in_team, m.is_of_user, m.is_automatic, m.is_swept, m.signer`,
+		[]any{
+			&row.Group, &row.Member, orNever(&row.ExpiresAt), &row.IsInTeam, &row.IsOfUser,
+			&row.IsAutomatic, &row.IsSwept, &row.Signer,
+		},
 		func() Membership { return row },
 	}
 }

@@ -11,14 +11,14 @@ import (
 // fromSubject has each group as s, with its ancestors at @at.
 const fromSubject = `groups s CROSS JOIN LATERAL (SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys OFFSET 0) ancestors`
 
-var subjectColumns = `s.key, s.type, ancestors.keys,
+var subjectColumns = `s.key, s.type, s.name = s.id, ancestors.keys,
 	(SELECT json_agg(json_build_object('group', group_key, 'action', action, 'itemType', item_type, 'scope', scope_key, 'item', item_key) ORDER BY key)
 		FROM scoped_grants WHERE group_key = ANY(ancestors.keys)),
 	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_managed_by(ancestors.keys, ` + strconv.Itoa(int(perm.StewardLevel)) + `::smallint, @at) END`
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	return reader[*perm.Subject]{subjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.Ancestors, &row.Scoped, &row.Stewarded}, func() *perm.Subject {
+	return reader[*perm.Subject]{subjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, &row.Scoped, &row.Stewarded}, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
 		return &subject

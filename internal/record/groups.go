@@ -162,7 +162,7 @@ type LatestToken struct {
 	User     *GroupRef    `json:"user"`
 	IssuedAt instant.Time `json:"issuedAt"`
 	Signer   Text         `json:"signer,omitzero"`
-	LeftOut  []Text       `json:"leftOut,omitempty"`
+	LeftOut  []Text       `json:"leftOut,omitzero"`
 }
 
 func (r *LatestToken) key() any { return [3]any{r.User, r.Signer, fmt.Sprintf("%q", r.LeftOutNames())} }

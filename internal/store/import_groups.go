@@ -107,9 +107,13 @@ func (m importMapping) latestTokens() importTable {
 		key: []importColumn{
 			m.group("user_key", &r.User),
 			importText("signer", &r.Signer),
-			{name: "left_out", value: func() any { return r.LeftOutNames() }, target: &r.LeftOut},
+			importDerived("left_out", func() any { return r.LeftOutNames() }),
 		},
-		rest: []importColumn{importTime("issued_at", &r.IssuedAt), importDerived("digests", func() any { return [][]byte{} })},
+		rest: []importColumn{
+			importPlain("left_out", &r.LeftOut).as(`NULLIF(left_out, '{}')`),
+			importTime("issued_at", &r.IssuedAt),
+			importDerived("digests", func() any { return [][]byte{} }),
+		},
 	})
 }
 

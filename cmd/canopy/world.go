@@ -16,7 +16,7 @@ import (
 
 func importCommand(shared *common) *cobra.Command {
 	var options world.Options
-	var zone string
+	var zone, encoding string
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Store all of a world file or class list, or none of it; - reads standard input",
@@ -26,6 +26,9 @@ func importCommand(shared *common) *cobra.Command {
 				if options.TimeZone, err = time.LoadLocation(zone); err != nil {
 					return fmt.Errorf("%w: give a name such as Europe/Paris or UTC", err)
 				}
+			}
+			if options.Encoding, err = world.ParseEncoding(encoding); err != nil {
+				return err
 			}
 			input := os.Stdin
 			if args[0] != "-" {
@@ -40,7 +43,10 @@ func importCommand(shared *common) *cobra.Command {
 	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "check the file and report, but store nothing")
 	cmd.Flags().StringVar(&zone, "time-zone", "",
 		"zone of times with no offset, such as Europe/Paris; without it a class list's are in UTC, and a world file's are refused")
-	options.IDBytes = limits.Default().IDBytes
+	cmd.Flags().StringVar(&encoding, "encoding", "",
+		"encoding of a file with no byte-order mark, such as windows-1251 or shift_jis; without it UTF-8, or else Windows-1252")
+	options.IDBytes, options.TitleBytes = limits.Default().IDBytes, limits.Default().TitleBytes
+	cmd.Flags().Var((*count)(&options.TitleBytes), string(limits.TitleBytes), "bytes in a title or a name, past which the import warns")
 	cmd.Flags().Var((*count)(&options.IDBytes), string(limits.IDBytes), "bytes in an id")
 	return cmd
 }

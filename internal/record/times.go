@@ -54,25 +54,47 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	if second == "60" {
 		second, leap = "59", time.Second
 	}
-	layout, zone := "2006-1-2 15:04:05", time.UTC
+	layout, isLocal := "2006-1-2 15:04:05", offset == ""
 	if half != "" {
 		layout = "2006-1-2 3:04:05PM"
 	}
 	switch {
-	case offset == "" && t.Zone == nil:
+	case isLocal && t.Zone == nil:
 		return instant.Never, fmt.Errorf("%q has no offset, so it is ambiguous; write it like 2030-01-31T09:00:00Z, or give the import a time zone", text)
-	case offset == "":
-		zone, t.UsedZone = t.Zone, true
+	case isLocal:
+		t.UsedZone = true
 	case offset[0] == '+' || offset[0] == '-':
 		layout, offset = layout+"-0700", (strings.Replace(offset, ":", "", 1) + "00")[:5]
 	default:
 		offset = ""
 	}
-	parsed, err := time.ParseInLocation(layout, date+" "+hour+":"+minute+":"+second+fraction+half+offset, zone)
+	parsed, err := time.Parse(layout, date+" "+hour+":"+minute+":"+second+fraction+half+offset)
+	if isLocal {
+		parsed = firstInstantOf(parsed, t.Zone)
+	}
 	if err != nil || parsed.UTC().Year() < 1 {
 		return instant.Never, fmt.Errorf("%q is not a day and time that exists", text)
 	}
 	return instant.Of(parsed.Add(leap)), nil
+}
+
+// firstInstantOf returns the first instant at which the zone's clocks show this reading, which is given as UTC.
+// If the clocks skip the reading, it returns the instant at which they do. The time package promises neither.
+func firstInstantOf(reading time.Time, zone *time.Location) time.Time {
+	const longerThanAnyOffset = 24 * time.Hour
+	// Each turn looks at one period in which the zone's offset stays the same.
+	for from := reading.Add(-longerThanAnyOffset).In(zone); ; {
+		_, offset := from.Zone()
+		_, until := from.ZoneBounds()
+		candidate := reading.Add(-time.Duration(offset) * time.Second)
+		if candidate.Before(from) {
+			return from
+		}
+		if !until.After(from) || candidate.Before(until) {
+			return candidate
+		}
+		from = until
+	}
 }
 
 // isoDate puts the three numbers of a date in order. With the year last, only one order of the others may make sense.

@@ -7,20 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
-	"strings"
 	"time"
-	"unicode"
 
 	"canopy/internal/record"
-)
-
-// The columns of a class list, as columnName spells them.
-const (
-	groupColumn  = "group"
-	memberColumn = "member"
-	nameColumn   = "name"
-	expiryColumn = "expiresat"
 )
 
 // rollEntry is a member in a class list. Its name may be empty.
@@ -78,36 +67,6 @@ func newCSVReader(text []byte, delimiter rune) *csv.Reader {
 	return reader
 }
 
-// findHeader returns the first line that names both required columns, or -1. What is above it is a title.
-func findHeader(lines [][]byte) (line int, delimiter rune) {
-	const tallestTitle = 100
-	for i, text := range lines[:min(len(lines), tallestTitle)] {
-		for _, delimiter := range ",;\t|" {
-			if cells, _ := newCSVReader(text, delimiter).Read(); isHeader(cells) {
-				return i, delimiter
-			}
-		}
-	}
-	return -1, 0
-}
-
-func isHeader(cells []string) bool {
-	has := func(name string) bool {
-		return slices.ContainsFunc(cells, func(cell string) bool { return columnName(cell) == name })
-	}
-	return has(groupColumn) && has(memberColumn)
-}
-
-// columnName makes one name of "Expires at", "expires_at" and "expiresAt".
-func columnName(cell string) string {
-	return strings.Map(func(c rune) rune {
-		if unicode.IsSpace(c) || c == '_' || c == '-' {
-			return -1
-		}
-		return unicode.ToLower(c)
-	}, cell)
-}
-
 // otherFormat recognises, by its first line, a file that people may mistake for one that can be imported.
 func otherFormat(line []byte) string {
 	start := func(prefix string) bool { return bytes.HasPrefix(trim(line), []byte(prefix)) }
@@ -141,20 +100,6 @@ func (l *classList) readRows(reader *csv.Reader, linesAbove int) {
 	}
 }
 
-func (l *classList) readHeader(line int, cells []string) {
-	for _, cell := range cells {
-		name := columnName(cell)
-		switch {
-		case name == "":
-		case !slices.Contains([]string{groupColumn, memberColumn, nameColumn, expiryColumn}, name):
-			l.problems.add(line, "unknown column %q; a class list has group, member, and perhaps name and expiresAt", cell)
-		case slices.Contains(l.columns, name):
-			l.problems.add(line, "column %q comes twice", cell)
-		}
-		l.columns = append(l.columns, name)
-	}
-}
-
 func (l *classList) readRow(line int, cells []string) error {
 	row := map[string]string{}
 	for i, cell := range cells {
@@ -162,7 +107,7 @@ func (l *classList) readRow(line int, cells []string) error {
 		case cell == "":
 		case i >= len(l.columns) || l.columns[i] == "":
 			return fmt.Errorf("%q is in column %d, which has no header", cell, i+1)
-		default:
+		case l.columns[i] != skippedColumn:
 			row[l.columns[i]] = cell
 		}
 	}

@@ -7,8 +7,10 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/unicode"
 )
 
 const cleanCSV = `group,member,name,expiresAt
@@ -64,13 +66,45 @@ func TestAClassListSaysWhatItAssumed(t *testing.T) {
 	assert.Contains(t, meaning(t, text, Options{TimeZone: time.FixedZone("", 7200)}), "2027-07-30T22:00:00Z")
 }
 
+func TestOtherColumnsAreSkippedWithANote(t *testing.T) {
+	const text = "Email,group,role,member,date,name,names\na@example.org,7a,pupil,a,x,A,y\nnobody@example.org,,,,,,"
+	assert.Equal(t, meaning(t, "group,member,name\n7a,a,A", Options{}), meaning(t, text, Options{}))
+	file, err := Read(strings.NewReader(text), Options{})
+	require.NoError(t, err)
+	require.Len(t, file.notes, 1)
+	assert.Contains(t, file.notes[0], `skipped: "Email", "role", "date", "names"`)
+}
+
+func TestAnOptionNamesTheEncoding(t *testing.T) {
+	for name, c := range map[string]struct {
+		encoding encoding.Encoding
+		text     string
+	}{
+		"windows-1251": {charmap.Windows1251, "Ученик"},
+		"Shift JIS":    {japanese.ShiftJIS, "表ソ能"},
+		"cp932":        {japanese.ShiftJIS, "ゼミ"},
+		"cp850":        {charmap.CodePage850, "Élève"},
+		"utf8":         {unicode.UTF8, "Élève"},
+		"koi8-r":       {unicode.UTF8BOM, "The mark wins: é"},
+	} {
+		named, err := ParseEncoding(name)
+		require.NoError(t, err)
+		file := encode("group,member,name\ng,m,"+c.text, c.encoding)
+		assert.Contains(t, meaning(t, file, Options{Encoding: named}), "m="+c.text+"\n")
+	}
+	_, err := ParseEncoding("ansi")
+	assert.ErrorContains(t, err, `the encoding "ansi" is unknown`)
+}
+
 const notWestern = "line 2: the text is not valid UTF-8, and the file does not look like Windows-1252"
 
 var badCSV = map[string]string{
 	"Title\n\ngroup,member,expiresAt\ng,a,03/04/2027":         `line 4: expiresAt: the date in "03/04/2027" is ambiguous`,
 	"group,member,expiresAt\ng,a,31/07/27":                    `line 2: expiresAt: the date in "31/07/27" is ambiguous`,
 	"group,member,expiresAt\ng,a,46599":                       `line 2: expiresAt: "46599" is not a date or a time`,
-	"\ngroup,member,email\ng,a,b":                             `line 2: unknown column "email"`,
+	"\ngroup,member,expires\ng,a,b":                           `line 2: column "expires" looks like a misspelling of "expiresAt"`,
+	"group,member,Exprires at":                                `line 1: column "Exprires at" looks like a misspelling of "expiresAt"`,
+	"group,member,nmae":                                       `line 1: column "nmae" looks like a misspelling of "name"`,
 	"group,member,Member":                                     `line 1: column "Member" comes twice`,
 	"group,member\ng,a,b":                                     `line 2: "b" is in column 3, which has no header`,
 	"group,member,name\ng,a,\"two\nlines\"\n,b,":              `line 4: group: it cannot be empty`,

@@ -3,10 +3,51 @@ package world
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode"
+
+	"canopy/internal/fault"
 )
+
+// Encoding is the character encoding that an operator says a file has.
+type Encoding struct {
+	name string
+	// encoding is nil for UTF-8, which needs no converting.
+	encoding encoding.Encoding
+}
+
+// encodingAliases has names in common use that neither the web's list nor IANA's knows.
+var encodingAliases = map[string]string{
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1", "macroman": "macintosh",
+}
+
+// ParseEncoding finds an encoding by any of its usual names. It returns nil for an empty name.
+func ParseEncoding(name string) (*Encoding, error) {
+	if name == "" {
+		return nil, nil
+	}
+	label := strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), " ", "-")
+	if alias, isAlias := encodingAliases[label]; isAlias {
+		label = alias
+	}
+	found, err := htmlindex.Get(label)
+	if err != nil {
+		found, err = ianaindex.IANA.Encoding(label)
+	}
+	if err != nil || found == nil || found == encoding.Replacement {
+		return nil, fault.BadInput.New("the encoding %q is unknown; give a name such as windows-1251 or shift_jis", name)
+	}
+	if found == unicode.UTF8 {
+		return &Encoding{name: "UTF-8"}, nil
+	}
+	return &Encoding{name, found}, nil
+}
 
 // misread matches what Windows-1252 makes of text in other encodings, and Western European text hardly ever has.
 var misread = regexp.MustCompile(`[^[:ascii:]]{4}` + // a word in another script
@@ -22,7 +63,8 @@ func (r *reading) convertCodePage(first int, lines [][]byte) bool {
 	for i, text := range lines {
 		lines[i], _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
 		if misread.Match(lines[i]) {
-			r.problems.add(first+firstInvalid, "the text is not valid UTF-8, and the file does not look like Windows-1252; save it as CSV in UTF-8")
+			r.problems.add(first+firstInvalid, "the text is not valid UTF-8, and the file does not look like Windows-1252; save it as CSV in UTF-8, "+
+				"or name its encoding, such as windows-1251 or shift_jis")
 			return false
 		}
 	}

@@ -203,7 +203,7 @@ func TestAClassListFillsGroups(t *testing.T) {
 		db.refuse(t, "group,member", "7a,new", "7A,other"))
 	assert.Len(t, db.refuse(t, "group;member", "7a;1,001", "7a;1.001", "7a;1\u00a0001", "7a;１００１", "7a;1001"), 4, "formatted numbers do not become users")
 
-	db.load(t, "group,member,name", "7a,new,New pupil", "7a,nameless", "7a,known,Known pupil", "7a,kept", "7a,team,Not its name", "team,new")
+	db.load(t, "group,member,name", "7a,new,New pupil", "7a,nameless", "7a,known,Known pupil", "7a,kept", "7a,team", "team,new")
 	assert.Equal(t, []string{
 		"new USER New pupil false", "nameless USER nameless false", "known USER Known pupil true", "kept USER kept false", "team TEAM team false",
 	}, db.query(t, `SELECT concat_ws(' ', id, type, name, is_public::text) FROM memberships m JOIN groups g ON g.key = member_key

@@ -1,7 +1,6 @@
 package world
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -15,7 +14,8 @@ import (
 type plan struct {
 	store.ImportPlan
 	timing
-	roll     []rollEntry
+	file     *File
+	warnings warnings
 	retyped  []*record.Group
 	problems Problems
 	summary  Summary
@@ -26,10 +26,10 @@ type plan struct {
 type step func(context.Context, *store.Queries) error
 
 func newPlan(ctx context.Context, q *store.Queries, f *File) (*plan, error) {
-	p := &plan{ImportPlan: store.ImportPlan{World: *f.world, Now: f.options.now()}, roll: f.roll}
+	p := &plan{ImportPlan: store.ImportPlan{World: *f.world, Now: f.options.now()}, file: f}
 	// The second round needs every reference to be resolved.
 	for _, round := range [][]step{
-		{p.lookUp, p.enrol, p.giveKeys, p.addParticipantGroups, p.checkReferences},
+		{p.lookUp, p.enrol, p.keepEnds, p.giveKeys, p.addParticipantGroups, p.checkReferences},
 		{p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings, p.planPaths},
 	} {
 		for _, step := range round {
@@ -42,7 +42,8 @@ func newPlan(ctx context.Context, q *store.Queries, f *File) (*plan, error) {
 		}
 	}
 	p.summary = summarize(&p.World)
-	p.summary.Notes = slices.Clone(f.notes)
+	p.warnOfAPILimits()
+	p.summary.Notes = slices.Concat(f.notes, p.warnings.notes())
 	p.setAsideEmptyGrants()
 	p.addImpliedRecords()
 	return p, nil
@@ -58,31 +59,6 @@ func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
 	return q.ImportResolveGroups(ctx, p.GroupRefs)
 }
 
-// enrol turns a class list's members into records: a new user for an unknown id, and a new name for a stored user.
-func (p *plan) enrol(ctx context.Context, q *store.Queries) error {
-	var named []perm.Key
-	for _, entry := range p.roll {
-		if entry.name != "" && entry.member.Type == perm.TypeUser {
-			named = append(named, entry.member.Key)
-		}
-	}
-	users, err := q.GroupsByKey(ctx, named, p.Now)
-	stored := make(map[perm.Key]store.Group, len(users))
-	for _, user := range users {
-		stored[user.Key] = user
-	}
-	for _, entry := range p.roll {
-		if entry.member.Key == 0 && dressedNumber.MatchString(entry.member.ID) {
-			p.problems.add(entry.line, "member %q is unknown, and looks like a number that the spreadsheet has formatted; format the column as text", entry.member.ID)
-		}
-		if user, isNamed := stored[entry.member.Key]; entry.member.Key == 0 || isNamed && user.Name != string(entry.name) {
-			name := cmp.Or(entry.name, record.Text(entry.member.ID))
-			p.Groups = append(p.Groups, &record.Group{Head: record.AtLine(entry.line), ID: entry.member, Type: perm.TypeUser, Name: &name, IsPublic: user.IsPublic})
-		}
-	}
-	return err
-}
-
 // giveKeys numbers new groups and items in file order, which lists then follow.
 func (p *plan) giveKeys(context.Context, *store.Queries) error {
 	for _, r := range p.Groups {
@@ -92,6 +68,7 @@ func (p *plan) giveKeys(context.Context, *store.Queries) error {
 		case group.Type == perm.TypeParticipants:
 			p.problems.add(r.Line(), "%q is the PARTICIPANTS group of a timed item, and has no record", group.ID)
 		case group.Type != r.Type && group.Type != perm.TypeBase:
+			p.warnOfNewType(r)
 			group.Type, p.retyped, p.Retyped = r.Type, append(p.retyped, r), append(p.Retyped, group.Key)
 		}
 	}
@@ -114,7 +91,7 @@ func (p *plan) create(group *record.GroupRef, groupType perm.GroupType) {
 
 func (p *plan) checkReferences(context.Context, *store.Queries) error {
 	missing := "is neither in the file nor in the database"
-	if p.roll != nil {
+	if p.file.roll != nil {
 		missing = "does not exist; a class list fills groups, and does not create them"
 	}
 	for _, group := range p.GroupRefs {

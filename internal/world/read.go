@@ -18,9 +18,11 @@ import (
 type File struct {
 	world *record.World
 	// roll has the members that a class list names. Those who are not stored become users.
-	roll    []rollEntry
-	notes   []string
-	options Options
+	roll []rollEntry
+	// hasExpiryColumn is false for a class list that leaves the ends of memberships as they are.
+	hasExpiryColumn bool
+	notes           []string
+	options         Options
 }
 
 // reading is a File in the making.
@@ -34,7 +36,7 @@ type reading struct {
 // Read takes a world file or a class list, and tells which it is by its content. It does not need the database.
 func Read(in io.Reader, options Options) (*File, error) {
 	options.report(Reading, 0, 0)
-	r := &reading{File: File{options: options}, builder: record.NewBuilder(), source: newSource(in)}
+	r := &reading{File: File{options: options}, builder: record.NewBuilder(), source: newSource(in, options.Encoding)}
 	r.world, r.builder.Times.Zone = r.builder.World, options.TimeZone
 	r.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
 	switch {

@@ -23,7 +23,8 @@ type source struct {
 	isConverted bool
 }
 
-func newSource(in io.Reader) *source {
+// newSource reads the file in the named encoding, unless that is nil or the file shows that it is Unicode.
+func newSource(in io.Reader, named *Encoding) *source {
 	const bufferSize = 1 << 16
 	buffered := bufio.NewReaderSize(in, bufferSize)
 	start, err := buffered.Peek(4)
@@ -32,9 +33,12 @@ func newSource(in io.Reader) *source {
 	if err != nil && err != io.EOF { // Peek has used the error up
 		in = failingReader{err}
 	}
-	var wide encoding.Encoding
-	if s.encoding, wide = detectEncoding(start); wide != nil {
-		in, s.isConverted = wide.NewDecoder().Reader(in), true
+	var from encoding.Encoding
+	if s.encoding, from = detectEncoding(start); s.encoding == "" && named != nil {
+		s.encoding, from = named.name, named.encoding
+	}
+	if from != nil {
+		in, s.isConverted = from.NewDecoder().Reader(in), true
 	}
 	s.Scanner = bufio.NewScanner(in)
 	s.Buffer(make([]byte, bufferSize), longestLine)

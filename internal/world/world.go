@@ -32,6 +32,10 @@ type Options struct {
 	TimeZone *time.Location
 	// IDBytes bounds the length of an id. Zero is the default limit.
 	IDBytes int
+	// TitleBytes is the API's limit on a title or a name, past which the import warns. Zero is the default limit.
+	TitleBytes int
+	// Encoding is that of a file with no byte-order mark. If it is nil, the file is UTF-8, or a class list in Windows-1252.
+	Encoding *Encoding
 }
 
 // Progress says how far an import has got.

@@ -1,0 +1,90 @@
+package world
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// The columns of a class list, as columnName spells them.
+const (
+	groupColumn  = "group"
+	memberColumn = "member"
+	nameColumn   = "name"
+	expiryColumn = "expiresat"
+	// skippedColumn stands for any other column that has a header.
+	skippedColumn = "-"
+)
+
+// findHeader returns the first line that names both required columns, or -1. What is above it is a title.
+func findHeader(lines [][]byte) (line int, delimiter rune) {
+	const tallestTitle = 100
+	for i, text := range lines[:min(len(lines), tallestTitle)] {
+		for _, delimiter := range ",;\t|" {
+			if cells, _ := newCSVReader(text, delimiter).Read(); isHeader(cells) {
+				return i, delimiter
+			}
+		}
+	}
+	return -1, 0
+}
+
+func isHeader(cells []string) bool {
+	has := func(name string) bool {
+		return slices.ContainsFunc(cells, func(cell string) bool { return columnName(cell) == name })
+	}
+	return has(groupColumn) && has(memberColumn)
+}
+
+// columnName makes one name of "Expires at", "expires_at" and "expiresAt".
+func columnName(cell string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsSpace(c) || c == '_' || c == '-' {
+			return -1
+		}
+		return unicode.ToLower(c)
+	}, cell)
+}
+
+func (l *classList) readHeader(line int, cells []string) {
+	var skipped []string
+	for _, cell := range cells {
+		name := columnName(cell)
+		switch {
+		case name == "":
+		case !slices.Contains([]string{groupColumn, memberColumn, nameColumn, expiryColumn}, name):
+			name, skipped = skippedColumn, append(skipped, strings.TrimSpace(cell))
+		case slices.Contains(l.columns, name):
+			l.problems.add(line, "column %q comes twice", cell)
+		}
+		l.columns = append(l.columns, name)
+	}
+	l.hasExpiryColumn = slices.Contains(l.columns, expiryColumn)
+	for i, cell := range skipped {
+		if meant := misspeltColumn(columnName(cell)); meant != "" && !slices.Contains(l.columns, columnName(meant)) {
+			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell, meant)
+		}
+		skipped[i] = fmt.Sprintf("%.60q", cell)
+	}
+	if len(skipped) > 0 {
+		l.notes = append(l.notes, "a class list has only group, member, name and expiresAt, so these columns were skipped: "+
+			strings.Join(skipped, ", "))
+	}
+}
+
+// misspeltColumn returns the optional column that this name is close to, if any. Skipping such a column
+// would lose the names, or leave members with no end.
+func misspeltColumn(name string) string {
+	sorted := func(text string) string { return string(slices.Sorted(slices.Values([]rune(text)))) }
+	switch {
+	case levenshtein.ComputeDistance(name, nameColumn) <= 1, sorted(name) == sorted(nameColumn):
+		return "name"
+	case levenshtein.ComputeDistance(name, expiryColumn) <= 3, strings.HasPrefix(name, "expir"):
+		return "expiresAt"
+	default:
+		return ""
+	}
+}

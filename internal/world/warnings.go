@@ -1,0 +1,86 @@
+package world
+
+import (
+	"cmp"
+	"fmt"
+
+	"canopy/internal/limits"
+	"canopy/internal/perm"
+	"canopy/internal/record"
+)
+
+// warningsPerTopic is how many warnings of one sort are spelled out. The rest are counted.
+const warningsPerTopic = 5
+
+// warnings gathers what is stored as the file says, but may not be what the operator meant.
+type warnings struct {
+	listed []Problem
+	counts map[string]int
+}
+
+func (w *warnings) add(topic string, line int, format string, args ...any) {
+	if w.counts == nil {
+		w.counts = map[string]int{}
+	}
+	if w.counts[topic]++; w.counts[topic] <= warningsPerTopic {
+		w.listed = append(w.listed, Problem{line, fmt.Sprintf(format, args...)})
+	}
+}
+
+func (w *warnings) notes() (notes []string) {
+	unlisted := -len(w.listed)
+	for _, count := range w.counts {
+		unlisted += count
+	}
+	for _, warning := range w.listed {
+		notes = append(notes, fmt.Sprintf("warning: line %d: %s", warning.Line, warning.Message))
+	}
+	if unlisted > 0 {
+		notes = append(notes, fmt.Sprintf("warning: and %d more like these", unlisted))
+	}
+	return notes
+}
+
+// warnOfNewType must be called while the record's reference still has the stored type.
+func (p *plan) warnOfNewType(r *record.Group) {
+	consequence := ""
+	switch {
+	case r.ID.Type == perm.TypeUser:
+		consequence = ", so that user can no longer sign in"
+	case r.Type == perm.TypeUser:
+		consequence = ", so whoever signs in with that id has its rights"
+	}
+	p.warnings.add("type", r.Line(), "the type of %q changes from %s to %s%s", r.ID.ID, r.ID.Type, r.Type, consequence)
+}
+
+// warnOfAPILimits points out what an import stores, but a client could not send back through the API.
+func (p *plan) warnOfAPILimits() {
+	titleBytes := cmp.Or(p.file.options.TitleBytes, limits.Default().TitleBytes)
+	checkLength := func(r record.Record, field string, text *record.Text, limit limits.Name, bound int) {
+		if text != nil && len(*text) > bound {
+			p.warnings.add(field, r.Line(), "the %s has %d bytes, and the API takes %d (%s)", field, len(*text), bound, limit)
+		}
+	}
+	bodyBytes := limits.Default().BodyBytes
+	for _, r := range p.Groups {
+		checkLength(r, "name", r.Name, limits.TitleBytes, titleBytes)
+	}
+	for _, r := range p.Items {
+		checkLength(r, "title", r.Title, limits.TitleBytes, titleBytes)
+		checkLength(r, "description", r.Description, limits.BodyBytes, bodyBytes)
+		checkLength(r, "content", r.Content, limits.BodyBytes, bodyBytes)
+		checkLength(r, "solution", r.Solution, limits.BodyBytes, bodyBytes)
+	}
+	for _, r := range p.Annotations {
+		checkLength(r, "body", &r.Body, limits.BodyBytes, bodyBytes)
+	}
+	for _, r := range p.Grants {
+		if r.Resolved().Origin == perm.OriginGroupMembership && !r.SourceGroup.Type.MayBeSource() {
+			p.warnings.add("source", r.Line(), "the source of this grant is a %s, which the API does not take with the origin "+
+				"GROUP_MEMBERSHIP, so only an admin can revoke it; the origin SELF or OTHER may be meant", r.SourceGroup.Type)
+		}
+		if !r.CanEnterFrom.IsZero() && r.CanEnterUntil.Before(r.CanEnterFrom) {
+			p.warnings.add("window", r.Line(), "canEnterFrom is later than canEnterUntil, so the window never opens")
+		}
+	}
+}

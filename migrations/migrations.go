@@ -3,7 +3,7 @@ package migrations
 
 import "embed"
 
-// Files are named NNNN_topic.sql, and numbered from 1 with no gap.
+// Files are named NNNN_topic.sql, where the number is the version. A released file never changes.
 //
 //go:embed *.sql
 var Files embed.FS

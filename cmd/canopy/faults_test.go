@@ -177,7 +177,7 @@ func TestEveryCommandRefusesANewerDatabase(t *testing.T) {
 	url := pgtest.URL(t)
 	at := siteOn(t, url)
 	at.run("migrate")
-	inDatabase(t, url, "INSERT INTO schema_migrations (version) SELECT max(version) + 1 FROM schema_migrations")
+	inDatabase(t, url, "INSERT INTO canopy_migrations (version) SELECT max(version) + 1 FROM canopy_migrations")
 	for _, command := range []string{"serve", "migrate", "import -", "export", "verify", "rebuild"} {
 		assert.Contains(t, at.fail(strings.Fields(command)...), "the database is newer than this program", command)
 	}

@@ -49,12 +49,14 @@ type site struct {
 	t   *testing.T
 	dir string
 	env []string
+	// program is the executable that runs the commands.
+	program string
 }
 
 // privateSite uses the private PostgreSQL.
 func privateSite(t *testing.T) site {
 	dir := pgtest.Dir(t)
-	return site{t, dir, []string{"CANOPY_DATA_DIR=" + dir, "CANOPY_LISTEN=127.0.0.1:0", "CANOPY_ADMINS=operator"}}
+	return site{t, dir, []string{"CANOPY_DATA_DIR=" + dir, "CANOPY_LISTEN=127.0.0.1:0", "CANOPY_ADMINS=operator"}, os.Args[0]}
 }
 
 func siteOn(t *testing.T, databaseURL string) site {
@@ -94,7 +96,7 @@ type process struct {
 
 func (s site) start(input io.Reader, args ...string) *process {
 	s.t.Helper()
-	p := &process{t: s.t, cmd: exec.Command(os.Args[0], args...), exited: make(chan struct{})}
+	p := &process{t: s.t, cmd: exec.Command(s.program, args...), exited: make(chan struct{})}
 	p.cmd.Env = append(os.Environ(), s.env...)
 	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = input, &p.stdout, &p.stderr
 	require.NoError(s.t, p.cmd.Start())

@@ -151,7 +151,7 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
 func dump(ctx context.Context, url, dir string) (tables []string, err error) {
 	err = connected(ctx, url, func(conn *pgx.Conn) error {
 		if err := conn.QueryRow(ctx, `SELECT array_agg(relname::text ORDER BY oid) FROM pg_class
-			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND relname NOT IN ('settings', 'schema_migrations')`).Scan(&tables); err != nil {
+			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND relname NOT IN ('settings', 'canopy_migrations')`).Scan(&tables); err != nil {
 			return err
 		}
 		for _, table := range tables {

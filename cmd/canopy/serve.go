@@ -104,6 +104,11 @@ func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, erro
 	if options.Verifier, err = auth.NewVerifier(ctx, config); err != nil {
 		return options, err
 	}
+	for _, id := range s.admins {
+		if config.HasSeveralSigners(id) {
+			s.log.Warn("more than one signer can sign in as this admin: keep it to one with --reserved-ids", "id", id)
+		}
+	}
 	if s.demo {
 		options.DemoUsers, err = signInDemoUsers(config)
 	}

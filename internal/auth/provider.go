@@ -1,180 +1,102 @@
 package auth
 
 import (
-	"context"
-	"encoding/json"
+	"cmp"
+	"errors"
 	"fmt"
-	"io"
-	"net/http"
+	"slices"
 	"strings"
-	"sync"
-	"time"
 
-	"github.com/MicahParks/jwkset"
-	"github.com/golang-jwt/jwt/v5"
-
-	"canopy/internal/fault"
+	"canopy/internal/perm"
 )
 
-const (
-	// keyLifetime is how long a key that the provider has withdrawn may still be trusted.
-	keyLifetime = 5 * time.Minute
-	// fetchInterval keeps tokens with invented key ids from flooding the provider.
-	fetchInterval    = 5 * time.Second
-	fetchTimeout     = 5 * time.Second
-	maxDocumentBytes = 1 << 20
-)
-
-// provider holds an identity provider's public keys, and follows their rotation.
-type provider struct {
-	config  Config
-	keysURL string
-
-	mu        sync.Mutex
-	keys      []jwkset.JWK
-	fetchedAt time.Time
-	triedAt   time.Time
-	failure   error         // of the last fetch
-	fetching  chan struct{} // closed when the running fetch ends; nil if there is none
+// Provider describes an identity provider.
+type Provider struct {
+	// Issuer is the `iss` of its tokens. Its keys are found by OIDC discovery, unless JWKSURL is set.
+	Issuer string
+	// IssuerAliases are other spellings of Issuer that its tokens may have.
+	IssuerAliases []string
+	// JWKSURL is the address of its public keys.
+	JWKSURL string
+	// Audiences default to those of the Config.
+	Audiences []string
+	// AudienceClaim stands in for `aud` in a token that has none.
+	AudienceClaim string
+	// IDClaim holds the user's id. The default is `sub`.
+	IDClaim string
+	// Prefix goes before its users' ids, and before its claims' names in auto-join rules.
+	// It keeps one provider from speaking for the users and groups of another.
+	Prefix string
 }
 
-func newProvider(ctx context.Context, config Config) (*provider, error) {
-	p := &provider{config: config, keysURL: config.JWKSURL, fetchedAt: config.Clock()}
-	var err error
-	if p.keysURL == "" {
-		if p.keysURL, err = discover(ctx, config.Issuer); err != nil {
-			return nil, fmt.Errorf("discovering the OIDC issuer: %w", err)
+// ParseProvider reads an issuer followed by its options, such as "https://login.example.org prefix=partner:".
+func ParseProvider(text string) (Provider, error) {
+	words := strings.Fields(text)
+	if len(words) == 0 {
+		return Provider{}, errors.New("an extra issuer is empty")
+	}
+	provider, hasPrefix := Provider{Issuer: words[0]}, false
+	for _, option := range words[1:] {
+		name, value, hasValue := strings.Cut(option, "=")
+		if !hasValue || value == "" && name != "prefix" {
+			return Provider{}, fmt.Errorf("the option %q of issuer %s is not NAME=VALUE", option, provider.Issuer)
+		}
+		switch name {
+		case "prefix":
+			provider.Prefix, hasPrefix = value, true
+		case "audience":
+			provider.Audiences = append(provider.Audiences, value)
+		case "audience-claim":
+			provider.AudienceClaim = value
+		case "id-claim":
+			provider.IDClaim = value
+		case "alias":
+			provider.IssuerAliases = append(provider.IssuerAliases, value)
+		case "jwks-url":
+			provider.JWKSURL = value
+		default:
+			return Provider{}, fmt.Errorf("issuer %s has the unknown option %q: "+
+				"choose from prefix, audience, audience-claim, id-claim, alias and jwks-url", provider.Issuer, name)
 		}
 	}
-	if p.keys, err = fetchKeys(ctx, p.keysURL); err != nil {
-		return nil, fmt.Errorf("fetching the provider's keys: %w", err)
+	if !hasPrefix {
+		return Provider{}, fmt.Errorf("issuer %s needs an option such as prefix=partner: to keep its users apart, "+
+			"or prefix= if an id means the same person as at the first provider", provider.Issuer)
 	}
-	if len(p.keys) == 0 {
-		return nil, fmt.Errorf("%s holds no public signing key", p.keysURL)
-	}
-	return p, nil
+	return provider, nil
 }
 
-// keysFor returns the keys that may have signed a token. It fetches them again if they are
-// old or none fits. While the provider is down, the keys last seen stay in use.
-func (p *provider) keysFor(ctx context.Context, keyID, algorithm string) (jwt.VerificationKeySet, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	found := p.matching(keyID, algorithm)
-	if len(found.Keys) > 0 && p.config.Clock().Sub(p.fetchedAt) < keyLifetime {
-		return found, nil
-	}
+// signerName is what a membership records of the provider.
+func (p Provider) signerName() string { return cmp.Or(p.Issuer, perm.UnnamedProvider) }
 
-	fetched := p.startFetch(ctx)
-	if fetched != nil && (len(found.Keys) == 0 || p.failure == nil) {
-		p.mu.Unlock()
-		<-fetched
-		p.mu.Lock()
-		found = p.matching(keyID, algorithm)
+// spellings returns every `iss` that stands for the provider. It is empty if the provider has no issuer.
+func (p Provider) spellings() []string {
+	if p.Issuer == "" {
+		return nil
 	}
-	switch {
-	case len(found.Keys) > 0:
-		return found, nil
-	case p.failure != nil:
-		return found, fault.Unavailable.New("the identity provider's keys cannot be fetched").Because(p.failure)
-	default:
-		return found, fault.Unauthenticated.New("the token is signed with an unknown key")
-	}
+	return append([]string{p.Issuer}, p.IssuerAliases...)
 }
 
-func (p *provider) matching(keyID, algorithm string) jwt.VerificationKeySet {
-	var set jwt.VerificationKeySet
-	for _, key := range p.keys {
-		about := key.Marshal()
-		if (keyID == "" || about.KID == keyID) && (about.ALG == "" || about.ALG.String() == algorithm) {
-			set.Keys = append(set.Keys, key.Key())
+// checkProviders refuses providers whose tokens or users could be taken for each other's.
+func checkProviders(providers []Provider) error {
+	for i, provider := range providers {
+		if provider.Issuer == perm.SecretSigner || len(provider.Issuer) > perm.MaxSignerBytes {
+			return fmt.Errorf("an issuer cannot be %q, or longer than %d bytes", perm.SecretSigner, perm.MaxSignerBytes)
 		}
-	}
-	return set
-}
-
-// startFetch returns the running fetch, and starts one unless the last was too recent. The caller holds mu.
-func (p *provider) startFetch(ctx context.Context) <-chan struct{} {
-	now := p.config.Clock()
-	if p.fetching != nil || now.Sub(p.triedAt) < fetchInterval {
-		return p.fetching
-	}
-	p.triedAt, p.fetching = now, make(chan struct{})
-	go func() {
-		// Other requests wait for this fetch too, so it outlives the one that began it.
-		keys, err := fetchKeys(context.WithoutCancel(ctx), p.keysURL)
-		if err != nil {
-			p.config.Logger.Warn("cannot fetch the identity provider's keys", "error", err)
+		for _, earlier := range providers[:i] {
+			isShared := func(issuer string) bool { return slices.Contains(earlier.spellings(), issuer) }
+			if provider.signerName() == earlier.signerName() || slices.ContainsFunc(provider.spellings(), isShared) {
+				return fmt.Errorf("the issuer %s, or an alias of it, is given twice", provider.Issuer)
+			}
+			if extends(provider.Prefix, earlier.Prefix) || extends(earlier.Prefix, provider.Prefix) {
+				return fmt.Errorf("the prefixes %q and %q could give two people one id", earlier.Prefix, provider.Prefix)
+			}
 		}
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		if p.failure = err; err == nil {
-			p.keys, p.fetchedAt = keys, now
-		}
-		close(p.fetching)
-		p.fetching = nil
-	}()
-	return p.fetching
-}
-
-func discover(ctx context.Context, issuer string) (keysURL string, err error) {
-	var document struct {
-		Issuer  string `json:"issuer"`
-		KeysURL string `json:"jwks_uri"`
-	}
-	address := strings.TrimSuffix(issuer, "/") + "/.well-known/openid-configuration"
-	if err := getJSON(ctx, address, &document); err != nil {
-		return "", err
-	}
-	switch {
-	case document.Issuer != issuer:
-		return "", fmt.Errorf("%s names the issuer %q, not %q", address, document.Issuer, issuer)
-	case document.KeysURL == "":
-		return "", fmt.Errorf("%s has no jwks_uri", address)
-	}
-	return document.KeysURL, nil
-}
-
-// fetchKeys passes over keys that it cannot use, so that one odd key does not lock everybody out.
-func fetchKeys(ctx context.Context, address string) ([]jwkset.JWK, error) {
-	var set jwkset.JWKSMarshal
-	if err := getJSON(ctx, address, &set); err != nil {
-		return nil, err
-	}
-	if set.Keys == nil {
-		return nil, fmt.Errorf("%s is not a JSON Web Key Set", address)
-	}
-	var keys []jwkset.JWK
-	for _, listed := range set.Keys {
-		if listed.KTY == jwkset.KtyOct || listed.USE == jwkset.UseEnc {
-			continue
-		}
-		// Trust comes from the address, so certificates and thumbprints beside a key are not examined.
-		key, err := jwkset.NewJWKFromMarshal(listed, jwkset.JWKMarshalOptions{}, jwkset.JWKValidateOptions{SkipAll: true})
-		if err == nil {
-			keys = append(keys, key)
-		}
-	}
-	return keys, nil
-}
-
-func getJSON(ctx context.Context, address string, into any) error {
-	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
-	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
-	if err != nil {
-		return err
-	}
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = response.Body.Close() }()
-	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s answered %s", address, response.Status)
-	}
-	if err := json.NewDecoder(io.LimitReader(response.Body, maxDocumentBytes)).Decode(into); err != nil {
-		return fmt.Errorf("reading %s: %w", address, err)
 	}
 	return nil
+}
+
+// extends reports whether one prefix is another with more added.
+func extends(longer, shorter string) bool {
+	return shorter != "" && longer != shorter && strings.HasPrefix(longer, shorter)
 }

@@ -33,8 +33,11 @@ func (c Config) Sign(token Token) (string, error) {
 	if err := c.check(); err != nil {
 		return "", err
 	}
-	if err := checkSubject(token.UserID, c.IDBytes); err != nil {
+	if err := checkUserID(token.UserID, c.IDBytes); err != nil {
 		return "", fmt.Errorf("the user id %w", err)
+	}
+	if !c.maySign(c.secretSigner(), token.UserID) {
+		return "", fmt.Errorf("the id %q is reserved for %s", token.UserID, c.ReservedIDs[token.UserID])
 	}
 
 	now := c.Clock()
@@ -47,8 +50,8 @@ func (c Config) Sign(token Token) (string, error) {
 	if token.IsClaimless {
 		claims[claimlessMark] = true
 	}
-	if c.Audience != "" {
-		claims["aud"] = c.Audience
+	if audiences := c.audiences(); len(audiences) > 0 {
+		claims["aud"] = audiences[0]
 	}
 	return jwt.NewWithClaims(jwt.SigningMethodHS256, claims).SignedString(c.Secret)
 }

@@ -1,14 +1,13 @@
 package auth
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
-	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/golang-jwt/jwt/v5"
 
@@ -19,7 +18,6 @@ import (
 
 const (
 	maxTokenBytes = 32 << 10
-	maxNameBytes  = 1 << 10
 	// clockSkew is how far an issuer's clock may run ahead. It eases `nbf` only: `exp` is exact.
 	clockSkew = 30 * time.Second
 )
@@ -40,15 +38,29 @@ func (i Identity) CheckExpiry(now time.Time) error {
 
 // Verifier checks tokens. It is safe for concurrent use.
 type Verifier struct {
-	config   Config
-	parser   *jwt.Parser
-	provider *provider
+	config Config
+	parser *jwt.Parser
+	secret *signer
+	// providers begins with the first provider.
+	providers []*signer
 }
 
-// NewVerifier checks the configuration, and fetches the provider's keys if there is a provider.
+// signer is the secret or an identity provider, with what is needed to check its tokens.
+type signer struct {
+	perm.Signer
+	settings  Provider
+	validator *jwt.Validator
+	// keys is nil for the secret.
+	keys *keyCache
+}
+
+// NewVerifier checks the configuration, and fetches each provider's keys.
 func NewVerifier(ctx context.Context, config Config) (*Verifier, error) {
 	config = config.withDefaults()
 	if err := config.check(); err != nil {
+		return nil, err
+	}
+	if err := config.checkReservedIDs(); err != nil {
 		return nil, err
 	}
 	v := &Verifier{config: config}
@@ -56,70 +68,133 @@ func NewVerifier(ctx context.Context, config Config) (*Verifier, error) {
 	var algorithms []string
 	if len(config.Secret) > 0 {
 		algorithms = append(algorithms, secretAlgorithm)
+		v.secret = v.newSigner(config.secretSigner(), Provider{IDClaim: "sub", Audiences: config.audiences()}, nil)
 	}
 	if config.HasProvider() {
 		algorithms = append(algorithms, config.Algorithms...)
-		var err error
-		if v.provider, err = newProvider(ctx, config); err != nil {
+	}
+	for _, provider := range config.providers() {
+		keys, err := newKeyCache(ctx, provider, config)
+		if err != nil {
 			return nil, err
 		}
+		v.providers = append(v.providers, v.newSigner(config.providerSigner(provider), provider, keys))
 	}
-	options := []jwt.ParserOption{
+	v.parser = jwt.NewParser(
 		jwt.WithValidMethods(algorithms),
-		jwt.WithExpirationRequired(),
-		jwt.WithTimeFunc(config.Clock),
-		jwt.WithLeeway(clockSkew),
+		// Each signer has its own audiences, and so its own validator.
+		jwt.WithoutClaimsValidation(),
+		// A long number in a claim must not be rounded.
+		jwt.WithJSONNumber(),
 		// A token has one spelling, so that its digest identifies it.
 		jwt.WithStrictDecoding(),
-	}
-	if config.Audience != "" {
-		options = append(options, jwt.WithAudience(config.Audience))
-	}
-	v.parser = jwt.NewParser(options...)
+	)
 	return v, nil
+}
+
+func (v *Verifier) newSigner(who perm.Signer, settings Provider, keys *keyCache) *signer {
+	options := []jwt.ParserOption{jwt.WithExpirationRequired(), jwt.WithTimeFunc(v.config.Clock), jwt.WithLeeway(clockSkew)}
+	if len(settings.Audiences) > 0 {
+		options = append(options, jwt.WithAudience(settings.Audiences...))
+	}
+	return &signer{Signer: who, settings: settings, validator: jwt.NewValidator(options...), keys: keys}
 }
 
 // Verify returns who the token names. Its error is UNAUTHENTICATED, or UNAVAILABLE if the
 // token needs a key that cannot be fetched now. No error quotes the token.
-func (v *Verifier) Verify(ctx context.Context, token string) (Identity, error) {
-	if len(token) > maxTokenBytes {
+func (v *Verifier) Verify(ctx context.Context, text string) (Identity, error) {
+	if len(text) > maxTokenBytes {
 		return Identity{}, fault.Unauthenticated.New("the token is longer than %d bytes", maxTokenBytes)
 	}
-	claims := jwt.MapClaims{}
-	parsed, err := v.parser.ParseWithClaims(token, claims, func(t *jwt.Token) (any, error) {
-		if t.Method.Alg() == secretAlgorithm {
-			return v.config.Secret, nil
-		}
-		if issuer, _ := claims["iss"].(string); v.config.Issuer != "" && issuer != v.config.Issuer {
-			return nil, fault.Unauthenticated.New("the token comes from another issuer")
-		}
-		keyID, _ := t.Header["kid"].(string)
-		return v.provider.keysFor(ctx, keyID, t.Method.Alg())
-	})
+	token, err := v.checkSignature(ctx, text)
+	if errors.Is(err, jwt.ErrTokenSignatureInvalid) && token.signer != nil && token.signer.keys != nil {
+		// The provider may have replaced a key under the same key id, or a key that has no id.
+		token.signer.keys.refresh(ctx)
+		token, err = v.checkSignature(ctx, text)
+	}
 	if err != nil {
 		return Identity{}, refusal(err)
 	}
+	if err := checkPurpose(token.header, token.claims); err != nil {
+		return Identity{}, err
+	}
+	if err := token.signer.checkTimesAndAudience(token.claims); err != nil {
+		return Identity{}, refusal(err)
+	}
+	return v.identify(token)
+}
 
-	subject, _ := claims["sub"].(string)
-	if err := checkSubject(subject, v.config.IDBytes); err != nil {
-		return Identity{}, fault.Unauthenticated.New("the token's sub claim %v", err)
+// parsedToken is a token taken apart, with the signer that it claims to come from.
+type parsedToken struct {
+	// signedPart is the header and the payload, as they were sent.
+	signedPart string
+	header     map[string]any
+	claims     jwt.MapClaims
+	signer     *signer
+}
+
+// checkSignature parses a token. If the signature is wrong, the result still says whose keys were tried.
+func (v *Verifier) checkSignature(ctx context.Context, text string) (parsedToken, error) {
+	token := parsedToken{claims: jwt.MapClaims{}}
+	_, err := v.parser.ParseWithClaims(text, token.claims, func(unverified *jwt.Token) (any, error) {
+		token.header, token.signedPart = unverified.Header, text[:strings.LastIndexByte(text, '.')]
+		if unverified.Method.Alg() == secretAlgorithm {
+			token.signer = v.secret
+			return v.config.Secret, nil
+		}
+		issuer, _ := token.claims["iss"].(string)
+		if token.signer = v.providerOf(issuer); token.signer == nil {
+			return nil, fault.Unauthenticated.New("the token comes from another issuer")
+		}
+		return token.signer.keys.keysFor(ctx, unverified)
+	})
+	return token, err
+}
+
+// providerOf returns the provider with this issuer, or else the first if it has no issuer, or else nil.
+func (v *Verifier) providerOf(issuer string) *signer {
+	for _, provider := range v.providers {
+		if slices.Contains(provider.settings.spellings(), issuer) {
+			return provider
+		}
 	}
-	// The signature is left out of the digest: an ECDSA signature has a second valid form.
-	signed := token[:strings.LastIndexByte(token, '.')]
-	identity := Identity{Caller: access.Caller{UserID: subject, Claims: claims, TokenDigest: sha256.Sum256([]byte(signed))}}
-	identity.Caller.Signer = perm.Signer{Name: cmp.Or(v.config.Issuer, perm.UnnamedProvider), IsDefault: true}
-	if parsed.Method.Alg() == secretAlgorithm {
-		identity.Caller.Signer = perm.Signer{Name: perm.SecretSigner, IsDefault: !v.config.HasProvider()}
-		identity.Caller.IsClaimless = claims[claimlessMark] == true
-		identity.Caller.LooksClaimless = looksClaimless(signed, claims)
+	if first := v.providers[0]; first.settings.Issuer == "" {
+		return first
 	}
-	if name, _ := claims["name"].(string); isText(name) && len(name) <= maxNameBytes {
-		identity.Caller.Name = strings.TrimSpace(name)
+	return nil
+}
+
+func (s *signer) checkTimesAndAudience(claims jwt.MapClaims) error {
+	if standIn := s.settings.AudienceClaim; standIn != "" && claims["aud"] == nil {
+		claims = maps.Clone(claims)
+		claims["aud"] = claims[standIn]
 	}
-	if issuedAt, _ := claims.GetIssuedAt(); issuedAt != nil {
-		identity.Caller.IssuedAt = issuedAt.Time
+	return s.validator.Validate(claims)
+}
+
+// identify reads the caller from a token that has passed every other check.
+func (v *Verifier) identify(token parsedToken) (Identity, error) {
+	id, err := userIDIn(token.claims, token.signer.settings.IDClaim, token.signer.Prefix, v.config.IDBytes)
+	if err != nil {
+		return Identity{}, err
 	}
-	if expiresAt, _ := claims.GetExpirationTime(); expiresAt != nil {
+	if !v.config.maySign(token.signer.Signer, id) {
+		return Identity{}, fault.Unauthenticated.New("the token names a user that is reserved for another signer")
+	}
+	identity := Identity{Caller: access.Caller{
+		UserID:   id,
+		Name:     nameIn(token.claims),
+		Claims:   token.claims,
+		Signer:   token.signer.Signer,
+		IssuedAt: issuedAtIn(token.claims),
+		// The signature is left out of the digest, because an ECDSA signature has a second valid form.
+		TokenDigest: sha256.Sum256([]byte(token.signedPart)),
+	}}
+	if token.signer == v.secret {
+		identity.Caller.IsClaimless = token.claims[claimlessMark] == true
+		identity.Caller.LooksClaimless = looksClaimless(token.signedPart, token.claims)
+	}
+	if expiresAt, _ := token.claims.GetExpirationTime(); expiresAt != nil {
 		identity.ExpiresAt = expiresAt.Time
 	}
 	if err := identity.CheckExpiry(v.config.Clock()); err != nil {
@@ -128,25 +203,7 @@ func (v *Verifier) Verify(ctx context.Context, token string) (Identity, error) {
 	return identity, nil
 }
 
-func checkSubject(subject string, maxBytes int) error {
-	switch {
-	case subject == "":
-		return errors.New("must be text that is not empty")
-	case !isText(subject):
-		return errors.New("holds NUL or invalid UTF-8")
-	case len(subject) > maxBytes:
-		return fmt.Errorf("is longer than %d bytes", maxBytes)
-	}
-	return nil
-}
-
-// isText refuses U+FFFD too, since JSON decoding turns every invalid byte and lone surrogate
-// into it, and two users must never share an id.
-func isText(s string) bool {
-	return !strings.ContainsRune(s, 0) && !strings.ContainsRune(s, utf8.RuneError)
-}
-
-// refusal words a failure of the JWT library for the client.
+// refusal turns an error of the JWT library into one that a client can read.
 func refusal(err error) error {
 	if known, ok := errors.AsType[*fault.Error](err); ok {
 		return known

@@ -2,6 +2,7 @@ package perm
 
 import (
 	"slices"
+	"strings"
 
 	"canopy/internal/instant"
 )
@@ -23,6 +24,19 @@ type Signer struct {
 	Name string
 	// IsDefault marks the first identity provider, or the secret where there is none.
 	IsDefault bool
+	// Prefix begins the ids of its users, and the claims of the rules that apply to its tokens.
+	Prefix string
+}
+
+// ownRules returns the rules that apply to the signer's tokens, with the claims named as its tokens name them.
+func (s Signer) ownRules(rules []AutoJoinRule) []AutoJoinRule {
+	var own []AutoJoinRule
+	for _, rule := range rules {
+		if claim, isOwn := strings.CutPrefix(rule.Claim, s.Prefix); isOwn {
+			own = append(own, AutoJoinRule{Claim: claim, Value: rule.Value})
+		}
+	}
+	return own
 }
 
 // Made reports whether a membership with this recorded signer is the signer's own.
@@ -55,7 +69,7 @@ type Token struct {
 
 // Joins reports whether the token makes its user a member of a group with these rules.
 func (t Token) Joins(rules []AutoJoinRule) bool {
-	return slices.ContainsFunc(rules, func(rule AutoJoinRule) bool {
+	return slices.ContainsFunc(t.Signer.ownRules(rules), func(rule AutoJoinRule) bool {
 		return rule.Matches(t.Claims) && !slices.ContainsFunc(t.Seen, func(seen SeenToken) bool {
 			return t.IssuedAt.Before(seen.IssuedAt) && !seen.LeftOut.Covers(rule.Claim)
 		})
@@ -68,6 +82,7 @@ func (t Token) Ends(recordedSigner string, rules []AutoJoinRule) bool {
 	if !t.Signer.Made(recordedSigner) {
 		return false
 	}
+	rules = t.Signer.ownRules(rules)
 	if len(rules) == 0 {
 		return t.isLatestOn(AllClaims)
 	}

@@ -78,3 +78,17 @@ func TestAMembershipWithNoNamedSignerIsTheProviders(t *testing.T) {
 		assert.Equal(t, recorded == "", onlySecret.Made(recorded), recorded)
 	}
 }
+
+func TestAPrefixedSignerMatchesOnlyRulesWithItsPrefix(t *testing.T) {
+	token := perm.Token{Signer: perm.Signer{Name: "partner", Prefix: "partner:"}, Claims: map[string]any{"groups": "staff"}}
+	ours := []perm.AutoJoinRule{{Claim: "groups", Value: "staff"}}
+	theirs := []perm.AutoJoinRule{{Claim: "partner:groups", Value: "staff"}}
+	assert.False(t, token.Joins(ours))
+	assert.True(t, token.Joins(theirs))
+	assert.False(t, token.Ends("partner", theirs))
+
+	token.Claims = nil
+	assert.True(t, token.Ends("partner", theirs))
+	token.LeftOut = perm.LeftOut{"groups"}
+	assert.False(t, token.Ends("partner", theirs))
+}

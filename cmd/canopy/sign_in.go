@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"canopy/internal/auth"
+	"canopy/internal/localpg"
+)
+
+// secretFile, in the data folder, holds the JWT secret when none is given.
+const secretFile = "jwt-secret"
+
+// signIn holds the settings that serve and token must agree on.
+type signIn struct {
+	secret       string
+	extraIssuers list
+	reservedIDs  list
+	config       auth.Config
+}
+
+func (s *signIn) addFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&s.secret, "jwt-secret", "",
+		"HS256 secret of at least 32 bytes; without it or an identity provider, one is generated and kept in the data folder")
+	flags.StringVar(&s.config.Issuer, "oidc-issuer", "",
+		"issuer of an identity provider's tokens, whose keys are found by discovery")
+	flags.StringVar(&s.config.JWKSURL, "jwks-url", "", "address of an identity provider's public keys")
+	flags.StringVar(&s.config.Audience, "jwt-audience", "",
+		"audiences, of which every token must name one; required with an identity provider")
+	flags.Var((*list)(&s.config.Algorithms), "jwt-algorithms",
+		"algorithms that an identity provider may sign with (default RS256,ES256)")
+	flags.StringVar(&s.config.IDClaim, "oidc-id-claim", "",
+		"claim that holds the user's id in the provider's tokens, such as oid for Entra (default sub)")
+	flags.StringVar(&s.config.AudienceClaim, "oidc-audience-claim", "",
+		"claim that stands in for aud in a provider's token that has none, such as client_id for Cognito")
+	flags.Var((*list)(&s.config.IssuerAliases), "oidc-issuer-aliases",
+		"other spellings of the issuer in the provider's tokens, such as accounts.google.com")
+	flags.Var(&s.extraIssuers, "oidc-extra-issuers",
+		`further identity providers, each an issuer and its options, such as "https://login.example.org prefix=partner:"`)
+	flags.Var(&s.reservedIDs, "reserved-ids",
+		"users that only one signer may name, each as ID=secret or ID=ISSUER, such as back-end=secret")
+}
+
+// resolve falls back on the data folder's secret only when there is no other way to sign in.
+func (s *signIn) resolve(shared *common) (auth.Config, error) {
+	config, err := s.parseLists()
+	if err != nil {
+		return config, err
+	}
+	config.Secret, config.Logger = []byte(s.secret), shared.log
+	if s.secret != "" || config.HasProvider() {
+		return config, nil
+	}
+	dir, err := shared.folder()
+	if err != nil {
+		return config, err
+	}
+	secret, err := localpg.KeepSecret(filepath.Join(dir, secretFile))
+	if err != nil {
+		return config, fmt.Errorf("keep a JWT secret in the data folder: %w", err)
+	}
+	config.Secret = []byte(secret)
+	return config, nil
+}
+
+// parseLists returns the settings, with the extra issuers and the reserved ids read from their flags.
+func (s *signIn) parseLists() (auth.Config, error) {
+	config := s.config
+	for _, text := range s.extraIssuers {
+		provider, err := auth.ParseProvider(text)
+		if err != nil {
+			return config, err
+		}
+		config.ExtraProviders = append(config.ExtraProviders, provider)
+	}
+	config.ReservedIDs = map[string]string{}
+	for _, text := range s.reservedIDs {
+		// An id may hold an equals sign itself.
+		last := strings.LastIndexByte(text, '=')
+		if last < 1 {
+			return config, fmt.Errorf("the reserved id %q is not ID=SIGNER, such as back-end=secret", text)
+		}
+		id, signer := strings.TrimSpace(text[:last]), strings.TrimSpace(text[last+1:])
+		if other, isReserved := config.ReservedIDs[id]; isReserved && other != signer {
+			return config, fmt.Errorf("the id %q is reserved for both %s and %s", id, other, signer)
+		}
+		config.ReservedIDs[id] = signer
+	}
+	return config, nil
+}

@@ -26,7 +26,7 @@ const lockedCalls = `
 	createAnnotation   | itemId=image kind=NOTE body=Text                          | grantee
 	createAnnotation   | itemId=image kind=SETTING body=Text                       | grantee
 	createAnnotation   | itemId=image kind=LINK linkedItemId=open body=Text        | grantee
-	updateAnnotation   | id=note body=Changed                                      |
+	updateAnnotation   | id=note body=Changed                                      | grantee
 	promoteAnnotation  | id=note                                                   | grantee author steward member
 	demoteAnnotation   | id=note                                                   | grantee author steward member
 	promoteAnnotation  | id=inbound                                                | grantee author steward member

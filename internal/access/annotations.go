@@ -37,13 +37,17 @@ func (s *Session) showAnnotations(ctx context.Context, rows []store.Annotation) 
 		if item == nil || other == nil {
 			continue
 		}
-		if rights := s.user.Over(row.Annotation, &item.Item.Item, item.can, other.can); rights.CanSee {
+		if rights := s.user.Over(row.Annotation, item.asEnd(), other.asEnd()); rights.CanSee {
 			shown = append(shown, &Annotation{
 				ID: row.ID, Kind: row.Kind, Promotable: row.Promotable, Promoted: row.Promoted, AnnotationRights: rights, row: row, onItem: item,
 			})
 		}
 	}
 	return shown, err
+}
+
+func (t *target) asEnd() perm.AnnotationEnd {
+	return perm.AnnotationEnd{Workspace: t.Workspace, Can: t.can}
 }
 
 func (s *Session) batchAnnotations(annotations []*Annotation) []*Annotation {
@@ -66,8 +70,12 @@ func (s *Session) Annotations(ctx context.Context, items []*Item, args PageArgs)
 	}
 	shown := decided[*Annotation]{}
 	for _, annotation := range annotations {
-		for _, end := range distinct([]Key{annotation.row.Item, annotation.row.LinkedItem}) {
-			shown.add(end, annotation.row.Key, annotation)
+		row := annotation.row
+		if annotation.IsListedAtItem {
+			shown.add(row.Item, row.Key, annotation)
+		}
+		if annotation.IsListedAtLinkedItem && row.LinkedItem != row.Item {
+			shown.add(row.LinkedItem, row.Key, annotation)
 		}
 	}
 	pages, err := loadPages(ctx, s, "annotations", args, shown, func(page []*Annotation) ([]*Annotation, error) { return s.batchAnnotations(page), nil })
@@ -169,11 +177,11 @@ func (s *Session) CreateAnnotation(ctx context.Context, in CreateAnnotationInput
 	return &AnnotationPayload{outcome, id}, nil
 }
 
-// UpdateAnnotation is for the author, and demotes.
+// UpdateAnnotation is for the author, while it could still make the annotation. It demotes.
 func (s *Session) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput) (*AnnotationPayload, error) {
 	return s.changeAnnotation(ctx, "updateAnnotation", in.ID, func(c *change, a *Annotation) (*store.Annotation, error) {
 		if !a.CanEdit {
-			return nil, a.refusal("only its author may edit an annotation")
+			return nil, a.refusal("only its author may edit an annotation, and only while it has the right to make one there")
 		}
 		row := a.row
 		row.Promoted = false

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"canopy/internal/instant"
+	"canopy/internal/perm"
 	"canopy/internal/store"
 )
 
@@ -39,7 +40,7 @@ func (c *AuditEntryConnection) PageInfo() *PageInfo {
 	return info
 }
 
-// AuditLog lists all entries for admins, and their own groups' for managers.
+// AuditLog lists all entries for admins. Managers get those of their own groups' whose facts the API would show them.
 func (s *Session) AuditLog(ctx context.Context, filter AuditFilter, args PageArgs) (*AuditEntryConnection, error) {
 	circle, err := s.circle(ctx)
 	if err != nil {
@@ -51,7 +52,11 @@ func (s *Session) AuditLog(ctx context.Context, filter AuditFilter, args PageArg
 		if err := primary.PlaceAuditEntries(ctx); err != nil {
 			return nil, err
 		}
-		entries = primary.SearchAudit(s.viewer, circle, filter)
+		deleted, err := primary.FormerMembers(ctx, circle.Managing(perm.Management{}).Groups)
+		if err != nil {
+			return nil, err
+		}
+		entries = primary.SearchAudit(s.viewer, circle, deleted, filter)
 	}
 	pages, err := loadPages(ctx, s, "audit log", args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
 		return mapped(rows, func(e store.AuditEntry) *AuditEntry {

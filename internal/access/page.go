@@ -3,6 +3,7 @@ package access
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"canopy/internal/fault"
 	"canopy/internal/limits"
@@ -61,8 +62,27 @@ func (p *Page[N]) TotalCount(ctx context.Context) (int, error) {
 	return counts[p.owner], err
 }
 
+// The cursor of a list in position order has a second part, which holds the last shift of those positions.
+const shiftSeparator = "."
+
+func isInPositionOrder(list string) bool { return list == childrenList || list == relationsList }
+
 func (p *Page[N]) cursor(i int) string {
-	return p.listing.session.service.cursors.Seal(p.listing.name, p.places[i].Position, p.places[i].Key)
+	sealer, list, place := p.listing.session.service.cursors, p.listing.name, p.places[i]
+	cursor := sealer.Seal(list, place.Position, place.Key)
+	if isInPositionOrder(list) {
+		cursor += shiftSeparator + sealer.Seal(list+shiftSeparator, 0, place.LastShift)
+	}
+	return cursor
+}
+
+func (s *Session) openCursor(list, cursor string) (place store.Place, err error) {
+	cursor, shift, hasShift := strings.Cut(cursor, shiftSeparator)
+	place.Position, place.Key, err = s.service.cursors.Open(list, cursor)
+	if err == nil && hasShift {
+		_, place.LastShift, err = s.service.cursors.Open(list+shiftSeparator, shift)
+	}
+	return place, err
 }
 
 // lists is the same list for several owners: a store.Lists, or one that was decided in memory.
@@ -136,7 +156,7 @@ func (s *Session) span(name string, args PageArgs) (span store.Span, err error) 
 	}
 	span.Limit = args.First + 1
 	if args.After != "" {
-		span.After.Position, span.After.Key, err = s.service.cursors.Open(name, args.After)
+		span.After, err = s.openCursor(name, args.After)
 	}
 	return span, err
 }

@@ -43,6 +43,27 @@ func itemSnapshot(i *store.Item, texts store.Texts) fields {
 	}
 }
 
+// shortText is the most bytes of an unchanged text that an entry repeats.
+const shortText = 256
+
+// dropUnchangedTexts keeps a small edit of a large item from copying the item into the log.
+func dropUnchangedTexts(before, after any) {
+	old, _ := before.(fields)
+	updated, _ := after.(fields)
+	for name := range old {
+		was, _ := old[name].(*string)
+		is, _ := updated[name].(*string)
+		if isLongText(name) && was != nil && is != nil && len(*was) > shortText && *was == *is {
+			delete(old, name)
+			delete(updated, name)
+		}
+	}
+}
+
+func isLongText(field string) bool {
+	return field == "description" || field == "content" || field == "solution"
+}
+
 func groupSnapshot(g *store.Group) fields {
 	return fields{"type": g.Type, "name": g.Name, "isPublic": g.IsPublic}
 }

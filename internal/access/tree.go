@@ -7,6 +7,12 @@ import (
 	"canopy/internal/store"
 )
 
+// The names of the lists that are in position order.
+const (
+	childrenList  = "children"
+	relationsList = "relations"
+)
+
 // ItemRelation is the link from a parent to a child.
 type ItemRelation struct {
 	ParentID, ChildID string
@@ -46,7 +52,7 @@ func (c *RelatedItemConnection) Edges() []*RelatedItemEdge {
 
 // Children needs CONTENT.
 func (s *Session) Children(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItemConnection, error) {
-	return s.related(ctx, items, "children", args, s.q.Children(s.viewer, keysWhere(items, itemKey, sees(perm.ViewContent))))
+	return s.related(ctx, items, childrenList, args, s.q.Children(s.viewer, keysWhere(items, itemKey, sees(perm.ViewContent))))
 }
 
 // Parents lists the visible parents.
@@ -77,7 +83,7 @@ type ItemRelationConnection struct{ Page[*ItemRelation] }
 // Relations needs canLink, and lists the relations to hidden children too.
 func (s *Session) Relations(ctx context.Context, items []*Item, args PageArgs) ([]*ItemRelationConnection, error) {
 	parents := keysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanLink })
-	return s.relations(ctx, items, "relations", args, s.q.AllChildren(s.viewer, parents))
+	return s.relations(ctx, items, relationsList, args, s.q.AllChildren(s.viewer, parents))
 }
 
 // Subtree lists every relation that Children leads to.

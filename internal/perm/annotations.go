@@ -15,6 +15,8 @@ type Annotation struct {
 // AnnotationRights is what a caller may do with an annotation.
 type AnnotationRights struct {
 	CanSee, CanEdit, CanDelete, CanPromote bool
+	// A LINK that the caller sees may be listed at only one of its ends.
+	IsListedAtItem, IsListedAtLinkedItem bool
 }
 
 // Check refuses an annotation whose parts do not fit its kind.
@@ -50,20 +52,38 @@ func (p Permissions) RequireFlag(held bool, name, itemID string) error {
 	}
 }
 
-// Over returns the subject's rights over an annotation on an item, from its permissions on both ends.
-// For a NOTE or a SETTING, onOther repeats onItem.
-func (s *Subject) Over(a Annotation, item *Item, onItem, onOther Permissions) AnnotationRights {
+// AnnotationEnd is an item that an annotation is on or links to, with the subject's permissions there.
+type AnnotationEnd struct {
+	Workspace Key
+	Can       Permissions
+}
+
+// isAtHome reports whether the annotation was made in the workspace that this end is in.
+func (a Annotation) isAtHome(end AnnotationEnd) bool {
+	return a.MadeIn != 0 && a.MadeIn == end.Workspace
+}
+
+// Over returns the subject's rights over an annotation. For a NOTE or a SETTING, linked repeats item.
+// Each end is judged by its own workspace, so that a LINK cannot put text on an item from outside.
+func (s *Subject) Over(a Annotation, item, linked AnnotationEnd) AnnotationRights {
 	isAuthor := a.Author == s.Key && !s.IsAnonymous
-	canPromote := a.Promotable && onItem.CanPromote && onOther.CanPromote
-	isShared := a.Promoted || canPromote || a.MadeIn != 0 && a.MadeIn == item.Workspace
-	if !onItem.IsVisible() || !onOther.IsVisible() || !isAuthor && (a.Kind == KindSetting || !isShared) {
+	canPromote := a.Promotable && item.Can.CanPromote && linked.Can.CanPromote
+	isListedAt := func(end AnnotationEnd) bool {
+		return isAuthor || a.Kind != KindSetting && (a.Promoted || canPromote || a.isAtHome(end))
+	}
+	if !item.Can.IsVisible() || !linked.Can.IsVisible() || !isListedAt(item) && !isListedAt(linked) {
 		return AnnotationRights{}
 	}
-	isModerator := !s.IsAnonymous && (s.IsAdmin() || s.IsStewardOf(item.Workspace))
+	isSteward := s.IsStewardOf(item.Workspace) || a.isAtHome(linked) && s.IsStewardOf(linked.Workspace)
+	isModerator := !s.IsAnonymous && (s.IsAdmin() || isSteward)
 	return AnnotationRights{
-		CanSee:     true,
-		CanEdit:    isAuthor && !onItem.IsLocked,
-		CanDelete:  (isAuthor || isModerator) && !onItem.IsLocked,
-		CanPromote: canPromote,
+		CanSee:               true,
+		CanEdit:              isAuthor && item.Can.mayMake(a.Kind),
+		CanDelete:            (isAuthor || isModerator) && !item.Can.IsLocked,
+		CanPromote:           canPromote,
+		IsListedAtItem:       isListedAt(item),
+		IsListedAtLinkedItem: a.Kind == KindLink && isListedAt(linked),
 	}
 }
+
+func (p Permissions) mayMake(kind AnnotationKind) bool { return p.RequireAnnotating(kind, "") == nil }

@@ -19,7 +19,7 @@ type AuditEntry struct {
 	ItemID        string `bun:",nullzero"`
 	GroupID       string `bun:",nullzero"`
 	SubjectID     string `bun:",nullzero"`
-	// The managers of GroupKey may read the entry, if they may inspect that group on ItemKey.
+	// Only admins read an entry with no GroupKey. Which managers read one that has it is up to readableBy.
 	GroupKey Key `bun:",nullzero"`
 	ItemKey  Key `bun:",nullzero"`
 	// The permissions of SubjectKey and the groups below it may have changed; or anyone's, if IsBroad.
@@ -46,7 +46,7 @@ func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
 type AuditSearch struct{ ItemID, GroupID, ActorID *string }
 
 // SearchAudit lists the entries that a caller may read, in order of position. Its owner is Root.
-func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, search AuditSearch) Lists[AuditEntry] {
+func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, deleted []FormerMember, search AuditSearch) Lists[AuditEntry] {
 	a := args{"item": search.ItemID, "group": search.GroupID, "actor": search.ActorID}
 	tests := []string{`a.position IS NOT NULL`}
 	if search.ItemID != nil {
@@ -59,10 +59,7 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, search 
 		tests = append(tests, `a.actor_id = @actor`)
 	}
 	if !circle.IsAdmin {
-		s := viewerSight(viewer, a)
-		a["managed"] = circle.Managing(perm.Management{}).Groups
-		tests = append(tests, `a.group_key = ANY(@managed::bigint[])`,
-			`(a.item_key IS NULL OR EXISTS (SELECT FROM (SELECT a.item_key) wanted`+s.item("wanted.item_key")+` WHERE `+s.inspects(circle, "a.group_key")+`))`)
+		tests = append(tests, readableBy(viewer, circle, deleted, a))
 	}
 	var row AuditEntry
 	read := reader[AuditEntry]{

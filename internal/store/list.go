@@ -6,6 +6,8 @@ import "context"
 type Place struct {
 	Position int
 	Key      Key
+	// LastShift is the latest shift of the list's positions that Position takes into account.
+	LastShift Key
 }
 
 // Entry is a row of a list.
@@ -29,7 +31,7 @@ type Lists[T any] struct {
 	read   reader[T]
 	// from has the FROM and WHERE clauses of one list. It may use owner.key, @after_key and @limit.
 	from string
-	// key orders the list, after position if that is set.
+	// key orders the list, after position if that is set. Only an item's children have positions.
 	position, key string
 	args          args
 }
@@ -40,17 +42,22 @@ func (l Lists[T]) Pages(ctx context.Context, span Span) (map[Key][]Entry[T], err
 	if len(l.owners) == 0 {
 		return pages, nil
 	}
+	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
 	place, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
 	if l.position != "" {
+		owners, lastShift = owners+joinLastShift, "last_shift.key"
 		order = l.position + ", " + l.key
 		place, isAfter = order, "("+order+") > (@after_position, @after_key)"
+		if span.After != (Place{}) {
+			owners, isAfter = owners+joinShiftedPlace, "("+order+") > (shifted.place_position, shifted.place_key)"
+		}
 	}
 	a := l.bound(span)
 	var owner Key
 	var at Place
-	targets := append([]any{&owner, &at.Position, &at.Key}, l.read.targets...)
+	targets := append([]any{&owner, &at.LastShift, &at.Position, &at.Key}, l.read.targets...)
 	// A lateral join gives each owner's rows together, and in the subquery's order.
-	err := l.q.scan(ctx, `SELECT owner.key, page.* FROM unnest(@owners::bigint[]) owner(key), LATERAL (
+	err := l.q.scan(ctx, `SELECT owner.key, `+lastShift+`, page.* FROM `+owners+`, LATERAL (
 		SELECT `+place+`, `+l.read.columns+` FROM `+l.from+` AND `+isAfter+` ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
 		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{at, l.read.value()}) })
 	return pages, err
@@ -64,7 +71,10 @@ func (l Lists[T]) Counts(ctx context.Context) (map[Key]int, error) {
 }
 
 func (l Lists[T]) bound(span Span) args {
-	a := args{"owners": l.owners, "after_position": span.After.Position, "after_key": span.After.Key, "limit": span.Limit, "total": span.Total}
+	a := args{
+		"owners": l.owners, "limit": span.Limit, "total": span.Total,
+		"after_position": span.After.Position, "after_key": span.After.Key, "after_shift": span.After.LastShift,
+	}
 	for name, value := range l.args {
 		a[name] = value
 	}

@@ -30,6 +30,16 @@ func readRelation() reader[Relation] {
 	}
 }
 
+func readRelationWithIDs() reader[NamedRelation] {
+	var row NamedRelation
+	r := readRelation()
+	return reader[NamedRelation]{
+		r.columns + `, (SELECT id FROM items WHERE key = r.parent_key), (SELECT id FROM items WHERE key = r.child_key)`,
+		append(r.targets, &row.ParentID, &row.ChildID),
+		func() NamedRelation { row.Relation = r.value(); return row },
+	}
+}
+
 func readLink() reader[perm.Relation] {
 	r := readRelation()
 	return reader[perm.Relation]{r.columns, r.targets, func() perm.Relation { return r.value().Relation }}
@@ -133,21 +143,6 @@ func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item Key) (bool, error
 // Relation returns the relation between two items, or nil.
 func (q *Queries) Relation(ctx context.Context, parent, child Key) (*Relation, error) {
 	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`, args{"parent": parent, "child": child})
-}
-
-// NextPosition returns the position after a parent's last child.
-func (q *Queries) NextPosition(ctx context.Context, parent Key) (position int, err error) {
-	_, err = q.one(ctx, `SELECT least(coalesce(max(position)::bigint + 1, 0), 2147483647) FROM item_relations WHERE parent_key = @parent`,
-		args{"parent": parent}, &position)
-	return position, err
-}
-
-// MakeRoom frees a position for a relation that is coming from another, by shifting the siblings between the two.
-func (q *Queries) MakeRoom(ctx context.Context, parent Key, from, to int) error {
-	return q.exec(ctx, `UPDATE item_relations SET position = position + sign(@from::int - @to::int)::int
-		WHERE parent_key = @parent AND position BETWEEN SYMMETRIC @from AND @to AND position <> @from
-			AND EXISTS (SELECT FROM item_relations WHERE parent_key = @parent AND position = @to)`,
-		args{"parent": parent, "from": from, "to": to})
 }
 
 type relationRecord struct {

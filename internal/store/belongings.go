@@ -1,0 +1,124 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+
+	"canopy/internal/perm"
+)
+
+// Owner is an item or a group that is about to be deleted. One of its keys is zero.
+type Owner struct{ Item, Group Key }
+
+// Belonging is a row that goes with its owner, and the audit entry that names it.
+type Belonging[T any] = Pair[AuditEntry, T]
+
+// readAbout reads the ids and keys of an entry. Each argument is a key, or NULL.
+func readAbout(item, group, subject string) reader[AuditEntry] {
+	var row AuditEntry
+	idOf := func(table, key string) string {
+		return `(SELECT id FROM ` + table + ` named WHERE named.key = ` + key + `)`
+	}
+	return reader[AuditEntry]{
+		item + `::bigint, ` + group + `::bigint, ` + subject + `::bigint, ` +
+			idOf("items", item) + `, ` + idOf("groups", group) + `, ` + idOf("groups", subject),
+		[]any{
+			orZero(&row.ItemKey), orZero(&row.GroupKey), orZero(&row.SubjectKey),
+			orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID),
+		},
+		func() AuditEntry { return row },
+	}
+}
+
+func (o Owner) args() args { return args{"item": o.Item, "group": o.Group} }
+
+// GrantsGoingWith returns the grants on an item, or to a group.
+func (q *Queries) GrantsGoingWith(ctx context.Context, o Owner) ([]Grant, error) {
+	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, o.args())
+}
+
+// RelationsGoingWith returns the relations from its parents to an item.
+func (q *Queries) RelationsGoingWith(ctx context.Context, item Key) ([]NamedRelation, error) {
+	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`, args{"item": item})
+}
+
+// AnnotationsGoingWith returns the annotations at either end of which an item is, or a user's settings.
+func (q *Queries) AnnotationsGoingWith(ctx context.Context, o Owner) ([]Belonging[Annotation], error) {
+	return selectAll(ctx, q, both(readAbout("n.item_key", "NULL", "NULL"), readAnnotation()), `annotations n
+		WHERE item_key = @item OR linked_item_key = @item OR author_key = @group AND kind = 'SETTING' ORDER BY n.key`, o.args())
+}
+
+// ParticipationsGoingWith returns the participations in an item, or of a group.
+func (q *Queries) ParticipationsGoingWith(ctx context.Context, o Owner) ([]Belonging[*Participation], error) {
+	return selectAll(ctx, q, both(readAbout("p.item_key", "NULL", "p.participant_key"), readParticipation()),
+		fromParticipations+` WHERE p.item_key = @item OR p.participant_key = @group ORDER BY p.item_key, p.participant_key`, o.args())
+}
+
+// MembershipsGoingWith returns the memberships in and of a group, other than those that stand for participations.
+func (q *Queries) MembershipsGoingWith(ctx context.Context, group Key) ([]Belonging[Membership], error) {
+	return selectAll(ctx, q, both(readAbout("NULL", "m.group_key", "m.member_key"), readMembership()), `memberships m
+		WHERE (m.group_key = @group OR m.member_key = @group)
+			AND (SELECT type FROM groups WHERE key = m.group_key) <> 'PARTICIPANTS' ORDER BY m.key`, args{"group": group})
+}
+
+// ManagersGoingWith returns the manager rows on and of a group.
+func (q *Queries) ManagersGoingWith(ctx context.Context, group Key) ([]Belonging[perm.Management], error) {
+	return selectAll(ctx, q, both(readAbout("NULL", "mg.group_key", "mg.manager_key"), readManagement()),
+		`managers mg WHERE mg.group_key = @group OR mg.manager_key = @group ORDER BY mg.key`, args{"group": group})
+}
+
+// ProposalsGoingWith returns the invitations and requests to a group, or of a user.
+func (q *Queries) ProposalsGoingWith(ctx context.Context, group Key) ([]Belonging[Proposal], error) {
+	return selectAll(ctx, q, both(readAbout("NULL", "p.group_key", "p.user_key"), readProposalKind()),
+		`join_proposals p WHERE p.group_key = @group OR p.user_key = @group ORDER BY p.key`, args{"group": group})
+}
+
+func readProposalKind() reader[Proposal] {
+	var row Proposal
+	return reader[Proposal]{`p.kind`, []any{orEmpty(&row.Kind)}, func() Proposal { return row }}
+}
+
+// AdditionalTimesGoingWith returns the seconds given on an item, or to a group.
+func (q *Queries) AdditionalTimesGoingWith(ctx context.Context, o Owner) ([]Belonging[int], error) {
+	return selectAll(ctx, q, both(readAbout("t.item_key", "t.group_key", "NULL"), column[int]("t.seconds")),
+		`additional_times t WHERE t.item_key = @item OR t.group_key = @group ORDER BY t.item_key, t.group_key`, o.args())
+}
+
+// Reference is a small row, or one field of a row, that names its owner, as it is before and after the owner goes.
+type Reference struct{ Before, After json.RawMessage }
+
+// ReferencesGoingWith returns the scoped grants, official sessions, unlock rules and authorships that name an owner.
+func (q *Queries) ReferencesGoingWith(ctx context.Context, o Owner) ([]Belonging[Reference], error) {
+	var row Reference
+	read := reader[Reference]{
+		`r.before, r.after`, []any{(*[]byte)(&row.Before), (*[]byte)(&row.After)},
+		func() Reference { reference := row; row = Reference{}; return reference },
+	}
+	return selectAll(ctx, q, both(readAbout("r.item_key", "r.group_key", "r.subject_key"), read), `(
+		SELECT coalesce(item_key, scope_key), NULL::bigint, group_key,
+			jsonb_build_object('action', action, 'itemType', item_type,
+				'scopeId', (SELECT id FROM items WHERE key = scope_key), 'itemId', (SELECT id FROM items WHERE key = item_key)),
+			NULL::jsonb
+		FROM scoped_grants WHERE item_key = @item OR scope_key = @item OR group_key = @group
+		UNION ALL
+		SELECT item_key, group_key, NULL, jsonb_build_object('itemId', (SELECT id FROM items WHERE key = item_key)), NULL
+		FROM official_sessions WHERE item_key = @item OR group_key = @group
+		UNION ALL
+		SELECT item_key, NULL, NULL,
+			jsonb_build_object('prerequisiteId', (SELECT id FROM items WHERE key = prerequisite_key), 'minScore', min_score), NULL
+		FROM unlock_rules WHERE item_key = @item OR prerequisite_key = @item
+		UNION ALL
+		SELECT key, NULL, NULL, jsonb_build_object('authorId', (SELECT id FROM groups WHERE key = @group)), '{"authorId": null}'
+		FROM items WHERE author_key = @group
+		UNION ALL
+		SELECT item_key, NULL, NULL,
+			jsonb_build_object('annotationId', id, 'authorId', (SELECT id FROM groups WHERE key = @group)),
+			jsonb_build_object('annotationId', id, 'authorId', NULL)
+		FROM annotations WHERE author_key = @group AND kind <> 'SETTING'
+		UNION ALL
+		SELECT item_key, NULL, NULL,
+			jsonb_build_object('annotationId', id, 'workspaceId', (SELECT id FROM groups WHERE key = @group)),
+			jsonb_build_object('annotationId', id, 'workspaceId', NULL)
+		FROM annotations WHERE workspace_key = @group
+	) r(item_key, group_key, subject_key, before, after)`, o.args())
+}

@@ -1,0 +1,42 @@
+package store
+
+import "context"
+
+// Positions shift when a sibling needs room. Each shift is stored, so that a cursor from before it can follow it.
+const (
+	joinLastShift = ` CROSS JOIN LATERAL (
+		SELECT coalesce(max(key), 0) AS key FROM position_shifts WHERE parent_key = owner.key) last_shift`
+	joinShiftedPlace = ` CROSS JOIN LATERAL shifted_place(owner.key, @after_shift, @after_position, @after_key) shifted`
+)
+
+// NextPosition returns the position after a parent's last child.
+func (q *Queries) NextPosition(ctx context.Context, parent Key) (position int, err error) {
+	_, err = q.one(ctx, `SELECT least(coalesce(max(position)::bigint + 1, 0), 2147483647) FROM item_relations WHERE parent_key = @parent`,
+		args{"parent": parent}, &position)
+	return position, err
+}
+
+// ShiftSiblings frees a position for a relation that is coming from another, by shifting the siblings between the two.
+// It returns those siblings as they now are.
+func (q *Queries) ShiftSiblings(ctx context.Context, parent Key, from, to int) ([]NamedRelation, error) {
+	read := readRelationWithIDs()
+	return all(ctx, q, read, `
+		WITH shift AS (
+			INSERT INTO position_shifts (parent_key, from_position, to_position)
+			SELECT @parent::bigint, @from::int, @to::int
+			WHERE EXISTS (SELECT FROM item_relations WHERE parent_key = @parent AND position = @to)
+			RETURNING 1
+		), shifted AS (
+			UPDATE item_relations SET position = position + sign(@from::int - @to::int)::int
+			WHERE parent_key = @parent AND position BETWEEN least(@from::int, @to::int) AND greatest(@from::int, @to::int)
+				AND position <> @from AND EXISTS (SELECT FROM shift)
+			RETURNING *
+		)
+		SELECT `+read.columns+` FROM shifted r ORDER BY r.position, r.key`, args{"parent": parent, "from": from, "to": to})
+}
+
+// MakeRoom is ShiftSiblings for a caller that does not need the siblings.
+func (q *Queries) MakeRoom(ctx context.Context, parent Key, from, to int) error {
+	_, err := q.ShiftSiblings(ctx, parent, from, to)
+	return err
+}

@@ -1,0 +1,28 @@
+import { parseArgs } from "node:util";
+import { defaults, startProvider } from "./provider.ts";
+
+const { values } = parseArgs({
+  options: {
+    port: { type: "string", default: String(defaults.port) },
+    "redirect-uri": { type: "string", multiple: true, default: defaults.redirectUris },
+    "token-seconds": { type: "string", default: String(defaults.tokenSeconds) },
+  },
+});
+
+function wholeNumber(flag: "port" | "token-seconds", least: number): number {
+  const value = Number(values[flag]);
+  if (!Number.isInteger(value) || value < least) {
+    console.error(`--${flag} must be a whole number of at least ${least}`);
+    process.exit(2);
+  }
+  return value;
+}
+
+const { issuer } = await startProvider({
+  port: wholeNumber("port", 0),
+  redirectUris: values["redirect-uri"],
+  tokenSeconds: wholeNumber("token-seconds", 1),
+});
+console.log(`Anyone can sign in here under any name. Start Canopy with:
+
+  canopy serve --oidc-issuer ${issuer} --jwt-audience canopy --admins back-end`);

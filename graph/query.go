@@ -51,9 +51,3 @@ func (queryResolver) ScopedGrants(ctx context.Context, groupID, scopeID, itemID 
 func (queryResolver) AuditLog(ctx context.Context, filter *access.AuditFilter, first int, after *string) (*access.AuditEntryConnection, error) {
 	return session(ctx).AuditLog(ctx, orZero(filter), page(ctx, first, after))
 }
-
-type subscriptionResolver struct{ service *access.Service }
-
-func (r subscriptionResolver) PermissionsChanged(ctx context.Context, itemIDs []string) (<-chan *access.PermissionsEvent, error) {
-	return r.service.Watch(ctx, access.CallerFrom(ctx), itemIDs)
-}

@@ -36,11 +36,13 @@ type schema struct {
 func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	operation := graphql.GetOperationContext(ctx)
 	operation.ResolverMiddleware = writingLeaves(operation.ResolverMiddleware)
-	respond := s.ExecutableSchema.Exec(ctx)
 	if operation.Operation.Operation == ast.Subscription {
-		// An event's items come with the session that read them.
-		return func(ctx context.Context) *graphql.Response { return respond(withRequest(ctx, nil)) }
+		return s.subscribe(ctx)
 	}
+	if operation.Operation.Operation == ast.Mutation {
+		operation.RootResolverMiddleware = endingPayloads(operation.RootResolverMiddleware)
+	}
+	respond := s.ExecutableSchema.Exec(ctx)
 	isAnswered := false
 	return func(ctx context.Context) *graphql.Response {
 		if isAnswered {
@@ -52,7 +54,16 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.AddError(ctx, err)
 			return &graphql.Response{}
 		}
+		defer session.End()
 		return respond(withRequest(ctx, session))
+	}
+}
+
+// endingPayloads gives back the connection of each mutation's payload, before the next mutation needs one.
+func endingPayloads(middleware graphql.RootFieldMiddleware) graphql.RootFieldMiddleware {
+	return func(ctx context.Context, resolve graphql.RootResolver) graphql.Marshaler {
+		defer session(ctx).EndPayload()
+		return middleware(ctx, resolve)
 	}
 }
 

@@ -12,20 +12,50 @@ import (
 
 // What a request selects decides some of the work that is done for it.
 
-// intent looks ahead for the root `item` fields, which are then loaded with the caller, in one statement.
-func intent(operation *graphql.OperationContext) (found access.Intent) {
-	if found.IsReadOnly = operation.Operation.Operation == ast.Query; !found.IsReadOnly {
-		return found
+// intent looks ahead at the root fields. Each `item` there is then loaded with the caller, in one statement.
+func intent(operation *graphql.OperationContext) access.Intent {
+	if operation.Operation.Operation == ast.Mutation {
+		return access.Intent{IsMutation: true}
 	}
+	found := access.Intent{MayUseStandby: true, IsPlainCheck: true}
 	for _, field := range graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query"}) {
-		if field.Name != "item" {
-			continue
-		}
-		if id, err := graphql.UnmarshalID(field.ArgumentMap(operation.Variables)["id"]); err == nil {
-			found.ItemIDs = append(found.ItemIDs, id)
+		switch field.Name {
+		case "__typename", "__schema", "__type":
+		case "item":
+			id, err := graphql.UnmarshalID(field.ArgumentMap(operation.Variables)["id"])
+			if err == nil {
+				found.ItemIDs = append(found.ItemIDs, id)
+			}
+			found.IsPlainCheck = found.IsPlainCheck && err == nil && comesWithItemRow(operation, field)
+		case "auditLog":
+			found.ReadsAuditLog, found.IsPlainCheck = true, false
+		default:
+			found.IsPlainCheck = false
 		}
 	}
 	return found
+}
+
+// itemRowFields are the fields of Item, and of the objects within it, that need no statement of their own.
+// A field that is not listed only costs its query a transaction.
+var itemRowFields = map[string]bool{
+	"__typename": true, "id": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
+	"permissions": true, "canView": true, "canGrantView": true, "canWatch": true, "canEdit": true, "isOwner": true,
+	"canMakeSessionOfficial": true, "canEnterFrom": true, "canLink": true, "canDelete": true, "canAnnotate": true,
+	"canPersonalize": true, "canPromote": true, "isLocked": true, "nextView": true, "level": true, "from": true,
+}
+
+// comesWithItemRow reports whether everything that is selected below a field is among itemRowFields.
+func comesWithItemRow(operation *graphql.OperationContext, field graphql.CollectedField) bool {
+	if len(field.Selections) == 0 {
+		return true
+	}
+	for _, child := range graphql.CollectFields(operation, field.Selections, []string{field.Definition.Type.Name()}) {
+		if !itemRowFields[child.Name] || !comesWithItemRow(operation, child) {
+			return false
+		}
+	}
+	return true
 }
 
 func page(ctx context.Context, first int, after *string) access.PageArgs {

@@ -17,7 +17,7 @@ type Outcome struct {
 
 // session returns the caller as it stands after the mutation.
 func (o *Outcome) session(ctx context.Context, itemIDs ...string) (*Session, error) {
-	return o.after.get(func() (*Session, error) { return o.origin.reopen(ctx, o.origin.service.db.Primary(), itemIDs...) })
+	return o.after.get(func() (*Session, error) { return o.origin.openPayload(ctx, itemIDs) })
 }
 
 func (o *Outcome) item(ctx context.Context, id string) (*Item, error) {

@@ -12,7 +12,7 @@ import (
 )
 
 // Session is one caller at one reading of the clock. It lasts for one query, one mutation's payload or one event,
-// so that nothing it remembers outlives a revocation.
+// so that nothing it remembers outlives a revocation. All its reads see one state of the data.
 type Session struct {
 	service *Service
 	q       *store.Queries
@@ -26,6 +26,12 @@ type Session struct {
 	// isAlone says that q is a transaction that has locked the world.
 	isAlone bool
 
+	// snapshot is set on the sessions that Begin returns, and q then reads from it.
+	snapshot *store.Snapshot
+	// payloads has the snapshots from which the payload of the latest mutation is being read.
+	payloads   []*store.Snapshot
+	payloadsMu sync.Mutex
+
 	circleOnce  lazy[*perm.Circle]
 	inspections sync.Map // Inspected to *lazy[*inspection]
 
@@ -38,34 +44,94 @@ type Session struct {
 type Intent struct {
 	// ItemIDs are the items that it will ask for by id.
 	ItemIDs []string
-	// IsReadOnly lets it read from a standby.
-	IsReadOnly bool
+	// IsMutation says that it will only call mutations, each of which loads the caller again for itself.
+	IsMutation bool
+	// MayUseStandby lets it read from a standby.
+	MayUseStandby bool
+	// IsPlainCheck promises that it asks for nothing but those items, and only for what comes with their rows.
+	IsPlainCheck bool
+	// ReadsAuditLog has the log's new entries numbered first. That is a write, which the snapshot could not make.
+	ReadsAuditLog bool
 }
 
 // Begin signs the caller in. A user is created on its first request, and its claims are examined once for each token.
+// The session may hold a connection, so the caller must End it before it waits for a client.
 func (s *Service) Begin(ctx context.Context, caller Caller, intent Intent) (*Session, error) {
-	q := s.db.Primary()
-	if intent.IsReadOnly {
-		q = s.db.Reader(ctx)
-	}
 	now := s.now()
-	session, err := s.open(ctx, q, caller, now, intent.ItemIDs)
+	session, err := s.openSnapshot(ctx, caller, now, intent)
+	// Whatever signing in writes is read back from the primary.
+	intent.MayUseStandby = false
 	if errors.Is(err, errUnknownUser) {
 		if err = s.signUp(ctx, caller, now); err == nil {
-			session, err = s.open(ctx, s.db.Primary(), caller, now, intent.ItemIDs)
+			session, err = s.openSnapshot(ctx, caller, now, intent)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	isChanged, err := s.examineClaims(ctx, session)
-	if err == nil && isChanged {
-		session, err = s.open(ctx, s.db.Primary(), caller, now, intent.ItemIDs)
-	}
+	isStale, err := s.examineClaims(session.snapshot.EndBeforeWrite(ctx), session)
 	if err != nil {
+		session.End()
 		return nil, err
 	}
-	return session, session.checkTeam()
+	if isStale {
+		session.End()
+		if session, err = s.openSnapshot(ctx, caller, now, intent); err != nil {
+			return nil, err
+		}
+	}
+	if err := session.checkTeam(); err != nil {
+		session.End()
+		return nil, err
+	}
+	return session, nil
+}
+
+// openSnapshot begins a snapshot and loads the caller from it.
+func (s *Service) openSnapshot(ctx context.Context, caller Caller, now instant.Time, intent Intent) (*Session, error) {
+	if intent.ReadsAuditLog && !caller.IsAnonymous() {
+		if err := s.db.Primary().PlaceAuditEntries(ctx); err != nil {
+			return nil, err
+		}
+	}
+	snapshot := s.db.Read(ctx, store.ReadOptions{
+		MayUseStandby: intent.MayUseStandby && !intent.ReadsAuditLog,
+		// A mutation's own session must hold no connection while the mutation waits for one.
+		WithoutTransaction: intent.IsMutation || intent.IsPlainCheck && caller.TeamID == "",
+	})
+	session, err := s.open(ctx, snapshot.Queries, caller, now, intent.ItemIDs)
+	if err != nil {
+		snapshot.End()
+		return nil, err
+	}
+	session.snapshot = snapshot
+	return session, nil
+}
+
+// End gives back the session's connection. Its objects can load nothing more afterwards.
+func (s *Session) End() {
+	s.EndPayload()
+	s.snapshot.End()
+}
+
+// openPayload returns the caller as it stands after a mutation, in a new snapshot that lasts until EndPayload.
+func (s *Session) openPayload(ctx context.Context, itemIDs []string) (*Session, error) {
+	snapshot := s.service.db.Read(ctx, store.ReadOptions{})
+	s.payloadsMu.Lock()
+	s.payloads = append(s.payloads, snapshot)
+	s.payloadsMu.Unlock()
+	return s.reopen(ctx, snapshot.Queries, itemIDs...)
+}
+
+// EndPayload gives back the connection from which a mutation's payload was read. It must be called before the
+// request's next mutation starts.
+func (s *Session) EndPayload() {
+	s.payloadsMu.Lock()
+	defer s.payloadsMu.Unlock()
+	for _, snapshot := range s.payloads {
+		snapshot.End()
+	}
+	s.payloads = nil
 }
 
 var errUnknownUser = fault.Unauthenticated.New("the token's user no longer exists")

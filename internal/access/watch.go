@@ -21,96 +21,127 @@ type PermissionsEvent struct {
 	items         []*Item
 	// err is set on a last event, which has nothing else.
 	err error
+	end func()
 }
 
 // Items returns those that the caller sees, or the reason why the subscription ends.
 func (e *PermissionsEvent) Items() ([]*Item, error) { return e.items, e.err }
 
-// watch is one subscription.
-type watch struct {
+// End gives back the connection from which the event's fields are read. Call it once, before sending the event.
+func (e *PermissionsEvent) End() {
+	if e.end != nil {
+		e.end()
+	}
+}
+
+// Subscription follows the caller's permissions. It reads only when it is asked for an event, so it holds no
+// connection while its client is slow to take the previous one.
+type Subscription struct {
 	service *Service
 	watcher *watcher
 	caller  Caller
 	// itemIDs is nil to follow all items.
 	itemIDs []string
 	// known has the permissions last sent, on the items that are visible.
-	known map[string]perm.Permissions
+	known            map[string]perm.Permissions
+	hasBegun, isOver bool
 }
 
-// Watch sends the caller's permissions on these items, or on all if nil, and then each change, until ctx ends.
-// Anyone may call it.
-func (s *Service) Watch(ctx context.Context, caller Caller, itemIDs []string) (<-chan *PermissionsEvent, error) {
+// Watch follows the caller's permissions on these items, or on all if nil, until ctx ends. Anyone may call it.
+func (s *Service) Watch(ctx context.Context, caller Caller, itemIDs []string) (*Subscription, error) {
 	if bound := s.options.Limits.PageSize; len(itemIDs) > bound {
 		return nil, limits.PageSize.Exceeded("the subscription names too many items", bound)
 	}
-	w := &watch{service: s, watcher: s.watchers.add(), caller: caller, itemIDs: itemIDs, known: map[string]perm.Permissions{}}
-	for _, id := range itemIDs {
-		w.known[id] = perm.Permissions{} // so that the first event reports each of them
-	}
-	first, err := w.look(ctx)
+	sub := &Subscription{service: s, watcher: s.watchers.add(), caller: caller, itemIDs: itemIDs}
+	// A trial finds the reasons to refuse. Its event is not kept, as it would hold a connection until it was asked for.
+	trial, err := sub.readChanges(ctx)
 	if err != nil {
-		s.watchers.remove(w.watcher)
+		s.watchers.remove(sub.watcher)
 		return nil, err
 	}
-	events := make(chan *PermissionsEvent)
-	go func() {
-		defer close(events)
-		defer s.watchers.remove(w.watcher)
-		for event := first; event != nil; event = w.next(ctx) {
-			select {
-			case events <- event:
-			case <-ctx.Done():
-				return
-			}
-			if event.err != nil {
-				return
-			}
-		}
-	}()
-	return events, nil
+	trial.End()
+	sub.known = map[string]perm.Permissions{}
+	for _, id := range itemIDs {
+		sub.known[id] = perm.Permissions{} // The first event must report each of them, even as hidden.
+	}
+	context.AfterFunc(ctx, func() { s.watchers.remove(sub.watcher) })
+	return sub, nil
 }
 
-// next waits for a change. It returns nil when ctx ends.
-func (w *watch) next(ctx context.Context) *PermissionsEvent {
+// Next returns the caller's permissions at first, and then waits for each change. The caller must End the event.
+// It returns nil when ctx ends, and after an event that carries an error.
+func (sub *Subscription) Next(ctx context.Context) *PermissionsEvent {
+	if sub.isOver {
+		return nil
+	}
 	var retry <-chan time.Time
+	if !sub.hasBegun {
+		retry = time.After(0)
+	}
 	for {
 		select {
 		case <-ctx.Done():
-			return nil
-		case <-w.watcher.wake:
+		case <-sub.watcher.wake:
 		case <-retry:
 		}
-		event, err := w.look(ctx)
+		event, err := sub.readChanges(ctx)
 		switch {
-		case err == nil && len(event.items)+len(event.HiddenItemIDs) > 0:
+		case err == nil && (!sub.hasBegun || len(event.items)+len(event.HiddenItemIDs) > 0):
+			sub.hasBegun = true
 			return event
 		case err == nil:
+			event.End()
+		case ctx.Err() != nil:
+			return nil
 		case slices.Contains([]fault.Code{fault.Unavailable, fault.Internal}, fault.From(err).Code):
 			retry = time.After(retryPeriod)
 		default:
+			sub.isOver = true
 			return &PermissionsEvent{err: err}
 		}
 	}
 }
 
-// look compares the caller's permissions with those last sent, and says what should wake it next.
-func (w *watch) look(ctx context.Context) (*PermissionsEvent, error) {
-	watchers := w.service.watchers
+// readChanges waits for its turn among the subscriptions, and returns an event that keeps the turn until it ends.
+func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEvent, err error) {
+	watchers := sub.service.watchers
 	select {
 	case watchers.looking <- struct{}{}:
-		defer func() { <-watchers.looking }()
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	ctx, cancel := context.WithTimeout(ctx, w.service.options.Limits.RequestTime)
-	defer cancel()
+	var session *Session
+	end := func() {
+		if session != nil {
+			session.End()
+		}
+		<-watchers.looking
+		if ctx.Err() != nil {
+			watchers.remove(sub.watcher) // Reading may have put it back after it was removed.
+		}
+	}
+	defer func() {
+		if event == nil {
+			end()
+		}
+	}()
 
-	watchers.expect(w.watcher, nil, instant.Never)
-	s, err := w.service.Begin(ctx, w.caller, Intent{})
-	if err != nil {
+	bounded, cancel := context.WithTimeout(ctx, sub.service.options.Limits.RequestTime)
+	defer cancel()
+	watchers.expect(sub.watcher, nil, instant.Never)
+	if session, err = sub.service.Begin(bounded, sub.caller, Intent{}); err != nil {
 		return nil, err
 	}
-	rows, wakeAt, err := w.load(ctx, s)
+	if event, err = sub.compare(bounded, session); err != nil {
+		return nil, err
+	}
+	event.end = end
+	return event, nil
+}
+
+// compare returns how the caller's permissions differ from those last sent, and notes what should wake it next.
+func (sub *Subscription) compare(ctx context.Context, s *Session) (*PermissionsEvent, error) {
+	rows, wakeAt, err := sub.load(ctx, s)
 	if err != nil {
 		return nil, err
 	}
@@ -119,29 +150,30 @@ func (w *watch) look(ctx context.Context) (*PermissionsEvent, error) {
 		row := &rows[i]
 		wakeAt = instant.Earliest(wakeAt, row.Held.NextChange(s.now))
 		if permissions := s.evaluate(row); permissions.IsVisible() {
-			if visible[row.ID] = permissions.Timeless(s.now); visible[row.ID] != w.known[row.ID] {
+			visible[row.ID] = permissions.Timeless(s.now)
+			if visible[row.ID] != sub.known[row.ID] {
 				event.items = append(event.items, batch.of(row))
 			}
 		}
 	}
-	for _, id := range slices.Sorted(maps.Keys(w.known)) {
+	for _, id := range slices.Sorted(maps.Keys(sub.known)) {
 		if !visible[id].IsVisible() {
 			event.HiddenItemIDs = append(event.HiddenItemIDs, id)
 		}
 	}
-	w.known = visible
-	watchers.expect(w.watcher, slices.Concat(s.user.Ancestors, s.viewer.Ancestors), wakeAt)
+	sub.known = visible
+	sub.service.watchers.expect(sub.watcher, slices.Concat(s.user.Ancestors, s.viewer.Ancestors), wakeAt)
 	return event, nil
 }
 
 // load returns the followed items, and when a schedule will show one that is not among them.
-func (w *watch) load(ctx context.Context, s *Session) (rows []store.Item, nextOpening instant.Time, err error) {
-	if w.itemIDs != nil {
-		rows, err = s.q.ItemsByID(ctx, s.viewer, w.itemIDs...)
+func (sub *Subscription) load(ctx context.Context, s *Session) (rows []store.Item, nextOpening instant.Time, err error) {
+	if sub.itemIDs != nil {
+		rows, err = s.q.ItemsByID(ctx, s.viewer, sub.itemIDs...)
 		slices.SortFunc(rows, func(a, b store.Item) int { return int(a.Key - b.Key) })
 		return rows, instant.Never, err
 	}
-	bound := w.service.options.Limits.Objects
+	bound := sub.service.options.Limits.Objects
 	all, err := s.q.SearchItems(ctx, s.viewer, store.ItemSearch{})
 	if err != nil {
 		return nil, instant.Never, err

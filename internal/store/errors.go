@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -21,9 +22,20 @@ const (
 	uniqueViolation       = "23505"
 	exclusionViolation    = "23P01"
 	readOnlyTransaction   = "25006"
+	idleTransactionEnded  = "25P03"
+	transactionTimedOut   = "25P04"
+	lockNotAvailable      = "55P03"
+	featureNotSupported   = "0A000"
+	unknownStatement      = "26000"
+	syntaxOrAccessRule    = "42"
 	connectionException   = "08"
 	insufficientResources = "53"
 	operatorIntervention  = "57"
+)
+
+var (
+	errNotPrimary = errors.New("the server is a standby, and the database URL must lead to a primary")
+	errSilent     = errors.New("the server did not answer in time")
 )
 
 func sqlState(err error) string {
@@ -40,37 +52,53 @@ func isRetryable(err error) bool {
 
 // translate gives a code to the driver's errors that a client can act on.
 func translate(err error) error {
+	if _, hasCode := errors.AsType[*fault.Error](err); hasCode || err == nil {
+		return err
+	}
 	switch state := sqlState(err); {
-	case err == nil:
-		return nil
 	case state == uniqueViolation:
 		return fault.Conflict.New("that id is taken").Because(err)
 	case state == exclusionViolation:
 		return fault.Conflict.New("another item has that path").Because(err)
-	case isOutage(err, state):
+	case isOutage(err):
 		return fault.Unavailable.New("the database is unavailable; try again").Because(err)
 	default:
 		return err
 	}
 }
 
-func isOutage(err error, state string) bool {
+// outageStates start the codes of errors that are no fault of the statement, so that trying again may succeed.
+var outageStates = []string{
+	connectionException, insufficientResources, operatorIntervention,
+	readOnlyTransaction, idleTransactionEnded, transactionTimedOut, lockNotAvailable,
+}
+
+// lostConnection has the errors by which the drivers and this package report a connection that is of no more use.
+var lostConnection = []error{
+	driver.ErrBadConn, sql.ErrConnDone, pgconn.ErrConnClosed, io.EOF, io.ErrUnexpectedEOF, errNotPrimary, errSilent,
+}
+
+func isOutage(err error) bool {
 	if _, cannotConnect := errors.AsType[*pgconn.ConnectError](err); cannotConnect {
 		return true
 	}
 	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return false
 	}
-	for _, class := range []string{connectionException, insufficientResources, operatorIntervention, readOnlyTransaction} {
-		if strings.HasPrefix(state, class) {
-			return true
-		}
-	}
-	for _, lost := range []error{driver.ErrBadConn, sql.ErrConnDone, pgconn.ErrConnClosed, io.EOF, io.ErrUnexpectedEOF} {
-		if errors.Is(err, lost) {
-			return true
-		}
-	}
 	_, isNetwork := errors.AsType[*net.OpError](err)
-	return isNetwork
+	isLost := slices.ContainsFunc(lostConnection, func(lost error) bool { return errors.Is(err, lost) })
+	return isNetwork || isLost || hasState(err, outageStates...)
+}
+
+// spoilsConnection reports whether a new connection may succeed where this one failed: its server no longer takes
+// writes, or the schema has changed under the statements that it has prepared.
+func spoilsConnection(err error) bool {
+	return errors.Is(err, errNotPrimary) ||
+		hasState(err, readOnlyTransaction, featureNotSupported, unknownStatement, syntaxOrAccessRule)
+}
+
+// hasState reports whether PostgreSQL's error has one of these codes, or is in one of these classes.
+func hasState(err error, prefixes ...string) bool {
+	state := sqlState(err)
+	return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(state, prefix) })
 }

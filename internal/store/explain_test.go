@@ -21,9 +21,9 @@ func Explaining(t *testing.T, db *DB, url string, work func()) (plans []string) 
 		}
 	}
 	usual := db.primary
-	db.primary = db.newPool(config, 1)
+	db.primary = newPool(config, primaryServer, 1, &db.counters)
 	defer func() {
-		require.NoError(t, db.primary.pool.Close())
+		require.NoError(t, db.primary.close())
 		db.primary = usual
 	}()
 	work()

@@ -12,12 +12,12 @@ import (
 
 // LockWorld waits until no other transaction is writing, and keeps them out.
 func (q *Queries) LockWorld(ctx context.Context) error {
-	return q.exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy world'), 0)`, nil)
+	return q.locking().exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy world'), 0)`, nil)
 }
 
 // ShareWorld keeps the shape of both graphs still.
 func (q *Queries) ShareWorld(ctx context.Context) error {
-	return q.exec(ctx, `SELECT FROM pg_advisory_xact_lock_shared(hashtext('canopy world'), 0)`, nil)
+	return q.locking().exec(ctx, `SELECT FROM pg_advisory_xact_lock_shared(hashtext('canopy world'), 0)`, nil)
 }
 
 // MaxLocks bounds the locks of one transaction, as PostgreSQL has room for 64 each by default.
@@ -26,7 +26,7 @@ const MaxLocks = 48
 // LockParts takes the locks of these ids alone, and shares those of the user's ancestors, so that its rights cannot
 // change. It returns the ancestors that it locked, which are none if they would be too many.
 func (q *Queries) LockParts(ctx context.Context, ids []string, userID string, now instant.Time) ([]Key, error) {
-	return all(ctx, q, column[Key](""), `
+	return all(ctx, q.locking(), column[Key](""), `
 		WITH ancestors AS (
 			SELECT a.key, (SELECT id FROM groups WHERE key = a.key) AS id
 			FROM groups u, ancestors_of(u.key, true, @now) a WHERE u.id = @user

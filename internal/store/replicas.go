@@ -5,12 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
+	"strconv"
 	"sync/atomic"
 	"time"
-
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 )
 
 // A request first asks the primary how far its WAL goes, and then uses only connections to a standby that have
@@ -22,9 +19,6 @@ const (
 	pauseWhenDown   = 2 * time.Second
 	// standbyPatience bounds getting a connection and checking it.
 	standbyPatience = time.Second
-
-	// replayedKey is where a connection keeps the last walPosition that it reported.
-	replayedKey = "replayed"
 
 	thisDatabase = `(SELECT system_identifier FROM pg_control_system()) || '/' || current_database()`
 
@@ -39,7 +33,7 @@ const (
 
 	standbyPosition = `
 		SELECT ` + thisDatabase + `, greatest(timeline_id, min_recovery_end_timeline)::bigint,
-			(pg_last_wal_replay_lsn() - '0/0')::bigint, pg_backend_pid()::bigint
+			(pg_last_wal_replay_lsn() - '0/0')::bigint
 		FROM pg_control_checkpoint(), pg_control_recovery() WHERE pg_is_in_recovery()`
 )
 
@@ -68,13 +62,15 @@ func (p walPosition) check(wanted walPosition) error {
 
 // standby is one of Options.ReplicaURLs.
 type standby struct {
-	*Queries
+	pool *pool
 	// number names it in logs, as its URL may hold a password.
 	number int
 	// retryAt is nil unless it is being passed over.
 	retryAt atomic.Pointer[time.Time]
 	isDown  atomic.Bool
 }
+
+func (s *standby) name() string { return "standby-" + strconv.Itoa(s.number) }
 
 // standbys take requests in turn.
 type standbys struct {
@@ -83,20 +79,21 @@ type standbys struct {
 }
 
 // openStandbys does not connect, so a server starts while its standbys are down.
-func (db *DB) openStandbys(options Options) error {
-	for i, url := range options.ReplicaURLs {
-		pool, err := db.openPool(url, options.MaxConns)
+func (db *DB) openStandbys(urls []string, maxConns int) error {
+	for i, url := range urls {
+		config, err := parseURL(url)
 		if err != nil {
 			return fmt.Errorf("standby %d: %w", i+1, err)
 		}
-		db.standbys.all = append(db.standbys.all, &standby{Queries: pool, number: i + 1})
+		pool := newPool(config, standbyServer, maxConns, &db.counters)
+		db.standbys.all = append(db.standbys.all, &standby{pool: pool, number: i + 1})
 	}
 	return nil
 }
 
 func (ss *standbys) close() (err error) {
 	for _, s := range ss.all {
-		err = errors.Join(err, s.pool.Close())
+		err = errors.Join(err, s.pool.close())
 	}
 	return err
 }
@@ -106,15 +103,18 @@ func (ss *standbys) next() *standby {
 	for range ss.all {
 		s := ss.all[ss.turn.Add(1)%uint64(len(ss.all))]
 		retryAt := s.retryAt.Load()
-		if retryAt == nil || time.Now().After(*retryAt) && s.retryAt.CompareAndSwap(retryAt, new(time.Now().Add(pauseWhenDown))) {
+		if retryAt == nil {
+			return s
+		}
+		if time.Now().After(*retryAt) && s.retryAt.CompareAndSwap(retryAt, new(time.Now().Add(pauseWhenDown))) {
 			return s
 		}
 	}
 	return nil
 }
 
-// note records how an attempt ended, and logs when the standby goes down or comes back.
-func (s *standby) note(ctx context.Context, err error) {
+// recordAttempt notes how an attempt ended, and logs when the standby goes down or comes back.
+func (s *standby) recordAttempt(ctx context.Context, err error) {
 	isDown := err != nil && !errors.Is(err, errBehind)
 	switch {
 	case isDown:
@@ -132,137 +132,39 @@ func (s *standby) note(ctx context.Context, err error) {
 	}
 }
 
-// Reader runs one request's reads, which see every change that has committed by now.
-// They go to a standby that has caught up, and to the primary if none has or if it fails.
-func (db *DB) Reader(ctx context.Context) *Queries {
+// chooseStandby returns the standby that a request should try, and how far it must have replayed to have every change
+// that has committed by now. It returns nil if the request should use the primary.
+func (db *DB) chooseStandby(ctx context.Context) *standbyRead {
 	s := db.standbys.next()
 	if s == nil {
-		return db.primary
+		return nil
 	}
-	d := &detour{primary: db.primary, standby: s}
-	if _, err := db.primary.one(ctx, primaryPosition, nil, &d.wanted.database, &d.wanted.timeline, &d.wanted.bytes, &d.flushed); err != nil {
-		if ctx.Err() == nil {
-			s.note(ctx, fmt.Errorf("ask the primary for its WAL position: %w", err))
-		}
-		return db.primary
-	}
-	q := *db.primary
-	q.detour = d
-	return &q
-}
-
-// detour sends one request's reads to a standby, until one of them fails there.
-type detour struct {
-	primary *Queries
-	standby *standby
-	wanted  walPosition
-	// flushed is as far as the primary could have sent its WAL.
-	flushed int64
-	isOver  atomic.Bool
-}
-
-// scan is Queries.scan on the standby. Unless isDone, it has not called each, and the primary must answer.
-func (d *detour) scan(ctx context.Context, mode pgx.QueryExecMode, text string, values, targets []any, each func()) (isDone bool, err error) {
-	if d == nil || d.isOver.Load() {
-		return false, nil
-	}
-	if mode == d.primary.preparedMode {
-		mode = d.standby.preparedMode
-	}
-	// A standby that hangs must leave the primary time to answer.
-	bounded := ctx
-	if deadline, isSet := ctx.Deadline(); isSet {
-		var cancel context.CancelFunc
-		bounded, cancel = context.WithTimeout(ctx, time.Until(deadline)/2)
-		defer cancel()
-	}
-	prompt, cancel := context.WithTimeout(bounded, standbyPatience)
-	defer cancel()
-	var replayed walPosition
-	failure := d.standby.withConn(prompt, func(conn *pgx.Conn) (failure error) {
-		if replayed, failure = d.replayedBy(prompt, conn); failure != nil {
-			return failure
-		}
-		if failure = replayed.check(d.wanted); failure != nil {
-			return failure
-		}
-		rows, failure := fetch(bounded, conn, text, append([]any{mode}, values...), targets)
-		if failure == nil {
-			err = rows.deliver(targets, each)
-		}
-		return failure
-	})
-	if failure != nil && ctx.Err() != nil {
-		return true, ctx.Err()
-	}
-	d.standby.note(ctx, failure)
-	if failure == nil {
-		return true, err
-	}
-	if !d.isOver.Swap(true) && errors.Is(failure, errBehind) && replayed.bytes >= d.flushed {
-		// It has all that was sent. The rest, such as a page's pruning, may wait 15 s for a flush, unless a commit follows it.
-		_ = d.primary.exec(ctx, `SELECT FROM pg_current_xact_id()`, nil) // an outage shows in the read itself
-	}
-	return false, nil
-}
-
-// replayedBy asks a connection for its position, unless its last answer is far enough.
-func (d *detour) replayedBy(ctx context.Context, conn *pgx.Conn) (walPosition, error) {
-	memory := conn.PgConn().CustomData()
-	replayed, _ := memory[replayedKey].(walPosition)
-	if replayed.check(d.wanted) == nil {
-		return replayed, nil
-	}
-	var backend int64
-	err := conn.QueryRow(ctx, standbyPosition, d.standby.preparedMode).Scan(&replayed.database, &replayed.timeline, &replayed.bytes, &backend)
-	if errors.Is(err, pgx.ErrNoRows) {
-		return replayed, errNotStandby
-	}
-	// A connection to a pooler outlives a restart of the server behind it, and shows by its made-up process id.
-	if err == nil && backend == int64(conn.PgConn().PID()) {
-		memory[replayedKey] = replayed
-	}
-	return replayed, err
-}
-
-// fetched is a whole result, not yet decoded, so that a failure after some rows leaves nothing half delivered.
-type fetched struct {
-	plans  []pgtype.ScanPlan
-	values [][]byte
-	rows   int
-}
-
-func fetch(ctx context.Context, conn *pgx.Conn, text string, values, targets []any) (f fetched, err error) {
-	rows, err := conn.Query(ctx, text, values...)
+	read := &standbyRead{standby: s}
+	wanted := &read.wanted
+	_, err := db.Primary().one(ctx, primaryPosition, nil, &wanted.database, &wanted.timeline, &wanted.bytes, &read.flushed)
 	if err != nil {
-		return f, err
-	}
-	defer rows.Close()
-	for ; rows.Next(); f.rows++ {
-		if f.rows == 0 {
-			fields := rows.FieldDescriptions()
-			if len(fields) != len(targets) {
-				return f, fmt.Errorf("%d columns for %d targets", len(fields), len(targets))
-			}
-			for i, field := range fields {
-				f.plans = append(f.plans, conn.TypeMap().PlanScan(field.DataTypeOID, field.Format, targets[i]))
-			}
+		if ctx.Err() == nil {
+			s.recordAttempt(ctx, fmt.Errorf("ask the primary for its WAL position: %w", err))
 		}
-		for _, value := range rows.RawValues() {
-			f.values = append(f.values, slices.Clone(value))
-		}
+		return nil
 	}
-	return f, rows.Err()
+	return read
 }
 
-func (f fetched) deliver(targets []any, each func()) error {
-	for row := range f.rows {
-		for i, plan := range f.plans {
-			if err := plan.Scan(f.values[row*len(targets)+i], targets[i]); err != nil {
-				return err
-			}
-		}
-		each()
+// checkReplayed returns nil if a connection's server has replayed far enough. It asks only if its last answer is not.
+func (r *standbyRead) checkReplayed(ctx context.Context, c *connection) error {
+	if c.replayed.check(r.wanted) == nil {
+		return nil
 	}
-	return nil
+	err := c.run(ctx, &statement{
+		text: standbyPosition, targets: []any{&r.replayed.database, &r.replayed.timeline, &r.replayed.bytes},
+	})
+	if err != nil {
+		return err
+	}
+	// A connection to a pooler outlives a restart of the server behind it, so its answer may not hold next time.
+	if !c.isBehindPooler {
+		c.replayed = r.replayed
+	}
+	return r.replayed.check(r.wanted)
 }

@@ -10,7 +10,6 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/stdlib"
 
 	"canopy/internal/instant"
 )
@@ -65,33 +64,31 @@ func driverValue(value any) any {
 	return value
 }
 
-// withConn lends the driver's connection: the transaction's, or one from the pool.
+// withConn lends pgx's connection, for what is not a plain statement: the transaction's, or one from the pool.
 func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
-	conn := q.conn
-	if conn == nil {
-		var err error
-		if conn, err = q.pool.DB.Conn(ctx); err != nil {
-			return translate(err)
+	return q.runner.use(ctx, func(c *connection) error {
+		if err := c.send(ctx); err != nil {
+			return err
 		}
-		defer func() { _ = conn.Close() }()
-	}
-	return translate(conn.Raw(func(raw any) error { return use(raw.(*stdlib.Conn).Conn()) }))
+		defer c.socket.watch(ctx)()
+		return use(c.pgx)
+	})
 }
 
 // scan runs a statement. For each row it fills the targets and then calls each, which must not use q.
-func (q *Queries) scan(ctx context.Context, statement string, a args, targets []any, each func()) error {
-	text, values := a.bind(statement)
-	if isDone, err := q.detour.scan(ctx, q.preparedMode, text, values, targets, each); isDone {
-		return err
+func (q *Queries) scan(ctx context.Context, text string, a args, targets []any, each func()) error {
+	s := q.newStatement(text, a)
+	s.targets, s.onRow = targets, func() error { each(); return nil }
+	return q.runner.run(ctx, s)
+}
+
+func (q *Queries) newStatement(text string, a args) *statement {
+	s := &statement{kind: preparedStatement, takesLocks: q.takesLocks}
+	if q.isReplanned {
+		s.kind = replannedStatement
 	}
-	return q.withConn(ctx, func(conn *pgx.Conn) error {
-		rows, err := conn.Query(ctx, text, append([]any{q.preparedMode}, values...)...)
-		if err != nil {
-			return err
-		}
-		_, err = pgx.ForEachRow(rows, targets, func() error { each(); return nil })
-		return err
-	})
+	s.text, s.values = a.bind(text)
+	return s
 }
 
 // one runs a statement that gives at most one row.
@@ -101,8 +98,10 @@ func (q *Queries) one(ctx context.Context, statement string, a args, targets ...
 }
 
 // exec runs a statement that gives no rows.
-func (q *Queries) exec(ctx context.Context, statement string, a args) error {
-	return q.scan(ctx, statement, a, nil, func() {})
+func (q *Queries) exec(ctx context.Context, text string, a args) error {
+	s := q.newStatement(text, a)
+	s.isDeferred = q.isDeferred
+	return q.runner.run(ctx, s)
 }
 
 // copyInto writes rows in bulk.
@@ -113,10 +112,17 @@ func (q *Queries) copyInto(ctx context.Context, table string, columns []string, 
 	})
 }
 
-// replanned returns Queries whose statements are planned for their arguments, for those whose best plan depends on them.
+// replanned returns Queries that plan each statement for its arguments. It is for statements whose best plan varies.
 func (q *Queries) replanned() *Queries {
 	copied := *q
-	copied.preparedMode = pgx.QueryExecModeSimpleProtocol
+	copied.isReplanned = true
+	return &copied
+}
+
+// locking returns Queries whose statements take locks, so that their time is counted as a wait for locks.
+func (q *Queries) locking() *Queries {
+	copied := *q
+	copied.takesLocks = true
 	return &copied
 }
 

@@ -1,0 +1,78 @@
+package store
+
+import (
+	"context"
+	"slices"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgtype"
+	"github.com/uptrace/bun"
+)
+
+// Queries runs statements on a pool, in a transaction or in a snapshot.
+type Queries struct {
+	runner runner
+	// bun builds the writes, and runs them in the same place as runner does.
+	bun bun.IDB
+	// These are set on the copies that replanned, locking and Deferred return.
+	isReplanned, takesLocks, isDeferred bool
+}
+
+// runner is where a Queries sends its statements. Its errors have been translated.
+type runner interface {
+	// run runs statements in order, in as few round trips as it can, and stops at the first error.
+	run(ctx context.Context, statements ...*statement) error
+	// use lends the connection on which a statement would run now.
+	use(ctx context.Context, work func(*connection) error) error
+}
+
+// statementKind says how a statement is sent.
+type statementKind int
+
+const (
+	// A preparedStatement is parsed and planned once on each connection.
+	preparedStatement statementKind = iota
+	// A replannedStatement has its arguments written into its text by pgx.
+	replannedStatement
+	// A builtStatement comes from bun, with its arguments already in its text.
+	builtStatement
+	// A controlStatement, such as BEGIN, has no arguments and is not counted.
+	controlStatement
+)
+
+// statement is one statement on its way to the server, with the place for its answer.
+type statement struct {
+	kind   statementKind
+	text   string
+	values []any
+	// isDeferred lets it wait for the transaction's next round trip.
+	isDeferred bool
+	takesLocks bool
+
+	// Each row is scanned into targets, and then onRow is called if it is set. If buffer is set, rows go there instead.
+	targets []any
+	onRow   func() error
+	buffer  *rowBuffer
+	// tag says what the statement did, once it has run.
+	tag pgconn.CommandTag
+}
+
+func (s *statement) read(types *pgtype.Map, rows pgx.Rows) (err error) {
+	if s.buffer != nil {
+		return s.buffer.fill(types, rows, s.targets)
+	}
+	s.tag, err = pgx.ForEachRow(rows, s.targets, s.rowArrived)
+	return err
+}
+
+func (s *statement) rowArrived() error {
+	if s.onRow == nil {
+		return nil
+	}
+	return s.onRow()
+}
+
+func areDeferred(statements []*statement) bool {
+	return !slices.ContainsFunc(statements, func(s *statement) bool { return !s.isDeferred })
+}

@@ -52,6 +52,7 @@ type Options struct {
 	// DatabaseURL is a new database if empty.
 	DatabaseURL string
 	ReplicaURLs []string
+	MaxConns    int
 	// Limits defaults to limits.Default() without the rate limit.
 	Limits         limits.Limits
 	AuditRetention time.Duration
@@ -134,7 +135,9 @@ func NewWith(t testing.TB, options Options) *API {
 func (a *API) startService(logger *slog.Logger) {
 	ctx := a.t.Context()
 	var err error
-	a.DB, err = store.Open(ctx, store.Options{URL: a.Options.DatabaseURL, ReplicaURLs: a.Options.ReplicaURLs})
+	a.DB, err = store.Open(ctx, store.Options{
+		URL: a.Options.DatabaseURL, ReplicaURLs: a.Options.ReplicaURLs, MaxConns: a.Options.MaxConns,
+	})
 	require.NoError(a.t, err)
 	a.t.Cleanup(func() { _ = a.DB.Close() })
 	require.NoError(a.t, a.DB.Migrate(ctx))

@@ -41,6 +41,7 @@ func (c *AuditEntryConnection) PageInfo() *PageInfo {
 }
 
 // AuditLog lists all entries for admins. Managers get those of their own groups' whose facts the API would show them.
+// The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
 func (s *Session) AuditLog(ctx context.Context, filter AuditFilter, args PageArgs) (*AuditEntryConnection, error) {
 	circle, err := s.circle(ctx)
 	if err != nil {
@@ -48,15 +49,11 @@ func (s *Session) AuditLog(ctx context.Context, filter AuditFilter, args PageArg
 	}
 	var entries lists[store.AuditEntry] = decided[store.AuditEntry]{}
 	if circle.IsAdmin || len(circle.Managed) > 0 {
-		primary := s.service.db.Primary() // placing is a write
-		if err := primary.PlaceAuditEntries(ctx); err != nil {
-			return nil, err
-		}
-		deleted, err := primary.FormerMembers(ctx, circle.Managing(perm.Management{}).Groups)
+		deleted, err := s.q.FormerMembers(ctx, circle.Managing(perm.Management{}).Groups)
 		if err != nil {
 			return nil, err
 		}
-		entries = primary.SearchAudit(s.viewer, circle, deleted, filter)
+		entries = s.q.SearchAudit(s.viewer, circle, deleted, filter)
 	}
 	pages, err := loadPages(ctx, s, "audit log", args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
 		return mapped(rows, func(e store.AuditEntry) *AuditEntry {

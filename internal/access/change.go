@@ -81,10 +81,10 @@ func (s *Session) mutate(ctx context.Context, p plan, work func(*change) error) 
 		}
 		return c.writeAudit(ctx)
 	}
-	err := s.service.db.InTx(ctx, attempt)
+	err := s.service.db.InTxAs(ctx, s.caller.UserID, attempt)
 	if errors.Is(err, errNeedsWorld) {
 		isAlone = true
-		err = s.service.db.InTx(ctx, attempt)
+		err = s.service.db.InTxAs(ctx, s.caller.UserID, attempt)
 	}
 	if err != nil && !errors.Is(err, errDryRun) {
 		return nil, err
@@ -127,7 +127,11 @@ func (c *change) broaden() error {
 
 // operate runs a change that Canopy or an operator makes. It is alone unless it names one user to lock.
 func (s *Service) operate(ctx context.Context, action, userID string, now instant.Time, work func(*change) error) error {
-	return s.db.InTx(ctx, func(q *store.Queries) error {
+	inTx := s.db.InSignInTx
+	if userID == "" {
+		inTx = s.db.InTxAs
+	}
+	return inTx(ctx, userID, func(q *store.Queries) error {
 		c := &change{Session: &Session{service: s, q: q, caller: Caller{UserID: userID}, now: now, isAlone: userID == ""}, plan: plan{action: action}}
 		var err error
 		if c.isAlone {

@@ -27,6 +27,8 @@ func Explaining(t *testing.T, db *DB, url string, work func()) (plans []string) 
 		db.primary = usual
 	}()
 	work()
+	// The last plan comes when the transaction ends, after the response. That frees the pool's only connection.
+	require.NoError(t, db.Primary().exec(t.Context(), `SELECT`, nil))
 	require.NotEmpty(t, plans)
 	return plans
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
@@ -125,7 +126,7 @@ func TestNoRequestNeedsTwoConnections(t *testing.T) {
 	admin.Do("setAutoJoinRules", apitest.V{"groupId": "staff", "rules": []apitest.V{{"claim": "role", "value": "staff"}}})
 
 	for _, userID := range []string{"newcomer", "unnamed"} {
-		signedIn := api.WithToken(auth.Token{UserID: userID, Name: "Ann"})
+		signedIn := api.WithToken(auth.Token{UserID: userID, Name: "Ann", Lifetime: time.Hour})
 		assert.Equal(t, "Ann", signedIn.Query(`{ viewer { name } }`).Get("viewer.name").String())
 	}
 	log := admin.Query(`{ viewer { id } auditLog(filter: {actorId: "newcomer"}) { nodes { action } } }`)

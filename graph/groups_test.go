@@ -141,7 +141,7 @@ func TestManagers(t *testing.T) {
 func TestAddingAndRemovingMembers(t *testing.T) {
 	t.Parallel()
 	play(t, sketch(t, groupsWorld+`
-		manager club teacher canManage=MEMBERSHIPS_AND_GROUP
+		manager club teacher MANAGE_ALL
 		manager open teacher canManage=MEMBERSHIPS
 		membership unrelated region expiresAt=-1h`), `
 		admin addMember groupId=pupil memberId=stranger => BAD_USER_INPUT

@@ -102,20 +102,29 @@ func (c *change) findGrant(ctx context.Context, in RevokeGrantInput) (found foun
 	if found.source, err = c.managedGroup(ctx, in.SourceGroupID, overGrants); err != nil {
 		return found, err
 	}
+	if found.receiver, err = c.anyGroup(ctx, in.GroupID); err != nil {
+		return found, err
+	}
+	if found.item, err = c.anyItem(ctx, in.ItemID); err != nil {
+		return found, err
+	}
+	if found.receiver != nil && found.item != nil {
+		if found.stored, err = c.q.Grant(ctx, found.key(in.Origin)); err != nil {
+			return found, err
+		}
+	}
+	// An import can store grants that no mutation would make. Admins must be able to change or revoke them.
+	if found.stored != nil && c.user.IsAdmin() &&
+		found.stored.GrantKey != perm.ParticipantsGrant(found.item.Participants, found.item.Key).GrantKey {
+		return found, nil
+	}
 	if err := refuseParticipants(found.source); err != nil {
 		return found, err
 	}
 	if in.Origin == perm.OriginGroupMembership && !found.source.Type.MayBeSource() {
 		return found, fault.BadInput.New("the source of a GROUP_MEMBERSHIP grant cannot be a %s", found.source.Type)
 	}
-	if found.receiver, err = c.anyGroup(ctx, in.GroupID); err != nil {
-		return found, err
-	}
-	if found.item, err = c.anyItem(ctx, in.ItemID); err != nil || found.receiver == nil || found.item == nil {
-		return found, err
-	}
-	found.stored, err = c.q.Grant(ctx, found.key(in.Origin))
-	return found, err
+	return found, nil
 }
 
 func (f foundGrant) key(origin perm.Origin) perm.GrantKey {

@@ -46,7 +46,7 @@ func (s *Session) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupP
 				return err
 			}
 		}
-		if err := c.checkTitle("name", &in.Name); err != nil {
+		if err := c.checkTitle("name", "", &in.Name); err != nil {
 			return err
 		}
 		if group.ID, err = c.chooseID(in.ID); err != nil {
@@ -81,7 +81,7 @@ func (s *Session) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupP
 				return err
 			}
 		}
-		if err := c.checkTitle("name", in.Name); err != nil {
+		if err := c.checkTitle("name", group.Name, in.Name); err != nil {
 			return err
 		}
 		before := groupSnapshot(group.Group)
@@ -154,7 +154,7 @@ func (c *change) withdrawGrantsOf(ctx context.Context, group Key) error {
 	})...)
 }
 
-// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises.
+// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises. Only an admin names a BASE group.
 func (s *Session) SetManager(ctx context.Context, in SetManagerInput) (*GroupPayload, error) {
 	return s.changeGroup(ctx, in.GroupID, plan{action: "setManager", locks: []string{in.ManagerID}}, func(c *change) error {
 		group, err := c.managedGroup(ctx, in.GroupID, overGroup)
@@ -177,8 +177,14 @@ func (s *Session) SetManager(ctx context.Context, in SetManagerInput) (*GroupPay
 		assign(&rights.CanManage, in.CanManage)
 		assign(&rights.CanGrantGroupAccess, in.CanGrantGroupAccess)
 		assign(&rights.CanWatchMembers, in.CanWatchMembers)
-		if err := group.require(rights.RaisedAbove(old)); err != nil {
+		raised := rights.RaisedAbove(old)
+		if err := group.require(raised); err != nil {
 			return err
+		}
+		if stored == nil || raised != (perm.Management{}) {
+			if err := c.user.RequireNamingManager(manager.facts()); err != nil {
+				return err
+			}
 		}
 		c.record(aboutGroup(group.Group, manager.Group), stored, rights)
 		return c.q.SaveManager(ctx, group.Key, manager.Key, rights)

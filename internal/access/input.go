@@ -49,8 +49,9 @@ func (s *Session) checkName(field, name string) error {
 }
 
 // checkTitle bounds a title or a name, if one is given. Unlike other text, they come with every row of a list.
-func (s *Session) checkTitle(field string, title *string) error {
-	if bound := s.service.options.Limits.TitleBytes; title != nil && len(*title) > bound {
+// The stored one may be sent again whatever its length, because an import does not bound it.
+func (s *Session) checkTitle(field, stored string, title *string) error {
+	if bound := s.service.options.Limits.TitleBytes; title != nil && *title != stored && len(*title) > bound {
 		return limits.TitleBytes.Exceeded(field+" is too long", bound)
 	}
 	return nil

@@ -50,7 +50,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if err := c.checkName("type", in.Type); err != nil {
 		return err
 	}
-	if err := c.checkTitle("title", &in.Title); err != nil {
+	if err := c.checkTitle("title", "", &in.Title); err != nil {
 		return err
 	}
 	if in.Propagation != nil && in.ParentID == nil {
@@ -61,7 +61,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 		return err
 	}
 	item.ID, item.Title = id, in.Title
-	if _, err := c.identify(ctx, item, in.Identifier); err != nil {
+	if _, err := c.setIdentifier(ctx, item, in.Identifier); err != nil {
 		return err
 	}
 	texts := store.Texts{Description: in.Description, Content: in.Content, Solution: in.Solution}
@@ -126,9 +126,11 @@ func (s *Session) draftItem(ctx context.Context, itemType string, parentID, work
 		item.Workspace, item.Policy = workspace.Key, *workspace.Policy
 	}
 	if item.Workspace != 0 {
-		err = s.user.RequireCreatingIn(item.Workspace, item.Policy)
+		if err := s.user.RequireCreatingIn(item.Workspace, item.Policy); err != nil {
+			return nil, nil, err
+		}
 	}
-	return item, parent, err
+	return item, parent, s.requireWorkspaceFitsScope(ctx, &item.Item, item.Workspace)
 }
 
 // CanCreate reports whether the caller has the rights that CreateItem needs here. Anyone may call it.
@@ -151,7 +153,7 @@ func (s *Session) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemPayl
 		if err != nil {
 			return err
 		}
-		if err := c.checkTitle("title", in.Title); err != nil {
+		if err := c.checkTitle("title", found.Title, in.Title); err != nil {
 			return err
 		}
 		item, before := found.Item, itemSnapshot(found.Item, texts)
@@ -160,7 +162,7 @@ func (s *Session) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemPayl
 		assignNullable(&texts.Content, in.Content)
 		assignNullable(&texts.Solution, in.Solution)
 		if identifier, isSet := in.Identifier.ValueOK(); isSet {
-			if err := c.replace(ctx, item, identifier); err != nil {
+			if err := c.rewritePaths(ctx, item, identifier); err != nil {
 				return err
 			}
 		}

@@ -97,11 +97,11 @@ func (s *Session) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupPay
 			c.isUnrecorded = true // the count must be committed, although the call is refused
 			return c.q.NoteWrongCode(ctx, c.user.Key, c.now, periodStart)
 		}
-		old, err := c.q.Membership(ctx, group.Key, c.user.Key)
-		if err != nil || old != nil && !old.IsLive(c.now) {
+		end, err := c.endOfOwnMembership(ctx, group.Key)
+		if err != nil || !c.now.Before(end) {
 			return orConflict(err, "your membership of that group has expired, and a code does not renew it")
 		}
-		return c.admit(ctx, group, c.self())
+		return c.admit(ctx, group, c.self(), end)
 	})
 	if err != nil {
 		return nil, err
@@ -110,4 +110,16 @@ func (s *Session) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupPay
 		return nil, fault.NotFound.New("that code is unknown, or has expired")
 	}
 	return &GroupPayload{outcome, group.ID}, nil
+}
+
+// endOfOwnMembership returns the end of the caller's membership or, if the caller has left, the end that it had then.
+func (c *change) endOfOwnMembership(ctx context.Context, group Key) (instant.Time, error) {
+	membership, err := c.q.Membership(ctx, group, c.user.Key)
+	if err != nil {
+		return instant.Never, err
+	}
+	if membership != nil {
+		return membership.ExpiresAt, nil
+	}
+	return c.q.EndWhenLeft(ctx, group, c.user.Key)
 }

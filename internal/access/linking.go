@@ -93,27 +93,35 @@ func (s *Session) UnlinkItems(ctx context.Context, in UnlinkItemsInput, preview 
 }
 
 // MoveItem is an unlink and a link, with rights judged before either.
-// An item of a scoped type needs canDelete, and CREATE at the destination, in place of canLink on the parents.
+// An item of a scoped type needs canDelete on all that changes scope, and CREATE at the destination, in place of canLink
+// on the parents. Taking it from a parent that its scope does not come from still needs canLink there.
 func (s *Session) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*ItemRelationPayload, error) {
 	return s.changeRelation(ctx, "moveItem", preview, func(c *change) (none store.NamedRelation, _ error) {
 		item, err := c.visibleItem(ctx, in.ID, requireLinkable)
 		if err != nil {
 			return none, err
 		}
-		isScoped, onParents := item.Scoping != perm.ScopingNone, (*target).requireLink
-		if isScoped {
-			onParents = (*target).requireUnlocked
+		isScoped := item.Scoping != perm.ScopingNone
+		onOldParent := func(parent *target) error {
+			if isScoped && item.TakesScopeFrom(&parent.Item.Item, item.Scoping) {
+				return parent.requireUnlocked()
+			}
+			return parent.requireLink()
 		}
-		old, _, err := c.findRelation(ctx, UnlinkItemsInput{in.FromParentID, in.ID}, onParents)
+		onNewParent := (*target).requireLink
+		if isScoped {
+			onNewParent = (*target).requireUnlocked
+		}
+		old, _, err := c.findRelation(ctx, UnlinkItemsInput{in.FromParentID, in.ID}, onOldParent)
 		if err != nil {
 			return none, err
 		}
-		parent, err := c.visibleItem(ctx, in.ToParentID, onParents)
+		parent, err := c.visibleItem(ctx, in.ToParentID, onNewParent)
 		if err != nil {
 			return none, err
 		}
 		if isScoped {
-			if err := c.rescope(ctx, item, parent); err != nil {
+			if err := c.changeScope(ctx, item, parent); err != nil {
 				return none, err
 			}
 		}

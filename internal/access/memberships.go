@@ -21,7 +21,7 @@ type AddMemberInput struct {
 	ExpiresAt graphql.Omittable[*instant.Time]
 }
 
-// AddMember needs MEMBERSHIPS on the group, and MEMBERSHIPS_AND_GROUP on the member.
+// AddMember needs MEMBERSHIPS on the group, and on the member what perm.RequireNesting asks.
 // A USER needs an admin instead, or to be a live member already.
 func (s *Session) AddMember(ctx context.Context, in AddMemberInput, preview Preview) (*GroupPayload, error) {
 	return s.changeGroup(ctx, in.GroupID, plan{action: "addMember", locks: []string{in.MemberID}, Preview: preview}, func(c *change) error {
@@ -43,7 +43,10 @@ func (s *Session) AddMember(ctx context.Context, in AddMemberInput, preview Prev
 		if member.Type != perm.TypeUser {
 			err = c.checkNesting(ctx, group, member)
 		} else if !old.IsLive(c.now) {
-			err = c.requireAdmin("add a user who is not a member; invite them, or give them a join code")
+			if err := c.requireAdmin("add a user who is not a member; invite them, or give them a join code"); err != nil {
+				return err
+			}
+			err = c.checkJoining(ctx, group.Group, member.Group)
 		}
 		if err != nil {
 			return err
@@ -68,8 +71,26 @@ func (c *change) checkNesting(ctx context.Context, group, member *party) error {
 	if err := c.broaden(); err != nil {
 		return err
 	}
+	handedOn, err := c.q.ManagementHandedOn(ctx, group.Key, member.Key, c.now)
+	if err != nil {
+		return err
+	}
+	if err := perm.RequireNesting(member.ID, member.rights, handedOn); err != nil {
+		return err
+	}
 	if isCycle, err := c.q.Contains(ctx, member.Key, group.Key); err != nil || isCycle {
 		return orConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
+	}
+	return nil
+}
+
+// checkJoining refuses a user who would get a second entry to a timed item by joining a team.
+func (c *change) checkJoining(ctx context.Context, group, user *store.Group) error {
+	if group.Type != perm.TypeTeam {
+		return nil
+	}
+	if wouldEnterAgain, err := c.q.WouldEnterAgain(ctx, group.Key, user.Key, c.now); err != nil || wouldEnterAgain {
+		return orConflict(err, "%q cannot join team %q now: it is taking part in an item that this user has already entered", user.ID, group.ID)
 	}
 	return nil
 }
@@ -107,6 +128,11 @@ func (s *Session) RemoveMember(ctx context.Context, in MemberInput, preview Prev
 				return err
 			}
 		}
+		if member.Key == c.user.Key && old.ExpiresAt != instant.Never {
+			if err := c.q.RememberEnd(ctx, old); err != nil {
+				return err
+			}
+		}
 		return c.writeMembership(ctx, group.Group, member.Group, old, nil)
 	})
 }
@@ -125,6 +151,11 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 	}
 	if err := c.q.SaveMembership(ctx, after); err != nil {
 		return err
+	}
+	if before == nil && after.IsOfUser {
+		if err := c.q.ForgetEnd(ctx, group.Key, member.Key); err != nil {
+			return err
+		}
 	}
 	if before.IsLive(c.now) && !after.IsLive(c.now) {
 		return c.deleteLapsedGrants(ctx, before)
@@ -154,8 +185,8 @@ func (c *change) deleteLapsedGrants(ctx context.Context, ended *store.Membership
 	return c.deleteGrants(ctx, lapsed...)
 }
 
-// admit makes a user a member with no end, unless it is a live one already, and settles what was proposed.
-func (c *change) admit(ctx context.Context, group, user *store.Group) error {
+// admit makes a user a member until an instant, which may be never, unless it is a live one already, and settles what was proposed.
+func (c *change) admit(ctx context.Context, group, user *store.Group, until instant.Time) error {
 	old, err := c.q.Membership(ctx, group.Key, user.Key)
 	if err != nil {
 		return err
@@ -163,5 +194,10 @@ func (c *change) admit(ctx context.Context, group, user *store.Group) error {
 	if old.IsLive(c.now) {
 		return c.q.DeleteProposals(ctx, group.Key, user.Key)
 	}
-	return c.writeMembership(ctx, group, user, old, store.NewMembership(&group.Group, &user.Group))
+	if err := c.checkJoining(ctx, group, user); err != nil {
+		return err
+	}
+	membership := store.NewMembership(&group.Group, &user.Group)
+	membership.ExpiresAt = until
+	return c.writeMembership(ctx, group, user, old, membership)
 }

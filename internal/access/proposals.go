@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"canopy/internal/fault"
+	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/store"
 )
@@ -86,7 +87,7 @@ func (c *change) propose(ctx context.Context, group, user *store.Group, kind, co
 		return err
 	}
 	if isAgreed {
-		return c.admit(ctx, group, user)
+		return c.admit(ctx, group, user, instant.Never)
 	}
 	proposal := &store.Proposal{GroupKey: group.Key, UserKey: user.Key, Kind: kind}
 	isNew, err := c.q.SaveProposal(ctx, proposal)
@@ -150,6 +151,6 @@ func (s *Session) settle(ctx context.Context, p plan, in settlement) (*GroupPayl
 		if !in.isAccepted {
 			return nil
 		}
-		return c.admit(ctx, group.Group, user.Group)
+		return c.admit(ctx, group.Group, user.Group, instant.Never)
 	})
 }

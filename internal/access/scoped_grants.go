@@ -132,7 +132,7 @@ func (p *ScopedGrantPayload) ScopedGrant(ctx context.Context) (*ScopedGrant, err
 	return s.batchScopedGrants([]*ScopedGrant{new(*p.written)})[0], nil
 }
 
-// AddScopedGrant needs GRANT and the action, both covering the target, and a visible receiver.
+// AddScopedGrant needs GRANT and the action, both covering the target, and a receiver that is visible or a user.
 func (s *Session) AddScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantPayload, error) {
 	written := &ScopedGrant{GroupID: in.GroupID, Action: in.Action, ItemType: in.ItemType, ScopeID: in.ScopeID, ItemID: in.ItemID}
 	outcome, err := s.mutate(ctx, plan{action: "addScopedGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
@@ -140,13 +140,18 @@ func (s *Session) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previ
 		if err != nil {
 			return err
 		}
+		if in.ItemType != nil {
+			if err := c.checkName("itemType", *in.ItemType); err != nil {
+				return err
+			}
+		}
 		if end != nil && !end.isVisible() {
 			return notFound("item", end.ID)
 		}
 		if !c.user.Covers(in.Action, targetOf(grant, end)) {
 			return lacksCover(in.Action)
 		}
-		receiver, err := c.visibleGroup(ctx, in.GroupID)
+		receiver, err := c.userOrVisibleGroup(ctx, in.GroupID)
 		if err != nil {
 			return err
 		}
@@ -206,8 +211,8 @@ func (c *change) coveredGrant(ctx context.Context, in ScopedGrantInput) (grant p
 	endID, endKey := in.ItemID, &grant.Item
 	if in.ItemType != nil {
 		grant.ItemType, endID, endKey = *in.ItemType, in.ScopeID, &grant.Scope
-		if err := c.checkName("itemType", grant.ItemType); err != nil {
-			return grant, nil, err
+		if grant.ItemType == "" {
+			return grant, nil, fault.BadInput.New("itemType cannot be empty")
 		}
 	}
 	if endID != nil {

@@ -47,59 +47,20 @@ func (s *Session) requireCreate(itemType string, scopeChain []Key) error {
 	return nil
 }
 
-// identify sets an item's identifier, which may be none, and the path that follows from it and from its scope chain.
-func (c *change) identify(ctx context.Context, item *store.Item, identifier *string) (place perm.Place, err error) {
-	item.Identifier = ""
-	if identifier != nil {
-		item.Identifier, err = *identifier, c.checkName("identifier", *identifier)
-	} else if item.Scoping != perm.ScopingNone {
-		err = fault.BadInput.New("an item of type %q needs an identifier", item.Type)
+// requireWorkspaceFitsScope checks that the caller may have an item in this workspace, given the item's scope.
+func (s *Session) requireWorkspaceFitsScope(ctx context.Context, item *perm.Item, workspace Key) error {
+	if item.Scope() == 0 || workspace == 0 {
+		return nil
 	}
-	if err != nil {
-		return place, err
-	}
-	if item.Scope() != 0 {
-		scopes, err := c.q.Placings(ctx, item.ScopeChain)
-		if err != nil {
-			return place, err
-		}
-		place.Identifier = scopes[item.Scope()].Identifier
-		for _, scope := range item.ScopeChain {
-			assign(&place.Prefix, orNil(scopes[scope].Path))
-		}
-	}
-	place, err = place.Below(item.Identifier)
-	item.Path = place.Path()
-	return place, err
-}
-
-// replace stores an item's new identifier or scope chain, and rewrites the chains and paths below it.
-func (c *change) replace(ctx context.Context, item *store.Item, identifier *string) error {
-	place, err := c.identify(ctx, item, identifier)
+	scopes, err := s.targets(ctx, []Key{item.Scope()})
 	if err != nil {
 		return err
 	}
-	below, err := c.q.PlacedBelow(ctx, item.Key)
-	if err != nil {
-		return err
-	}
-	places := map[Key]perm.Place{item.Key: place}
-	for i := range below {
-		placed := &below[i]
-		placed.ScopeChain = slices.Concat(item.ScopeChain, placed.ScopeChain[slices.Index(placed.ScopeChain, item.Key):])
-		scope := placed.ScopeChain[len(placed.ScopeChain)-1]
-		if places[placed.Key], err = places[scope].Below(placed.Identifier); err != nil {
-			return fault.BadInput.New("that identifier would leave an item in its scope with an empty slug") // the item may be hidden
-		}
-		placed.Path = places[placed.Key].Path()
-	}
-	all := slices.Insert(below, 0, store.Placed{Key: item.Key, ScopeChain: item.ScopeChain, Identifier: item.Identifier, Path: item.Path})
-	keys := mapped(all, func(p store.Placed) Key { return p.Key })
-	return c.touchingHolders(ctx, keys, func() error { return c.q.SavePlacings(ctx, all) })
+	return s.user.RequirePlacingInWorkspace(item, workspace, scopes[item.Scope()].Workspace)
 }
 
-// rescope gives an item of a scoped type the scope that it would get if it were created under the parent.
-func (c *change) rescope(ctx context.Context, item, parent *target) error {
+// changeScope gives an item of a scoped type the scope that it would get if it were created under the parent.
+func (c *change) changeScope(ctx context.Context, item, parent *target) error {
 	if err := item.requireDelete(); err != nil {
 		return err
 	}
@@ -110,11 +71,48 @@ func (c *change) rescope(ctx context.Context, item, parent *target) error {
 	if slices.Contains(chain, item.Key) {
 		return fault.Conflict.New("item %q cannot move into its own scope", item.ID)
 	}
+	if err := c.checkScopeMoves(ctx, item, chain); err != nil {
+		return err
+	}
 	before := fields{"path": item.Path}
 	item.ScopeChain = chain
-	if err := c.replace(ctx, item.Item, orNil(item.Identifier)); err != nil {
+	if err := c.rewritePaths(ctx, item.Item, orNil(item.Identifier)); err != nil {
 		return err
 	}
 	c.record(aboutItem(item.Item), before, fields{"path": item.Path})
+	return nil
+}
+
+// checkScopeMoves checks the caller's rights on all that gets new scopes when an item takes this chain.
+func (c *change) checkScopeMoves(ctx context.Context, top *target, chain []Key) error {
+	inside, err := c.q.PlacedBelow(ctx, top.Key)
+	if err != nil {
+		return err
+	}
+	scope := (&perm.Item{ScopeChain: chain}).Scope()
+	keys := append(mapped(inside, func(p store.Placed) Key { return p.Key }), top.Key)
+	items, err := c.targets(ctx, append(keys, scope))
+	if err != nil {
+		return err
+	}
+	for _, key := range keys {
+		if !items[key].can.CanDelete {
+			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires", "canDelete")
+		}
+	}
+	// Those who may create there, but not edit the new scope, must not bring in what its staff could be locked out of.
+	if scope == 0 || scope == top.Scope() || items[scope].can.CanLink {
+		return nil
+	}
+	for _, key := range keys {
+		moved := items[key].Item.Item
+		moved.ScopeChain = slices.Concat(chain, moved.ScopeChain[len(top.ScopeChain):])
+		if key != top.Key && moved.Workspace == top.Workspace {
+			continue
+		}
+		if err := c.user.RequirePlacingInWorkspace(&moved, moved.Workspace, items[scope].Workspace); err != nil {
+			return err
+		}
+	}
 	return nil
 }

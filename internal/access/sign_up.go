@@ -20,7 +20,7 @@ func (s *Service) signUp(ctx context.Context, caller Caller, now instant.Time) e
 // It reports whether the session may be out of date as a result.
 func (s *Service) takeName(ctx context.Context, session *Session) (isStale bool, err error) {
 	id, name := session.caller.UserID, session.caller.Name
-	if !session.user.IsUnnamed || name == "" || name == id || session.checkTitle("name", &name) != nil {
+	if !session.user.IsUnnamed || name == "" || name == id || session.checkTitle("name", "", &name) != nil {
 		return false, nil
 	}
 	return true, s.operate(ctx, "signUp", id, session.now, func(c *change) error {
@@ -37,7 +37,7 @@ func (s *Service) takeName(ctx context.Context, session *Session) (isStale bool,
 
 // ensureUser returns the group with this id, which it creates as a user if there is none.
 func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group, error) {
-	if name == "" || c.checkTitle("name", &name) != nil {
+	if name == "" || c.checkTitle("name", "", &name) != nil {
 		name = id
 	}
 	user := &store.Group{Group: perm.Group{Type: perm.TypeUser}, ID: id, Name: name}

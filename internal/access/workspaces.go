@@ -72,15 +72,19 @@ func (s *Session) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput
 	return &SharingPolicyPayload{*payload, pruned}, nil
 }
 
-// MoveToWorkspace needs perm.Subject.MayRehome on each item that moves, and the right to create at the destination.
+// MoveToWorkspace needs perm.Subject.MayMoveToWorkspace on each item that moves, and the right to create at the destination.
 func (s *Session) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, preview Preview) (*ItemPayload, error) {
 	return s.changeItem(ctx, in.ID, plan{action: "moveToWorkspace", isBroad: true, Preview: preview}, func(c *change) error {
 		top, err := c.visibleItem(ctx, in.ID, (*target).requireDelete)
 		if err != nil {
 			return err
 		}
-		if !c.user.MayRehome(&top.Item.Item, top.can) {
-			return fault.Forbidden.New("you need to be the author or an owner of item %q, or an admin", in.ID)
+		shared, err := c.q.ItemsOwnedByOthers(ctx, []Key{top.Key}, c.user.Key, c.now)
+		if err != nil {
+			return err
+		}
+		if !c.user.MayMoveToWorkspace(&top.Item.Item, top.can, len(shared) > 0) {
+			return fault.Forbidden.New("you need to be the author or the only owner of item %q, or an admin", in.ID)
 		}
 		workspace, err := c.workspace(ctx, in.WorkspaceID)
 		if err != nil {
@@ -89,7 +93,7 @@ func (s *Session) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, 
 		if err := c.user.RequireCreatingIn(workspace.Key, *workspace.Policy); err != nil || workspace.Key == top.Workspace {
 			return err
 		}
-		moving, err := c.rehomed(ctx, top, workspace)
+		moving, err := c.itemsMovingWith(ctx, top, workspace)
 		if err != nil {
 			return err
 		}
@@ -100,13 +104,21 @@ func (s *Session) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, 
 	})
 }
 
-// rehomed checks and records each item that moves with top.
-func (c *change) rehomed(ctx context.Context, top *target, to *party) ([]Key, error) {
-	moving, err := c.q.KindredBelow(ctx, &top.Item.Item)
+// itemsMovingWith checks and records each item that moves with top, and returns them all.
+func (c *change) itemsMovingWith(ctx context.Context, top *target, to *party) ([]Key, error) {
+	moving, err := c.q.ItemsMovingWith(ctx, &top.Item.Item)
 	if err != nil {
 		return nil, err
 	}
 	items, err := c.targets(ctx, moving)
+	if err != nil {
+		return nil, err
+	}
+	scopes, err := c.targets(ctx, mapped(moving, func(key Key) Key { return items[key].Scope() }))
+	if err != nil {
+		return nil, err
+	}
+	shared, err := c.q.ItemsOwnedByOthers(ctx, moving, c.user.Key, c.now)
 	if err != nil {
 		return nil, err
 	}
@@ -116,8 +128,15 @@ func (c *change) rehomed(ctx context.Context, top *target, to *party) ([]Key, er
 	}
 	for _, key := range moving {
 		item := items[key]
-		if !c.user.MayRehome(&item.Item.Item, item.can) {
-			return nil, fault.Forbidden.New("you need canDelete on, and to be the author or an owner of, each item that would move with %q", top.ID)
+		if !c.user.MayMoveToWorkspace(&item.Item.Item, item.can, slices.Contains(shared, key)) {
+			return nil, fault.Forbidden.New(
+				"you need canDelete on, and to be the author or the only owner of, each item that would move with %q", top.ID)
+		}
+		// An item whose scope moves too stays in its scope's workspace.
+		if scope := scopes[item.Scope()]; scope != nil && items[scope.Key] == nil {
+			if err := c.user.RequirePlacingInWorkspace(&item.Item.Item, to.Key, scope.Workspace); err != nil {
+				return nil, err
+			}
 		}
 		c.record(aboutItem(item.Item), fields{"workspaceId": orNil(from[top.Workspace])}, fields{"workspaceId": to.ID})
 	}

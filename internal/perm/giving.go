@@ -125,7 +125,8 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if err := unmet.refusal(); err != nil {
 		return Terms{}, err
 	}
-	if wanted.CanView < c.Old.CanView || c.Old.IsOwner && !wanted.IsOwner {
+	isViewLowered := wanted.CanView < c.Old.CanView || wanted.Schedule.At(c.Now) < c.Old.Schedule.At(c.Now)
+	if isViewLowered || c.Old.IsOwner && !wanted.IsOwner {
 		wanted.dropToFit(view)
 	}
 	return wanted, nil

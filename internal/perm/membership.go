@@ -39,3 +39,18 @@ func CheckManager(group, manager *Group) error {
 	}
 	return nil
 }
+
+// RequireNesting refuses a caller with these rights over a group that it wants to put into another. The managers of
+// the new ancestors gain handedOn over that group, and nobody hands on a right that it lacks.
+func RequireNesting(memberID string, overMember, handedOn Management) error {
+	return overMember.Require(memberID, handedOn.Max(Management{CanManage: ManageMembershipsAndGroup}))
+}
+
+// RequireNamingManager refuses a BASE group as a manager, unless an admin names it. Anyone could otherwise put its own
+// groups and items into everybody's lists.
+func (s *Subject) RequireNamingManager(manager *Group) error {
+	if manager.Type == TypeBase && !s.IsAdmin() {
+		return fault.Forbidden.New("only an admin may name a BASE group as a manager")
+	}
+	return nil
+}

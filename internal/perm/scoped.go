@@ -105,3 +105,8 @@ func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []Key {
 		return TypeBelow(itemType, parent).ScopeChain
 	}
 }
+
+// TakesScopeFrom reports whether the item's scope is the one that it would get under this parent.
+func (i *Item) TakesScopeFrom(parent *Item, scoping Scoping) bool {
+	return slices.Equal(i.ScopeChain, ScopeChainUnder(parent, i.Type, scoping))
+}

@@ -83,9 +83,20 @@ func (s *Subject) RequireCreatingIn(workspace Key, policy Policy) error {
 	return nil
 }
 
-// MayRehome reports whether the subject, with these permissions on the item, may move it to another workspace.
-func (s *Subject) MayRehome(item *Item, p Permissions) bool {
-	return p.CanDelete && (p.IsOwner || item.Author == s.Key)
+// MayMoveToWorkspace reports whether the subject, with these permissions on the item, may move it to another workspace.
+// An owner who is not the only one may not, because a workspace's stewards can lock all others out.
+func (s *Subject) MayMoveToWorkspace(item *Item, p Permissions, hasOtherOwners bool) bool {
+	return p.CanDelete && (s.IsAdmin() || item.Author == s.Key || p.IsOwner && !hasOtherOwners)
+}
+
+// RequirePlacingInWorkspace refuses to put an item that has a scope into another workspace than its scope's, unless
+// the subject holds GRANT covering the item. That workspace's stewards could publish it, or lock the scope's staff out.
+func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfScope Key) error {
+	if item.Scope() == 0 || workspace == 0 || workspace == workspaceOfScope || s.Covers(ActionGrant, item) {
+		return nil
+	}
+	return fault.Forbidden.New("you need a scoped grant of GRANT to put an item into another workspace than its scope's").
+		With("requires", ActionGrant)
 }
 
 func (s *Subject) standing(item *Item) Standing {

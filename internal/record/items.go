@@ -28,6 +28,7 @@ type Item struct {
 	Participants    *GroupRef    `json:"participants,omitzero"`
 	Scope           *ItemRef     `json:"scope,omitzero"`
 	Identifier      ID           `json:"identifier,omitzero"`
+	Slug            ID           `json:"slug,omitzero"`
 	Scoping         perm.Scoping `json:"scoping,omitzero"`
 	Workspace       *GroupRef    `json:"workspace,omitzero"`
 	Author          *GroupRef    `json:"author,omitzero"`
@@ -42,6 +43,8 @@ func (r *Item) Check() error {
 		return fmt.Errorf("workspace %q has no sharingPolicy", r.Workspace.ID)
 	case r.Identifier == "" && r.Scoping != "" && r.Scoping != perm.ScopingNone:
 		return fmt.Errorf("an item with the scoping %s needs an identifier", r.Scoping)
+	case r.Identifier == "" && r.Slug != "":
+		return fmt.Errorf("an item with a slug needs an identifier")
 	case r.DurationSeconds != nil:
 		return perm.CheckDuration(int(*r.DurationSeconds))
 	case r.Participants != nil:

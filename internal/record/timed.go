@@ -69,6 +69,8 @@ type Entrant struct {
 	Head
 	Item *ItemRef  `json:"item"`
 	User *GroupRef `json:"user"`
+	// Team is the team through which the user entered, if it did and that is known.
+	Team *GroupRef `json:"team,omitzero"`
 }
 
 func (r *Entrant) key() any { return itemAndGroup{r.Item, r.User} }

@@ -48,6 +48,7 @@ func (*Header) key() any { return nil }
 type World struct {
 	Groups          []*Group
 	Memberships     []*Membership
+	LeftMemberships []*LeftMembership
 	Managers        []*Manager
 	Policies        []*SharingPolicy
 	JoinCodes       []*JoinCode
@@ -78,6 +79,7 @@ func (w *World) Kinds() []Kind {
 	return []Kind{
 		kindOf("group", &w.Groups),
 		kindOf("membership", &w.Memberships),
+		kindOf("leftMembership", &w.LeftMemberships),
 		kindOf("manager", &w.Managers),
 		kindOf("sharingPolicy", &w.Policies),
 		kindOf("joinCode", &w.JoinCodes),

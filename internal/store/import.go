@@ -28,7 +28,7 @@ type ImportPlan struct {
 // tables lists every table that a world file holds, each after those that it refers to.
 func (m importMapping) tables() []importTable {
 	return []importTable{
-		m.groups(), m.memberships(), m.managers(), m.policies(),
+		m.groups(), m.memberships(), m.leftMemberships(), m.managers(), m.policies(),
 		m.joinCodes(), m.invitations(), m.joinRequests(), m.autoJoinRules(), m.latestTokens(),
 		m.itemTypes(), m.items(), m.relations(), m.grants(), m.scopedGrants(),
 		m.sessions(), m.additionalTimes(), m.participations(), m.entrants(), m.unlockRules(), m.annotations(),

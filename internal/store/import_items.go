@@ -35,6 +35,8 @@ func (m importMapping) items() importTable {
 			importDerived("scope_chain", func() any { return m.Placings[r.ID.Key].ScopeChain }),
 			m.item("", &r.Scope).as(`scope_chain[cardinality(scope_chain)]`),
 			importTextOrNull("identifier", &r.Identifier),
+			importDerived("slug", func() any { return importNullIfZero(m.Placings[r.ID.Key].Slug) }),
+			importText("", &r.Slug).as("slug"),
 			importDerived("path", func() any { return importNullIfZero(m.Placings[r.ID.Key].Path) }),
 			m.group("workspace_key", &r.Workspace), m.group("author_key", &r.Author),
 		},
@@ -139,7 +141,17 @@ func (m importMapping) entrants() importTable {
 	var r record.Entrant
 	return importRows(&r, m.Entrants, importTable{
 		name: "entrants", order: "item_key, user_key",
-		key: []importColumn{m.item("item_key", &r.Item), m.group("user_key", &r.User)},
+		key:  []importColumn{m.item("item_key", &r.Item), m.group("user_key", &r.User)},
+		rest: []importColumn{m.group("team_key", &r.Team)},
+	})
+}
+
+func (m importMapping) leftMemberships() importTable {
+	var r record.LeftMembership
+	return importRows(&r, m.LeftMemberships, importTable{
+		name: "left_memberships", order: "group_key, user_key",
+		key:  []importColumn{m.group("user_key", &r.User), m.group("group_key", &r.Group)},
+		rest: []importColumn{importTime("expires_at", &r.ExpiresAt)},
 	})
 }
 

@@ -21,9 +21,11 @@ type Item struct {
 	Scoping  perm.Scoping
 	// Identifier and Path are empty, and DurationSeconds and Participants zero, where it has none.
 	Identifier, Path string
-	DurationSeconds  int
-	Participants     Key
-	Held             perm.Held
+	// Slug is set only for writing a new item. Reads leave it empty.
+	Slug            string
+	DurationSeconds int
+	Participants    Key
+	Held            perm.Held
 }
 
 // readItem reads i, w and held, which is aggregated over these ancestors.
@@ -90,6 +92,7 @@ type itemRecord struct {
 	Scoping         perm.Scoping
 	ScopeChain      []Key  `bun:",array,nullzero"`
 	Identifier      string `bun:",nullzero"`
+	Slug            string `bun:",nullzero"`
 	Path            string `bun:",nullzero"`
 	WorkspaceKey    Key    `bun:",nullzero"`
 	AuthorKey       Key    `bun:",nullzero"`
@@ -103,7 +106,7 @@ type itemRecord struct {
 func recordOfItem(i *Item, texts Texts) *itemRecord {
 	return &itemRecord{
 		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title), Scoping: i.Scoping, ScopeChain: i.ScopeChain,
-		Identifier: i.Identifier, Path: i.Path, WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
+		Identifier: i.Identifier, Slug: i.Slug, Path: i.Path, WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
 		ParticipantsKey: i.Participants, Description: texts.Description, Content: texts.Content, Solution: texts.Solution,
 	}
 }

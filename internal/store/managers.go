@@ -46,6 +46,19 @@ func (q *Queries) Stewards(ctx context.Context, workspaces []Key, now instant.Ti
 		args{"workspaces": workspaces, "now": now, "level": int(perm.StewardLevel)})
 }
 
+// ManagementHandedOn returns the highest rights of the managers that a member would gain by being put into a group.
+func (q *Queries) ManagementHandedOn(ctx context.Context, group, member Key, now instant.Time) (perm.Management, error) {
+	rows, err := selectAll(ctx, q, readManagement(), `(
+			SELECT key FROM ancestors_of(@group, false, @now) EXCEPT SELECT key FROM ancestors_of(@member, false, @now)
+		) gained, LATERAL (SELECT * FROM managers WHERE group_key = gained.key OFFSET 0) mg`,
+		args{"group": group, "member": member, "now": now})
+	var highest perm.Management
+	for _, rights := range rows {
+		highest = highest.Max(rights)
+	}
+	return highest, err
+}
+
 // SaveManager creates or replaces a manager's row.
 func (q *Queries) SaveManager(ctx context.Context, group, manager Key, rights perm.Management) error {
 	record := &managerRecord{GroupKey: group, ManagerKey: manager, Management: rights}

@@ -37,18 +37,39 @@ func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return 
 
 // Placed is an item's position among scopes.
 type Placed struct {
-	Key              Key
-	ScopeChain       []Key
-	Identifier, Path string
+	Key        Key
+	ScopeChain []Key
+	perm.Naming
+	Path string
 }
+
+// Scope returns the item's own scope, or zero.
+func (p *Placed) Scope() Key { return (&perm.Item{ScopeChain: p.ScopeChain}).Scope() }
 
 func readPlaced() reader[Placed] {
 	var row Placed
-	return reader[Placed]{`key, scope_chain, identifier, path`, []any{&row.Key, &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Path)}, func() Placed {
+	targets := []any{&row.Key, &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Slug), orEmpty(&row.Path)}
+	return reader[Placed]{`key, scope_chain, identifier, slug, path`, targets, func() Placed {
 		placed := row
 		row = Placed{}
 		return placed
 	}}
+}
+
+// RivalsForPath returns the items of a scope that can matter to the slug of one that wants this path, oldest first.
+// Only when the path is taken does that mean all of them.
+func (q *Queries) RivalsForPath(ctx context.Context, scope Key, path string) ([]Placed, error) {
+	a := args{"scope": scope, "path": path}
+	isTaken, err := q.one(ctx, `SELECT FROM items WHERE path = @path`, a)
+	if err != nil {
+		return nil, err
+	}
+	rivals := `slug IS NOT NULL`
+	if isTaken {
+		rivals = `scope_chain @> ARRAY[@scope::bigint]`
+	}
+	return selectAll(ctx, q.replanned(), readPlaced(),
+		`items WHERE scope_chain[cardinality(scope_chain)] = @scope AND `+rivals+` ORDER BY key`, a)
 }
 
 // Placings returns the positions of these items.
@@ -56,23 +77,25 @@ func (q *Queries) Placings(ctx context.Context, items []Key) (map[Key]Placed, er
 	return selectMap(ctx, q, "key", readPlaced(), `items WHERE key = ANY(@items)`, args{"items": items})
 }
 
-// PlacedBelow returns the items strictly below a scope, each after its own scope.
+// PlacedBelow returns the items strictly below a scope, each after its own scope, and siblings oldest first.
 func (q *Queries) PlacedBelow(ctx context.Context, scope Key) ([]Placed, error) {
-	return selectAll(ctx, q.replanned(), readPlaced(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain)`, args{"scope": scope})
+	return selectAll(ctx, q.replanned(), readPlaced(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
 }
 
 // SavePlacings stores the positions of items, all at once so that they may swap paths. A taken path is a CONFLICT.
 func (q *Queries) SavePlacings(ctx context.Context, placings []Placed) error {
 	var keys []Key
-	var chains, identifiers, paths []string
+	var chains, identifiers, slugs, paths []string
 	for _, p := range placings {
 		keys, chains = append(keys, p.Key), append(chains, arrayText(p.ScopeChain))
-		identifiers, paths = append(identifiers, p.Identifier), append(paths, p.Path)
+		identifiers, slugs, paths = append(identifiers, p.Identifier), append(slugs, p.Slug), append(paths, p.Path)
 	}
 	return q.replanned().exec(ctx, `UPDATE items
-		SET scope_chain = nullif(placed.chain, '{}')::bigint[], identifier = nullif(placed.identifier, ''), path = nullif(placed.path, '')
-		FROM unnest(@keys::bigint[], @chains::text[], @identifiers::text[], @paths::text[]) placed(key, chain, identifier, path)
-		WHERE items.key = placed.key`, args{"keys": keys, "chains": chains, "identifiers": identifiers, "paths": paths})
+		SET scope_chain = nullif(placed.chain, '{}')::bigint[], identifier = nullif(placed.identifier, ''),
+			slug = nullif(placed.slug, ''), path = nullif(placed.path, '')
+		FROM unnest(@keys::bigint[], @chains::text[], @identifiers::text[], @slugs::text[], @paths::text[])
+			placed(key, chain, identifier, slug, path)
+		WHERE items.key = placed.key`, args{"keys": keys, "chains": chains, "identifiers": identifiers, "slugs": slugs, "paths": paths})
 }
 
 // arrayText spells keys as an array literal, for passing arrays of different lengths in one argument.

@@ -46,7 +46,7 @@ func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.
 			SELECT key FROM groups WHERE key = @participant AND type = 'USER'
 			UNION ALL SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLive+`
 		), entered AS (
-			INSERT INTO entrants SELECT @item, key FROM users ORDER BY key ON CONFLICT DO NOTHING RETURNING 1
+			INSERT INTO entrants SELECT @item, key, nullif(@participant, key) FROM users ORDER BY key ON CONFLICT DO NOTHING RETURNING 1
 		), started AS (
 			INSERT INTO participations VALUES (@item, @participant, @now) ON CONFLICT DO NOTHING RETURNING 1
 		)
@@ -59,7 +59,27 @@ func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.
 
 // ShareEntries uses up a new member's entry to each item that its team has entered, so that leaving does not give it back.
 func (q *Queries) ShareEntries(ctx context.Context, team, user Key) error {
-	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user FROM participations WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
+	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user, participant_key FROM participations
+		WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
+		args{"team": team, "user": user})
+}
+
+// WouldEnterAgain reports whether the team has a running participation in an item that the user entered some other way.
+func (q *Queries) WouldEnterAgain(ctx context.Context, team, user Key, now instant.Time) (bool, error) {
+	return q.one(ctx, `SELECT FROM `+fromParticipations+` WHERE p.participant_key = @team AND `+isLive+` AND (
+			EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key IS DISTINCT FROM @team)
+			OR EXISTS (SELECT FROM memberships m JOIN participations other ON other.participant_key = m.group_key
+				WHERE m.member_key = @user AND m.group_key <> @team AND other.item_key = p.item_key AND `+isLive+`))
+		LIMIT 1`, args{"team": team, "user": user, "now": now})
+}
+
+// EnteredElsewhere returns the PARTICIPANTS groups of the items that the team has entered, and in which this member
+// is known to have taken part alone or with another team.
+func (q *Queries) EnteredElsewhere(ctx context.Context, team, user Key) ([]Key, error) {
+	return selectAll(ctx, q, column[Key]("(SELECT participants_key FROM items WHERE key = p.item_key)"), `participations p
+		WHERE p.participant_key = @team AND (
+			EXISTS (SELECT FROM participations WHERE item_key = p.item_key AND participant_key = @user)
+			OR EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key <> @team))`,
 		args{"team": team, "user": user})
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"canopy/internal/instant"
 	"canopy/internal/perm"
 )
 
@@ -24,11 +25,25 @@ func (q *Queries) ItemsInWorkspace(ctx context.Context, workspace Key) ([]Key, e
 	return selectAll(ctx, q, column[Key]("key"), `items WHERE workspace_key = @workspace ORDER BY key`, args{"workspace": workspace})
 }
 
-// KindredBelow returns an item, and its descendants that have the same author and workspace.
-func (q *Queries) KindredBelow(ctx context.Context, item *perm.Item) ([]Key, error) {
-	return selectAll(ctx, q, column[Key]("i.key"), itemsBelow+`, LATERAL (SELECT * FROM items WHERE key = reached.key OFFSET 0) i
-		WHERE coalesce(i.author_key, 0) = @author::bigint AND coalesce(i.workspace_key, 0) = @workspace::bigint ORDER BY i.key`,
-		args{"items": []Key{item.Key}, "author": item.Author, "workspace": item.Workspace})
+// ItemsMovingWith returns an item, and the descendants that it reaches through items of its own author and workspace.
+func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]Key, error) {
+	moving := walk(`ARRAY[@item::bigint]`, `r.child_key
+		FROM item_relations r, LATERAL (SELECT author_key, workspace_key FROM items WHERE key = r.child_key OFFSET 0) i
+		WHERE r.parent_key = ANY(level.keys)
+			AND coalesce(i.author_key, 0) = @author::bigint AND coalesce(i.workspace_key, 0) = @workspace::bigint`)
+	return selectAll(ctx, q, column[Key]("key"), moving+` moving ORDER BY key`,
+		args{"item": item.Key, "author": item.Author, "workspace": item.Workspace})
+}
+
+// ItemsOwnedByOthers returns those of these items that some other user owns, itself or through a group or a team.
+func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []Key, user Key, now instant.Time) ([]Key, error) {
+	return selectAll(ctx, q, column[Key]("DISTINCT p.item_key"), `permissions_granted p
+		WHERE p.item_key = ANY(@items) AND p.is_owner AND p.group_key <> @user AND (
+			p.group_key = ANY(@implicit)
+			OR (SELECT type = 'USER' FROM groups WHERE key = p.group_key)
+			OR EXISTS (SELECT FROM memberships m WHERE m.group_key = ANY(subgroups_of(ARRAY[p.group_key], @now))
+				AND m.is_of_user AND m.member_key <> @user AND `+isLive+`))`,
+		args{"items": items, "user": user, "now": now, "implicit": []Key{perm.Everyone, perm.AllUsers}})
 }
 
 // MoveToWorkspace puts items into a workspace.

@@ -3,6 +3,8 @@ package world
 import (
 	"cmp"
 	"context"
+	"maps"
+	"reflect"
 	"slices"
 
 	"canopy/internal/perm"
@@ -29,17 +31,16 @@ func (p *plan) planScopings(ctx context.Context, q *store.Queries) error {
 	return err
 }
 
-// scoped is an item, stored or in the file, that has a scope or an identifier.
-type scoped struct {
-	key, scope perm.Key
-	identifier string
-	// stored is nil if the file has the item. Line is the item's, or else that of the nearest scope above it that has one.
+// scopedItem is an item, stored or in the file, that has a scope or an identifier.
+type scopedItem struct {
+	store.Placed
+	scope perm.Key
+	// stored is nil if the file has the item.
 	stored *store.Placed
-	line   int
-
-	isPlaced bool
-	place    perm.Place
-	chain    []perm.Key
+	// storedSlug is kept for as long as it fits, unless the file gives a slug.
+	storedSlug string
+	// line is the item's, or else that of the nearest scope above it that has one.
+	line int
 }
 
 // planPaths works out every scope chain and path, as an item in the file can move the stored items below it.
@@ -51,65 +52,92 @@ func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
 	if err != nil {
 		return err
 	}
-	byKey := map[perm.Key]*scoped{}
-	var inFile, all []*scoped
-	for _, r := range p.Items {
-		if r.Scope != nil || r.Identifier != "" || !r.ID.IsNew {
-			byKey[r.ID.Key] = &scoped{key: r.ID.Key, scope: r.Scope.KeyOrZero(), identifier: string(r.Identifier), line: r.Line()}
-			inFile = append(inFile, byKey[r.ID.Key])
-		}
-	}
-	for i, row := range stored {
-		if byKey[row.Key] == nil {
-			byKey[row.Key] = &scoped{key: row.Key, scope: (&perm.Item{ScopeChain: row.ScopeChain}).Scope(), identifier: row.Identifier, stored: &stored[i]}
-			all = append(all, byKey[row.Key])
-		}
-	}
-	all = append(all, inFile...)
+	items := p.scopedItems(stored)
 	var links []link
-	for _, item := range all {
+	for _, item := range items {
 		if item.scope != 0 {
-			links = append(links, link{item.scope, item.key, item.line})
+			links = append(links, link{item.scope, item.Key, item.line})
 		}
 	}
 	if !p.checkCycles("scope", links) {
 		return nil
 	}
+	p.buildPaths(items)
+
 	p.Placings = map[perm.Key]store.Placed{}
-	holders := map[string]*scoped{}
-	for _, item := range all {
-		p.place(item, byKey)
-		placed := store.Placed{Key: item.key, ScopeChain: item.chain, Identifier: item.identifier, Path: item.place.Path()}
+	holders := map[string]*scopedItem{}
+	for _, item := range items {
 		if item.stored == nil {
-			p.Placings[item.key] = placed
-		} else if placed.Path != item.stored.Path || !slices.Equal(placed.ScopeChain, item.stored.ScopeChain) {
-			p.Moved = append(p.Moved, placed)
+			p.Placings[item.Key] = item.Placed
+		} else if !reflect.DeepEqual(item.Placed, *item.stored) {
+			p.Moved = append(p.Moved, item.Placed)
 		}
-		if holder := holders[placed.Path]; holder != nil {
-			p.problems.add(max(item.line, holder.line), "two items would have the path %q", placed.Path)
-		} else if placed.Path != "" {
-			holders[placed.Path] = item
+		if holder := holders[item.Path]; holder != nil {
+			p.problems.add(max(item.line, holder.line), "two items would have the path %q", item.Path)
+		} else if item.Path != "" {
+			holders[item.Path] = item
 		}
 	}
 	return nil
 }
 
-func (p *plan) place(item *scoped, byKey map[perm.Key]*scoped) {
-	if item.isPlaced {
-		return
+// scopedItems merges the file's items with the stored ones, oldest first.
+func (p *plan) scopedItems(stored []store.Placed) []*scopedItem {
+	byKey := map[perm.Key]*scopedItem{}
+	for _, r := range p.Items {
+		if r.Scope != nil || r.Identifier != "" || !r.ID.IsNew {
+			naming := perm.Naming{Identifier: string(r.Identifier), Slug: string(r.Slug)}
+			byKey[r.ID.Key] = &scopedItem{Placed: store.Placed{Key: r.ID.Key, Naming: naming}, scope: r.Scope.KeyOrZero(), line: r.Line()}
+		}
 	}
-	item.isPlaced = true
-	above := &scoped{}
-	if scope := byKey[item.scope]; scope != nil {
-		p.place(scope, byKey)
-		above = scope
+	for i, row := range stored {
+		if byKey[row.Key] == nil {
+			naming := perm.Naming{Identifier: row.Identifier}
+			byKey[row.Key] = &scopedItem{Placed: store.Placed{Key: row.Key, Naming: naming}, scope: row.Scope(), stored: &stored[i]}
+		}
+		if byKey[row.Key].scope == row.Scope() {
+			byKey[row.Key].storedSlug = row.Slug
+		}
 	}
-	if item.scope != 0 {
-		item.chain = slices.Concat(above.chain, []perm.Key{item.scope})
+	return slices.SortedFunc(maps.Values(byKey), func(a, b *scopedItem) int { return cmp.Compare(a.Key, b.Key) })
+}
+
+// buildPaths fills in the items' chains, slugs and paths, from the top down.
+func (p *plan) buildPaths(items []*scopedItem) {
+	inScope, isListed := map[perm.Key][]*scopedItem{}, map[perm.Key]bool{}
+	for _, item := range items {
+		inScope[item.scope] = append(inScope[item.scope], item)
+		isListed[item.Key] = true
 	}
-	item.line = cmp.Or(item.line, above.line)
-	var err error
-	if item.place, err = above.place.Below(item.identifier); err != nil {
-		p.problems.add(item.line, "%v", err)
+	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.Key, line int)
+	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.Key, line int) {
+		namings := make([]*perm.Naming, len(siblings))
+		for i, item := range siblings {
+			if item.Slug == "" && base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: item.storedSlug}) {
+				item.Slug = item.storedSlug
+			}
+			item.ScopeChain, item.line, namings[i] = chain, cmp.Or(item.line, line), &item.Naming
+		}
+		for _, clash := range base.NumberSlugs(namings) {
+			path, _ := base.PathOf(perm.Naming{Identifier: siblings[clash.Later].Identifier})
+			p.problems.add(max(siblings[clash.Earlier].line, siblings[clash.Later].line), "two items would have the path %q", path)
+		}
+		for _, item := range siblings {
+			var err error
+			if item.Path, err = base.PathOf(item.Naming); err != nil {
+				p.problems.add(item.line, "%v", err)
+			}
+			if inside := inScope[item.Key]; len(inside) > 0 {
+				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.Key{item.Key}), item.line)
+			}
+		}
+	}
+	for _, scope := range slices.Sorted(maps.Keys(inScope)) {
+		switch {
+		case scope == 0:
+			fill(inScope[scope], perm.PathBase{}, nil, 0)
+		case !isListed[scope]:
+			fill(inScope[scope], perm.PathBase{}, []perm.Key{scope}, 0)
+		}
 	}
 }

@@ -1,0 +1,35 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun"
+
+	"canopy/internal/instant"
+)
+
+// leftMembership is the end that a membership had when its user left.
+type leftMembership struct {
+	bun.BaseModel `bun:"table:left_memberships"`
+	UserKey       Key `bun:",pk"`
+	GroupKey      Key `bun:",pk"`
+	ExpiresAt     instant.Time
+}
+
+// EndWhenLeft returns the end that the user's membership had when the user left, which is never if none is remembered.
+func (q *Queries) EndWhenLeft(ctx context.Context, group, user Key) (end instant.Time, err error) {
+	_, err = q.one(ctx, `SELECT expires_at FROM left_memberships WHERE user_key = @user AND group_key = @group`,
+		args{"user": user, "group": group}, orNever(&end))
+	return end, err
+}
+
+// RememberEnd keeps the end of a membership that its user is leaving.
+func (q *Queries) RememberEnd(ctx context.Context, m *Membership) error {
+	row := &leftMembership{UserKey: m.Member, GroupKey: m.Group, ExpiresAt: m.ExpiresAt}
+	return written(q.bun.NewInsert().Model(row).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
+}
+
+// ForgetEnd deletes what RememberEnd kept.
+func (q *Queries) ForgetEnd(ctx context.Context, group, user Key) error {
+	return written(q.bun.NewDelete().Model(&leftMembership{UserKey: user, GroupKey: group}).WherePK().Exec(ctx))
+}

@@ -25,8 +25,8 @@ type Document struct {
 	schema *ast.Schema
 	limits limits.Limits
 	tokens int
-	// nonNull holds, for each operation, the variables that stand where null is not allowed.
-	nonNull map[*ast.OperationDefinition]map[string]bool
+	// nonNullVariables holds, for each operation, the variables that stand where null is not allowed.
+	nonNullVariables map[*ast.OperationDefinition]map[string]bool
 	// persisted is set once a client has registered the document under its hash.
 	persisted atomic.Bool
 }

@@ -1,17 +1,10 @@
 package guard
 
 import (
-	"encoding/json"
-	"errors"
-	"strconv"
-	"strings"
-
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/validator"
 
-	"canopy/internal/fault"
 	"canopy/internal/limits"
 )
 
@@ -35,23 +28,10 @@ func (d *Document) Operation(name string, variables map[string]any) (Operation, 
 		return Operation{}, invalid(gqlerror.Errorf("The query has no operation named %q.", name))
 	}
 
-	for _, variable := range definition.VariableDefinitions {
-		value, given := variables[variable.Variable]
-		if given && value == nil && d.nonNull[definition][variable.Variable] {
-			return Operation{}, fault.BadInput.New("variable $%s cannot be null", variable.Variable)
-		}
-		if err := d.checkVariable("variable $"+variable.Variable, variable.Type, value); err != nil {
-			return Operation{}, err
-		}
-	}
-	coerced, err := validator.VariableValues(d.schema, definition, variables)
-	if failure, ok := errors.AsType[*gqlerror.Error](err); ok {
-		where := strings.TrimPrefix(failure.Path.String(), "variable.")
-		return Operation{}, fault.BadInput.New("variable $%s: %s", where, failure.Message)
-	} else if err != nil {
+	coerced, err := d.coerceVariables(definition, variables)
+	if err != nil {
 		return Operation{}, err
 	}
-
 	context := &graphql.OperationContext{
 		RawQuery: d.text, Doc: d.tree, Operation: definition, OperationName: definition.Name, Variables: coerced,
 	}
@@ -60,55 +40,4 @@ func (d *Document) Operation(name string, variables map[string]any) (Operation, 
 		return Operation{}, invalid(gqlerror.ErrorPosf(definition.Position, "A subscription must select exactly one top level field."))
 	}
 	return Operation{Context: context, Limits: d.limits}, nil
-}
-
-// checkVariable checks the scalars at every depth of a value. It leaves a wrong structure to the
-// library, which however takes numbers for strings, strings for numbers, and enums in any letter case.
-func (d *Document) checkVariable(where string, expected *ast.Type, value any) error {
-	name := expected.Name()
-	switch value := value.(type) {
-	case []any:
-		if expected.Elem == nil {
-			return fault.BadInput.New("%s: cannot use a list as %s", where, name)
-		}
-		for i, element := range value {
-			if err := d.checkVariable(where+"["+strconv.Itoa(i)+"]", expected.Elem, element); err != nil {
-				return err
-			}
-		}
-	case map[string]any:
-		for _, field := range d.schema.Types[name].Fields {
-			if member, given := value[field.Name]; given {
-				if err := d.checkVariable(where+"."+field.Name, field.Type, member); err != nil {
-					return err
-				}
-			}
-		}
-	case string:
-		if name == "Int" || name == "Float" {
-			return fault.BadInput.New("%s: cannot use a string as %s", where, name)
-		}
-		if enum := d.schema.Types[name]; enum.Kind == ast.Enum && enum.EnumValues.ForName(value) == nil {
-			return fault.BadInput.New("%s: %q is not a value of %s", where, value, name)
-		}
-		return checkScalar(where, name, value, d.limits)
-	case json.Number:
-		if name == "String" || name == "ID" && strings.ContainsAny(string(value), ".eE") {
-			return fault.BadInput.New("%s: cannot use this number as %s", where, name)
-		}
-		return checkScalar(where, name, string(value), d.limits)
-	}
-	return nil
-}
-
-func checkScalar(where, typeName, text string, bounds limits.Limits) error {
-	switch typeName {
-	case "ID":
-		return CheckID(where, text, bounds)
-	case "Int":
-		if _, err := strconv.ParseInt(text, 10, 32); err != nil {
-			return fault.BadInput.New("%s is not a 32-bit integer", where)
-		}
-	}
-	return nil
 }

@@ -56,7 +56,7 @@ func (d *Document) validate(introspection bool) error {
 
 	var failures gqlerror.List
 	events := &validator.Events{}
-	for _, rule := range chosen {
+	for _, rule := range slices.Concat([]validator.RuleFunc{literalsRule(d.text)}, chosen) {
 		rule(events, func(options ...validator.ErrorOption) {
 			if len(failures) == maxValidationErrors {
 				return
@@ -82,9 +82,9 @@ func (d *Document) validate(introspection bool) error {
 
 // settle walks a valid document once more, for what GraphQL's own rules leave open.
 func (d *Document) settle(introspection bool) (refusal error) {
-	d.nonNull = map[*ast.OperationDefinition]map[string]bool{}
+	d.nonNullVariables = map[*ast.OperationDefinition]map[string]bool{}
 	for _, operation := range d.tree.Operations {
-		d.nonNull[operation] = map[string]bool{}
+		d.nonNullVariables[operation] = map[string]bool{}
 	}
 
 	events := &validator.Events{}
@@ -94,12 +94,15 @@ func (d *Document) settle(introspection bool) (refusal error) {
 		}
 	})
 	events.OnValue(func(walker *validator.Walker, value *ast.Value) {
-		switch {
-		case value.ExpectedType == nil || walker.CurrentOperation == nil:
-		case value.Kind == ast.Variable && value.ExpectedType.NonNull:
-			d.nonNull[walker.CurrentOperation][value.Raw] = true
-		case value.Kind == ast.IntValue || value.Kind == ast.StringValue || value.Kind == ast.BlockValue:
-			refusal = cmp.Or(refusal, checkScalar("a value in the query", value.ExpectedType.Name(), value.Raw, d.limits))
+		refusal = cmp.Or(refusal, d.checkLiteral(value))
+		if value.Kind != ast.Variable || walker.CurrentOperation == nil {
+			return
+		}
+		// In a fragment this points to the last operation that uses it, whose default the library would give to every
+		// other operation. coerceVariables applies the defaults instead.
+		value.VariableDefinition = nil
+		if value.ExpectedType != nil && value.ExpectedType.NonNull {
+			d.nonNullVariables[walker.CurrentOperation][value.Raw] = true
 		}
 	})
 	// A server may ignore @defer. Left in, it would make the executor hold fields back for a second response.

@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"sync"
@@ -40,6 +41,9 @@ type socket struct {
 	conn     *websocket.Conn
 	identity auth.Identity
 	running  workGroup
+	// closing ends when the server has decided to close the connection.
+	closing    context.Context
+	beginClose context.CancelCauseFunc
 
 	mu         sync.Mutex
 	operations map[string]*socketOperation
@@ -69,11 +73,15 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 	conn.SetReadLimit(-1) // read applies the limit, so that it can name it.
 	k := &socket{server: s, request: r, conn: conn, operations: map[string]*socketOperation{}}
 
+	k.closing, k.beginClose = context.WithCancelCause(context.Background())
+	defer k.beginClose(nil)
+
 	ctx, cancel := context.WithCancel(r.Context())
 	defer k.running.closeAndWait()
 	defer cancel()
 	defer func() { _ = conn.CloseNow() }()
-	defer context.AfterFunc(s.closing, func() { k.closeWhenIdle(websocket.StatusGoingAway, errShuttingDown) })()
+	defer context.AfterFunc(s.closing, func() { k.beginClose(errShuttingDown) })()
+	defer context.AfterFunc(k.closing, k.closeWhenIdle)()
 
 	if conn.Subprotocol() != socketProtocol {
 		k.close(closeBadProtocol, "the subprotocol must be "+socketProtocol)
@@ -166,7 +174,7 @@ func (k *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 	go k.keepAlive(ctx)
 	go func() {
 		if expired := k.server.awaitExpiry(ctx, k.identity); expired != nil {
-			k.closeWhenIdle(closeForbidden, expired)
+			k.beginClose(expired)
 		}
 	}()
 	return k.write([]byte(`{"type":"connection_ack"}`)) == nil
@@ -203,10 +211,11 @@ func (k *socket) write(message []byte) error {
 	return k.conn.Write(ctx, websocket.MessageText, message)
 }
 
-// closeWhenIdle lets queries and mutations finish first. Subscriptions end by themselves, for the same cause.
-func (k *socket) closeWhenIdle(code websocket.StatusCode, cause error) {
+// closeWhenIdle runs once closing has ended. That stops the subscriptions, but queries and mutations finish first.
+func (k *socket) closeWhenIdle() {
 	k.running.closeAndWait()
-	k.close(code, reasonFor(cause))
+	cause := context.Cause(k.closing)
+	k.close(closeCodeFor(cause), reasonFor(cause))
 }
 
 func (k *socket) close(code websocket.StatusCode, reason string) {
@@ -214,6 +223,9 @@ func (k *socket) close(code websocket.StatusCode, reason string) {
 }
 
 func closeCodeFor(err error) websocket.StatusCode {
+	if errors.Is(err, errShuttingDown) {
+		return websocket.StatusGoingAway
+	}
 	switch statusOf(result{errors: gqlerror.List{toGraphQL(fault.From(err))}}, true) {
 	case http.StatusUnauthorized:
 		return closeForbidden

@@ -39,24 +39,50 @@ func (k *socket) startOperation(ctx context.Context, message socketMessage) {
 	o.identity = k.identity
 
 	operation, err := o.readOperation(ctx, message.Payload)
-	if err != nil {
+	switch {
+	case err != nil:
 		o.finish(ctx, o.presentAll(ctx, err))
+	case operation.Kind() == ast.Subscription:
+		go o.runSubscription(ctx, operation)
+	default:
+		go o.runOnce(ctx, operation)
+	}
+}
+
+// runOnce answers a query or a mutation.
+func (o *socketOperation) runOnce(ctx context.Context, operation guard.Operation) {
+	answer := o.execute(ctx, operation)
+	if len(answer.data) == 0 {
+		o.finish(ctx, answer.errors)
 		return
 	}
-	go func() {
-		if operation.Kind() == ast.Subscription {
-			o.finish(ctx, o.subscribe(ctx, operation, o))
-		} else if answer := o.execute(ctx, operation); len(answer.data) == 0 {
-			o.finish(ctx, answer.errors)
-		} else {
-			_ = o.send(answer)
-			o.finish(ctx, nil)
-		}
-	}()
+	_ = o.send(answer)
+	o.finish(ctx, nil)
+}
+
+// runSubscription sends events until the subscription ends. To a client, an error message is final. So if a new
+// connection would cure the failure, the WebSocket closes in place of that message, and the client subscribes again.
+func (o *socketOperation) runSubscription(ctx context.Context, operation guard.Operation) {
+	k := o.socket
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	defer context.AfterFunc(k.closing, func() { stop(context.Cause(k.closing)) })()
+
+	failures := o.subscribe(ctx, operation, o)
+	if cause := o.reasonToReconnect(failures); cause != nil {
+		k.beginClose(cause)
+	}
+	if k.closing.Err() != nil {
+		k.forget(o)
+	}
+	o.finish(ctx, failures)
 }
 
 func (o *socketOperation) readOperation(ctx context.Context, payload json.RawMessage) (guard.Operation, error) {
 	if err := o.identity.CheckExpiry(o.server.options.Clock()); err != nil {
+		// The client sends an unanswered operation again, on a new connection with a new token.
+		o.socket.forget(o)
+		o.socket.beginClose(err)
 		return guard.Operation{}, err
 	}
 	if err := o.count(ctx); err != nil {
@@ -79,8 +105,7 @@ func (o *socketOperation) send(event result) error {
 	return o.write("next", event.parts()...)
 }
 
-// finish ends the call, and tells the client unless the client ended it. A subscription that
-// a shutdown ends is left open, so that the client takes it to the next server.
+// finish ends the call. It tells the client, unless the socket has already forgotten the operation.
 func (o *socketOperation) finish(ctx context.Context, failures gqlerror.List) {
 	defer o.socket.running.leave()
 	defer close(o.done)
@@ -88,7 +113,7 @@ func (o *socketOperation) finish(ctx context.Context, failures gqlerror.List) {
 	o.noteErrors(result{errors: failures})
 	o.end(ctx)
 	switch awaited := o.socket.forget(o); {
-	case !awaited, o.kind == ast.Subscription && o.server.closing.Err() != nil:
+	case !awaited:
 	case len(failures) > 0:
 		_ = o.write("error", encodeErrors(failures))
 	default:

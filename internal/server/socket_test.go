@@ -11,6 +11,7 @@ import (
 	"github.com/99designs/gqlgen/graphql/errcode"
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"github.com/tidwall/gjson"
@@ -19,6 +20,7 @@ import (
 	"canopy/internal/auth"
 	"canopy/internal/fault"
 	"canopy/internal/limits"
+	"canopy/internal/pgtest"
 	"canopy/internal/server"
 )
 
@@ -150,11 +152,33 @@ func TestSubscriptionsEndWhenTheirTokenExpires(t *testing.T) {
 
 	api.Clock.Advance(time.Hour)
 	grantContest(api, "INFO")
-	assert.Equal(t, fault.Unauthenticated, socket.expectError("live").Code())
-	assert.Contains(t, socket.expectClose(4403), "expired")
+	assert.Contains(t, socket.expectClose(4403), "expired", "an error message first would keep a client from reconnecting")
 	idle.expectClose(4403)
 	assert.Equal(t, fault.Unauthenticated, events.Next().Code())
 	assert.Empty(t, events.Next().Body)
+	awaitMetric(t, api, "canopy_subscriptions 0")
+}
+
+func TestASubscriptionThatCannotReachTheDatabaseClosesItsWebSocket(t *testing.T) {
+	t.Parallel()
+	api := start(t, nil)
+	socket := connect(t, api, api.As("pupil"))
+	socket.subscribe("running", followItems)
+	socket.expect("running", "next")
+
+	admin, err := pgx.Connect(t.Context(), pgtest.URL(t))
+	require.NoError(t, err)
+	defer admin.Close(t.Context())
+	name := api.Connect().Config().Database
+	_, err = admin.Exec(t.Context(), `ALTER DATABASE `+name+` ALLOW_CONNECTIONS false`)
+	require.NoError(t, err)
+	_, err = admin.Exec(t.Context(), `SELECT pg_terminate_backend(pid, 20000) FROM pg_stat_activity WHERE datname = $1`, name)
+	require.NoError(t, err)
+
+	socket.subscribe("query", viewerQuery)
+	assert.Equal(t, fault.Unavailable, socket.expectError("query").Code())
+	socket.subscribe("new", followItems)
+	assert.Contains(t, socket.expectClose(websocket.StatusTryAgainLater), "UNAVAILABLE")
 	awaitMetric(t, api, "canopy_subscriptions 0")
 }
 

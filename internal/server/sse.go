@@ -7,7 +7,8 @@ import (
 	"sync"
 	"time"
 
-	"canopy/internal/fault"
+	"github.com/vektah/gqlparser/v2/ast"
+
 	"canopy/internal/guard"
 )
 
@@ -60,13 +61,17 @@ func (s *eventStream) send(event result) error {
 	return s.write(slices.Concat([][]byte{[]byte("event: next\ndata: ")}, event.parts(), [][]byte{[]byte("\n\n")})...)
 }
 
-// finish sends the last result, if there is one, and says that the stream is complete. After
-// UNAVAILABLE it does not say so, which makes a client connect again.
+// finish sends the last result, if there is one, and says that the stream is complete. If a new connection would cure
+// the failure, it leaves the stream incomplete, which makes a client connect again.
 func (s *eventStream) finish(last result) {
-	if s.open() != nil || (len(last.data) > 0 || len(last.errors) > 0) && s.send(last) != nil {
+	if s.open() != nil {
 		return
 	}
-	if len(last.data) > 0 || len(last.errors) == 0 || codeOf(last.errors[0]) != string(fault.Unavailable) {
+	hasData := len(last.data) > 0
+	if (hasData || len(last.errors) > 0) && s.send(last) != nil {
+		return
+	}
+	if hasData || s.kind != ast.Subscription || s.reasonToReconnect(last.errors) == nil {
 		_ = s.write([]byte("event: complete\ndata:\n\n"))
 	}
 }

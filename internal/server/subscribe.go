@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"canopy/internal/auth"
+	"canopy/internal/fault"
 	"canopy/internal/guard"
 	"canopy/internal/limits"
 )
@@ -67,10 +69,31 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out str
 		if !more {
 			return event.errors
 		}
+		// The change in an event that the database could not complete is never sent again, but a new subscription
+		// starts with the whole state.
+		if i := slices.IndexFunc(event.errors, isUnavailable); i >= 0 {
+			return event.errors[i : i+1]
+		}
 		err = out.send(event)
 	}
 	return nil
 }
+
+// reasonToReconnect returns the cause of a subscription's end if a new connection can cure it, and otherwise nil.
+func (c *call) reasonToReconnect(failures gqlerror.List) error {
+	if len(failures) == 0 {
+		return nil
+	}
+	if c.server.closing.Err() != nil {
+		return errShuttingDown
+	}
+	if isUnavailable(failures[0]) {
+		return fault.Unavailable.New("%s", failures[0].Message)
+	}
+	return c.identity.CheckExpiry(c.server.options.Clock())
+}
+
+func isUnavailable(failure *gqlerror.Error) bool { return codeOf(failure) == string(fault.Unavailable) }
 
 // awaitExpiry returns UNAUTHENTICATED when the token expires, or nil if ctx ends first.
 // It looks at least once a second, because the clock can jump.

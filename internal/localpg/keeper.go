@@ -137,10 +137,14 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 	}
 	settings := maps.Clone(defaultSettings)
 	maps.Copy(settings, overrides)
-	config, err := withBinaries(embedded.DefaultConfig().
+	major, err := f.majorVersion()
+	if err != nil {
+		return nil, err
+	}
+	config, isDownload, err := withBinaries(embedded.DefaultConfig().
 		Storage(embedded.Storage{WorkDir: f.work(), DataDir: f.path(ClusterFolder)}).
 		Supervisor(self).StartParameters(settings).StartTimeout(startTimeout).StopTimeout(stopTimeout).
-		Port(uint32(at.port)).Username(role).Password(at.password), f)
+		Port(uint32(at.port)).Username(role).Password(at.password), f, major)
 	if err != nil {
 		return nil, err
 	}
@@ -152,19 +156,30 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 		config = config.RunAs(account)
 	}
 	postgres := embedded.NewDatabase(config)
-	for deadline := time.Now().Add(stopTimeout); ; time.Sleep(watchInterval) {
-		if err = postgres.Start(); err == nil {
-			break
+	if err := startOnceMemoryIsFree(postgres); err != nil {
+		if isDownload {
+			return nil, explainDownload(err, major, describeLibc())
 		}
-		// The processes of a killed PostgreSQL take a moment to notice.
-		if !strings.Contains(err.Error(), "pre-existing shared memory block") || time.Now().After(deadline) {
-			return nil, err
-		}
+		return nil, err
 	}
 	if err := at.createDatabase(context.Background(), database); err != nil {
 		return nil, errors.Join(err, postgres.Close())
 	}
 	return postgres, nil
+}
+
+// startOnceMemoryIsFree waits for the processes of a killed PostgreSQL, which take a moment to notice and exit.
+func startOnceMemoryIsFree(postgres *embedded.EmbeddedPostgres) error {
+	deadline := time.Now().Add(stopTimeout)
+	for {
+		err := postgres.Start()
+		// PostgreSQL reports this only in the text of its log.
+		isMemoryInUse := err != nil && strings.Contains(err.Error(), "pre-existing shared memory block")
+		if !isMemoryInUse || time.Now().After(deadline) {
+			return err
+		}
+		time.Sleep(watchInterval)
+	}
 }
 
 // chooseAddress keeps the last port if it can, because running users still hold it in their URL.

@@ -21,6 +21,9 @@ const (
 	Internal        Code = "INTERNAL"
 )
 
+// Codes lists the codes above.
+var Codes = []Code{Unauthenticated, Forbidden, NotFound, BadInput, Conflict, LimitExceeded, Unavailable, Internal}
+
 // Error is a refusal or failure that the client may read.
 type Error struct {
 	Code    Code

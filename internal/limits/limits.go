@@ -66,6 +66,12 @@ const (
 	ResponseBytes        Name = "max-response-bytes"
 )
 
+// Names lists the names above.
+var Names = []Name{
+	BodyBytes, Tokens, Depth, PageSize, GrantInputs, IDBytes, TitleBytes, RequestTime, RequestsPerSecond,
+	SubscriptionsPerUser, SocketsPerUser, InFlight, Objects, ResponseBytes,
+}
+
 // Exceeded is the error for going past the limit, whose value is bound. What says what went past it.
 func (n Name) Exceeded(what string, bound any) *fault.Error {
 	return fault.LimitExceeded.New("%s (%s is %v)", what, n, bound).With("limit", string(n))

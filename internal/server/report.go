@@ -21,20 +21,18 @@ const (
 	maxNameBytes = 100
 	// maxCausesLogged keeps one failure under a thousand fields from filling the log.
 	maxCausesLogged = 3
-	// abandoned is reported for a request whose client left, so that closed tabs do not look like an outage.
-	abandoned = "ABANDONED"
 )
 
 // report writes the call to the metrics, the log and its span.
 // None of them gets a token, a query's text or its variables.
 func (c *call) report(ctx context.Context) {
 	took := time.Since(c.started)
-	kind, name := cmp.Or(string(c.kind), "unknown"), clip(c.name, maxNameBytes)
-	code, limit := "OK", ""
+	kind, name := cmp.Or(string(c.kind), kindUnknown), clip(c.name, maxNameBytes)
+	code, limit := codeOK, ""
 	if c.failure != nil {
 		code, limit = codeOf(c.failure), limitOf(c.failure)
 		if c.failure.Message == errCancelled.Message {
-			code = abandoned
+			code = codeAbandoned
 		}
 	}
 	c.server.metrics.Count(kind, code, limit)

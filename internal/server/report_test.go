@@ -9,6 +9,8 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -19,6 +21,7 @@ import (
 
 	"canopy/internal/apitest"
 	"canopy/internal/fault"
+	"canopy/internal/limits"
 	"canopy/internal/server"
 	"canopy/internal/telemetry"
 )
@@ -141,6 +144,10 @@ func TestAPanicIsInternal(t *testing.T) {
 func TestMetrics(t *testing.T) {
 	t.Parallel()
 	api := start(t, nil)
+	awaitMetric(t, api, `canopy_requests_total{code="INTERNAL",type="mutation"} 0`)
+	atZero := regexp.MustCompile(`canopy_limit_exceeded_total\{.*\} 0\n`).FindAllString(get(t, api.URL+"/metrics").Body, -1)
+	assert.Len(t, atZero, reflect.TypeFor[limits.Limits]().NumField(), "every limit has a counter from the start")
+
 	pupil := api.As("pupil")
 	pupil.Query(viewerQuery)
 	pupil.Send(renameCourse)

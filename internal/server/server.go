@@ -107,6 +107,7 @@ func New(options Options) (*Server, error) {
 	s.metrics = telemetry.NewMetrics(telemetry.Sources{
 		Statements: options.Statements, InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,
 	})
+	s.startCounters()
 	var err error
 	if s.origins, err = parseOrigins(options.AllowedOrigins); err != nil {
 		return nil, err

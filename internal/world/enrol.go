@@ -64,6 +64,7 @@ func (p *plan) keepEnds(ctx context.Context, q *store.Queries) error {
 		old := byKey[[2]perm.Key{r.Group.Key, r.Member.Key}]
 		p.Memberships[i] = new(*r)
 		p.Memberships[i].ExpiresAt, p.Memberships[i].IsAutomatic = old.ExpiresAt, old.IsAutomatic
+		p.Memberships[i].Signer = record.Text(old.Signer)
 	}
 	return err
 }

@@ -51,8 +51,9 @@ func TestAnUntouchedChildComesOnceWhileItsSiblingsChange(t *testing.T) {
 			t.Parallel()
 			children := strings.Fields("a b c d e f g h i j k l m n o p")
 			world := "item parent x y z " + strings.Join(children, " ")
-			for _, child := range children {
-				world += "\nrelation parent " + child
+			for i, child := range children {
+				// As in a world file, some positions are shared and some are skipped.
+				world += fmt.Sprintf("\nrelation parent %s position=%d", child, i/4*4+min(i%4, 1))
 			}
 			family := shuffledFamily{
 				dice: dice{rand.New(rand.NewPCG(1, 0))}, admin: sketch(t, world).As(apitest.Admin),

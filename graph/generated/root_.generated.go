@@ -200,7 +200,7 @@ var sources = []*ast.Source{
 extend type Mutation {
   "Needs canAnnotate, or canPersonalize for a SETTING. A LINK also needs INFO on the other end."
   createAnnotation(input: CreateAnnotationInput!): AnnotationPayload
-  "For its author, unless the item is locked. An edit demotes it."
+  "For its author, while it has the right to make one there. An edit demotes it."
   updateAnnotation(input: UpdateAnnotationInput!): AnnotationPayload
   "For its author, stewards and admins, unless the item is locked."
   deleteAnnotation(input: IdInput!): DeletePayload
@@ -744,7 +744,7 @@ type GroupPayload {
 `, BuiltIn: false},
 	{Name: "../schema/history.graphqls", Input: `extend type Query {
   """
-  For admins, all entries. For managers, those of the groups that they manage, on items where they may inspect the group.
+  For admins, all entries. For managers, those of the groups that they manage, if the API would show them the same fact.
   Oldest first. Following ` + "`" + `endCursor` + "`" + ` misses nothing and repeats nothing; an empty page keeps the cursor that it was given.
   """
   auditLog(filter: AuditFilter, first: Int! = 100, after: String): AuditEntryConnection!

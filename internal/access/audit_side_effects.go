@@ -10,12 +10,19 @@ import (
 
 // These methods write and record the rows that change only because another one does.
 
-// makeRoom shifts the siblings of a relation that goes from one position to another.
-func (c *change) makeRoom(ctx context.Context, parent Key, from, to int) error {
-	shifted, err := c.q.ShiftSiblings(ctx, parent, from, to)
+// makeRoom shifts the siblings of a relation that has come to its position from another.
+func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) error {
+	from, err := c.q.FreedPosition(ctx, moved, from)
+	if err != nil {
+		return err
+	}
+	shifted, err := c.q.ShiftSiblings(ctx, moved.Parent, from, moved.Position)
 	for _, sibling := range shifted {
+		if sibling.Child == moved.Child {
+			continue
+		}
 		before := sibling.Relation
-		before.Position -= cmp.Compare(from, to)
+		before.Position -= cmp.Compare(from, moved.Position)
 		c.record(store.AuditEntry{ItemID: sibling.ChildID, ItemKey: sibling.Child},
 			relationSnapshot(sibling.ParentID, &before), relationSnapshot(sibling.ParentID, &sibling.Relation))
 	}

@@ -211,11 +211,7 @@ type grantWrite struct{ old, new store.Grant }
 func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 	var changes []propagate.GrantChange
 	for _, w := range writes {
-		entry := store.AuditEntry{ItemID: w.old.ItemID, ItemKey: w.old.Item, GroupID: w.old.SourceID, SubjectID: w.old.GroupID, SubjectKey: w.old.Group}
-		if w.old.Origin == perm.OriginGroupMembership {
-			entry.GroupKey = w.old.Source
-		}
-		c.record(entry, grantSnapshot(w.old), grantSnapshot(w.new))
+		c.record(aboutGrant(w.old), grantSnapshot(w.old), grantSnapshot(w.new))
 		if w.old.Terms == w.new.Terms {
 			continue
 		}

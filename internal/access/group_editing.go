@@ -123,6 +123,9 @@ func (s *Session) DeleteGroup(ctx context.Context, in IDInput) (*DeletePayload, 
 		if err := c.withdrawGrantsOf(ctx, group.Key); err != nil {
 			return err
 		}
+		if err := c.recordGroupRemoval(ctx, group.Group); err != nil {
+			return err
+		}
 		return c.q.DeleteGroup(ctx, group.Key)
 	})
 }

@@ -186,7 +186,9 @@ func (s *Session) DeleteItem(ctx context.Context, in IDInput) (*DeletePayload, e
 		if isNeeded, err := c.q.HasDependants(ctx, item.Key); err != nil || isNeeded {
 			return orConflict(err, "item %q has children, or is another item's scope", in.ID)
 		}
-		c.record(aboutItem(item.Item), itemSnapshot(item.Item, texts), nil)
+		if err := c.recordItemRemoval(ctx, item.Item, texts); err != nil {
+			return err
+		}
 		if err := c.q.DeleteItem(ctx, item.Key); err != nil || item.Participants == 0 {
 			return err
 		}

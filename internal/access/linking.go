@@ -209,7 +209,7 @@ func (c *change) reposition(ctx context.Context, relation *store.Relation, posit
 	}
 	from := relation.Position
 	relation.Position = *position
-	return c.q.MakeRoom(ctx, relation.Parent, from, *position)
+	return c.makeRoom(ctx, relation, from)
 }
 
 // writeRelation stores, records and propagates a relation. Before or after is nil where it does not exist.

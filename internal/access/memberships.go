@@ -169,7 +169,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		}
 	}
 	// An invitation that stayed would let the user back in after a removal.
-	return c.q.DeleteProposals(ctx, group.Key, member.Key)
+	return c.dropProposals(ctx, group, member)
 }
 
 // deleteLapsedGrants deletes the grants that rested on a membership that has been deleted or has expired.
@@ -192,7 +192,7 @@ func (c *change) admit(ctx context.Context, group, user *store.Group, until inst
 		return err
 	}
 	if old.IsLive(c.now) {
-		return c.q.DeleteProposals(ctx, group.Key, user.Key)
+		return c.dropProposals(ctx, group, user)
 	}
 	if err := c.checkJoining(ctx, group, user); err != nil {
 		return err

@@ -108,6 +108,9 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 		}
 		bases[placed.Key] = bases[placed.Scope()].Inside(placed.Identifier, placed.Path)
 	}
+	if err := c.recordNewPaths(ctx, below); err != nil {
+		return err
+	}
 	naming := perm.Naming{Identifier: item.Identifier, Slug: item.Slug}
 	all := slices.Insert(below, 0, store.Placed{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming, Path: item.Path})
 	keys := mapped(all, func(p store.Placed) Key { return p.Key })

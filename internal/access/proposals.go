@@ -82,7 +82,7 @@ func (c *change) propose(ctx context.Context, group, user *store.Group, kind, co
 	if membership, err := c.q.Membership(ctx, group.Key, user.Key); err != nil || membership.IsLive(c.now) {
 		return orConflict(err, "%q is already a member of group %q", user.ID, group.ID)
 	}
-	isAgreed, err := c.q.TakeProposal(ctx, &store.Proposal{GroupKey: group.Key, UserKey: user.Key, Kind: counterpart})
+	isAgreed, err := c.takeProposal(ctx, group, user, counterpart)
 	if err != nil {
 		return err
 	}

@@ -133,7 +133,7 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Key) 
 			moved = append(moved, p)
 		}
 	}
-	return c.q.MoveEnds(ctx, item.Participants, moved)
+	return c.saveEnds(ctx, item, moved)
 }
 
 // setDuration stores an item with a duration or none, and makes, deletes or updates what goes with being timed.
@@ -150,6 +150,7 @@ func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.
 			return orConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
 		}
 		item.Participants = group.Key
+		c.record(aboutParticipants(item, group), nil, groupSnapshot(group))
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
 		if err := c.writeGrants(ctx, withTerms(selfGrant(group, item, grant.Origin), grant.Terms)); err != nil {
 			return err
@@ -164,6 +165,9 @@ func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.
 }
 
 func (c *change) makeUntimed(ctx context.Context, item *store.Item, texts store.Texts) error {
+	if err := c.recordTimingRemoval(ctx, item); err != nil {
+		return err
+	}
 	participants := item.Participants
 	item.DurationSeconds, item.Participants = 0, 0
 	if err := c.q.UpdateItem(ctx, item, texts); err != nil || participants == 0 {

@@ -78,11 +78,6 @@ func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
 	return affected(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
 }
 
-// DeleteProposals deletes both kinds of proposal between a group and a user.
-func (q *Queries) DeleteProposals(ctx context.Context, group, user Key) error {
-	return written(q.bun.NewDelete().Model((*Proposal)(nil)).Where("user_key = ? AND group_key = ?", user, group).Exec(ctx))
-}
-
 // ProposedUsers lists the users with a pending proposal of this kind in these groups.
 func (q *Queries) ProposedUsers(groups []Key, kind ProposalKind, now instant.Time) Lists[Group] {
 	return q.proposals(groups, "p.group_key", "p.user_key", kind, now)

@@ -16,6 +16,17 @@ func (q *Queries) NextPosition(ctx context.Context, parent Key) (position int, e
 	return position, err
 }
 
+// FreedPosition returns the position that siblings may shift into when a relation leaves this one. A world file can give
+// two children one position. Leaving it then frees nothing, and shifting into it could reorder the others.
+func (q *Queries) FreedPosition(ctx context.Context, leaving *Relation, position int) (int, error) {
+	isShared, err := q.one(ctx, `SELECT FROM item_relations WHERE parent_key = @parent AND position = @position AND child_key <> @child LIMIT 1`,
+		args{"parent": leaving.Parent, "child": leaving.Child, "position": position})
+	if err != nil || !isShared {
+		return position, err
+	}
+	return q.NextPosition(ctx, leaving.Parent)
+}
+
 // ShiftSiblings frees a position for a relation that is coming from another, by shifting the siblings between the two.
 // It returns those siblings as they now are.
 func (q *Queries) ShiftSiblings(ctx context.Context, parent Key, from, to int) ([]NamedRelation, error) {
@@ -33,10 +44,4 @@ func (q *Queries) ShiftSiblings(ctx context.Context, parent Key, from, to int) (
 			RETURNING *
 		)
 		SELECT `+read.columns+` FROM shifted r ORDER BY r.position, r.key`, args{"parent": parent, "from": from, "to": to})
-}
-
-// MakeRoom is ShiftSiblings for a caller that does not need the siblings.
-func (q *Queries) MakeRoom(ctx context.Context, parent Key, from, to int) error {
-	_, err := q.ShiftSiblings(ctx, parent, from, to)
-	return err
 }

@@ -59,12 +59,7 @@ type NamedRelation struct {
 
 // RelationsAcrossAuthors returns the relations that touch one of these items, and join two items of the workspace whose authors differ.
 func (q *Queries) RelationsAcrossAuthors(ctx context.Context, workspace Key, items []Key) ([]NamedRelation, error) {
-	var row NamedRelation
-	relation := readRelation()
-	read := reader[NamedRelation]{relation.columns + `, parent.id, child.id`, append(relation.targets, &row.ParentID, &row.ChildID), func() NamedRelation {
-		row.Relation = relation.value()
-		return row
-	}}
+	read := readRelationWithIDs()
 	return selectAll(ctx, q.replanned(), read, `item_relations r JOIN items parent ON parent.key = r.parent_key JOIN items child ON child.key = r.child_key
 		WHERE parent.workspace_key = @workspace AND child.workspace_key = @workspace AND parent.author_key IS DISTINCT FROM child.author_key
 			AND (r.parent_key = ANY(@items::bigint[]) OR r.child_key = ANY(@items::bigint[]))

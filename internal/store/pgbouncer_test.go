@@ -17,8 +17,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"canopy/internal/apitest"
+	"canopy/internal/fault"
 	"canopy/internal/localpg"
 	"canopy/internal/pgtest"
+	"canopy/internal/store"
 )
 
 // behindPgBouncer returns the URL of a pooler in front of a database. It takes its connections in turn.
@@ -78,6 +80,49 @@ func TestBehindPgBouncer(t *testing.T) {
 	t.Run("transaction pooling", func(t *testing.T) {
 		useEverything(t, behindPgBouncer(t, pgtest.URL(t), "transaction", 3)+withoutPreparing)
 	})
+}
+
+func TestTransactionPoolingInPgBouncerChangesNothing(t *testing.T) {
+	t.Parallel()
+	pooled := func(t *testing.T, url string) string {
+		return behindPgBouncer(t, url, "transaction", 3) + withoutPreparing
+	}
+	t.Run("one state", func(t *testing.T) {
+		direct := pgtest.URL(t)
+		api := apitest.NewWith(t, apitest.Options{DatabaseURL: pooled(t, direct)})
+		api.Import(lessonWorld)
+		assertEveryResponseShowsOneState(t, api, direct)
+		assert.EqualValues(t, 1, roundTrips(t, api, func() { api.As("pupil").CanView("lesson") }))
+	})
+	t.Run("settings", func(t *testing.T) {
+		url := pooled(t, unusualDatabase(t))
+		assertSettingsDoNotMatter(t, url)
+		other := connectTo(t, url)
+		for range 3 { // Nothing is left behind on any of the pooler's connections.
+			var timeout string
+			require.NoError(t, other.QueryRow(t.Context(), `SHOW lock_timeout`).Scan(&timeout))
+			assert.Equal(t, "1ms", timeout)
+		}
+	})
+	t.Run("round trips", func(t *testing.T) { assertSharedRoundTrips(t, pooled(t, pgtest.URL(t))) })
+}
+
+func TestAPrimaryBehindPgBouncerThatComesBackAsAStandbyIsNotRead(t *testing.T) {
+	t.Parallel()
+	server := pgtest.NewCluster(t)
+	db := openDB(t, store.Options{URL: behindPgBouncer(t, server.URL, "transaction", 3) + withoutPreparing})
+	require.NoError(t, db.Primary().Exec(t.Context(), `SELECT`))
+	runSQL(t, connectTo(t, server.URL), `DO $$ BEGIN
+		EXECUTE format('COPY (SELECT) TO %L', current_setting('data_directory') || '/standby.signal'); END $$`)
+	server.Stop()
+	server.Start()
+
+	snapshot := db.Read(t.Context(), store.ReadOptions{})
+	defer snapshot.End()
+	for _, err := range []error{snapshot.Exec(t.Context(), `SELECT`), db.Ping(t.Context())} {
+		assert.Equal(t, fault.Unavailable, fault.From(err).Code)
+		assert.ErrorContains(t, err, "the server is a standby")
+	}
 }
 
 // useEverything migrates, imports, writes and reads at once on two servers, subscribes, exports and verifies.

@@ -15,6 +15,10 @@ import (
 // keepAliveInterval is shorter than the time after which proxies drop a silent connection.
 const keepAliveInterval = 15 * time.Second
 
+// pauseBeforeEnd separates the last event of an incomplete stream from its end. If graphql-sse reads the two
+// together, it misses the end and never connects again.
+const pauseBeforeEnd = 250 * time.Millisecond
+
 // eventStream sends results as server-sent events, in graphql-sse's "distinct connections" mode.
 type eventStream struct {
 	exchange
@@ -73,6 +77,11 @@ func (s *eventStream) finish(last result) {
 	}
 	if hasData || s.kind != ast.Subscription || s.reasonToReconnect(last.errors) == nil {
 		_ = s.write([]byte("event: complete\ndata:\n\n"))
+		return
+	}
+	select {
+	case <-s.r.Context().Done():
+	case <-time.After(pauseBeforeEnd):
 	}
 }
 

@@ -9,7 +9,8 @@ export function connect(token: string): { client: ApolloClient; socketOpen: Reac
   const headers = { Authorization: `Bearer ${token}` };
   const socket = createClient({
     url: `${location.origin.replace(/^http/, "ws")}/graphql`,
-    connectionParams: headers,
+    // This runs for each connection. An app whose tokens expire returns a fresh one here.
+    connectionParams: () => headers,
     shouldRetry: () => true,
     retryAttempts: 10,
     on: { connected: () => socketOpen(true), closed: () => socketOpen(false) },

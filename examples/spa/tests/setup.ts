@@ -17,10 +17,9 @@ export default async function setup(): Promise<() => Promise<void>> {
   const address = `127.0.0.1:${await freePort()}`;
   const logFile = join(scratch, "log");
   const log = openSync(logFile, "a");
-  // The developer's own settings could name a real database.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("CANOPY_")));
+  const dataDir = join(scratch, "data");
   const server = spawn(binary, ["serve", "--demo"], {
-    env: { ...env, CANOPY_LISTEN: address, CANOPY_DATA_DIR: join(scratch, "data") },
+    env: environmentWith({ CANOPY_LISTEN: address, CANOPY_DATA_DIR: dataDir }),
     stdio: ["ignore", log, log],
   });
   const exited = once(server, "exit");
@@ -32,6 +31,8 @@ export default async function setup(): Promise<() => Promise<void>> {
 
   try {
     process.env.CANOPY_URL = `http://${address}`;
+    process.env.CANOPY_BINARY = binary;
+    process.env.CANOPY_DEMO_DIR = dataDir;
     await expect(async () => expect((await fetch(`http://${address}/readyz`)).ok).toBe(true)).toPass({ timeout: 90_000 });
     const app = await preview({ logLevel: "silent", preview: { host: "127.0.0.1", port: await freePort() } });
     process.env.APP_URL = app.resolvedUrls?.local[0];
@@ -43,7 +44,13 @@ export default async function setup(): Promise<() => Promise<void>> {
   }
 }
 
-async function freePort(): Promise<number> {
+/** Leaves out the developer's own settings, which could name a real database. */
+export function environmentWith(settings: Record<string, string>): NodeJS.ProcessEnv {
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(CANOPY|OTEL)_/.test(name));
+  return { ...Object.fromEntries(inherited), ...settings };
+}
+
+export async function freePort(): Promise<number> {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address() as AddressInfo;

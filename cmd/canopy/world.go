@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
+	"math"
 	"os"
 	"time"
 	_ "time/tzdata" // --time-zone also works on a system with no zone files
@@ -27,6 +29,10 @@ func importCommand(shared *common) *cobra.Command {
 					return fmt.Errorf("%w: give a name such as Europe/Paris or UTC", err)
 				}
 			}
+			// A script whose variable is unset must not replace records where it meant to merge them.
+			if options.Feed == "" && (cmd.Flags().Changed("feed") || options.AllowMassRemoval) {
+				return errors.New("give the feed a name: --feed NAME")
+			}
 			if options.Encoding, err = world.ParseEncoding(encoding); err != nil {
 				return err
 			}
@@ -40,7 +46,11 @@ func importCommand(shared *common) *cobra.Command {
 			return shared.withDatabase(cmd.Context(), func(db *store.DB) error { return importWorld(cmd, db, input, options) })
 		},
 	}
-	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "check the file and report, but store nothing")
+	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "check the file and report, but store nothing; with --feed, list each change")
+	cmd.Flags().StringVar(&options.Feed, "feed", "",
+		"name of the feed that the file is the whole of: it merges, and removes what the feed listed before and no longer does")
+	cmd.Flags().BoolVar(&options.AllowMassRemoval, "allow-mass-removal", false,
+		"let a feed be empty, or remove more than 10 and more than a fifth of its rows of one kind")
 	cmd.Flags().StringVar(&zone, "time-zone", "",
 		"zone of times with no offset, such as Europe/Paris; without it a class list's are in UTC, and a world file's are refused")
 	cmd.Flags().StringVar(&encoding, "encoding", "",
@@ -54,6 +64,12 @@ func importCommand(shared *common) *cobra.Command {
 func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world.Options) error {
 	display := &progressDisplay{out: os.Stderr, isTerminal: isTerminal(os.Stderr), clock: time.Now}
 	options.Progress = display.show
+	if options.Feed != "" {
+		options.ListedChanges = math.MaxInt
+		if !options.DryRun {
+			options.ListedChanges = changesListedAfterARun
+		}
+	}
 	summary, err := world.Import(cmd.Context(), db, input, options)
 	display.finish()
 	if err != nil {
@@ -62,12 +78,33 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	for _, note := range summary.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 	}
+	if options.Feed != "" {
+		printFeedRun(cmd.OutOrStdout(), summary, options)
+		return nil
+	}
 	outcome := "Imported"
 	if options.DryRun {
 		outcome = "Nothing was stored. A real run would import"
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s %s.\n", outcome, summary)
 	return nil
+}
+
+// changesListedAfterARun keeps a first load from filling the terminal. The audit log has the rest.
+const changesListedAfterARun = 1_000
+
+func printFeedRun(out io.Writer, summary world.Summary, options world.Options) {
+	for _, change := range summary.Changes {
+		fmt.Fprintln(out, change.Description)
+	}
+	if unlisted := summary.ChangeCount - len(summary.Changes); unlisted > 0 {
+		fmt.Fprintf(out, "And %d more changes.\n", unlisted)
+	}
+	if options.DryRun {
+		fmt.Fprintf(out, "Nothing was stored. A real run of feed %q would leave %s.\n", options.Feed, summary.Outcome())
+	} else {
+		fmt.Fprintf(out, "Feed %q: %s.\n", options.Feed, summary.Outcome())
+	}
 }
 
 func exportCommand(shared *common) *cobra.Command {

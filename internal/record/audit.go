@@ -25,8 +25,6 @@ type AuditEntry struct {
 	After   jsontext.Value `json:"after,omitzero"`
 }
 
-func (r *AuditEntry) key() any { return r }
-
 var escapedNUL = regexp.MustCompile(`(^|[^\\])(\\\\)*\\u0000`)
 
 // Check refuses JSON that PostgreSQL cannot store.

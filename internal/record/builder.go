@@ -2,11 +2,8 @@ package record
 
 import (
 	"bytes"
-	"encoding"
 	"errors"
 	"fmt"
-	"io"
-	"reflect"
 	"strings"
 
 	"github.com/go-json-experiment/json"
@@ -20,41 +17,41 @@ var ErrNewerFormat = errors.New("upgrade Canopy to import it")
 
 const headerKind = "world"
 
-// Builder gathers the lines of a file into a World.
+// Builder gathers records into a World, in which all the records that name one id share one reference.
 type Builder struct {
 	World *World
 	Times Times
 	// IDBytes bounds the length of an ID.
 	IDBytes int
-	kinds   map[string]decodable
+	// IsKeyEnough accepts records that lack required fields, because they will be merged with stored ones.
+	IsKeyEnough bool
+	// Version is the highest that a header has given. A file with no header has version 1.
+	Version int
+
+	// kinds is keyed by the kind's name in lower case.
+	kinds   map[string]Kind
 	groups  map[ID]*GroupRef
 	items   map[ID]*ItemRef
 	options json.Options
-	line    int
-}
-
-type decodable struct {
-	Kind
-	required []reflect.StructField
+	// rereader goes through each line a second time, to see which fields it names.
+	rereader jsontext.Decoder
+	line     int
 }
 
 // NewBuilder starts an empty world.
 func NewBuilder() *Builder {
-	b := &Builder{World: &World{}, kinds: map[string]decodable{}, groups: map[ID]*GroupRef{}, items: map[ID]*ItemRef{}}
+	b := &Builder{
+		World: &World{}, Version: 1,
+		kinds: map[string]Kind{}, groups: map[ID]*GroupRef{}, items: map[ID]*ItemRef{},
+	}
 	for _, kind := range b.World.Kinds() {
-		entry := decodable{Kind: kind}
-		for _, field := range reflect.VisibleFields(reflect.TypeOf(kind.blank()).Elem()) {
-			if tag := field.Tag.Get("json"); tag != "" && !strings.HasSuffix(tag, ",omitzero") {
-				entry.required = append(entry.required, field)
-			}
-		}
-		b.kinds[strings.ToLower(kind.Name)] = entry
+		b.kinds[strings.ToLower(kind.Name)] = kind
 	}
 	b.options = json.JoinOptions(json.RejectUnknownMembers(true), json.WithUnmarshalers(json.JoinUnmarshalers(
 		json.UnmarshalFromFunc(b.readID),
 		json.UnmarshalFromFunc(readInteger),
 		refReader(b, func(id ID) *GroupRef { return b.Group(id, b.line) }),
-		refReader(b, b.item),
+		refReader(b, func(id ID) *ItemRef { return b.Item(id, b.line) }),
 		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, t *instant.Time) error {
 			text, kind, err := readScalar(decoder)
 			if err == nil && kind != 'n' {
@@ -77,7 +74,7 @@ func refReader[Ref any](b *Builder, lookUp func(ID) *Ref) *json.Unmarshalers {
 	})
 }
 
-// Group returns the one reference to a group that this line names.
+// Group returns the one reference to the group with this id. The line is noted if it is the first to name the group.
 func (b *Builder) Group(id ID, line int) *GroupRef {
 	ref := b.groups[id]
 	if ref == nil {
@@ -87,41 +84,68 @@ func (b *Builder) Group(id ID, line int) *GroupRef {
 	return ref
 }
 
-func (b *Builder) item(id ID) *ItemRef {
+// Item is Group for an item.
+func (b *Builder) Item(id ID, line int) *ItemRef {
 	ref := b.items[id]
 	if ref == nil {
-		ref = &ItemRef{ID: string(id), FirstLine: int32(b.line)}
+		ref = &ItemRef{ID: string(id), FirstLine: int32(line)}
 		b.items[id], b.World.ItemRefs = ref, append(b.World.ItemRefs, ref)
 	}
 	return ref
 }
 
-// Add reads one line of JSON. Its error names the field at fault, but not the line.
-func (b *Builder) Add(line int, text []byte) error {
-	b.line = line
+// AddLine reads one line of a world file. Its error names the field at fault, but not the line.
+func (b *Builder) AddLine(line int, text []byte) error {
 	name, err := kindName(text)
 	if err != nil {
 		return explain(err)
 	}
 	if strings.EqualFold(name, headerKind) {
-		return b.checkHeader(text)
+		return b.readHeader(text)
 	}
-	kind, isKnown := b.kinds[strings.ToLower(name)]
+	return b.AddJSON(line, name, text)
+}
+
+// AddJSON reads the JSON object of one record of this kind.
+func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
+	kind, isKnown := b.kinds[strings.ToLower(kindName)]
 	if !isKnown {
-		return fmt.Errorf("unknown kind %q", name)
+		return fmt.Errorf("unknown kind %q", kindName)
 	}
+	b.line = line
 	r := kind.blank()
-	if err := json.Unmarshal(text, r, b.options); err != nil {
+	if err := json.Unmarshal(object, r, b.options); err != nil {
 		return explain(err)
 	}
-	for _, field := range kind.required {
-		if reflect.ValueOf(r).Elem().FieldByIndex(field.Index).IsZero() {
-			return fmt.Errorf("this %s needs %q", kind.Name, field.Tag.Get("json"))
-		}
+	if err := checkRequired(r, b.IsKeyEnough); err != nil {
+		return err
 	}
-	r.setLine(line)
+	r.head().line = int32(line)
+	b.rereader.Reset(bytes.NewBuffer(object))
+	markGiven(r, &b.rereader)
 	kind.add(r)
 	return nil
+}
+
+// Add takes a record whose references are this builder's.
+func (b *Builder) Add(r Record) { b.kinds[strings.ToLower(KindOf(r))].add(r) }
+
+// Rebind returns a copy of a record from elsewhere, with this builder's references. It does not add the copy.
+func (b *Builder) Rebind(r Record) Record {
+	r = Copy(r)
+	for _, field := range FieldsOf(r) {
+		switch ref := field.in(r).Addr().Interface().(type) {
+		case **GroupRef:
+			if *ref != nil {
+				*ref = b.Group(ID((*ref).ID), int((*ref).FirstLine))
+			}
+		case **ItemRef:
+			if *ref != nil {
+				*ref = b.Item(ID((*ref).ID), int((*ref).FirstLine))
+			}
+		}
+	}
+	return r
 }
 
 // Finish leaves one record for each key, and returns how many a later line replaced. The builder is then spent.
@@ -152,7 +176,7 @@ func kindName(text []byte) (string, error) {
 	return string(head.Kind), err
 }
 
-func (b *Builder) checkHeader(text []byte) error {
+func (b *Builder) readHeader(text []byte) error {
 	var header Header
 	err := json.Unmarshal(text, &header, b.options, json.RejectUnknownMembers(false))
 	switch {
@@ -163,39 +187,6 @@ func (b *Builder) checkHeader(text []byte) error {
 	case header.Version < 1:
 		return errors.New(`this header needs a "version" of 1 or more`)
 	}
+	b.Version = max(b.Version, int(header.Version))
 	return explain(json.Unmarshal(text, &header, b.options))
-}
-
-// explain words the decoder's errors for someone who is looking at the file.
-func explain(err error) error {
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		switch {
-		case errors.Is(err, jsontext.ErrDuplicateName):
-			return fmt.Errorf("field %q comes twice", syntax.JSONPointer.LastToken())
-		case errors.Is(err, io.ErrUnexpectedEOF):
-			return errors.New("the record is cut short; each must be whole, on one line")
-		}
-		return fmt.Errorf("not valid JSON at byte %d: %w", syntax.ByteOffset+1, syntax.Err)
-	}
-	misfit, ok := errors.AsType[*json.SemanticError](err)
-	if !ok {
-		return err
-	}
-	field := strings.TrimPrefix(string(misfit.JSONPointer), "/")
-	switch {
-	case field == "":
-		return errors.New("a record must be a JSON object")
-	case errors.Is(err, json.ErrUnknownName):
-		return fmt.Errorf("unknown field %q", field)
-	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Float64:
-		return fmt.Errorf("%s: it must be a number, without quotes", field)
-	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Bool:
-		return fmt.Errorf("%s: it must be true or false, without quotes", field)
-	case misfit.GoType != nil && misfit.JSONKind != '"' && reflect.PointerTo(misfit.GoType).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
-		return fmt.Errorf("%s: it must be a name in quotes", field)
-	case misfit.Err != nil:
-		return fmt.Errorf("%s: %w", field, misfit.Err)
-	default:
-		return fmt.Errorf("%s: it cannot be %s", field, describeKind(misfit.JSONKind))
-	}
 }

@@ -11,10 +11,10 @@ import (
 // Grant gives a group rights on an item.
 type Grant struct {
 	Head
-	Group                  *GroupRef           `json:"group"`
-	Item                   *ItemRef            `json:"item"`
-	SourceGroup            *GroupRef           `json:"sourceGroup"`
-	Origin                 perm.Origin         `json:"origin,omitzero"`
+	Group                  *GroupRef           `json:"group" record:"key"`
+	Item                   *ItemRef            `json:"item" record:"key"`
+	SourceGroup            *GroupRef           `json:"sourceGroup" record:"key"`
+	Origin                 perm.Origin         `json:"origin,omitzero" record:"key"`
 	CanView                perm.ViewLevel      `json:"canView,omitzero"`
 	CanGrantView           perm.GrantViewLevel `json:"canGrantView,omitzero"`
 	CanWatch               perm.WatchLevel     `json:"canWatch,omitzero"`
@@ -25,7 +25,7 @@ type Grant struct {
 	CanEnterUntil          instant.Time        `json:"canEnterUntil,omitzero"`
 	ViewSchedule           []ScheduledView     `json:"viewSchedule,omitzero"`
 	CanRequestHelpTo       *GroupRef           `json:"canRequestHelpTo,omitzero"`
-	UpdatedAt              instant.Time        `json:"updatedAt,omitzero"`
+	UpdatedAt              instant.Time        `json:"updatedAt,omitzero" record:"derived"`
 }
 
 // ScheduledView is one entry of a grant's schedule.
@@ -35,14 +35,6 @@ type ScheduledView struct {
 }
 
 func (r *Grant) origin() perm.Origin { return cmp.Or(r.Origin, perm.OriginGroupMembership) }
-
-func (r *Grant) key() any {
-	return struct {
-		group, source *GroupRef
-		item          *ItemRef
-		origin        perm.Origin
-	}{r.Group, r.SourceGroup, r.Item, r.origin()}
-}
 
 func (r *Grant) schedule() (perm.Schedule, error) {
 	entries := make([]perm.ScheduledView, len(r.ViewSchedule))
@@ -54,6 +46,25 @@ func (r *Grant) schedule() (perm.Schedule, error) {
 	}
 	return perm.NewSchedule(entries)
 }
+
+func (r *Grant) canonical() Record {
+	spelled := *r
+	spelled.Origin = r.origin()
+	if schedule, err := r.schedule(); err == nil {
+		spelled.SetSchedule(schedule)
+	}
+	return &spelled
+}
+
+// SetSchedule spells a schedule as the record's entries, from the lowest level up.
+func (r *Grant) SetSchedule(schedule perm.Schedule) {
+	r.ViewSchedule = nil
+	for _, entry := range schedule.Entries() {
+		r.ViewSchedule = append(r.ViewSchedule, ScheduledView{Level: entry.Level, From: &entry.From})
+	}
+}
+
+func (r *Grant) isEmpty() bool { return r.Resolved().Terms == perm.Terms{} }
 
 // Check refuses a bad schedule, and a change to what a timed item gives its participants.
 func (r *Grant) Check() error {
@@ -84,17 +95,11 @@ func (r *Grant) Resolved() perm.Grant {
 // ScopedGrant gives a group one action on one item, or on a type.
 type ScopedGrant struct {
 	Head
-	Group    *GroupRef   `json:"group"`
-	Action   perm.Action `json:"action"`
-	Item     *ItemRef    `json:"item,omitzero"`
-	ItemType ID          `json:"itemType,omitzero"`
-	Scope    *ItemRef    `json:"scope,omitzero"`
-}
-
-func (r *ScopedGrant) key() any {
-	whole := *r
-	whole.Head = Head{}
-	return whole
+	Group    *GroupRef   `json:"group" record:"key"`
+	Action   perm.Action `json:"action" record:"key"`
+	Item     *ItemRef    `json:"item,omitzero" record:"key"`
+	ItemType ID          `json:"itemType,omitzero" record:"key"`
+	Scope    *ItemRef    `json:"scope,omitzero" record:"key"`
 }
 
 // Check refuses a grant with no target, or with two.

@@ -12,21 +12,34 @@ import (
 // Group is a group or a user.
 type Group struct {
 	Head
-	ID       *GroupRef      `json:"id"`
-	Type     perm.GroupType `json:"type"`
-	Name     *Text          `json:"name"`
-	IsPublic bool           `json:"isPublic,omitzero"`
+	ID         *GroupRef      `json:"id" record:"key"`
+	Type       perm.GroupType `json:"type"`
+	Name       *Text          `json:"name"`
+	IsPublic   bool           `json:"isPublic,omitzero"`
+	IsDisabled bool           `json:"isDisabled,omitzero"`
+	// IsDisabledByFeed lets a feed enable the user again.
+	IsDisabledByFeed bool     `json:"isDisabledByFeed,omitzero"`
+	Metadata         Metadata `json:"metadata,omitzero"`
 }
 
-func (r *Group) key() any { return r.ID }
+// dropStale makes whoever gives isDisabled the one who decided it.
+func (r *Group) dropStale() {
+	if Gives(r, "isDisabled") && !Gives(r, "isDisabledByFeed") {
+		r.IsDisabledByFeed = false
+	}
+}
 
-// Check keeps BASE for the three built-in groups, and PARTICIPANTS for Canopy.
+// Check keeps BASE for the three built-in groups and PARTICIPANTS for Canopy, and lets only users be disabled.
 func (r *Group) Check() error {
 	switch isBuiltIn := r.ID.Key <= perm.Admins; {
 	case r.Type == perm.TypeParticipants:
 		return fmt.Errorf("a PARTICIPANTS group comes with its timed item, and has no record")
 	case isBuiltIn != (r.Type == perm.TypeBase):
 		return fmt.Errorf("everyone, all-users and admins have the type BASE, and no other group has")
+	case r.IsDisabled && r.Type != perm.TypeUser:
+		return fmt.Errorf("only a USER can be disabled")
+	case r.IsDisabledByFeed && !r.IsDisabled:
+		return fmt.Errorf("isDisabledByFeed needs isDisabled")
 	}
 	return nil
 }
@@ -34,14 +47,19 @@ func (r *Group) Check() error {
 // Membership puts a member in a group.
 type Membership struct {
 	Head
-	Group       *GroupRef    `json:"group"`
-	Member      *GroupRef    `json:"member"`
+	Group       *GroupRef    `json:"group" record:"key"`
+	Member      *GroupRef    `json:"member" record:"key"`
 	ExpiresAt   instant.Time `json:"expiresAt,omitzero"`
 	IsAutomatic bool         `json:"isAutomatic,omitzero"`
 	Signer      Text         `json:"signer,omitzero"`
 }
 
-func (r *Membership) key() any { return [2]*GroupRef{r.Group, r.Member} }
+// dropStale forgets the signer of a membership that is no longer automatic.
+func (r *Membership) dropStale() {
+	if !r.IsAutomatic {
+		r.Signer = ""
+	}
+}
 
 // Check refuses a member that the group cannot hold.
 func (r *Membership) Check() error {
@@ -54,14 +72,12 @@ func (r *Membership) Check() error {
 // Manager gives rights over a group.
 type Manager struct {
 	Head
-	Group               *GroupRef        `json:"group"`
-	Manager             *GroupRef        `json:"manager"`
+	Group               *GroupRef        `json:"group" record:"key"`
+	Manager             *GroupRef        `json:"manager" record:"key"`
 	CanManage           perm.ManageLevel `json:"canManage,omitzero"`
 	CanGrantGroupAccess bool             `json:"canGrantGroupAccess,omitzero"`
 	CanWatchMembers     bool             `json:"canWatchMembers,omitzero"`
 }
-
-func (r *Manager) key() any { return [2]*GroupRef{r.Group, r.Manager} }
 
 // Check refuses a manager that the group cannot have.
 func (r *Manager) Check() error {
@@ -74,17 +90,21 @@ func (r *Manager) Check() error {
 // SharingPolicy makes a group a workspace.
 type SharingPolicy struct {
 	Head
-	Group         *GroupRef         `json:"group"`
+	Group         *GroupRef         `json:"group" record:"key"`
 	Read          *perm.ReadAccess  `json:"read"`
 	Write         *perm.WriteAccess `json:"write"`
-	AdminOverride *bool             `json:"adminOverride,omitzero"`
+	AdminOverride *bool             `json:"adminOverride,omitzero" record:"filled"`
 }
-
-func (r *SharingPolicy) key() any { return r.Group }
 
 // Policy fills in the default.
 func (r *SharingPolicy) Policy() perm.Policy {
 	return perm.Policy{Read: *r.Read, Write: *r.Write, AdminOverride: r.AdminOverride == nil || *r.AdminOverride}
+}
+
+func (r *SharingPolicy) canonical() Record {
+	spelled := *r
+	spelled.AdminOverride = new(r.AdminOverride == nil || *r.AdminOverride)
+	return &spelled
 }
 
 // Check refuses a group that cannot be a workspace, and an invalid policy.
@@ -98,15 +118,19 @@ func (r *SharingPolicy) Check() error {
 // JoinCode is a group's code.
 type JoinCode struct {
 	Head
-	Group     *GroupRef    `json:"group"`
+	Group     *GroupRef    `json:"group" record:"key"`
 	Code      Text         `json:"code"`
 	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
 }
 
-func (r *JoinCode) key() any { return r.Group }
-
 // Normal spells the code as it is stored.
 func (r *JoinCode) Normal() string { return perm.NormalJoinCode(string(r.Code)) }
+
+func (r *JoinCode) canonical() Record {
+	spelled := *r
+	spelled.Code = Text(r.Normal())
+	return &spelled
+}
 
 // Check refuses a code that is easy to guess, and a group that cannot have one.
 func (r *JoinCode) Check() error {
@@ -123,8 +147,8 @@ func (r *JoinCode) Check() error {
 // Proposal is a membership that one side has asked for, and the other has yet to answer.
 type Proposal struct {
 	Head
-	Group *GroupRef `json:"group"`
-	User  *GroupRef `json:"user"`
+	Group *GroupRef `json:"group" record:"key"`
+	User  *GroupRef `json:"user" record:"key"`
 }
 
 // Invitation is a group's Proposal.
@@ -132,8 +156,6 @@ type Invitation struct{ Proposal }
 
 // JoinRequest is a user's Proposal.
 type JoinRequest struct{ Proposal }
-
-func (r *Proposal) key() any { return [2]*GroupRef{r.Group, r.User} }
 
 // Check refuses a proposal that could not become a membership.
 func (r *Proposal) Check() error {
@@ -146,12 +168,10 @@ func (r *Proposal) Check() error {
 // AutoJoinRule makes a member of each user whose token has a claim.
 type AutoJoinRule struct {
 	Head
-	Group *GroupRef `json:"group"`
-	Claim *Text     `json:"claim"`
-	Value *Text     `json:"value"`
+	Group *GroupRef `json:"group" record:"key"`
+	Claim *Text     `json:"claim" record:"key"`
+	Value *Text     `json:"value" record:"key"`
 }
-
-func (r *AutoJoinRule) key() any { return [3]any{r.Group, *r.Claim, *r.Value} }
 
 // Check refuses a group that users cannot join.
 func (r *AutoJoinRule) Check() error { return checkJoinable(r.Group) }
@@ -159,13 +179,17 @@ func (r *AutoJoinRule) Check() error { return checkJoinable(r.Group) }
 // LatestToken is when the newest token seen of a user was issued. Older ones do not change its automatic memberships.
 type LatestToken struct {
 	Head
-	User     *GroupRef    `json:"user"`
+	User     *GroupRef    `json:"user" record:"key"`
 	IssuedAt instant.Time `json:"issuedAt"`
-	Signer   Text         `json:"signer,omitzero"`
-	LeftOut  []Text       `json:"leftOut,omitzero"`
+	Signer   Text         `json:"signer,omitzero" record:"key"`
+	LeftOut  []Text       `json:"leftOut,omitzero" record:"key"`
 }
 
-func (r *LatestToken) key() any { return [3]any{r.User, r.Signer, fmt.Sprintf("%q", r.LeftOutNames())} }
+func (r *LatestToken) canonical() Record {
+	spelled := *r
+	spelled.LeftOut = slices.Compact(slices.Sorted(slices.Values(r.LeftOut)))
+	return &spelled
+}
 
 // LeftOutNames lists the claims that the token left out, as they are stored.
 func (r *LatestToken) LeftOutNames() []string {

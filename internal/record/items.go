@@ -9,32 +9,29 @@ import (
 // ItemType gives a type's scoping.
 type ItemType struct {
 	Head
-	Name    ID           `json:"name"`
+	Name    ID           `json:"name" record:"key"`
 	Scoping perm.Scoping `json:"scoping"`
 }
-
-func (r *ItemType) key() any { return r.Name }
 
 // Item is an item with its texts.
 type Item struct {
 	Head
-	ID              *ItemRef     `json:"id"`
+	ID              *ItemRef     `json:"id" record:"key"`
 	Type            ID           `json:"type"`
 	Title           *Text        `json:"title"`
 	Description     *Text        `json:"description,omitzero"`
 	Content         *Text        `json:"content,omitzero"`
 	Solution        *Text        `json:"solution,omitzero"`
 	DurationSeconds *int32       `json:"durationSeconds,omitzero"`
-	Participants    *GroupRef    `json:"participants,omitzero"`
+	Participants    *GroupRef    `json:"participants,omitzero" record:"derived"`
 	Scope           *ItemRef     `json:"scope,omitzero"`
 	Identifier      ID           `json:"identifier,omitzero"`
-	Slug            ID           `json:"slug,omitzero"`
+	Slug            ID           `json:"slug,omitzero" record:"derived"`
 	Scoping         perm.Scoping `json:"scoping,omitzero"`
 	Workspace       *GroupRef    `json:"workspace,omitzero"`
 	Author          *GroupRef    `json:"author,omitzero"`
+	Metadata        Metadata     `json:"metadata,omitzero"`
 }
-
-func (r *Item) key() any { return r.ID }
 
 // Check refuses a workspace with no policy, a scoped item with no identifier, and bad timing.
 func (r *Item) Check() error {
@@ -56,9 +53,9 @@ func (r *Item) Check() error {
 // Relation links a child item to a parent.
 type Relation struct {
 	Head
-	Parent                     *ItemRef                        `json:"parent"`
-	Child                      *ItemRef                        `json:"child"`
-	Position                   *int32                          `json:"position,omitzero"`
+	Parent                     *ItemRef                        `json:"parent" record:"key"`
+	Child                      *ItemRef                        `json:"child" record:"key"`
+	Position                   *int32                          `json:"position,omitzero" record:"filled"`
 	ContentViewPropagation     perm.ContentViewPropagation     `json:"contentViewPropagation,omitzero"`
 	UpperViewLevelsPropagation perm.UpperViewLevelsPropagation `json:"upperViewLevelsPropagation,omitzero"`
 	GrantViewPropagation       bool                            `json:"grantViewPropagation,omitzero"`
@@ -67,7 +64,14 @@ type Relation struct {
 	RequestHelpPropagation     bool                            `json:"requestHelpPropagation,omitzero"`
 }
 
-func (r *Relation) key() any { return [2]*ItemRef{r.Parent, r.Child} }
+// Propagation returns what the relation passes down.
+func (r *Relation) Propagation() perm.Propagation {
+	return perm.Propagation{
+		ContentViewPropagation: r.ContentViewPropagation, UpperViewLevelsPropagation: r.UpperViewLevelsPropagation,
+		GrantViewPropagation: r.GrantViewPropagation, WatchPropagation: r.WatchPropagation,
+		EditPropagation: r.EditPropagation, RequestHelpPropagation: r.RequestHelpPropagation,
+	}
+}
 
 // Check refuses a negative position.
 func (r *Relation) Check() error {
@@ -80,7 +84,7 @@ func (r *Relation) Check() error {
 // Annotation is a note, a link or a personal setting.
 type Annotation struct {
 	Head
-	ID         ID                  `json:"id"`
+	ID         ID                  `json:"id" record:"key"`
 	Type       perm.AnnotationKind `json:"type"`
 	Item       *ItemRef            `json:"item"`
 	Body       Text                `json:"body,omitzero"`
@@ -91,8 +95,6 @@ type Annotation struct {
 	IsPromotable bool      `json:"isPromotable,omitzero"`
 	IsPromoted   bool      `json:"isPromoted,omitzero"`
 }
-
-func (r *Annotation) key() any { return r.ID }
 
 // Check refuses an annotation whose parts do not fit its type.
 func (r *Annotation) Check() error {

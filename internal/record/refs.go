@@ -2,7 +2,6 @@ package record
 
 import (
 	"iter"
-	"reflect"
 
 	"canopy/internal/perm"
 )
@@ -26,8 +25,10 @@ type ItemRef struct {
 	Key perm.Key
 	// Participants is the key of a timed item's PARTICIPANTS group.
 	Participants perm.Key
-	FirstLine    int32
-	IsNew        bool
+	// DurationSeconds is zero unless the item is timed.
+	DurationSeconds int
+	FirstLine       int32
+	IsNew           bool
 }
 
 // MarshalText gives the id.
@@ -55,16 +56,37 @@ func (i *ItemRef) KeyOrZero() perm.Key {
 func (g *GroupRef) group() *perm.Group { return &perm.Group{Key: g.Key, Type: g.Type} }
 
 // GroupsIn gives the groups that a record names.
-func GroupsIn(r Record) iter.Seq[*GroupRef] {
-	return func(yield func(*GroupRef) bool) {
-		value := reflect.ValueOf(r).Elem()
-		for _, field := range reflect.VisibleFields(value.Type()) {
-			if field.Type != reflect.TypeFor[*GroupRef]() {
-				continue
-			}
-			if group := value.FieldByIndex(field.Index).Interface().(*GroupRef); group != nil && !yield(group) {
+func GroupsIn(r Record) iter.Seq[*GroupRef] { return referencesIn[GroupRef](r) }
+
+// ItemsIn gives the items that a record names.
+func ItemsIn(r Record) iter.Seq[*ItemRef] { return referencesIn[ItemRef](r) }
+
+func referencesIn[Ref any](r Record) iter.Seq[*Ref] {
+	return func(yield func(*Ref) bool) {
+		for _, field := range FieldsOf(r) {
+			if ref, isRef := field.in(r).Addr().Interface().(**Ref); isRef && *ref != nil && !yield(*ref) {
 				return
 			}
 		}
 	}
+}
+
+// HasUnknownKey reports whether a record's key names a group or an item that is not stored, so that its row cannot be.
+func HasUnknownKey(r Record) bool {
+	for _, field := range FieldsOf(r) {
+		if !field.IsKey {
+			continue
+		}
+		switch ref := field.in(r).Addr().Interface().(type) {
+		case **GroupRef:
+			if *ref != nil && (*ref).Key == 0 {
+				return true
+			}
+		case **ItemRef:
+			if *ref != nil && (*ref).Key == 0 {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -8,19 +8,12 @@ import (
 	"canopy/internal/perm"
 )
 
-type itemAndGroup struct {
-	item  *ItemRef
-	group *GroupRef
-}
-
 // OfficialSession ties a SESSION group to an item.
 type OfficialSession struct {
 	Head
-	Group *GroupRef `json:"group"`
+	Group *GroupRef `json:"group" record:"key"`
 	Item  *ItemRef  `json:"item"`
 }
-
-func (r *OfficialSession) key() any { return r.Group }
 
 // Check refuses a group that is not a session.
 func (r *OfficialSession) Check() error { return checkType("group", r.Group, perm.TypeSession) }
@@ -28,12 +21,12 @@ func (r *OfficialSession) Check() error { return checkType("group", r.Group, per
 // AdditionalTime lengthens or shortens the participations below a group.
 type AdditionalTime struct {
 	Head
-	Item    *ItemRef  `json:"item"`
-	Group   *GroupRef `json:"group"`
+	Item    *ItemRef  `json:"item" record:"key"`
+	Group   *GroupRef `json:"group" record:"key"`
 	Seconds *int32    `json:"seconds"`
 }
 
-func (r *AdditionalTime) key() any { return itemAndGroup{r.Item, r.Group} }
+func (r *AdditionalTime) isEmpty() bool { return *r.Seconds == 0 }
 
 // Check refuses an item that is not timed.
 func (r *AdditionalTime) Check() error { return checkTimed(r.Item) }
@@ -48,13 +41,11 @@ func checkTimed(item *ItemRef) error {
 // Participation is a user's or a team's entry into a timed item.
 type Participation struct {
 	Head
-	Item        *ItemRef     `json:"item"`
-	Participant *GroupRef    `json:"participant"`
+	Item        *ItemRef     `json:"item" record:"key"`
+	Participant *GroupRef    `json:"participant" record:"key"`
 	StartedAt   instant.Time `json:"startedAt"`
-	EndsAt      instant.Time `json:"endsAt,omitzero"`
+	EndsAt      instant.Time `json:"endsAt,omitzero" record:"derived"`
 }
-
-func (r *Participation) key() any { return itemAndGroup{r.Item, r.Participant} }
 
 // Check refuses an item that is not timed, a group that cannot enter, and an end before the start.
 func (r *Participation) Check() error {
@@ -67,13 +58,11 @@ func (r *Participation) Check() error {
 // Entrant is a user who has used its one entry into a timed item, alone or in a team.
 type Entrant struct {
 	Head
-	Item *ItemRef  `json:"item"`
-	User *GroupRef `json:"user"`
+	Item *ItemRef  `json:"item" record:"key"`
+	User *GroupRef `json:"user" record:"key"`
 	// Team is the team through which the user entered, if it did and that is known.
 	Team *GroupRef `json:"team,omitzero"`
 }
-
-func (r *Entrant) key() any { return itemAndGroup{r.Item, r.User} }
 
 // Check refuses an item that is not timed, and a group that is not a user.
 func (r *Entrant) Check() error {
@@ -83,12 +72,10 @@ func (r *Entrant) Check() error {
 // UnlockRule opens an item to those who score enough on another.
 type UnlockRule struct {
 	Head
-	Item         *ItemRef `json:"item"`
-	Prerequisite *ItemRef `json:"prerequisite"`
+	Item         *ItemRef `json:"item" record:"key"`
+	Prerequisite *ItemRef `json:"prerequisite" record:"key"`
 	MinScore     *float64 `json:"minScore"`
 }
-
-func (r *UnlockRule) key() any { return [2]*ItemRef{r.Item, r.Prerequisite} }
 
 // Check refuses a score that cannot be reported, and an item that unlocks itself.
 func (r *UnlockRule) Check() error {

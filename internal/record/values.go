@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -36,13 +37,17 @@ type ID string
 
 var wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
 
-// ID checks valid UTF-8 from a file.
-func (b *Builder) ID(text string) (ID, error) {
+// ID refuses text that cannot be an id.
+func (b *Builder) ID(text string) (ID, error) { return checkID(text, b.IDBytes) }
+
+func checkID(text string, maxBytes int) (ID, error) {
 	switch {
 	case text == "":
 		return "", errors.New("it cannot be empty")
-	case len(text) > b.IDBytes:
-		return "", fmt.Errorf("it has %d bytes, and the most is %d", len(text), b.IDBytes)
+	case len(text) > maxBytes:
+		return "", fmt.Errorf("it has %d bytes, and the most is %d", len(text), maxBytes)
+	case !utf8.ValidString(text):
+		return "", errors.New("it is not valid UTF-8")
 	}
 	return ID(text), checkText(text)
 }

@@ -1,12 +1,15 @@
 // Package record defines the lines of a world file, and their JSON form.
 //
-// A field is required unless its tag says omitzero. Each kind's key comes first.
+// A kind of record is a struct whose tags describe its fields (see Field), and a line in World.Kinds.
 package record
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // Version is the newest format that this program reads, and the one that it writes.
-const Version = 1
+const Version = 2
 
 // Record is one line of a world file.
 type Record interface {
@@ -14,35 +17,45 @@ type Record interface {
 	Line() int
 	// Check refuses a record that cannot be stored. Its references must be resolved.
 	Check() error
-	// key is equal for two records of one kind if the later replaces the earlier.
-	key() any
-	setLine(int)
+	head() *Head
 }
 
 // Head is the part that every record has.
 type Head struct {
-	Kind skipped `json:"kind,omitzero"`
-	line int
+	Kind   skipped `json:"kind,omitzero"`
+	line   int32
+	given  fieldSet
+	source *Source
 }
 
 // AtLine returns the head of a record that comes from this line.
-func AtLine(line int) Head { return Head{line: line} }
+func AtLine(line int) Head { return Head{line: int32(line)} }
+
+// From returns the head of a record that comes from this line of a feed's part. The line's own id may be empty.
+func From(line int, part, id string) Head {
+	source := &Source{Part: part}
+	if id != "" {
+		source.IDs = []string{id}
+	}
+	return Head{line: int32(line), source: source}
+}
 
 // Line is where the record stands in its file.
-func (h *Head) Line() int { return h.line }
+func (h *Head) Line() int { return int(h.line) }
 
 // Check accepts any record. Kinds with rules have their own.
 func (*Head) Check() error { return nil }
 
-func (h *Head) setLine(line int) { h.line = line }
+func (h *Head) head() *Head { return h }
+
+// SourceOf returns where a record came from, or nil if it is not from a part of a feed.
+func SourceOf(r Record) *Source { return r.head().source }
 
 // Header gives the version of a file's format.
 type Header struct {
 	Head
 	Version int32 `json:"version"`
 }
-
-func (*Header) key() any { return nil }
 
 // World holds records by kind, each kind in file order.
 type World struct {
@@ -67,6 +80,7 @@ type World struct {
 	Entrants        []*Entrant
 	UnlockRules     []*UnlockRule
 	Annotations     []*Annotation
+	FeedEntries     []*FeedEntry
 	AuditEntries    []*AuditEntry
 
 	// GroupRefs and ItemRefs have one entry for each id that the records name.
@@ -98,8 +112,19 @@ func (w *World) Kinds() []Kind {
 		kindOf("entrant", &w.Entrants),
 		kindOf("unlockRule", &w.UnlockRules),
 		kindOf("annotation", &w.Annotations),
+		kindOf("feedEntry", &w.FeedEntries),
 		kindOf("auditEntry", &w.AuditEntries),
 	}
+}
+
+// Records returns a new list of the world's records of one kind.
+func (w *World) Records(kindName string) []Record {
+	for _, kind := range w.Kinds() {
+		if kind.Name == kindName {
+			return slices.AppendSeq(make([]Record, 0, kind.Len()), kind.Records)
+		}
+	}
+	return nil
 }
 
 // Kind is one of a World's lists.
@@ -107,9 +132,11 @@ type Kind struct {
 	Name    string
 	Len     func() int
 	Records iter.Seq[Record]
-	blank   func() Record
-	add     func(Record)
-	merge   func() (replaced int)
+	// DeleteFunc removes the records for which the function returns true.
+	DeleteFunc func(func(Record) bool)
+	blank      func() Record
+	add        func(Record)
+	merge      func() (replaced int)
 }
 
 func kindOf[T any, R interface {
@@ -126,6 +153,9 @@ func kindOf[T any, R interface {
 				}
 			}
 		},
+		DeleteFunc: func(isDeleted func(Record) bool) {
+			*list = slices.DeleteFunc(*list, func(r R) bool { return isDeleted(r) })
+		},
 		blank: func() Record { return R(new(T)) },
 		add:   func(r Record) { *list = append(*list, r.(R)) },
 		merge: func() int {
@@ -136,18 +166,23 @@ func kindOf[T any, R interface {
 	}
 }
 
-// Merge keeps the last record of each key, in the place of the first. It reuses the list.
+// Merge keeps the last record of each key, in the place of the first and with the source ids of all.
+// It reuses the list.
 func Merge[R Record](list []R) []R {
-	places := make(map[any]int, len(list))
+	places := make(map[string]int, len(list))
 	merged := list[:0]
 	for _, r := range list {
-		key := r.key()
-		if place, isRepeated := places[key]; isRepeated {
-			merged[place] = r
-		} else {
+		key := KeyOf(r)
+		place, isRepeated := places[key]
+		if !isRepeated || key == "" {
 			places[key] = len(merged)
 			merged = append(merged, r)
+			continue
 		}
+		if earlier, later := SourceOf(merged[place]), SourceOf(r); earlier != nil && later != nil && earlier.Part == later.Part {
+			later.IDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.IDs, later.IDs))))
+		}
+		merged[place] = r
 	}
 	return merged
 }

@@ -99,7 +99,9 @@ func TestNoFieldSendsASecondStatementOutsideATransaction(t *testing.T) {
 	t.Parallel()
 	api := apitest.New(t, lessonWorld)
 	schema, admin := graph.Schema(nil).Schema(), api.As(apitest.Admin)
-	isRequired := func(argument *ast.ArgumentDefinition) bool { return argument.Type.NonNull && argument.DefaultValue == nil }
+	isRequired := func(argument *ast.ArgumentDefinition) bool {
+		return argument.Type.NonNull && argument.DefaultValue == nil
+	}
 	for owner, around := range map[string]string{"Item": "%s", "Permissions": "permissions { %s }"} {
 		for _, field := range schema.Types[owner].Fields {
 			if slices.ContainsFunc(field.Arguments, isRequired) {

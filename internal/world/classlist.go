@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"time"
 
 	"canopy/internal/record"
@@ -30,6 +31,7 @@ type classList struct {
 
 // readClassList starts at the first line that is not blank.
 func (r *reading) readClassList() {
+	r.file.isClassList = true
 	first := r.source.line
 	var lines [][]byte
 	for more := true; more; more = r.source.next() {
@@ -53,11 +55,11 @@ func (r *reading) readClassList() {
 	if r.problems.Total > 0 {
 		return
 	}
-	r.builder.Times.Zone = cmp.Or(r.options.TimeZone, time.UTC)
+	r.builder.Times.Zone = cmp.Or(r.file.options.TimeZone, time.UTC)
 	list := &classList{reading: r, places: map[*record.GroupRef]int{}, listed: map[[2]*record.GroupRef]*record.Membership{}}
 	list.readRows(newCSVReader(bytes.Join(lines[header:], []byte("\n")), delimiter), first+header-1)
-	if r.builder.Times.UsedZone && r.options.TimeZone == nil {
-		r.notes = append(r.notes, "times with no offset were read as UTC, and a date alone as the start of that day")
+	if r.builder.Times.UsedZone && r.file.options.TimeZone == nil {
+		r.Note("times with no offset were read as UTC, and a date alone as the start of that day")
 	}
 }
 
@@ -115,6 +117,9 @@ func (l *classList) readRow(line int, cells []string) error {
 		return nil
 	}
 	membership := &record.Membership{Head: record.AtLine(line)}
+	if slices.Contains(l.columns, expiryColumn) {
+		record.Give(membership, "expiresAt")
+	}
 	var err error
 	if membership.Group, err = l.ref(line, row[groupColumn]); err != nil {
 		return fmt.Errorf("group: %w", err)
@@ -130,7 +135,7 @@ func (l *classList) readRow(line int, cells []string) error {
 	// The order of a sheet's rows means nothing, so a later one does not replace an earlier one.
 	key := [2]*record.GroupRef{membership.Group, membership.Member}
 	if earlier := l.listed[key]; earlier == nil {
-		l.listed[key], l.world.Memberships = membership, append(l.world.Memberships, membership)
+		l.listed[key], l.file.world.Memberships = membership, append(l.file.world.Memberships, membership)
 	} else if earlier.ExpiresAt != membership.ExpiresAt {
 		return fmt.Errorf("line %d has this membership with another expiresAt", earlier.Line())
 	}
@@ -148,23 +153,18 @@ func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
 	if roundedNumber.MatchString(cell) {
 		return nil, fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
 	}
-	cell = withDecimals.ReplaceAllString(cell, "$1")
-	id, err := l.builder.ID(cell)
-	if err != nil {
-		return nil, err
-	}
-	return l.builder.Group(id, line), nil
+	return l.Group(line, withDecimals.ReplaceAllString(cell, "$1"))
 }
 
 func (l *classList) enrol(entry rollEntry) error {
 	place, isListed := l.places[entry.member]
 	switch {
 	case !isListed:
-		l.places[entry.member], l.roll = len(l.roll), append(l.roll, entry)
-	case l.roll[place].name == "":
-		l.roll[place] = entry
-	case entry.name != "" && entry.name != l.roll[place].name:
-		return fmt.Errorf("member %q is named %q here, and %q on line %d", entry.member.ID, entry.name, l.roll[place].name, l.roll[place].line)
+		l.places[entry.member], l.file.roll = len(l.file.roll), append(l.file.roll, entry)
+	case l.file.roll[place].name == "":
+		l.file.roll[place] = entry
+	case entry.name != "" && entry.name != l.file.roll[place].name:
+		return fmt.Errorf("member %q is named %q here, and %q on line %d", entry.member.ID, entry.name, l.file.roll[place].name, l.file.roll[place].line)
 	}
 	return nil
 }

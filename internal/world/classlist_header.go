@@ -62,7 +62,6 @@ func (l *classList) readHeader(line int, cells []string) {
 		}
 		l.columns = append(l.columns, name)
 	}
-	l.hasExpiryColumn = slices.Contains(l.columns, expiryColumn)
 	for i, cell := range skipped {
 		if meant := misspeltColumn(columnName(cell)); meant != "" && !slices.Contains(l.columns, columnName(meant)) {
 			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell, meant)
@@ -70,7 +69,7 @@ func (l *classList) readHeader(line int, cells []string) {
 		skipped[i] = fmt.Sprintf("%.60q", cell)
 	}
 	if len(skipped) > 0 {
-		l.notes = append(l.notes, "a class list has only group, member, name and expiresAt, so these columns were skipped: "+
+		l.Note("a class list has only group, member, name and expiresAt, so these columns were skipped: %s",
 			strings.Join(skipped, ", "))
 	}
 }

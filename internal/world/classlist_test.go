@@ -19,7 +19,7 @@ const cleanCSV = `group,member,name,expiresAt
 `
 
 func TestClassListsAsSpreadsheetsSaveThem(t *testing.T) {
-	const want = `{"kind":"world","version":1}
+	const want = `{"kind":"world","version":2}
 {"kind":"membership","group":"7a","member":"007","expiresAt":"2027-07-31T00:00:00Z"}
 {"kind":"membership","group":"7a","member":"p2"}
 007=Élève d’été

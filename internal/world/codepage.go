@@ -68,6 +68,6 @@ func (r *reading) convertCodePage(first int, lines [][]byte) bool {
 			return false
 		}
 	}
-	r.notes = append(r.notes, "the file is not UTF-8, so it was read as Windows-1252")
+	r.Note("the file is not UTF-8, so it was read as Windows-1252")
 	return true
 }

@@ -8,6 +8,7 @@ import (
 
 	"canopy/internal/perm"
 	"canopy/internal/store"
+	"canopy/internal/store/bulk"
 )
 
 // link is a step in a hierarchy. Its line is zero if it is stored, and not in the file.
@@ -28,9 +29,9 @@ func (p *plan) checkMembershipCycles(ctx context.Context, q *store.Queries) erro
 	if len(links) == 0 {
 		return nil
 	}
-	stored, err := q.ImportSubgroups(ctx, p.Retyped)
+	stored, err := bulk.Nestings(ctx, q, p.Retyped)
 	for _, m := range stored {
-		if l := (link{from: m.First, to: m.Second}); !inFile[l] {
+		if l := (link{from: m.Group, to: m.Member}); !inFile[l] {
 			links = append(links, l)
 		}
 	}
@@ -58,7 +59,7 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 			if seen := depth[l.to]; seen == 0 && len(out[l.to]) > 0 {
 				visit(l.to)
 			} else if seen > 0 && len(reported) < maxProblems {
-				if problem := describeCycle(noun, trail[seen-1:]); !reported[problem] {
+				if problem := p.describeCycle(noun, trail[seen-1:]); !reported[problem] {
 					reported[problem] = true
 					p.problems.add(problem.Line, "%s", problem.Message)
 				}
@@ -75,7 +76,7 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 	return len(reported) == 0
 }
 
-func describeCycle(noun string, cycle []link) Problem {
+func (p *plan) describeCycle(noun string, cycle []link) Problem {
 	var lines []int
 	for _, l := range cycle {
 		lines = append(lines, l.line)
@@ -87,7 +88,7 @@ func describeCycle(noun string, cycle []link) Problem {
 		if line == 0 {
 			others = append(others, "what is stored")
 		} else {
-			others = append(others, fmt.Sprintf("line %d", line))
+			others = append(others, locateLine(p.file.locate, line))
 		}
 	}
 	if len(others) == 0 {

@@ -3,68 +3,49 @@ package world
 import (
 	"cmp"
 	"context"
-	"slices"
 
 	"canopy/internal/perm"
 	"canopy/internal/record"
 	"canopy/internal/store"
+	"canopy/internal/store/bulk"
 )
 
-// enrol turns a class list's members into records: a new user for an unknown id, and a new name for a stored user.
-func (p *plan) enrol(ctx context.Context, q *store.Queries) error {
-	var named []perm.Key
-	for _, entry := range p.file.roll {
-		if entry.name != "" && entry.member.Key != 0 {
-			named = append(named, entry.member.Key)
-		}
-	}
-	groups, err := q.GroupsByKey(ctx, named, p.Now)
-	stored := make(map[perm.Key]store.Group, len(groups))
-	for _, group := range groups {
-		stored[group.Key] = group
-	}
-	for _, entry := range p.file.roll {
+// usersOnRoll turns a class list's members, whose references are resolved, into records. An unknown id is a new user.
+func (f *File) usersOnRoll(ctx context.Context, q *store.Queries, warnings *warnings) ([]*record.Group, error) {
+	var users []*record.Group
+	var groups []rollEntry
+	var groupIDs []string
+	problems := Problems{locate: f.locate}
+	for _, entry := range f.roll {
 		member := entry.member
-		isRenamed := entry.name != "" && stored[member.Key].Name != string(entry.name)
-		switch isGroup := member.Key != 0 && member.Type != perm.TypeUser; {
-		case isGroup && isRenamed:
-			p.problems.add(entry.line, "member %q is named %q like a person, but that id is a %s's", member.ID, entry.name, member.Type)
-		case isGroup:
-			p.warnings.add("nested", entry.line, "member %q is a %s, so all its members are nested in the group", member.ID, member.Type)
-		case member.Key == 0 && dressedNumber.MatchString(member.ID):
-			p.problems.add(entry.line, "member %q is unknown, and looks like a number that the spreadsheet has formatted; "+
+		isNew := member.Key == 0
+		switch {
+		case !isNew && member.Type != perm.TypeUser:
+			groups, groupIDs = append(groups, entry), append(groupIDs, member.ID)
+		case isNew && dressedNumber.MatchString(member.ID):
+			problems.add(entry.line, "member %q is unknown, and looks like a number that the spreadsheet has formatted; "+
 				"format the column as text", member.ID)
-			fallthrough
-		case member.Key == 0 || isRenamed:
-			p.Groups = append(p.Groups, &record.Group{
+		case isNew || entry.name != "" || f.options.Feed != "":
+			user := &record.Group{
 				Head: record.AtLine(entry.line), ID: member, Type: perm.TypeUser,
-				Name: new(cmp.Or(entry.name, record.Text(member.ID))), IsPublic: stored[member.Key].IsPublic,
-			})
+				Name: new(cmp.Or(entry.name, record.Text(member.ID))),
+			}
+			if entry.name != "" {
+				record.Give(user, "name")
+			}
+			users = append(users, user)
 		}
 	}
-	return err
-}
-
-// keepEnds leaves the stored memberships alone, if a class list has no column that could change them.
-func (p *plan) keepEnds(ctx context.Context, q *store.Queries) error {
-	if p.file.roll == nil || p.file.hasExpiryColumn {
-		return nil
+	names, err := bulk.GroupNames(ctx, q, groupIDs)
+	if err != nil {
+		return nil, err
 	}
-	var members []perm.Key
-	for _, entry := range p.file.roll {
-		members = append(members, entry.member.Key)
+	for _, entry := range groups {
+		group := entry.member
+		if entry.name != "" && string(entry.name) != names[group.ID] {
+			problems.add(entry.line, "member %q is named %q like a person, but that id is a %s's", group.ID, entry.name, group.Type)
+		}
+		warnings.add("nested", entry.line, "member %q is a %s, so all its members are nested in the group", group.ID, group.Type)
 	}
-	stored, err := q.MembershipsOf(ctx, members...)
-	byKey := map[[2]perm.Key]store.Membership{}
-	for _, m := range stored {
-		byKey[[2]perm.Key{m.Group, m.Member}] = m
-	}
-	p.Memberships = slices.Clone(p.Memberships)
-	for i, r := range p.Memberships {
-		old := byKey[[2]perm.Key{r.Group.Key, r.Member.Key}]
-		p.Memberships[i] = new(*r)
-		p.Memberships[i].ExpiresAt, p.Memberships[i].IsAutomatic = old.ExpiresAt, old.IsAutomatic
-		p.Memberships[i].Signer = record.Text(old.Signer)
-	}
-	return err
+	return users, problems.refusal()
 }

@@ -6,6 +6,7 @@ import (
 
 	"canopy/internal/record"
 	"canopy/internal/store"
+	"canopy/internal/store/bulk"
 )
 
 // Export writes one snapshot of everything but the audit log, which each import adds to.
@@ -22,7 +23,7 @@ func ExportWithAudit(ctx context.Context, db *store.DB, out io.Writer) error {
 func export(ctx context.Context, db *store.DB, out io.Writer, withAudit bool) error {
 	return db.InSnapshot(ctx, func(q *store.Queries) error {
 		file := record.NewWriter(out)
-		if err := q.Export(ctx, withAudit, file.Write); err != nil {
+		if err := bulk.Export(ctx, q, withAudit, file.Write); err != nil {
 			return err
 		}
 		return file.Flush()

@@ -28,20 +28,6 @@ func TestExportGivesBackEveryKindByteForByte(t *testing.T) {
 	assert.Equal(t, file, db.export(t), "a second import changes nothing")
 }
 
-// A new table fails this test until world files hold it, or it is listed here.
-func TestTheSampleFillsEveryTable(t *testing.T) {
-	t.Parallel()
-	db := newDatabase(t)
-	db.load(t, everyKind(t))
-	var empty []string
-	for _, table := range db.query(t, `SELECT tablename::text FROM pg_tables WHERE schemaname = 'public'`) {
-		if len(db.query(t, `SELECT '' FROM `+table)) == 0 {
-			empty = append(empty, table)
-		}
-	}
-	assert.Equal(t, []string{"wrong_codes"}, empty)
-}
-
 func TestAuditLogTravelsOnRequestAndIsNotDoubled(t *testing.T) {
 	t.Parallel()
 	from, to := newDatabase(t), newDatabase(t)

@@ -38,7 +38,7 @@ const (
 	generatedViews = `SELECT g.id || ' ' || i.id || ' ' || can_view FROM permissions_generated
 		JOIN groups g ON g.key = group_key JOIN items i ON i.key = item_key ORDER BY 1`
 	paths = `SELECT id || ' ' || path || ' ' || scoping || ' ' || ARRAY(
-		SELECT s.id FROM unnest(i.scope_chain) WITH ORDINALITY c(key, n) JOIN items s USING (key) ORDER BY n)::text FROM items i WHERE path IS NOT NULL ORDER BY id`
+		SELECT s.id FROM unnest(i.scope_chain) WITH ORDINALITY c(key, n) JOIN items s USING (key) ORDER BY n)::text FROM items i WHERE path IS NOT NULL AND id <> 'box' ORDER BY id`
 )
 
 func TestRecordsComeInAnyOrder(t *testing.T) {

@@ -3,60 +3,96 @@ package world
 import (
 	"context"
 	"fmt"
-	"slices"
+	"math"
 
 	"canopy/internal/perm"
 	"canopy/internal/record"
 	"canopy/internal/store"
+	"canopy/internal/store/bulk"
 )
 
-// plan is a file made ready for one database. It leaves the file's records as they are, as a transaction may be retried.
+// plan is a file made ready for one database. It works on copies of the records, as a transaction may be retried.
 type plan struct {
-	store.ImportPlan
+	bulk.Plan
+	*survey
 	timing
-	file     *File
-	warnings warnings
-	retyped  []*record.Group
+	file *File
+	// named has the groups and items that the records name, which must exist. The world also has those of dropped rows.
+	named record.World
+	refs  *bulk.Refs
+	// stored has, for each record whose row exists, that row as it was before the run.
+	stored  map[record.Record]record.Record
+	retyped []*record.Group
+	dropped droppedRows
+	// emptied has the stored rows whose records give nothing, and so delete them.
+	emptied  []record.Record
+	changes  []change
 	problems Problems
-	summary  Summary
-	// emptyGrants give nothing, so they delete the grant that they replace.
-	emptyGrants []perm.GrantKey
+	// isFirstLoad is set if the database holds nothing but admins.
+	isFirstLoad bool
 }
 
-type step func(context.Context, *store.Queries) error
-
-func newPlan(ctx context.Context, q *store.Queries, f *File) (*plan, error) {
-	p := &plan{ImportPlan: store.ImportPlan{World: *f.world, Now: f.options.now()}, file: f}
-	// The second round needs every reference to be resolved.
-	for _, round := range [][]step{
-		{p.lookUp, p.enrol, p.keepEnds, p.giveKeys, p.addParticipantGroups, p.checkReferences},
-		{p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings, p.planPaths},
-	} {
-		for _, step := range round {
-			if err := step(ctx, q); err != nil {
-				return nil, err
-			}
-		}
-		if err := p.problems.refusal(); err != nil {
-			return nil, err
+func newPlan(f *File, found *survey) *plan {
+	builder := record.NewBuilder()
+	builder.IDBytes = math.MaxInt // the ids of dropped rows were accepted once
+	p := &plan{
+		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, survey: found, file: f,
+		stored: map[record.Record]record.Record{}, problems: Problems{locate: f.locate},
+		dropped: droppedRows{entries: map[rowID]*record.FeedEntry{}, isLeaver: map[record.Record]bool{}},
+	}
+	for _, r := range found.pending {
+		builder.Add(builder.Rebind(r))
+	}
+	p.named = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
+	for _, entry := range found.feed.dropped {
+		// An entry whose key cannot be read came from an edited export. It lists no row, and is simply forgotten.
+		if key, err := builder.FromKey(string(entry.Lists), string(entry.Key)); err == nil {
+			p.dropped.keys, p.dropped.entries[rowOf(key)] = append(p.dropped.keys, key), entry
 		}
 	}
-	p.summary = summarize(&p.World)
+	return p
+}
+
+// step is a part of a run. It may return an error, or add to the plan's problems.
+type step func(context.Context, *store.Queries) error
+
+// run takes all of these steps, so that their problems are reported together.
+func (p *plan) run(ctx context.Context, q *store.Queries, steps ...step) error {
+	for _, step := range steps {
+		if err := step(ctx, q); err != nil {
+			return err
+		}
+	}
+	return p.problems.refusal()
+}
+
+// check completes and checks the records, and lists the changes. It writes only if the feed has dropped rows.
+func (p *plan) check(ctx context.Context, q *store.Queries) error {
+	err := p.run(ctx, q,
+		p.lookUp, p.mergeWithStored, p.takeOverMemberships, p.readDropped, p.settleUsers,
+		p.giveKeys, p.addParticipantGroups, p.checkReferences,
+	)
+	if err != nil {
+		return err
+	}
+	// These steps need every reference to be resolved, and every record to be complete.
+	err = p.run(ctx, q,
+		p.refuseMassRemoval, p.removeDroppedLinks,
+		p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings, p.planPaths,
+	)
+	if err != nil {
+		return err
+	}
 	p.warnOfAPILimits()
-	p.summary.Notes = slices.Concat(f.notes, p.warnings.notes())
-	p.setAsideEmptyGrants()
-	p.addImpliedRecords()
-	return p, nil
+	return p.run(ctx, q, p.noteRetimed, p.listChanges, p.refuseMassRemoval)
 }
 
 func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
-	if p.LastGroup, p.LastItem, err = q.ImportLastKeys(ctx); err != nil {
+	if p.LastGroup, p.LastItem, err = bulk.LastKeys(ctx, q); err != nil {
 		return err
 	}
-	if p.durations, err = q.ImportResolveItems(ctx, p.ItemRefs); err != nil {
-		return err
-	}
-	return q.ImportResolveGroups(ctx, p.GroupRefs)
+	p.refs, err = bulk.Resolve(ctx, q, p.World)
+	return err
 }
 
 // giveKeys numbers new groups and items in file order, which lists then follow.
@@ -91,15 +127,15 @@ func (p *plan) create(group *record.GroupRef, groupType perm.GroupType) {
 
 func (p *plan) checkReferences(context.Context, *store.Queries) error {
 	missing := "is neither in the file nor in the database"
-	if p.file.roll != nil {
+	if p.file.isClassList {
 		missing = "does not exist; a class list fills groups, and does not create them"
 	}
-	for _, group := range p.GroupRefs {
+	for _, group := range p.named.GroupRefs {
 		if group.Key == 0 {
 			p.problems.add(int(group.FirstLine), "group %q %s", group.ID, missing)
 		}
 	}
-	for _, item := range p.ItemRefs {
+	for _, item := range p.named.ItemRefs {
 		if item.Key == 0 {
 			p.problems.add(int(item.FirstLine), "item %q %s", item.ID, missing)
 		}
@@ -123,12 +159,12 @@ func (p *plan) checkRetyped(ctx context.Context, q *store.Queries) error {
 	if len(p.retyped) == 0 {
 		return nil
 	}
-	refs := make([]*record.GroupRef, len(p.retyped))
 	lines := map[*record.GroupRef]int{}
-	for i, r := range p.retyped {
-		refs[i], lines[r.ID] = r.ID, r.Line()
+	for _, r := range p.retyped {
+		lines[r.ID] = r.Line()
 	}
-	return q.ExportAbout(ctx, refs, func(stored record.Record) {
+	rows, err := p.refs.ReadNaming(ctx, q, p.Retyped, nil)
+	for _, stored := range rows {
 		if err := stored.Check(); err != nil {
 			line := 0
 			for group := range record.GroupsIn(stored) {
@@ -136,14 +172,15 @@ func (p *plan) checkRetyped(ctx context.Context, q *store.Queries) error {
 			}
 			p.problems.add(line, "the new type does not fit what is stored: %v", err)
 		}
-	})
+	}
+	return err
 }
 
 func (p *plan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
 	if len(p.JoinCodes) == 0 {
 		return nil
 	}
-	kept, err := q.ImportJoinCodes(ctx)
+	kept, err := bulk.JoinCodes(ctx, q)
 	for _, r := range p.JoinCodes {
 		delete(kept, r.Group.Key)
 	}
@@ -158,15 +195,4 @@ func (p *plan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
 		holders[r.Normal()] = fmt.Sprintf("group %q", r.Group.ID)
 	}
 	return err
-}
-
-func (p *plan) setAsideEmptyGrants() {
-	p.Grants = slices.DeleteFunc(slices.Clone(p.Grants), func(r *record.Grant) bool {
-		grant := r.Resolved()
-		if grant.Terms != (perm.Terms{}) {
-			return false
-		}
-		p.emptyGrants = append(p.emptyGrants, grant.GrantKey)
-		return true
-	})
 }

@@ -21,19 +21,30 @@ type Problem struct {
 // Problems is why a file was refused.
 type Problems struct {
 	// First has the problems with the lowest line numbers, in order, and Total counts them all.
-	First []Problem
-	Total int
+	First  []Problem
+	Total  int
+	locate func(line int) string
 }
 
 func (p *Problems) Error() string {
 	lines := []string{plural(p.Total, "problem")}
 	for _, problem := range p.First {
-		lines = append(lines, fmt.Sprintf("line %d: %s", problem.Line, problem.Message))
+		lines = append(lines, p.Where(problem)+": "+problem.Message)
 	}
 	if unlisted := p.Total - len(p.First); unlisted > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more", unlisted))
 	}
 	return strings.Join(lines, "\n")
+}
+
+// Where words the place of a problem in the input, such as "line 12".
+func (p *Problems) Where(problem Problem) string { return locateLine(p.locate, problem.Line) }
+
+func locateLine(locate func(line int) string, line int) string {
+	if locate == nil || line == 0 {
+		return fmt.Sprintf("line %d", line)
+	}
+	return locate(line)
 }
 
 func (p *Problems) add(line int, format string, args ...any) {

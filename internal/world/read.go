@@ -3,45 +3,28 @@ package world
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"unicode"
 	"unicode/utf8"
 
-	"canopy/internal/limits"
 	"canopy/internal/record"
 )
 
-// File is a world file or a class list whose shape has been checked.
-type File struct {
-	world *record.World
-	// roll has the members that a class list names. Those who are not stored become users.
-	roll []rollEntry
-	// hasExpiryColumn is false for a class list that leaves the ends of memberships as they are.
-	hasExpiryColumn bool
-	notes           []string
-	options         Options
-}
-
-// reading is a File in the making.
+// reading is an Input that is being read from a world file or a class list.
 type reading struct {
-	File
-	builder  *record.Builder
-	problems Problems
-	source   *source
+	*Input
+	source *source
 }
 
 // Read takes a world file or a class list, and tells which it is by its content. It does not need the database.
 func Read(in io.Reader, options Options) (*File, error) {
 	options.report(Reading, 0, 0)
-	r := &reading{File: File{options: options}, builder: record.NewBuilder(), source: newSource(in, options.Encoding)}
-	r.world, r.builder.Times.Zone = r.builder.World, options.TimeZone
-	r.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
+	r := &reading{Input: NewInput(options), source: newSource(in, options.Encoding)}
 	switch {
 	case !r.source.skipToText():
-		r.notes = append(r.notes, "the file is empty")
+		r.Note("the file is empty")
 	case bytes.HasPrefix(trim(r.source.Bytes()), []byte("{")):
 		r.readJSONLines()
 	default:
@@ -52,25 +35,19 @@ func Read(in io.Reader, options Options) (*File, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("read the file: %w", err)
 	}
-	if err := r.problems.refusal(); err != nil {
-		return nil, err
-	}
-	if replaced := r.builder.Finish(); replaced > 0 {
-		r.notes = append(r.notes, fmt.Sprintf("%s gave way to a later line with the same key", plural(replaced, "record")))
-	}
-	return new(r.File), nil
+	return r.Finish()
 }
 
 func (r *reading) readJSONLines() {
 	for more := true; more; more = r.source.skipToText() {
 		line, text := r.source.line, trim(r.source.Bytes())
 		if line%progressStep == 0 {
-			r.options.report(Reading, line, 0)
+			r.file.options.report(Reading, line, 0)
 		}
 		if !r.checkEncoding(line, text) {
 			continue
 		}
-		err := r.builder.Add(line, text)
+		err := r.builder.AddLine(line, text)
 		if errors.Is(err, record.ErrNewerFormat) {
 			r.problems = Problems{First: []Problem{{line, err.Error()}}, Total: 1}
 			return

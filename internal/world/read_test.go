@@ -83,7 +83,7 @@ const cleanJSON = `{"kind":"group","id":"42","type":"USER","name":"Élève"}
 
 func TestJSONAsPeopleSaveIt(t *testing.T) {
 	want := meaning(t, cleanJSON, Options{})
-	require.Equal(t, `{"kind":"world","version":1}`+"\n"+cleanJSON, want)
+	require.Equal(t, `{"kind":"world","version":2}`+"\n"+cleanJSON, want)
 	variants := savedInEveryWay(cleanJSON)
 	for _, change := range [][2]string{
 		{`{"kind":"group"`, `{"kind":"world","version":1.0}` + "\n" + `{"kind":"group"`},
@@ -167,8 +167,8 @@ func TestManyProblemsAreCounted(t *testing.T) {
 }
 
 func TestANewerFormatIsTheOnlyProblemReported(t *testing.T) {
-	problems := problemsIn(t, `{"kind":"world","version":2,"future":true}`+"\n"+`{"kind":"future"}`)
-	assert.EqualError(t, problems, "1 problem\nline 1: the file has format version 2, and this program reads up to 1: upgrade Canopy to import it")
+	problems := problemsIn(t, `{"kind":"world","version":3,"future":true}`+"\n"+`{"kind":"future"}`)
+	assert.EqualError(t, problems, "1 problem\nline 1: the file has format version 3, and this program reads up to 2: upgrade Canopy to import it")
 }
 
 func TestAFailedReadIsNotAShortFile(t *testing.T) {

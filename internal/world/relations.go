@@ -32,7 +32,7 @@ func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
 	if len(p.Relations) == 0 {
 		return nil
 	}
-	stored, err := q.ImportRelations(ctx)
+	stored, err := q.RelationsWithPositions(ctx)
 	if err != nil {
 		return err
 	}
@@ -62,13 +62,11 @@ func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
 	}
 	p.checkCycles("relation", links)
 
-	p.Relations = slices.Clone(p.Relations)
-	for i, r := range p.Relations {
+	for _, r := range p.Relations {
 		if s := under[r.Parent.Key]; r.Position != nil {
 			s.next = max(s.next, int(*r.Position)+1)
 		} else {
-			p.Relations[i] = new(*r)
-			p.Relations[i].Position = new(s.take())
+			r.Position = new(s.take())
 		}
 	}
 	return nil

@@ -21,11 +21,9 @@ func (p *plan) planScopings(ctx context.Context, q *store.Queries) error {
 	for _, r := range p.ItemTypes {
 		scopings[string(r.Name)] = r.Scoping
 	}
-	p.Items = slices.Clone(p.Items)
-	for i, r := range p.Items {
+	for _, r := range p.Items {
 		if r.Scoping == "" && r.Identifier != "" {
-			p.Items[i] = new(*r)
-			p.Items[i].Scoping = scopings[string(r.Type)]
+			r.Scoping = scopings[string(r.Type)]
 		}
 	}
 	return err
@@ -48,7 +46,7 @@ func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
 	if len(p.Items) == 0 {
 		return nil
 	}
-	stored, err := q.ImportPlacings(ctx)
+	stored, err := q.AllPlacings(ctx)
 	if err != nil {
 		return err
 	}

@@ -13,20 +13,23 @@ import (
 
 // timing is the part of a plan that follows from timed items, and that a file leaves unsaid.
 type timing struct {
-	// durations has those of the timed items that the file names, as they will be.
-	durations map[perm.Key]int
-	// newlyTimed has the items that get a PARTICIPANTS group, and that group.
-	newlyTimed []store.Pair[*record.ItemRef, *record.GroupRef]
+	// newlyTimed has the items that get a PARTICIPANTS group.
+	newlyTimed []timedItem
 	// untimed has, by item, the PARTICIPANTS groups that go because the duration does.
 	untimed map[perm.Key]perm.Key
 	// retimed has the items whose duration or additional times change, which moves the end of every participation.
 	retimed map[*record.ItemRef]bool
 }
 
+type timedItem struct {
+	item         *record.ItemRef
+	participants *record.GroupRef
+}
+
 func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
 	p.untimed, p.retimed = map[perm.Key]perm.Key{}, map[*record.ItemRef]bool{}
 	named := map[perm.Key]string{}
-	for _, group := range p.GroupRefs {
+	for _, group := range p.named.GroupRefs {
 		if group.Type == perm.TypeParticipants {
 			named[group.Key] = group.ID
 		}
@@ -36,8 +39,8 @@ func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
 		case r.DurationSeconds == nil && item.Participants != 0:
 			p.untimed[item.Key], item.Participants = item.Participants, 0
 		case r.DurationSeconds != nil:
-			p.retimed[item] = p.durations[item.Key] != int(*r.DurationSeconds)
-			p.durations[item.Key] = int(*r.DurationSeconds)
+			p.retimed[item] = item.DurationSeconds != int(*r.DurationSeconds)
+			item.DurationSeconds = int(*r.DurationSeconds)
 			p.planParticipants(r, named[item.Participants])
 		}
 	}
@@ -56,7 +59,7 @@ func (p *plan) planParticipants(r *record.Item, storedID string) {
 	case item.Participants == 0:
 		p.create(group, perm.TypeParticipants)
 		item.Participants = group.Key
-		p.newlyTimed = append(p.newlyTimed, store.Pair[*record.ItemRef, *record.GroupRef]{First: item, Second: group})
+		p.newlyTimed = append(p.newlyTimed, timedItem{item, group})
 	case group.Key == 0:
 		// The file is from another database, where the same group has another id.
 		group.Key, group.Type = item.Participants, perm.TypeParticipants
@@ -68,9 +71,8 @@ func (p *plan) planParticipants(r *record.Item, storedID string) {
 
 // addImpliedRecords adds each PARTICIPANTS group with its grant, and makes a member of each participant.
 func (p *plan) addImpliedRecords() {
-	p.Groups, p.Memberships, p.Entrants = slices.Clip(p.Groups), slices.Clip(p.Memberships), slices.Clone(p.Entrants)
 	for _, timed := range p.newlyTimed {
-		item, group := timed.First, timed.Second
+		item, group := timed.item, timed.participants
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
 		p.Groups = append(p.Groups, &record.Group{ID: group, Type: perm.TypeParticipants, Name: new(record.Text(perm.ParticipantsName))})
 		p.Grants = append(p.Grants, &record.Grant{Group: group, Item: item, SourceGroup: group, Origin: grant.Origin, CanView: grant.CanView})
@@ -83,9 +85,14 @@ func (p *plan) addImpliedRecords() {
 		}
 	}
 	p.Entrants = record.Merge(p.Entrants)
+}
+
+// noteRetimed runs while the plan still has the additional times of zero, which delete their rows.
+func (p *plan) noteRetimed(context.Context, *store.Queries) error {
 	for _, r := range p.AdditionalTimes {
 		p.retimed[r.Item] = true
 	}
+	return nil
 }
 
 // writeTiming runs once the records are stored.
@@ -136,7 +143,7 @@ func (p *plan) moveEnds(ctx context.Context, q *store.Queries, item *record.Item
 	}
 	for participant, row := range participations {
 		additional := perm.TotalAdditionalTime(seconds[item.Key], subjects[participant].Ancestors)
-		row.EndsAt = perm.ParticipationEnd(row.StartedAt, p.durations[item.Key], additional)
+		row.EndsAt = perm.ParticipationEnd(row.StartedAt, item.DurationSeconds, additional)
 	}
 	return q.MoveEnds(ctx, item.Participants, slices.Collect(maps.Values(participations)))
 }

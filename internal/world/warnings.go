@@ -27,13 +27,13 @@ func (w *warnings) add(topic string, line int, format string, args ...any) {
 	}
 }
 
-func (w *warnings) notes() (notes []string) {
+func (w *warnings) notes(locate func(line int) string) (notes []string) {
 	unlisted := -len(w.listed)
 	for _, count := range w.counts {
 		unlisted += count
 	}
 	for _, warning := range w.listed {
-		notes = append(notes, fmt.Sprintf("warning: line %d: %s", warning.Line, warning.Message))
+		notes = append(notes, fmt.Sprintf("warning: %s: %s", locateLine(locate, warning.Line), warning.Message))
 	}
 	if unlisted > 0 {
 		notes = append(notes, fmt.Sprintf("warning: and %d more like these", unlisted))

@@ -1,0 +1,112 @@
+package bulk
+
+import (
+	"context"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/record"
+	"canopy/internal/store"
+)
+
+// LastKeys returns the highest keys ever given to a group and to an item.
+func LastKeys(ctx context.Context, q *store.Queries) (group, item perm.Key, err error) {
+	err = q.BulkSQL().Scan(ctx, `SELECT
+		greatest(pg_sequence_last_value(pg_get_serial_sequence('groups', 'key')), (SELECT max(key) FROM groups)),
+		greatest(pg_sequence_last_value(pg_get_serial_sequence('items', 'key')), (SELECT max(key) FROM items), 0)`,
+		nil, []any{&group, &item}, func() {})
+	return group, item, err
+}
+
+// Nesting is a membership of a group that is not a user.
+type Nesting struct{ Group, Member perm.Key }
+
+// Nestings returns every nesting, live or not. The memberships of these retyped groups count as nestings too.
+func Nestings(ctx context.Context, q *store.Queries, retyped []perm.Key) (nestings []Nesting, err error) {
+	var row Nesting
+	err = q.BulkSQL().Scan(ctx, `SELECT group_key, member_key FROM memberships WHERE NOT is_of_user OR member_key = ANY(@retyped)`,
+		args{"retyped": retyped}, []any{&row.Group, &row.Member}, func() { nestings = append(nestings, row) })
+	return nestings, err
+}
+
+// JoinCodes returns every join code, by group.
+func JoinCodes(ctx context.Context, q *store.Queries) (map[perm.Key]string, error) {
+	codes := map[perm.Key]string{}
+	var group perm.Key
+	var code string
+	return codes, q.BulkSQL().Scan(ctx, `SELECT group_key, code FROM join_codes`, nil, []any{&group, &code},
+		func() { codes[group] = code })
+}
+
+// CountGrants returns the number of stored grants.
+func CountGrants(ctx context.Context, q *store.Queries) (count int, err error) {
+	err = q.BulkSQL().Scan(ctx, `SELECT count(*) FROM permissions_granted`, nil, []any{&count}, func() {})
+	return count, err
+}
+
+// Admins returns the ids of the live members of admins.
+func Admins(ctx context.Context, q *store.Queries, now instant.Time) (map[string]bool, error) {
+	isAdmin := map[string]bool{}
+	var id string
+	return isAdmin, q.BulkSQL().Scan(ctx, `SELECT (SELECT id FROM groups WHERE key = member_key) FROM memberships
+		WHERE group_key = @admins AND (expires_at IS NULL OR @now < expires_at)`,
+		args{"admins": perm.Admins, "now": now}, []any{&id}, func() { isAdmin[id] = true })
+}
+
+// GroupNames returns the names of these groups, by id.
+func GroupNames(ctx context.Context, q *store.Queries, ids []string) (map[string]string, error) {
+	return textsByID(ctx, q, `SELECT id, name FROM groups WHERE id = ANY(@ids::text[])`, ids)
+}
+
+// ItemTitles returns the titles of these items, by id.
+func ItemTitles(ctx context.Context, q *store.Queries, ids []string) (map[string]string, error) {
+	return textsByID(ctx, q, `SELECT id, title FROM items WHERE id = ANY(@ids::text[])`, ids)
+}
+
+func textsByID(ctx context.Context, q *store.Queries, statement string, ids []string) (map[string]string, error) {
+	texts := map[string]string{}
+	if len(ids) == 0 {
+		return texts, nil
+	}
+	var id, value string
+	return texts, q.BulkSQL().Scan(ctx, statement, args{"ids": ids}, []any{&id, &value}, func() { texts[id] = value })
+}
+
+// GrantsRestingOnMemberships returns the GROUP_MEMBERSHIP grants to these groups and to those below them, whose source
+// is above the receiver at an instant. The records have only their keys.
+func (refs *Refs) GrantsRestingOnMemberships(
+	ctx context.Context, q *store.Queries, members []perm.Key, at instant.Time,
+) (grants []*record.Grant, err error) {
+	var group, source perm.Key
+	var item perm.Key
+	err = q.BulkSQL().Scan(ctx, `SELECT p.group_key, p.item_key, p.source_key
+		FROM descendants_of(@members::bigint[], @at) receiver, LATERAL (
+			SELECT * FROM permissions_granted
+			WHERE group_key = receiver.key AND source_key <> group_key AND origin = 'GROUP_MEMBERSHIP' OFFSET 0) p
+		WHERE EXISTS (SELECT FROM ancestors_of(receiver.key, receiver.is_user, @at) WHERE key = p.source_key)
+		ORDER BY p.key`,
+		args{"members": members, "at": at}, []any{&group, &item, &source}, func() {
+			grants = append(grants, &record.Grant{Group: refs.group(group), Item: refs.item(item), SourceGroup: refs.group(source)})
+		})
+	if err != nil {
+		return nil, err
+	}
+	return grants, refs.Complete(ctx, q)
+}
+
+// GrantsCutOff returns those of these grants whose source is not above the receiver at an instant.
+func GrantsCutOff(ctx context.Context, q *store.Queries, grants []*record.Grant, at instant.Time) (cut []record.Record, err error) {
+	var groups, sources []perm.Key
+	for _, grant := range grants {
+		groups, sources = append(groups, grant.Group.Key), append(sources, grant.SourceGroup.Key)
+	}
+	var nth int
+	err = q.BulkSQL().Scan(ctx, `SELECT nth
+		FROM unnest(@groups::bigint[], @sources::bigint[]) WITH ORDINALITY given(receiver, source, nth)
+		WHERE NOT EXISTS (
+			SELECT FROM (SELECT type = 'USER' AS is_user FROM groups WHERE key = receiver) g, ancestors_of(receiver, g.is_user, @at) above
+			WHERE above.key = source OFFSET 0)
+		ORDER BY nth`,
+		args{"groups": groups, "sources": sources, "at": at}, []any{&nth}, func() { cut = append(cut, grants[nth-1]) })
+	return cut, err
+}

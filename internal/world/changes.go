@@ -1,0 +1,110 @@
+package world
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"canopy/internal/fault"
+	"canopy/internal/record"
+	"canopy/internal/store"
+)
+
+// Action is what a run does to one row.
+type Action string
+
+// The values of Action, in the order in which a summary lists them: what takes access away comes first.
+const (
+	Removed  Action = "REMOVED"
+	Disabled Action = "DISABLED"
+	// Kept is for a row that the feed dropped, and that stays as it is.
+	Kept    Action = "KEPT"
+	Updated Action = "UPDATED"
+	Created Action = "CREATED"
+)
+
+// Actions lists every Action.
+var Actions = []Action{Removed, Disabled, Kept, Updated, Created}
+
+// change is what happens to one row. Before is nil if the row is created, and after if it is removed or kept.
+type change struct {
+	action        Action
+	before, after record.Record
+	// reason is for people, where the input alone does not explain the change.
+	reason string
+	// isSideEffect is set for a removal that follows from another change.
+	isSideEffect bool
+}
+
+// row returns the record as it is after the change, or else as it was before.
+func (c change) row() record.Record {
+	if c.after != nil {
+		return c.after
+	}
+	return c.before
+}
+
+// listChanges compares each checked record with its stored row. It takes the records that delete their row out of the
+// plan and, in a merge, those that change nothing.
+func (p *plan) listChanges(context.Context, *store.Queries) error {
+	for _, kind := range p.Kinds() {
+		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
+			continue
+		}
+		kind.DeleteFunc(func(r record.Record) (isLeftOut bool) {
+			stored, isEmpty := p.stored[r], record.IsEmpty(r)
+			switch {
+			case isEmpty && stored != nil:
+				p.changes, p.emptied = append(p.changes, change{action: Removed, before: stored}), append(p.emptied, stored)
+			case !isEmpty && stored == nil:
+				p.changes = append(p.changes, change{action: Created, after: r})
+			case isEmpty || len(record.Differences(r, stored)) == 0:
+				p.unchanged++
+				return isEmpty || p.file.isMerged()
+			default:
+				p.changes = append(p.changes, change{action: updateAction(stored, r), before: stored, after: r})
+			}
+			return isEmpty
+		})
+	}
+	return nil
+}
+
+func updateAction(before, after record.Record) Action {
+	if user, isGroup := after.(*record.Group); isGroup && user.IsDisabled && !before.(*record.Group).IsDisabled {
+		return Disabled
+	}
+	return Updated
+}
+
+// A run of a feed is a mass removal if it takes away more than this many rows of a kind, and more than one in so many.
+const (
+	fewRemovals           = 10
+	massRemovalOneIn      = 5
+	howToAllowMassRemoval = "if that is meant, run it again with allowMassRemoval (--allow-mass-removal for the command)"
+)
+
+// refuseMassRemoval keeps a truncated or wrong file from emptying a school. It judges the changes that are known so far.
+func (p *plan) refuseMassRemoval(context.Context, *store.Queries) error {
+	if p.feed.name == "" || p.file.options.AllowMassRemoval {
+		return nil
+	}
+	removals := map[string]int{}
+	for _, c := range p.changes {
+		if (c.action == Removed || c.action == Disabled) && !c.isSideEffect {
+			removals[record.KindOf(c.before)]++
+		}
+	}
+	for _, kind := range slices.Sorted(maps.Keys(removals)) {
+		rows := p.feed.rowsBefore[kind]
+		if rows == 0 {
+			rows = p.counts[kind]
+		}
+		if removed := removals[kind]; removed > fewRemovals && removed*massRemovalOneIn > rows {
+			return fault.Conflict.New("nothing was changed: this run would remove or disable %d of the %d %s records of feed %q, "+
+				"so the input may be cut short or the wrong one; %s", removed, rows, kind, p.feed.name, howToAllowMassRemoval).
+				With("feed", p.feed.name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,134 @@
+package world
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"canopy/internal/record"
+	"canopy/internal/store"
+)
+
+// Summary says what a run did or, after a dry run, what it would do.
+type Summary struct {
+	// Records is the number of records in the input, and Counts has that of each kind that is present.
+	Records int            `json:"records"`
+	Counts  map[string]int `json:"counts"`
+
+	Created int `json:"created"`
+	Updated int `json:"updated"`
+	// Removed includes the users that a feed dropped, who are disabled, and the grants that go with a membership.
+	Removed   int `json:"removed"`
+	Unchanged int `json:"unchanged"`
+	// Kept is the number of rows that a feed dropped, and that stay.
+	Kept int `json:"kept"`
+
+	// Changes has at most Options.ListedChanges changes, in the order of Actions. ChangeCount counts them all.
+	Changes     []Change `json:"changes"`
+	ChangeCount int      `json:"changeCount"`
+	// Notes say what the run assumed, skipped or doubts. The operator should see them.
+	Notes []string `json:"notes"`
+}
+
+// Change is what happens to one row.
+type Change struct {
+	Action Action `json:"action"`
+	// Kind and Key are those of the row's record.
+	Kind string         `json:"kind"`
+	Key  map[string]any `json:"key"`
+	// Fields names the fields that an update changes.
+	Fields []string `json:"fields"`
+	// Description is a sentence in English that uses names and titles.
+	Description string `json:"description"`
+}
+
+// String gives the input's counts on one line.
+func (s Summary) String() string {
+	var parts []string
+	for _, kind := range slices.Sorted(maps.Keys(s.Counts)) {
+		parts = append(parts, fmt.Sprintf("%s %d", kind, s.Counts[kind]))
+	}
+	if len(parts) == 0 {
+		return "no records"
+	}
+	return fmt.Sprintf("%s (%s)", plural(s.Records, "record"), strings.Join(parts, ", "))
+}
+
+// Outcome gives the counts of the changes on one line.
+func (s Summary) Outcome() string {
+	outcome := fmt.Sprintf("%d created, %d updated, %d removed, %d unchanged", s.Created, s.Updated, s.Removed, s.Unchanged)
+	if s.Kept > 0 {
+		outcome += fmt.Sprintf(", %d kept though no longer listed", s.Kept)
+	}
+	return outcome
+}
+
+func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error) {
+	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: len(p.changes)}
+	summary.Notes = slices.Concat(p.file.notes, p.warnings.notes(p.file.locate))
+	for _, count := range p.counts {
+		summary.Records += count
+	}
+	for _, c := range p.changes {
+		switch {
+		case c.action == Created:
+			summary.Created++
+		case c.action == Kept:
+			summary.Kept++
+		case c.action == Removed || p.dropped.isLeaver[c.after]:
+			summary.Removed++
+		default:
+			summary.Updated++
+		}
+	}
+	var listed []change
+	for _, action := range Actions {
+		for _, c := range p.changes {
+			if c.action == action && len(listed) < p.file.options.ListedChanges {
+				listed = append(listed, c)
+			}
+		}
+	}
+	words, err := p.newWording(ctx, q, listed)
+	if err != nil {
+		return Summary{}, err
+	}
+	for _, c := range listed {
+		summary.Changes = append(summary.Changes, Change{
+			Action: c.action, Kind: record.KindOf(c.row()), Key: keyFields(c.row()),
+			Fields: changedFields(c), Description: words.describe(c),
+		})
+	}
+	return summary, nil
+}
+
+func keyFields(r record.Record) map[string]any {
+	key := map[string]any{}
+	for _, field := range record.FieldsOf(r) {
+		if value := field.Value(r); field.IsKey && value != nil {
+			key[field.Name] = idOrValue(value)
+		}
+	}
+	return key
+}
+
+// idOrValue replaces a reference by its id.
+func idOrValue(value any) any {
+	switch ref := value.(type) {
+	case *record.GroupRef:
+		return ref.ID
+	case *record.ItemRef:
+		return ref.ID
+	default:
+		return value
+	}
+}
+
+func changedFields(c change) []string {
+	if c.before == nil || c.after == nil {
+		return []string{}
+	}
+	return record.Differences(c.after, c.before)
+}

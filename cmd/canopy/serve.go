@@ -73,7 +73,7 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 			return err
 		}
 		options.Schema, options.IsAdmin = graph.Schema(service), service.IsAdmin
-		options.Ready, options.Statements = db.Ping, db.Statements
+		options.Ready, options.Statements, options.DatabaseStats = db.Ping, db.Statements, db.Stats
 		api, err := server.New(options)
 		if err != nil {
 			return err

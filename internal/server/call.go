@@ -40,8 +40,9 @@ type call struct {
 	name     string
 	status   int             // zero on a WebSocket
 	failure  *gqlerror.Error // the first that the client was sent
-	hasSlot  bool
 	logLines atomic.Int32
+
+	admission guard.Admission
 }
 
 // begin starts a call, which the transport must end.
@@ -105,8 +106,9 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 			err = panicked(cause)
 		}
 	}()
-	if c.hasSlot = c.server.inFlight.Take(struct{}{}); !c.hasSlot {
-		return operation, limits.InFlight.Exceeded("the server is busy", c.server.options.Limits.InFlight)
+	var hasRoom bool
+	if c.admission, hasRoom = c.server.inFlight.Admit(); !hasRoom {
+		return operation, c.server.busy()
 	}
 
 	var document *guard.Document
@@ -120,15 +122,18 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	if err != nil {
 		return operation, err
 	}
-	if operation, err = document.Operation(p.OperationName, p.Variables); err == nil {
-		c.kind, c.name = operation.Kind(), operation.Context.OperationName
+	if operation, err = document.Operation(p.OperationName, p.Variables); err != nil {
+		return operation, err
 	}
-	return operation, err
+	c.kind, c.name = operation.Kind(), operation.Context.OperationName
+	if c.kind == ast.Mutation && !c.admission.AsMutation(guard.ClientOf(c.identity.Caller, c.address)) {
+		return operation, c.server.busy()
+	}
+	return operation, nil
 }
 
-func (c *call) releaseSlot() {
-	if c.hasSlot {
-		c.hasSlot = false
-		c.server.inFlight.Release(struct{}{})
-	}
+func (s *Server) busy() error {
+	return limits.InFlight.Exceeded("the server is busy", s.options.Limits.InFlight)
 }
+
+func (c *call) releaseSlot() { c.admission.Release() }

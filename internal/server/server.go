@@ -40,6 +40,8 @@ type Options struct {
 	Ready func(context.Context) error
 	// Statements counts the SQL statements sent so far.
 	Statements func() int64
+	// DatabaseStats, if set, adds the metrics of the connections and the locks.
+	DatabaseStats telemetry.DatabaseStats
 
 	// AllowedOrigins are the sites whose pages may call the API, such as "https://app.example.org", or "*".
 	AllowedOrigins []string
@@ -79,7 +81,7 @@ type Server struct {
 	errTooSlow error
 
 	rate          *guard.Rate
-	inFlight      *guard.Slots[struct{}]
+	inFlight      *guard.InFlight
 	subscriptions *guard.Slots[guard.Client]
 	socketsHeld   *guard.Slots[guard.Client]
 
@@ -100,12 +102,13 @@ func New(options Options) (*Server, error) {
 		errTooSlow:    tooSlow(options.Limits),
 		documents:     guard.NewDocuments(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
 		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
-		inFlight:      guard.NewSlots[struct{}](options.Limits.InFlight),
+		inFlight:      guard.NewInFlight(options.Limits.InFlight),
 		subscriptions: guard.NewSlots[guard.Client](options.Limits.SubscriptionsPerUser),
 		socketsHeld:   guard.NewSlots[guard.Client](options.Limits.SocketsPerUser),
 	}
 	s.metrics = telemetry.NewMetrics(telemetry.Sources{
-		Statements: options.Statements, InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,
+		Statements: options.Statements, Database: options.DatabaseStats,
+		InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,
 	})
 	s.startCounters()
 	var err error

@@ -16,6 +16,8 @@ type Sources struct {
 	Statements    func() int64
 	InFlight      func() int
 	Subscriptions func() int
+	// Database may be nil.
+	Database DatabaseStats
 }
 
 // Metrics are those of one server. No label holds text that a client chose.
@@ -30,6 +32,9 @@ type Metrics struct {
 func NewMetrics(sources Sources) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	if sources.Database != nil {
+		registry.MustRegister(sources.Database)
+	}
 	add := promauto.With(registry)
 	add.NewCounterFunc(prometheus.CounterOpts{
 		Name: "canopy_db_statements_total", Help: "SQL statements sent to PostgreSQL.",

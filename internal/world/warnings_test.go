@@ -13,7 +13,8 @@ import (
 func TestAClassListChangesOnlyWhatItHasAColumnFor(t *testing.T) {
 	t.Parallel()
 	db := newDatabase(t)
-	db.load(t, group("7a", "CLASS"), group("auto", "USER"), `{"kind":"membership","group":"7a","member":"auto","isAutomatic":true}`)
+	db.load(t, group("7a", "CLASS"), group("auto", "USER"),
+		`{"kind":"membership","group":"7a","member":"auto","isAutomatic":true,"signer":"secret"}`)
 	db.load(t, "group,member,name,expiresAt", "7a,ann,Ann,2040-07-31", "7a,guest,Guest,2020-01-31")
 	before := db.export(t)
 	db.load(t, "group,member", "7a,ann", "7a,guest", "7a,auto")

@@ -24,7 +24,7 @@ type AnnotationConnection struct{ Page[*Annotation] }
 
 // showAnnotations returns those that the caller sees. They are in no batch yet.
 func (s *Session) showAnnotations(ctx context.Context, rows []store.Annotation) (shown []*Annotation, err error) {
-	var keys []Key
+	var keys []ItemKey
 	for _, row := range rows {
 		keys = append(keys, row.Item, row.LinkedItem)
 	}
@@ -68,7 +68,7 @@ func (s *Session) Annotations(ctx context.Context, items []*Item, args PageArgs)
 	if err != nil {
 		return nil, err
 	}
-	shown := decided[*Annotation]{}
+	shown := decided[ItemKey, *Annotation]{}
 	for _, annotation := range annotations {
 		row := annotation.row
 		if annotation.IsListedAtItem {
@@ -96,12 +96,12 @@ func (s *Session) AnnotatedItems(_ context.Context, annotations []*Annotation, _
 
 // LinkedItems returns the other end of each LINK.
 func (s *Session) LinkedItems(ctx context.Context, annotations []*Annotation, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, annotations, func(a *Annotation) Key { return a.row.LinkedItem })
+	return itemsOf(ctx, s, annotations, func(a *Annotation) ItemKey { return a.row.LinkedItem })
 }
 
 // Annotators returns each annotation's author.
 func (s *Session) Annotators(ctx context.Context, annotations []*Annotation, _ None) ([]*Group, error) {
-	return namedGroupsOf(ctx, s, annotations, func(a *Annotation) Key { return a.row.Author })
+	return namedGroupsOf(ctx, s, annotations, func(a *Annotation) GroupKey { return a.row.Author })
 }
 
 // annotation returns nil if it is hidden or missing.

@@ -43,17 +43,17 @@ func (c *AuditEntryConnection) PageInfo() *PageInfo {
 // AuditLog lists all entries for admins. Managers get those of their own groups' whose facts the API would show them.
 // The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
 func (s *Session) AuditLog(ctx context.Context, filter AuditFilter, args PageArgs) (*AuditEntryConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var entries lists[store.AuditEntry] = decided[store.AuditEntry]{}
-	if circle.IsAdmin || len(circle.Managed) > 0 {
-		deleted, err := s.q.FormerMembers(ctx, circle.Managing(perm.Management{}).Groups)
+	var entries lists[int64, store.AuditEntry] = decided[int64, store.AuditEntry]{}
+	if groupAccess.IsAdmin || len(groupAccess.Managed) > 0 {
+		deleted, err := s.q.FormerMembers(ctx, groupAccess.Managing(perm.Management{}).Groups)
 		if err != nil {
 			return nil, err
 		}
-		entries = s.q.SearchAudit(s.viewer, circle, deleted, filter)
+		entries = s.q.SearchAudit(s.viewer, groupAccess, deleted, filter)
 	}
 	pages, err := loadPages(ctx, s, "audit log", args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
 		return mapped(rows, func(e store.AuditEntry) *AuditEntry {

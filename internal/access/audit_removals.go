@@ -55,7 +55,7 @@ func (c *change) recordParticipantsRemoval(ctx context.Context, item *store.Item
 	if item.Participants == 0 {
 		return nil
 	}
-	groups, err := c.q.GroupsByKey(ctx, []Key{item.Participants}, c.now)
+	groups, err := c.q.GroupsByKey(ctx, []GroupKey{item.Participants}, c.now)
 	for i := range groups {
 		c.record(aboutParticipants(item, &groups[i]), groupSnapshot(&groups[i]), nil)
 	}
@@ -105,7 +105,7 @@ func (c *change) recordTimingOf(ctx context.Context, owner store.Owner) error {
 	return err
 }
 
-func (c *change) recordPeopleOf(ctx context.Context, group Key) error {
+func (c *change) recordPeopleOf(ctx context.Context, group GroupKey) error {
 	memberships, err := c.q.MembershipsGoingWith(ctx, group)
 	if err != nil {
 		return err
@@ -125,7 +125,7 @@ func (c *change) recordSettingsOf(ctx context.Context, group *store.Group) error
 	if group.Policy != nil {
 		c.record(aboutGroup(group, nil), group.Policy, nil)
 	}
-	codes, err := c.q.JoinCodes(ctx, []Key{group.Key})
+	codes, err := c.q.JoinCodes(ctx, []GroupKey{group.Key})
 	if err != nil {
 		return err
 	}

@@ -30,12 +30,12 @@ func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) 
 }
 
 // recordNewPaths runs before the items below a renamed or moved scope are stored with their new paths.
-func (c *change) recordNewPaths(ctx context.Context, below []store.Placed) error {
+func (c *change) recordNewPaths(ctx context.Context, below []store.ItemPath) error {
 	if len(below) == 0 {
 		return nil
 	}
-	keys := mapped(below, func(p store.Placed) Key { return p.Key })
-	stored, err := c.q.Placings(ctx, keys)
+	keys := mapped(below, func(p store.ItemPath) ItemKey { return p.Key })
+	stored, err := c.q.ItemPaths(ctx, keys)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func (c *change) saveEnds(ctx context.Context, item *store.Item, moved []*Partic
 	if err != nil {
 		return err
 	}
-	byParticipant := make(map[Key]*Participation, len(moved))
+	byParticipant := make(map[GroupKey]*Participation, len(moved))
 	for _, participation := range moved {
 		byParticipant[participation.Participant] = participation
 	}

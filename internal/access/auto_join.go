@@ -16,7 +16,7 @@ type SetAutoJoinRulesInput struct {
 
 // AutoJoinRules is for admins.
 func (s *Session) AutoJoinRules(ctx context.Context, groups []*Group, _ None) (_ [][]perm.AutoJoinRule, err error) {
-	var rules map[Key][]perm.AutoJoinRule
+	var rules map[GroupKey][]perm.AutoJoinRule
 	if s.user.IsAdmin() {
 		rules, err = s.q.AutoJoinRules(ctx)
 	}

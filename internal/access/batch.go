@@ -34,8 +34,8 @@ func mapped[T, V any](all []T, convert func(T) V) []V {
 }
 
 // keysWhere returns the distinct keys, other than zero, of the objects that keep accepts. Nil keeps all.
-func keysWhere[T any](all []T, key func(T) Key, keep func(T) bool) (keys []Key) {
-	seen := make(map[Key]bool, len(all))
+func keysWhere[K ~int64, T any](all []T, key func(T) K, keep func(T) bool) (keys []K) {
+	seen := make(map[K]bool, len(all))
 	for _, one := range all {
 		if k := key(one); k != 0 && !seen[k] && (keep == nil || keep(one)) {
 			seen[k] = true
@@ -45,7 +45,7 @@ func keysWhere[T any](all []T, key func(T) Key, keep func(T) bool) (keys []Key) 
 	return keys
 }
 
-func distinct(keys []Key) []Key { return keysWhere(keys, func(key Key) Key { return key }, nil) }
+func distinct[K ~int64](keys []K) []K { return keysWhere(keys, func(key K) K { return key }, nil) }
 
 // orNil is the value of a nullable field whose zero value means none.
 func orNil[T comparable](value T) *T {

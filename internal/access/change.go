@@ -94,7 +94,7 @@ func (s *Session) mutate(ctx context.Context, p plan, work func(*change) error) 
 
 // lock takes the plan's locks, and then loads the caller, whose rights cannot change until the transaction ends.
 func (s *Session) lock(ctx context.Context, q *store.Queries, p plan, isAlone bool) (*change, error) {
-	var locked []Key
+	var locked []GroupKey
 	var err error
 	if isAlone {
 		err = q.LockWorld(ctx)
@@ -108,7 +108,7 @@ func (s *Session) lock(ctx context.Context, q *store.Queries, p plan, isAlone bo
 	if err != nil {
 		return nil, err
 	}
-	isUnlocked := func(ancestor Key) bool { return !slices.Contains(locked, ancestor) }
+	isUnlocked := func(ancestor GroupKey) bool { return !slices.Contains(locked, ancestor) }
 	if !isAlone && slices.ContainsFunc(session.user.Ancestors, isUnlocked) {
 		return nil, errNeedsWorld
 	}
@@ -177,7 +177,7 @@ func (c *change) writeAudit(ctx context.Context) error {
 	}
 	for i := range c.entries {
 		entry := &c.entries[i]
-		entry.At, entry.ActorID, entry.Action, entry.IsBroad = c.now, c.caller.UserID, c.plan.action, c.plan.isBroad
+		entry.At, entry.ActorID, entry.Action, entry.ConcernsEveryone = c.now, c.caller.UserID, c.plan.action, c.plan.isBroad
 	}
 	return c.q.Record(ctx, c.entries...)
 }

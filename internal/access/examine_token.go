@@ -19,7 +19,7 @@ const (
 )
 
 type examinedToken struct {
-	user    Key
+	user    GroupKey
 	digest  [32]byte
 	version int64
 }
@@ -120,7 +120,7 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 	if err != nil {
 		return false, err
 	}
-	existing := map[Key]*store.Membership{}
+	existing := map[GroupKey]*store.Membership{}
 	for i := range memberships {
 		existing[memberships[i].Group] = &memberships[i]
 	}

@@ -71,11 +71,11 @@ func (s *Session) Explanations(ctx context.Context, items []*Item, asked Explain
 type explainer struct {
 	*inspection
 	lineages *lineages
-	items    map[Key]*Item
+	items    map[ItemKey]*Item
 	// groups has hidden groups too.
-	groups map[Key]*Group
+	groups map[GroupKey]*Group
 	// below gives, for each ancestor, the next group on a shortest chain down to the subject.
-	below  map[Key]Key
+	below  map[GroupKey]GroupKey
 	scoped map[perm.ScopedGrant]*ScopedGrant
 	grants grantBatch
 }
@@ -87,7 +87,7 @@ func (e *explainer) load(ctx context.Context, s *Session, items []*Item) (err er
 	if e.items, err = s.visibleItems(ctx, e.lineages.above); err != nil {
 		return err
 	}
-	workspaces := mapped(items, func(i *Item) Key { return i.row.Workspace })
+	workspaces := mapped(items, func(i *Item) GroupKey { return i.row.Workspace })
 	if e.groups, err = s.namedGroups(ctx, append(workspaces, e.subject.Ancestors...)); err != nil {
 		return err
 	}
@@ -108,16 +108,16 @@ func (e *explainer) load(ctx context.Context, s *Session, items []*Item) (err er
 	return err
 }
 
-func chainsDown(start Key, memberships []store.Membership, at instant.Time) map[Key]Key {
-	parents := map[Key][]Key{}
+func chainsDown(start GroupKey, memberships []store.Membership, at instant.Time) map[GroupKey]GroupKey {
+	parents := map[GroupKey][]GroupKey{}
 	for _, m := range memberships {
 		if m.IsLive(at) && !m.IsInTeam {
 			parents[m.Member] = append(parents[m.Member], m.Group)
 		}
 	}
-	below := map[Key]Key{perm.Everyone: start, perm.AllUsers: start}
+	below := map[GroupKey]GroupKey{perm.Everyone: start, perm.AllUsers: start}
 	below[start] = 0
-	for queue := []Key{start}; len(queue) > 0; queue = queue[1:] {
+	for queue := []GroupKey{start}; len(queue) > 0; queue = queue[1:] {
 		for _, parent := range parents[queue[0]] {
 			if _, isReached := below[parent]; !isReached {
 				below[parent], queue = queue[0], append(queue, parent)
@@ -164,7 +164,7 @@ func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
 	return reason
 }
 
-func (e *explainer) visibleGroup(key Key) *Group {
+func (e *explainer) visibleGroup(key GroupKey) *Group {
 	if group := e.groups[key]; group != nil && group.isSeen {
 		return group
 	}
@@ -172,7 +172,7 @@ func (e *explainer) visibleGroup(key Key) *Group {
 }
 
 // groupChain has one nil for each run of hidden groups, so as not to count them.
-func (e *explainer) groupChain(holder Key) (chain []*Group) {
+func (e *explainer) groupChain(holder GroupKey) (chain []*Group) {
 	for key := holder; key != 0; key = e.below[key] {
 		chain = append(chain, e.visibleGroup(key))
 	}
@@ -190,7 +190,7 @@ func (e *explainer) step(r perm.Relation) *RelationStep {
 
 func (e *explainer) grant(g perm.Grant) *Grant {
 	item, receiver := e.items[g.Item], e.groups[g.Group]
-	if item == nil || receiver == nil || !e.circle.MayInspect(&receiver.row.Group, item.Permissions.Permissions) {
+	if item == nil || receiver == nil || !e.groupAccess.MayInspect(&receiver.row.Group, item.Permissions.Permissions) {
 		return nil
 	}
 	return e.grants.of(e.lineages.grants[g.GrantKey])

@@ -39,22 +39,22 @@ func (b grantBatch) of(row *store.Grant) *Grant {
 
 // GrantedItems returns each grant's item.
 func (s *Session) GrantedItems(ctx context.Context, grants []*Grant, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, grants, func(g *Grant) Key { return g.row.Item })
+	return itemsOf(ctx, s, grants, func(g *Grant) ItemKey { return g.row.Item })
 }
 
 // Receivers returns each grant's group.
 func (s *Session) Receivers(ctx context.Context, grants []*Grant, _ None) ([]*Group, error) {
-	return visibleGroupsOf(ctx, s, grants, func(g *Grant) Key { return g.row.Group })
+	return visibleGroupsOf(ctx, s, grants, func(g *Grant) GroupKey { return g.row.Group })
 }
 
 // SourceGroups returns each grant's source.
 func (s *Session) SourceGroups(ctx context.Context, grants []*Grant, _ None) ([]*Group, error) {
-	return visibleGroupsOf(ctx, s, grants, func(g *Grant) Key { return g.row.Source })
+	return visibleGroupsOf(ctx, s, grants, func(g *Grant) GroupKey { return g.row.Source })
 }
 
 // HelperGroups returns each grant's helper.
 func (s *Session) HelperGroups(ctx context.Context, grants []*Grant, _ None) ([]*Group, error) {
-	return namedGroupsOf(ctx, s, grants, func(g *Grant) Key { return g.row.Helper })
+	return namedGroupsOf(ctx, s, grants, func(g *Grant) GroupKey { return g.row.Helper })
 }
 
 // GrantConnection is a page of grants.
@@ -70,7 +70,7 @@ type GrantsArgs struct {
 
 // GrantsOn lists the grants on each item whose receiver the caller may inspect.
 func (s *Session) GrantsOn(ctx context.Context, items []*Item, args GrantsArgs) ([]*GrantConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -79,19 +79,21 @@ func (s *Session) GrantsOn(ctx context.Context, items []*Item, args GrantsArgs) 
 		receiverID = &args.GroupID
 	}
 	keys := mapped(items, itemKey)
-	return s.grantLists(ctx, keys, args.PageArgs, s.q.GrantsOn(s.viewer, circle, keys, receiverID))
+	return grantLists(ctx, s, keys, args.PageArgs, s.q.GrantsOn(s.viewer, groupAccess, keys, receiverID))
 }
 
 // GrantsTo is for managers, and lists the grants to each group that the caller may inspect or revoke.
 func (s *Session) GrantsTo(ctx context.Context, groups []*Group, args PageArgs) ([]*GrantConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return s.grantLists(ctx, mapped(groups, groupKey), args, s.q.GrantsTo(s.viewer, circle, keysWhere(groups, groupKey, managedWith(perm.ManageNone))))
+	return grantLists(ctx, s, mapped(groups, groupKey), args, s.q.GrantsTo(s.viewer, groupAccess, keysWhere(groups, groupKey, managedWith(perm.ManageNone))))
 }
 
-func (s *Session) grantLists(ctx context.Context, owners []Key, args PageArgs, from lists[store.Grant]) ([]*GrantConnection, error) {
+func grantLists[K ~int64](
+	ctx context.Context, s *Session, owners []K, args PageArgs, from lists[K, store.Grant],
+) ([]*GrantConnection, error) {
 	pages, err := loadPages(ctx, s, "grants", args, from, func(rows []store.Grant) ([]*Grant, error) {
 		batch := s.newGrantBatch()
 		return mapped(rows, func(row store.Grant) *Grant { return batch.of(&row) }), nil
@@ -99,7 +101,7 @@ func (s *Session) grantLists(ctx context.Context, owners []Key, args PageArgs, f
 	if err != nil {
 		return nil, err
 	}
-	return mapped(owners, func(owner Key) *GrantConnection {
+	return mapped(owners, func(owner K) *GrantConnection {
 		page, _ := pages.of(owner)
 		return &GrantConnection{page}
 	}), nil

@@ -161,7 +161,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.Raises(wanted.Terms)) && !receiver.IsUnder(old.Source) {
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
-	l, err := c.lineages(ctx, receiver, []Key{old.Item})
+	l, err := c.lineages(ctx, receiver, []ItemKey{old.Item})
 	if err != nil {
 		return nil, err
 	}
@@ -218,7 +218,7 @@ func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 		if err := c.q.SaveGrant(ctx, w.new.Grant, c.now); err != nil {
 			return err
 		}
-		c.touch(store.Cell{Group: w.old.Group, Item: w.old.Item})
+		c.touch(store.GroupAndItem{Group: w.old.Group, Item: w.old.Item})
 		changes = append(changes, propagate.GrantChange{GrantKey: w.old.GrantKey, Old: w.old.Terms, New: w.new.Terms})
 	}
 	cells, err := propagate.Grants(ctx, c.q, changes...)

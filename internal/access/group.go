@@ -31,7 +31,7 @@ func (g *Group) SharingPolicy() *perm.Policy {
 	return g.row.Policy
 }
 
-func groupKey(g *Group) Key { return g.row.Key }
+func groupKey(g *Group) GroupKey { return g.row.Key }
 
 func isSeen(g *Group) bool { return g.isSeen }
 
@@ -44,15 +44,15 @@ func (s *Session) newGroups(ctx context.Context, rows []store.Group) ([]*Group, 
 	if len(rows) == 0 {
 		return nil, nil
 	}
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	batch, byKey := &Batch[Group]{Session: s}, map[Key]*Group{}
+	batch, byKey := &Batch[Group]{Session: s}, map[GroupKey]*Group{}
 	return mapped(rows, func(row store.Group) *Group {
 		if byKey[row.Key] == nil {
-			group := &Group{ID: row.ID, Type: row.Type, Name: row.Name, IsPublic: row.IsPublic, row: &row, isSeen: circle.Sees(&row.Group)}
-			if rights, isManager := circle.Management(&row.Group); isManager {
+			group := &Group{ID: row.ID, Type: row.Type, Name: row.Name, IsPublic: row.IsPublic, row: &row, isSeen: groupAccess.Sees(&row.Group)}
+			if rights, isManager := groupAccess.Management(&row.Group); isManager {
 				group.Management = &rights
 			}
 			group.Member, byKey[row.Key] = batch.add(group), group
@@ -62,31 +62,31 @@ func (s *Session) newGroups(ctx context.Context, rows []store.Group) ([]*Group, 
 }
 
 // namedGroups returns groups whether the caller sees them or not, for the few fields that may name any.
-func (s *Session) namedGroups(ctx context.Context, keys []Key) (map[Key]*Group, error) {
+func (s *Session) namedGroups(ctx context.Context, keys []GroupKey) (map[GroupKey]*Group, error) {
 	rows, err := s.q.GroupsByKey(ctx, distinct(keys), s.now)
 	if err != nil {
 		return nil, err
 	}
 	groups, err := s.newGroups(ctx, rows)
-	byKey := make(map[Key]*Group, len(groups))
+	byKey := make(map[GroupKey]*Group, len(groups))
 	for _, group := range groups {
 		byKey[group.row.Key] = group
 	}
 	return byKey, err
 }
 
-func (s *Session) visibleGroups(ctx context.Context, keys []Key) (map[Key]*Group, error) {
+func (s *Session) visibleGroups(ctx context.Context, keys []GroupKey) (map[GroupKey]*Group, error) {
 	groups, err := s.namedGroups(ctx, keys)
-	maps.DeleteFunc(groups, func(_ Key, g *Group) bool { return !g.isSeen })
+	maps.DeleteFunc(groups, func(_ GroupKey, g *Group) bool { return !g.isSeen })
 	return groups, err
 }
 
-func namedGroupsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) Key) ([]*Group, error) {
+func namedGroupsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) GroupKey) ([]*Group, error) {
 	groups, err := s.namedGroups(ctx, mapped(objects, key))
 	return mapped(objects, func(object *T) *Group { return groups[key(object)] }), err
 }
 
-func visibleGroupsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) Key) ([]*Group, error) {
+func visibleGroupsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) GroupKey) ([]*Group, error) {
 	groups, err := s.visibleGroups(ctx, mapped(objects, key))
 	return mapped(objects, func(object *T) *Group { return groups[key(object)] }), err
 }
@@ -124,21 +124,21 @@ type GroupConnection struct{ Page[*Group] }
 
 // Groups lists the groups that the caller sees. Anyone may call it.
 func (s *Session) Groups(ctx context.Context, filter GroupFilter, args PageArgs) (*GroupConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	search := store.GroupSearch{Among: circle.Visible()}
+	search := store.GroupSearch{Among: groupAccess.Visible()}
 	assign(&search.Type, filter.Type)
 	assign(&search.Name, filter.Search)
 	if filter.Managed != nil {
-		if managed := circle.Managing(perm.Management{}); *filter.Managed {
+		if managed := groupAccess.Managing(perm.Management{}); *filter.Managed {
 			search.Among = managed
 		} else {
 			search.Except = &managed
 		}
 	}
-	return only(s.groupLists(ctx, []Key{store.Root}, "groups", args, s.q.SearchGroups(search, s.now)))
+	return only(groupLists(ctx, s, []int64{store.Root}, "groups", args, s.q.SearchGroups(search, s.now)))
 }
 
 func only[T any](all []*T, err error) (*T, error) {
@@ -148,12 +148,14 @@ func only[T any](all []*T, err error) (*T, error) {
 	return all[0], nil
 }
 
-func (s *Session) groupLists(ctx context.Context, owners []Key, name string, args PageArgs, from lists[store.Group]) ([]*GroupConnection, error) {
+func groupLists[K ~int64](
+	ctx context.Context, s *Session, owners []K, name string, args PageArgs, from lists[K, store.Group],
+) ([]*GroupConnection, error) {
 	pages, err := loadPages(ctx, s, name, args, from, func(rows []store.Group) ([]*Group, error) { return s.newGroups(ctx, rows) })
 	if err != nil {
 		return nil, err
 	}
-	return mapped(owners, func(owner Key) *GroupConnection {
+	return mapped(owners, func(owner K) *GroupConnection {
 		page, _ := pages.of(owner)
 		return &GroupConnection{page}
 	}), nil
@@ -161,15 +163,15 @@ func (s *Session) groupLists(ctx context.Context, owners []Key, name string, arg
 
 // ParentGroups lists the visible groups of which each is a live member.
 func (s *Session) ParentGroups(ctx context.Context, groups []*Group, args PageArgs) ([]*GroupConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return s.groupLists(ctx, mapped(groups, groupKey), "parent groups", args, s.q.ParentGroups(keysWhere(groups, groupKey, isSeen), circle.Visible(), s.now))
+	return groupLists(ctx, s, mapped(groups, groupKey), "parent groups", args, s.q.ParentGroups(keysWhere(groups, groupKey, isSeen), groupAccess.Visible(), s.now))
 }
 
 // pairedGroups loads lists whose rows are a group and something about it.
-func pairedGroups[X any](ctx context.Context, s *Session, name string, args PageArgs, from lists[store.Pair[X, store.Group]]) (*pages[store.Pair[X, store.Group], *Group], error) {
+func pairedGroups[X any](ctx context.Context, s *Session, name string, args PageArgs, from lists[GroupKey, store.Pair[X, store.Group]]) (*pages[GroupKey, store.Pair[X, store.Group], *Group], error) {
 	return loadPages(ctx, s, name, args, from, func(rows []store.Pair[X, store.Group]) ([]*Group, error) {
 		return s.newGroups(ctx, mapped(rows, func(row store.Pair[X, store.Group]) store.Group { return row.Second }))
 	})
@@ -223,11 +225,11 @@ func (c *ManagerConnection) Edges() []*ManagerEdge {
 
 // Managers is for managers and members.
 func (s *Session) Managers(ctx context.Context, groups []*Group, args PageArgs) ([]*ManagerConnection, error) {
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	shown := keysWhere(groups, groupKey, func(g *Group) bool { return g.Management != nil || circle.IsOwn(g.row.Key) })
+	shown := keysWhere(groups, groupKey, func(g *Group) bool { return g.Management != nil || groupAccess.IsOwn(g.row.Key) })
 	pages, err := pairedGroups(ctx, s, "managers", args, s.q.Managers(shown, s.now))
 	if err != nil {
 		return nil, err

@@ -131,7 +131,7 @@ func (s *Session) DeleteGroup(ctx context.Context, in IDInput) (*DeletePayload, 
 }
 
 // withdrawGrantsOf takes from other groups' grants all that rests on a group that is about to be deleted.
-func (c *change) withdrawGrantsOf(ctx context.Context, group Key) error {
+func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
 	expired, err := c.q.MembershipsIn(ctx, group)
 	for i := 0; err == nil && i < len(expired); i++ {
 		err = c.deleteLapsedGrants(ctx, &expired[i])

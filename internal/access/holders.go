@@ -18,7 +18,7 @@ func (s *Session) Holders(ctx context.Context, items []*Item, args HoldersArgs) 
 	if !args.Levels.HasAnyLevel() {
 		args.Levels.CanView = perm.ViewInfo
 	}
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -27,27 +27,27 @@ func (s *Session) Holders(ctx context.Context, items []*Item, args HoldersArgs) 
 	if err != nil {
 		return nil, err
 	}
-	authors, err := s.q.Subjects(ctx, distinct(mapped(facts, func(i *perm.Item) Key { return i.Author })), s.now)
+	authors, err := s.q.Subjects(ctx, distinct(mapped(facts, func(i *perm.Item) GroupKey { return i.Author })), s.now)
 	if err != nil {
 		return nil, err
 	}
 	// Items of one tree mostly have the same holders, who are then listed once.
-	owners, ownerOf, setsByOwner := make([]Key, len(items)), map[string]Key{}, map[Key][][]Key{}
+	owners, ownerOf, setsByOwner := make([]ItemKey, len(items)), map[string]ItemKey{}, map[ItemKey][][]GroupKey{}
 	for i, item := range items {
 		sets := perm.Holders(facts[i], sources[i], authors[item.row.Author], args.Levels, s.now)
-		sets = append(sets, circle.InspectableUnder(s.user, item.Permissions.Permissions))
+		sets = append(sets, groupAccess.InspectableUnder(s.user, item.Permissions.Permissions))
 		signature := fmt.Sprint(sets)
 		if ownerOf[signature] == 0 {
 			ownerOf[signature], setsByOwner[item.row.Key] = item.row.Key, sets
 		}
 		owners[i] = ownerOf[signature]
 	}
-	return s.groupLists(ctx, owners, "holders", args.PageArgs, s.q.UsersUnder(setsByOwner, s.now))
+	return groupLists(ctx, s, owners, "holders", args.PageArgs, s.q.UsersUnder(setsByOwner, s.now))
 }
 
 // sources returns all that gives any group anything on each item.
 func (s *Session) sources(ctx context.Context, items []*perm.Item) ([]perm.Sources, error) {
-	generated, err := s.q.GeneratedOn(ctx, mapped(items, func(i *perm.Item) Key { return i.Key })...)
+	generated, err := s.q.GeneratedOn(ctx, mapped(items, func(i *perm.Item) ItemKey { return i.Key })...)
 	if err != nil {
 		return nil, err
 	}
@@ -55,11 +55,11 @@ func (s *Session) sources(ctx context.Context, items []*perm.Item) ([]perm.Sourc
 	if err != nil {
 		return nil, err
 	}
-	stewards, err := s.q.Stewards(ctx, distinct(mapped(items, func(i *perm.Item) Key { return i.Workspace })), s.now)
-	byItem := map[Key]map[Key]perm.Generated{}
+	stewards, err := s.q.Stewards(ctx, distinct(mapped(items, func(i *perm.Item) GroupKey { return i.Workspace })), s.now)
+	byItem := map[ItemKey]map[GroupKey]perm.Generated{}
 	for _, row := range generated {
 		if byItem[row.Item] == nil {
-			byItem[row.Item] = map[Key]perm.Generated{}
+			byItem[row.Item] = map[GroupKey]perm.Generated{}
 		}
 		byItem[row.Item][row.Group] = row.Generated
 	}

@@ -23,7 +23,7 @@ type PermissionChange struct {
 	Member[PermissionChange]
 	GroupID, ItemID string
 	Before, After   perm.Permissions
-	cell            store.Cell
+	cell            store.GroupAndItem
 }
 
 // TotalCount is the number of changes.
@@ -50,18 +50,18 @@ func (i *Impact) Changes(ctx context.Context, first *int) ([]*PermissionChange, 
 
 // ChangedGroups returns each change's group.
 func (s *Session) ChangedGroups(ctx context.Context, changes []*PermissionChange, _ None) ([]*Group, error) {
-	return visibleGroupsOf(ctx, s, changes, func(c *PermissionChange) Key { return c.cell.Group })
+	return visibleGroupsOf(ctx, s, changes, func(c *PermissionChange) GroupKey { return c.cell.Group })
 }
 
 // ChangedItems returns each change's item.
 func (s *Session) ChangedItems(ctx context.Context, changes []*PermissionChange, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, changes, func(c *PermissionChange) Key { return c.cell.Item })
+	return itemsOf(ctx, s, changes, func(c *PermissionChange) ItemKey { return c.cell.Item })
 }
 
 // touched lists, for each group, the items on which its permissions may have changed.
-type touched map[Key][]Key
+type touched map[GroupKey][]ItemKey
 
-func (c *change) touch(cells ...store.Cell) {
+func (c *change) touch(cells ...store.GroupAndItem) {
 	if c.touched != nil {
 		for _, cell := range cells {
 			c.touched[cell.Group] = append(c.touched[cell.Group], cell.Item)
@@ -70,7 +70,7 @@ func (c *change) touch(cells ...store.Cell) {
 }
 
 // touchAllOf notes that a group gains or loses what this subject has.
-func (c *change) touchAllOf(ctx context.Context, group Key, source func() (*perm.Subject, error)) error {
+func (c *change) touchAllOf(ctx context.Context, group GroupKey, source func() (*perm.Subject, error)) error {
 	if c.touched == nil {
 		return nil
 	}
@@ -84,17 +84,17 @@ func (c *change) touchAllOf(ctx context.Context, group Key, source func() (*perm
 }
 
 // touchAuthors notes that the author of each of these items may be affected on it.
-func (c *change) touchAuthors(ctx context.Context, keys []Key) error {
+func (c *change) touchAuthors(ctx context.Context, keys []ItemKey) error {
 	if c.touched == nil {
 		return nil
 	}
 	rows, err := c.q.ItemsByKey(ctx, c.viewer, keys)
-	c.touch(mapped(rows, func(row store.Item) store.Cell { return store.Cell{Group: row.Author, Item: row.Key} })...)
+	c.touch(mapped(rows, func(row store.Item) store.GroupAndItem { return store.GroupAndItem{Group: row.Author, Item: row.Key} })...)
 	return err
 }
 
 // touchHolders notes that anyone with a source of rights on these items, as things stand, may be affected.
-func (c *change) touchHolders(ctx context.Context, keys []Key) error {
+func (c *change) touchHolders(ctx context.Context, keys []ItemKey) error {
 	if c.touched == nil {
 		return nil
 	}
@@ -106,7 +106,7 @@ func (c *change) touchHolders(ctx context.Context, keys []Key) error {
 	sources, err := c.sources(ctx, items)
 	for i := range sources {
 		for _, group := range append(sources[i].Groups(items[i]), perm.Everyone, items[i].Author) {
-			c.touch(store.Cell{Group: group, Item: items[i].Key})
+			c.touch(store.GroupAndItem{Group: group, Item: items[i].Key})
 		}
 	}
 	return err
@@ -141,7 +141,7 @@ const cellsPerObject = 5
 
 // inspectable returns, for each group, the touched cells whose permissions the caller is shown.
 func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*PermissionChange, err error) {
-	circle, err := c.circle(ctx)
+	groupAccess, err := c.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -149,8 +149,8 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 	if err != nil {
 		return nil, err
 	}
-	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(circle.ToInspect(&g.Group)) == 0 })
-	items, err := c.targets(ctx, slices.Concat(mapped(groups, func(g store.Group) []Key { return where[g.Key] })...))
+	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(groupAccess.ToInspect(&g.Group)) == 0 })
+	items, err := c.targets(ctx, slices.Concat(mapped(groups, func(g store.Group) []ItemKey { return where[g.Key] })...))
 	if err != nil {
 		return nil, err
 	}
@@ -158,8 +158,8 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 	for _, group := range groups {
 		var cells []*PermissionChange
 		for _, key := range slices.Compact(slices.Sorted(slices.Values(where[group.Key]))) {
-			if item := items[key]; item != nil && circle.MayInspect(&group.Group, item.can) {
-				cells = append(cells, &PermissionChange{GroupID: group.ID, ItemID: item.ID, cell: store.Cell{Group: group.Key, Item: key}})
+			if item := items[key]; item != nil && groupAccess.MayInspect(&group.Group, item.can) {
+				cells = append(cells, &PermissionChange{GroupID: group.ID, ItemID: item.ID, cell: store.GroupAndItem{Group: group.Key, Item: key}})
 			}
 		}
 		if room -= len(cells); room < 0 {
@@ -173,12 +173,12 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 }
 
 func (c *change) evaluateCells(ctx context.Context, byGroup [][]*PermissionChange, side func(*PermissionChange) *perm.Permissions) error {
-	subjects, err := c.q.Subjects(ctx, mapped(byGroup, func(cells []*PermissionChange) Key { return cells[0].cell.Group }), c.now)
+	subjects, err := c.q.Subjects(ctx, mapped(byGroup, func(cells []*PermissionChange) GroupKey { return cells[0].cell.Group }), c.now)
 	if err != nil {
 		return err
 	}
 	for _, cells := range byGroup {
-		held, err := c.permissionsOn(ctx, subjects[cells[0].cell.Group], mapped(cells, func(c *PermissionChange) Key { return c.cell.Item }))
+		held, err := c.permissionsOn(ctx, subjects[cells[0].cell.Group], mapped(cells, func(c *PermissionChange) ItemKey { return c.cell.Item }))
 		if err != nil {
 			return err
 		}
@@ -190,7 +190,7 @@ func (c *change) evaluateCells(ctx context.Context, byGroup [][]*PermissionChang
 }
 
 // touchingHolders makes a change to the scope, workspace or policy of these items.
-func (c *change) touchingHolders(ctx context.Context, items []Key, write func() error) error {
+func (c *change) touchingHolders(ctx context.Context, items []ItemKey, write func() error) error {
 	if err := c.touchHolders(ctx, items); err != nil {
 		return err
 	}

@@ -17,26 +17,26 @@ type Inspected struct {
 
 // inspection is a group that the caller may inspect on some items.
 type inspection struct {
-	group   *store.Group
-	subject *perm.Subject
-	circle  *perm.Circle
+	group       *store.Group
+	subject     *perm.Subject
+	groupAccess *perm.GroupAccess
 }
 
 // allows may be called on nil.
 func (i *inspection) allows(item *Item) bool {
-	return i != nil && item != nil && i.circle.MayInspect(&i.group.Group, item.Permissions.Permissions)
+	return i != nil && item != nil && i.groupAccess.MayInspect(&i.group.Group, item.Permissions.Permissions)
 }
 
 // inspect returns nil if the group is missing, or no right on any item would let the caller inspect it.
 func (s *Session) inspect(ctx context.Context, asked Inspected) (*inspection, error) {
 	known, _ := s.inspections.LoadOrStore(asked, &lazy[*inspection]{})
 	return known.(*lazy[*inspection]).get(func() (*inspection, error) {
-		circle, err := s.circle(ctx)
+		groupAccess, err := s.groupAccess(ctx)
 		if err != nil {
 			return nil, err
 		}
 		group, err := s.q.GroupByID(ctx, asked.GroupID, s.now)
-		if err != nil || group == nil || len(circle.ToInspect(&group.Group)) == 0 {
+		if err != nil || group == nil || len(groupAccess.ToInspect(&group.Group)) == 0 {
 			return nil, err
 		}
 		at := s.now
@@ -45,19 +45,19 @@ func (s *Session) inspect(ctx context.Context, asked Inspected) (*inspection, er
 		if err != nil || subject == nil {
 			return nil, err
 		}
-		return &inspection{group, subject, circle}, nil
+		return &inspection{group, subject, groupAccess}, nil
 	})
 }
 
-func (s *Session) subject(ctx context.Context, group Key, at instant.Time) (*perm.Subject, error) {
-	subjects, err := s.q.Subjects(ctx, []Key{group}, at)
+func (s *Session) subject(ctx context.Context, group GroupKey, at instant.Time) (*perm.Subject, error) {
+	subjects, err := s.q.Subjects(ctx, []GroupKey{group}, at)
 	return subjects[group], err
 }
 
 // permissionsOn evaluates any subject on any items. What it returns is not yet fit for the caller.
-func (s *Session) permissionsOn(ctx context.Context, subject *perm.Subject, items []Key) (map[Key]perm.Permissions, error) {
+func (s *Session) permissionsOn(ctx context.Context, subject *perm.Subject, items []ItemKey) (map[ItemKey]perm.Permissions, error) {
 	rows, err := s.q.ItemsByKey(ctx, subject, items)
-	held := make(map[Key]perm.Permissions, len(rows))
+	held := make(map[ItemKey]perm.Permissions, len(rows))
 	for i := range rows {
 		held[rows[i].Key] = perm.Evaluate(subject, &rows[i].Item, rows[i].Held)
 	}

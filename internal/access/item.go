@@ -30,7 +30,7 @@ type Permissions struct {
 type Basis struct {
 	subject *perm.Subject
 	// The GROUP_MEMBERSHIP grant from exceptSource to the subject, on the item itself, is left out. So are other origins, if origin is set.
-	exceptSource Key
+	exceptSource GroupKey
 	origin       perm.Origin
 }
 
@@ -40,7 +40,7 @@ func (i *Item) Identifier() *string { return orNil(i.row.Identifier) }
 // DurationSeconds is set on timed items.
 func (i *Item) DurationSeconds() *int { return orNil(i.row.DurationSeconds) }
 
-func itemKey(i *Item) Key { return i.row.Key }
+func itemKey(i *Item) ItemKey { return i.row.Key }
 
 func sees(level perm.ViewLevel) func(*Item) bool {
 	return func(i *Item) bool { return i.Permissions.CanView >= level }
@@ -53,11 +53,11 @@ func (s *Session) evaluate(row *store.Item) perm.Permissions {
 // itemBatch makes the Items of one batch. It is the only way that a row becomes an Item, so a hidden one never does.
 type itemBatch struct {
 	*Batch[Item]
-	byKey map[Key]*Item
+	byKey map[ItemKey]*Item
 }
 
 func (s *Session) newItemBatch(size int) itemBatch {
-	return itemBatch{&Batch[Item]{Session: s, Members: make([]*Item, 0, size)}, make(map[Key]*Item, size)}
+	return itemBatch{&Batch[Item]{Session: s, Members: make([]*Item, 0, size)}, make(map[ItemKey]*Item, size)}
 }
 
 // of returns nil for a hidden item.
@@ -85,7 +85,7 @@ func (s *Session) newItems(rows []store.Item) []*Item {
 }
 
 // visibleItems returns those of these items that the caller sees.
-func (s *Session) visibleItems(ctx context.Context, keys []Key) (map[Key]*Item, error) {
+func (s *Session) visibleItems(ctx context.Context, keys []ItemKey) (map[ItemKey]*Item, error) {
 	rows, err := s.q.ItemsByKey(ctx, s.viewer, distinct(keys))
 	batch := s.newItemBatch(len(rows))
 	for i := range rows {
@@ -95,7 +95,7 @@ func (s *Session) visibleItems(ctx context.Context, keys []Key) (map[Key]*Item, 
 }
 
 // itemsOf returns the item that each object refers to, or nil where it is hidden.
-func itemsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) Key) ([]*Item, error) {
+func itemsOf[T any](ctx context.Context, s *Session, objects []*T, key func(*T) ItemKey) ([]*Item, error) {
 	items, err := s.visibleItems(ctx, mapped(objects, key))
 	return mapped(objects, func(object *T) *Item { return items[key(object)] }), err
 }
@@ -122,22 +122,22 @@ func (s *Session) ItemByPath(ctx context.Context, path string) (*Item, error) {
 
 // Scopes returns each item's own scope.
 func (s *Session) Scopes(ctx context.Context, items []*Item, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, items, func(i *Item) Key { return i.row.Scope() })
+	return itemsOf(ctx, s, items, func(i *Item) ItemKey { return i.row.Scope() })
 }
 
 // Paths returns each item's path, unless that would spell out the identifier of a hidden scope.
 func (s *Session) Paths(ctx context.Context, items []*Item, _ None) ([]*string, error) {
-	var chains []Key
+	var chains []ItemKey
 	for _, item := range items {
 		chains = append(chains, item.row.ScopeChain...)
 	}
 	scopes, err := s.q.ItemsByKey(ctx, s.viewer, distinct(chains))
-	isSecret := map[Key]bool{}
+	isSecret := map[ItemKey]bool{}
 	for i := range scopes {
 		isSecret[scopes[i].Key] = scopes[i].Identifier != "" && !s.evaluate(&scopes[i]).IsVisible()
 	}
 	return mapped(items, func(i *Item) *string {
-		if slices.ContainsFunc(i.row.ScopeChain, func(scope Key) bool { return isSecret[scope] }) {
+		if slices.ContainsFunc(i.row.ScopeChain, func(scope ItemKey) bool { return isSecret[scope] }) {
 			return nil
 		}
 		return orNil(i.row.Path)
@@ -146,10 +146,10 @@ func (s *Session) Paths(ctx context.Context, items []*Item, _ None) ([]*string, 
 
 // Workspaces returns each item's workspace.
 func (s *Session) Workspaces(ctx context.Context, items []*Item, _ None) ([]*Group, error) {
-	return visibleGroupsOf(ctx, s, items, func(i *Item) Key { return i.row.Workspace })
+	return visibleGroupsOf(ctx, s, items, func(i *Item) GroupKey { return i.row.Workspace })
 }
 
 // Authors returns each item's author. Users' ids and names are no secret.
 func (s *Session) Authors(ctx context.Context, items []*Item, _ None) ([]*Group, error) {
-	return namedGroupsOf(ctx, s, items, func(i *Item) Key { return i.row.Author })
+	return namedGroupsOf(ctx, s, items, func(i *Item) GroupKey { return i.row.Author })
 }

@@ -67,8 +67,8 @@ func (s *Session) Items(ctx context.Context, filter ItemFilter, args PageArgs) (
 	return &ItemConnection{page}, nil
 }
 
-func (s *Session) searchItems(ctx context.Context, filter ItemFilter) (lists[store.Item], error) {
-	nothing := decided[store.Item]{}
+func (s *Session) searchItems(ctx context.Context, filter ItemFilter) (lists[int64, store.Item], error) {
+	nothing := decided[int64, store.Item]{}
 	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.Levels()}
 	assign(&search.Title, filter.Search)
 	assign(&search.OnlyRoots, filter.Roots)
@@ -84,7 +84,7 @@ func (s *Session) searchItems(ctx context.Context, filter ItemFilter) (lists[sto
 		if err != nil || other == nil {
 			return nothing, err
 		}
-		search.Other, search.ToInspect = other.subject, other.circle.ToInspect(&other.group.Group)
+		search.Other, search.ToInspect = other.subject, other.groupAccess.ToInspect(&other.group.Group)
 	}
 	return s.q.SearchItems(ctx, s.viewer, search)
 }

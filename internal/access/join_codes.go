@@ -68,7 +68,7 @@ func (s *Session) changeJoinCode(ctx context.Context, action, groupID string, wr
 		if err != nil {
 			return err
 		}
-		old, err := c.q.JoinCodes(ctx, []Key{group.Key})
+		old, err := c.q.JoinCodes(ctx, []GroupKey{group.Key})
 		if err != nil {
 			return err
 		}
@@ -113,7 +113,7 @@ func (s *Session) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupPay
 }
 
 // endOfOwnMembership returns the end of the caller's membership or, if the caller has left, the end that it had then.
-func (c *change) endOfOwnMembership(ctx context.Context, group Key) (instant.Time, error) {
+func (c *change) endOfOwnMembership(ctx context.Context, group GroupKey) (instant.Time, error) {
 	membership, err := c.q.Membership(ctx, group, c.user.Key)
 	if err != nil {
 		return instant.Never, err

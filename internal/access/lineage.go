@@ -10,15 +10,15 @@ import (
 
 // lineages is one subject's perm.Lineage for each of some items, and the rows that they were made from.
 type lineages struct {
-	byItem    map[Key]*perm.Lineage
+	byItem    map[ItemKey]*perm.Lineage
 	grants    map[perm.GrantKey]*store.Grant
 	relations map[perm.Relation]store.Relation
 	// above lists the items, and all their ancestors.
-	above []Key
+	above []ItemKey
 }
 
-func (s *Session) lineages(ctx context.Context, subject *perm.Subject, items []Key) (*lineages, error) {
-	l := &lineages{byItem: map[Key]*perm.Lineage{}, grants: map[perm.GrantKey]*store.Grant{}, relations: map[perm.Relation]store.Relation{}}
+func (s *Session) lineages(ctx context.Context, subject *perm.Subject, items []ItemKey) (*lineages, error) {
+	l := &lineages{byItem: map[ItemKey]*perm.Lineage{}, grants: map[perm.GrantKey]*store.Grant{}, relations: map[perm.Relation]store.Relation{}}
 	if len(items) == 0 {
 		return l, nil
 	}
@@ -26,7 +26,7 @@ func (s *Session) lineages(ctx context.Context, subject *perm.Subject, items []K
 	if err != nil {
 		return nil, err
 	}
-	l.above = distinct(slices.Concat(items, mapped(relations, func(r store.Relation) Key { return r.Parent })))
+	l.above = distinct(slices.Concat(items, mapped(relations, func(r store.Relation) ItemKey { return r.Parent })))
 	grants, err := s.q.GrantsAmong(ctx, subject.Ancestors, l.above)
 	if err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func (s *Session) lineages(ctx context.Context, subject *perm.Subject, items []K
 }
 
 // on returns the part of an item's lineage that the basis counts.
-func (b Basis) on(item Key, l *lineages) *perm.Lineage {
+func (b Basis) on(item ItemKey, l *lineages) *perm.Lineage {
 	left := perm.GrantKey{Group: b.subject.Key, Item: item, Source: b.exceptSource, Origin: perm.OriginGroupMembership}
 	return l.byItem[item].Only(func(key perm.GrantKey) bool { return key != left && (b.origin == "" || key.Origin == b.origin) })
 }
@@ -64,9 +64,9 @@ func (s *Session) Helpers(ctx context.Context, items []*Item, basis Basis) ([][]
 	if err != nil {
 		return nil, err
 	}
-	helpers := mapped(items, func(item *Item) []Key { return basis.on(item.row.Key, l).Helpers(item.row.Key) })
+	helpers := mapped(items, func(item *Item) []GroupKey { return basis.on(item.row.Key, l).Helpers(item.row.Key) })
 	groups, err := s.namedGroups(ctx, slices.Concat(helpers...))
-	return mapped(helpers, func(keys []Key) (listed []Group) {
+	return mapped(helpers, func(keys []GroupKey) (listed []Group) {
 		for _, key := range keys {
 			if group := groups[key]; group != nil {
 				listed = append(listed, *group)

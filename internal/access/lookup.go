@@ -63,9 +63,9 @@ func (s *Session) visibleItem(ctx context.Context, id string, checks ...func(*ta
 	return item, nil
 }
 
-func (s *Session) targets(ctx context.Context, keys []Key) (map[Key]*target, error) {
+func (s *Session) targets(ctx context.Context, keys []ItemKey) (map[ItemKey]*target, error) {
 	rows, err := s.q.ItemsByKey(ctx, s.viewer, distinct(keys))
-	byKey := make(map[Key]*target, len(rows))
+	byKey := make(map[ItemKey]*target, len(rows))
 	for i := range rows {
 		byKey[rows[i].Key] = &target{&rows[i], s.evaluate(&rows[i])}
 	}
@@ -97,12 +97,12 @@ func (s *Session) anyGroup(ctx context.Context, id string) (*party, error) {
 	if err != nil || row == nil {
 		return nil, err
 	}
-	circle, err := s.circle(ctx)
+	groupAccess, err := s.groupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	rights, _ := circle.Management(&row.Group)
-	return &party{row, circle.Sees(&row.Group), rights}, nil
+	rights, _ := groupAccess.Management(&row.Group)
+	return &party{row, groupAccess.Sees(&row.Group), rights}, nil
 }
 
 func (s *Session) visibleGroup(ctx context.Context, id string) (*party, error) {

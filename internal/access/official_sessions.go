@@ -21,7 +21,7 @@ func (s *Session) OfficialItems(ctx context.Context, groups []*Group, _ None) ([
 	if err != nil {
 		return nil, err
 	}
-	return itemsOf(ctx, s, groups, func(g *Group) Key { return tied[g.row.Key] })
+	return itemsOf(ctx, s, groups, func(g *Group) ItemKey { return tied[g.row.Key] })
 }
 
 // SetOfficialItem needs MEMBERSHIPS_AND_GROUP on a SESSION group, and canMakeSessionOfficial on the item.
@@ -46,11 +46,11 @@ func (s *Session) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) 
 			}
 			entry.ItemID, entry.ItemKey = item.ID, item.Key
 		}
-		old, err := c.q.OfficialItems(ctx, []Key{group.Key})
+		old, err := c.q.OfficialItems(ctx, []GroupKey{group.Key})
 		if err != nil {
 			return err
 		}
-		_, oldIDs, err := c.q.Names(ctx, nil, []Key{old[group.Key]})
+		_, oldIDs, err := c.q.Names(ctx, nil, []ItemKey{old[group.Key]})
 		if err != nil {
 			return err
 		}

@@ -24,7 +24,7 @@ type Page[N any] struct {
 	Nodes   []N
 	places  []store.Place
 	hasNext bool
-	owner   Key
+	owner   int64
 	listing *listing
 }
 
@@ -38,10 +38,10 @@ type PageInfo struct {
 type listing struct {
 	session *Session
 	// name ties cursors to one kind of list.
-	name   string
-	args   PageArgs
-	count  func(context.Context) (map[Key]int, error)
-	counts lazy[map[Key]int]
+	name string
+	args PageArgs
+	// count returns the length of one owner's list. Its first call counts them all.
+	count func(ctx context.Context, owner int64) (int, error)
 }
 
 // PageInfo says where the page lies in its list.
@@ -58,8 +58,7 @@ func (p *Page[N]) TotalCount(ctx context.Context) (int, error) {
 	if !p.listing.args.IsCountOnly && p.listing.args.After == "" && !p.hasNext {
 		return len(p.Nodes), nil
 	}
-	counts, err := p.listing.counts.get(func() (map[Key]int, error) { return p.listing.count(ctx) })
-	return counts[p.owner], err
+	return p.listing.count(ctx, p.owner)
 }
 
 // The cursor of a list in position order has a second part, which holds the last shift of those positions.
@@ -86,15 +85,15 @@ func (s *Session) openCursor(list, cursor string) (place store.Place, err error)
 }
 
 // lists is the same list for several owners: a store.Lists, or one that was decided in memory.
-type lists[R any] interface {
-	Pages(context.Context, store.Span) (map[Key][]store.Entry[R], error)
-	Counts(context.Context) (map[Key]int, error)
+type lists[K ~int64, R any] interface {
+	Pages(context.Context, store.Span) (map[K][]store.Entry[R], error)
+	Counts(context.Context) (map[K]int, error)
 }
 
 // pages is one page of rows for each owner, and the nodes made from them.
-type pages[R, N any] struct {
+type pages[K ~int64, R, N any] struct {
 	listing *listing
-	owners  map[Key]pageBounds
+	owners  map[K]pageBounds
 	rows    []R
 	places  []store.Place
 	nodes   []N
@@ -106,14 +105,21 @@ type pageBounds struct {
 }
 
 // of returns an owner's page and its rows. They are empty for an owner that was not listed.
-func (p *pages[R, N]) of(owner Key) (Page[N], []R) {
+func (p *pages[K, R, N]) of(owner K) (Page[N], []R) {
 	b := p.owners[owner]
-	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, owner, p.listing}, p.rows[b.from:b.to]
+	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, int64(owner), p.listing}, p.rows[b.from:b.to]
 }
 
 // loadPages loads one page of each list, and turns all their rows into nodes at once.
-func loadPages[R, N any](ctx context.Context, s *Session, name string, args PageArgs, from lists[R], toNodes func([]R) ([]N, error)) (*pages[R, N], error) {
-	p := &pages[R, N]{listing: &listing{session: s, name: name, args: args, count: from.Counts}, owners: map[Key]pageBounds{}}
+func loadPages[K ~int64, R, N any](
+	ctx context.Context, s *Session, name string, args PageArgs, from lists[K, R], toNodes func([]R) ([]N, error),
+) (*pages[K, R, N], error) {
+	var countsOnce lazy[map[K]int]
+	count := func(ctx context.Context, owner int64) (int, error) {
+		counts, err := countsOnce.get(func() (map[K]int, error) { return from.Counts(ctx) })
+		return counts[K(owner)], err
+	}
+	p := &pages[K, R, N]{listing: &listing{session: s, name: name, args: args, count: count}, owners: map[K]pageBounds{}}
 	span, err := s.span(name, args)
 	if err != nil || args.IsCountOnly {
 		return p, err
@@ -169,14 +175,14 @@ func (s *Session) checkPageSize(what string, size int) error {
 }
 
 // decided is lists that a rule has filtered in memory, each in order of key.
-type decided[R any] map[Key][]store.Entry[R]
+type decided[K ~int64, R any] map[K][]store.Entry[R]
 
-func (d decided[R]) add(owner, key Key, row R) {
+func (d decided[K, R]) add(owner K, key int64, row R) {
 	d[owner] = append(d[owner], store.Entry[R]{Place: store.Place{Key: key}, Row: row})
 }
 
-func (d decided[R]) Pages(_ context.Context, span store.Span) (map[Key][]store.Entry[R], error) {
-	pages := map[Key][]store.Entry[R]{}
+func (d decided[K, R]) Pages(_ context.Context, span store.Span) (map[K][]store.Entry[R], error) {
+	pages := map[K][]store.Entry[R]{}
 	for owner, list := range d {
 		if start := slices.IndexFunc(list, func(e store.Entry[R]) bool { return e.Place.Key > span.After.Key }); start >= 0 {
 			pages[owner] = list[start:min(len(list), start+span.Limit)]
@@ -185,8 +191,8 @@ func (d decided[R]) Pages(_ context.Context, span store.Span) (map[Key][]store.E
 	return pages, nil
 }
 
-func (d decided[R]) Counts(context.Context) (map[Key]int, error) {
-	counts := map[Key]int{}
+func (d decided[K, R]) Counts(context.Context) (map[K]int, error) {
+	counts := map[K]int{}
 	for owner, list := range d {
 		counts[owner] = len(list)
 	}

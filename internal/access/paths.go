@@ -35,11 +35,11 @@ func (c *change) setIdentifier(ctx context.Context, item *store.Item, identifier
 }
 
 // pathBase returns the base for the paths of the items that have this scope chain.
-func (c *change) pathBase(ctx context.Context, chain []Key) (base perm.PathBase, err error) {
+func (c *change) pathBase(ctx context.Context, chain []ItemKey) (base perm.PathBase, err error) {
 	if len(chain) == 0 {
 		return base, nil
 	}
-	scopes, err := c.q.Placings(ctx, chain)
+	scopes, err := c.q.ItemPaths(ctx, chain)
 	for _, scope := range chain {
 		base = base.Inside(scopes[scope].Identifier, scopes[scope].Path)
 	}
@@ -83,7 +83,7 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 	if err != nil {
 		return err
 	}
-	below, err := c.q.PlacedBelow(ctx, item.Key)
+	below, err := c.q.PathsInScope(ctx, item.Key)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 	if clashes := base.NumberSlugs(ownItems); len(clashes) > 0 {
 		return errPathTaken
 	}
-	bases := map[Key]perm.PathBase{item.Key: base}
+	bases := map[ItemKey]perm.PathBase{item.Key: base}
 	for i := range below {
 		placed := &below[i]
 		placed.ScopeChain = slices.Concat(item.ScopeChain, placed.ScopeChain[slices.Index(placed.ScopeChain, item.Key):])
@@ -112,7 +112,7 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 		return err
 	}
 	naming := perm.Naming{Identifier: item.Identifier, Slug: item.Slug}
-	all := slices.Insert(below, 0, store.Placed{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming, Path: item.Path})
-	keys := mapped(all, func(p store.Placed) Key { return p.Key })
-	return c.touchingHolders(ctx, keys, func() error { return c.q.SavePlacings(ctx, all) })
+	all := slices.Insert(below, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming, Path: item.Path})
+	keys := mapped(all, func(p store.ItemPath) ItemKey { return p.Key })
+	return c.touchingHolders(ctx, keys, func() error { return c.q.SaveItemPaths(ctx, all) })
 }

@@ -23,8 +23,8 @@ type AnswerJoinRequestInput struct {
 
 // Invitations lists the groups that invite the caller.
 func (s *Session) Invitations(ctx context.Context, args PageArgs) (*GroupConnection, error) {
-	user := []Key{s.user.Key}
-	return only(s.groupLists(ctx, user, "invitations", args, s.q.InvitingGroups(user, s.now)))
+	user := []GroupKey{s.user.Key}
+	return only(groupLists(ctx, s, user, "invitations", args, s.q.InvitingGroups(user, s.now)))
 }
 
 // Invited needs MEMBERSHIPS.
@@ -39,7 +39,7 @@ func (s *Session) JoinRequests(ctx context.Context, groups []*Group, args PageAr
 
 func (s *Session) proposedUsers(ctx context.Context, groups []*Group, kind store.ProposalKind, args PageArgs) ([]*GroupConnection, error) {
 	managed := keysWhere(groups, groupKey, managedWith(perm.ManageMemberships))
-	return s.groupLists(ctx, mapped(groups, groupKey), string(kind), args, s.q.ProposedUsers(managed, kind, s.now))
+	return groupLists(ctx, s, mapped(groups, groupKey), string(kind), args, s.q.ProposedUsers(managed, kind, s.now))
 }
 
 // Invite needs MEMBERSHIPS, and takes any user.

@@ -33,7 +33,7 @@ func (s *Session) ScopedGrants(ctx context.Context, search ScopedGrantSearch, ar
 	if err != nil {
 		return nil, err
 	}
-	shown := decided[*ScopedGrant]{}
+	shown := decided[int64, *ScopedGrant]{}
 	for _, grant := range grants {
 		if grant != nil && (search.ScopeID == nil || grant.ScopeID != nil) {
 			shown.add(store.Root, grant.row.Key, grant)
@@ -49,7 +49,7 @@ func (s *Session) ScopedGrants(ctx context.Context, search ScopedGrantSearch, ar
 
 // showScopedGrants returns what the caller is shown of each row, or nil. They are in no batch yet.
 func (s *Session) showScopedGrants(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
-	ends, err := s.targets(ctx, mapped(rows, func(row store.ScopedGrant) Key { return max(row.Item, row.Scope) }))
+	ends, err := s.targets(ctx, mapped(rows, func(row store.ScopedGrant) ItemKey { return max(row.Item, row.Scope) }))
 	return mapped(rows, func(row store.ScopedGrant) *ScopedGrant {
 		end := ends[max(row.Item, row.Scope)]
 		if s.user.IsAnonymous || end == nil && max(row.Item, row.Scope) != 0 {
@@ -94,17 +94,17 @@ func targetOf(grant perm.ScopedGrant, end *target) *perm.Item {
 
 // ScopedReceivers returns each scoped grant's group.
 func (s *Session) ScopedReceivers(ctx context.Context, grants []*ScopedGrant, _ None) ([]*Group, error) {
-	return visibleGroupsOf(ctx, s, grants, func(g *ScopedGrant) Key { return g.row.Group })
+	return visibleGroupsOf(ctx, s, grants, func(g *ScopedGrant) GroupKey { return g.row.Group })
 }
 
 // GrantScopes returns each scoped grant's scope.
 func (s *Session) GrantScopes(ctx context.Context, grants []*ScopedGrant, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, grants, func(g *ScopedGrant) Key { return g.row.Scope })
+	return itemsOf(ctx, s, grants, func(g *ScopedGrant) ItemKey { return g.row.Scope })
 }
 
 // ScopedItems returns each scoped grant's item.
 func (s *Session) ScopedItems(ctx context.Context, grants []*ScopedGrant, _ None) ([]*Item, error) {
-	return itemsOf(ctx, s, grants, func(g *ScopedGrant) Key { return g.row.Item })
+	return itemsOf(ctx, s, grants, func(g *ScopedGrant) ItemKey { return g.row.Item })
 }
 
 // ScopedGrantInput names a scoped grant.

@@ -40,7 +40,7 @@ func (s *Session) DefineItemType(ctx context.Context, in ItemType) (*ItemTypePay
 	return &ItemTypePayload{in}, nil
 }
 
-func (s *Session) requireCreate(itemType string, scopeChain []Key) error {
+func (s *Session) requireCreate(itemType string, scopeChain []ItemKey) error {
 	if !s.user.Covers(perm.ActionCreate, &perm.Item{Type: itemType, ScopeChain: scopeChain}) {
 		return fault.Forbidden.New("you need CREATE on type %q there", itemType).With("requires", perm.ActionCreate)
 	}
@@ -48,11 +48,11 @@ func (s *Session) requireCreate(itemType string, scopeChain []Key) error {
 }
 
 // requireWorkspaceFitsScope checks that the caller may have an item in this workspace, given the item's scope.
-func (s *Session) requireWorkspaceFitsScope(ctx context.Context, item *perm.Item, workspace Key) error {
+func (s *Session) requireWorkspaceFitsScope(ctx context.Context, item *perm.Item, workspace GroupKey) error {
 	if item.Scope() == 0 || workspace == 0 {
 		return nil
 	}
-	scopes, err := s.targets(ctx, []Key{item.Scope()})
+	scopes, err := s.targets(ctx, []ItemKey{item.Scope()})
 	if err != nil {
 		return err
 	}
@@ -84,13 +84,13 @@ func (c *change) changeScope(ctx context.Context, item, parent *target) error {
 }
 
 // checkScopeMoves checks the caller's rights on all that gets new scopes when an item takes this chain.
-func (c *change) checkScopeMoves(ctx context.Context, top *target, chain []Key) error {
-	inside, err := c.q.PlacedBelow(ctx, top.Key)
+func (c *change) checkScopeMoves(ctx context.Context, top *target, chain []ItemKey) error {
+	inside, err := c.q.PathsInScope(ctx, top.Key)
 	if err != nil {
 		return err
 	}
 	scope := (&perm.Item{ScopeChain: chain}).Scope()
-	keys := append(mapped(inside, func(p store.Placed) Key { return p.Key }), top.Key)
+	keys := append(mapped(inside, func(p store.ItemPath) ItemKey { return p.Key }), top.Key)
 	items, err := c.targets(ctx, append(keys, scope))
 	if err != nil {
 		return err

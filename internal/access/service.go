@@ -19,8 +19,11 @@ import (
 	"canopy/internal/store"
 )
 
-// Key identifies a stored group or item. Zero is none.
-type Key = perm.Key
+// The keys of stored items and groups. Zero is none.
+type (
+	ItemKey  = perm.ItemKey
+	GroupKey = perm.GroupKey
+)
 
 // Options configures a Service. The zero value of each field is its default.
 type Options struct {
@@ -99,7 +102,7 @@ func (s *Service) repeat(ctx context.Context, name string, period time.Duration,
 
 // IsAdmin reports whether the caller is an admin.
 func (s *Service) IsAdmin(ctx context.Context, caller Caller) (bool, error) {
-	arrival, err := s.db.Primary().Arrive(ctx, caller.UserID, nil, s.now())
+	arrival, err := s.db.Primary().LoadCaller(ctx, caller.UserID, nil, s.now())
 	return arrival.Subject != nil && arrival.Subject.Type == perm.TypeUser && arrival.Subject.IsAdmin(), err
 }
 

@@ -32,8 +32,8 @@ type Session struct {
 	payloads   []*store.Snapshot
 	payloadsMu sync.Mutex
 
-	circleOnce  lazy[*perm.Circle]
-	inspections sync.Map // Inspected to *lazy[*inspection]
+	groupAccessOnce lazy[*perm.GroupAccess]
+	inspections     sync.Map // Inspected to *lazy[*inspection]
 
 	// listing lets one list load at a time, which bounds a request's memory and its share of the pool.
 	listing    sync.Mutex
@@ -145,7 +145,7 @@ func (s *Service) open(ctx context.Context, q *store.Queries, caller Caller, now
 	if caller.TeamID != "" {
 		withUser = nil
 	}
-	arrival, err := q.Arrive(ctx, id, withUser, now)
+	arrival, err := q.LoadCaller(ctx, id, withUser, now)
 	switch {
 	case err != nil:
 		return nil, err
@@ -176,14 +176,14 @@ func (s *Service) open(ctx context.Context, q *store.Queries, caller Caller, now
 	return session, nil
 }
 
-func (s *Session) arriveAsTeam(ctx context.Context, itemIDs []string) (store.Arrival, error) {
-	team, err := s.q.Arrive(ctx, s.caller.TeamID, itemIDs, s.now)
+func (s *Session) arriveAsTeam(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
+	team, err := s.q.LoadCaller(ctx, s.caller.TeamID, itemIDs, s.now)
 	if err != nil || team.Subject == nil || team.Subject.Type != perm.TypeTeam {
-		return store.Arrival{}, err
+		return store.LoadedCaller{}, err
 	}
 	membership, err := s.q.Membership(ctx, team.Subject.Key, s.user.Key)
 	if err != nil || !membership.IsLive(s.now) {
-		return store.Arrival{}, err
+		return store.LoadedCaller{}, err
 	}
 	return team, nil
 }
@@ -204,13 +204,13 @@ func (s *Session) reopen(ctx context.Context, q *store.Queries, itemIDs ...strin
 	return session, session.checkTeam()
 }
 
-// circle returns how the caller stands to groups. Requests that only read items never need it.
-func (s *Session) circle(ctx context.Context) (*perm.Circle, error) {
-	return s.circleOnce.get(func() (*perm.Circle, error) {
+// groupAccess returns how the caller stands to groups. Requests that only read items never need it.
+func (s *Session) groupAccess(ctx context.Context) (*perm.GroupAccess, error) {
+	return s.groupAccessOnce.get(func() (*perm.GroupAccess, error) {
 		if s.user.IsAnonymous {
-			return &perm.Circle{}, nil
+			return &perm.GroupAccess{}, nil
 		}
-		return s.q.Circle(ctx, s.user)
+		return s.q.GroupAccess(ctx, s.user)
 	})
 }
 

@@ -14,7 +14,7 @@ func (s *Session) Descriptions(ctx context.Context, items []*Item, _ None) ([]*s
 	isCut := func(i *Item) bool {
 		return i.row.Synopsis != nil && utf8.RuneCountInString(*i.row.Synopsis) == store.SynopsisLength
 	}
-	whole, err := s.readTexts(ctx, store.Descriptions, keysWhere(items, itemKey, isCut))
+	whole, err := readTexts(ctx, s, store.Descriptions, keysWhere(items, itemKey, isCut))
 	return mapped(items, func(i *Item) *string {
 		if isCut(i) {
 			return whole[i.row.Key]
@@ -33,23 +33,23 @@ func (s *Session) Solutions(ctx context.Context, items []*Item, _ None) ([]*stri
 	return s.textsFrom(ctx, items, store.Solutions, perm.ViewSolution)
 }
 
-func (s *Session) textsFrom(ctx context.Context, items []*Item, text store.LongText, needed perm.ViewLevel) ([]*string, error) {
-	texts, err := s.readTexts(ctx, text, keysWhere(items, itemKey, sees(needed)))
+func (s *Session) textsFrom(ctx context.Context, items []*Item, text store.LongText[ItemKey], needed perm.ViewLevel) ([]*string, error) {
+	texts, err := readTexts(ctx, s, text, keysWhere(items, itemKey, sees(needed)))
 	return mapped(items, func(i *Item) *string { return texts[i.row.Key] }), err
 }
 
 // Bodies returns each annotation's text.
 func (s *Session) Bodies(ctx context.Context, annotations []*Annotation, _ None) ([]string, error) {
-	bodies, err := s.readTexts(ctx, store.AnnotationBodies, mapped(annotations, func(a *Annotation) Key { return a.row.Key }))
+	bodies, err := readTexts(ctx, s, store.AnnotationBodies, mapped(annotations, func(a *Annotation) int64 { return a.row.Key }))
 	return mapped(annotations, func(a *Annotation) (body string) {
 		assign(&body, bodies[a.row.Key])
 		return body
 	}), err
 }
 
-func (s *Session) readTexts(ctx context.Context, text store.LongText, keys []Key) (map[Key]*string, error) {
+func readTexts[K ~int64](ctx context.Context, s *Session, text store.LongText[K], keys []K) (map[K]*string, error) {
 	bound := s.service.options.Limits.ResponseBytes
-	texts, fit, err := s.q.ReadTexts(ctx, text, keys, bound)
+	texts, fit, err := text.Read(ctx, s.q, keys, bound)
 	if err == nil && !fit {
 		return nil, limits.ResponseBytes.Exceeded("the response is too large", bound)
 	}

@@ -44,7 +44,7 @@ func (s *Session) AdditionalTimes(ctx context.Context, items []*Item, groupID st
 		return make([]*AdditionalTime, len(items)), err
 	}
 	times, err := s.q.AdditionalTimes(ctx, keysWhere(items, itemKey, isTimed), group.subject.Ancestors)
-	rights, _ := group.circle.Management(&group.group.Group)
+	rights, _ := group.groupAccess.Management(&group.group.Group)
 	isCaller := group.subject.Key == s.user.Key || group.subject.Key == s.viewer.Key
 	return mapped(items, func(i *Item) *AdditionalTime {
 		if !isTimed(i) || !isCaller && perm.RequireGivingTime(i.ID, i.Permissions.Rights, groupID, rights) != nil {
@@ -67,7 +67,7 @@ func (s *Session) EnterItem(ctx context.Context, in IDInput) (*ItemPayload, erro
 		if isFirst, err := c.q.Enter(ctx, item.Key, c.viewer.Key, c.now); err != nil || !isFirst {
 			return orConflict(err, "each user enters item %q only once, alone or in a team", in.ID)
 		}
-		times, err := c.q.AdditionalTimes(ctx, []Key{item.Key}, c.viewer.Ancestors)
+		times, err := c.q.AdditionalTimes(ctx, []ItemKey{item.Key}, c.viewer.Ancestors)
 		if err != nil {
 			return err
 		}
@@ -98,7 +98,7 @@ func (s *Session) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInp
 		if err := refuseParticipants(group); err != nil {
 			return err
 		}
-		old, err := c.q.AdditionalTimes(ctx, []Key{item.Key}, []Key{group.Key})
+		old, err := c.q.AdditionalTimes(ctx, []ItemKey{item.Key}, []GroupKey{group.Key})
 		if err != nil {
 			return err
 		}
@@ -113,7 +113,7 @@ func (s *Session) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInp
 }
 
 // moveEnds works out again the end of each participation at or below a group.
-func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Key) error {
+func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned GroupKey) error {
 	participations, err := c.q.ParticipationsIn(ctx, item.Key)
 	if err != nil || len(participations) == 0 {
 		return err
@@ -122,7 +122,7 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Key) 
 	if err != nil {
 		return err
 	}
-	times, err := c.q.AdditionalTimes(ctx, []Key{item.Key}, nil)
+	times, err := c.q.AdditionalTimes(ctx, []ItemKey{item.Key}, nil)
 	if err != nil {
 		return err
 	}

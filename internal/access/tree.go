@@ -60,7 +60,7 @@ func (s *Session) Parents(ctx context.Context, items []*Item, args PageArgs) ([]
 	return s.related(ctx, items, "parents", args, s.q.Parents(s.viewer, mapped(items, itemKey)))
 }
 
-func (s *Session) related(ctx context.Context, items []*Item, name string, args PageArgs, from lists[store.RelatedItem]) ([]*RelatedItemConnection, error) {
+func (s *Session) related(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.RelatedItem]) ([]*RelatedItemConnection, error) {
 	pages, err := loadPages(ctx, s, name, args, from, func(rows []store.RelatedItem) ([]*Item, error) {
 		batch, nodes := s.newItemBatch(len(rows)), make([]*Item, len(rows))
 		for i := range rows {
@@ -91,7 +91,7 @@ func (s *Session) Subtree(ctx context.Context, items []*Item, args PageArgs) ([]
 	return s.relations(ctx, items, "subtree", args, s.q.Subtree(s.viewer, keysWhere(items, itemKey, sees(perm.ViewContent))))
 }
 
-func (s *Session) relations(ctx context.Context, items []*Item, name string, args PageArgs, from lists[store.Branch]) ([]*ItemRelationConnection, error) {
+func (s *Session) relations(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.Branch]) ([]*ItemRelationConnection, error) {
 	pages, err := loadPages(ctx, s, name, args, from, func(rows []store.Branch) ([]*ItemRelation, error) {
 		batch, nodes := s.newItemBatch(len(rows)), make([]*ItemRelation, len(rows))
 		for i := range rows {

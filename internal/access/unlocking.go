@@ -32,7 +32,7 @@ type ReportScoreInput struct {
 // UnlockPayload returns the items that a score unlocked.
 type UnlockPayload struct {
 	outcome *Outcome
-	keys    []Key
+	keys    []ItemKey
 }
 
 // Unlocked is empty when nothing was new.
@@ -51,9 +51,9 @@ func (s *Session) UnlockRules(ctx context.Context, items []*Item, _ None) ([][]U
 	if err != nil {
 		return nil, err
 	}
-	var keys []Key
+	var keys []ItemKey
 	for _, list := range rules {
-		keys = append(keys, mapped(list, func(rule store.UnlockRule) Key { return rule.PrerequisiteKey })...)
+		keys = append(keys, mapped(list, func(rule store.UnlockRule) ItemKey { return rule.PrerequisiteKey })...)
 	}
 	prerequisites, err := s.visibleItems(ctx, keys)
 	return mapped(items, func(item *Item) (shown []UnlockRule) {
@@ -77,7 +77,7 @@ func (s *Session) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*It
 		if err != nil {
 			return err
 		}
-		rules, err := c.q.UnlockRules(ctx, []Key{item.Key})
+		rules, err := c.q.UnlockRules(ctx, []ItemKey{item.Key})
 		if err != nil {
 			return err
 		}
@@ -114,7 +114,7 @@ func checkUnlockRule(item, prerequisite *target, minScore float64) error {
 
 // ReportScore is for admins.
 func (s *Session) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockPayload, error) {
-	var unlocked []Key
+	var unlocked []ItemKey
 	outcome, err := s.mutate(ctx, plan{action: "reportScore", locks: []string{in.ParticipantID}}, func(c *change) error {
 		if err := c.requireAdmin("report a score"); err != nil {
 			return err
@@ -145,7 +145,7 @@ func (s *Session) ReportScore(ctx context.Context, in ReportScoreInput) (*Unlock
 	return &UnlockPayload{outcome, unlocked}, nil
 }
 
-func (c *change) unlock(ctx context.Context, participant *store.Group, prerequisite Key, score float64) (unlocked []Key, err error) {
+func (c *change) unlock(ctx context.Context, participant *store.Group, prerequisite ItemKey, score float64) (unlocked []ItemKey, err error) {
 	keys, err := c.q.UnlockedBy(ctx, prerequisite, score)
 	if err != nil {
 		return nil, err

@@ -34,7 +34,7 @@ type watcher struct {
 	// wake has room for one signal, so a slow client only makes events merge.
 	wake chan struct{}
 	// groups is nil while it looks, when any change may concern it.
-	groups []Key
+	groups []GroupKey
 	wakeAt instant.Time
 }
 
@@ -55,7 +55,7 @@ func (ws *watchers) remove(w *watcher) {
 }
 
 // expect has the watcher woken by changes to these groups, or to any if nil, and at an instant.
-func (ws *watchers) expect(w *watcher, groups []Key, at instant.Time) {
+func (ws *watchers) expect(w *watcher, groups []GroupKey, at instant.Time) {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
 	ws.all[w], w.groups, w.wakeAt = struct{}{}, groups, at
@@ -68,15 +68,15 @@ func (ws *watchers) isEmpty() bool {
 }
 
 func (ws *watchers) notify(activity store.Activity, now instant.Time) {
-	isChanged := map[Key]bool{}
+	isChanged := map[GroupKey]bool{}
 	for _, group := range activity.Subjects {
 		isChanged[group] = true
 	}
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
 	for w := range ws.all {
-		isConcerned := w.groups == nil && len(isChanged) > 0 || slices.ContainsFunc(w.groups, func(group Key) bool { return isChanged[group] })
-		if activity.IsBroad || isConcerned || w.wakeAt.HasCome(now) {
+		isConcerned := w.groups == nil && len(isChanged) > 0 || slices.ContainsFunc(w.groups, func(group GroupKey) bool { return isChanged[group] })
+		if activity.ConcernsEveryone || isConcerned || w.wakeAt.HasCome(now) {
 			select {
 			case w.wake <- struct{}{}:
 			default:
@@ -108,7 +108,7 @@ func (s *Service) activity(ctx context.Context, since, now instant.Time) (activi
 		return activity, err
 	}
 	if now.Before(since) {
-		activity.IsBroad = true
+		activity.ConcernsEveryone = true
 		activity.Position, err = q.LastAuditPosition(ctx)
 		return activity, err
 	}
@@ -118,7 +118,7 @@ func (s *Service) activity(ctx context.Context, since, now instant.Time) (activi
 	expired, err := q.ExpiredBetween(ctx, since, now)
 	for _, membership := range expired {
 		// A group that leaves another also changes who its stewards are.
-		activity.IsBroad = activity.IsBroad || !membership.IsOfUser
+		activity.ConcernsEveryone = activity.ConcernsEveryone || !membership.IsOfUser
 		activity.Subjects = append(activity.Subjects, membership.Member)
 	}
 	return activity, err

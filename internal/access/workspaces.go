@@ -79,7 +79,7 @@ func (s *Session) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, 
 		if err != nil {
 			return err
 		}
-		shared, err := c.q.ItemsOwnedByOthers(ctx, []Key{top.Key}, c.user.Key, c.now)
+		shared, err := c.q.ItemsOwnedByOthers(ctx, []ItemKey{top.Key}, c.user.Key, c.now)
 		if err != nil {
 			return err
 		}
@@ -105,7 +105,7 @@ func (s *Session) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, 
 }
 
 // itemsMovingWith checks and records each item that moves with top, and returns them all.
-func (c *change) itemsMovingWith(ctx context.Context, top *target, to *party) ([]Key, error) {
+func (c *change) itemsMovingWith(ctx context.Context, top *target, to *party) ([]ItemKey, error) {
 	moving, err := c.q.ItemsMovingWith(ctx, &top.Item.Item)
 	if err != nil {
 		return nil, err
@@ -114,7 +114,7 @@ func (c *change) itemsMovingWith(ctx context.Context, top *target, to *party) ([
 	if err != nil {
 		return nil, err
 	}
-	scopes, err := c.targets(ctx, mapped(moving, func(key Key) Key { return items[key].Scope() }))
+	scopes, err := c.targets(ctx, mapped(moving, func(key ItemKey) ItemKey { return items[key].Scope() }))
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +122,7 @@ func (c *change) itemsMovingWith(ctx context.Context, top *target, to *party) ([
 	if err != nil {
 		return nil, err
 	}
-	from, _, err := c.q.Names(ctx, []Key{top.Workspace}, nil)
+	from, _, err := c.q.Names(ctx, []GroupKey{top.Workspace}, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -153,8 +153,8 @@ func (s *Session) workspace(ctx context.Context, id string) (*party, error) {
 
 // narrowing is a change after which fewer people may read some items, which are then under this policy.
 type narrowing struct {
-	items     []Key
-	workspace Key
+	items     []ItemKey
+	workspace GroupKey
 	policy    perm.Policy
 	mayPrune  bool
 }
@@ -193,7 +193,7 @@ func (c *change) narrow(ctx context.Context, n narrowing, write func() error) (p
 		return pruned, fault.Conflict.New("annotations that would be hidden from their authors: %d; relations that would join different authors' private items: %d; set prune to delete them",
 			len(stranded), len(relations)).With("annotations", len(stranded)).With("relations", len(relations))
 	}
-	_, itemIDs, err := c.q.Names(ctx, nil, mapped(stranded, func(a store.Annotation) Key { return a.Item }))
+	_, itemIDs, err := c.q.Names(ctx, nil, mapped(stranded, func(a store.Annotation) ItemKey { return a.Item }))
 	for i := 0; err == nil && i < len(stranded); i++ {
 		c.record(store.AuditEntry{ItemID: itemIDs[stranded[i].Item]}, annotationSnapshot(&stranded[i]), nil)
 		err = c.q.DeleteAnnotation(ctx, &stranded[i])
@@ -203,7 +203,7 @@ func (c *change) narrow(ctx context.Context, n narrowing, write func() error) (p
 
 // splitByAuthorsSight tells the annotations whose author sees their item from those whose author does not.
 func (c *change) splitByAuthorsSight(ctx context.Context, annotations []store.Annotation) (seen, unseen []store.Annotation, err error) {
-	byAuthor := map[Key][]store.Annotation{}
+	byAuthor := map[GroupKey][]store.Annotation{}
 	for _, a := range annotations {
 		byAuthor[a.Author] = append(byAuthor[a.Author], a)
 	}
@@ -212,7 +212,7 @@ func (c *change) splitByAuthorsSight(ctx context.Context, annotations []store.An
 		return nil, nil, err
 	}
 	for key, author := range authors {
-		held, err := c.permissionsOn(ctx, author, distinct(mapped(byAuthor[key], func(a store.Annotation) Key { return a.Item })))
+		held, err := c.permissionsOn(ctx, author, distinct(mapped(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
 		if err != nil {
 			return nil, nil, err
 		}

@@ -75,7 +75,7 @@ func TestEachUserHasItsPart(t *testing.T) {
 	db := newDatabase(t)
 	require.NoError(t, demo.Load(t.Context(), db, now))
 	on := func(user, item string, days int) perm.Permissions {
-		arrival, err := db.Primary().Arrive(t.Context(), user, []string{item}, instant.Of(now.AddDate(0, 0, days)))
+		arrival, err := db.Primary().LoadCaller(t.Context(), user, []string{item}, instant.Of(now.AddDate(0, 0, days)))
 		require.NoError(t, err)
 		require.Len(t, arrival.Items, 1)
 		return perm.Evaluate(arrival.Subject, &arrival.Items[0].Item, arrival.Items[0].Held)

@@ -5,9 +5,9 @@ import "canopy/internal/fault"
 // Annotation is all about an annotation that the rights over it depend on.
 type Annotation struct {
 	Kind   AnnotationKind
-	Author Key
+	Author GroupKey
 	// MadeIn is the workspace that its item was in when it was made.
-	MadeIn     Key
+	MadeIn     GroupKey
 	Promotable bool
 	Promoted   bool
 }
@@ -54,7 +54,7 @@ func (p Permissions) RequireFlag(held bool, name, itemID string) error {
 
 // AnnotationEnd is an item that an annotation is on or links to, with the subject's permissions there.
 type AnnotationEnd struct {
-	Workspace Key
+	Workspace GroupKey
 	Can       Permissions
 }
 

@@ -4,14 +4,17 @@
 // an item) and giving.go (who may grant what).
 package perm
 
-// Key identifies a stored group or item. Zero is none. Callers only ever see ids.
-type Key = int64
+// ItemKey identifies a stored item. Zero is none. Callers only ever see ids.
+type ItemKey int64
+
+// GroupKey identifies a stored group. Zero is none.
+type GroupKey int64
 
 // The three groups that always exist.
 const (
-	Everyone Key = 1
-	AllUsers Key = 2
-	Admins   Key = 3
+	Everyone GroupKey = 1
+	AllUsers GroupKey = 2
+	Admins   GroupKey = 3
 )
 
 // Their ids.

@@ -8,34 +8,34 @@ import (
 
 // Subject is a group, with all about it that its permissions at one instant depend on.
 type Subject struct {
-	Key  Key
+	Key  GroupKey
 	Type GroupType
 	// IsAnonymous marks the caller with no token. Its Key is Everyone.
 	IsAnonymous bool
 	// IsUnnamed says that the group is still named by its id.
 	IsUnnamed bool
 	At        instant.Time
-	Ancestors []Key
+	Ancestors []GroupKey
 	// Scoped holds the ancestors' scoped grants.
 	Scoped []ScopedGrant
 	// Stewarded lists the workspaces over which it holds StewardLevel.
-	Stewarded []Key
+	Stewarded []GroupKey
 }
 
 // IsAdmin reports whether the subject counts as owner of every item and full manager of every group.
 func (s *Subject) IsAdmin() bool { return s.IsUnder(Admins) }
 
 // IsUnder reports whether the group is one of the subject's ancestors.
-func (s *Subject) IsUnder(group Key) bool { return slices.Contains(s.Ancestors, group) }
+func (s *Subject) IsUnder(group GroupKey) bool { return slices.Contains(s.Ancestors, group) }
 
 // Item is all about an item that permissions on it depend on.
 type Item struct {
-	Key  Key
+	Key  ItemKey
 	Type string
 	// ScopeChain lists the scopes above the item, from the top.
-	ScopeChain []Key
-	Author     Key
-	Workspace  Key
+	ScopeChain []ItemKey
+	Author     GroupKey
+	Workspace  GroupKey
 	// Policy is its workspace's.
 	Policy Policy
 }

@@ -22,7 +22,7 @@ const (
 type Reason struct {
 	Kind ReasonKind
 	// Holder is the ancestor through which it reaches the group. It is zero for a steward and for the lock.
-	Holder Key
+	Holder GroupKey
 	// Gives is its share, before anything is taken away.
 	Gives Permissions
 	// Grant, and the Relations from its item down to this one, are set for ByGrant.
@@ -53,13 +53,13 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 			reasons = append(reasons, r)
 		}
 	}
-	parents := map[Key][]Relation{}
+	parents := map[ItemKey][]Relation{}
 	for _, r := range lineage.relations {
 		parents[r.Child] = append(parents[r.Child], r)
 	}
 	view := Evaluate(s, item, lineage.Held(item.Key)).CanView
 	for _, grant := range lineage.grants {
-		routes := routesTo(item.Key, parents, map[Key][]*route{grant.Item: {{carries: grant.Generates()}}})
+		routes := routesTo(item.Key, parents, map[ItemKey][]*route{grant.Item: {{carries: grant.Generates()}}})
 		for _, r := range routes {
 			held := Held{Generated: r.carries}
 			if grant.Item == item.Key {
@@ -74,7 +74,7 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	}
 	if item.Workspace != 0 {
 		as := s.standing(item)
-		holder := map[Standing]Key{AsAuthor: item.Workspace, AsMember: item.Workspace, AsUser: AllUsers, AsAnyone: Everyone}[as]
+		holder := map[Standing]GroupKey{AsAuthor: item.Workspace, AsMember: item.Workspace, AsUser: AllUsers, AsAnyone: Everyone}[as]
 		add(Reason{Kind: ByWorkspace, Holder: holder, Gives: Held{}.permissions(s.At, s.workspaceAbilities(item)), Standing: as})
 	}
 	if s.IsAdmin() {
@@ -115,7 +115,7 @@ func (r *route) relations() (path []Relation) {
 // routesTo returns the ways from a grant to the item that no other way outdoes in every field. Best has those known so far, by item.
 // Dropping the others at each step keeps the work small among diamonds. Of equal ways it keeps the one through
 // the oldest relation, so that the choice depends on nothing that lies off them and may be hidden.
-func routesTo(item Key, parents map[Key][]Relation, best map[Key][]*route) []*route {
+func routesTo(item ItemKey, parents map[ItemKey][]Relation, best map[ItemKey][]*route) []*route {
 	routes, isKnown := best[item]
 	if isKnown {
 		return routes

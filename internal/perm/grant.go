@@ -4,8 +4,10 @@ import "canopy/internal/instant"
 
 // GrantKey identifies a grant.
 type GrantKey struct {
-	Group, Item, Source Key
-	Origin              Origin
+	Group  GroupKey
+	Item   ItemKey
+	Source GroupKey
+	Origin Origin
 }
 
 // Terms are what a grant gives. The zero value gives nothing, and is not stored.
@@ -14,7 +16,7 @@ type Terms struct {
 	Window
 	Schedule Schedule
 	// Helper is the group of which the receiver may ask help.
-	Helper Key
+	Helper GroupKey
 }
 
 // Grant is one row of permissions_granted.

@@ -8,16 +8,16 @@ import (
 
 // Sources is all that gives any group anything on one item.
 type Sources struct {
-	Generated map[Key]Generated
+	Generated map[GroupKey]Generated
 	// Scoped holds at least the scoped grants that reach the item.
 	Scoped []ScopedGrant
 	// Stewards lists the groups whose manager rows make them stewards of the item's workspace.
-	Stewards []Key
+	Stewards []GroupKey
 }
 
 // Groups lists, in order, the groups to which the sources may give something on the item.
-func (s Sources) Groups(item *Item) []Key {
-	groups := slices.Concat([]Key{AllUsers, Admins}, keysOf(s.Generated), s.Stewards)
+func (s Sources) Groups(item *Item) []GroupKey {
+	groups := slices.Concat([]GroupKey{AllUsers, Admins}, keysOf(s.Generated), s.Stewards)
 	for _, grant := range s.Scoped {
 		if grant.reaches(item) {
 			groups = append(groups, grant.Group)
@@ -35,26 +35,26 @@ func (s Sources) Groups(item *Item) []Key {
 //
 // Each field is a maximum over ancestors, and one ancestor is enough to be spared by the lock. So it is enough to
 // evaluate, for each source, an imagined user with that one ancestor; and the author, who has rights by being that.
-func Holders(item *Item, sources Sources, author *Subject, wanted Rights, now instant.Time) (sets [][]Key) {
+func Holders(item *Item, sources Sources, author *Subject, wanted Rights, now instant.Time) (sets [][]GroupKey) {
 	unlocked := *item
 	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner) // gives no more than NOBODY does, the author aside
-	giving, spared := map[Field][]Key{}, []Key{}
-	note := func(group Key, p Permissions) {
+	giving, spared := map[Field][]GroupKey{}, []GroupKey{}
+	note := func(group GroupKey, p Permissions) {
 		for _, field := range levelFields {
 			if p.Has(wanted.get(field)) {
 				giving[field] = append(giving[field], group)
 			}
 		}
 	}
-	scoped := map[Key][]ScopedGrant{}
+	scoped := map[GroupKey][]ScopedGrant{}
 	for _, grant := range sources.Scoped {
 		scoped[grant.Group] = append(scoped[grant.Group], grant)
 	}
 	for _, group := range sources.Groups(item) {
 		const nobody = -1
-		user := &Subject{Key: nobody, Type: TypeUser, At: now, Ancestors: []Key{group}, Scoped: scoped[group]}
+		user := &Subject{Key: nobody, Type: TypeUser, At: now, Ancestors: []GroupKey{group}, Scoped: scoped[group]}
 		if slices.Contains(sources.Stewards, group) {
-			user.Stewarded = []Key{item.Workspace}
+			user.Stewarded = []GroupKey{item.Workspace}
 		}
 		note(group, Evaluate(user, &unlocked, Held{Generated: sources.Generated[group]}))
 		if !user.IsLockedOutOf(item.Workspace, item.Policy) {

@@ -21,8 +21,8 @@ func NewLineage(relations []Relation, grants []Grant) (*Lineage, error) {
 }
 
 // Split returns the part of the lineage that concerns each item.
-func (l *Lineage) Split(items []Key) []*Lineage {
-	parents, grantsOn := map[Key][]Relation{}, map[Key][]int{}
+func (l *Lineage) Split(items []ItemKey) []*Lineage {
+	parents, grantsOn := map[ItemKey][]Relation{}, map[ItemKey][]int{}
 	for _, r := range l.relations {
 		parents[r.Child] = append(parents[r.Child], r)
 	}
@@ -31,10 +31,10 @@ func (l *Lineage) Split(items []Key) []*Lineage {
 	}
 	parts := make([]*Lineage, len(items))
 	for n, item := range items {
-		part := &Lineage{graph: &Graph{children: map[Key][]Relation{}, rank: l.graph.rank}}
+		part := &Lineage{graph: &Graph{children: map[ItemKey][]Relation{}, rank: l.graph.rank}}
 		var places []int
-		seen := map[Key]bool{item: true}
-		for queue := []Key{item}; len(queue) > 0; queue = queue[1:] {
+		seen := map[ItemKey]bool{item: true}
+		for queue := []ItemKey{item}; len(queue) > 0; queue = queue[1:] {
 			places = append(places, grantsOn[queue[0]]...)
 			for _, r := range parents[queue[0]] {
 				part.relations = append(part.relations, r)
@@ -72,8 +72,8 @@ func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Righ
 }
 
 // Held returns what the grants give on an item.
-func (l *Lineage) Held(item Key) (held Held) {
-	levels := map[Key]Generated{}
+func (l *Lineage) Held(item ItemKey) (held Held) {
+	levels := map[ItemKey]Generated{}
 	for _, grant := range l.grants {
 		levels[grant.Item] = levels[grant.Item].Max(grant.Generates())
 		if grant.Item == item {
@@ -86,18 +86,18 @@ func (l *Lineage) Held(item Key) (held Held) {
 }
 
 // ByGrantsAlone returns what the grants give on an item, with no scoped grant, workspace, admin right or lock.
-func (l *Lineage) ByGrantsAlone(item Key, now instant.Time) Permissions {
+func (l *Lineage) ByGrantsAlone(item ItemKey, now instant.Time) Permissions {
 	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.Held(item))
 }
 
 // Helpers lists the helper groups that reach an item: from grants on it, and along relations that all pass them.
-func (l *Lineage) Helpers(item Key) (helpers []Key) {
+func (l *Lineage) Helpers(item ItemKey) (helpers []GroupKey) {
 	for _, grant := range l.grants {
 		if grant.Helper == 0 || slices.Contains(helpers, grant.Helper) {
 			continue
 		}
 		arrives := grant.Item == item
-		l.graph.walk([]Key{grant.Item}, func(r Relation) bool {
+		l.graph.walk([]ItemKey{grant.Item}, func(r Relation) bool {
 			arrives = arrives || r.RequestHelpPropagation && r.Child == item
 			return r.RequestHelpPropagation
 		})

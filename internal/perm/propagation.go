@@ -15,7 +15,7 @@ var FullPropagation = Propagation{ContentAsContent, UpperAsIs, true, true, true,
 
 // Relation links a child item to a parent.
 type Relation struct {
-	Parent, Child Key
+	Parent, Child ItemKey
 	Propagation
 }
 

@@ -37,11 +37,11 @@ var actionGives = map[Action]abilities{
 
 // ScopedGrant gives a group one action on one item, or on a type: everywhere, or strictly below a scope.
 type ScopedGrant struct {
-	Group    Key    `json:"group"`
-	Action   Action `json:"action"`
-	ItemType string `json:"itemType"`
-	Scope    Key    `json:"scope"`
-	Item     Key    `json:"item"`
+	Group    GroupKey `json:"group"`
+	Action   Action   `json:"action"`
+	ItemType string   `json:"itemType"`
+	Scope    ItemKey  `json:"scope"`
+	Item     ItemKey  `json:"item"`
 }
 
 // gives returns what the grant gives on an item that it reaches. With CREATE on a type, authors own what they made.
@@ -87,7 +87,7 @@ func (s *Subject) Covers(action Action, target *Item) bool {
 }
 
 // Scope returns the item's own scope, or zero.
-func (i *Item) Scope() Key {
+func (i *Item) Scope() ItemKey {
 	if len(i.ScopeChain) == 0 {
 		return 0
 	}
@@ -95,7 +95,7 @@ func (i *Item) Scope() Key {
 }
 
 // ScopeChainUnder returns the scope chain of an item that is created under, or moved to, a parent, which may be nil.
-func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []Key {
+func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []ItemKey {
 	switch {
 	case parent == nil || scoping == ScopingNone:
 		return nil

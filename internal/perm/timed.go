@@ -12,7 +12,7 @@ import (
 const ParticipantsName = "Participants"
 
 // ParticipantsGrant is what a PARTICIPANTS group holds on its item.
-func ParticipantsGrant(participants, item Key) Grant {
+func ParticipantsGrant(participants GroupKey, item ItemKey) Grant {
 	return Grant{GrantKey{participants, item, participants, OriginOther}, Terms{Rights: Rights{CanView: ViewContent}}}
 }
 
@@ -25,7 +25,7 @@ func CheckDuration(seconds int) error {
 }
 
 // TotalAdditionalTime sums the seconds of a participant's ancestors, within the range of a GraphQL Int.
-func TotalAdditionalTime(secondsByGroup map[Key]int, ancestors []Key) (total int) {
+func TotalAdditionalTime(secondsByGroup map[GroupKey]int, ancestors []GroupKey) (total int) {
 	for _, group := range ancestors {
 		total += secondsByGroup[group]
 	}

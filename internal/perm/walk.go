@@ -10,20 +10,20 @@ var ErrCycle = errors.New("the item relations form a cycle")
 
 // Graph is a set of relations, ready to be walked from the top down. It is safe for concurrent use.
 type Graph struct {
-	children map[Key][]Relation
+	children map[ItemKey][]Relation
 	// rank is an order in which every parent comes before its children.
-	rank map[Key]int
+	rank map[ItemKey]int
 }
 
 // NewGraph orders the relations.
 func NewGraph(relations []Relation) (*Graph, error) {
-	g := &Graph{children: map[Key][]Relation{}, rank: make(map[Key]int, len(relations))}
-	parentsLeft := make(map[Key]int, len(relations))
+	g := &Graph{children: map[ItemKey][]Relation{}, rank: make(map[ItemKey]int, len(relations))}
+	parentsLeft := make(map[ItemKey]int, len(relations))
 	for _, r := range relations {
 		g.children[r.Parent] = append(g.children[r.Parent], r)
 		parentsLeft[r.Child]++
 	}
-	var ready []Key
+	var ready []ItemKey
 	for item := range g.children {
 		if parentsLeft[item] == 0 {
 			ready = append(ready, item)
@@ -47,7 +47,7 @@ func NewGraph(relations []Relation) (*Graph, error) {
 
 // Spread takes one group's starting levels by item, and adds to them all that passes down.
 // It visits only the items that something reaches.
-func (g *Graph) Spread(levels map[Key]Generated) {
+func (g *Graph) Spread(levels map[ItemKey]Generated) {
 	g.walk(keysOf(levels), func(r Relation) bool {
 		passed := r.PassDown(levels[r.Parent])
 		if passed.IsZero() {
@@ -59,10 +59,10 @@ func (g *Graph) Spread(levels map[Key]Generated) {
 }
 
 // walk calls cross on the relations below the starts, parents first. It goes on below a child once cross has returned true for it.
-func (g *Graph) walk(starts []Key, cross func(Relation) bool) {
+func (g *Graph) walk(starts []ItemKey, cross func(Relation) bool) {
 	queue := frontier{rank: g.rank}
-	queued := map[Key]bool{}
-	visit := func(item Key) {
+	queued := map[ItemKey]bool{}
+	visit := func(item ItemKey) {
 		if len(g.children[item]) > 0 && !queued[item] {
 			queued[item] = true
 			heap.Push(&queue, item)
@@ -72,7 +72,7 @@ func (g *Graph) walk(starts []Key, cross func(Relation) bool) {
 		visit(item)
 	}
 	for queue.Len() > 0 {
-		for _, r := range g.children[heap.Pop(&queue).(Key)] {
+		for _, r := range g.children[heap.Pop(&queue).(ItemKey)] {
 			if cross(r) {
 				visit(r.Child)
 			}
@@ -82,14 +82,14 @@ func (g *Graph) walk(starts []Key, cross func(Relation) bool) {
 
 // frontier is a heap of the items still to visit, lowest rank first.
 type frontier struct {
-	items []Key
-	rank  map[Key]int
+	items []ItemKey
+	rank  map[ItemKey]int
 }
 
 func (f *frontier) Len() int           { return len(f.items) }
 func (f *frontier) Less(i, j int) bool { return f.rank[f.items[i]] < f.rank[f.items[j]] }
 func (f *frontier) Swap(i, j int)      { f.items[i], f.items[j] = f.items[j], f.items[i] }
-func (f *frontier) Push(item any)      { f.items = append(f.items, item.(Key)) }
+func (f *frontier) Push(item any)      { f.items = append(f.items, item.(ItemKey)) }
 
 func (f *frontier) Pop() any {
 	last := f.items[len(f.items)-1]
@@ -97,8 +97,8 @@ func (f *frontier) Pop() any {
 	return last
 }
 
-func keysOf[V any](m map[Key]V) []Key {
-	keys := make([]Key, 0, len(m))
+func keysOf[K ~int64, V any](m map[K]V) []K {
+	keys := make([]K, 0, len(m))
 	for key := range m {
 		keys = append(keys, key)
 	}

@@ -63,17 +63,17 @@ func (t GroupType) MayBeWorkspace() bool {
 }
 
 // IsStewardOf reports whether the subject is a steward of the workspace.
-func (s *Subject) IsStewardOf(workspace Key) bool {
+func (s *Subject) IsStewardOf(workspace GroupKey) bool {
 	return workspace != 0 && (s.IsAdmin() || slices.Contains(s.Stewarded, workspace))
 }
 
 // IsLockedOutOf reports whether the lock of the workspace, which may be none, binds the subject.
-func (s *Subject) IsLockedOutOf(workspace Key, policy Policy) bool {
+func (s *Subject) IsLockedOutOf(workspace GroupKey, policy Policy) bool {
 	return workspace != 0 && policy.Write == WriteNobody && (!policy.AdminOverride || !s.IsStewardOf(workspace))
 }
 
 // RequireCreatingIn refuses unless the subject may put items into the workspace.
-func (s *Subject) RequireCreatingIn(workspace Key, policy Policy) error {
+func (s *Subject) RequireCreatingIn(workspace GroupKey, policy Policy) error {
 	if !s.IsUnder(workspace) && !s.IsStewardOf(workspace) {
 		return fault.Forbidden.New("you need to be a member or a steward of the workspace")
 	}
@@ -91,7 +91,7 @@ func (s *Subject) MayMoveToWorkspace(item *Item, p Permissions, hasOtherOwners b
 
 // RequirePlacingInWorkspace refuses to put an item that has a scope into another workspace than its scope's, unless
 // the subject holds GRANT covering the item. That workspace's stewards could publish it, or lock the scope's staff out.
-func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfScope Key) error {
+func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfScope GroupKey) error {
 	if item.Scope() == 0 || workspace == 0 || workspace == workspaceOfScope || s.Covers(ActionGrant, item) {
 		return nil
 	}

@@ -26,17 +26,17 @@ type GrantChange struct {
 
 // RelationChange is a relation that was written. Old or New is zero if it was created or deleted.
 type RelationChange struct {
-	Parent, Child perm.Key
+	Parent, Child perm.ItemKey
 	Old, New      perm.Propagation
 }
 
 // Grants propagates changes of grants, and returns the cells that changed.
-func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (changed []store.Cell, err error) {
+func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (changed []store.GroupAndItem, err error) {
 	type start struct {
-		item   perm.Key
+		item   perm.ItemKey
 		isDeep bool
 	}
-	groupsAt := map[start][]perm.Key{}
+	groupsAt := map[start][]perm.GroupKey{}
 	for _, change := range changes {
 		if before, after := change.Old.Generates(), change.New.Generates(); before != after {
 			at := start{change.Item, perm.FullPropagation.PassDown(before) != perm.FullPropagation.PassDown(after)}
@@ -45,11 +45,11 @@ func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (chan
 	}
 	// Any order will do: a row computed from a stale parent lies below a start whose turn is still to come.
 	for at, groups := range groupsAt {
-		var cells []store.Cell
+		var cells []store.GroupAndItem
 		if at.isDeep {
 			cells, err = refreshBelow(ctx, q, groups, at.item)
 		} else {
-			cells, err = refresh(ctx, q, groups, []perm.Key{at.item})
+			cells, err = refresh(ctx, q, groups, []perm.ItemKey{at.item})
 		}
 		if err != nil {
 			return nil, err
@@ -60,12 +60,12 @@ func Grants(ctx context.Context, q *store.Queries, changes ...GrantChange) (chan
 }
 
 // Relation propagates a change of a relation, and returns the cells that changed.
-func Relation(ctx context.Context, q *store.Queries, change RelationChange) ([]store.Cell, error) {
+func Relation(ctx context.Context, q *store.Queries, change RelationChange) ([]store.GroupAndItem, error) {
 	onParent, err := q.GeneratedOn(ctx, change.Parent)
 	if err != nil {
 		return nil, err
 	}
-	var groups []perm.Key
+	var groups []perm.GroupKey
 	for _, row := range onParent {
 		if change.Old.PassDown(row.Generated) != change.New.PassDown(row.Generated) {
 			groups = append(groups, row.Group)
@@ -79,8 +79,8 @@ func Relation(ctx context.Context, q *store.Queries, change RelationChange) ([]s
 
 // refreshBelow recomputes these groups' rows on an item and below it. It works in waves, each of which starts below
 // what the last one changed, so that a change that stops early does not load all that is under it.
-func refreshBelow(ctx context.Context, q *store.Queries, groups []perm.Key, start perm.Key) (changed []store.Cell, err error) {
-	for starts, size := []perm.Key{start}, firstWave; len(starts) > 0; size *= waveGrowth {
+func refreshBelow(ctx context.Context, q *store.Queries, groups []perm.GroupKey, start perm.ItemKey) (changed []store.GroupAndItem, err error) {
+	for starts, size := []perm.ItemKey{start}, firstWave; len(starts) > 0; size *= waveGrowth {
 		items, isWhole, err := q.ItemsBelow(ctx, starts, size)
 		if err != nil {
 			return nil, err
@@ -92,7 +92,7 @@ func refreshBelow(ctx context.Context, q *store.Queries, groups []perm.Key, star
 		if changed = append(changed, cells...); isWhole || len(cells) == 0 {
 			break
 		}
-		var parents []perm.Key
+		var parents []perm.ItemKey
 		groups = nil
 		for _, cell := range cells {
 			groups, parents = append(groups, cell.Group), append(parents, cell.Item)
@@ -100,13 +100,13 @@ func refreshBelow(ctx context.Context, q *store.Queries, groups []perm.Key, star
 		if starts, err = q.ChildKeys(ctx, distinct(parents)); err != nil {
 			return nil, err
 		}
-		starts = slices.DeleteFunc(starts, func(child perm.Key) bool { return holds(items, child) })
+		starts = slices.DeleteFunc(starts, func(child perm.ItemKey) bool { return holds(items, child) })
 	}
 	return changed, nil
 }
 
 // refresh recomputes these groups' rows on these items, which are in order.
-func refresh(ctx context.Context, q *store.Queries, groups, items []perm.Key) (changed []store.Cell, err error) {
+func refresh(ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey) (changed []store.GroupAndItem, err error) {
 	region, err := loadRegion(ctx, q, items)
 	if err != nil {
 		return nil, err
@@ -120,18 +120,18 @@ func refresh(ctx context.Context, q *store.Queries, groups, items []perm.Key) (c
 			return nil, err
 		}
 		for _, d := range differences {
-			changed = append(changed, d.Cell)
+			changed = append(changed, d.GroupAndItem)
 		}
 	}
 	return changed, nil
 }
 
-func holds(sorted []perm.Key, key perm.Key) bool {
+func holds(sorted []perm.ItemKey, key perm.ItemKey) bool {
 	_, isFound := slices.BinarySearch(sorted, key)
 	return isFound
 }
 
-func distinct(keys []perm.Key) []perm.Key {
+func distinct[K ~int64](keys []K) []K {
 	slices.Sort(keys)
 	return slices.Compact(keys)
 }

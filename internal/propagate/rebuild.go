@@ -43,7 +43,8 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 			if len(differences) == 0 {
 				return nil
 			}
-			var groups, items []perm.Key
+			var groups []perm.GroupKey
+			var items []perm.ItemKey
 			for _, d := range differences {
 				groups, items = append(groups, d.Group), append(items, d.Item)
 			}
@@ -61,7 +62,7 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 	return count, err
 }
 
-func idOf(ids map[perm.Key]string, key perm.Key) string {
+func idOf[K ~int64](ids map[K]string, key K) string {
 	if id, exists := ids[key]; exists {
 		return id
 	}
@@ -80,7 +81,7 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 		if err := All(ctx, q, func(int) {}); err != nil {
 			return err
 		}
-		return q.Record(ctx, store.AuditEntry{At: instant.Of(time.Now()), Action: "rebuild", IsBroad: true})
+		return q.Record(ctx, store.AuditEntry{At: instant.Of(time.Now()), Action: "rebuild", ConcernsEveryone: true})
 	})
 }
 
@@ -102,9 +103,9 @@ func compareAll(ctx context.Context, q *store.Queries, found func(differences []
 	if err != nil {
 		return err
 	}
-	var compared, walked perm.Key
+	var compared, walked perm.GroupKey
 	wanted, rows, grantsDone := levels{}, 0, 0
-	compareUpTo := func(last perm.Key) error {
+	compareUpTo := func(last perm.GroupKey) error {
 		stored, err := q.GeneratedBetween(ctx, compared, last)
 		if err != nil {
 			return err

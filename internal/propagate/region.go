@@ -13,16 +13,16 @@ import (
 type region struct {
 	graph *perm.Graph
 	// Both are in order.
-	items, border []perm.Key
+	items, border []perm.ItemKey
 }
 
-func loadRegion(ctx context.Context, q *store.Queries, items []perm.Key) (*region, error) {
+func loadRegion(ctx context.Context, q *store.Queries, items []perm.ItemKey) (*region, error) {
 	relations, err := q.RelationsInto(ctx, items)
 	if err != nil {
 		return nil, err
 	}
 	relations = slices.DeleteFunc(relations, func(r perm.Relation) bool { return !holds(items, r.Child) })
-	var border []perm.Key
+	var border []perm.ItemKey
 	for _, relation := range relations {
 		if !holds(items, relation.Parent) {
 			border = append(border, relation.Parent)
@@ -33,7 +33,7 @@ func loadRegion(ctx context.Context, q *store.Queries, items []perm.Key) (*regio
 }
 
 // differences compares what is stored for these groups with what their grants and the border give.
-func (r *region) differences(ctx context.Context, q *store.Queries, groups []perm.Key) ([]difference, error) {
+func (r *region) differences(ctx context.Context, q *store.Queries, groups []perm.GroupKey) ([]difference, error) {
 	grants, err := q.TermsAmong(ctx, groups, r.items)
 	if err != nil {
 		return nil, err
@@ -69,21 +69,21 @@ func (r *region) differences(ctx context.Context, q *store.Queries, groups []per
 }
 
 // levels holds rows by group, and then by item.
-type levels map[perm.Key]map[perm.Key]perm.Generated
+type levels map[perm.GroupKey]map[perm.ItemKey]perm.Generated
 
-func (l levels) add(group, item perm.Key, more perm.Generated) {
+func (l levels) add(group perm.GroupKey, item perm.ItemKey, more perm.Generated) {
 	if more.IsZero() {
 		return
 	}
 	if l[group] == nil {
-		l[group] = map[perm.Key]perm.Generated{}
+		l[group] = map[perm.ItemKey]perm.Generated{}
 	}
 	l[group][item] = l[group][item].Max(more)
 }
 
 // difference is a cell whose stored row is wrong.
 type difference struct {
-	store.Cell
+	store.GroupAndItem
 	isStored       bool
 	stored, wanted perm.Generated
 }
@@ -97,13 +97,13 @@ func (l levels) compare(stored []store.GeneratedRow) []difference {
 	differences := make([]difference, 0, max(0, missing))
 	for _, row := range stored {
 		if wanted := l[row.Group][row.Item]; wanted != row.Generated || wanted.IsZero() {
-			differences = append(differences, difference{row.Cell, true, row.Generated, wanted})
+			differences = append(differences, difference{row.GroupAndItem, true, row.Generated, wanted})
 		}
 		delete(l[row.Group], row.Item)
 	}
 	for group, byItem := range l {
 		for item, wanted := range byItem {
-			differences = append(differences, difference{Cell: store.Cell{Group: group, Item: item}, wanted: wanted})
+			differences = append(differences, difference{GroupAndItem: store.GroupAndItem{Group: group, Item: item}, wanted: wanted})
 		}
 	}
 	slices.SortFunc(differences, func(a, b difference) int { return cmp.Or(cmp.Compare(a.Group, b.Group), cmp.Compare(a.Item, b.Item)) })
@@ -111,14 +111,14 @@ func (l levels) compare(stored []store.GeneratedRow) []difference {
 }
 
 func write(ctx context.Context, q *store.Queries, differences []difference) error {
-	var stale []store.Cell
+	var stale []store.GroupAndItem
 	fresh := make([]store.GeneratedRow, 0, len(differences))
 	for _, d := range differences {
 		if d.isStored {
-			stale = append(stale, d.Cell)
+			stale = append(stale, d.GroupAndItem)
 		}
 		if !d.wanted.IsZero() {
-			fresh = append(fresh, store.GeneratedRow{Cell: d.Cell, Generated: d.wanted})
+			fresh = append(fresh, store.GeneratedRow{GroupAndItem: d.GroupAndItem, Generated: d.wanted})
 		}
 	}
 	return q.ReplaceGenerated(ctx, stale, fresh)

@@ -11,7 +11,7 @@ import (
 type GroupRef struct {
 	ID string
 	// The import fills in the other fields. Key is zero while the group is not known to exist.
-	Key  perm.Key
+	Key  perm.GroupKey
 	Type perm.GroupType
 	// FirstLine is where the file first names it.
 	FirstLine int32
@@ -22,9 +22,9 @@ type GroupRef struct {
 // ItemRef is to an item what GroupRef is to a group.
 type ItemRef struct {
 	ID  string
-	Key perm.Key
+	Key perm.ItemKey
 	// Participants is the key of a timed item's PARTICIPANTS group.
-	Participants perm.Key
+	Participants perm.GroupKey
 	// DurationSeconds is zero unless the item is timed.
 	DurationSeconds int
 	FirstLine       int32
@@ -38,7 +38,7 @@ func (g *GroupRef) MarshalText() ([]byte, error) { return []byte(g.ID), nil }
 func (i *ItemRef) MarshalText() ([]byte, error) { return []byte(i.ID), nil }
 
 // KeyOrZero is zero for a reference that was left out.
-func (g *GroupRef) KeyOrZero() perm.Key {
+func (g *GroupRef) KeyOrZero() perm.GroupKey {
 	if g == nil {
 		return 0
 	}
@@ -46,7 +46,7 @@ func (g *GroupRef) KeyOrZero() perm.Key {
 }
 
 // KeyOrZero is zero for a reference that was left out.
-func (i *ItemRef) KeyOrZero() perm.Key {
+func (i *ItemRef) KeyOrZero() perm.ItemKey {
 	if i == nil {
 		return 0
 	}

@@ -11,9 +11,9 @@ import (
 // Annotation is one row of annotations, without its body.
 type Annotation struct {
 	perm.Annotation
-	Key              Key
+	Key              int64
 	ID               string
-	Item, LinkedItem Key
+	Item, LinkedItem ItemKey
 }
 
 func readAnnotation() reader[Annotation] {
@@ -31,12 +31,12 @@ func (q *Queries) AnnotationByID(ctx context.Context, id string) (*Annotation, e
 }
 
 // AnnotationsAt returns the annotations that have one of these items at either end, in order of creation.
-func (q *Queries) AnnotationsAt(ctx context.Context, items []Key) ([]Annotation, error) {
+func (q *Queries) AnnotationsAt(ctx context.Context, items []ItemKey) ([]Annotation, error) {
 	return selectAll(ctx, q, readAnnotation(), `annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
 }
 
 // AnnotationsFor is AnnotationsAt without other users' settings, of which a popular item has very many.
-func (q *Queries) AnnotationsFor(ctx context.Context, reader Key, items []Key) ([]Annotation, error) {
+func (q *Queries) AnnotationsFor(ctx context.Context, reader GroupKey, items []ItemKey) ([]Annotation, error) {
 	return selectAll(ctx, q, readAnnotation(), `annotations WHERE key = ANY(ARRAY(
 			SELECT key FROM annotations WHERE item_key = ANY(@items) AND kind IN ('NOTE', 'LINK')
 			UNION SELECT key FROM annotations WHERE linked_item_key = ANY(@items)
@@ -46,13 +46,13 @@ func (q *Queries) AnnotationsFor(ctx context.Context, reader Key, items []Key) (
 
 type annotationRecord struct {
 	bun.BaseModel `bun:"table:annotations"`
-	Key           Key `bun:",pk,autoincrement"`
+	Key           int64 `bun:",pk,autoincrement"`
 	ID            string
 	Kind          perm.AnnotationKind
-	ItemKey       Key
-	LinkedItemKey Key `bun:",nullzero"`
-	AuthorKey     Key `bun:",nullzero"`
-	WorkspaceKey  Key `bun:",nullzero"`
+	ItemKey       ItemKey
+	LinkedItemKey ItemKey  `bun:",nullzero"`
+	AuthorKey     GroupKey `bun:",nullzero"`
+	WorkspaceKey  GroupKey `bun:",nullzero"`
 	IsPromotable  bool
 	IsPromoted    bool
 	Body          *string

@@ -20,13 +20,13 @@ type AuditEntry struct {
 	GroupID       string `bun:",nullzero"`
 	SubjectID     string `bun:",nullzero"`
 	// Only admins read an entry with no GroupKey. Which managers read one that has it is up to readableBy.
-	GroupKey Key `bun:",nullzero"`
-	ItemKey  Key `bun:",nullzero"`
-	// The permissions of SubjectKey and the groups below it may have changed; or anyone's, if IsBroad.
-	SubjectKey Key `bun:",nullzero"`
-	IsBroad    bool
-	Before     json.RawMessage `bun:",nullzero"`
-	After      json.RawMessage `bun:",nullzero"`
+	GroupKey GroupKey `bun:",nullzero"`
+	ItemKey  ItemKey  `bun:",nullzero"`
+	// The permissions of SubjectKey and the groups below it may have changed; or anyone's, if ConcernsEveryone.
+	SubjectKey       GroupKey        `bun:",nullzero"`
+	ConcernsEveryone bool            `bun:"is_broad"`
+	Before           json.RawMessage `bun:",nullzero"`
+	After            json.RawMessage `bun:",nullzero"`
 }
 
 // Record adds entries to the audit log.
@@ -46,7 +46,7 @@ func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
 type AuditSearch struct{ ItemID, GroupID, ActorID *string }
 
 // SearchAudit lists the entries that a caller may read, in order of position. Its owner is Root.
-func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, deleted []FormerMember, search AuditSearch) Lists[AuditEntry] {
+func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch) Lists[int64, AuditEntry] {
 	a := args{"item": search.ItemID, "group": search.GroupID, "actor": search.ActorID}
 	tests := []string{`a.position IS NOT NULL`}
 	if search.ItemID != nil {
@@ -58,8 +58,8 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, deleted
 	if search.ActorID != nil {
 		tests = append(tests, `a.actor_id = @actor`)
 	}
-	if !circle.IsAdmin {
-		tests = append(tests, readableBy(viewer, circle, deleted, a))
+	if !groupAccess.IsAdmin {
+		tests = append(tests, readableBy(viewer, groupAccess, deleted, a))
 	}
 	var row AuditEntry
 	read := reader[AuditEntry]{
@@ -67,15 +67,15 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, circle *perm.Circle, deleted
 		[]any{orNever(&row.At), orEmpty(&row.ActorID), &row.Action, orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After)},
 		func() AuditEntry { entry := row; row = AuditEntry{}; return entry },
 	}
-	return Lists[AuditEntry]{q: q.replanned(), owners: rootOwner, read: read, from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}
+	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read, from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}
 }
 
 // Activity sums up some entries of the audit log, for those who follow permissions live.
 type Activity struct {
 	// Position is the last entry's.
-	Position int64
-	IsBroad  bool
-	Subjects []Key
+	Position         int64
+	ConcernsEveryone bool
+	Subjects         []GroupKey
 }
 
 // ActivityAfter sums up the entries after a position.
@@ -83,7 +83,7 @@ func (q *Queries) ActivityAfter(ctx context.Context, position int64) (activity A
 	_, err = q.one(ctx, `SELECT coalesce(max(position), @position), coalesce(bool_or(is_broad), false),
 			array_agg(DISTINCT subject_key) FILTER (WHERE subject_key IS NOT NULL)
 		FROM (SELECT * FROM audit_log WHERE position > @position ORDER BY position) entries`,
-		args{"position": position}, &activity.Position, &activity.IsBroad, &activity.Subjects)
+		args{"position": position}, &activity.Position, &activity.ConcernsEveryone, &activity.Subjects)
 	return activity, err
 }
 

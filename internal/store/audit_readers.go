@@ -25,13 +25,13 @@ const (
 
 // readableBy tests that the API would show the fact in the entry a to a caller who is not an admin.
 // Entries about anything that it does not list are for admins alone.
-func readableBy(viewer *perm.Subject, circle *perm.Circle, deleted []FormerMember, a args) string {
+func readableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, a args) string {
 	// A deleted group counts as managed through the groups that it was in.
-	reader := *circle
-	reader.Managed = maps.Clone(circle.Managed)
-	nested := circle.Managing(perm.Management{}).Groups
+	reader := *groupAccess
+	reader.Managed = maps.Clone(groupAccess.Managed)
+	nested := groupAccess.Managing(perm.Management{}).Groups
 	for _, former := range deleted {
-		rights := reader.Managed[former.Deleted].Max(circle.Managed[former.Parent].Management)
+		rights := reader.Managed[former.Deleted].Max(groupAccess.Managed[former.Parent].Management)
 		reader.Managed[former.Deleted] = perm.Managed{Management: rights}
 		if !former.IsOfUser {
 			nested = append(nested, former.Deleted)
@@ -40,7 +40,7 @@ func readableBy(viewer *perm.Subject, circle *perm.Circle, deleted []FormerMembe
 	a["managed"], a["nested"] = reader.Managing(perm.Management{}).Groups, nested
 	a["admitting"] = reader.Managing(perm.Management{CanManage: perm.ManageMemberships}).Groups
 
-	s := viewerSight(viewer, a)
+	s := viewerPermissions(viewer, a)
 	inspectsReceiver := `EXISTS (SELECT FROM (SELECT a.item_key, ` + auditedSubject + ` AS receiver_key) wanted` +
 		s.item("wanted.item_key") + ` WHERE ` + s.inspects(&reader, "wanted.receiver_key") + `)`
 	return anyOf(
@@ -55,12 +55,12 @@ func readableBy(viewer *perm.Subject, circle *perm.Circle, deleted []FormerMembe
 
 // FormerMember is a deleted group, and a group whose managers go on reading its audit entries.
 type FormerMember struct {
-	Parent, Deleted Key
+	Parent, Deleted GroupKey
 	IsOfUser        bool
 }
 
 // FormerMembers returns the deleted groups that were in these.
-func (q *Queries) FormerMembers(ctx context.Context, parents []Key) ([]FormerMember, error) {
+func (q *Queries) FormerMembers(ctx context.Context, parents []GroupKey) ([]FormerMember, error) {
 	var row FormerMember
 	read := reader[FormerMember]{
 		`parent_key, deleted_key, is_of_user`, []any{&row.Parent, &row.Deleted, &row.IsOfUser},

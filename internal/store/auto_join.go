@@ -8,14 +8,14 @@ import (
 )
 
 // AutoJoinRules returns every group's rules, in order. They are few.
-func (q *Queries) AutoJoinRules(ctx context.Context) (map[Key][]perm.AutoJoinRule, error) {
+func (q *Queries) AutoJoinRules(ctx context.Context) (map[GroupKey][]perm.AutoJoinRule, error) {
 	var row perm.AutoJoinRule
 	read := reader[perm.AutoJoinRule]{`claim, value`, []any{&row.Claim, &row.Value}, func() perm.AutoJoinRule { return row }}
-	return selectLists(ctx, q, "group_key", read, `auto_join_rules ORDER BY key`, nil)
+	return selectLists[GroupKey](ctx, q, "group_key", read, `auto_join_rules ORDER BY key`, nil)
 }
 
 // ReplaceAutoJoinRules replaces one group's rules, and has every token examined again.
-func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group Key, rules []perm.AutoJoinRule) error {
+func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group GroupKey, rules []perm.AutoJoinRule) error {
 	claims, values := make([]string, len(rules)), make([]string, len(rules))
 	for i, rule := range rules {
 		claims[i], values[i] = rule.Claim, rule.Value
@@ -35,7 +35,7 @@ type ExaminedTokens struct {
 }
 
 // ExaminedTokens returns those of a user that bear on a token of this signer.
-func (q *Queries) ExaminedTokens(ctx context.Context, user Key, signer string) ([]ExaminedTokens, error) {
+func (q *Queries) ExaminedTokens(ctx context.Context, user GroupKey, signer string) ([]ExaminedTokens, error) {
 	var row ExaminedTokens
 	read := reader[ExaminedTokens]{
 		`signer, left_out, issued_at, auto_join_version, digests`,
@@ -47,7 +47,7 @@ func (q *Queries) ExaminedTokens(ctx context.Context, user Key, signer string) (
 }
 
 // SaveExaminedTokens creates or replaces a user's tokens of one kind.
-func (q *Queries) SaveExaminedTokens(ctx context.Context, user Key, tokens ExaminedTokens) error {
+func (q *Queries) SaveExaminedTokens(ctx context.Context, user GroupKey, tokens ExaminedTokens) error {
 	return q.exec(ctx, `INSERT INTO examined_tokens (user_key, signer, left_out, issued_at, auto_join_version, digests)
 		VALUES (@user, @signer, @left_out, @issued_at, @version, @digests)
 		ON CONFLICT (user_key, signer, left_out)

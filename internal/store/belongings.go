@@ -8,7 +8,10 @@ import (
 )
 
 // Owner is an item or a group that is about to be deleted. One of its keys is zero.
-type Owner struct{ Item, Group Key }
+type Owner struct {
+	Item  ItemKey
+	Group GroupKey
+}
 
 // Belonging is a row that goes with its owner, and the audit entry that names it.
 type Belonging[T any] = Pair[AuditEntry, T]
@@ -38,7 +41,7 @@ func (q *Queries) GrantsGoingWith(ctx context.Context, o Owner) ([]Grant, error)
 }
 
 // RelationsGoingWith returns the relations from its parents to an item.
-func (q *Queries) RelationsGoingWith(ctx context.Context, item Key) ([]NamedRelation, error) {
+func (q *Queries) RelationsGoingWith(ctx context.Context, item ItemKey) ([]NamedRelation, error) {
 	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`, args{"item": item})
 }
 
@@ -55,20 +58,20 @@ func (q *Queries) ParticipationsGoingWith(ctx context.Context, o Owner) ([]Belon
 }
 
 // MembershipsGoingWith returns the memberships in and of a group, other than those that stand for participations.
-func (q *Queries) MembershipsGoingWith(ctx context.Context, group Key) ([]Belonging[Membership], error) {
+func (q *Queries) MembershipsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Membership], error) {
 	return selectAll(ctx, q, both(readAbout("NULL", "m.group_key", "m.member_key"), readMembership()), `memberships m
 		WHERE (m.group_key = @group OR m.member_key = @group)
 			AND (SELECT type FROM groups WHERE key = m.group_key) <> 'PARTICIPANTS' ORDER BY m.key`, args{"group": group})
 }
 
 // ManagersGoingWith returns the manager rows on and of a group.
-func (q *Queries) ManagersGoingWith(ctx context.Context, group Key) ([]Belonging[perm.Management], error) {
+func (q *Queries) ManagersGoingWith(ctx context.Context, group GroupKey) ([]Belonging[perm.Management], error) {
 	return selectAll(ctx, q, both(readAbout("NULL", "mg.group_key", "mg.manager_key"), readManagement()),
 		`managers mg WHERE mg.group_key = @group OR mg.manager_key = @group ORDER BY mg.key`, args{"group": group})
 }
 
 // ProposalsGoingWith returns the invitations and requests to a group, or of a user.
-func (q *Queries) ProposalsGoingWith(ctx context.Context, group Key) ([]Belonging[Proposal], error) {
+func (q *Queries) ProposalsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Proposal], error) {
 	return selectAll(ctx, q, both(readAbout("NULL", "p.group_key", "p.user_key"), readProposalKind()),
 		`join_proposals p WHERE p.group_key = @group OR p.user_key = @group ORDER BY p.key`, args{"group": group})
 }

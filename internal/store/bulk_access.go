@@ -55,7 +55,7 @@ func (q *Queries) RelationsWithPositions(ctx context.Context) ([]Relation, error
 	return selectAll(ctx, q, readRelation(), `item_relations r`, nil)
 }
 
-// AllPlacings returns the scope chain and path of every item that has a scope or an identifier, oldest first.
-func (q *Queries) AllPlacings(ctx context.Context) ([]Placed, error) {
-	return selectAll(ctx, q, readPlaced(), `items WHERE scope_chain IS NOT NULL OR identifier IS NOT NULL ORDER BY key`, nil)
+// AllItemPaths returns the scope chain and path of every item that has a scope or an identifier, oldest first.
+func (q *Queries) AllItemPaths(ctx context.Context) ([]ItemPath, error) {
+	return selectAll(ctx, q, readItemPath(), `items WHERE scope_chain IS NOT NULL OR identifier IS NOT NULL ORDER BY key`, nil)
 }

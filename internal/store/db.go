@@ -15,8 +15,11 @@ import (
 	"canopy/internal/perm"
 )
 
-// Key identifies a stored group or item. Zero is none.
-type Key = perm.Key
+// The keys of stored items and groups. Zero is none.
+type (
+	ItemKey  = perm.ItemKey
+	GroupKey = perm.GroupKey
+)
 
 // Options says where the database is.
 type Options struct {

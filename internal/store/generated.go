@@ -10,12 +10,15 @@ import (
 	"canopy/internal/perm"
 )
 
-// Cell is the key of permissions_generated.
-type Cell struct{ Group, Item Key }
+// GroupAndItem is the key of permissions_generated.
+type GroupAndItem struct {
+	Group GroupKey
+	Item  ItemKey
+}
 
 // GeneratedRow is one row of permissions_generated.
 type GeneratedRow struct {
-	Cell
+	GroupAndItem
 	perm.Generated
 }
 
@@ -41,7 +44,7 @@ func readGenerated(alias string) reader[perm.Generated] {
 }
 
 func readGeneratedRow() reader[GeneratedRow] {
-	var cell Cell
+	var cell GroupAndItem
 	levels := readGenerated("g")
 	return reader[GeneratedRow]{
 		"g.group_key, g.item_key, " + levels.columns, append([]any{&cell.Group, &cell.Item}, levels.targets...),
@@ -50,27 +53,27 @@ func readGeneratedRow() reader[GeneratedRow] {
 }
 
 // GeneratedAmong returns at least the rows of these groups on these items.
-func (q *Queries) GeneratedAmong(ctx context.Context, groups, items []Key) ([]GeneratedRow, error) {
+func (q *Queries) GeneratedAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]GeneratedRow, error) {
 	a := args{"groups": groups}
 	return selectAll(ctx, q, readGeneratedRow(), `unnest(@groups::bigint[]) wanted(key), LATERAL (
 		SELECT * FROM permissions_generated WHERE group_key = wanted.key AND `+roughlyAmong("item_key", items, a)+` OFFSET 0) g`, a)
 }
 
 // GeneratedOn returns every group's row on these items.
-func (q *Queries) GeneratedOn(ctx context.Context, items ...Key) ([]GeneratedRow, error) {
+func (q *Queries) GeneratedOn(ctx context.Context, items ...ItemKey) ([]GeneratedRow, error) {
 	return selectAll(ctx, q, readGeneratedRow(), `permissions_generated g WHERE item_key = ANY(@items) AND `+byItem, args{"items": items})
 }
 
 // GeneratedBetween returns the rows of the groups whose keys are above after, up to last.
-func (q *Queries) GeneratedBetween(ctx context.Context, after, last Key) ([]GeneratedRow, error) {
+func (q *Queries) GeneratedBetween(ctx context.Context, after, last GroupKey) ([]GeneratedRow, error) {
 	return selectAll(ctx, q.replanned(), readGeneratedRow(), `permissions_generated g WHERE group_key > @after AND group_key <= @last`,
 		args{"after": after, "last": last})
 }
 
 // ReplaceGenerated deletes the stale rows, and then inserts the fresh ones.
-func (q *Queries) ReplaceGenerated(ctx context.Context, stale []Cell, fresh []GeneratedRow) error {
+func (q *Queries) ReplaceGenerated(ctx context.Context, stale []GroupAndItem, fresh []GeneratedRow) error {
 	if len(stale) > 0 {
-		groups, items := make([]Key, len(stale)), make([]Key, len(stale))
+		groups, items := make([]GroupKey, len(stale)), make([]ItemKey, len(stale))
 		for i, cell := range stale {
 			groups[i], items[i] = cell.Group, cell.Item
 		}
@@ -88,7 +91,7 @@ func (q *Queries) ReplaceGenerated(ctx context.Context, stale []Cell, fresh []Ge
 	values := make([]any, 0, len(columns))
 	return q.copyInto(ctx, "permissions_generated", columns, pgx.CopyFromSlice(len(fresh), func(i int) ([]any, error) {
 		row := &fresh[i]
-		values = append(values[:0], row.Group, row.Item, int16(row.View.At(instant.Always)),
+		values = append(values[:0], int64(row.Group), int64(row.Item), int16(row.View.At(instant.Always)),
 			int16(row.CanGrantView), int16(row.CanWatch), int16(row.CanEdit), row.HasLocalRights)
 		for _, from := range row.View {
 			if from == instant.Always || from == instant.Never {
@@ -103,10 +106,10 @@ func (q *Queries) ReplaceGenerated(ctx context.Context, stale []Cell, fresh []Ge
 
 // roughlyAmong is a condition that holds for these keys, and perhaps for others.
 // Items made together have close keys, and one range scan costs far less than a lookup for each.
-func roughlyAmong(column string, keys []Key, a args) string {
+func roughlyAmong(column string, keys []ItemKey, a args) string {
 	const worthwhileSpread = 4
 	if len(keys) > 0 {
-		if low, high := slices.Min(keys), slices.Max(keys); high-low < worthwhileSpread*Key(len(keys)) {
+		if low, high := slices.Min(keys), slices.Max(keys); high-low < worthwhileSpread*ItemKey(len(keys)) {
 			a["low"], a["high"] = low, high
 			return column + " BETWEEN @low AND @high"
 		}

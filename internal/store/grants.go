@@ -50,7 +50,7 @@ func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) 
 		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
 }
 
-func grantsAmong(groups, items []Key, a args) string {
+func grantsAmong(groups []GroupKey, items []ItemKey, a args) string {
 	a["groups"] = groups
 	return `unnest(@groups::bigint[]) wanted(key), LATERAL (
 		SELECT * FROM permissions_granted WHERE group_key = wanted.key AND ` + roughlyAmong("item_key", items, a) + `
@@ -58,25 +58,25 @@ func grantsAmong(groups, items []Key, a args) string {
 }
 
 // TermsAmong returns at least the grants to these groups on these items.
-func (q *Queries) TermsAmong(ctx context.Context, groups, items []Key) ([]perm.Grant, error) {
+func (q *Queries) TermsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]perm.Grant, error) {
 	a := args{}
 	return selectAll(ctx, q, readTerms(), grantsAmong(groups, items, a), a)
 }
 
 // GrantsAmong is TermsAmong with ids, in order of creation.
-func (q *Queries) GrantsAmong(ctx context.Context, groups, items []Key) ([]Grant, error) {
+func (q *Queries) GrantsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]Grant, error) {
 	a := args{}
 	return selectAll(ctx, q, readGrant(), grantsAmong(groups, items, a)+` ORDER BY p.key`, a)
 }
 
 // TermsAfter returns all the grants of the next few receivers whose keys are above after, by receiver.
-func (q *Queries) TermsAfter(ctx context.Context, after Key, atLeast int) ([]perm.Grant, error) {
+func (q *Queries) TermsAfter(ctx context.Context, after GroupKey, atLeast int) ([]perm.Grant, error) {
 	return selectAll(ctx, q.replanned(), readTerms(), `permissions_granted p WHERE group_key > @after
 		ORDER BY group_key FETCH FIRST (@count::int) ROWS WITH TIES`, args{"after": after, "count": atLeast})
 }
 
 // GrantsFrom returns the grants whose source is this group.
-func (q *Queries) GrantsFrom(ctx context.Context, source Key) ([]Grant, error) {
+func (q *Queries) GrantsFrom(ctx context.Context, source GroupKey) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE source_key = @source ORDER BY p.key`, args{"source": source})
 }
 
@@ -91,48 +91,48 @@ func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now i
 }
 
 // GrantsOn lists the grants on these items whose receiver the viewer may inspect there. Receiver keeps one group's, if set.
-func (q *Queries) GrantsOn(viewer *perm.Subject, circle *perm.Circle, items []Key, receiverID *string) Lists[Grant] {
-	s := viewerSight(viewer, args{"receiver": receiverID})
-	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p WHERE p.item_key = owner.key AND ` + s.inspects(circle, "p.group_key")
+func (q *Queries) GrantsOn(viewer *perm.Subject, groupAccess *perm.GroupAccess, items []ItemKey, receiverID *string) Lists[ItemKey, Grant] {
+	s := viewerPermissions(viewer, args{"receiver": receiverID})
+	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p WHERE p.item_key = owner.key AND ` + s.inspects(groupAccess, "p.group_key")
 	if receiverID != nil {
 		from += ` AND p.group_key = (SELECT key FROM groups WHERE id = @receiver)`
 	}
-	return Lists[Grant]{q: q, owners: items, read: readGrant(), from: from, key: "p.key", args: s.args}
+	return Lists[ItemKey, Grant]{q: q, owners: items, read: readGrant(), from: from, key: "p.key", args: s.args}
 }
 
 // GrantsTo lists the grants to these groups that the viewer may inspect or revoke.
-func (q *Queries) GrantsTo(viewer *perm.Subject, circle *perm.Circle, groups []Key) Lists[Grant] {
-	s := viewerSight(viewer, args{"now": viewer.At})
-	sources := circle.Managing(perm.Management{CanGrantGroupAccess: true})
+func (q *Queries) GrantsTo(viewer *perm.Subject, groupAccess *perm.GroupAccess, groups []GroupKey) Lists[GroupKey, Grant] {
+	s := viewerPermissions(viewer, args{"now": viewer.At})
+	sources := groupAccess.Managing(perm.Management{CanGrantGroupAccess: true})
 	sources.UsersOf = nil
 	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
-	return Lists[Grant]{
+	return Lists[GroupKey, Grant]{
 		q: q, owners: groups, read: readGrant(), key: "p.key", args: s.args,
-		from: `permissions_granted p` + s.item("p.item_key") + ` WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(circle, "p.group_key")),
+		from: `permissions_granted p` + s.item("p.item_key") + ` WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(groupAccess, "p.group_key")),
 	}
 }
 
-// inspects is perm.Circle.MayInspect as a predicate, on the item i and the group with this key.
-func (s sight) inspects(circle *perm.Circle, group string) string {
-	s.args["own"], s.args["now"] = circle.Own, s.subject.At
+// inspects is perm.GroupAccess.MayInspect as a predicate, on the item i and the group with this key.
+func (s permissionSQL) inspects(groupAccess *perm.GroupAccess, group string) string {
+	s.args["own"], s.args["now"] = groupAccess.Own, s.subject.At
 	ways := []string{group + ` = ANY(@own)`}
 	for n, way := range perm.Inspections {
 		name := fmt.Sprintf("inspected_%c", 'a'+n)
-		ways = append(ways, allOf(s.holds(way.OnItem), inGroupSet(circle.Managing(way.OverGroup), group, name, s.args)))
+		ways = append(ways, allOf(s.holds(way.OnItem), inGroupSet(groupAccess.Managing(way.OverGroup), group, name, s.args)))
 	}
 	return allOf(s.sees(perm.ViewInfo), anyOf(ways...))
 }
 
 type grantRecord struct {
 	bun.BaseModel `bun:"table:permissions_granted"`
-	GroupKey      Key         `bun:",pk"`
-	ItemKey       Key         `bun:",pk"`
-	SourceKey     Key         `bun:",pk"`
+	GroupKey      GroupKey    `bun:",pk"`
+	ItemKey       ItemKey     `bun:",pk"`
+	SourceKey     GroupKey    `bun:",pk"`
 	Origin        perm.Origin `bun:",pk"`
 	perm.Rights
 	perm.Window
 	InfoFrom, ContentFrom, DescendantsFrom, SolutionFrom instant.Time
-	HelperKey                                            Key `bun:",nullzero"`
+	HelperKey                                            GroupKey `bun:",nullzero"`
 	UpdatedAt                                            instant.Time
 }
 
@@ -147,6 +147,6 @@ func (q *Queries) SaveGrant(ctx context.Context, g perm.Grant, now instant.Time)
 }
 
 // GrantsNamingHelper returns the grants that name this helper group.
-func (q *Queries) GrantsNamingHelper(ctx context.Context, helper Key) ([]Grant, error) {
+func (q *Queries) GrantsNamingHelper(ctx context.Context, helper GroupKey) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE helper_key = @helper ORDER BY p.key`, args{"helper": helper})
 }

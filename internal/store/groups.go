@@ -49,7 +49,7 @@ func readGroup() reader[Group] {
 }
 
 // GroupsByKey returns those of these groups that exist.
-func (q *Queries) GroupsByKey(ctx context.Context, keys []Key, now instant.Time) ([]Group, error) {
+func (q *Queries) GroupsByKey(ctx context.Context, keys []GroupKey, now instant.Time) ([]Group, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
@@ -71,7 +71,7 @@ type GroupSearch struct {
 }
 
 // SearchGroups lists groups in order of creation. Its owner is Root.
-func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[Group] {
+func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64, Group] {
 	a := args{"now": now, "type": string(search.Type), "name": containing(search.Name)}
 	tests := []string{amongGroupSet(search.Among, "among", a)}
 	if search.Except != nil {
@@ -83,7 +83,7 @@ func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[Group
 	if search.Name != "" {
 		tests = append(tests, `g.folded_name LIKE @name`)
 	}
-	return Lists[Group]{q: q.replanned(), owners: rootOwner, read: readGroup(), from: `groups g WHERE ` + allOf(tests...), key: "g.key", args: a}
+	return Lists[int64, Group]{q: q.replanned(), owners: rootOwner, read: readGroup(), from: `groups g WHERE ` + allOf(tests...), key: "g.key", args: a}
 }
 
 // inGroupSet tests the group with this key, by lookups from that group.
@@ -121,7 +121,7 @@ func amongGroupSet(set perm.GroupSet, name string, a args) string {
 
 type groupRecord struct {
 	bun.BaseModel `bun:"table:groups"`
-	Key           Key `bun:",pk,autoincrement"`
+	Key           GroupKey `bun:",pk,autoincrement"`
 	ID            string
 	Type          perm.GroupType
 	Name          string
@@ -135,7 +135,7 @@ func recordOfGroup(g *Group) *groupRecord {
 
 // CreateGroup stores a group and sets its key, unless the id is taken.
 func (q *Queries) CreateGroup(ctx context.Context, group *Group) (isCreated bool, err error) {
-	var keys []Key
+	var keys []GroupKey
 	err = q.bun.NewInsert().Model(recordOfGroup(group)).On("CONFLICT (id) DO NOTHING").Returning("key").Scan(ctx, &keys)
 	if len(keys) > 0 {
 		group.Key = keys[0]
@@ -149,14 +149,14 @@ func (q *Queries) UpdateGroup(ctx context.Context, group *Group) error {
 }
 
 // DeleteGroup deletes a group with all that refers to it. What its given grants had propagated is the caller's to undo.
-func (q *Queries) DeleteGroup(ctx context.Context, group Key) error {
+func (q *Queries) DeleteGroup(ctx context.Context, group GroupKey) error {
 	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE group_key = @group),
 		settings AS (DELETE FROM annotations WHERE author_key = @group AND kind = 'SETTING')
 		DELETE FROM groups WHERE key = @group`, args{"group": group})
 }
 
 // IsInUse reports whether the group has live members, or items as their workspace.
-func (q *Queries) IsInUse(ctx context.Context, group Key, now instant.Time) (bool, error) {
+func (q *Queries) IsInUse(ctx context.Context, group GroupKey, now instant.Time) (bool, error) {
 	return q.one(ctx, `SELECT WHERE EXISTS (SELECT FROM memberships m WHERE group_key = @group AND `+isLive+`)
 		OR EXISTS (SELECT FROM items WHERE workspace_key = @group)`, args{"group": group, "now": now})
 }

@@ -9,8 +9,8 @@ import (
 )
 
 // UsersUnder lists, for each owner, the users that have an ancestor in every one of its sets of groups.
-func (q *Queries) UsersUnder(setsByOwner map[Key][][]Key, now instant.Time) Lists[Group] {
-	var owners, setOwners []Key
+func (q *Queries) UsersUnder(setsByOwner map[ItemKey][][]GroupKey, now instant.Time) Lists[ItemKey, Group] {
+	var owners, setOwners []ItemKey
 	sets := []string{}
 	for owner, ownSets := range setsByOwner {
 		owners = append(owners, owner)
@@ -20,7 +20,7 @@ func (q *Queries) UsersUnder(setsByOwner map[Key][][]Key, now instant.Time) List
 			}
 		}
 	}
-	return Lists[Group]{
+	return Lists[ItemKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "g.key", args: args{"set_owners": setOwners, "sets": sets, "now": now},
 		from: `((SELECT key FROM groups WHERE owner.key <> ALL(@set_owners::bigint[]) AND type = 'USER' AND key > @after_key ORDER BY key LIMIT @limit)
 			UNION ALL
@@ -32,15 +32,15 @@ func (q *Queries) UsersUnder(setsByOwner map[Key][][]Key, now instant.Time) List
 }
 
 // ItemsConcerning returns at least the items on which a subject has anything, now or later.
-func (q *Queries) ItemsConcerning(ctx context.Context, subject *perm.Subject) ([]Key, error) {
+func (q *Queries) ItemsConcerning(ctx context.Context, subject *perm.Subject) ([]ItemKey, error) {
 	if subject.IsAdmin() {
-		return selectAll(ctx, q, column[Key]("key"), `items`, nil)
+		return selectAll(ctx, q, column[ItemKey]("key"), `items`, nil)
 	}
-	types, scopes, items := []string{}, []Key{}, []Key{}
+	types, scopes, items := []string{}, []ItemKey{}, []ItemKey{}
 	for _, grant := range subject.Scoped {
 		types, scopes, items = append(types, grant.ItemType), append(scopes, grant.Scope), append(items, grant.Item)
 	}
-	return all(ctx, q.replanned(), column[Key](""), `
+	return all(ctx, q.replanned(), column[ItemKey](""), `
 		SELECT item_key FROM permissions_generated WHERE group_key = ANY(@ancestors::bigint[])
 		UNION SELECT key FROM items WHERE key = ANY(@items::bigint[]) OR workspace_key = ANY(@ancestors::bigint[] || @stewarded::bigint[])
 		UNION SELECT i.key FROM unnest(@types::text[], @scopes::bigint[]) reached(type, scope)

@@ -16,7 +16,7 @@ type ItemSearch struct {
 	IDs       []string
 	Type      *string
 	Title     string
-	Workspace Key
+	Workspace GroupKey
 	OnlyRoots bool
 	// Levels are tested on Other if that is set, and then the viewer must hold one of ToInspect.
 	Levels    perm.Rights
@@ -28,9 +28,9 @@ type ItemSearch struct {
 const manyMatches = 300
 
 // SearchItems lists items in order of creation. Its owner is Root.
-func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search ItemSearch) (Lists[Item], error) {
+func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search ItemSearch) (Lists[int64, Item], error) {
 	a := args{}
-	seen := viewerSight(viewer, a)
+	seen := viewerPermissions(viewer, a)
 	tested, joins := seen, joinPolicy+seen.levels()
 	indexed := search.indexedTests(a)
 	tests := slices.Clone(indexed)
@@ -39,21 +39,21 @@ func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search 
 			seen.item("up.parent_key")+` WHERE `+seen.sees(perm.ViewContent)+` OFFSET 0)`)
 	}
 	if search.Other != nil {
-		tested = sightOf(search.Other, "other", a)
+		tested = permissionsOf(search.Other, "other", a)
 		joins += tested.levels()
 		tests = append(tests, seen.holdsAny(search.ToInspect))
 	}
 	finder := candidates{joins: joins, isPlain: len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}}
 	finder.filter = allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
 
-	list := Lists[Item]{q: q, owners: rootOwner, read: seen.readItem(), from: `items i` + joins + ` WHERE ` + finder.filter, key: "i.key", args: a}
+	list := Lists[int64, Item]{q: q, owners: rootOwner, read: seen.readItem(), from: `items i` + joins + ` WHERE ` + finder.filter, key: "i.key", args: a}
 
 	if len(indexed) > 0 {
 		list.q = q.replanned() // which index is best depends on how rare the filter's values are
 		if search.IDs != nil {
 			return list, nil
 		}
-		matches, err := selectAll(ctx, list.q, column[Key]("key"), `items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
+		matches, err := selectAll(ctx, list.q, column[ItemKey]("key"), `items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
 		if err != nil || len(matches) < manyMatches {
 			a["matches"] = matches
 			list.q, list.from = q, `unnest(@matches::bigint[]) matched(key), LATERAL (SELECT * FROM items WHERE key = matched.key OFFSET 0) i`+joins+` WHERE `+finder.filter
@@ -92,7 +92,7 @@ type candidates struct {
 }
 
 // holding returns, as found, the first @limit keys after @after_key.
-func (c candidates) holding(s sight, level perm.Right) string {
+func (c candidates) holding(s permissionSQL, level perm.Right) string {
 	firstOf := func(sources, key, from string) string {
 		return `SELECT hit.key FROM ` + sources + `, LATERAL (SELECT ` + key + ` AS key FROM ` + from +
 			` AND ` + key + ` > @after_key ORDER BY 1 LIMIT @limit) hit`

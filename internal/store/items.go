@@ -24,7 +24,7 @@ type Item struct {
 	// Slug is set only for writing a new item. Reads leave it empty.
 	Slug            string
 	DurationSeconds int
-	Participants    Key
+	Participants    GroupKey
 	Held            perm.Held
 }
 
@@ -51,20 +51,20 @@ func readItem(ancestors string) reader[Item] {
 	}
 }
 
-func (s sight) readItem() reader[Item] { return readItem(s.ancestors()) }
+func (s permissionSQL) readItem() reader[Item] { return readItem(s.ancestors()) }
 
 func (q *Queries) itemsWhere(ctx context.Context, subject *perm.Subject, condition string, a args) ([]Item, error) {
-	s := viewerSight(subject, a)
+	s := viewerPermissions(subject, a)
 	return selectAll(ctx, q, s.readItem(), `items i`+joinPolicy+s.levels()+` WHERE `+condition, a)
 }
 
 // ItemsByKey returns these items, seen or not, with what the subject holds on them.
-func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []Key) ([]Item, error) {
+func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []ItemKey) ([]Item, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
 	a := args{"keys": keys}
-	s := viewerSight(subject, a)
+	s := viewerPermissions(subject, a)
 	if len(keys) > len(subject.Ancestors) {
 		a["low"], a["high"] = slices.Min(keys), slices.Max(keys)
 		s = s.within(`SELECT @low::bigint, @high::bigint`)
@@ -84,20 +84,20 @@ func (q *Queries) ItemsByPath(ctx context.Context, subject *perm.Subject, path s
 
 type itemRecord struct {
 	bun.BaseModel   `bun:"table:items"`
-	Key             Key `bun:",pk,autoincrement"`
+	Key             ItemKey `bun:",pk,autoincrement"`
 	ID              string
 	Type            string
 	Title           string
 	FoldedTitle     string
 	Scoping         perm.Scoping
-	ScopeChain      []Key  `bun:",array,nullzero"`
-	Identifier      string `bun:",nullzero"`
-	Slug            string `bun:",nullzero"`
-	Path            string `bun:",nullzero"`
-	WorkspaceKey    Key    `bun:",nullzero"`
-	AuthorKey       Key    `bun:",nullzero"`
-	DurationSeconds int    `bun:",nullzero"`
-	ParticipantsKey Key    `bun:",nullzero"`
+	ScopeChain      []ItemKey `bun:",array,nullzero"`
+	Identifier      string    `bun:",nullzero"`
+	Slug            string    `bun:",nullzero"`
+	Path            string    `bun:",nullzero"`
+	WorkspaceKey    GroupKey  `bun:",nullzero"`
+	AuthorKey       GroupKey  `bun:",nullzero"`
+	DurationSeconds int       `bun:",nullzero"`
+	ParticipantsKey GroupKey  `bun:",nullzero"`
 	Description     *string
 	Content         *string
 	Solution        *string
@@ -123,23 +123,23 @@ func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error
 }
 
 // DeleteItem deletes an item with all that refers to it.
-func (q *Queries) DeleteItem(ctx context.Context, item Key) error {
+func (q *Queries) DeleteItem(ctx context.Context, item ItemKey) error {
 	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE item_key = @item AND `+byItem+`)
 		DELETE FROM items WHERE key = @item`, args{"item": item})
 }
 
 // HasDependants reports whether the item has children or is another item's scope.
-func (q *Queries) HasDependants(ctx context.Context, item Key) (has bool, err error) {
+func (q *Queries) HasDependants(ctx context.Context, item ItemKey) (has bool, err error) {
 	_, err = q.replanned().one(ctx, `SELECT EXISTS (SELECT FROM item_relations WHERE parent_key = @item)
 		OR (SELECT count(*) > 0 FROM items WHERE scope_chain @> ARRAY[@item::bigint])`, args{"item": item}, &has)
 	return has, err
 }
 
 // Names returns the ids of these groups and items.
-func (q *Queries) Names(ctx context.Context, groups, items []Key) (groupIDs, itemIDs map[Key]string, err error) {
-	if groupIDs, err = selectMap(ctx, q, "key", column[string]("id"), `groups WHERE key = ANY(@keys)`, args{"keys": groups}); err != nil {
+func (q *Queries) Names(ctx context.Context, groups []GroupKey, items []ItemKey) (groupIDs map[GroupKey]string, itemIDs map[ItemKey]string, err error) {
+	if groupIDs, err = selectMap[GroupKey](ctx, q, "key", column[string]("id"), `groups WHERE key = ANY(@keys)`, args{"keys": groups}); err != nil {
 		return nil, nil, err
 	}
-	itemIDs, err = selectMap(ctx, q, "key", column[string]("id"), `items WHERE key = ANY(@keys)`, args{"keys": items})
+	itemIDs, err = selectMap[ItemKey](ctx, q, "key", column[string]("id"), `items WHERE key = ANY(@keys)`, args{"keys": items})
 	return groupIDs, itemIDs, err
 }

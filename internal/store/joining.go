@@ -11,16 +11,16 @@ import (
 // JoinCode is one row of join_codes.
 type JoinCode struct {
 	bun.BaseModel `bun:"table:join_codes" json:"-"`
-	GroupKey      Key          `bun:",pk" json:"-"`
+	GroupKey      GroupKey     `bun:",pk" json:"-"`
 	Code          string       `json:"-"`
 	ExpiresAt     instant.Time `json:"expiresAt"`
 }
 
 // JoinCodes returns the codes of those of these groups that have one.
-func (q *Queries) JoinCodes(ctx context.Context, groups []Key) (map[Key]*JoinCode, error) {
+func (q *Queries) JoinCodes(ctx context.Context, groups []GroupKey) (map[GroupKey]*JoinCode, error) {
 	var row JoinCode
 	read := reader[*JoinCode]{`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, orNever(&row.ExpiresAt)}, func() *JoinCode { return new(row) }}
-	return selectMap(ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`, args{"groups": groups})
+	return selectMap[GroupKey](ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`, args{"groups": groups})
 }
 
 // GroupByCode returns the group that has this code, unless it has expired; or nil.
@@ -35,18 +35,18 @@ func (q *Queries) SaveJoinCode(ctx context.Context, code *JoinCode) error {
 }
 
 // DeleteJoinCode deletes a group's code, if it has one.
-func (q *Queries) DeleteJoinCode(ctx context.Context, group Key) error {
+func (q *Queries) DeleteJoinCode(ctx context.Context, group GroupKey) error {
 	return q.save(ctx, &JoinCode{GroupKey: group}, false)
 }
 
 // WrongCodesAfter counts the wrong codes that a user has tried after an instant.
-func (q *Queries) WrongCodesAfter(ctx context.Context, user Key, after instant.Time) (count int, err error) {
+func (q *Queries) WrongCodesAfter(ctx context.Context, user GroupKey, after instant.Time) (count int, err error) {
 	_, err = q.one(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`, args{"user": user, "after": after}, &count)
 	return count, err
 }
 
 // NoteWrongCode records a wrong code, and forgets the user's up to an instant.
-func (q *Queries) NoteWrongCode(ctx context.Context, user Key, now, forgetUpTo instant.Time) error {
+func (q *Queries) NoteWrongCode(ctx context.Context, user GroupKey, now, forgetUpTo instant.Time) error {
 	return q.exec(ctx, `WITH forgotten AS (DELETE FROM wrong_codes WHERE user_key = @user AND tried_at <= @old)
 		INSERT INTO wrong_codes VALUES (@user, @now)`, args{"user": user, "now": now, "old": forgetUpTo})
 }
@@ -63,8 +63,8 @@ const (
 // Proposal is one row of join_proposals.
 type Proposal struct {
 	bun.BaseModel `bun:"table:join_proposals" json:"-"`
-	GroupKey      Key          `bun:",pk" json:"-"`
-	UserKey       Key          `bun:",pk" json:"-"`
+	GroupKey      GroupKey     `bun:",pk" json:"-"`
+	UserKey       GroupKey     `bun:",pk" json:"-"`
 	Kind          ProposalKind `bun:",pk" json:"kind"`
 }
 
@@ -79,17 +79,17 @@ func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
 }
 
 // ProposedUsers lists the users with a pending proposal of this kind in these groups.
-func (q *Queries) ProposedUsers(groups []Key, kind ProposalKind, now instant.Time) Lists[Group] {
+func (q *Queries) ProposedUsers(groups []GroupKey, kind ProposalKind, now instant.Time) Lists[GroupKey, Group] {
 	return q.proposals(groups, "p.group_key", "p.user_key", kind, now)
 }
 
 // InvitingGroups lists the groups that invite these users.
-func (q *Queries) InvitingGroups(users []Key, now instant.Time) Lists[Group] {
+func (q *Queries) InvitingGroups(users []GroupKey, now instant.Time) Lists[GroupKey, Group] {
 	return q.proposals(users, "p.user_key", "p.group_key", Invitation, now)
 }
 
-func (q *Queries) proposals(owners []Key, near, far string, kind ProposalKind, now instant.Time) Lists[Group] {
-	return Lists[Group]{
+func (q *Queries) proposals(owners []GroupKey, near, far string, kind ProposalKind, now instant.Time) Lists[GroupKey, Group] {
+	return Lists[GroupKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "p.key", args: args{"kind": string(kind), "now": now},
 		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind`,
 	}

@@ -11,13 +11,13 @@ import (
 // leftMembership is the end that a membership had when its user left.
 type leftMembership struct {
 	bun.BaseModel `bun:"table:left_memberships"`
-	UserKey       Key `bun:",pk"`
-	GroupKey      Key `bun:",pk"`
+	UserKey       GroupKey `bun:",pk"`
+	GroupKey      GroupKey `bun:",pk"`
 	ExpiresAt     instant.Time
 }
 
 // EndWhenLeft returns the end that the user's membership had when the user left, which is never if none is remembered.
-func (q *Queries) EndWhenLeft(ctx context.Context, group, user Key) (end instant.Time, err error) {
+func (q *Queries) EndWhenLeft(ctx context.Context, group, user GroupKey) (end instant.Time, err error) {
 	_, err = q.one(ctx, `SELECT expires_at FROM left_memberships WHERE user_key = @user AND group_key = @group`,
 		args{"user": user, "group": group}, orNever(&end))
 	return end, err
@@ -30,6 +30,6 @@ func (q *Queries) RememberEnd(ctx context.Context, m *Membership) error {
 }
 
 // ForgetEnd deletes what RememberEnd kept.
-func (q *Queries) ForgetEnd(ctx context.Context, group, user Key) error {
+func (q *Queries) ForgetEnd(ctx context.Context, group, user GroupKey) error {
 	return written(q.bun.NewDelete().Model(&leftMembership{UserKey: user, GroupKey: group}).WherePK().Exec(ctx))
 }

@@ -5,9 +5,9 @@ import "context"
 // Place is where an entry lies in its list, which is ordered by position and then by key.
 type Place struct {
 	Position int
-	Key      Key
+	Key      int64
 	// LastShift is the latest shift of the list's positions that Position takes into account.
-	LastShift Key
+	LastShift int64
 }
 
 // Entry is a row of a list.
@@ -25,9 +25,9 @@ type Span struct {
 
 // Lists is the same list for each of several owners, such as the children of some items.
 // Each method takes one statement, however many the owners are.
-type Lists[T any] struct {
+type Lists[K ~int64, T any] struct {
 	q      *Queries
-	owners []Key
+	owners []K
 	read   reader[T]
 	// from has the FROM and WHERE clauses of one list. It may use owner.key, @after_key and @limit.
 	from string
@@ -37,8 +37,8 @@ type Lists[T any] struct {
 }
 
 // Pages returns the entries of each owner that has any.
-func (l Lists[T]) Pages(ctx context.Context, span Span) (map[Key][]Entry[T], error) {
-	pages := make(map[Key][]Entry[T], len(l.owners))
+func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], error) {
+	pages := make(map[K][]Entry[T], len(l.owners))
 	if len(l.owners) == 0 {
 		return pages, nil
 	}
@@ -53,7 +53,7 @@ func (l Lists[T]) Pages(ctx context.Context, span Span) (map[Key][]Entry[T], err
 		}
 	}
 	a := l.bound(span)
-	var owner Key
+	var owner K
 	var at Place
 	targets := append([]any{&owner, &at.LastShift, &at.Position, &at.Key}, l.read.targets...)
 	// A lateral join gives each owner's rows together, and in the subquery's order.
@@ -64,13 +64,13 @@ func (l Lists[T]) Pages(ctx context.Context, span Span) (map[Key][]Entry[T], err
 }
 
 // Counts returns the length of each owner's whole list.
-func (l Lists[T]) Counts(ctx context.Context) (map[Key]int, error) {
+func (l Lists[K, T]) Counts(ctx context.Context) (map[K]int, error) {
 	a := l.bound(Span{})
 	a["limit"] = nil
-	return selectMap(ctx, l.q, "owner.key", column[int]("(SELECT count(*) FROM "+l.from+")"), `unnest(@owners::bigint[]) owner(key)`, a)
+	return selectMap[K](ctx, l.q, "owner.key", column[int]("(SELECT count(*) FROM "+l.from+")"), `unnest(@owners::bigint[]) owner(key)`, a)
 }
 
-func (l Lists[T]) bound(span Span) args {
+func (l Lists[K, T]) bound(span Span) args {
 	a := args{
 		"owners": l.owners, "limit": span.Limit, "total": span.Total,
 		"after_position": span.After.Position, "after_key": span.After.Key, "after_shift": span.After.LastShift,
@@ -82,6 +82,6 @@ func (l Lists[T]) bound(span Span) args {
 }
 
 // Root is the owner of the lists that have none.
-const Root Key = 0
+const Root int64 = 0
 
-var rootOwner = []Key{Root}
+var rootOwner = []int64{Root}

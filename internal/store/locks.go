@@ -25,8 +25,8 @@ const MaxLocks = 48
 
 // LockParts takes the locks of these ids alone, and shares those of the user's ancestors, so that its rights cannot
 // change. It returns the ancestors that it locked, which are none if they would be too many.
-func (q *Queries) LockParts(ctx context.Context, ids []string, userID string, now instant.Time) ([]Key, error) {
-	return all(ctx, q.locking(), column[Key](""), `
+func (q *Queries) LockParts(ctx context.Context, ids []string, userID string, now instant.Time) ([]GroupKey, error) {
+	return all(ctx, q.locking(), column[GroupKey](""), `
 		WITH ancestors AS (
 			SELECT a.key, (SELECT id FROM groups WHERE key = a.key) AS id
 			FROM groups u, ancestors_of(u.key, true, @now) a WHERE u.id = @user

@@ -6,23 +6,26 @@ import "context"
 const SynopsisLength = 512
 
 // LongText is a column that is read only when it is asked for, because one value can be as large as a request.
-type LongText struct{ table, column string }
+// K is the key of its table.
+type LongText[K ~int64] struct{ table, column string }
 
 // The long texts.
 var (
-	Descriptions     = LongText{"items", "description"}
-	Contents         = LongText{"items", "content"}
-	Solutions        = LongText{"items", "solution"}
-	AnnotationBodies = LongText{"annotations", "body"}
+	Descriptions     = LongText[ItemKey]{"items", "description"}
+	Contents         = LongText[ItemKey]{"items", "content"}
+	Solutions        = LongText[ItemKey]{"items", "solution"}
+	AnnotationBodies = LongText[int64]{"annotations", "body"}
 )
 
-// ReadTexts returns one text of each of these rows, or reports that together they are over maxBytes.
-func (q *Queries) ReadTexts(ctx context.Context, text LongText, keys []Key, maxBytes int) (texts map[Key]*string, fit bool, err error) {
-	texts, fit = make(map[Key]*string, len(keys)), true
+// Read returns the text of each of these rows, or reports that together they are over maxBytes.
+func (text LongText[K]) Read(
+	ctx context.Context, q *Queries, keys []K, maxBytes int,
+) (texts map[K]*string, fit bool, err error) {
+	texts, fit = make(map[K]*string, len(keys)), true
 	if len(keys) == 0 {
 		return texts, fit, nil
 	}
-	var key Key
+	var key K
 	var value *string
 	err = q.scan(ctx, `SELECT key, fit, CASE WHEN fit THEN value END FROM (
 			SELECT key, `+text.column+` AS value, coalesce(sum(octet_length(`+text.column+`)) OVER (), 0) <= @max_bytes::bigint AS fit
@@ -35,7 +38,7 @@ func (q *Queries) ReadTexts(ctx context.Context, text LongText, keys []Key, maxB
 type Texts struct{ Description, Content, Solution *string }
 
 // Texts returns one item's.
-func (q *Queries) Texts(ctx context.Context, item Key) (texts Texts, err error) {
+func (q *Queries) Texts(ctx context.Context, item ItemKey) (texts Texts, err error) {
 	_, err = q.one(ctx, `SELECT description, content, solution FROM items WHERE key = @item`, args{"item": item},
 		&texts.Description, &texts.Content, &texts.Solution)
 	return texts, err

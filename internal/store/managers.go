@@ -11,8 +11,8 @@ import (
 
 type managerRecord struct {
 	bun.BaseModel `bun:"table:managers"`
-	GroupKey      Key `bun:",pk"`
-	ManagerKey    Key `bun:",pk"`
+	GroupKey      GroupKey `bun:",pk"`
+	ManagerKey    GroupKey `bun:",pk"`
 	perm.Management
 }
 
@@ -26,28 +26,28 @@ func readManagement() reader[perm.Management] {
 }
 
 // Manager returns what a manager was given on this very group, or nil.
-func (q *Queries) Manager(ctx context.Context, group, manager Key) (*perm.Management, error) {
+func (q *Queries) Manager(ctx context.Context, group, manager GroupKey) (*perm.Management, error) {
 	return selectOne(ctx, q, readManagement(), `managers mg WHERE manager_key = @manager AND group_key = @group`, args{"group": group, "manager": manager})
 }
 
 // Managers lists these groups' own managers.
-func (q *Queries) Managers(groups []Key, now instant.Time) Lists[Pair[perm.Management, Group]] {
-	return Lists[Pair[perm.Management, Group]]{
+func (q *Queries) Managers(groups []GroupKey, now instant.Time) Lists[GroupKey, Pair[perm.Management, Group]] {
+	return Lists[GroupKey, Pair[perm.Management, Group]]{
 		q: q, owners: groups, read: both(readManagement(), readGroup()), key: "mg.key", args: args{"now": now},
 		from: `managers mg` + joinGroup("mg.manager_key") + ` WHERE mg.group_key = owner.key`,
 	}
 }
 
 // Stewards returns, for each of these workspaces, the groups whose manager rows make them its stewards.
-func (q *Queries) Stewards(ctx context.Context, workspaces []Key, now instant.Time) (map[Key][]Key, error) {
-	return selectLists(ctx, q, "workspace.key", column[Key]("manager_key"), `unnest(@workspaces::bigint[]) workspace(key),
+func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now instant.Time) (map[GroupKey][]GroupKey, error) {
+	return selectLists[GroupKey](ctx, q, "workspace.key", column[GroupKey]("manager_key"), `unnest(@workspaces::bigint[]) workspace(key),
 		ancestors_of(workspace.key, false, @now) above, LATERAL (
 			SELECT manager_key FROM managers WHERE group_key = above.key AND can_manage >= @level OFFSET 0) steward`,
 		args{"workspaces": workspaces, "now": now, "level": int(perm.StewardLevel)})
 }
 
 // ManagementHandedOn returns the highest rights of the managers that a member would gain by being put into a group.
-func (q *Queries) ManagementHandedOn(ctx context.Context, group, member Key, now instant.Time) (perm.Management, error) {
+func (q *Queries) ManagementHandedOn(ctx context.Context, group, member GroupKey, now instant.Time) (perm.Management, error) {
 	rows, err := selectAll(ctx, q, readManagement(), `(
 			SELECT key FROM ancestors_of(@group, false, @now) EXCEPT SELECT key FROM ancestors_of(@member, false, @now)
 		) gained, LATERAL (SELECT * FROM managers WHERE group_key = gained.key OFFSET 0) mg`,
@@ -60,12 +60,12 @@ func (q *Queries) ManagementHandedOn(ctx context.Context, group, member Key, now
 }
 
 // SaveManager creates or replaces a manager's row.
-func (q *Queries) SaveManager(ctx context.Context, group, manager Key, rights perm.Management) error {
+func (q *Queries) SaveManager(ctx context.Context, group, manager GroupKey, rights perm.Management) error {
 	record := &managerRecord{GroupKey: group, ManagerKey: manager, Management: rights}
 	return q.save(ctx, record, true)
 }
 
 // DeleteManager deletes a manager's row.
-func (q *Queries) DeleteManager(ctx context.Context, group, manager Key) error {
+func (q *Queries) DeleteManager(ctx context.Context, group, manager GroupKey) error {
 	return q.save(ctx, &managerRecord{GroupKey: group, ManagerKey: manager}, false)
 }

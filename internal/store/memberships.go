@@ -12,8 +12,8 @@ import (
 // Membership is one row of memberships.
 type Membership struct {
 	bun.BaseModel `bun:"table:memberships" json:"-"`
-	Group         Key          `bun:"group_key,pk" json:"-"`
-	Member        Key          `bun:"member_key,pk" json:"-"`
+	Group         GroupKey     `bun:"group_key,pk" json:"-"`
+	Member        GroupKey     `bun:"member_key,pk" json:"-"`
 	ExpiresAt     instant.Time `json:"expiresAt"`
 	IsInTeam      bool         `json:"-"`
 	IsOfUser      bool         `json:"-"`
@@ -44,17 +44,17 @@ func readMembership() reader[Membership] {
 }
 
 // Membership returns a membership, live or not, or nil.
-func (q *Queries) Membership(ctx context.Context, group, member Key) (*Membership, error) {
+func (q *Queries) Membership(ctx context.Context, group, member GroupKey) (*Membership, error) {
 	return selectOne(ctx, q, readMembership(), `memberships m WHERE member_key = @member AND group_key = @group`, args{"group": group, "member": member})
 }
 
 // MembershipsOf returns the memberships of these members, live or not, in order of creation.
-func (q *Queries) MembershipsOf(ctx context.Context, members ...Key) ([]Membership, error) {
+func (q *Queries) MembershipsOf(ctx context.Context, members ...GroupKey) ([]Membership, error) {
 	return selectAll(ctx, q, readMembership(), `memberships m WHERE member_key = ANY(@members) ORDER BY key`, args{"members": members})
 }
 
 // MembershipsIn returns the memberships in a group, live or not.
-func (q *Queries) MembershipsIn(ctx context.Context, group Key) ([]Membership, error) {
+func (q *Queries) MembershipsIn(ctx context.Context, group GroupKey) ([]Membership, error) {
 	return selectAll(ctx, q, readMembership(), `memberships m WHERE group_key = @group ORDER BY key`, args{"group": group})
 }
 
@@ -71,25 +71,25 @@ func (q *Queries) ExpiredBetween(ctx context.Context, after, until instant.Time)
 }
 
 // Members lists the live members of these groups.
-func (q *Queries) Members(groups []Key, now instant.Time) Lists[Pair[Membership, Group]] {
-	return Lists[Pair[Membership, Group]]{
+func (q *Queries) Members(groups []GroupKey, now instant.Time) Lists[GroupKey, Pair[Membership, Group]] {
+	return Lists[GroupKey, Pair[Membership, Group]]{
 		q: q, owners: groups, read: both(readMembership(), readGroup()), key: "m.key", args: args{"now": now},
 		from: `memberships m` + joinGroup("m.member_key") + ` WHERE m.group_key = owner.key AND ` + isLive,
 	}
 }
 
 // ParentGroups lists those of a set of groups in which these are live members.
-func (q *Queries) ParentGroups(members []Key, among perm.GroupSet, now instant.Time) Lists[Group] {
+func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now instant.Time) Lists[GroupKey, Group] {
 	a := args{"now": now}
 	among.UsersOf = nil // a user has no members
-	return Lists[Group]{
+	return Lists[GroupKey, Group]{
 		q: q, owners: members, read: readGroup(), key: "m.key", args: a,
 		from: `memberships m` + joinGroup("m.group_key") + ` WHERE m.member_key = owner.key AND ` + isLive + ` AND ` + inGroupSet(among, "g.key", "among", a),
 	}
 }
 
 // Contains reports whether upper is the group or holds it at any depth, counting expired memberships.
-func (q *Queries) Contains(ctx context.Context, upper, group Key) (bool, error) {
+func (q *Queries) Contains(ctx context.Context, upper, group GroupKey) (bool, error) {
 	return q.one(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`, args{"group": group, "upper": upper})
 }
 

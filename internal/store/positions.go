@@ -10,7 +10,7 @@ const (
 )
 
 // NextPosition returns the position after a parent's last child.
-func (q *Queries) NextPosition(ctx context.Context, parent Key) (position int, err error) {
+func (q *Queries) NextPosition(ctx context.Context, parent ItemKey) (position int, err error) {
 	_, err = q.one(ctx, `SELECT least(coalesce(max(position)::bigint + 1, 0), 2147483647) FROM item_relations WHERE parent_key = @parent`,
 		args{"parent": parent}, &position)
 	return position, err
@@ -29,7 +29,7 @@ func (q *Queries) FreedPosition(ctx context.Context, leaving *Relation, position
 
 // ShiftSiblings frees a position for a relation that is coming from another, by shifting the siblings between the two.
 // It returns those siblings as they now are.
-func (q *Queries) ShiftSiblings(ctx context.Context, parent Key, from, to int) ([]NamedRelation, error) {
+func (q *Queries) ShiftSiblings(ctx context.Context, parent ItemKey, from, to int) ([]NamedRelation, error) {
 	read := readRelationWithIDs()
 	return all(ctx, q, read, `
 		WITH shift AS (

@@ -46,20 +46,20 @@ func readLink() reader[perm.Relation] {
 }
 
 // Children lists the children that the viewer sees, in position order.
-func (q *Queries) Children(viewer *perm.Subject, parents []Key) Lists[RelatedItem] {
-	s := viewerSight(viewer, args{}).within(`SELECT min(low), max(high) FROM unnest(@owners::bigint[]) parent,
+func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
+	s := viewerPermissions(viewer, args{}).within(`SELECT min(low), max(high) FROM unnest(@owners::bigint[]) parent,
 		LATERAL (SELECT min(child_key) AS low, max(child_key) AS high FROM item_relations WHERE parent_key = parent) children`)
 	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
 // Parents lists the parents that the viewer sees.
-func (q *Queries) Parents(viewer *perm.Subject, children []Key) Lists[RelatedItem] {
-	s := viewerSight(viewer, args{})
+func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKey, RelatedItem] {
+	s := viewerPermissions(viewer, args{})
 	return q.related(s, children, "", `item_relations r`+s.item("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
-func (q *Queries) related(s sight, owners []Key, position, from string) Lists[RelatedItem] {
-	return Lists[RelatedItem]{q: q, owners: owners, read: both(readRelation(), s.readItem()), from: from, position: position, key: "r.key", args: s.args}
+func (q *Queries) related(s permissionSQL, owners []ItemKey, position, from string) Lists[ItemKey, RelatedItem] {
+	return Lists[ItemKey, RelatedItem]{q: q, owners: owners, read: both(readRelation(), s.readItem()), from: from, position: position, key: "r.key", args: s.args}
 }
 
 // Branch is a relation, with its parent's id and its child.
@@ -69,7 +69,7 @@ type Branch struct {
 	Item     Item
 }
 
-func (s sight) readBranch() reader[Branch] {
+func (s permissionSQL) readBranch() reader[Branch] {
 	r := both(column[string]("(SELECT id FROM items WHERE key = r.parent_key)"), both(readRelation(), s.readItem()))
 	return reader[Branch]{r.columns, r.targets, func() Branch {
 		row := r.value()
@@ -78,19 +78,19 @@ func (s sight) readBranch() reader[Branch] {
 }
 
 // AllChildren lists the relations to all children, seen or not, in position order.
-func (q *Queries) AllChildren(viewer *perm.Subject, parents []Key) Lists[Branch] {
-	s := viewerSight(viewer, args{})
-	return Lists[Branch]{
+func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, Branch] {
+	s := viewerPermissions(viewer, args{})
+	return Lists[ItemKey, Branch]{
 		q: q, owners: parents, read: s.readBranch(), position: "r.position", key: "r.key", args: s.args,
 		from: `item_relations r` + s.item("r.child_key") + ` WHERE r.parent_key = owner.key`,
 	}
 }
 
 // Subtree lists the relations that the viewer reaches through Children.
-func (q *Queries) Subtree(viewer *perm.Subject, roots []Key) Lists[Branch] {
-	s := viewerSight(viewer, args{})
+func (q *Queries) Subtree(viewer *perm.Subject, roots []ItemKey) Lists[ItemKey, Branch] {
+	s := viewerPermissions(viewer, args{})
 	opened := walk(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
-	return Lists[Branch]{
+	return Lists[ItemKey, Branch]{
 		q: q, owners: roots, read: s.readBranch(), key: "r.key", args: s.args,
 		from: `(SELECT r.* FROM ` + opened + ` opened, LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r ORDER BY r.key) r` +
 			s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
@@ -107,7 +107,7 @@ const stepDown = `child_key FROM item_relations WHERE parent_key = ANY(level.key
 
 // ItemsBelow returns these items and their descendants, by whole levels until it has enough.
 // It reports whether it went all the way down.
-func (q *Queries) ItemsBelow(ctx context.Context, items []Key, enough int) (below []Key, isWhole bool, err error) {
+func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey, enough int) (below []ItemKey, isWhole bool, err error) {
 	_, err = q.one(ctx, levels(`@items::bigint[]`, stepDown, `level.so_far < @enough`)+`
 		SELECT ARRAY(SELECT DISTINCT unnest(keys) FROM level ORDER BY 1), EXISTS (SELECT FROM level WHERE keys = '{}')`,
 		args{"items": items, "enough": enough}, &below, &isWhole)
@@ -115,18 +115,18 @@ func (q *Queries) ItemsBelow(ctx context.Context, items []Key, enough int) (belo
 }
 
 // RelationsInto returns at least the relations from their parents to these items.
-func (q *Queries) RelationsInto(ctx context.Context, items []Key) ([]perm.Relation, error) {
+func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Relation, error) {
 	a := args{}
 	return selectAll(ctx, q, readLink(), `item_relations r WHERE `+roughlyAmong("child_key", items, a), a)
 }
 
 // ChildKeys returns the children of these items.
-func (q *Queries) ChildKeys(ctx context.Context, parents []Key) ([]Key, error) {
-	return selectAll(ctx, q, column[Key]("DISTINCT child_key"), `item_relations WHERE parent_key = ANY(@parents)`, args{"parents": parents})
+func (q *Queries) ChildKeys(ctx context.Context, parents []ItemKey) ([]ItemKey, error) {
+	return selectAll(ctx, q, column[ItemKey]("DISTINCT child_key"), `item_relations WHERE parent_key = ANY(@parents)`, args{"parents": parents})
 }
 
 // RelationsAbove returns the relations into these items and into all their ancestors, in order of creation.
-func (q *Queries) RelationsAbove(ctx context.Context, items []Key) ([]Relation, error) {
+func (q *Queries) RelationsAbove(ctx context.Context, items []ItemKey) ([]Relation, error) {
 	return selectAll(ctx, q, readRelation(), itemsAbove+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`, args{"items": items})
 }
 
@@ -136,19 +136,19 @@ func (q *Queries) AllRelations(ctx context.Context) ([]perm.Relation, error) {
 }
 
 // IsAtOrAbove reports whether upper is the item or one of its ancestors.
-func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item Key) (bool, error) {
-	return q.one(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []Key{item}, "upper": upper})
+func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, error) {
+	return q.one(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []ItemKey{item}, "upper": upper})
 }
 
 // Relation returns the relation between two items, or nil.
-func (q *Queries) Relation(ctx context.Context, parent, child Key) (*Relation, error) {
+func (q *Queries) Relation(ctx context.Context, parent, child ItemKey) (*Relation, error) {
 	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`, args{"parent": parent, "child": child})
 }
 
 type relationRecord struct {
 	bun.BaseModel `bun:"table:item_relations"`
-	ParentKey     Key `bun:",pk"`
-	ChildKey      Key `bun:",pk"`
+	ParentKey     ItemKey `bun:",pk"`
+	ChildKey      ItemKey `bun:",pk"`
 	Position      int
 	perm.Propagation
 }
@@ -160,6 +160,6 @@ func (q *Queries) SaveRelation(ctx context.Context, r Relation) error {
 }
 
 // DeleteRelation deletes the relation between two items.
-func (q *Queries) DeleteRelation(ctx context.Context, parent, child Key) error {
+func (q *Queries) DeleteRelation(ctx context.Context, parent, child ItemKey) error {
 	return q.save(ctx, &relationRecord{ParentKey: parent, ChildKey: child}, false)
 }

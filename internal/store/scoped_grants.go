@@ -9,7 +9,7 @@ import (
 // ScopedGrant is one row of scoped_grants.
 type ScopedGrant struct {
 	perm.ScopedGrant
-	Key     Key
+	Key     int64
 	GroupID string
 }
 
@@ -27,7 +27,7 @@ type ScopedGrantSearch struct{ GroupID, ScopeID, ItemID *string }
 
 // ScopedGrantsNear returns, in order of creation, the subject's own scoped grants and at least those that it could remove.
 func (q *Queries) ScopedGrantsNear(ctx context.Context, subject *perm.Subject, search ScopedGrantSearch) ([]ScopedGrant, error) {
-	types, items := []string{}, []Key{}
+	types, items := []string{}, []ItemKey{}
 	for _, grant := range subject.Scoped {
 		if grant.Action == perm.ActionGrant {
 			types, items = append(types, grant.ItemType), append(items, grant.Item)
@@ -47,13 +47,13 @@ func (q *Queries) ScopedGrantsNear(ctx context.Context, subject *perm.Subject, s
 }
 
 // ScopedGrantsTo returns the scoped grants of these groups.
-func (q *Queries) ScopedGrantsTo(ctx context.Context, groups []Key) ([]ScopedGrant, error) {
+func (q *Queries) ScopedGrantsTo(ctx context.Context, groups []GroupKey) ([]ScopedGrant, error) {
 	return selectAll(ctx, q, readScopedGrant(), `scoped_grants s WHERE s.group_key = ANY(@groups)`, args{"groups": groups})
 }
 
 // ScopedGrantsAround returns at least the scoped grants that reach these items.
 func (q *Queries) ScopedGrantsAround(ctx context.Context, items []*perm.Item) ([]perm.ScopedGrant, error) {
-	types, keys, scopes := []string{}, []Key{}, []Key{}
+	types, keys, scopes := []string{}, []ItemKey{}, []ItemKey{}
 	for _, item := range items {
 		types, keys, scopes = append(types, item.Type), append(keys, item.Key), append(scopes, item.ScopeChain...)
 	}

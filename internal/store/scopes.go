@@ -35,30 +35,30 @@ func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) 
 // SaveItemType creates or replaces a type's definition.
 func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.save(ctx, t, true) }
 
-// Placed is an item's position among scopes.
-type Placed struct {
-	Key        Key
-	ScopeChain []Key
+// ItemPath is an item's position among scopes.
+type ItemPath struct {
+	Key        ItemKey
+	ScopeChain []ItemKey
 	perm.Naming
 	Path string
 }
 
 // Scope returns the item's own scope, or zero.
-func (p *Placed) Scope() Key { return (&perm.Item{ScopeChain: p.ScopeChain}).Scope() }
+func (p *ItemPath) Scope() ItemKey { return (&perm.Item{ScopeChain: p.ScopeChain}).Scope() }
 
-func readPlaced() reader[Placed] {
-	var row Placed
+func readItemPath() reader[ItemPath] {
+	var row ItemPath
 	targets := []any{&row.Key, &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Slug), orEmpty(&row.Path)}
-	return reader[Placed]{`key, scope_chain, identifier, slug, path`, targets, func() Placed {
+	return reader[ItemPath]{`key, scope_chain, identifier, slug, path`, targets, func() ItemPath {
 		placed := row
-		row = Placed{}
+		row = ItemPath{}
 		return placed
 	}}
 }
 
 // RivalsForPath returns the items of a scope that can matter to the slug of one that wants this path, oldest first.
 // Only when the path is taken does that mean all of them.
-func (q *Queries) RivalsForPath(ctx context.Context, scope Key, path string) ([]Placed, error) {
+func (q *Queries) RivalsForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
 	isTaken, err := q.one(ctx, `SELECT FROM items WHERE path = @path`, a)
 	if err != nil {
@@ -68,23 +68,23 @@ func (q *Queries) RivalsForPath(ctx context.Context, scope Key, path string) ([]
 	if isTaken {
 		rivals = `scope_chain @> ARRAY[@scope::bigint]`
 	}
-	return selectAll(ctx, q.replanned(), readPlaced(),
+	return selectAll(ctx, q.replanned(), readItemPath(),
 		`items WHERE scope_chain[cardinality(scope_chain)] = @scope AND `+rivals+` ORDER BY key`, a)
 }
 
-// Placings returns the positions of these items.
-func (q *Queries) Placings(ctx context.Context, items []Key) (map[Key]Placed, error) {
-	return selectMap(ctx, q, "key", readPlaced(), `items WHERE key = ANY(@items)`, args{"items": items})
+// ItemPaths returns the positions of these items.
+func (q *Queries) ItemPaths(ctx context.Context, items []ItemKey) (map[ItemKey]ItemPath, error) {
+	return selectMap[ItemKey](ctx, q, "key", readItemPath(), `items WHERE key = ANY(@items)`, args{"items": items})
 }
 
-// PlacedBelow returns the items strictly below a scope, each after its own scope, and siblings oldest first.
-func (q *Queries) PlacedBelow(ctx context.Context, scope Key) ([]Placed, error) {
-	return selectAll(ctx, q.replanned(), readPlaced(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
+// PathsInScope returns the items strictly below a scope, each after its own scope, and siblings oldest first.
+func (q *Queries) PathsInScope(ctx context.Context, scope ItemKey) ([]ItemPath, error) {
+	return selectAll(ctx, q.replanned(), readItemPath(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
 }
 
-// SavePlacings stores the positions of items, all at once so that they may swap paths. A taken path is a CONFLICT.
-func (q *Queries) SavePlacings(ctx context.Context, placings []Placed) error {
-	var keys []Key
+// SaveItemPaths stores the positions of items, all at once so that they may swap paths. A taken path is a CONFLICT.
+func (q *Queries) SaveItemPaths(ctx context.Context, placings []ItemPath) error {
+	var keys []ItemKey
 	var chains, identifiers, slugs, paths []string
 	for _, p := range placings {
 		keys, chains = append(keys, p.Key), append(chains, arrayText(p.ScopeChain))
@@ -99,6 +99,6 @@ func (q *Queries) SavePlacings(ctx context.Context, placings []Placed) error {
 }
 
 // arrayText spells keys as an array literal, for passing arrays of different lengths in one argument.
-func arrayText(keys []Key) string {
+func arrayText[K ~int64](keys []K) string {
 	return strings.NewReplacer("[", "{", "]", "}", " ", ",").Replace(fmt.Sprint(keys))
 }

@@ -53,10 +53,16 @@ func (a args) bind(statement string) (text string, values []any) {
 
 func driverValue(value any) any {
 	switch v := value.(type) {
-	case []Key:
-		if v == nil {
-			return []Key{} // nil would be NULL
-		}
+	case ItemKey:
+		return int64(v)
+	case GroupKey:
+		return int64(v)
+	case []ItemKey:
+		return plainKeys(v)
+	case []GroupKey:
+		return plainKeys(v)
+	case []int64:
+		return plainKeys(v)
 	case instant.Time:
 		converted, _ := v.Value()
 		return converted
@@ -78,7 +84,7 @@ func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error
 // scan runs a statement. For each row it fills the targets and then calls each, which must not use q.
 func (q *Queries) scan(ctx context.Context, text string, a args, targets []any, each func()) error {
 	s := q.newStatement(text, a)
-	s.targets, s.onRow = targets, func() error { each(); return nil }
+	s.targets, s.onRow = driverTargets(targets), func() error { each(); return nil }
 	return q.runner.run(ctx, s)
 }
 
@@ -173,9 +179,11 @@ func both[A, B any](a reader[A], b reader[B]) reader[Pair[A, B]] {
 }
 
 // selectMap reads the rows of a FROM clause by a key.
-func selectMap[T any](ctx context.Context, q *Queries, key string, r reader[T], from string, a args) (map[Key]T, error) {
-	rows, err := selectAll(ctx, q, both(column[Key](key), r), from, a)
-	byKey := make(map[Key]T, len(rows))
+func selectMap[K ~int64, T any](
+	ctx context.Context, q *Queries, key string, r reader[T], from string, a args,
+) (map[K]T, error) {
+	rows, err := selectAll(ctx, q, both(column[K](key), r), from, a)
+	byKey := make(map[K]T, len(rows))
 	for _, row := range rows {
 		byKey[row.First] = row.Second
 	}
@@ -183,9 +191,11 @@ func selectMap[T any](ctx context.Context, q *Queries, key string, r reader[T], 
 }
 
 // selectLists reads the rows of a FROM clause, in order, grouped by a key.
-func selectLists[T any](ctx context.Context, q *Queries, key string, r reader[T], from string, a args) (map[Key][]T, error) {
-	rows, err := selectAll(ctx, q, both(column[Key](key), r), from, a)
-	byKey := map[Key][]T{}
+func selectLists[K ~int64, T any](
+	ctx context.Context, q *Queries, key string, r reader[T], from string, a args,
+) (map[K][]T, error) {
+	rows, err := selectAll(ctx, q, both(column[K](key), r), from, a)
+	byKey := map[K][]T{}
 	for _, row := range rows {
 		byKey[row.First] = append(byKey[row.First], row.Second)
 	}

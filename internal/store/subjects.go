@@ -26,12 +26,12 @@ func readSubject(at instant.Time) reader[*perm.Subject] {
 }
 
 // Subjects returns these groups as they stand at an instant.
-func (q *Queries) Subjects(ctx context.Context, keys []Key, at instant.Time) (map[Key]*perm.Subject, error) {
-	return selectMap(ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`, args{"keys": keys, "at": at})
+func (q *Queries) Subjects(ctx context.Context, keys []GroupKey, at instant.Time) (map[GroupKey]*perm.Subject, error) {
+	return selectMap[GroupKey](ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`, args{"keys": keys, "at": at})
 }
 
-// Arrival is what the first statement of a request learns.
-type Arrival struct {
+// LoadedCaller is what the first statement of a request learns.
+type LoadedCaller struct {
 	// Subject is nil if no group has the id.
 	Subject *perm.Subject
 	// AutoJoinVersion is zero until there have been auto-join rules.
@@ -39,39 +39,39 @@ type Arrival struct {
 	Items           []Item
 }
 
-// Arrive returns a group as a subject, with those of these items that exist, in one statement.
-func (q *Queries) Arrive(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (arrival Arrival, err error) {
+// LoadCaller returns a group as a subject, with those of these items that exist, in one statement.
+func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (caller LoadedCaller, err error) {
 	subject, item := readSubject(at), readItem("ancestors.keys")
-	targets := append([]any{&arrival.AutoJoinVersion}, subject.targets...)
-	statement := arriveAlone
+	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
+	statement := callerAlone
 	if len(itemIDs) > 0 {
-		statement, targets = arriveWithItems, append(targets, item.targets...)
+		statement, targets = callerWithItems, append(targets, item.targets...)
 	}
 	err = q.scan(ctx, statement, args{"id": groupID, "items": itemIDs, "at": at}, targets, func() {
-		arrival.Subject = subject.value()
+		caller.Subject = subject.value()
 		if row := item.value(); row.Key != 0 {
-			arrival.Items = append(arrival.Items, row)
+			caller.Items = append(caller.Items, row)
 		}
 	})
-	return arrival, err
+	return caller, err
 }
 
 var (
-	arrivalColumns  = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns
-	arriveAlone     = arrivalColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
-	arriveWithItems = arrivalColumns + `, ` + readItem("ancestors.keys").columns + ` FROM ` + fromSubject +
+	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns
+	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
+	callerWithItems = callerColumns + `, ` + readItem("ancestors.keys").columns + ` FROM ` + fromSubject +
 		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinLevels("held", "ancestors.keys") + ` WHERE s.id = @id`
 )
 
-// Circle returns how a user stands to all groups.
-func (q *Queries) Circle(ctx context.Context, user *perm.Subject) (*perm.Circle, error) {
-	circle := &perm.Circle{IsAdmin: user.IsAdmin(), Own: append([]Key{}, user.Ancestors...), Managed: map[Key]perm.Managed{}}
+// GroupAccess returns how a user stands to all groups.
+func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.GroupAccess, error) {
+	groupAccess := &perm.GroupAccess{IsAdmin: user.IsAdmin(), Own: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.Managed{}}
 	managers := user.Ancestors
-	if circle.IsAdmin {
+	if groupAccess.IsAdmin {
 		managers = nil
 	}
 	var role string
-	var key Key
+	var key GroupKey
 	var row perm.Managed
 	err := q.scan(ctx, `
 		WITH teams AS (
@@ -89,12 +89,12 @@ func (q *Queries) Circle(ctx context.Context, user *perm.Subject) (*perm.Circle,
 		func() {
 			switch role {
 			case "managed":
-				circle.Managed[key] = perm.Managed{Management: row.Max(circle.Managed[key].Management), IsTeam: row.IsTeam}
+				groupAccess.Managed[key] = perm.Managed{Management: row.Max(groupAccess.Managed[key].Management), IsTeam: row.IsTeam}
 			case "own":
-				circle.Own = append(circle.Own, key)
+				groupAccess.Own = append(groupAccess.Own, key)
 			default:
-				circle.Known = append(circle.Known, key)
+				groupAccess.Known = append(groupAccess.Known, key)
 			}
 		})
-	return circle, err
+	return groupAccess, err
 }

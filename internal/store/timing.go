@@ -11,7 +11,7 @@ import (
 
 // Participation is one participant's time on a timed item.
 type Participation struct {
-	Participant Key          `json:"-"`
+	Participant GroupKey     `json:"-"`
 	StartedAt   instant.Time `json:"startedAt"`
 	EndsAt      instant.Time `json:"endsAt"`
 }
@@ -28,19 +28,19 @@ func readParticipation() reader[*Participation] {
 }
 
 // ParticipationsOf returns one participant's participations in these items, by item.
-func (q *Queries) ParticipationsOf(ctx context.Context, participant Key, items []Key) (map[Key]*Participation, error) {
-	return selectMap(ctx, q, "p.item_key", readParticipation(), fromParticipations+` WHERE p.participant_key = @participant AND p.item_key = ANY(@items)`,
+func (q *Queries) ParticipationsOf(ctx context.Context, participant GroupKey, items []ItemKey) (map[ItemKey]*Participation, error) {
+	return selectMap[ItemKey](ctx, q, "p.item_key", readParticipation(), fromParticipations+` WHERE p.participant_key = @participant AND p.item_key = ANY(@items)`,
 		args{"participant": participant, "items": items})
 }
 
 // ParticipationsIn returns all the participations in an item, by participant.
-func (q *Queries) ParticipationsIn(ctx context.Context, item Key) (map[Key]*Participation, error) {
-	return selectMap(ctx, q, "p.participant_key", readParticipation(), fromParticipations+` WHERE p.item_key = @item`, args{"item": item})
+func (q *Queries) ParticipationsIn(ctx context.Context, item ItemKey) (map[GroupKey]*Participation, error) {
+	return selectMap[GroupKey](ctx, q, "p.participant_key", readParticipation(), fromParticipations+` WHERE p.item_key = @item`, args{"item": item})
 }
 
 // Enter starts a participation, and uses up the one entry of the participant or, for a team, of each of its members.
 // It reports false if one of them has entered before, or is in a team that has. The transaction must then be rolled back.
-func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.Time) (isFirst bool, err error) {
+func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey, now instant.Time) (isFirst bool, err error) {
 	_, err = q.one(ctx, `
 		WITH users AS (
 			SELECT key FROM groups WHERE key = @participant AND type = 'USER'
@@ -58,14 +58,14 @@ func (q *Queries) Enter(ctx context.Context, item, participant Key, now instant.
 }
 
 // ShareEntries uses up a new member's entry to each item that its team has entered, so that leaving does not give it back.
-func (q *Queries) ShareEntries(ctx context.Context, team, user Key) error {
+func (q *Queries) ShareEntries(ctx context.Context, team, user GroupKey) error {
 	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user, participant_key FROM participations
 		WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
 		args{"team": team, "user": user})
 }
 
 // WouldEnterAgain reports whether the team has a running participation in an item that the user entered some other way.
-func (q *Queries) WouldEnterAgain(ctx context.Context, team, user Key, now instant.Time) (bool, error) {
+func (q *Queries) WouldEnterAgain(ctx context.Context, team, user GroupKey, now instant.Time) (bool, error) {
 	return q.one(ctx, `SELECT FROM `+fromParticipations+` WHERE p.participant_key = @team AND `+isLive+` AND (
 			EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key IS DISTINCT FROM @team)
 			OR EXISTS (SELECT FROM memberships m JOIN participations other ON other.participant_key = m.group_key
@@ -75,8 +75,8 @@ func (q *Queries) WouldEnterAgain(ctx context.Context, team, user Key, now insta
 
 // EnteredElsewhere returns the PARTICIPANTS groups of the items that the team has entered, and in which this member
 // is known to have taken part alone or with another team.
-func (q *Queries) EnteredElsewhere(ctx context.Context, team, user Key) ([]Key, error) {
-	return selectAll(ctx, q, column[Key]("(SELECT participants_key FROM items WHERE key = p.item_key)"), `participations p
+func (q *Queries) EnteredElsewhere(ctx context.Context, team, user GroupKey) ([]GroupKey, error) {
+	return selectAll(ctx, q, column[GroupKey]("(SELECT participants_key FROM items WHERE key = p.item_key)"), `participations p
 		WHERE p.participant_key = @team AND (
 			EXISTS (SELECT FROM participations WHERE item_key = p.item_key AND participant_key = @user)
 			OR EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key <> @team))`,
@@ -84,8 +84,8 @@ func (q *Queries) EnteredElsewhere(ctx context.Context, team, user Key) ([]Key, 
 }
 
 // MoveEnds stores the ends of participations, given the item's PARTICIPANTS group.
-func (q *Queries) MoveEnds(ctx context.Context, participants Key, moved []*Participation) error {
-	keys, ends := make([]Key, len(moved)), make([]time.Time, len(moved))
+func (q *Queries) MoveEnds(ctx context.Context, participants GroupKey, moved []*Participation) error {
+	keys, ends := make([]GroupKey, len(moved)), make([]time.Time, len(moved))
 	for i, p := range moved {
 		keys[i], ends[i] = p.Participant, p.EndsAt.UTC()
 	}
@@ -95,23 +95,24 @@ func (q *Queries) MoveEnds(ctx context.Context, participants Key, moved []*Parti
 }
 
 // ForgetTiming deletes an item's participations, entrants and additional times.
-func (q *Queries) ForgetTiming(ctx context.Context, item Key) error {
+func (q *Queries) ForgetTiming(ctx context.Context, item ItemKey) error {
 	return q.exec(ctx, `WITH p AS (DELETE FROM participations WHERE item_key = @item), e AS (DELETE FROM entrants WHERE item_key = @item)
 		DELETE FROM additional_times WHERE item_key = @item`, args{"item": item})
 }
 
 // AdditionalTimes returns the seconds given on these items, by item and then by group. Nil groups means all.
-func (q *Queries) AdditionalTimes(ctx context.Context, items, groups []Key) (map[Key]map[Key]int, error) {
+func (q *Queries) AdditionalTimes(ctx context.Context, items []ItemKey, groups []GroupKey) (map[ItemKey]map[GroupKey]int, error) {
 	statement := `SELECT item_key, group_key, seconds FROM additional_times WHERE item_key = ANY(@items)`
 	if groups != nil {
 		statement += ` AND group_key = ANY(@groups)`
 	}
-	times := map[Key]map[Key]int{}
-	var item, group Key
+	times := map[ItemKey]map[GroupKey]int{}
+	var item ItemKey
+	var group GroupKey
 	var seconds int
 	err := q.scan(ctx, statement, args{"items": items, "groups": groups}, []any{&item, &group, &seconds}, func() {
 		if times[item] == nil {
-			times[item] = map[Key]int{}
+			times[item] = map[GroupKey]int{}
 		}
 		times[item][group] = seconds
 	})
@@ -120,28 +121,28 @@ func (q *Queries) AdditionalTimes(ctx context.Context, items, groups []Key) (map
 
 type additionalTimeRecord struct {
 	bun.BaseModel `bun:"table:additional_times"`
-	ItemKey       Key `bun:",pk"`
-	GroupKey      Key `bun:",pk"`
+	ItemKey       ItemKey  `bun:",pk"`
+	GroupKey      GroupKey `bun:",pk"`
 	Seconds       int
 }
 
 // SaveAdditionalTime replaces a group's seconds on an item.
-func (q *Queries) SaveAdditionalTime(ctx context.Context, item, group Key, seconds int) error {
+func (q *Queries) SaveAdditionalTime(ctx context.Context, item ItemKey, group GroupKey, seconds int) error {
 	return q.save(ctx, &additionalTimeRecord{ItemKey: item, GroupKey: group, Seconds: seconds}, seconds != 0)
 }
 
 // OfficialItems returns the items of those of these groups that are official sessions.
-func (q *Queries) OfficialItems(ctx context.Context, groups []Key) (map[Key]Key, error) {
-	return selectMap(ctx, q, "group_key", column[Key]("item_key"), `official_sessions WHERE group_key = ANY(@groups)`, args{"groups": groups})
+func (q *Queries) OfficialItems(ctx context.Context, groups []GroupKey) (map[GroupKey]ItemKey, error) {
+	return selectMap[GroupKey](ctx, q, "group_key", column[ItemKey]("item_key"), `official_sessions WHERE group_key = ANY(@groups)`, args{"groups": groups})
 }
 
 type officialSessionRecord struct {
 	bun.BaseModel `bun:"table:official_sessions"`
-	GroupKey      Key `bun:",pk"`
-	ItemKey       Key
+	GroupKey      GroupKey `bun:",pk"`
+	ItemKey       ItemKey
 }
 
 // SaveOfficialItem ties a group to an item, or to none.
-func (q *Queries) SaveOfficialItem(ctx context.Context, group, item Key) error {
+func (q *Queries) SaveOfficialItem(ctx context.Context, group GroupKey, item ItemKey) error {
 	return q.save(ctx, &officialSessionRecord{GroupKey: group, ItemKey: item}, item != 0)
 }

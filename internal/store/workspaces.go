@@ -11,43 +11,43 @@ import (
 
 type policyRecord struct {
 	bun.BaseModel `bun:"table:sharing_policies"`
-	GroupKey      Key `bun:",pk"`
+	GroupKey      GroupKey `bun:",pk"`
 	perm.Policy
 }
 
 // SavePolicy creates or replaces a group's sharing policy.
-func (q *Queries) SavePolicy(ctx context.Context, group Key, policy perm.Policy) error {
+func (q *Queries) SavePolicy(ctx context.Context, group GroupKey, policy perm.Policy) error {
 	return q.save(ctx, &policyRecord{GroupKey: group, Policy: policy}, true)
 }
 
 // ItemsInWorkspace returns the keys of a workspace's items.
-func (q *Queries) ItemsInWorkspace(ctx context.Context, workspace Key) ([]Key, error) {
-	return selectAll(ctx, q, column[Key]("key"), `items WHERE workspace_key = @workspace ORDER BY key`, args{"workspace": workspace})
+func (q *Queries) ItemsInWorkspace(ctx context.Context, workspace GroupKey) ([]ItemKey, error) {
+	return selectAll(ctx, q, column[ItemKey]("key"), `items WHERE workspace_key = @workspace ORDER BY key`, args{"workspace": workspace})
 }
 
 // ItemsMovingWith returns an item, and the descendants that it reaches through items of its own author and workspace.
-func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]Key, error) {
+func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]ItemKey, error) {
 	moving := walk(`ARRAY[@item::bigint]`, `r.child_key
 		FROM item_relations r, LATERAL (SELECT author_key, workspace_key FROM items WHERE key = r.child_key OFFSET 0) i
 		WHERE r.parent_key = ANY(level.keys)
 			AND coalesce(i.author_key, 0) = @author::bigint AND coalesce(i.workspace_key, 0) = @workspace::bigint`)
-	return selectAll(ctx, q, column[Key]("key"), moving+` moving ORDER BY key`,
+	return selectAll(ctx, q, column[ItemKey]("key"), moving+` moving ORDER BY key`,
 		args{"item": item.Key, "author": item.Author, "workspace": item.Workspace})
 }
 
 // ItemsOwnedByOthers returns those of these items that some other user owns, itself or through a group or a team.
-func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []Key, user Key, now instant.Time) ([]Key, error) {
-	return selectAll(ctx, q, column[Key]("DISTINCT p.item_key"), `permissions_granted p
+func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []ItemKey, user GroupKey, now instant.Time) ([]ItemKey, error) {
+	return selectAll(ctx, q, column[ItemKey]("DISTINCT p.item_key"), `permissions_granted p
 		WHERE p.item_key = ANY(@items) AND p.is_owner AND p.group_key <> @user AND (
 			p.group_key = ANY(@implicit)
 			OR (SELECT type = 'USER' FROM groups WHERE key = p.group_key)
 			OR EXISTS (SELECT FROM memberships m WHERE m.group_key = ANY(subgroups_of(ARRAY[p.group_key], @now))
 				AND m.is_of_user AND m.member_key <> @user AND `+isLive+`))`,
-		args{"items": items, "user": user, "now": now, "implicit": []Key{perm.Everyone, perm.AllUsers}})
+		args{"items": items, "user": user, "now": now, "implicit": []GroupKey{perm.Everyone, perm.AllUsers}})
 }
 
 // MoveToWorkspace puts items into a workspace.
-func (q *Queries) MoveToWorkspace(ctx context.Context, items []Key, workspace Key) error {
+func (q *Queries) MoveToWorkspace(ctx context.Context, items []ItemKey, workspace GroupKey) error {
 	return written(q.bun.NewUpdate().Table("items").Set("workspace_key = ?", workspace).Where("key IN (?)", bun.List(items)).Exec(ctx))
 }
 
@@ -58,7 +58,7 @@ type NamedRelation struct {
 }
 
 // RelationsAcrossAuthors returns the relations that touch one of these items, and join two items of the workspace whose authors differ.
-func (q *Queries) RelationsAcrossAuthors(ctx context.Context, workspace Key, items []Key) ([]NamedRelation, error) {
+func (q *Queries) RelationsAcrossAuthors(ctx context.Context, workspace GroupKey, items []ItemKey) ([]NamedRelation, error) {
 	read := readRelationWithIDs()
 	return selectAll(ctx, q.replanned(), read, `item_relations r JOIN items parent ON parent.key = r.parent_key JOIN items child ON child.key = r.child_key
 		WHERE parent.workspace_key = @workspace AND child.workspace_key = @workspace AND parent.author_key IS DISTINCT FROM child.author_key

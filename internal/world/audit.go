@@ -50,7 +50,7 @@ func (p *plan) writeAudit(ctx context.Context, q *store.Queries) error {
 	if options.Feed != "" {
 		run["feed"] = options.Feed
 	}
-	return write(store.AuditEntry{After: mustMarshal(run), IsBroad: p.isFirstLoad || !p.file.isMerged()})
+	return write(store.AuditEntry{After: mustMarshal(run), ConcernsEveryone: p.isFirstLoad || !p.file.isMerged()})
 }
 
 // auditEntryOf files a change under the groups and items that the API files it under, which decides who may read it.
@@ -60,14 +60,14 @@ func auditEntryOf(c change) store.AuditEntry {
 	case *record.Group:
 		entry = store.AuditEntry{GroupID: r.ID.ID, GroupKey: r.ID.Key, SubjectKey: r.ID.Key}
 		changed := changedFields(c)
-		entry.IsBroad = slices.Contains(changed, "type")
+		entry.ConcernsEveryone = slices.Contains(changed, "type")
 		if r.Type == perm.TypeUser && (r.Metadata != nil || r.IsDisabled ||
 			slices.Contains(changed, "metadata") || slices.Contains(changed, "isDisabled")) {
 			entry.GroupKey = 0 // only the user and admins may know these fields
 		}
 	case *record.Membership:
 		entry = aboutMember(r.Group, r.Member)
-		entry.IsBroad = r.Member.Type != perm.TypeUser
+		entry.ConcernsEveryone = r.Member.Type != perm.TypeUser
 	case *record.Manager:
 		entry = aboutMember(r.Group, r.Manager)
 	case *record.Invitation:
@@ -77,9 +77,9 @@ func auditEntryOf(c change) store.AuditEntry {
 	case *record.JoinCode:
 		entry = store.AuditEntry{GroupID: r.Group.ID, GroupKey: r.Group.Key}
 	case *record.SharingPolicy:
-		entry = store.AuditEntry{GroupID: r.Group.ID, GroupKey: r.Group.Key, IsBroad: true}
+		entry = store.AuditEntry{GroupID: r.Group.ID, GroupKey: r.Group.Key, ConcernsEveryone: true}
 	case *record.Relation:
-		entry = store.AuditEntry{ItemID: r.Child.ID, ItemKey: r.Child.Key, IsBroad: true}
+		entry = store.AuditEntry{ItemID: r.Child.ID, ItemKey: r.Child.Key, ConcernsEveryone: true}
 	case *record.Grant:
 		entry = aboutMember(r.SourceGroup, r.Group)
 		entry.ItemID, entry.ItemKey = r.Item.ID, r.Item.Key
@@ -104,7 +104,7 @@ func aboutMember(group, member *record.GroupRef) store.AuditEntry {
 
 // aboutFirstNamed is an entry that only admins read, under the first item and the first group that a record names.
 func aboutFirstNamed(r record.Record) store.AuditEntry {
-	entry := store.AuditEntry{IsBroad: true}
+	entry := store.AuditEntry{ConcernsEveryone: true}
 	for item := range record.ItemsIn(r) {
 		entry.ItemID, entry.ItemKey = item.ID, item.Key
 		break

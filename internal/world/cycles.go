@@ -12,18 +12,18 @@ import (
 )
 
 // link is a step in a hierarchy. Its line is zero if it is stored, and not in the file.
-type link struct {
-	from, to perm.Key
+type link[K ~int64] struct {
+	from, to K
 	line     int
 }
 
 func (p *plan) checkMembershipCycles(ctx context.Context, q *store.Queries) error {
-	var links []link
-	inFile := map[link]bool{}
+	var links []link[perm.GroupKey]
+	inFile := map[link[perm.GroupKey]]bool{}
 	for _, r := range p.Memberships {
 		if r.Member.Type != perm.TypeUser {
-			links = append(links, link{r.Group.Key, r.Member.Key, r.Line()})
-			inFile[link{from: r.Group.Key, to: r.Member.Key}] = true
+			links = append(links, link[perm.GroupKey]{r.Group.Key, r.Member.Key, r.Line()})
+			inFile[link[perm.GroupKey]{from: r.Group.Key, to: r.Member.Key}] = true
 		}
 	}
 	if len(links) == 0 {
@@ -31,35 +31,35 @@ func (p *plan) checkMembershipCycles(ctx context.Context, q *store.Queries) erro
 	}
 	stored, err := bulk.Nestings(ctx, q, p.Retyped)
 	for _, m := range stored {
-		if l := (link{from: m.Group, to: m.Member}); !inFile[l] {
+		if l := (link[perm.GroupKey]{from: m.Group, to: m.Member}); !inFile[l] {
 			links = append(links, l)
 		}
 	}
-	p.checkCycles("membership", links)
+	checkCycles(p, "membership", links)
 	return err
 }
 
 // checkCycles reports each cycle that it meets at the last of its lines, and returns whether there are none.
-func (p *plan) checkCycles(noun string, links []link) bool {
+func checkCycles[K ~int64](p *plan, noun string, links []link[K]) bool {
 	const finished = -1
-	out := map[perm.Key][]link{}
+	out := map[K][]link[K]{}
 	for _, l := range links {
 		out[l.from] = append(out[l.from], l)
 	}
 	// depth has, for each key on the trail, one more than the number of links that lead to it.
-	depth := map[perm.Key]int{}
-	var trail []link
+	depth := map[K]int{}
+	var trail []link[K]
 	// Cycles that differ only in their stored links make the same report.
 	reported := map[Problem]bool{}
-	var visit func(perm.Key)
-	visit = func(key perm.Key) {
+	var visit func(K)
+	visit = func(key K) {
 		depth[key] = len(trail) + 1
 		for _, l := range out[key] {
 			trail = append(trail, l)
 			if seen := depth[l.to]; seen == 0 && len(out[l.to]) > 0 {
 				visit(l.to)
 			} else if seen > 0 && len(reported) < maxProblems {
-				if problem := p.describeCycle(noun, trail[seen-1:]); !reported[problem] {
+				if problem := describeCycle(p, noun, trail[seen-1:]); !reported[problem] {
 					reported[problem] = true
 					p.problems.add(problem.Line, "%s", problem.Message)
 				}
@@ -76,7 +76,7 @@ func (p *plan) checkCycles(noun string, links []link) bool {
 	return len(reported) == 0
 }
 
-func (p *plan) describeCycle(noun string, cycle []link) Problem {
+func describeCycle[K ~int64](p *plan, noun string, cycle []link[K]) Problem {
 	var lines []int
 	for _, l := range cycle {
 		lines = append(lines, l.line)

@@ -35,9 +35,9 @@ func TestTheSampleSetsEveryField(t *testing.T) {
 // Tables and columns that a world file does not carry, and why.
 var notInWorldFiles = map[string]string{
 	"audit_log":                         "has tests of its own",
-	"former_parents": "only says who reads the audit entries of deleted groups",
-	"position_shifts": "only serves cursors",
-	"wrong_codes": "matters for a minute",
+	"former_parents":                    "only says who reads the audit entries of deleted groups",
+	"position_shifts":                   "only serves cursors",
+	"wrong_codes":                       "matters for a minute",
 	"settings":                          "belongs to one database",
 	"permissions_generated":             "is derived",
 	"memberships.is_swept":              "is found again by the sweep",

@@ -36,19 +36,19 @@ func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
 	if err != nil {
 		return err
 	}
-	links := make([]link, 0, len(p.Relations)+len(stored))
-	isPositioned := make(map[link]bool, len(p.Relations))
-	under := map[perm.Key]*siblings{}
+	links := make([]link[perm.ItemKey], 0, len(p.Relations)+len(stored))
+	isPositioned := make(map[link[perm.ItemKey]]bool, len(p.Relations))
+	under := map[perm.ItemKey]*siblings{}
 	for _, r := range p.Relations {
-		links = append(links, link{r.Parent.Key, r.Child.Key, r.Line()})
-		isPositioned[link{from: r.Parent.Key, to: r.Child.Key}] = r.Position != nil
+		links = append(links, link[perm.ItemKey]{r.Parent.Key, r.Child.Key, r.Line()})
+		isPositioned[link[perm.ItemKey]{from: r.Parent.Key, to: r.Child.Key}] = r.Position != nil
 		if under[r.Parent.Key] == nil {
 			under[r.Parent.Key] = &siblings{}
 		}
 	}
 	slices.SortFunc(stored, func(a, b store.Relation) int { return a.Position - b.Position })
 	for _, r := range stored {
-		l := link{from: r.Parent, to: r.Child}
+		l := link[perm.ItemKey]{from: r.Parent, to: r.Child}
 		hasPosition, isReplaced := isPositioned[l]
 		if !isReplaced {
 			links = append(links, l)
@@ -60,7 +60,7 @@ func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
 			}
 		}
 	}
-	p.checkCycles("relation", links)
+	checkCycles(p, "relation", links)
 
 	for _, r := range p.Relations {
 		if s := under[r.Parent.Key]; r.Position != nil {

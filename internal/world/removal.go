@@ -74,7 +74,7 @@ func (p *plan) otherListings(ctx context.Context, q *store.Queries, rows []recor
 // removeDroppedLinks runs before the records are checked, so that a feed can turn a relation or a nesting round.
 func (p *plan) removeDroppedLinks(ctx context.Context, q *store.Queries) error {
 	// A membership that has expired may still have its grants, if the sweep has not come to it yet.
-	membersAt := map[instant.Time][]perm.Key{}
+	membersAt := map[instant.Time][]perm.GroupKey{}
 	for _, link := range p.dropped.links {
 		if m, isMembership := link.(*record.Membership); isMembership {
 			lastCounted := instant.Earliest(p.Now, m.ExpiresAt.Add(-time.Microsecond))

@@ -44,8 +44,9 @@ func (p *plan) removeDroppedThings(ctx context.Context, q *store.Queries) error 
 
 // findReferrers returns, for each dropped group or item that must be kept, one of the rows that refer to it.
 func (p *plan) findReferrers(ctx context.Context, q *store.Queries) (map[record.Record]record.Record, error) {
-	var groupKeys, itemKeys []perm.Key
-	groups, items := map[perm.Key]record.Record{}, map[perm.Key]record.Record{}
+	var groupKeys []perm.GroupKey
+	var itemKeys []perm.ItemKey
+	groups, items := map[perm.GroupKey]record.Record{}, map[perm.ItemKey]record.Record{}
 	for _, thing := range p.dropped.things {
 		switch thing := thing.(type) {
 		case *record.Group:
@@ -85,7 +86,7 @@ func (p *plan) findReferrers(ctx context.Context, q *store.Queries) (map[record.
 
 // deleteThings deletes the items first, because one may name a group as its author.
 func (p *plan) deleteThings(ctx context.Context, q *store.Queries, things []record.Record) error {
-	var groups []perm.Key
+	var groups []perm.GroupKey
 	for _, thing := range things {
 		switch thing := thing.(type) {
 		case *record.Group:
@@ -111,9 +112,9 @@ func (p *plan) deleteThings(ctx context.Context, q *store.Queries, things []reco
 }
 
 // bequeathAudit lets the managers of the groups that these were in until this run go on reading their audit entries.
-func (p *plan) bequeathAudit(ctx context.Context, q *store.Queries, deleted []perm.Key) error {
+func (p *plan) bequeathAudit(ctx context.Context, q *store.Queries, deleted []perm.GroupKey) error {
 	var nestings []bulk.Nesting
-	isDeleted := map[perm.Key]bool{}
+	isDeleted := map[perm.GroupKey]bool{}
 	for _, group := range deleted {
 		isDeleted[group], nestings = true, append(nestings, bulk.Nesting{Group: perm.Everyone, Member: group})
 	}

@@ -31,10 +31,10 @@ func (p *plan) planScopings(ctx context.Context, q *store.Queries) error {
 
 // scopedItem is an item, stored or in the file, that has a scope or an identifier.
 type scopedItem struct {
-	store.Placed
-	scope perm.Key
+	store.ItemPath
+	scope perm.ItemKey
 	// stored is nil if the file has the item.
-	stored *store.Placed
+	stored *store.ItemPath
 	// storedSlug is kept for as long as it fits, unless the file gives a slug.
 	storedSlug string
 	// line is the item's, or else that of the nearest scope above it that has one.
@@ -46,29 +46,29 @@ func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
 	if len(p.Items) == 0 {
 		return nil
 	}
-	stored, err := q.AllPlacings(ctx)
+	stored, err := q.AllItemPaths(ctx)
 	if err != nil {
 		return err
 	}
 	items := p.scopedItems(stored)
-	var links []link
+	var links []link[perm.ItemKey]
 	for _, item := range items {
 		if item.scope != 0 {
-			links = append(links, link{item.scope, item.Key, item.line})
+			links = append(links, link[perm.ItemKey]{item.scope, item.Key, item.line})
 		}
 	}
-	if !p.checkCycles("scope", links) {
+	if !checkCycles(p, "scope", links) {
 		return nil
 	}
 	p.buildPaths(items)
 
-	p.Placings = map[perm.Key]store.Placed{}
+	p.ItemPaths = map[perm.ItemKey]store.ItemPath{}
 	holders := map[string]*scopedItem{}
 	for _, item := range items {
 		if item.stored == nil {
-			p.Placings[item.Key] = item.Placed
-		} else if !reflect.DeepEqual(item.Placed, *item.stored) {
-			p.Moved = append(p.Moved, item.Placed)
+			p.ItemPaths[item.Key] = item.ItemPath
+		} else if !reflect.DeepEqual(item.ItemPath, *item.stored) {
+			p.Moved = append(p.Moved, item.ItemPath)
 		}
 		if holder := holders[item.Path]; holder != nil {
 			p.problems.add(max(item.line, holder.line), "two items would have the path %q", item.Path)
@@ -80,18 +80,18 @@ func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
 }
 
 // scopedItems merges the file's items with the stored ones, oldest first.
-func (p *plan) scopedItems(stored []store.Placed) []*scopedItem {
-	byKey := map[perm.Key]*scopedItem{}
+func (p *plan) scopedItems(stored []store.ItemPath) []*scopedItem {
+	byKey := map[perm.ItemKey]*scopedItem{}
 	for _, r := range p.Items {
 		if r.Scope != nil || r.Identifier != "" || !r.ID.IsNew {
 			naming := perm.Naming{Identifier: string(r.Identifier), Slug: string(r.Slug)}
-			byKey[r.ID.Key] = &scopedItem{Placed: store.Placed{Key: r.ID.Key, Naming: naming}, scope: r.Scope.KeyOrZero(), line: r.Line()}
+			byKey[r.ID.Key] = &scopedItem{ItemPath: store.ItemPath{Key: r.ID.Key, Naming: naming}, scope: r.Scope.KeyOrZero(), line: r.Line()}
 		}
 	}
 	for i, row := range stored {
 		if byKey[row.Key] == nil {
 			naming := perm.Naming{Identifier: row.Identifier}
-			byKey[row.Key] = &scopedItem{Placed: store.Placed{Key: row.Key, Naming: naming}, scope: row.Scope(), stored: &stored[i]}
+			byKey[row.Key] = &scopedItem{ItemPath: store.ItemPath{Key: row.Key, Naming: naming}, scope: row.Scope(), stored: &stored[i]}
 		}
 		if byKey[row.Key].scope == row.Scope() {
 			byKey[row.Key].storedSlug = row.Slug
@@ -102,13 +102,13 @@ func (p *plan) scopedItems(stored []store.Placed) []*scopedItem {
 
 // buildPaths fills in the items' chains, slugs and paths, from the top down.
 func (p *plan) buildPaths(items []*scopedItem) {
-	inScope, isListed := map[perm.Key][]*scopedItem{}, map[perm.Key]bool{}
+	inScope, isListed := map[perm.ItemKey][]*scopedItem{}, map[perm.ItemKey]bool{}
 	for _, item := range items {
 		inScope[item.scope] = append(inScope[item.scope], item)
 		isListed[item.Key] = true
 	}
-	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.Key, line int)
-	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.Key, line int) {
+	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, line int)
+	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, line int) {
 		namings := make([]*perm.Naming, len(siblings))
 		for i, item := range siblings {
 			if item.Slug == "" && base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: item.storedSlug}) {
@@ -126,7 +126,7 @@ func (p *plan) buildPaths(items []*scopedItem) {
 				p.problems.add(item.line, "%v", err)
 			}
 			if inside := inScope[item.Key]; len(inside) > 0 {
-				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.Key{item.Key}), item.line)
+				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.ItemKey{item.Key}), item.line)
 			}
 		}
 	}
@@ -135,7 +135,7 @@ func (p *plan) buildPaths(items []*scopedItem) {
 		case scope == 0:
 			fill(inScope[scope], perm.PathBase{}, nil, 0)
 		case !isListed[scope]:
-			fill(inScope[scope], perm.PathBase{}, []perm.Key{scope}, 0)
+			fill(inScope[scope], perm.PathBase{}, []perm.ItemKey{scope}, 0)
 		}
 	}
 }

@@ -16,7 +16,7 @@ type timing struct {
 	// newlyTimed has the items that get a PARTICIPANTS group.
 	newlyTimed []timedItem
 	// untimed has, by item, the PARTICIPANTS groups that go because the duration does.
-	untimed map[perm.Key]perm.Key
+	untimed map[perm.ItemKey]perm.GroupKey
 	// retimed has the items whose duration or additional times change, which moves the end of every participation.
 	retimed map[*record.ItemRef]bool
 }
@@ -27,8 +27,8 @@ type timedItem struct {
 }
 
 func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
-	p.untimed, p.retimed = map[perm.Key]perm.Key{}, map[*record.ItemRef]bool{}
-	named := map[perm.Key]string{}
+	p.untimed, p.retimed = map[perm.ItemKey]perm.GroupKey{}, map[*record.ItemRef]bool{}
+	named := map[perm.GroupKey]string{}
 	for _, group := range p.named.GroupRefs {
 		if group.Type == perm.TypeParticipants {
 			named[group.Key] = group.ID
@@ -105,10 +105,10 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 			return err
 		}
 	}
-	hasEnd := map[store.Cell]bool{}
+	hasEnd := map[store.GroupAndItem]bool{}
 	items := maps.Clone(p.retimed)
 	for _, r := range p.Participations {
-		hasEnd[store.Cell{Group: r.Participant.Key, Item: r.Item.Key}] = r.EndsAt != instant.Never
+		hasEnd[store.GroupAndItem{Group: r.Participant.Key, Item: r.Item.Key}] = r.EndsAt != instant.Never
 		items[r.Item] = items[r.Item] || r.EndsAt == instant.Never
 	}
 	for item, hasEndsToMove := range items {
@@ -122,18 +122,18 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 }
 
 // moveEnds works out the ends of an item's participations. One that the file gives stands.
-func (p *plan) moveEnds(ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.Cell]bool) error {
+func (p *plan) moveEnds(ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.GroupAndItem]bool) error {
 	participations, err := q.ParticipationsIn(ctx, item.Key)
 	if err != nil {
 		return err
 	}
-	maps.DeleteFunc(participations, func(participant perm.Key, row *store.Participation) bool {
-		return hasEnd[store.Cell{Group: participant, Item: item.Key}] || !p.retimed[item] && row.EndsAt != instant.Never
+	maps.DeleteFunc(participations, func(participant perm.GroupKey, row *store.Participation) bool {
+		return hasEnd[store.GroupAndItem{Group: participant, Item: item.Key}] || !p.retimed[item] && row.EndsAt != instant.Never
 	})
 	if len(participations) == 0 {
 		return nil
 	}
-	seconds, err := q.AdditionalTimes(ctx, []perm.Key{item.Key}, nil)
+	seconds, err := q.AdditionalTimes(ctx, []perm.ItemKey{item.Key}, nil)
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func (p *plan) propagate(ctx context.Context, q *store.Queries) error {
 	if p.file.options.DryRun || len(grants)+len(relations)+len(p.untimed)+len(p.newlyTimed) == 0 {
 		return nil
 	}
-	grantedItems := map[perm.Key]bool{}
+	grantedItems := map[perm.ItemKey]bool{}
 	for _, grant := range grants {
 		grantedItems[grant.Item] = true
 	}

@@ -62,18 +62,18 @@ func jsonValue[J ~[]byte](name string, field *J) column {
 func (m mapping) group(name string, field **record.GroupRef) column {
 	return column{
 		name: name, refersTo: "groups",
-		value:  func() any { return nullIfZero((*field).KeyOrZero()) },
+		value:  func() any { return nullIfZero(int64((*field).KeyOrZero())) },
 		isNew:  func() bool { return *field != nil && (*field).IsNew },
-		target: keyTarget(func(key int64) { *field = m.refs.group(perm.Key(key)) }),
+		target: keyTarget(func(key int64) { *field = m.refs.group(perm.GroupKey(key)) }),
 	}
 }
 
 func (m mapping) item(name string, field **record.ItemRef) column {
 	return column{
 		name: name, refersTo: "items",
-		value:  func() any { return nullIfZero((*field).KeyOrZero()) },
+		value:  func() any { return nullIfZero(int64((*field).KeyOrZero())) },
 		isNew:  func() bool { return *field != nil && (*field).IsNew },
-		target: keyTarget(func(key int64) { *field = m.refs.item(perm.Key(key)) }),
+		target: keyTarget(func(key int64) { *field = m.refs.item(perm.ItemKey(key)) }),
 	}
 }
 

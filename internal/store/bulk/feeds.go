@@ -80,7 +80,7 @@ func BequeathAudit(ctx context.Context, q *store.Queries, former []Nesting) erro
 	if len(former) == 0 {
 		return nil
 	}
-	var parents, deleted []perm.Key
+	var parents, deleted []perm.GroupKey
 	for _, nesting := range former {
 		parents, deleted = append(parents, nesting.Group), append(deleted, nesting.Member)
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // LastKeys returns the highest keys ever given to a group and to an item.
-func LastKeys(ctx context.Context, q *store.Queries) (group, item perm.Key, err error) {
+func LastKeys(ctx context.Context, q *store.Queries) (group perm.GroupKey, item perm.ItemKey, err error) {
 	err = q.BulkSQL().Scan(ctx, `SELECT
 		greatest(pg_sequence_last_value(pg_get_serial_sequence('groups', 'key')), (SELECT max(key) FROM groups)),
 		greatest(pg_sequence_last_value(pg_get_serial_sequence('items', 'key')), (SELECT max(key) FROM items), 0)`,
@@ -19,10 +19,10 @@ func LastKeys(ctx context.Context, q *store.Queries) (group, item perm.Key, err 
 }
 
 // Nesting is a membership of a group that is not a user.
-type Nesting struct{ Group, Member perm.Key }
+type Nesting struct{ Group, Member perm.GroupKey }
 
 // Nestings returns every nesting, live or not. The memberships of these retyped groups count as nestings too.
-func Nestings(ctx context.Context, q *store.Queries, retyped []perm.Key) (nestings []Nesting, err error) {
+func Nestings(ctx context.Context, q *store.Queries, retyped []perm.GroupKey) (nestings []Nesting, err error) {
 	var row Nesting
 	err = q.BulkSQL().Scan(ctx, `SELECT group_key, member_key FROM memberships WHERE NOT is_of_user OR member_key = ANY(@retyped)`,
 		args{"retyped": retyped}, []any{&row.Group, &row.Member}, func() { nestings = append(nestings, row) })
@@ -30,9 +30,9 @@ func Nestings(ctx context.Context, q *store.Queries, retyped []perm.Key) (nestin
 }
 
 // JoinCodes returns every join code, by group.
-func JoinCodes(ctx context.Context, q *store.Queries) (map[perm.Key]string, error) {
-	codes := map[perm.Key]string{}
-	var group perm.Key
+func JoinCodes(ctx context.Context, q *store.Queries) (map[perm.GroupKey]string, error) {
+	codes := map[perm.GroupKey]string{}
+	var group perm.GroupKey
 	var code string
 	return codes, q.BulkSQL().Scan(ctx, `SELECT group_key, code FROM join_codes`, nil, []any{&group, &code},
 		func() { codes[group] = code })
@@ -75,10 +75,10 @@ func textsByID(ctx context.Context, q *store.Queries, statement string, ids []st
 // GrantsRestingOnMemberships returns the GROUP_MEMBERSHIP grants to these groups and to those below them, whose source
 // is above the receiver at an instant. The records have only their keys.
 func (refs *Refs) GrantsRestingOnMemberships(
-	ctx context.Context, q *store.Queries, members []perm.Key, at instant.Time,
+	ctx context.Context, q *store.Queries, members []perm.GroupKey, at instant.Time,
 ) (grants []*record.Grant, err error) {
-	var group, source perm.Key
-	var item perm.Key
+	var group, source perm.GroupKey
+	var item perm.ItemKey
 	err = q.BulkSQL().Scan(ctx, `SELECT p.group_key, p.item_key, p.source_key
 		FROM descendants_of(@members::bigint[], @at) receiver, LATERAL (
 			SELECT * FROM permissions_granted
@@ -96,7 +96,7 @@ func (refs *Refs) GrantsRestingOnMemberships(
 
 // GrantsCutOff returns those of these grants whose source is not above the receiver at an instant.
 func GrantsCutOff(ctx context.Context, q *store.Queries, grants []*record.Grant, at instant.Time) (cut []record.Record, err error) {
-	var groups, sources []perm.Key
+	var groups, sources []perm.GroupKey
 	for _, grant := range grants {
 		groups, sources = append(groups, grant.Group.Key), append(sources, grant.SourceGroup.Key)
 	}

@@ -72,7 +72,7 @@ func (refs *Refs) ReadMatching(ctx context.Context, q *store.Queries, wanted []r
 }
 
 // ReadNaming returns the stored records that name one of these groups or items, other than their own records.
-func (refs *Refs) ReadNaming(ctx context.Context, q *store.Queries, groups, items []perm.Key) ([]record.Record, error) {
+func (refs *Refs) ReadNaming(ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey) ([]record.Record, error) {
 	var found []record.Record
 	for _, t := range (mapping{refs: refs}).tables() {
 		columns := t.columns()

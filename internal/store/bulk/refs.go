@@ -18,10 +18,11 @@ const (
 
 // Refs turns the keys in stored rows into references, so that stored records and those of a file share them.
 type Refs struct {
-	groups map[perm.Key]*record.GroupRef
-	items  map[perm.Key]*record.ItemRef
+	groups map[perm.GroupKey]*record.GroupRef
+	items  map[perm.ItemKey]*record.ItemRef
 	// A key that no reference had gets one with only that key, until Complete fills it in.
-	bareGroups, bareItems []perm.Key
+	bareGroups []perm.GroupKey
+	bareItems  []perm.ItemKey
 	// hasAll says that every stored group and item has a reference, so any other key stands for something deleted.
 	hasAll bool
 }
@@ -69,7 +70,7 @@ func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs,
 }
 
 func newRefs(groups, items int) *Refs {
-	return &Refs{groups: make(map[perm.Key]*record.GroupRef, groups), items: make(map[perm.Key]*record.ItemRef, items)}
+	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groups), items: make(map[perm.ItemKey]*record.ItemRef, items)}
 }
 
 func allRefs(ctx context.Context, q *store.Queries) (*Refs, error) {
@@ -117,7 +118,7 @@ func itemTargets(row *record.ItemRef) []any {
 }
 
 // group returns the reference for a key, or nil for none.
-func (refs *Refs) group(key perm.Key) *record.GroupRef {
+func (refs *Refs) group(key perm.GroupKey) *record.GroupRef {
 	ref := refs.groups[key]
 	if ref == nil && key != 0 && !refs.hasAll {
 		ref = &record.GroupRef{Key: key}
@@ -127,7 +128,7 @@ func (refs *Refs) group(key perm.Key) *record.GroupRef {
 }
 
 // item returns the reference for a key, or nil for none.
-func (refs *Refs) item(key perm.Key) *record.ItemRef {
+func (refs *Refs) item(key perm.ItemKey) *record.ItemRef {
 	ref := refs.items[key]
 	if ref == nil && key != 0 && !refs.hasAll {
 		ref = &record.ItemRef{Key: key}

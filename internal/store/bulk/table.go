@@ -52,7 +52,7 @@ func (t table) columns() []column { return slices.Concat(t.key, t.rest) }
 
 // mapping makes the tables. A write needs only its plan, and a read only its references.
 type mapping struct {
-	placings map[perm.Key]store.Placed
+	placings map[perm.ItemKey]store.ItemPath
 	now      instant.Time
 	refs     *Refs
 }

@@ -17,15 +17,16 @@ import (
 // Plan is a checked world: its references have keys, and its relations have positions.
 type Plan struct {
 	*record.World
-	// Placings has the scope chain and path of each item record that has a scope or an identifier.
-	Placings map[perm.Key]store.Placed
+	// ItemPaths has the scope chain and path of each item record that has a scope or an identifier.
+	ItemPaths map[perm.ItemKey]store.ItemPath
 	// Moved lists the stored items whose scope chain or path changes though they have no record.
-	Moved []store.Placed
+	Moved []store.ItemPath
 	// Retyped lists the stored groups whose type changes.
-	Retyped []perm.Key
+	Retyped []perm.GroupKey
 	// LastGroup and LastItem are the highest keys that the plan gives.
-	LastGroup, LastItem perm.Key
-	Now                 instant.Time
+	LastGroup perm.GroupKey
+	LastItem  perm.ItemKey
+	Now       instant.Time
 }
 
 // Write stores a plan, in a transaction that has called LockWriters. It reports the number of rows written so far.
@@ -34,14 +35,14 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 	if err := freeUniqueValues(ctx, sql, plan); err != nil {
 		return err
 	}
-	m, rows := mapping{placings: plan.Placings, now: plan.Now}, 0
+	m, rows := mapping{placings: plan.ItemPaths, now: plan.Now}, 0
 	for _, t := range append(m.tables(), m.auditEntries()) {
 		if err := t.write(ctx, sql, plan.Records(t.kind()), func() { rows++; progress(rows) }); err != nil {
 			return err
 		}
 	}
 	if len(plan.Moved) > 0 {
-		if err := q.SavePlacings(ctx, plan.Moved); err != nil {
+		if err := q.SaveItemPaths(ctx, plan.Moved); err != nil {
 			return err
 		}
 	}
@@ -63,7 +64,7 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 
 // freeUniqueValues lets join codes and paths change hands within one file.
 func freeUniqueValues(ctx context.Context, sql store.BulkSQL, plan *Plan) error {
-	groups := make([]perm.Key, len(plan.JoinCodes))
+	groups := make([]perm.GroupKey, len(plan.JoinCodes))
 	for i, code := range plan.JoinCodes {
 		groups[i] = code.Group.Key
 	}

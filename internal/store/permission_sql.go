@@ -7,9 +7,9 @@ import (
 	"canopy/internal/perm"
 )
 
-// sight writes the SQL that tests one subject's levels on the item i, whose sharing policy is w.
+// permissionSQL writes the SQL that tests one subject's levels on the item i, whose sharing policy is w.
 // It is perm.Evaluate as a predicate, and a property test holds the two together.
-type sight struct {
+type permissionSQL struct {
 	subject *perm.Subject
 	// name is the alias of the subject's aggregated levels, and the prefix of its arguments.
 	name string
@@ -18,24 +18,26 @@ type sight struct {
 	holders string
 }
 
-func sightOf(subject *perm.Subject, name string, a args) sight {
+func permissionsOf(subject *perm.Subject, name string, a args) permissionSQL {
 	a[name+"_key"], a[name+"_at"] = subject.Key, subject.At
 	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.Stewarded
-	s := sight{subject: subject, name: name, args: a}
+	s := permissionSQL{subject: subject, name: name, args: a}
 	s.holders = s.ancestors()
 	return s
 }
 
 // within is for a statement that reads many items, all with keys in a range: a SELECT of its lowest and its highest.
 // It finds once the ancestors that hold anything there. They are few, and each costs a lookup for every item.
-func (s sight) within(keyRange string) sight {
+func (s permissionSQL) within(keyRange string) permissionSQL {
 	s.holders = `ARRAY(SELECT ancestor FROM (` + keyRange + `) bounds(low, high), unnest(` + s.ancestors() + `) ancestor WHERE EXISTS (
 		SELECT FROM permissions_generated WHERE group_key = ancestor AND item_key BETWEEN bounds.low AND bounds.high ORDER BY item_key OFFSET 0))`
 	return s
 }
 
-// viewerSight is the sight whose levels readItem reads.
-func viewerSight(viewer *perm.Subject, a args) sight { return sightOf(viewer, "held", a) }
+// viewerPermissions is the permissionSQL whose levels readItem reads.
+func viewerPermissions(viewer *perm.Subject, a args) permissionSQL {
+	return permissionsOf(viewer, "held", a)
+}
 
 const joinPolicy = ` LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true`
 
@@ -50,23 +52,23 @@ func joinLevels(alias, ancestors string) string {
 		FROM permissions_generated WHERE group_key = ANY(` + ancestors + `) AND item_key = i.key) ` + alias
 }
 
-func (s sight) arg(name string) string { return "@" + s.name + "_" + name }
+func (s permissionSQL) arg(name string) string { return "@" + s.name + "_" + name }
 
-func (s sight) ancestors() string { return s.arg("ancestors") + "::bigint[]" }
+func (s permissionSQL) ancestors() string { return s.arg("ancestors") + "::bigint[]" }
 
 // levels joins the subject's levels to i.
-func (s sight) levels() string { return joinLevels(s.name, s.holders) }
+func (s permissionSQL) levels() string { return joinLevels(s.name, s.holders) }
 
 // item joins, as i, the item with this key, with its policy and the subject's levels.
-func (s sight) item(key string) string {
+func (s permissionSQL) item(key string) string {
 	return ` CROSS JOIN LATERAL (SELECT * FROM items WHERE key = ` + key + ` OFFSET 0) i` + joinPolicy + s.levels()
 }
 
 // sees tests for at least this view.
-func (s sight) sees(level perm.ViewLevel) string { return s.holds(perm.Rights{CanView: level}) }
+func (s permissionSQL) sees(level perm.ViewLevel) string { return s.holds(perm.Rights{CanView: level}) }
 
 // holds tests for at least each of these levels.
-func (s sight) holds(needed perm.Rights) string {
+func (s permissionSQL) holds(needed perm.Rights) string {
 	if s.subject.IsAnonymous && (needed.CanGrantView > 0 || needed.CanWatch > 0 || needed.CanEdit > 0) {
 		return "false"
 	}
@@ -102,7 +104,7 @@ func levelsOf(r perm.Rights) (levels []perm.Right) {
 }
 
 // stored tests one level on a row of permissions_generated, or on their aggregate.
-func (s sight) stored(alias string, level perm.Right) string {
+func (s permissionSQL) stored(alias string, level perm.Right) string {
 	switch l := level.(type) {
 	case perm.ViewLevel:
 		return fmt.Sprintf("(%[1]s.can_view >= %[2]d OR %[1]s.%[3]s <= %[4]s)", alias, l, scheduleColumns[l-1], s.arg("at"))
@@ -116,16 +118,16 @@ func (s sight) stored(alias string, level perm.Right) string {
 }
 
 // reach describes where scopes and workspaces give this level, if they can, and binds its arguments under name.
-func (s sight) reach(level perm.Right) (reach perm.Reach, name string, isShared bool) {
+func (s permissionSQL) reach(level perm.Right) (reach perm.SharedItems, name string, isShared bool) {
 	switch {
 	case (perm.Rights{CanView: perm.SharedView}).Has(level):
-		reach, name = s.subject.ViewReach(), "view"
+		reach, name = s.subject.SharedForViewing(), "view"
 	case (perm.Rights{CanEdit: perm.SharedEdit}).Has(level):
-		reach, name = s.subject.EditReach(), "edit"
+		reach, name = s.subject.SharedForEditing(), "edit"
 	default:
 		return reach, "", false
 	}
-	types, scopes, forAuthor := []string{}, []Key{}, []bool{}
+	types, scopes, forAuthor := []string{}, []ItemKey{}, []bool{}
 	for _, t := range reach.Types {
 		types, scopes, forAuthor = append(types, t.Type), append(scopes, t.Scope), append(forAuthor, t.IsForAuthor)
 	}
@@ -138,7 +140,7 @@ func policyAtLeast(lowest perm.Policy) string {
 	return fmt.Sprintf("w.read >= %d AND w.write >= %d", lowest.Read, lowest.Write)
 }
 
-func (s sight) inWorkspace(reach perm.Reach) string {
+func (s permissionSQL) inWorkspace(reach perm.SharedItems) string {
 	return anyOf(
 		"w.group_key = ANY("+s.arg("stewarded")+")",
 		policyAtLeast(reach.Outsider),
@@ -146,7 +148,7 @@ func (s sight) inWorkspace(reach perm.Reach) string {
 	)
 }
 
-func (s sight) inScope(reach perm.Reach, name string) string {
+func (s permissionSQL) inScope(reach perm.SharedItems, name string) string {
 	var ways []string
 	if len(reach.Items) > 0 {
 		ways = append(ways, "i.key = ANY("+s.arg(name+"_items")+")")
@@ -157,17 +159,17 @@ func (s sight) inScope(reach perm.Reach, name string) string {
 	return anyOf(ways...)
 }
 
-func (s sight) reachedTypes(name string) string {
+func (s permissionSQL) reachedTypes(name string) string {
 	return fmt.Sprintf("unnest(%[1]s_types::text[], %[1]s_scopes::bigint[], %[1]s_authored::bool[]) reached(type, scope, is_for_author)", s.arg(name))
 }
 
-func (s sight) isOfReachedType() string {
+func (s permissionSQL) isOfReachedType() string {
 	return `i.type = reached.type AND (reached.scope = 0 OR reached.scope = ANY(i.scope_chain))
 		AND (NOT reached.is_for_author OR i.author_key = ` + s.arg("key") + `)`
 }
 
 // holdsAny tests for a visible item on which the subject has any one of these sets of levels.
-func (s sight) holdsAny(choices []perm.Rights) string {
+func (s permissionSQL) holdsAny(choices []perm.Rights) string {
 	ways := make([]string, len(choices))
 	for i, needed := range choices {
 		ways[i] = s.holds(needed)

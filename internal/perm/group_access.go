@@ -46,22 +46,22 @@ func (m Management) RaisedAbove(old Management) (raised Management) {
 
 // Group is all about a group that its visibility and its management depend on.
 type Group struct {
-	Key      Key
+	Key      GroupKey
 	Type     GroupType
 	IsPublic bool
 	// Parents lists the groups of which a user is a live, direct member. It is empty for other types.
-	Parents []Key
+	Parents []GroupKey
 }
 
-// Circle is how one caller stands to all groups. The zero value is the anonymous caller's.
+// GroupAccess is how one caller stands to all groups. The zero value is the anonymous caller's.
 // It never lists users other than the caller, who are many: they are judged by their parents.
-type Circle struct {
+type GroupAccess struct {
 	IsAdmin bool
 	// Own lists the caller's ancestors and teams.
-	Own []Key
+	Own []GroupKey
 	// Known lists the groups above its teams and above those that it manages, and those that invite it.
-	Known   []Key
-	Managed map[Key]Managed
+	Known   []GroupKey
+	Managed map[GroupKey]Managed
 }
 
 // Managed is a group, other than a user, that the caller manages.
@@ -71,7 +71,7 @@ type Managed struct {
 }
 
 // Management returns the caller's rights over a group, and whether it manages the group at all.
-func (c *Circle) Management(g *Group) (rights Management, isManager bool) {
+func (c *GroupAccess) Management(g *Group) (rights Management, isManager bool) {
 	if c.IsAdmin {
 		return FullManagement, true
 	}
@@ -79,7 +79,7 @@ func (c *Circle) Management(g *Group) (rights Management, isManager bool) {
 		managed, isManager := c.Managed[g.Key]
 		return managed.Management, isManager
 	}
-	for _, parent := range append([]Key{AllUsers}, g.Parents...) {
+	for _, parent := range append([]GroupKey{AllUsers}, g.Parents...) {
 		if managed, ok := c.Managed[parent]; ok && !managed.IsTeam {
 			rights, isManager = rights.Max(managed.Management), true
 		}
@@ -88,32 +88,32 @@ func (c *Circle) Management(g *Group) (rights Management, isManager bool) {
 }
 
 // Sees reports whether the group exists for the caller.
-func (c *Circle) Sees(g *Group) bool {
-	manages := func(key Key) bool { _, ok := c.Managed[key]; return ok }
+func (c *GroupAccess) Sees(g *Group) bool {
+	manages := func(key GroupKey) bool { _, ok := c.Managed[key]; return ok }
 	return c.IsAdmin || g.IsPublic || c.IsOwn(g.Key) || slices.Contains(c.Known, g.Key) || manages(g.Key) ||
 		g.Type == TypeUser && (manages(AllUsers) || slices.ContainsFunc(g.Parents, manages))
 }
 
 // IsOwn reports whether the group is an ancestor of the caller, or one of its teams.
-func (c *Circle) IsOwn(group Key) bool { return slices.Contains(c.Own, group) }
+func (c *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(c.Own, group) }
 
 // GroupSet describes groups, for lists to turn into a predicate.
 type GroupSet struct {
 	IsAll     bool
 	HasPublic bool
-	Groups    []Key
+	Groups    []GroupKey
 	// UsersOf adds the users that are live, direct members of these groups, which may include AllUsers.
-	UsersOf []Key
+	UsersOf []GroupKey
 }
 
 // Visible describes the groups that Sees accepts.
-func (c *Circle) Visible() GroupSet {
+func (c *GroupAccess) Visible() GroupSet {
 	managed := keysOf(c.Managed)
 	return GroupSet{c.IsAdmin, true, slices.Concat(c.Own, c.Known, managed), managed}
 }
 
 // Managing describes the groups that the caller manages with at least these rights.
-func (c *Circle) Managing(needed Management) GroupSet {
+func (c *GroupAccess) Managing(needed Management) GroupSet {
 	set := GroupSet{IsAll: c.IsAdmin}
 	for key, managed := range c.Managed {
 		if managed.Max(needed) != managed.Management {
@@ -143,7 +143,7 @@ var Inspections = []Inspection{
 func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
 
 // ToInspect lists the rights on an item of which any one shows the caller this group's permissions there.
-func (c *Circle) ToInspect(g *Group) (anyOf []Rights) {
+func (c *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
 	if c.IsOwn(g.Key) {
 		return []Rights{{}}
 	}
@@ -157,12 +157,12 @@ func (c *Circle) ToInspect(g *Group) (anyOf []Rights) {
 }
 
 // MayInspect reports whether a caller with these permissions on an item is shown this group's permissions there.
-func (c *Circle) MayInspect(g *Group, onItem Permissions) bool {
+func (c *GroupAccess) MayInspect(g *Group, onItem Permissions) bool {
 	return onItem.IsVisible() && slices.ContainsFunc(c.ToInspect(g), onItem.Includes)
 }
 
 // InspectableUnder returns groups such that MayInspect accepts a user exactly if one of them is among its ancestors.
-func (c *Circle) InspectableUnder(caller *Subject, onItem Permissions) (groups []Key) {
+func (c *GroupAccess) InspectableUnder(caller *Subject, onItem Permissions) (groups []GroupKey) {
 	if caller.IsAnonymous {
 		return nil
 	}
@@ -171,7 +171,7 @@ func (c *Circle) InspectableUnder(caller *Subject, onItem Permissions) (groups [
 			continue
 		}
 		if c.IsAdmin {
-			return []Key{AllUsers}
+			return []GroupKey{AllUsers}
 		}
 		groups = append(groups, c.Managing(way.OverGroup).UsersOf...)
 	}

@@ -34,8 +34,10 @@ func benchCommand(shared *common) *cobra.Command {
 	flags.Float64Var(&options.Scale, "scale", 1, "size of the world; 1 has 104,000 users")
 	flags.Var((*list)(&options.Only), "only", "workloads to run, of "+strings.Join(bench.Workloads(), ", "))
 	flags.Var((*count)(&options.Rounds), "rounds", "how many times Canopy and the baseline take turns")
-	flags.StringVar(&options.Keep, "keep-dir", "", "folder to keep the scratch database in, for later runs whose --only leaves out import")
-	flags.StringVar(&options.ProfileDir, "profile-dir", "", "folder to write a CPU profile of the server to, for each workload but import")
+	flags.StringVar(&options.Keep, "keep-dir", "",
+		"folder to keep the scratch database in, for later runs whose --only leaves out import")
+	flags.StringVar(&options.ProfileDir, "profile-dir", "",
+		"folder to write a CPU profile of the server to, for each workload but import")
 	flags.BoolVar(&asJSON, "json", false, "print JSON instead of Markdown")
 	return cmd
 }

@@ -26,8 +26,10 @@ type common struct {
 func (c *common) addFlags(flags *pflag.FlagSet) {
 	c.database.MaxConns = store.DefaultMaxConns
 	flags.StringVar(&c.dataDir, "data-dir", "",
-		"folder of the private PostgreSQL and the generated JWT secret (default ~/.local/share/canopy; for root, /var/lib/canopy)")
-	flags.StringVar(&c.database.URL, "database-url", "", "an existing PostgreSQL 15 or later, to use instead of the private one")
+		"folder of the private PostgreSQL and the generated JWT secret "+
+			"(default ~/.local/share/canopy; for root, /var/lib/canopy)")
+	flags.StringVar(&c.database.URL, "database-url", "",
+		"an existing PostgreSQL 15 or later, to use instead of the private one")
 	flags.Var((*count)(&c.database.MaxConns), "database-connections", "most connections to each PostgreSQL server")
 	flags.StringVar(&c.logLevel, "log-level", "info", "debug, info, warn or error; info logs every request")
 	flags.StringVar(&c.logFormat, "log-format", "text", "text or json")
@@ -51,6 +53,7 @@ func (c *common) startLog(to io.Writer) error {
 	return nil
 }
 
+// folder returns the data folder.
 func (c *common) folder() (string, error) {
 	if dir := cmp.Or(c.dataDir, localpg.DefaultDir()); dir != "" {
 		return dir, nil

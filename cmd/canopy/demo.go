@@ -26,7 +26,7 @@ func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	return users, nil
 }
 
-// printDemo ends with the address and the first users, which so stay on the screen.
+// printDemo lists the users backwards, so that the main ones and the address come last and stay on the screen.
 func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser) {
 	for _, user := range slices.Backward(users) {
 		fmt.Fprintf(out, "\n%s: %s\n  %s\n", user.ID, user.Role, user.Token)
@@ -35,5 +35,6 @@ func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser) {
 	if address.IP.IsUnspecified() {
 		url = fmt.Sprintf("http://localhost:%d", address.Port)
 	}
-	fmt.Fprintf(out, "\nThe demo is at %s/, and its API at %s/graphql.\nSend a token as \"Authorization: Bearer TOKEN\".\n\n", url, url)
+	fmt.Fprintf(out, "\nThe demo is at %s/, and its API at %s/graphql.\n", url, url)
+	fmt.Fprint(out, "Send a token as \"Authorization: Bearer TOKEN\".\n\n")
 }

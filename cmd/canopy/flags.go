@@ -55,7 +55,7 @@ func (l *list) Set(text string) error {
 	return nil
 }
 
-// count is a flag that is above zero.
+// count is a flag for a whole number above zero.
 type count int
 
 func (c *count) Type() string   { return "number" }
@@ -85,7 +85,7 @@ func (p *period) Set(text string) error {
 	return nil
 }
 
-// exactly accepts one argument, and otherwise says what it is.
+// exactly requires one argument. Its error describes that argument with what.
 func exactly(what string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) != 1 {

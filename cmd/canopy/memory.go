@@ -5,7 +5,7 @@ import (
 	"runtime/debug"
 )
 
-// Soft limits on the Go heap. With the program itself, a server stays under 300 MB and an import under 1 GB.
+// These are soft limits on the Go heap. With the program itself, a server stays under 300 MB and an import under 1 GB.
 const (
 	serverMemory = 220 << 20
 	bulkMemory   = 800 << 20

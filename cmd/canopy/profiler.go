@@ -13,7 +13,8 @@ import (
 
 // withProfiler lets a command serve Go's profiles. They get a listener of their own, as they ask for no token.
 func withProfiler(shared *common, cmd *cobra.Command) *cobra.Command {
-	address := cmd.Flags().String("pprof-listen", "", "address and port to serve Go's profiles on, at /debug/pprof/; keep it private, as it asks for no token")
+	address := cmd.Flags().String("pprof-listen", "",
+		"address and port to serve Go's profiles on, at /debug/pprof/; keep it private, as it asks for no token")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
 		if *address == "" {
 			return nil

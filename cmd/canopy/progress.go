@@ -12,7 +12,7 @@ import (
 
 const (
 	barWidth = 24
-	// A terminal redraws one line for each stage. A log gets a new line each time, and so fewer.
+	// A terminal redraws one line for each stage. A log gets a new line each time, so it is written less often.
 	redrawInterval = 100 * time.Millisecond
 	logInterval    = 5 * time.Second
 )
@@ -23,8 +23,9 @@ type progressDisplay struct {
 	isTerminal bool
 	clock      func() time.Time
 
-	latest         world.Progress
-	started, drawn time.Time // of the latest stage
+	latest world.Progress
+	// The latest stage began at started, and its line was last printed at drawn.
+	started, drawn time.Time
 }
 
 func isTerminal(file *os.File) bool {
@@ -59,12 +60,14 @@ func (d *progressDisplay) draw(end string) {
 	d.drawn = d.clock()
 	line := fmt.Sprintf("%-12s%6.1f s", d.latest.Stage, d.drawn.Sub(d.started).Seconds())
 	if done, total := d.latest.Done, d.latest.Total; total > 0 {
-		line += fmt.Sprintf("  [%-*s] %d of %d", barWidth, strings.Repeat("#", barWidth*min(done, total)/total), done, total)
+		bar := strings.Repeat("#", barWidth*min(done, total)/total)
+		line += fmt.Sprintf("  [%-*s] %d of %d", barWidth, bar, done, total)
 	} else if done > 0 {
 		line += fmt.Sprintf("  %d lines", done)
 	}
 	if d.isTerminal {
-		line = "\r" + line + "\x1b[K"
+		const eraseRestOfLine = "\x1b[K"
+		line = "\r" + line + eraseRestOfLine
 	}
 	fmt.Fprint(d.out, line, end)
 }

@@ -31,19 +31,24 @@ type serveSettings struct {
 func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:8080", "address and port to listen on")
-	flags.BoolVar(&s.demo, "demo", false, "load a small school into an empty database, and give its users' tokens to anyone who asks")
+	flags.BoolVar(&s.demo, "demo", false,
+		"load a small school into an empty database, and give its users' tokens to anyone who asks")
 	flags.Var(&s.admins, "admins", "ids of users to make admins at each start")
-	flags.Var((*list)(&s.database.ReplicaURLs), "replica-urls", "streaming standbys to read from when they have caught up")
-	flags.DurationVar(&s.auditRetention, "audit-retention", 0, "how long audit entries are kept, such as 2160h; 0 keeps them all")
+	flags.Var((*list)(&s.database.ReplicaURLs), "replica-urls",
+		"streaming standbys to read from when they have caught up")
+	flags.DurationVar(&s.auditRetention, "audit-retention", 0,
+		"how long audit entries are kept, such as 2160h; 0 keeps them all")
 	flags.StringVar(&s.otlpEndpoint, "otlp-endpoint", "", "OTLP/HTTP collector to send traces to")
 	s.signIn.addFlags(flags)
 
 	s.clientTimeout = server.DefaultClientTimeout
-	flags.Var(&s.allowedOrigins, "cors-origins", "origins whose pages may call the API, such as https://app.example.org, or *")
+	flags.Var(&s.allowedOrigins, "cors-origins",
+		"origins whose pages may call the API, such as https://app.example.org, or *")
 	flags.Var(&s.trustedProxies, "trusted-proxies", "addresses or networks whose X-Forwarded-For is believed")
 	flags.BoolVar(&s.graphiQL, "graphiql", true, "serve GraphiQL at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer queries about the schema")
-	flags.Var((*period)(&s.clientTimeout), "client-timeout", "how long a client may take to send a request or accept an answer")
+	flags.Var((*period)(&s.clientTimeout), "client-timeout",
+		"how long a client may take to send a request or accept an answer")
 
 	s.limits = limits.Default()
 	addLimitFlags(flags, &s.limits)
@@ -59,7 +64,8 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.IDBytes, &l.IDBytes, "bytes in an id")
 	add(limits.TitleBytes, &l.TitleBytes, "bytes in an item's title or a group's name")
 	flags.Var((*period)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
-	add(limits.RequestsPerSecond, &l.RequestsPerSecond, "requests a second from one caller; admins are exempt, and anonymous callers count by address")
+	add(limits.RequestsPerSecond, &l.RequestsPerSecond,
+		"requests a second from one caller; admins are exempt, and anonymous callers count by address")
 	add(limits.SubscriptionsPerUser, &l.SubscriptionsPerUser, "subscriptions of one user on one server")
 	add(limits.SocketsPerUser, &l.SocketsPerUser, "WebSockets of one user on one server")
 	add(limits.InFlight, &l.InFlight, "queries and mutations running at once on one server")

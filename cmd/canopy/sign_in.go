@@ -24,7 +24,8 @@ type signIn struct {
 
 func (s *signIn) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.secret, "jwt-secret", "",
-		"HS256 secret of at least 32 bytes; without it or an identity provider, one is generated and kept in the data folder")
+		"HS256 secret of at least 32 bytes; without it or an identity provider, "+
+			"one is generated and kept in the data folder")
 	flags.StringVar(&s.config.Issuer, "oidc-issuer", "",
 		"issuer of an identity provider's tokens, whose keys are found by discovery")
 	flags.StringVar(&s.config.JWKSURL, "jwks-url", "", "address of an identity provider's public keys")

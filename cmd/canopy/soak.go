@@ -13,9 +13,10 @@ import (
 func soakCommand(shared *common) *cobra.Command {
 	duration := time.Minute
 	cmd := &cobra.Command{
-		Use:   "soak",
-		Short: "Run writers and readers on two servers and a scratch database; exit with 1 on an error, a stale read, a wrong row or growing memory",
-		Args:  cobra.NoArgs,
+		Use: "soak",
+		Short: "Run writers and readers on two servers and a scratch database; " +
+			"exit with 1 on an error, a stale read, a wrong row or growing memory",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			report, err := soak.Run(cmd.Context(), duration, shared.log)
 			if report == nil {

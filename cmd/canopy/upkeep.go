@@ -21,7 +21,8 @@ func databaseCommand(shared *common, use, short string, work func(*cobra.Command
 	}
 }
 
-// dataCommand is a databaseCommand that expects data. A mistyped folder must not pass for a good backup or restore.
+// dataCommand is a databaseCommand that warns if the database is empty, so that a mistyped folder does not pass for
+// a good backup or restore.
 func dataCommand(shared *common, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
 	return databaseCommand(shared, use, short, func(cmd *cobra.Command, db *store.DB) error {
 		_, hasData, err := db.Primary().DemoState(cmd.Context())
@@ -29,14 +30,16 @@ func dataCommand(shared *common, use, short string, work func(*cobra.Command, *s
 			return err
 		}
 		if !hasData {
-			fmt.Fprintln(cmd.ErrOrStderr(), "Warning: this database is empty, admins aside. If it should not be, check --data-dir and --database-url.")
+			fmt.Fprintln(cmd.ErrOrStderr(), "Warning: this database is empty, admins aside. "+
+				"If it should not be, check --data-dir and --database-url.")
 		}
 		return work(cmd, db)
 	})
 }
 
 func verifyCommand(shared *common) *cobra.Command {
-	return dataCommand(shared, "verify", "Compare the generated permissions with a rebuild; name the rows that differ, and exit with 1 if any do",
+	return dataCommand(shared, "verify",
+		"Compare the generated permissions with a rebuild; name the rows that differ, and exit with 1 if any do",
 		func(cmd *cobra.Command, db *store.DB) error {
 			out := cmd.OutOrStdout()
 			differences, err := propagate.Verify(cmd.Context(), db, func(d propagate.Difference) { fmt.Fprintln(out, d) })
@@ -63,7 +66,8 @@ func rebuildCommand(shared *common) *cobra.Command {
 }
 
 func migrateCommand(shared *common) *cobra.Command {
-	return databaseCommand(shared, "migrate", "Bring the database's schema up to date, as every command that opens it does",
+	return databaseCommand(shared, "migrate",
+		"Bring the database's schema up to date, as every command that opens it does",
 		func(cmd *cobra.Command, _ *store.DB) error {
 			fmt.Fprintln(cmd.OutOrStdout(), "The database is up to date.")
 			return nil

@@ -1,4 +1,4 @@
-// Package cursor seals a place in a list into an opaque cursor.
+// Package cursor seals a row's position and key into an opaque cursor.
 //
 // A cursor is one AES block. Keys count hidden things too, so they must not be readable from it.
 package cursor
@@ -32,29 +32,37 @@ func NewSealer(secret []byte) (*Sealer, error) {
 	return &Sealer{block}, err
 }
 
-// Seal returns the cursor of a place in a kind of list.
+// Seal returns the cursor of the row with this position and key, in the named kind of list.
 func (s *Sealer) Seal(list string, position int, key int64) string {
 	var block [aes.BlockSize]byte
 	binary.BigEndian.PutUint64(block[keyEnd-8:], uint64(key))
 	binary.BigEndian.PutUint32(block[keyEnd:], uint32(position))
+	// The tag overwrites the two high bytes of the key.
 	copy(block[:], tag(list))
 	s.cipher.Encrypt(block[:], block[:])
 	return encoding.EncodeToString(block[:])
 }
 
-// Open returns the place in a cursor. It refuses one that Seal did not make for this kind of list.
+// Open returns the position and key in a cursor. It refuses a cursor that Seal did not make for this kind of list.
 func (s *Sealer) Open(list, cursor string) (position int, key int64, err error) {
 	block, err := encoding.DecodeString(cursor)
-	if err == nil && len(block) == aes.BlockSize && len(cursor) == encoding.EncodedLen(aes.BlockSize) {
-		s.cipher.Decrypt(block, block)
-		if bytes.HasPrefix(block, tag(list)) {
-			clear(block[:tagEnd])
-			return int(int32(binary.BigEndian.Uint32(block[keyEnd:]))), int64(binary.BigEndian.Uint64(block[keyEnd-8:])), nil
-		}
+	// The decoder skips line breaks, so the length of the text is checked too.
+	if err != nil || len(block) != aes.BlockSize || len(cursor) != encoding.EncodedLen(aes.BlockSize) {
+		return 0, 0, notACursor()
 	}
-	return 0, 0, fault.BadInput.New("`after` is not a cursor of this list")
+	s.cipher.Decrypt(block, block)
+	if !bytes.HasPrefix(block, tag(list)) {
+		return 0, 0, notACursor()
+	}
+	clear(block[:tagEnd])
+	key = int64(binary.BigEndian.Uint64(block[keyEnd-8:]))
+	position = int(int32(binary.BigEndian.Uint32(block[keyEnd:])))
+	return position, key, nil
 }
 
+func notACursor() error { return fault.BadInput.New("`after` is not a cursor of this list") }
+
+// tag returns the bytes that tie a cursor to one kind of list.
 func tag(list string) []byte {
 	digest := sha256.Sum256([]byte(list))
 	return digest[:tagEnd]

@@ -58,11 +58,13 @@ func Load(ctx context.Context, db *store.DB, now time.Time) error {
 		if err := q.LockWorld(ctx); err != nil {
 			return err
 		}
-		switch isDemo, hasData, err := q.DemoState(ctx); {
-		case err != nil || isDemo:
+		isDemo, hasData, err := q.DemoState(ctx)
+		if err != nil || isDemo {
 			return err
-		case hasData:
-			return fault.Conflict.New("this database holds other data, so the demo was not loaded; give the demo a database or data folder of its own")
+		}
+		if hasData {
+			return fault.Conflict.New("this database holds other data, so the demo was not loaded; " +
+				"give the demo a database or data folder of its own")
 		}
 		if _, err := file.Store(ctx, q); err != nil {
 			return err
@@ -71,8 +73,11 @@ func Load(ctx context.Context, db *store.DB, now time.Time) error {
 	})
 }
 
+// render returns the demo's world file, with its times set relative to now.
 func render(now time.Time) (*bytes.Buffer, error) {
-	inDays := func(days int) string { return now.UTC().Truncate(time.Hour).AddDate(0, 0, days).Format(time.RFC3339) }
+	inDays := func(days int) string {
+		return now.UTC().Truncate(time.Hour).AddDate(0, 0, days).Format(time.RFC3339)
+	}
 	parsed, err := template.New("world").Funcs(template.FuncMap{"inDays": inDays}).Parse(worldTemplate)
 	if err != nil {
 		return nil, err

@@ -9,7 +9,7 @@ import (
 // Code is the value of an error's extensions.code.
 type Code string
 
-// Every code that Canopy gives, besides the GraphQL parse and validation codes.
+// These are all the codes that Canopy gives, besides the GraphQL parse and validation codes.
 const (
 	Unauthenticated Code = "UNAUTHENTICATED"
 	Forbidden       Code = "FORBIDDEN"

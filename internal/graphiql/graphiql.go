@@ -27,7 +27,7 @@ var (
 )
 
 // Handler serves the page at / and its files below /graphiql/.
-// Tokens, by user id, are filled into the tabs. Give none outside the demo.
+// It fills the tokens, which are keyed by user id, into the tabs. Give it none outside the demo.
 func Handler(tokens map[string]string) (http.Handler, error) {
 	assets, err := fs.Sub(embedded, "assets")
 	if err != nil {
@@ -38,11 +38,13 @@ func Handler(tokens map[string]string) (http.Handler, error) {
 
 // site is the page and the files that it loads from this server.
 type site struct {
-	page   []byte
+	page []byte
+	// policy is the page's Content-Security-Policy.
 	policy string
 	files  map[string][]byte
 }
 
+// link is a style sheet or a script that the page loads.
 type link struct{ URL, Integrity string }
 
 type tabSettings struct {
@@ -77,23 +79,23 @@ func buildSite(tabs []Tab, tokens map[string]string, assets fs.FS, needed []pinn
 		}
 	}
 
-	sources := "'self'"
+	allowedSources := "'self'"
 	for _, file := range needed {
 		// The address is relative, so that the page also works below a proxy's prefix.
-		to := link{URL: "graphiql/" + file.Name(), Integrity: file.Integrity}
+		source := link{URL: "graphiql/" + file.Name(), Integrity: file.Integrity}
 		if content, err := fs.ReadFile(assets, file.Name()); err == nil && file.Matches(content) {
-			s.files["/"+to.URL] = content
+			s.files["/"+source.URL] = content
 		} else {
-			to.URL = cdn + file.Package + "/" + file.Path
-			sources += " " + to.URL
+			source.URL = cdn + file.Package + "/" + file.Path
+			allowedSources += " " + source.URL
 		}
 		if path.Ext(file.Path) == ".css" {
-			view.Styles = append(view.Styles, to)
+			view.Styles = append(view.Styles, source)
 		} else {
-			view.Scripts = append(view.Scripts, to)
+			view.Scripts = append(view.Scripts, source)
 		}
 	}
-	s.policy = "default-src 'self'; script-src " + sources + "; style-src 'unsafe-inline' " + sources +
+	s.policy = "default-src 'self'; script-src " + allowedSources + "; style-src 'unsafe-inline' " + allowedSources +
 		"; img-src 'self' data:; font-src data:; base-uri 'none'; frame-ancestors 'none'"
 
 	view.Settings.IsDemo = len(tokens) > 0

@@ -23,11 +23,12 @@ const punctuationBytes = 4
 // started a goroutine for every cell.
 type Budget struct {
 	operation Operation
-	stopped   func() error
-	stop      context.CancelCauseFunc
+	// stopped returns the error of the operation's context, which is nil while the operation may go on.
+	stopped func() error
+	stop    context.CancelCauseFunc
 
 	objects, bytes atomic.Int64
-	cut            atomic.Bool
+	leftFieldsOut  atomic.Bool
 	committed      []string
 }
 
@@ -52,13 +53,13 @@ func (b *Budget) Renew() {
 	b.bytes.Store(0)
 }
 
-// Cut reports whether any field was left out. Such fields are null and have no error of their own.
-func (b *Budget) Cut() bool { return b.cut.Load() }
+// LeftFieldsOut reports whether any field was left out. Such fields are null and have no error of their own.
+func (b *Budget) LeftFieldsOut() bool { return b.leftFieldsOut.Load() }
 
 // Committed lists the fields of a mutation that succeeded, by response name.
 func (b *Budget) Committed() []string { return append([]string{}, b.committed...) }
 
-// Field is the middleware around every field.
+// Field is the gqlgen middleware that runs a field and charges for its result.
 func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) {
 	if b.stopped() != nil {
 		return b.leaveOut(ctx)
@@ -73,18 +74,18 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 		return result, err
 	}
 
-	var affordable bool
+	var isWithinLimits bool
 	if written, isWritten := result.(Written); isWritten {
-		affordable = b.charge(written.Size())
+		isWithinLimits = b.charge(written.Size())
 	} else if len(field.Field.Selections) == 0 {
-		affordable = b.charge(0, textBytes(result))
+		isWithinLimits = b.charge(0, textBytes(result))
 	} else {
-		affordable = b.chargeObjects(field.Field, result, isRoot)
+		isWithinLimits = b.chargeObjects(field.Field, result, isRoot)
 	}
 	if isRoot && b.operation.Kind() == ast.Mutation {
 		b.committed = append(b.committed, field.Field.Alias) // These fields run one after another.
 	}
-	if !affordable {
+	if !isWithinLimits {
 		return b.leaveOut(ctx)
 	}
 	return result, nil
@@ -98,40 +99,32 @@ func (b *Budget) ChargeError(failure *gqlerror.Error) bool {
 		name, _ := step.(ast.PathName)
 		size += len(name) + punctuationBytes
 	}
-	affordable := b.charge(1, size)
-	if !affordable {
-		b.cut.Store(true)
+	isWithinLimits := b.charge(1, size)
+	if !isWithinLimits {
+		b.leftFieldsOut.Store(true)
 	}
-	return affordable
+	return isWithinLimits
 }
 
+// leaveOut returns the null that stands for a field of a stopped operation.
 func (b *Budget) leaveOut(ctx context.Context) (any, error) {
-	b.cut.Store(true)
+	b.leftFieldsOut.Store(true)
 	if graphql.GetFieldContext(ctx).Object == "Subscription" {
-		return nil, b.stopped() // A stream has no null.
+		return nil, b.stopped() // gqlgen expects a channel here, and cannot take a null.
 	}
 	return graphql.Null, nil
 }
 
+// chargeObjects charges for the objects in a field's result, and in advance for their fields.
 func (b *Budget) chargeObjects(field graphql.CollectedField, result any, isRoot bool) bool {
-	count, unpaid := 1, isRoot
-	switch value := reflect.ValueOf(result); value.Kind() {
-	case reflect.Slice:
-		count, unpaid = value.Len(), true
-	case reflect.Invalid, reflect.Chan:
-		count = 0
-	case reflect.Pointer:
-		if value.IsNil() {
-			count = 0
-		}
-	default:
-	}
+	count, isList := countObjects(result)
 	if count == 0 {
 		return true
 	}
 
+	// These are the costs of each object. A single object below the root was counted with its parent.
 	objects, bytes := 0, 0
-	if unpaid {
+	if isRoot || isList {
 		objects++
 	}
 	// The executor asks the same question next, and finds the answer cached.
@@ -139,17 +132,31 @@ func (b *Budget) chargeObjects(field graphql.CollectedField, result any, isRoot 
 	for i, child := range selected {
 		bytes += len(child.Alias) + punctuationBytes
 		holdsOneObject := len(child.Selections) > 0 && child.Definition.Type.Elem == nil
-		if holdsOneObject || child.Alias != child.Name && selects(selected[:i], child.Name) {
+		// A field that is repeated under an alias counts as an object, so that repeating it is not free.
+		isRepeated := child.Alias != child.Name && hasField(selected[:i], child.Name)
+		if holdsOneObject || isRepeated {
 			objects++
 		}
 	}
 	return b.charge(count*objects, count*bytes)
 }
 
-func selects(fields []graphql.CollectedField, name string) bool {
+func countObjects(result any) (count int, isList bool) {
+	switch value := reflect.ValueOf(result); {
+	case value.Kind() == reflect.Slice:
+		return value.Len(), true
+	case !value.IsValid(), value.Kind() == reflect.Chan, value.Kind() == reflect.Pointer && value.IsNil():
+		return 0, false
+	default:
+		return 1, false
+	}
+}
+
+func hasField(fields []graphql.CollectedField, name string) bool {
 	return slices.ContainsFunc(fields, func(field graphql.CollectedField) bool { return field.Name == name })
 }
 
+// charge adds to what the response holds. If that passes a limit, it stops the operation and reports false.
 func (b *Budget) charge(objects, bytes int) bool {
 	bounds := &b.operation.Limits
 	switch {
@@ -163,7 +170,7 @@ func (b *Budget) charge(objects, bytes int) bool {
 	return false
 }
 
-// textBytes is the length of the text in a scalar, a list of scalars, or a JSON value.
+// textBytes returns the length of the text in a scalar, a list of scalars, or a JSON value.
 func textBytes(result any) (size int) {
 	switch value := reflect.Indirect(reflect.ValueOf(result)); {
 	case value.Kind() == reflect.String, value.Kind() == reflect.Slice && value.Type().Elem().Kind() == reflect.Uint8:

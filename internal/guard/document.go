@@ -15,7 +15,7 @@ import (
 	"canopy/internal/limits"
 )
 
-// introspectionTokens is several times what GraphiQL and code generators send.
+// introspectionTokens is several times the length of the query with which GraphiQL and code generators read a schema.
 const introspectionTokens = 1_000
 
 // Document is a query that is valid and within the limits. Requests share it, and only read it.
@@ -63,13 +63,13 @@ func (d *Documents) parse(query string) (*Document, error) {
 	return document, nil
 }
 
-// countTokens stops counting just past most. It also checks the text of the query and of its strings.
-func countTokens(source *ast.Source, most int) (int, error) {
+// countTokens stops counting just past maxTokens. It also checks the text of the query and of its strings.
+func countTokens(source *ast.Source, maxTokens int) (int, error) {
 	if err := CheckText("the query", source.Input); err != nil {
 		return 0, err
 	}
-	count, suspect := 0, false
-	for scanner := lexer.New(source); count <= most; count++ {
+	count, hasReplacementCharacter := 0, false
+	for scanner := lexer.New(source); count <= maxTokens; count++ {
 		token, err := scanner.ReadToken()
 		if err != nil || token.Kind == lexer.EOF {
 			break // The parser reports the error.
@@ -78,10 +78,11 @@ func countTokens(source *ast.Source, most int) (int, error) {
 			if err := CheckText("a string in the query", token.Value); err != nil {
 				return 0, err
 			}
-			suspect = suspect || strings.ContainsRune(token.Value, utf8.RuneError)
+			hasReplacementCharacter = hasReplacementCharacter || strings.ContainsRune(token.Value, utf8.RuneError)
 		}
 	}
-	if suspect {
+	// The lexer turns half a surrogate pair into U+FFFD, so only the source tells the two apart.
+	if hasReplacementCharacter {
 		return count, CheckEncoded("a string in the query", []byte(source.Input))
 	}
 	return count, nil
@@ -96,6 +97,7 @@ func parseFailure(err error, bounds limits.Limits) error {
 	if !ok {
 		return err
 	}
+	// gqlparser gives this error no type or code of its own.
 	if strings.HasPrefix(failure.Message, "exceeded maximum nesting depth") {
 		return tooDeep(bounds)
 	}
@@ -113,7 +115,8 @@ func forIntrospection(bounds limits.Limits) limits.Limits {
 	return bounds
 }
 
-// onlyIntrospects goes by what the operations select, never by what they are called.
+// onlyIntrospects reports whether a document reads the schema and nothing else. It looks at what the operations
+// select, because anyone can name one IntrospectionQuery.
 func onlyIntrospects(tree *ast.QueryDocument) bool {
 	readsSchema := false
 	for _, operation := range tree.Operations {

@@ -20,14 +20,14 @@ const PersistedQueryNotFound = "PERSISTED_QUERY_NOT_FOUND"
 
 const (
 	cacheBytes = 32 << 20
-	// Generous estimates of what a parsed document keeps alive.
+	// These are generous estimates of the memory that a parsed document keeps alive.
 	bytesPerDocument = 1 << 10
 	bytesPerToken    = 400
 )
 
 type digest = [sha256.Size]byte
 
-// Documents parses and checks queries, and keeps those used last, up to a size in bytes.
+// Documents parses and checks queries, and caches the most recently used ones, up to a size in bytes.
 // It is keyed by SHA-256, so it is also the store of automatic persisted queries.
 type Documents struct {
 	schema        *ast.Schema
@@ -84,7 +84,10 @@ func (d *Documents) GetPersisted(hash, query string) (*Document, error) {
 			return document, nil
 		}
 		// Clients match this message as well as the code.
-		return nil, gqlerror.List{{Message: "PersistedQueryNotFound", Extensions: map[string]any{"code": PersistedQueryNotFound}}}
+		return nil, gqlerror.List{{
+			Message:    "PersistedQueryNotFound",
+			Extensions: map[string]any{"code": PersistedQueryNotFound},
+		}}
 	}
 	if sha256.Sum256([]byte(query)) != digest(key) {
 		return nil, fault.BadInput.New("the sha256Hash is not the hash of the query")

@@ -18,26 +18,28 @@ func checkMerging(set ast.SelectionSet) error {
 	var inOrder []*merged
 	byName := map[string]*merged{}
 	for _, field := range appendFields(nil, set) {
-		same := byName[field.Alias]
+		sameName := byName[field.Alias]
 		switch {
-		case same == nil:
-			same = &merged{first: field}
-			byName[field.Alias], inOrder = same, append(inOrder, same)
-		case same.first.Name != field.Name:
+		case sameName == nil:
+			sameName = &merged{first: field}
+			byName[field.Alias] = sameName
+			inOrder = append(inOrder, sameName)
+		case sameName.first.Name != field.Name:
 			return conflict(field, "they are different fields")
-		case !sameArguments(same.first.Arguments, field.Arguments):
+		case !sameArguments(sameName.first.Arguments, field.Arguments):
 			return conflict(field, "they have differing arguments")
 		}
-		same.selections = append(same.selections, field.SelectionSet...)
+		sameName.selections = append(sameName.selections, field.SelectionSet...)
 	}
-	for _, same := range inOrder {
-		if err := checkMerging(same.selections); err != nil {
+	for _, sameName := range inOrder {
+		if err := checkMerging(sameName.selections); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// appendFields adds the fields of a selection set, with its fragments written out.
 func appendFields(fields []*ast.Field, set ast.SelectionSet) []*ast.Field {
 	for _, selection := range set {
 		switch s := selection.(type) {

@@ -11,7 +11,7 @@ import (
 // Operation is one operation of a document with its checked variables, ready to run once.
 type Operation struct {
 	Context *graphql.OperationContext
-	// Limits are those of the server, raised if the operation only reads the schema.
+	// Limits holds the server's limits, raised if the operation only reads the schema.
 	Limits limits.Limits
 }
 
@@ -36,8 +36,10 @@ func (d *Document) Operation(name string, variables map[string]any) (Operation, 
 		RawQuery: d.text, Doc: d.tree, Operation: definition, OperationName: definition.Name, Variables: coerced,
 	}
 	// Validation does not see aliases and @skip in the root of a subscription.
-	if definition.Operation == ast.Subscription && len(graphql.CollectFields(context, definition.SelectionSet, nil)) != 1 {
-		return Operation{}, invalid(gqlerror.ErrorPosf(definition.Position, "A subscription must select exactly one top level field."))
+	isSubscription := definition.Operation == ast.Subscription
+	if isSubscription && len(graphql.CollectFields(context, definition.SelectionSet, nil)) != 1 {
+		const message = "A subscription must select exactly one top level field."
+		return Operation{}, invalid(gqlerror.ErrorPosf(definition.Position, message))
 	}
 	return Operation{Context: context, Limits: d.limits}, nil
 }

@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	// adminMemory is how long the answer to "is this an admin?" is reused.
-	adminMemory = time.Second
-	// generation is longer than a bucket takes to fill, so forgetting an idle one changes nothing.
+	// adminCacheTime is how long the answer to "is this an admin?" is reused.
+	adminCacheTime = time.Second
+	// generation is the time between rotations of the buckets. It is longer than a bucket takes to fill, so
+	// forgetting an idle bucket changes nothing.
 	generation = 2 * time.Second
 )
 
@@ -36,14 +37,15 @@ func ClientOf(caller access.Caller, address netip.Addr) Client {
 	return Client{address: address}
 }
 
-// Rate gives each client a bucket of one second's requests.
+// Rate limits requests with a token bucket for each client, which holds one second's requests.
 type Rate struct {
 	perSecond int
 	isAdmin   func(context.Context, access.Caller) (bool, error)
 
-	mu                sync.Mutex
+	mu sync.Mutex
+	// At each rotation current becomes previous, so the buckets of clients that were idle since the last one go.
 	current, previous map[Client]*bucket
-	turnedAt          time.Time
+	rotatedAt         time.Time
 }
 
 type bucket struct {
@@ -54,7 +56,8 @@ type bucket struct {
 	askedAt time.Time
 }
 
-// NewRate calls isAdmin only for a user whose bucket is empty. If it is nil, nobody is exempt.
+// NewRate returns a rate limit from which admins are exempt. It calls isAdmin only for a user whose bucket is empty.
+// If isAdmin is nil, nobody is exempt.
 func NewRate(perSecond int, isAdmin func(context.Context, access.Caller) (bool, error)) *Rate {
 	return &Rate{perSecond: perSecond, isAdmin: isAdmin}
 }
@@ -71,8 +74,10 @@ func (r *Rate) Take(ctx context.Context, caller access.Caller, address netip.Add
 func (r *Rate) bucket(client Client, now time.Time) *bucket {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if now.Sub(r.turnedAt) >= generation {
-		r.current, r.previous, r.turnedAt = map[Client]*bucket{}, r.current, now
+	if now.Sub(r.rotatedAt) >= generation {
+		r.previous = r.current
+		r.current = map[Client]*bucket{}
+		r.rotatedAt = now
 	}
 	b := r.current[client]
 	if b == nil {
@@ -90,9 +95,9 @@ func (r *Rate) isExempt(ctx context.Context, caller access.Caller, b *bucket, no
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if now.Sub(b.askedAt) >= adminMemory {
+	if now.Sub(b.askedAt) >= adminCacheTime {
 		// The answer serves the user's other requests too, so it must not end with this one.
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), adminMemory)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), adminCacheTime)
 		defer cancel()
 		caller.TeamID = ""
 		isAdmin, err := r.isAdmin(ctx, caller)

@@ -17,25 +17,26 @@ const (
 	hugeSize = 1 << 29
 )
 
-// extent measures selections as if their fragments were written out.
-// Size counts fields, spreads, directives and values, so it is never more than their tokens.
-type extent struct{ depth, size int }
+// dimensions are the depth and size of selections, as if their fragments were written out.
+// The size counts fields, spreads, directives and values, so it is never more than their tokens.
+type dimensions struct{ depth, size int }
 
-// measurer visits each fragment once, however often it is spread.
+// measurer finds the dimensions of a document. It visits each fragment once, however often it is spread.
 type measurer struct {
 	fragments  map[string]*ast.FragmentDefinition
-	known      map[*ast.FragmentDefinition]extent
-	open       map[*ast.FragmentDefinition]bool
+	measured   map[*ast.FragmentDefinition]dimensions
+	visiting   map[*ast.FragmentDefinition]bool
 	cycle      *ast.FragmentDefinition
 	valueDepth int
 }
 
-// checkShape runs before validation, and takes time in proportion to the text.
+// checkShape refuses a document that is too deep or too large once its fragments are written out. It runs before
+// validation, and takes time in proportion to the text.
 func checkShape(tree *ast.QueryDocument, bounds limits.Limits) error {
 	m := measurer{
 		fragments: map[string]*ast.FragmentDefinition{},
-		known:     map[*ast.FragmentDefinition]extent{},
-		open:      map[*ast.FragmentDefinition]bool{},
+		measured:  map[*ast.FragmentDefinition]dimensions{},
+		visiting:  map[*ast.FragmentDefinition]bool{},
 	}
 	for _, fragment := range tree.Fragments {
 		if m.fragments[fragment.Name] == nil {
@@ -43,16 +44,16 @@ func checkShape(tree *ast.QueryDocument, bounds limits.Limits) error {
 		}
 	}
 
-	var largest extent
+	var largest dimensions
 	total := 0
 	for _, operation := range tree.Operations {
-		e := m.selections(operation.SelectionSet)
-		e.size += m.directives(operation.Directives)
+		part := m.selections(operation.SelectionSet)
+		part.size += m.directives(operation.Directives)
 		for _, variable := range operation.VariableDefinitions {
-			e.size += m.value(variable.DefaultValue, 1) + m.directives(variable.Directives)
+			part.size += m.value(variable.DefaultValue, 1) + m.directives(variable.Directives)
 		}
-		largest = extent{max(largest.depth, e.depth), max(largest.size, e.size)}
-		total = min(total+e.size, hugeSize)
+		largest = dimensions{max(largest.depth, part.depth), max(largest.size, part.size)}
+		total = min(total+part.size, hugeSize)
 	}
 	for _, fragment := range tree.Fragments {
 		total = min(total+m.fragment(fragment).size, hugeSize)
@@ -75,40 +76,40 @@ func tooDeep(bounds limits.Limits) error {
 	return limits.Depth.Exceeded("the query is nested too deeply", bounds.Depth)
 }
 
-func (m *measurer) selections(set ast.SelectionSet) extent {
-	var all extent
+func (m *measurer) selections(set ast.SelectionSet) dimensions {
+	var all dimensions
 	for _, selection := range set {
-		var e extent
+		var part dimensions
 		switch s := selection.(type) {
 		case *ast.Field:
-			e = m.selections(s.SelectionSet)
-			e.depth++
-			e.size += m.arguments(s.Arguments) + m.directives(s.Directives)
+			part = m.selections(s.SelectionSet)
+			part.depth++
+			part.size += m.arguments(s.Arguments) + m.directives(s.Directives)
 		case *ast.InlineFragment:
-			e = m.selections(s.SelectionSet)
-			e.size += m.directives(s.Directives)
+			part = m.selections(s.SelectionSet)
+			part.size += m.directives(s.Directives)
 		case *ast.FragmentSpread:
-			e = m.fragment(m.fragments[s.Name])
-			e.size += m.directives(s.Directives)
+			part = m.fragment(m.fragments[s.Name])
+			part.size += m.directives(s.Directives)
 		}
-		all = extent{max(all.depth, e.depth), min(all.size+1+e.size, hugeSize)}
+		all = dimensions{max(all.depth, part.depth), min(all.size+1+part.size, hugeSize)}
 	}
 	return all
 }
 
-func (m *measurer) fragment(fragment *ast.FragmentDefinition) extent {
-	if e, ok := m.known[fragment]; ok || fragment == nil {
-		return e
+func (m *measurer) fragment(fragment *ast.FragmentDefinition) dimensions {
+	if part, ok := m.measured[fragment]; ok || fragment == nil {
+		return part
 	}
-	if m.open[fragment] {
+	if m.visiting[fragment] {
 		m.cycle = fragment
-		return extent{}
+		return dimensions{}
 	}
-	m.open[fragment] = true
-	e := m.selections(fragment.SelectionSet)
-	e.size += m.directives(fragment.Directives)
-	m.known[fragment] = e
-	return e
+	m.visiting[fragment] = true
+	part := m.selections(fragment.SelectionSet)
+	part.size += m.directives(fragment.Directives)
+	m.measured[fragment] = part
+	return part
 }
 
 func (m *measurer) directives(list ast.DirectiveList) (size int) {
@@ -125,6 +126,7 @@ func (m *measurer) arguments(list ast.ArgumentList) (size int) {
 	return size
 }
 
+// value returns the number of values in a literal, and records how deeply they are nested.
 func (m *measurer) value(value *ast.Value, depth int) (size int) {
 	if value == nil {
 		return 0

@@ -4,23 +4,23 @@ import "sync"
 
 // Slots bounds how many things each holder has at once. It never waits.
 type Slots[Holder comparable] struct {
-	each int
+	perHolder int
 
 	mu    sync.Mutex
 	held  map[Holder]int
 	total int
 }
 
-// NewSlots allows each holder so many slots.
-func NewSlots[Holder comparable](each int) *Slots[Holder] {
-	return &Slots[Holder]{each: each, held: map[Holder]int{}}
+// NewSlots returns slots of which each holder may take perHolder.
+func NewSlots[Holder comparable](perHolder int) *Slots[Holder] {
+	return &Slots[Holder]{perHolder: perHolder, held: map[Holder]int{}}
 }
 
 // Take reports whether the holder got a slot, which it must then release.
 func (s *Slots[Holder]) Take(holder Holder) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.held[holder] >= s.each {
+	if s.held[holder] >= s.perHolder {
 		return false
 	}
 	s.held[holder]++
@@ -33,7 +33,8 @@ func (s *Slots[Holder]) Release(holder Holder) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.total--
-	if s.held[holder]--; s.held[holder] == 0 {
+	s.held[holder]--
+	if s.held[holder] == 0 {
 		delete(s.held, holder)
 	}
 }

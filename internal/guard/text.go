@@ -13,7 +13,8 @@ import (
 	"canopy/internal/limits"
 )
 
-// CheckText refuses NUL and invalid UTF-8, which PostgreSQL cannot store. What names the text in the error.
+// CheckText refuses NUL and invalid UTF-8, which PostgreSQL cannot store.
+// The argument what names the text in the error.
 func CheckText(what, text string) error {
 	switch {
 	case !utf8.ValidString(text):
@@ -62,6 +63,7 @@ func CheckEncoded(what string, source []byte) error {
 
 const escapeBytes = len(`\u0000`)
 
+// unicodeEscape reads the \uXXXX escape at the start of the source, if there is one.
 func unicodeEscape(source []byte) (rune, bool) {
 	if len(source) < escapeBytes || source[0] != '\\' || source[1] != 'u' {
 		return 0, false

@@ -21,8 +21,8 @@ const (
 )
 
 var (
-	helpfulRules = specifiedRules(nil)
-	terseRules   = specifiedRules(map[string]validator.Rule{
+	rulesWithSuggestions    = validationRules(nil)
+	rulesWithoutSuggestions = validationRules(map[string]validator.Rule{
 		rules.FieldsOnCorrectTypeRule.Name: rules.FieldsOnCorrectTypeRuleWithoutSuggestions,
 		rules.KnownArgumentNamesRule.Name:  rules.KnownArgumentNamesRuleWithoutSuggestions,
 		rules.KnownTypeNamesRule.Name:      rules.KnownTypeNamesRuleWithoutSuggestions,
@@ -31,8 +31,9 @@ var (
 	})
 )
 
-// specifiedRules are the library's, less the one that compares every pair of fields: checkMerging does its job.
-func specifiedRules(replacements map[string]validator.Rule) []validator.RuleFunc {
+// validationRules returns the library's rules, less the one that compares every pair of fields, which checkMerging
+// replaces.
+func validationRules(replacements map[string]validator.Rule) []validator.RuleFunc {
 	byName := rules.NewDefaultRules().GetInner()
 	delete(byName, rules.OverlappingFieldsCanBeMergedRule.Name)
 	for name, replacement := range replacements {
@@ -45,13 +46,14 @@ func specifiedRules(replacements map[string]validator.Rule) []validator.RuleFunc
 	return list
 }
 
+// validate applies GraphQL's validation rules, and reports at most maxValidationErrors.
 func (d *Document) validate(introspection bool) error {
 	if len(d.tree.Operations) == 0 {
 		return invalid(gqlerror.Errorf("The query has no operation."))
 	}
-	chosen := terseRules
+	chosen := rulesWithoutSuggestions
 	if introspection && len(d.text) <= maxSuggestionBytes {
-		chosen = helpfulRules
+		chosen = rulesWithSuggestions
 	}
 
 	var failures gqlerror.List
@@ -77,11 +79,12 @@ func (d *Document) validate(introspection bool) error {
 			return err
 		}
 	}
-	return d.settle(introspection)
+	return d.prepareToRun(introspection)
 }
 
-// settle walks a valid document once more, for what GraphQL's own rules leave open.
-func (d *Document) settle(introspection bool) (refusal error) {
+// prepareToRun walks a valid document once more. It applies the checks that are Canopy's own, notes which variables
+// cannot be null, and removes what would mislead gqlgen.
+func (d *Document) prepareToRun(introspection bool) (refusal error) {
 	d.nonNullVariables = map[*ast.OperationDefinition]map[string]bool{}
 	for _, operation := range d.tree.Operations {
 		d.nonNullVariables[operation] = map[string]bool{}
@@ -117,6 +120,7 @@ func (d *Document) settle(introspection bool) (refusal error) {
 	return refusal
 }
 
+// invalid gives the errors the code GRAPHQL_VALIDATION_FAILED.
 func invalid(failures ...*gqlerror.Error) error {
 	for _, failure := range failures {
 		errcode.Set(failure, errcode.ValidationFailed)

@@ -11,8 +11,8 @@ import (
 
 // Time is an instant, to the microsecond. The zero value is Never, and == compares instants.
 type Time struct {
-	// lead counts microseconds back from the end of time, which is what makes the zero value Never.
-	lead int64
+	// microsToEnd counts microseconds back from the end of time, which is what makes the zero value Never.
+	microsToEnd int64
 }
 
 var (
@@ -24,7 +24,7 @@ var (
 	endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()
 )
 
-// Of converts a time. One in the year 9999 is Never.
+// Of converts a time.Time. A time in the year 9999 or later becomes Never.
 func Of(t time.Time) Time {
 	if t.Year() >= 9999 {
 		return Never
@@ -42,16 +42,16 @@ func Parse(text string) (Time, error) {
 }
 
 // Earliest returns the earlier of two instants.
-func Earliest(a, b Time) Time { return Time{max(a.lead, b.lead)} }
+func Earliest(a, b Time) Time { return Time{max(a.microsToEnd, b.microsToEnd)} }
 
 // Latest returns the later of two instants.
-func Latest(a, b Time) Time { return Time{min(a.lead, b.lead)} }
+func Latest(a, b Time) Time { return Time{min(a.microsToEnd, b.microsToEnd)} }
 
 // IsZero reports whether t is Never.
 func (t Time) IsZero() bool { return t == Never }
 
 // Before reports whether t is earlier than other.
-func (t Time) Before(other Time) bool { return t.lead > other.lead }
+func (t Time) Before(other Time) bool { return t.microsToEnd > other.microsToEnd }
 
 // HasCome reports whether t is now or earlier.
 func (t Time) HasCome(now Time) bool { return t != Never && !now.Before(t) }
@@ -64,8 +64,8 @@ func (t Time) Add(d time.Duration) Time {
 	return Of(t.UTC().Add(d))
 }
 
-// UTC converts t to a time.
-func (t Time) UTC() time.Time { return time.UnixMicro(endOfTime - t.lead).UTC() }
+// UTC converts t to a time.Time.
+func (t Time) UTC() time.Time { return time.UnixMicro(endOfTime - t.microsToEnd).UTC() }
 
 func (t Time) String() string {
 	switch t {
@@ -96,7 +96,7 @@ func (t *Time) UnmarshalJSON(data []byte) (err error) {
 	return err
 }
 
-// Value gives a time, or nil.
+// Value gives the database a time, or NULL for Never.
 func (t Time) Value() (driver.Value, error) {
 	if t == Never {
 		return nil, nil
@@ -104,7 +104,7 @@ func (t Time) Value() (driver.Value, error) {
 	return t.UTC(), nil
 }
 
-// Scan takes a time, or nil.
+// Scan reads a time from the database, where NULL is Never.
 func (t *Time) Scan(source any) error {
 	switch value := source.(type) {
 	case nil:

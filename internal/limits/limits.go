@@ -9,20 +9,34 @@ import (
 
 // Limits bounds the work that callers can ask for.
 type Limits struct {
-	BodyBytes            int           // of a request, or of a WebSocket message
-	Tokens               int           // in a GraphQL document
-	Depth                int           // of an operation, after fragments are expanded
-	PageSize             int           // the largest `first`, and the most ids in a filter or a subscription
-	GrantInputs          int           // in one setGrants
-	IDBytes              int           // of an id
-	TitleBytes           int           // of an item's title, or a group's name
-	RequestTime          time.Duration // of a query or a mutation
-	RequestsPerSecond    int           // per caller; admins are exempt, and anonymous callers count by address
-	SubscriptionsPerUser int           // on one server
-	SocketsPerUser       int           // WebSockets on one server
-	InFlight             int           // queries and mutations running at once on one server
-	Objects              int           // in one response
-	ResponseBytes        int           // of field names and text in one response
+	// BodyBytes is the size of the largest request or WebSocket message.
+	BodyBytes int
+	// Tokens is the most tokens in a GraphQL document.
+	Tokens int
+	// Depth is the deepest that an operation may nest, after its fragments are expanded.
+	Depth int
+	// PageSize is the largest `first`, and the most ids in a filter or a subscription.
+	PageSize int
+	// GrantInputs is the most inputs in one setGrants.
+	GrantInputs int
+	// IDBytes is the size of the longest id.
+	IDBytes int
+	// TitleBytes is the size of the longest title of an item, or name of a group.
+	TitleBytes int
+	// RequestTime is how long a query or a mutation may run.
+	RequestTime time.Duration
+	// RequestsPerSecond applies to each caller. Admins are exempt, and anonymous callers count by address.
+	RequestsPerSecond int
+	// SubscriptionsPerUser is the most subscriptions that one user may have open on one server.
+	SubscriptionsPerUser int
+	// SocketsPerUser is the most WebSockets that one user may have open on one server.
+	SocketsPerUser int
+	// InFlight is the most queries and mutations that run at once on one server.
+	InFlight int
+	// Objects is the most objects in one response.
+	Objects int
+	// ResponseBytes is the most bytes of field names and text in one response.
+	ResponseBytes int
 }
 
 // Default returns the limits that apply unless a flag changes them.
@@ -48,7 +62,7 @@ func Default() Limits {
 // Name identifies a limit in errors. It is also the name of the limit's flag.
 type Name string
 
-// One name for each field of Limits.
+// Each field of Limits has one name.
 const (
 	BodyBytes            Name = "max-body-bytes"
 	Tokens               Name = "max-tokens"
@@ -72,7 +86,7 @@ var Names = []Name{
 	SubscriptionsPerUser, SocketsPerUser, InFlight, Objects, ResponseBytes,
 }
 
-// Exceeded is the error for going past the limit, whose value is bound. What says what went past it.
-func (n Name) Exceeded(what string, bound any) *fault.Error {
-	return fault.LimitExceeded.New("%s (%s is %v)", what, n, bound).With("limit", string(n))
+// Exceeded returns LIMIT_EXCEEDED. Its message describes the problem, and names the limit with its value, bound.
+func (n Name) Exceeded(problem string, bound any) *fault.Error {
+	return fault.LimitExceeded.New("%s (%s is %v)", problem, n, bound).With("limit", string(n))
 }

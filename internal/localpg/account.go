@@ -12,7 +12,7 @@ import (
 	embedded "github.com/fergusstrange/embedded-postgres/v2"
 )
 
-// Account is who runs PostgreSQL for root, which PostgreSQL refuses to run as.
+// Account returns the system account that runs PostgreSQL when Canopy is root, as PostgreSQL refuses to be.
 func Account() (embedded.User, error) {
 	for _, name := range []string{"postgres", "nobody"} {
 		found, err := user.Lookup(name)
@@ -28,7 +28,8 @@ func Account() (embedded.User, error) {
 	return embedded.User{}, errors.New(`PostgreSQL does not run as root, and there is no account "postgres" or "nobody"`)
 }
 
-// account is the owner of the folder's cluster, or Account for a new one. It must be able to reach the folder.
+// account returns the owner of the folder's cluster, or Account for a new cluster. It fails if that account cannot
+// reach the folder.
 func (f folder) account() (embedded.User, error) {
 	account, _, err := ownership(f.path(ClusterFolder))
 	if err != nil || account.UID == 0 {
@@ -41,7 +42,9 @@ func (f folder) account() (embedded.User, error) {
 		if err != nil {
 			return account, err
 		}
-		if mode&0o001 == 0 && owner.UID != account.UID && (owner.GID != account.GID || mode&0o010 == 0) {
+		const othersMayEnter, groupMayEnter = 0o001, 0o010
+		entersByGroup := owner.GID == account.GID && mode&groupMayEnter != 0
+		if owner.UID != account.UID && !entersByGroup && mode&othersMayEnter == 0 {
 			return account, fmt.Errorf("PostgreSQL does not run as root, and its account (uid %d) cannot enter %s: "+
 				"choose another data folder, or run chmod o+x on that one", account.UID, dir)
 		}

@@ -38,12 +38,12 @@ func (a address) createDatabase(ctx context.Context, name string) error {
 	var exists bool
 	err = conn.QueryRow(ctx, "SELECT EXISTS (SELECT FROM pg_database WHERE datname = $1)", name).Scan(&exists)
 	if err == nil && !exists {
-		letters := "C.UTF-8"
+		caseLocale := "C.UTF-8"
 		if runtime.GOOS == "darwin" {
-			letters = "en_US.UTF-8"
+			caseLocale = "en_US.UTF-8"
 		}
 		_, err = conn.Exec(ctx, fmt.Sprintf("CREATE DATABASE %s TEMPLATE template0 LC_COLLATE 'C' LC_CTYPE '%s'",
-			pgx.Identifier{name}.Sanitize(), letters))
+			pgx.Identifier{name}.Sanitize(), caseLocale))
 	}
 	return errors.Join(err, conn.Close(ctx))
 }
@@ -55,7 +55,7 @@ func isRefusal(err error) bool {
 	return ok && answer.Code[:2] == invalidAuthorization
 }
 
-// freePort picks below the range of outgoing connections, so that none takes the port during a restart.
+// freePort picks a port below the range that outgoing connections use, so that none takes it during a restart.
 func freePort() (int, error) {
 	for range 100 {
 		if port := 20_000 + rand.IntN(10_000); portIsFree(port) {

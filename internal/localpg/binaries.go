@@ -33,7 +33,7 @@ var (
 	majorPattern = regexp.MustCompile(`\(PostgreSQL\) (\d+)`)
 )
 
-// BinDir is the folder of the programs that a new cluster runs on, pg_basebackup and pg_dump among them.
+// BinDir returns the folder of the programs that a new cluster runs on, pg_basebackup and pg_dump among them.
 func BinDir(ctx context.Context) (string, error) {
 	if bin, _ := findInstalled(0); bin != "" {
 		return bin, nil
@@ -72,18 +72,20 @@ func findInstalled(wanted int) (bin string, major int) {
 		}
 	}
 	for _, pattern := range usualPlaces {
-		found, _ := filepath.Glob(pattern) // fails only on a malformed pattern
+		found, _ := filepath.Glob(pattern) // Glob fails only on a malformed pattern.
 		candidates = append(candidates, found...)
 	}
 	for _, candidate := range candidates {
-		if m := majorOf(candidate); m >= oldestMajor && m > major && (wanted == 0 || m == wanted) {
-			bin, major = candidate, m
+		version := majorOf(candidate)
+		isSuitable := version >= oldestMajor && (wanted == 0 || version == wanted)
+		if isSuitable && version > major {
+			bin, major = candidate, version
 		}
 	}
 	return bin, major
 }
 
-// majorOf is 0 unless bin holds a whole, working installation.
+// majorOf returns the major version of the programs in bin, or 0 unless they are a whole, working installation.
 func majorOf(bin string) int {
 	for _, tool := range tools {
 		if _, err := os.Stat(filepath.Join(bin, tool)); err != nil {

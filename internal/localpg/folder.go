@@ -12,7 +12,7 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// Names in the data folder.
+// These are the names in the data folder that other packages need.
 const (
 	// ClusterFolder is PostgreSQL's own data directory.
 	ClusterFolder = "postgres"
@@ -20,8 +20,8 @@ const (
 	PasswordFile = "postgres-password"
 )
 
-// DefaultDir is the data folder of the present user. Root's is outside its home, which PostgreSQL's
-// account usually cannot enter. It is empty for a user with no home.
+// DefaultDir returns the data folder of the present user, or "" for a user with no home. Root's folder is outside
+// its home, which PostgreSQL's account usually cannot enter.
 func DefaultDir() string {
 	if os.Geteuid() == 0 {
 		return "/var/lib/canopy"
@@ -42,12 +42,22 @@ type folder string
 func (f folder) path(names ...string) string {
 	return filepath.Join(string(f), filepath.Join(names...))
 }
-func (f folder) work() string             { return f.path("run", "work") }
-func (f folder) portFile() string         { return f.path("run", "port") }
-func (f folder) gateLock() *flock.Flock   { return flock.New(f.path("run", "gate.lock")) }
-func (f folder) usersLock() *flock.Flock  { return flock.New(f.path("run", "users.lock")) }
+
+// work is the folder of the library's temporary files.
+func (f folder) work() string { return f.path("run", "work") }
+
+func (f folder) portFile() string { return f.path("run", "port") }
+
+// gateLock is held by a client while it joins, leaves or starts a keeper.
+func (f folder) gateLock() *flock.Flock { return flock.New(f.path("run", "gate.lock")) }
+
+// clientsLock is shared by all clients. The keeper takes it alone in order to stop.
+func (f folder) clientsLock() *flock.Flock { return flock.New(f.path("run", "users.lock")) }
+
+// keeperLock is held by the keeper for as long as it runs.
 func (f folder) keeperLock() *flock.Flock { return flock.New(f.path("run", "keeper.lock")) }
 
+// postmaster returns the process id of the PostgreSQL server.
 func (f folder) postmaster() (int, error) { return readNumber(f.path(ClusterFolder, "postmaster.pid")) }
 
 func (f folder) address() (address, error) {
@@ -59,7 +69,7 @@ func (f folder) address() (address, error) {
 	return address{port, strings.TrimSpace(string(password))}, err
 }
 
-// majorVersion is that of the cluster in the folder, or 0 before there is one.
+// majorVersion returns the version of PostgreSQL that made the folder's cluster, or 0 before there is one.
 func (f folder) majorVersion() (int, error) {
 	major, err := readNumber(f.path(ClusterFolder, "PG_VERSION"))
 	if errors.Is(err, fs.ErrNotExist) {

@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-// The arguments that make this executable a helper. The last two, and their protocol, are those of the
+// These arguments make this executable a helper process. The last two, and their protocol, come from the
 // supervisor that embedded-postgres would otherwise download.
 const (
 	keeperArgument    = "__keep"
@@ -27,13 +27,18 @@ func RunHelper() {
 	if len(os.Args) != 2 {
 		return
 	}
-	job := map[string]func(io.Reader, io.Writer) error{
-		keeperArgument: keep, superviseArgument: supervise, commandArgument: runCommand,
-	}[os.Args[1]]
-	if job == nil {
+	var job func(io.Reader, io.Writer) error
+	switch os.Args[1] {
+	case keeperArgument:
+		job = keep
+	case superviseArgument:
+		job = supervise
+	case commandArgument:
+		job = runCommand
+	default:
 		return
 	}
-	// A helper ends when its users do, also where a signal goes to every process of a service.
+	// A helper ends when its clients do, also where a signal goes to every process of a service.
 	// The signals are caught, because ignoring them would pass to PostgreSQL.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	if err := job(os.Stdin, os.Stdout); err != nil {
@@ -56,7 +61,8 @@ func runCommand(input io.Reader, output io.Writer) error {
 	return runChild(input, output, func(int) {})
 }
 
-// runChild runs the program that input asks for. The end of input interrupts it, which to PostgreSQL is a fast shutdown.
+// runChild runs the program that input asks for. The end of input interrupts it, which to PostgreSQL
+// is a fast shutdown.
 func runChild(input io.Reader, log io.Writer, started func(pid int)) error {
 	var request struct {
 		Protocol int      `json:"protocol"`
@@ -70,7 +76,7 @@ func runChild(input io.Reader, log io.Writer, started func(pid int)) error {
 	if request.Protocol != protocol {
 		return fmt.Errorf("the supervisor speaks protocol %d, not %d", protocol, request.Protocol)
 	}
-	// The parent whose death the child is told of is a thread.
+	// Linux signals the child when the thread that started it ends, so this goroutine must keep its thread.
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	cmd := exec.Command(request.Binary, request.Args...)
@@ -82,7 +88,7 @@ func runChild(input io.Reader, log io.Writer, started func(pid int)) error {
 	go func() {
 		_, _ = io.Copy(io.Discard, input)
 		if err := cmd.Process.Signal(syscall.SIGINT); !errors.Is(err, os.ErrProcessDone) {
-			// An immediate shutdown, which costs a recovery at the next start.
+			// SIGQUIT is an immediate shutdown, which costs a recovery at the next start.
 			time.AfterFunc(stopTimeout, func() { _ = cmd.Process.Signal(syscall.SIGQUIT) })
 		}
 	}()

@@ -32,7 +32,7 @@ var defaultSettings = map[string]string{
 	"max_connections":      "200",
 	"random_page_cost":     "1.1",
 	"jit":                  "off",
-	// A week of logs in the cluster's log folder.
+	// These keep a week of logs in the cluster's log folder.
 	"logging_collector":        "on",
 	"log_filename":             "postgresql-%a.log",
 	"log_truncate_on_rotation": "on",
@@ -82,22 +82,24 @@ func startKeeper(ctx context.Context, options Options) error {
 	}
 }
 
-// keep is the keeper's life: it runs PostgreSQL until that dies or has no user left.
+// keep is the keeper's main function. It runs PostgreSQL until that dies or has no client left.
 func keep(input io.Reader, output io.Writer) error {
 	var options Options
 	if err := json.NewDecoder(input).Decode(&options); err != nil {
 		return err
 	}
 	f := folder(options.Dir)
-	keeper, users := f.keeperLock(), f.usersLock()
-	if alone, err := keeper.TryLock(); err != nil {
+	keeper, clients := f.keeperLock(), f.clientsLock()
+	isOnlyKeeper, err := keeper.TryLock()
+	if err != nil {
 		return err
-	} else if !alone {
-		// A user that was killed had started one just before.
+	}
+	if !isOnlyKeeper {
+		// A client started another keeper just before it was killed.
 		_, err = io.WriteString(output, readyLine)
 		return err
 	}
-	// The exit drops the users' lock after this one, so a user who gets in finds no keeper.
+	// The exit drops the clients' lock after this one, so a client that gets in finds no keeper.
 	defer keeper.Close()
 
 	// What the library creates must be open to PostgreSQL's account.
@@ -106,20 +108,20 @@ func keep(input io.Reader, output io.Writer) error {
 	if err != nil {
 		return errors.Join(err, os.RemoveAll(f.work()))
 	}
-	_, _ = io.WriteString(output, readyLine) // the user who asked may be gone, and others may have come
-	unused := make(chan error, 1)
-	go func() { unused <- users.Lock() }()
+	_, _ = io.WriteString(output, readyLine) // The client that asked may be gone, while others have come.
+	clientsGone := make(chan error, 1)
+	go func() { clientsGone <- clients.Lock() }()
 	select {
 	case <-postgres.Done():
 		return errors.Join(postgres.Err(), os.RemoveAll(f.work()))
-	case err = <-unused:
+	case err = <-clientsGone:
 	}
 	err = errors.Join(err, postgres.Close(), os.RemoveAll(f.work()))
 	if options.Temporary {
 		err = errors.Join(err, os.RemoveAll(options.Dir))
 	}
-	// This also keeps the collector from closing the lock's file during the shutdown.
-	return errors.Join(err, keeper.Close(), users.Close())
+	// This also keeps the garbage collector from closing the lock's file during the shutdown.
+	return errors.Join(err, keeper.Close(), clients.Close())
 }
 
 func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPostgres, error) {
@@ -127,7 +129,7 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 	if err != nil {
 		return nil, err
 	}
-	at, err := chooseAddress(f)
+	chosen, err := chooseAddress(f)
 	if err != nil {
 		return nil, err
 	}
@@ -144,7 +146,7 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 	config, isDownload, err := withBinaries(embedded.DefaultConfig().
 		Storage(embedded.Storage{WorkDir: f.work(), DataDir: f.path(ClusterFolder)}).
 		Supervisor(self).StartParameters(settings).StartTimeout(startTimeout).StopTimeout(stopTimeout).
-		Port(uint32(at.port)).Username(role).Password(at.password), f, major)
+		Port(uint32(chosen.port)).Username(role).Password(chosen.password), f, major)
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +164,7 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 		}
 		return nil, err
 	}
-	if err := at.createDatabase(context.Background(), database); err != nil {
+	if err := chosen.createDatabase(context.Background(), database); err != nil {
 		return nil, errors.Join(err, postgres.Close())
 	}
 	return postgres, nil
@@ -182,30 +184,30 @@ func startOnceMemoryIsFree(postgres *embedded.EmbeddedPostgres) error {
 	}
 }
 
-// chooseAddress keeps the last port if it can, because running users still hold it in their URL.
-func chooseAddress(f folder) (at address, err error) {
+// chooseAddress keeps the last port if it can, because running clients still hold it in their URL.
+func chooseAddress(f folder) (chosen address, err error) {
 	if major, _ := f.majorVersion(); major != 0 {
 		if _, err := os.Stat(f.path(PasswordFile)); err != nil {
-			return at, fmt.Errorf("the password of the existing cluster is missing: %w", err)
+			return chosen, fmt.Errorf("the password of the existing cluster is missing: %w", err)
 		}
 	}
-	if at.password, err = KeepSecret(f.path(PasswordFile)); err != nil {
-		return at, err
+	if chosen.password, err = KeepSecret(f.path(PasswordFile)); err != nil {
+		return chosen, err
 	}
-	if at.port, err = readNumber(f.portFile()); err == nil {
-		awaitShutdown(f, at.port)
-		if portIsFree(at.port) {
-			return at, nil
+	if chosen.port, err = readNumber(f.portFile()); err == nil {
+		awaitShutdown(f, chosen.port)
+		if portIsFree(chosen.port) {
+			return chosen, nil
 		}
 	}
-	if at.port, err = freePort(); err != nil {
-		return at, err
+	if chosen.port, err = freePort(); err != nil {
+		return chosen, err
 	}
-	return at, os.WriteFile(f.portFile(), []byte(strconv.Itoa(at.port)+"\n"), 0o600)
+	return chosen, os.WriteFile(f.portFile(), []byte(strconv.Itoa(chosen.port)+"\n"), 0o600)
 }
 
-// awaitShutdown waits for the PostgreSQL of a killed keeper, which stops by itself. The port tells it from
-// a process that merely has the same id as a postmaster before the machine restarted.
+// awaitShutdown waits for the PostgreSQL of a killed keeper, which stops by itself. It also looks at the port,
+// because after a restart of the machine another process may have the old server's id.
 func awaitShutdown(f folder, port int) {
 	for deadline := time.Now().Add(stopTimeout); time.Now().Before(deadline); time.Sleep(pollInterval) {
 		pid, err := f.postmaster()

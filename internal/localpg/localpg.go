@@ -1,8 +1,9 @@
 // Package localpg runs a private PostgreSQL in a folder, shared by every process that opens that folder.
 //
-// No user of the database owns it. The first starts a keeper, which is this executable again, detached.
-// Each user holds a shared file lock, which the kernel drops however the user ends, and the keeper stops
-// PostgreSQL when nobody holds that lock. If PostgreSQL or the keeper dies, any user starts a new keeper.
+// A process that has the folder open is called a client here, and no client owns PostgreSQL. The first client starts
+// a keeper, which is this executable again, detached. Each client holds a shared file lock, which the kernel drops
+// however the client ends, and the keeper stops PostgreSQL when nobody holds that lock. If PostgreSQL or the keeper
+// dies, any client starts a new keeper.
 //
 // A program that calls Open must call RunHelper first thing in main.
 package localpg
@@ -27,17 +28,17 @@ const (
 	startTimeout = 10 * time.Minute
 	stopTimeout  = time.Minute
 	pollInterval = 20 * time.Millisecond
-	// watchInterval is how often a user checks that there is still a keeper.
+	// watchInterval is how often a client checks that there is still a keeper.
 	watchInterval = 500 * time.Millisecond
 )
 
-// Options says where the database lives and how it runs. Of several users, the one that starts it decides.
+// Options says where the database lives and how it runs. Of several clients, the one that starts it decides.
 type Options struct {
 	// Dir is the data folder. It is created if it is missing.
 	Dir string
 	// Settings are PostgreSQL parameters. They override the durable defaults.
 	Settings map[string]string
-	// Temporary deletes Dir when its last user is gone.
+	// Temporary deletes Dir when its last client is gone.
 	Temporary bool
 	// Logger reports restarts. It may be nil.
 	Logger *slog.Logger `json:"-"`
@@ -48,9 +49,9 @@ type Cluster struct {
 	options      Options
 	folder       folder
 	address      address
-	use          *flock.Flock
+	clientsLock  *flock.Flock
 	stopWatching context.CancelFunc
-	watched      chan struct{}
+	watchEnded   chan struct{}
 }
 
 // Open joins the PostgreSQL that runs in options.Dir, creating and starting it as needed. It stays up,
@@ -64,9 +65,9 @@ func Open(ctx context.Context, options Options) (*Cluster, error) {
 	if options.Logger == nil {
 		options.Logger = slog.New(slog.DiscardHandler)
 	}
-	c := &Cluster{options: options, folder: folder, use: folder.usersLock(), watched: make(chan struct{})}
+	c := &Cluster{options: options, folder: folder, clientsLock: folder.clientsLock(), watchEnded: make(chan struct{})}
 	if err := c.join(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("start PostgreSQL in %s: %w", folder, err), c.use.Unlock())
+		return nil, errors.Join(fmt.Errorf("start PostgreSQL in %s: %w", folder, err), c.clientsLock.Unlock())
 	}
 	watch, stop := context.WithCancel(context.Background())
 	c.stopWatching = stop
@@ -88,11 +89,11 @@ func (c *Cluster) PID() (int, error) { return c.folder.postmaster() }
 // Close gives up this hold. If it was the last one, Close returns when PostgreSQL has stopped.
 func (c *Cluster) Close() error {
 	c.stopWatching()
-	<-c.watched
+	<-c.watchEnded
 	ctx, cancel := context.WithTimeout(context.Background(), 2*stopTimeout)
 	defer cancel()
 	last := false
-	err := c.exclusively(ctx, func() (err error) {
+	err := c.withGateLock(ctx, func() (err error) {
 		if last, err = c.leave(); err != nil || !last {
 			return err
 		}
@@ -103,20 +104,20 @@ func (c *Cluster) Close() error {
 	if c.options.Temporary && (last || errors.Is(err, fs.ErrNotExist)) {
 		err = os.RemoveAll(string(c.folder))
 	}
-	return errors.Join(err, c.use.Unlock())
+	return errors.Join(err, c.clientsLock.Unlock())
 }
 
-// leave drops the shared lock, and reports whether no other user holds it.
+// leave drops the shared lock, and reports whether no other client holds it.
 func (c *Cluster) leave() (last bool, err error) {
-	if err := c.use.Unlock(); err != nil {
+	if err := c.clientsLock.Unlock(); err != nil {
 		return false, err
 	}
-	if free, err := isFree(c.use); free || err != nil {
+	if free, err := isFree(c.clientsLock); free || err != nil {
 		return free, err
 	}
-	// Either other users share the lock, or the keeper has just taken it in order to stop.
-	shared, err := c.use.TryRLock()
-	return !shared, errors.Join(err, c.use.Unlock())
+	// Either other clients share the lock, or the keeper has just taken it in order to stop.
+	shared, err := c.clientsLock.TryRLock()
+	return !shared, errors.Join(err, c.clientsLock.Unlock())
 }
 
 // join takes the shared lock, and returns when the database answers.
@@ -124,9 +125,9 @@ func (c *Cluster) join(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for {
-		err := c.exclusively(ctx, func() error {
+		err := c.withGateLock(ctx, func() error {
 			// This waits for a keeper that is stopping.
-			if _, err := c.use.TryRLockContext(ctx, pollInterval); err != nil {
+			if _, err := c.clientsLock.TryRLockContext(ctx, pollInterval); err != nil {
 				return err
 			}
 			_, err := c.ensureKeeper(ctx)
@@ -135,13 +136,9 @@ func (c *Cluster) join(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if c.address, err = c.folder.address(); err == nil {
-			var conn *pgx.Conn
-			if conn, err = pgx.Connect(ctx, c.URL()); err == nil {
-				return conn.Close(ctx)
-			} else if isRefusal(err) {
-				return err
-			}
+		err = c.tryConnect(ctx)
+		if err == nil || isRefusal(err) {
+			return err
 		}
 		select {
 		case <-ctx.Done():
@@ -151,9 +148,21 @@ func (c *Cluster) join(ctx context.Context) error {
 	}
 }
 
+// tryConnect reads the cluster's present address, and checks that PostgreSQL answers there.
+func (c *Cluster) tryConnect(ctx context.Context) (err error) {
+	if c.address, err = c.folder.address(); err != nil {
+		return err
+	}
+	conn, err := pgx.Connect(ctx, c.URL())
+	if err != nil {
+		return err
+	}
+	return conn.Close(ctx)
+}
+
 // watch brings PostgreSQL back whenever it has died.
 func (c *Cluster) watch(ctx context.Context) {
-	defer close(c.watched)
+	defer close(c.watchEnded)
 	for {
 		select {
 		case <-ctx.Done():
@@ -161,7 +170,7 @@ func (c *Cluster) watch(ctx context.Context) {
 		case <-time.After(watchInterval):
 		}
 		started := false
-		err := c.exclusively(ctx, func() (err error) {
+		err := c.withGateLock(ctx, func() (err error) {
 			started, err = c.ensureKeeper(ctx)
 			return err
 		})
@@ -176,6 +185,7 @@ func (c *Cluster) watch(ctx context.Context) {
 	}
 }
 
+// ensureKeeper starts a keeper unless one is running.
 func (c *Cluster) ensureKeeper(ctx context.Context) (started bool, err error) {
 	if free, err := isFree(c.folder.keeperLock()); !free {
 		return false, err
@@ -184,8 +194,8 @@ func (c *Cluster) ensureKeeper(ctx context.Context) (started bool, err error) {
 	return err == nil, err
 }
 
-// exclusively lets one user at a time join, leave or start a keeper.
-func (c *Cluster) exclusively(ctx context.Context, action func() error) error {
+// withGateLock lets one client at a time join, leave or start a keeper.
+func (c *Cluster) withGateLock(ctx context.Context, action func() error) error {
 	gate := c.folder.gateLock()
 	if _, err := gate.TryLockContext(ctx, pollInterval); err != nil {
 		return err
@@ -193,6 +203,7 @@ func (c *Cluster) exclusively(ctx context.Context, action func() error) error {
 	return errors.Join(action(), gate.Unlock())
 }
 
+// isFree reports whether nobody holds the lock, and leaves it free.
 func isFree(lock *flock.Flock) (bool, error) {
 	free, err := lock.TryLock()
 	return free, errors.Join(err, lock.Unlock())

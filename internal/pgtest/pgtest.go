@@ -19,7 +19,7 @@ import (
 	"canopy/internal/localpg"
 )
 
-// settings survive the death of any process, though not that of the machine.
+// settings make PostgreSQL quick. Its data still survives the death of any process, though not a crash of the machine.
 var settings = map[string]string{
 	"fsync": "off", "full_page_writes": "off", "max_connections": "300", "shared_buffers": "64MB",
 	"logging_collector": "off",
@@ -81,8 +81,8 @@ func Template(prepare func(url string) error) func(testing.TB) string {
 		require.NoError(t, startShared())
 		require.NoError(t, makeOriginal())
 		name := newName()
-		run(t, "CREATE DATABASE "+name+" STRATEGY FILE_COPY TEMPLATE "+original)
-		t.Cleanup(func() { run(t, "DROP DATABASE "+name+" WITH (FORCE)") })
+		execute(t, "CREATE DATABASE "+name+" STRATEGY FILE_COPY TEMPLATE "+original)
+		t.Cleanup(func() { execute(t, "DROP DATABASE "+name+" WITH (FORCE)") })
 		address, err := url.Parse(shared.URL())
 		require.NoError(t, err)
 		address.Path = "/" + name
@@ -92,7 +92,8 @@ func Template(prepare func(url string) error) func(testing.TB) string {
 
 func newName() string { return fmt.Sprint("test_", databases.Add(1)) }
 
-func run(t testing.TB, statement string) {
+// execute runs a statement on the shared cluster, outside any test's database.
+func execute(t testing.TB, statement string) {
 	t.Helper()
 	ctx := context.Background()
 	conn, err := pgx.Connect(ctx, shared.URL())
@@ -121,7 +122,7 @@ func BinDir(t testing.TB) string {
 func makeDir() (string, error) {
 	parent := ""
 	if os.Geteuid() == 0 {
-		parent = "/tmp" // root's TMPDIR may be private
+		parent = "/tmp" // PostgreSQL's account may be unable to enter root's TMPDIR.
 	}
 	dir, err := os.MkdirTemp(parent, "canopy-test-")
 	if err != nil {

@@ -10,18 +10,24 @@ const (
 	graphQLJSON = "application/graphql-response+json; charset=utf-8"
 )
 
-// accepted is what a request's Accept header allows. Plain JSON is the answer to anything else.
-type accepted struct {
-	json    bool
-	graphQL bool // application/graphql-response+json is named, and liked no less than plain JSON
+// acceptedTypes is what a request's Accept header allows. A request that allows none of them gets plain JSON.
+type acceptedTypes struct {
+	json bool
+	// graphQL is set if the client names application/graphql-response+json, and likes it no less than plain JSON.
+	graphQL bool
 	events  bool
 }
 
-func (a accepted) onlyEvents() bool { return a.events && !a.json && !a.graphQL }
+func (a acceptedTypes) onlyEvents() bool { return a.events && !a.json && !a.graphQL }
 
-func parseAccept(header []string) accepted {
-	plain, graphQL := quality(header, "application/json"), quality(header, "application/graphql-response+json")
-	return accepted{json: plain > 0, graphQL: graphQL > 0 && graphQL >= plain, events: quality(header, "text/event-stream") > 0}
+func parseAccept(header []string) acceptedTypes {
+	plain := quality(header, "application/json")
+	graphQL := quality(header, "application/graphql-response+json")
+	return acceptedTypes{
+		json:    plain > 0,
+		graphQL: graphQL > 0 && graphQL >= plain,
+		events:  quality(header, "text/event-stream") > 0,
+	}
 }
 
 // quality is the weight that an Accept or Accept-Encoding header gives to a name. It is 0 if the name is not there.

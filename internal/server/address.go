@@ -30,12 +30,14 @@ func (s *Server) clientAddress(r *http.Request) netip.Addr {
 	if !s.trusts(address) {
 		return address
 	}
-	for _, hop := range slices.Backward(strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")) {
+	hops := strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")
+	for _, hop := range slices.Backward(hops) {
 		earlier := parseAddress(strings.TrimSpace(hop))
 		if !earlier.IsValid() {
 			break
 		}
-		if address = earlier; !s.trusts(address) {
+		address = earlier
+		if !s.trusts(address) {
 			break
 		}
 	}

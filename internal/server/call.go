@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/netip"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -21,10 +22,11 @@ import (
 )
 
 const (
-	teamHeader        = "X-Canopy-Team"
-	requestIDHeader   = "X-Request-Id"
-	maxRequestIDBytes = 128
+	teamHeader      = "X-Canopy-Team"
+	requestIDHeader = "X-Request-Id"
 )
+
+var plainRequestID = regexp.MustCompile(`^[-_.:a-zA-Z0-9]{1,128}$`)
 
 // call is one GraphQL request, on any transport, from its arrival to its line in the log.
 type call struct {
@@ -34,13 +36,17 @@ type call struct {
 	address   netip.Addr
 	identity  auth.Identity
 	started   time.Time
-	span      trace.Span // nil when tracing is off
+	// span is nil when tracing is off.
+	span trace.Span
 
-	kind     ast.Operation // empty until the operation is known
-	name     string
-	status   int             // zero on a WebSocket
-	failure  *gqlerror.Error // the first that the client was sent
-	logLines atomic.Int32
+	// kind and name are empty until the operation is known.
+	kind ast.Operation
+	name string
+	// status is the HTTP status, or zero on a WebSocket.
+	status int
+	// failure is the first error that the client was sent.
+	failure      *gqlerror.Error
+	causesLogged atomic.Int32
 
 	admission guard.Admission
 }
@@ -59,10 +65,7 @@ func (c *call) end(ctx context.Context) {
 // requestID keeps an id that a proxy or client gave, if it is plain enough for logs and headers.
 func requestID(r *http.Request) string {
 	id := r.Header.Get(requestIDHeader)
-	isOdd := func(c rune) bool {
-		return (c < 'a' || c > 'z') && (c < 'A' || c > 'Z') && (c < '0' || c > '9') && !strings.ContainsRune("-_.:", c)
-	}
-	if id == "" || len(id) > maxRequestIDBytes || strings.ContainsFunc(id, isOdd) {
+	if !plainRequestID.MatchString(id) {
 		return newRequestID()
 	}
 	return id
@@ -75,13 +78,13 @@ func newRequestID() string { return fmt.Sprintf("%016x", rand.Uint64()) }
 func (c *call) signIn(ctx context.Context, authorization, team string) error {
 	var refusal error
 	c.identity, refusal = c.server.identify(ctx, authorization, team)
-	if err := c.count(ctx); err != nil {
+	if err := c.countAgainstRate(ctx); err != nil {
 		return err
 	}
 	return refusal
 }
 
-func (c *call) count(ctx context.Context) error {
+func (c *call) countAgainstRate(ctx context.Context) error {
 	return c.server.rate.Take(ctx, c.identity.Caller, c.address, c.started)
 }
 
@@ -99,11 +102,12 @@ func (s *Server) identify(ctx context.Context, authorization, team string) (iden
 	return identity, guard.CheckID(teamHeader, team, s.options.Limits)
 }
 
-// prepare takes a slot, because parsing is work too, and turns the parameters into a checked operation.
+// prepare turns the parameters into a checked operation. It first counts the call as in flight, because parsing is
+// work too.
 func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = panicked(cause)
+			err = panicError(cause)
 		}
 	}()
 	var hasRoom bool
@@ -112,11 +116,12 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	}
 
 	var document *guard.Document
-	if persisted := p.Extensions.PersistedQuery; persisted == nil {
+	switch persisted := p.Extensions.PersistedQuery; {
+	case persisted == nil:
 		document, err = c.server.documents.Get(p.Query)
-	} else if persisted.Version == 1 {
+	case persisted.Version == 1:
 		document, err = c.server.documents.GetPersisted(persisted.Hash, p.Query)
-	} else {
+	default:
 		err = fault.BadInput.New("only version 1 of persisted queries is supported")
 	}
 	if err != nil {

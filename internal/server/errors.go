@@ -29,7 +29,7 @@ func (c *call) present(ctx context.Context, err error) *gqlerror.Error {
 		located = &gqlerror.Error{}
 	}
 	if codeOf(located) != "" {
-		located.Message = clip(located.Message, maxMessageBytes)
+		located.Message = truncate(located.Message, maxMessageBytes)
 		return located
 	}
 
@@ -37,12 +37,12 @@ func (c *call) present(ctx context.Context, err error) *gqlerror.Error {
 	shown := toGraphQL(failure)
 	shown.Path, shown.Locations = located.Path, located.Locations
 	if field := graphql.GetFieldContext(ctx); field != nil {
-		shown.Path = field.Path() // That of a bad argument goes on into the argument.
+		shown.Path = field.Path() // The path of a bad argument would go on into the argument.
 	}
 	if failure.Code == fault.Internal {
 		shown.Extensions["requestId"] = c.id
 	}
-	if failure.Code == fault.Internal || failure.Code == fault.Unavailable && failure.Cause != nil {
+	if failure.Code == fault.Internal || (failure.Code == fault.Unavailable && failure.Cause != nil) {
 		c.logCause(ctx, failure, shown.Path)
 	}
 	return shown
@@ -53,7 +53,7 @@ func classify(ctx context.Context, err error, located *gqlerror.Error) *fault.Er
 	if known, ok := errors.AsType[*fault.Error](err); ok {
 		return known
 	}
-	// The executor sets Args once it has read them all.
+	// gqlgen sets Args once it has read every argument, so an error before that is about an argument.
 	field := graphql.GetFieldContext(ctx)
 	if field != nil && field.Args == nil && field.Field.Field != nil && len(field.Field.Definition.Arguments) > 0 {
 		argument := located.Path[min(len(field.Path()), len(located.Path)):]
@@ -62,7 +62,7 @@ func classify(ctx context.Context, err error, located *gqlerror.Error) *fault.Er
 	return fault.From(err)
 }
 
-// presentAll presents an error that stopped a whole operation.
+// presentAll presents an error that stopped a whole operation. The error may itself be a list.
 func (c *call) presentAll(ctx context.Context, err error) gqlerror.List {
 	list, ok := errors.AsType[gqlerror.List](err)
 	if !ok {
@@ -79,7 +79,7 @@ func toGraphQL(failure *fault.Error) *gqlerror.Error {
 	extensions := make(map[string]any, len(failure.Details)+1)
 	maps.Copy(extensions, failure.Details)
 	extensions["code"] = string(failure.Code)
-	return &gqlerror.Error{Message: clip(failure.Message, maxMessageBytes), Extensions: extensions}
+	return &gqlerror.Error{Message: truncate(failure.Message, maxMessageBytes), Extensions: extensions}
 }
 
 // causeOf says why a context ended, in words for the client.
@@ -90,10 +90,12 @@ func causeOf(ctx context.Context) *fault.Error {
 	return errCancelled
 }
 
-func panicked(cause any) error {
+// panicError turns a recovered panic into an INTERNAL error, whose stack goes only to the log.
+func panicError(cause any) error {
 	return fault.From(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 }
 
+// codeOf returns an error's extensions.code, or "" if it has none.
 func codeOf(failure *gqlerror.Error) string {
 	switch code := failure.Extensions["code"].(type) {
 	case string:
@@ -105,14 +107,16 @@ func codeOf(failure *gqlerror.Error) string {
 	}
 }
 
+// limitOf returns the name of the limit that an error reports, or "" if it reports none.
 func limitOf(failure *gqlerror.Error) string {
 	limit, _ := failure.Extensions["limit"].(string)
 	return limit
 }
 
-func clip(text string, most int) string {
-	if len(text) <= most {
+// truncate cuts text at a character's boundary, and adds an ellipsis after at most maxBytes.
+func truncate(text string, maxBytes int) string {
+	if len(text) <= maxBytes {
 		return text
 	}
-	return strings.ToValidUTF8(text[:most], "") + "…"
+	return strings.ToValidUTF8(text[:maxBytes], "") + "…"
 }

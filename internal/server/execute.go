@@ -24,8 +24,8 @@ type result struct {
 	errors gqlerror.List
 }
 
-// run is an operation in the executor.
-type run struct {
+// execution is a call whose operation gqlgen is running.
+type execution struct {
 	*call
 	budget *guard.Budget
 	// interrupted is set when a field failed only because the operation had been stopped.
@@ -36,14 +36,14 @@ type run struct {
 func (c *call) execute(ctx context.Context, operation guard.Operation) result {
 	ctx, cancel := context.WithTimeoutCause(ctx, operation.Limits.RequestTime, c.server.errTooSlow)
 	defer cancel()
-	ctx, r := c.newRun(ctx, operation)
-	defer r.budget.Stop(nil)
+	ctx, run := c.newExecution(ctx, operation)
+	defer run.budget.Stop(nil)
 
-	next, failures := r.start(ctx)
+	next, failures := run.start(ctx)
 	if failures != nil {
 		return result{errors: failures}
 	}
-	answer, _ := r.step(ctx, next)
+	answer, _ := run.nextResponse(ctx, next)
 	return answer
 }
 
@@ -51,42 +51,42 @@ func tooSlow(bounds limits.Limits) error {
 	return limits.RequestTime.Exceeded("the request took too long", bounds.RequestTime)
 }
 
-func (c *call) newRun(ctx context.Context, operation guard.Operation) (context.Context, *run) {
-	r := &run{call: c}
-	r.budget, ctx = guard.NewBudget(access.WithCaller(ctx, c.identity.Caller), operation)
+func (c *call) newExecution(ctx context.Context, operation guard.Operation) (context.Context, *execution) {
+	run := &execution{call: c}
+	run.budget, ctx = guard.NewBudget(access.WithCaller(ctx, c.identity.Caller), operation)
 	executor := operation.Context
 	executor.DisableIntrospection = c.server.options.DisableIntrospection
 	executor.RecoverFunc = recoverField
-	executor.ResolverMiddleware = r.budget.Field
+	executor.ResolverMiddleware = run.budget.Field
 	executor.RootResolverMiddleware = c.traceRootField
-	return graphql.WithOperationContext(ctx, executor), r
+	return graphql.WithOperationContext(ctx, executor), run
 }
 
-func recoverField(_ context.Context, cause any) error { return panicked(cause) }
+func recoverField(_ context.Context, cause any) error { return panicError(cause) }
 
-// start hands the operation to the schema.
-func (r *run) start(ctx context.Context) (next graphql.ResponseHandler, failures gqlerror.List) {
+// start hands the operation to gqlgen. It returns the source of responses, or the errors that prevent a start.
+func (run *execution) start(ctx context.Context) (next graphql.ResponseHandler, failures gqlerror.List) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			next, failures = nil, r.presentAll(ctx, panicked(cause))
+			next, failures = nil, run.presentAll(ctx, panicError(cause))
 		}
 	}()
-	ctx = graphql.WithResponseContext(ctx, r.presentField, recoverField)
-	next = r.server.options.Schema.Exec(ctx)
-	if r.wasStopped() {
-		return nil, r.presentAll(ctx, causeOf(ctx))
+	ctx = graphql.WithResponseContext(ctx, run.presentField, recoverField)
+	next = run.server.options.Schema.Exec(ctx)
+	if run.wasStopped() {
+		return nil, run.presentAll(ctx, causeOf(ctx))
 	}
 	return next, graphql.GetErrors(ctx)
 }
 
-// step produces the next response, and reports whether another may follow.
-func (r *run) step(ctx context.Context, next graphql.ResponseHandler) (answer result, more bool) {
+// nextResponse produces the next response, and reports whether another may follow.
+func (run *execution) nextResponse(ctx context.Context, next graphql.ResponseHandler) (answer result, more bool) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			answer, more = result{errors: r.presentAll(ctx, panicked(cause))}, false
+			answer, more = result{errors: run.presentAll(ctx, panicError(cause))}, false
 		}
 	}()
-	ctx = graphql.WithResponseContext(ctx, r.presentField, recoverField)
+	ctx = graphql.WithResponseContext(ctx, run.presentField, recoverField)
 	response := next(ctx)
 	if response != nil {
 		answer.data = response.Data
@@ -95,42 +95,43 @@ func (r *run) step(ctx context.Context, next graphql.ResponseHandler) (answer re
 		}
 	}
 	answer.errors = graphql.GetErrors(ctx)
-	if r.wasStopped() || response == nil && ctx.Err() != nil {
-		return r.cutShort(answer, causeOf(ctx)), false
+	if run.wasStopped() || (response == nil && ctx.Err() != nil) {
+		return run.stoppedResult(answer, causeOf(ctx)), false
 	}
 	return answer, len(answer.data) > 0
 }
 
-func (r *run) wasStopped() bool { return r.budget.Cut() || r.interrupted.Load() }
+// wasStopped reports whether a limit, a timeout or a disconnection left fields out.
+func (run *execution) wasStopped() bool { return run.budget.LeftFieldsOut() || run.interrupted.Load() }
 
-// cutShort explains with one error why fields are missing. A query loses its data, in which
-// nothing tells a missing field from a null. A mutation keeps it, and says what was committed.
-func (r *run) cutShort(partial result, cause *fault.Error) result {
+// stoppedResult says with one error why the operation was stopped. A query loses its data, because a client could
+// not tell a missing field from a null. A mutation keeps its data, and lists the fields that were committed.
+func (run *execution) stoppedResult(partial result, cause *fault.Error) result {
 	failure := toGraphQL(cause)
-	if r.kind == ast.Mutation {
-		failure.Extensions["committed"] = r.budget.Committed()
+	if run.kind == ast.Mutation {
+		failure.Extensions["committed"] = run.budget.Committed()
 		return result{data: partial.data, errors: append(gqlerror.List{failure}, partial.errors...)}
 	}
-	if r.kind == ast.Subscription {
+	if run.kind == ast.Subscription {
 		return result{errors: gqlerror.List{failure}}
 	}
 	return result{data: jsonNull, errors: gqlerror.List{failure}}
 }
 
-// presentField presents an error of one field, unless cutShort will speak for it.
-func (r *run) presentField(ctx context.Context, err error) *gqlerror.Error {
+// presentField presents the error of one field. It returns nil if stoppedResult will report the cause instead.
+func (run *execution) presentField(ctx context.Context, err error) *gqlerror.Error {
 	if ctx.Err() != nil && !isRefusal(err) {
-		r.interrupted.Store(true)
+		run.interrupted.Store(true)
 		return nil
 	}
-	shown := r.present(ctx, err)
-	if !r.budget.ChargeError(shown) {
+	shown := run.present(ctx, err)
+	if !run.budget.ChargeError(shown) {
 		return nil
 	}
 	return shown
 }
 
-// isRefusal tells an answer of the rules from a failure, which an ended context can cause in many forms.
+// isRefusal reports whether the rules refused the field. Any other error may be only the effect of a stop.
 func isRefusal(err error) bool {
 	known, ok := errors.AsType[*fault.Error](err)
 	return ok && known.Code != fault.Internal && known.Code != fault.Unavailable && known.Code != fault.LimitExceeded

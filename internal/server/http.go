@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -16,14 +15,18 @@ import (
 	"canopy/internal/limits"
 )
 
-const lingerTime = time.Second
+// drainTime is how long the server goes on reading a body that it has refused as too large.
+const drainTime = time.Second
 
-// exchange is a call made with GET or POST.
-type exchange struct {
+// statusFromResult asks respond to choose the HTTP status itself.
+const statusFromResult = 0
+
+// httpCall is a call made with GET or POST.
+type httpCall struct {
 	*call
 	w       http.ResponseWriter
 	r       *http.Request
-	accepts accepted
+	accepts acceptedTypes
 }
 
 func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
@@ -34,83 +37,89 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	ctx, c := s.begin(r.Context(), r, "http", requestID(r))
 	defer c.end(ctx)
 	w.Header().Set(requestIDHeader, c.id)
-	e := exchange{call: c, w: w, r: r, accepts: parseAccept(r.Header.Values("Accept"))}
+	h := httpCall{call: c, w: w, r: r, accepts: parseAccept(r.Header.Values("Accept"))}
 
-	operation, err := e.readOperation(ctx)
+	operation, err := h.readOperation(ctx)
 	switch {
 	case err != nil:
-		e.refuse(ctx, err)
+		h.refuse(ctx, err)
 	case operation.Kind() == ast.Subscription:
-		e.streamEvents(ctx, operation)
+		h.streamEvents(ctx, operation)
 	default:
-		e.respond(0, c.execute(ctx, operation))
+		h.respond(statusFromResult, c.execute(ctx, operation))
 	}
 }
 
-func (e exchange) readOperation(ctx context.Context) (guard.Operation, error) {
-	if err := e.signIn(ctx, e.r.Header.Get("Authorization"), e.r.Header.Get(teamHeader)); err != nil {
+func (h httpCall) readOperation(ctx context.Context) (guard.Operation, error) {
+	if err := h.signIn(ctx, h.r.Header.Get("Authorization"), h.r.Header.Get(teamHeader)); err != nil {
 		return guard.Operation{}, err
 	}
-	p, err := e.server.readParams(e.w, e.r)
+	p, err := h.server.readParams(h.w, h.r)
 	if err != nil {
 		return guard.Operation{}, err
 	}
-	operation, err := e.prepare(p)
+	operation, err := h.prepare(p)
 	switch {
-	case e.kind == ast.Mutation && e.r.Method != http.MethodPost:
-		e.w.Header().Set("Allow", http.MethodPost)
-		err = httpError{http.StatusMethodNotAllowed, fault.BadInput.New("a mutation must be sent with POST")}
-	case e.kind == ast.Subscription && !e.accepts.events:
-		err = httpError{http.StatusNotAcceptable, fault.BadInput.New("a subscription needs a WebSocket, or Accept: text/event-stream")}
+	case h.kind == ast.Mutation && h.r.Method != http.MethodPost:
+		h.w.Header().Set("Allow", http.MethodPost)
+		err = refusedWith(http.StatusMethodNotAllowed, "a mutation must be sent with POST")
+	case h.kind == ast.Subscription && !h.accepts.events:
+		err = refusedWith(http.StatusNotAcceptable, "a subscription needs a WebSocket, or Accept: text/event-stream")
 	}
 	return operation, err
 }
 
 // refuse answers a call whose operation will not run.
-func (e exchange) refuse(ctx context.Context, err error) {
-	refusal, _ := errors.AsType[httpError](err)
-	answer := result{errors: e.presentAll(ctx, err)}
-	if refusal.status != http.StatusRequestEntityTooLarge {
-		e.respond(refusal.status, answer)
+func (h httpCall) refuse(ctx context.Context, err error) {
+	status := statusFromResult
+	if refusal, ok := errors.AsType[httpError](err); ok {
+		status = refusal.status
+	}
+	answer := result{errors: h.presentAll(ctx, err)}
+	if status != http.StatusRequestEntityTooLarge {
+		h.respond(status, answer)
 		return
 	}
 	// Many clients read nothing until they have sent everything, and would see only a broken
 	// connection. So the rest of the body is taken, for a moment, after the answer has gone.
-	control := http.NewResponseController(e.w)
+	control := http.NewResponseController(h.w)
 	_ = control.EnableFullDuplex()
-	e.w.Header().Set("Connection", "close")
-	e.respond(refusal.status, answer)
-	if control.Flush() == nil && control.SetReadDeadline(time.Now().Add(lingerTime)) == nil {
-		_, _ = io.Copy(io.Discard, e.r.Body)
+	h.w.Header().Set("Connection", "close")
+	h.respond(status, answer)
+	if control.Flush() == nil && control.SetReadDeadline(time.Now().Add(drainTime)) == nil {
+		_, _ = io.Copy(io.Discard, h.r.Body)
 	}
 }
 
-// respond sends the only result of a call. A status of zero is chosen from the result.
-func (e exchange) respond(status int, answer result) {
-	e.status = cmp.Or(status, statusOf(answer, e.accepts.graphQL))
-	if e.status == http.StatusOK && e.accepts.onlyEvents() {
-		events := &eventStream{exchange: e}
+// respond sends the only result of a call.
+func (h httpCall) respond(status int, answer result) {
+	if status == statusFromResult {
+		status = statusOf(answer, h.accepts.graphQL)
+	}
+	h.status = status
+	if h.status == http.StatusOK && h.accepts.onlyEvents() {
+		events := &eventStream{httpCall: h}
 		events.finish(answer)
 		return
 	}
 
-	switch e.status {
+	switch h.status {
 	case http.StatusUnauthorized:
-		e.w.Header().Set("WWW-Authenticate", "Bearer")
+		h.w.Header().Set("WWW-Authenticate", "Bearer")
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		e.w.Header().Set("Retry-After", "1")
+		h.w.Header().Set("Retry-After", "1")
 	}
 	contentType := plainJSON
-	if e.accepts.graphQL {
+	if h.accepts.graphQL {
 		contentType = graphQLJSON
 	}
-	e.noteErrors(answer)
-	e.server.write(e.w, e.r, e.status, contentType, answer.parts()...)
+	h.recordFirstError(answer)
+	h.server.write(h.w, h.r, h.status, contentType, answer.parts()...)
 }
 
 // statusOf follows GraphQL over HTTP. A response with data is 200. Without data, a client that
 // asked for plain JSON still gets 200 for a faulty operation, since older ones read no other body.
-func statusOf(answer result, strict bool) int {
+func statusOf(answer result, wantsGraphQLJSON bool) int {
 	if len(answer.data) > 0 || len(answer.errors) == 0 {
 		return http.StatusOK
 	}
@@ -124,7 +133,7 @@ func statusOf(answer result, strict bool) int {
 		return http.StatusServiceUnavailable
 	case code == fault.Internal:
 		return http.StatusInternalServerError
-	case !strict || code == guard.PersistedQueryNotFound:
+	case !wantsGraphQLJSON || code == guard.PersistedQueryNotFound:
 		return http.StatusOK
 	case code == fault.Forbidden:
 		return http.StatusForbidden

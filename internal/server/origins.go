@@ -9,6 +9,7 @@ import (
 	"github.com/rs/cors"
 )
 
+// preflightSeconds is how long a browser may keep the answer to a CORS preflight.
 const preflightSeconds = 7200
 
 // origins is the set of sites whose pages may call the API.
@@ -17,20 +18,33 @@ type origins map[string]bool
 func parseOrigins(listed []string) (origins, error) {
 	allowed := origins{}
 	for _, given := range listed {
-		origin := strings.ToLower(strings.TrimSuffix(strings.TrimSpace(given), "/"))
-		if origin != "*" {
-			address, err := url.Parse(origin)
-			if err != nil || address.Host == "" || origin != address.Scheme+"://"+address.Host || strings.Contains(origin, "*") {
-				return nil, fmt.Errorf("the allowed origin %q must be * or a scheme and a host, such as https://app.example.org", given)
-			}
-			// Browsers leave the default port out.
-			if port := address.Port(); address.Scheme == "http" && port == "80" || address.Scheme == "https" && port == "443" {
-				origin = strings.TrimSuffix(origin, ":"+port)
-			}
+		origin, ok := normalOrigin(given)
+		if !ok {
+			return nil, fmt.Errorf(
+				"the allowed origin %q must be * or a scheme and a host, such as https://app.example.org", given)
 		}
 		allowed[origin] = true
 	}
 	return allowed, nil
+}
+
+// normalOrigin writes an origin as browsers send it: in lower case, with no final slash and no default port.
+func normalOrigin(given string) (origin string, ok bool) {
+	origin = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(given), "/"))
+	if origin == "*" {
+		return origin, true
+	}
+	address, err := url.Parse(origin)
+	if err != nil || address.Host == "" || origin != address.Scheme+"://"+address.Host {
+		return "", false
+	}
+	switch address.Scheme {
+	case "http":
+		origin = strings.TrimSuffix(origin, ":80")
+	case "https":
+		origin = strings.TrimSuffix(origin, ":443")
+	}
+	return origin, !strings.Contains(origin, "*")
 }
 
 func (o origins) lists(origin string) bool { return o["*"] || o[strings.ToLower(origin)] }

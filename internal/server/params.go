@@ -30,7 +30,7 @@ type params struct {
 	} `json:"extensions"`
 }
 
-// httpError is a refusal of a request as HTTP, with the status that says so.
+// httpError is an error that has an HTTP status of its own, whatever its code.
 type httpError struct {
 	status int
 	cause  error
@@ -39,14 +39,19 @@ type httpError struct {
 func (e httpError) Error() string { return e.cause.Error() }
 func (e httpError) Unwrap() error { return e.cause }
 
+// refusedWith returns BAD_USER_INPUT, to be sent with this HTTP status.
+func refusedWith(status int, format string, args ...any) error {
+	return httpError{status, fault.BadInput.New(format, args...)}
+}
+
 func badRequest(format string, args ...any) error {
-	return httpError{http.StatusBadRequest, fault.BadInput.New(format, args...)}
+	return refusedWith(http.StatusBadRequest, format, args...)
 }
 
 func (s *Server) readParams(w http.ResponseWriter, r *http.Request) (params, error) {
 	switch r.Method {
 	case http.MethodGet:
-		return s.paramsFromAddress(r.URL.RawQuery)
+		return s.paramsFromURL(r.URL.RawQuery)
 	case http.MethodPost:
 		body, err := s.readBody(w, r)
 		if err != nil {
@@ -55,30 +60,39 @@ func (s *Server) readParams(w http.ResponseWriter, r *http.Request) (params, err
 		return paramsFromJSON(body)
 	default:
 		w.Header().Set("Allow", "GET, POST")
-		return params{}, httpError{http.StatusMethodNotAllowed, fault.BadInput.New("use GET or POST")}
+		return params{}, refusedWith(http.StatusMethodNotAllowed, "use GET or POST")
 	}
 }
 
 func (s *Server) readBody(w http.ResponseWriter, r *http.Request) ([]byte, error) {
-	if given := r.Header.Get("Content-Type"); given != "application/json" {
-		mediaType, options, err := mime.ParseMediaType(given)
-		if err != nil || mediaType != "application/json" || !strings.EqualFold(cmp.Or(options["charset"], "utf-8"), "utf-8") {
-			return nil, httpError{http.StatusUnsupportedMediaType, fault.BadInput.New("the Content-Type must be application/json, in UTF-8")}
-		}
+	if !isJSON(r.Header.Get("Content-Type")) {
+		return nil, refusedWith(http.StatusUnsupportedMediaType, "the Content-Type must be application/json, in UTF-8")
 	}
-	most := int64(s.options.Limits.BodyBytes)
-	if r.ContentLength > most {
+	maxBytes := int64(s.options.Limits.BodyBytes)
+	if r.ContentLength > maxBytes {
 		return nil, s.tooLarge(http.StatusRequestEntityTooLarge)
 	}
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, most))
-	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBytes))
+	_, isTooLarge := errors.AsType[*http.MaxBytesError](err)
+	switch {
+	case isTooLarge:
 		return nil, s.tooLarge(http.StatusRequestEntityTooLarge)
-	} else if errors.Is(err, os.ErrDeadlineExceeded) {
-		return nil, httpError{http.StatusRequestTimeout, fault.BadInput.New("the body did not arrive within %s", s.options.ClientTimeout)}
-	} else if err != nil {
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return nil, refusedWith(http.StatusRequestTimeout, "the body did not arrive within %s", s.options.ClientTimeout)
+	case err != nil:
 		return nil, badRequest("the body is incomplete")
 	}
 	return body, nil
+}
+
+// isJSON reports whether a Content-Type means JSON in UTF-8.
+func isJSON(contentType string) bool {
+	if contentType == "application/json" {
+		return true // Nearly every client sends exactly this, which needs no parsing.
+	}
+	mediaType, options, err := mime.ParseMediaType(contentType)
+	charset := cmp.Or(options["charset"], "utf-8")
+	return err == nil && mediaType == "application/json" && strings.EqualFold(charset, "utf-8")
 }
 
 func (s *Server) tooLarge(status int) error {
@@ -89,10 +103,10 @@ func paramsFromJSON(body []byte) (p params, err error) {
 	if err := decodeJSON("the request", body, &p); err != nil {
 		return p, err
 	}
-	return p, p.checkPresent()
+	return p, p.checkHasQuery()
 }
 
-func (s *Server) paramsFromAddress(rawQuery string) (p params, err error) {
+func (s *Server) paramsFromURL(rawQuery string) (p params, err error) {
 	if len(rawQuery) > s.options.Limits.BodyBytes {
 		return p, s.tooLarge(http.StatusRequestURITooLong)
 	}
@@ -114,17 +128,18 @@ func (s *Server) paramsFromAddress(rawQuery string) (p params, err error) {
 			return p, err
 		}
 	}
-	return p, p.checkPresent()
+	return p, p.checkHasQuery()
 }
 
-func (p params) checkPresent() error {
+func (p params) checkHasQuery() error {
 	if p.Query == "" && p.Extensions.PersistedQuery == nil {
 		return badRequest("the request has no query")
 	}
 	return nil
 }
 
-// decodeJSON reads exactly one object, whose text must be fit to store.
+// decodeJSON reads exactly one JSON object, and refuses text that PostgreSQL cannot store.
+// The argument what names the source in errors.
 func decodeJSON(what string, source []byte, into any) error {
 	decoder := json.NewDecoder(bytes.NewReader(source))
 	decoder.UseNumber()

@@ -18,6 +18,7 @@ import (
 )
 
 const (
+	// maxNameBytes bounds an operation's name in logs and spans.
 	maxNameBytes = 100
 	// maxCausesLogged keeps one failure under a thousand fields from filling the log.
 	maxCausesLogged = 3
@@ -27,7 +28,7 @@ const (
 // None of them gets a token, a query's text or its variables.
 func (c *call) report(ctx context.Context) {
 	took := time.Since(c.started)
-	kind, name := cmp.Or(string(c.kind), kindUnknown), clip(c.name, maxNameBytes)
+	kind, name := cmp.Or(string(c.kind), kindUnknown), truncate(c.name, maxNameBytes)
 	code, limit := codeOK, ""
 	if c.failure != nil {
 		code, limit = codeOf(c.failure), limitOf(c.failure)
@@ -48,9 +49,14 @@ func (c *call) report(ctx context.Context) {
 		return
 	}
 	line := append(make([]slog.Attr, 0, 12),
-		slog.String("request_id", c.id), slog.String("transport", c.transport), slog.String("type", kind),
-		slog.String("operation", name), slog.String("user", c.identity.Caller.UserID), slog.String("address", c.address.String()),
-		slog.String("code", code), slog.Float64("duration_ms", float64(took.Microseconds())/1000))
+		slog.String("request_id", c.id),
+		slog.String("transport", c.transport),
+		slog.String("type", kind),
+		slog.String("operation", name),
+		slog.String("user", c.identity.Caller.UserID),
+		slog.String("address", c.address.String()),
+		slog.String("code", code),
+		slog.Float64("duration_ms", float64(took.Microseconds())/1000))
 	if c.status != 0 {
 		line = append(line, slog.Int("status", c.status))
 	}
@@ -69,9 +75,9 @@ func (c *call) logCause(ctx context.Context, failure *fault.Error, path ast.Path
 	if failure.Code != fault.Internal {
 		level = slog.LevelWarn
 	}
-	if c.logLines.Add(1) <= maxCausesLogged {
+	if c.causesLogged.Add(1) <= maxCausesLogged {
 		c.server.options.Logger.LogAttrs(ctx, level, "request failed", slog.String("request_id", c.id),
-			slog.String("path", clip(path.String(), maxMessageBytes)), slog.String("error", failure.Error()))
+			slog.String("path", truncate(path.String(), maxMessageBytes)), slog.String("error", failure.Error()))
 	}
 }
 
@@ -87,8 +93,11 @@ func (c *call) endSpan(kind, name, code string) {
 	if c.kind != "" {
 		c.span.SetName(kind)
 	}
-	c.span.SetAttributes(attribute.String("graphql.operation.type", kind), attribute.String("graphql.operation.name", name),
-		attribute.String("canopy.request_id", c.id), attribute.String("canopy.code", code))
+	c.span.SetAttributes(
+		attribute.String("graphql.operation.type", kind),
+		attribute.String("graphql.operation.name", name),
+		attribute.String("canopy.request_id", c.id),
+		attribute.String("canopy.code", code))
 	if code == string(fault.Internal) || code == string(fault.Unavailable) {
 		c.span.SetStatus(codes.Error, code)
 	}

@@ -12,7 +12,7 @@ import (
 
 const (
 	idleTimeout = 2 * time.Minute
-	// headerBytes is the room for headers, besides a query in the address.
+	// headerBytes is the room for headers. A query in the URL gets the room of a body on top of it.
 	headerBytes = 64 << 10
 )
 
@@ -20,7 +20,7 @@ const (
 // subscriptions, lets running requests finish, and returns nil.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	longestRequest := 2*s.options.ClientTimeout + s.options.Limits.RequestTime
-	var unused sync.Map
+	var unusedConns sync.Map
 	server := &http.Server{
 		Handler:           s,
 		ReadHeaderTimeout: s.options.ClientTimeout,
@@ -31,15 +31,15 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		ErrorLog:          slog.NewLogLogger(s.options.Logger.Handler(), slog.LevelWarn),
 		ConnState: func(conn net.Conn, state http.ConnState) {
 			if state == http.StateNew {
-				unused.Store(conn, nil)
+				unusedConns.Store(conn, nil)
 			} else {
-				unused.Delete(conn)
+				unusedConns.Delete(conn)
 			}
 		},
 	}
 	// Browsers open spare connections, for which Shutdown would wait five seconds.
 	server.RegisterOnShutdown(func() {
-		for conn := range unused.Range {
+		for conn := range unusedConns.Range {
 			_ = conn.(net.Conn).Close()
 		}
 	})
@@ -54,9 +54,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 
 	s.beginClose()
-	patience, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
+	bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
 	defer cancel()
-	if err := server.Shutdown(patience); err != nil {
+	if err := server.Shutdown(bounded); err != nil {
 		_ = server.Close()
 		return fmt.Errorf("waiting for requests to finish: %w", err)
 	}

@@ -83,7 +83,7 @@ type Server struct {
 	rate          *guard.Rate
 	inFlight      *guard.InFlight
 	subscriptions *guard.Slots[guard.Client]
-	socketsHeld   *guard.Slots[guard.Client]
+	socketSlots   *guard.Slots[guard.Client]
 
 	// closing ends when the server begins to shut down.
 	closing    context.Context
@@ -104,7 +104,7 @@ func New(options Options) (*Server, error) {
 		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
 		inFlight:      guard.NewInFlight(options.Limits.InFlight),
 		subscriptions: guard.NewSlots[guard.Client](options.Limits.SubscriptionsPerUser),
-		socketsHeld:   guard.NewSlots[guard.Client](options.Limits.SocketsPerUser),
+		socketSlots:   guard.NewSlots[guard.Client](options.Limits.SocketsPerUser),
 	}
 	s.metrics = telemetry.NewMetrics(telemetry.Sources{
 		Statements: options.Statements, Database: options.DatabaseStats,

@@ -20,7 +20,7 @@ import (
 
 const socketProtocol = "graphql-transport-ws"
 
-// The protocol's close codes. Its clients connect again, with a fresh token, after closeForbidden.
+// These are the protocol's close codes. Its clients connect again, with a fresh token, after closeForbidden.
 const (
 	closeBadMessage  websocket.StatusCode = 4400
 	closeNotSignedIn websocket.StatusCode = 4401
@@ -66,74 +66,80 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 	}
 	defer s.sockets.leave()
 	// The library's own check of the origin is skipped, since ours has just been made.
-	conn, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true})
+	options := &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true}
+	conn, err := websocket.Accept(w, r, options)
 	if err != nil {
 		return // Accept has answered.
 	}
-	conn.SetReadLimit(-1) // read applies the limit, so that it can name it.
-	k := &socket{server: s, request: r, conn: conn, operations: map[string]*socketOperation{}}
+	conn.SetReadLimit(-1) // The method read applies the limit instead, so that its error can name the flag.
+	ws := &socket{server: s, request: r, conn: conn, operations: map[string]*socketOperation{}}
 
-	k.closing, k.beginClose = context.WithCancelCause(context.Background())
-	defer k.beginClose(nil)
+	ws.closing, ws.beginClose = context.WithCancelCause(context.Background())
+	defer ws.beginClose(nil)
 
 	ctx, cancel := context.WithCancel(r.Context())
-	defer k.running.closeAndWait()
+	defer ws.running.closeAndWait()
 	defer cancel()
 	defer func() { _ = conn.CloseNow() }()
-	defer context.AfterFunc(s.closing, func() { k.beginClose(errShuttingDown) })()
-	defer context.AfterFunc(k.closing, k.closeWhenIdle)()
+	defer context.AfterFunc(s.closing, func() { ws.beginClose(errShuttingDown) })()
+	defer context.AfterFunc(ws.closing, ws.closeWhenIdle)()
 
 	if conn.Subprotocol() != socketProtocol {
-		k.close(closeBadProtocol, "the subprotocol must be "+socketProtocol)
+		ws.close(closeBadProtocol, "the subprotocol must be "+socketProtocol)
 		return
 	}
-	k.converse(ctx)
+	ws.readMessages(ctx)
 }
 
-// converse reads messages until the connection closes.
-func (k *socket) converse(ctx context.Context) {
-	initTimer := time.AfterFunc(k.server.options.ClientTimeout, func() { k.close(closeInitTimeout, "connection_init did not arrive in time") })
+// readMessages reads messages until the connection closes.
+func (ws *socket) readMessages(ctx context.Context) {
+	initTimer := time.AfterFunc(ws.server.options.ClientTimeout, func() {
+		ws.close(closeInitTimeout, "connection_init did not arrive in time")
+	})
 	defer initTimer.Stop()
 	signedIn := false
 	for {
-		message, ok := k.read(ctx)
+		message, ok := ws.read(ctx)
 		if !ok {
 			return
 		}
 		switch kind := message.Type; {
 		case kind == "ping":
-			_ = k.write([]byte(`{"type":"pong"}`))
+			_ = ws.write([]byte(`{"type":"pong"}`))
 		case kind == "pong":
+			// A client may send this unasked, and it needs no answer.
 		case kind == "connection_init" && signedIn:
-			k.close(closeSecondInit, "connection_init was sent twice")
+			ws.close(closeSecondInit, "connection_init was sent twice")
 		case kind == "connection_init":
 			initTimer.Stop()
-			signedIn = k.signIn(ctx, message.Payload)
+			signedIn = ws.signIn(ctx, message.Payload)
 		case kind == "subscribe" && !signedIn:
-			k.close(closeNotSignedIn, "send connection_init first")
+			ws.close(closeNotSignedIn, "send connection_init first")
 		case kind == "subscribe" && message.ID != "":
-			k.startOperation(ctx, message)
+			ws.startOperation(ctx, message)
 		case kind == "complete":
-			k.cancelOperation(message.ID)
+			ws.cancelOperation(message.ID)
 		default:
-			k.close(closeBadMessage, "the message has an unknown type, or no id")
+			ws.close(closeBadMessage, "the message has an unknown type, or no id")
 		}
 	}
 }
 
-func (k *socket) read(ctx context.Context) (message socketMessage, ok bool) {
-	_, reader, err := k.conn.Reader(ctx)
+// read returns the next message. It reports false if the connection has closed, or if the message made it close.
+func (ws *socket) read(ctx context.Context) (message socketMessage, ok bool) {
+	_, reader, err := ws.conn.Reader(ctx)
 	if err != nil {
 		return message, false
 	}
-	most := k.server.options.Limits.BodyBytes
-	text, err := io.ReadAll(io.LimitReader(reader, int64(most)+1))
+	maxBytes := ws.server.options.Limits.BodyBytes
+	text, err := io.ReadAll(io.LimitReader(reader, int64(maxBytes)+1))
 	switch {
 	case err != nil:
-	case len(text) > most:
-		k.close(websocket.StatusMessageTooBig, reasonFor(k.server.tooLarge(0)))
+		// The connection is lost, so there is nobody to tell.
+	case len(text) > maxBytes:
+		ws.close(websocket.StatusMessageTooBig, reasonFor(ws.server.tooLarge(http.StatusRequestEntityTooLarge)))
 	case json.Unmarshal(text, &message) != nil:
-		k.close(closeBadMessage, "the message is not a JSON object of this protocol")
+		ws.close(closeBadMessage, "the message is not a JSON object of this protocol")
 	default:
 		return message, true
 	}
@@ -141,14 +147,14 @@ func (k *socket) read(ctx context.Context) (message socketMessage, ok bool) {
 }
 
 // signIn takes the headers from the payload of connection_init, since browsers cannot set them on a WebSocket.
-func (k *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
-	header := k.request.Header
-	// Names are matched in any letter case.
+func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
+	header := ws.request.Header
+	// The payload's names match in any letter case, and override the headers.
 	given := struct {
 		Authorization string `json:"Authorization"`
 		Team          string `json:"X-Canopy-Team"`
 	}{header.Get("Authorization"), header.Get(teamHeader)}
-	callCtx, c := k.server.begin(ctx, k.request, "websocket", requestID(k.request))
+	callCtx, c := ws.server.begin(ctx, ws.request, "websocket", requestID(ws.request))
 
 	var err error
 	if len(payload) > 0 {
@@ -158,70 +164,70 @@ func (k *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 		err = c.signIn(callCtx, given.Authorization, given.Team)
 	}
 	if err == nil {
-		err = k.server.holdSocket(ctx, guard.ClientOf(c.identity.Caller, c.address))
+		err = ws.server.takeSocketSlot(ctx, guard.ClientOf(c.identity.Caller, c.address))
 	}
 	if err != nil {
-		c.noteErrors(result{errors: c.presentAll(callCtx, err)})
+		c.recordFirstError(result{errors: c.presentAll(callCtx, err)})
 		c.end(callCtx)
-		k.close(closeCodeFor(err), reasonFor(err))
+		ws.close(closeCodeFor(err), reasonFor(err))
 		return false
 	}
 	if c.span != nil {
 		c.span.End()
 	}
 
-	k.identity = c.identity
-	go k.keepAlive(ctx)
+	ws.identity = c.identity
+	go ws.keepAlive(ctx)
 	go func() {
-		if expired := k.server.awaitExpiry(ctx, k.identity); expired != nil {
-			k.beginClose(expired)
+		if expired := ws.server.awaitExpiry(ctx, ws.identity); expired != nil {
+			ws.beginClose(expired)
 		}
 	}()
-	return k.write([]byte(`{"type":"connection_ack"}`)) == nil
+	return ws.write([]byte(`{"type":"connection_ack"}`)) == nil
 }
 
-// holdSocket counts a WebSocket against its client until ctx ends. Unlike an idle HTTP connection, it never times out.
-func (s *Server) holdSocket(ctx context.Context, client guard.Client) error {
-	if !s.socketsHeld.Take(client) {
+// takeSocketSlot counts a WebSocket against its client until ctx ends. Unlike an idle HTTP connection,
+// it never times out.
+func (s *Server) takeSocketSlot(ctx context.Context, client guard.Client) error {
+	if !s.socketSlots.Take(client) {
 		return limits.SocketsPerUser.Exceeded("too many open WebSockets", s.options.Limits.SocketsPerUser)
 	}
-	context.AfterFunc(ctx, func() { s.socketsHeld.Release(client) })
+	context.AfterFunc(ctx, func() { s.socketSlots.Release(client) })
 	return nil
 }
 
 // keepAlive keeps proxies from dropping the connection, and drops it if the client has vanished.
-func (k *socket) keepAlive(ctx context.Context) {
-	for err := error(nil); err == nil; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(keepAliveInterval):
-		}
-		patience, cancel := context.WithTimeout(ctx, k.server.options.ClientTimeout)
-		err = k.conn.Ping(patience)
+func (ws *socket) keepAlive(ctx context.Context) {
+	for sleep(ctx, keepAliveInterval) {
+		bounded, cancel := context.WithTimeout(ctx, ws.server.options.ClientTimeout)
+		err := ws.conn.Ping(bounded)
 		cancel()
+		if err != nil {
+			_ = ws.conn.CloseNow()
+			return
+		}
 	}
-	_ = k.conn.CloseNow()
 }
 
 // write closes the connection if the client does not take the message in time.
-func (k *socket) write(message []byte) error {
-	ctx, cancel := context.WithTimeout(context.Background(), k.server.options.ClientTimeout)
+func (ws *socket) write(message []byte) error {
+	ctx, cancel := context.WithTimeout(context.Background(), ws.server.options.ClientTimeout)
 	defer cancel()
-	return k.conn.Write(ctx, websocket.MessageText, message)
+	return ws.conn.Write(ctx, websocket.MessageText, message)
 }
 
 // closeWhenIdle runs once closing has ended. That stops the subscriptions, but queries and mutations finish first.
-func (k *socket) closeWhenIdle() {
-	k.running.closeAndWait()
-	cause := context.Cause(k.closing)
-	k.close(closeCodeFor(cause), reasonFor(cause))
+func (ws *socket) closeWhenIdle() {
+	ws.running.closeAndWait()
+	cause := context.Cause(ws.closing)
+	ws.close(closeCodeFor(cause), reasonFor(cause))
 }
 
-func (k *socket) close(code websocket.StatusCode, reason string) {
-	_ = k.conn.Close(code, clip(reason, maxReasonBytes))
+func (ws *socket) close(code websocket.StatusCode, reason string) {
+	_ = ws.conn.Close(code, truncate(reason, maxReasonBytes))
 }
 
+// closeCodeFor gives the close code that matches the HTTP status of the same error.
 func closeCodeFor(err error) websocket.StatusCode {
 	if errors.Is(err, errShuttingDown) {
 		return websocket.StatusGoingAway

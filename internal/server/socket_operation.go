@@ -1,10 +1,9 @@
 package server
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
-	"slices"
+	"fmt"
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -22,21 +21,22 @@ type socketOperation struct {
 	done      chan struct{}
 }
 
-// startOperation prepares in the reading goroutine, so that a client cannot send faster than it is refused.
-func (k *socket) startOperation(ctx context.Context, message socketMessage) {
-	if !k.running.join() {
+// startOperation checks the operation before it starts a goroutine, so that a client's bad messages wait for their
+// refusals and cannot pile up.
+func (ws *socket) startOperation(ctx context.Context, message socketMessage) {
+	if !ws.running.join() {
 		return // The connection is about to close.
 	}
 	ctx, cancel := context.WithCancel(ctx)
-	o := &socketOperation{socket: k, messageID: message.ID, cancel: cancel, done: make(chan struct{})}
-	if !k.remember(o) {
+	o := &socketOperation{socket: ws, messageID: message.ID, cancel: cancel, done: make(chan struct{})}
+	if !ws.addOperation(o) {
 		cancel()
-		k.running.leave()
-		k.close(closeDuplicateID, "Subscriber for "+message.ID+" already exists")
+		ws.running.leave()
+		ws.close(closeDuplicateID, "Subscriber for "+message.ID+" already exists")
 		return
 	}
-	ctx, o.call = k.server.begin(ctx, k.request, "websocket", newRequestID())
-	o.identity = k.identity
+	ctx, o.call = ws.server.begin(ctx, ws.request, "websocket", newRequestID())
+	o.identity = ws.identity
 
 	operation, err := o.readOperation(ctx, message.Payload)
 	switch {
@@ -63,17 +63,17 @@ func (o *socketOperation) runOnce(ctx context.Context, operation guard.Operation
 // runSubscription sends events until the subscription ends. To a client, an error message is final. So if a new
 // connection would cure the failure, the WebSocket closes in place of that message, and the client subscribes again.
 func (o *socketOperation) runSubscription(ctx context.Context, operation guard.Operation) {
-	k := o.socket
+	ws := o.socket
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	defer context.AfterFunc(k.closing, func() { stop(context.Cause(k.closing)) })()
+	defer context.AfterFunc(ws.closing, func() { stop(context.Cause(ws.closing)) })()
 
 	failures := o.subscribe(ctx, operation, o)
 	if cause := o.reasonToReconnect(failures); cause != nil {
-		k.beginClose(cause)
+		ws.beginClose(cause)
 	}
-	if k.closing.Err() != nil {
-		k.forget(o)
+	if ws.closing.Err() != nil {
+		ws.removeOperation(o)
 	}
 	o.finish(ctx, failures)
 }
@@ -81,11 +81,11 @@ func (o *socketOperation) runSubscription(ctx context.Context, operation guard.O
 func (o *socketOperation) readOperation(ctx context.Context, payload json.RawMessage) (guard.Operation, error) {
 	if err := o.identity.CheckExpiry(o.server.options.Clock()); err != nil {
 		// The client sends an unanswered operation again, on a new connection with a new token.
-		o.socket.forget(o)
+		o.socket.removeOperation(o)
 		o.socket.beginClose(err)
 		return guard.Operation{}, err
 	}
-	if err := o.count(ctx); err != nil {
+	if err := o.countAgainstRate(ctx); err != nil {
 		return guard.Operation{}, err
 	}
 	p, err := paramsFromJSON(payload)
@@ -95,28 +95,30 @@ func (o *socketOperation) readOperation(ctx context.Context, payload json.RawMes
 	return o.prepare(p)
 }
 
+// open does nothing, because the protocol has no message that accepts a subscription.
 func (o *socketOperation) open() error { return nil }
 
 func (o *socketOperation) send(event result) error {
-	if !o.socket.remembers(o) {
+	if !o.socket.hasOperation(o) {
 		return context.Canceled
 	}
-	o.noteErrors(event)
+	o.recordFirstError(event)
 	return o.write("next", event.parts()...)
 }
 
-// finish ends the call. It tells the client, unless the socket has already forgotten the operation.
+// finish ends the call. It tells the client, unless the socket has already removed the operation.
 func (o *socketOperation) finish(ctx context.Context, failures gqlerror.List) {
 	defer o.socket.running.leave()
 	defer close(o.done)
 	defer o.cancel()
-	o.noteErrors(result{errors: failures})
+	o.recordFirstError(result{errors: failures})
 	o.end(ctx)
-	switch awaited := o.socket.forget(o); {
-	case !awaited:
-	case len(failures) > 0:
+	if !o.socket.removeOperation(o) {
+		return
+	}
+	if len(failures) > 0 {
 		_ = o.write("error", encodeErrors(failures))
-	default:
+	} else {
 		_ = o.write("complete")
 	}
 }
@@ -126,47 +128,50 @@ func (o *socketOperation) write(kind string, payload ...[]byte) error {
 	if err != nil {
 		return err
 	}
-	start := `{"id":` + string(id) + `,"type":"` + kind + `"`
+	message := fmt.Appendf(nil, `{"id":%s,"type":%q`, id, kind)
 	if len(payload) > 0 {
-		start += `,"payload":`
+		message = append(message, `,"payload":`...)
 	}
-	return o.socket.write(bytes.Join(slices.Concat([][]byte{[]byte(start)}, payload, [][]byte{objectEnd}), nil))
+	for _, part := range payload {
+		message = append(message, part...)
+	}
+	return o.socket.write(append(message, '}'))
 }
 
-// remember reports whether the operation's id was free.
-func (k *socket) remember(o *socketOperation) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	if k.operations[o.messageID] != nil {
+// addOperation registers the operation under its id. It reports false if another has that id.
+func (ws *socket) addOperation(o *socketOperation) bool {
+	ws.mu.Lock()
+	defer ws.mu.Unlock()
+	if ws.operations[o.messageID] != nil {
 		return false
 	}
-	k.operations[o.messageID] = o
+	ws.operations[o.messageID] = o
 	return true
 }
 
-func (k *socket) remembers(o *socketOperation) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	return k.operations[o.messageID] == o
+func (ws *socket) hasOperation(o *socketOperation) bool {
+	ws.mu.Lock()
+	defer ws.mu.Unlock()
+	return ws.operations[o.messageID] == o
 }
 
-// forget frees the operation's id, and reports whether it still held it.
-func (k *socket) forget(o *socketOperation) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	if k.operations[o.messageID] != o {
+// removeOperation frees the operation's id. It reports false if the operation had been removed already.
+func (ws *socket) removeOperation(o *socketOperation) bool {
+	ws.mu.Lock()
+	defer ws.mu.Unlock()
+	if ws.operations[o.messageID] != o {
 		return false
 	}
-	delete(k.operations, o.messageID)
+	delete(ws.operations, o.messageID)
 	return true
 }
 
 // cancelOperation waits for the operation to end, so that its slot is free for the client's next message.
-func (k *socket) cancelOperation(id string) {
-	k.mu.Lock()
-	o := k.operations[id]
-	delete(k.operations, id)
-	k.mu.Unlock()
+func (ws *socket) cancelOperation(id string) {
+	ws.mu.Lock()
+	o := ws.operations[id]
+	delete(ws.operations, id)
+	ws.mu.Unlock()
 	if o != nil {
 		o.cancel()
 		<-o.done

@@ -21,28 +21,28 @@ const pauseBeforeEnd = 250 * time.Millisecond
 
 // eventStream sends results as server-sent events, in graphql-sse's "distinct connections" mode.
 type eventStream struct {
-	exchange
+	httpCall
 	mu     sync.Mutex
 	opened bool
 }
 
-func (e exchange) streamEvents(ctx context.Context, operation guard.Operation) {
-	e.transport = "sse"
-	events := &eventStream{exchange: e}
+func (h httpCall) streamEvents(ctx context.Context, operation guard.Operation) {
+	h.transport = "sse"
+	events := &eventStream{httpCall: h}
 	ctx, cancel := context.WithCancel(ctx)
 	var pinger sync.WaitGroup
 	pinger.Go(func() {
 		events.keepAlive(ctx)
 		cancel()
 	})
-	last := result{errors: e.subscribe(ctx, operation, events)}
+	last := result{errors: h.subscribe(ctx, operation, events)}
 	cancel()
 	pinger.Wait()
 
 	if events.opened {
 		events.finish(last)
 	} else {
-		e.respond(0, last)
+		h.respond(statusFromResult, last)
 	}
 }
 
@@ -61,7 +61,7 @@ func (s *eventStream) open() error {
 func (s *eventStream) send(event result) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.noteErrors(event)
+	s.recordFirstError(event)
 	return s.write(slices.Concat([][]byte{[]byte("event: next\ndata: ")}, event.parts(), [][]byte{[]byte("\n\n")})...)
 }
 
@@ -79,26 +79,25 @@ func (s *eventStream) finish(last result) {
 		_ = s.write([]byte("event: complete\ndata:\n\n"))
 		return
 	}
-	select {
-	case <-s.r.Context().Done():
-	case <-time.After(pauseBeforeEnd):
-	}
+	sleep(s.r.Context(), pauseBeforeEnd)
 }
 
 // keepAlive sends comments until ctx ends or the client stops taking them.
 func (s *eventStream) keepAlive(ctx context.Context) {
-	for err := error(nil); err == nil; {
-		select {
-		case <-ctx.Done():
+	for sleep(ctx, keepAliveInterval) {
+		if s.ping() != nil {
 			return
-		case <-time.After(keepAliveInterval):
 		}
-		s.mu.Lock()
-		if s.opened {
-			err = s.write([]byte(":\n\n"))
-		}
-		s.mu.Unlock()
 	}
+}
+
+func (s *eventStream) ping() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.opened {
+		return nil
+	}
+	return s.write([]byte(":\n\n"))
 }
 
 func (s *eventStream) write(parts ...[]byte) error {

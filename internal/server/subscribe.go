@@ -26,39 +26,43 @@ type stream interface {
 func (c *call) subscribe(ctx context.Context, operation guard.Operation, out stream) gqlerror.List {
 	s, client := c.server, guard.ClientOf(c.identity.Caller, c.address)
 	if !s.subscriptions.Take(client) {
-		return c.presentAll(ctx, limits.SubscriptionsPerUser.Exceeded("too many open subscriptions", operation.Limits.SubscriptionsPerUser))
+		bound := operation.Limits.SubscriptionsPerUser
+		return c.presentAll(ctx, limits.SubscriptionsPerUser.Exceeded("too many open subscriptions", bound))
 	}
 	defer s.subscriptions.Release(client)
 
-	ctx, r := c.newRun(ctx, operation)
-	defer r.budget.Stop(nil)
-	defer context.AfterFunc(s.closing, func() { r.budget.Stop(errShuttingDown) })()
-	go func() { r.budget.Stop(s.awaitExpiry(ctx, c.identity)) }()
+	ctx, run := c.newExecution(ctx, operation)
+	defer run.budget.Stop(nil)
+	defer context.AfterFunc(s.closing, func() { run.budget.Stop(errShuttingDown) })()
+	go func() { run.budget.Stop(s.awaitExpiry(ctx, c.identity)) }()
 
 	// The time limit holds for the start and for each event, and not for the wait between them.
-	overdue := time.AfterFunc(operation.Limits.RequestTime, func() { r.budget.Stop(s.errTooSlow) })
+	overdue := time.AfterFunc(operation.Limits.RequestTime, func() { run.budget.Stop(s.errTooSlow) })
 	defer overdue.Stop()
-	var waiting atomic.Bool
+	var isBetweenEvents atomic.Bool
 	operation.Context.ResolverMiddleware = func(ctx context.Context, next graphql.Resolver) (any, error) {
-		if waiting.CompareAndSwap(true, false) {
+		if isBetweenEvents.CompareAndSwap(true, false) {
 			overdue.Reset(operation.Limits.RequestTime)
 		}
-		return r.budget.Field(ctx, next)
+		return run.budget.Field(ctx, next)
 	}
 
-	next, failures := r.start(ctx)
+	next, failures := run.start(ctx)
 	overdue.Stop()
 	c.releaseSlot()
 	if failures != nil {
 		return failures
 	}
-	// The executor forgets the top-level field, which belongs in the path of an event's errors.
+	// gqlgen leaves the top-level field out of the path of an event's errors, so it is put back here.
 	root := graphql.CollectFields(operation.Context, operation.Context.Operation.SelectionSet, nil)[0]
 	inRoot := graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: root, Args: map[string]any{}})
-	for err := out.open(); err == nil; {
-		r.budget.Renew()
-		waiting.Store(true)
-		event, more := r.step(inRoot, next)
+	if out.open() != nil {
+		return nil
+	}
+	for {
+		run.budget.Renew()
+		isBetweenEvents.Store(true)
+		event, more := run.nextResponse(inRoot, next)
 		overdue.Stop()
 		if expired := c.identity.CheckExpiry(s.options.Clock()); expired != nil {
 			return c.presentAll(ctx, expired)
@@ -74,9 +78,10 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out str
 		if i := slices.IndexFunc(event.errors, isUnavailable); i >= 0 {
 			return event.errors[i : i+1]
 		}
-		err = out.send(event)
+		if out.send(event) != nil {
+			return nil
+		}
 	}
-	return nil
 }
 
 // reasonToReconnect returns the cause of a subscription's end if a new connection can cure it, and otherwise nil.
@@ -107,10 +112,18 @@ func (s *Server) awaitExpiry(ctx context.Context, identity auth.Identity) error 
 		if err := identity.CheckExpiry(now); err != nil {
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if !sleep(ctx, min(identity.ExpiresAt.Sub(now), time.Second)) {
 			return nil
-		case <-time.After(min(identity.ExpiresAt.Sub(now), time.Second)):
 		}
+	}
+}
+
+// sleep waits for a time. It reports false if ctx ends first.
+func sleep(ctx context.Context, duration time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(duration):
+		return true
 	}
 }

@@ -13,8 +13,8 @@ import (
 	"canopy/internal/fault"
 )
 
-// compressFrom is the size below which a body fits in a packet or two anyway.
-const compressFrom = 2 << 10
+// minCompressedBytes is the smallest body worth compressing. A shorter one fits in a packet or two anyway.
+const minCompressedBytes = 2 << 10
 
 var (
 	dataStart   = []byte(`{"data":`)
@@ -28,7 +28,7 @@ var compressors = sync.Pool{New: func() any {
 	return compressor
 }}
 
-// parts is the result as JSON, in pieces, so that its data is neither scanned nor copied again.
+// parts returns the result as pieces of JSON, so that its data is neither scanned nor copied again.
 func (r result) parts() [][]byte {
 	switch {
 	case len(r.errors) == 0 && len(r.data) == 0:
@@ -44,14 +44,14 @@ func (r result) parts() [][]byte {
 
 func encodeErrors(failures gqlerror.List) []byte {
 	encoded, err := json.Marshal(failures)
-	if err != nil { // A detail that JSON cannot hold.
+	if err != nil { // One of the details cannot be written as JSON.
 		return encodeErrors(gqlerror.List{toGraphQL(fault.From(err))})
 	}
 	return encoded
 }
 
-// noteErrors keeps the first error that the client is sent, for the log and the metrics.
-func (c *call) noteErrors(answer result) {
+// recordFirstError keeps the first error that the client is sent, for the log and the metrics.
+func (c *call) recordFirstError(answer result) {
 	if c.failure == nil && len(answer.errors) > 0 {
 		c.failure = answer.errors[0]
 	}
@@ -70,12 +70,12 @@ func (s *Server) write(w http.ResponseWriter, r *http.Request, status int, conte
 	}
 	header := w.Header()
 	setContentHeaders(header, contentType)
-	if size >= compressFrom {
+	if size >= minCompressedBytes {
 		s.allowTimeToWrite(w)
 		header.Add("Vary", "Accept-Encoding")
 	}
 
-	if size < compressFrom || quality(r.Header.Values("Accept-Encoding"), "gzip") == 0 {
+	if size < minCompressedBytes || quality(r.Header.Values("Accept-Encoding"), "gzip") == 0 {
 		header.Set("Content-Length", strconv.Itoa(size))
 		w.WriteHeader(status)
 		for _, part := range parts {

@@ -36,8 +36,8 @@ func (c *client) close() {
 	}
 }
 
-// call sends an operation to either server. If that refuses it, the data does not exist, and
-// the refusal counts against the run unless its code is among the expected.
+// call sends an operation to a random server. If the server refuses it, the result is empty, and the refusal fails
+// the run unless its code is expected.
 func (c *client) call(token, operation string, expected ...fault.Code) (gjson.Result, error) {
 	data, err := c.conns[c.random.IntN(len(c.conns))].Call(rig.NewRequest(token, operation, nil))
 	refusal, isRefused := errors.AsType[*rig.Refusal](err)

@@ -9,17 +9,17 @@ import (
 	"time"
 )
 
-// heapSlack is how far a server's live heap may rise after the first phase, as its caches and connections fill.
-const heapSlack = 8e6
+// allowedHeapGrowth is how far a server's live heap may rise after the first phase, as its caches and connections fill.
+const allowedHeapGrowth = 8e6
 
-// tally is what the clients saw.
+// tally counts what the clients saw.
 type tally struct {
 	writes, lostRaces                       atomic.Int64
 	reads, readsWhenRevoked, readsWhenGiven atomic.Int64
 	errors, staleRights, missingRights      faults
 }
 
-// faults counts one kind, and keeps the first.
+// faults counts the faults of one kind, and keeps the description of the first.
 type faults struct {
 	count atomic.Int64
 	first string
@@ -38,17 +38,20 @@ func (f *faults) err(kind string) error {
 	return fmt.Errorf("%s: %d, the first being %s", kind, f.count.Load(), f.first)
 }
 
-// judge takes a lane's states from before and after a read, which showed the right or did not.
+// judge counts a read, and records a fault if its answer contradicts a right that did not change while it ran.
 func (t *tally) judge(before, after *state, isShown bool, read string) {
 	t.reads.Add(1)
 	switch {
 	case before != after || !before.isSettled:
+		// The right was changing, so either answer is correct.
 	case before.isHeld:
-		if t.readsWhenGiven.Add(1); !isShown {
+		t.readsWhenGiven.Add(1)
+		if !isShown {
 			t.missingRights.add("%s", read)
 		}
 	default:
-		if t.readsWhenRevoked.Add(1); isShown {
+		t.readsWhenRevoked.Add(1)
+		if isShown {
 			t.staleRights.add("%s", read)
 		}
 	}
@@ -76,7 +79,7 @@ func (r *Report) Err() error {
 	}
 	for n, heap := range r.heaps {
 		// A leak lifts both of the last readings, where noise lifts one.
-		if growth := slices.Min(heap[len(heap)-2:]) - heap[0]; growth > heapSlack {
+		if growth := slices.Min(heap[len(heap)-2:]) - heap[0]; growth > allowedHeapGrowth {
 			failures = append(failures, fmt.Errorf("the live heap of server %d grew by %.1f MB", n+1, growth/1e6))
 		}
 	}
@@ -86,10 +89,13 @@ func (r *Report) Err() error {
 func (r *Report) String() string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%d writers and %d readers on %d servers, for %s\n", writers, readers, servers, r.duration)
-	fmt.Fprintf(&text, "Mutations: %d acknowledged, and %d that lost a race (CONFLICT or NOT_FOUND)\n", r.writes.Load(), r.lostRaces.Load())
+	fmt.Fprintf(&text, "Mutations: %d acknowledged, and %d that lost a race (CONFLICT or NOT_FOUND)\n",
+		r.writes.Load(), r.lostRaces.Load())
 	fmt.Fprintf(&text, "Reads: %d\n", r.reads.Load())
-	fmt.Fprintf(&text, "  after a revocation: %d, of which %d showed the right\n", r.readsWhenRevoked.Load(), r.staleRights.count.Load())
-	fmt.Fprintf(&text, "  after a right was given: %d, of which %d missed it\n", r.readsWhenGiven.Load(), r.missingRights.count.Load())
+	fmt.Fprintf(&text, "  after a revocation: %d, of which %d showed the right\n",
+		r.readsWhenRevoked.Load(), r.staleRights.count.Load())
+	fmt.Fprintf(&text, "  after a right was given: %d, of which %d missed it\n",
+		r.readsWhenGiven.Load(), r.missingRights.count.Load())
 	fmt.Fprintf(&text, "Unexpected errors: %d\n", r.errors.count.Load())
 	for n, heap := range r.heaps {
 		fmt.Fprintf(&text, "Live heap of server %d after each phase, in MB:", n+1)

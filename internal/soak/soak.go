@@ -1,4 +1,5 @@
-// Package soak runs writers and readers against two real servers on one scratch database, and checks what must always hold.
+// Package soak runs writers and readers against two real servers on one scratch database, and checks what
+// must always hold.
 package soak
 
 import (
@@ -23,11 +24,12 @@ const (
 // soak is one run.
 type soak struct {
 	servers [servers]*rig.Server
-	lanes   [writers]*lane
+	rights  [writers]*watchedRight
 	tally   tally
 }
 
-// Run returns what it saw; Report.Err says whether that is a pass. An error means that it could not run.
+// Run soaks the servers for the duration. Report.Err says whether they passed, and an error means that the soak
+// could not run.
 func Run(ctx context.Context, duration time.Duration, log *slog.Logger) (_ *Report, err error) {
 	scratch, err := rig.Open(ctx, "")
 	if err != nil {
@@ -42,8 +44,8 @@ func Run(ctx context.Context, duration time.Duration, log *slog.Logger) (_ *Repo
 		return nil, err
 	}
 	s := &soak{}
-	for n := range s.lanes {
-		if s.lanes[n], err = newLane(scratch, n); err != nil {
+	for n := range s.rights {
+		if s.rights[n], err = newWatchedRight(scratch, n); err != nil {
 			return nil, err
 		}
 	}
@@ -78,18 +80,7 @@ func (s *soak) load(ctx context.Context, phase int, duration time.Duration) erro
 	failures := make([]error, writers+readers)
 	end := time.Now().Add(duration)
 	for n := range failures {
-		workers.Go(func() {
-			c, err := s.newClient(uint64(phase), uint64(n))
-			defer c.close()
-			for isOver := false; err == nil && !isOver; isOver = ctx.Err() != nil || time.Now().After(end) {
-				if n < writers {
-					err = s.lanes[n].write(c)
-				} else {
-					err = s.lanes[c.random.IntN(writers)].read(c)
-				}
-			}
-			failures[n] = err
-		})
+		workers.Go(func() { failures[n] = s.work(ctx, phase, n, end) })
 	}
 	workers.Wait()
 	if ctx.Err() != nil {
@@ -101,7 +92,26 @@ func (s *soak) load(ctx context.Context, phase int, duration time.Duration) erro
 	return nil
 }
 
-// liveHeap is the bytes that a server holds after two collections, the second of which empties its pools.
+// work is the loop of worker n. The first workers are the writers, and the rest are readers.
+func (s *soak) work(ctx context.Context, phase, n int, end time.Time) error {
+	c, err := s.newClient(uint64(phase), uint64(n))
+	defer c.close()
+	if err != nil {
+		return err
+	}
+	for {
+		if n < writers {
+			err = s.rights[n].write(c)
+		} else {
+			err = s.rights[c.random.IntN(writers)].read(c)
+		}
+		if err != nil || ctx.Err() != nil || time.Now().After(end) {
+			return err
+		}
+	}
+}
+
+// liveHeap returns the bytes that a server holds after two garbage collections, the second of which empties its pools.
 func liveHeap(ctx context.Context, server *rig.Server) (float64, error) {
 	for range 2 {
 		if _, err := server.Profile(ctx, "heap?gc=1"); err != nil {

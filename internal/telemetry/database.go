@@ -17,7 +17,8 @@ func (read DatabaseStats) Describe(descriptions chan<- *prometheus.Desc) {
 // Collect is part of prometheus.Collector.
 func (read DatabaseStats) Collect(metrics chan<- prometheus.Metric) {
 	stats, all := read(), sink{metrics: metrics}
-	all.counter("round_trips_total", "Times that a connection sent something and waited for the answer.", float64(stats.RoundTrips))
+	all.counter("round_trips_total", "Times that a connection sent something and waited for the answer.",
+		float64(stats.RoundTrips))
 	all.gauge("writers", "Write transactions that are running.", float64(stats.Writers))
 	all.waits("write_queue", "their turn among the writers", stats.WriteQueue)
 	all.waits("lock", "the statements that take locks", stats.Locks)
@@ -26,8 +27,10 @@ func (read DatabaseStats) Collect(metrics chan<- prometheus.Metric) {
 		server.gauge("connections_in_use", "Connections that a request or a job holds.", float64(pool.InUse))
 		server.gauge("connections_idle", "Connections that are open and free.", float64(pool.Idle))
 		server.gauge("connections_max", "The most connections that requests and jobs may hold.", float64(pool.Max))
-		server.counter("connection_waits_total", "Waits for a free connection.", float64(pool.WaitCount))
-		server.counter("connection_wait_seconds_total", "Time spent waiting for a free connection.", pool.WaitTime.Seconds())
+		server.counter("connection_waits_total", "Waits for a free connection.",
+			float64(pool.WaitCount))
+		server.counter("connection_wait_seconds_total", "Time spent waiting for a free connection.",
+			pool.WaitTime.Seconds())
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-// Sources are read at each scrape.
+// Sources report the values that are kept elsewhere. They are read at each scrape.
 type Sources struct {
 	Statements    func() int64
 	InFlight      func() int
@@ -20,7 +20,7 @@ type Sources struct {
 	Database DatabaseStats
 }
 
-// Metrics are those of one server. No label holds text that a client chose.
+// Metrics holds one server's metrics. No label holds text that a client chose.
 type Metrics struct {
 	registry  *prometheus.Registry
 	requests  *prometheus.CounterVec
@@ -28,7 +28,7 @@ type Metrics struct {
 	limits    *prometheus.CounterVec
 }
 
-// NewMetrics registers every metric, with those of the Go runtime and the process.
+// NewMetrics registers Canopy's metrics, and the metrics of the Go runtime and the process.
 func NewMetrics(sources Sources) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -49,7 +49,8 @@ func NewMetrics(sources Sources) *Metrics {
 	return &Metrics{
 		registry: registry,
 		requests: add.NewCounterVec(prometheus.CounterOpts{
-			Name: "canopy_requests_total", Help: "GraphQL requests that have ended, by the code of their first error, or OK.",
+			Name: "canopy_requests_total",
+			Help: "GraphQL requests that have ended, by the code of their first error, or OK.",
 		}, []string{"type", "code"}),
 		durations: add.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "canopy_request_duration_seconds", Help: "Time taken by queries and mutations.",
@@ -66,7 +67,7 @@ func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
 }
 
-// Count records a request that has ended. Limit names the limit that it went past, if any.
+// Count records a request that has ended. The limit is the one that it went past, or "".
 func (m *Metrics) Count(operationType, code, limit string) {
 	m.requests.WithLabelValues(operationType, code).Inc()
 	if limit != "" {
@@ -78,3 +79,14 @@ func (m *Metrics) Count(operationType, code, limit string) {
 func (m *Metrics) Time(operationType string, took time.Duration) {
 	m.durations.WithLabelValues(operationType).Observe(took.Seconds())
 }
+
+// DeclareRequests publishes the count of requests with this type and code, at zero until there is one.
+func (m *Metrics) DeclareRequests(operationType, code string) {
+	m.requests.WithLabelValues(operationType, code)
+}
+
+// DeclareDurations publishes the histogram of this type of operation, empty until one has run.
+func (m *Metrics) DeclareDurations(operationType string) { m.durations.WithLabelValues(operationType) }
+
+// DeclareLimit publishes the count of requests that went past this limit, at zero until one has.
+func (m *Metrics) DeclareLimit(limit string) { m.limits.WithLabelValues(limit) }

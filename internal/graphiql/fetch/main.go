@@ -73,6 +73,7 @@ func download(ctx context.Context, npmPackage, folder string) (string, error) {
 	return archive, nil
 }
 
+// extract returns one file of a gzipped tar archive.
 func extract(archive, name string) ([]byte, error) {
 	file, err := os.Open(archive)
 	if err != nil {
@@ -83,7 +84,8 @@ func extract(archive, name string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	for entries := tar.NewReader(unzipped); ; {
+	entries := tar.NewReader(unzipped)
+	for {
 		entry, err := entries.Next()
 		if err != nil {
 			return nil, err

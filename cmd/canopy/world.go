@@ -43,20 +43,27 @@ func importCommand(shared *common) *cobra.Command {
 				}
 				defer input.Close()
 			}
-			return shared.withDatabase(cmd.Context(), func(db *store.DB) error { return importWorld(cmd, db, input, options) })
+			return shared.withDatabase(cmd.Context(), func(db *store.DB) error {
+				return importWorld(cmd, db, input, options)
+			})
 		},
 	}
-	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false, "check the file and report, but store nothing; with --feed, list each change")
+	cmd.Flags().BoolVar(&options.DryRun, "dry-run", false,
+		"check the file and report, but store nothing; with --feed, list each change")
 	cmd.Flags().StringVar(&options.Feed, "feed", "",
-		"name of the feed that the file is the whole of: it merges, and removes what the feed listed before and no longer does")
+		"name of the feed that the file is the whole of: it merges, "+
+			"and removes what the feed listed before and no longer does")
 	cmd.Flags().BoolVar(&options.AllowMassRemoval, "allow-mass-removal", false,
 		"let a feed be empty, or remove more than 10 and more than a fifth of its rows of one kind")
 	cmd.Flags().StringVar(&zone, "time-zone", "",
-		"zone of times with no offset, such as Europe/Paris; without it a class list's are in UTC, and a world file's are refused")
+		"zone of times with no offset, such as Europe/Paris; without it a class list's are in UTC, "+
+			"and a world file's are refused")
 	cmd.Flags().StringVar(&encoding, "encoding", "",
-		"encoding of a file with no byte-order mark, such as windows-1251 or shift_jis; without it UTF-8, or else Windows-1252")
+		"encoding of a file with no byte-order mark, such as windows-1251 or shift_jis; without it UTF-8, "+
+			"or else Windows-1252")
 	options.IDBytes, options.TitleBytes = limits.Default().IDBytes, limits.Default().TitleBytes
-	cmd.Flags().Var((*count)(&options.TitleBytes), string(limits.TitleBytes), "bytes in a title or a name, past which the import warns")
+	cmd.Flags().Var((*count)(&options.TitleBytes), string(limits.TitleBytes),
+		"bytes in a title or a name, past which the import warns")
 	cmd.Flags().Var((*count)(&options.IDBytes), string(limits.IDBytes), "bytes in an id")
 	return cmd
 }
@@ -65,6 +72,7 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	display := &progressDisplay{out: os.Stderr, isTerminal: isTerminal(os.Stderr), clock: time.Now}
 	options.Progress = display.show
 	if options.Feed != "" {
+		tuneCollector(feedMemory)
 		options.ListedChanges = math.MaxInt
 		if !options.DryRun {
 			options.ListedChanges = changesListedAfterARun
@@ -90,6 +98,10 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	return nil
 }
 
+// feedMemory is the soft limit on the Go heap for a feed, which often runs beside a server.
+// It keeps the process under 500 MB.
+const feedMemory = 380 << 20
+
 // changesListedAfterARun keeps a first load from filling the terminal. The audit log has the rest.
 const changesListedAfterARun = 1_000
 
@@ -101,7 +113,7 @@ func printFeedRun(out io.Writer, summary world.Summary, options world.Options) {
 		fmt.Fprintf(out, "And %d more changes.\n", unlisted)
 	}
 	if options.DryRun {
-		fmt.Fprintf(out, "Nothing was stored. A real run of feed %q would leave %s.\n", options.Feed, summary.Outcome())
+		fmt.Fprintf(out, "Nothing was stored. A real run of feed %q would report: %s.\n", options.Feed, summary.Outcome())
 	} else {
 		fmt.Fprintf(out, "Feed %q: %s.\n", options.Feed, summary.Outcome())
 	}

@@ -183,7 +183,8 @@ func (b *Builder) readHeader(text []byte) error {
 	case err != nil:
 		return explain(err)
 	case header.Version > Version:
-		return fmt.Errorf("the file has format version %d, and this program reads up to %d: %w", header.Version, Version, ErrNewerFormat)
+		return fmt.Errorf("the file has format version %d, and this program reads up to %d: %w", header.Version,
+			Version, ErrNewerFormat)
 	case header.Version < 1:
 		return errors.New(`this header needs a "version" of 1 or more`)
 	}

@@ -104,8 +104,5 @@ type ScopedGrant struct {
 
 // Check refuses a grant with no target, or with two.
 func (r *ScopedGrant) Check() error {
-	if (r.Item == nil) == (r.ItemType == "") || r.Item != nil && r.Scope != nil {
-		return fmt.Errorf("a scopedGrant needs either item alone, or itemType with or without scope")
-	}
-	return nil
+	return perm.CheckScopedTarget(r.Item != nil, r.ItemType != "", r.Scope != nil)
 }

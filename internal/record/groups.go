@@ -1,6 +1,7 @@
 package record
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"unicode/utf8"
@@ -109,10 +110,7 @@ func (r *SharingPolicy) canonical() Record {
 
 // Check refuses a group that cannot be a workspace, and an invalid policy.
 func (r *SharingPolicy) Check() error {
-	if !r.Group.Type.MayBeWorkspace() {
-		return fmt.Errorf("%q is a %s, which cannot have a sharing policy", r.Group.ID, r.Group.Type)
-	}
-	return r.Policy().Check()
+	return cmp.Or(perm.CheckWorkspaceType(r.Group.ID, r.Group.Type), r.Policy().Check())
 }
 
 // JoinCode is a group's code.
@@ -138,10 +136,10 @@ func (r *JoinCode) Check() error {
 	if length := utf8.RuneCountInString(r.Normal()); length < shortest || length > longest {
 		return fmt.Errorf("a join code has from %d to %d characters, not %d", shortest, longest, length)
 	}
-	if r.Group.Key == perm.Admins {
-		return fmt.Errorf("admins has no join code")
+	if err := perm.CheckJoinCodeHolder(r.Group.group()); err != nil {
+		return fmt.Errorf("%q cannot have a join code: %w", r.Group.ID, err)
 	}
-	return checkJoinable(r.Group)
+	return nil
 }
 
 // Proposal is a membership that one side has asked for, and the other has yet to answer.
@@ -159,10 +157,7 @@ type JoinRequest struct{ Proposal }
 
 // Check refuses a proposal that could not become a membership.
 func (r *Proposal) Check() error {
-	if err := checkType("user", r.User, perm.TypeUser); err != nil {
-		return err
-	}
-	return checkJoinable(r.Group)
+	return cmp.Or(checkIsUser(r.User), checkJoinable(r.Group))
 }
 
 // AutoJoinRule makes a member of each user whose token has a claim.
@@ -206,7 +201,7 @@ func (r *LatestToken) Check() error {
 	if len(r.Signer) > perm.MaxSignerBytes || !perm.LeftOut(r.LeftOutNames()).IsStorable() {
 		return fmt.Errorf("signer or leftOut is longer than that of any token")
 	}
-	return checkType("user", r.User, perm.TypeUser)
+	return checkIsUser(r.User)
 }
 
 func checkJoinable(group *GroupRef) error {
@@ -216,9 +211,4 @@ func checkJoinable(group *GroupRef) error {
 	return nil
 }
 
-func checkType(field string, group *GroupRef, allowed ...perm.GroupType) error {
-	if !slices.Contains(allowed, group.Type) {
-		return fmt.Errorf("%s %q has the type %s, and needs one of %v", field, group.ID, group.Type, allowed)
-	}
-	return nil
-}
+func checkIsUser(user *GroupRef) error { return perm.CheckIsUser("user", user.ID, user.Type) }

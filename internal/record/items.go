@@ -35,11 +35,15 @@ type Item struct {
 
 // Check refuses a workspace with no policy, a scoped item with no identifier, and bad timing.
 func (r *Item) Check() error {
+	if r.Workspace != nil {
+		if err := perm.CheckIsWorkspace(r.Workspace.ID, r.Workspace.HasPolicy); err != nil {
+			return err
+		}
+	}
+	if err := perm.CheckHasIdentifier(string(r.Type), r.Scoping, string(r.Identifier)); err != nil {
+		return err
+	}
 	switch {
-	case r.Workspace != nil && !r.Workspace.HasPolicy:
-		return fmt.Errorf("workspace %q has no sharingPolicy", r.Workspace.ID)
-	case r.Identifier == "" && r.Scoping != "" && r.Scoping != perm.ScopingNone:
-		return fmt.Errorf("an item with the scoping %s needs an identifier", r.Scoping)
 	case r.Identifier == "" && r.Slug != "":
 		return fmt.Errorf("an item with a slug needs an identifier")
 	case r.DurationSeconds != nil:
@@ -75,10 +79,10 @@ func (r *Relation) Propagation() perm.Propagation {
 
 // Check refuses a negative position.
 func (r *Relation) Check() error {
-	if r.Position != nil && *r.Position < 0 {
-		return fmt.Errorf("position cannot be negative")
+	if r.Position == nil {
+		return nil
 	}
-	return nil
+	return perm.CheckPosition(int(*r.Position), perm.MaxStoredPosition)
 }
 
 // Annotation is a note, a link or a personal setting.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"canopy/internal/instant"
-	"canopy/internal/perm"
 )
 
 // LeftMembership is the end that a membership had when its user left. A join code brings the user back with that end.
@@ -17,5 +16,5 @@ type LeftMembership struct {
 
 // Check refuses what could not have been a user's membership.
 func (r *LeftMembership) Check() error {
-	return cmp.Or(checkType("user", r.User, perm.TypeUser), checkJoinable(r.Group))
+	return cmp.Or(checkIsUser(r.User), checkJoinable(r.Group))
 }

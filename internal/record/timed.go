@@ -16,7 +16,7 @@ type OfficialSession struct {
 }
 
 // Check refuses a group that is not a session.
-func (r *OfficialSession) Check() error { return checkType("group", r.Group, perm.TypeSession) }
+func (r *OfficialSession) Check() error { return perm.CheckOfficialSession(r.Group.ID, r.Group.Type) }
 
 // AdditionalTime lengthens or shortens the participations below a group.
 type AdditionalTime struct {
@@ -32,10 +32,7 @@ func (r *AdditionalTime) isEmpty() bool { return *r.Seconds == 0 }
 func (r *AdditionalTime) Check() error { return checkTimed(r.Item) }
 
 func checkTimed(item *ItemRef) error {
-	if item.Participants == 0 {
-		return fmt.Errorf("item %q is not timed: it has no durationSeconds", item.ID)
-	}
-	return nil
+	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
 
 // Participation is a user's or a team's entry into a timed item.
@@ -52,7 +49,7 @@ func (r *Participation) Check() error {
 	if r.EndsAt.Before(r.StartedAt) {
 		return fmt.Errorf("endsAt is before startedAt")
 	}
-	return cmp.Or(checkTimed(r.Item), checkType("participant", r.Participant, perm.TypeUser, perm.TypeTeam))
+	return cmp.Or(checkTimed(r.Item), perm.CheckParticipant(r.Participant.ID, r.Participant.Type))
 }
 
 // Entrant is a user who has used its one entry into a timed item, alone or in a team.
@@ -66,7 +63,7 @@ type Entrant struct {
 
 // Check refuses an item that is not timed, and a group that is not a user.
 func (r *Entrant) Check() error {
-	return cmp.Or(checkTimed(r.Item), checkType("user", r.User, perm.TypeUser))
+	return cmp.Or(checkTimed(r.Item), checkIsUser(r.User))
 }
 
 // UnlockRule opens an item to those who score enough on another.
@@ -79,8 +76,5 @@ type UnlockRule struct {
 
 // Check refuses a score that cannot be reported, and an item that unlocks itself.
 func (r *UnlockRule) Check() error {
-	if r.Item == r.Prerequisite {
-		return fmt.Errorf("an item cannot be its own prerequisite")
-	}
-	return perm.CheckScore("minScore", *r.MinScore)
+	return cmp.Or(perm.CheckPrerequisite(r.Item.Key, r.Prerequisite.Key), perm.CheckScore("minScore", *r.MinScore))
 }

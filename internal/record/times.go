@@ -47,9 +47,11 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	}
 	date, isAmbiguous := isoDate(parts[1], parts[2], parts[3])
 	if isAmbiguous {
-		return instant.Never, fmt.Errorf("the date in %q is ambiguous; write it as year-month-day, such as 2030-01-31", text)
+		return instant.Never, fmt.Errorf("the date in %q is ambiguous; write it as year-month-day, such as 2030-01-31",
+			text)
 	}
-	hour, minute, second, fraction, half, offset := cmp.Or(parts[4], "0"), cmp.Or(parts[5], "00"), cmp.Or(parts[6], "00"), parts[7], parts[8], parts[9]
+	hour, minute, second := cmp.Or(parts[4], "0"), cmp.Or(parts[5], "00"), cmp.Or(parts[6], "00")
+	fraction, half, offset := parts[7], parts[8], parts[9]
 	var leap time.Duration
 	if second == "60" {
 		second, leap = "59", time.Second
@@ -60,7 +62,8 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	}
 	switch {
 	case isLocal && t.Zone == nil:
-		return instant.Never, fmt.Errorf("%q has no offset, so it is ambiguous; write it like 2030-01-31T09:00:00Z, or give the import a time zone", text)
+		return instant.Never, fmt.Errorf("%q has no offset, so it is ambiguous; "+
+			"write it like 2030-01-31T09:00:00Z, or give the import a time zone", text)
 	case isLocal:
 		t.UsedZone = true
 	case offset[0] == '+' || offset[0] == '-':

@@ -92,8 +92,20 @@ func readScalar(decoder *jsontext.Decoder) (string, jsontext.Kind, error) {
 	}
 }
 
+// describeKind names a kind of JSON value for someone who does not know JSON's terms.
 func describeKind(kind jsontext.Kind) string {
-	return map[jsontext.Kind]string{'"': "text", '0': "a number", 't': "true", 'f': "false", '{': "an object", '[': "a list"}[kind]
+	switch kind {
+	case '"':
+		return "text"
+	case '0':
+		return "a number"
+	case '{':
+		return "an object"
+	case '[':
+		return "a list"
+	default:
+		return kind.String()
+	}
 }
 
 // skipped is a field that has been read already.

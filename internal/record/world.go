@@ -179,7 +179,8 @@ func Merge[R Record](list []R) []R {
 			merged = append(merged, r)
 			continue
 		}
-		if earlier, later := SourceOf(merged[place]), SourceOf(r); earlier != nil && later != nil && earlier.Part == later.Part {
+		earlier, later := SourceOf(merged[place]), SourceOf(r)
+		if earlier != nil && later != nil && earlier.Part == later.Part {
 			later.IDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.IDs, later.IDs))))
 		}
 		merged[place] = r

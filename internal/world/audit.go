@@ -160,7 +160,8 @@ func snapshotOf(r record.Record) map[string]any {
 	case *record.JoinRequest:
 		fields["kind"] = "REQUEST"
 	case *record.Annotation:
-		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable, "promoted": r.IsPromoted}
+		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable,
+			"promoted": r.IsPromoted}
 	}
 	return fields
 }

@@ -55,7 +55,8 @@ func (p *plan) listChanges(context.Context, *store.Queries) error {
 			stored, isEmpty := p.stored[r], record.IsEmpty(r)
 			switch {
 			case isEmpty && stored != nil:
-				p.changes, p.emptied = append(p.changes, change{action: Removed, before: stored}), append(p.emptied, stored)
+				p.changes, p.emptied = append(p.changes, change{action: Removed, before: stored}), append(p.emptied,
+					stored)
 			case !isEmpty && stored == nil:
 				p.changes = append(p.changes, change{action: Created, after: r})
 			case isEmpty || len(record.Differences(r, stored)) == 0:
@@ -101,7 +102,8 @@ func (p *plan) refuseMassRemoval(context.Context, *store.Queries) error {
 			rows = p.counts[kind]
 		}
 		if removed := removals[kind]; removed > fewRemovals && removed*massRemovalOneIn > rows {
-			return fault.Conflict.New("nothing was changed: this run would remove or disable %d of the %d %s records of feed %q, "+
+			return fault.Conflict.New("nothing was changed: this run would remove or disable %d of the %d %s "+
+				"records of feed %q, "+
 				"so the input may be cut short or the wrong one; %s", removed, rows, kind, p.feed.name, howToAllowMassRemoval).
 				With("feed", p.feed.name)
 		}

@@ -45,8 +45,14 @@ func (r *reading) readClassList() {
 		return
 	}
 	header, delimiter := findHeader(lines)
+	if header < 0 && slices.ContainsFunc(lines, startsRecord) {
+		r.problems.add(first,
+			"this is not a JSON record; a world file has no title, comment or other text around its records")
+		return
+	}
 	if header < 0 {
-		r.problems.add(first, `this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`)
+		r.problems.add(first,
+			`this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`)
 		return
 	}
 	for i, text := range lines {
@@ -56,7 +62,8 @@ func (r *reading) readClassList() {
 		return
 	}
 	r.builder.Times.Zone = cmp.Or(r.file.options.TimeZone, time.UTC)
-	list := &classList{reading: r, places: map[*record.GroupRef]int{}, listed: map[[2]*record.GroupRef]*record.Membership{}}
+	list := &classList{reading: r, places: map[*record.GroupRef]int{},
+		listed: map[[2]*record.GroupRef]*record.Membership{}}
 	list.readRows(newCSVReader(bytes.Join(lines[header:], []byte("\n")), delimiter), first+header-1)
 	if r.builder.Times.UsedZone && r.file.options.TimeZone == nil {
 		r.Note("times with no offset were read as UTC, and a date alone as the start of that day")
@@ -78,7 +85,8 @@ func otherFormat(line []byte) string {
 	case start("\x1f"):
 		return "this is a compressed file; unpack it first"
 	case start("[{"), string(trim(line)) == "[":
-		return "this is a JSON list; a world file has one record a line, with no brackets around them and no commas between"
+		return "this is a JSON list; a world file has one record a line, " +
+			"with no brackets around them and no commas between"
 	default:
 		return ""
 	}
@@ -87,8 +95,12 @@ func otherFormat(line []byte) string {
 func (l *classList) readRows(reader *csv.Reader, linesAbove int) {
 	for {
 		cells, err := reader.Read()
+		if len(cells) == 1 && cells[0] == "```" {
+			continue // the list was copied from a chat or a wiki, with the line that closes its block
+		}
 		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
-			l.problems.add(linesAbove+malformed.StartLine, `%v; put quotes around the whole cell, and double each " inside it`, malformed.Err)
+			l.problems.add(linesAbove+malformed.StartLine,
+				`%v; put quotes around the whole cell, and double each " inside it`, malformed.Err)
 			continue
 		} else if err != nil {
 			return
@@ -158,13 +170,16 @@ func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
 
 func (l *classList) enrol(entry rollEntry) error {
 	place, isListed := l.places[entry.member]
-	switch {
-	case !isListed:
+	if !isListed {
 		l.places[entry.member], l.file.roll = len(l.file.roll), append(l.file.roll, entry)
-	case l.file.roll[place].name == "":
+		return nil
+	}
+	switch earlier := l.file.roll[place]; {
+	case earlier.name == "":
 		l.file.roll[place] = entry
-	case entry.name != "" && entry.name != l.file.roll[place].name:
-		return fmt.Errorf("member %q is named %q here, and %q on line %d", entry.member.ID, entry.name, l.file.roll[place].name, l.file.roll[place].line)
+	case entry.name != "" && entry.name != earlier.name:
+		return fmt.Errorf("member %q is named %q here, and %q on line %d", entry.member.ID, entry.name, earlier.name,
+			earlier.line)
 	}
 	return nil
 }

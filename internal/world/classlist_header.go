@@ -64,7 +64,8 @@ func (l *classList) readHeader(line int, cells []string) {
 	}
 	for i, cell := range skipped {
 		if meant := misspeltColumn(columnName(cell)); meant != "" && !slices.Contains(l.columns, columnName(meant)) {
-			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell, meant)
+			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell,
+				meant)
 		}
 		skipped[i] = fmt.Sprintf("%.60q", cell)
 	}

@@ -39,6 +39,7 @@ p2=Pupil, the "second"
 		strings.Replace(cleanCSV, "007", "007.0", 1),
 		"[Draft]\n"+cleanCSV,
 		cleanCSV+cleanCSV,
+		"```csv\n"+cleanCSV+"```\n",
 		"expires_at,name,member,group\n2027-07-31,Élève d’été,007,7a\n,\"Pupil, the \"\"second\"\"\",p2,7a",
 	)
 	for _, date := range []string{"2027-07-31", "2027/7/31", "2027-07-31 00:00", "31/07/2027", "31.07.2027 00:00:00", "7/31/2027 12:00 AM", "31-Jul-2027", `"July 31, 2027 00:00"`} {
@@ -120,6 +121,7 @@ var badCSV = map[string]string{
 	encode("group,member\ng,Ученик", charmap.Windows1251):     notWestern,
 	encode("group,member\ng,ゼミ", japanese.ShiftJIS):           notWestern,
 	encode("group,member\ng,Uczeń mały", charmap.Windows1250): notWestern,
+	"# A comment\n" + cleanJSON:                               `line 1: this is not a JSON record; a world file has no title`,
 	"class,pupil\ng,a":                                        `line 1: this is not a JSON record, and no line is a CSV header`,
 	"PK\x03\x04\x14\x00":                                      `line 1: this is a zip file or a spreadsheet`,
 	`[{"kind":"group","id":"g","type":"CLUB","name":"Go"}]`:   `line 1: this is a JSON list`,

@@ -24,7 +24,8 @@ type Encoding struct {
 
 // encodingAliases has names in common use that neither the web's list nor IANA's knows.
 var encodingAliases = map[string]string{
-	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1", "macroman": "macintosh",
+	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1",
+	"macroman": "macintosh",
 }
 
 // ParseEncoding finds an encoding by any of its usual names. It returns nil for an empty name.
@@ -63,8 +64,9 @@ func (r *reading) convertCodePage(first int, lines [][]byte) bool {
 	for i, text := range lines {
 		lines[i], _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
 		if misread.Match(lines[i]) {
-			r.problems.add(first+firstInvalid, "the text is not valid UTF-8, and the file does not look like Windows-1252; save it as CSV in UTF-8, "+
-				"or name its encoding, such as windows-1251 or shift_jis")
+			r.problems.add(first+firstInvalid,
+				"the text is not valid UTF-8, and the file does not look like Windows-1252; save it as CSV in UTF-8, "+
+					"or name its encoding, such as windows-1251 or shift_jis")
 			return false
 		}
 	}

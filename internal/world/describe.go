@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
@@ -159,7 +160,8 @@ func (w wording) subject(r record.Record) string {
 	case *record.Relation:
 		return fmt.Sprintf("the place of %s in %s", w.value(r.Child), w.value(r.Parent))
 	case *record.Grant:
-		return fmt.Sprintf("the access to %s that %s has from %s", w.value(r.Item), w.value(r.Group), w.value(r.SourceGroup))
+		return fmt.Sprintf("the access to %s that %s has from %s", w.value(r.Item), w.value(r.Group),
+			w.value(r.SourceGroup))
 	default:
 		return "the " + nounOf(r) + " with " + w.fields(r, true)
 	}
@@ -208,7 +210,7 @@ func (w wording) value(value any) string {
 			return w.value(entry.Level) + " on " + w.value(*entry.From)
 		}), " and ")
 	case record.Text, record.ID, []record.Text:
-		return fmt.Sprintf("%.80q", value)
+		return quote(shorten(fmt.Sprint(value)))
 	}
 	if pointer := reflect.ValueOf(value); pointer.Kind() == reflect.Pointer {
 		return w.value(pointer.Elem().Interface())
@@ -216,15 +218,37 @@ func (w wording) value(value any) string {
 	return strings.ToLower(strings.ReplaceAll(fmt.Sprint(value), "_", " "))
 }
 
-// nameAndID quotes users' text, so that it cannot pass for a part of the sentence or control a terminal.
 func nameAndID(name, id string) string {
 	if name == "" || name == id {
-		return strconv.Quote(id)
+		return quote(id)
 	}
-	if strings.ContainsFunc(id, func(c rune) bool { return c == ' ' || !unicode.IsPrint(c) }) {
-		id = strconv.Quote(id)
+	if quoted := quote(id); strings.ContainsAny(quoted, ` \`) {
+		id = quoted
 	}
-	return fmt.Sprintf("%.80q (%s)", name, id)
+	return fmt.Sprintf("%s (%s)", quote(shorten(name)), id)
+}
+
+func shorten(text string) string {
+	const longest = 80
+	if utf8.RuneCountInString(text) <= longest {
+		return text
+	}
+	return fmt.Sprintf("%.*s…", longest, text)
+}
+
+// quote keeps users' text from passing for a part of the sentence, or controlling a terminal. Unlike %q, it leaves
+// alone the spaces and joiners that names in many scripts are written with.
+func quote(text string) string {
+	quoted := []byte{'"'}
+	for _, c := range text {
+		if isPlain := unicode.IsGraphic(c) && c != '"' && c != '\\'; isPlain || unicode.Is(unicode.Join_Control, c) {
+			quoted = utf8.AppendRune(quoted, c)
+		} else {
+			escaped := strconv.Quote(string(c))
+			quoted = append(quoted, escaped[1:len(escaped)-1]...)
+		}
+	}
+	return string(append(quoted, '"'))
 }
 
 // nounOf names the sort of thing that a record is.

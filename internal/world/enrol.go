@@ -43,9 +43,11 @@ func (f *File) usersOnRoll(ctx context.Context, q *store.Queries, warnings *warn
 	for _, entry := range groups {
 		group := entry.member
 		if entry.name != "" && string(entry.name) != names[group.ID] {
-			problems.add(entry.line, "member %q is named %q like a person, but that id is a %s's", group.ID, entry.name, group.Type)
+			problems.add(entry.line, "member %q is named %q like a person, but that id is a %s's", group.ID, entry.name,
+				group.Type)
 		}
-		warnings.add("nested", entry.line, "member %q is a %s, so all its members are nested in the group", group.ID, group.Type)
+		warnings.add("nested", entry.line, "member %q is a %s, so all its members are nested in the group", group.ID,
+			group.Type)
 	}
 	return users, problems.refusal()
 }

@@ -78,7 +78,8 @@ func (p *plan) check(ctx context.Context, q *store.Queries) error {
 	// These steps need every reference to be resolved, and every record to be complete.
 	err = p.run(ctx, q,
 		p.refuseMassRemoval, p.removeDroppedLinks,
-		p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings, p.planPaths,
+		p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings,
+		p.planPaths,
 	)
 	if err != nil {
 		return err

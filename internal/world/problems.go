@@ -50,7 +50,9 @@ func locateLine(locate func(line int) string, line int) string {
 func (p *Problems) add(line int, format string, args ...any) {
 	const longest = 600 // a message may quote a value of any size
 	p.Total++
-	place, _ := slices.BinarySearchFunc(p.First, line+1, func(known Problem, line int) int { return cmp.Compare(known.Line, line) })
+	place, _ := slices.BinarySearchFunc(p.First, line+1, func(known Problem, line int) int {
+		return cmp.Compare(known.Line, line)
+	})
 	if place >= maxProblems {
 		return
 	}

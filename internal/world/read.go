@@ -25,7 +25,7 @@ func Read(in io.Reader, options Options) (*File, error) {
 	switch {
 	case !r.source.skipToText():
 		r.Note("the file is empty")
-	case bytes.HasPrefix(trim(r.source.Bytes()), []byte("{")):
+	case startsRecord(r.source.Bytes()):
 		r.readJSONLines()
 	default:
 		r.readClassList()
@@ -37,6 +37,8 @@ func Read(in io.Reader, options Options) (*File, error) {
 	}
 	return r.Finish()
 }
+
+func startsRecord(line []byte) bool { return bytes.HasPrefix(trim(line), []byte("{")) }
 
 func (r *reading) readJSONLines() {
 	for more := true; more; more = r.source.skipToText() {

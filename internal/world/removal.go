@@ -63,10 +63,14 @@ func (p *plan) readDropped(ctx context.Context, q *store.Queries) error {
 }
 
 // otherListings returns the entries with which feeds other than this run's list these rows.
-func (p *plan) otherListings(ctx context.Context, q *store.Queries, rows []record.Record) (map[rowID][]*record.FeedEntry, error) {
+func (p *plan) otherListings(
+	ctx context.Context, q *store.Queries, rows []record.Record,
+) (map[rowID][]*record.FeedEntry, error) {
 	listings, err := listingsOf(ctx, q, mapped(rows, rowOf))
 	for row, entries := range listings {
-		listings[row] = slices.DeleteFunc(entries, func(entry *record.FeedEntry) bool { return string(entry.Feed) == p.feed.name })
+		listings[row] = slices.DeleteFunc(entries, func(entry *record.FeedEntry) bool {
+			return string(entry.Feed) == p.feed.name
+		})
 	}
 	return listings, err
 }

@@ -119,7 +119,8 @@ func (p *plan) bequeathAudit(ctx context.Context, q *store.Queries, deleted []pe
 		isDeleted[group], nestings = true, append(nestings, bulk.Nesting{Group: perm.Everyone, Member: group})
 	}
 	for _, link := range p.dropped.links {
-		if m, isMembership := link.(*record.Membership); isMembership && isDeleted[m.Member.Key] && p.Now.Before(m.ExpiresAt) {
+		m, isMembership := link.(*record.Membership)
+		if isMembership && isDeleted[m.Member.Key] && p.Now.Before(m.ExpiresAt) {
 			nestings = append(nestings, bulk.Nesting{Group: m.Group.Key, Member: m.Member.Key})
 		}
 	}

@@ -85,13 +85,15 @@ func (p *plan) scopedItems(stored []store.ItemPath) []*scopedItem {
 	for _, r := range p.Items {
 		if r.Scope != nil || r.Identifier != "" || !r.ID.IsNew {
 			naming := perm.Naming{Identifier: string(r.Identifier), Slug: string(r.Slug)}
-			byKey[r.ID.Key] = &scopedItem{ItemPath: store.ItemPath{Key: r.ID.Key, Naming: naming}, scope: r.Scope.KeyOrZero(), line: r.Line()}
+			byKey[r.ID.Key] = &scopedItem{ItemPath: store.ItemPath{Key: r.ID.Key, Naming: naming},
+				scope: r.Scope.KeyOrZero(), line: r.Line()}
 		}
 	}
 	for i, row := range stored {
 		if byKey[row.Key] == nil {
 			naming := perm.Naming{Identifier: row.Identifier}
-			byKey[row.Key] = &scopedItem{ItemPath: store.ItemPath{Key: row.Key, Naming: naming}, scope: row.Scope(), stored: &stored[i]}
+			byKey[row.Key] = &scopedItem{ItemPath: store.ItemPath{Key: row.Key, Naming: naming}, scope: row.Scope(),
+				stored: &stored[i]}
 		}
 		if byKey[row.Key].scope == row.Scope() {
 			byKey[row.Key].storedSlug = row.Slug
@@ -118,7 +120,8 @@ func (p *plan) buildPaths(items []*scopedItem) {
 		}
 		for _, clash := range base.NumberSlugs(namings) {
 			path, _ := base.PathOf(perm.Naming{Identifier: siblings[clash.Later].Identifier})
-			p.problems.add(max(siblings[clash.Earlier].line, siblings[clash.Later].line), "two items would have the path %q", path)
+			p.problems.add(max(siblings[clash.Earlier].line, siblings[clash.Later].line),
+				"two items would have the path %q", path)
 		}
 		for _, item := range siblings {
 			var err error
@@ -126,7 +129,8 @@ func (p *plan) buildPaths(items []*scopedItem) {
 				p.problems.add(item.line, "%v", err)
 			}
 			if inside := inScope[item.Key]; len(inside) > 0 {
-				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.ItemKey{item.Key}), item.line)
+				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.ItemKey{item.Key}),
+					item.line)
 			}
 		}
 	}

@@ -58,7 +58,8 @@ func (s Summary) String() string {
 
 // Outcome gives the counts of the changes on one line.
 func (s Summary) Outcome() string {
-	outcome := fmt.Sprintf("%d created, %d updated, %d removed, %d unchanged", s.Created, s.Updated, s.Removed, s.Unchanged)
+	outcome := fmt.Sprintf("%d created, %d updated, %d removed, %d unchanged", s.Created, s.Updated, s.Removed,
+		s.Unchanged)
 	if s.Kept > 0 {
 		outcome += fmt.Sprintf(", %d kept though no longer listed", s.Kept)
 	}

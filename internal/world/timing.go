@@ -74,12 +74,15 @@ func (p *plan) addImpliedRecords() {
 	for _, timed := range p.newlyTimed {
 		item, group := timed.item, timed.participants
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
-		p.Groups = append(p.Groups, &record.Group{ID: group, Type: perm.TypeParticipants, Name: new(record.Text(perm.ParticipantsName))})
-		p.Grants = append(p.Grants, &record.Grant{Group: group, Item: item, SourceGroup: group, Origin: grant.Origin, CanView: grant.CanView})
+		p.Groups = append(p.Groups,
+			&record.Group{ID: group, Type: perm.TypeParticipants, Name: new(record.Text(perm.ParticipantsName))})
+		p.Grants = append(p.Grants,
+			&record.Grant{Group: group, Item: item, SourceGroup: group, Origin: grant.Origin, CanView: grant.CanView})
 	}
 	for _, r := range p.Participations {
 		group := &record.GroupRef{Key: r.Item.Participants, Type: perm.TypeParticipants, IsNew: r.Item.IsNew}
-		p.Memberships = append(p.Memberships, &record.Membership{Group: group, Member: r.Participant, ExpiresAt: r.EndsAt})
+		p.Memberships = append(p.Memberships,
+			&record.Membership{Group: group, Member: r.Participant, ExpiresAt: r.EndsAt})
 		if r.Participant.Type == perm.TypeUser {
 			p.Entrants = append(p.Entrants, &record.Entrant{Item: r.Item, User: r.Participant})
 		}
@@ -122,13 +125,17 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 }
 
 // moveEnds works out the ends of an item's participations. One that the file gives stands.
-func (p *plan) moveEnds(ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.GroupAndItem]bool) error {
+func (p *plan) moveEnds(
+	ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.GroupAndItem]bool,
+) error {
 	participations, err := q.ParticipationsIn(ctx, item.Key)
 	if err != nil {
 		return err
 	}
 	maps.DeleteFunc(participations, func(participant perm.GroupKey, row *store.Participation) bool {
-		return hasEnd[store.GroupAndItem{Group: participant, Item: item.Key}] || !p.retimed[item] && row.EndsAt != instant.Never
+		isGiven := hasEnd[store.GroupAndItem{Group: participant, Item: item.Key}]
+		isStillRight := !p.retimed[item] && row.EndsAt != instant.Never
+		return isGiven || isStillRight
 	})
 	if len(participations) == 0 {
 		return nil

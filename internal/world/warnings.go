@@ -58,7 +58,8 @@ func (p *plan) warnOfAPILimits() {
 	titleBytes := cmp.Or(p.file.options.TitleBytes, limits.Default().TitleBytes)
 	checkLength := func(r record.Record, field string, text *record.Text, limit limits.Name, bound int) {
 		if text != nil && len(*text) > bound {
-			p.warnings.add(field, r.Line(), "the %s has %d bytes, and the API takes %d (%s)", field, len(*text), bound, limit)
+			p.warnings.add(field, r.Line(), "the %s has %d bytes, and the API takes %d (%s)", field, len(*text), bound,
+				limit)
 		}
 	}
 	bodyBytes := limits.Default().BodyBytes
@@ -71,15 +72,23 @@ func (p *plan) warnOfAPILimits() {
 		checkLength(r, "content", r.Content, limits.BodyBytes, bodyBytes)
 		checkLength(r, "solution", r.Solution, limits.BodyBytes, bodyBytes)
 	}
+	for _, r := range p.Relations {
+		if *r.Position > perm.MaxChosenPosition {
+			p.warnings.add("position", r.Line(), "the position is %d, and the API takes up to %d", *r.Position,
+				perm.MaxChosenPosition)
+		}
+	}
 	for _, r := range p.Annotations {
 		checkLength(r, "body", &r.Body, limits.BodyBytes, bodyBytes)
 	}
 	for _, r := range p.Grants {
 		if r.Resolved().Origin == perm.OriginGroupMembership && !r.SourceGroup.Type.MayBeSource() {
-			p.warnings.add("source", r.Line(), "the source of this grant is a %s, which the API does not take with the origin "+
-				"GROUP_MEMBERSHIP, so only an admin can revoke it; the origin SELF or OTHER may be meant", r.SourceGroup.Type)
+			p.warnings.add("source", r.Line(),
+				"the source of this grant is a %s, which the API does not take with the origin "+
+					"GROUP_MEMBERSHIP, so only an admin can revoke it; "+
+					"the origin SELF or OTHER may be meant", r.SourceGroup.Type)
 		}
-		if !r.CanEnterFrom.IsZero() && r.CanEnterUntil.Before(r.CanEnterFrom) {
+		if r.Resolved().IsBackwards() {
 			p.warnings.add("window", r.Line(), "canEnterFrom is later than canEnterUntil, so the window never opens")
 		}
 	}

@@ -19,21 +19,24 @@ func (m mapping) feedEntries() table {
 		},
 		rest: []column{
 			jsonValue("", &r.Key).as(`convert_to(row_key, 'UTF8')`),
-			plain("fields", &r.Fields), text("part", &r.Part), plain("source_ids", &r.SourceIDs), plain("is_dropped", &r.IsDropped),
+			plain("fields", &r.Fields), text("part", &r.Part), plain("source_ids", &r.SourceIDs),
+			plain("is_dropped", &r.IsDropped),
 		},
 	})
 }
 
 // FeedEntries gives a feed's entries for one kind of record. An entry is valid only during the call.
 func FeedEntries(ctx context.Context, q *store.Queries, feed, kind string, each func(*record.FeedEntry)) error {
-	return mapping{}.feedEntries().read(ctx, q.BulkSQL(), `feed = @feed AND kind = @kind`, args{"feed": feed, "kind": kind},
+	return mapping{}.feedEntries().read(ctx, q.BulkSQL(), `feed = @feed AND kind = @kind`,
+		args{"feed": feed, "kind": kind},
 		func(r record.Record) { each(r.(*record.FeedEntry)) })
 }
 
 // FeedsListing returns the entries with which any feed lists a row that has one of these keys, whatever its kind.
 func FeedsListing(ctx context.Context, q *store.Queries, keys []string) (entries []*record.FeedEntry, err error) {
 	for some := range slices.Chunk(keys, idsAtOnce) {
-		err := mapping{}.feedEntries().read(ctx, q.BulkSQL(), `row_key = ANY(@keys::text[]) AND NOT is_dropped ORDER BY row_key, kind, feed`,
+		err := mapping{}.feedEntries().read(ctx, q.BulkSQL(),
+			`row_key = ANY(@keys::text[]) AND NOT is_dropped ORDER BY row_key, kind, feed`,
 			args{"keys": some}, func(r record.Record) { entries = append(entries, new(*r.(*record.FeedEntry))) })
 		if err != nil {
 			return nil, err
@@ -70,7 +73,8 @@ func ForgetInFeeds(ctx context.Context, q *store.Queries, groupID string) error 
 	return q.BulkSQL().Exec(ctx, `DELETE FROM feed_entries
 		WHERE kind IN ('group', 'membership', 'manager', 'grant', 'scopedGrant', 'officialSession') AND @id::text IN (
 			row_key::jsonb ->> 0,
-			CASE WHEN kind IN ('membership', 'manager') THEN row_key::jsonb ->> 1 WHEN kind = 'grant' THEN row_key::jsonb ->> 2 END)`,
+			CASE WHEN kind IN ('membership', 'manager') THEN row_key::jsonb ->> 1
+				WHEN kind = 'grant' THEN row_key::jsonb ->> 2 END)`,
 		args{"id": groupID})
 }
 
@@ -92,7 +96,8 @@ func BequeathAudit(ctx context.Context, q *store.Queries, former []Nesting) erro
 			UNION
 			SELECT parent_key, deleted_key, is_of_user FROM former_parents WHERE parent_key = ANY(@deleted::bigint[])
 			UNION
-			SELECT nestings.parent, heirs.deleted, heirs.is_of_user FROM heirs JOIN nestings ON nestings.deleted = heirs.parent
+			SELECT nestings.parent, heirs.deleted, heirs.is_of_user FROM heirs
+				JOIN nestings ON nestings.deleted = heirs.parent
 		)
 		INSERT INTO former_parents (parent_key, deleted_key, is_of_user) SELECT * FROM heirs ON CONFLICT DO NOTHING`,
 		args{"parents": parents, "deleted": deleted})

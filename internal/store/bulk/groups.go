@@ -10,9 +10,10 @@ func (m mapping) groups() table {
 	var r record.Group
 	return tableOf(&r, table{
 		name: "groups", order: "key",
-		filter:    `type <> 'PARTICIPANTS'`,
-		isBuiltIn: `(key, name) IN ((1, 'Everyone'), (2, 'All users'), (3, 'Admins')) AND NOT is_public AND metadata IS NULL`,
-		key:       []column{m.group("key", &r.ID)},
+		filter: `type <> 'PARTICIPANTS'`,
+		isBuiltIn: `(key, name) IN ((1, 'Everyone'), (2, 'All users'), (3, 'Admins'))
+			AND NOT is_public AND metadata IS NULL`,
+		key: []column{m.group("key", &r.ID)},
 		rest: []column{
 			derived("id", func() any { return r.ID.ID }),
 			text("type", &r.Type),
@@ -102,7 +103,8 @@ func (m mapping) joinRequests() table {
 func (m mapping) proposals(r *record.Proposal, kind string) table {
 	return table{
 		name: "join_proposals", order: "key", filter: `kind = '` + kind + `'`,
-		key: []column{m.group("group_key", &r.Group), m.group("user_key", &r.User), derived("kind", func() any { return kind })},
+		key: []column{m.group("group_key", &r.Group), m.group("user_key", &r.User),
+			derived("kind", func() any { return kind })},
 	}
 }
 
@@ -135,9 +137,11 @@ func (m mapping) auditEntries() table {
 	var r record.AuditEntry
 	shownTo := m.group("group_key", &r.ShownTo)
 	// Managers cannot read an entry whose item is gone, and must not come to by way of a file.
-	exportedShownTo := shownTo.as(`CASE WHEN item_key IS NULL OR EXISTS (SELECT FROM items WHERE items.key = item_key) THEN group_key END`)
+	exportedShownTo := shownTo.as(
+		`CASE WHEN item_key IS NULL OR EXISTS (SELECT FROM items WHERE items.key = item_key) THEN group_key END`)
 	return tableOf(&r, table{
-		name: "audit_log", order: "position, key", content: "at, action, actor_id, item_id, group_id, subject_id, before, after",
+		name: "audit_log", order: "position, key",
+		content: "at, action, actor_id, item_id, group_id, subject_id, before, after",
 		rest: []column{
 			timestamp("at", &r.At), text("action", &r.Action),
 			textOrNull("actor_id", &r.Actor), textOrNull("item_id", &r.Item),

@@ -70,7 +70,8 @@ func (m mapping) grants() table {
 		filter: `(group_key, item_key, source_key, origin) NOT IN (
 			SELECT participants_key, key, participants_key, 'OTHER' FROM items WHERE participants_key IS NOT NULL)`,
 		key: []column{
-			m.group("group_key", &r.Group), m.item("item_key", &r.Item), m.group("source_key", &r.SourceGroup), text("origin", &r.Origin),
+			m.group("group_key", &r.Group), m.item("item_key", &r.Item), m.group("source_key", &r.SourceGroup),
+			text("origin", &r.Origin),
 		},
 		rest: []column{
 			level("can_view", &r.CanView), level("can_grant_view", &r.CanGrantView),
@@ -131,7 +132,8 @@ func (m mapping) participations() table {
 		rest: []column{
 			timestamp("started_at", &r.StartedAt),
 			timestamp("", &r.EndsAt).as(`(SELECT expires_at FROM memberships
-				WHERE member_key = participant_key AND group_key = (SELECT participants_key FROM items WHERE key = item_key))`),
+				WHERE member_key = participant_key
+				AND group_key = (SELECT participants_key FROM items WHERE key = item_key))`),
 		},
 	})
 }

@@ -24,7 +24,8 @@ type Nesting struct{ Group, Member perm.GroupKey }
 // Nestings returns every nesting, live or not. The memberships of these retyped groups count as nestings too.
 func Nestings(ctx context.Context, q *store.Queries, retyped []perm.GroupKey) (nestings []Nesting, err error) {
 	var row Nesting
-	err = q.BulkSQL().Scan(ctx, `SELECT group_key, member_key FROM memberships WHERE NOT is_of_user OR member_key = ANY(@retyped)`,
+	err = q.BulkSQL().Scan(ctx,
+		`SELECT group_key, member_key FROM memberships WHERE NOT is_of_user OR member_key = ANY(@retyped)`,
 		args{"retyped": retyped}, []any{&row.Group, &row.Member}, func() { nestings = append(nestings, row) })
 	return nestings, err
 }
@@ -86,7 +87,8 @@ func (refs *Refs) GrantsRestingOnMemberships(
 		WHERE EXISTS (SELECT FROM ancestors_of(receiver.key, receiver.is_user, @at) WHERE key = p.source_key)
 		ORDER BY p.key`,
 		args{"members": members, "at": at}, []any{&group, &item, &source}, func() {
-			grants = append(grants, &record.Grant{Group: refs.group(group), Item: refs.item(item), SourceGroup: refs.group(source)})
+			grants = append(grants,
+				&record.Grant{Group: refs.group(group), Item: refs.item(item), SourceGroup: refs.group(source)})
 		})
 	if err != nil {
 		return nil, err
@@ -95,7 +97,9 @@ func (refs *Refs) GrantsRestingOnMemberships(
 }
 
 // GrantsCutOff returns those of these grants whose source is not above the receiver at an instant.
-func GrantsCutOff(ctx context.Context, q *store.Queries, grants []*record.Grant, at instant.Time) (cut []record.Record, err error) {
+func GrantsCutOff(
+	ctx context.Context, q *store.Queries, grants []*record.Grant, at instant.Time,
+) (cut []record.Record, err error) {
 	var groups, sources []perm.GroupKey
 	for _, grant := range grants {
 		groups, sources = append(groups, grant.Group.Key), append(sources, grant.SourceGroup.Key)
@@ -104,7 +108,8 @@ func GrantsCutOff(ctx context.Context, q *store.Queries, grants []*record.Grant,
 	err = q.BulkSQL().Scan(ctx, `SELECT nth
 		FROM unnest(@groups::bigint[], @sources::bigint[]) WITH ORDINALITY given(receiver, source, nth)
 		WHERE NOT EXISTS (
-			SELECT FROM (SELECT type = 'USER' AS is_user FROM groups WHERE key = receiver) g, ancestors_of(receiver, g.is_user, @at) above
+			SELECT FROM (SELECT type = 'USER' AS is_user FROM groups WHERE key = receiver) g,
+				ancestors_of(receiver, g.is_user, @at) above
 			WHERE above.key = source OFFSET 0)
 		ORDER BY nth`,
 		args{"groups": groups, "sources": sources, "at": at}, []any{&nth}, func() { cut = append(cut, grants[nth-1]) })

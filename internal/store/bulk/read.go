@@ -39,7 +39,9 @@ func Export(ctx context.Context, q *store.Queries, withAudit bool, each func(rec
 
 // ReadMatching gives the stored records that have the keys of these, which are all of one kind, and may give others.
 // A record is valid only during the call.
-func (refs *Refs) ReadMatching(ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record)) error {
+func (refs *Refs) ReadMatching(
+	ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record),
+) error {
 	wanted = slices.DeleteFunc(slices.Clone(wanted), record.HasUnknownKey)
 	if len(wanted) == 0 {
 		return nil
@@ -72,7 +74,9 @@ func (refs *Refs) ReadMatching(ctx context.Context, q *store.Queries, wanted []r
 }
 
 // ReadNaming returns the stored records that name one of these groups or items, other than their own records.
-func (refs *Refs) ReadNaming(ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey) ([]record.Record, error) {
+func (refs *Refs) ReadNaming(
+	ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey,
+) ([]record.Record, error) {
 	var found []record.Record
 	for _, t := range (mapping{refs: refs}).tables() {
 		columns := t.columns()
@@ -88,7 +92,8 @@ func (refs *Refs) ReadNaming(ctx context.Context, q *store.Queries, groups []per
 		if len(mentions) == 0 {
 			continue
 		}
-		err := t.read(ctx, q.BulkSQL().Replanned(), `(`+strings.Join(mentions, " OR ")+`)`, args{"groups": groups, "items": items},
+		err := t.read(ctx, q.BulkSQL().Replanned(), `(`+strings.Join(mentions, " OR ")+`)`,
+			args{"groups": groups, "items": items},
 			func(r record.Record) { found = append(found, record.Copy(r)) })
 		if err != nil {
 			return nil, err

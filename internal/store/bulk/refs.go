@@ -70,7 +70,8 @@ func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs,
 }
 
 func newRefs(groups, items int) *Refs {
-	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groups), items: make(map[perm.ItemKey]*record.ItemRef, items)}
+	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groups),
+		items: make(map[perm.ItemKey]*record.ItemRef, items)}
 }
 
 func allRefs(ctx context.Context, q *store.Queries) (*Refs, error) {
@@ -93,7 +94,8 @@ func (refs *Refs) Complete(ctx context.Context, q *store.Queries) error {
 	refs.bareGroups, refs.bareItems = nil, nil
 	if len(groups) > 0 {
 		var row record.GroupRef
-		err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups WHERE key = ANY(@keys)`, args{"keys": groups},
+		err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups WHERE key = ANY(@keys)`,
+			args{"keys": groups},
 			groupTargets(&row), func() { *refs.groups[row.Key] = row })
 		if err != nil {
 			return err
@@ -113,7 +115,8 @@ func groupTargets(row *record.GroupRef) []any {
 
 func itemTargets(row *record.ItemRef) []any {
 	return []any{
-		store.NumberTarget(&row.Key), &row.ID, store.NumberTarget(&row.Participants), store.NumberTarget(&row.DurationSeconds),
+		store.NumberTarget(&row.Key), &row.ID, store.NumberTarget(&row.Participants),
+		store.NumberTarget(&row.DurationSeconds),
 	}
 }
 

@@ -152,7 +152,8 @@ func (t table) mergeStatement() string {
 		return fmt.Sprintf(`ANALYZE staged;
 			INSERT INTO %[1]s (%[2]s) SELECT %[2]s
 			FROM (
-				SELECT *, ctid AS place, ROW(%[3]s)::text AS content, row_number() OVER (PARTITION BY %[3]s ORDER BY ctid) AS nth
+				SELECT *, ctid AS place, ROW(%[3]s)::text AS content,
+				row_number() OVER (PARTITION BY %[3]s ORDER BY ctid) AS nth
 				FROM staged
 			) numbered
 			LEFT JOIN (SELECT ROW(%[3]s)::text AS content, count(*) FROM %[1]s GROUP BY 1) stored USING (content)

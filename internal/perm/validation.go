@@ -1,0 +1,108 @@
+package perm
+
+import (
+	"math"
+	"slices"
+
+	"canopy/internal/fault"
+)
+
+// These checks hold whoever asks, so the API and the importer both call them. An id is only for the message.
+
+// CheckIsUser refuses a group of another type where a field needs a user.
+func CheckIsUser(field, id string, groupType GroupType) error {
+	return checkType(field, id, groupType, TypeUser)
+}
+
+// CheckParticipant refuses a group that cannot enter a timed item or have a score.
+func CheckParticipant(id string, groupType GroupType) error {
+	return checkType("participant", id, groupType, TypeUser, TypeTeam)
+}
+
+// CheckOfficialSession refuses a group that cannot be tied to an item.
+func CheckOfficialSession(id string, groupType GroupType) error {
+	return checkType("group", id, groupType, TypeSession)
+}
+
+func checkType(field, id string, groupType GroupType, allowed ...GroupType) error {
+	if !slices.Contains(allowed, groupType) {
+		return fault.BadInput.New("%s %q has the type %s, and needs one of %v", field, id, groupType, allowed)
+	}
+	return nil
+}
+
+// CheckWorkspaceType refuses a group that cannot be a workspace.
+func CheckWorkspaceType(id string, groupType GroupType) error {
+	if !groupType.MayBeWorkspace() {
+		return fault.BadInput.New("%q is a %s, which cannot have a sharing policy", id, groupType)
+	}
+	return nil
+}
+
+// CheckIsWorkspace refuses a group with no sharing policy where an item needs a workspace.
+func CheckIsWorkspace(id string, hasPolicy bool) error {
+	if !hasPolicy {
+		return fault.BadInput.New("workspace %q has no sharingPolicy", id)
+	}
+	return nil
+}
+
+// CheckJoinCodeHolder refuses a group that cannot have a join code.
+func CheckJoinCodeHolder(group *Group) error {
+	if group.Key == Admins {
+		return fault.BadInput.New("admins has no join code")
+	}
+	return CheckJoinable(group)
+}
+
+// CheckIsTimed refuses an item that is not timed where a timed one is needed.
+func CheckIsTimed(id string, isTimed bool) error {
+	if !isTimed {
+		return fault.BadInput.New("item %q is not timed: it has no durationSeconds", id)
+	}
+	return nil
+}
+
+// CheckPrerequisite refuses an item that would unlock itself.
+func CheckPrerequisite(item, prerequisite ItemKey) error {
+	if item == prerequisite {
+		return fault.BadInput.New("an item cannot be its own prerequisite")
+	}
+	return nil
+}
+
+// CheckHasIdentifier refuses an item of a scoped type that has no identifier.
+func CheckHasIdentifier(itemType string, scoping Scoping, identifier string) error {
+	if identifier == "" && scoping != "" && scoping != ScopingNone {
+		return fault.BadInput.New("an item of type %q needs an identifier", itemType)
+	}
+	return nil
+}
+
+// CheckScopedTarget refuses a scoped grant with no target, or with two.
+func CheckScopedTarget(hasItem, hasItemType, hasScope bool) error {
+	if hasItem == hasItemType || hasItem && hasScope {
+		return fault.BadInput.New("a scoped grant needs either item alone, or itemType with or without scope")
+	}
+	return nil
+}
+
+// The highest positions of a child. The API leaves room for as many siblings again to go last. An import takes all that
+// can be stored, because an export may hold it.
+const (
+	MaxChosenPosition = math.MaxInt32 / 2
+	MaxStoredPosition = math.MaxInt32
+)
+
+// CheckPosition refuses a position outside 0 to highest.
+func CheckPosition(position, highest int) error {
+	if position < 0 || position > highest {
+		return fault.BadInput.New("position cannot be negative, or above %d", highest)
+	}
+	return nil
+}
+
+// IsBackwards reports whether the window would close before it opens. The API refuses that, and an import warns of it.
+func (w Window) IsBackwards() bool {
+	return !w.CanEnterFrom.IsZero() && w.CanEnterUntil.Before(w.CanEnterFrom)
+}

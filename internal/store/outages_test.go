@@ -73,6 +73,12 @@ func TestOnlyAWritableServerIsThePrimary(t *testing.T) {
 	assert.Equal(t, "CONTENT", pupil.CanView("lesson"))
 }
 
+func TestAHostIsTriedWithAndWithoutTLS(t *testing.T) {
+	t.Parallel()
+	address := strings.Replace(pgtest.URL(t), "sslmode=disable", "sslmode=prefer", 1)
+	assert.NoError(t, openDB(t, store.Options{URL: address}).Ping(t.Context()))
+}
+
 func TestAConnectionThatTurnsOutReadOnlyIsDropped(t *testing.T) {
 	t.Parallel()
 	q := openDB(t, store.Options{URL: pgtest.URL(t), MaxConns: 1}).Primary()
@@ -164,6 +170,19 @@ func TestASilentConnectionIsAnOutage(t *testing.T) {
 			awaitTrue(t, "a new connection", func() bool { return db.Primary().Exec(ctx, `SELECT`) == nil })
 		})
 	}
+}
+
+func TestAHostThatHasVanishedDoesNotHideTheNext(t *testing.T) {
+	t.Parallel()
+	address := pgtest.URL(t)
+	network := newRelay(t, address)
+	db := openDB(t, store.Options{URL: withHosts(t, address, hostOf(t, network.URL), hostOf(t, address)) + "&connect_timeout=600"})
+	network.silenceAllConnections()
+	awaitTrue(t, "a health check that passes within its deadline", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		return db.Ping(ctx) == nil
+	})
 }
 
 func TestASlowStatementIsNotTakenForSilence(t *testing.T) {

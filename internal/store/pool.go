@@ -33,9 +33,9 @@ const (
 
 // pool holds the connections to one server. As a runner, it gives each call a connection and a transaction of its own.
 type pool struct {
-	driver.Connector
-	bun  *bun.DB
-	role serverRole
+	hosts *hosts
+	bun   *bun.DB
+	role  serverRole
 	// mode is how statements with arguments are sent, which the URL may change to suit a connection pooler.
 	mode pgx.QueryExecMode
 	// witness, if set, is asked whether a connection that is slow to answer has gone silent.
@@ -55,7 +55,7 @@ func newPool(config *pgx.ConnConfig, role serverRole, maxConns int, counters *co
 	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, connectTimeout)
 	config.DialFunc = p.dial
 	config.ValidateConnect = p.validator(config.ValidateConnect)
-	p.Connector = stdlib.GetConnector(*config)
+	p.hosts = newHosts(config)
 
 	conns := sql.OpenDB(p)
 	conns.SetMaxOpenConns(maxConns)
@@ -93,16 +93,19 @@ func (p *pool) validator(fromURL pgconn.ValidateConnectFunc) pgconn.ValidateConn
 
 // Connect opens one connection for database/sql.
 func (p *pool) Connect(ctx context.Context) (driver.Conn, error) {
-	opened, err := p.Connector.Connect(ctx)
+	opened, err := p.hosts.connect(ctx)
 	if err != nil {
 		return nil, err
 	}
-	c := newConnection(p, opened.(*stdlib.Conn))
+	c := newConnection(p, opened)
 	if err := c.applySettings(ctx); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
+
+// Driver completes driver.Connector.
+func (*pool) Driver() driver.Driver { return stdlib.GetDefaultDriver() }
 
 func (p *pool) close() error { return p.bun.Close() }
 

@@ -88,6 +88,16 @@ func TestTheDatabasesSettingsDoNotMatter(t *testing.T) {
 	assertSettingsDoNotMatter(t, unusualDatabase(t))
 }
 
+func TestAnExportMayPause(t *testing.T) {
+	t.Parallel()
+	require.NoError(t, openDB(t, store.Options{URL: pgtest.URL(t)}).InSnapshot(t.Context(), func(q *store.Queries) error {
+		for _, name := range []string{"idle_in_transaction_session_timeout", "tcp_user_timeout"} {
+			assert.Equal(t, "0", mustRead[string](t, q, `SELECT current_setting('`+name+`')`), name)
+		}
+		return nil
+	}))
+}
+
 func TestATimeoutInTheURLStands(t *testing.T) {
 	t.Parallel()
 	address := pgtest.URL(t)

@@ -58,8 +58,10 @@ func (db *DB) write(ctx context.Context, queue *writeQueue, userID string, work 
 // InSnapshot runs bulk reads, such as an export, that all see the database as it was at the first of them.
 func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
 	return db.primary.transact(ctx, sql.LevelRepeatableRead, func(q *Queries) error {
-		// Whoever reads an export may pause, and the server must not take the rows that pile up for a lost client.
-		if err := q.script(ctx, `SET LOCAL tcp_user_timeout = 0`); err != nil {
+		// Whoever reads an export may pause in the middle of a result, and must not be taken for a lost client.
+		// A snapshot holds up no writer, and the keepalives still find a host that has vanished.
+		err := q.script(ctx, `SET LOCAL tcp_user_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`)
+		if err != nil {
 			return err
 		}
 		if err := q.PlanForBulk(ctx); err != nil {

@@ -1,0 +1,60 @@
+package store
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"sync/atomic"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+// hosts connects to one of the hosts in a URL. pgx would always start with the first, so if that one had vanished,
+// every new connection would wait for it, and a caller with a short deadline would never reach the others.
+type hosts struct {
+	connectors []driver.Connector
+	// first is the index to start with: the host that worked last, or the one after a host that used up a caller's time.
+	first atomic.Int64
+}
+
+func newHosts(config *pgx.ConnConfig) *hosts {
+	// A host comes twice in a row if sslmode allows it both with and without TLS.
+	var configs []*pgx.ConnConfig
+	first := &pgconn.FallbackConfig{Host: config.Host, Port: config.Port, TLSConfig: config.TLSConfig}
+	for _, way := range append([]*pgconn.FallbackConfig{first}, config.Fallbacks...) {
+		if last := len(configs) - 1; last >= 0 && configs[last].Host == way.Host && configs[last].Port == way.Port {
+			configs[last].Fallbacks = append(configs[last].Fallbacks, way)
+			continue
+		}
+		one := config.Copy()
+		one.Host, one.Port, one.TLSConfig, one.Fallbacks = way.Host, way.Port, way.TLSConfig, nil
+		configs = append(configs, one)
+	}
+	h := &hosts{}
+	for _, one := range configs {
+		h.connectors = append(h.connectors, stdlib.GetConnector(*one))
+	}
+	return h
+}
+
+// connect returns a connection to the first host that accepts, or else the reasons of all that it tried.
+func (h *hosts) connect(ctx context.Context) (*stdlib.Conn, error) {
+	var failures []error
+	start, count := h.first.Load(), int64(len(h.connectors))
+	for step := range count {
+		i := (start + step) % count
+		conn, err := h.connectors[i].Connect(ctx)
+		if err == nil {
+			h.first.Store(i)
+			return conn.(*stdlib.Conn), nil
+		}
+		failures = append(failures, err)
+		if ctx.Err() != nil {
+			h.first.CompareAndSwap(start, (i+1)%count)
+			break
+		}
+	}
+	return nil, errors.Join(failures...)
+}

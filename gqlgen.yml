@@ -6,8 +6,21 @@ exec:
   # Batches do not depend on concurrency here (see graph/loader.go). One element at a time bounds a query's goroutines.
   worker_limit: 1
 
-# There are no generated models or resolver stubs: every type binds to one in internal/access or internal/perm.
-autobind: [canopy/internal/access]
+# A new field gets a stub in one of these files.
+resolver:
+  package: graph
+  layout: follow-schema
+  dir: graph
+  filename_template: "{name}.resolvers.go"
+  omit_template_comment: true
+
+# A type of the schema binds to the Go type of its name in one of these packages, or to the one listed under models.
+# Any other is generated into graph/model.
+autobind: [canopy/graph/model, canopy/internal/query, canopy/internal/command]
+model:
+  package: model
+  filename: graph/model/models_gen.go
+nullable_input_omittable: true
 omit_complexity: true
 omit_root_models: true
 omit_slice_element_pointers: true
@@ -44,7 +57,25 @@ models:
   GrantOption: {model: canopy/internal/perm.GrantOption}
   AutoJoinRule: {model: canopy/internal/perm.AutoJoinRule}
   AutoJoinRuleInput: {model: canopy/internal/perm.AutoJoinRule}
-  IdInput: {model: canopy/internal/access.IDInput}
-  GroupIdInput: {model: canopy/internal/access.GroupIDInput}
-  HolderFilter: {model: canopy/internal/access.LevelFilter}
-  DefineItemTypeInput: {model: canopy/internal/access.ItemType}
+  HolderFilter: {model: canopy/internal/perm.OptionalLevels}
+  PermissionsEvent: {model: canopy/internal/subscription.PermissionsEvent}
+
+  IdInput: {model: canopy/internal/command.IDInput}
+  GroupIdInput: {model: canopy/internal/command.GroupIDInput}
+  RevokeGrantInput: {model: canopy/internal/command.GrantName}
+  UnlinkItemsInput: {model: canopy/internal/command.RelationName}
+  RemoveManagerInput: {model: canopy/internal/command.ManagerName}
+  DefineItemTypeInput: {model: canopy/internal/query.ItemType}
+  PermissionChange: {model: canopy/graph/model.PermissionChange}
+
+  AnnotationPayload: {model: canopy/internal/command.AnnotationResult}
+  DeletePayload: {model: canopy/internal/command.DeleteResult}
+  GrantPayload: {model: canopy/internal/command.GrantResult}
+  GrantsPayload: {model: canopy/internal/command.GrantsResult}
+  GroupPayload: {model: canopy/internal/command.GroupResult}
+  ItemPayload: {model: canopy/internal/command.ItemResult}
+  ItemRelationPayload: {model: canopy/internal/command.RelationResult}
+  ItemTypePayload: {model: canopy/internal/command.ItemTypeResult}
+  ScopedGrantPayload: {model: canopy/internal/command.ScopedGrantResult}
+  SharingPolicyPayload: {model: canopy/internal/command.SharingPolicyResult}
+  UnlockPayload: {model: canopy/internal/command.UnlockResult}

@@ -9,45 +9,45 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/query"
 )
 
 // Most of a tree is its last level, where only values that came with each item are asked for. gqlgen spends a
 // goroutine and some fifty allocations on such a node. So a list of them is written here, in one pass.
 // Any other selection, an alias included, takes the generated path; a test holds the two to the same bytes.
 
-type leafWriter func(*bytes.Buffer, *access.Item)
+type leafWriter func(*bytes.Buffer, *query.Item)
 
-func text(value func(*access.Item) string) leafWriter {
-	return func(out *bytes.Buffer, i *access.Item) { graphql.MarshalString(value(i)).MarshalGQL(out) }
+func text(value func(*query.Item) string) leafWriter {
+	return func(out *bytes.Buffer, i *query.Item) { graphql.MarshalString(value(i)).MarshalGQL(out) }
 }
 
-func flag(value func(*access.Permissions) bool) leafWriter {
-	return func(out *bytes.Buffer, i *access.Item) { out.WriteString(strconv.FormatBool(value(&i.Permissions))) }
+func flag(value func(*query.Permissions) bool) leafWriter {
+	return func(out *bytes.Buffer, i *query.Item) { out.WriteString(strconv.FormatBool(value(&i.Permissions))) }
 }
 
 var leafWriters = map[string]map[string]leafWriter{
 	"Item": {
-		"__typename": text(func(*access.Item) string { return "Item" }),
-		"id":         text(func(i *access.Item) string { return i.ID }),
-		"type":       text(func(i *access.Item) string { return i.Type }),
-		"title":      text(func(i *access.Item) string { return i.Title }),
+		"__typename": text(func(*query.Item) string { return "Item" }),
+		"id":         text(func(i *query.Item) string { return i.ID }),
+		"type":       text(func(i *query.Item) string { return i.Type }),
+		"title":      text(func(i *query.Item) string { return i.Title }),
 	},
 	"Permissions": {
-		"__typename":             text(func(*access.Item) string { return "Permissions" }),
-		"canView":                text(func(i *access.Item) string { return i.Permissions.CanView.String() }),
-		"canGrantView":           text(func(i *access.Item) string { return i.Permissions.CanGrantView.String() }),
-		"canWatch":               text(func(i *access.Item) string { return i.Permissions.CanWatch.String() }),
-		"canEdit":                text(func(i *access.Item) string { return i.Permissions.CanEdit.String() }),
-		"isOwner":                flag(func(p *access.Permissions) bool { return p.IsOwner }),
-		"canMakeSessionOfficial": flag(func(p *access.Permissions) bool { return p.CanMakeSessionOfficial }),
-		"canLink":                flag(func(p *access.Permissions) bool { return p.CanLink }),
-		"canDelete":              flag(func(p *access.Permissions) bool { return p.CanDelete }),
-		"canAnnotate":            flag(func(p *access.Permissions) bool { return p.CanAnnotate }),
-		"canPersonalize":         flag(func(p *access.Permissions) bool { return p.CanPersonalize }),
-		"canPromote":             flag(func(p *access.Permissions) bool { return p.CanPromote }),
-		"isLocked":               flag(func(p *access.Permissions) bool { return p.IsLocked }),
-		"canEnterFrom": func(out *bytes.Buffer, i *access.Item) {
+		"__typename":             text(func(*query.Item) string { return "Permissions" }),
+		"canView":                text(func(i *query.Item) string { return i.Permissions.CanView.String() }),
+		"canGrantView":           text(func(i *query.Item) string { return i.Permissions.CanGrantView.String() }),
+		"canWatch":               text(func(i *query.Item) string { return i.Permissions.CanWatch.String() }),
+		"canEdit":                text(func(i *query.Item) string { return i.Permissions.CanEdit.String() }),
+		"isOwner":                flag(func(p *query.Permissions) bool { return p.IsOwner }),
+		"canMakeSessionOfficial": flag(func(p *query.Permissions) bool { return p.CanMakeSessionOfficial }),
+		"canLink":                flag(func(p *query.Permissions) bool { return p.CanLink }),
+		"canDelete":              flag(func(p *query.Permissions) bool { return p.CanDelete }),
+		"canAnnotate":            flag(func(p *query.Permissions) bool { return p.CanAnnotate }),
+		"canPersonalize":         flag(func(p *query.Permissions) bool { return p.CanPersonalize }),
+		"canPromote":             flag(func(p *query.Permissions) bool { return p.CanPromote }),
+		"isLocked":               flag(func(p *query.Permissions) bool { return p.IsLocked }),
+		"canEnterFrom": func(out *bytes.Buffer, i *query.Item) {
 			scalar.MarshalDateTime(i.Permissions.CanEnterFrom).MarshalGQL(out)
 		},
 	},
@@ -62,7 +62,7 @@ func writingLeaves(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
 		}
 		return middleware(ctx, func(ctx context.Context) (any, error) {
 			result, err := resolve(ctx)
-			if items, isItems := result.([]*access.Item); isItems && len(items) > 0 {
+			if items, isItems := result.([]*query.Item); isItems && len(items) > 0 {
 				if write, objects := objectWriter(graphql.GetOperationContext(ctx), "Item", field); write != nil {
 					return writeLeaves(items, write, objects), nil
 				}
@@ -84,7 +84,7 @@ func objectWriter(operation *graphql.OperationContext, typeName string, field gr
 			return nil, 0
 		}
 	}
-	return func(out *bytes.Buffer, item *access.Item) {
+	return func(out *bytes.Buffer, item *query.Item) {
 		out.WriteByte('{')
 		for i, write := range writers {
 			if i > 0 {
@@ -105,7 +105,7 @@ type leaves struct {
 	objects int
 }
 
-func writeLeaves(items []*access.Item, write leafWriter, objectsEach int) leaves {
+func writeLeaves(items []*query.Item, write leafWriter, objectsEach int) leaves {
 	const usualBytes = 100
 	out := bytes.NewBuffer(make([]byte, 0, usualBytes*len(items)))
 	separator := byte('[')

@@ -2,94 +2,107 @@ package graph
 
 import (
 	"context"
-	"reflect"
 	"sync"
+	"time"
 
 	"github.com/graph-gophers/dataloader/v7"
 
-	"canopy/internal/access"
+	"canopy/internal/query"
 )
 
-// A dataloader batches by waiting, which costs a millisecond a level, and splits batches under load. Here an object
-// already knows the batch that it was loaded in. So the loader's key is a whole batch with a field and its arguments:
-// the first member to ask has the field loaded for all, at once, and the others share that result.
-// A mutation's payload has new batches, so nothing that was loaded before it can be served after it.
+// A dataloader usually gathers keys until a timer fires. That costs a millisecond for each level of a tree, and splits
+// batches under load. Here an object knows the siblings that it was loaded with. The first one to ask for a field puts
+// them all into a dataloader whose capacity is their number, so the library calls the batch function at once.
+//
+// Each response, payload and event has objects of its own, so nothing that was loaded before a change is served after it.
 
-// request is what the resolvers of one response share.
-type request struct {
-	session *access.Session
-	loader  func() *dataloader.Loader[*job, any]
-}
-
-type requestKey struct{}
-
-func withRequest(ctx context.Context, session *access.Session) context.Context {
-	return context.WithValue(ctx, requestKey{}, &request{session, sync.OnceValue(newLoader)})
-}
-
-func requestOf(ctx context.Context) *request { return ctx.Value(requestKey{}).(*request) }
-
-func session(ctx context.Context) *access.Session { return requestOf(ctx).session }
-
-// job loads one field for one batch.
-type job struct {
-	identity
-	run func(context.Context) (any, error)
-}
-
-type identity struct {
-	batch, args any
-	fetch       uintptr
-}
-
-func newLoader() *dataloader.Loader[*job, any] {
-	return dataloader.NewBatchedLoader(runJobs,
-		dataloader.WithCache[*job, any](jobCache{}), dataloader.WithBatchCapacity[*job, any](1), dataloader.WithInputCapacity[*job, any](1))
-}
-
-func runJobs(ctx context.Context, jobs []*job) []*dataloader.Result[any] {
-	results := make([]*dataloader.Result[any], len(jobs))
-	for i, job := range jobs {
-		values, err := job.run(ctx)
-		results[i] = &dataloader.Result[any]{Data: values, Error: err}
-	}
-	return results
-}
-
-// jobCache tells jobs apart by their identity. The loader locks around it.
-type jobCache map[identity]dataloader.Thunk[any]
-
-func (c jobCache) Get(_ context.Context, j *job) (dataloader.Thunk[any], bool) {
-	thunk, isKnown := c[j.identity]
-	return thunk, isKnown
-}
-
-func (c jobCache) Set(_ context.Context, j *job, thunk dataloader.Thunk[any]) { c[j.identity] = thunk }
-
-func (c jobCache) Delete(_ context.Context, j *job) bool {
-	delete(c, j.identity)
-	return true
-}
-
-func (c jobCache) Clear() { clear(c) }
-
-var none access.None
-
+// batched is an object that embeds a query.InBatch.
 type batched[T any] interface {
-	InBatch() (*access.Batch[T], int)
+	Batch() (*query.Batch[T], int)
 }
 
-// load returns one object's value of a field. Fetch is a method of the session, and gets the object's whole batch.
-func load[T any, A comparable, V any](
-	ctx context.Context, object batched[T], fetch func(*access.Session, context.Context, []*T, A) ([]V, error), args A,
-) (value V, err error) {
-	batch, index := object.InBatch()
-	values, err := requestOf(ctx).loader().Load(ctx, &job{
-		identity{batch, args, reflect.ValueOf(fetch).Pointer()},
-		func(ctx context.Context) (any, error) { return fetch(batch.Session, ctx, batch.Members, args) },
-	})()
-	if err != nil {
-		return value, err
+// loaderWithArgs loads a field of type V, which takes arguments of type A, for keys of type *T.
+type loaderWithArgs[T any, A comparable, V any] struct {
+	fetch func(*query.Reader, context.Context, []*T, A) ([]V, error)
+}
+
+func newLoaderWithArgs[T any, A comparable, V any](
+	fetch func(*query.Reader, context.Context, []*T, A) ([]V, error),
+) *loaderWithArgs[T, A, V] {
+	return &loaderWithArgs[T, A, V]{fetch}
+}
+
+// Load returns one object's value of the field.
+func (l *loaderWithArgs[T, A, V]) Load(ctx context.Context, object batched[T], args A) (V, error) {
+	batch, index := object.Batch()
+	started := requestOf(ctx).loads.once(loadKey{l, batch, args}, func() any { return l.start(ctx, batch, args) })
+	return started.([]dataloader.Thunk[V])[index]()
+}
+
+// start gives a new dataloader the keys of the whole batch, and returns the promise of each one's value.
+func (l *loaderWithArgs[T, A, V]) start(ctx context.Context, batch *query.Batch[T], args A) []dataloader.Thunk[V] {
+	batchFunction := func(ctx context.Context, keys []*T) []*dataloader.Result[V] {
+		values, err := l.fetch(batch.Reader, ctx, keys, args)
+		return resultsOf(len(keys), values, err)
 	}
-	return values.([]V)[index], nil
+	loader := dataloader.NewBatchedLoader(batchFunction,
+		dataloader.WithBatchCapacity[*T, V](len(batch.Members)),
+		dataloader.WithInputCapacity[*T, V](len(batch.Members)),
+		dataloader.WithWait[*T, V](time.Hour),              // Only the last key may send the batch off.
+		dataloader.WithCache(&dataloader.NoCache[*T, V]{}), // Each key is asked for once.
+	)
+	thunks := make([]dataloader.Thunk[V], len(batch.Members))
+	for i, member := range batch.Members {
+		thunks[i] = loader.Load(ctx, member)
+	}
+	return thunks
+}
+
+func resultsOf[V any](count int, values []V, err error) []*dataloader.Result[V] {
+	results, pointers := make([]dataloader.Result[V], count), make([]*dataloader.Result[V], count)
+	for i := range results {
+		if results[i].Error = err; err == nil {
+			results[i].Data = values[i]
+		}
+		pointers[i] = &results[i]
+	}
+	return pointers
+}
+
+// loader loads a field that takes no arguments.
+type loader[T, V any] struct {
+	withArgs *loaderWithArgs[T, struct{}, V]
+}
+
+func newLoader[T, V any](fetch func(*query.Reader, context.Context, []*T) ([]V, error)) loader[T, V] {
+	return loader[T, V]{newLoaderWithArgs(func(r *query.Reader, ctx context.Context, keys []*T, _ struct{}) ([]V, error) {
+		return fetch(r, ctx, keys)
+	})}
+}
+
+// Load returns one object's value of the field.
+func (l loader[T, V]) Load(ctx context.Context, object batched[T]) (V, error) {
+	return l.withArgs.Load(ctx, object, struct{}{})
+}
+
+// loadKey names one field, with its arguments, for one batch.
+type loadKey struct{ loader, batch, args any }
+
+// startedLoads remembers the loads of one response.
+type startedLoads struct {
+	mu  sync.Mutex
+	all map[loadKey]any
+}
+
+// once calls start the first time that it is given a key, and returns that result from then on.
+func (s *startedLoads) once(key loadKey, start func() any) any {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.all == nil {
+		s.all = map[loadKey]any{}
+	}
+	if _, isStarted := s.all[key]; !isStarted {
+		s.all[key] = start()
+	}
+	return s.all[key]
 }

@@ -145,6 +145,8 @@ func TestATeamGivesNoSecondEntry(t *testing.T) {
 		cy joinByCode code=ABCDEFGHJKMN
 		admin setAdditionalTime itemId=contest groupId=red seconds=36000
 		bob@red views contest => CONTENT
+		ann@red views contest => INFO
+		cy@red views contest => INFO
 	`)
 }
 

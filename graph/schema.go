@@ -1,4 +1,5 @@
-// Package graph binds the GraphQL schema to internal/access. Resolvers only pass arguments on.
+// Package graph binds the GraphQL schema to the packages query, command and subscription. Resolvers only pass
+// arguments on.
 package graph
 
 //go:generate go run github.com/99designs/gqlgen generate
@@ -12,12 +13,13 @@ import (
 	"github.com/vektah/gqlparser/v2/formatter"
 
 	"canopy/graph/generated"
-	"canopy/internal/access"
+	"canopy/internal/service"
+	"canopy/internal/session"
 )
 
-// Schema returns the API. It finds each request's caller with access.CallerFrom.
-func Schema(service *access.Service) graphql.ExecutableSchema {
-	return schema{generated.NewExecutableSchema(generated.Config{Resolvers: resolvers{service}}), service}
+// Schema returns the API. It finds each request's caller with session.CallerFrom.
+func Schema(api *service.Service) graphql.ExecutableSchema {
+	return schema{generated.NewExecutableSchema(generated.Config{Resolvers: &Resolver{api}}), api}
 }
 
 // SDL returns the schema as one document.
@@ -29,7 +31,7 @@ func SDL() string {
 
 type schema struct {
 	graphql.ExecutableSchema
-	service *access.Service
+	service *service.Service
 }
 
 // Exec gives each response its own session and loaders.
@@ -49,33 +51,20 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 			return nil
 		}
 		isAnswered = true
-		session, err := s.service.Begin(ctx, access.CallerFrom(ctx), intent(operation))
+		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), intent(operation))
 		if err != nil {
 			graphql.AddError(ctx, err)
 			return &graphql.Response{}
 		}
-		defer session.End()
-		return respond(withRequest(ctx, session))
+		defer request.End()
+		return respond(withRequest(ctx, request))
 	}
 }
 
 // endingPayloads gives back the connection of each mutation's payload, before the next mutation needs one.
 func endingPayloads(middleware graphql.RootFieldMiddleware) graphql.RootFieldMiddleware {
 	return func(ctx context.Context, resolve graphql.RootResolver) graphql.Marshaler {
-		defer session(ctx).EndPayload()
+		defer requestOf(ctx).EndPayload()
 		return middleware(ctx, resolve)
 	}
 }
-
-type resolvers struct{ service *access.Service }
-
-func (resolvers) Query() generated.QueryResolver                       { return queryResolver{} }
-func (resolvers) Mutation() generated.MutationResolver                 { return mutationResolver{} }
-func (r resolvers) Subscription() generated.SubscriptionResolver       { return subscriptionResolver(r) }
-func (resolvers) Item() generated.ItemResolver                         { return itemResolver{} }
-func (resolvers) Permissions() generated.PermissionsResolver           { return permissionsResolver{} }
-func (resolvers) Annotation() generated.AnnotationResolver             { return annotationResolver{} }
-func (resolvers) Group() generated.GroupResolver                       { return groupResolver{} }
-func (resolvers) Grant() generated.GrantResolver                       { return grantResolver{} }
-func (resolvers) ScopedGrant() generated.ScopedGrantResolver           { return scopedGrantResolver{} }
-func (resolvers) PermissionChange() generated.PermissionChangeResolver { return changeResolver{} }

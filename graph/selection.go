@@ -7,17 +7,20 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"github.com/vektah/gqlparser/v2/ast"
 
-	"canopy/internal/access"
+	"canopy/internal/command"
+	"canopy/internal/optional"
+	"canopy/internal/query"
+	"canopy/internal/service"
 )
 
 // What a request selects decides some of the work that is done for it.
 
 // intent looks ahead at the root fields. Each `item` there is then loaded with the caller, in one statement.
-func intent(operation *graphql.OperationContext) access.Intent {
+func intent(operation *graphql.OperationContext) service.Intent {
 	if operation.Operation.Operation == ast.Mutation {
-		return access.Intent{IsMutation: true}
+		return service.Intent{IsMutation: true}
 	}
-	found := access.Intent{MayUseStandby: true, IsPlainCheck: true}
+	found := service.Intent{MayUseStandby: true, IsPlainCheck: true}
 	for _, field := range graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query"}) {
 		switch field.Name {
 		case "__typename", "__schema", "__type":
@@ -58,12 +61,14 @@ func comesWithItemRow(operation *graphql.OperationContext, field graphql.Collect
 	return true
 }
 
-func page(ctx context.Context, first int, after *string) access.PageArgs {
-	return access.PageArgs{First: first, After: orZero(after), IsCountOnly: !selects(ctx, "nodes", "edges", "pageInfo")}
+// pageArgs also notes whether only the count is wanted, which saves loading the page.
+func pageArgs(ctx context.Context, first int, after *string) query.PageArgs {
+	return query.PageArgs{First: first, After: optional.OrZero(after), IsCountOnly: !selects(ctx, "nodes", "edges", "pageInfo")}
 }
 
-func preview(ctx context.Context, dryRun bool) access.Preview {
-	return access.Preview{IsDryRun: dryRun, WantsImpact: selects(ctx, "impact")}
+// preview has a mutation's impact worked out only if it is selected.
+func preview(ctx context.Context, dryRun bool) command.Preview {
+	return command.Preview{IsDryRun: dryRun, WantsImpact: selects(ctx, "impact")}
 }
 
 // selects reports whether any of these is selected under the field that is being resolved.
@@ -71,11 +76,4 @@ func selects(ctx context.Context, names ...string) bool {
 	return slices.ContainsFunc(graphql.CollectFieldsCtx(ctx, nil), func(field graphql.CollectedField) bool {
 		return slices.Contains(names, field.Name)
 	})
-}
-
-func orZero[T any](argument *T) (value T) {
-	if argument != nil {
-		value = *argument
-	}
-	return value
 }

@@ -5,7 +5,8 @@ import (
 
 	"github.com/99designs/gqlgen/graphql"
 
-	"canopy/internal/access"
+	"canopy/internal/session"
+	"canopy/internal/subscription"
 )
 
 // gqlgen takes events from a channel. An event holds a connection until its fields are resolved, so none is made
@@ -13,14 +14,14 @@ import (
 
 // feed joins the subscription that the resolver starts to the channel that gqlgen reads.
 type feed struct {
-	subscription *access.Subscription
-	events       chan *access.PermissionsEvent
+	subscription *subscription.Subscription
+	events       chan *subscription.PermissionsEvent
 }
 
 type feedKey struct{}
 
 func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
-	f := &feed{events: make(chan *access.PermissionsEvent, 1)}
+	f := &feed{events: make(chan *subscription.PermissionsEvent, 1)}
 	respond := s.ExecutableSchema.Exec(context.WithValue(ctx, feedKey{}, f))
 	return func(ctx context.Context) *graphql.Response {
 		if f.subscription == nil {
@@ -36,17 +37,13 @@ func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
 		case <-ctx.Done():
 			return nil
 		}
-		// An event's items come with the session that read them.
 		return respond(withRequest(ctx, nil))
 	}
 }
 
-type subscriptionResolver struct{ service *access.Service }
-
-func (r subscriptionResolver) PermissionsChanged(
-	ctx context.Context, itemIDs []string,
-) (_ <-chan *access.PermissionsEvent, err error) {
+// startFeed begins the subscription whose events Exec will ask for.
+func (r *Resolver) startFeed(ctx context.Context, itemIDs []string) (_ <-chan *subscription.PermissionsEvent, err error) {
 	f := ctx.Value(feedKey{}).(*feed)
-	f.subscription, err = r.service.Watch(ctx, access.CallerFrom(ctx), itemIDs)
+	f.subscription, err = r.service.Watch(ctx, session.CallerFrom(ctx), itemIDs)
 	return f.events, err
 }

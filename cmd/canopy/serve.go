@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"canopy/graph"
-	"canopy/internal/access"
 	"canopy/internal/auth"
 	"canopy/internal/demo"
 	"canopy/internal/server"
+	"canopy/internal/service"
 	"canopy/internal/store"
 	"canopy/internal/telemetry"
 )
@@ -115,20 +115,20 @@ func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, erro
 	return options, err
 }
 
-func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*access.Service, error) {
+func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*service.Service, error) {
 	if s.demo {
 		if err := demo.Load(ctx, db, time.Now()); err != nil {
 			return nil, err
 		}
 	}
-	service, err := access.New(ctx, db, access.Options{Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log})
+	api, err := service.New(ctx, db, service.Options{Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log})
 	if err != nil {
 		return nil, err
 	}
-	if err := service.EnsureAdmins(ctx, s.admins); err != nil {
+	if err := api.EnsureAdmins(ctx, s.admins); err != nil {
 		return nil, fmt.Errorf("make the admins: %w", err)
 	}
-	return service, nil
+	return api, nil
 }
 
 func (s *serveSettings) announce(out io.Writer, address *net.TCPAddr, demoUsers []server.DemoUser) {

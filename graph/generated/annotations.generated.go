@@ -3,9 +3,11 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -18,10 +20,13 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type AnnotationResolver interface {
-	Item(ctx context.Context, obj *access.Annotation) (*access.Item, error)
-	LinkedItem(ctx context.Context, obj *access.Annotation) (*access.Item, error)
-	Author(ctx context.Context, obj *access.Annotation) (*access.Group, error)
-	Body(ctx context.Context, obj *access.Annotation) (string, error)
+	Item(ctx context.Context, obj *query.Annotation) (*query.Item, error)
+	LinkedItem(ctx context.Context, obj *query.Annotation) (*query.Item, error)
+	Author(ctx context.Context, obj *query.Annotation) (*query.Group, error)
+	Body(ctx context.Context, obj *query.Annotation) (string, error)
+}
+type AnnotationPayloadResolver interface {
+	Annotation(ctx context.Context, obj *command.AnnotationResult) (*query.Annotation, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -32,7 +37,7 @@ type AnnotationResolver interface {
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Annotation_id(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_id(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -55,7 +60,7 @@ func (ec *executionContext) fieldContext_Annotation_id(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Annotation_kind(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_kind(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -78,7 +83,7 @@ func (ec *executionContext) fieldContext_Annotation_kind(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "AnnotationKind")
 }
 
-func (ec *executionContext) _Annotation_item(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_item(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -90,8 +95,8 @@ func (ec *executionContext) _Annotation_item(ctx context.Context, field graphql.
 			return ec.Resolvers.Annotation().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		true,
@@ -110,7 +115,7 @@ func (ec *executionContext) fieldContext_Annotation_item(_ context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Annotation_linkedItem(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_linkedItem(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -122,8 +127,8 @@ func (ec *executionContext) _Annotation_linkedItem(ctx context.Context, field gr
 			return ec.Resolvers.Annotation().LinkedItem(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -142,7 +147,7 @@ func (ec *executionContext) fieldContext_Annotation_linkedItem(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _Annotation_author(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_author(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -154,8 +159,8 @@ func (ec *executionContext) _Annotation_author(ctx context.Context, field graphq
 			return ec.Resolvers.Annotation().Author(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -174,7 +179,7 @@ func (ec *executionContext) fieldContext_Annotation_author(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _Annotation_body(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_body(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -197,7 +202,7 @@ func (ec *executionContext) fieldContext_Annotation_body(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Annotation", field, true, true, "String")
 }
 
-func (ec *executionContext) _Annotation_promotable(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_promotable(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -220,7 +225,7 @@ func (ec *executionContext) fieldContext_Annotation_promotable(_ context.Context
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Annotation_promoted(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_promoted(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -243,7 +248,7 @@ func (ec *executionContext) fieldContext_Annotation_promoted(_ context.Context, 
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Annotation_canEdit(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_canEdit(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -266,7 +271,7 @@ func (ec *executionContext) fieldContext_Annotation_canEdit(_ context.Context, f
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Annotation_canDelete(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_canDelete(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -289,7 +294,7 @@ func (ec *executionContext) fieldContext_Annotation_canDelete(_ context.Context,
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Annotation_canPromote(ctx context.Context, field graphql.CollectedField, obj *access.Annotation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Annotation_canPromote(ctx context.Context, field graphql.CollectedField, obj *query.Annotation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -312,7 +317,7 @@ func (ec *executionContext) fieldContext_Annotation_canPromote(_ context.Context
 	return graphql.NewScalarFieldContext("Annotation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _AnnotationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.AnnotationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AnnotationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.AnnotationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -324,8 +329,8 @@ func (ec *executionContext) _AnnotationConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Annotation) graphql.Marshaler {
-			return ec.marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋaccessᚐAnnotationᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Annotation) graphql.Marshaler {
+			return ec.marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋqueryᚐAnnotationᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -344,7 +349,7 @@ func (ec *executionContext) fieldContext_AnnotationConnection_nodes(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _AnnotationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.AnnotationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AnnotationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.AnnotationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -356,8 +361,8 @@ func (ec *executionContext) _AnnotationConnection_pageInfo(ctx context.Context, 
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -376,7 +381,7 @@ func (ec *executionContext) fieldContext_AnnotationConnection_pageInfo(_ context
 	return fc, nil
 }
 
-func (ec *executionContext) _AnnotationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.AnnotationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AnnotationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.AnnotationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -399,7 +404,7 @@ func (ec *executionContext) fieldContext_AnnotationConnection_totalCount(_ conte
 	return graphql.NewScalarFieldContext("AnnotationConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _AnnotationPayload_annotation(ctx context.Context, field graphql.CollectedField, obj *access.AnnotationPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _AnnotationPayload_annotation(ctx context.Context, field graphql.CollectedField, obj *command.AnnotationResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -408,11 +413,11 @@ func (ec *executionContext) _AnnotationPayload_annotation(ctx context.Context, f
 			return ec.fieldContext_AnnotationPayload_annotation(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Annotation(ctx)
+			return ec.Resolvers.AnnotationPayload().Annotation(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Annotation) graphql.Marshaler {
-			return ec.marshalOAnnotation2ᚖcanopyᚋinternalᚋaccessᚐAnnotation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Annotation) graphql.Marshaler {
+			return ec.marshalOAnnotation2ᚖcanopyᚋinternalᚋqueryᚐAnnotation(ctx, selections, v)
 		},
 		true,
 		false,
@@ -423,7 +428,7 @@ func (ec *executionContext) fieldContext_AnnotationPayload_annotation(_ context.
 		Object:     "AnnotationPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Annotation(ctx, field)
 		},
@@ -435,8 +440,8 @@ func (ec *executionContext) fieldContext_AnnotationPayload_annotation(_ context.
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputCreateAnnotationInput(ctx context.Context, obj any) (access.CreateAnnotationInput, error) {
-	var it access.CreateAnnotationInput
+func (ec *executionContext) unmarshalInputCreateAnnotationInput(ctx context.Context, obj any) (command.CreateAnnotationInput, error) {
+	var it command.CreateAnnotationInput
 	if obj == nil {
 		return it, nil
 	}
@@ -503,14 +508,14 @@ func (ec *executionContext) unmarshalInputCreateAnnotationInput(ctx context.Cont
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalCreateAnnotationInput(ctx context.Context, raw any) (access.CreateAnnotationInput, error) {
-	var out access.CreateAnnotationInput
+func UnmarshalCreateAnnotationInput(ctx context.Context, raw any) (command.CreateAnnotationInput, error) {
+	var out command.CreateAnnotationInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateAnnotationInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputUpdateAnnotationInput(ctx context.Context, obj any) (access.UpdateAnnotationInput, error) {
-	var it access.UpdateAnnotationInput
+func (ec *executionContext) unmarshalInputUpdateAnnotationInput(ctx context.Context, obj any) (command.UpdateAnnotationInput, error) {
+	var it command.UpdateAnnotationInput
 	if obj == nil {
 		return it, nil
 	}
@@ -559,8 +564,8 @@ func (ec *executionContext) unmarshalInputUpdateAnnotationInput(ctx context.Cont
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalUpdateAnnotationInput(ctx context.Context, raw any) (access.UpdateAnnotationInput, error) {
-	var out access.UpdateAnnotationInput
+func UnmarshalUpdateAnnotationInput(ctx context.Context, raw any) (command.UpdateAnnotationInput, error) {
+	var out command.UpdateAnnotationInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "UpdateAnnotationInput", raw, &out)
 	return out, err
 }
@@ -575,7 +580,7 @@ func UnmarshalUpdateAnnotationInput(ctx context.Context, raw any) (access.Update
 
 var annotationImplementors = []string{"Annotation"}
 
-func (ec *executionContext) _Annotation(ctx context.Context, sel ast.SelectionSet, obj *access.Annotation) graphql.Marshaler {
+func (ec *executionContext) _Annotation(ctx context.Context, sel ast.SelectionSet, obj *query.Annotation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, annotationImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -662,7 +667,7 @@ func (ec *executionContext) _Annotation(ctx context.Context, sel ast.SelectionSe
 
 var annotationConnectionImplementors = []string{"AnnotationConnection"}
 
-func (ec *executionContext) _AnnotationConnection(ctx context.Context, sel ast.SelectionSet, obj *access.AnnotationConnection) graphql.Marshaler {
+func (ec *executionContext) _AnnotationConnection(ctx context.Context, sel ast.SelectionSet, obj *model.AnnotationConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, annotationConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -706,7 +711,7 @@ func (ec *executionContext) _AnnotationConnection(ctx context.Context, sel ast.S
 
 var annotationPayloadImplementors = []string{"AnnotationPayload"}
 
-func (ec *executionContext) _AnnotationPayload(ctx context.Context, sel ast.SelectionSet, obj *access.AnnotationPayload) graphql.Marshaler {
+func (ec *executionContext) _AnnotationPayload(ctx context.Context, sel ast.SelectionSet, obj *command.AnnotationResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, annotationPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -742,11 +747,11 @@ func (ec *executionContext) _AnnotationPayload(ctx context.Context, sel ast.Sele
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋaccessᚐAnnotationᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Annotation) graphql.Marshaler {
+func (ec *executionContext) marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋqueryᚐAnnotationᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Annotation) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAnnotation2ᚖcanopyᚋinternalᚋaccessᚐAnnotation(ctx, sel, v[i])
+		return ec.marshalNAnnotation2ᚖcanopyᚋinternalᚋqueryᚐAnnotation(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -758,7 +763,7 @@ func (ec *executionContext) marshalNAnnotation2ᚕᚖcanopyᚋinternalᚋaccess�
 	return ret
 }
 
-func (ec *executionContext) marshalNAnnotation2ᚖcanopyᚋinternalᚋaccessᚐAnnotation(ctx context.Context, sel ast.SelectionSet, v *access.Annotation) graphql.Marshaler {
+func (ec *executionContext) marshalNAnnotation2ᚖcanopyᚋinternalᚋqueryᚐAnnotation(ctx context.Context, sel ast.SelectionSet, v *query.Annotation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Annotation!")
 		return graphql.Null
@@ -766,7 +771,7 @@ func (ec *executionContext) marshalNAnnotation2ᚖcanopyᚋinternalᚋaccessᚐA
 	return ec._Annotation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAnnotationConnection2ᚖcanopyᚋinternalᚋaccessᚐAnnotationConnection(ctx context.Context, sel ast.SelectionSet, v *access.AnnotationConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNAnnotationConnection2ᚖcanopyᚋgraphᚋmodelᚐAnnotationConnection(ctx context.Context, sel ast.SelectionSet, v *model.AnnotationConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AnnotationConnection!")
 		return graphql.Null
@@ -788,24 +793,24 @@ func (ec *executionContext) marshalNAnnotationKind2canopyᚋinternalᚋpermᚐAn
 	return res
 }
 
-func (ec *executionContext) unmarshalNCreateAnnotationInput2canopyᚋinternalᚋaccessᚐCreateAnnotationInput(ctx context.Context, v any) (access.CreateAnnotationInput, error) {
+func (ec *executionContext) unmarshalNCreateAnnotationInput2canopyᚋinternalᚋcommandᚐCreateAnnotationInput(ctx context.Context, v any) (command.CreateAnnotationInput, error) {
 	res, err := ec.unmarshalInputCreateAnnotationInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateAnnotationInput2canopyᚋinternalᚋaccessᚐUpdateAnnotationInput(ctx context.Context, v any) (access.UpdateAnnotationInput, error) {
+func (ec *executionContext) unmarshalNUpdateAnnotationInput2canopyᚋinternalᚋcommandᚐUpdateAnnotationInput(ctx context.Context, v any) (command.UpdateAnnotationInput, error) {
 	res, err := ec.unmarshalInputUpdateAnnotationInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOAnnotation2ᚖcanopyᚋinternalᚋaccessᚐAnnotation(ctx context.Context, sel ast.SelectionSet, v *access.Annotation) graphql.Marshaler {
+func (ec *executionContext) marshalOAnnotation2ᚖcanopyᚋinternalᚋqueryᚐAnnotation(ctx context.Context, sel ast.SelectionSet, v *query.Annotation) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Annotation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋaccessᚐAnnotationPayload(ctx context.Context, sel ast.SelectionSet, v *access.AnnotationPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx context.Context, sel ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -3,9 +3,11 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/instant"
+	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
 	"encoding/json"
@@ -22,61 +24,61 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type MutationResolver interface {
-	CreateAnnotation(ctx context.Context, input access.CreateAnnotationInput) (*access.AnnotationPayload, error)
-	UpdateAnnotation(ctx context.Context, input access.UpdateAnnotationInput) (*access.AnnotationPayload, error)
-	DeleteAnnotation(ctx context.Context, input access.IDInput) (*access.DeletePayload, error)
-	PromoteAnnotation(ctx context.Context, input access.IDInput) (*access.AnnotationPayload, error)
-	DemoteAnnotation(ctx context.Context, input access.IDInput) (*access.AnnotationPayload, error)
-	SetGrant(ctx context.Context, input access.SetGrantInput, dryRun bool) (*access.GrantPayload, error)
-	SetGrants(ctx context.Context, inputs []access.SetGrantInput, dryRun bool) (*access.GrantsPayload, error)
-	RevokeGrant(ctx context.Context, input access.RevokeGrantInput, dryRun bool) (*access.GrantPayload, error)
-	CreateGroup(ctx context.Context, input access.CreateGroupInput) (*access.GroupPayload, error)
-	UpdateGroup(ctx context.Context, input access.UpdateGroupInput) (*access.GroupPayload, error)
-	DeleteGroup(ctx context.Context, input access.IDInput) (*access.DeletePayload, error)
-	AddMember(ctx context.Context, input access.AddMemberInput, dryRun bool) (*access.GroupPayload, error)
-	RemoveMember(ctx context.Context, input access.MemberInput, dryRun bool) (*access.GroupPayload, error)
-	SetManager(ctx context.Context, input access.SetManagerInput) (*access.GroupPayload, error)
-	RemoveManager(ctx context.Context, input access.RemoveManagerInput) (*access.GroupPayload, error)
-	CreateItem(ctx context.Context, input access.CreateItemInput) (*access.ItemPayload, error)
-	UpdateItem(ctx context.Context, input access.UpdateItemInput) (*access.ItemPayload, error)
-	DeleteItem(ctx context.Context, input access.IDInput) (*access.DeletePayload, error)
-	CreateJoinCode(ctx context.Context, input access.CreateJoinCodeInput) (*access.GroupPayload, error)
-	RemoveJoinCode(ctx context.Context, input access.GroupIDInput) (*access.GroupPayload, error)
-	JoinByCode(ctx context.Context, input access.JoinByCodeInput) (*access.GroupPayload, error)
-	Invite(ctx context.Context, input access.MemberInput) (*access.GroupPayload, error)
-	WithdrawInvitation(ctx context.Context, input access.MemberInput) (*access.GroupPayload, error)
-	AnswerInvitation(ctx context.Context, input access.AnswerInvitationInput, dryRun bool) (*access.GroupPayload, error)
-	RequestToJoin(ctx context.Context, input access.GroupIDInput) (*access.GroupPayload, error)
-	WithdrawJoinRequest(ctx context.Context, input access.GroupIDInput) (*access.GroupPayload, error)
-	AnswerJoinRequest(ctx context.Context, input access.AnswerJoinRequestInput, dryRun bool) (*access.GroupPayload, error)
-	SetAutoJoinRules(ctx context.Context, input access.SetAutoJoinRulesInput) (*access.GroupPayload, error)
-	LinkItems(ctx context.Context, input access.ItemRelationInput, dryRun bool) (*access.ItemRelationPayload, error)
-	UpdateItemRelation(ctx context.Context, input access.ItemRelationInput, dryRun bool) (*access.ItemRelationPayload, error)
-	UnlinkItems(ctx context.Context, input access.UnlinkItemsInput, dryRun bool) (*access.ItemPayload, error)
-	MoveItem(ctx context.Context, input access.MoveItemInput, dryRun bool) (*access.ItemRelationPayload, error)
-	DefineItemType(ctx context.Context, input store.ItemType) (*access.ItemTypePayload, error)
-	AddScopedGrant(ctx context.Context, input access.ScopedGrantInput, dryRun bool) (*access.ScopedGrantPayload, error)
-	RemoveScopedGrant(ctx context.Context, input access.ScopedGrantInput, dryRun bool) (*access.ScopedGrantPayload, error)
-	SetOfficialItem(ctx context.Context, input access.SetOfficialItemInput) (*access.GroupPayload, error)
-	EnterItem(ctx context.Context, input access.IDInput) (*access.ItemPayload, error)
-	SetAdditionalTime(ctx context.Context, input access.SetAdditionalTimeInput) (*access.ItemPayload, error)
-	SetUnlockRule(ctx context.Context, input access.SetUnlockRuleInput) (*access.ItemPayload, error)
-	ReportScore(ctx context.Context, input access.ReportScoreInput) (*access.UnlockPayload, error)
-	SetSharingPolicy(ctx context.Context, input access.SetSharingPolicyInput, dryRun bool) (*access.SharingPolicyPayload, error)
-	MoveToWorkspace(ctx context.Context, input access.MoveToWorkspaceInput, dryRun bool) (*access.ItemPayload, error)
+	CreateAnnotation(ctx context.Context, input command.CreateAnnotationInput) (*command.AnnotationResult, error)
+	UpdateAnnotation(ctx context.Context, input command.UpdateAnnotationInput) (*command.AnnotationResult, error)
+	DeleteAnnotation(ctx context.Context, input command.IDInput) (*command.DeleteResult, error)
+	PromoteAnnotation(ctx context.Context, input command.IDInput) (*command.AnnotationResult, error)
+	DemoteAnnotation(ctx context.Context, input command.IDInput) (*command.AnnotationResult, error)
+	SetGrant(ctx context.Context, input command.SetGrantInput, dryRun bool) (*command.GrantResult, error)
+	SetGrants(ctx context.Context, inputs []command.SetGrantInput, dryRun bool) (*command.GrantsResult, error)
+	RevokeGrant(ctx context.Context, input command.GrantName, dryRun bool) (*command.GrantResult, error)
+	CreateGroup(ctx context.Context, input command.CreateGroupInput) (*command.GroupResult, error)
+	UpdateGroup(ctx context.Context, input command.UpdateGroupInput) (*command.GroupResult, error)
+	DeleteGroup(ctx context.Context, input command.IDInput) (*command.DeleteResult, error)
+	AddMember(ctx context.Context, input command.AddMemberInput, dryRun bool) (*command.GroupResult, error)
+	RemoveMember(ctx context.Context, input command.MemberInput, dryRun bool) (*command.GroupResult, error)
+	SetManager(ctx context.Context, input command.SetManagerInput) (*command.GroupResult, error)
+	RemoveManager(ctx context.Context, input command.ManagerName) (*command.GroupResult, error)
+	CreateItem(ctx context.Context, input command.CreateItemInput) (*command.ItemResult, error)
+	UpdateItem(ctx context.Context, input command.UpdateItemInput) (*command.ItemResult, error)
+	DeleteItem(ctx context.Context, input command.IDInput) (*command.DeleteResult, error)
+	CreateJoinCode(ctx context.Context, input command.CreateJoinCodeInput) (*command.GroupResult, error)
+	RemoveJoinCode(ctx context.Context, input command.GroupIDInput) (*command.GroupResult, error)
+	JoinByCode(ctx context.Context, input command.JoinByCodeInput) (*command.GroupResult, error)
+	Invite(ctx context.Context, input command.MemberInput) (*command.GroupResult, error)
+	WithdrawInvitation(ctx context.Context, input command.MemberInput) (*command.GroupResult, error)
+	AnswerInvitation(ctx context.Context, input command.AnswerInvitationInput, dryRun bool) (*command.GroupResult, error)
+	RequestToJoin(ctx context.Context, input command.GroupIDInput) (*command.GroupResult, error)
+	WithdrawJoinRequest(ctx context.Context, input command.GroupIDInput) (*command.GroupResult, error)
+	AnswerJoinRequest(ctx context.Context, input command.AnswerJoinRequestInput, dryRun bool) (*command.GroupResult, error)
+	SetAutoJoinRules(ctx context.Context, input command.SetAutoJoinRulesInput) (*command.GroupResult, error)
+	LinkItems(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
+	UpdateItemRelation(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
+	UnlinkItems(ctx context.Context, input command.RelationName, dryRun bool) (*command.ItemResult, error)
+	MoveItem(ctx context.Context, input command.MoveItemInput, dryRun bool) (*command.RelationResult, error)
+	DefineItemType(ctx context.Context, input store.ItemType) (*command.ItemTypeResult, error)
+	AddScopedGrant(ctx context.Context, input command.ScopedGrantInput, dryRun bool) (*command.ScopedGrantResult, error)
+	RemoveScopedGrant(ctx context.Context, input command.ScopedGrantInput, dryRun bool) (*command.ScopedGrantResult, error)
+	SetOfficialItem(ctx context.Context, input command.SetOfficialItemInput) (*command.GroupResult, error)
+	EnterItem(ctx context.Context, input command.IDInput) (*command.ItemResult, error)
+	SetAdditionalTime(ctx context.Context, input command.SetAdditionalTimeInput) (*command.ItemResult, error)
+	SetUnlockRule(ctx context.Context, input command.SetUnlockRuleInput) (*command.ItemResult, error)
+	ReportScore(ctx context.Context, input command.ReportScoreInput) (*command.UnlockResult, error)
+	SetSharingPolicy(ctx context.Context, input command.SetSharingPolicyInput, dryRun bool) (*command.SharingPolicyResult, error)
+	MoveToWorkspace(ctx context.Context, input command.MoveToWorkspaceInput, dryRun bool) (*command.ItemResult, error)
 }
 type QueryResolver interface {
-	Viewer(ctx context.Context) (*access.Group, error)
-	Group(ctx context.Context, id string) (*access.Group, error)
-	Groups(ctx context.Context, filter *access.GroupFilter, first int, after *string) (*access.GroupConnection, error)
-	AuditLog(ctx context.Context, filter *store.AuditSearch, first int, after *string) (*access.AuditEntryConnection, error)
-	Item(ctx context.Context, id string) (*access.Item, error)
-	Items(ctx context.Context, filter *access.ItemFilter, first int, after *string) (*access.ItemConnection, error)
-	Invitations(ctx context.Context, first int, after *string) (*access.GroupConnection, error)
+	Viewer(ctx context.Context) (*query.Group, error)
+	Group(ctx context.Context, id string) (*query.Group, error)
+	Groups(ctx context.Context, filter *query.GroupFilter, first int, after *string) (*model.GroupConnection, error)
+	AuditLog(ctx context.Context, filter *store.AuditSearch, first int, after *string) (*model.AuditEntryConnection, error)
+	Item(ctx context.Context, id string) (*query.Item, error)
+	Items(ctx context.Context, filter *query.ItemFilter, first int, after *string) (*model.ItemConnection, error)
+	Invitations(ctx context.Context, first int, after *string) (*model.GroupConnection, error)
 	ItemTypes(ctx context.Context) ([]store.ItemType, error)
-	ItemByPath(ctx context.Context, path string) (*access.Item, error)
+	ItemByPath(ctx context.Context, path string) (*query.Item, error)
 	CanCreate(ctx context.Context, typeArg string, parentID *string, workspaceID *string) (bool, error)
-	ScopedGrants(ctx context.Context, groupID *string, scopeID *string, itemID *string, first int, after *string) (*access.ScopedGrantConnection, error)
+	ScopedGrants(ctx context.Context, groupID *string, scopeID *string, itemID *string, first int, after *string) (*model.ScopedGrantConnection, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -87,8 +89,8 @@ func (ec *executionContext) field_Mutation_addMember_args(ctx context.Context, r
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.AddMemberInput, error) {
-			return ec.unmarshalNAddMemberInput2canopyᚋinternalᚋaccessᚐAddMemberInput(ctx, v)
+		func(ctx context.Context, v any) (command.AddMemberInput, error) {
+			return ec.unmarshalNAddMemberInput2canopyᚋinternalᚋcommandᚐAddMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -109,8 +111,8 @@ func (ec *executionContext) field_Mutation_addScopedGrant_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.ScopedGrantInput, error) {
-			return ec.unmarshalNScopedGrantInput2canopyᚋinternalᚋaccessᚐScopedGrantInput(ctx, v)
+		func(ctx context.Context, v any) (command.ScopedGrantInput, error) {
+			return ec.unmarshalNScopedGrantInput2canopyᚋinternalᚋcommandᚐScopedGrantInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -131,8 +133,8 @@ func (ec *executionContext) field_Mutation_answerInvitation_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.AnswerInvitationInput, error) {
-			return ec.unmarshalNAnswerInvitationInput2canopyᚋinternalᚋaccessᚐAnswerInvitationInput(ctx, v)
+		func(ctx context.Context, v any) (command.AnswerInvitationInput, error) {
+			return ec.unmarshalNAnswerInvitationInput2canopyᚋinternalᚋcommandᚐAnswerInvitationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -153,8 +155,8 @@ func (ec *executionContext) field_Mutation_answerJoinRequest_args(ctx context.Co
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.AnswerJoinRequestInput, error) {
-			return ec.unmarshalNAnswerJoinRequestInput2canopyᚋinternalᚋaccessᚐAnswerJoinRequestInput(ctx, v)
+		func(ctx context.Context, v any) (command.AnswerJoinRequestInput, error) {
+			return ec.unmarshalNAnswerJoinRequestInput2canopyᚋinternalᚋcommandᚐAnswerJoinRequestInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -175,8 +177,8 @@ func (ec *executionContext) field_Mutation_createAnnotation_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.CreateAnnotationInput, error) {
-			return ec.unmarshalNCreateAnnotationInput2canopyᚋinternalᚋaccessᚐCreateAnnotationInput(ctx, v)
+		func(ctx context.Context, v any) (command.CreateAnnotationInput, error) {
+			return ec.unmarshalNCreateAnnotationInput2canopyᚋinternalᚋcommandᚐCreateAnnotationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -189,8 +191,8 @@ func (ec *executionContext) field_Mutation_createGroup_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.CreateGroupInput, error) {
-			return ec.unmarshalNCreateGroupInput2canopyᚋinternalᚋaccessᚐCreateGroupInput(ctx, v)
+		func(ctx context.Context, v any) (command.CreateGroupInput, error) {
+			return ec.unmarshalNCreateGroupInput2canopyᚋinternalᚋcommandᚐCreateGroupInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -203,8 +205,8 @@ func (ec *executionContext) field_Mutation_createItem_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.CreateItemInput, error) {
-			return ec.unmarshalNCreateItemInput2canopyᚋinternalᚋaccessᚐCreateItemInput(ctx, v)
+		func(ctx context.Context, v any) (command.CreateItemInput, error) {
+			return ec.unmarshalNCreateItemInput2canopyᚋinternalᚋcommandᚐCreateItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -217,8 +219,8 @@ func (ec *executionContext) field_Mutation_createJoinCode_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.CreateJoinCodeInput, error) {
-			return ec.unmarshalNCreateJoinCodeInput2canopyᚋinternalᚋaccessᚐCreateJoinCodeInput(ctx, v)
+		func(ctx context.Context, v any) (command.CreateJoinCodeInput, error) {
+			return ec.unmarshalNCreateJoinCodeInput2canopyᚋinternalᚋcommandᚐCreateJoinCodeInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -245,8 +247,8 @@ func (ec *executionContext) field_Mutation_deleteAnnotation_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -259,8 +261,8 @@ func (ec *executionContext) field_Mutation_deleteGroup_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -273,8 +275,8 @@ func (ec *executionContext) field_Mutation_deleteItem_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -287,8 +289,8 @@ func (ec *executionContext) field_Mutation_demoteAnnotation_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -301,8 +303,8 @@ func (ec *executionContext) field_Mutation_enterItem_args(ctx context.Context, r
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -315,8 +317,8 @@ func (ec *executionContext) field_Mutation_invite_args(ctx context.Context, rawA
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.MemberInput, error) {
-			return ec.unmarshalNMemberInput2canopyᚋinternalᚋaccessᚐMemberInput(ctx, v)
+		func(ctx context.Context, v any) (command.MemberInput, error) {
+			return ec.unmarshalNMemberInput2canopyᚋinternalᚋcommandᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -329,8 +331,8 @@ func (ec *executionContext) field_Mutation_joinByCode_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.JoinByCodeInput, error) {
-			return ec.unmarshalNJoinByCodeInput2canopyᚋinternalᚋaccessᚐJoinByCodeInput(ctx, v)
+		func(ctx context.Context, v any) (command.JoinByCodeInput, error) {
+			return ec.unmarshalNJoinByCodeInput2canopyᚋinternalᚋcommandᚐJoinByCodeInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -343,8 +345,8 @@ func (ec *executionContext) field_Mutation_linkItems_args(ctx context.Context, r
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.ItemRelationInput, error) {
-			return ec.unmarshalNItemRelationInput2canopyᚋinternalᚋaccessᚐItemRelationInput(ctx, v)
+		func(ctx context.Context, v any) (command.ItemRelationInput, error) {
+			return ec.unmarshalNItemRelationInput2canopyᚋinternalᚋcommandᚐItemRelationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -365,8 +367,8 @@ func (ec *executionContext) field_Mutation_moveItem_args(ctx context.Context, ra
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.MoveItemInput, error) {
-			return ec.unmarshalNMoveItemInput2canopyᚋinternalᚋaccessᚐMoveItemInput(ctx, v)
+		func(ctx context.Context, v any) (command.MoveItemInput, error) {
+			return ec.unmarshalNMoveItemInput2canopyᚋinternalᚋcommandᚐMoveItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -387,8 +389,8 @@ func (ec *executionContext) field_Mutation_moveToWorkspace_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.MoveToWorkspaceInput, error) {
-			return ec.unmarshalNMoveToWorkspaceInput2canopyᚋinternalᚋaccessᚐMoveToWorkspaceInput(ctx, v)
+		func(ctx context.Context, v any) (command.MoveToWorkspaceInput, error) {
+			return ec.unmarshalNMoveToWorkspaceInput2canopyᚋinternalᚋcommandᚐMoveToWorkspaceInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -409,8 +411,8 @@ func (ec *executionContext) field_Mutation_promoteAnnotation_args(ctx context.Co
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.IDInput, error) {
-			return ec.unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -423,8 +425,8 @@ func (ec *executionContext) field_Mutation_removeJoinCode_args(ctx context.Conte
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.GroupIDInput, error) {
-			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋaccessᚐGroupIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.GroupIDInput, error) {
+			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋcommandᚐGroupIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -437,8 +439,8 @@ func (ec *executionContext) field_Mutation_removeManager_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.RemoveManagerInput, error) {
-			return ec.unmarshalNRemoveManagerInput2canopyᚋinternalᚋaccessᚐRemoveManagerInput(ctx, v)
+		func(ctx context.Context, v any) (command.ManagerName, error) {
+			return ec.unmarshalNRemoveManagerInput2canopyᚋinternalᚋcommandᚐManagerName(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -451,8 +453,8 @@ func (ec *executionContext) field_Mutation_removeMember_args(ctx context.Context
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.MemberInput, error) {
-			return ec.unmarshalNMemberInput2canopyᚋinternalᚋaccessᚐMemberInput(ctx, v)
+		func(ctx context.Context, v any) (command.MemberInput, error) {
+			return ec.unmarshalNMemberInput2canopyᚋinternalᚋcommandᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -473,8 +475,8 @@ func (ec *executionContext) field_Mutation_removeScopedGrant_args(ctx context.Co
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.ScopedGrantInput, error) {
-			return ec.unmarshalNScopedGrantInput2canopyᚋinternalᚋaccessᚐScopedGrantInput(ctx, v)
+		func(ctx context.Context, v any) (command.ScopedGrantInput, error) {
+			return ec.unmarshalNScopedGrantInput2canopyᚋinternalᚋcommandᚐScopedGrantInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -495,8 +497,8 @@ func (ec *executionContext) field_Mutation_reportScore_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.ReportScoreInput, error) {
-			return ec.unmarshalNReportScoreInput2canopyᚋinternalᚋaccessᚐReportScoreInput(ctx, v)
+		func(ctx context.Context, v any) (command.ReportScoreInput, error) {
+			return ec.unmarshalNReportScoreInput2canopyᚋinternalᚋcommandᚐReportScoreInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -509,8 +511,8 @@ func (ec *executionContext) field_Mutation_requestToJoin_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.GroupIDInput, error) {
-			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋaccessᚐGroupIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.GroupIDInput, error) {
+			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋcommandᚐGroupIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -523,8 +525,8 @@ func (ec *executionContext) field_Mutation_revokeGrant_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.RevokeGrantInput, error) {
-			return ec.unmarshalNRevokeGrantInput2canopyᚋinternalᚋaccessᚐRevokeGrantInput(ctx, v)
+		func(ctx context.Context, v any) (command.GrantName, error) {
+			return ec.unmarshalNRevokeGrantInput2canopyᚋinternalᚋcommandᚐGrantName(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -545,8 +547,8 @@ func (ec *executionContext) field_Mutation_setAdditionalTime_args(ctx context.Co
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetAdditionalTimeInput, error) {
-			return ec.unmarshalNSetAdditionalTimeInput2canopyᚋinternalᚋaccessᚐSetAdditionalTimeInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetAdditionalTimeInput, error) {
+			return ec.unmarshalNSetAdditionalTimeInput2canopyᚋinternalᚋcommandᚐSetAdditionalTimeInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -559,8 +561,8 @@ func (ec *executionContext) field_Mutation_setAutoJoinRules_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetAutoJoinRulesInput, error) {
-			return ec.unmarshalNSetAutoJoinRulesInput2canopyᚋinternalᚋaccessᚐSetAutoJoinRulesInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetAutoJoinRulesInput, error) {
+			return ec.unmarshalNSetAutoJoinRulesInput2canopyᚋinternalᚋcommandᚐSetAutoJoinRulesInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -573,8 +575,8 @@ func (ec *executionContext) field_Mutation_setGrant_args(ctx context.Context, ra
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetGrantInput, error) {
-			return ec.unmarshalNSetGrantInput2canopyᚋinternalᚋaccessᚐSetGrantInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetGrantInput, error) {
+			return ec.unmarshalNSetGrantInput2canopyᚋinternalᚋcommandᚐSetGrantInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -595,8 +597,8 @@ func (ec *executionContext) field_Mutation_setGrants_args(ctx context.Context, r
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "inputs",
-		func(ctx context.Context, v any) ([]access.SetGrantInput, error) {
-			return ec.unmarshalNSetGrantInput2ᚕcanopyᚋinternalᚋaccessᚐSetGrantInputᚄ(ctx, v)
+		func(ctx context.Context, v any) ([]command.SetGrantInput, error) {
+			return ec.unmarshalNSetGrantInput2ᚕcanopyᚋinternalᚋcommandᚐSetGrantInputᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -617,8 +619,8 @@ func (ec *executionContext) field_Mutation_setManager_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetManagerInput, error) {
-			return ec.unmarshalNSetManagerInput2canopyᚋinternalᚋaccessᚐSetManagerInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetManagerInput, error) {
+			return ec.unmarshalNSetManagerInput2canopyᚋinternalᚋcommandᚐSetManagerInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -631,8 +633,8 @@ func (ec *executionContext) field_Mutation_setOfficialItem_args(ctx context.Cont
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetOfficialItemInput, error) {
-			return ec.unmarshalNSetOfficialItemInput2canopyᚋinternalᚋaccessᚐSetOfficialItemInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetOfficialItemInput, error) {
+			return ec.unmarshalNSetOfficialItemInput2canopyᚋinternalᚋcommandᚐSetOfficialItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -645,8 +647,8 @@ func (ec *executionContext) field_Mutation_setSharingPolicy_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetSharingPolicyInput, error) {
-			return ec.unmarshalNSetSharingPolicyInput2canopyᚋinternalᚋaccessᚐSetSharingPolicyInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetSharingPolicyInput, error) {
+			return ec.unmarshalNSetSharingPolicyInput2canopyᚋinternalᚋcommandᚐSetSharingPolicyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -667,8 +669,8 @@ func (ec *executionContext) field_Mutation_setUnlockRule_args(ctx context.Contex
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.SetUnlockRuleInput, error) {
-			return ec.unmarshalNSetUnlockRuleInput2canopyᚋinternalᚋaccessᚐSetUnlockRuleInput(ctx, v)
+		func(ctx context.Context, v any) (command.SetUnlockRuleInput, error) {
+			return ec.unmarshalNSetUnlockRuleInput2canopyᚋinternalᚋcommandᚐSetUnlockRuleInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -681,8 +683,8 @@ func (ec *executionContext) field_Mutation_unlinkItems_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.UnlinkItemsInput, error) {
-			return ec.unmarshalNUnlinkItemsInput2canopyᚋinternalᚋaccessᚐUnlinkItemsInput(ctx, v)
+		func(ctx context.Context, v any) (command.RelationName, error) {
+			return ec.unmarshalNUnlinkItemsInput2canopyᚋinternalᚋcommandᚐRelationName(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -703,8 +705,8 @@ func (ec *executionContext) field_Mutation_updateAnnotation_args(ctx context.Con
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.UpdateAnnotationInput, error) {
-			return ec.unmarshalNUpdateAnnotationInput2canopyᚋinternalᚋaccessᚐUpdateAnnotationInput(ctx, v)
+		func(ctx context.Context, v any) (command.UpdateAnnotationInput, error) {
+			return ec.unmarshalNUpdateAnnotationInput2canopyᚋinternalᚋcommandᚐUpdateAnnotationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -717,8 +719,8 @@ func (ec *executionContext) field_Mutation_updateGroup_args(ctx context.Context,
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.UpdateGroupInput, error) {
-			return ec.unmarshalNUpdateGroupInput2canopyᚋinternalᚋaccessᚐUpdateGroupInput(ctx, v)
+		func(ctx context.Context, v any) (command.UpdateGroupInput, error) {
+			return ec.unmarshalNUpdateGroupInput2canopyᚋinternalᚋcommandᚐUpdateGroupInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -731,8 +733,8 @@ func (ec *executionContext) field_Mutation_updateItemRelation_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.ItemRelationInput, error) {
-			return ec.unmarshalNItemRelationInput2canopyᚋinternalᚋaccessᚐItemRelationInput(ctx, v)
+		func(ctx context.Context, v any) (command.ItemRelationInput, error) {
+			return ec.unmarshalNItemRelationInput2canopyᚋinternalᚋcommandᚐItemRelationInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -753,8 +755,8 @@ func (ec *executionContext) field_Mutation_updateItem_args(ctx context.Context, 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.UpdateItemInput, error) {
-			return ec.unmarshalNUpdateItemInput2canopyᚋinternalᚋaccessᚐUpdateItemInput(ctx, v)
+		func(ctx context.Context, v any) (command.UpdateItemInput, error) {
+			return ec.unmarshalNUpdateItemInput2canopyᚋinternalᚋcommandᚐUpdateItemInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -767,8 +769,8 @@ func (ec *executionContext) field_Mutation_withdrawInvitation_args(ctx context.C
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.MemberInput, error) {
-			return ec.unmarshalNMemberInput2canopyᚋinternalᚋaccessᚐMemberInput(ctx, v)
+		func(ctx context.Context, v any) (command.MemberInput, error) {
+			return ec.unmarshalNMemberInput2canopyᚋinternalᚋcommandᚐMemberInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -781,8 +783,8 @@ func (ec *executionContext) field_Mutation_withdrawJoinRequest_args(ctx context.
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
-		func(ctx context.Context, v any) (access.GroupIDInput, error) {
-			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋaccessᚐGroupIDInput(ctx, v)
+		func(ctx context.Context, v any) (command.GroupIDInput, error) {
+			return ec.unmarshalNGroupIdInput2canopyᚋinternalᚋcommandᚐGroupIDInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -883,8 +885,8 @@ func (ec *executionContext) field_Query_groups_args(ctx context.Context, rawArgs
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
-		func(ctx context.Context, v any) (*access.GroupFilter, error) {
-			return ec.unmarshalOGroupFilter2ᚖcanopyᚋinternalᚋaccessᚐGroupFilter(ctx, v)
+		func(ctx context.Context, v any) (*query.GroupFilter, error) {
+			return ec.unmarshalOGroupFilter2ᚖcanopyᚋinternalᚋqueryᚐGroupFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -963,8 +965,8 @@ func (ec *executionContext) field_Query_items_args(ctx context.Context, rawArgs 
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
-		func(ctx context.Context, v any) (*access.ItemFilter, error) {
-			return ec.unmarshalOItemFilter2ᚖcanopyᚋinternalᚋaccessᚐItemFilter(ctx, v)
+		func(ctx context.Context, v any) (*query.ItemFilter, error) {
+			return ec.unmarshalOItemFilter2ᚖcanopyᚋinternalᚋqueryᚐItemFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1039,7 +1041,7 @@ func (ec *executionContext) field_Query_scopedGrants_args(ctx context.Context, r
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _DeletePayload_id(ctx context.Context, field graphql.CollectedField, obj *access.DeletePayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _DeletePayload_id(ctx context.Context, field graphql.CollectedField, obj *command.DeleteResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1072,11 +1074,11 @@ func (ec *executionContext) _Mutation_createAnnotation(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateAnnotation(ctx, fc.Args["input"].(access.CreateAnnotationInput))
+			return ec.Resolvers.Mutation().CreateAnnotation(ctx, fc.Args["input"].(command.CreateAnnotationInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AnnotationPayload) graphql.Marshaler {
-			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋaccessᚐAnnotationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
+			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1116,11 +1118,11 @@ func (ec *executionContext) _Mutation_updateAnnotation(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateAnnotation(ctx, fc.Args["input"].(access.UpdateAnnotationInput))
+			return ec.Resolvers.Mutation().UpdateAnnotation(ctx, fc.Args["input"].(command.UpdateAnnotationInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AnnotationPayload) graphql.Marshaler {
-			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋaccessᚐAnnotationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
+			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1160,11 +1162,11 @@ func (ec *executionContext) _Mutation_deleteAnnotation(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteAnnotation(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().DeleteAnnotation(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.DeletePayload) graphql.Marshaler {
-			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋaccessᚐDeletePayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.DeleteResult) graphql.Marshaler {
+			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋcommandᚐDeleteResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1204,11 +1206,11 @@ func (ec *executionContext) _Mutation_promoteAnnotation(ctx context.Context, fie
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().PromoteAnnotation(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().PromoteAnnotation(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AnnotationPayload) graphql.Marshaler {
-			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋaccessᚐAnnotationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
+			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1248,11 +1250,11 @@ func (ec *executionContext) _Mutation_demoteAnnotation(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DemoteAnnotation(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().DemoteAnnotation(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AnnotationPayload) graphql.Marshaler {
-			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋaccessᚐAnnotationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
+			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1292,11 +1294,11 @@ func (ec *executionContext) _Mutation_setGrant(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetGrant(ctx, fc.Args["input"].(access.SetGrantInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().SetGrant(ctx, fc.Args["input"].(command.SetGrantInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantPayload) graphql.Marshaler {
-			return ec.marshalOGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐGrantPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GrantResult) graphql.Marshaler {
+			return ec.marshalOGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1336,11 +1338,11 @@ func (ec *executionContext) _Mutation_setGrants(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetGrants(ctx, fc.Args["inputs"].([]access.SetGrantInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().SetGrants(ctx, fc.Args["inputs"].([]command.SetGrantInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantsPayload) graphql.Marshaler {
-			return ec.marshalOGrantsPayload2ᚖcanopyᚋinternalᚋaccessᚐGrantsPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GrantsResult) graphql.Marshaler {
+			return ec.marshalOGrantsPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantsResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1380,11 +1382,11 @@ func (ec *executionContext) _Mutation_revokeGrant(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RevokeGrant(ctx, fc.Args["input"].(access.RevokeGrantInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().RevokeGrant(ctx, fc.Args["input"].(command.GrantName), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantPayload) graphql.Marshaler {
-			return ec.marshalOGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐGrantPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GrantResult) graphql.Marshaler {
+			return ec.marshalOGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1424,11 +1426,11 @@ func (ec *executionContext) _Mutation_createGroup(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateGroup(ctx, fc.Args["input"].(access.CreateGroupInput))
+			return ec.Resolvers.Mutation().CreateGroup(ctx, fc.Args["input"].(command.CreateGroupInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1468,11 +1470,11 @@ func (ec *executionContext) _Mutation_updateGroup(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateGroup(ctx, fc.Args["input"].(access.UpdateGroupInput))
+			return ec.Resolvers.Mutation().UpdateGroup(ctx, fc.Args["input"].(command.UpdateGroupInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1512,11 +1514,11 @@ func (ec *executionContext) _Mutation_deleteGroup(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteGroup(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().DeleteGroup(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.DeletePayload) graphql.Marshaler {
-			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋaccessᚐDeletePayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.DeleteResult) graphql.Marshaler {
+			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋcommandᚐDeleteResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1556,11 +1558,11 @@ func (ec *executionContext) _Mutation_addMember(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AddMember(ctx, fc.Args["input"].(access.AddMemberInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().AddMember(ctx, fc.Args["input"].(command.AddMemberInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1600,11 +1602,11 @@ func (ec *executionContext) _Mutation_removeMember(ctx context.Context, field gr
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RemoveMember(ctx, fc.Args["input"].(access.MemberInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().RemoveMember(ctx, fc.Args["input"].(command.MemberInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1644,11 +1646,11 @@ func (ec *executionContext) _Mutation_setManager(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetManager(ctx, fc.Args["input"].(access.SetManagerInput))
+			return ec.Resolvers.Mutation().SetManager(ctx, fc.Args["input"].(command.SetManagerInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1688,11 +1690,11 @@ func (ec *executionContext) _Mutation_removeManager(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RemoveManager(ctx, fc.Args["input"].(access.RemoveManagerInput))
+			return ec.Resolvers.Mutation().RemoveManager(ctx, fc.Args["input"].(command.ManagerName))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1732,11 +1734,11 @@ func (ec *executionContext) _Mutation_createItem(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateItem(ctx, fc.Args["input"].(access.CreateItemInput))
+			return ec.Resolvers.Mutation().CreateItem(ctx, fc.Args["input"].(command.CreateItemInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1776,11 +1778,11 @@ func (ec *executionContext) _Mutation_updateItem(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateItem(ctx, fc.Args["input"].(access.UpdateItemInput))
+			return ec.Resolvers.Mutation().UpdateItem(ctx, fc.Args["input"].(command.UpdateItemInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1820,11 +1822,11 @@ func (ec *executionContext) _Mutation_deleteItem(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().DeleteItem(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().DeleteItem(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.DeletePayload) graphql.Marshaler {
-			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋaccessᚐDeletePayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.DeleteResult) graphql.Marshaler {
+			return ec.marshalODeletePayload2ᚖcanopyᚋinternalᚋcommandᚐDeleteResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1864,11 +1866,11 @@ func (ec *executionContext) _Mutation_createJoinCode(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().CreateJoinCode(ctx, fc.Args["input"].(access.CreateJoinCodeInput))
+			return ec.Resolvers.Mutation().CreateJoinCode(ctx, fc.Args["input"].(command.CreateJoinCodeInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1908,11 +1910,11 @@ func (ec *executionContext) _Mutation_removeJoinCode(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RemoveJoinCode(ctx, fc.Args["input"].(access.GroupIDInput))
+			return ec.Resolvers.Mutation().RemoveJoinCode(ctx, fc.Args["input"].(command.GroupIDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1952,11 +1954,11 @@ func (ec *executionContext) _Mutation_joinByCode(ctx context.Context, field grap
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().JoinByCode(ctx, fc.Args["input"].(access.JoinByCodeInput))
+			return ec.Resolvers.Mutation().JoinByCode(ctx, fc.Args["input"].(command.JoinByCodeInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1996,11 +1998,11 @@ func (ec *executionContext) _Mutation_invite(ctx context.Context, field graphql.
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().Invite(ctx, fc.Args["input"].(access.MemberInput))
+			return ec.Resolvers.Mutation().Invite(ctx, fc.Args["input"].(command.MemberInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2040,11 +2042,11 @@ func (ec *executionContext) _Mutation_withdrawInvitation(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().WithdrawInvitation(ctx, fc.Args["input"].(access.MemberInput))
+			return ec.Resolvers.Mutation().WithdrawInvitation(ctx, fc.Args["input"].(command.MemberInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2084,11 +2086,11 @@ func (ec *executionContext) _Mutation_answerInvitation(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AnswerInvitation(ctx, fc.Args["input"].(access.AnswerInvitationInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().AnswerInvitation(ctx, fc.Args["input"].(command.AnswerInvitationInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2128,11 +2130,11 @@ func (ec *executionContext) _Mutation_requestToJoin(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RequestToJoin(ctx, fc.Args["input"].(access.GroupIDInput))
+			return ec.Resolvers.Mutation().RequestToJoin(ctx, fc.Args["input"].(command.GroupIDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2172,11 +2174,11 @@ func (ec *executionContext) _Mutation_withdrawJoinRequest(ctx context.Context, f
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().WithdrawJoinRequest(ctx, fc.Args["input"].(access.GroupIDInput))
+			return ec.Resolvers.Mutation().WithdrawJoinRequest(ctx, fc.Args["input"].(command.GroupIDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2216,11 +2218,11 @@ func (ec *executionContext) _Mutation_answerJoinRequest(ctx context.Context, fie
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AnswerJoinRequest(ctx, fc.Args["input"].(access.AnswerJoinRequestInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().AnswerJoinRequest(ctx, fc.Args["input"].(command.AnswerJoinRequestInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2260,11 +2262,11 @@ func (ec *executionContext) _Mutation_setAutoJoinRules(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetAutoJoinRules(ctx, fc.Args["input"].(access.SetAutoJoinRulesInput))
+			return ec.Resolvers.Mutation().SetAutoJoinRules(ctx, fc.Args["input"].(command.SetAutoJoinRulesInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2304,11 +2306,11 @@ func (ec *executionContext) _Mutation_linkItems(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().LinkItems(ctx, fc.Args["input"].(access.ItemRelationInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().LinkItems(ctx, fc.Args["input"].(command.ItemRelationInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelationPayload) graphql.Marshaler {
-			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋaccessᚐItemRelationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.RelationResult) graphql.Marshaler {
+			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋcommandᚐRelationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2348,11 +2350,11 @@ func (ec *executionContext) _Mutation_updateItemRelation(ctx context.Context, fi
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UpdateItemRelation(ctx, fc.Args["input"].(access.ItemRelationInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().UpdateItemRelation(ctx, fc.Args["input"].(command.ItemRelationInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelationPayload) graphql.Marshaler {
-			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋaccessᚐItemRelationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.RelationResult) graphql.Marshaler {
+			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋcommandᚐRelationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2392,11 +2394,11 @@ func (ec *executionContext) _Mutation_unlinkItems(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().UnlinkItems(ctx, fc.Args["input"].(access.UnlinkItemsInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().UnlinkItems(ctx, fc.Args["input"].(command.RelationName), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2436,11 +2438,11 @@ func (ec *executionContext) _Mutation_moveItem(ctx context.Context, field graphq
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().MoveItem(ctx, fc.Args["input"].(access.MoveItemInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().MoveItem(ctx, fc.Args["input"].(command.MoveItemInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelationPayload) graphql.Marshaler {
-			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋaccessᚐItemRelationPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.RelationResult) graphql.Marshaler {
+			return ec.marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋcommandᚐRelationResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2483,8 +2485,8 @@ func (ec *executionContext) _Mutation_defineItemType(ctx context.Context, field 
 			return ec.Resolvers.Mutation().DefineItemType(ctx, fc.Args["input"].(store.ItemType))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemTypePayload) graphql.Marshaler {
-			return ec.marshalOItemTypePayload2ᚖcanopyᚋinternalᚋaccessᚐItemTypePayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemTypeResult) graphql.Marshaler {
+			return ec.marshalOItemTypePayload2ᚖcanopyᚋinternalᚋcommandᚐItemTypeResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2524,11 +2526,11 @@ func (ec *executionContext) _Mutation_addScopedGrant(ctx context.Context, field 
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().AddScopedGrant(ctx, fc.Args["input"].(access.ScopedGrantInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().AddScopedGrant(ctx, fc.Args["input"].(command.ScopedGrantInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ScopedGrantPayload) graphql.Marshaler {
-			return ec.marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐScopedGrantPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ScopedGrantResult) graphql.Marshaler {
+			return ec.marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐScopedGrantResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2568,11 +2570,11 @@ func (ec *executionContext) _Mutation_removeScopedGrant(ctx context.Context, fie
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().RemoveScopedGrant(ctx, fc.Args["input"].(access.ScopedGrantInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().RemoveScopedGrant(ctx, fc.Args["input"].(command.ScopedGrantInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ScopedGrantPayload) graphql.Marshaler {
-			return ec.marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐScopedGrantPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ScopedGrantResult) graphql.Marshaler {
+			return ec.marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐScopedGrantResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2612,11 +2614,11 @@ func (ec *executionContext) _Mutation_setOfficialItem(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetOfficialItem(ctx, fc.Args["input"].(access.SetOfficialItemInput))
+			return ec.Resolvers.Mutation().SetOfficialItem(ctx, fc.Args["input"].(command.SetOfficialItemInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
-			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
+			return ec.marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2656,11 +2658,11 @@ func (ec *executionContext) _Mutation_enterItem(ctx context.Context, field graph
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().EnterItem(ctx, fc.Args["input"].(access.IDInput))
+			return ec.Resolvers.Mutation().EnterItem(ctx, fc.Args["input"].(command.IDInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2700,11 +2702,11 @@ func (ec *executionContext) _Mutation_setAdditionalTime(ctx context.Context, fie
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetAdditionalTime(ctx, fc.Args["input"].(access.SetAdditionalTimeInput))
+			return ec.Resolvers.Mutation().SetAdditionalTime(ctx, fc.Args["input"].(command.SetAdditionalTimeInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2744,11 +2746,11 @@ func (ec *executionContext) _Mutation_setUnlockRule(ctx context.Context, field g
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetUnlockRule(ctx, fc.Args["input"].(access.SetUnlockRuleInput))
+			return ec.Resolvers.Mutation().SetUnlockRule(ctx, fc.Args["input"].(command.SetUnlockRuleInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2788,11 +2790,11 @@ func (ec *executionContext) _Mutation_reportScore(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().ReportScore(ctx, fc.Args["input"].(access.ReportScoreInput))
+			return ec.Resolvers.Mutation().ReportScore(ctx, fc.Args["input"].(command.ReportScoreInput))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.UnlockPayload) graphql.Marshaler {
-			return ec.marshalOUnlockPayload2ᚖcanopyᚋinternalᚋaccessᚐUnlockPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.UnlockResult) graphql.Marshaler {
+			return ec.marshalOUnlockPayload2ᚖcanopyᚋinternalᚋcommandᚐUnlockResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2832,11 +2834,11 @@ func (ec *executionContext) _Mutation_setSharingPolicy(ctx context.Context, fiel
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().SetSharingPolicy(ctx, fc.Args["input"].(access.SetSharingPolicyInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().SetSharingPolicy(ctx, fc.Args["input"].(command.SetSharingPolicyInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.SharingPolicyPayload) graphql.Marshaler {
-			return ec.marshalOSharingPolicyPayload2ᚖcanopyᚋinternalᚋaccessᚐSharingPolicyPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.SharingPolicyResult) graphql.Marshaler {
+			return ec.marshalOSharingPolicyPayload2ᚖcanopyᚋinternalᚋcommandᚐSharingPolicyResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2876,11 +2878,11 @@ func (ec *executionContext) _Mutation_moveToWorkspace(ctx context.Context, field
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Mutation().MoveToWorkspace(ctx, fc.Args["input"].(access.MoveToWorkspaceInput), fc.Args["dryRun"].(bool))
+			return ec.Resolvers.Mutation().MoveToWorkspace(ctx, fc.Args["input"].(command.MoveToWorkspaceInput), fc.Args["dryRun"].(bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
-			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
 		},
 		true,
 		false,
@@ -2910,7 +2912,7 @@ func (ec *executionContext) fieldContext_Mutation_moveToWorkspace(ctx context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _PageInfo_hasNextPage(ctx context.Context, field graphql.CollectedField, obj *access.PageInfo) (ret graphql.Marshaler) {
+func (ec *executionContext) _PageInfo_hasNextPage(ctx context.Context, field graphql.CollectedField, obj *query.PageInfo) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2933,7 +2935,7 @@ func (ec *executionContext) fieldContext_PageInfo_hasNextPage(_ context.Context,
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _PageInfo_hasPreviousPage(ctx context.Context, field graphql.CollectedField, obj *access.PageInfo) (ret graphql.Marshaler) {
+func (ec *executionContext) _PageInfo_hasPreviousPage(ctx context.Context, field graphql.CollectedField, obj *query.PageInfo) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2956,7 +2958,7 @@ func (ec *executionContext) fieldContext_PageInfo_hasPreviousPage(_ context.Cont
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _PageInfo_startCursor(ctx context.Context, field graphql.CollectedField, obj *access.PageInfo) (ret graphql.Marshaler) {
+func (ec *executionContext) _PageInfo_startCursor(ctx context.Context, field graphql.CollectedField, obj *query.PageInfo) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2979,7 +2981,7 @@ func (ec *executionContext) fieldContext_PageInfo_startCursor(_ context.Context,
 	return graphql.NewScalarFieldContext("PageInfo", field, false, false, "String")
 }
 
-func (ec *executionContext) _PageInfo_endCursor(ctx context.Context, field graphql.CollectedField, obj *access.PageInfo) (ret graphql.Marshaler) {
+func (ec *executionContext) _PageInfo_endCursor(ctx context.Context, field graphql.CollectedField, obj *query.PageInfo) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3014,8 +3016,8 @@ func (ec *executionContext) _Query_viewer(ctx context.Context, field graphql.Col
 			return ec.Resolvers.Query().Viewer(ctx)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3047,8 +3049,8 @@ func (ec *executionContext) _Query_group(ctx context.Context, field graphql.Coll
 			return ec.Resolvers.Query().Group(ctx, fc.Args["id"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3088,11 +3090,11 @@ func (ec *executionContext) _Query_groups(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Groups(ctx, fc.Args["filter"].(*access.GroupFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Groups(ctx, fc.Args["filter"].(*query.GroupFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3135,8 +3137,8 @@ func (ec *executionContext) _Query_auditLog(ctx context.Context, field graphql.C
 			return ec.Resolvers.Query().AuditLog(ctx, fc.Args["filter"].(*store.AuditSearch), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AuditEntryConnection) graphql.Marshaler {
-			return ec.marshalNAuditEntryConnection2ᚖcanopyᚋinternalᚋaccessᚐAuditEntryConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.AuditEntryConnection) graphql.Marshaler {
+			return ec.marshalNAuditEntryConnection2ᚖcanopyᚋgraphᚋmodelᚐAuditEntryConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3179,8 +3181,8 @@ func (ec *executionContext) _Query_item(ctx context.Context, field graphql.Colle
 			return ec.Resolvers.Query().Item(ctx, fc.Args["id"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3220,11 +3222,11 @@ func (ec *executionContext) _Query_items(ctx context.Context, field graphql.Coll
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Query().Items(ctx, fc.Args["filter"].(*access.ItemFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
+			return ec.Resolvers.Query().Items(ctx, fc.Args["filter"].(*query.ItemFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemConnection) graphql.Marshaler {
-			return ec.marshalNItemConnection2ᚖcanopyᚋinternalᚋaccessᚐItemConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ItemConnection) graphql.Marshaler {
+			return ec.marshalNItemConnection2ᚖcanopyᚋgraphᚋmodelᚐItemConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3267,8 +3269,8 @@ func (ec *executionContext) _Query_invitations(ctx context.Context, field graphq
 			return ec.Resolvers.Query().Invitations(ctx, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3343,8 +3345,8 @@ func (ec *executionContext) _Query_itemByPath(ctx context.Context, field graphql
 			return ec.Resolvers.Query().ItemByPath(ctx, fc.Args["path"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -3431,8 +3433,8 @@ func (ec *executionContext) _Query_scopedGrants(ctx context.Context, field graph
 			return ec.Resolvers.Query().ScopedGrants(ctx, fc.Args["groupId"].(*string), fc.Args["scopeId"].(*string), fc.Args["itemId"].(*string), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ScopedGrantConnection) graphql.Marshaler {
-			return ec.marshalNScopedGrantConnection2ᚖcanopyᚋinternalᚋaccessᚐScopedGrantConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ScopedGrantConnection) graphql.Marshaler {
+			return ec.marshalNScopedGrantConnection2ᚖcanopyᚋgraphᚋmodelᚐScopedGrantConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3542,8 +3544,8 @@ func (ec *executionContext) fieldContext_Query___schema(_ context.Context, field
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputIdInput(ctx context.Context, obj any) (access.IDInput, error) {
-	var it access.IDInput
+func (ec *executionContext) unmarshalInputIdInput(ctx context.Context, obj any) (command.IDInput, error) {
+	var it command.IDInput
 	if obj == nil {
 		return it, nil
 	}
@@ -3578,8 +3580,8 @@ func (ec *executionContext) unmarshalInputIdInput(ctx context.Context, obj any) 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalIdInput(ctx context.Context, raw any) (access.IDInput, error) {
-	var out access.IDInput
+func UnmarshalIdInput(ctx context.Context, raw any) (command.IDInput, error) {
+	var out command.IDInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "IdInput", raw, &out)
 	return out, err
 }
@@ -3594,7 +3596,7 @@ func UnmarshalIdInput(ctx context.Context, raw any) (access.IDInput, error) {
 
 var deletePayloadImplementors = []string{"DeletePayload"}
 
-func (ec *executionContext) _DeletePayload(ctx context.Context, sel ast.SelectionSet, obj *access.DeletePayload) graphql.Marshaler {
+func (ec *executionContext) _DeletePayload(ctx context.Context, sel ast.SelectionSet, obj *command.DeleteResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, deletePayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -3957,7 +3959,7 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 
 var pageInfoImplementors = []string{"PageInfo"}
 
-func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet, obj *access.PageInfo) graphql.Marshaler {
+func (ec *executionContext) _PageInfo(ctx context.Context, sel ast.SelectionSet, obj *query.PageInfo) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, pageInfoImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -4137,12 +4139,12 @@ func (ec *executionContext) marshalNDateTime2canopyᚋinternalᚋinstantᚐTime(
 	return res
 }
 
-func (ec *executionContext) unmarshalNIdInput2canopyᚋinternalᚋaccessᚐIDInput(ctx context.Context, v any) (access.IDInput, error) {
+func (ec *executionContext) unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx context.Context, v any) (command.IDInput, error) {
 	res, err := ec.unmarshalInputIdInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx context.Context, sel ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
+func (ec *executionContext) marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx context.Context, sel ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PageInfo!")
 		return graphql.Null
@@ -4180,7 +4182,7 @@ func (ec *executionContext) marshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTi
 	return res
 }
 
-func (ec *executionContext) marshalODeletePayload2ᚖcanopyᚋinternalᚋaccessᚐDeletePayload(ctx context.Context, sel ast.SelectionSet, v *access.DeletePayload) graphql.Marshaler {
+func (ec *executionContext) marshalODeletePayload2ᚖcanopyᚋinternalᚋcommandᚐDeleteResult(ctx context.Context, sel ast.SelectionSet, v *command.DeleteResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -3,9 +3,11 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -17,10 +19,13 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type ImpactResolver interface {
+	Changes(ctx context.Context, obj *command.Impact, first *int) ([]model.PermissionChange, error)
+}
 type PermissionChangeResolver interface {
-	Group(ctx context.Context, obj *access.PermissionChange) (*access.Group, error)
+	Group(ctx context.Context, obj *model.PermissionChange) (*query.Group, error)
 
-	Item(ctx context.Context, obj *access.PermissionChange) (*access.Item, error)
+	Item(ctx context.Context, obj *model.PermissionChange) (*query.Item, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -45,7 +50,7 @@ func (ec *executionContext) field_Impact_changes_args(ctx context.Context, rawAr
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Explanation_permissions(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Explanation_permissions(ctx context.Context, field graphql.CollectedField, obj *query.Explanation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -57,8 +62,8 @@ func (ec *executionContext) _Explanation_permissions(ctx context.Context, field 
 			return obj.Permissions, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.Permissions) graphql.Marshaler {
-			return ec.marshalNPermissions2canopyᚋinternalᚋaccessᚐPermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v query.Permissions) graphql.Marshaler {
+			return ec.marshalNPermissions2canopyᚋinternalᚋqueryᚐPermissions(ctx, selections, v)
 		},
 		true,
 		true,
@@ -77,7 +82,7 @@ func (ec *executionContext) fieldContext_Explanation_permissions(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _Explanation_reasons(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Explanation_reasons(ctx context.Context, field graphql.CollectedField, obj *query.Explanation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -89,8 +94,8 @@ func (ec *executionContext) _Explanation_reasons(ctx context.Context, field grap
 			return obj.Reasons, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Reason) graphql.Marshaler {
-			return ec.marshalNReason2ᚕᚖcanopyᚋinternalᚋaccessᚐReasonᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Reason) graphql.Marshaler {
+			return ec.marshalNReason2ᚕᚖcanopyᚋinternalᚋqueryᚐReasonᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -109,7 +114,7 @@ func (ec *executionContext) fieldContext_Explanation_reasons(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _Explanation_obstacles(ctx context.Context, field graphql.CollectedField, obj *access.Explanation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Explanation_obstacles(ctx context.Context, field graphql.CollectedField, obj *query.Explanation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -121,8 +126,8 @@ func (ec *executionContext) _Explanation_obstacles(ctx context.Context, field gr
 			return obj.Obstacles, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Obstacle) graphql.Marshaler {
-			return ec.marshalNObstacle2ᚕᚖcanopyᚋinternalᚋaccessᚐObstacleᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Obstacle) graphql.Marshaler {
+			return ec.marshalNObstacle2ᚕᚖcanopyᚋinternalᚋqueryᚐObstacleᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -141,7 +146,7 @@ func (ec *executionContext) fieldContext_Explanation_obstacles(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _Impact_changed(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
+func (ec *executionContext) _Impact_changed(ctx context.Context, field graphql.CollectedField, obj *command.Impact) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -164,7 +169,7 @@ func (ec *executionContext) fieldContext_Impact_changed(_ context.Context, field
 	return graphql.NewScalarFieldContext("Impact", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Impact_changes(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
+func (ec *executionContext) _Impact_changes(ctx context.Context, field graphql.CollectedField, obj *command.Impact) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -174,11 +179,11 @@ func (ec *executionContext) _Impact_changes(ctx context.Context, field graphql.C
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return obj.Changes(ctx, fc.Args["first"].(*int))
+			return ec.Resolvers.Impact().Changes(ctx, obj, fc.Args["first"].(*int))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.PermissionChange) graphql.Marshaler {
-			return ec.marshalNPermissionChange2ᚕᚖcanopyᚋinternalᚋaccessᚐPermissionChangeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []model.PermissionChange) graphql.Marshaler {
+			return ec.marshalNPermissionChange2ᚕcanopyᚋgraphᚋmodelᚐPermissionChangeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -189,7 +194,7 @@ func (ec *executionContext) fieldContext_Impact_changes(ctx context.Context, fie
 		Object:     "Impact",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_PermissionChange(ctx, field)
 		},
@@ -208,7 +213,7 @@ func (ec *executionContext) fieldContext_Impact_changes(ctx context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Impact_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.Impact) (ret graphql.Marshaler) {
+func (ec *executionContext) _Impact_totalCount(ctx context.Context, field graphql.CollectedField, obj *command.Impact) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -231,7 +236,7 @@ func (ec *executionContext) fieldContext_Impact_totalCount(_ context.Context, fi
 	return graphql.NewScalarFieldContext("Impact", field, true, false, "Int")
 }
 
-func (ec *executionContext) _Obstacle_item(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_item(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -243,8 +248,8 @@ func (ec *executionContext) _Obstacle_item(ctx context.Context, field graphql.Co
 			return obj.Item, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		true,
@@ -263,7 +268,7 @@ func (ec *executionContext) fieldContext_Obstacle_item(_ context.Context, field 
 	return fc, nil
 }
 
-func (ec *executionContext) _Obstacle_grant(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_grant(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -275,8 +280,8 @@ func (ec *executionContext) _Obstacle_grant(ctx context.Context, field graphql.C
 			return obj.Grant, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Grant) graphql.Marshaler {
-			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Grant) graphql.Marshaler {
+			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -295,7 +300,7 @@ func (ec *executionContext) fieldContext_Obstacle_grant(_ context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Obstacle_groups(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_groups(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -307,8 +312,8 @@ func (ec *executionContext) _Obstacle_groups(ctx context.Context, field graphql.
 			return obj.Groups, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		true,
@@ -327,7 +332,7 @@ func (ec *executionContext) fieldContext_Obstacle_groups(_ context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Obstacle_field(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_field(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -350,7 +355,7 @@ func (ec *executionContext) fieldContext_Obstacle_field(_ context.Context, field
 	return graphql.NewScalarFieldContext("Obstacle", field, false, false, "String")
 }
 
-func (ec *executionContext) _Obstacle_granted(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_granted(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -373,7 +378,7 @@ func (ec *executionContext) fieldContext_Obstacle_granted(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Obstacle", field, false, false, "String")
 }
 
-func (ec *executionContext) _Obstacle_arrives(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_arrives(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -396,7 +401,7 @@ func (ec *executionContext) fieldContext_Obstacle_arrives(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Obstacle", field, false, false, "String")
 }
 
-func (ec *executionContext) _Obstacle_step(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_step(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -408,8 +413,8 @@ func (ec *executionContext) _Obstacle_step(ctx context.Context, field graphql.Co
 			return obj.Step, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.RelationStep) graphql.Marshaler {
-			return ec.marshalNRelationStep2ᚖcanopyᚋinternalᚋaccessᚐRelationStep(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.RelationStep) graphql.Marshaler {
+			return ec.marshalNRelationStep2ᚖcanopyᚋinternalᚋqueryᚐRelationStep(ctx, selections, v)
 		},
 		true,
 		true,
@@ -428,7 +433,7 @@ func (ec *executionContext) fieldContext_Obstacle_step(_ context.Context, field 
 	return fc, nil
 }
 
-func (ec *executionContext) _Obstacle_attribute(ctx context.Context, field graphql.CollectedField, obj *access.Obstacle) (ret graphql.Marshaler) {
+func (ec *executionContext) _Obstacle_attribute(ctx context.Context, field graphql.CollectedField, obj *query.Obstacle) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -451,7 +456,7 @@ func (ec *executionContext) fieldContext_Obstacle_attribute(_ context.Context, f
 	return graphql.NewScalarFieldContext("Obstacle", field, false, false, "String")
 }
 
-func (ec *executionContext) _PermissionChange_groupId(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_groupId(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -474,7 +479,7 @@ func (ec *executionContext) fieldContext_PermissionChange_groupId(_ context.Cont
 	return graphql.NewScalarFieldContext("PermissionChange", field, false, false, "ID")
 }
 
-func (ec *executionContext) _PermissionChange_group(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_group(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -486,8 +491,8 @@ func (ec *executionContext) _PermissionChange_group(ctx context.Context, field g
 			return ec.Resolvers.PermissionChange().Group(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -506,7 +511,7 @@ func (ec *executionContext) fieldContext_PermissionChange_group(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _PermissionChange_itemId(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_itemId(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -529,7 +534,7 @@ func (ec *executionContext) fieldContext_PermissionChange_itemId(_ context.Conte
 	return graphql.NewScalarFieldContext("PermissionChange", field, false, false, "ID")
 }
 
-func (ec *executionContext) _PermissionChange_item(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_item(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -541,8 +546,8 @@ func (ec *executionContext) _PermissionChange_item(ctx context.Context, field gr
 			return ec.Resolvers.PermissionChange().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -561,7 +566,7 @@ func (ec *executionContext) fieldContext_PermissionChange_item(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _PermissionChange_before(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_before(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -593,7 +598,7 @@ func (ec *executionContext) fieldContext_PermissionChange_before(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _PermissionChange_after(ctx context.Context, field graphql.CollectedField, obj *access.PermissionChange) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionChange_after(ctx context.Context, field graphql.CollectedField, obj *model.PermissionChange) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -625,7 +630,7 @@ func (ec *executionContext) fieldContext_PermissionChange_after(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_kind(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_kind(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -648,7 +653,7 @@ func (ec *executionContext) fieldContext_Reason_kind(_ context.Context, field gr
 	return graphql.NewScalarFieldContext("Reason", field, false, false, "ReasonKind")
 }
 
-func (ec *executionContext) _Reason_gives(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_gives(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -680,7 +685,7 @@ func (ec *executionContext) fieldContext_Reason_gives(_ context.Context, field g
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_groups(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_groups(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -692,8 +697,8 @@ func (ec *executionContext) _Reason_groups(ctx context.Context, field graphql.Co
 			return obj.Groups, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		true,
@@ -712,7 +717,7 @@ func (ec *executionContext) fieldContext_Reason_groups(_ context.Context, field 
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_relations(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_relations(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -724,8 +729,8 @@ func (ec *executionContext) _Reason_relations(ctx context.Context, field graphql
 			return obj.Relations, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.RelationStep) graphql.Marshaler {
-			return ec.marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋaccessᚐRelationStepᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.RelationStep) graphql.Marshaler {
+			return ec.marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋqueryᚐRelationStepᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -744,7 +749,7 @@ func (ec *executionContext) fieldContext_Reason_relations(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_grant(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_grant(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -756,8 +761,8 @@ func (ec *executionContext) _Reason_grant(ctx context.Context, field graphql.Col
 			return obj.Grant, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Grant) graphql.Marshaler {
-			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Grant) graphql.Marshaler {
+			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -776,7 +781,7 @@ func (ec *executionContext) fieldContext_Reason_grant(_ context.Context, field g
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_scopedGrant(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_scopedGrant(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -788,8 +793,8 @@ func (ec *executionContext) _Reason_scopedGrant(ctx context.Context, field graph
 			return obj.ScopedGrant, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ScopedGrant) graphql.Marshaler {
-			return ec.marshalOScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ScopedGrant) graphql.Marshaler {
+			return ec.marshalOScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -808,7 +813,7 @@ func (ec *executionContext) fieldContext_Reason_scopedGrant(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_workspace(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_workspace(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -820,8 +825,8 @@ func (ec *executionContext) _Reason_workspace(ctx context.Context, field graphql
 			return obj.Workspace, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -840,7 +845,7 @@ func (ec *executionContext) fieldContext_Reason_workspace(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Reason_standing(ctx context.Context, field graphql.CollectedField, obj *access.Reason) (ret graphql.Marshaler) {
+func (ec *executionContext) _Reason_standing(ctx context.Context, field graphql.CollectedField, obj *query.Reason) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -863,7 +868,7 @@ func (ec *executionContext) fieldContext_Reason_standing(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Reason", field, false, false, "Standing")
 }
 
-func (ec *executionContext) _RelationStep_parent(ctx context.Context, field graphql.CollectedField, obj *access.RelationStep) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelationStep_parent(ctx context.Context, field graphql.CollectedField, obj *query.RelationStep) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -875,8 +880,8 @@ func (ec *executionContext) _RelationStep_parent(ctx context.Context, field grap
 			return obj.Parent, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -895,7 +900,7 @@ func (ec *executionContext) fieldContext_RelationStep_parent(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _RelationStep_child(ctx context.Context, field graphql.CollectedField, obj *access.RelationStep) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelationStep_child(ctx context.Context, field graphql.CollectedField, obj *query.RelationStep) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -907,8 +912,8 @@ func (ec *executionContext) _RelationStep_child(ctx context.Context, field graph
 			return obj.Child, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -927,7 +932,7 @@ func (ec *executionContext) fieldContext_RelationStep_child(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _RelationStep_relation(ctx context.Context, field graphql.CollectedField, obj *access.RelationStep) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelationStep_relation(ctx context.Context, field graphql.CollectedField, obj *query.RelationStep) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -939,8 +944,8 @@ func (ec *executionContext) _RelationStep_relation(ctx context.Context, field gr
 			return obj.Relation, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelation) graphql.Marshaler {
-			return ec.marshalOItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
+			return ec.marshalOItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx, selections, v)
 		},
 		true,
 		false,
@@ -963,8 +968,8 @@ func (ec *executionContext) fieldContext_RelationStep_relation(_ context.Context
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj any) (access.LevelFilter, error) {
-	var it access.LevelFilter
+func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj any) (perm.OptionalLevels, error) {
+	var it perm.OptionalLevels
 	if obj == nil {
 		return it, nil
 	}
@@ -1020,8 +1025,8 @@ func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalHolderFilter(ctx context.Context, raw any) (access.LevelFilter, error) {
-	var out access.LevelFilter
+func UnmarshalHolderFilter(ctx context.Context, raw any) (perm.OptionalLevels, error) {
+	var out perm.OptionalLevels
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "HolderFilter", raw, &out)
 	return out, err
 }
@@ -1036,7 +1041,7 @@ func UnmarshalHolderFilter(ctx context.Context, raw any) (access.LevelFilter, er
 
 var explanationImplementors = []string{"Explanation"}
 
-func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionSet, obj *access.Explanation) graphql.Marshaler {
+func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionSet, obj *query.Explanation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, explanationImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1079,7 +1084,7 @@ func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionS
 
 var impactImplementors = []string{"Impact"}
 
-func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, obj *access.Impact) graphql.Marshaler {
+func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, obj *command.Impact) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, impactImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1123,7 +1128,7 @@ func (ec *executionContext) _Impact(ctx context.Context, sel ast.SelectionSet, o
 
 var obstacleImplementors = []string{"Obstacle"}
 
-func (ec *executionContext) _Obstacle(ctx context.Context, sel ast.SelectionSet, obj *access.Obstacle) graphql.Marshaler {
+func (ec *executionContext) _Obstacle(ctx context.Context, sel ast.SelectionSet, obj *query.Obstacle) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, obstacleImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1191,7 +1196,7 @@ func (ec *executionContext) _Obstacle(ctx context.Context, sel ast.SelectionSet,
 
 var permissionChangeImplementors = []string{"PermissionChange"}
 
-func (ec *executionContext) _PermissionChange(ctx context.Context, sel ast.SelectionSet, obj *access.PermissionChange) graphql.Marshaler {
+func (ec *executionContext) _PermissionChange(ctx context.Context, sel ast.SelectionSet, obj *model.PermissionChange) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, permissionChangeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1251,7 +1256,7 @@ func (ec *executionContext) _PermissionChange(ctx context.Context, sel ast.Selec
 
 var reasonImplementors = []string{"Reason"}
 
-func (ec *executionContext) _Reason(ctx context.Context, sel ast.SelectionSet, obj *access.Reason) graphql.Marshaler {
+func (ec *executionContext) _Reason(ctx context.Context, sel ast.SelectionSet, obj *query.Reason) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, reasonImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1319,7 +1324,7 @@ func (ec *executionContext) _Reason(ctx context.Context, sel ast.SelectionSet, o
 
 var relationStepImplementors = []string{"RelationStep"}
 
-func (ec *executionContext) _RelationStep(ctx context.Context, sel ast.SelectionSet, obj *access.RelationStep) graphql.Marshaler {
+func (ec *executionContext) _RelationStep(ctx context.Context, sel ast.SelectionSet, obj *query.RelationStep) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, relationStepImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1364,11 +1369,11 @@ func (ec *executionContext) _RelationStep(ctx context.Context, sel ast.Selection
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNObstacle2ᚕᚖcanopyᚋinternalᚋaccessᚐObstacleᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Obstacle) graphql.Marshaler {
+func (ec *executionContext) marshalNObstacle2ᚕᚖcanopyᚋinternalᚋqueryᚐObstacleᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Obstacle) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNObstacle2ᚖcanopyᚋinternalᚋaccessᚐObstacle(ctx, sel, v[i])
+		return ec.marshalNObstacle2ᚖcanopyᚋinternalᚋqueryᚐObstacle(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1380,7 +1385,7 @@ func (ec *executionContext) marshalNObstacle2ᚕᚖcanopyᚋinternalᚋaccessᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNObstacle2ᚖcanopyᚋinternalᚋaccessᚐObstacle(ctx context.Context, sel ast.SelectionSet, v *access.Obstacle) graphql.Marshaler {
+func (ec *executionContext) marshalNObstacle2ᚖcanopyᚋinternalᚋqueryᚐObstacle(ctx context.Context, sel ast.SelectionSet, v *query.Obstacle) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Obstacle!")
 		return graphql.Null
@@ -1388,11 +1393,15 @@ func (ec *executionContext) marshalNObstacle2ᚖcanopyᚋinternalᚋaccessᚐObs
 	return ec._Obstacle(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPermissionChange2ᚕᚖcanopyᚋinternalᚋaccessᚐPermissionChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.PermissionChange) graphql.Marshaler {
+func (ec *executionContext) marshalNPermissionChange2canopyᚋgraphᚋmodelᚐPermissionChange(ctx context.Context, sel ast.SelectionSet, v model.PermissionChange) graphql.Marshaler {
+	return ec._PermissionChange(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNPermissionChange2ᚕcanopyᚋgraphᚋmodelᚐPermissionChangeᚄ(ctx context.Context, sel ast.SelectionSet, v []model.PermissionChange) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNPermissionChange2ᚖcanopyᚋinternalᚋaccessᚐPermissionChange(ctx, sel, v[i])
+		return ec.marshalNPermissionChange2canopyᚋgraphᚋmodelᚐPermissionChange(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1404,19 +1413,11 @@ func (ec *executionContext) marshalNPermissionChange2ᚕᚖcanopyᚋinternalᚋa
 	return ret
 }
 
-func (ec *executionContext) marshalNPermissionChange2ᚖcanopyᚋinternalᚋaccessᚐPermissionChange(ctx context.Context, sel ast.SelectionSet, v *access.PermissionChange) graphql.Marshaler {
-	if v == nil {
-		graphql.AddInvalidNullError(ctx, "PermissionChange!")
-		return graphql.Null
-	}
-	return ec._PermissionChange(ctx, sel, v)
-}
-
-func (ec *executionContext) marshalNReason2ᚕᚖcanopyᚋinternalᚋaccessᚐReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Reason) graphql.Marshaler {
+func (ec *executionContext) marshalNReason2ᚕᚖcanopyᚋinternalᚋqueryᚐReasonᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Reason) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNReason2ᚖcanopyᚋinternalᚋaccessᚐReason(ctx, sel, v[i])
+		return ec.marshalNReason2ᚖcanopyᚋinternalᚋqueryᚐReason(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1428,7 +1429,7 @@ func (ec *executionContext) marshalNReason2ᚕᚖcanopyᚋinternalᚋaccessᚐRe
 	return ret
 }
 
-func (ec *executionContext) marshalNReason2ᚖcanopyᚋinternalᚋaccessᚐReason(ctx context.Context, sel ast.SelectionSet, v *access.Reason) graphql.Marshaler {
+func (ec *executionContext) marshalNReason2ᚖcanopyᚋinternalᚋqueryᚐReason(ctx context.Context, sel ast.SelectionSet, v *query.Reason) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Reason!")
 		return graphql.Null
@@ -1451,11 +1452,11 @@ func (ec *executionContext) marshalNReasonKind2canopyᚋinternalᚋpermᚐReason
 	return res
 }
 
-func (ec *executionContext) marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋaccessᚐRelationStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.RelationStep) graphql.Marshaler {
+func (ec *executionContext) marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋqueryᚐRelationStepᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.RelationStep) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRelationStep2ᚖcanopyᚋinternalᚋaccessᚐRelationStep(ctx, sel, v[i])
+		return ec.marshalNRelationStep2ᚖcanopyᚋinternalᚋqueryᚐRelationStep(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1467,7 +1468,7 @@ func (ec *executionContext) marshalNRelationStep2ᚕᚖcanopyᚋinternalᚋacces
 	return ret
 }
 
-func (ec *executionContext) marshalNRelationStep2ᚖcanopyᚋinternalᚋaccessᚐRelationStep(ctx context.Context, sel ast.SelectionSet, v *access.RelationStep) graphql.Marshaler {
+func (ec *executionContext) marshalNRelationStep2ᚖcanopyᚋinternalᚋqueryᚐRelationStep(ctx context.Context, sel ast.SelectionSet, v *query.RelationStep) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RelationStep!")
 		return graphql.Null
@@ -1475,14 +1476,14 @@ func (ec *executionContext) marshalNRelationStep2ᚖcanopyᚋinternalᚋaccess�
 	return ec._RelationStep(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOExplanation2ᚖcanopyᚋinternalᚋaccessᚐExplanation(ctx context.Context, sel ast.SelectionSet, v *access.Explanation) graphql.Marshaler {
+func (ec *executionContext) marshalOExplanation2ᚖcanopyᚋinternalᚋqueryᚐExplanation(ctx context.Context, sel ast.SelectionSet, v *query.Explanation) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Explanation(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋaccessᚐLevelFilter(ctx context.Context, v any) (*access.LevelFilter, error) {
+func (ec *executionContext) unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋpermᚐOptionalLevels(ctx context.Context, v any) (*perm.OptionalLevels, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -1490,7 +1491,7 @@ func (ec *executionContext) unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋaccess
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx context.Context, sel ast.SelectionSet, v *access.Impact) graphql.Marshaler {
+func (ec *executionContext) marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx context.Context, sel ast.SelectionSet, v *command.Impact) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -3,10 +3,12 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -19,14 +21,21 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type GrantResolver interface {
-	Item(ctx context.Context, obj *access.Grant) (*access.Item, error)
+	Item(ctx context.Context, obj *query.Grant) (*query.Item, error)
 
-	Group(ctx context.Context, obj *access.Grant) (*access.Group, error)
+	Group(ctx context.Context, obj *query.Grant) (*query.Group, error)
 
-	SourceGroup(ctx context.Context, obj *access.Grant) (*access.Group, error)
-	SourceGroupID(ctx context.Context, obj *access.Grant) (*string, error)
+	SourceGroup(ctx context.Context, obj *query.Grant) (*query.Group, error)
+	SourceGroupID(ctx context.Context, obj *query.Grant) (*string, error)
 
-	CanRequestHelpTo(ctx context.Context, obj *access.Grant) (*access.Group, error)
+	CanRequestHelpTo(ctx context.Context, obj *query.Grant) (*query.Group, error)
+}
+type GrantPayloadResolver interface {
+	Grant(ctx context.Context, obj *command.GrantResult) (*query.Grant, error)
+	Item(ctx context.Context, obj *command.GrantResult) (*query.Item, error)
+}
+type GrantsPayloadResolver interface {
+	Grants(ctx context.Context, obj *command.GrantsResult) ([]*query.Grant, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -37,7 +46,7 @@ type GrantResolver interface {
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Grant_item(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_item(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -49,8 +58,8 @@ func (ec *executionContext) _Grant_item(ctx context.Context, field graphql.Colle
 			return ec.Resolvers.Grant().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -69,7 +78,7 @@ func (ec *executionContext) fieldContext_Grant_item(_ context.Context, field gra
 	return fc, nil
 }
 
-func (ec *executionContext) _Grant_itemId(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_itemId(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -92,7 +101,7 @@ func (ec *executionContext) fieldContext_Grant_itemId(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Grant_group(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_group(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -104,8 +113,8 @@ func (ec *executionContext) _Grant_group(ctx context.Context, field graphql.Coll
 			return ec.Resolvers.Grant().Group(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -124,7 +133,7 @@ func (ec *executionContext) fieldContext_Grant_group(_ context.Context, field gr
 	return fc, nil
 }
 
-func (ec *executionContext) _Grant_groupId(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_groupId(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -147,7 +156,7 @@ func (ec *executionContext) fieldContext_Grant_groupId(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Grant_sourceGroup(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_sourceGroup(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -159,8 +168,8 @@ func (ec *executionContext) _Grant_sourceGroup(ctx context.Context, field graphq
 			return ec.Resolvers.Grant().SourceGroup(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -179,7 +188,7 @@ func (ec *executionContext) fieldContext_Grant_sourceGroup(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _Grant_sourceGroupId(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_sourceGroupId(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -202,7 +211,7 @@ func (ec *executionContext) fieldContext_Grant_sourceGroupId(_ context.Context, 
 	return graphql.NewScalarFieldContext("Grant", field, true, true, "ID")
 }
 
-func (ec *executionContext) _Grant_origin(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_origin(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -225,7 +234,7 @@ func (ec *executionContext) fieldContext_Grant_origin(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "GrantOrigin")
 }
 
-func (ec *executionContext) _Grant_canView(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canView(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -248,7 +257,7 @@ func (ec *executionContext) fieldContext_Grant_canView(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "ViewLevel")
 }
 
-func (ec *executionContext) _Grant_canGrantView(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canGrantView(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -271,7 +280,7 @@ func (ec *executionContext) fieldContext_Grant_canGrantView(_ context.Context, f
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "GrantViewLevel")
 }
 
-func (ec *executionContext) _Grant_canWatch(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canWatch(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -294,7 +303,7 @@ func (ec *executionContext) fieldContext_Grant_canWatch(_ context.Context, field
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "WatchLevel")
 }
 
-func (ec *executionContext) _Grant_canEdit(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canEdit(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -317,7 +326,7 @@ func (ec *executionContext) fieldContext_Grant_canEdit(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "EditLevel")
 }
 
-func (ec *executionContext) _Grant_isOwner(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_isOwner(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -340,7 +349,7 @@ func (ec *executionContext) fieldContext_Grant_isOwner(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Grant_canMakeSessionOfficial(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canMakeSessionOfficial(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -363,7 +372,7 @@ func (ec *executionContext) fieldContext_Grant_canMakeSessionOfficial(_ context.
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Grant_canEnterFrom(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canEnterFrom(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -386,7 +395,7 @@ func (ec *executionContext) fieldContext_Grant_canEnterFrom(_ context.Context, f
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _Grant_canEnterUntil(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canEnterUntil(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -409,7 +418,7 @@ func (ec *executionContext) fieldContext_Grant_canEnterUntil(_ context.Context, 
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _Grant_viewSchedule(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_viewSchedule(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -441,7 +450,7 @@ func (ec *executionContext) fieldContext_Grant_viewSchedule(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Grant_canRequestHelpTo(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_canRequestHelpTo(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -453,8 +462,8 @@ func (ec *executionContext) _Grant_canRequestHelpTo(ctx context.Context, field g
 			return ec.Resolvers.Grant().CanRequestHelpTo(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -473,7 +482,7 @@ func (ec *executionContext) fieldContext_Grant_canRequestHelpTo(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _Grant_updatedAt(ctx context.Context, field graphql.CollectedField, obj *access.Grant) (ret graphql.Marshaler) {
+func (ec *executionContext) _Grant_updatedAt(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -496,7 +505,7 @@ func (ec *executionContext) fieldContext_Grant_updatedAt(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _GrantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.GrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.GrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -508,8 +517,8 @@ func (ec *executionContext) _GrantConnection_nodes(ctx context.Context, field gr
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
-			return ec.marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrantᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Grant) graphql.Marshaler {
+			return ec.marshalNGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐGrantᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -528,7 +537,7 @@ func (ec *executionContext) fieldContext_GrantConnection_nodes(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.GrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.GrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -540,8 +549,8 @@ func (ec *executionContext) _GrantConnection_pageInfo(ctx context.Context, field
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -560,7 +569,7 @@ func (ec *executionContext) fieldContext_GrantConnection_pageInfo(_ context.Cont
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.GrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.GrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -583,7 +592,7 @@ func (ec *executionContext) fieldContext_GrantConnection_totalCount(_ context.Co
 	return graphql.NewScalarFieldContext("GrantConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _GrantEditor_grant(ctx context.Context, field graphql.CollectedField, obj *access.GrantEditor) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantEditor_grant(ctx context.Context, field graphql.CollectedField, obj *query.GrantEditor) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -595,8 +604,8 @@ func (ec *executionContext) _GrantEditor_grant(ctx context.Context, field graphq
 			return obj.Grant, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Grant) graphql.Marshaler {
-			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Grant) graphql.Marshaler {
+			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -615,7 +624,7 @@ func (ec *executionContext) fieldContext_GrantEditor_grant(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantEditor_inherited(ctx context.Context, field graphql.CollectedField, obj *access.GrantEditor) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantEditor_inherited(ctx context.Context, field graphql.CollectedField, obj *query.GrantEditor) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -627,8 +636,8 @@ func (ec *executionContext) _GrantEditor_inherited(ctx context.Context, field gr
 			return obj.Inherited, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.Permissions) graphql.Marshaler {
-			return ec.marshalNPermissions2canopyᚋinternalᚋaccessᚐPermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v query.Permissions) graphql.Marshaler {
+			return ec.marshalNPermissions2canopyᚋinternalᚋqueryᚐPermissions(ctx, selections, v)
 		},
 		true,
 		true,
@@ -647,7 +656,7 @@ func (ec *executionContext) fieldContext_GrantEditor_inherited(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantEditor_byOrigin(ctx context.Context, field graphql.CollectedField, obj *access.GrantEditor) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantEditor_byOrigin(ctx context.Context, field graphql.CollectedField, obj *query.GrantEditor) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -659,8 +668,8 @@ func (ec *executionContext) _GrantEditor_byOrigin(ctx context.Context, field gra
 			return obj.ByOrigin, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.OriginPermissions) graphql.Marshaler {
-			return ec.marshalNOriginPermissions2ᚕcanopyᚋinternalᚋaccessᚐOriginPermissionsᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []query.OriginPermissions) graphql.Marshaler {
+			return ec.marshalNOriginPermissions2ᚕcanopyᚋinternalᚋqueryᚐOriginPermissionsᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -679,7 +688,7 @@ func (ec *executionContext) fieldContext_GrantEditor_byOrigin(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantEditor_options(ctx context.Context, field graphql.CollectedField, obj *access.GrantEditor) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantEditor_options(ctx context.Context, field graphql.CollectedField, obj *query.GrantEditor) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -803,7 +812,7 @@ func (ec *executionContext) fieldContext_GrantOption_reason(_ context.Context, f
 	return graphql.NewScalarFieldContext("GrantOption", field, false, false, "String")
 }
 
-func (ec *executionContext) _GrantPayload_grant(ctx context.Context, field graphql.CollectedField, obj *access.GrantPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantPayload_grant(ctx context.Context, field graphql.CollectedField, obj *command.GrantResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -812,11 +821,11 @@ func (ec *executionContext) _GrantPayload_grant(ctx context.Context, field graph
 			return ec.fieldContext_GrantPayload_grant(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Grant(ctx)
+			return ec.Resolvers.GrantPayload().Grant(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Grant) graphql.Marshaler {
-			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Grant) graphql.Marshaler {
+			return ec.marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -827,7 +836,7 @@ func (ec *executionContext) fieldContext_GrantPayload_grant(_ context.Context, f
 		Object:     "GrantPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Grant(ctx, field)
 		},
@@ -835,7 +844,7 @@ func (ec *executionContext) fieldContext_GrantPayload_grant(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantPayload_item(ctx context.Context, field graphql.CollectedField, obj *access.GrantPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantPayload_item(ctx context.Context, field graphql.CollectedField, obj *command.GrantResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -844,11 +853,11 @@ func (ec *executionContext) _GrantPayload_item(ctx context.Context, field graphq
 			return ec.fieldContext_GrantPayload_item(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Item(ctx)
+			return ec.Resolvers.GrantPayload().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -859,7 +868,7 @@ func (ec *executionContext) fieldContext_GrantPayload_item(_ context.Context, fi
 		Object:     "GrantPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Item(ctx, field)
 		},
@@ -867,7 +876,7 @@ func (ec *executionContext) fieldContext_GrantPayload_item(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.GrantPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.GrantResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -879,8 +888,8 @@ func (ec *executionContext) _GrantPayload_impact(ctx context.Context, field grap
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -899,7 +908,7 @@ func (ec *executionContext) fieldContext_GrantPayload_impact(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantsPayload_grants(ctx context.Context, field graphql.CollectedField, obj *access.GrantsPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantsPayload_grants(ctx context.Context, field graphql.CollectedField, obj *command.GrantsResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -908,11 +917,11 @@ func (ec *executionContext) _GrantsPayload_grants(ctx context.Context, field gra
 			return ec.fieldContext_GrantsPayload_grants(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Grants(ctx)
+			return ec.Resolvers.GrantsPayload().Grants(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
-			return ec.marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Grant) graphql.Marshaler {
+			return ec.marshalNGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, selections, v)
 		},
 		true,
 		true,
@@ -923,7 +932,7 @@ func (ec *executionContext) fieldContext_GrantsPayload_grants(_ context.Context,
 		Object:     "GrantsPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Grant(ctx, field)
 		},
@@ -931,7 +940,7 @@ func (ec *executionContext) fieldContext_GrantsPayload_grants(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _GrantsPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.GrantsPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GrantsPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.GrantsResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -943,8 +952,8 @@ func (ec *executionContext) _GrantsPayload_impact(ctx context.Context, field gra
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -963,7 +972,7 @@ func (ec *executionContext) fieldContext_GrantsPayload_impact(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _OriginPermissions_origin(ctx context.Context, field graphql.CollectedField, obj *access.OriginPermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _OriginPermissions_origin(ctx context.Context, field graphql.CollectedField, obj *query.OriginPermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -986,7 +995,7 @@ func (ec *executionContext) fieldContext_OriginPermissions_origin(_ context.Cont
 	return graphql.NewScalarFieldContext("OriginPermissions", field, false, false, "GrantOrigin")
 }
 
-func (ec *executionContext) _OriginPermissions_permissions(ctx context.Context, field graphql.CollectedField, obj *access.OriginPermissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _OriginPermissions_permissions(ctx context.Context, field graphql.CollectedField, obj *query.OriginPermissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -998,8 +1007,8 @@ func (ec *executionContext) _OriginPermissions_permissions(ctx context.Context, 
 			return obj.Permissions, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.Permissions) graphql.Marshaler {
-			return ec.marshalNPermissions2canopyᚋinternalᚋaccessᚐPermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v query.Permissions) graphql.Marshaler {
+			return ec.marshalNPermissions2canopyᚋinternalᚋqueryᚐPermissions(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1022,8 +1031,8 @@ func (ec *executionContext) fieldContext_OriginPermissions_permissions(_ context
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputRevokeGrantInput(ctx context.Context, obj any) (access.RevokeGrantInput, error) {
-	var it access.RevokeGrantInput
+func (ec *executionContext) unmarshalInputRevokeGrantInput(ctx context.Context, obj any) (command.GrantName, error) {
+	var it command.GrantName
 	if obj == nil {
 		return it, nil
 	}
@@ -1083,8 +1092,8 @@ func (ec *executionContext) unmarshalInputRevokeGrantInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalRevokeGrantInput(ctx context.Context, raw any) (access.RevokeGrantInput, error) {
-	var out access.RevokeGrantInput
+func UnmarshalRevokeGrantInput(ctx context.Context, raw any) (command.GrantName, error) {
+	var out command.GrantName
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "RevokeGrantInput", raw, &out)
 	return out, err
 }
@@ -1138,8 +1147,8 @@ func UnmarshalScheduledViewInput(ctx context.Context, raw any) (perm.ScheduledVi
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetGrantInput(ctx context.Context, obj any) (access.SetGrantInput, error) {
-	var it access.SetGrantInput
+func (ec *executionContext) unmarshalInputSetGrantInput(ctx context.Context, obj any) (command.SetGrantInput, error) {
+	var it command.SetGrantInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1269,8 +1278,8 @@ func (ec *executionContext) unmarshalInputSetGrantInput(ctx context.Context, obj
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetGrantInput(ctx context.Context, raw any) (access.SetGrantInput, error) {
-	var out access.SetGrantInput
+func UnmarshalSetGrantInput(ctx context.Context, raw any) (command.SetGrantInput, error) {
+	var out command.SetGrantInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetGrantInput", raw, &out)
 	return out, err
 }
@@ -1285,7 +1294,7 @@ func UnmarshalSetGrantInput(ctx context.Context, raw any) (access.SetGrantInput,
 
 var grantImplementors = []string{"Grant"}
 
-func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, obj *access.Grant) graphql.Marshaler {
+func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, obj *query.Grant) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, grantImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1408,7 +1417,7 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 
 var grantConnectionImplementors = []string{"GrantConnection"}
 
-func (ec *executionContext) _GrantConnection(ctx context.Context, sel ast.SelectionSet, obj *access.GrantConnection) graphql.Marshaler {
+func (ec *executionContext) _GrantConnection(ctx context.Context, sel ast.SelectionSet, obj *model.GrantConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, grantConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1452,7 +1461,7 @@ func (ec *executionContext) _GrantConnection(ctx context.Context, sel ast.Select
 
 var grantEditorImplementors = []string{"GrantEditor"}
 
-func (ec *executionContext) _GrantEditor(ctx context.Context, sel ast.SelectionSet, obj *access.GrantEditor) graphql.Marshaler {
+func (ec *executionContext) _GrantEditor(ctx context.Context, sel ast.SelectionSet, obj *query.GrantEditor) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, grantEditorImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1548,7 +1557,7 @@ func (ec *executionContext) _GrantOption(ctx context.Context, sel ast.SelectionS
 
 var grantPayloadImplementors = []string{"GrantPayload"}
 
-func (ec *executionContext) _GrantPayload(ctx context.Context, sel ast.SelectionSet, obj *access.GrantPayload) graphql.Marshaler {
+func (ec *executionContext) _GrantPayload(ctx context.Context, sel ast.SelectionSet, obj *command.GrantResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, grantPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1593,7 +1602,7 @@ func (ec *executionContext) _GrantPayload(ctx context.Context, sel ast.Selection
 
 var grantsPayloadImplementors = []string{"GrantsPayload"}
 
-func (ec *executionContext) _GrantsPayload(ctx context.Context, sel ast.SelectionSet, obj *access.GrantsPayload) graphql.Marshaler {
+func (ec *executionContext) _GrantsPayload(ctx context.Context, sel ast.SelectionSet, obj *command.GrantsResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, grantsPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1632,7 +1641,7 @@ func (ec *executionContext) _GrantsPayload(ctx context.Context, sel ast.Selectio
 
 var originPermissionsImplementors = []string{"OriginPermissions"}
 
-func (ec *executionContext) _OriginPermissions(ctx context.Context, sel ast.SelectionSet, obj *access.OriginPermissions) graphql.Marshaler {
+func (ec *executionContext) _OriginPermissions(ctx context.Context, sel ast.SelectionSet, obj *query.OriginPermissions) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, originPermissionsImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1672,21 +1681,21 @@ func (ec *executionContext) _OriginPermissions(ctx context.Context, sel ast.Sele
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrant(ctx context.Context, sel ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
+func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐGrant(ctx context.Context, sel ast.SelectionSet, v []*query.Grant) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, sel, v[i])
+		return ec.marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Grant) graphql.Marshaler {
+func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Grant) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx, sel, v[i])
+		return ec.marshalNGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1698,7 +1707,7 @@ func (ec *executionContext) marshalNGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐGra
 	return ret
 }
 
-func (ec *executionContext) marshalNGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx context.Context, sel ast.SelectionSet, v *access.Grant) graphql.Marshaler {
+func (ec *executionContext) marshalNGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx context.Context, sel ast.SelectionSet, v *query.Grant) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Grant!")
 		return graphql.Null
@@ -1706,7 +1715,7 @@ func (ec *executionContext) marshalNGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(
 	return ec._Grant(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNGrantConnection2ᚖcanopyᚋinternalᚋaccessᚐGrantConnection(ctx context.Context, sel ast.SelectionSet, v *access.GrantConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNGrantConnection2ᚖcanopyᚋgraphᚋmodelᚐGrantConnection(ctx context.Context, sel ast.SelectionSet, v *model.GrantConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "GrantConnection!")
 		return graphql.Null
@@ -1748,15 +1757,15 @@ func (ec *executionContext) marshalNGrantOrigin2canopyᚋinternalᚋpermᚐOrigi
 	return res
 }
 
-func (ec *executionContext) marshalNOriginPermissions2canopyᚋinternalᚋaccessᚐOriginPermissions(ctx context.Context, sel ast.SelectionSet, v access.OriginPermissions) graphql.Marshaler {
+func (ec *executionContext) marshalNOriginPermissions2canopyᚋinternalᚋqueryᚐOriginPermissions(ctx context.Context, sel ast.SelectionSet, v query.OriginPermissions) graphql.Marshaler {
 	return ec._OriginPermissions(ctx, sel, &v)
 }
 
-func (ec *executionContext) marshalNOriginPermissions2ᚕcanopyᚋinternalᚋaccessᚐOriginPermissionsᚄ(ctx context.Context, sel ast.SelectionSet, v []access.OriginPermissions) graphql.Marshaler {
+func (ec *executionContext) marshalNOriginPermissions2ᚕcanopyᚋinternalᚋqueryᚐOriginPermissionsᚄ(ctx context.Context, sel ast.SelectionSet, v []query.OriginPermissions) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNOriginPermissions2canopyᚋinternalᚋaccessᚐOriginPermissions(ctx, sel, v[i])
+		return ec.marshalNOriginPermissions2canopyᚋinternalᚋqueryᚐOriginPermissions(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1768,7 +1777,7 @@ func (ec *executionContext) marshalNOriginPermissions2ᚕcanopyᚋinternalᚋacc
 	return ret
 }
 
-func (ec *executionContext) unmarshalNRevokeGrantInput2canopyᚋinternalᚋaccessᚐRevokeGrantInput(ctx context.Context, v any) (access.RevokeGrantInput, error) {
+func (ec *executionContext) unmarshalNRevokeGrantInput2canopyᚋinternalᚋcommandᚐGrantName(ctx context.Context, v any) (command.GrantName, error) {
 	res, err := ec.unmarshalInputRevokeGrantInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1778,18 +1787,18 @@ func (ec *executionContext) unmarshalNScheduledViewInput2canopyᚋinternalᚋper
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetGrantInput2canopyᚋinternalᚋaccessᚐSetGrantInput(ctx context.Context, v any) (access.SetGrantInput, error) {
+func (ec *executionContext) unmarshalNSetGrantInput2canopyᚋinternalᚋcommandᚐSetGrantInput(ctx context.Context, v any) (command.SetGrantInput, error) {
 	res, err := ec.unmarshalInputSetGrantInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetGrantInput2ᚕcanopyᚋinternalᚋaccessᚐSetGrantInputᚄ(ctx context.Context, v any) ([]access.SetGrantInput, error) {
+func (ec *executionContext) unmarshalNSetGrantInput2ᚕcanopyᚋinternalᚋcommandᚐSetGrantInputᚄ(ctx context.Context, v any) ([]command.SetGrantInput, error) {
 	vSlice := graphql.CoerceList(v)
 	var err error
-	res := make([]access.SetGrantInput, len(vSlice))
+	res := make([]command.SetGrantInput, len(vSlice))
 	for i := range vSlice {
 		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
-		res[i], err = ec.unmarshalNSetGrantInput2canopyᚋinternalᚋaccessᚐSetGrantInput(ctx, vSlice[i])
+		res[i], err = ec.unmarshalNSetGrantInput2canopyᚋinternalᚋcommandᚐSetGrantInput(ctx, vSlice[i])
 		if err != nil {
 			return nil, err
 		}
@@ -1797,28 +1806,28 @@ func (ec *executionContext) unmarshalNSetGrantInput2ᚕcanopyᚋinternalᚋacces
 	return res, nil
 }
 
-func (ec *executionContext) marshalOGrant2ᚖcanopyᚋinternalᚋaccessᚐGrant(ctx context.Context, sel ast.SelectionSet, v *access.Grant) graphql.Marshaler {
+func (ec *executionContext) marshalOGrant2ᚖcanopyᚋinternalᚋqueryᚐGrant(ctx context.Context, sel ast.SelectionSet, v *query.Grant) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Grant(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOGrantEditor2ᚖcanopyᚋinternalᚋaccessᚐGrantEditor(ctx context.Context, sel ast.SelectionSet, v *access.GrantEditor) graphql.Marshaler {
+func (ec *executionContext) marshalOGrantEditor2ᚖcanopyᚋinternalᚋqueryᚐGrantEditor(ctx context.Context, sel ast.SelectionSet, v *query.GrantEditor) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._GrantEditor(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐGrantPayload(ctx context.Context, sel ast.SelectionSet, v *access.GrantPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantResult(ctx context.Context, sel ast.SelectionSet, v *command.GrantResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._GrantPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOGrantsPayload2ᚖcanopyᚋinternalᚋaccessᚐGrantsPayload(ctx context.Context, sel ast.SelectionSet, v *access.GrantsPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOGrantsPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantsResult(ctx context.Context, sel ast.SelectionSet, v *command.GrantsResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

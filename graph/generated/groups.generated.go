@@ -3,10 +3,12 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
 	"math"
@@ -20,15 +22,18 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type GroupResolver interface {
-	Parents(ctx context.Context, obj *access.Group, first int, after *string) (*access.GroupConnection, error)
-	Members(ctx context.Context, obj *access.Group, first int, after *string) (*access.MemberConnection, error)
-	Managers(ctx context.Context, obj *access.Group, first int, after *string) (*access.ManagerConnection, error)
-	Grants(ctx context.Context, obj *access.Group, first int, after *string) (*access.GrantConnection, error)
-	JoinCode(ctx context.Context, obj *access.Group) (*store.JoinCode, error)
-	Invited(ctx context.Context, obj *access.Group, first int, after *string) (*access.GroupConnection, error)
-	JoinRequests(ctx context.Context, obj *access.Group, first int, after *string) (*access.GroupConnection, error)
-	AutoJoinRules(ctx context.Context, obj *access.Group) ([]perm.AutoJoinRule, error)
-	OfficialItem(ctx context.Context, obj *access.Group) (*access.Item, error)
+	Parents(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error)
+	Members(ctx context.Context, obj *query.Group, first int, after *string) (*model.MemberConnection, error)
+	Managers(ctx context.Context, obj *query.Group, first int, after *string) (*model.ManagerConnection, error)
+	Grants(ctx context.Context, obj *query.Group, first int, after *string) (*model.GrantConnection, error)
+	JoinCode(ctx context.Context, obj *query.Group) (*store.JoinCode, error)
+	Invited(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error)
+	JoinRequests(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error)
+	AutoJoinRules(ctx context.Context, obj *query.Group) ([]perm.AutoJoinRule, error)
+	OfficialItem(ctx context.Context, obj *query.Group) (*query.Item, error)
+}
+type GroupPayloadResolver interface {
+	Group(ctx context.Context, obj *command.GroupResult) (*query.Group, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -171,7 +176,7 @@ func (ec *executionContext) field_Group_parents_args(ctx context.Context, rawArg
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Group_id(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_id(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -194,7 +199,7 @@ func (ec *executionContext) fieldContext_Group_id(_ context.Context, field graph
 	return graphql.NewScalarFieldContext("Group", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Group_type(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_type(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -217,7 +222,7 @@ func (ec *executionContext) fieldContext_Group_type(_ context.Context, field gra
 	return graphql.NewScalarFieldContext("Group", field, false, false, "GroupType")
 }
 
-func (ec *executionContext) _Group_name(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_name(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -240,7 +245,7 @@ func (ec *executionContext) fieldContext_Group_name(_ context.Context, field gra
 	return graphql.NewScalarFieldContext("Group", field, false, false, "String")
 }
 
-func (ec *executionContext) _Group_isPublic(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_isPublic(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -263,7 +268,7 @@ func (ec *executionContext) fieldContext_Group_isPublic(_ context.Context, field
 	return graphql.NewScalarFieldContext("Group", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Group_management(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_management(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -295,7 +300,7 @@ func (ec *executionContext) fieldContext_Group_management(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_parents(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_parents(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -308,8 +313,8 @@ func (ec *executionContext) _Group_parents(ctx context.Context, field graphql.Co
 			return ec.Resolvers.Group().Parents(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -339,7 +344,7 @@ func (ec *executionContext) fieldContext_Group_parents(ctx context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_members(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_members(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -352,8 +357,8 @@ func (ec *executionContext) _Group_members(ctx context.Context, field graphql.Co
 			return ec.Resolvers.Group().Members(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.MemberConnection) graphql.Marshaler {
-			return ec.marshalNMemberConnection2ᚖcanopyᚋinternalᚋaccessᚐMemberConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.MemberConnection) graphql.Marshaler {
+			return ec.marshalNMemberConnection2ᚖcanopyᚋgraphᚋmodelᚐMemberConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -383,7 +388,7 @@ func (ec *executionContext) fieldContext_Group_members(ctx context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_managers(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_managers(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -396,8 +401,8 @@ func (ec *executionContext) _Group_managers(ctx context.Context, field graphql.C
 			return ec.Resolvers.Group().Managers(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ManagerConnection) graphql.Marshaler {
-			return ec.marshalNManagerConnection2ᚖcanopyᚋinternalᚋaccessᚐManagerConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ManagerConnection) graphql.Marshaler {
+			return ec.marshalNManagerConnection2ᚖcanopyᚋgraphᚋmodelᚐManagerConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -427,7 +432,7 @@ func (ec *executionContext) fieldContext_Group_managers(ctx context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_grants(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_grants(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -440,8 +445,8 @@ func (ec *executionContext) _Group_grants(ctx context.Context, field graphql.Col
 			return ec.Resolvers.Group().Grants(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantConnection) graphql.Marshaler {
-			return ec.marshalNGrantConnection2ᚖcanopyᚋinternalᚋaccessᚐGrantConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GrantConnection) graphql.Marshaler {
+			return ec.marshalNGrantConnection2ᚖcanopyᚋgraphᚋmodelᚐGrantConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -471,7 +476,7 @@ func (ec *executionContext) fieldContext_Group_grants(ctx context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_joinCode(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_joinCode(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -503,7 +508,7 @@ func (ec *executionContext) fieldContext_Group_joinCode(_ context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_invited(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_invited(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -516,8 +521,8 @@ func (ec *executionContext) _Group_invited(ctx context.Context, field graphql.Co
 			return ec.Resolvers.Group().Invited(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -547,7 +552,7 @@ func (ec *executionContext) fieldContext_Group_invited(ctx context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_joinRequests(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_joinRequests(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -560,8 +565,8 @@ func (ec *executionContext) _Group_joinRequests(ctx context.Context, field graph
 			return ec.Resolvers.Group().JoinRequests(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -591,7 +596,7 @@ func (ec *executionContext) fieldContext_Group_joinRequests(ctx context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_autoJoinRules(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_autoJoinRules(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -623,7 +628,7 @@ func (ec *executionContext) fieldContext_Group_autoJoinRules(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_officialItem(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_officialItem(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -635,8 +640,8 @@ func (ec *executionContext) _Group_officialItem(ctx context.Context, field graph
 			return ec.Resolvers.Group().OfficialItem(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -655,7 +660,7 @@ func (ec *executionContext) fieldContext_Group_officialItem(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Group_sharingPolicy(ctx context.Context, field graphql.CollectedField, obj *access.Group) (ret graphql.Marshaler) {
+func (ec *executionContext) _Group_sharingPolicy(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -687,7 +692,7 @@ func (ec *executionContext) fieldContext_Group_sharingPolicy(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _GroupConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.GroupConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GroupConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.GroupConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -699,8 +704,8 @@ func (ec *executionContext) _GroupConnection_nodes(ctx context.Context, field gr
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -719,7 +724,7 @@ func (ec *executionContext) fieldContext_GroupConnection_nodes(_ context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _GroupConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.GroupConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GroupConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.GroupConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -731,8 +736,8 @@ func (ec *executionContext) _GroupConnection_pageInfo(ctx context.Context, field
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -751,7 +756,7 @@ func (ec *executionContext) fieldContext_GroupConnection_pageInfo(_ context.Cont
 	return fc, nil
 }
 
-func (ec *executionContext) _GroupConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.GroupConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _GroupConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.GroupConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -774,7 +779,7 @@ func (ec *executionContext) fieldContext_GroupConnection_totalCount(_ context.Co
 	return graphql.NewScalarFieldContext("GroupConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _GroupPayload_group(ctx context.Context, field graphql.CollectedField, obj *access.GroupPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GroupPayload_group(ctx context.Context, field graphql.CollectedField, obj *command.GroupResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -783,11 +788,11 @@ func (ec *executionContext) _GroupPayload_group(ctx context.Context, field graph
 			return ec.fieldContext_GroupPayload_group(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Group(ctx)
+			return ec.Resolvers.GroupPayload().Group(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -798,7 +803,7 @@ func (ec *executionContext) fieldContext_GroupPayload_group(_ context.Context, f
 		Object:     "GroupPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Group(ctx, field)
 		},
@@ -806,7 +811,7 @@ func (ec *executionContext) fieldContext_GroupPayload_group(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _GroupPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.GroupPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _GroupPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.GroupResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -818,8 +823,8 @@ func (ec *executionContext) _GroupPayload_impact(ctx context.Context, field grap
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -907,7 +912,7 @@ func (ec *executionContext) fieldContext_Management_canWatchMembers(_ context.Co
 	return graphql.NewScalarFieldContext("Management", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _ManagerConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.ManagerConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ManagerConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -919,8 +924,8 @@ func (ec *executionContext) _ManagerConnection_nodes(ctx context.Context, field 
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -939,7 +944,7 @@ func (ec *executionContext) fieldContext_ManagerConnection_nodes(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _ManagerConnection_edges(ctx context.Context, field graphql.CollectedField, obj *access.ManagerConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.ManagerConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -951,8 +956,8 @@ func (ec *executionContext) _ManagerConnection_edges(ctx context.Context, field 
 			return obj.Edges(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.ManagerEdge) graphql.Marshaler {
-			return ec.marshalNManagerEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐManagerEdgeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ManagerEdge) graphql.Marshaler {
+			return ec.marshalNManagerEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐManagerEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -971,7 +976,7 @@ func (ec *executionContext) fieldContext_ManagerConnection_edges(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _ManagerConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.ManagerConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.ManagerConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -983,8 +988,8 @@ func (ec *executionContext) _ManagerConnection_pageInfo(ctx context.Context, fie
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1003,7 +1008,7 @@ func (ec *executionContext) fieldContext_ManagerConnection_pageInfo(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _ManagerConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.ManagerConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.ManagerConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1026,7 +1031,7 @@ func (ec *executionContext) fieldContext_ManagerConnection_totalCount(_ context.
 	return graphql.NewScalarFieldContext("ManagerConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _ManagerEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *access.ManagerEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.ManagerEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1049,7 +1054,7 @@ func (ec *executionContext) fieldContext_ManagerEdge_cursor(_ context.Context, f
 	return graphql.NewScalarFieldContext("ManagerEdge", field, true, false, "String")
 }
 
-func (ec *executionContext) _ManagerEdge_node(ctx context.Context, field graphql.CollectedField, obj *access.ManagerEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.ManagerEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1061,8 +1066,8 @@ func (ec *executionContext) _ManagerEdge_node(ctx context.Context, field graphql
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1081,7 +1086,7 @@ func (ec *executionContext) fieldContext_ManagerEdge_node(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _ManagerEdge_management(ctx context.Context, field graphql.CollectedField, obj *access.ManagerEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _ManagerEdge_management(ctx context.Context, field graphql.CollectedField, obj *model.ManagerEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1113,7 +1118,7 @@ func (ec *executionContext) fieldContext_ManagerEdge_management(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _MemberConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.MemberConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.MemberConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1125,8 +1130,8 @@ func (ec *executionContext) _MemberConnection_nodes(ctx context.Context, field g
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1145,7 +1150,7 @@ func (ec *executionContext) fieldContext_MemberConnection_nodes(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _MemberConnection_edges(ctx context.Context, field graphql.CollectedField, obj *access.MemberConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.MemberConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1157,8 +1162,8 @@ func (ec *executionContext) _MemberConnection_edges(ctx context.Context, field g
 			return obj.Edges(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.MemberEdge) graphql.Marshaler {
-			return ec.marshalNMemberEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐMemberEdgeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.MemberEdge) graphql.Marshaler {
+			return ec.marshalNMemberEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐMemberEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1177,7 +1182,7 @@ func (ec *executionContext) fieldContext_MemberConnection_edges(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _MemberConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.MemberConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.MemberConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1189,8 +1194,8 @@ func (ec *executionContext) _MemberConnection_pageInfo(ctx context.Context, fiel
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1209,7 +1214,7 @@ func (ec *executionContext) fieldContext_MemberConnection_pageInfo(_ context.Con
 	return fc, nil
 }
 
-func (ec *executionContext) _MemberConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.MemberConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.MemberConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1232,7 +1237,7 @@ func (ec *executionContext) fieldContext_MemberConnection_totalCount(_ context.C
 	return graphql.NewScalarFieldContext("MemberConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _MemberEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *access.MemberEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.MemberEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1255,7 +1260,7 @@ func (ec *executionContext) fieldContext_MemberEdge_cursor(_ context.Context, fi
 	return graphql.NewScalarFieldContext("MemberEdge", field, true, false, "String")
 }
 
-func (ec *executionContext) _MemberEdge_node(ctx context.Context, field graphql.CollectedField, obj *access.MemberEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.MemberEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1267,8 +1272,8 @@ func (ec *executionContext) _MemberEdge_node(ctx context.Context, field graphql.
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1287,7 +1292,7 @@ func (ec *executionContext) fieldContext_MemberEdge_node(_ context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _MemberEdge_expiresAt(ctx context.Context, field graphql.CollectedField, obj *access.MemberEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _MemberEdge_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.MemberEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1314,8 +1319,8 @@ func (ec *executionContext) fieldContext_MemberEdge_expiresAt(_ context.Context,
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputAddMemberInput(ctx context.Context, obj any) (access.AddMemberInput, error) {
-	var it access.AddMemberInput
+func (ec *executionContext) unmarshalInputAddMemberInput(ctx context.Context, obj any) (command.AddMemberInput, error) {
+	var it command.AddMemberInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1364,14 +1369,14 @@ func (ec *executionContext) unmarshalInputAddMemberInput(ctx context.Context, ob
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalAddMemberInput(ctx context.Context, raw any) (access.AddMemberInput, error) {
-	var out access.AddMemberInput
+func UnmarshalAddMemberInput(ctx context.Context, raw any) (command.AddMemberInput, error) {
+	var out command.AddMemberInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "AddMemberInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, obj any) (access.CreateGroupInput, error) {
-	var it access.CreateGroupInput
+func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, obj any) (command.CreateGroupInput, error) {
+	var it command.CreateGroupInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1427,14 +1432,14 @@ func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalCreateGroupInput(ctx context.Context, raw any) (access.CreateGroupInput, error) {
-	var out access.CreateGroupInput
+func UnmarshalCreateGroupInput(ctx context.Context, raw any) (command.CreateGroupInput, error) {
+	var out command.CreateGroupInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateGroupInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputGroupFilter(ctx context.Context, obj any) (access.GroupFilter, error) {
-	var it access.GroupFilter
+func (ec *executionContext) unmarshalInputGroupFilter(ctx context.Context, obj any) (query.GroupFilter, error) {
+	var it query.GroupFilter
 	if obj == nil {
 		return it, nil
 	}
@@ -1483,14 +1488,14 @@ func (ec *executionContext) unmarshalInputGroupFilter(ctx context.Context, obj a
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalGroupFilter(ctx context.Context, raw any) (access.GroupFilter, error) {
-	var out access.GroupFilter
+func UnmarshalGroupFilter(ctx context.Context, raw any) (query.GroupFilter, error) {
+	var out query.GroupFilter
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupFilter", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputMemberInput(ctx context.Context, obj any) (access.MemberInput, error) {
-	var it access.MemberInput
+func (ec *executionContext) unmarshalInputMemberInput(ctx context.Context, obj any) (command.MemberInput, error) {
+	var it command.MemberInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1532,14 +1537,14 @@ func (ec *executionContext) unmarshalInputMemberInput(ctx context.Context, obj a
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalMemberInput(ctx context.Context, raw any) (access.MemberInput, error) {
-	var out access.MemberInput
+func UnmarshalMemberInput(ctx context.Context, raw any) (command.MemberInput, error) {
+	var out command.MemberInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "MemberInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputRemoveManagerInput(ctx context.Context, obj any) (access.RemoveManagerInput, error) {
-	var it access.RemoveManagerInput
+func (ec *executionContext) unmarshalInputRemoveManagerInput(ctx context.Context, obj any) (command.ManagerName, error) {
+	var it command.ManagerName
 	if obj == nil {
 		return it, nil
 	}
@@ -1581,14 +1586,14 @@ func (ec *executionContext) unmarshalInputRemoveManagerInput(ctx context.Context
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalRemoveManagerInput(ctx context.Context, raw any) (access.RemoveManagerInput, error) {
-	var out access.RemoveManagerInput
+func UnmarshalRemoveManagerInput(ctx context.Context, raw any) (command.ManagerName, error) {
+	var out command.ManagerName
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "RemoveManagerInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetManagerInput(ctx context.Context, obj any) (access.SetManagerInput, error) {
-	var it access.SetManagerInput
+func (ec *executionContext) unmarshalInputSetManagerInput(ctx context.Context, obj any) (command.SetManagerInput, error) {
+	var it command.SetManagerInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1651,14 +1656,14 @@ func (ec *executionContext) unmarshalInputSetManagerInput(ctx context.Context, o
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetManagerInput(ctx context.Context, raw any) (access.SetManagerInput, error) {
-	var out access.SetManagerInput
+func UnmarshalSetManagerInput(ctx context.Context, raw any) (command.SetManagerInput, error) {
+	var out command.SetManagerInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetManagerInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputUpdateGroupInput(ctx context.Context, obj any) (access.UpdateGroupInput, error) {
-	var it access.UpdateGroupInput
+func (ec *executionContext) unmarshalInputUpdateGroupInput(ctx context.Context, obj any) (command.UpdateGroupInput, error) {
+	var it command.UpdateGroupInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1707,8 +1712,8 @@ func (ec *executionContext) unmarshalInputUpdateGroupInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalUpdateGroupInput(ctx context.Context, raw any) (access.UpdateGroupInput, error) {
-	var out access.UpdateGroupInput
+func UnmarshalUpdateGroupInput(ctx context.Context, raw any) (command.UpdateGroupInput, error) {
+	var out command.UpdateGroupInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "UpdateGroupInput", raw, &out)
 	return out, err
 }
@@ -1723,7 +1728,7 @@ func UnmarshalUpdateGroupInput(ctx context.Context, raw any) (access.UpdateGroup
 
 var groupImplementors = []string{"Group"}
 
-func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, obj *access.Group) graphql.Marshaler {
+func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, obj *query.Group) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, groupImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1835,7 +1840,7 @@ func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, ob
 
 var groupConnectionImplementors = []string{"GroupConnection"}
 
-func (ec *executionContext) _GroupConnection(ctx context.Context, sel ast.SelectionSet, obj *access.GroupConnection) graphql.Marshaler {
+func (ec *executionContext) _GroupConnection(ctx context.Context, sel ast.SelectionSet, obj *model.GroupConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, groupConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1879,7 +1884,7 @@ func (ec *executionContext) _GroupConnection(ctx context.Context, sel ast.Select
 
 var groupPayloadImplementors = []string{"GroupPayload"}
 
-func (ec *executionContext) _GroupPayload(ctx context.Context, sel ast.SelectionSet, obj *access.GroupPayload) graphql.Marshaler {
+func (ec *executionContext) _GroupPayload(ctx context.Context, sel ast.SelectionSet, obj *command.GroupResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, groupPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1961,7 +1966,7 @@ func (ec *executionContext) _Management(ctx context.Context, sel ast.SelectionSe
 
 var managerConnectionImplementors = []string{"ManagerConnection"}
 
-func (ec *executionContext) _ManagerConnection(ctx context.Context, sel ast.SelectionSet, obj *access.ManagerConnection) graphql.Marshaler {
+func (ec *executionContext) _ManagerConnection(ctx context.Context, sel ast.SelectionSet, obj *model.ManagerConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, managerConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2010,7 +2015,7 @@ func (ec *executionContext) _ManagerConnection(ctx context.Context, sel ast.Sele
 
 var managerEdgeImplementors = []string{"ManagerEdge"}
 
-func (ec *executionContext) _ManagerEdge(ctx context.Context, sel ast.SelectionSet, obj *access.ManagerEdge) graphql.Marshaler {
+func (ec *executionContext) _ManagerEdge(ctx context.Context, sel ast.SelectionSet, obj *model.ManagerEdge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, managerEdgeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2053,7 +2058,7 @@ func (ec *executionContext) _ManagerEdge(ctx context.Context, sel ast.SelectionS
 
 var memberConnectionImplementors = []string{"MemberConnection"}
 
-func (ec *executionContext) _MemberConnection(ctx context.Context, sel ast.SelectionSet, obj *access.MemberConnection) graphql.Marshaler {
+func (ec *executionContext) _MemberConnection(ctx context.Context, sel ast.SelectionSet, obj *model.MemberConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, memberConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2102,7 +2107,7 @@ func (ec *executionContext) _MemberConnection(ctx context.Context, sel ast.Selec
 
 var memberEdgeImplementors = []string{"MemberEdge"}
 
-func (ec *executionContext) _MemberEdge(ctx context.Context, sel ast.SelectionSet, obj *access.MemberEdge) graphql.Marshaler {
+func (ec *executionContext) _MemberEdge(ctx context.Context, sel ast.SelectionSet, obj *model.MemberEdge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, memberEdgeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2147,25 +2152,25 @@ func (ec *executionContext) _MemberEdge(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNAddMemberInput2canopyᚋinternalᚋaccessᚐAddMemberInput(ctx context.Context, v any) (access.AddMemberInput, error) {
+func (ec *executionContext) unmarshalNAddMemberInput2canopyᚋinternalᚋcommandᚐAddMemberInput(ctx context.Context, v any) (command.AddMemberInput, error) {
 	res, err := ec.unmarshalInputAddMemberInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNCreateGroupInput2canopyᚋinternalᚋaccessᚐCreateGroupInput(ctx context.Context, v any) (access.CreateGroupInput, error) {
+func (ec *executionContext) unmarshalNCreateGroupInput2canopyᚋinternalᚋcommandᚐCreateGroupInput(ctx context.Context, v any) (command.CreateGroupInput, error) {
 	res, err := ec.unmarshalInputCreateGroupInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNGroup2canopyᚋinternalᚋaccessᚐGroup(ctx context.Context, sel ast.SelectionSet, v access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2canopyᚋinternalᚋqueryᚐGroup(ctx context.Context, sel ast.SelectionSet, v query.Group) graphql.Marshaler {
 	return ec._Group(ctx, sel, &v)
 }
 
-func (ec *executionContext) marshalNGroup2ᚕcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2ᚕcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []query.Group) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNGroup2canopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
+		return ec.marshalNGroup2canopyᚋinternalᚋqueryᚐGroup(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2177,21 +2182,21 @@ func (ec *executionContext) marshalNGroup2ᚕcanopyᚋinternalᚋaccessᚐGroup�
 	return ret
 }
 
-func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroup(ctx context.Context, sel ast.SelectionSet, v []*access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroup(ctx context.Context, sel ast.SelectionSet, v []*query.Group) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
+		return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, sel, v[i])
 	})
 
 	return ret
 }
 
-func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Group) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, sel, v[i])
+		return ec.marshalNGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2203,7 +2208,7 @@ func (ec *executionContext) marshalNGroup2ᚕᚖcanopyᚋinternalᚋaccessᚐGro
 	return ret
 }
 
-func (ec *executionContext) marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx context.Context, sel ast.SelectionSet, v *access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalNGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx context.Context, sel ast.SelectionSet, v *query.Group) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Group!")
 		return graphql.Null
@@ -2211,7 +2216,7 @@ func (ec *executionContext) marshalNGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(
 	return ec._Group(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx context.Context, sel ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx context.Context, sel ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "GroupConnection!")
 		return graphql.Null
@@ -2251,7 +2256,7 @@ func (ec *executionContext) marshalNManagement2canopyᚋinternalᚋpermᚐManage
 	return ec._Management(ctx, sel, &v)
 }
 
-func (ec *executionContext) marshalNManagerConnection2ᚖcanopyᚋinternalᚋaccessᚐManagerConnection(ctx context.Context, sel ast.SelectionSet, v *access.ManagerConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNManagerConnection2ᚖcanopyᚋgraphᚋmodelᚐManagerConnection(ctx context.Context, sel ast.SelectionSet, v *model.ManagerConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ManagerConnection!")
 		return graphql.Null
@@ -2259,11 +2264,11 @@ func (ec *executionContext) marshalNManagerConnection2ᚖcanopyᚋinternalᚋacc
 	return ec._ManagerConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNManagerEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐManagerEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ManagerEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNManagerEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐManagerEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ManagerEdge) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNManagerEdge2ᚖcanopyᚋinternalᚋaccessᚐManagerEdge(ctx, sel, v[i])
+		return ec.marshalNManagerEdge2ᚖcanopyᚋgraphᚋmodelᚐManagerEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2275,7 +2280,7 @@ func (ec *executionContext) marshalNManagerEdge2ᚕᚖcanopyᚋinternalᚋaccess
 	return ret
 }
 
-func (ec *executionContext) marshalNManagerEdge2ᚖcanopyᚋinternalᚋaccessᚐManagerEdge(ctx context.Context, sel ast.SelectionSet, v *access.ManagerEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNManagerEdge2ᚖcanopyᚋgraphᚋmodelᚐManagerEdge(ctx context.Context, sel ast.SelectionSet, v *model.ManagerEdge) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ManagerEdge!")
 		return graphql.Null
@@ -2283,7 +2288,7 @@ func (ec *executionContext) marshalNManagerEdge2ᚖcanopyᚋinternalᚋaccessᚐ
 	return ec._ManagerEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNMemberConnection2ᚖcanopyᚋinternalᚋaccessᚐMemberConnection(ctx context.Context, sel ast.SelectionSet, v *access.MemberConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberConnection2ᚖcanopyᚋgraphᚋmodelᚐMemberConnection(ctx context.Context, sel ast.SelectionSet, v *model.MemberConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "MemberConnection!")
 		return graphql.Null
@@ -2291,11 +2296,11 @@ func (ec *executionContext) marshalNMemberConnection2ᚖcanopyᚋinternalᚋacce
 	return ec._MemberConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNMemberEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐMemberEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.MemberEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐMemberEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.MemberEdge) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNMemberEdge2ᚖcanopyᚋinternalᚋaccessᚐMemberEdge(ctx, sel, v[i])
+		return ec.marshalNMemberEdge2ᚖcanopyᚋgraphᚋmodelᚐMemberEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2307,7 +2312,7 @@ func (ec *executionContext) marshalNMemberEdge2ᚕᚖcanopyᚋinternalᚋaccess�
 	return ret
 }
 
-func (ec *executionContext) marshalNMemberEdge2ᚖcanopyᚋinternalᚋaccessᚐMemberEdge(ctx context.Context, sel ast.SelectionSet, v *access.MemberEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNMemberEdge2ᚖcanopyᚋgraphᚋmodelᚐMemberEdge(ctx context.Context, sel ast.SelectionSet, v *model.MemberEdge) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "MemberEdge!")
 		return graphql.Null
@@ -2315,34 +2320,34 @@ func (ec *executionContext) marshalNMemberEdge2ᚖcanopyᚋinternalᚋaccessᚐM
 	return ec._MemberEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNMemberInput2canopyᚋinternalᚋaccessᚐMemberInput(ctx context.Context, v any) (access.MemberInput, error) {
+func (ec *executionContext) unmarshalNMemberInput2canopyᚋinternalᚋcommandᚐMemberInput(ctx context.Context, v any) (command.MemberInput, error) {
 	res, err := ec.unmarshalInputMemberInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNRemoveManagerInput2canopyᚋinternalᚋaccessᚐRemoveManagerInput(ctx context.Context, v any) (access.RemoveManagerInput, error) {
+func (ec *executionContext) unmarshalNRemoveManagerInput2canopyᚋinternalᚋcommandᚐManagerName(ctx context.Context, v any) (command.ManagerName, error) {
 	res, err := ec.unmarshalInputRemoveManagerInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetManagerInput2canopyᚋinternalᚋaccessᚐSetManagerInput(ctx context.Context, v any) (access.SetManagerInput, error) {
+func (ec *executionContext) unmarshalNSetManagerInput2canopyᚋinternalᚋcommandᚐSetManagerInput(ctx context.Context, v any) (command.SetManagerInput, error) {
 	res, err := ec.unmarshalInputSetManagerInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNUpdateGroupInput2canopyᚋinternalᚋaccessᚐUpdateGroupInput(ctx context.Context, v any) (access.UpdateGroupInput, error) {
+func (ec *executionContext) unmarshalNUpdateGroupInput2canopyᚋinternalᚋcommandᚐUpdateGroupInput(ctx context.Context, v any) (command.UpdateGroupInput, error) {
 	res, err := ec.unmarshalInputUpdateGroupInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx context.Context, sel ast.SelectionSet, v *access.Group) graphql.Marshaler {
+func (ec *executionContext) marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx context.Context, sel ast.SelectionSet, v *query.Group) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Group(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOGroupFilter2ᚖcanopyᚋinternalᚋaccessᚐGroupFilter(ctx context.Context, v any) (*access.GroupFilter, error) {
+func (ec *executionContext) unmarshalOGroupFilter2ᚖcanopyᚋinternalᚋqueryᚐGroupFilter(ctx context.Context, v any) (*query.GroupFilter, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -2350,7 +2355,7 @@ func (ec *executionContext) unmarshalOGroupFilter2ᚖcanopyᚋinternalᚋaccess�
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOGroupPayload2ᚖcanopyᚋinternalᚋaccessᚐGroupPayload(ctx context.Context, sel ast.SelectionSet, v *access.GroupPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOGroupPayload2ᚖcanopyᚋinternalᚋcommandᚐGroupResult(ctx context.Context, sel ast.SelectionSet, v *command.GroupResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

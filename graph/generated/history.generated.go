@@ -3,9 +3,11 @@
 package generated
 
 import (
-	"canopy/internal/access"
+	"canopy/graph/model"
 	"canopy/internal/instant"
+	"canopy/internal/query"
 	"canopy/internal/store"
+	"canopy/internal/subscription"
 	"context"
 	"encoding/json"
 	"math"
@@ -19,7 +21,7 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type SubscriptionResolver interface {
-	PermissionsChanged(ctx context.Context, itemIds []string) (<-chan *access.PermissionsEvent, error)
+	PermissionsChanged(ctx context.Context, itemIds []string) (<-chan *subscription.PermissionsEvent, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -44,7 +46,7 @@ func (ec *executionContext) field_Subscription_permissionsChanged_args(ctx conte
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _AuditEntry_at(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_at(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -67,7 +69,7 @@ func (ec *executionContext) fieldContext_AuditEntry_at(_ context.Context, field 
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _AuditEntry_actorId(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_actorId(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -90,7 +92,7 @@ func (ec *executionContext) fieldContext_AuditEntry_actorId(_ context.Context, f
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "ID")
 }
 
-func (ec *executionContext) _AuditEntry_action(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_action(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -113,7 +115,7 @@ func (ec *executionContext) fieldContext_AuditEntry_action(_ context.Context, fi
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "String")
 }
 
-func (ec *executionContext) _AuditEntry_itemId(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_itemId(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -136,7 +138,7 @@ func (ec *executionContext) fieldContext_AuditEntry_itemId(_ context.Context, fi
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "ID")
 }
 
-func (ec *executionContext) _AuditEntry_groupId(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_groupId(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -159,7 +161,7 @@ func (ec *executionContext) fieldContext_AuditEntry_groupId(_ context.Context, f
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "ID")
 }
 
-func (ec *executionContext) _AuditEntry_subjectId(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_subjectId(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -182,7 +184,7 @@ func (ec *executionContext) fieldContext_AuditEntry_subjectId(_ context.Context,
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "ID")
 }
 
-func (ec *executionContext) _AuditEntry_before(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_before(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -205,7 +207,7 @@ func (ec *executionContext) fieldContext_AuditEntry_before(_ context.Context, fi
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "JSON")
 }
 
-func (ec *executionContext) _AuditEntry_after(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntry) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntry_after(ctx context.Context, field graphql.CollectedField, obj *query.AuditEntry) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -228,7 +230,7 @@ func (ec *executionContext) fieldContext_AuditEntry_after(_ context.Context, fie
 	return graphql.NewScalarFieldContext("AuditEntry", field, false, false, "JSON")
 }
 
-func (ec *executionContext) _AuditEntryConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -240,8 +242,8 @@ func (ec *executionContext) _AuditEntryConnection_nodes(ctx context.Context, fie
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.AuditEntry) graphql.Marshaler {
-			return ec.marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.AuditEntry) graphql.Marshaler {
+			return ec.marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋqueryᚐAuditEntryᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -260,7 +262,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_nodes(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _AuditEntryConnection_edges(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -272,8 +274,8 @@ func (ec *executionContext) _AuditEntryConnection_edges(ctx context.Context, fie
 			return obj.Edges(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.AuditEntryEdge) graphql.Marshaler {
-			return ec.marshalNAuditEntryEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdgeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.AuditEntryEdge) graphql.Marshaler {
+			return ec.marshalNAuditEntryEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐAuditEntryEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -292,7 +294,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_edges(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _AuditEntryConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -304,8 +306,8 @@ func (ec *executionContext) _AuditEntryConnection_pageInfo(ctx context.Context, 
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -324,7 +326,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_pageInfo(_ context
 	return fc, nil
 }
 
-func (ec *executionContext) _AuditEntryConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -347,7 +349,7 @@ func (ec *executionContext) fieldContext_AuditEntryConnection_totalCount(_ conte
 	return graphql.NewScalarFieldContext("AuditEntryConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _AuditEntryEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -370,7 +372,7 @@ func (ec *executionContext) fieldContext_AuditEntryEdge_cursor(_ context.Context
 	return graphql.NewScalarFieldContext("AuditEntryEdge", field, true, false, "String")
 }
 
-func (ec *executionContext) _AuditEntryEdge_node(ctx context.Context, field graphql.CollectedField, obj *access.AuditEntryEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _AuditEntryEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.AuditEntryEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -382,8 +384,8 @@ func (ec *executionContext) _AuditEntryEdge_node(ctx context.Context, field grap
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AuditEntry) graphql.Marshaler {
-			return ec.marshalNAuditEntry2ᚖcanopyᚋinternalᚋaccessᚐAuditEntry(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.AuditEntry) graphql.Marshaler {
+			return ec.marshalNAuditEntry2ᚖcanopyᚋinternalᚋqueryᚐAuditEntry(ctx, selections, v)
 		},
 		true,
 		true,
@@ -402,7 +404,7 @@ func (ec *executionContext) fieldContext_AuditEntryEdge_node(_ context.Context, 
 	return fc, nil
 }
 
-func (ec *executionContext) _PermissionsEvent_items(ctx context.Context, field graphql.CollectedField, obj *access.PermissionsEvent) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionsEvent_items(ctx context.Context, field graphql.CollectedField, obj *subscription.PermissionsEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -414,8 +416,8 @@ func (ec *executionContext) _PermissionsEvent_items(ctx context.Context, field g
 			return obj.Items()
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋqueryᚐItemᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -434,7 +436,7 @@ func (ec *executionContext) fieldContext_PermissionsEvent_items(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _PermissionsEvent_hiddenItemIds(ctx context.Context, field graphql.CollectedField, obj *access.PermissionsEvent) (ret graphql.Marshaler) {
+func (ec *executionContext) _PermissionsEvent_hiddenItemIds(ctx context.Context, field graphql.CollectedField, obj *subscription.PermissionsEvent) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -470,8 +472,8 @@ func (ec *executionContext) _Subscription_permissionsChanged(ctx context.Context
 			return ec.Resolvers.Subscription().PermissionsChanged(ctx, fc.Args["itemIds"].([]string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PermissionsEvent) graphql.Marshaler {
-			return ec.marshalNPermissionsEvent2ᚖcanopyᚋinternalᚋaccessᚐPermissionsEvent(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *subscription.PermissionsEvent) graphql.Marshaler {
+			return ec.marshalNPermissionsEvent2ᚖcanopyᚋinternalᚋsubscriptionᚐPermissionsEvent(ctx, selections, v)
 		},
 		true,
 		true,
@@ -571,7 +573,7 @@ func UnmarshalAuditFilter(ctx context.Context, raw any) (store.AuditSearch, erro
 
 var auditEntryImplementors = []string{"AuditEntry"}
 
-func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSet, obj *access.AuditEntry) graphql.Marshaler {
+func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSet, obj *query.AuditEntry) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -639,7 +641,7 @@ func (ec *executionContext) _AuditEntry(ctx context.Context, sel ast.SelectionSe
 
 var auditEntryConnectionImplementors = []string{"AuditEntryConnection"}
 
-func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.SelectionSet, obj *access.AuditEntryConnection) graphql.Marshaler {
+func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.SelectionSet, obj *model.AuditEntryConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -688,7 +690,7 @@ func (ec *executionContext) _AuditEntryConnection(ctx context.Context, sel ast.S
 
 var auditEntryEdgeImplementors = []string{"AuditEntryEdge"}
 
-func (ec *executionContext) _AuditEntryEdge(ctx context.Context, sel ast.SelectionSet, obj *access.AuditEntryEdge) graphql.Marshaler {
+func (ec *executionContext) _AuditEntryEdge(ctx context.Context, sel ast.SelectionSet, obj *model.AuditEntryEdge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, auditEntryEdgeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -726,7 +728,7 @@ func (ec *executionContext) _AuditEntryEdge(ctx context.Context, sel ast.Selecti
 
 var permissionsEventImplementors = []string{"PermissionsEvent"}
 
-func (ec *executionContext) _PermissionsEvent(ctx context.Context, sel ast.SelectionSet, obj *access.PermissionsEvent) graphql.Marshaler {
+func (ec *executionContext) _PermissionsEvent(ctx context.Context, sel ast.SelectionSet, obj *subscription.PermissionsEvent) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, permissionsEventImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -786,11 +788,11 @@ func (ec *executionContext) _Subscription(ctx context.Context, sel ast.Selection
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.AuditEntry) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋqueryᚐAuditEntryᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.AuditEntry) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAuditEntry2ᚖcanopyᚋinternalᚋaccessᚐAuditEntry(ctx, sel, v[i])
+		return ec.marshalNAuditEntry2ᚖcanopyᚋinternalᚋqueryᚐAuditEntry(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -802,7 +804,7 @@ func (ec *executionContext) marshalNAuditEntry2ᚕᚖcanopyᚋinternalᚋaccess�
 	return ret
 }
 
-func (ec *executionContext) marshalNAuditEntry2ᚖcanopyᚋinternalᚋaccessᚐAuditEntry(ctx context.Context, sel ast.SelectionSet, v *access.AuditEntry) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEntry2ᚖcanopyᚋinternalᚋqueryᚐAuditEntry(ctx context.Context, sel ast.SelectionSet, v *query.AuditEntry) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AuditEntry!")
 		return graphql.Null
@@ -810,7 +812,7 @@ func (ec *executionContext) marshalNAuditEntry2ᚖcanopyᚋinternalᚋaccessᚐA
 	return ec._AuditEntry(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAuditEntryConnection2ᚖcanopyᚋinternalᚋaccessᚐAuditEntryConnection(ctx context.Context, sel ast.SelectionSet, v *access.AuditEntryConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEntryConnection2ᚖcanopyᚋgraphᚋmodelᚐAuditEntryConnection(ctx context.Context, sel ast.SelectionSet, v *model.AuditEntryConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AuditEntryConnection!")
 		return graphql.Null
@@ -818,11 +820,11 @@ func (ec *executionContext) marshalNAuditEntryConnection2ᚖcanopyᚋinternalᚋ
 	return ec._AuditEntryConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNAuditEntryEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.AuditEntryEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEntryEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐAuditEntryEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.AuditEntryEdge) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNAuditEntryEdge2ᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdge(ctx, sel, v[i])
+		return ec.marshalNAuditEntryEdge2ᚖcanopyᚋgraphᚋmodelᚐAuditEntryEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -834,7 +836,7 @@ func (ec *executionContext) marshalNAuditEntryEdge2ᚕᚖcanopyᚋinternalᚋacc
 	return ret
 }
 
-func (ec *executionContext) marshalNAuditEntryEdge2ᚖcanopyᚋinternalᚋaccessᚐAuditEntryEdge(ctx context.Context, sel ast.SelectionSet, v *access.AuditEntryEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNAuditEntryEdge2ᚖcanopyᚋgraphᚋmodelᚐAuditEntryEdge(ctx context.Context, sel ast.SelectionSet, v *model.AuditEntryEdge) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "AuditEntryEdge!")
 		return graphql.Null
@@ -842,7 +844,7 @@ func (ec *executionContext) marshalNAuditEntryEdge2ᚖcanopyᚋinternalᚋaccess
 	return ec._AuditEntryEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNPermissionsEvent2ᚖcanopyᚋinternalᚋaccessᚐPermissionsEvent(ctx context.Context, sel ast.SelectionSet, v *access.PermissionsEvent) graphql.Marshaler {
+func (ec *executionContext) marshalNPermissionsEvent2ᚖcanopyᚋinternalᚋsubscriptionᚐPermissionsEvent(ctx context.Context, sel ast.SelectionSet, v *subscription.PermissionsEvent) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "PermissionsEvent!")
 		return graphql.Null

@@ -3,8 +3,11 @@
 package generated
 
 import (
-	"canopy/internal/access"
+	"canopy/graph/model"
+	"canopy/internal/command"
 	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
 	"math"
@@ -18,29 +21,32 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type ItemResolver interface {
-	Description(ctx context.Context, obj *access.Item) (*string, error)
-	Content(ctx context.Context, obj *access.Item) (*string, error)
-	Solution(ctx context.Context, obj *access.Item) (*string, error)
+	Description(ctx context.Context, obj *query.Item) (*string, error)
+	Content(ctx context.Context, obj *query.Item) (*string, error)
+	Solution(ctx context.Context, obj *query.Item) (*string, error)
 
-	PermissionsOf(ctx context.Context, obj *access.Item, groupID string, at *instant.Time) (*access.Permissions, error)
-	Children(ctx context.Context, obj *access.Item, first int, after *string) (*access.RelatedItemConnection, error)
-	Parents(ctx context.Context, obj *access.Item, first int, after *string) (*access.RelatedItemConnection, error)
-	Relations(ctx context.Context, obj *access.Item, first int, after *string) (*access.ItemRelationConnection, error)
-	Subtree(ctx context.Context, obj *access.Item, first int, after *string) (*access.ItemRelationConnection, error)
-	Grants(ctx context.Context, obj *access.Item, groupID *string, first int, after *string) (*access.GrantConnection, error)
-	Annotations(ctx context.Context, obj *access.Item, first int, after *string) (*access.AnnotationConnection, error)
-	Explanation(ctx context.Context, obj *access.Item, groupID *string, at *instant.Time) (*access.Explanation, error)
-	Holders(ctx context.Context, obj *access.Item, filter *access.LevelFilter, first int, after *string) (*access.GroupConnection, error)
-	GrantEditor(ctx context.Context, obj *access.Item, groupID string, sourceGroupID string) (*access.GrantEditor, error)
-	Scope(ctx context.Context, obj *access.Item) (*access.Item, error)
+	PermissionsOf(ctx context.Context, obj *query.Item, groupID string, at *instant.Time) (*query.Permissions, error)
+	Children(ctx context.Context, obj *query.Item, first int, after *string) (*model.RelatedItemConnection, error)
+	Parents(ctx context.Context, obj *query.Item, first int, after *string) (*model.RelatedItemConnection, error)
+	Relations(ctx context.Context, obj *query.Item, first int, after *string) (*model.ItemRelationConnection, error)
+	Subtree(ctx context.Context, obj *query.Item, first int, after *string) (*model.ItemRelationConnection, error)
+	Grants(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.GrantConnection, error)
+	Annotations(ctx context.Context, obj *query.Item, first int, after *string) (*model.AnnotationConnection, error)
+	Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error)
+	Holders(ctx context.Context, obj *query.Item, filter *perm.OptionalLevels, first int, after *string) (*model.GroupConnection, error)
+	GrantEditor(ctx context.Context, obj *query.Item, groupID string, sourceGroupID string) (*query.GrantEditor, error)
+	Scope(ctx context.Context, obj *query.Item) (*query.Item, error)
 
-	Path(ctx context.Context, obj *access.Item) (*string, error)
+	Path(ctx context.Context, obj *query.Item) (*string, error)
 
-	Participation(ctx context.Context, obj *access.Item) (*store.Participation, error)
-	AdditionalTime(ctx context.Context, obj *access.Item, groupID string) (*access.AdditionalTime, error)
-	UnlockRules(ctx context.Context, obj *access.Item) ([]access.UnlockRule, error)
-	Workspace(ctx context.Context, obj *access.Item) (*access.Group, error)
-	Author(ctx context.Context, obj *access.Item) (*access.Group, error)
+	Participation(ctx context.Context, obj *query.Item) (*store.Participation, error)
+	AdditionalTime(ctx context.Context, obj *query.Item, groupID string) (*query.AdditionalTime, error)
+	UnlockRules(ctx context.Context, obj *query.Item) ([]query.UnlockRule, error)
+	Workspace(ctx context.Context, obj *query.Item) (*query.Group, error)
+	Author(ctx context.Context, obj *query.Item) (*query.Group, error)
+}
+type ItemPayloadResolver interface {
+	Item(ctx context.Context, obj *command.ItemResult) (*query.Item, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -183,8 +189,8 @@ func (ec *executionContext) field_Item_holders_args(ctx context.Context, rawArgs
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
-		func(ctx context.Context, v any) (*access.LevelFilter, error) {
-			return ec.unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋaccessᚐLevelFilter(ctx, v)
+		func(ctx context.Context, v any) (*perm.OptionalLevels, error) {
+			return ec.unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋpermᚐOptionalLevels(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -301,7 +307,7 @@ func (ec *executionContext) field_Item_subtree_args(ctx context.Context, rawArgs
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Item_id(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_id(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -324,7 +330,7 @@ func (ec *executionContext) fieldContext_Item_id(_ context.Context, field graphq
 	return graphql.NewScalarFieldContext("Item", field, false, false, "ID")
 }
 
-func (ec *executionContext) _Item_type(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_type(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -347,7 +353,7 @@ func (ec *executionContext) fieldContext_Item_type(_ context.Context, field grap
 	return graphql.NewScalarFieldContext("Item", field, false, false, "String")
 }
 
-func (ec *executionContext) _Item_title(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_title(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -370,7 +376,7 @@ func (ec *executionContext) fieldContext_Item_title(_ context.Context, field gra
 	return graphql.NewScalarFieldContext("Item", field, false, false, "String")
 }
 
-func (ec *executionContext) _Item_description(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_description(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -393,7 +399,7 @@ func (ec *executionContext) fieldContext_Item_description(_ context.Context, fie
 	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
 }
 
-func (ec *executionContext) _Item_content(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_content(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -416,7 +422,7 @@ func (ec *executionContext) fieldContext_Item_content(_ context.Context, field g
 	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
 }
 
-func (ec *executionContext) _Item_solution(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_solution(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -439,7 +445,7 @@ func (ec *executionContext) fieldContext_Item_solution(_ context.Context, field 
 	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
 }
 
-func (ec *executionContext) _Item_permissions(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_permissions(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -451,8 +457,8 @@ func (ec *executionContext) _Item_permissions(ctx context.Context, field graphql
 			return obj.Permissions, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v access.Permissions) graphql.Marshaler {
-			return ec.marshalNPermissions2canopyᚋinternalᚋaccessᚐPermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v query.Permissions) graphql.Marshaler {
+			return ec.marshalNPermissions2canopyᚋinternalᚋqueryᚐPermissions(ctx, selections, v)
 		},
 		true,
 		true,
@@ -471,7 +477,7 @@ func (ec *executionContext) fieldContext_Item_permissions(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_permissionsOf(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_permissionsOf(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -484,8 +490,8 @@ func (ec *executionContext) _Item_permissionsOf(ctx context.Context, field graph
 			return ec.Resolvers.Item().PermissionsOf(ctx, obj, fc.Args["groupId"].(string), fc.Args["at"].(*instant.Time))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Permissions) graphql.Marshaler {
-			return ec.marshalOPermissions2ᚖcanopyᚋinternalᚋaccessᚐPermissions(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Permissions) graphql.Marshaler {
+			return ec.marshalOPermissions2ᚖcanopyᚋinternalᚋqueryᚐPermissions(ctx, selections, v)
 		},
 		true,
 		false,
@@ -515,7 +521,7 @@ func (ec *executionContext) fieldContext_Item_permissionsOf(ctx context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_children(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_children(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -528,8 +534,8 @@ func (ec *executionContext) _Item_children(ctx context.Context, field graphql.Co
 			return ec.Resolvers.Item().Children(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.RelatedItemConnection) graphql.Marshaler {
-			return ec.marshalNRelatedItemConnection2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.RelatedItemConnection) graphql.Marshaler {
+			return ec.marshalNRelatedItemConnection2ᚖcanopyᚋgraphᚋmodelᚐRelatedItemConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -559,7 +565,7 @@ func (ec *executionContext) fieldContext_Item_children(ctx context.Context, fiel
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_parents(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_parents(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -572,8 +578,8 @@ func (ec *executionContext) _Item_parents(ctx context.Context, field graphql.Col
 			return ec.Resolvers.Item().Parents(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.RelatedItemConnection) graphql.Marshaler {
-			return ec.marshalNRelatedItemConnection2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.RelatedItemConnection) graphql.Marshaler {
+			return ec.marshalNRelatedItemConnection2ᚖcanopyᚋgraphᚋmodelᚐRelatedItemConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -603,7 +609,7 @@ func (ec *executionContext) fieldContext_Item_parents(ctx context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_relations(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_relations(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -616,8 +622,8 @@ func (ec *executionContext) _Item_relations(ctx context.Context, field graphql.C
 			return ec.Resolvers.Item().Relations(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelationConnection) graphql.Marshaler {
-			return ec.marshalNItemRelationConnection2ᚖcanopyᚋinternalᚋaccessᚐItemRelationConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ItemRelationConnection) graphql.Marshaler {
+			return ec.marshalNItemRelationConnection2ᚖcanopyᚋgraphᚋmodelᚐItemRelationConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -647,7 +653,7 @@ func (ec *executionContext) fieldContext_Item_relations(ctx context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_subtree(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_subtree(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -660,8 +666,8 @@ func (ec *executionContext) _Item_subtree(ctx context.Context, field graphql.Col
 			return ec.Resolvers.Item().Subtree(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelationConnection) graphql.Marshaler {
-			return ec.marshalNItemRelationConnection2ᚖcanopyᚋinternalᚋaccessᚐItemRelationConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ItemRelationConnection) graphql.Marshaler {
+			return ec.marshalNItemRelationConnection2ᚖcanopyᚋgraphᚋmodelᚐItemRelationConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -691,7 +697,7 @@ func (ec *executionContext) fieldContext_Item_subtree(ctx context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_grants(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_grants(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -704,8 +710,8 @@ func (ec *executionContext) _Item_grants(ctx context.Context, field graphql.Coll
 			return ec.Resolvers.Item().Grants(ctx, obj, fc.Args["groupId"].(*string), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantConnection) graphql.Marshaler {
-			return ec.marshalNGrantConnection2ᚖcanopyᚋinternalᚋaccessᚐGrantConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GrantConnection) graphql.Marshaler {
+			return ec.marshalNGrantConnection2ᚖcanopyᚋgraphᚋmodelᚐGrantConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -735,7 +741,7 @@ func (ec *executionContext) fieldContext_Item_grants(ctx context.Context, field 
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_annotations(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_annotations(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -748,8 +754,8 @@ func (ec *executionContext) _Item_annotations(ctx context.Context, field graphql
 			return ec.Resolvers.Item().Annotations(ctx, obj, fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AnnotationConnection) graphql.Marshaler {
-			return ec.marshalNAnnotationConnection2ᚖcanopyᚋinternalᚋaccessᚐAnnotationConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.AnnotationConnection) graphql.Marshaler {
+			return ec.marshalNAnnotationConnection2ᚖcanopyᚋgraphᚋmodelᚐAnnotationConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -779,7 +785,7 @@ func (ec *executionContext) fieldContext_Item_annotations(ctx context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_explanation(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_explanation(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -792,8 +798,8 @@ func (ec *executionContext) _Item_explanation(ctx context.Context, field graphql
 			return ec.Resolvers.Item().Explanation(ctx, obj, fc.Args["groupId"].(*string), fc.Args["at"].(*instant.Time))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Explanation) graphql.Marshaler {
-			return ec.marshalOExplanation2ᚖcanopyᚋinternalᚋaccessᚐExplanation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Explanation) graphql.Marshaler {
+			return ec.marshalOExplanation2ᚖcanopyᚋinternalᚋqueryᚐExplanation(ctx, selections, v)
 		},
 		true,
 		false,
@@ -823,7 +829,7 @@ func (ec *executionContext) fieldContext_Item_explanation(ctx context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_holders(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_holders(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -833,11 +839,11 @@ func (ec *executionContext) _Item_holders(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Item().Holders(ctx, obj, fc.Args["filter"].(*access.LevelFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
+			return ec.Resolvers.Item().Holders(ctx, obj, fc.Args["filter"].(*perm.OptionalLevels), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GroupConnection) graphql.Marshaler {
-			return ec.marshalNGroupConnection2ᚖcanopyᚋinternalᚋaccessᚐGroupConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
+			return ec.marshalNGroupConnection2ᚖcanopyᚋgraphᚋmodelᚐGroupConnection(ctx, selections, v)
 		},
 		true,
 		true,
@@ -867,7 +873,7 @@ func (ec *executionContext) fieldContext_Item_holders(ctx context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_grantEditor(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_grantEditor(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -880,8 +886,8 @@ func (ec *executionContext) _Item_grantEditor(ctx context.Context, field graphql
 			return ec.Resolvers.Item().GrantEditor(ctx, obj, fc.Args["groupId"].(string), fc.Args["sourceGroupId"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.GrantEditor) graphql.Marshaler {
-			return ec.marshalOGrantEditor2ᚖcanopyᚋinternalᚋaccessᚐGrantEditor(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.GrantEditor) graphql.Marshaler {
+			return ec.marshalOGrantEditor2ᚖcanopyᚋinternalᚋqueryᚐGrantEditor(ctx, selections, v)
 		},
 		true,
 		false,
@@ -911,7 +917,7 @@ func (ec *executionContext) fieldContext_Item_grantEditor(ctx context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_scope(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_scope(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -923,8 +929,8 @@ func (ec *executionContext) _Item_scope(ctx context.Context, field graphql.Colle
 			return ec.Resolvers.Item().Scope(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -943,7 +949,7 @@ func (ec *executionContext) fieldContext_Item_scope(_ context.Context, field gra
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_identifier(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_identifier(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -966,7 +972,7 @@ func (ec *executionContext) fieldContext_Item_identifier(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Item", field, true, false, "String")
 }
 
-func (ec *executionContext) _Item_path(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_path(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -989,7 +995,7 @@ func (ec *executionContext) fieldContext_Item_path(_ context.Context, field grap
 	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
 }
 
-func (ec *executionContext) _Item_durationSeconds(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_durationSeconds(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1012,7 +1018,7 @@ func (ec *executionContext) fieldContext_Item_durationSeconds(_ context.Context,
 	return graphql.NewScalarFieldContext("Item", field, true, false, "Int")
 }
 
-func (ec *executionContext) _Item_participation(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_participation(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1044,7 +1050,7 @@ func (ec *executionContext) fieldContext_Item_participation(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_additionalTime(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_additionalTime(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1057,8 +1063,8 @@ func (ec *executionContext) _Item_additionalTime(ctx context.Context, field grap
 			return ec.Resolvers.Item().AdditionalTime(ctx, obj, fc.Args["groupId"].(string))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.AdditionalTime) graphql.Marshaler {
-			return ec.marshalOAdditionalTime2ᚖcanopyᚋinternalᚋaccessᚐAdditionalTime(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.AdditionalTime) graphql.Marshaler {
+			return ec.marshalOAdditionalTime2ᚖcanopyᚋinternalᚋqueryᚐAdditionalTime(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1088,7 +1094,7 @@ func (ec *executionContext) fieldContext_Item_additionalTime(ctx context.Context
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_unlockRules(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_unlockRules(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1100,8 +1106,8 @@ func (ec *executionContext) _Item_unlockRules(ctx context.Context, field graphql
 			return ec.Resolvers.Item().UnlockRules(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.UnlockRule) graphql.Marshaler {
-			return ec.marshalNUnlockRule2ᚕcanopyᚋinternalᚋaccessᚐUnlockRuleᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []query.UnlockRule) graphql.Marshaler {
+			return ec.marshalNUnlockRule2ᚕcanopyᚋinternalᚋqueryᚐUnlockRuleᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1120,7 +1126,7 @@ func (ec *executionContext) fieldContext_Item_unlockRules(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_workspace(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_workspace(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1132,8 +1138,8 @@ func (ec *executionContext) _Item_workspace(ctx context.Context, field graphql.C
 			return ec.Resolvers.Item().Workspace(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1152,7 +1158,7 @@ func (ec *executionContext) fieldContext_Item_workspace(_ context.Context, field
 	return fc, nil
 }
 
-func (ec *executionContext) _Item_author(ctx context.Context, field graphql.CollectedField, obj *access.Item) (ret graphql.Marshaler) {
+func (ec *executionContext) _Item_author(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1164,8 +1170,8 @@ func (ec *executionContext) _Item_author(ctx context.Context, field graphql.Coll
 			return ec.Resolvers.Item().Author(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1184,7 +1190,7 @@ func (ec *executionContext) fieldContext_Item_author(_ context.Context, field gr
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.ItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1196,8 +1202,8 @@ func (ec *executionContext) _ItemConnection_nodes(ctx context.Context, field gra
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋqueryᚐItemᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1216,7 +1222,7 @@ func (ec *executionContext) fieldContext_ItemConnection_nodes(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *access.ItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.ItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1228,8 +1234,8 @@ func (ec *executionContext) _ItemConnection_edges(ctx context.Context, field gra
 			return obj.Edges(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.ItemEdge) graphql.Marshaler {
-			return ec.marshalNItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐItemEdgeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ItemEdge) graphql.Marshaler {
+			return ec.marshalNItemEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐItemEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1248,7 +1254,7 @@ func (ec *executionContext) fieldContext_ItemConnection_edges(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.ItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.ItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1260,8 +1266,8 @@ func (ec *executionContext) _ItemConnection_pageInfo(ctx context.Context, field 
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1280,7 +1286,7 @@ func (ec *executionContext) fieldContext_ItemConnection_pageInfo(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.ItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.ItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1303,7 +1309,7 @@ func (ec *executionContext) fieldContext_ItemConnection_totalCount(_ context.Con
 	return graphql.NewScalarFieldContext("ItemConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _ItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *access.ItemEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.ItemEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1326,7 +1332,7 @@ func (ec *executionContext) fieldContext_ItemEdge_cursor(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("ItemEdge", field, true, false, "String")
 }
 
-func (ec *executionContext) _ItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *access.ItemEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.ItemEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1338,8 +1344,8 @@ func (ec *executionContext) _ItemEdge_node(ctx context.Context, field graphql.Co
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		true,
@@ -1358,7 +1364,7 @@ func (ec *executionContext) fieldContext_ItemEdge_node(_ context.Context, field 
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemPayload_item(ctx context.Context, field graphql.CollectedField, obj *access.ItemPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemPayload_item(ctx context.Context, field graphql.CollectedField, obj *command.ItemResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1367,11 +1373,11 @@ func (ec *executionContext) _ItemPayload_item(ctx context.Context, field graphql
 			return ec.fieldContext_ItemPayload_item(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Item(ctx)
+			return ec.Resolvers.ItemPayload().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1382,7 +1388,7 @@ func (ec *executionContext) fieldContext_ItemPayload_item(_ context.Context, fie
 		Object:     "ItemPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Item(ctx, field)
 		},
@@ -1390,7 +1396,7 @@ func (ec *executionContext) fieldContext_ItemPayload_item(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.ItemPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.ItemResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -1402,8 +1408,8 @@ func (ec *executionContext) _ItemPayload_impact(ctx context.Context, field graph
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1426,8 +1432,8 @@ func (ec *executionContext) fieldContext_ItemPayload_impact(_ context.Context, f
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, obj any) (access.CreateItemInput, error) {
-	var it access.CreateItemInput
+func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, obj any) (command.CreateItemInput, error) {
+	var it command.CreateItemInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1495,7 +1501,7 @@ func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, o
 			it.ParentID = data
 		case "propagation":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("propagation"))
-			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋaccessᚐPropagationInput(ctx, v)
+			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋcommandᚐPropagationInput(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -1532,14 +1538,14 @@ func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, o
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalCreateItemInput(ctx context.Context, raw any) (access.CreateItemInput, error) {
-	var out access.CreateItemInput
+func UnmarshalCreateItemInput(ctx context.Context, raw any) (command.CreateItemInput, error) {
+	var out command.CreateItemInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateItemInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj any) (access.ItemFilter, error) {
-	var it access.ItemFilter
+func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj any) (query.ItemFilter, error) {
+	var it query.ItemFilter
 	if obj == nil {
 		return it, nil
 	}
@@ -1637,14 +1643,14 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalItemFilter(ctx context.Context, raw any) (access.ItemFilter, error) {
-	var out access.ItemFilter
+func UnmarshalItemFilter(ctx context.Context, raw any) (query.ItemFilter, error) {
+	var out query.ItemFilter
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ItemFilter", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputUpdateItemInput(ctx context.Context, obj any) (access.UpdateItemInput, error) {
-	var it access.UpdateItemInput
+func (ec *executionContext) unmarshalInputUpdateItemInput(ctx context.Context, obj any) (command.UpdateItemInput, error) {
+	var it command.UpdateItemInput
 	if obj == nil {
 		return it, nil
 	}
@@ -1721,8 +1727,8 @@ func (ec *executionContext) unmarshalInputUpdateItemInput(ctx context.Context, o
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalUpdateItemInput(ctx context.Context, raw any) (access.UpdateItemInput, error) {
-	var out access.UpdateItemInput
+func UnmarshalUpdateItemInput(ctx context.Context, raw any) (command.UpdateItemInput, error) {
+	var out command.UpdateItemInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "UpdateItemInput", raw, &out)
 	return out, err
 }
@@ -1737,7 +1743,7 @@ func UnmarshalUpdateItemInput(ctx context.Context, raw any) (access.UpdateItemIn
 
 var itemImplementors = []string{"Item"}
 
-func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *access.Item) graphql.Marshaler {
+func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *query.Item) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1915,7 +1921,7 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 
 var itemConnectionImplementors = []string{"ItemConnection"}
 
-func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.SelectionSet, obj *access.ItemConnection) graphql.Marshaler {
+func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.SelectionSet, obj *model.ItemConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1964,7 +1970,7 @@ func (ec *executionContext) _ItemConnection(ctx context.Context, sel ast.Selecti
 
 var itemEdgeImplementors = []string{"ItemEdge"}
 
-func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet, obj *access.ItemEdge) graphql.Marshaler {
+func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet, obj *model.ItemEdge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemEdgeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2002,7 +2008,7 @@ func (ec *executionContext) _ItemEdge(ctx context.Context, sel ast.SelectionSet,
 
 var itemPayloadImplementors = []string{"ItemPayload"}
 
-func (ec *executionContext) _ItemPayload(ctx context.Context, sel ast.SelectionSet, obj *access.ItemPayload) graphql.Marshaler {
+func (ec *executionContext) _ItemPayload(ctx context.Context, sel ast.SelectionSet, obj *command.ItemResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -2043,16 +2049,20 @@ func (ec *executionContext) _ItemPayload(ctx context.Context, sel ast.SelectionS
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNCreateItemInput2canopyᚋinternalᚋaccessᚐCreateItemInput(ctx context.Context, v any) (access.CreateItemInput, error) {
+func (ec *executionContext) unmarshalNCreateItemInput2canopyᚋinternalᚋcommandᚐCreateItemInput(ctx context.Context, v any) (command.CreateItemInput, error) {
 	res, err := ec.unmarshalInputCreateItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.Item) graphql.Marshaler {
+func (ec *executionContext) marshalNItem2canopyᚋinternalᚋqueryᚐItem(ctx context.Context, sel ast.SelectionSet, v query.Item) graphql.Marshaler {
+	return ec._Item(ctx, sel, &v)
+}
+
+func (ec *executionContext) marshalNItem2ᚕcanopyᚋinternalᚋqueryᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []query.Item) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, sel, v[i])
+		return ec.marshalNItem2canopyᚋinternalᚋqueryᚐItem(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2064,7 +2074,23 @@ func (ec *executionContext) marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItem
 	return ret
 }
 
-func (ec *executionContext) marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx context.Context, sel ast.SelectionSet, v *access.Item) graphql.Marshaler {
+func (ec *executionContext) marshalNItem2ᚕᚖcanopyᚋinternalᚋqueryᚐItemᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Item) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx context.Context, sel ast.SelectionSet, v *query.Item) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "Item!")
 		return graphql.Null
@@ -2072,7 +2098,7 @@ func (ec *executionContext) marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ct
 	return ec._Item(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNItemConnection2ᚖcanopyᚋinternalᚋaccessᚐItemConnection(ctx context.Context, sel ast.SelectionSet, v *access.ItemConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNItemConnection2ᚖcanopyᚋgraphᚋmodelᚐItemConnection(ctx context.Context, sel ast.SelectionSet, v *model.ItemConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ItemConnection!")
 		return graphql.Null
@@ -2080,11 +2106,11 @@ func (ec *executionContext) marshalNItemConnection2ᚖcanopyᚋinternalᚋaccess
 	return ec._ItemConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ItemEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNItemEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ItemEdge) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNItemEdge2ᚖcanopyᚋinternalᚋaccessᚐItemEdge(ctx, sel, v[i])
+		return ec.marshalNItemEdge2ᚖcanopyᚋgraphᚋmodelᚐItemEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -2096,7 +2122,7 @@ func (ec *executionContext) marshalNItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐ
 	return ret
 }
 
-func (ec *executionContext) marshalNItemEdge2ᚖcanopyᚋinternalᚋaccessᚐItemEdge(ctx context.Context, sel ast.SelectionSet, v *access.ItemEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNItemEdge2ᚖcanopyᚋgraphᚋmodelᚐItemEdge(ctx context.Context, sel ast.SelectionSet, v *model.ItemEdge) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ItemEdge!")
 		return graphql.Null
@@ -2104,19 +2130,19 @@ func (ec *executionContext) marshalNItemEdge2ᚖcanopyᚋinternalᚋaccessᚐIte
 	return ec._ItemEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUpdateItemInput2canopyᚋinternalᚋaccessᚐUpdateItemInput(ctx context.Context, v any) (access.UpdateItemInput, error) {
+func (ec *executionContext) unmarshalNUpdateItemInput2canopyᚋinternalᚋcommandᚐUpdateItemInput(ctx context.Context, v any) (command.UpdateItemInput, error) {
 	res, err := ec.unmarshalInputUpdateItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx context.Context, sel ast.SelectionSet, v *access.Item) graphql.Marshaler {
+func (ec *executionContext) marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx context.Context, sel ast.SelectionSet, v *query.Item) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._Item(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOItemFilter2ᚖcanopyᚋinternalᚋaccessᚐItemFilter(ctx context.Context, v any) (*access.ItemFilter, error) {
+func (ec *executionContext) unmarshalOItemFilter2ᚖcanopyᚋinternalᚋqueryᚐItemFilter(ctx context.Context, v any) (*query.ItemFilter, error) {
 	if v == nil {
 		return nil, nil
 	}
@@ -2124,7 +2150,7 @@ func (ec *executionContext) unmarshalOItemFilter2ᚖcanopyᚋinternalᚋaccess�
 	return &res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalOItemPayload2ᚖcanopyᚋinternalᚋaccessᚐItemPayload(ctx context.Context, sel ast.SelectionSet, v *access.ItemPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx context.Context, sel ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

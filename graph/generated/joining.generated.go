@@ -3,7 +3,7 @@
 package generated
 
 import (
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/store"
@@ -122,8 +122,8 @@ func (ec *executionContext) fieldContext_JoinCode_expiresAt(_ context.Context, f
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputAnswerInvitationInput(ctx context.Context, obj any) (access.AnswerInvitationInput, error) {
-	var it access.AnswerInvitationInput
+func (ec *executionContext) unmarshalInputAnswerInvitationInput(ctx context.Context, obj any) (command.AnswerInvitationInput, error) {
+	var it command.AnswerInvitationInput
 	if obj == nil {
 		return it, nil
 	}
@@ -165,14 +165,14 @@ func (ec *executionContext) unmarshalInputAnswerInvitationInput(ctx context.Cont
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalAnswerInvitationInput(ctx context.Context, raw any) (access.AnswerInvitationInput, error) {
-	var out access.AnswerInvitationInput
+func UnmarshalAnswerInvitationInput(ctx context.Context, raw any) (command.AnswerInvitationInput, error) {
+	var out command.AnswerInvitationInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "AnswerInvitationInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputAnswerJoinRequestInput(ctx context.Context, obj any) (access.AnswerJoinRequestInput, error) {
-	var it access.AnswerJoinRequestInput
+func (ec *executionContext) unmarshalInputAnswerJoinRequestInput(ctx context.Context, obj any) (command.AnswerJoinRequestInput, error) {
+	var it command.AnswerJoinRequestInput
 	if obj == nil {
 		return it, nil
 	}
@@ -221,8 +221,8 @@ func (ec *executionContext) unmarshalInputAnswerJoinRequestInput(ctx context.Con
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalAnswerJoinRequestInput(ctx context.Context, raw any) (access.AnswerJoinRequestInput, error) {
-	var out access.AnswerJoinRequestInput
+func UnmarshalAnswerJoinRequestInput(ctx context.Context, raw any) (command.AnswerJoinRequestInput, error) {
+	var out command.AnswerJoinRequestInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "AnswerJoinRequestInput", raw, &out)
 	return out, err
 }
@@ -276,8 +276,8 @@ func UnmarshalAutoJoinRuleInput(ctx context.Context, raw any) (perm.AutoJoinRule
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputCreateJoinCodeInput(ctx context.Context, obj any) (access.CreateJoinCodeInput, error) {
-	var it access.CreateJoinCodeInput
+func (ec *executionContext) unmarshalInputCreateJoinCodeInput(ctx context.Context, obj any) (command.CreateJoinCodeInput, error) {
+	var it command.CreateJoinCodeInput
 	if obj == nil {
 		return it, nil
 	}
@@ -319,14 +319,14 @@ func (ec *executionContext) unmarshalInputCreateJoinCodeInput(ctx context.Contex
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalCreateJoinCodeInput(ctx context.Context, raw any) (access.CreateJoinCodeInput, error) {
-	var out access.CreateJoinCodeInput
+func UnmarshalCreateJoinCodeInput(ctx context.Context, raw any) (command.CreateJoinCodeInput, error) {
+	var out command.CreateJoinCodeInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "CreateJoinCodeInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputGroupIdInput(ctx context.Context, obj any) (access.GroupIDInput, error) {
-	var it access.GroupIDInput
+func (ec *executionContext) unmarshalInputGroupIdInput(ctx context.Context, obj any) (command.GroupIDInput, error) {
+	var it command.GroupIDInput
 	if obj == nil {
 		return it, nil
 	}
@@ -361,14 +361,14 @@ func (ec *executionContext) unmarshalInputGroupIdInput(ctx context.Context, obj 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalGroupIdInput(ctx context.Context, raw any) (access.GroupIDInput, error) {
-	var out access.GroupIDInput
+func UnmarshalGroupIdInput(ctx context.Context, raw any) (command.GroupIDInput, error) {
+	var out command.GroupIDInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "GroupIdInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputJoinByCodeInput(ctx context.Context, obj any) (access.JoinByCodeInput, error) {
-	var it access.JoinByCodeInput
+func (ec *executionContext) unmarshalInputJoinByCodeInput(ctx context.Context, obj any) (command.JoinByCodeInput, error) {
+	var it command.JoinByCodeInput
 	if obj == nil {
 		return it, nil
 	}
@@ -403,14 +403,14 @@ func (ec *executionContext) unmarshalInputJoinByCodeInput(ctx context.Context, o
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalJoinByCodeInput(ctx context.Context, raw any) (access.JoinByCodeInput, error) {
-	var out access.JoinByCodeInput
+func UnmarshalJoinByCodeInput(ctx context.Context, raw any) (command.JoinByCodeInput, error) {
+	var out command.JoinByCodeInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "JoinByCodeInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetAutoJoinRulesInput(ctx context.Context, obj any) (access.SetAutoJoinRulesInput, error) {
-	var it access.SetAutoJoinRulesInput
+func (ec *executionContext) unmarshalInputSetAutoJoinRulesInput(ctx context.Context, obj any) (command.SetAutoJoinRulesInput, error) {
+	var it command.SetAutoJoinRulesInput
 	if obj == nil {
 		return it, nil
 	}
@@ -452,8 +452,8 @@ func (ec *executionContext) unmarshalInputSetAutoJoinRulesInput(ctx context.Cont
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetAutoJoinRulesInput(ctx context.Context, raw any) (access.SetAutoJoinRulesInput, error) {
-	var out access.SetAutoJoinRulesInput
+func UnmarshalSetAutoJoinRulesInput(ctx context.Context, raw any) (command.SetAutoJoinRulesInput, error) {
+	var out command.SetAutoJoinRulesInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetAutoJoinRulesInput", raw, &out)
 	return out, err
 }
@@ -546,12 +546,12 @@ func (ec *executionContext) _JoinCode(ctx context.Context, sel ast.SelectionSet,
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNAnswerInvitationInput2canopyᚋinternalᚋaccessᚐAnswerInvitationInput(ctx context.Context, v any) (access.AnswerInvitationInput, error) {
+func (ec *executionContext) unmarshalNAnswerInvitationInput2canopyᚋinternalᚋcommandᚐAnswerInvitationInput(ctx context.Context, v any) (command.AnswerInvitationInput, error) {
 	res, err := ec.unmarshalInputAnswerInvitationInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNAnswerJoinRequestInput2canopyᚋinternalᚋaccessᚐAnswerJoinRequestInput(ctx context.Context, v any) (access.AnswerJoinRequestInput, error) {
+func (ec *executionContext) unmarshalNAnswerJoinRequestInput2canopyᚋinternalᚋcommandᚐAnswerJoinRequestInput(ctx context.Context, v any) (command.AnswerJoinRequestInput, error) {
 	res, err := ec.unmarshalInputAnswerJoinRequestInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -595,22 +595,22 @@ func (ec *executionContext) unmarshalNAutoJoinRuleInput2ᚕcanopyᚋinternalᚋp
 	return res, nil
 }
 
-func (ec *executionContext) unmarshalNCreateJoinCodeInput2canopyᚋinternalᚋaccessᚐCreateJoinCodeInput(ctx context.Context, v any) (access.CreateJoinCodeInput, error) {
+func (ec *executionContext) unmarshalNCreateJoinCodeInput2canopyᚋinternalᚋcommandᚐCreateJoinCodeInput(ctx context.Context, v any) (command.CreateJoinCodeInput, error) {
 	res, err := ec.unmarshalInputCreateJoinCodeInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNGroupIdInput2canopyᚋinternalᚋaccessᚐGroupIDInput(ctx context.Context, v any) (access.GroupIDInput, error) {
+func (ec *executionContext) unmarshalNGroupIdInput2canopyᚋinternalᚋcommandᚐGroupIDInput(ctx context.Context, v any) (command.GroupIDInput, error) {
 	res, err := ec.unmarshalInputGroupIdInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNJoinByCodeInput2canopyᚋinternalᚋaccessᚐJoinByCodeInput(ctx context.Context, v any) (access.JoinByCodeInput, error) {
+func (ec *executionContext) unmarshalNJoinByCodeInput2canopyᚋinternalᚋcommandᚐJoinByCodeInput(ctx context.Context, v any) (command.JoinByCodeInput, error) {
 	res, err := ec.unmarshalInputJoinByCodeInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetAutoJoinRulesInput2canopyᚋinternalᚋaccessᚐSetAutoJoinRulesInput(ctx context.Context, v any) (access.SetAutoJoinRulesInput, error) {
+func (ec *executionContext) unmarshalNSetAutoJoinRulesInput2canopyᚋinternalᚋcommandᚐSetAutoJoinRulesInput(ctx context.Context, v any) (command.SetAutoJoinRulesInput, error) {
 	res, err := ec.unmarshalInputSetAutoJoinRulesInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }

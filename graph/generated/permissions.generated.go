@@ -4,9 +4,9 @@ package generated
 
 import (
 	"canopy/graph/scalar"
-	"canopy/internal/access"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -19,7 +19,7 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type PermissionsResolver interface {
-	CanRequestHelpTo(ctx context.Context, obj *access.Permissions) ([]access.Group, error)
+	CanRequestHelpTo(ctx context.Context, obj *query.Permissions) ([]query.Group, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -30,7 +30,7 @@ type PermissionsResolver interface {
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _Permissions_canView(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canView(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -53,7 +53,7 @@ func (ec *executionContext) fieldContext_Permissions_canView(_ context.Context, 
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "ViewLevel")
 }
 
-func (ec *executionContext) _Permissions_canGrantView(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canGrantView(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -76,7 +76,7 @@ func (ec *executionContext) fieldContext_Permissions_canGrantView(_ context.Cont
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "GrantViewLevel")
 }
 
-func (ec *executionContext) _Permissions_canWatch(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canWatch(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -99,7 +99,7 @@ func (ec *executionContext) fieldContext_Permissions_canWatch(_ context.Context,
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "WatchLevel")
 }
 
-func (ec *executionContext) _Permissions_canEdit(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canEdit(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -122,7 +122,7 @@ func (ec *executionContext) fieldContext_Permissions_canEdit(_ context.Context, 
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "EditLevel")
 }
 
-func (ec *executionContext) _Permissions_isOwner(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_isOwner(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -145,7 +145,7 @@ func (ec *executionContext) fieldContext_Permissions_isOwner(_ context.Context, 
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_canMakeSessionOfficial(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canMakeSessionOfficial(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -168,7 +168,7 @@ func (ec *executionContext) fieldContext_Permissions_canMakeSessionOfficial(_ co
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_canEnterFrom(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canEnterFrom(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -191,7 +191,7 @@ func (ec *executionContext) fieldContext_Permissions_canEnterFrom(_ context.Cont
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _Permissions_canLink(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canLink(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -214,7 +214,7 @@ func (ec *executionContext) fieldContext_Permissions_canLink(_ context.Context, 
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_canDelete(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canDelete(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -237,7 +237,7 @@ func (ec *executionContext) fieldContext_Permissions_canDelete(_ context.Context
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_nextView(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_nextView(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -269,7 +269,7 @@ func (ec *executionContext) fieldContext_Permissions_nextView(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _Permissions_canRequestHelpTo(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canRequestHelpTo(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -281,8 +281,8 @@ func (ec *executionContext) _Permissions_canRequestHelpTo(ctx context.Context, f
 			return ec.Resolvers.Permissions().CanRequestHelpTo(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []access.Group) graphql.Marshaler {
-			return ec.marshalNGroup2ᚕcanopyᚋinternalᚋaccessᚐGroupᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚕcanopyᚋinternalᚋqueryᚐGroupᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -301,7 +301,7 @@ func (ec *executionContext) fieldContext_Permissions_canRequestHelpTo(_ context.
 	return fc, nil
 }
 
-func (ec *executionContext) _Permissions_canAnnotate(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canAnnotate(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -324,7 +324,7 @@ func (ec *executionContext) fieldContext_Permissions_canAnnotate(_ context.Conte
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_canPersonalize(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canPersonalize(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -347,7 +347,7 @@ func (ec *executionContext) fieldContext_Permissions_canPersonalize(_ context.Co
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_canPromote(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_canPromote(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -370,7 +370,7 @@ func (ec *executionContext) fieldContext_Permissions_canPromote(_ context.Contex
 	return graphql.NewScalarFieldContext("Permissions", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _Permissions_isLocked(ctx context.Context, field graphql.CollectedField, obj *access.Permissions) (ret graphql.Marshaler) {
+func (ec *executionContext) _Permissions_isLocked(ctx context.Context, field graphql.CollectedField, obj *query.Permissions) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -784,7 +784,7 @@ func (ec *executionContext) fieldContext_ScheduledView_from(_ context.Context, f
 
 var permissionsImplementors = []string{"Permissions"}
 
-func (ec *executionContext) _Permissions(ctx context.Context, sel ast.SelectionSet, obj *access.Permissions) graphql.Marshaler {
+func (ec *executionContext) _Permissions(ctx context.Context, sel ast.SelectionSet, obj *query.Permissions) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, permissionsImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1054,7 +1054,7 @@ func (ec *executionContext) marshalNGrantViewLevel2canopyᚋinternalᚋpermᚐGr
 	return res
 }
 
-func (ec *executionContext) marshalNPermissions2canopyᚋinternalᚋaccessᚐPermissions(ctx context.Context, sel ast.SelectionSet, v access.Permissions) graphql.Marshaler {
+func (ec *executionContext) marshalNPermissions2canopyᚋinternalᚋqueryᚐPermissions(ctx context.Context, sel ast.SelectionSet, v query.Permissions) graphql.Marshaler {
 	return ec._Permissions(ctx, sel, &v)
 }
 
@@ -1146,7 +1146,7 @@ func (ec *executionContext) marshalOGrantViewLevel2ᚖcanopyᚋinternalᚋperm�
 	return res
 }
 
-func (ec *executionContext) marshalOPermissions2ᚖcanopyᚋinternalᚋaccessᚐPermissions(ctx context.Context, sel ast.SelectionSet, v *access.Permissions) graphql.Marshaler {
+func (ec *executionContext) marshalOPermissions2ᚖcanopyᚋinternalᚋqueryᚐPermissions(ctx context.Context, sel ast.SelectionSet, v *query.Permissions) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -3,9 +3,11 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -17,6 +19,10 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type ItemRelationPayloadResolver interface {
+	Relation(ctx context.Context, obj *command.RelationResult) (*query.ItemRelation, error)
+}
+
 // endregion ************************** generated!.gotpl **************************
 
 // region    ***************************** args.gotpl *****************************
@@ -25,7 +31,7 @@ import (
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _ItemRelation_parentId(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_parentId(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -48,7 +54,7 @@ func (ec *executionContext) fieldContext_ItemRelation_parentId(_ context.Context
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "ID")
 }
 
-func (ec *executionContext) _ItemRelation_childId(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_childId(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -71,7 +77,7 @@ func (ec *executionContext) fieldContext_ItemRelation_childId(_ context.Context,
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "ID")
 }
 
-func (ec *executionContext) _ItemRelation_child(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_child(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -83,8 +89,8 @@ func (ec *executionContext) _ItemRelation_child(ctx context.Context, field graph
 			return obj.Child, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -103,7 +109,7 @@ func (ec *executionContext) fieldContext_ItemRelation_child(_ context.Context, f
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemRelation_position(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_position(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -126,7 +132,7 @@ func (ec *executionContext) fieldContext_ItemRelation_position(_ context.Context
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Int")
 }
 
-func (ec *executionContext) _ItemRelation_contentViewPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_contentViewPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -149,7 +155,7 @@ func (ec *executionContext) fieldContext_ItemRelation_contentViewPropagation(_ c
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "ContentViewPropagation")
 }
 
-func (ec *executionContext) _ItemRelation_upperViewLevelsPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_upperViewLevelsPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -172,7 +178,7 @@ func (ec *executionContext) fieldContext_ItemRelation_upperViewLevelsPropagation
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "UpperViewLevelsPropagation")
 }
 
-func (ec *executionContext) _ItemRelation_grantViewPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_grantViewPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -195,7 +201,7 @@ func (ec *executionContext) fieldContext_ItemRelation_grantViewPropagation(_ con
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _ItemRelation_watchPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_watchPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -218,7 +224,7 @@ func (ec *executionContext) fieldContext_ItemRelation_watchPropagation(_ context
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _ItemRelation_editPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_editPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -241,7 +247,7 @@ func (ec *executionContext) fieldContext_ItemRelation_editPropagation(_ context.
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _ItemRelation_requestHelpPropagation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelation) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelation_requestHelpPropagation(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -264,7 +270,7 @@ func (ec *executionContext) fieldContext_ItemRelation_requestHelpPropagation(_ c
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _ItemRelationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -276,8 +282,8 @@ func (ec *executionContext) _ItemRelationConnection_nodes(ctx context.Context, f
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.ItemRelation) graphql.Marshaler {
-			return ec.marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋaccessᚐItemRelationᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.ItemRelation) graphql.Marshaler {
+			return ec.marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋqueryᚐItemRelationᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -296,7 +302,7 @@ func (ec *executionContext) fieldContext_ItemRelationConnection_nodes(_ context.
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemRelationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelationConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -308,8 +314,8 @@ func (ec *executionContext) _ItemRelationConnection_pageInfo(ctx context.Context
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -328,7 +334,7 @@ func (ec *executionContext) fieldContext_ItemRelationConnection_pageInfo(_ conte
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemRelationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelationConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelationConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -351,7 +357,7 @@ func (ec *executionContext) fieldContext_ItemRelationConnection_totalCount(_ con
 	return graphql.NewScalarFieldContext("ItemRelationConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _ItemRelationPayload_relation(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelationPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelationPayload_relation(ctx context.Context, field graphql.CollectedField, obj *command.RelationResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -360,11 +366,11 @@ func (ec *executionContext) _ItemRelationPayload_relation(ctx context.Context, f
 			return ec.fieldContext_ItemRelationPayload_relation(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Relation(ctx)
+			return ec.Resolvers.ItemRelationPayload().Relation(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelation) graphql.Marshaler {
-			return ec.marshalOItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
+			return ec.marshalOItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx, selections, v)
 		},
 		true,
 		false,
@@ -375,7 +381,7 @@ func (ec *executionContext) fieldContext_ItemRelationPayload_relation(_ context.
 		Object:     "ItemRelationPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ItemRelation(ctx, field)
 		},
@@ -383,7 +389,7 @@ func (ec *executionContext) fieldContext_ItemRelationPayload_relation(_ context.
 	return fc, nil
 }
 
-func (ec *executionContext) _ItemRelationPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.ItemRelationPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemRelationPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.RelationResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -395,8 +401,8 @@ func (ec *executionContext) _ItemRelationPayload_impact(ctx context.Context, fie
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -415,7 +421,7 @@ func (ec *executionContext) fieldContext_ItemRelationPayload_impact(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _RelatedItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -427,8 +433,8 @@ func (ec *executionContext) _RelatedItemConnection_nodes(ctx context.Context, fi
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋqueryᚐItemᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -447,7 +453,7 @@ func (ec *executionContext) fieldContext_RelatedItemConnection_nodes(_ context.C
 	return fc, nil
 }
 
-func (ec *executionContext) _RelatedItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -459,8 +465,8 @@ func (ec *executionContext) _RelatedItemConnection_edges(ctx context.Context, fi
 			return obj.Edges(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.RelatedItemEdge) graphql.Marshaler {
-			return ec.marshalNRelatedItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdgeᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.RelatedItemEdge) graphql.Marshaler {
+			return ec.marshalNRelatedItemEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐRelatedItemEdgeᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -479,7 +485,7 @@ func (ec *executionContext) fieldContext_RelatedItemConnection_edges(_ context.C
 	return fc, nil
 }
 
-func (ec *executionContext) _RelatedItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -491,8 +497,8 @@ func (ec *executionContext) _RelatedItemConnection_pageInfo(ctx context.Context,
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -511,7 +517,7 @@ func (ec *executionContext) fieldContext_RelatedItemConnection_pageInfo(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _RelatedItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -534,7 +540,7 @@ func (ec *executionContext) fieldContext_RelatedItemConnection_totalCount(_ cont
 	return graphql.NewScalarFieldContext("RelatedItemConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _RelatedItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -557,7 +563,7 @@ func (ec *executionContext) fieldContext_RelatedItemEdge_cursor(_ context.Contex
 	return graphql.NewScalarFieldContext("RelatedItemEdge", field, true, false, "String")
 }
 
-func (ec *executionContext) _RelatedItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -569,8 +575,8 @@ func (ec *executionContext) _RelatedItemEdge_node(ctx context.Context, field gra
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		true,
@@ -589,7 +595,7 @@ func (ec *executionContext) fieldContext_RelatedItemEdge_node(_ context.Context,
 	return fc, nil
 }
 
-func (ec *executionContext) _RelatedItemEdge_relation(ctx context.Context, field graphql.CollectedField, obj *access.RelatedItemEdge) (ret graphql.Marshaler) {
+func (ec *executionContext) _RelatedItemEdge_relation(ctx context.Context, field graphql.CollectedField, obj *model.RelatedItemEdge) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -601,8 +607,8 @@ func (ec *executionContext) _RelatedItemEdge_relation(ctx context.Context, field
 			return obj.Relation, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ItemRelation) graphql.Marshaler {
-			return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
+			return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx, selections, v)
 		},
 		true,
 		true,
@@ -625,8 +631,8 @@ func (ec *executionContext) fieldContext_RelatedItemEdge_relation(_ context.Cont
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputItemRelationInput(ctx context.Context, obj any) (access.ItemRelationInput, error) {
-	var it access.ItemRelationInput
+func (ec *executionContext) unmarshalInputItemRelationInput(ctx context.Context, obj any) (command.ItemRelationInput, error) {
+	var it command.ItemRelationInput
 	if obj == nil {
 		return it, nil
 	}
@@ -666,7 +672,7 @@ func (ec *executionContext) unmarshalInputItemRelationInput(ctx context.Context,
 			it.Position = data
 		case "propagation":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("propagation"))
-			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋaccessᚐPropagationInput(ctx, v)
+			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋcommandᚐPropagationInput(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -682,14 +688,14 @@ func (ec *executionContext) unmarshalInputItemRelationInput(ctx context.Context,
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalItemRelationInput(ctx context.Context, raw any) (access.ItemRelationInput, error) {
-	var out access.ItemRelationInput
+func UnmarshalItemRelationInput(ctx context.Context, raw any) (command.ItemRelationInput, error) {
+	var out command.ItemRelationInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ItemRelationInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj any) (access.MoveItemInput, error) {
-	var it access.MoveItemInput
+func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj any) (command.MoveItemInput, error) {
+	var it command.MoveItemInput
 	if obj == nil {
 		return it, nil
 	}
@@ -736,7 +742,7 @@ func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj
 			it.Position = data
 		case "propagation":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("propagation"))
-			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋaccessᚐPropagationInput(ctx, v)
+			data, err := ec.unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋcommandᚐPropagationInput(ctx, v)
 			if err != nil {
 				return it, err
 			}
@@ -752,14 +758,14 @@ func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalMoveItemInput(ctx context.Context, raw any) (access.MoveItemInput, error) {
-	var out access.MoveItemInput
+func UnmarshalMoveItemInput(ctx context.Context, raw any) (command.MoveItemInput, error) {
+	var out command.MoveItemInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "MoveItemInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputPropagationInput(ctx context.Context, obj any) (access.PropagationInput, error) {
-	var it access.PropagationInput
+func (ec *executionContext) unmarshalInputPropagationInput(ctx context.Context, obj any) (command.PropagationInput, error) {
+	var it command.PropagationInput
 	if obj == nil {
 		return it, nil
 	}
@@ -829,14 +835,14 @@ func (ec *executionContext) unmarshalInputPropagationInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalPropagationInput(ctx context.Context, raw any) (access.PropagationInput, error) {
-	var out access.PropagationInput
+func UnmarshalPropagationInput(ctx context.Context, raw any) (command.PropagationInput, error) {
+	var out command.PropagationInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "PropagationInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputUnlinkItemsInput(ctx context.Context, obj any) (access.UnlinkItemsInput, error) {
-	var it access.UnlinkItemsInput
+func (ec *executionContext) unmarshalInputUnlinkItemsInput(ctx context.Context, obj any) (command.RelationName, error) {
+	var it command.RelationName
 	if obj == nil {
 		return it, nil
 	}
@@ -878,8 +884,8 @@ func (ec *executionContext) unmarshalInputUnlinkItemsInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalUnlinkItemsInput(ctx context.Context, raw any) (access.UnlinkItemsInput, error) {
-	var out access.UnlinkItemsInput
+func UnmarshalUnlinkItemsInput(ctx context.Context, raw any) (command.RelationName, error) {
+	var out command.RelationName
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "UnlinkItemsInput", raw, &out)
 	return out, err
 }
@@ -894,7 +900,7 @@ func UnmarshalUnlinkItemsInput(ctx context.Context, raw any) (access.UnlinkItems
 
 var itemRelationImplementors = []string{"ItemRelation"}
 
-func (ec *executionContext) _ItemRelation(ctx context.Context, sel ast.SelectionSet, obj *access.ItemRelation) graphql.Marshaler {
+func (ec *executionContext) _ItemRelation(ctx context.Context, sel ast.SelectionSet, obj *query.ItemRelation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemRelationImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -972,7 +978,7 @@ func (ec *executionContext) _ItemRelation(ctx context.Context, sel ast.Selection
 
 var itemRelationConnectionImplementors = []string{"ItemRelationConnection"}
 
-func (ec *executionContext) _ItemRelationConnection(ctx context.Context, sel ast.SelectionSet, obj *access.ItemRelationConnection) graphql.Marshaler {
+func (ec *executionContext) _ItemRelationConnection(ctx context.Context, sel ast.SelectionSet, obj *model.ItemRelationConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemRelationConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1016,7 +1022,7 @@ func (ec *executionContext) _ItemRelationConnection(ctx context.Context, sel ast
 
 var itemRelationPayloadImplementors = []string{"ItemRelationPayload"}
 
-func (ec *executionContext) _ItemRelationPayload(ctx context.Context, sel ast.SelectionSet, obj *access.ItemRelationPayload) graphql.Marshaler {
+func (ec *executionContext) _ItemRelationPayload(ctx context.Context, sel ast.SelectionSet, obj *command.RelationResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemRelationPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1055,7 +1061,7 @@ func (ec *executionContext) _ItemRelationPayload(ctx context.Context, sel ast.Se
 
 var relatedItemConnectionImplementors = []string{"RelatedItemConnection"}
 
-func (ec *executionContext) _RelatedItemConnection(ctx context.Context, sel ast.SelectionSet, obj *access.RelatedItemConnection) graphql.Marshaler {
+func (ec *executionContext) _RelatedItemConnection(ctx context.Context, sel ast.SelectionSet, obj *model.RelatedItemConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, relatedItemConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1104,7 +1110,7 @@ func (ec *executionContext) _RelatedItemConnection(ctx context.Context, sel ast.
 
 var relatedItemEdgeImplementors = []string{"RelatedItemEdge"}
 
-func (ec *executionContext) _RelatedItemEdge(ctx context.Context, sel ast.SelectionSet, obj *access.RelatedItemEdge) graphql.Marshaler {
+func (ec *executionContext) _RelatedItemEdge(ctx context.Context, sel ast.SelectionSet, obj *model.RelatedItemEdge) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, relatedItemEdgeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -1163,11 +1169,11 @@ func (ec *executionContext) marshalNContentViewPropagation2canopyᚋinternalᚋp
 	return res
 }
 
-func (ec *executionContext) marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋaccessᚐItemRelationᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ItemRelation) graphql.Marshaler {
+func (ec *executionContext) marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋqueryᚐItemRelationᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.ItemRelation) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx, sel, v[i])
+		return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1179,7 +1185,7 @@ func (ec *executionContext) marshalNItemRelation2ᚕᚖcanopyᚋinternalᚋacces
 	return ret
 }
 
-func (ec *executionContext) marshalNItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx context.Context, sel ast.SelectionSet, v *access.ItemRelation) graphql.Marshaler {
+func (ec *executionContext) marshalNItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx context.Context, sel ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ItemRelation!")
 		return graphql.Null
@@ -1187,7 +1193,7 @@ func (ec *executionContext) marshalNItemRelation2ᚖcanopyᚋinternalᚋaccess�
 	return ec._ItemRelation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNItemRelationConnection2ᚖcanopyᚋinternalᚋaccessᚐItemRelationConnection(ctx context.Context, sel ast.SelectionSet, v *access.ItemRelationConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNItemRelationConnection2ᚖcanopyᚋgraphᚋmodelᚐItemRelationConnection(ctx context.Context, sel ast.SelectionSet, v *model.ItemRelationConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ItemRelationConnection!")
 		return graphql.Null
@@ -1195,17 +1201,17 @@ func (ec *executionContext) marshalNItemRelationConnection2ᚖcanopyᚋinternal�
 	return ec._ItemRelationConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNItemRelationInput2canopyᚋinternalᚋaccessᚐItemRelationInput(ctx context.Context, v any) (access.ItemRelationInput, error) {
+func (ec *executionContext) unmarshalNItemRelationInput2canopyᚋinternalᚋcommandᚐItemRelationInput(ctx context.Context, v any) (command.ItemRelationInput, error) {
 	res, err := ec.unmarshalInputItemRelationInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNMoveItemInput2canopyᚋinternalᚋaccessᚐMoveItemInput(ctx context.Context, v any) (access.MoveItemInput, error) {
+func (ec *executionContext) unmarshalNMoveItemInput2canopyᚋinternalᚋcommandᚐMoveItemInput(ctx context.Context, v any) (command.MoveItemInput, error) {
 	res, err := ec.unmarshalInputMoveItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNRelatedItemConnection2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemConnection(ctx context.Context, sel ast.SelectionSet, v *access.RelatedItemConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNRelatedItemConnection2ᚖcanopyᚋgraphᚋmodelᚐRelatedItemConnection(ctx context.Context, sel ast.SelectionSet, v *model.RelatedItemConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RelatedItemConnection!")
 		return graphql.Null
@@ -1213,11 +1219,11 @@ func (ec *executionContext) marshalNRelatedItemConnection2ᚖcanopyᚋinternal�
 	return ec._RelatedItemConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNRelatedItemEdge2ᚕᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.RelatedItemEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNRelatedItemEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐRelatedItemEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.RelatedItemEdge) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNRelatedItemEdge2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdge(ctx, sel, v[i])
+		return ec.marshalNRelatedItemEdge2ᚖcanopyᚋgraphᚋmodelᚐRelatedItemEdge(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -1229,7 +1235,7 @@ func (ec *executionContext) marshalNRelatedItemEdge2ᚕᚖcanopyᚋinternalᚋac
 	return ret
 }
 
-func (ec *executionContext) marshalNRelatedItemEdge2ᚖcanopyᚋinternalᚋaccessᚐRelatedItemEdge(ctx context.Context, sel ast.SelectionSet, v *access.RelatedItemEdge) graphql.Marshaler {
+func (ec *executionContext) marshalNRelatedItemEdge2ᚖcanopyᚋgraphᚋmodelᚐRelatedItemEdge(ctx context.Context, sel ast.SelectionSet, v *model.RelatedItemEdge) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "RelatedItemEdge!")
 		return graphql.Null
@@ -1237,7 +1243,7 @@ func (ec *executionContext) marshalNRelatedItemEdge2ᚖcanopyᚋinternalᚋacces
 	return ec._RelatedItemEdge(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNUnlinkItemsInput2canopyᚋinternalᚋaccessᚐUnlinkItemsInput(ctx context.Context, v any) (access.UnlinkItemsInput, error) {
+func (ec *executionContext) unmarshalNUnlinkItemsInput2canopyᚋinternalᚋcommandᚐRelationName(ctx context.Context, v any) (command.RelationName, error) {
 	res, err := ec.unmarshalInputUnlinkItemsInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -1274,21 +1280,21 @@ func (ec *executionContext) marshalOContentViewPropagation2ᚖcanopyᚋinternal�
 	return res
 }
 
-func (ec *executionContext) marshalOItemRelation2ᚖcanopyᚋinternalᚋaccessᚐItemRelation(ctx context.Context, sel ast.SelectionSet, v *access.ItemRelation) graphql.Marshaler {
+func (ec *executionContext) marshalOItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx context.Context, sel ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ItemRelation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋaccessᚐItemRelationPayload(ctx context.Context, sel ast.SelectionSet, v *access.ItemRelationPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOItemRelationPayload2ᚖcanopyᚋinternalᚋcommandᚐRelationResult(ctx context.Context, sel ast.SelectionSet, v *command.RelationResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ItemRelationPayload(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋaccessᚐPropagationInput(ctx context.Context, v any) (*access.PropagationInput, error) {
+func (ec *executionContext) unmarshalOPropagationInput2ᚖcanopyᚋinternalᚋcommandᚐPropagationInput(ctx context.Context, v any) (*command.PropagationInput, error) {
 	if v == nil {
 		return nil, nil
 	}

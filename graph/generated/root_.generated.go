@@ -22,15 +22,25 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	Annotation() AnnotationResolver
+	AnnotationPayload() AnnotationPayloadResolver
 	Grant() GrantResolver
+	GrantPayload() GrantPayloadResolver
+	GrantsPayload() GrantsPayloadResolver
 	Group() GroupResolver
+	GroupPayload() GroupPayloadResolver
+	Impact() ImpactResolver
 	Item() ItemResolver
+	ItemPayload() ItemPayloadResolver
+	ItemRelationPayload() ItemRelationPayloadResolver
 	Mutation() MutationResolver
 	PermissionChange() PermissionChangeResolver
 	Permissions() PermissionsResolver
 	Query() QueryResolver
 	ScopedGrant() ScopedGrantResolver
+	ScopedGrantPayload() ScopedGrantPayloadResolver
+	SharingPolicyPayload() SharingPolicyPayloadResolver
 	Subscription() SubscriptionResolver
+	UnlockPayload() UnlockPayloadResolver
 }
 
 type DirectiveRoot struct {

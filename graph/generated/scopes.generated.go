@@ -3,9 +3,11 @@
 package generated
 
 import (
+	"canopy/graph/model"
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
 	"math"
@@ -19,11 +21,14 @@ import (
 // region    ************************** generated!.gotpl **************************
 
 type ScopedGrantResolver interface {
-	Group(ctx context.Context, obj *access.ScopedGrant) (*access.Group, error)
+	Group(ctx context.Context, obj *query.ScopedGrant) (*query.Group, error)
 
-	Scope(ctx context.Context, obj *access.ScopedGrant) (*access.Item, error)
+	Scope(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error)
 
-	Item(ctx context.Context, obj *access.ScopedGrant) (*access.Item, error)
+	Item(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error)
+}
+type ScopedGrantPayloadResolver interface {
+	ScopedGrant(ctx context.Context, obj *command.ScopedGrantResult) (*query.ScopedGrant, error)
 }
 
 // endregion ************************** generated!.gotpl **************************
@@ -80,7 +85,7 @@ func (ec *executionContext) fieldContext_ItemType_scoping(_ context.Context, fie
 	return graphql.NewScalarFieldContext("ItemType", field, false, false, "Scoping")
 }
 
-func (ec *executionContext) _ItemTypePayload_itemType(ctx context.Context, field graphql.CollectedField, obj *access.ItemTypePayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ItemTypePayload_itemType(ctx context.Context, field graphql.CollectedField, obj *command.ItemTypeResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -112,7 +117,7 @@ func (ec *executionContext) fieldContext_ItemTypePayload_itemType(_ context.Cont
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrant_group(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_group(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -124,8 +129,8 @@ func (ec *executionContext) _ScopedGrant_group(ctx context.Context, field graphq
 			return ec.Resolvers.ScopedGrant().Group(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -144,7 +149,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_group(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrant_groupId(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_groupId(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -167,7 +172,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_groupId(_ context.Context, 
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "ID")
 }
 
-func (ec *executionContext) _ScopedGrant_action(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_action(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -190,7 +195,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_action(_ context.Context, f
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "Action")
 }
 
-func (ec *executionContext) _ScopedGrant_itemType(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_itemType(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -213,7 +218,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_itemType(_ context.Context,
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "String")
 }
 
-func (ec *executionContext) _ScopedGrant_scope(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_scope(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -225,8 +230,8 @@ func (ec *executionContext) _ScopedGrant_scope(ctx context.Context, field graphq
 			return ec.Resolvers.ScopedGrant().Scope(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -245,7 +250,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_scope(_ context.Context, fi
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrant_scopeId(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_scopeId(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -268,7 +273,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_scopeId(_ context.Context, 
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "ID")
 }
 
-func (ec *executionContext) _ScopedGrant_item(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_item(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -280,8 +285,8 @@ func (ec *executionContext) _ScopedGrant_item(ctx context.Context, field graphql
 			return ec.Resolvers.ScopedGrant().Item(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -300,7 +305,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_item(_ context.Context, fie
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrant_itemId(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrant) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrant_itemId(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -323,7 +328,7 @@ func (ec *executionContext) fieldContext_ScopedGrant_itemId(_ context.Context, f
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "ID")
 }
 
-func (ec *executionContext) _ScopedGrantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -335,8 +340,8 @@ func (ec *executionContext) _ScopedGrantConnection_nodes(ctx context.Context, fi
 			return obj.Nodes, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.ScopedGrant) graphql.Marshaler {
-			return ec.marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐScopedGrantᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.ScopedGrant) graphql.Marshaler {
+			return ec.marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐScopedGrantᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -355,7 +360,7 @@ func (ec *executionContext) fieldContext_ScopedGrantConnection_nodes(_ context.C
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrantConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrantConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -367,8 +372,8 @@ func (ec *executionContext) _ScopedGrantConnection_pageInfo(ctx context.Context,
 			return obj.PageInfo(), nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.PageInfo) graphql.Marshaler {
-			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋaccessᚐPageInfo(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx, selections, v)
 		},
 		true,
 		true,
@@ -387,7 +392,7 @@ func (ec *executionContext) fieldContext_ScopedGrantConnection_pageInfo(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrantConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrantConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrantConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -410,7 +415,7 @@ func (ec *executionContext) fieldContext_ScopedGrantConnection_totalCount(_ cont
 	return graphql.NewScalarFieldContext("ScopedGrantConnection", field, true, false, "Int")
 }
 
-func (ec *executionContext) _ScopedGrantPayload_scopedGrant(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrantPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrantPayload_scopedGrant(ctx context.Context, field graphql.CollectedField, obj *command.ScopedGrantResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -419,11 +424,11 @@ func (ec *executionContext) _ScopedGrantPayload_scopedGrant(ctx context.Context,
 			return ec.fieldContext_ScopedGrantPayload_scopedGrant(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.ScopedGrant(ctx)
+			return ec.Resolvers.ScopedGrantPayload().ScopedGrant(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.ScopedGrant) graphql.Marshaler {
-			return ec.marshalOScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ScopedGrant) graphql.Marshaler {
+			return ec.marshalOScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx, selections, v)
 		},
 		true,
 		false,
@@ -434,7 +439,7 @@ func (ec *executionContext) fieldContext_ScopedGrantPayload_scopedGrant(_ contex
 		Object:     "ScopedGrantPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ScopedGrant(ctx, field)
 		},
@@ -442,7 +447,7 @@ func (ec *executionContext) fieldContext_ScopedGrantPayload_scopedGrant(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _ScopedGrantPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.ScopedGrantPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _ScopedGrantPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.ScopedGrantResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -454,8 +459,8 @@ func (ec *executionContext) _ScopedGrantPayload_impact(ctx context.Context, fiel
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -527,8 +532,8 @@ func UnmarshalDefineItemTypeInput(ctx context.Context, raw any) (store.ItemType,
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputScopedGrantInput(ctx context.Context, obj any) (access.ScopedGrantInput, error) {
-	var it access.ScopedGrantInput
+func (ec *executionContext) unmarshalInputScopedGrantInput(ctx context.Context, obj any) (command.ScopedGrantInput, error) {
+	var it command.ScopedGrantInput
 	if obj == nil {
 		return it, nil
 	}
@@ -591,8 +596,8 @@ func (ec *executionContext) unmarshalInputScopedGrantInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalScopedGrantInput(ctx context.Context, raw any) (access.ScopedGrantInput, error) {
-	var out access.ScopedGrantInput
+func UnmarshalScopedGrantInput(ctx context.Context, raw any) (command.ScopedGrantInput, error) {
+	var out command.ScopedGrantInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ScopedGrantInput", raw, &out)
 	return out, err
 }
@@ -645,7 +650,7 @@ func (ec *executionContext) _ItemType(ctx context.Context, sel ast.SelectionSet,
 
 var itemTypePayloadImplementors = []string{"ItemTypePayload"}
 
-func (ec *executionContext) _ItemTypePayload(ctx context.Context, sel ast.SelectionSet, obj *access.ItemTypePayload) graphql.Marshaler {
+func (ec *executionContext) _ItemTypePayload(ctx context.Context, sel ast.SelectionSet, obj *command.ItemTypeResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemTypePayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -678,7 +683,7 @@ func (ec *executionContext) _ItemTypePayload(ctx context.Context, sel ast.Select
 
 var scopedGrantImplementors = []string{"ScopedGrant"}
 
-func (ec *executionContext) _ScopedGrant(ctx context.Context, sel ast.SelectionSet, obj *access.ScopedGrant) graphql.Marshaler {
+func (ec *executionContext) _ScopedGrant(ctx context.Context, sel ast.SelectionSet, obj *query.ScopedGrant) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, scopedGrantImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -749,7 +754,7 @@ func (ec *executionContext) _ScopedGrant(ctx context.Context, sel ast.SelectionS
 
 var scopedGrantConnectionImplementors = []string{"ScopedGrantConnection"}
 
-func (ec *executionContext) _ScopedGrantConnection(ctx context.Context, sel ast.SelectionSet, obj *access.ScopedGrantConnection) graphql.Marshaler {
+func (ec *executionContext) _ScopedGrantConnection(ctx context.Context, sel ast.SelectionSet, obj *model.ScopedGrantConnection) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, scopedGrantConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -793,7 +798,7 @@ func (ec *executionContext) _ScopedGrantConnection(ctx context.Context, sel ast.
 
 var scopedGrantPayloadImplementors = []string{"ScopedGrantPayload"}
 
-func (ec *executionContext) _ScopedGrantPayload(ctx context.Context, sel ast.SelectionSet, obj *access.ScopedGrantPayload) graphql.Marshaler {
+func (ec *executionContext) _ScopedGrantPayload(ctx context.Context, sel ast.SelectionSet, obj *command.ScopedGrantResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, scopedGrantPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -873,11 +878,11 @@ func (ec *executionContext) marshalNItemType2ᚕcanopyᚋinternalᚋstoreᚐItem
 	return ret
 }
 
-func (ec *executionContext) marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋaccessᚐScopedGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*access.ScopedGrant) graphql.Marshaler {
+func (ec *executionContext) marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐScopedGrantᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.ScopedGrant) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx, sel, v[i])
+		return ec.marshalNScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -889,7 +894,7 @@ func (ec *executionContext) marshalNScopedGrant2ᚕᚖcanopyᚋinternalᚋaccess
 	return ret
 }
 
-func (ec *executionContext) marshalNScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx context.Context, sel ast.SelectionSet, v *access.ScopedGrant) graphql.Marshaler {
+func (ec *executionContext) marshalNScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx context.Context, sel ast.SelectionSet, v *query.ScopedGrant) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ScopedGrant!")
 		return graphql.Null
@@ -897,7 +902,7 @@ func (ec *executionContext) marshalNScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐ
 	return ec._ScopedGrant(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalNScopedGrantConnection2ᚖcanopyᚋinternalᚋaccessᚐScopedGrantConnection(ctx context.Context, sel ast.SelectionSet, v *access.ScopedGrantConnection) graphql.Marshaler {
+func (ec *executionContext) marshalNScopedGrantConnection2ᚖcanopyᚋgraphᚋmodelᚐScopedGrantConnection(ctx context.Context, sel ast.SelectionSet, v *model.ScopedGrantConnection) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "ScopedGrantConnection!")
 		return graphql.Null
@@ -905,7 +910,7 @@ func (ec *executionContext) marshalNScopedGrantConnection2ᚖcanopyᚋinternal�
 	return ec._ScopedGrantConnection(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalNScopedGrantInput2canopyᚋinternalᚋaccessᚐScopedGrantInput(ctx context.Context, v any) (access.ScopedGrantInput, error) {
+func (ec *executionContext) unmarshalNScopedGrantInput2canopyᚋinternalᚋcommandᚐScopedGrantInput(ctx context.Context, v any) (command.ScopedGrantInput, error) {
 	res, err := ec.unmarshalInputScopedGrantInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -924,21 +929,21 @@ func (ec *executionContext) marshalNScoping2canopyᚋinternalᚋpermᚐScoping(c
 	return res
 }
 
-func (ec *executionContext) marshalOItemTypePayload2ᚖcanopyᚋinternalᚋaccessᚐItemTypePayload(ctx context.Context, sel ast.SelectionSet, v *access.ItemTypePayload) graphql.Marshaler {
+func (ec *executionContext) marshalOItemTypePayload2ᚖcanopyᚋinternalᚋcommandᚐItemTypeResult(ctx context.Context, sel ast.SelectionSet, v *command.ItemTypeResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ItemTypePayload(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOScopedGrant2ᚖcanopyᚋinternalᚋaccessᚐScopedGrant(ctx context.Context, sel ast.SelectionSet, v *access.ScopedGrant) graphql.Marshaler {
+func (ec *executionContext) marshalOScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx context.Context, sel ast.SelectionSet, v *query.ScopedGrant) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._ScopedGrant(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋaccessᚐScopedGrantPayload(ctx context.Context, sel ast.SelectionSet, v *access.ScopedGrantPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOScopedGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐScopedGrantResult(ctx context.Context, sel ast.SelectionSet, v *command.ScopedGrantResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -3,8 +3,9 @@
 package generated
 
 import (
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/instant"
+	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
 	"math"
@@ -17,6 +18,10 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type UnlockPayloadResolver interface {
+	Unlocked(ctx context.Context, obj *command.UnlockResult) ([]query.Item, error)
+}
+
 // endregion ************************** generated!.gotpl **************************
 
 // region    ***************************** args.gotpl *****************************
@@ -25,7 +30,7 @@ import (
 
 // region    **************************** field.gotpl *****************************
 
-func (ec *executionContext) _AdditionalTime_seconds(ctx context.Context, field graphql.CollectedField, obj *access.AdditionalTime) (ret graphql.Marshaler) {
+func (ec *executionContext) _AdditionalTime_seconds(ctx context.Context, field graphql.CollectedField, obj *query.AdditionalTime) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -48,7 +53,7 @@ func (ec *executionContext) fieldContext_AdditionalTime_seconds(_ context.Contex
 	return graphql.NewScalarFieldContext("AdditionalTime", field, false, false, "Int")
 }
 
-func (ec *executionContext) _AdditionalTime_totalSeconds(ctx context.Context, field graphql.CollectedField, obj *access.AdditionalTime) (ret graphql.Marshaler) {
+func (ec *executionContext) _AdditionalTime_totalSeconds(ctx context.Context, field graphql.CollectedField, obj *query.AdditionalTime) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -117,7 +122,7 @@ func (ec *executionContext) fieldContext_Participation_endsAt(_ context.Context,
 	return graphql.NewScalarFieldContext("Participation", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _UnlockPayload_unlocked(ctx context.Context, field graphql.CollectedField, obj *access.UnlockPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _UnlockPayload_unlocked(ctx context.Context, field graphql.CollectedField, obj *command.UnlockResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -126,11 +131,11 @@ func (ec *executionContext) _UnlockPayload_unlocked(ctx context.Context, field g
 			return ec.fieldContext_UnlockPayload_unlocked(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Unlocked(ctx)
+			return ec.Resolvers.UnlockPayload().Unlocked(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*access.Item) graphql.Marshaler {
-			return ec.marshalNItem2ᚕᚖcanopyᚋinternalᚋaccessᚐItemᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕcanopyᚋinternalᚋqueryᚐItemᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -141,7 +146,7 @@ func (ec *executionContext) fieldContext_UnlockPayload_unlocked(_ context.Contex
 		Object:     "UnlockPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Item(ctx, field)
 		},
@@ -149,7 +154,7 @@ func (ec *executionContext) fieldContext_UnlockPayload_unlocked(_ context.Contex
 	return fc, nil
 }
 
-func (ec *executionContext) _UnlockRule_prerequisite(ctx context.Context, field graphql.CollectedField, obj *access.UnlockRule) (ret graphql.Marshaler) {
+func (ec *executionContext) _UnlockRule_prerequisite(ctx context.Context, field graphql.CollectedField, obj *query.UnlockRule) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -161,8 +166,8 @@ func (ec *executionContext) _UnlockRule_prerequisite(ctx context.Context, field 
 			return obj.Prerequisite, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Item) graphql.Marshaler {
-			return ec.marshalOItem2ᚖcanopyᚋinternalᚋaccessᚐItem(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Item) graphql.Marshaler {
+			return ec.marshalOItem2ᚖcanopyᚋinternalᚋqueryᚐItem(ctx, selections, v)
 		},
 		true,
 		false,
@@ -181,7 +186,7 @@ func (ec *executionContext) fieldContext_UnlockRule_prerequisite(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _UnlockRule_minScore(ctx context.Context, field graphql.CollectedField, obj *access.UnlockRule) (ret graphql.Marshaler) {
+func (ec *executionContext) _UnlockRule_minScore(ctx context.Context, field graphql.CollectedField, obj *query.UnlockRule) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -208,8 +213,8 @@ func (ec *executionContext) fieldContext_UnlockRule_minScore(_ context.Context, 
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputReportScoreInput(ctx context.Context, obj any) (access.ReportScoreInput, error) {
-	var it access.ReportScoreInput
+func (ec *executionContext) unmarshalInputReportScoreInput(ctx context.Context, obj any) (command.ReportScoreInput, error) {
+	var it command.ReportScoreInput
 	if obj == nil {
 		return it, nil
 	}
@@ -258,14 +263,14 @@ func (ec *executionContext) unmarshalInputReportScoreInput(ctx context.Context, 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalReportScoreInput(ctx context.Context, raw any) (access.ReportScoreInput, error) {
-	var out access.ReportScoreInput
+func UnmarshalReportScoreInput(ctx context.Context, raw any) (command.ReportScoreInput, error) {
+	var out command.ReportScoreInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "ReportScoreInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetAdditionalTimeInput(ctx context.Context, obj any) (access.SetAdditionalTimeInput, error) {
-	var it access.SetAdditionalTimeInput
+func (ec *executionContext) unmarshalInputSetAdditionalTimeInput(ctx context.Context, obj any) (command.SetAdditionalTimeInput, error) {
+	var it command.SetAdditionalTimeInput
 	if obj == nil {
 		return it, nil
 	}
@@ -314,14 +319,14 @@ func (ec *executionContext) unmarshalInputSetAdditionalTimeInput(ctx context.Con
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetAdditionalTimeInput(ctx context.Context, raw any) (access.SetAdditionalTimeInput, error) {
-	var out access.SetAdditionalTimeInput
+func UnmarshalSetAdditionalTimeInput(ctx context.Context, raw any) (command.SetAdditionalTimeInput, error) {
+	var out command.SetAdditionalTimeInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetAdditionalTimeInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetOfficialItemInput(ctx context.Context, obj any) (access.SetOfficialItemInput, error) {
-	var it access.SetOfficialItemInput
+func (ec *executionContext) unmarshalInputSetOfficialItemInput(ctx context.Context, obj any) (command.SetOfficialItemInput, error) {
+	var it command.SetOfficialItemInput
 	if obj == nil {
 		return it, nil
 	}
@@ -363,14 +368,14 @@ func (ec *executionContext) unmarshalInputSetOfficialItemInput(ctx context.Conte
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetOfficialItemInput(ctx context.Context, raw any) (access.SetOfficialItemInput, error) {
-	var out access.SetOfficialItemInput
+func UnmarshalSetOfficialItemInput(ctx context.Context, raw any) (command.SetOfficialItemInput, error) {
+	var out command.SetOfficialItemInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetOfficialItemInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetUnlockRuleInput(ctx context.Context, obj any) (access.SetUnlockRuleInput, error) {
-	var it access.SetUnlockRuleInput
+func (ec *executionContext) unmarshalInputSetUnlockRuleInput(ctx context.Context, obj any) (command.SetUnlockRuleInput, error) {
+	var it command.SetUnlockRuleInput
 	if obj == nil {
 		return it, nil
 	}
@@ -419,8 +424,8 @@ func (ec *executionContext) unmarshalInputSetUnlockRuleInput(ctx context.Context
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetUnlockRuleInput(ctx context.Context, raw any) (access.SetUnlockRuleInput, error) {
-	var out access.SetUnlockRuleInput
+func UnmarshalSetUnlockRuleInput(ctx context.Context, raw any) (command.SetUnlockRuleInput, error) {
+	var out command.SetUnlockRuleInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetUnlockRuleInput", raw, &out)
 	return out, err
 }
@@ -435,7 +440,7 @@ func UnmarshalSetUnlockRuleInput(ctx context.Context, raw any) (access.SetUnlock
 
 var additionalTimeImplementors = []string{"AdditionalTime"}
 
-func (ec *executionContext) _AdditionalTime(ctx context.Context, sel ast.SelectionSet, obj *access.AdditionalTime) graphql.Marshaler {
+func (ec *executionContext) _AdditionalTime(ctx context.Context, sel ast.SelectionSet, obj *query.AdditionalTime) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, additionalTimeImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -511,7 +516,7 @@ func (ec *executionContext) _Participation(ctx context.Context, sel ast.Selectio
 
 var unlockPayloadImplementors = []string{"UnlockPayload"}
 
-func (ec *executionContext) _UnlockPayload(ctx context.Context, sel ast.SelectionSet, obj *access.UnlockPayload) graphql.Marshaler {
+func (ec *executionContext) _UnlockPayload(ctx context.Context, sel ast.SelectionSet, obj *command.UnlockResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, unlockPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -545,7 +550,7 @@ func (ec *executionContext) _UnlockPayload(ctx context.Context, sel ast.Selectio
 
 var unlockRuleImplementors = []string{"UnlockRule"}
 
-func (ec *executionContext) _UnlockRule(ctx context.Context, sel ast.SelectionSet, obj *access.UnlockRule) graphql.Marshaler {
+func (ec *executionContext) _UnlockRule(ctx context.Context, sel ast.SelectionSet, obj *query.UnlockRule) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, unlockRuleImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -585,35 +590,35 @@ func (ec *executionContext) _UnlockRule(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNReportScoreInput2canopyᚋinternalᚋaccessᚐReportScoreInput(ctx context.Context, v any) (access.ReportScoreInput, error) {
+func (ec *executionContext) unmarshalNReportScoreInput2canopyᚋinternalᚋcommandᚐReportScoreInput(ctx context.Context, v any) (command.ReportScoreInput, error) {
 	res, err := ec.unmarshalInputReportScoreInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetAdditionalTimeInput2canopyᚋinternalᚋaccessᚐSetAdditionalTimeInput(ctx context.Context, v any) (access.SetAdditionalTimeInput, error) {
+func (ec *executionContext) unmarshalNSetAdditionalTimeInput2canopyᚋinternalᚋcommandᚐSetAdditionalTimeInput(ctx context.Context, v any) (command.SetAdditionalTimeInput, error) {
 	res, err := ec.unmarshalInputSetAdditionalTimeInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetOfficialItemInput2canopyᚋinternalᚋaccessᚐSetOfficialItemInput(ctx context.Context, v any) (access.SetOfficialItemInput, error) {
+func (ec *executionContext) unmarshalNSetOfficialItemInput2canopyᚋinternalᚋcommandᚐSetOfficialItemInput(ctx context.Context, v any) (command.SetOfficialItemInput, error) {
 	res, err := ec.unmarshalInputSetOfficialItemInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) unmarshalNSetUnlockRuleInput2canopyᚋinternalᚋaccessᚐSetUnlockRuleInput(ctx context.Context, v any) (access.SetUnlockRuleInput, error) {
+func (ec *executionContext) unmarshalNSetUnlockRuleInput2canopyᚋinternalᚋcommandᚐSetUnlockRuleInput(ctx context.Context, v any) (command.SetUnlockRuleInput, error) {
 	res, err := ec.unmarshalInputSetUnlockRuleInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
 
-func (ec *executionContext) marshalNUnlockRule2canopyᚋinternalᚋaccessᚐUnlockRule(ctx context.Context, sel ast.SelectionSet, v access.UnlockRule) graphql.Marshaler {
+func (ec *executionContext) marshalNUnlockRule2canopyᚋinternalᚋqueryᚐUnlockRule(ctx context.Context, sel ast.SelectionSet, v query.UnlockRule) graphql.Marshaler {
 	return ec._UnlockRule(ctx, sel, &v)
 }
 
-func (ec *executionContext) marshalNUnlockRule2ᚕcanopyᚋinternalᚋaccessᚐUnlockRuleᚄ(ctx context.Context, sel ast.SelectionSet, v []access.UnlockRule) graphql.Marshaler {
+func (ec *executionContext) marshalNUnlockRule2ᚕcanopyᚋinternalᚋqueryᚐUnlockRuleᚄ(ctx context.Context, sel ast.SelectionSet, v []query.UnlockRule) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNUnlockRule2canopyᚋinternalᚋaccessᚐUnlockRule(ctx, sel, v[i])
+		return ec.marshalNUnlockRule2canopyᚋinternalᚋqueryᚐUnlockRule(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -625,7 +630,7 @@ func (ec *executionContext) marshalNUnlockRule2ᚕcanopyᚋinternalᚋaccessᚐU
 	return ret
 }
 
-func (ec *executionContext) marshalOAdditionalTime2ᚖcanopyᚋinternalᚋaccessᚐAdditionalTime(ctx context.Context, sel ast.SelectionSet, v *access.AdditionalTime) graphql.Marshaler {
+func (ec *executionContext) marshalOAdditionalTime2ᚖcanopyᚋinternalᚋqueryᚐAdditionalTime(ctx context.Context, sel ast.SelectionSet, v *query.AdditionalTime) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
@@ -639,7 +644,7 @@ func (ec *executionContext) marshalOParticipation2ᚖcanopyᚋinternalᚋstore�
 	return ec._Participation(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOUnlockPayload2ᚖcanopyᚋinternalᚋaccessᚐUnlockPayload(ctx context.Context, sel ast.SelectionSet, v *access.UnlockPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOUnlockPayload2ᚖcanopyᚋinternalᚋcommandᚐUnlockResult(ctx context.Context, sel ast.SelectionSet, v *command.UnlockResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -4,8 +4,9 @@ package generated
 
 import (
 	"canopy/graph/scalar"
-	"canopy/internal/access"
+	"canopy/internal/command"
 	"canopy/internal/perm"
+	"canopy/internal/query"
 	"context"
 	"math"
 	"strconv"
@@ -16,6 +17,10 @@ import (
 )
 
 // region    ************************** generated!.gotpl **************************
+
+type SharingPolicyPayloadResolver interface {
+	Group(ctx context.Context, obj *command.SharingPolicyResult) (*query.Group, error)
+}
 
 // endregion ************************** generated!.gotpl **************************
 
@@ -94,7 +99,7 @@ func (ec *executionContext) fieldContext_SharingPolicy_adminOverride(_ context.C
 	return graphql.NewScalarFieldContext("SharingPolicy", field, false, false, "Boolean")
 }
 
-func (ec *executionContext) _SharingPolicyPayload_group(ctx context.Context, field graphql.CollectedField, obj *access.SharingPolicyPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _SharingPolicyPayload_group(ctx context.Context, field graphql.CollectedField, obj *command.SharingPolicyResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -103,11 +108,11 @@ func (ec *executionContext) _SharingPolicyPayload_group(ctx context.Context, fie
 			return ec.fieldContext_SharingPolicyPayload_group(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Group(ctx)
+			return ec.Resolvers.SharingPolicyPayload().Group(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Group) graphql.Marshaler {
-			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋaccessᚐGroup(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalOGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
 		},
 		true,
 		false,
@@ -118,7 +123,7 @@ func (ec *executionContext) fieldContext_SharingPolicyPayload_group(_ context.Co
 		Object:     "SharingPolicyPayload",
 		Field:      field,
 		IsMethod:   true,
-		IsResolver: false,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_Group(ctx, field)
 		},
@@ -126,7 +131,7 @@ func (ec *executionContext) fieldContext_SharingPolicyPayload_group(_ context.Co
 	return fc, nil
 }
 
-func (ec *executionContext) _SharingPolicyPayload_prunedAnnotations(ctx context.Context, field graphql.CollectedField, obj *access.SharingPolicyPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _SharingPolicyPayload_prunedAnnotations(ctx context.Context, field graphql.CollectedField, obj *command.SharingPolicyResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -149,7 +154,7 @@ func (ec *executionContext) fieldContext_SharingPolicyPayload_prunedAnnotations(
 	return graphql.NewScalarFieldContext("SharingPolicyPayload", field, false, false, "Int")
 }
 
-func (ec *executionContext) _SharingPolicyPayload_prunedRelations(ctx context.Context, field graphql.CollectedField, obj *access.SharingPolicyPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _SharingPolicyPayload_prunedRelations(ctx context.Context, field graphql.CollectedField, obj *command.SharingPolicyResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -172,7 +177,7 @@ func (ec *executionContext) fieldContext_SharingPolicyPayload_prunedRelations(_ 
 	return graphql.NewScalarFieldContext("SharingPolicyPayload", field, false, false, "Int")
 }
 
-func (ec *executionContext) _SharingPolicyPayload_impact(ctx context.Context, field graphql.CollectedField, obj *access.SharingPolicyPayload) (ret graphql.Marshaler) {
+func (ec *executionContext) _SharingPolicyPayload_impact(ctx context.Context, field graphql.CollectedField, obj *command.SharingPolicyResult) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -184,8 +189,8 @@ func (ec *executionContext) _SharingPolicyPayload_impact(ctx context.Context, fi
 			return obj.Impact, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *access.Impact) graphql.Marshaler {
-			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋaccessᚐImpact(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *command.Impact) graphql.Marshaler {
+			return ec.marshalOImpact2ᚖcanopyᚋinternalᚋcommandᚐImpact(ctx, selections, v)
 		},
 		true,
 		false,
@@ -208,8 +213,8 @@ func (ec *executionContext) fieldContext_SharingPolicyPayload_impact(_ context.C
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputMoveToWorkspaceInput(ctx context.Context, obj any) (access.MoveToWorkspaceInput, error) {
-	var it access.MoveToWorkspaceInput
+func (ec *executionContext) unmarshalInputMoveToWorkspaceInput(ctx context.Context, obj any) (command.MoveToWorkspaceInput, error) {
+	var it command.MoveToWorkspaceInput
 	if obj == nil {
 		return it, nil
 	}
@@ -262,14 +267,14 @@ func (ec *executionContext) unmarshalInputMoveToWorkspaceInput(ctx context.Conte
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalMoveToWorkspaceInput(ctx context.Context, raw any) (access.MoveToWorkspaceInput, error) {
-	var out access.MoveToWorkspaceInput
+func UnmarshalMoveToWorkspaceInput(ctx context.Context, raw any) (command.MoveToWorkspaceInput, error) {
+	var out command.MoveToWorkspaceInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "MoveToWorkspaceInput", raw, &out)
 	return out, err
 }
 
-func (ec *executionContext) unmarshalInputSetSharingPolicyInput(ctx context.Context, obj any) (access.SetSharingPolicyInput, error) {
-	var it access.SetSharingPolicyInput
+func (ec *executionContext) unmarshalInputSetSharingPolicyInput(ctx context.Context, obj any) (command.SetSharingPolicyInput, error) {
+	var it command.SetSharingPolicyInput
 	if obj == nil {
 		return it, nil
 	}
@@ -336,8 +341,8 @@ func (ec *executionContext) unmarshalInputSetSharingPolicyInput(ctx context.Cont
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalSetSharingPolicyInput(ctx context.Context, raw any) (access.SetSharingPolicyInput, error) {
-	var out access.SetSharingPolicyInput
+func UnmarshalSetSharingPolicyInput(ctx context.Context, raw any) (command.SetSharingPolicyInput, error) {
+	var out command.SetSharingPolicyInput
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "SetSharingPolicyInput", raw, &out)
 	return out, err
 }
@@ -395,7 +400,7 @@ func (ec *executionContext) _SharingPolicy(ctx context.Context, sel ast.Selectio
 
 var sharingPolicyPayloadImplementors = []string{"SharingPolicyPayload"}
 
-func (ec *executionContext) _SharingPolicyPayload(ctx context.Context, sel ast.SelectionSet, obj *access.SharingPolicyPayload) graphql.Marshaler {
+func (ec *executionContext) _SharingPolicyPayload(ctx context.Context, sel ast.SelectionSet, obj *command.SharingPolicyResult) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, sharingPolicyPayloadImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -446,7 +451,7 @@ func (ec *executionContext) _SharingPolicyPayload(ctx context.Context, sel ast.S
 
 // region    ***************************** type.gotpl *****************************
 
-func (ec *executionContext) unmarshalNMoveToWorkspaceInput2canopyᚋinternalᚋaccessᚐMoveToWorkspaceInput(ctx context.Context, v any) (access.MoveToWorkspaceInput, error) {
+func (ec *executionContext) unmarshalNMoveToWorkspaceInput2canopyᚋinternalᚋcommandᚐMoveToWorkspaceInput(ctx context.Context, v any) (command.MoveToWorkspaceInput, error) {
 	res, err := ec.unmarshalInputMoveToWorkspaceInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -465,7 +470,7 @@ func (ec *executionContext) marshalNReadAccess2canopyᚋinternalᚋpermᚐReadAc
 	return res
 }
 
-func (ec *executionContext) unmarshalNSetSharingPolicyInput2canopyᚋinternalᚋaccessᚐSetSharingPolicyInput(ctx context.Context, v any) (access.SetSharingPolicyInput, error) {
+func (ec *executionContext) unmarshalNSetSharingPolicyInput2canopyᚋinternalᚋcommandᚐSetSharingPolicyInput(ctx context.Context, v any) (command.SetSharingPolicyInput, error) {
 	res, err := ec.unmarshalInputSetSharingPolicyInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
 }
@@ -491,7 +496,7 @@ func (ec *executionContext) marshalOSharingPolicy2ᚖcanopyᚋinternalᚋpermᚐ
 	return ec._SharingPolicy(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOSharingPolicyPayload2ᚖcanopyᚋinternalᚋaccessᚐSharingPolicyPayload(ctx context.Context, sel ast.SelectionSet, v *access.SharingPolicyPayload) graphql.Marshaler {
+func (ec *executionContext) marshalOSharingPolicyPayload2ᚖcanopyᚋinternalᚋcommandᚐSharingPolicyResult(ctx context.Context, sel ast.SelectionSet, v *command.SharingPolicyResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

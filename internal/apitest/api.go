@@ -19,12 +19,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"canopy/graph"
-	"canopy/internal/access"
 	"canopy/internal/auth"
 	"canopy/internal/limits"
 	"canopy/internal/pgtest"
 	"canopy/internal/propagate"
 	"canopy/internal/server"
+	"canopy/internal/service"
 	"canopy/internal/store"
 	"canopy/internal/world"
 )
@@ -70,7 +70,7 @@ type API struct {
 	Clock   *Clock
 	Auth    auth.Config
 	DB      *store.DB
-	Service *access.Service
+	Service *service.Service
 	t       testing.TB
 	server  *httptest.Server
 }
@@ -141,7 +141,7 @@ func (a *API) startService(logger *slog.Logger) {
 	require.NoError(a.t, err)
 	a.t.Cleanup(func() { _ = a.DB.Close() })
 	require.NoError(a.t, a.DB.Migrate(ctx))
-	a.Service, err = access.New(ctx, a.DB, access.Options{Limits: a.Options.Limits, Clock: a.Clock.Now, AuditRetention: a.Options.AuditRetention, Logger: logger})
+	a.Service, err = service.New(ctx, a.DB, service.Options{Limits: a.Options.Limits, Clock: a.Clock.Now, AuditRetention: a.Options.AuditRetention, Logger: logger})
 	require.NoError(a.t, err)
 	if !a.Options.NoAdmin {
 		require.NoError(a.t, a.Service.EnsureAdmins(ctx, []string{Admin}))

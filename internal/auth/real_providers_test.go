@@ -11,13 +11,13 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"canopy/internal/access"
 	"canopy/internal/auth"
 	"canopy/internal/fault"
 	"canopy/internal/perm"
+	"canopy/internal/session"
 )
 
-func callerOf(t *testing.T, verifier *auth.Verifier, token string) access.Caller {
+func callerOf(t *testing.T, verifier *auth.Verifier, token string) session.Caller {
 	t.Helper()
 	identity, err := verifier.Verify(t.Context(), token)
 	require.NoError(t, err)

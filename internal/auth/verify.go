@@ -11,9 +11,9 @@ import (
 
 	"github.com/golang-jwt/jwt/v5"
 
-	"canopy/internal/access"
 	"canopy/internal/fault"
 	"canopy/internal/perm"
+	"canopy/internal/session"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // Identity is what a verified token says. The zero value is anonymous, and never expires.
 type Identity struct {
-	Caller    access.Caller
+	Caller    session.Caller
 	ExpiresAt time.Time
 }
 
@@ -181,7 +181,7 @@ func (v *Verifier) identify(token parsedToken) (Identity, error) {
 	if !v.config.maySign(token.signer.Signer, id) {
 		return Identity{}, fault.Unauthenticated.New("the token names a user that is reserved for another signer")
 	}
-	identity := Identity{Caller: access.Caller{
+	identity := Identity{Caller: session.Caller{
 		UserID:   id,
 		Name:     nameIn(token.claims),
 		Claims:   token.claims,

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"canopy/internal/access"
+	"canopy/internal/session"
 )
 
 var noon = time.Date(2027, 3, 1, 12, 0, 0, 0, time.UTC)
@@ -18,7 +18,7 @@ var noon = time.Date(2027, 3, 1, 12, 0, 0, 0, time.UTC)
 func admitted(t *testing.T, r *Rate, userID, address string, after time.Duration) (count int) {
 	t.Helper()
 	for range 10 {
-		if r.Take(t.Context(), access.Caller{UserID: userID}, netip.MustParseAddr(address), noon.Add(after)) == nil {
+		if r.Take(t.Context(), session.Caller{UserID: userID}, netip.MustParseAddr(address), noon.Add(after)) == nil {
 			count++
 		}
 	}
@@ -50,7 +50,7 @@ func TestBucketsRefillAndIdleOnesAreForgotten(t *testing.T) {
 
 func TestAdminsAreExemptAndAskedAboutOnceASecond(t *testing.T) {
 	asked, isAdmin, failure := 0, true, error(nil)
-	r := NewRate(4, func(context.Context, access.Caller) (bool, error) {
+	r := NewRate(4, func(context.Context, session.Caller) (bool, error) {
 		asked++
 		return isAdmin, failure
 	})

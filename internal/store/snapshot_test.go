@@ -13,11 +13,11 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 
 	"canopy/graph"
-	"canopy/internal/access"
 	"canopy/internal/apitest"
 	"canopy/internal/auth"
 	"canopy/internal/fault"
 	"canopy/internal/pgtest"
+	"canopy/internal/session"
 	"canopy/internal/store"
 )
 
@@ -151,7 +151,7 @@ func TestAClientThatDoesNotReadHoldsNoConnection(t *testing.T) {
 	api := apitest.NewWith(t, apitest.Options{MaxConns: 1})
 	api.Import(lessonWorld)
 	ctx := t.Context()
-	subscription, err := api.Service.Watch(ctx, access.Caller{UserID: "pupil"}, []string{"lesson"})
+	subscription, err := api.Service.Watch(ctx, session.Caller{UserID: "pupil"}, []string{"lesson"})
 	require.NoError(t, err)
 
 	// Each change would wait for ever if the subscription had made an event that nobody asked for.

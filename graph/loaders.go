@@ -1,0 +1,79 @@
+package graph
+
+import (
+	"canopy/graph/model"
+	"canopy/internal/query"
+)
+
+// Every nested field that needs the database has a loader here. Its batch function gets all the objects on one level.
+
+// The fields of Item.
+var (
+	descriptionsLoader    = newLoader((*query.Reader).Descriptions)
+	contentsLoader        = newLoader((*query.Reader).Contents)
+	solutionsLoader       = newLoader((*query.Reader).Solutions)
+	scopesLoader          = newLoader((*query.Reader).Scopes)
+	pathsLoader           = newLoader((*query.Reader).Paths)
+	workspacesLoader      = newLoader((*query.Reader).Workspaces)
+	authorsLoader         = newLoader((*query.Reader).Authors)
+	participationsLoader  = newLoader((*query.Reader).Participations)
+	unlockRulesLoader     = newLoader((*query.Reader).UnlockRules)
+	childrenLoader        = newLoaderWithArgs((*query.Reader).Children)
+	parentsLoader         = newLoaderWithArgs((*query.Reader).Parents)
+	relationsLoader       = newLoaderWithArgs((*query.Reader).Relations)
+	subtreeLoader         = newLoaderWithArgs((*query.Reader).Subtree)
+	annotationsLoader     = newLoaderWithArgs((*query.Reader).Annotations)
+	grantsOnLoader        = newLoaderWithArgs((*query.Reader).GrantsOn)
+	holdersLoader         = newLoaderWithArgs((*query.Reader).Holders)
+	permissionsOfLoader   = newLoaderWithArgs((*query.Reader).PermissionsOf)
+	explanationsLoader    = newLoaderWithArgs((*query.Reader).Explanations)
+	grantEditorsLoader    = newLoaderWithArgs((*query.Reader).GrantEditors)
+	additionalTimesLoader = newLoaderWithArgs((*query.Reader).AdditionalTimes)
+)
+
+// The fields of Group.
+var (
+	parentGroupsLoader  = newLoaderWithArgs((*query.Reader).ParentGroups)
+	membersLoader       = newLoaderWithArgs((*query.Reader).Members)
+	managersLoader      = newLoaderWithArgs((*query.Reader).Managers)
+	grantsToLoader      = newLoaderWithArgs((*query.Reader).GrantsTo)
+	invitedLoader       = newLoaderWithArgs((*query.Reader).Invited)
+	joinRequestsLoader  = newLoaderWithArgs((*query.Reader).JoinRequests)
+	joinCodesLoader     = newLoader((*query.Reader).JoinCodes)
+	autoJoinRulesLoader = newLoader((*query.Reader).AutoJoinRules)
+	officialItemsLoader = newLoader((*query.Reader).OfficialItems)
+)
+
+// The fields of Grant.
+var (
+	grantedItemsLoader = newLoader((*query.Reader).GrantedItems)
+	receiversLoader    = newLoader((*query.Reader).Receivers)
+	sourceGroupsLoader = newLoader((*query.Reader).SourceGroups)
+	helperGroupsLoader = newLoader((*query.Reader).HelperGroups)
+)
+
+// The fields of ScopedGrant.
+var (
+	scopedReceiversLoader = newLoader((*query.Reader).ScopedReceivers)
+	grantScopesLoader     = newLoader((*query.Reader).GrantScopes)
+	scopedItemsLoader     = newLoader((*query.Reader).ScopedItems)
+)
+
+// The fields of Annotation.
+var (
+	annotatedItemsLoader = newLoader((*query.Reader).AnnotatedItems)
+	linkedItemsLoader    = newLoader((*query.Reader).LinkedItems)
+	annotatorsLoader     = newLoader((*query.Reader).Annotators)
+	bodiesLoader         = newLoader((*query.Reader).Bodies)
+)
+
+// The fields of Permissions.
+var (
+	helpersLoader = newLoaderWithArgs((*query.Reader).Helpers)
+)
+
+// The fields of PermissionChange.
+var (
+	changedGroupsLoader = newLoader(model.ChangedGroups)
+	changedItemsLoader  = newLoader(model.ChangedItems)
+)

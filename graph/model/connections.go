@@ -1,0 +1,121 @@
+// Package model has the shapes that exist only because the API is GraphQL, such as connections and edges.
+// gqlgen generates a type here for each new one in the schema that no Go type is bound to.
+package model
+
+import (
+	"canopy/internal/instant"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/query"
+)
+
+// Edge is a node of a page. Its cursor is sealed only if it is asked for.
+type Edge[N any] struct {
+	Node  N
+	page  *query.Page[N]
+	index int
+}
+
+// Cursor says where the node lies in its list.
+func (e *Edge[N]) Cursor() string { return e.page.Cursor(e.index) }
+
+// edgesOf returns one edge for each node of a page.
+func edgesOf[N, E any](page *query.Page[N], complete func(Edge[N]) E) []E {
+	edges := make([]E, len(page.Nodes))
+	for i, node := range page.Nodes {
+		edges[i] = complete(Edge[N]{node, page, i})
+	}
+	return edges
+}
+
+// ItemConnection is a page of items.
+type ItemConnection struct{ *query.Page[*query.Item] }
+
+// ItemEdge is an item with its cursor.
+type ItemEdge struct{ Edge[*query.Item] }
+
+// Edges returns the items with their cursors.
+func (c *ItemConnection) Edges() []*ItemEdge {
+	return edgesOf(c.Page, func(e Edge[*query.Item]) *ItemEdge { return &ItemEdge{e} })
+}
+
+// RelatedItemConnection is a page of an item's children or parents.
+type RelatedItemConnection struct{ *query.RelatedItems }
+
+// RelatedItemEdge is a child or a parent, with the relation to it.
+type RelatedItemEdge struct {
+	Edge[*query.Item]
+	Relation *query.ItemRelation
+}
+
+// Edges returns the items with their cursors and relations.
+func (c *RelatedItemConnection) Edges() []*RelatedItemEdge {
+	return edgesOf(&c.Page, func(e Edge[*query.Item]) *RelatedItemEdge { return &RelatedItemEdge{e, c.RelationTo(e.index)} })
+}
+
+// ItemRelationConnection is a page of relations.
+type ItemRelationConnection struct {
+	*query.Page[*query.ItemRelation]
+}
+
+// GroupConnection is a page of groups.
+type GroupConnection struct{ *query.Page[*query.Group] }
+
+// MemberConnection is a page of a group's members.
+type MemberConnection struct{ *query.Members }
+
+// MemberEdge is a member, and when it stops being one.
+type MemberEdge struct {
+	Edge[*query.Group]
+	ExpiresAt instant.Time
+}
+
+// Edges returns the members with their cursors and the ends of their memberships.
+func (c *MemberConnection) Edges() []*MemberEdge {
+	return edgesOf(&c.Page, func(e Edge[*query.Group]) *MemberEdge { return &MemberEdge{e, c.ExpiryOf(e.index)} })
+}
+
+// ManagerConnection is a page of a group's managers.
+type ManagerConnection struct{ *query.Managers }
+
+// ManagerEdge is a manager, and the rights that it was given.
+type ManagerEdge struct {
+	Edge[*query.Group]
+	Management perm.Management
+}
+
+// Edges returns the managers with their cursors and rights.
+func (c *ManagerConnection) Edges() []*ManagerEdge {
+	return edgesOf(&c.Page, func(e Edge[*query.Group]) *ManagerEdge { return &ManagerEdge{e, c.RightsOf(e.index)} })
+}
+
+// GrantConnection is a page of grants.
+type GrantConnection struct{ *query.Page[*query.Grant] }
+
+// ScopedGrantConnection is a page of scoped grants.
+type ScopedGrantConnection struct {
+	*query.Page[*query.ScopedGrant]
+}
+
+// AnnotationConnection is a page of annotations.
+type AnnotationConnection struct{ *query.Page[*query.Annotation] }
+
+// AuditEntryConnection is a page of the audit log.
+type AuditEntryConnection struct{ *query.Page[*query.AuditEntry] }
+
+// AuditEntryEdge is an entry with its cursor.
+type AuditEntryEdge struct{ Edge[*query.AuditEntry] }
+
+// Edges returns the entries with their cursors.
+func (c *AuditEntryConnection) Edges() []*AuditEntryEdge {
+	return edgesOf(c.Page, func(e Edge[*query.AuditEntry]) *AuditEntryEdge { return &AuditEntryEdge{e} })
+}
+
+// PageInfo repeats the cursor that was given when there is nothing new, so that a follower of the log keeps its place.
+func (c *AuditEntryConnection) PageInfo() *query.PageInfo {
+	info := c.Page.PageInfo()
+	if info.EndCursor == nil {
+		info.EndCursor = optional.OrNil(c.After())
+	}
+	return info
+}

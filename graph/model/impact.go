@@ -1,0 +1,35 @@
+package model
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/command"
+	"canopy/internal/query"
+)
+
+// PermissionChange is one change of an impact, with what it takes to load its group and its item.
+type PermissionChange struct {
+	query.InBatch[PermissionChange]
+	*command.PermissionChange
+}
+
+// NewPermissionChanges returns the changes as one batch.
+func NewPermissionChanges(r *query.Reader, _ context.Context, changes []*command.PermissionChange) ([]PermissionChange, error) {
+	batch := &query.Batch[PermissionChange]{Reader: r}
+	for _, change := range changes {
+		shown := &PermissionChange{PermissionChange: change}
+		batch.Add(shown, &shown.InBatch)
+	}
+	return collect.Values(batch.Members), nil
+}
+
+// ChangedGroups returns each change's group, or nil where it is hidden.
+func ChangedGroups(r *query.Reader, ctx context.Context, changes []*PermissionChange) ([]*query.Group, error) {
+	return query.VisibleGroupsOf(ctx, r, changes, func(c *PermissionChange) query.GroupKey { return c.Keys.Group })
+}
+
+// ChangedItems returns each change's item, or nil where it is hidden.
+func ChangedItems(r *query.Reader, ctx context.Context, changes []*PermissionChange) ([]*query.Item, error) {
+	return query.VisibleItemsOf(ctx, r, changes, func(c *PermissionChange) query.ItemKey { return c.Keys.Item })
+}

@@ -1,0 +1,135 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// CreateAnnotationInput describes a new annotation.
+type CreateAnnotationInput struct {
+	ItemID       string
+	Kind         perm.AnnotationKind
+	Body         string
+	LinkedItemID *string
+	Promotable   bool
+}
+
+// UpdateAnnotationInput names an annotation, and the fields to change.
+type UpdateAnnotationInput struct {
+	ID         string
+	Body       *string
+	Promotable *bool
+}
+
+// CreateAnnotation needs canAnnotate, or canPersonalize for a SETTING. A LINK needs INFO on its other end.
+func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput) (*AnnotationResult, error) {
+	id := store.NewID()
+	_, err := w.mutate(ctx, plan{action: "createAnnotation"}, func(c *change) error {
+		row := &store.Annotation{ID: id, Annotation: perm.Annotation{Kind: in.Kind, Author: c.User.Key, Promotable: in.Promotable}}
+		if err := row.Check(in.LinkedItemID != nil); err != nil {
+			return err
+		}
+		item, err := c.VisibleItem(ctx, in.ItemID, func(t *session.Item) error { return t.Can.RequireAnnotating(in.Kind, t.ID) })
+		if err != nil {
+			return err
+		}
+		row.Item, row.MadeIn = item.Key, item.Workspace
+		if in.LinkedItemID != nil {
+			other, err := c.VisibleItem(ctx, *in.LinkedItemID)
+			if err != nil {
+				return err
+			}
+			row.LinkedItem = other.Key
+		}
+		c.record(aboutItem(item.Item), nil, annotationSnapshot(row))
+		return c.Store.CreateAnnotation(ctx, row, in.Body)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &AnnotationResult{id}, nil
+}
+
+// UpdateAnnotation is for the author, while it could still make the annotation. It demotes.
+func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput) (*AnnotationResult, error) {
+	return w.mutateAnnotation(ctx, "updateAnnotation", in.ID, func(c *change, a *session.Annotation) (*store.Annotation, error) {
+		if !a.Rights.CanEdit {
+			return nil, annotationRefusal(a, "only its author may edit an annotation, and only while it has the right to make one there")
+		}
+		row := a.Row
+		row.Promoted = false
+		optional.Assign(&row.Promotable, in.Promotable)
+		if err := row.Check(row.LinkedItem != 0); err != nil {
+			return nil, err
+		}
+		return &row, c.Store.UpdateAnnotation(ctx, &row, in.Body)
+	})
+}
+
+// DeleteAnnotation is for the author, stewards and admins.
+func (w *Writer) DeleteAnnotation(ctx context.Context, in IDInput) (*DeleteResult, error) {
+	_, err := w.mutateAnnotation(ctx, "deleteAnnotation", in.ID, func(c *change, a *session.Annotation) (*store.Annotation, error) {
+		if !a.Rights.CanDelete {
+			return nil, annotationRefusal(a, "only its author, a steward or an admin may delete an annotation")
+		}
+		return nil, c.Store.DeleteAnnotation(ctx, &a.Row)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &DeleteResult{in.ID}, nil
+}
+
+// PromoteAnnotation needs canPromote on every end.
+func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
+	return w.setPromoted(ctx, "promoteAnnotation", in.ID, true)
+}
+
+// DemoteAnnotation needs canPromote on every end.
+func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
+	return w.setPromoted(ctx, "demoteAnnotation", in.ID, false)
+}
+
+func (w *Writer) setPromoted(ctx context.Context, action, id string, isPromoted bool) (*AnnotationResult, error) {
+	return w.mutateAnnotation(ctx, action, id, func(c *change, a *session.Annotation) (*store.Annotation, error) {
+		if !a.Rights.CanPromote {
+			return nil, annotationRefusal(a, "you need canPromote on every end of the annotation, and its author must have made it promotable")
+		}
+		row := a.Row
+		row.Promoted = isPromoted
+		return &row, c.Store.UpdateAnnotation(ctx, &row, nil)
+	})
+}
+
+// mutateAnnotation runs work on a visible annotation. Work returns it as it is afterwards, or nil.
+func (w *Writer) mutateAnnotation(ctx context.Context, action, id string, work func(*change, *session.Annotation) (*store.Annotation, error)) (*AnnotationResult, error) {
+	_, err := w.mutate(ctx, plan{action: action, locks: []string{id}}, func(c *change) error {
+		annotation, err := c.FindAnnotation(ctx, id)
+		if err != nil {
+			return err
+		}
+		if annotation == nil {
+			return session.NotFound("annotation", id)
+		}
+		after, err := work(c, annotation)
+		c.record(aboutItem(annotation.Item.Item), annotationSnapshot(&annotation.Row), annotationSnapshot(after))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &AnnotationResult{id}, nil
+}
+
+// annotationRefusal blames the lock where that is the cause, and else gives the message.
+func annotationRefusal(a *session.Annotation, message string) error {
+	if a.Item.Can.IsLocked {
+		return fault.Forbidden.New("item %q is in a locked workspace, so its annotations cannot change", a.Item.ID)
+	}
+	return fault.Forbidden.New("%s", message)
+}

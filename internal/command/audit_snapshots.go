@@ -1,0 +1,79 @@
+package command
+
+import (
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// What the audit log keeps of each kind of row, before and after. Field names are the API's.
+
+// fields is a row as the audit log shows it.
+type fields map[string]any
+
+func grantSnapshot(g store.Grant) any {
+	if g.Terms == (perm.Terms{}) {
+		return nil
+	}
+	if g.Helper == 0 {
+		g.HelperID = ""
+	}
+	return struct {
+		Origin perm.Origin `json:"origin"`
+		perm.Rights
+		perm.Window
+		ViewSchedule []perm.ScheduledView `json:"viewSchedule"`
+		HelperID     *string              `json:"canRequestHelpToId"`
+	}{g.Origin, g.Rights, g.Window, g.Schedule.Entries(), optional.OrNil(g.HelperID)}
+}
+
+func relationSnapshot(parentID string, r *store.Relation) any {
+	if r == nil {
+		return nil
+	}
+	return struct {
+		ParentID string `json:"parentId"`
+		Position int    `json:"position"`
+		perm.Propagation
+	}{parentID, r.Position, r.Propagation}
+}
+
+func itemSnapshot(i *store.Item, texts store.Texts) fields {
+	return fields{
+		"type": i.Type, "title": i.Title, "description": texts.Description, "content": texts.Content, "solution": texts.Solution,
+		"durationSeconds": optional.OrNil(i.DurationSeconds), "identifier": optional.OrNil(i.Identifier), "path": optional.OrNil(i.Path),
+	}
+}
+
+// shortText is the most bytes of an unchanged text that an entry repeats.
+const shortText = 256
+
+// dropUnchangedTexts keeps a small edit of a large item from copying the item into the log.
+func dropUnchangedTexts(before, after any) {
+	old, _ := before.(fields)
+	updated, _ := after.(fields)
+	for name := range old {
+		was, _ := old[name].(*string)
+		is, _ := updated[name].(*string)
+		if isLongText(name) && was != nil && is != nil && len(*was) > shortText && *was == *is {
+			delete(old, name)
+			delete(updated, name)
+		}
+	}
+}
+
+func isLongText(field string) bool {
+	return field == "description" || field == "content" || field == "solution"
+}
+
+func groupSnapshot(g *store.Group) fields {
+	return fields{"type": g.Type, "name": g.Name, "isPublic": g.IsPublic}
+}
+
+// annotationSnapshot leaves the body out, because admins read the log and may not read every annotation.
+func annotationSnapshot(a *store.Annotation) any {
+	if a == nil {
+		return nil
+	}
+	return fields{"annotationId": a.ID, "kind": a.Kind, "promotable": a.Promotable, "promoted": a.Promoted}
+}

@@ -1,0 +1,152 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// CreateGroupInput describes a new group.
+type CreateGroupInput struct {
+	ID       *string
+	Type     perm.GroupType
+	Name     string
+	IsPublic *bool
+}
+
+// UpdateGroupInput names a group, and the fields to change.
+type UpdateGroupInput struct {
+	ID       string
+	Name     *string
+	IsPublic *bool
+}
+
+// CreateGroup is for any user, who becomes a full manager. Only admins create a USER.
+func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupResult, error) {
+	group := &store.Group{Group: perm.Group{Type: in.Type}, Name: in.Name}
+	optional.Assign(&group.IsPublic, in.IsPublic)
+	outcome, err := w.mutate(ctx, plan{action: "createGroup"}, func(c *change) (err error) {
+		switch in.Type {
+		case perm.TypeBase, perm.TypeParticipants:
+			return fault.BadInput.New("a %s group cannot be created", in.Type)
+		case perm.TypeUser:
+			if err := c.RequireAdmin("create a USER"); err != nil {
+				return err
+			}
+		}
+		if err := c.CheckTitle("name", "", &in.Name); err != nil {
+			return err
+		}
+		if group.ID, err = c.chooseID(in.ID); err != nil {
+			return err
+		}
+		group.Key = 0
+		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
+			return orConflict(err, "group %q already exists", group.ID)
+		}
+		c.record(aboutGroup(group, nil), nil, groupSnapshot(group))
+		if in.Type == perm.TypeUser {
+			return nil
+		}
+		c.record(aboutGroup(group, c.Self()), nil, perm.FullManagement)
+		return c.Store.SaveManager(ctx, group.Key, c.User.Key, perm.FullManagement)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &GroupResult{outcome, group.ID}, nil
+}
+
+// UpdateGroup needs MEMBERSHIPS_AND_GROUP. A USER is updated only by itself or an admin.
+func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupResult, error) {
+	return w.mutateGroup(ctx, in.ID, plan{action: "updateGroup", locks: []string{in.ID}}, func(c *change) error {
+		group, err := c.VisibleGroup(ctx, in.ID)
+		if err != nil {
+			return err
+		}
+		if group.Key != c.User.Key {
+			if err := c.requireChangingGroup(group, "update another user"); err != nil {
+				return err
+			}
+		}
+		if err := c.CheckTitle("name", group.Name, in.Name); err != nil {
+			return err
+		}
+		before := groupSnapshot(group.Group)
+		optional.Assign(&group.Name, in.Name)
+		optional.Assign(&group.IsPublic, in.IsPublic)
+		c.record(aboutGroup(group.Group, nil), before, groupSnapshot(group.Group))
+		return c.Store.UpdateGroup(ctx, group.Group)
+	})
+}
+
+// requireChangingGroup checks the right to update or delete a group. For a user that takes an admin.
+func (c *change) requireChangingGroup(group *session.Group, deedIfUser string) error {
+	if group.Type == perm.TypeUser {
+		return c.RequireAdmin(deedIfUser)
+	}
+	if err := group.Require(toManageGroup); err != nil {
+		return err
+	}
+	return refuseParticipants(group)
+}
+
+// DeleteGroup needs MEMBERSHIPS_AND_GROUP. Only an admin deletes a USER.
+func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, error) {
+	return w.delete(ctx, in.ID, plan{action: "deleteGroup", changesGraph: true}, func(c *change) error {
+		group, err := c.VisibleGroup(ctx, in.ID)
+		if err != nil {
+			return err
+		}
+		if err := c.requireChangingGroup(group, "delete a user"); err != nil {
+			return err
+		}
+		if group.Type == perm.TypeBase {
+			return fault.Forbidden.New("group %q always exists, and cannot be deleted", in.ID)
+		}
+		if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
+			return orConflict(err, "group %q still has members, or items as their workspace", in.ID)
+		}
+		c.record(aboutGroup(group.Group, nil), groupSnapshot(group.Group), nil)
+		if err := c.withdrawGrantsOf(ctx, group.Key); err != nil {
+			return err
+		}
+		if err := c.recordGroupRemoval(ctx, group.Group); err != nil {
+			return err
+		}
+		return c.Store.DeleteGroup(ctx, group.Key)
+	})
+}
+
+// withdrawGrantsOf removes from other groups' grants all that depends on a group that is about to be deleted:
+// grants in its name, grants that its expired memberships carried, and its place as a helper.
+func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
+	expired, err := c.Store.MembershipsIn(ctx, group)
+	for i := 0; err == nil && i < len(expired); i++ {
+		err = c.deleteLapsedGrants(ctx, &expired[i])
+	}
+	if err != nil {
+		return err
+	}
+	given, err := c.Store.GrantsFrom(ctx, group)
+	if err != nil {
+		return err
+	}
+	if err := c.deleteGrants(ctx, given...); err != nil {
+		return err
+	}
+	helped, err := c.Store.GrantsNamingHelper(ctx, group)
+	if err != nil {
+		return err
+	}
+	return c.writeGrants(ctx, collect.Map(helped, func(g store.Grant) grantWrite {
+		terms := g.Terms
+		terms.Helper = 0
+		return withTerms(g, terms)
+	})...)
+}

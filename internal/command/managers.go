@@ -1,0 +1,88 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+)
+
+// ManagerName names one manager of one group.
+type ManagerName struct{ GroupID, ManagerID string }
+
+// SetManagerInput names a manager's row, and the rights to change.
+type SetManagerInput struct {
+	ManagerName
+	CanManage                            *perm.ManageLevel
+	CanGrantGroupAccess, CanWatchMembers *bool
+}
+
+// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises. Only an admin names a BASE group.
+func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResult, error) {
+	return w.mutateGroup(ctx, in.GroupID, plan{action: "setManager", locks: []string{in.ManagerID}}, func(c *change) error {
+		group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
+		if err != nil {
+			return err
+		}
+		manager, stored, err := c.findManager(ctx, group, in.ManagerID)
+		if err == nil && stored == nil {
+			manager, err = c.UserOrVisibleGroup(ctx, in.ManagerID)
+		}
+		if err != nil {
+			return err
+		}
+		if err := perm.CheckManager(group.Facts(), manager.Facts()); err != nil {
+			return err
+		}
+		var old perm.Management
+		optional.Assign(&old, stored)
+		rights := old
+		optional.Assign(&rights.CanManage, in.CanManage)
+		optional.Assign(&rights.CanGrantGroupAccess, in.CanGrantGroupAccess)
+		optional.Assign(&rights.CanWatchMembers, in.CanWatchMembers)
+		raised := rights.RaisedAbove(old)
+		if err := group.Require(raised); err != nil {
+			return err
+		}
+		if stored == nil || raised != (perm.Management{}) {
+			if err := c.User.RequireNamingManager(manager.Facts()); err != nil {
+				return err
+			}
+		}
+		c.record(aboutGroup(group.Group, manager.Group), stored, rights)
+		return c.Store.SaveManager(ctx, group.Key, manager.Key, rights)
+	})
+}
+
+// RemoveManager needs MEMBERSHIPS_AND_GROUP, or to be that manager.
+func (w *Writer) RemoveManager(ctx context.Context, in ManagerName) (*GroupResult, error) {
+	return w.mutateGroup(ctx, in.GroupID, plan{action: "removeManager", locks: []string{in.ManagerID}}, func(c *change) error {
+		needed := toManageGroup
+		if in.ManagerID == c.Caller.UserID {
+			needed = perm.Management{}
+		}
+		group, err := c.ManagedGroup(ctx, in.GroupID, needed)
+		if err != nil {
+			return err
+		}
+		manager, stored, err := c.findManager(ctx, group, in.ManagerID)
+		if err != nil {
+			return err
+		}
+		if stored == nil {
+			return fault.NotFound.New("%q is not a manager of group %q", in.ManagerID, in.GroupID)
+		}
+		c.record(aboutGroup(group.Group, manager.Group), stored, nil)
+		return c.Store.DeleteManager(ctx, group.Key, manager.Key)
+	})
+}
+
+// findManager returns a group and the rights that it was given over another. The rights are nil if it is no manager there.
+func (c *change) findManager(ctx context.Context, group *session.Group, id string) (manager *session.Group, rights *perm.Management, err error) {
+	if manager, err = c.FindGroup(ctx, id); manager != nil {
+		rights, err = c.Store.Manager(ctx, group.Key, manager.Key)
+	}
+	return manager, rights, err
+}

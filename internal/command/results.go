@@ -1,0 +1,88 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// A result names what a mutation changed. The objects of its payload are read after the transaction has ended, and
+// only if they are asked for.
+
+// Outcome is the part that every result has.
+type Outcome struct {
+	// Impact is nil unless it was wanted.
+	Impact *Impact
+}
+
+// DeleteResult names what was deleted.
+type DeleteResult struct{ ID string }
+
+// ItemResult names the item that was changed.
+type ItemResult struct {
+	Outcome
+	ItemID string
+}
+
+// GroupResult names the group that was changed.
+type GroupResult struct {
+	Outcome
+	GroupID string
+}
+
+// RelationResult has the relation that was written.
+type RelationResult struct {
+	Outcome
+	Written store.NamedRelation
+}
+
+// GrantResult has the grant that was written, which is nil if it now gives nothing.
+type GrantResult struct {
+	ItemResult
+	Written *store.Grant
+}
+
+// GrantsResult has the grants that were written, with nil for each one that now gives nothing.
+type GrantsResult struct {
+	Outcome
+	Written []*store.Grant
+}
+
+// ScopedGrantResult has the scoped grant that was added. It is nil after a removal.
+type ScopedGrantResult struct {
+	Outcome
+	Written *store.NamedScopedGrant
+}
+
+// AnnotationResult names the annotation that was changed.
+type AnnotationResult struct{ AnnotationID string }
+
+// UnlockResult lists the items that a score unlocked. It is empty when nothing was new.
+type UnlockResult struct{ ItemKeys []perm.ItemKey }
+
+// mutateItem is mutate for a mutation whose payload has an item.
+func (w *Writer) mutateItem(ctx context.Context, id string, p plan, work func(*change) error) (*ItemResult, error) {
+	outcome, err := w.mutate(ctx, p, work)
+	if err != nil {
+		return nil, err
+	}
+	return &ItemResult{outcome, id}, nil
+}
+
+// mutateGroup is mutate for a mutation whose payload has a group.
+func (w *Writer) mutateGroup(ctx context.Context, id string, p plan, work func(*change) error) (*GroupResult, error) {
+	outcome, err := w.mutate(ctx, p, work)
+	if err != nil {
+		return nil, err
+	}
+	return &GroupResult{outcome, id}, nil
+}
+
+// delete is mutate for a mutation whose payload has the id of what it deleted.
+func (w *Writer) delete(ctx context.Context, id string, p plan, work func(*change) error) (*DeleteResult, error) {
+	if _, err := w.mutate(ctx, p, work); err != nil {
+		return nil, err
+	}
+	return &DeleteResult{id}, nil
+}

@@ -1,0 +1,145 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// ScopedGrantInput names a scoped grant.
+type ScopedGrantInput struct {
+	GroupID                   string
+	Action                    perm.Action
+	ItemType, ScopeID, ItemID *string
+}
+
+// AddScopedGrant needs GRANT and the action, both covering the target, and a receiver that is visible or a user.
+func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
+	written := &store.NamedScopedGrant{ScopeID: in.ScopeID, ItemID: in.ItemID}
+	outcome, err := w.mutate(ctx, plan{action: "addScopedGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
+		grant, end, err := c.coveredGrant(ctx, in)
+		if err != nil {
+			return err
+		}
+		if in.ItemType != nil {
+			if err := c.CheckName("itemType", *in.ItemType); err != nil {
+				return err
+			}
+		}
+		if end != nil && !end.IsVisible() {
+			return session.NotFound("item", end.ID)
+		}
+		if !c.User.Covers(in.Action, end.TargetOf(grant)) {
+			return lacksCover(in.Action)
+		}
+		receiver, err := c.UserOrVisibleGroup(ctx, in.GroupID)
+		if err != nil {
+			return err
+		}
+		if err := refuseParticipants(receiver); err != nil {
+			return err
+		}
+		grant.Group = receiver.Key
+		written.ScopedGrant = store.ScopedGrant{ScopedGrant: grant, GroupID: in.GroupID}
+		isNew, err := c.Store.AddScopedGrant(ctx, grant)
+		if err != nil {
+			return err
+		}
+		return c.recordScopedGrant(ctx, in, grant, !isNew, true)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &ScopedGrantResult{outcome, written}, nil
+}
+
+// RemoveScopedGrant needs GRANT covering the target, which may be hidden.
+func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
+	outcome, err := w.mutate(ctx, plan{action: "removeScopedGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
+		grant, end, err := c.coveredGrant(ctx, in)
+		if err != nil {
+			return err
+		}
+		receiver, err := c.FindGroup(ctx, in.GroupID)
+		existed := false
+		if receiver != nil {
+			grant.Group = receiver.Key
+			existed, err = c.Store.RemoveScopedGrant(ctx, grant)
+		}
+		switch {
+		case err != nil:
+			return err
+		case existed:
+			return c.recordScopedGrant(ctx, in, grant, true, false)
+		case end != nil && !end.IsVisible():
+			return session.NotFound("item", end.ID)
+		default:
+			return fault.NotFound.New("group %q has no such scoped grant", in.GroupID)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &ScopedGrantResult{Outcome: outcome}, nil
+}
+
+// coveredGrant reads a scoped grant's target, and checks that the caller holds GRANT covering it.
+func (c *change) coveredGrant(ctx context.Context, in ScopedGrantInput) (grant perm.ScopedGrant, end *session.Item, err error) {
+	if (in.ItemType == nil) == (in.ItemID == nil) || in.ItemID != nil && in.ScopeID != nil {
+		return grant, nil, fault.BadInput.New("give either itemType, with an optional scopeId, or itemId")
+	}
+	grant.Action = in.Action
+	endID, endKey := in.ItemID, &grant.Item
+	if in.ItemType != nil {
+		grant.ItemType, endID, endKey = *in.ItemType, in.ScopeID, &grant.Scope
+		if grant.ItemType == "" {
+			return grant, nil, fault.BadInput.New("itemType cannot be empty")
+		}
+	}
+	if endID != nil {
+		if end, err = c.FindItem(ctx, *endID); err != nil {
+			return grant, nil, err
+		}
+		if end == nil {
+			return grant, nil, session.NotFound("item", *endID)
+		}
+		*endKey = end.Key
+	}
+	switch {
+	case c.User.Covers(perm.ActionGrant, end.TargetOf(grant)):
+		return grant, end, nil
+	case end != nil && !end.IsVisible():
+		return grant, nil, session.NotFound("item", end.ID)
+	default:
+		return grant, nil, lacksCover(perm.ActionGrant)
+	}
+}
+
+func lacksCover(action perm.Action) error {
+	return fault.Forbidden.New("you need a scoped grant of %s that covers this target", action).With("requires", action)
+}
+
+// recordScopedGrant records a scoped grant that was added or removed, and notes whom that may affect.
+func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, existed, exists bool) error {
+	entry := store.AuditEntry{SubjectID: in.GroupID, SubjectKey: grant.Group}
+	optional.Assign(&entry.ItemID, in.ItemID)
+	optional.Assign(&entry.ItemID, in.ScopeID)
+	described := fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID}
+	var before, after fields
+	if existed {
+		before = described
+	}
+	if exists {
+		after = described
+	}
+	c.record(entry, before, after)
+	err := c.touchAllOf(ctx, grant.Group, func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
+	if err != nil || grant.Action != perm.ActionCreate {
+		return err
+	}
+	return c.touchAuthors(ctx, c.touched[grant.Group]) // CREATE gives its group nothing on them, and their authors OWNER
+}

@@ -1,0 +1,96 @@
+package command
+
+import (
+	"context"
+	"slices"
+
+	"canopy/internal/collect"
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// ItemTypeResult has a type's definition.
+type ItemTypeResult struct{ ItemType store.ItemType }
+
+// DefineItemType is for admins.
+func (w *Writer) DefineItemType(ctx context.Context, in store.ItemType) (*ItemTypeResult, error) {
+	_, err := w.mutate(ctx, plan{action: "defineItemType", locks: []string{in.Name}}, func(c *change) error {
+		if err := c.RequireAdmin("define an item type"); err != nil {
+			return err
+		}
+		if err := c.CheckName("name", in.Name); err != nil {
+			return err
+		}
+		old, err := c.Store.ItemType(ctx, in.Name)
+		if err != nil {
+			return err
+		}
+		c.record(store.AuditEntry{}, old, in)
+		return c.Store.SaveItemType(ctx, &in)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &ItemTypeResult{in}, nil
+}
+
+// changeScope gives an item of a scoped type the scope that it would get if it were created under the parent.
+func (c *change) changeScope(ctx context.Context, item, parent *session.Item) error {
+	if err := session.RequireDelete(item); err != nil {
+		return err
+	}
+	chain := perm.ScopeChainUnder(parent.Facts(), item.Type, item.Scoping)
+	if err := c.RequireCreate(item.Type, chain); err != nil {
+		return err
+	}
+	if slices.Contains(chain, item.Key) {
+		return fault.Conflict.New("item %q cannot move into its own scope", item.ID)
+	}
+	if err := c.checkScopeMoves(ctx, item, chain); err != nil {
+		return err
+	}
+	before := fields{"path": item.Path}
+	item.ScopeChain = chain
+	if err := c.rewritePaths(ctx, item.Item, optional.OrNil(item.Identifier)); err != nil {
+		return err
+	}
+	c.record(aboutItem(item.Item), before, fields{"path": item.Path})
+	return nil
+}
+
+// checkScopeMoves checks the caller's rights on all that gets new scopes when an item takes this chain.
+func (c *change) checkScopeMoves(ctx context.Context, top *session.Item, chain []ItemKey) error {
+	inside, err := c.Store.PathsInScope(ctx, top.Key)
+	if err != nil {
+		return err
+	}
+	scope := (&perm.Item{ScopeChain: chain}).Scope()
+	keys := append(collect.Map(inside, func(p store.ItemPath) ItemKey { return p.Key }), top.Key)
+	items, err := c.FindItems(ctx, append(keys, scope))
+	if err != nil {
+		return err
+	}
+	for _, key := range keys {
+		if !items[key].Can.CanDelete {
+			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires", "canDelete")
+		}
+	}
+	// Those who may create there, but not edit the new scope, must not bring in what its staff could be locked out of.
+	if scope == 0 || scope == top.Scope() || items[scope].Can.CanLink {
+		return nil
+	}
+	for _, key := range keys {
+		moved := items[key].Item.Item
+		moved.ScopeChain = slices.Concat(chain, moved.ScopeChain[len(top.ScopeChain):])
+		if key != top.Key && moved.Workspace == top.Workspace {
+			continue
+		}
+		if err := c.User.RequirePlacingInWorkspace(&moved, moved.Workspace, items[scope].Workspace); err != nil {
+			return err
+		}
+	}
+	return nil
+}

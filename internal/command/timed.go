@@ -1,0 +1,151 @@
+package command
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// SetAdditionalTimeInput gives a group time on an item.
+type SetAdditionalTimeInput struct {
+	ItemID, GroupID string
+	Seconds         int
+}
+
+func requireTimed(item *session.Item) error {
+	if item.Participants == 0 {
+		return fault.BadInput.New("item %q is not timed: it has no durationSeconds", item.ID)
+	}
+	return nil
+}
+
+// EnterItem needs INFO and an open window. It is the one mutation that a team may call.
+func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error) {
+	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{w.Caller.UserID}, isForTeams: true}, func(c *change) error {
+		item, err := c.VisibleItem(ctx, in.ID, requireTimed)
+		if err != nil {
+			return err
+		}
+		if item.Can.CanEnterFrom != c.Now {
+			return perm.Lacks("an open entry window", "item", in.ID)
+		}
+		if isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now); err != nil || !isFirst {
+			return orConflict(err, "each user enters item %q only once, alone or in a team", in.ID)
+		}
+		times, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, c.Viewer.Ancestors)
+		if err != nil {
+			return err
+		}
+		membership := store.NewMembership(&perm.Group{Key: item.Participants}, &perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
+		membership.ExpiresAt = perm.ParticipationEnd(c.Now, item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))
+		entry := aboutItem(item.Item)
+		entry.SubjectID, entry.SubjectKey = c.Caller.UserID, c.Viewer.Key
+		optional.Assign(&entry.SubjectID, optional.OrNil(c.Caller.TeamID))
+		c.record(entry, nil, store.Participation{StartedAt: c.Now, EndsAt: membership.ExpiresAt})
+		return c.Store.SaveMembership(ctx, membership)
+	})
+}
+
+// SetAdditionalTime needs what perm.RequireGivingTime asks.
+func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInput) (*ItemResult, error) {
+	return w.mutateItem(ctx, in.ItemID, plan{action: "setAdditionalTime", changesGraph: true}, func(c *change) error {
+		item, err := c.VisibleItem(ctx, in.ItemID, requireTimed)
+		if err != nil {
+			return err
+		}
+		group, err := c.VisibleGroup(ctx, in.GroupID)
+		if err != nil {
+			return err
+		}
+		if err := perm.RequireGivingTime(item.ID, item.Can.Rights, group.ID, group.Rights); err != nil {
+			return err
+		}
+		if err := refuseParticipants(group); err != nil {
+			return err
+		}
+		old, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, []GroupKey{group.Key})
+		if err != nil {
+			return err
+		}
+		entry := aboutGroup(group.Group, nil)
+		entry.ItemID, entry.ItemKey, entry.GroupKey = item.ID, item.Key, 0 // reading it takes more than inspecting
+		c.record(entry, fields{"seconds": old[item.Key][group.Key]}, fields{"seconds": in.Seconds})
+		if err := c.Store.SaveAdditionalTime(ctx, item.Key, group.Key, in.Seconds); err != nil {
+			return err
+		}
+		return c.moveEnds(ctx, item.Item, group.Key)
+	})
+}
+
+// moveEnds works out again when each participation in the item ends, for the participants at or below a group.
+func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned GroupKey) error {
+	participations, err := c.Store.ParticipationsIn(ctx, item.Key)
+	if err != nil || len(participations) == 0 {
+		return err
+	}
+	participants, err := c.Store.Subjects(ctx, slices.Collect(maps.Keys(participations)), c.Now)
+	if err != nil {
+		return err
+	}
+	times, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, nil)
+	if err != nil {
+		return err
+	}
+	var moved []*store.Participation
+	for key, participant := range participants {
+		if p := participations[key]; participant.IsUnder(concerned) {
+			p.EndsAt = perm.ParticipationEnd(p.StartedAt, item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], participant.Ancestors))
+			moved = append(moved, p)
+		}
+	}
+	return c.saveEnds(ctx, item, moved)
+}
+
+// setDuration stores an item with a duration or none, and makes, deletes or updates what goes with being timed.
+func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.Texts, seconds *int) error {
+	if seconds == nil {
+		return c.makeUntimed(ctx, item, texts)
+	}
+	if err := perm.CheckDuration(*seconds); err != nil {
+		return err
+	}
+	if item.Participants == 0 {
+		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(), Name: perm.ParticipantsName}
+		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
+			return orConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
+		}
+		item.Participants = group.Key
+		c.record(aboutParticipants(item, group), nil, groupSnapshot(group))
+		grant := perm.ParticipantsGrant(group.Key, item.Key)
+		if err := c.writeGrants(ctx, withTerms(selfGrant(group, item, grant.Origin), grant.Terms)); err != nil {
+			return err
+		}
+	}
+	isChanged := item.DurationSeconds != *seconds
+	item.DurationSeconds = *seconds
+	if err := c.Store.UpdateItem(ctx, item, texts); err != nil || !isChanged {
+		return err
+	}
+	return c.moveEnds(ctx, item, perm.Everyone)
+}
+
+func (c *change) makeUntimed(ctx context.Context, item *store.Item, texts store.Texts) error {
+	if err := c.recordTimingRemoval(ctx, item); err != nil {
+		return err
+	}
+	participants := item.Participants
+	item.DurationSeconds, item.Participants = 0, 0
+	if err := c.Store.UpdateItem(ctx, item, texts); err != nil || participants == 0 {
+		return err
+	}
+	if err := c.Store.ForgetTiming(ctx, item.Key); err != nil {
+		return err
+	}
+	return c.Store.DeleteGroup(ctx, participants)
+}

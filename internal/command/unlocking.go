@@ -1,0 +1,126 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// SetUnlockRuleInput names a rule, and its score or none.
+type SetUnlockRuleInput struct {
+	ItemID, PrerequisiteID string
+	MinScore               optional.Field[*float64]
+}
+
+// ReportScoreInput is a participant's score on an item.
+type ReportScoreInput struct {
+	ItemID, ParticipantID string
+	Score                 float64
+}
+
+// SetUnlockRule needs canEdit ALL. Unless it removes the rule, it also needs canGrantView CONTENT, and INFO on the prerequisite.
+func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*ItemResult, error) {
+	return w.mutateItem(ctx, in.ItemID, plan{action: "setUnlockRule", locks: []string{in.ItemID}}, func(c *change) error {
+		item, err := c.VisibleItem(ctx, in.ItemID, session.RequireEdit)
+		if err != nil {
+			return err
+		}
+		prerequisite, err := c.FindItem(ctx, in.PrerequisiteID)
+		if err != nil {
+			return err
+		}
+		rules, err := c.Store.UnlockRules(ctx, []ItemKey{item.Key})
+		if err != nil {
+			return err
+		}
+		var old *float64
+		for _, rule := range rules[item.Key] {
+			if prerequisite != nil && rule.PrerequisiteKey == prerequisite.Key {
+				old = &rule.MinScore
+			}
+		}
+		minScore := old
+		optional.AssignNullable(&minScore, in.MinScore)
+		if !prerequisite.IsVisible() && (minScore != nil || old == nil) {
+			return session.NotFound("item", in.PrerequisiteID)
+		}
+		if minScore != nil {
+			if err := checkUnlockRule(item, prerequisite, *minScore); err != nil {
+				return err
+			}
+		}
+		c.record(aboutItem(item.Item), fields{"prerequisiteId": prerequisite.ID, "minScore": old}, fields{"prerequisiteId": prerequisite.ID, "minScore": minScore})
+		return c.Store.SaveUnlockRule(ctx, item.Key, prerequisite.Key, minScore)
+	})
+}
+
+func checkUnlockRule(item, prerequisite *session.Item, minScore float64) error {
+	if err := item.Can.Require(item.ID, perm.GrantViewContent); err != nil {
+		return err
+	}
+	if item.Key == prerequisite.Key {
+		return fault.BadInput.New("an item cannot be its own prerequisite")
+	}
+	return perm.CheckScore("minScore", minScore)
+}
+
+// ReportScore is for admins.
+func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockResult, error) {
+	var unlocked []ItemKey
+	_, err := w.mutate(ctx, plan{action: "reportScore", locks: []string{in.ParticipantID}}, func(c *change) error {
+		if err := c.RequireAdmin("report a score"); err != nil {
+			return err
+		}
+		if err := perm.CheckScore("score", in.Score); err != nil {
+			return err
+		}
+		item, err := c.VisibleItem(ctx, in.ItemID)
+		if err != nil {
+			return err
+		}
+		participant, err := c.VisibleGroup(ctx, in.ParticipantID)
+		if err != nil {
+			return err
+		}
+		if participant.Type != perm.TypeUser && participant.Type != perm.TypeTeam {
+			return fault.BadInput.New("a participant is a user or a team, and %q is a %s", participant.ID, participant.Type)
+		}
+		entry := aboutItem(item.Item)
+		entry.SubjectID = participant.ID
+		c.record(entry, nil, fields{"score": in.Score})
+		unlocked, err = c.unlock(ctx, participant.Group, item.Key, in.Score)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &UnlockResult{unlocked}, nil
+}
+
+func (c *change) unlock(ctx context.Context, participant *store.Group, prerequisite ItemKey, score float64) (unlocked []ItemKey, err error) {
+	keys, err := c.Store.UnlockedBy(ctx, prerequisite, score)
+	if err != nil {
+		return nil, err
+	}
+	items, err := c.Store.ItemsByKey(ctx, c.Viewer, keys)
+	if err != nil {
+		return nil, err
+	}
+	var writes []grantWrite
+	for i := range items {
+		old := selfGrant(participant, &items[i], perm.OriginItemUnlocking)
+		stored, err := c.Store.Grant(ctx, old.GrantKey)
+		if err != nil {
+			return nil, err
+		}
+		optional.Assign(&old, stored)
+		if terms := old.Unlocked(items[i].Participants != 0, c.Now); terms != old.Terms {
+			writes, unlocked = append(writes, withTerms(old, terms)), append(unlocked, items[i].Key)
+		}
+	}
+	return unlocked, c.writeGrants(ctx, writes...)
+}

@@ -1,0 +1,111 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// Grant is a grant that the caller may inspect or revoke.
+type Grant struct {
+	InBatch[Grant]
+	ItemID, GroupID string
+	Origin          perm.Origin
+	perm.Rights
+	perm.Window
+	ViewSchedule []perm.ScheduledView
+	UpdatedAt    instant.Time
+	row          *store.Grant
+}
+
+type grantBatch struct{ *Batch[Grant] }
+
+func (r *Reader) newGrantBatch() grantBatch { return grantBatch{&Batch[Grant]{Reader: r}} }
+
+// of returns a new Grant of the batch for a row, or nil if the row is nil.
+func (b grantBatch) of(row *store.Grant) *Grant {
+	if row == nil {
+		return nil
+	}
+	grant := &Grant{
+		ItemID: row.ItemID, GroupID: row.GroupID, Origin: row.Origin, Rights: row.Rights, Window: row.Window,
+		ViewSchedule: row.Schedule.Entries(), UpdatedAt: row.UpdatedAt, row: row,
+	}
+	b.Add(grant, &grant.InBatch)
+	return grant
+}
+
+// GrantedItems returns each grant's item.
+func (r *Reader) GrantedItems(ctx context.Context, grants []*Grant) ([]*Item, error) {
+	return VisibleItemsOf(ctx, r, grants, func(g *Grant) ItemKey { return g.row.Item })
+}
+
+// Receivers returns each grant's group.
+func (r *Reader) Receivers(ctx context.Context, grants []*Grant) ([]*Group, error) {
+	return VisibleGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Group })
+}
+
+// SourceGroups returns each grant's source.
+func (r *Reader) SourceGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
+	return VisibleGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Source })
+}
+
+// HelperGroups returns each grant's helper.
+func (r *Reader) HelperGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
+	return namedGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Helper })
+}
+
+// GrantsArgs asks for a page of an item's grants.
+type GrantsArgs struct {
+	PageArgs
+	// GroupID keeps one receiver's, if IsForOneGroup.
+	GroupID       string
+	IsForOneGroup bool
+}
+
+// GrantsOn lists the grants on each item whose receiver the caller may inspect.
+func (r *Reader) GrantsOn(ctx context.Context, items []*Item, args GrantsArgs) ([]*Page[*Grant], error) {
+	access, err := r.GroupAccess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var receiverID *string
+	if args.IsForOneGroup {
+		receiverID = &args.GroupID
+	}
+	keys := collect.Map(items, itemKey)
+	return grantLists(ctx, r, keys, args.PageArgs, r.Store.GrantsOn(r.Viewer, access, keys, receiverID))
+}
+
+// GrantsTo lists the grants to each group that the caller may inspect or revoke. It is empty for a non-manager.
+func (r *Reader) GrantsTo(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Grant], error) {
+	access, err := r.GroupAccess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return grantLists(ctx, r, collect.Map(groups, groupKey), args, r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone))))
+}
+
+func grantLists[K ~int64](
+	ctx context.Context, r *Reader, owners []K, args PageArgs, from lists[K, store.Grant],
+) ([]*Page[*Grant], error) {
+	pages, err := loadPages(ctx, r, "grants", args, from, func(rows []store.Grant) ([]*Grant, error) {
+		batch := r.newGrantBatch()
+		return collect.Map(rows, func(row store.Grant) *Grant { return batch.of(&row) }), nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return collect.Map(owners, func(owner K) *Page[*Grant] { return pages.pageOf(owner) }), nil
+}
+
+// WrittenGrants returns the grants that the caller has just written, even on hidden items. A nil row gives a nil grant.
+func (r *Reader) WrittenGrants(_ context.Context, rows []*store.Grant) ([]*Grant, error) {
+	return collect.Map(rows, r.newGrantBatch().of), nil
+}
+
+// WrittenGrant is WrittenGrants for one row.
+func (r *Reader) WrittenGrant(row *store.Grant) *Grant { return r.newGrantBatch().of(row) }

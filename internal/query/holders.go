@@ -1,0 +1,47 @@
+package query
+
+import (
+	"context"
+	"fmt"
+
+	"canopy/internal/collect"
+	"canopy/internal/perm"
+)
+
+// HoldersArgs asks for a page of the users who hold at least these levels.
+type HoldersArgs struct {
+	PageArgs
+	Levels perm.Rights
+}
+
+// Holders lists, for each item, the users who hold some levels, of those whom the caller may inspect there.
+func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) ([]*Page[*Group], error) {
+	if !args.Levels.HasAnyLevel() {
+		args.Levels.CanView = perm.ViewInfo
+	}
+	access, err := r.GroupAccess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	facts := collect.Map(items, func(i *Item) *perm.Item { return &i.row.Item })
+	sources, err := r.Sources(ctx, facts)
+	if err != nil {
+		return nil, err
+	}
+	authors, err := r.Store.Subjects(ctx, collect.Distinct(collect.Map(facts, func(i *perm.Item) GroupKey { return i.Author })), r.Now)
+	if err != nil {
+		return nil, err
+	}
+	// Items of one tree mostly have the same holders, who are then listed once.
+	owners, ownerOf, setsByOwner := make([]ItemKey, len(items)), map[string]ItemKey{}, map[ItemKey][][]GroupKey{}
+	for i, item := range items {
+		sets := perm.Holders(facts[i], sources[i], authors[item.row.Author], args.Levels, r.Now)
+		sets = append(sets, access.InspectableUnder(r.User, item.Permissions.Permissions))
+		signature := fmt.Sprint(sets)
+		if ownerOf[signature] == 0 {
+			ownerOf[signature], setsByOwner[item.row.Key] = item.row.Key, sets
+		}
+		owners[i] = ownerOf[signature]
+	}
+	return groupLists(ctx, r, owners, "holders", args.PageArgs, r.Store.UsersUnder(setsByOwner, r.Now))
+}

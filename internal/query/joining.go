@@ -1,0 +1,48 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// AutoJoinRules returns each group's rules to admins, and nothing to others.
+func (r *Reader) AutoJoinRules(ctx context.Context, groups []*Group) (_ [][]perm.AutoJoinRule, err error) {
+	var rules map[GroupKey][]perm.AutoJoinRule
+	if r.User.IsAdmin() {
+		rules, err = r.Store.AutoJoinRules(ctx)
+	}
+	return collect.Map(groups, func(g *Group) []perm.AutoJoinRule { return rules[g.row.Key] }), err
+}
+
+// JoinCode lets any user who has it join a group.
+type JoinCode = store.JoinCode
+
+// JoinCodes returns each group's code to managers with MEMBERSHIPS, and nil to others.
+func (r *Reader) JoinCodes(ctx context.Context, groups []*Group) ([]*JoinCode, error) {
+	codes, err := r.Store.JoinCodes(ctx, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships)))
+	return collect.Map(groups, func(g *Group) *JoinCode { return codes[g.row.Key] }), err
+}
+
+// Invitations lists the groups that invite the caller.
+func (r *Reader) Invitations(ctx context.Context, args PageArgs) (*Page[*Group], error) {
+	user := []GroupKey{r.User.Key}
+	return only(groupLists(ctx, r, user, "invitations", args, r.Store.InvitingGroups(user, r.Now)))
+}
+
+// Invited lists the users whom each group has invited. It is empty without MEMBERSHIPS.
+func (r *Reader) Invited(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
+	return r.proposedUsers(ctx, groups, store.Invitation, args)
+}
+
+// JoinRequests lists the users who have asked to join each group. It is empty without MEMBERSHIPS.
+func (r *Reader) JoinRequests(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
+	return r.proposedUsers(ctx, groups, store.Request, args)
+}
+
+func (r *Reader) proposedUsers(ctx context.Context, groups []*Group, kind store.ProposalKind, args PageArgs) ([]*Page[*Group], error) {
+	managed := collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships))
+	return groupLists(ctx, r, collect.Map(groups, groupKey), string(kind), args, r.Store.ProposedUsers(managed, kind, r.Now))
+}

@@ -1,0 +1,102 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// ScopedGrant is a scoped grant that is the caller's own, or that it could remove.
+type ScopedGrant struct {
+	InBatch[ScopedGrant]
+	GroupID                   string
+	Action                    perm.Action
+	ItemType, ScopeID, ItemID *string
+	row                       store.ScopedGrant
+}
+
+// ScopedGrantSearch keeps the scoped grants with these ends.
+type ScopedGrantSearch = store.ScopedGrantSearch
+
+// ScopedGrants lists the scoped grants that the caller holds, and those that it could remove.
+func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, args PageArgs) (*Page[*ScopedGrant], error) {
+	rows, err := r.Store.ScopedGrantsNear(ctx, r.User, search)
+	if err != nil {
+		return nil, err
+	}
+	grants, err := r.showScopedGrants(ctx, rows)
+	if err != nil {
+		return nil, err
+	}
+	shown := listsInMemory[int64, *ScopedGrant]{}
+	for _, grant := range grants {
+		if grant != nil && (search.ScopeID == nil || grant.ScopeID != nil) {
+			shown.add(store.Root, grant.row.Key, grant)
+		}
+	}
+	pages, err := loadPages(ctx, r, "scoped grants", args, shown, func(page []*ScopedGrant) ([]*ScopedGrant, error) { return r.batchScopedGrants(page), nil })
+	if err != nil {
+		return nil, err
+	}
+	return pages.pageOf(store.Root), nil
+}
+
+// showScopedGrants returns what the caller is shown of each row, or nil. They are in no batch yet.
+func (r *Reader) showScopedGrants(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
+	ends, err := r.FindItems(ctx, collect.Map(rows, func(row store.ScopedGrant) ItemKey { return row.ItemOrScope() }))
+	return collect.Map(rows, func(row store.ScopedGrant) *ScopedGrant {
+		end := ends[row.ItemOrScope()]
+		if r.User.IsAnonymous || end == nil && row.ItemOrScope() != 0 {
+			return nil
+		}
+		isRemovable := r.User.Covers(perm.ActionGrant, end.TargetOf(row.ScopedGrant))
+		isNamed := isRemovable || end.IsVisible()
+		if !isRemovable && !r.User.IsUnder(row.Group) || row.Item != 0 && !isNamed {
+			return nil
+		}
+		grant := &ScopedGrant{GroupID: row.GroupID, Action: row.Action, ItemType: optional.OrNil(row.ItemType), row: row}
+		if row.Item != 0 {
+			grant.ItemID = &end.ID
+		} else if row.Scope != 0 && isNamed {
+			grant.ScopeID = &end.ID
+		}
+		return grant
+	}), err
+}
+
+func (r *Reader) batchScopedGrants(grants []*ScopedGrant) []*ScopedGrant {
+	batch := &Batch[ScopedGrant]{Reader: r}
+	for _, grant := range grants {
+		if grant != nil {
+			batch.Add(grant, &grant.InBatch)
+		}
+	}
+	return grants
+}
+
+// ScopedReceivers returns each scoped grant's group.
+func (r *Reader) ScopedReceivers(ctx context.Context, grants []*ScopedGrant) ([]*Group, error) {
+	return VisibleGroupsOf(ctx, r, grants, func(g *ScopedGrant) GroupKey { return g.row.Group })
+}
+
+// GrantScopes returns each scoped grant's scope.
+func (r *Reader) GrantScopes(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
+	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Scope })
+}
+
+// ScopedItems returns each scoped grant's item.
+func (r *Reader) ScopedItems(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
+	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Item })
+}
+
+// WrittenScopedGrant returns the scoped grant that the caller has just added.
+func (r *Reader) WrittenScopedGrant(_ context.Context, written *store.NamedScopedGrant) (*ScopedGrant, error) {
+	grant := &ScopedGrant{
+		GroupID: written.GroupID, Action: written.Action, ItemType: optional.OrNil(written.ItemType),
+		ScopeID: written.ScopeID, ItemID: written.ItemID, row: written.ScopedGrant,
+	}
+	return r.batchScopedGrants([]*ScopedGrant{grant})[0], nil
+}

@@ -1,0 +1,49 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// OfficialItems returns the item of which each group is an official session.
+func (r *Reader) OfficialItems(ctx context.Context, groups []*Group) ([]*Item, error) {
+	tied, err := r.Store.OfficialItems(ctx, collect.KeysWhere(groups, groupKey, isSeen))
+	if err != nil {
+		return nil, err
+	}
+	return VisibleItemsOf(ctx, r, groups, func(g *Group) ItemKey { return tied[g.row.Key] })
+}
+
+// Participation is one participant's time on a timed item.
+type Participation = store.Participation
+
+// AdditionalTime is what a group has been given on a timed item.
+type AdditionalTime struct{ Seconds, TotalSeconds int }
+
+func isTimed(i *Item) bool { return i.row.Participants != 0 }
+
+// Participations returns the caller's participation in each item, or its team's. It is nil where there is none.
+func (r *Reader) Participations(ctx context.Context, items []*Item) ([]*Participation, error) {
+	found, err := r.Store.ParticipationsOf(ctx, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed))
+	return collect.Map(items, func(i *Item) *Participation { return found[i.row.Key] }), err
+}
+
+// AdditionalTimes returns a group's additional time on each item, to the group itself and to callers who may set it.
+func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID string) ([]*AdditionalTime, error) {
+	group, err := r.inspect(ctx, InspectArgs{GroupID: groupID})
+	if err != nil || group == nil {
+		return make([]*AdditionalTime, len(items)), err
+	}
+	times, err := r.Store.AdditionalTimes(ctx, collect.KeysWhere(items, itemKey, isTimed), group.subject.Ancestors)
+	rights, _ := group.access.Management(&group.group.Group)
+	isCaller := group.subject.Key == r.User.Key || group.subject.Key == r.Viewer.Key
+	return collect.Map(items, func(i *Item) *AdditionalTime {
+		if !isTimed(i) || !isCaller && perm.RequireGivingTime(i.ID, i.Permissions.Rights, groupID, rights) != nil {
+			return nil
+		}
+		return &AdditionalTime{times[i.row.Key][group.subject.Key], perm.TotalAdditionalTime(times[i.row.Key], group.subject.Ancestors)}
+	}), err
+}

@@ -1,0 +1,102 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// The names of the lists that are in position order.
+const (
+	childrenList  = "children"
+	relationsList = "relations"
+)
+
+// ItemRelation is the link from a parent to a child.
+type ItemRelation struct {
+	ParentID, ChildID string
+	// Child is nil where it is hidden.
+	Child    *Item
+	Position int
+	perm.Propagation
+}
+
+func newRelation(row store.Relation, parentID, childID string, child *Item) *ItemRelation {
+	return &ItemRelation{parentID, childID, child, row.Position, row.Propagation}
+}
+
+// RelatedItems is a page of an item's children or parents.
+type RelatedItems struct {
+	Page[*Item]
+	item *Item
+	rows []store.RelatedItem
+}
+
+// RelationTo returns the relation between the item and the page's node at this index.
+func (p *RelatedItems) RelationTo(index int) *ItemRelation {
+	relation, parent, child := p.rows[index].First, p.item, p.Nodes[index]
+	if relation.Child == p.item.row.Key {
+		parent, child = child, parent
+	}
+	return newRelation(relation, parent.ID, child.ID, child)
+}
+
+// WrittenRelation returns the relation that the caller has just written. The child is nil if it is hidden.
+func WrittenRelation(written store.NamedRelation, child *Item) *ItemRelation {
+	return newRelation(written.Relation, written.ParentID, written.ChildID, child)
+}
+
+// Children lists each item's visible children, in position order. It is empty below CONTENT.
+func (r *Reader) Children(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
+	return r.related(ctx, items, childrenList, args, r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+}
+
+// Parents lists each item's visible parents.
+func (r *Reader) Parents(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
+	return r.related(ctx, items, "parents", args, r.Store.Parents(r.Viewer, collect.Map(items, itemKey)))
+}
+
+func (r *Reader) related(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.RelatedItem]) ([]*RelatedItems, error) {
+	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.RelatedItem) ([]*Item, error) {
+		batch, nodes := r.newItemBatch(len(rows)), make([]*Item, len(rows))
+		for i := range rows {
+			nodes[i] = batch.of(&rows[i].Second)
+		}
+		return nodes, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return collect.Map(items, func(item *Item) *RelatedItems {
+		page, rows := pages.of(item.row.Key)
+		return &RelatedItems{page, item, rows}
+	}), nil
+}
+
+// Relations lists each item's relations to its children, hidden ones included. It is empty without canLink.
+func (r *Reader) Relations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
+	parents := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanLink })
+	return r.relations(ctx, items, relationsList, args, r.Store.AllChildren(r.Viewer, parents))
+}
+
+// Subtree lists, for each item, every relation that the caller can reach by following children.
+func (r *Reader) Subtree(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
+	return r.relations(ctx, items, "subtree", args, r.Store.Subtree(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+}
+
+func (r *Reader) relations(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.Branch]) ([]*Page[*ItemRelation], error) {
+	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Branch) ([]*ItemRelation, error) {
+		batch, nodes := r.newItemBatch(len(rows)), make([]*ItemRelation, len(rows))
+		for i := range rows {
+			row := &rows[i]
+			nodes[i] = newRelation(row.Relation, row.ParentID, row.Item.ID, batch.of(&row.Item))
+		}
+		return nodes, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return collect.Map(items, func(item *Item) *Page[*ItemRelation] { return pages.pageOf(item.row.Key) }), nil
+}

@@ -1,0 +1,41 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/store"
+)
+
+// UnlockRule is a score on a visible prerequisite that unlocks an item.
+type UnlockRule struct {
+	Prerequisite *Item
+	MinScore     float64
+}
+
+// ItemsByKey returns, in order, those of these items that the caller sees.
+func (r *Reader) ItemsByKey(ctx context.Context, keys []ItemKey) ([]Item, error) {
+	rows, err := r.Store.ItemsByKey(ctx, r.Viewer, keys)
+	return collect.Values(r.NewItems(rows)), err
+}
+
+// UnlockRules returns the rules that unlock each item, without those whose prerequisite is hidden.
+func (r *Reader) UnlockRules(ctx context.Context, items []*Item) ([][]UnlockRule, error) {
+	rules, err := r.Store.UnlockRules(ctx, collect.Map(items, itemKey))
+	if err != nil {
+		return nil, err
+	}
+	var keys []ItemKey
+	for _, list := range rules {
+		keys = append(keys, collect.Map(list, func(rule store.UnlockRule) ItemKey { return rule.PrerequisiteKey })...)
+	}
+	prerequisites, err := r.visibleItems(ctx, keys)
+	return collect.Map(items, func(item *Item) (shown []UnlockRule) {
+		for _, rule := range rules[item.row.Key] {
+			if prerequisite := prerequisites[rule.PrerequisiteKey]; prerequisite != nil {
+				shown = append(shown, UnlockRule{prerequisite, rule.MinScore})
+			}
+		}
+		return shown
+	}), err
+}

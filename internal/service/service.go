@@ -1,0 +1,130 @@
+// Package service puts the parts together. It signs a request's caller in, hands out the request's reader and writer,
+// and runs the background jobs.
+package service
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"canopy/internal/command"
+	"canopy/internal/cursor"
+	"canopy/internal/instant"
+	"canopy/internal/limits"
+	"canopy/internal/perm"
+	"canopy/internal/query"
+	"canopy/internal/session"
+	"canopy/internal/store"
+	"canopy/internal/subscription"
+)
+
+const upkeepPeriod = 20 * time.Second
+
+// Options configures a Service. The zero value of each field is its default.
+type Options struct {
+	Limits limits.Limits
+	Clock  func() time.Time
+	// AuditRetention is how long audit entries are kept. Zero keeps them for ever.
+	AuditRetention time.Duration
+	Logger         *slog.Logger
+}
+
+// Service answers requests. It holds nothing that another server on the same database would need.
+type Service struct {
+	options       Options
+	db            *store.DB
+	cursors       *cursor.Sealer
+	system        *command.System
+	subscriptions *subscription.Hub
+}
+
+// New returns the service over a migrated database.
+func New(ctx context.Context, db *store.DB, options Options) (*Service, error) {
+	if options.Limits == (limits.Limits{}) {
+		options.Limits = limits.Default()
+	}
+	if options.Clock == nil {
+		options.Clock = time.Now
+	}
+	if options.Logger == nil {
+		options.Logger = slog.Default()
+	}
+	secret, err := db.Primary().CursorSecret(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &Service{options: options, db: db}
+	if s.cursors, err = cursor.NewSealer(secret); err != nil {
+		return nil, err
+	}
+	s.subscriptions = subscription.NewHub(db, &s.options.Limits, s.beginEvent)
+	s.system, err = command.NewSystem(db, &s.options.Limits)
+	return s, err
+}
+
+// Run does the upkeep and feeds subscriptions, until ctx ends.
+func (s *Service) Run(ctx context.Context) {
+	var jobs sync.WaitGroup
+	jobs.Go(func() { s.repeat(ctx, "upkeep", upkeepPeriod, s.Upkeep) })
+	s.FeedSubscriptions(ctx)
+	jobs.Wait()
+}
+
+// FeedSubscriptions is Run without the upkeep.
+func (s *Service) FeedSubscriptions(ctx context.Context) {
+	s.repeat(ctx, "live updates", subscription.PollPeriod, func(ctx context.Context) error {
+		return s.subscriptions.Poll(ctx, s.now())
+	})
+}
+
+// repeat runs a job until ctx ends. It logs a failure once, however long that lasts.
+func (s *Service) repeat(ctx context.Context, name string, period time.Duration, job func(context.Context) error) {
+	ticker := time.NewTicker(period)
+	defer ticker.Stop()
+	for wasFailing := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		bounded, cancel := context.WithTimeout(ctx, upkeepPeriod)
+		err := job(bounded)
+		cancel()
+		if err != nil && !wasFailing && ctx.Err() == nil {
+			s.options.Logger.WarnContext(ctx, "background job failed, and will be tried again", "job", name, "error", err)
+		}
+		wasFailing = err != nil
+	}
+}
+
+// Upkeep runs command.System.Upkeep once.
+func (s *Service) Upkeep(ctx context.Context) error {
+	return s.system.Upkeep(ctx, s.now(), s.options.AuditRetention)
+}
+
+// EnsureAdmins makes these users admins, and creates those that do not exist.
+func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
+	return s.system.EnsureAdmins(ctx, ids, s.now())
+}
+
+// Watch follows the caller's permissions on these items, or on all if nil, until ctx ends. Anyone may call it.
+func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
+	return s.subscriptions.Subscribe(ctx, caller, itemIDs)
+}
+
+func (s *Service) beginEvent(ctx context.Context, caller session.Caller) (*query.Reader, func(), error) {
+	request, err := s.Begin(ctx, caller, Intent{})
+	if err != nil {
+		return nil, nil, err
+	}
+	return request.Reader, request.End, nil
+}
+
+// IsAdmin reports whether the caller is an admin.
+func (s *Service) IsAdmin(ctx context.Context, caller session.Caller) (bool, error) {
+	loaded, err := s.db.Primary().LoadCaller(ctx, caller.UserID, nil, s.now())
+	return loaded.Subject != nil && loaded.Subject.Type == perm.TypeUser && loaded.Subject.IsAdmin(), err
+}
+
+func (s *Service) now() instant.Time { return instant.Of(s.options.Clock()) }

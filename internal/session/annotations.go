@@ -1,0 +1,59 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// Annotation is an annotation that the caller sees, with the caller's rights over it.
+type Annotation struct {
+	Row    store.Annotation
+	Rights perm.AnnotationRights
+	// Item is the item that it is on. For a LINK, that is the end at which it was made.
+	Item *Item
+}
+
+// VisibleAnnotations keeps, in order, the annotations that the caller sees.
+func (s *Session) VisibleAnnotations(ctx context.Context, rows []store.Annotation) ([]*Annotation, error) {
+	var keys []perm.ItemKey
+	for _, row := range rows {
+		keys = append(keys, row.Item, row.LinkedItem)
+	}
+	ends, err := s.FindItems(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	var visible []*Annotation
+	for _, row := range rows {
+		item, other := ends[row.Item], ends[row.Item]
+		if row.LinkedItem != 0 {
+			other = ends[row.LinkedItem]
+		}
+		if item == nil || other == nil {
+			continue
+		}
+		if rights := s.User.Over(row.Annotation, item.asEnd(), other.asEnd()); rights.CanSee {
+			visible = append(visible, &Annotation{Row: row, Rights: rights, Item: item})
+		}
+	}
+	return visible, nil
+}
+
+// FindAnnotation returns an annotation, or nil if it is hidden or missing.
+func (s *Session) FindAnnotation(ctx context.Context, id string) (*Annotation, error) {
+	row, err := s.Store.AnnotationByID(ctx, id)
+	if err != nil || row == nil {
+		return nil, err
+	}
+	visible, err := s.VisibleAnnotations(ctx, []store.Annotation{*row})
+	if err != nil || len(visible) == 0 {
+		return nil, err
+	}
+	return visible[0], nil
+}
+
+func (i *Item) asEnd() perm.AnnotationEnd {
+	return perm.AnnotationEnd{Workspace: i.Workspace, Can: i.Can}
+}

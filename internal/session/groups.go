@@ -1,0 +1,96 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// Group is a group with the caller's rights over it. It may be hidden.
+type Group struct {
+	*store.Group
+	Rights perm.Management
+	isSeen bool
+}
+
+// IsVisible reports whether the group, which may be nil, exists for the caller.
+func (g *Group) IsVisible() bool { return g != nil && g.isSeen }
+
+// Facts returns the part of the group that the rules look at.
+func (g *Group) Facts() *perm.Group { return &g.Group.Group }
+
+// Require refuses a caller that lacks any of these rights over the group.
+func (g *Group) Require(needed perm.Management) error { return g.Rights.Require(g.ID, needed) }
+
+// RequireAdmin refuses anyone else. The deed completes the sentence "only an admin may".
+func (s *Session) RequireAdmin(deed string) error {
+	if !s.User.IsAdmin() {
+		return fault.Forbidden.New("only an admin may %s", deed)
+	}
+	return nil
+}
+
+// FindGroup returns a group even if it is hidden, and nil if it is missing.
+func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
+	row, err := s.Store.GroupByID(ctx, id, s.Now)
+	if err != nil || row == nil {
+		return nil, err
+	}
+	access, err := s.GroupAccess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rights, _ := access.Management(&row.Group)
+	return &Group{Group: row, Rights: rights, isSeen: access.Sees(&row.Group)}, nil
+}
+
+// VisibleGroup returns a group that the caller sees.
+func (s *Session) VisibleGroup(ctx context.Context, id string) (*Group, error) {
+	group, err := s.FindGroup(ctx, id)
+	if err == nil && !group.IsVisible() {
+		return nil, NotFound("group", id)
+	}
+	return group, err
+}
+
+// ManagedGroup returns a group over which the caller has these rights.
+func (s *Session) ManagedGroup(ctx context.Context, id string, needed perm.Management) (*Group, error) {
+	group, err := s.VisibleGroup(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	return group, group.Require(needed)
+}
+
+// UserOrVisibleGroup is like VisibleGroup, but takes any user, because users' ids are no secret.
+func (s *Session) UserOrVisibleGroup(ctx context.Context, id string) (*Group, error) {
+	group, err := s.FindGroup(ctx, id)
+	if err == nil && (group == nil || !group.isSeen && group.Type != perm.TypeUser) {
+		return nil, fault.NotFound.New(
+			"user or group %q was not found; a user exists once it has signed in, or was created or imported", id)
+	}
+	return group, err
+}
+
+// VisibleWorkspace returns a group that the caller sees, and that has a sharing policy.
+func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, error) {
+	group, err := s.VisibleGroup(ctx, id)
+	if err == nil && group.Policy == nil {
+		return nil, fault.BadInput.New("group %q is not a workspace: it has no sharing policy", id)
+	}
+	return group, err
+}
+
+// Self returns the caller as a group. Only its key, id and type are set.
+func (s *Session) Self() *store.Group {
+	return &store.Group{Group: perm.Group{Key: s.User.Key, Type: perm.TypeUser}, ID: s.Caller.UserID}
+}
+
+// Subject returns any group with the ancestors that it has at an instant, or nil if it is missing.
+func (s *Session) Subject(ctx context.Context, group perm.GroupKey, at instant.Time) (*perm.Subject, error) {
+	subjects, err := s.Store.Subjects(ctx, []perm.GroupKey{group}, at)
+	return subjects[group], err
+}

@@ -1,0 +1,12 @@
+package store
+
+import "cmp"
+
+// NamedScopedGrant is a scoped grant with the id of its scope or its item. The other one is nil.
+type NamedScopedGrant struct {
+	ScopedGrant
+	ScopeID, ItemID *string
+}
+
+// ItemOrScope returns whichever of the two the grant has, or zero if it is on a type everywhere.
+func (g ScopedGrant) ItemOrScope() ItemKey { return cmp.Or(g.Item, g.Scope) }

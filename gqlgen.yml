@@ -68,6 +68,16 @@ models:
   DefineItemTypeInput: {model: canopy/internal/query.ItemType}
   PermissionChange: {model: canopy/graph/model.PermissionChange}
 
+  ApplyAction: {model: canopy/internal/world.Action}
+  ApplyChange: {model: canopy/internal/world.Change}
+  ApplyPayload: {model: canopy/internal/world.Summary}
+  GroupRecord: {model: "map[string]interface{}"}
+  MembershipRecord: {model: "map[string]interface{}"}
+  ManagerRecord: {model: "map[string]interface{}"}
+  ItemRecord: {model: "map[string]interface{}"}
+  RelationRecord: {model: "map[string]interface{}"}
+  GrantRecord: {model: "map[string]interface{}"}
+
   AnnotationPayload: {model: canopy/internal/command.AnnotationResult}
   DeletePayload: {model: canopy/internal/command.DeleteResult}
   GrantPayload: {model: canopy/internal/command.GrantResult}

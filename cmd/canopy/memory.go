@@ -9,6 +9,8 @@ import (
 const (
 	serverMemory = 220 << 20
 	bulkMemory   = 800 << 20
+	// feedMemory keeps a feed's run under 500 MB, whether it is a command beside a server or runs in the server.
+	feedMemory = 380 << 20
 )
 
 // collectorPercent is eight times Go's default: little stays live, and a large response makes much garbage.
@@ -22,4 +24,10 @@ func tuneCollector(limit int64) {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit)
 	}
+}
+
+// lendMemoryToImport raises a server's limit until end is called. A large import would otherwise collect without pause.
+func lendMemoryToImport() (end func()) {
+	tuneCollector(feedMemory)
+	return func() { tuneCollector(serverMemory) }
 }

@@ -72,7 +72,7 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 		if err != nil {
 			return err
 		}
-		options.Schema, options.IsAdmin = graph.Schema(service), service.IsAdmin
+		options.Schema, options.IsAdmin, options.Import = graph.Schema(service), service.IsAdmin, service.Import
 		options.Ready, options.Statements, options.DatabaseStats = db.Ping, db.Statements, db.Stats
 		api, err := server.New(options)
 		if err != nil {
@@ -121,7 +121,9 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 			return nil, err
 		}
 	}
-	api, err := service.New(ctx, db, service.Options{Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log})
+	api, err := service.New(ctx, db, service.Options{
+		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, AroundImport: lendMemoryToImport,
+	})
 	if err != nil {
 		return nil, err
 	}

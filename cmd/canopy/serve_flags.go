@@ -71,4 +71,6 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.InFlight, &l.InFlight, "queries and mutations running at once on one server")
 	add(limits.Objects, &l.Objects, "objects in one response")
 	add(limits.ResponseBytes, &l.ResponseBytes, "bytes of field names and text in one response")
+	add(limits.ImportBytes, &l.ImportBytes, "bytes in a file that is posted to /import")
+	flags.Var((*period)(&l.ImportTime), string(limits.ImportTime), "time for such a file to arrive and be stored")
 }

@@ -98,10 +98,6 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	return nil
 }
 
-// feedMemory is the soft limit on the Go heap for a feed, which often runs beside a server.
-// It keeps the process under 500 MB.
-const feedMemory = 380 << 20
-
 // changesListedAfterARun keeps a first load from filling the terminal. The audit log has the rest.
 const changesListedAfterARun = 1_000
 

@@ -9,6 +9,7 @@ import (
 	"canopy/internal/instant"
 	"canopy/internal/query"
 	"canopy/internal/store"
+	"canopy/internal/world"
 	"context"
 	"encoding/json"
 	"errors"
@@ -29,6 +30,7 @@ type MutationResolver interface {
 	DeleteAnnotation(ctx context.Context, input command.IDInput) (*command.DeleteResult, error)
 	PromoteAnnotation(ctx context.Context, input command.IDInput) (*command.AnnotationResult, error)
 	DemoteAnnotation(ctx context.Context, input command.IDInput) (*command.AnnotationResult, error)
+	Apply(ctx context.Context, input command.ApplyInput, dryRun bool) (*world.Summary, error)
 	SetGrant(ctx context.Context, input command.SetGrantInput, dryRun bool) (*command.GrantResult, error)
 	SetGrants(ctx context.Context, inputs []command.SetGrantInput, dryRun bool) (*command.GrantsResult, error)
 	RevokeGrant(ctx context.Context, input command.GrantName, dryRun bool) (*command.GrantResult, error)
@@ -157,6 +159,28 @@ func (ec *executionContext) field_Mutation_answerJoinRequest_args(ctx context.Co
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
 		func(ctx context.Context, v any) (command.AnswerJoinRequestInput, error) {
 			return ec.unmarshalNAnswerJoinRequestInput2canopyᚋinternalᚋcommandᚐAnswerJoinRequestInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "dryRun",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dryRun"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_apply_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (command.ApplyInput, error) {
+			return ec.unmarshalNApplyInput2canopyᚋinternalᚋcommandᚐApplyInput(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -1278,6 +1302,50 @@ func (ec *executionContext) fieldContext_Mutation_demoteAnnotation(ctx context.C
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Mutation_demoteAnnotation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Mutation_apply(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_apply(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().Apply(ctx, fc.Args["input"].(command.ApplyInput), fc.Args["dryRun"].(bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *world.Summary) graphql.Marshaler {
+			return ec.marshalOApplyPayload2ᚖcanopyᚋinternalᚋworldᚐSummary(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_apply(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ApplyPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_apply_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -3681,6 +3749,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "apply":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_apply(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "setGrant":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_setGrant(ctx, field)
@@ -4142,6 +4217,24 @@ func (ec *executionContext) marshalNDateTime2canopyᚋinternalᚋinstantᚐTime(
 func (ec *executionContext) unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx context.Context, v any) (command.IDInput, error) {
 	res, err := ec.unmarshalInputIdInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) unmarshalNJSON2encodingᚋjsonᚐRawMessage(ctx context.Context, v any) (json.RawMessage, error) {
+	res, err := scalar.UnmarshalJSON(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNJSON2encodingᚋjsonᚐRawMessage(ctx context.Context, sel ast.SelectionSet, v json.RawMessage) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "JSON!")
+		return graphql.Null
+	}
+	_ = sel
+	res := scalar.MarshalJSON(v)
+	if res == graphql.Null {
+		graphql.AddInvalidNullFromMarshaler(ctx, "JSON!")
+	}
+	return res
 }
 
 func (ec *executionContext) marshalNPageInfo2ᚖcanopyᚋinternalᚋqueryᚐPageInfo(ctx context.Context, sel ast.SelectionSet, v *query.PageInfo) graphql.Marshaler {

@@ -1820,6 +1820,24 @@ func (ec *executionContext) marshalOGrantEditor2ᚖcanopyᚋinternalᚋqueryᚐG
 	return ec._GrantEditor(ctx, sel, v)
 }
 
+func (ec *executionContext) unmarshalOGrantOrigin2ᚖcanopyᚋinternalᚋpermᚐOrigin(ctx context.Context, v any) (*perm.Origin, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := scalar.UnmarshalGrantOrigin(v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOGrantOrigin2ᚖcanopyᚋinternalᚋpermᚐOrigin(ctx context.Context, sel ast.SelectionSet, v *perm.Origin) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	_ = ctx
+	res := scalar.MarshalGrantOrigin(*v)
+	return res
+}
+
 func (ec *executionContext) marshalOGrantPayload2ᚖcanopyᚋinternalᚋcommandᚐGrantResult(ctx context.Context, sel ast.SelectionSet, v *command.GrantResult) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null

@@ -41,6 +41,7 @@ type ResolverRoot interface {
 	SharingPolicyPayload() SharingPolicyPayloadResolver
 	Subscription() SubscriptionResolver
 	UnlockPayload() UnlockPayloadResolver
+	ApplyInput() ApplyInputResolver
 }
 
 type DirectiveRoot struct {
@@ -72,6 +73,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("AddMemberInput", ec.unmarshalInputAddMemberInput),
 			graphql.NewInputUnmarshaler("AnswerInvitationInput", ec.unmarshalInputAnswerInvitationInput),
 			graphql.NewInputUnmarshaler("AnswerJoinRequestInput", ec.unmarshalInputAnswerJoinRequestInput),
+			graphql.NewInputUnmarshaler("ApplyInput", ec.unmarshalInputApplyInput),
 			graphql.NewInputUnmarshaler("AuditFilter", ec.unmarshalInputAuditFilter),
 			graphql.NewInputUnmarshaler("AutoJoinRuleInput", ec.unmarshalInputAutoJoinRuleInput),
 			graphql.NewInputUnmarshaler("CreateAnnotationInput", ec.unmarshalInputCreateAnnotationInput),
@@ -79,17 +81,23 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CreateItemInput", ec.unmarshalInputCreateItemInput),
 			graphql.NewInputUnmarshaler("CreateJoinCodeInput", ec.unmarshalInputCreateJoinCodeInput),
 			graphql.NewInputUnmarshaler("DefineItemTypeInput", ec.unmarshalInputDefineItemTypeInput),
+			graphql.NewInputUnmarshaler("GrantRecord", ec.unmarshalInputGrantRecord),
 			graphql.NewInputUnmarshaler("GroupFilter", ec.unmarshalInputGroupFilter),
 			graphql.NewInputUnmarshaler("GroupIdInput", ec.unmarshalInputGroupIdInput),
+			graphql.NewInputUnmarshaler("GroupRecord", ec.unmarshalInputGroupRecord),
 			graphql.NewInputUnmarshaler("HolderFilter", ec.unmarshalInputHolderFilter),
 			graphql.NewInputUnmarshaler("IdInput", ec.unmarshalInputIdInput),
 			graphql.NewInputUnmarshaler("ItemFilter", ec.unmarshalInputItemFilter),
+			graphql.NewInputUnmarshaler("ItemRecord", ec.unmarshalInputItemRecord),
 			graphql.NewInputUnmarshaler("ItemRelationInput", ec.unmarshalInputItemRelationInput),
 			graphql.NewInputUnmarshaler("JoinByCodeInput", ec.unmarshalInputJoinByCodeInput),
+			graphql.NewInputUnmarshaler("ManagerRecord", ec.unmarshalInputManagerRecord),
 			graphql.NewInputUnmarshaler("MemberInput", ec.unmarshalInputMemberInput),
+			graphql.NewInputUnmarshaler("MembershipRecord", ec.unmarshalInputMembershipRecord),
 			graphql.NewInputUnmarshaler("MoveItemInput", ec.unmarshalInputMoveItemInput),
 			graphql.NewInputUnmarshaler("MoveToWorkspaceInput", ec.unmarshalInputMoveToWorkspaceInput),
 			graphql.NewInputUnmarshaler("PropagationInput", ec.unmarshalInputPropagationInput),
+			graphql.NewInputUnmarshaler("RelationRecord", ec.unmarshalInputRelationRecord),
 			graphql.NewInputUnmarshaler("RemoveManagerInput", ec.unmarshalInputRemoveManagerInput),
 			graphql.NewInputUnmarshaler("ReportScoreInput", ec.unmarshalInputReportScoreInput),
 			graphql.NewInputUnmarshaler("RevokeGrantInput", ec.unmarshalInputRevokeGrantInput),
@@ -273,6 +281,158 @@ input UpdateAnnotationInput {
 
 type AnnotationPayload {
   annotation: Annotation
+}
+`, BuiltIn: false},
+	{Name: "../schema/apply.graphqls", Input: `extend type Mutation {
+  """
+  For admins. Creates or updates many records in one transaction, with the checks of an import. An omitted field keeps
+  its value, and has its default in a new record. The caller becomes owner or manager of nothing. Repeating a call
+  changes and records nothing, so it is safe to retry.
+  """
+  apply(input: ApplyInput!, dryRun: Boolean! = false): ApplyPayload
+}
+
+"The records may name each other in any order, and anything that is stored."
+input ApplyInput {
+  """
+  Makes these records all that the feed of this name holds. What the feed listed before and no longer does is removed,
+  and a user is disabled. Only a feed or an admin may remove what a feed lists, or change a field that it gives.
+  """
+  feed: String
+  """
+  Without this, a feed's run is a CONFLICT if it is empty, or would remove or disable more than 10 and more than a fifth
+  of the feed's records of one kind.
+  """
+  allowMassRemoval: Boolean! = false
+  groups: [GroupRecord!]
+  memberships: [MembershipRecord!]
+  managers: [ManagerRecord!]
+  items: [ItemRecord!]
+  relations: [RelationRecord!]
+  grants: [GrantRecord!]
+}
+
+"A group or a user. A new one needs ` + "`" + `type` + "`" + ` and ` + "`" + `name` + "`" + `."
+input GroupRecord {
+  id: ID!
+  type: GroupType
+  name: String
+  isPublic: Boolean
+  "Only for a user."
+  isDisabled: Boolean
+  "The application's own JSON object, of at most 64 KiB. It is replaced whole."
+  metadata: JSON
+}
+
+input MembershipRecord {
+  group: ID!
+  member: ID!
+  "Null is never."
+  expiresAt: DateTime
+}
+
+input ManagerRecord {
+  group: ID!
+  manager: ID!
+  canManage: ManageLevel
+  canGrantGroupAccess: Boolean
+  canWatchMembers: Boolean
+}
+
+"A new item needs ` + "`" + `type` + "`" + ` and ` + "`" + `title` + "`" + `."
+input ItemRecord {
+  id: ID!
+  type: String
+  title: String
+  description: String
+  content: String
+  solution: String
+  "Makes it a timed item. Null makes it an ordinary one, and deletes its participations."
+  durationSeconds: Int
+  "The item directly above it in its chain of scopes."
+  scope: ID
+  "The part that it adds to its path."
+  identifier: String
+  "A group that has a sharing policy."
+  workspace: ID
+  author: ID
+  "The application's own JSON object, of at most 64 KiB. It is replaced whole."
+  metadata: JSON
+}
+
+"A new relation passes nothing down, except what its fields say."
+input RelationRecord {
+  parent: ID!
+  child: ID!
+  "New relations with no position go last, in the order of the list."
+  position: Int
+  contentViewPropagation: ContentViewPropagation
+  upperViewLevelsPropagation: UpperViewLevelsPropagation
+  grantViewPropagation: Boolean
+  watchPropagation: Boolean
+  editPropagation: Boolean
+  requestHelpPropagation: Boolean
+}
+
+"A grant that is left giving nothing is removed."
+input GrantRecord {
+  group: ID!
+  item: ID!
+  sourceGroup: ID!
+  "A part of the grant's key. It is GROUP_MEMBERSHIP if omitted."
+  origin: GrantOrigin
+  canView: ViewLevel
+  canGrantView: GrantViewLevel
+  canWatch: WatchLevel
+  canEdit: EditLevel
+  isOwner: Boolean
+  canMakeSessionOfficial: Boolean
+  canEnterFrom: DateTime
+  canEnterUntil: DateTime
+  "Replaces the whole schedule."
+  viewSchedule: [ScheduledViewInput!]
+  "The group of which the receiver may ask help."
+  canRequestHelpTo: ID
+}
+
+"What the call did or, with ` + "`" + `dryRun` + "`" + `, what it would do. The numbers count records."
+type ApplyPayload {
+  created: Int!
+  updated: Int!
+  "Includes the users that a feed dropped, who are disabled, and the grants that go with a removed membership."
+  removed: Int!
+  unchanged: Int!
+  "The items and groups that a feed dropped and that stay, because something still refers to them."
+  kept: Int!
+  "The first 10,000 changes, in the order of ApplyAction."
+  changes: [ApplyChange!]!
+  "The number of changes, listed or not."
+  changeCount: Int!
+  "What was stored as asked, but may not have been meant."
+  notes: [String!]!
+}
+
+"What happens to one record."
+type ApplyChange {
+  action: ApplyAction!
+  "As in a world file, such as ` + "`" + `membership` + "`" + `."
+  kind: String!
+  "The fields that identify the record, as an object."
+  key: JSON!
+  "The fields that an update changes."
+  fields: [String!]!
+  "A sentence in English that uses names and titles."
+  description: String!
+}
+
+enum ApplyAction {
+  REMOVED
+  "A user is disabled."
+  DISABLED
+  "A feed dropped the record, and it stays as it is."
+  KEPT
+  UPDATED
+  CREATED
 }
 `, BuiltIn: false},
 	{Name: "../schema/common.graphqls", Input: `"RFC 3339. Any offset is accepted; output is UTC. A date in the year 9999 is read as null."
@@ -1584,6 +1744,44 @@ func (ec *executionContext) childFields_AnnotationPayload(ctx context.Context, f
 		return ec.fieldContext_AnnotationPayload_annotation(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AnnotationPayload", field.Name)
+}
+
+func (ec *executionContext) childFields_ApplyChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "action":
+		return ec.fieldContext_ApplyChange_action(ctx, field)
+	case "kind":
+		return ec.fieldContext_ApplyChange_kind(ctx, field)
+	case "key":
+		return ec.fieldContext_ApplyChange_key(ctx, field)
+	case "fields":
+		return ec.fieldContext_ApplyChange_fields(ctx, field)
+	case "description":
+		return ec.fieldContext_ApplyChange_description(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApplyChange", field.Name)
+}
+
+func (ec *executionContext) childFields_ApplyPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "created":
+		return ec.fieldContext_ApplyPayload_created(ctx, field)
+	case "updated":
+		return ec.fieldContext_ApplyPayload_updated(ctx, field)
+	case "removed":
+		return ec.fieldContext_ApplyPayload_removed(ctx, field)
+	case "unchanged":
+		return ec.fieldContext_ApplyPayload_unchanged(ctx, field)
+	case "kept":
+		return ec.fieldContext_ApplyPayload_kept(ctx, field)
+	case "changes":
+		return ec.fieldContext_ApplyPayload_changes(ctx, field)
+	case "changeCount":
+		return ec.fieldContext_ApplyPayload_changeCount(ctx, field)
+	case "notes":
+		return ec.fieldContext_ApplyPayload_notes(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ApplyPayload", field.Name)
 }
 
 func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -32,8 +32,8 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 		if err != nil {
 			return err
 		}
-		if user.Type != perm.TypeUser {
-			return fault.BadInput.New("only a user can be invited; use addMember for %q", in.MemberID)
+		if err := perm.CheckIsUser("memberId", user.ID, user.Type); err != nil {
+			return err
 		}
 		return c.propose(ctx, group.Group, user.Group, store.Invitation, store.Request)
 	})

@@ -31,8 +31,8 @@ func (w *Writer) CreateJoinCode(ctx context.Context, in CreateJoinCodeInput) (*G
 		if err := perm.CheckJoinable(group.Facts()); err != nil {
 			return nil, err
 		}
-		if group.Key == perm.Admins {
-			return nil, fault.BadInput.New("admins has no join code")
+		if err := perm.CheckJoinCodeHolder(&group.Group.Group); err != nil {
+			return nil, err
 		}
 		code := &store.JoinCode{GroupKey: group.Key}
 		optional.Assign(&code.ExpiresAt, in.ExpiresAt)

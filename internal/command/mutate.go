@@ -11,6 +11,7 @@ import (
 	"canopy/internal/perm"
 	"canopy/internal/session"
 	"canopy/internal/store"
+	"canopy/internal/world"
 )
 
 // The keys of stored items and groups.
@@ -71,11 +72,8 @@ var (
 
 // mutate runs work in one transaction, as the caller stands once the locks are held. Work may run more than once.
 func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (Outcome, error) {
-	if w.User.IsAnonymous {
-		return Outcome{}, fault.Unauthenticated.New("sign in to call %s", p.action)
-	}
-	if w.Caller.TeamID != "" && !p.isForTeams {
-		return Outcome{}, fault.Forbidden.New("%s cannot be called under the X-Canopy-Team header", p.action)
+	if err := w.checkCaller(p); err != nil {
+		return Outcome{}, err
 	}
 	var outcome Outcome
 	// A preview compares two states, so nothing else may change between them.
@@ -93,6 +91,11 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 		if err != nil {
 			return err
 		}
+		if !c.User.IsAdmin() {
+			if err := world.ProtectFeeds(ctx, q, c.entries); err != nil {
+				return err
+			}
+		}
 		if p.IsDryRun {
 			return errDryRun
 		}
@@ -107,6 +110,17 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 		return Outcome{}, err
 	}
 	return outcome, nil
+}
+
+// checkCaller refuses a caller who cannot run the mutation, whatever its rights.
+func (w *Writer) checkCaller(p plan) error {
+	if w.User.IsAnonymous {
+		return fault.Unauthenticated.New("sign in to call %s", p.action)
+	}
+	if w.Caller.TeamID != "" && !p.isForTeams {
+		return fault.Forbidden.New("%s cannot be called under the X-Canopy-Team header", p.action)
+	}
+	return nil
 }
 
 // lock takes the plan's locks, and then loads the caller, whose rights cannot change until the transaction ends.

@@ -3,7 +3,6 @@ package command
 import (
 	"context"
 
-	"canopy/internal/fault"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -22,8 +21,8 @@ func (w *Writer) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) (
 		if err != nil {
 			return err
 		}
-		if group.Type != perm.TypeSession {
-			return fault.BadInput.New("only a SESSION group can be official, and %q is a %s", group.ID, group.Type)
+		if err := perm.CheckOfficialSession(group.ID, group.Type); err != nil {
+			return err
 		}
 		itemID, isSet := in.ItemID.ValueOK()
 		if !isSet {

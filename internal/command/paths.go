@@ -14,9 +14,10 @@ import (
 // chain. It returns the base for the paths of the items in its scope.
 func (c *change) setIdentifier(ctx context.Context, item *store.Item, identifier *string) (perm.PathBase, error) {
 	switch {
-	case identifier == nil && item.Scoping != perm.ScopingNone:
-		return perm.PathBase{}, fault.BadInput.New("an item of type %q needs an identifier", item.Type)
 	case identifier == nil:
+		if err := perm.CheckHasIdentifier(item.Type, item.Scoping, ""); err != nil {
+			return perm.PathBase{}, err
+		}
 		item.Identifier = ""
 	case *identifier != item.Identifier || *identifier == "":
 		if err := c.CheckName("identifier", *identifier); err != nil {

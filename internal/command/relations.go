@@ -2,7 +2,6 @@ package command
 
 import (
 	"context"
-	"math"
 
 	"canopy/internal/fault"
 	"canopy/internal/optional"
@@ -191,16 +190,12 @@ func (c *change) link(ctx context.Context, parent, child *session.Item, position
 	return made, c.writeRelation(ctx, made, nil, &made.Relation)
 }
 
-// maxPosition leaves room for as many siblings again to go last.
-const maxPosition = math.MaxInt32 / 2
-
-// reposition gives a relation the position that was asked for, if any, and shifts its siblings out of the way.
 func (c *change) reposition(ctx context.Context, relation *store.Relation, position *int) error {
 	if position == nil || *position == relation.Position {
 		return nil
 	}
-	if *position < 0 || *position > maxPosition {
-		return fault.BadInput.New("position must be from 0 to %d", maxPosition)
+	if err := perm.CheckPosition(*position, perm.MaxChosenPosition); err != nil {
+		return err
 	}
 	from := relation.Position
 	relation.Position = *position

@@ -89,8 +89,8 @@ func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, pre
 
 // coveredGrant reads a scoped grant's target, and checks that the caller holds GRANT covering it.
 func (c *change) coveredGrant(ctx context.Context, in ScopedGrantInput) (grant perm.ScopedGrant, end *session.Item, err error) {
-	if (in.ItemType == nil) == (in.ItemID == nil) || in.ItemID != nil && in.ScopeID != nil {
-		return grant, nil, fault.BadInput.New("give either itemType, with an optional scopeId, or itemId")
+	if err := perm.CheckScopedTarget(in.ItemID != nil, in.ItemType != nil, in.ScopeID != nil); err != nil {
+		return grant, nil, err
 	}
 	grant.Action = in.Action
 	endID, endKey := in.ItemID, &grant.Item

@@ -52,12 +52,19 @@ func (c *change) changeScope(ctx context.Context, item, parent *session.Item) er
 	if err := c.checkScopeMoves(ctx, item, chain); err != nil {
 		return err
 	}
-	before := fields{"path": item.Path}
+	oldPath, oldScope := item.Path, item.Facts().Scope()
 	item.ScopeChain = chain
 	if err := c.rewritePaths(ctx, item.Item, optional.OrNil(item.Identifier)); err != nil {
 		return err
 	}
-	c.record(aboutItem(item.Item), before, fields{"path": item.Path})
+	newScope := item.Facts().Scope()
+	_, ids, err := c.Store.Names(ctx, nil, []ItemKey{oldScope, newScope})
+	if err != nil {
+		return err
+	}
+	c.record(aboutItem(item.Item),
+		fields{"path": oldPath, "scopeId": optional.OrNil(ids[oldScope])},
+		fields{"path": item.Path, "scopeId": optional.OrNil(ids[newScope])})
 	return nil
 }
 

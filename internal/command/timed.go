@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"canopy/internal/fault"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -19,10 +18,7 @@ type SetAdditionalTimeInput struct {
 }
 
 func requireTimed(item *session.Item) error {
-	if item.Participants == 0 {
-		return fault.BadInput.New("item %q is not timed: it has no durationSeconds", item.ID)
-	}
-	return nil
+	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
 
 // EnterItem needs INFO and an open window. It is the one mutation that a team may call.

@@ -3,7 +3,6 @@ package command
 import (
 	"context"
 
-	"canopy/internal/fault"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -62,8 +61,8 @@ func checkUnlockRule(item, prerequisite *session.Item, minScore float64) error {
 	if err := item.Can.Require(item.ID, perm.GrantViewContent); err != nil {
 		return err
 	}
-	if item.Key == prerequisite.Key {
-		return fault.BadInput.New("an item cannot be its own prerequisite")
+	if err := perm.CheckPrerequisite(item.Key, prerequisite.Key); err != nil {
+		return err
 	}
 	return perm.CheckScore("minScore", minScore)
 }
@@ -86,8 +85,8 @@ func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockR
 		if err != nil {
 			return err
 		}
-		if participant.Type != perm.TypeUser && participant.Type != perm.TypeTeam {
-			return fault.BadInput.New("a participant is a user or a team, and %q is a %s", participant.ID, participant.Type)
+		if err := perm.CheckParticipant(participant.ID, participant.Type); err != nil {
+			return err
 		}
 		entry := aboutItem(item.Item)
 		entry.SubjectID = participant.ID

@@ -45,8 +45,8 @@ func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput,
 		if err != nil {
 			return err
 		}
-		if !group.Type.MayBeWorkspace() {
-			return fault.BadInput.New("a %s group cannot be a workspace", group.Type)
+		if err := perm.CheckWorkspaceType(group.ID, group.Type); err != nil {
+			return err
 		}
 		policy := perm.Policy{AdminOverride: true}
 		optional.Assign(&policy, group.Policy)

@@ -37,6 +37,10 @@ type Limits struct {
 	Objects int
 	// ResponseBytes is the most bytes of field names and text in one response.
 	ResponseBytes int
+	// ImportBytes is the size of the largest file that is posted to /import.
+	ImportBytes int
+	// ImportTime is how long such a file may take to arrive and be stored.
+	ImportTime time.Duration
 }
 
 // Default returns the limits that apply unless a flag changes them.
@@ -56,6 +60,8 @@ func Default() Limits {
 		InFlight:             256,
 		Objects:              50_000,
 		ResponseBytes:        32 << 20,
+		ImportBytes:          128 << 20,
+		ImportTime:           15 * time.Minute,
 	}
 }
 
@@ -78,12 +84,14 @@ const (
 	InFlight             Name = "max-in-flight"
 	Objects              Name = "max-objects"
 	ResponseBytes        Name = "max-response-bytes"
+	ImportBytes          Name = "max-import-bytes"
+	ImportTime           Name = "max-import-time"
 )
 
 // Names lists the names above.
 var Names = []Name{
 	BodyBytes, Tokens, Depth, PageSize, GrantInputs, IDBytes, TitleBytes, RequestTime, RequestsPerSecond,
-	SubscriptionsPerUser, SocketsPerUser, InFlight, Objects, ResponseBytes,
+	SubscriptionsPerUser, SocketsPerUser, InFlight, Objects, ResponseBytes, ImportBytes, ImportTime,
 }
 
 // Exceeded returns LIMIT_EXCEEDED. Its message describes the problem, and names the limit with its value, bound.

@@ -109,7 +109,7 @@ type GrantChange struct {
 
 // Decide returns the terms to store when the giver asks for these, or a refusal that lists every violation.
 func (c GrantChange) Decide(wanted Terms) (Terms, error) {
-	if wanted.CanEnterFrom != instant.Never && wanted.CanEnterUntil.Before(wanted.CanEnterFrom) {
+	if wanted.IsBackwards() {
 		return Terms{}, fault.BadInput.New("canEnterFrom is later than canEnterUntil")
 	}
 	view := max(c.Inherited, wanted.Generates().View.At(c.Now))

@@ -76,12 +76,16 @@ func (h httpCall) refuse(ctx context.Context, err error) {
 		status = refusal.status
 	}
 	answer := result{errors: h.presentAll(ctx, err)}
-	if status != http.StatusRequestEntityTooLarge {
+	if status == http.StatusRequestEntityTooLarge {
+		h.respondAndDrain(status, answer)
+	} else {
 		h.respond(status, answer)
-		return
 	}
-	// Many clients read nothing until they have sent everything, and would see only a broken
-	// connection. So the rest of the body is taken, for a moment, after the answer has gone.
+}
+
+// respondAndDrain answers before the whole body is read. Many clients read nothing until they have sent everything,
+// and would see only a broken connection. So the rest of the body is taken, for a moment, after the answer has gone.
+func (h httpCall) respondAndDrain(status int, answer result) {
 	control := http.NewResponseController(h.w)
 	_ = control.EnableFullDuplex()
 	h.w.Header().Set("Connection", "close")

@@ -16,6 +16,9 @@ const readyTimeout = 2 * time.Second
 func (s *Server) routes() (http.Handler, error) {
 	mux := http.NewServeMux()
 	mux.Handle("/graphql", s.origins.withCORS(http.HandlerFunc(s.serveGraphQL)))
+	if s.options.Import != nil {
+		mux.Handle("/import", s.origins.withCORS(http.HandlerFunc(s.serveImport)))
+	}
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeOK(w) })
 	mux.HandleFunc("GET /readyz", s.serveReady)
 	mux.Handle("GET /metrics", s.metrics.Handler())

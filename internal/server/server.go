@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"log/slog"
 	"net/http"
 	"net/netip"
@@ -19,6 +20,7 @@ import (
 	"canopy/internal/guard"
 	"canopy/internal/limits"
 	"canopy/internal/telemetry"
+	"canopy/internal/world"
 )
 
 // DefaultClientTimeout is the ClientTimeout of Options that give none.
@@ -36,6 +38,8 @@ type Options struct {
 
 	// IsAdmin says who is exempt from the rate limit.
 	IsAdmin func(context.Context, access.Caller) (bool, error)
+	// Import answers /import, which is not served if it is nil.
+	Import func(context.Context, access.Caller, io.Reader, world.Options) (world.Summary, error)
 	// Ready answers /readyz.
 	Ready func(context.Context) error
 	// Statements counts the SQL statements sent so far.

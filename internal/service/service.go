@@ -28,6 +28,8 @@ type Options struct {
 	// AuditRetention is how long audit entries are kept. Zero keeps them for ever.
 	AuditRetention time.Duration
 	Logger         *slog.Logger
+	// AroundImport, if set, is called as an import starts. It returns what to call when that import has ended.
+	AroundImport func() (end func())
 }
 
 // Service answers requests. It holds nothing that another server on the same database would need.
@@ -37,6 +39,8 @@ type Service struct {
 	cursors       *cursor.Sealer
 	system        *command.System
 	subscriptions *subscription.Hub
+	// importing is held while an import runs.
+	importing sync.Mutex
 }
 
 // New returns the service over a migrated database.

@@ -78,10 +78,13 @@ func (s *Session) UserOrVisibleGroup(ctx context.Context, id string) (*Group, er
 // VisibleWorkspace returns a group that the caller sees, and that has a sharing policy.
 func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, error) {
 	group, err := s.VisibleGroup(ctx, id)
-	if err == nil && group.Policy == nil {
-		return nil, fault.BadInput.New("group %q is not a workspace: it has no sharing policy", id)
+	if err != nil {
+		return nil, err
 	}
-	return group, err
+	if err := perm.CheckIsWorkspace(id, group.Policy != nil); err != nil {
+		return nil, err
+	}
+	return group, nil
 }
 
 // Self returns the caller as a group. Only its key, id and type are set.

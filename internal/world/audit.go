@@ -155,6 +155,8 @@ func snapshotOf(r record.Record) map[string]any {
 		}
 	}
 	switch r := r.(type) {
+	case *record.Grant:
+		fields["viewSchedule"] = r.Resolved().Schedule.Entries()
 	case *record.Invitation:
 		fields["kind"] = "INVITATION"
 	case *record.JoinRequest:

@@ -2,6 +2,7 @@ package world
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -36,8 +37,8 @@ type Summary struct {
 type Change struct {
 	Action Action `json:"action"`
 	// Kind and Key are those of the row's record.
-	Kind string         `json:"kind"`
-	Key  map[string]any `json:"key"`
+	Kind string          `json:"kind"`
+	Key  json.RawMessage `json:"key"`
 	// Fields names the fields that an update changes.
 	Fields []string `json:"fields"`
 	// Description is a sentence in English that uses names and titles.
@@ -67,8 +68,9 @@ func (s Summary) Outcome() string {
 }
 
 func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error) {
-	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: len(p.changes)}
-	summary.Notes = slices.Concat(p.file.notes, p.warnings.notes(p.file.locate))
+	// The lists are never nil, so that JSON has them as lists.
+	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: len(p.changes), Changes: []Change{}}
+	summary.Notes = append(append([]string{}, p.file.notes...), p.warnings.notes(p.file.locate)...)
 	for _, count := range p.counts {
 		summary.Records += count
 	}
@@ -98,7 +100,7 @@ func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error)
 	}
 	for _, c := range listed {
 		summary.Changes = append(summary.Changes, Change{
-			Action: c.action, Kind: record.KindOf(c.row()), Key: keyFields(c.row()),
+			Action: c.action, Kind: record.KindOf(c.row()), Key: mustMarshal(keyFields(c.row())),
 			Fields: changedFields(c), Description: words.describe(c),
 		})
 	}

@@ -81,5 +81,5 @@ func (q *Queries) UpdateAnnotation(ctx context.Context, a *Annotation, body *str
 
 // DeleteAnnotation deletes an annotation.
 func (q *Queries) DeleteAnnotation(ctx context.Context, a *Annotation) error {
-	return q.save(ctx, recordOfAnnotation(a, nil), false)
+	return q.deleteRow(ctx, recordOfAnnotation(a, nil))
 }

@@ -15,11 +15,11 @@ import (
 	"canopy/internal/perm"
 )
 
-// The keys of stored items and groups. Zero is none.
-type (
-	ItemKey  = perm.ItemKey
-	GroupKey = perm.GroupKey
-)
+// ItemKey identifies a stored item. Zero is none.
+type ItemKey = perm.ItemKey
+
+// GroupKey identifies a stored group. Zero is none.
+type GroupKey = perm.GroupKey
 
 // Options says where the database is.
 type Options struct {

@@ -31,12 +31,12 @@ func (q *Queries) GroupByCode(ctx context.Context, code string, now instant.Time
 
 // SaveJoinCode creates or replaces a group's code.
 func (q *Queries) SaveJoinCode(ctx context.Context, code *JoinCode) error {
-	return q.save(ctx, code, true)
+	return q.upsert(ctx, code)
 }
 
 // DeleteJoinCode deletes a group's code, if it has one.
 func (q *Queries) DeleteJoinCode(ctx context.Context, group GroupKey) error {
-	return q.save(ctx, &JoinCode{GroupKey: group}, false)
+	return q.deleteRow(ctx, &JoinCode{GroupKey: group})
 }
 
 // WrongCodesAfter counts the wrong codes that a user has tried after an instant.

@@ -62,10 +62,10 @@ func (q *Queries) ManagementHandedOn(ctx context.Context, group, member GroupKey
 // SaveManager creates or replaces a manager's row.
 func (q *Queries) SaveManager(ctx context.Context, group, manager GroupKey, rights perm.Management) error {
 	record := &managerRecord{GroupKey: group, ManagerKey: manager, Management: rights}
-	return q.save(ctx, record, true)
+	return q.upsert(ctx, record)
 }
 
 // DeleteManager deletes a manager's row.
 func (q *Queries) DeleteManager(ctx context.Context, group, manager GroupKey) error {
-	return q.save(ctx, &managerRecord{GroupKey: group, ManagerKey: manager}, false)
+	return q.deleteRow(ctx, &managerRecord{GroupKey: group, ManagerKey: manager})
 }

@@ -95,10 +95,10 @@ func (q *Queries) Contains(ctx context.Context, upper, group GroupKey) (bool, er
 
 // SaveMembership creates or replaces a membership.
 func (q *Queries) SaveMembership(ctx context.Context, m *Membership) error {
-	return q.save(ctx, m, true)
+	return q.upsert(ctx, m)
 }
 
 // DeleteMembership deletes a membership.
 func (q *Queries) DeleteMembership(ctx context.Context, m *Membership) error {
-	return q.save(ctx, m, false)
+	return q.deleteRow(ctx, m)
 }

@@ -130,11 +130,6 @@ func (p *pool) run(ctx context.Context, statements ...*statement) error {
 	return p.use(ctx, func(c *connection) error { return c.run(ctx, statements...) })
 }
 
-// script runs statements exactly as they are written, outside any transaction.
-func (p *pool) script(ctx context.Context, statements string) error {
-	return p.queries().script(ctx, statements)
-}
-
 // heldConnection is a connection that has been taken from its pool.
 type heldConnection struct{ bun.Conn }
 

@@ -33,7 +33,7 @@ func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) 
 }
 
 // SaveItemType creates or replaces a type's definition.
-func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.save(ctx, t, true) }
+func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.upsert(ctx, t) }
 
 // ItemPath is an item's position among scopes.
 type ItemPath struct {

@@ -214,10 +214,20 @@ func affected(result sql.Result, err error) (bool, error) {
 	return rows > 0, err
 }
 
+// upsert creates or replaces the row with a bun model's primary key.
+func (q *Queries) upsert(ctx context.Context, model any) error {
+	return written(q.bun.NewInsert().Model(model).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
+}
+
+// deleteRow deletes the row with a bun model's primary key, if there is one.
+func (q *Queries) deleteRow(ctx context.Context, model any) error {
+	return written(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
+}
+
 // save creates or replaces the row with a bun model's primary key or, unless isKept, deletes it.
 func (q *Queries) save(ctx context.Context, model any, isKept bool) error {
 	if !isKept {
-		return written(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
+		return q.deleteRow(ctx, model)
 	}
-	return written(q.bun.NewInsert().Model(model).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
+	return q.upsert(ctx, model)
 }

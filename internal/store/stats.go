@@ -41,8 +41,11 @@ type Waits struct {
 // Stats returns the current figures.
 func (db *DB) Stats() Stats {
 	stats := Stats{
-		RoundTrips: db.RoundTrips(), Pools: []PoolStats{db.primary.stats("primary")},
-		Writers: db.writers.countRunning(), WriteQueue: db.counters.writeQueueWaits.sum(), Locks: db.counters.lockWaits.sum(),
+		RoundTrips: db.RoundTrips(),
+		Pools:      []PoolStats{db.primary.stats("primary")},
+		Writers:    db.writers.countRunning(),
+		WriteQueue: db.counters.writeQueueWaits.sum(),
+		Locks:      db.counters.lockWaits.sum(),
 	}
 	if db.signIns != db.writers {
 		stats.Writers += db.signIns.countRunning()

@@ -128,7 +128,11 @@ type additionalTimeRecord struct {
 
 // SaveAdditionalTime replaces a group's seconds on an item.
 func (q *Queries) SaveAdditionalTime(ctx context.Context, item ItemKey, group GroupKey, seconds int) error {
-	return q.save(ctx, &additionalTimeRecord{ItemKey: item, GroupKey: group, Seconds: seconds}, seconds != 0)
+	record := &additionalTimeRecord{ItemKey: item, GroupKey: group, Seconds: seconds}
+	if seconds == 0 {
+		return q.deleteRow(ctx, record)
+	}
+	return q.upsert(ctx, record)
 }
 
 // OfficialItems returns the items of those of these groups that are official sessions.
@@ -144,5 +148,9 @@ type officialSessionRecord struct {
 
 // SaveOfficialItem ties a group to an item, or to none.
 func (q *Queries) SaveOfficialItem(ctx context.Context, group GroupKey, item ItemKey) error {
-	return q.save(ctx, &officialSessionRecord{GroupKey: group, ItemKey: item}, item != 0)
+	record := &officialSessionRecord{GroupKey: group, ItemKey: item}
+	if item == 0 {
+		return q.deleteRow(ctx, record)
+	}
+	return q.upsert(ctx, record)
 }

@@ -33,5 +33,8 @@ func (q *Queries) SaveUnlockRule(ctx context.Context, item, prerequisite ItemKey
 	if minScore != nil {
 		rule.MinScore = *minScore
 	}
-	return q.save(ctx, rule, minScore != nil)
+	if minScore == nil {
+		return q.deleteRow(ctx, rule)
+	}
+	return q.upsert(ctx, rule)
 }

@@ -41,7 +41,7 @@ func (c *change) writeAudit(ctx context.Context) error {
 		entry := &c.entries[i]
 		entry.At, entry.ActorID, entry.Action, entry.ConcernsEveryone = c.Now, c.Caller.UserID, c.plan.action, c.plan.changesGraph
 	}
-	return c.Store.Record(ctx, c.entries...)
+	return c.Store.Deferred().Record(ctx, c.entries...)
 }
 
 // aboutItem is an audit entry that only admins read.

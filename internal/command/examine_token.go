@@ -43,7 +43,7 @@ func (s *System) applyRules(ctx context.Context, signedIn *session.Session) (isS
 	if signedIn.User.IsAnonymous || examined.version == 0 || s.examined.Contains(examined) {
 		return false, nil
 	}
-	err = s.run(ctx, "autoJoin", signedIn.Caller.UserID, signedIn.Now, func(c *change) error {
+	err = s.runSignIn(ctx, "autoJoin", signedIn.Caller.UserID, signedIn.Now, func(c *change) error {
 		return c.examine(ctx, signedIn.Self(), signedIn.Caller, examined.version)
 	})
 	if err == nil {
@@ -136,7 +136,9 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 		case !old.IsLive(c.Now) && token.Joins(rules[group.Key]):
 			membership := store.NewMembership(&group.Group, &user.Group)
 			membership.IsAutomatic, membership.Signer = true, token.Signer.Name
-			err = c.writeMembership(ctx, &group, user, old, membership)
+			if err = c.locker.add(ctx, store.Locks{GroupIDs: []string{group.ID}}); err == nil {
+				err = c.writeMembership(ctx, &group, user, old, membership)
+			}
 		case old != nil && old.IsAutomatic && token.Ends(old.Signer, rules[group.Key]):
 			hasEnded = true
 			err = c.writeMembership(ctx, &group, user, old, nil)

@@ -34,7 +34,7 @@ type SetGrantInput struct {
 // SetGrant needs canGrantGroupAccess over the source and, to raise anything, what perm.GrantChange asks.
 func (w *Writer) SetGrant(ctx context.Context, in SetGrantInput, preview Preview) (*GrantResult, error) {
 	var written *store.Grant
-	result, err := w.mutateItem(ctx, in.ItemID, plan{action: "setGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) (err error) {
+	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("setGrant", preview, in.GrantName), func(c *change) (err error) {
 		written, err = c.setGrant(ctx, in)
 		return err
 	})
@@ -50,8 +50,8 @@ func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview 
 		return nil, limits.GrantInputs.Exceeded("setGrants has too many inputs", bound)
 	}
 	written := make([]*store.Grant, len(inputs))
-	receivers := collect.Map(inputs, func(in SetGrantInput) string { return in.GroupID })
-	outcome, err := w.mutate(ctx, plan{action: "setGrants", locks: receivers, Preview: preview}, func(c *change) (err error) {
+	names := collect.Map(inputs, func(in SetGrantInput) GrantName { return in.GrantName })
+	outcome, err := w.mutate(ctx, grantPlan("setGrants", preview, names...), func(c *change) (err error) {
 		for i, in := range inputs {
 			if written[i], err = c.setGrant(ctx, in); err != nil {
 				if refusal, ok := errors.AsType[*fault.Error](err); ok {
@@ -70,7 +70,7 @@ func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview 
 
 // RevokeGrant needs canGrantGroupAccess over the source.
 func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview) (*GrantResult, error) {
-	result, err := w.mutateItem(ctx, in.ItemID, plan{action: "revokeGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
+	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("revokeGrant", preview, in), func(c *change) error {
 		found, err := c.findGrant(ctx, in)
 		if err != nil {
 			return err
@@ -84,6 +84,17 @@ func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview)
 		return nil, err
 	}
 	return &GrantResult{ItemResult: *result}, nil
+}
+
+// grantPlan is the plan of a mutation that changes these grants.
+func grantPlan(action string, preview Preview, grants ...GrantName) plan {
+	p := plan{action: action, Preview: preview}
+	for _, grant := range grants {
+		p.locks = append(p.locks, grant.GroupID)
+		p.groups = append(p.groups, grant.GroupID, grant.SourceGroupID)
+		p.items = append(p.items, grant.ItemID)
+	}
+	return p
 }
 
 // foundGrant has the things that a GrantName names. The source is visible; the others may be hidden or nil.

@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"slices"
 
 	"canopy/internal/collect"
 	"canopy/internal/fault"
@@ -98,7 +99,7 @@ func (c *change) requireChangingGroup(group *session.Group, deedIfUser string) e
 
 // DeleteGroup needs MEMBERSHIPS_AND_GROUP. Only an admin deletes a USER.
 func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	return w.delete(ctx, in.ID, plan{action: "deleteGroup", changesGraph: true}, func(c *change) error {
+	return w.delete(ctx, in.ID, plan{action: "deleteGroup", locks: []string{in.ID}, changesGraph: true}, func(c *change) error {
 		group, err := c.VisibleGroup(ctx, in.ID)
 		if err != nil {
 			return err
@@ -137,11 +138,19 @@ func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
 	if err != nil {
 		return err
 	}
+	helped, err := c.Store.GrantsNamingHelper(ctx, group)
+	if err != nil {
+		return err
+	}
+	receivers := collect.Map(slices.Concat(given, helped), func(g store.Grant) string { return g.GroupID })
+	if err := c.lock(ctx, receivers...); err != nil {
+		return err
+	}
 	if err := c.deleteGrants(ctx, given...); err != nil {
 		return err
 	}
-	helped, err := c.Store.GrantsNamingHelper(ctx, group)
-	if err != nil {
+	// These grants stay, and their other fields may have changed before their receivers were locked.
+	if helped, err = c.Store.GrantsNamingHelper(ctx, group); err != nil {
 		return err
 	}
 	return c.writeGrants(ctx, collect.Map(helped, func(g store.Grant) grantWrite {

@@ -99,7 +99,7 @@ func (c *change) touchHolders(ctx context.Context, keys []ItemKey) error {
 // withImpact rehearses the work to learn where to look, evaluates there, and then does the work and evaluates again.
 // So a preview runs the real mutation and the real evaluator, and cannot disagree with them.
 func (c *change) withImpact(ctx context.Context, work func(*change) error) (*Impact, error) {
-	rehearsal := &change{Session: c.Session, plan: c.plan, holdsWorld: c.holdsWorld, touched: touched{}}
+	rehearsal := &change{Session: c.Session, plan: c.plan, touched: touched{}}
 	if err := c.Store.Rehearse(ctx, func() error { return work(rehearsal) }); err != nil {
 		return nil, err
 	}

@@ -33,7 +33,12 @@ type UpdateItemInput struct {
 func (w *Writer) CreateItem(ctx context.Context, in CreateItemInput) (*ItemResult, error) {
 	result := &ItemResult{}
 	var err error
-	result.Outcome, err = w.mutate(ctx, plan{action: "createItem", changesGraph: in.ParentID != nil || in.ID != nil}, func(c *change) (err error) {
+	p := plan{action: "createItem", changesGraph: in.ParentID != nil || in.ID != nil}
+	if in.ParentID != nil {
+		p.locks, p.items = []string{childrenOf(*in.ParentID)}, []string{*in.ParentID}
+		p.locksWorld = true
+	}
+	result.Outcome, err = w.mutate(ctx, p, func(c *change) (err error) {
 		if result.ItemID, err = c.chooseID(in.ID); err != nil {
 			return err
 		}
@@ -124,7 +129,7 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 
 // DeleteItem needs canDelete.
 func (w *Writer) DeleteItem(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	return w.delete(ctx, in.ID, plan{action: "deleteItem", changesGraph: true}, func(c *change) error {
+	return w.delete(ctx, in.ID, plan{action: "deleteItem", locks: []string{in.ID}, changesGraph: true}, func(c *change) error {
 		item, texts, err := c.itemWithTexts(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err

@@ -54,9 +54,9 @@ func (w *Writer) RemoveJoinCode(ctx context.Context, in GroupIDInput) (*GroupRes
 	})
 }
 
-// mutateJoinCode runs alone, so that nobody joins by a code after its removal was acknowledged.
+// mutateJoinCode locks the group, so that nobody joins by a code after its removal was acknowledged.
 func (w *Writer) mutateJoinCode(ctx context.Context, action, groupID string, write func(*change, *session.Group) (*store.JoinCode, error)) (*GroupResult, error) {
-	return w.mutateGroup(ctx, groupID, plan{action: action, locksWorld: true}, func(c *change) error {
+	return w.mutateGroup(ctx, groupID, plan{action: action, locks: []string{groupID}}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, groupID, toManageMembers)
 		if err != nil {
 			return err
@@ -83,7 +83,7 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 		if wrong >= perm.MaxWrongCodes {
 			return fault.LimitExceeded.New("%d wrong codes in a minute are the most; wait, and try again", perm.MaxWrongCodes).With("limit", "wrong-join-codes")
 		}
-		if group, err = c.Store.GroupByCode(ctx, perm.NormalJoinCode(in.Code), c.Now); err != nil {
+		if group, err = c.groupByCode(ctx, perm.NormalJoinCode(in.Code)); err != nil {
 			return err
 		}
 		if group == nil {
@@ -115,4 +115,17 @@ func (c *change) endOfOwnMembership(ctx context.Context, group GroupKey) (instan
 		return membership.ExpiresAt, nil
 	}
 	return c.Store.EndWhenLeft(ctx, group, c.User.Key)
+}
+
+// groupByCode returns the group that has this code, locked for reading, or nil.
+func (c *change) groupByCode(ctx context.Context, code string) (*store.Group, error) {
+	group, err := c.Store.GroupByCode(ctx, code, c.Now)
+	if err != nil || group == nil {
+		return nil, err
+	}
+	if err := c.locker.add(ctx, store.Locks{GroupIDs: []string{group.ID}}); err != nil {
+		return nil, err
+	}
+	// The code may have been removed before the group was locked.
+	return c.Store.GroupByCode(ctx, code, c.Now)
 }

@@ -68,9 +68,7 @@ func (c *change) checkNesting(ctx context.Context, group, member *session.Group)
 	if err := member.Require(toManageGroup); err != nil {
 		return err
 	}
-	if err := c.noteGraphChange(); err != nil {
-		return err
-	}
+	c.plan.changesGraph = true
 	handedOn, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err
@@ -123,11 +121,7 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 		if old == nil {
 			return fault.NotFound.New("%q is not a member of group %q", in.MemberID, in.GroupID)
 		}
-		if !old.IsOfUser {
-			if err := c.noteGraphChange(); err != nil {
-				return err
-			}
-		}
+		c.plan.changesGraph = !old.IsOfUser
 		if member.Key == c.User.Key && old.ExpiresAt != instant.Never {
 			if err := c.Store.RememberEnd(ctx, old); err != nil {
 				return err
@@ -139,6 +133,11 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 
 // writeMembership stores and records a membership. Before or after is nil where it does not exist.
 func (c *change) writeMembership(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
+	if before.IsLive(c.Now) && !before.IsOfUser && !after.IsLive(c.Now) {
+		if err := c.lockUnnesting(ctx, group.Key); err != nil {
+			return err
+		}
+	}
 	c.record(aboutGroup(group, member), before, after)
 	if err := c.touchAllOf(ctx, member.Key, func() (*perm.Subject, error) { return c.Subject(ctx, group.Key, c.Now) }); err != nil {
 		return err

@@ -4,7 +4,6 @@ package command
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"canopy/internal/fault"
@@ -41,12 +40,14 @@ type Preview struct {
 type plan struct {
 	// action names it in the audit log.
 	action string
-	// changesGraph is for changes to the shape of the item or group graph. They run alone.
+	// changesGraph says that it may change anybody's permissions, so that every subscription looks again.
 	changesGraph bool
-	// locksWorld makes any other change run alone.
-	locksWorld bool
-	// locks names the groups whose rights it changes, and the rows that it reads in order to write them.
+	// locks has the ids of the groups and items whose rights, place or row it changes. They are locked exclusively.
 	locks []string
+	// groups and items have ids that it will look up. Any lookup locks for reading; listing them here saves statements.
+	groups, items []string
+	// locksWorld keeps every other mutation out. It is for rare acts of admins.
+	locksWorld bool
 	// isForTeams lets it run under the team header.
 	isForTeams bool
 	Preview
@@ -56,60 +57,100 @@ type plan struct {
 type change struct {
 	*session.Session
 	plan plan
-	// holdsWorld says that the transaction has locked the world.
-	holdsWorld bool
-	entries    []store.AuditEntry
+	// locker is nil in a dry run.
+	locker  *locker
+	entries []store.AuditEntry
 	// isUnrecorded keeps a refusal that must still commit out of the audit log.
 	isUnrecorded bool
 	// touched is nil unless this run is a rehearsal, made to find where to look for the impact.
 	touched touched
 }
 
-var (
-	errNeedsWorld = errors.New("the mutation must run again, alone")
-	errDryRun     = errors.New("the dry run is over")
-)
-
 // mutate runs work in one transaction, as the caller stands once the locks are held. Work may run more than once.
-func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (Outcome, error) {
+func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (outcome Outcome, err error) {
 	if err := w.checkCaller(p); err != nil {
-		return Outcome{}, err
+		return outcome, err
 	}
-	var outcome Outcome
-	// A preview compares two states, so nothing else may change between them.
-	locksWorld := p.changesGraph || p.locksWorld || p.WantsImpact || w.Caller.TeamID != "" || len(p.locks) > store.MaxLocks/2
-	attempt := func(q *store.Queries) error {
-		c, err := w.lock(ctx, q, p, locksWorld)
-		if err != nil {
+	if p.IsDryRun || p.WantsImpact {
+		if outcome.Impact, err = w.dryRun(ctx, p, work); err != nil || p.IsDryRun {
+			return outcome, err
+		}
+	}
+	locks := &locker{locksWorld: p.locksWorld, wanted: store.Locks{
+		Changed:  slices.Clone(p.locks),
+		GroupIDs: slices.Concat(p.groups, []string{w.Caller.UserID, perm.AllUsersID, perm.EveryoneID}),
+		ItemIDs:  slices.Clone(p.items),
+	}}
+	// Whoever waits for an exclusive lock holds up all who come after it. So a caller that finds one busy must first
+	// show, by a dry run, that it may make the change at all.
+	isEntitled := len(p.locks) == 0 || p.WantsImpact || w.User.IsAdmin()
+	locks.mayWait = isEntitled
+	err = locks.transact(func() error {
+		if locks.mayWait && !isEntitled {
+			if _, err := w.dryRun(ctx, p, work); err != nil {
+				return err
+			}
+			isEntitled = true
+		}
+		return w.db.InTxAs(ctx, w.Caller.UserID, func(q *store.Queries) error {
+			hasChanged, err := w.runLocked(ctx, q, locks, p, work)
+			if err == nil && outcome.Impact != nil && !hasChanged {
+				outcome.Impact = &Impact{} // Somebody else has made the same change since the dry run.
+			}
+			return err
+		})
+	})
+	return outcome, err
+}
+
+// runLocked takes the locks, loads the caller, does the work and records it.
+func (w *Writer) runLocked(
+	ctx context.Context, q *store.Queries, locks *locker, p plan, work func(*change) error,
+) (hasChanged bool, err error) {
+	if err := locks.begin(ctx, q, w.Now); err != nil {
+		return false, err
+	}
+	c := &change{plan: p, locker: locks}
+	if c.Session, err = w.Reload(ctx, q); err != nil {
+		return false, err
+	}
+	c.BeforeLookup = locks.add
+	if err := work(c); err != nil {
+		return false, err
+	}
+	if err := c.protectFeeds(ctx); err != nil {
+		return false, err
+	}
+	return c.hasChanged(), c.writeAudit(ctx)
+}
+
+// dryRun does the work on one state of the data and rolls it back, so it needs no locks that others wait for.
+// It returns the impact if the plan wants it.
+func (w *Writer) dryRun(ctx context.Context, p plan, work func(*change) error) (impact *Impact, err error) {
+	err = w.db.InDryRunAs(ctx, w.Caller.UserID, func(q *store.Queries) (err error) {
+		c := &change{plan: p}
+		if c.Session, err = w.Reload(ctx, q); err != nil {
 			return err
 		}
 		if p.WantsImpact {
-			outcome.Impact, err = c.withImpact(ctx, work)
+			impact, err = c.withImpact(ctx, work)
 		} else {
 			err = work(c)
 		}
 		if err != nil {
 			return err
 		}
-		if !c.User.IsAdmin() {
-			if err := world.ProtectFeeds(ctx, q, c.entries); err != nil {
-				return err
-			}
-		}
-		if p.IsDryRun {
-			return errDryRun
-		}
-		return c.writeAudit(ctx)
+		return c.protectFeeds(ctx)
+	})
+	return impact, err
+}
+
+// protectFeeds refuses a change to what a feed lists, unless an admin makes it.
+func (c *change) protectFeeds(ctx context.Context) error {
+	if c.User.IsAdmin() {
+		return nil
 	}
-	err := w.db.InTxAs(ctx, w.Caller.UserID, attempt)
-	if errors.Is(err, errNeedsWorld) {
-		locksWorld = true
-		err = w.db.InTxAs(ctx, w.Caller.UserID, attempt)
-	}
-	if err != nil && !errors.Is(err, errDryRun) {
-		return Outcome{}, err
-	}
-	return outcome, nil
+	return world.ProtectFeeds(ctx, c.Store, c.entries)
 }
 
 // checkCaller refuses a caller who cannot run the mutation, whatever its rights.
@@ -120,37 +161,5 @@ func (w *Writer) checkCaller(p plan) error {
 	if w.Caller.TeamID != "" && !p.isForTeams {
 		return fault.Forbidden.New("%s cannot be called under the X-Canopy-Team header", p.action)
 	}
-	return nil
-}
-
-// lock takes the plan's locks, and then loads the caller, whose rights cannot change until the transaction ends.
-func (w *Writer) lock(ctx context.Context, q *store.Queries, p plan, locksWorld bool) (*change, error) {
-	var locked []GroupKey
-	var err error
-	if locksWorld {
-		err = q.LockWorld(ctx)
-	} else if err = q.ShareWorld(ctx); err == nil {
-		locked, err = q.LockParts(ctx, p.locks, w.Caller.UserID, w.Now)
-	}
-	if err != nil {
-		return nil, err
-	}
-	reloaded, err := w.Reload(ctx, q)
-	if err != nil {
-		return nil, err
-	}
-	isUnlocked := func(ancestor GroupKey) bool { return !slices.Contains(locked, ancestor) }
-	if !locksWorld && slices.ContainsFunc(reloaded.User.Ancestors, isUnlocked) {
-		return nil, errNeedsWorld
-	}
-	return &change{Session: reloaded, plan: p, holdsWorld: locksWorld}, nil
-}
-
-// noteGraphChange is for a mutation that finds out only once it runs that it changes the shape of a graph.
-func (c *change) noteGraphChange() error {
-	if !c.holdsWorld {
-		return errNeedsWorld
-	}
-	c.plan.changesGraph = true
 	return nil
 }

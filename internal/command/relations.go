@@ -3,6 +3,7 @@ package command
 import (
 	"context"
 
+	"canopy/internal/collect"
 	"canopy/internal/fault"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
@@ -50,7 +51,7 @@ type MoveItemInput struct {
 
 // LinkItems needs canLink on the parent, and INFO on the child.
 func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, "linkItems", preview, func(c *change) (store.NamedRelation, error) {
+	return w.mutateRelation(ctx, relationPlan("linkItems", preview, in.ChildID, in.ParentID), func(c *change) (store.NamedRelation, error) {
 		parent, err := c.VisibleItem(ctx, in.ParentID, session.RequireLink)
 		if err != nil {
 			return store.NamedRelation{}, err
@@ -65,7 +66,7 @@ func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Pr
 
 // UpdateItemRelation needs canLink on the parent, and works on a hidden child.
 func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, "updateItemRelation", preview, func(c *change) (store.NamedRelation, error) {
+	return w.mutateRelation(ctx, relationPlan("updateItemRelation", preview, in.ChildID, in.ParentID), func(c *change) (store.NamedRelation, error) {
 		old, child, err := c.findRelation(ctx, in.RelationName, session.RequireLink)
 		if err != nil {
 			return old, err
@@ -84,7 +85,7 @@ func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, p
 
 // UnlinkItems needs canLink on the parent, which it returns, and works on a hidden child.
 func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Preview) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ParentID, plan{action: "unlinkItems", changesGraph: true, Preview: preview}, func(c *change) error {
+	return w.mutateItem(ctx, in.ParentID, relationPlan("unlinkItems", preview, in.ChildID, in.ParentID), func(c *change) error {
 		old, _, err := c.findRelation(ctx, in, session.RequireLink)
 		if err != nil {
 			return err
@@ -97,7 +98,7 @@ func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Previ
 // An item of a scoped type needs canDelete on all that changes scope, and CREATE at the destination, in place of canLink
 // on the parents. Taking it from a parent that its scope does not come from still needs canLink there.
 func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, "moveItem", preview, func(c *change) (none store.NamedRelation, _ error) {
+	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID), func(c *change) (none store.NamedRelation, _ error) {
 		item, err := c.VisibleItem(ctx, in.ID, requireLinkable)
 		if err != nil {
 			return none, err
@@ -133,9 +134,18 @@ func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview
 	})
 }
 
-func (w *Writer) mutateRelation(ctx context.Context, action string, preview Preview, work func(*change) (store.NamedRelation, error)) (*RelationResult, error) {
+// relationPlan is the plan of a mutation that changes a child's relations to these parents.
+func relationPlan(action string, preview Preview, childID string, parentIDs ...string) plan {
+	return plan{
+		action: action, changesGraph: true, locksWorld: true, Preview: preview,
+		locks: append(collect.Map(parentIDs, childrenOf), childID),
+		items: append(parentIDs, childID),
+	}
+}
+
+func (w *Writer) mutateRelation(ctx context.Context, p plan, work func(*change) (store.NamedRelation, error)) (*RelationResult, error) {
 	var written store.NamedRelation
-	outcome, err := w.mutate(ctx, plan{action: action, changesGraph: true, Preview: preview}, func(c *change) (err error) {
+	outcome, err := w.mutate(ctx, p, func(c *change) (err error) {
 		written, err = work(c)
 		return err
 	})
@@ -204,6 +214,9 @@ func (c *change) reposition(ctx context.Context, relation *store.Relation, posit
 
 // writeRelation stores, records and propagates a relation. Before or after is nil where it does not exist.
 func (c *change) writeRelation(ctx context.Context, ends store.NamedRelation, before, after *store.Relation) (err error) {
+	if err := c.lockRelation(ctx, ends); err != nil {
+		return err
+	}
 	c.record(store.AuditEntry{ItemID: ends.ChildID, ItemKey: ends.Child}, relationSnapshot(ends.ParentID, before), relationSnapshot(ends.ParentID, after))
 	change := propagate.RelationChange{Parent: ends.Parent, Child: ends.Child}
 	if before != nil {

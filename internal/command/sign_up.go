@@ -12,7 +12,7 @@ import (
 
 // SignUp creates the caller's user, unless another request just has.
 func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time) error {
-	return s.run(ctx, "signUp", caller.UserID, now, func(c *change) error {
+	return s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
 		_, err := c.ensureUser(ctx, caller.UserID, caller.Name)
 		return err
 	})
@@ -25,7 +25,7 @@ func (s *System) takeName(ctx context.Context, signedIn *session.Session) (isSta
 	if !signedIn.User.IsUnnamed || name == "" || name == id || signedIn.CheckTitle("name", "", &name) != nil {
 		return false, nil
 	}
-	return true, s.run(ctx, "signUp", id, signedIn.Now, func(c *change) error {
+	return true, s.runSignIn(ctx, "signUp", id, signedIn.Now, func(c *change) error {
 		user, err := c.Store.GroupByID(ctx, id, c.Now)
 		if err != nil || user == nil || user.Name != id {
 			return err
@@ -60,7 +60,7 @@ func (s *System) EnsureAdmins(ctx context.Context, ids []string, now instant.Tim
 		return nil
 	}
 	admins := &store.Group{Group: perm.Group{Key: perm.Admins, Type: perm.TypeBase}, ID: perm.AdminsID}
-	return s.run(ctx, "makeAdmin", "", now, func(c *change) error {
+	return s.run(ctx, plan{action: "makeAdmin", locksWorld: true}, now, func(c *change) error {
 		for _, id := range ids {
 			if err := c.CheckName("an admin's id", id); err != nil {
 				return err

@@ -25,27 +25,35 @@ func NewSystem(db *store.DB, bounds *limits.Limits) (*System, error) {
 	return &System{db: db, limits: bounds, examined: examined}, err
 }
 
-// run runs a change that Canopy or an operator makes. It is alone unless it names one user to lock.
-func (s *System) run(ctx context.Context, action, userID string, now instant.Time, work func(*change) error) error {
-	inTx := s.db.InSignInTx
-	if userID == "" {
-		inTx = s.db.InTxAs
-	}
-	return inTx(ctx, userID, func(q *store.Queries) error {
-		c := &change{plan: plan{action: action}, holdsWorld: userID == ""}
-		c.Session = &session.Session{Store: q, Limits: s.limits, Caller: session.Caller{UserID: userID}, Now: now}
-		var err error
-		if c.holdsWorld {
-			err = q.LockWorld(ctx)
-		} else if err = q.ShareWorld(ctx); err == nil {
-			_, err = q.LockParts(ctx, []string{userID}, "", now)
-		}
-		if err != nil {
+// run runs a change that Canopy or an operator makes, in one transaction. Work may run more than once.
+func (s *System) run(ctx context.Context, p plan, now instant.Time, work func(*change) error) error {
+	locks := &locker{locksWorld: p.locksWorld, mayWait: true}
+	return locks.transact(func() error {
+		return s.db.InTx(ctx, s.transaction(ctx, &change{plan: p, locker: locks}, "", now, work))
+	})
+}
+
+// runSignIn is run for a change that a user's token calls for. It waits neither for an import nor in the writers' queue.
+func (s *System) runSignIn(ctx context.Context, action, userID string, now instant.Time, work func(*change) error) error {
+	locks := &locker{wanted: store.Locks{Changed: []string{userID}}, ignoresWorld: true, mayWait: true}
+	return locks.transact(func() error {
+		return s.db.InSignInTx(ctx, userID, s.transaction(ctx, &change{plan: plan{action: action}, locker: locks}, userID, now, work))
+	})
+}
+
+// transaction returns the body of a transaction that locks, does the work, and records it if it changed anything.
+func (s *System) transaction(
+	ctx context.Context, c *change, actorID string, now instant.Time, work func(*change) error,
+) func(*store.Queries) error {
+	return func(q *store.Queries) error {
+		c.Session = &session.Session{Store: q, Limits: s.limits, Caller: session.Caller{UserID: actorID}, Now: now}
+		c.entries = nil
+		if err := c.locker.begin(ctx, q, now); err != nil {
 			return err
 		}
 		if err := work(c); err != nil || len(c.entries) == 0 {
 			return err
 		}
 		return c.writeAudit(ctx)
-	})
+	}
 }

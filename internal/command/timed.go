@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -23,7 +24,7 @@ func requireTimed(item *session.Item) error {
 
 // EnterItem needs INFO and an open window. It is the one mutation that a team may call.
 func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{w.Caller.UserID}, isForTeams: true}, func(c *change) error {
+	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)}, isForTeams: true}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ID, requireTimed)
 		if err != nil {
 			return err
@@ -50,7 +51,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 
 // SetAdditionalTime needs what perm.RequireGivingTime asks.
 func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ItemID, plan{action: "setAdditionalTime", changesGraph: true}, func(c *change) error {
+	return w.mutateItem(ctx, in.ItemID, plan{action: "setAdditionalTime", locks: []string{in.ItemID}, changesGraph: true}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ItemID, requireTimed)
 		if err != nil {
 			return err

@@ -2,14 +2,18 @@ package command
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"time"
 
+	"canopy/internal/collect"
 	"canopy/internal/instant"
+	"canopy/internal/store"
 )
 
 // Small batches keep other writers from waiting long.
 const (
-	sweptAtOnce     = 200
+	sweptAtOnce     = 50
 	forgottenAtOnce = 5_000
 )
 
@@ -25,7 +29,7 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 		if len(due) == 0 {
 			break
 		}
-		if err := s.run(ctx, "sweep", "", now, func(c *change) error { return c.sweep(ctx) }); err != nil {
+		if err := s.run(ctx, plan{action: "sweep"}, now, func(c *change) error { return c.sweep(ctx) }); err != nil {
 			return err
 		}
 	}
@@ -39,12 +43,34 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 
 // sweep deletes the grants that depended on a few expired memberships, and marks those memberships as done.
 func (c *change) sweep(ctx context.Context) error {
-	expired, err := c.Store.Unswept(ctx, c.Now, sweptAtOnce)
-	for i := 0; err == nil && i < len(expired); i++ {
-		if err = c.deleteLapsedGrants(ctx, &expired[i]); err == nil {
-			expired[i].IsSwept = true
-			err = c.Store.SaveMembership(ctx, &expired[i])
+	due, err := c.Store.Unswept(ctx, c.Now, sweptAtOnce)
+	if err != nil {
+		return err
+	}
+	members := collect.Map(due, func(m store.Membership) GroupKey { return m.Member })
+	ids, _, err := c.Store.Names(ctx, members, nil)
+	if err != nil {
+		return err
+	}
+	memberIDs := slices.Collect(maps.Values(ids))
+	if err := c.locker.add(ctx, store.Locks{Changed: memberIDs, GroupIDs: memberIDs}); err != nil {
+		return err
+	}
+	// A membership may have been renewed before its member was locked.
+	if due, err = c.Store.Unswept(ctx, c.Now, sweptAtOnce); err != nil {
+		return err
+	}
+	for _, expired := range due {
+		if !slices.Contains(members, expired.Member) {
+			continue
+		}
+		if err := c.deleteLapsedGrants(ctx, &expired); err != nil {
+			return err
+		}
+		expired.IsSwept = true
+		if err := c.Store.Deferred().SaveMembership(ctx, &expired); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }

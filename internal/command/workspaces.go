@@ -40,7 +40,7 @@ type SharingPolicyResult struct {
 // SetSharingPolicy needs MEMBERSHIPS_AND_GROUP.
 func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput, preview Preview) (*SharingPolicyResult, error) {
 	var pruned Pruned
-	result, err := w.mutateGroup(ctx, in.GroupID, plan{action: "setSharingPolicy", changesGraph: true, Preview: preview}, func(c *change) error {
+	result, err := w.mutateGroup(ctx, in.GroupID, plan{action: "setSharingPolicy", locks: []string{in.GroupID}, changesGraph: true, Preview: preview}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
 		if err != nil {
 			return err
@@ -77,7 +77,7 @@ func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput,
 
 // MoveToWorkspace needs perm.Subject.MayMoveToWorkspace on each item that moves, and the right to create at the destination.
 func (w *Writer) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, preview Preview) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "moveToWorkspace", changesGraph: true, Preview: preview}, func(c *change) error {
+	return w.mutateItem(ctx, in.ID, plan{action: "moveToWorkspace", locks: []string{in.ID}, changesGraph: true, Preview: preview}, func(c *change) error {
 		top, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err

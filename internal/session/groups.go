@@ -35,6 +35,9 @@ func (s *Session) RequireAdmin(deed string) error {
 
 // FindGroup returns a group even if it is hidden, and nil if it is missing.
 func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
+	if err := s.beforeLookup(ctx, store.Locks{GroupIDs: []string{id}}); err != nil {
+		return nil, err
+	}
 	row, err := s.Store.GroupByID(ctx, id, s.Now)
 	if err != nil || row == nil {
 		return nil, err

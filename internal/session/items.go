@@ -48,6 +48,9 @@ func (s *Session) Evaluate(row *store.Item) perm.Permissions {
 
 // FindItem returns an item even if it is hidden, and nil if it is missing.
 func (s *Session) FindItem(ctx context.Context, id string) (*Item, error) {
+	if err := s.beforeLookup(ctx, store.Locks{ItemIDs: []string{id}}); err != nil {
+		return nil, err
+	}
 	rows, err := s.Store.ItemsByID(ctx, s.Viewer, id)
 	if err != nil || len(rows) == 0 {
 		return nil, err
@@ -72,9 +75,19 @@ func (s *Session) VisibleItem(ctx context.Context, id string, checks ...ItemChec
 	return item, nil
 }
 
+// maxItemsLocked bounds the items that one lookup locks. A mutation that reads more of them works on all that lies below
+// one item, and has locked that one exclusively.
+const maxItemsLocked = 16
+
 // FindItems returns the items with these keys, hidden ones included. Missing ones are left out.
 func (s *Session) FindItems(ctx context.Context, keys []perm.ItemKey) (map[perm.ItemKey]*Item, error) {
-	rows, err := s.Store.ItemsByKey(ctx, s.Viewer, collect.Distinct(keys))
+	keys = collect.Distinct(keys)
+	if len(keys) <= maxItemsLocked {
+		if err := s.beforeLookup(ctx, store.Locks{ItemKeys: keys}); err != nil {
+			return nil, err
+		}
+	}
+	rows, err := s.Store.ItemsByKey(ctx, s.Viewer, keys)
 	byKey := make(map[perm.ItemKey]*Item, len(rows))
 	for i := range rows {
 		byKey[rows[i].Key] = &Item{&rows[i], s.Evaluate(&rows[i])}

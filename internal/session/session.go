@@ -30,6 +30,8 @@ type Session struct {
 	Viewer *perm.Subject
 	// AutoJoinVersion rises with each change to the auto-join rules. It is zero until there have been any.
 	AutoJoinVersion int64
+	// BeforeLookup is set in a mutation. It locks what is about to be looked up, so that it cannot change meanwhile.
+	BeforeLookup func(context.Context, store.Locks) error
 
 	// preloaded has the items that came with the caller, by id. A missing item is nil.
 	preloaded   map[string]*store.Item
@@ -123,6 +125,13 @@ func (s *Session) Reload(ctx context.Context, q *store.Queries, itemIDs ...strin
 		return nil, err
 	}
 	return fresh, fresh.CheckTeam()
+}
+
+func (s *Session) beforeLookup(ctx context.Context, locks store.Locks) error {
+	if s.BeforeLookup == nil {
+		return nil
+	}
+	return s.BeforeLookup(ctx, locks)
 }
 
 // GroupAccess returns which groups the caller sees and manages. A request that only reads items never needs it.

@@ -14,6 +14,7 @@ import (
 // How each kind of transaction begins. Nothing is left to the defaults of the database or the role.
 const (
 	beginWrite    = `BEGIN ISOLATION LEVEL READ COMMITTED, READ WRITE`
+	beginDryRun   = `BEGIN ISOLATION LEVEL REPEATABLE READ, READ WRITE`
 	beginRead     = `BEGIN ISOLATION LEVEL READ COMMITTED, READ ONLY`
 	beginSnapshot = `BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY`
 )
@@ -122,11 +123,15 @@ func (c *connection) rollBack() {
 
 func (c *connection) isIdle() bool { return c.pgx.PgConn().TxStatus() == 'I' }
 
-// BeginTx begins a snapshot if the options ask for REPEATABLE READ, and otherwise a write transaction.
+// BeginTx begins a snapshot if the options ask for REPEATABLE READ, a snapshot that may be written to if they ask for
+// SNAPSHOT, and otherwise a write transaction.
 func (c *connection) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
-	if sql.IsolationLevel(options.Isolation) == sql.LevelRepeatableRead {
+	switch sql.IsolationLevel(options.Isolation) {
+	case sql.LevelRepeatableRead:
 		c.begin(beginSnapshot)
-	} else {
+	case sql.LevelSnapshot:
+		c.begin(beginDryRun)
+	default:
 		c.begin(beginWrite)
 	}
 	return driverTx{commit: func() error { return c.commit(ctx) }, rollBack: c.rollBack}, nil

@@ -6,40 +6,63 @@ import (
 	"canopy/internal/instant"
 )
 
-// Writers order themselves with transaction-level advisory locks. Each takes the world lock first:
-// alone, to change the shape of the item or group graph, and shared otherwise. Those who share it then lock single
-// groups and items, in one order, so that writers to different groups do not wait for each other.
+// Writers order themselves with advisory locks that last until their transactions end. A mutation shares the world
+// lock, and then locks the groups and items that it changes or reads. Only an import, a rebuild and a few rare changes
+// take the world lock exclusively. Readers take no locks.
 
-// LockWorld waits until no other transaction is writing, and keeps them out.
+// LockWorld waits until no mutation is running, and keeps new ones out.
 func (q *Queries) LockWorld(ctx context.Context) error {
 	return q.locking().exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy world'), 0)`, nil)
 }
 
-// ShareWorld keeps the shape of both graphs still.
+// ShareWorld waits for whoever has locked the world, and keeps the next such writer out.
 func (q *Queries) ShareWorld(ctx context.Context) error {
 	return q.locking().exec(ctx, `SELECT FROM pg_advisory_xact_lock_shared(hashtext('canopy world'), 0)`, nil)
 }
 
-// MaxLocks bounds the locks of one transaction, as PostgreSQL has room for 64 each by default.
-const MaxLocks = 48
+// maxLocks bounds the locks of one transaction. By default, PostgreSQL has room for some thousands in all.
+const maxLocks = 512
 
-// LockParts takes the locks of these ids alone, and shares those of the user's ancestors, so that its rights cannot
-// change. It returns the ancestors that it locked, which are none if they would be too many.
-func (q *Queries) LockParts(ctx context.Context, ids []string, userID string, now instant.Time) ([]GroupKey, error) {
-	return all(ctx, q.locking(), column[GroupKey](""), `
-		WITH ancestors AS (
-			SELECT a.key, (SELECT id FROM groups WHERE key = a.key) AS id
-			FROM groups u, ancestors_of(u.key, true, @now) a WHERE u.id = @user
-		), wanted AS (
-			SELECT hashtext(id) AS lock, bool_or(key IS NULL) AS is_alone, array_agg(key) AS keys
-			FROM (SELECT key, id FROM ancestors WHERE (SELECT count(*) FROM ancestors) + cardinality(@ids::text[]) <= @max_locks
-				UNION ALL SELECT NULL, unnest(@ids::text[])) parts
-			GROUP BY 1 ORDER BY 1
-		), locked AS MATERIALIZED (
-			SELECT keys, CASE WHEN is_alone THEN pg_advisory_xact_lock(hashtext('canopy part'), lock)
-				ELSE pg_advisory_xact_lock_shared(hashtext('canopy part'), lock) END
-			FROM wanted
-		)
-		SELECT key FROM locked, unnest(keys) key WHERE key IS NOT NULL`,
-		args{"ids": append([]string{}, ids...), "user": userID, "now": now, "max_locks": MaxLocks})
+// Locks says what a mutation changes, and what it reads.
+type Locks struct {
+	// Changed has the ids, or other names, to lock exclusively.
+	Changed []string
+	// These are locked for reading, with everything above them.
+	GroupIDs, ItemIDs []string
+	ItemKeys          []ItemKey
+}
+
+// Lock takes locks. It fails with an error that IsLockBusy accepts if it would have to wait and may not, and with one
+// that IsTooManyLocks accepts if the transaction should lock the world instead.
+func (q *Queries) Lock(ctx context.Context, locks Locks, now instant.Time, mayWait bool) error {
+	if mayWait {
+		q = q.locking()
+	}
+	return q.exec(ctx, `SELECT FROM lock_for_change(@changed, @groups, @items, @item_keys, @now, @may_wait, @most)`, args{
+		"changed": append([]string{}, locks.Changed...), "groups": append([]string{}, locks.GroupIDs...),
+		"items": append([]string{}, locks.ItemIDs...), "item_keys": append([]ItemKey{}, locks.ItemKeys...),
+		"now": now, "may_wait": mayWait, "most": maxLocks,
+	})
+}
+
+// IsLockBusy reports whether a transaction failed because another one holds a lock that it tried to take.
+func IsLockBusy(err error) bool { return sqlState(err) == "CL001" }
+
+// IsTooManyLocks reports whether a transaction failed because it needed more locks than one may hold.
+func IsTooManyLocks(err error) bool { return sqlState(err) == "CL002" }
+
+// RootsAboveBranch returns the items with no parent at or above a parent, if the child has children of its own.
+// For a child with none it returns nothing.
+func (q *Queries) RootsAboveBranch(ctx context.Context, parent, child ItemKey) ([]ItemKey, error) {
+	above := walk(`ARRAY[@parent::bigint]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`)
+	return selectAll(ctx, q, column[ItemKey]("key"), above+` above
+		WHERE EXISTS (SELECT FROM item_relations WHERE parent_key = @child)
+			AND NOT EXISTS (SELECT FROM item_relations WHERE child_key = above.key OFFSET 0)`,
+		args{"parent": parent, "child": child})
+}
+
+// ManagersOf returns the ids of the groups that have a manager's row on any of these groups.
+func (q *Queries) ManagersOf(ctx context.Context, groups []GroupKey) ([]string, error) {
+	return selectAll(ctx, q, column[string]("DISTINCT (SELECT id FROM groups WHERE key = manager_key)"),
+		`managers WHERE group_key = ANY(@groups)`, args{"groups": groups})
 }

@@ -104,7 +104,7 @@ func (c *connection) exchange(pipeline *pgconn.Pipeline, statements []*statement
 	}
 	for _, s := range statements {
 		err := c.receive(pipeline, s)
-		if s.text == beginWrite && hasState(err, featureNotSupported) {
+		if (s.text == beginWrite || s.text == beginDryRun) && hasState(err, featureNotSupported) {
 			return errNotPrimary // That is how a standby refuses READ WRITE.
 		}
 		if err != nil {

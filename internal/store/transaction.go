@@ -1,8 +1,10 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
+	"errors"
 	"math/rand/v2"
 	"time"
 
@@ -21,21 +23,39 @@ const (
 // among the writers, and only then takes a connection.
 // After a deadlock or a serialization failure it runs work again, so work must have no effect outside the database.
 func (db *DB) InTxAs(ctx context.Context, userID string, work func(*Queries) error) error {
-	return db.write(ctx, db.writers, userID, work)
+	return db.write(ctx, db.writers, userID, sql.LevelReadCommitted, work)
 }
 
 // InTx is InTxAs for Canopy's own work and the operator's, which queue together like one user.
 func (db *DB) InTx(ctx context.Context, work func(*Queries) error) error {
-	return db.write(ctx, db.writers, "", work)
+	return db.write(ctx, db.writers, "", sql.LevelReadCommitted, work)
 }
 
 // InSignInTx is InTxAs for the short writes that signing in makes. They have connections of their own, so a request
 // that only reads does not queue behind mutations.
 func (db *DB) InSignInTx(ctx context.Context, userID string, work func(*Queries) error) error {
-	return db.write(ctx, db.signIns, userID, work)
+	return db.write(ctx, db.signIns, userID, sql.LevelReadCommitted, work)
 }
 
-func (db *DB) write(ctx context.Context, queue *writeQueue, userID string, work func(*Queries) error) error {
+var errDryRunOver = errors.New("the dry run is over")
+
+// InDryRunAs is like InTxAs, but work sees one state of the data throughout, and all that it writes is rolled back.
+func (db *DB) InDryRunAs(ctx context.Context, userID string, work func(*Queries) error) error {
+	err := db.write(ctx, db.writers, userID, sql.LevelSnapshot, func(q *Queries) error {
+		if err := work(q); err != nil {
+			return err
+		}
+		return cmp.Or(q.Flush(ctx), errDryRunOver)
+	})
+	if errors.Is(err, errDryRunOver) {
+		return nil
+	}
+	return err
+}
+
+func (db *DB) write(
+	ctx context.Context, queue *writeQueue, userID string, isolation sql.IsolationLevel, work func(*Queries) error,
+) error {
 	if snapshot, isSet := ctx.Value(endBeforeWriteKey{}).(*Snapshot); isSet {
 		snapshot.End()
 	}
@@ -44,7 +64,7 @@ func (db *DB) write(ctx context.Context, queue *writeQueue, userID string, work 
 	}
 	defer queue.leave(userID)
 	for attempt := 1; ; attempt++ {
-		err := db.primary.transact(ctx, sql.LevelReadCommitted, work)
+		err := db.primary.transact(ctx, isolation, work)
 		if !isRetryable(err) {
 			return err
 		}

@@ -1,0 +1,135 @@
+package command
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// A mutation locks exclusively the group whose rights it changes, or the item whose place it changes. It shares the
+// locks of its caller and of whatever it looks up, and of everything above those. So a giver cannot use a right that is
+// being revoked and two links cannot make a cycle, while mutations on unrelated trees and groups never meet.
+//
+// A transaction waits only for its first set of locks, which it takes in one order. Any later lock is only tried. If it
+// is busy the transaction starts again, with that lock in its first set.
+
+// maxLockAttempts is how often a transaction starts again before it locks the whole world.
+const maxLockAttempts = 8
+
+// locker takes the locks of one mutation, and remembers them from one attempt to the next.
+type locker struct {
+	wanted store.Locks
+	// locksWorld replaces all the other locks.
+	locksWorld bool
+	// ignoresWorld lets signing in go on during an import.
+	ignoresWorld bool
+	// mayWait lets the first set of locks be waited for.
+	mayWait bool
+
+	q   *store.Queries
+	now instant.Time
+}
+
+// transact calls attempt, which runs one transaction, until that is not stopped by a lock.
+func (l *locker) transact(attempt func() error) error {
+	for attempts := 1; ; attempts++ {
+		switch err := attempt(); {
+		case store.IsLockBusy(err) && attempts < maxLockAttempts:
+			l.mayWait = true
+		case store.IsLockBusy(err) || store.IsTooManyLocks(err):
+			l.locksWorld = true
+		default:
+			return err
+		}
+	}
+}
+
+// begin takes the first set of locks in a new transaction. They travel with its next statement.
+func (l *locker) begin(ctx context.Context, q *store.Queries, now instant.Time) error {
+	l.q, l.now = q.Deferred(), now
+	if l.locksWorld {
+		return l.q.LockWorld(ctx)
+	}
+	if !l.ignoresWorld {
+		if err := l.q.ShareWorld(ctx); err != nil {
+			return err
+		}
+	}
+	return l.q.Lock(ctx, l.wanted, now, l.mayWait)
+}
+
+// add tries to take the locks that are not held yet. The locker is nil in a dry run, which takes none.
+func (l *locker) add(ctx context.Context, locks store.Locks) error {
+	if l == nil || l.locksWorld {
+		return nil
+	}
+	missing := store.Locks{
+		Changed:  addMissing(&l.wanted.Changed, locks.Changed),
+		GroupIDs: addMissing(&l.wanted.GroupIDs, locks.GroupIDs),
+		ItemIDs:  addMissing(&l.wanted.ItemIDs, locks.ItemIDs),
+		ItemKeys: addMissing(&l.wanted.ItemKeys, locks.ItemKeys),
+	}
+	if len(missing.Changed)+len(missing.GroupIDs)+len(missing.ItemIDs)+len(missing.ItemKeys) == 0 {
+		return nil
+	}
+	return l.q.Lock(ctx, missing, l.now, false)
+}
+
+// addMissing appends to a list the values that it lacks, and returns those.
+func addMissing[T comparable](list *[]T, values []T) (added []T) {
+	for _, value := range values {
+		if !slices.Contains(*list, value) {
+			*list, added = append(*list, value), append(added, value)
+		}
+	}
+	return added
+}
+
+// lock locks names exclusively, for a mutation that learns only as it runs what it changes.
+// Call it before reading what it protects.
+func (c *change) lock(ctx context.Context, names ...string) error {
+	return c.locker.add(ctx, store.Locks{Changed: names})
+}
+
+// childrenOf names the lock on the positions and slugs of an item's children. Unlike the item's own lock, it does not
+// hold up those who work further down.
+func childrenOf(itemID string) string { return "children of " + itemID }
+
+// lockRelation is for writing a relation. Two branches of one tree can share a descendant, whose derived rows both
+// changes would rewrite. So changes to the relations of branches take turns within each tree. Those of leaves need not.
+func (c *change) lockRelation(ctx context.Context, ends store.NamedRelation) error {
+	if c.locker == nil {
+		return nil
+	}
+	roots, err := c.Store.RootsAboveBranch(ctx, ends.Parent, ends.Child)
+	if err != nil {
+		return err
+	}
+	names := []string{ends.ChildID}
+	for _, root := range roots {
+		names = append(names, fmt.Sprint("branches of item ", root))
+	}
+	return c.lock(ctx, names...)
+}
+
+// lockUnnesting is for taking a group out of another. The managers above lose their rights over it. And two such
+// changes below one group take turns, because each could be the last way from a user up to a grant's source.
+func (c *change) lockUnnesting(ctx context.Context, group GroupKey) error {
+	subject, err := c.Subject(ctx, group, c.Now)
+	if err != nil {
+		return err
+	}
+	above := slices.DeleteFunc(subject.Ancestors, func(key GroupKey) bool { return key == perm.Everyone })
+	names, err := c.Store.ManagersOf(ctx, above)
+	if err != nil {
+		return err
+	}
+	for _, key := range above {
+		names = append(names, fmt.Sprint("unnesting below group ", key))
+	}
+	return c.lock(ctx, names...)
+}

@@ -15,6 +15,7 @@ type AuditEntry struct {
 	At      instant.Time `json:"at"`
 	Action  Text         `json:"action"`
 	Actor   ID           `json:"actor,omitzero"`
+	SentBy  ID           `json:"sentBy,omitzero"`
 	Item    ID           `json:"item,omitzero"`
 	Group   ID           `json:"group,omitzero"`
 	Subject ID           `json:"subject,omitzero"`

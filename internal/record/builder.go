@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
@@ -112,6 +113,12 @@ func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 	if !isKnown {
 		return fmt.Errorf("unknown kind %q", kindName)
 	}
+	if kind.Name == "relation" {
+		var err error
+		if object, err = spellOutPassEverything(object); err != nil {
+			return err
+		}
+	}
 	b.line = line
 	r := kind.blank()
 	if err := json.Unmarshal(object, r, b.options); err != nil {
@@ -138,6 +145,13 @@ func (b *Builder) Rebind(r Record) Record {
 		case **GroupRef:
 			if *ref != nil {
 				*ref = b.Group(ID((*ref).ID), int((*ref).FirstLine))
+			}
+		case *[]*GroupRef:
+			*ref = slices.Clone(*ref)
+			for i, group := range *ref {
+				if group != nil {
+					(*ref)[i] = b.Group(ID(group.ID), int(group.FirstLine))
+				}
 			}
 		case **ItemRef:
 			if *ref != nil {

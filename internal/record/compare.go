@@ -2,6 +2,7 @@ package record
 
 import (
 	"reflect"
+	"slices"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -127,6 +128,8 @@ func isSameValue(a, b reflect.Value) bool {
 		return value.Key == b.Interface().(*GroupRef).Key
 	case *ItemRef:
 		return value.Key == b.Interface().(*ItemRef).Key
+	case []*GroupRef:
+		return slices.Equal(keysOfGroups(value), keysOfGroups(b.Interface().([]*GroupRef)))
 	case Metadata:
 		return IsSameJSON(value, b.Interface().(Metadata))
 	default:

@@ -66,6 +66,8 @@ type Relation struct {
 	WatchPropagation           bool                            `json:"watchPropagation,omitzero"`
 	EditPropagation            bool                            `json:"editPropagation,omitzero"`
 	RequestHelpPropagation     bool                            `json:"requestHelpPropagation,omitzero"`
+	// IsBorrowed says that whoever made the relation could not delete its child.
+	IsBorrowed bool `json:"isBorrowed,omitzero"`
 }
 
 // Propagation returns what the relation passes down.

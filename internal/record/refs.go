@@ -64,8 +64,17 @@ func ItemsIn(r Record) iter.Seq[*ItemRef] { return referencesIn[ItemRef](r) }
 func referencesIn[Ref any](r Record) iter.Seq[*Ref] {
 	return func(yield func(*Ref) bool) {
 		for _, field := range FieldsOf(r) {
-			if ref, isRef := field.in(r).Addr().Interface().(**Ref); isRef && *ref != nil && !yield(*ref) {
-				return
+			var refs []*Ref
+			switch value := field.in(r).Addr().Interface().(type) {
+			case **Ref:
+				refs = []*Ref{*value}
+			case *[]*Ref:
+				refs = *value
+			}
+			for _, ref := range refs {
+				if ref != nil && !yield(ref) {
+					return
+				}
 			}
 		}
 	}

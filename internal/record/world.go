@@ -64,6 +64,7 @@ type World struct {
 	LeftMemberships []*LeftMembership
 	Managers        []*Manager
 	Policies        []*SharingPolicy
+	Privileges      []*Privilege
 	JoinCodes       []*JoinCode
 	Invitations     []*Invitation
 	JoinRequests    []*JoinRequest
@@ -96,6 +97,7 @@ func (w *World) Kinds() []Kind {
 		kindOf("leftMembership", &w.LeftMemberships),
 		kindOf("manager", &w.Managers),
 		kindOf("sharingPolicy", &w.Policies),
+		kindOf("privilege", &w.Privileges),
 		kindOf("joinCode", &w.JoinCodes),
 		kindOf("invitation", &w.Invitations),
 		kindOf("joinRequest", &w.JoinRequests),

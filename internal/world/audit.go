@@ -86,6 +86,8 @@ func auditEntryOf(c change) store.AuditEntry {
 		if r.Resolved().Origin != perm.OriginGroupMembership {
 			entry.GroupKey = 0
 		}
+	case *record.Privilege:
+		entry = store.AuditEntry{ConcernsEveryone: true}
 	case *record.ScopedGrant:
 		entry = aboutFirstNamed(r)
 		entry.GroupID, entry.SubjectID = "", r.Group.ID
@@ -161,6 +163,8 @@ func snapshotOf(r record.Record) map[string]any {
 		fields["kind"] = "INVITATION"
 	case *record.JoinRequest:
 		fields["kind"] = "REQUEST"
+	case *record.Privilege:
+		return map[string]any{"privilege": r.Name, "groupIds": r.Groups}
 	case *record.Annotation:
 		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable,
 			"promoted": r.IsPromoted}

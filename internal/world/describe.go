@@ -201,6 +201,8 @@ func (w wording) value(value any) string {
 		return "no"
 	case *record.GroupRef:
 		return nameAndID(w.names[value.ID], value.ID)
+	case []*record.GroupRef:
+		return cmp.Or(strings.Join(mapped(value, func(g *record.GroupRef) string { return w.value(g) }), " and "), "none")
 	case *record.ItemRef:
 		return nameAndID(w.titles[value.ID], value.ID)
 	case instant.Time:

@@ -18,6 +18,8 @@ type column struct {
 	target any
 	// refersTo is "groups" or "items" if the column holds the key of one.
 	refersTo string
+	// isList says that it holds an array of such keys.
+	isList bool
 	// isNew reports whether this import creates what the column refers to. It is nil for other columns.
 	isNew func() bool
 }

@@ -144,7 +144,7 @@ func (m mapping) auditEntries() table {
 		content: "at, action, actor_id, item_id, group_id, subject_id, before, after",
 		rest: []column{
 			timestamp("at", &r.At), text("action", &r.Action),
-			textOrNull("actor_id", &r.Actor), textOrNull("item_id", &r.Item),
+			textOrNull("actor_id", &r.Actor), textOrNull("sent_by_id", &r.SentBy), textOrNull("item_id", &r.Item),
 			textOrNull("group_id", &r.Group), textOrNull("subject_id", &r.Subject),
 			jsonValue("before", &r.Before), jsonValue("after", &r.After),
 			derived("group_key", shownTo.value), exportedShownTo, m.item("item_key", &r.ShownOn),

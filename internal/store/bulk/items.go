@@ -58,6 +58,8 @@ func (m mapping) relations() table {
 			plain("watch_propagation", &r.WatchPropagation),
 			plain("edit_propagation", &r.EditPropagation),
 			plain("request_help_propagation", &r.RequestHelpPropagation),
+			derived("is_borrowed", func() any { return r.IsBorrowed }),
+			plain("", &r.IsBorrowed).as(`coalesce(is_borrowed, NOT edit_propagation)`),
 		},
 	})
 }

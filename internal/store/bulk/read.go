@@ -86,7 +86,11 @@ func (refs *Refs) ReadNaming(
 		var mentions []string
 		for _, c := range columns {
 			if c.refersTo == "groups" && len(groups) > 0 || c.refersTo == "items" && len(items) > 0 {
-				mentions = append(mentions, fmt.Sprintf(`%s = ANY(@%s::bigint[])`, c.name, c.refersTo))
+				test := `%s = ANY(@%s::bigint[])`
+				if c.isList {
+					test = `%s && @%s::bigint[]`
+				}
+				mentions = append(mentions, fmt.Sprintf(test, c.name, c.refersTo))
 			}
 		}
 		if len(mentions) == 0 {

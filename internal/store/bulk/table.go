@@ -60,7 +60,7 @@ type mapping struct {
 // tables lists the tables that hold the world, each after those that it refers to. The audit log is not among them.
 func (m mapping) tables() []table {
 	return []table{
-		m.groups(), m.memberships(), m.leftMemberships(), m.managers(), m.policies(),
+		m.groups(), m.memberships(), m.leftMemberships(), m.managers(), m.policies(), m.privileges(),
 		m.joinCodes(), m.invitations(), m.joinRequests(), m.autoJoinRules(), m.latestTokens(),
 		m.itemTypes(), m.items(), m.relations(), m.grants(), m.scopedGrants(),
 		m.sessions(), m.additionalTimes(), m.participations(), m.entrants(), m.unlockRules(), m.annotations(),

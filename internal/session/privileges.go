@@ -1,0 +1,27 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/perm"
+)
+
+// Privileges are not loaded with the caller, so that a request that needs none does not pay for them.
+
+// HasPrivilege reports whether the caller holds a privilege. It costs one statement, unless the caller is an admin.
+func (s *Session) HasPrivilege(ctx context.Context, privilege perm.Privilege) (bool, error) {
+	if s.User.IsAdmin() {
+		return true, nil
+	}
+	holders, err := s.Store.PrivilegeHolders(ctx)
+	return err == nil && s.User.HasPrivilege(privilege, holders), err
+}
+
+// RequirePrivilege refuses a caller who lacks a privilege. The deed completes "you need the privilege to".
+func (s *Session) RequirePrivilege(ctx context.Context, privilege perm.Privilege, deed string) error {
+	isHeld, err := s.HasPrivilege(ctx, privilege)
+	if err == nil && !isHeld {
+		return privilege.Refusal(deed)
+	}
+	return err
+}

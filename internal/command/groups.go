@@ -27,7 +27,7 @@ type UpdateGroupInput struct {
 	IsPublic *bool
 }
 
-// CreateGroup is for any user, who becomes a full manager. Only admins create a USER.
+// CreateGroup needs the privilege CREATE_GROUP, and makes the caller a full manager. Only admins create a USER.
 func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupResult, error) {
 	group := &store.Group{Group: perm.Group{Type: in.Type}, Name: in.Name}
 	optional.Assign(&group.IsPublic, in.IsPublic)
@@ -39,6 +39,12 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 			if err := c.RequireAdmin("create a USER"); err != nil {
 				return err
 			}
+		}
+		if err := c.RequirePrivilege(ctx, perm.PrivilegeCreateGroup, "create a group"); err != nil {
+			return err
+		}
+		if err := c.requirePublishing(ctx, false, in.IsPublic); err != nil {
+			return err
 		}
 		if err := c.CheckTitle("name", "", &in.Name); err != nil {
 			return err
@@ -74,6 +80,13 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 			if err := c.requireChangingGroup(group, "update another user"); err != nil {
 				return err
 			}
+		} else if in.Name != nil && *in.Name != group.Name {
+			if err := c.RequirePrivilege(ctx, perm.PrivilegeRenameSelf, "change your own name"); err != nil {
+				return err
+			}
+		}
+		if err := c.requirePublishing(ctx, group.IsPublic, in.IsPublic); err != nil {
+			return err
 		}
 		if err := c.CheckTitle("name", group.Name, in.Name); err != nil {
 			return err
@@ -84,6 +97,14 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 		c.record(aboutGroup(group.Group, nil), before, groupSnapshot(group.Group))
 		return c.Store.UpdateGroup(ctx, group.Group)
 	})
+}
+
+// requirePublishing checks the privilege to make a group public, if that is what the input does.
+func (c *change) requirePublishing(ctx context.Context, wasPublic bool, isPublic *bool) error {
+	if wasPublic || !optional.OrZero(isPublic) {
+		return nil
+	}
+	return c.RequirePrivilege(ctx, perm.PrivilegePublish, "make a group public")
 }
 
 // requireChangingGroup checks the right to update or delete a group. For a user that takes an admin.

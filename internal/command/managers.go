@@ -47,13 +47,28 @@ func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResu
 			return err
 		}
 		if stored == nil || raised != (perm.Management{}) {
-			if err := c.User.RequireNamingManager(manager.Facts()); err != nil {
+			if err := c.requireNamingManager(ctx, manager); err != nil {
 				return err
 			}
 		}
 		c.record(aboutGroup(group.Group, manager.Group), stored, rights)
 		return c.Store.SaveManager(ctx, group.Key, manager.Key, rights)
 	})
+}
+
+// requireNamingManager checks that the caller may give this group rights as a manager.
+func (c *change) requireNamingManager(ctx context.Context, manager *session.Group) error {
+	if err := c.User.RequireNamingManager(manager.Facts()); err != nil || manager.Type == perm.TypeUser {
+		return err
+	}
+	access, err := c.GroupAccess(ctx)
+	if err != nil {
+		return err
+	}
+	if _, isManaged := access.Management(manager.Facts()); isManaged {
+		return nil
+	}
+	return c.RequirePrivilege(ctx, perm.PrivilegeNameAnyManager, "name as a manager a group that you do not manage")
 }
 
 // RemoveManager needs MEMBERSHIPS_AND_GROUP, or to be that manager.

@@ -19,17 +19,19 @@ type MemberInput struct{ GroupID, MemberID string }
 type AddMemberInput struct {
 	MemberInput
 	ExpiresAt optional.Field[*instant.Time]
+	// NewUserName names the member if it is a user that does not exist yet.
+	NewUserName *string
 }
 
 // AddMember needs MEMBERSHIPS on the group, and on the member what perm.RequireNesting asks.
-// A USER needs an admin instead, or to be a live member already.
+// A USER needs the privilege ENROL instead, or to be a live member already.
 func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Preview) (*GroupResult, error) {
 	return w.mutateGroup(ctx, in.GroupID, plan{action: "addMember", locks: []string{in.MemberID}, Preview: preview}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, in.GroupID, toManageMembers)
 		if err != nil {
 			return err
 		}
-		member, err := c.UserOrVisibleGroup(ctx, in.MemberID)
+		member, err := c.memberToAdd(ctx, in)
 		if err != nil {
 			return err
 		}
@@ -43,7 +45,7 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 		if member.Type != perm.TypeUser {
 			err = c.checkNesting(ctx, group, member)
 		} else if !old.IsLive(c.Now) {
-			if err := c.RequireAdmin("add a user who is not a member; invite them, or give them a join code"); err != nil {
+			if err := c.requireEnrolling(ctx); err != nil {
 				return err
 			}
 			err = c.checkJoining(ctx, group.Group, member.Group)

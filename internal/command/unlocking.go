@@ -48,7 +48,7 @@ func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*Ite
 			return session.NotFound("item", in.PrerequisiteID)
 		}
 		if minScore != nil {
-			if err := checkUnlockRule(item, prerequisite, *minScore); err != nil {
+			if err := c.checkUnlockRule(ctx, item, prerequisite, *minScore); err != nil {
 				return err
 			}
 		}
@@ -57,9 +57,15 @@ func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*Ite
 	})
 }
 
-func checkUnlockRule(item, prerequisite *session.Item, minScore float64) error {
+func (c *change) checkUnlockRule(ctx context.Context, item, prerequisite *session.Item, minScore float64) error {
 	if err := item.Can.Require(item.ID, perm.GrantViewContent); err != nil {
 		return err
+	}
+	if !prerequisite.Can.Has(perm.WatchResult) && !prerequisite.Can.Has(perm.EditAll) {
+		const deed = "unlock from an item that you neither watch nor edit"
+		if err := c.RequirePrivilege(ctx, perm.PrivilegeUnlockFromAnyItem, deed); err != nil {
+			return err
+		}
 	}
 	if err := perm.CheckPrerequisite(item.Key, prerequisite.Key); err != nil {
 		return err

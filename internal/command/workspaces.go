@@ -55,6 +55,11 @@ func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput,
 		if err := policy.Check(); err != nil {
 			return err
 		}
+		if policy.Read == perm.ReadWorld && optional.OrZero(group.Policy).Read != perm.ReadWorld {
+			if err := c.RequirePrivilege(ctx, perm.PrivilegePublish, "let anyone read a workspace"); err != nil {
+				return err
+			}
+		}
 		c.record(aboutGroup(group.Group, nil), group.Policy, policy)
 		items, err := c.Store.ItemsInWorkspace(ctx, group.Key)
 		if err != nil {

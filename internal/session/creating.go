@@ -41,6 +41,12 @@ func (s *Session) DraftItem(ctx context.Context, itemType string, parentID, work
 		}
 		item.Workspace, item.Policy = workspace.Key, *workspace.Policy
 	}
+	if parentID == nil && workspaceID == nil {
+		const deed = "create an item with no parent and no workspace"
+		if err := s.RequirePrivilege(ctx, perm.PrivilegeCreateRootItem, deed); err != nil {
+			return nil, nil, err
+		}
+	}
 	if item.Workspace != 0 {
 		if err := s.User.RequireCreatingIn(item.Workspace, item.Policy); err != nil {
 			return nil, nil, err

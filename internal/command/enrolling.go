@@ -1,0 +1,51 @@
+package command
+
+import (
+	"context"
+	"slices"
+
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+)
+
+// requireEnrolling checks the right to put a user into a group without asking that user.
+func (c *change) requireEnrolling(ctx context.Context) error {
+	return c.RequirePrivilege(ctx, perm.PrivilegeEnrol,
+		"add a user who is not a member; invite them, or give them a join code")
+}
+
+// memberToAdd returns the user or the visible group that the input names. It creates a user that the caller may enrol.
+func (c *change) memberToAdd(ctx context.Context, in AddMemberInput) (*session.Group, error) {
+	found, err := c.FindGroup(ctx, in.MemberID)
+	if err != nil || found.IsVisible() {
+		return found, err
+	}
+	if found == nil {
+		if err := c.createEnrolledUser(ctx, in); err != nil {
+			return nil, err
+		}
+	}
+	return c.UserOrVisibleGroup(ctx, in.MemberID)
+}
+
+// createEnrolledUser does nothing for a caller without ENROL. An admin who is not listed for ENROL must also give a
+// name, so that a mistyped id stays an error.
+func (c *change) createEnrolledUser(ctx context.Context, in AddMemberInput) error {
+	holders, err := c.Store.PrivilegeHolders(ctx)
+	if err != nil {
+		return err
+	}
+	isListed := slices.ContainsFunc(holders[perm.PrivilegeEnrol], c.User.IsUnder)
+	if !isListed && (!c.User.IsAdmin() || in.NewUserName == nil) {
+		return nil
+	}
+	if err := c.CheckName("memberId", in.MemberID); err != nil {
+		return err
+	}
+	if err := c.CheckTitle("newUserName", "", in.NewUserName); err != nil {
+		return err
+	}
+	_, err = c.ensureUser(ctx, in.MemberID, optional.OrZero(in.NewUserName))
+	return err
+}

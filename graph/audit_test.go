@@ -81,7 +81,8 @@ const auditedCalls = `
 	admin demoteAnnotation id=note                                           | promoted true false
 	admin deleteAnnotation id=note                                           | kind NOTE -
 	admin deleteItem id=quiz                                                 | title Test -
-	admin deleteGroup id=club                                                | name Chess -`
+	admin apply groups=[{"id":"club","name":"Draughts"}]                     | name Chess Draughts
+	admin deleteGroup id=club                                                | name Draughts -`
 
 func TestEveryMutationIsRecorded(t *testing.T) {
 	t.Parallel()

@@ -184,6 +184,8 @@ func (n nestedFields) selection(field *ast.FieldDefinition) string {
 	name := field.Name + map[string]string{
 		"permissionsOf": `(groupId: "pupil")`, "explanation": `(groupId: "pupil")`, "additionalTime": `(groupId: "pupil")`,
 		"grantEditor": `(groupId: "pupil", sourceGroupId: "school")`,
+		// A list that is longer than its page needs one more statement for totalCount.
+		"auditLog": `(first: 1000)`,
 	}[field.Name]
 	switch of := n.typeOf(field); {
 	case of.Name == "Item":

@@ -251,12 +251,14 @@ func TestAFailureDuringPropagationLeavesNothing(t *testing.T) {
 		unlockRule unit quiz minScore=0`)
 	track.exec(track.holder, `
 		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
-			IF coalesce(NEW.item_key, OLD.item_key) NOT IN (SELECT key FROM items WHERE id <> 'task') THEN
+			IF TG_TABLE_NAME = 'permissions_granted'
+				OR coalesce(NEW.item_key, OLD.item_key) NOT IN (SELECT key FROM items WHERE id <> 'task') THEN
 				RAISE 'UPDATE permissions_generated broke';
 			END IF;
 			RETURN NULL;
 		END $$;
-		CREATE TRIGGER fail AFTER INSERT OR UPDATE OR DELETE ON permissions_generated FOR EACH ROW EXECUTE FUNCTION fail()`)
+		CREATE TRIGGER fail AFTER INSERT OR UPDATE OR DELETE ON item_reach FOR EACH ROW EXECUTE FUNCTION fail();
+		CREATE TRIGGER fail AFTER INSERT OR UPDATE OR DELETE ON permissions_granted FOR EACH ROW EXECUTE FUNCTION fail()`)
 	admin := track.api.As(apitest.Admin)
 	state := func() string { return fmt.Sprint(track.api.Export(), admin.Query(`{ auditLog { totalCount } }`)) }
 	before := state()

@@ -89,11 +89,11 @@ func TestVerifyNamesWrongRowsAndRebuildMendsThem(t *testing.T) {
 	url := pgtest.URL(t)
 	at := siteOn(t, url)
 	at.feed(smallWorld, "import", "-")
-	inDatabase(t, url, "DELETE FROM permissions_generated USING items WHERE item_key = items.key AND items.id = 'unit'")
+	inDatabase(t, url, "DELETE FROM item_reach USING items WHERE item_key = items.key AND items.id = 'unit'")
 
 	report := at.fail("verify")
-	assert.Contains(t, report, `group "class" on item "unit"`)
-	assert.NotContains(t, report, `"course"`)
+	assert.Contains(t, report, `from item "course" to item "unit": stored nothing`)
+	assert.NotContains(t, report, `to item "course"`)
 	at.run("rebuild")
 	at.run("verify")
 }

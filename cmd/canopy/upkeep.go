@@ -55,7 +55,7 @@ func verifyCommand(shared *common) *cobra.Command {
 }
 
 func rebuildCommand(shared *common) *cobra.Command {
-	return dataCommand(shared, "rebuild", "Compute the generated permissions again from the grants",
+	return dataCommand(shared, "rebuild", "Compute the generated permissions again from the relations between items",
 		func(cmd *cobra.Command, db *store.DB) error {
 			if err := propagate.Rebuild(cmd.Context(), db); err != nil {
 				return err

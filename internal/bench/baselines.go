@@ -12,27 +12,33 @@ const (
 	)`
 	// Keys 1 and 2 are everyone and all-users.
 	ofAncestors = `group_key = ANY(ARRAY(SELECT key FROM above) || '{1,2}'::bigint[])`
+	ownGrants   = `(SELECT item_key, rights FROM permissions_granted WHERE ` + ofAncestors + ` OFFSET 0) own`
+	// These are the bits of canView.
+	anyView = `x'FFFF'::int`
 
 	withHeld = withAncestors + `, held AS (
-		SELECT item_key, max(can_view) AS can_view FROM permissions_generated WHERE ` + ofAncestors + ` AND can_view > 0 GROUP BY item_key
+		SELECT down.item_key, view_level(bit_or(own.rights & down.passes)) AS can_view
+		FROM ` + ownGrants + `, LATERAL (SELECT item_key, passes FROM item_reach WHERE above_key = own.item_key OFFSET 0) down
+		WHERE own.rights & down.passes & ` + anyView + ` <> 0 GROUP BY down.item_key
 	)`
 	joinHeldItem = `, LATERAL (SELECT id, title, folded_title FROM items WHERE key = held.item_key OFFSET 0) i`
 
 	checkSQL = withAncestors + `
-		SELECT max(can_view) FROM permissions_generated
-		WHERE ` + ofAncestors + ` AND item_key = (SELECT key FROM items WHERE id = $2) HAVING max(can_view) > 0`
+		SELECT view_level(bit_or(own.rights & up.passes)) FROM ` + ownGrants + ` JOIN (
+			SELECT above_key, passes FROM item_reach WHERE item_key = (SELECT key FROM items WHERE id = $2) OFFSET 0
+		) up ON up.above_key = own.item_key
+		HAVING bit_or(own.rights & up.passes) & ` + anyView + ` <> 0`
 
-	// One range scan for each ancestor costs far less than a lookup for each ancestor and item.
-	treeSQL = withAncestors + `, tree (key) AS (
-		SELECT key FROM items WHERE id = $2
-		UNION ALL
-		SELECT step.* FROM tree, LATERAL (SELECT child_key FROM item_relations WHERE parent_key = tree.key OFFSET 0) step
+	// One range scan for each grant costs far less than a lookup for each item.
+	treeSQL = withAncestors + `, tree AS (
+		SELECT item_key AS key FROM item_reach WHERE above_key = (SELECT key FROM items WHERE id = $2)
 	), held AS (
-		SELECT item_key, max(can_view) AS can_view FROM (
-			SELECT item_key, can_view, false AS is_in_tree FROM permissions_generated
-			WHERE ` + ofAncestors + ` AND item_key BETWEEN (SELECT min(key) FROM tree) AND (SELECT max(key) FROM tree)
-			UNION ALL SELECT key, 0::smallint, true FROM tree) found
-		GROUP BY item_key HAVING bool_or(is_in_tree) AND max(can_view) > 0
+		SELECT item_key, view_level(bit_or(rights)) AS can_view FROM (
+			SELECT down.item_key, own.rights & down.passes AS rights, false AS is_in_tree FROM ` + ownGrants + `, LATERAL (
+				SELECT item_key, passes FROM item_reach WHERE above_key = own.item_key
+					AND item_key BETWEEN (SELECT min(key) FROM tree) AND (SELECT max(key) FROM tree) OFFSET 0) down
+			UNION ALL SELECT key, 0, true FROM tree) found
+		GROUP BY item_key HAVING bool_or(is_in_tree) AND bit_or(rights) & ` + anyView + ` <> 0
 	)
 	SELECT i.id, i.title, can_view FROM held` + joinHeldItem
 
@@ -47,7 +53,7 @@ const (
 	adminPageSQL = `SELECT id, title, 4 FROM items WHERE $1::text <> '' AND strpos(folded_title, $2) > 0 ORDER BY key LIMIT 100`
 
 	childrenPageSQL = withAncestors + `
-		SELECT i.id, i.title, (SELECT max(can_view) FROM permissions_generated WHERE item_key = i.key AND ` + ofAncestors + `)
+		SELECT i.id, i.title, view_level(rights_on(ARRAY(SELECT key FROM above) || '{1,2}'::bigint[], i.key, now()))
 		FROM (SELECT child_key FROM item_relations WHERE parent_key = (SELECT key FROM items WHERE id = $2) ORDER BY position LIMIT 100) r
 		JOIN items i ON i.key = r.child_key`
 )

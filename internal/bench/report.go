@@ -101,7 +101,7 @@ func verdict(isMet bool) string {
 func (r *Report) describe(ctx context.Context, conn *pgx.Conn) error {
 	var postgres string
 	err := conn.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1), (SELECT count(*) FROM groups WHERE type = 'USER'),
-		(SELECT count(*) FROM items), (SELECT count(*) FROM permissions_granted), (SELECT count(*) FROM permissions_generated)`,
+		(SELECT count(*) FROM items), (SELECT count(*) FROM permissions_granted), (SELECT count(*) FROM item_reach)`,
 	).Scan(&postgres, &r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
 	parts := []string{fmt.Sprint(runtime.NumCPU(), " cores")}
 	if model := systemFact("/proc/cpuinfo", "model name"); model != "" {

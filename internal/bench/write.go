@@ -9,12 +9,19 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// write is a mutation, whose baseline is one committed binary COPY of the generated rows that it makes.
-// Each side undoes its work outside the timed part, so both meet the same dead rows in the indexes.
+// write is a mutation, whose baseline is one committed binary COPY of the rows that it adds to the view
+// permissions_generated. That is the least that storing a row for each group and item would cost.
+// Each side undoes its work outside the timed part.
 type write struct {
 	perRound int
 	changes  []change
 }
+
+// createBaselineTable makes the table for the baseline's rows, in a schema that Canopy does not use.
+const createBaselineTable = `CREATE SCHEMA IF NOT EXISTS bench;
+	CREATE TABLE IF NOT EXISTS bench.generated (LIKE permissions_generated, PRIMARY KEY (group_key, item_key));
+	CREATE INDEX IF NOT EXISTS generated_by_item ON bench.generated (item_key);
+	TRUNCATE bench.generated`
 
 // change is a mutation and its inverse. It makes rows for the groups and items whose ids match two LIKE patterns.
 type change struct {
@@ -70,11 +77,11 @@ func (c change) rehearse(ctx context.Context, r *run, l lane) (rehearsed, error)
 		c.groupsLike, c.itemsLike).Scan(&ready.from); err != nil {
 		return ready, err
 	}
-	// A run that was interrupted may have left the change, or its rows, in a kept folder.
+	// A run that was interrupted may have left the change in a kept folder.
 	if _, err := l.api.Send(ready.undo); err != nil {
 		return ready, err
 	}
-	if _, err := l.sql.PgConn().Exec(ctx, `DELETE `+ready.from).ReadAll(); err != nil {
+	if _, err := l.sql.PgConn().Exec(ctx, createBaselineTable).ReadAll(); err != nil {
 		return ready, err
 	}
 	if _, err := l.api.Call(ready.do); err != nil {
@@ -116,9 +123,9 @@ func (c rehearsed) timeCanopy(ctx context.Context, r *run, l lane, t *tally) err
 
 func (c rehearsed) timeCopy(ctx context.Context, l lane, t *tally) error {
 	start := time.Now()
-	_, err := l.sql.PgConn().CopyFrom(ctx, bytes.NewReader(c.copied), `COPY permissions_generated FROM STDIN (FORMAT binary)`)
+	_, err := l.sql.PgConn().CopyFrom(ctx, bytes.NewReader(c.copied), `COPY bench.generated FROM STDIN (FORMAT binary)`)
 	if t.baseline = append(t.baseline, time.Since(start)); err == nil {
-		_, err = l.sql.Exec(ctx, `DELETE `+c.from)
+		_, err = l.sql.Exec(ctx, `DELETE FROM bench.generated`)
 	}
 	return err
 }

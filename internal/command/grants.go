@@ -10,7 +10,6 @@ import (
 	"canopy/internal/limits"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
-	"canopy/internal/propagate"
 	"canopy/internal/session"
 	"canopy/internal/store"
 )
@@ -219,9 +218,8 @@ func (c *change) applyGrantInput(ctx context.Context, grant store.Grant, in SetG
 // grantWrite is one grant before and after. Terms are zero where it does not exist.
 type grantWrite struct{ old, new store.Grant }
 
-// writeGrants stores, records and propagates grants. Every change to permissions_granted goes through it.
+// writeGrants stores and records grants, which reads then pass down. Every change to permissions_granted goes through it.
 func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
-	var changes []propagate.GrantChange
 	for _, w := range writes {
 		c.record(aboutGrant(w.old), grantSnapshot(w.old), grantSnapshot(w.new))
 		if w.old.Terms == w.new.Terms {
@@ -230,12 +228,11 @@ func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 		if err := c.Store.SaveGrant(ctx, w.new.Grant, c.Now); err != nil {
 			return err
 		}
-		c.touch(store.GroupAndItem{Group: w.old.Group, Item: w.old.Item})
-		changes = append(changes, propagate.GrantChange{GrantKey: w.old.GrantKey, Old: w.old.Terms, New: w.new.Terms})
+		if err := c.touchBelowGrant(ctx, w); err != nil {
+			return err
+		}
 	}
-	pairs, err := propagate.Grants(ctx, c.Store, changes...)
-	c.touch(pairs...)
-	return err
+	return nil
 }
 
 func (c *change) deleteGrants(ctx context.Context, grants ...store.Grant) error {

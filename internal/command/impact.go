@@ -82,6 +82,9 @@ func (c *change) touchHolders(ctx context.Context, keys []ItemKey) error {
 	if c.touched == nil {
 		return nil
 	}
+	if err := c.touchGrantHolders(ctx, keys); err != nil {
+		return err
+	}
 	rows, err := c.Store.ItemsByKey(ctx, c.Viewer, keys)
 	if err != nil {
 		return err

@@ -230,7 +230,8 @@ func (c *change) writeRelation(ctx context.Context, ends store.NamedRelation, be
 	if err != nil {
 		return err
 	}
-	pairs, err := propagate.Relation(ctx, c.Store, change)
-	c.touch(pairs...)
-	return err
+	if err := propagate.Relation(ctx, c.Store, change); err != nil {
+		return err
+	}
+	return c.touchBelowRelation(ctx, change)
 }

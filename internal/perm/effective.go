@@ -16,8 +16,11 @@ type Subject struct {
 	IsUnnamed bool
 	At        instant.Time
 	Ancestors []GroupKey
-	// Scoped holds the ancestors' scoped grants.
+	// Scoped holds the ancestors' scoped grants on types. It may leave out those on single items, which a user can have
+	// by the thousand: an item that is loaded for the subject then brings its own, in Item.Scoped.
 	Scoped []ScopedGrant
+	// HasScopedItems says that some ancestor has a scoped grant on a single item.
+	HasScopedItems bool
 	// Stewarded lists the workspaces over which it holds StewardLevel.
 	Stewarded []GroupKey
 }
@@ -38,12 +41,25 @@ type Item struct {
 	Workspace  GroupKey
 	// Policy is its workspace's.
 	Policy Policy
+	// Scoped holds the scoped grants on this very item of the subject for which it was loaded.
+	Scoped []ScopedGrant
 }
 
 // Held is what the grants of a subject's ancestors give on one item.
 type Held struct {
 	Generated
 	Local []LocalRights
+	// FirstEnd is the earliest end among those grants.
+	FirstEnd instant.Time
+}
+
+// Add counts a grant that has not ended, given what passes from its item to this one.
+func (h *Held) Add(terms Terms, passage Passage) {
+	h.Generated = h.Max(passage.PassDown(terms.Generates()))
+	h.FirstEnd = instant.Earliest(h.FirstEnd, terms.ExpiresAt)
+	if passage.IsSameItem {
+		h.Local = append(h.Local, terms.local())
+	}
 }
 
 // Permissions is what a group may do with an item at one instant.
@@ -134,7 +150,7 @@ func (p Permissions) Timeless(now instant.Time) Permissions {
 
 // NextChange returns the first instant after now at which the clock alone may change what h gives.
 func (h Held) NextChange(now instant.Time) instant.Time {
-	next := h.View.after(now).From
+	next := instant.Earliest(h.View.after(now).From, h.FirstEnd)
 	for _, local := range h.Local {
 		for _, edge := range []instant.Time{local.CanEnterFrom, local.CanEnterUntil} {
 			if now.Before(edge) {

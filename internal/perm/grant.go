@@ -17,7 +17,12 @@ type Terms struct {
 	Schedule Schedule
 	// Helper is the group of which the receiver may ask help.
 	Helper GroupKey
+	// ExpiresAt is the instant from which the grant gives nothing.
+	ExpiresAt instant.Time
 }
+
+// HasEnded reports whether the grant's end has come.
+func (t Terms) HasEnded(now instant.Time) bool { return t.ExpiresAt.HasCome(now) }
 
 // Grant is one row of permissions_granted.
 type Grant struct {
@@ -46,9 +51,13 @@ type LocalRights struct {
 	Window
 }
 
-func (t Terms) local() LocalRights { return LocalRights{t.IsOwner, t.CanMakeSessionOfficial, t.Window} }
+// local closes the window at the grant's end, so that no entry is promised for later.
+func (t Terms) local() LocalRights {
+	window := Window{t.CanEnterFrom, instant.Earliest(t.CanEnterUntil, t.ExpiresAt)}
+	return LocalRights{t.IsOwner, t.CanMakeSessionOfficial, window}
+}
 
-// Generates returns what the terms give on their own item. Ownership lifts all four levels.
+// Generates returns what the terms give on their own item until they end. Ownership lifts all four levels.
 func (t Terms) Generates() Generated {
 	rights := t.Rights
 	if t.IsOwner {
@@ -60,7 +69,9 @@ func (t Terms) Generates() Generated {
 	}
 	generated.View.Open(rights.CanView, instant.Always)
 	for level := ViewInfo; level <= ViewSolution; level++ {
-		generated.View.Open(level, t.Schedule.From(level))
+		if from := t.Schedule.From(level); from.Before(t.ExpiresAt) {
+			generated.View.Open(level, from)
+		}
 	}
 	return generated
 }

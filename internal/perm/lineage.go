@@ -7,17 +7,26 @@ import (
 )
 
 // Lineage is the relations above some items, with the grants that one subject's ancestors hold on those items and above.
-// It answers what permissions_generated cannot: what would be held without a grant, and where a right came from.
+// It answers what the sum of those grants cannot: what would be held without a grant, and where a right came from.
 type Lineage struct {
 	relations []Relation
-	grants    []Grant
-	graph     *Graph
+	// grants has the grants that count, and ended has those whose end has come.
+	grants, ended []Grant
+	graph         *Graph
 }
 
 // NewLineage takes the grants in the order in which answers should list them.
-func NewLineage(relations []Relation, grants []Grant) (*Lineage, error) {
+func NewLineage(relations []Relation, grants []Grant, now instant.Time) (*Lineage, error) {
 	graph, err := NewGraph(relations)
-	return &Lineage{relations, grants, graph}, err
+	l := &Lineage{relations: relations, graph: graph}
+	for _, grant := range grants {
+		if grant.HasEnded(now) {
+			l.ended = append(l.ended, grant)
+		} else {
+			l.grants = append(l.grants, grant)
+		}
+	}
+	return l, err
 }
 
 // Split returns the part of the lineage that concerns each item.
@@ -31,7 +40,7 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 	}
 	parts := make([]*Lineage, len(items))
 	for n, item := range items {
-		part := &Lineage{graph: &Graph{children: map[ItemKey][]Relation{}, rank: l.graph.rank}}
+		part := &Lineage{ended: l.ended, graph: &Graph{children: map[ItemKey][]Relation{}, rank: l.graph.rank}}
 		var places []int
 		seen := map[ItemKey]bool{item: true}
 		for queue := []ItemKey{item}; len(queue) > 0; queue = queue[1:] {
@@ -57,7 +66,7 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 // Only returns the lineage with just the grants that keep accepts.
 func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
 	kept := slices.DeleteFunc(slices.Clone(l.grants), func(g Grant) bool { return !keep(g.GrantKey) })
-	return &Lineage{l.relations, kept, l.graph}
+	return &Lineage{l.relations, kept, l.ended, l.graph}
 }
 
 // Change prepares a giver's change to one grant, and also returns what its receiver would have without that grant.
@@ -65,8 +74,10 @@ func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
 func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Rights) (GrantChange, Permissions) {
 	inherited := Evaluate(receiver, item, l.Only(func(other GrantKey) bool { return other != key }).Held(item.Key))
 	change := GrantChange{Giver: giver, Inherited: inherited.CanView, Now: receiver.At}
-	if i := slices.IndexFunc(l.grants, func(g Grant) bool { return g.GrantKey == key }); i >= 0 {
-		change.Old = l.grants[i].Terms
+	for _, grant := range slices.Concat(l.grants, l.ended) {
+		if grant.GrantKey == key {
+			change.Old = grant.Terms
+		}
 	}
 	return change, inherited
 }

@@ -20,7 +20,7 @@ type Relation struct {
 }
 
 // Generated is what one group holds on one item by its own grants there and above.
-// The zero value gives nothing, and is not stored.
+// The zero value gives nothing.
 type Generated struct {
 	// View has the earliest instant from which at least each level holds.
 	View           Schedule
@@ -31,21 +31,7 @@ type Generated struct {
 }
 
 // PassDown returns what a group's levels on the parent give it on the child.
-func (p Propagation) PassDown(parent Generated) (child Generated) {
-	for level := ViewInfo; level <= ViewSolution; level++ {
-		child.View.Open(p.passView(level), parent.View.From(level))
-	}
-	if p.GrantViewPropagation {
-		child.CanGrantView = min(parent.CanGrantView, GrantViewSolution)
-	}
-	if p.WatchPropagation {
-		child.CanWatch = min(parent.CanWatch, WatchAnswer)
-	}
-	if p.EditPropagation {
-		child.CanEdit = min(parent.CanEdit, EditAll)
-	}
-	return child
-}
+func (p Propagation) PassDown(parent Generated) Generated { return p.Passage().PassDown(parent) }
 
 func (p Propagation) passView(parent ViewLevel) ViewLevel {
 	switch {

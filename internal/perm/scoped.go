@@ -70,6 +70,11 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 	for _, grant := range s.Scoped {
 		can |= grant.on(s, item)
 	}
+	for _, grant := range item.Scoped {
+		if s.IsUnder(grant.Group) {
+			can |= grant.on(s, item)
+		}
+	}
 	return can
 }
 

@@ -1,59 +1,65 @@
 package propagate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
+	"canopy/internal/propagate/reach"
 	"canopy/internal/store"
 )
 
-const grantsAtOnce = 10_000
+// itemsAtOnce bounds the stored rows that a comparison holds in memory.
+const itemsAtOnce = 20_000
 
-// Difference is a row of permissions_generated that a rebuild would change.
+// Difference is a row of item_reach that a rebuild would change. A side that has no row is nil.
 type Difference struct {
-	GroupID, ItemID string
-	Stored, Wanted  perm.Generated
+	AboveID, ItemID string
+	Stored, Wanted  *reach.Row
 }
 
 func (d Difference) String() string {
-	return fmt.Sprintf("group %q on item %q: stored %s, should be %s", d.GroupID, d.ItemID, spell(d.Stored), spell(d.Wanted))
+	return fmt.Sprintf("from item %q to item %q: stored %s, should be %s",
+		d.AboveID, d.ItemID, describe(d.Stored), describe(d.Wanted))
 }
 
-func spell(g perm.Generated) string {
-	if g.IsZero() {
+func describe(row *reach.Row) string {
+	if row == nil {
 		return "nothing"
 	}
-	view := g.View.At(instant.Always).String()
-	for _, entry := range g.View.Entries() {
-		if entry.From != instant.Always {
-			view += fmt.Sprintf(" then %s from %s", entry.Level, entry.From)
-		}
+	p := row.Passage
+	text := fmt.Sprintf("canView arrives as %v, canGrantView %t, canWatch %t, canEdit %t", p.View, p.GrantView, p.Watch, p.Edit)
+	if row.StartsAtLandmark {
+		text += ", from a landmark"
 	}
-	return fmt.Sprintf("{canView %s, canGrantView %s, canWatch %s, canEdit %s, local rights %t}", view, g.CanGrantView, g.CanWatch, g.CanEdit, g.HasLocalRights)
+	if row.EndsAtLandmark {
+		text += ", to a landmark"
+	}
+	return "{" + text + "}"
 }
 
-// Verify compares permissions_generated with a rebuild, in one snapshot, and reports and counts the rows that differ.
+// Verify compares item_reach with a rebuild, in one snapshot, and reports and counts the rows that differ.
+// It is all that permissions_generated adds to the grants themselves.
 func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count int, err error) {
 	err = db.InSnapshot(ctx, func(q *store.Queries) error {
-		return compareAll(ctx, q, func(differences []difference, _ int) error {
-			if len(differences) == 0 {
-				return nil
-			}
-			var groups []perm.GroupKey
+		return compareAll(ctx, q, func(differences []reach.Difference) error {
 			var items []perm.ItemKey
 			for _, d := range differences {
-				groups, items = append(groups, d.Group), append(items, d.Item)
+				row := cmp.Or(d.Stored, d.Wanted)
+				items = append(items, row.Above, row.Item)
 			}
-			groupIDs, itemIDs, err := q.Names(ctx, distinct(groups), distinct(items))
+			_, ids, err := q.Names(ctx, nil, distinct(items))
 			if err != nil {
 				return err
 			}
 			for _, d := range differences {
-				report(Difference{idOf(groupIDs, d.Group), idOf(itemIDs, d.Item), d.stored, d.wanted})
+				row := cmp.Or(d.Stored, d.Wanted)
+				report(Difference{idOf(ids, row.Above), idOf(ids, row.Item), d.Stored, d.Wanted})
 			}
 			count += len(differences)
 			return nil
@@ -62,14 +68,14 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 	return count, err
 }
 
-func idOf[K ~int64](ids map[K]string, key K) string {
+func idOf(ids map[perm.ItemKey]string, key perm.ItemKey) string {
 	if id, exists := ids[key]; exists {
 		return id
 	}
 	return fmt.Sprintf("(deleted, key %d)", key)
 }
 
-// Rebuild corrects every row of permissions_generated in one transaction. Readers go on meanwhile, and writers wait.
+// Rebuild corrects every row of item_reach in one transaction. Readers go on meanwhile, and writers wait.
 func Rebuild(ctx context.Context, db *store.DB) error {
 	return db.InTx(ctx, func(q *store.Queries) error {
 		if err := q.LockWorld(ctx); err != nil {
@@ -78,63 +84,41 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 		if err := q.PlanForBulk(ctx); err != nil {
 			return err
 		}
-		if err := All(ctx, q, func(int) {}); err != nil {
+		if err := All(ctx, q); err != nil {
 			return err
 		}
 		return q.Record(ctx, store.AuditEntry{At: instant.Of(time.Now()), Action: "rebuild", ConcernsEveryone: true})
 	})
 }
 
-// All corrects every row, in a transaction that has locked the world. It reports the number of grants done so far.
-func All(ctx context.Context, q *store.Queries, progress func(grants int)) error {
-	return compareAll(ctx, q, func(differences []difference, grants int) error {
-		defer progress(grants)
-		return write(ctx, q, differences)
-	})
+// All corrects every row, in a transaction that has locked the world.
+func All(ctx context.Context, q *store.Queries) error {
+	return compareAll(ctx, q, func(differences []reach.Difference) error { return write(ctx, q, differences) })
 }
 
-// compareAll walks the whole item graph for a few groups at a time, in bounded memory.
-func compareAll(ctx context.Context, q *store.Queries, found func(differences []difference, grantsDone int) error) error {
-	relations, err := q.AllRelations(ctx)
+// compareAll computes the rows of all items, and passes those that are stored otherwise to found, some at a time.
+func compareAll(ctx context.Context, q *store.Queries, found func([]reach.Difference) error) error {
+	items, wanted, err := q.ComputeReach(ctx)
 	if err != nil {
 		return err
 	}
-	graph, err := perm.NewGraph(relations)
-	if err != nil {
-		return err
-	}
-	var compared, walked perm.GroupKey
-	wanted, rows, grantsDone := levels{}, 0, 0
-	compareUpTo := func(last perm.GroupKey) error {
-		stored, err := q.GeneratedBetween(ctx, compared, last)
+	compare := func(after, last perm.ItemKey, rows []reach.Row) error {
+		stored, err := q.ReachBetween(ctx, after, last)
 		if err != nil {
 			return err
 		}
-		differences := wanted.compare(stored)
-		compared, wanted, rows = last, levels{}, 0
-		return found(differences, grantsDone)
+		if differences := reach.Differences(stored, rows); len(differences) > 0 {
+			return found(differences)
+		}
+		return nil
 	}
-	for {
-		grants, err := q.TermsAfter(ctx, walked, grantsAtOnce)
-		if err != nil {
+	compared := perm.ItemKey(math.MinInt64)
+	for some := range slices.Chunk(items, itemsAtOnce) {
+		last := some[len(some)-1]
+		if err := compare(compared, last, wanted.RowsOf(some)); err != nil {
 			return err
 		}
-		if len(grants) == 0 {
-			return compareUpTo(math.MaxInt64)
-		}
-		for i, grant := range grants {
-			wanted.add(grant.Group, grant.Item, grant.Generates())
-			grantsDone++
-			if i+1 < len(grants) && grants[i+1].Group == grant.Group {
-				continue
-			}
-			walked = grant.Group
-			graph.Spread(wanted[walked])
-			if rows += len(wanted[walked]); rows >= rowsAtOnce {
-				if err := compareUpTo(walked); err != nil {
-					return err
-				}
-			}
-		}
+		compared = last
 	}
+	return compare(compared, math.MaxInt64, nil)
 }

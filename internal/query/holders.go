@@ -2,10 +2,10 @@ package query
 
 import (
 	"context"
-	"fmt"
 
 	"canopy/internal/collect"
 	"canopy/internal/perm"
+	"canopy/internal/store"
 )
 
 // HoldersArgs asks for a page of the users who hold at least these levels.
@@ -32,16 +32,21 @@ func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) (
 	if err != nil {
 		return nil, err
 	}
+	granted, err := r.Store.GrantedAboveEach(ctx, collect.Map(facts, func(i *perm.Item) ItemKey { return i.Key }))
+	if err != nil {
+		return nil, err
+	}
 	// Items of one tree mostly have the same holders, who are then listed once.
-	owners, ownerOf, setsByOwner := make([]ItemKey, len(items)), map[string]ItemKey{}, map[ItemKey][][]GroupKey{}
+	owners := make([]ItemKey, len(items))
+	ownerOf, searches := map[store.HolderSearch]ItemKey{}, map[ItemKey]store.HolderSearch{}
 	for i, item := range items {
 		sets := perm.Holders(facts[i], sources[i], authors[item.row.Author], args.Levels, r.Now)
-		sets = append(sets, access.InspectableUnder(r.User, item.Permissions.Permissions))
-		signature := fmt.Sprint(sets)
-		if ownerOf[signature] == 0 {
-			ownerOf[signature], setsByOwner[item.row.Key] = item.row.Key, sets
+		sets = append(sets, perm.UserSet{Groups: access.InspectableUnder(r.User, item.Permissions.Permissions)})
+		search := store.NewHolderSearch(sets, granted[item.row.Key])
+		if ownerOf[search] == 0 {
+			ownerOf[search], searches[item.row.Key] = item.row.Key, search
 		}
-		owners[i] = ownerOf[signature]
+		owners[i] = ownerOf[search]
 	}
-	return groupLists(ctx, r, owners, "holders", args.PageArgs, r.Store.UsersUnder(setsByOwner, r.Now))
+	return groupLists(ctx, r, owners, "holders", args.PageArgs, r.Store.Holders(searches, r.Now))
 }

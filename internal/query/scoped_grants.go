@@ -46,13 +46,21 @@ func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, arg
 
 // showScopedGrants returns what the caller is shown of each row, or nil. They are in no batch yet.
 func (r *Reader) showScopedGrants(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
+	// The items bring the viewer's scoped grants on them. Under the team header, the user's must be loaded.
+	user := r.User
+	if r.Viewer.Key != user.Key && user.HasScopedItems {
+		var err error
+		if user, err = r.Subject(ctx, user.Key, r.Now); err != nil {
+			return nil, err
+		}
+	}
 	ends, err := r.FindItems(ctx, collect.Map(rows, func(row store.ScopedGrant) ItemKey { return row.ItemOrScope() }))
 	return collect.Map(rows, func(row store.ScopedGrant) *ScopedGrant {
 		end := ends[row.ItemOrScope()]
 		if r.User.IsAnonymous || end == nil && row.ItemOrScope() != 0 {
 			return nil
 		}
-		isRemovable := r.User.Covers(perm.ActionGrant, end.TargetOf(row.ScopedGrant))
+		isRemovable := user.Covers(perm.ActionGrant, end.TargetOf(row.ScopedGrant))
 		isNamed := isRemovable || end.IsVisible()
 		if !isRemovable && !r.User.IsUnder(row.Group) || row.Item != 0 && !isNamed {
 			return nil

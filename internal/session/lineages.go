@@ -41,7 +41,8 @@ func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []p
 	}
 	whole, err := perm.NewLineage(
 		collect.Map(relations, func(r store.Relation) perm.Relation { return r.Relation }),
-		collect.Map(grants, func(g store.Grant) perm.Grant { return g.Grant }))
+		collect.Map(grants, func(g store.Grant) perm.Grant { return g.Grant }),
+		subject.At)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/uptrace/bun"
 
@@ -19,15 +20,19 @@ type Grant struct {
 	UpdatedAt instant.Time
 }
 
+// scheduleColumns names the start of each view level, from INFO up.
+var scheduleColumns = [...]string{"info_from", "content_from", "descendants_from", "solution_from"}
+
 func readTerms() reader[perm.Grant] {
 	var row perm.Grant
 	return reader[perm.Grant]{
 		`p.group_key, p.item_key, p.source_key, p.origin, p.can_view, p.can_grant_view, p.can_watch, p.can_edit, p.is_owner,
-		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.helper_key, ` + qualify("p", scheduleColumns[:]...),
+		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.expires_at, p.helper_key, ` + qualify("p", scheduleColumns[:]...),
 		[]any{
 			&row.Group, &row.Item, &row.Source, orEmpty(&row.Origin), orZero(&row.CanView), orZero(&row.CanGrantView), orZero(&row.CanWatch),
 			orZero(&row.CanEdit), &row.IsOwner, &row.CanMakeSessionOfficial, orNever(&row.CanEnterFrom), orNever(&row.CanEnterUntil),
-			orZero(&row.Helper), orNever(&row.Schedule[0]), orNever(&row.Schedule[1]), orNever(&row.Schedule[2]), orNever(&row.Schedule[3]),
+			orNever(&row.ExpiresAt), orZero(&row.Helper),
+			orNever(&row.Schedule[0]), orNever(&row.Schedule[1]), orNever(&row.Schedule[2]), orNever(&row.Schedule[3]),
 		},
 		func() perm.Grant { return row },
 	}
@@ -50,29 +55,28 @@ func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) 
 		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
 }
 
-func grantsAmong(groups []GroupKey, items []ItemKey, a args) string {
-	a["groups"] = groups
-	return `unnest(@groups::bigint[]) wanted(key), LATERAL (
-		SELECT * FROM permissions_granted WHERE group_key = wanted.key AND ` + roughlyAmong("item_key", items, a) + `
-		ORDER BY item_key, source_key OFFSET 0) p` // the order keeps it on the primary key
-}
-
-// TermsAmong returns at least the grants to these groups on these items.
-func (q *Queries) TermsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]perm.Grant, error) {
-	a := args{}
-	return selectAll(ctx, q, readTerms(), grantsAmong(groups, items, a), a)
-}
-
-// GrantsAmong is TermsAmong with ids, in order of creation.
+// GrantsAmong returns at least the grants to these groups on these items, in order of creation.
 func (q *Queries) GrantsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]Grant, error) {
-	a := args{}
-	return selectAll(ctx, q, readGrant(), grantsAmong(groups, items, a)+` ORDER BY p.key`, a)
+	a := args{"groups": groups}
+	// The inner order keeps each lookup on the primary key.
+	return selectAll(ctx, q, readGrant(), `unnest(@groups::bigint[]) wanted(key), LATERAL (
+			SELECT * FROM permissions_granted WHERE group_key = wanted.key AND `+roughlyAmong("item_key", items, a)+`
+			ORDER BY item_key, source_key OFFSET 0) p
+		ORDER BY p.key`, a)
 }
 
-// TermsAfter returns all the grants of the next few receivers whose keys are above after, by receiver.
-func (q *Queries) TermsAfter(ctx context.Context, after GroupKey, atLeast int) ([]perm.Grant, error) {
-	return selectAll(ctx, q.replanned(), readTerms(), `permissions_granted p WHERE group_key > @after
-		ORDER BY group_key FETCH FIRST (@count::int) ROWS WITH TIES`, args{"after": after, "count": atLeast})
+// roughlyAmong is a condition that holds for these keys, and perhaps for others.
+// Items made together have close keys, and one range scan costs far less than a lookup for each.
+func roughlyAmong(column string, keys []ItemKey, a args) string {
+	const worthwhileSpread = 4
+	if len(keys) > 0 {
+		if low, high := slices.Min(keys), slices.Max(keys); int(high-low) < worthwhileSpread*len(keys) {
+			a["low"], a["high"] = low, high
+			return column + " BETWEEN @low AND @high"
+		}
+	}
+	a["among"] = keys
+	return column + " = ANY(@among)"
 }
 
 // GrantsFrom returns the grants whose source is this group.
@@ -133,7 +137,7 @@ type grantRecord struct {
 	perm.Window
 	InfoFrom, ContentFrom, DescendantsFrom, SolutionFrom instant.Time
 	HelperKey                                            GroupKey `bun:",nullzero"`
-	UpdatedAt                                            instant.Time
+	ExpiresAt, UpdatedAt                                 instant.Time
 }
 
 // SaveGrant creates or replaces a grant, or deletes it if it gives nothing.
@@ -141,7 +145,7 @@ func (q *Queries) SaveGrant(ctx context.Context, g perm.Grant, now instant.Time)
 	record := &grantRecord{
 		GroupKey: g.Group, ItemKey: g.Item, SourceKey: g.Source, Origin: g.Origin, Rights: g.Rights, Window: g.Window,
 		InfoFrom: g.Schedule[0], ContentFrom: g.Schedule[1], DescendantsFrom: g.Schedule[2], SolutionFrom: g.Schedule[3],
-		HelperKey: g.Helper, UpdatedAt: now,
+		HelperKey: g.Helper, ExpiresAt: g.ExpiresAt, UpdatedAt: now,
 	}
 	return q.save(ctx, record, g.Terms != perm.Terms{})
 }

@@ -148,10 +148,9 @@ func (q *Queries) UpdateGroup(ctx context.Context, group *Group) error {
 	return written(q.bun.NewUpdate().Model(recordOfGroup(group)).Column("name", "folded_name", "is_public").WherePK().Exec(ctx))
 }
 
-// DeleteGroup deletes a group with all that refers to it. What its given grants had propagated is the caller's to undo.
+// DeleteGroup deletes a group with all that refers to it.
 func (q *Queries) DeleteGroup(ctx context.Context, group GroupKey) error {
-	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE group_key = @group),
-		settings AS (DELETE FROM annotations WHERE author_key = @group AND kind = 'SETTING')
+	return q.exec(ctx, `WITH settings AS (DELETE FROM annotations WHERE author_key = @group AND kind = 'SETTING')
 		DELETE FROM groups WHERE key = @group`, args{"group": group})
 }
 

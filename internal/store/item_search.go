@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,7 +60,7 @@ func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search 
 		}
 	}
 	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
-	joinFound := seen.within(`SELECT @after_key::bigint, `+strconv.Itoa(math.MaxInt64)).item("found.key") + ` WHERE true`
+	joinFound := seen.item("found.key") + ` WHERE true`
 	if levels := levelsOf(search.Levels); len(levels) > 0 && !tested.subject.IsAdmin() {
 		list.from = finder.holding(tested, levels[0]) + joinFound
 	} else if !viewer.IsAdmin() {
@@ -99,20 +98,21 @@ func (c candidates) holding(s permissionSQL, level perm.Right) string {
 	}
 	itemsWhere := func(test string) string { return `items i` + c.joins + ` WHERE ` + test + ` AND ` + c.filter }
 
-	granted := `g.group_key = ancestor.key AND ` + s.stored("g", level)
+	reached := `down.above_key = granted.key AND ` + hasBits(`down.passes & granted.rights`, level)
 	if c.isPlain {
-		granted = `permissions_generated g WHERE ` + granted
+		reached = `item_reach down WHERE ` + reached
 	} else {
-		granted = `permissions_generated g, ` + itemsWhere(`i.key = g.item_key AND `+granted)
+		reached = `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+reached)
 	}
-	branches := []string{firstOf(`unnest(`+s.ancestors()+`) ancestor(key)`, "g.item_key", granted)}
+	branches := []string{firstOf(s.grantedItems(), "down.item_key", reached)}
 
 	if reach, name, isShared := s.reach(level); isShared {
 		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(reach.Outsider) +
 			` OR group_key = ANY(` + s.ancestors() + ` || ` + s.arg("stewarded") + `::bigint[])) shared`
 		branches = append(branches, firstOf(workspaces, "i.key", itemsWhere(`i.workspace_key = shared.group_key`)))
-		if len(reach.Items) > 0 {
-			branches = append(branches, firstOf(`unnest(`+s.arg(name+"_items")+`::bigint[]) target(key)`, "i.key", itemsWhere(`i.key = target.key`)))
+		if len(reach.ItemActions) > 0 {
+			targets := `(SELECT item_key AS key FROM scoped_grants WHERE ` + s.isOwnScopedGrant(name) + `) target`
+			branches = append(branches, firstOf(targets, "i.key", itemsWhere(`i.key = target.key`)))
 		}
 		if len(reach.Types) > 0 {
 			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))

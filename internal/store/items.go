@@ -2,13 +2,13 @@ package store
 
 import (
 	"context"
-	"slices"
 	"strconv"
 
 	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/uptrace/bun"
 
 	"canopy/internal/perm"
+	"canopy/internal/propagate/reach"
 )
 
 // Item is an item without its long texts, and what one subject's ancestors hold on it.
@@ -28,33 +28,43 @@ type Item struct {
 	Held            perm.Held
 }
 
-// readItem reads i, w and held, which is aggregated over these ancestors.
-func readItem(ancestors string) reader[Item] {
+// itemColumns lists the columns of the item i and of its sharing policy w.
+var itemColumns = `i.key, i.id, i.type, i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping,
+	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
+	w.read, w.write, w.admin_override`
+
+// readItem reads the item i, its policy w, and then the columns that heldColumns lists.
+func readItem(heldColumns string) reader[Item] {
 	var row Item
 	var override pgtype.Bool
-	levels := readGenerated("held")
+	var rights rightsBits
+	var timed timedGrants
 	return reader[Item]{
-		`i.key, i.id, i.type, i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping, i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key,
-		i.duration_seconds, i.participants_key, w.read, w.write, w.admin_override,
-		CASE WHEN held.has_local_rights THEN local_rights(` + ancestors + `, i.key) END, ` + levels.columns,
-		append([]any{
-			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Synopsis, orEmpty(&row.Scoping), &row.ScopeChain,
-			orEmpty(&row.Identifier), orEmpty(&row.Path), orZero(&row.Workspace), orZero(&row.Author), orZero(&row.DurationSeconds),
-			orZero(&row.Participants), orZero(&row.Policy.Read), orZero(&row.Policy.Write), &override, &row.Held.Local,
-		}, levels.targets...),
+		itemColumns + `, ` + heldColumns,
+		[]any{
+			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Synopsis,
+			orEmpty(&row.Scoping), &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Path), orZero(&row.Workspace),
+			orZero(&row.Author), orZero(&row.DurationSeconds), orZero(&row.Participants),
+			orZero(&row.Policy.Read), orZero(&row.Policy.Write), &override,
+			(*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.Scoped),
+		},
 		func() Item {
 			item := row
-			item.Policy.AdminOverride, item.Held.Generated = override.Bool, levels.value()
-			row = Item{} // so that the next row does not write into this one's slices
+			item.Policy.AdminOverride, item.Held = override.Bool, rights.held()
+			timed.addTo(&item.Held)
+			row = Item{} // The next row must not write into this one's slices.
 			return item
 		},
 	}
 }
 
-func (s permissionSQL) readItem() reader[Item] { return readItem(s.ancestors()) }
+func (s permissionSQL) readItem() reader[Item] { return readItem(s.heldColumns()) }
 
-func (q *Queries) itemsWhere(ctx context.Context, subject *perm.Subject, condition string, a args) ([]Item, error) {
-	s := viewerPermissions(subject, a)
+// itemsWhere reads the items that meet a condition, of which there are at most count.
+func (q *Queries) itemsWhere(
+	ctx context.Context, subject *perm.Subject, count int, condition string, a args,
+) ([]Item, error) {
+	s := viewerPermissions(subject, a).forItems(count)
 	return selectAll(ctx, q, s.readItem(), `items i`+joinPolicy+s.levels()+` WHERE `+condition, a)
 }
 
@@ -64,22 +74,18 @@ func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []
 		return nil, nil
 	}
 	a := args{"keys": keys}
-	s := viewerPermissions(subject, a)
-	if len(keys) > len(subject.Ancestors) {
-		a["low"], a["high"] = slices.Min(keys), slices.Max(keys)
-		s = s.within(`SELECT @low::bigint, @high::bigint`)
-	}
+	s := viewerPermissions(subject, a).forItems(len(keys))
 	return selectAll(ctx, q, s.readItem(), `unnest(@keys::bigint[]) wanted(key)`+s.item("wanted.key"), a)
 }
 
 // ItemsByID is ItemsByKey for ids.
 func (q *Queries) ItemsByID(ctx context.Context, subject *perm.Subject, ids ...string) ([]Item, error) {
-	return q.itemsWhere(ctx, subject, `i.id = ANY(@ids)`, args{"ids": ids})
+	return q.itemsWhere(ctx, subject, len(ids), `i.id = ANY(@ids)`, args{"ids": ids})
 }
 
 // ItemsByPath is ItemsByKey for a path, which at most one item has.
 func (q *Queries) ItemsByPath(ctx context.Context, subject *perm.Subject, path string) ([]Item, error) {
-	return q.itemsWhere(ctx, subject, `i.path = @path`, args{"path": path})
+	return q.itemsWhere(ctx, subject, 1, `i.path = @path`, args{"path": path})
 }
 
 type itemRecord struct {
@@ -113,7 +119,10 @@ func recordOfItem(i *Item, texts Texts) *itemRecord {
 
 // CreateItem stores an item, and sets its key. A taken id or path is a CONFLICT.
 func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error {
-	return translate(q.bun.NewInsert().Model(recordOfItem(item, texts)).Returning("key").Scan(ctx, &item.Key))
+	if err := q.bun.NewInsert().Model(recordOfItem(item, texts)).Returning("key").Scan(ctx, &item.Key); err != nil {
+		return translate(err)
+	}
+	return q.Deferred().ReplaceReach(ctx, nil, []reach.Row{reach.OwnRow(item.Key)})
 }
 
 // UpdateItem stores all of an item but its place among scopes and workspaces.
@@ -122,9 +131,9 @@ func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error
 		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").Exec(ctx))
 }
 
-// DeleteItem deletes an item with all that refers to it.
+// DeleteItem deletes an item that has no children, with all that refers to it.
 func (q *Queries) DeleteItem(ctx context.Context, item ItemKey) error {
-	return q.exec(ctx, `WITH generated AS (DELETE FROM permissions_generated WHERE item_key = @item AND `+byItem+`)
+	return q.exec(ctx, `WITH reach AS (DELETE FROM item_reach WHERE item_key = @item)
 		DELETE FROM items WHERE key = @item`, args{"item": item})
 }
 

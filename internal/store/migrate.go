@@ -30,6 +30,7 @@ type migration struct {
 // goSteps holds the work that SQL cannot do. Each step runs after the file that it names, in the same transaction.
 var goSteps = map[string]func(*Queries, context.Context) error{
 	"0004_search_text.sql": (*Queries).refoldSearchText,
+	"0008_item_reach.sql":  (*Queries).fillReach,
 }
 
 // Migrate applies each migration that the database lacks, in a transaction of its own. Any number of servers may call

@@ -14,24 +14,14 @@ type permissionSQL struct {
 	// name is the alias of the subject's aggregated levels, and the prefix of its arguments.
 	name string
 	args args
-	// holders selects the ancestors whose rows are looked up for each item.
-	holders string
+	// isForFewItems makes the statement look at each item by itself, and prepare nothing.
+	isForFewItems bool
 }
 
 func permissionsOf(subject *perm.Subject, name string, a args) permissionSQL {
 	a[name+"_key"], a[name+"_at"] = subject.Key, subject.At
 	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.Stewarded
-	s := permissionSQL{subject: subject, name: name, args: a}
-	s.holders = s.ancestors()
-	return s
-}
-
-// within is for a statement that reads many items, all with keys in a range: a SELECT of its lowest and its highest.
-// It finds once the ancestors that hold anything there. They are few, and each costs a lookup for every item.
-func (s permissionSQL) within(keyRange string) permissionSQL {
-	s.holders = `ARRAY(SELECT ancestor FROM (` + keyRange + `) bounds(low, high), unnest(` + s.ancestors() + `) ancestor WHERE EXISTS (
-		SELECT FROM permissions_generated WHERE group_key = ancestor AND item_key BETWEEN bounds.low AND bounds.high ORDER BY item_key OFFSET 0))`
-	return s
+	return permissionSQL{subject: subject, name: name, args: a}
 }
 
 // viewerPermissions is the permissionSQL whose levels readItem reads.
@@ -41,23 +31,9 @@ func viewerPermissions(viewer *perm.Subject, a args) permissionSQL {
 
 const joinPolicy = ` LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true`
 
-// joinLevels aggregates, as alias, what these ancestors hold on i.
-func joinLevels(alias, ancestors string) string {
-	return ` CROSS JOIN LATERAL (
-		SELECT coalesce(max(can_view), 0::smallint) AS can_view, coalesce(max(can_grant_view), 0::smallint) AS can_grant_view,
-			coalesce(max(can_watch), 0::smallint) AS can_watch, coalesce(max(can_edit), 0::smallint) AS can_edit,
-			coalesce(bool_or(has_local_rights), false) AS has_local_rights,
-			min(info_from) AS info_from, min(content_from) AS content_from,
-			min(descendants_from) AS descendants_from, min(solution_from) AS solution_from
-		FROM permissions_generated WHERE group_key = ANY(` + ancestors + `) AND item_key = i.key) ` + alias
-}
-
 func (s permissionSQL) arg(name string) string { return "@" + s.name + "_" + name }
 
 func (s permissionSQL) ancestors() string { return s.arg("ancestors") + "::bigint[]" }
-
-// levels joins the subject's levels to i.
-func (s permissionSQL) levels() string { return joinLevels(s.name, s.holders) }
 
 // item joins, as i, the item with this key, with its policy and the subject's levels.
 func (s permissionSQL) item(key string) string {
@@ -77,7 +53,7 @@ func (s permissionSQL) holds(needed perm.Rights) string {
 		if s.subject.IsAdmin() {
 			break
 		}
-		ways := []string{s.stored(s.name, level)}
+		ways := []string{hasBits(s.name+".rights", level)}
 		if reach, name, isShared := s.reach(level); isShared {
 			ways = append(ways, s.inWorkspace(reach), s.inScope(reach, name))
 		}
@@ -103,20 +79,6 @@ func levelsOf(r perm.Rights) (levels []perm.Right) {
 	return levels
 }
 
-// stored tests one level on a row of permissions_generated, or on their aggregate.
-func (s permissionSQL) stored(alias string, level perm.Right) string {
-	switch l := level.(type) {
-	case perm.ViewLevel:
-		return fmt.Sprintf("(%[1]s.can_view >= %[2]d OR %[1]s.%[3]s <= %[4]s)", alias, l, scheduleColumns[l-1], s.arg("at"))
-	case perm.GrantViewLevel:
-		return fmt.Sprintf("%s.can_grant_view >= %d", alias, l)
-	case perm.WatchLevel:
-		return fmt.Sprintf("%s.can_watch >= %d", alias, l)
-	default:
-		return fmt.Sprintf("%s.can_edit >= %d", alias, l)
-	}
-}
-
 // reach describes where scopes and workspaces give this level, if they can, and binds its arguments under name.
 func (s permissionSQL) reach(level perm.Right) (reach perm.SharedItems, name string, isShared bool) {
 	switch {
@@ -132,7 +94,12 @@ func (s permissionSQL) reach(level perm.Right) (reach perm.SharedItems, name str
 		types, scopes, forAuthor = append(types, t.Type), append(scopes, t.Scope), append(forAuthor, t.IsForAuthor)
 	}
 	prefix := s.name + "_" + name
-	s.args[prefix+"_items"], s.args[prefix+"_types"], s.args[prefix+"_scopes"], s.args[prefix+"_authored"] = reach.Items, types, scopes, forAuthor
+	actions := make([]string, len(reach.ItemActions))
+	for i, action := range reach.ItemActions {
+		actions[i] = string(action)
+	}
+	s.args[prefix+"_actions"], s.args[prefix+"_types"] = actions, types
+	s.args[prefix+"_scopes"], s.args[prefix+"_authored"] = scopes, forAuthor
 	return reach, name, true
 }
 
@@ -150,13 +117,18 @@ func (s permissionSQL) inWorkspace(reach perm.SharedItems) string {
 
 func (s permissionSQL) inScope(reach perm.SharedItems, name string) string {
 	var ways []string
-	if len(reach.Items) > 0 {
-		ways = append(ways, "i.key = ANY("+s.arg(name+"_items")+")")
+	if len(reach.ItemActions) > 0 {
+		ways = append(ways, "EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key AND "+s.isOwnScopedGrant(name)+" OFFSET 0)")
 	}
 	if len(reach.Types) > 0 {
 		ways = append(ways, "EXISTS (SELECT FROM "+s.reachedTypes(name)+" WHERE "+s.isOfReachedType()+")")
 	}
 	return anyOf(ways...)
+}
+
+// isOwnScopedGrant tests for a scoped grant to one of the subject's ancestors, with an action that gives the level.
+func (s permissionSQL) isOwnScopedGrant(name string) string {
+	return "group_key = ANY(" + s.ancestors() + ") AND action = ANY(" + s.arg(name+"_actions") + "::text[])"
 }
 
 func (s permissionSQL) reachedTypes(name string) string {

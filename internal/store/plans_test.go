@@ -85,15 +85,15 @@ func TestHotStatementsStayOnTheirIndexes(t *testing.T) {
 		index                 string
 		mostRows              int
 	}{
-		{"a check", "user5-1", `{ item(id: "course5-1") { permissions { canView } } }`, "permissions_generated_pkey", 20},
+		{"a check", "user5-1", `{ item(id: "course5-1") { permissions { canView } } }`, "item_reach_pkey", 20},
 		{"a tree", "user5-1", `{ item(id: "course5") { children { nodes { children { nodes { id } } } } } }`, "item_relations_in_order", 300},
 		{"parents", "user5-1", `{ item(id: "course5-1") { parents` + page + ` } }`, "item_relations_by_child", 30},
 		{"the first of many children", "user0-1", `{ item(id: "wide") { children` + page + ` } }`, "item_relations_in_order", 150},
-		{"a first page, seeing little", "user59-1", `{ items` + page + ` }`, "permissions_generated_pkey", 150},
-		{"a first page, seeing much", "user0-1", `{ items` + page + ` }`, "permissions_generated_pkey", 150},
+		{"a first page, seeing little", "user59-1", `{ items` + page + ` }`, "item_reach_downward", 150},
+		{"a first page, seeing much", "user0-1", `{ items` + page + ` }`, "item_reach_downward", 150},
 		{"an admin's first page", apitest.Admin, `{ items` + page + ` }`, "items_pkey", 100},
 		{"a rare title, seeing much", "user0-1", `{ items(filter: {search: "w5999"}) { nodes { id } } }`, "items_by_title", 50},
-		{"a common title", "user0-1", `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "permissions_generated_pkey", 600},
+		{"a common title", "user0-1", `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "item_reach_downward", 600},
 		{"an admin's common title", apitest.Admin, `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "items_pkey", 400},
 		{"an owner's check, among many grants", "user7-7", `{ item(id: "popular") { permissions { isOwner } } }`, "permissions_granted_pkey", 20},
 		{"one's own setting, among many", "user7-7", `{ item(id: "popular") { annotations` + page + ` } }`, "annotations_by_author", 30},

@@ -47,8 +47,7 @@ func readLink() reader[perm.Relation] {
 
 // Children lists the children that the viewer sees, in position order.
 func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
-	s := viewerPermissions(viewer, args{}).within(`SELECT min(low), max(high) FROM unnest(@owners::bigint[]) parent,
-		LATERAL (SELECT min(child_key) AS low, max(child_key) AS high FROM item_relations WHERE parent_key = parent) children`)
+	s := viewerPermissions(viewer, args{})
 	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
@@ -105,24 +104,15 @@ var (
 
 const stepDown = `child_key FROM item_relations WHERE parent_key = ANY(level.keys)`
 
-// ItemsBelow returns these items and their descendants, by whole levels until it has enough.
-// It reports whether it went all the way down.
-func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey, enough int) (below []ItemKey, isWhole bool, err error) {
-	_, err = q.one(ctx, levels(`@items::bigint[]`, stepDown, `level.so_far < @enough`)+`
-		SELECT ARRAY(SELECT DISTINCT unnest(keys) FROM level ORDER BY 1), EXISTS (SELECT FROM level WHERE keys = '{}')`,
-		args{"items": items, "enough": enough}, &below, &isWhole)
-	return below, isWhole, err
+// ItemsBelow returns these items and all their descendants, in order of key.
+func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey) ([]ItemKey, error) {
+	return selectAll(ctx, q, column[ItemKey]("key"), itemsBelow+` ORDER BY key`, args{"items": items})
 }
 
 // RelationsInto returns at least the relations from their parents to these items.
 func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Relation, error) {
 	a := args{}
 	return selectAll(ctx, q, readLink(), `item_relations r WHERE `+roughlyAmong("child_key", items, a), a)
-}
-
-// ChildKeys returns the children of these items.
-func (q *Queries) ChildKeys(ctx context.Context, parents []ItemKey) ([]ItemKey, error) {
-	return selectAll(ctx, q, column[ItemKey]("DISTINCT child_key"), `item_relations WHERE parent_key = ANY(@parents)`, args{"parents": parents})
 }
 
 // RelationsAbove returns the relations into these items and into all their ancestors, in order of creation.

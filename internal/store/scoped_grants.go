@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"encoding/json"
 
 	"canopy/internal/perm"
 )
@@ -22,26 +23,39 @@ func readScopedGrant() reader[ScopedGrant] {
 	}
 }
 
+// scopedGrantsTarget scans a JSON array of scoped grants, with NULL as nil.
+type scopedGrantsTarget []perm.ScopedGrant
+
+func (t *scopedGrantsTarget) ScanBytes(text []byte) error {
+	*t = nil
+	if text == nil {
+		return nil
+	}
+	return json.Unmarshal(text, (*[]perm.ScopedGrant)(t))
+}
+
 // ScopedGrantSearch says which scoped grants to return. Nil fields keep all.
 type ScopedGrantSearch struct{ GroupID, ScopeID, ItemID *string }
 
 // ScopedGrantsNear returns, in order of creation, the subject's own scoped grants and at least those that it could remove.
 func (q *Queries) ScopedGrantsNear(ctx context.Context, subject *perm.Subject, search ScopedGrantSearch) ([]ScopedGrant, error) {
-	types, items := []string{}, []ItemKey{}
+	types := []string{}
 	for _, grant := range subject.Scoped {
 		if grant.Action == perm.ActionGrant {
-			types, items = append(types, grant.ItemType), append(items, grant.Item)
+			types = append(types, grant.ItemType)
 		}
 	}
 	return selectAll(ctx, q.replanned(), readScopedGrant(), `scoped_grants s
-		WHERE (@is_admin::bool OR s.group_key = ANY(@ancestors::bigint[]) OR s.item_key = ANY(@items::bigint[])
+		WHERE (@is_admin::bool OR s.group_key = ANY(@ancestors::bigint[])
+				OR s.item_key = ANY(ARRAY(
+					SELECT item_key FROM scoped_grants WHERE group_key = ANY(@ancestors::bigint[]) AND action = 'GRANT'))
 				OR coalesce(s.item_type, (SELECT type FROM items WHERE key = s.item_key)) = ANY(@types::text[]))
 			AND (@group::text IS NULL OR s.group_key = (SELECT key FROM groups WHERE id = @group))
 			AND (@scope::text IS NULL OR s.scope_key = (SELECT key FROM items WHERE id = @scope))
 			AND (@item::text IS NULL OR s.item_key = (SELECT key FROM items WHERE id = @item))
 		ORDER BY s.key`,
 		args{
-			"is_admin": subject.IsAdmin(), "ancestors": subject.Ancestors, "types": types, "items": items,
+			"is_admin": subject.IsAdmin(), "ancestors": subject.Ancestors, "types": types,
 			"group": search.GroupID, "scope": search.ScopeID, "item": search.ItemID,
 		})
 }

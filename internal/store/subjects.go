@@ -11,21 +11,32 @@ import (
 // fromSubject has each group as s, with its ancestors at @at.
 const fromSubject = `groups s CROSS JOIN LATERAL (SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys OFFSET 0) ancestors`
 
-var subjectColumns = `s.key, s.type, s.name = s.id, ancestors.keys,
-	(SELECT json_agg(json_build_object('group', group_key, 'action', action, 'itemType', item_type, 'scope', scope_key, 'item', item_key) ORDER BY key)
-		FROM scoped_grants WHERE group_key = ANY(ancestors.keys)),
-	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_managed_by(ancestors.keys, ` + strconv.Itoa(int(perm.StewardLevel)) + `::smallint, @at) END`
+// hasScopedItems tests whether the ancestors have a scoped grant on a single item.
+const hasScopedItems = `EXISTS (SELECT FROM scoped_grants WHERE group_key = ANY(ancestors.keys) AND item_key IS NOT NULL)`
+
+// subjectColumns lists the columns of a subject, with those of its scoped grants that meet a condition.
+func subjectColumns(scoped string) string {
+	return `s.key, s.type, s.name = s.id, ancestors.keys,
+	(SELECT json_agg(json_build_object(
+			'group', group_key, 'action', action, 'itemType', item_type, 'scope', scope_key, 'item', item_key) ORDER BY key)
+		FROM scoped_grants WHERE group_key = ANY(ancestors.keys) AND ` + scoped + `),
+	` + hasScopedItems + `,
+	CASE WHEN EXISTS (SELECT FROM sharing_policies)
+		THEN workspaces_stewarded_by(ancestors.keys, ` + strconv.Itoa(int(perm.StewardLevel)) + `::smallint, @at) END`
+}
+
+var wholeSubjectColumns = subjectColumns("true")
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	return reader[*perm.Subject]{subjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, &row.Scoped, &row.Stewarded}, func() *perm.Subject {
+	return reader[*perm.Subject]{wholeSubjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedGrantsTarget)(&row.Scoped), &row.HasScopedItems, &row.Stewarded}, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
 		return &subject
 	}}
 }
 
-// Subjects returns these groups as they stand at an instant.
+// Subjects returns these groups as they stand at an instant, with all their scoped grants.
 func (q *Queries) Subjects(ctx context.Context, keys []GroupKey, at instant.Time) (map[GroupKey]*perm.Subject, error) {
 	return selectMap[GroupKey](ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`, args{"keys": keys, "at": at})
 }
@@ -40,8 +51,9 @@ type LoadedCaller struct {
 }
 
 // LoadCaller returns a group as a subject, with those of these items that exist, in one statement.
+// The subject's scoped grants on single items are left out, and come with each item.
 func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (caller LoadedCaller, err error) {
-	subject, item := readSubject(at), readItem("ancestors.keys")
+	subject, item := readSubject(at), readItem("")
 	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
 	statement := callerAlone
 	if len(itemIDs) > 0 {
@@ -57,10 +69,10 @@ func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []stri
 }
 
 var (
-	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns
+	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns("item_key IS NULL")
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
-	callerWithItems = callerColumns + `, ` + readItem("ancestors.keys").columns + ` FROM ` + fromSubject +
-		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinLevels("held", "ancestors.keys") + ` WHERE s.id = @id`
+	callerWithItems = callerColumns + `, ` + itemColumns + `, ` + heldColumns("held", "ancestors.keys", "@at", isScopedItem) + ` FROM ` + fromSubject +
+		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinRightsOnOneItem("held", "ancestors.keys", "@at") + ` WHERE s.id = @id`
 )
 
 // GroupAccess returns how a user stands to all groups.

@@ -38,7 +38,8 @@ func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]ItemK
 // ItemsOwnedByOthers returns those of these items that some other user owns, itself or through a group or a team.
 func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []ItemKey, user GroupKey, now instant.Time) ([]ItemKey, error) {
 	return selectAll(ctx, q, column[ItemKey]("DISTINCT p.item_key"), `permissions_granted p
-		WHERE p.item_key = ANY(@items) AND p.is_owner AND p.group_key <> @user AND (
+		WHERE p.item_key = ANY(@items) AND p.is_owner AND p.group_key <> @user
+			AND (p.expires_at IS NULL OR @now < p.expires_at) AND (
 			p.group_key = ANY(@implicit)
 			OR (SELECT type = 'USER' FROM groups WHERE key = p.group_key)
 			OR EXISTS (SELECT FROM memberships m WHERE m.group_key = ANY(subgroups_of(ARRAY[p.group_key], @now))

@@ -66,67 +66,41 @@ func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
 	return deleteRows(ctx, q, p.emptied)
 }
 
-// mostChangesToFollow is the number of changed relations and granted items past which a rebuild is quicker than
-// following each change.
-const mostChangesToFollow = 300
+// mostItemsToFollow is the number of new and relinked items past which a rebuild is quicker than starting from them.
+const mostItemsToFollow = 5_000
 
-// propagate is the only step that brings the generated permissions up to date.
+// propagate is the only step that brings item_reach up to date. Grants need nothing.
 func (p *plan) propagate(ctx context.Context, q *store.Queries) error {
-	grants, relations := p.changesToPropagate()
-	if p.file.options.DryRun || len(grants)+len(relations)+len(p.untimed)+len(p.newlyTimed) == 0 {
+	items := p.itemsToPropagate()
+	if p.file.options.DryRun || len(items) == 0 {
 		return nil
 	}
-	grantedItems := map[perm.ItemKey]bool{}
-	for _, grant := range grants {
-		grantedItems[grant.Item] = true
+	p.file.options.report(Propagating, 0, len(items))
+	defer p.file.options.report(Propagating, len(items), len(items))
+	if len(items) <= mostItemsToFollow {
+		return propagate.Below(ctx, q, items...)
 	}
-	if p.isFirstLoad || len(p.untimed) > 0 || len(grantedItems)+len(relations) > mostChangesToFollow {
-		total, err := bulk.CountGrants(ctx, q)
-		if err != nil {
-			return err
-		}
-		if err := q.PlanForBulk(ctx); err != nil {
-			return err
-		}
-		p.file.options.report(Propagating, 0, total)
-		return propagate.All(ctx, q, func(done int) { p.file.options.report(Propagating, done, total) })
+	if err := q.PlanForBulk(ctx); err != nil {
+		return err
 	}
-	for _, relation := range relations {
-		if _, err := propagate.Relation(ctx, q, relation); err != nil {
-			return err
-		}
-	}
-	_, err := propagate.Grants(ctx, q, grants...)
-	return err
+	return propagate.All(ctx, q)
 }
 
-func (p *plan) changesToPropagate() (grants []propagate.GrantChange, relations []propagate.RelationChange) {
+// itemsToPropagate returns the new items, and the children of the relations that now pass something else.
+func (p *plan) itemsToPropagate() (items []perm.ItemKey) {
 	for _, c := range p.changes {
 		switch row := c.row().(type) {
-		case *record.Grant:
-			grants = append(grants, propagate.GrantChange{
-				GrantKey: row.Resolved().GrantKey, Old: termsOf(c.before), New: termsOf(c.after),
-			})
+		case *record.Item:
+			if c.action == Created {
+				items = append(items, row.ID.Key)
+			}
 		case *record.Relation:
-			if before, after := propagationOf(c.before), propagationOf(c.after); before != after || c.action != Updated {
-				relations = append(relations, propagate.RelationChange{
-					Parent: row.Parent.Key, Child: row.Child.Key, Old: before, New: after,
-				})
+			if c.action != Updated || propagationOf(c.before) != propagationOf(c.after) {
+				items = append(items, row.Child.Key)
 			}
 		}
 	}
-	for _, timed := range p.newlyTimed {
-		grant := perm.ParticipantsGrant(timed.participants.Key, timed.item.Key)
-		grants = append(grants, propagate.GrantChange{GrantKey: grant.GrantKey, New: grant.Terms})
-	}
-	return grants, relations
-}
-
-func termsOf(r record.Record) perm.Terms {
-	if grant, exists := r.(*record.Grant); exists {
-		return grant.Resolved().Terms
-	}
-	return perm.Terms{}
+	return items
 }
 
 func propagationOf(r record.Record) perm.Propagation {

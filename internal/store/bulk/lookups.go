@@ -39,12 +39,6 @@ func JoinCodes(ctx context.Context, q *store.Queries) (map[perm.GroupKey]string,
 		func() { codes[group] = code })
 }
 
-// CountGrants returns the number of stored grants.
-func CountGrants(ctx context.Context, q *store.Queries) (count int, err error) {
-	err = q.BulkSQL().Scan(ctx, `SELECT count(*) FROM permissions_granted`, nil, []any{&count}, func() {})
-	return count, err
-}
-
 // Admins returns the ids of the live members of admins.
 func Admins(ctx context.Context, q *store.Queries, now instant.Time) (map[string]bool, error) {
 	isAdmin := map[string]bool{}

@@ -190,7 +190,7 @@ func Delete(ctx context.Context, q *store.Queries, records []record.Record) erro
 // Analyze refreshes the statistics of the tables that hold these kinds of record, and of what is derived from them.
 // With vacuum, it also lets reads use indexes alone. It cannot run in a transaction.
 func Analyze(ctx context.Context, db *store.DB, kinds []string, vacuum bool) error {
-	names := []string{"permissions_generated"}
+	names := []string{"item_reach"}
 	for _, t := range (mapping{}).tables() {
 		if slices.Contains(kinds, t.kind()) && !slices.Contains(names, t.name) {
 			names = append(names, t.name)

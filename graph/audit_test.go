@@ -68,6 +68,7 @@ const auditedCalls = `
 	pupil enterItem id=quiz                                                  | endsAt - +1m
 	admin setAdditionalTime itemId=quiz groupId=class seconds=30             | seconds 0 30
 	admin revokeGrant groupId=class sourceGroupId=class itemId=quiz          | canView CONTENT -
+	admin cutOffWayIn itemId=course wayInId=WAY_IN                           | canView INFO -
 	admin setOfficialItem groupId=club itemId=quiz                           | itemId null quiz
 	admin setUnlockRule itemId=unit prerequisiteId=quiz minScore=50          | minScore null 50
 	admin reportScore itemId=quiz participantId=pupil score=60               | canView - CONTENT
@@ -93,11 +94,12 @@ func TestEveryMutationIsRecorded(t *testing.T) {
 		joinRequest class teacher
 		joinCode class code=ABCDEFGHJK
 		item course unit
+		grant class course canView=INFO
 		annotation note type=NOTE item=unit author=admin`)
 	log := &logFollower{client: api.As(apitest.Admin)}
 	assert.Equal(t, []string{"makeAdmin ", "makeAdmin ", "import "}, spellEach(log.next(), "action", "actorId"))
 	recorded := map[string]bool{}
-	for _, row := range tableRows(auditedCalls) {
+	for _, row := range tableRows(strings.ReplaceAll(auditedCalls, "WAY_IN", wayInID(api, "course", "grants", 0))) {
 		call, want := strings.Fields(row[0]), strings.SplitN(row[1], " ", 2)
 		api.As(call[0]).Do(call[1], sketchedFields(row[0]))
 		recorded[call[1]] = true

@@ -154,7 +154,8 @@ func (p leakProbe) queries() (queries []string) {
 	for _, owner := range [][2]string{{"Query", "{ %s }"}, {"Item", "{ items { nodes { id %s } } }"}, {"Group", "{ groups { nodes { id %s } } }"}} {
 		for _, field := range p.schema.Types[owner[0]].Fields {
 			for _, call := range p.calls(field) {
-				if !strings.HasPrefix(call, "__") {
+				// An owner is told that hidden ways in exist. TestWaysInNameNothingHidden checks that it is told no more.
+				if !strings.HasPrefix(call, "__") && field.Name != "waysIn" {
 					queries = append(queries, fmt.Sprintf(owner[1], call+p.selection(field.Type.Name())))
 				}
 			}

@@ -46,7 +46,7 @@ const lockedCalls = `
 // lockFreeMutations change no item, only who has access to one. A prune is part of changing the policy, which stewards always may.
 // apply is an import, which is an operator's act.
 const lockFreeMutations = `
-	setGrant setGrants revokeGrant addScopedGrant removeScopedGrant defineItemType setSharingPolicy
+	setGrant setGrants revokeGrant cutOffWayIn addScopedGrant removeScopedGrant defineItemType setSharingPolicy
 	enterItem setAdditionalTime reportScore setOfficialItem apply
 	createGroup updateGroup deleteGroup addMember removeMember setManager removeManager
 	createJoinCode removeJoinCode joinByCode invite withdrawInvitation answerInvitation

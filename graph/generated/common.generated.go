@@ -54,6 +54,7 @@ type MutationResolver interface {
 	WithdrawJoinRequest(ctx context.Context, input command.GroupIDInput) (*command.GroupResult, error)
 	AnswerJoinRequest(ctx context.Context, input command.AnswerJoinRequestInput, dryRun bool) (*command.GroupResult, error)
 	SetAutoJoinRules(ctx context.Context, input command.SetAutoJoinRulesInput) (*command.GroupResult, error)
+	CutOffWayIn(ctx context.Context, input model.CutOffWayInInput, dryRun bool) (*command.ItemResult, error)
 	LinkItems(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
 	UpdateItemRelation(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
 	UnlinkItems(ctx context.Context, input command.RelationName, dryRun bool) (*command.ItemResult, error)
@@ -250,6 +251,28 @@ func (ec *executionContext) field_Mutation_createJoinCode_args(ctx context.Conte
 		return nil, err
 	}
 	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_cutOffWayIn_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (model.CutOffWayInInput, error) {
+			return ec.unmarshalNCutOffWayInInput2canopyᚋgraphᚋmodelᚐCutOffWayInInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "dryRun",
+		func(ctx context.Context, v any) (bool, error) {
+			return ec.unmarshalNBoolean2bool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["dryRun"] = arg1
 	return args, nil
 }
 
@@ -2364,6 +2387,50 @@ func (ec *executionContext) fieldContext_Mutation_setAutoJoinRules(ctx context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_cutOffWayIn(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_cutOffWayIn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().CutOffWayIn(ctx, fc.Args["input"].(model.CutOffWayInInput), fc.Args["dryRun"].(bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *command.ItemResult) graphql.Marshaler {
+			return ec.marshalOItemPayload2ᚖcanopyᚋinternalᚋcommandᚐItemResult(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_cutOffWayIn(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ItemPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_cutOffWayIn_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_linkItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3913,6 +3980,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 		case "setAutoJoinRules":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_setAutoJoinRules(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "cutOffWayIn":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_cutOffWayIn(ctx, field)
 			})
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++

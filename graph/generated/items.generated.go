@@ -35,6 +35,7 @@ type ItemResolver interface {
 	Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error)
 	Holders(ctx context.Context, obj *query.Item, filter *perm.OptionalLevels, first int, after *string) (*model.GroupConnection, error)
 	GrantEditor(ctx context.Context, obj *query.Item, groupID string, sourceGroupID string) (*query.GrantEditor, error)
+
 	Scope(ctx context.Context, obj *query.Item) (*query.Item, error)
 
 	Path(ctx context.Context, obj *query.Item) (*string, error)
@@ -42,6 +43,7 @@ type ItemResolver interface {
 	Participation(ctx context.Context, obj *query.Item) (*store.Participation, error)
 	AdditionalTime(ctx context.Context, obj *query.Item, groupID string) (*query.AdditionalTime, error)
 	UnlockRules(ctx context.Context, obj *query.Item) ([]query.UnlockRule, error)
+	Trail(ctx context.Context, obj *query.Item) ([]query.Item, error)
 	Workspace(ctx context.Context, obj *query.Item) (*query.Group, error)
 	Author(ctx context.Context, obj *query.Item) (*query.Group, error)
 }
@@ -917,6 +919,38 @@ func (ec *executionContext) fieldContext_Item_grantEditor(ctx context.Context, f
 	return fc, nil
 }
 
+func (ec *executionContext) _Item_waysIn(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_waysIn(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.WaysIn(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.WaysIn) graphql.Marshaler {
+			return ec.marshalOWaysIn2ᚖcanopyᚋinternalᚋqueryᚐWaysIn(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Item_waysIn(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_WaysIn(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Item_scope(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1121,6 +1155,38 @@ func (ec *executionContext) fieldContext_Item_unlockRules(_ context.Context, fie
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_UnlockRule(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Item_trail(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_trail(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().Trail(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []query.Item) graphql.Marshaler {
+			return ec.marshalNItem2ᚕcanopyᚋinternalᚋqueryᚐItemᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_trail(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Item(ctx, field)
 		},
 	}
 	return fc, nil
@@ -1850,6 +1916,11 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Item_grantEditor(ctx, field, obj)
 				})
+		case "waysIn":
+			out.Values[i] = ec._Item_waysIn(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "scope":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, false,
@@ -1889,6 +1960,12 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Item_unlockRules(ctx, field, obj)
+				})
+		case "trail":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_trail(ctx, field, obj)
 				})
 		case "workspace":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,

@@ -41,6 +41,7 @@ type ResolverRoot interface {
 	SharingPolicyPayload() SharingPolicyPayloadResolver
 	Subscription() SubscriptionResolver
 	UnlockPayload() UnlockPayloadResolver
+	WaysIn() WaysInResolver
 	ApplyInput() ApplyInputResolver
 }
 
@@ -80,6 +81,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("CreateGroupInput", ec.unmarshalInputCreateGroupInput),
 			graphql.NewInputUnmarshaler("CreateItemInput", ec.unmarshalInputCreateItemInput),
 			graphql.NewInputUnmarshaler("CreateJoinCodeInput", ec.unmarshalInputCreateJoinCodeInput),
+			graphql.NewInputUnmarshaler("CutOffWayInInput", ec.unmarshalInputCutOffWayInInput),
 			graphql.NewInputUnmarshaler("DefineItemTypeInput", ec.unmarshalInputDefineItemTypeInput),
 			graphql.NewInputUnmarshaler("GrantRecord", ec.unmarshalInputGrantRecord),
 			graphql.NewInputUnmarshaler("GroupFilter", ec.unmarshalInputGroupFilter),
@@ -1185,6 +1187,145 @@ input SetAutoJoinRulesInput {
   rules: [AutoJoinRuleInput!]!
 }
 `, BuiltIn: false},
+	{Name: "../schema/owners.graphqls", Input: `extend type Item {
+  """
+  Every grant on this very item, and every relation from a parent to it. Null unless the caller owns the item.
+  Workspaces and scoped grants on whole types are not listed, because they are not tied to one item.
+  """
+  waysIn: WaysIn
+}
+
+extend type Mutation {
+  """
+  For the item's owners. A grant or a scoped grant is deleted. A relation stays, and passes nothing from then on.
+  An owner's grant and the grant of a timed item's participants cannot be cut off, and only an admin can cut off what a
+  feed lists.
+  """
+  cutOffWayIn(input: CutOffWayInInput!, dryRun: Boolean! = false): ItemPayload
+}
+
+"The ways by which others reach an item, as its owner sees them. Each list is in order of creation."
+type WaysIn {
+  grants(first: Int! = 100, after: String): GrantWayInConnection!
+  parents(first: Int! = 100, after: String): ParentWayInConnection!
+  scopedGrants(first: Int! = 100, after: String): ScopedGrantWayInConnection!
+}
+
+"A grant on the item."
+type GrantWayIn {
+  "Names this way in to cutOffWayIn, and tells nothing else."
+  wayInId: ID!
+  "The receiver. Null unless the caller may inspect it on this item."
+  group: Group
+  "The receiver's type, which is given even if the receiver is not named."
+  groupType: GroupType!
+  "The group in whose name it was given. Null unless the caller may inspect it on this item."
+  sourceGroup: Group
+  origin: GrantOrigin!
+  canView: ViewLevel!
+  canGrantView: GrantViewLevel!
+  canWatch: WatchLevel!
+  canEdit: EditLevel!
+  isOwner: Boolean!
+  canMakeSessionOfficial: Boolean!
+  "When the entry window opens; null is never."
+  canEnterFrom: DateTime
+  "When the entry window closes; null is no end."
+  canEnterUntil: DateTime
+  "Further view levels, each from an instant on, lowest first."
+  viewSchedule: [ScheduledView!]!
+  "The instant from which it gives nothing; null is no end."
+  expiresAt: DateTime
+  updatedAt: DateTime!
+  "Whether cutOffWayIn would accept it."
+  canCutOff: Boolean!
+  "Why it cannot be cut off, as a sentence. Null if it can."
+  refusal: String
+}
+
+"A relation from a parent to the item. Whoever has rights on the parent gets what the relation passes."
+type ParentWayIn {
+  "Names this way in to cutOffWayIn, and tells nothing else."
+  wayInId: ID!
+  "Null where hidden."
+  parent: Item
+  contentViewPropagation: ContentViewPropagation!
+  upperViewLevelsPropagation: UpperViewLevelsPropagation!
+  "canGrantView passes, up to SOLUTION."
+  grantViewPropagation: Boolean!
+  "canWatch passes, up to ANSWER."
+  watchPropagation: Boolean!
+  "canEdit passes, up to ALL."
+  editPropagation: Boolean!
+  "Helper groups pass."
+  requestHelpPropagation: Boolean!
+  "Nobody reaches the item this way, as after it has been cut off."
+  passesNothing: Boolean!
+  "Whether cutOffWayIn would accept it."
+  canCutOff: Boolean!
+  "Why it cannot be cut off, as a sentence. Null if it can."
+  refusal: String
+}
+
+"A scoped grant whose target is this one item."
+type ScopedGrantWayIn {
+  "Names this way in to cutOffWayIn, and tells nothing else."
+  wayInId: ID!
+  "The receiver. Null unless the caller may inspect it on this item."
+  group: Group
+  "The receiver's type, which is given even if the receiver is not named."
+  groupType: GroupType!
+  action: Action!
+  "The instant from which it gives nothing; null is no end."
+  expiresAt: DateTime
+  "Whether cutOffWayIn would accept it."
+  canCutOff: Boolean!
+  "Why it cannot be cut off, as a sentence. Null if it can."
+  refusal: String
+}
+
+type GrantWayInConnection {
+  nodes: [GrantWayIn!]!
+  edges: [GrantWayInEdge!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+type GrantWayInEdge {
+  cursor: String!
+  node: GrantWayIn!
+}
+
+type ParentWayInConnection {
+  nodes: [ParentWayIn!]!
+  edges: [ParentWayInEdge!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+type ParentWayInEdge {
+  cursor: String!
+  node: ParentWayIn!
+}
+
+type ScopedGrantWayInConnection {
+  nodes: [ScopedGrantWayIn!]!
+  edges: [ScopedGrantWayInEdge!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+type ScopedGrantWayInEdge {
+  cursor: String!
+  node: ScopedGrantWayIn!
+}
+
+input CutOffWayInInput {
+  itemId: ID!
+  "From the item's ` + "`" + `waysIn` + "`" + `."
+  wayInId: ID!
+}
+`, BuiltIn: false},
 	{Name: "../schema/permissions.graphqls", Input: `"How much of an item a group sees, lowest first."
 enum ViewLevel {
   "The item does not exist for the group."
@@ -1594,6 +1735,15 @@ type UnlockPayload {
   unlocked: [Item!]!
 }
 `, BuiltIn: false},
+	{Name: "../schema/trail.graphqls", Input: `extend type Item {
+  """
+  The items above this one, from a root down to its parent, for breadcrumbs and for opening a tree at a deep link.
+  The caller can follow ` + "`" + `children` + "`" + ` all along it. It is the shortest such chain; among equals it is the first by
+  position, counting from the top. It is empty for an item that ` + "`" + `filter.roots` + "`" + ` lists.
+  """
+  trail: [Item!]!
+}
+`, BuiltIn: false},
 	{Name: "../schema/workspaces.graphqls", Input: `extend type Item {
   "The group whose sharing policy applies to it; null where hidden."
   workspace: Group
@@ -1954,6 +2104,72 @@ func (ec *executionContext) childFields_GrantPayload(ctx context.Context, field 
 	return nil, fmt.Errorf("no field named %q was found under type GrantPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_GrantWayIn(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "wayInId":
+		return ec.fieldContext_GrantWayIn_wayInId(ctx, field)
+	case "group":
+		return ec.fieldContext_GrantWayIn_group(ctx, field)
+	case "groupType":
+		return ec.fieldContext_GrantWayIn_groupType(ctx, field)
+	case "sourceGroup":
+		return ec.fieldContext_GrantWayIn_sourceGroup(ctx, field)
+	case "origin":
+		return ec.fieldContext_GrantWayIn_origin(ctx, field)
+	case "canView":
+		return ec.fieldContext_GrantWayIn_canView(ctx, field)
+	case "canGrantView":
+		return ec.fieldContext_GrantWayIn_canGrantView(ctx, field)
+	case "canWatch":
+		return ec.fieldContext_GrantWayIn_canWatch(ctx, field)
+	case "canEdit":
+		return ec.fieldContext_GrantWayIn_canEdit(ctx, field)
+	case "isOwner":
+		return ec.fieldContext_GrantWayIn_isOwner(ctx, field)
+	case "canMakeSessionOfficial":
+		return ec.fieldContext_GrantWayIn_canMakeSessionOfficial(ctx, field)
+	case "canEnterFrom":
+		return ec.fieldContext_GrantWayIn_canEnterFrom(ctx, field)
+	case "canEnterUntil":
+		return ec.fieldContext_GrantWayIn_canEnterUntil(ctx, field)
+	case "viewSchedule":
+		return ec.fieldContext_GrantWayIn_viewSchedule(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_GrantWayIn_expiresAt(ctx, field)
+	case "updatedAt":
+		return ec.fieldContext_GrantWayIn_updatedAt(ctx, field)
+	case "canCutOff":
+		return ec.fieldContext_GrantWayIn_canCutOff(ctx, field)
+	case "refusal":
+		return ec.fieldContext_GrantWayIn_refusal(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GrantWayIn", field.Name)
+}
+
+func (ec *executionContext) childFields_GrantWayInConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_GrantWayInConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_GrantWayInConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_GrantWayInConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_GrantWayInConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GrantWayInConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_GrantWayInEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_GrantWayInEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_GrantWayInEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GrantWayInEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_GrantsPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "grants":
@@ -2070,6 +2286,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_holders(ctx, field)
 	case "grantEditor":
 		return ec.fieldContext_Item_grantEditor(ctx, field)
+	case "waysIn":
+		return ec.fieldContext_Item_waysIn(ctx, field)
 	case "scope":
 		return ec.fieldContext_Item_scope(ctx, field)
 	case "identifier":
@@ -2084,6 +2302,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_additionalTime(ctx, field)
 	case "unlockRules":
 		return ec.fieldContext_Item_unlockRules(ctx, field)
+	case "trail":
+		return ec.fieldContext_Item_trail(ctx, field)
 	case "workspace":
 		return ec.fieldContext_Item_workspace(ctx, field)
 	case "author":
@@ -2312,6 +2532,58 @@ func (ec *executionContext) childFields_PageInfo(ctx context.Context, field grap
 	return nil, fmt.Errorf("no field named %q was found under type PageInfo", field.Name)
 }
 
+func (ec *executionContext) childFields_ParentWayIn(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "wayInId":
+		return ec.fieldContext_ParentWayIn_wayInId(ctx, field)
+	case "parent":
+		return ec.fieldContext_ParentWayIn_parent(ctx, field)
+	case "contentViewPropagation":
+		return ec.fieldContext_ParentWayIn_contentViewPropagation(ctx, field)
+	case "upperViewLevelsPropagation":
+		return ec.fieldContext_ParentWayIn_upperViewLevelsPropagation(ctx, field)
+	case "grantViewPropagation":
+		return ec.fieldContext_ParentWayIn_grantViewPropagation(ctx, field)
+	case "watchPropagation":
+		return ec.fieldContext_ParentWayIn_watchPropagation(ctx, field)
+	case "editPropagation":
+		return ec.fieldContext_ParentWayIn_editPropagation(ctx, field)
+	case "requestHelpPropagation":
+		return ec.fieldContext_ParentWayIn_requestHelpPropagation(ctx, field)
+	case "passesNothing":
+		return ec.fieldContext_ParentWayIn_passesNothing(ctx, field)
+	case "canCutOff":
+		return ec.fieldContext_ParentWayIn_canCutOff(ctx, field)
+	case "refusal":
+		return ec.fieldContext_ParentWayIn_refusal(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ParentWayIn", field.Name)
+}
+
+func (ec *executionContext) childFields_ParentWayInConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ParentWayInConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ParentWayInConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ParentWayInConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ParentWayInConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ParentWayInConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ParentWayInEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_ParentWayInEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_ParentWayInEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ParentWayInEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_Participation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "startedAt":
@@ -2534,6 +2806,50 @@ func (ec *executionContext) childFields_ScopedGrantPayload(ctx context.Context, 
 	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantPayload", field.Name)
 }
 
+func (ec *executionContext) childFields_ScopedGrantWayIn(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "wayInId":
+		return ec.fieldContext_ScopedGrantWayIn_wayInId(ctx, field)
+	case "group":
+		return ec.fieldContext_ScopedGrantWayIn_group(ctx, field)
+	case "groupType":
+		return ec.fieldContext_ScopedGrantWayIn_groupType(ctx, field)
+	case "action":
+		return ec.fieldContext_ScopedGrantWayIn_action(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ScopedGrantWayIn_expiresAt(ctx, field)
+	case "canCutOff":
+		return ec.fieldContext_ScopedGrantWayIn_canCutOff(ctx, field)
+	case "refusal":
+		return ec.fieldContext_ScopedGrantWayIn_refusal(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantWayIn", field.Name)
+}
+
+func (ec *executionContext) childFields_ScopedGrantWayInConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ScopedGrantWayInConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ScopedGrantWayInConnection_edges(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ScopedGrantWayInConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ScopedGrantWayInConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantWayInConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ScopedGrantWayInEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_ScopedGrantWayInEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_ScopedGrantWayInEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantWayInEdge", field.Name)
+}
+
 func (ec *executionContext) childFields_SharingPolicy(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "read":
@@ -2576,6 +2892,18 @@ func (ec *executionContext) childFields_UnlockRule(ctx context.Context, field gr
 		return ec.fieldContext_UnlockRule_minScore(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UnlockRule", field.Name)
+}
+
+func (ec *executionContext) childFields_WaysIn(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "grants":
+		return ec.fieldContext_WaysIn_grants(ctx, field)
+	case "parents":
+		return ec.fieldContext_WaysIn_parents(ctx, field)
+	case "scopedGrants":
+		return ec.fieldContext_WaysIn_scopedGrants(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type WaysIn", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

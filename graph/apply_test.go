@@ -214,7 +214,8 @@ func TestApplyIsAuditedLikeTheMutationsThatItReplaces(t *testing.T) {
 
 func TestApplyTakesEveryFieldOfItsRecords(t *testing.T) {
 	// Canopy works these fields out. A world file has them so that an export loses nothing.
-	workedOut := []string{"isDisabledByFeed", "isAutomatic", "signer", "participants", "slug", "scoping", "updatedAt"}
+	workedOut := []string{"isDisabledByFeed", "isAutomatic", "signer", "participants", "slug", "scoping", "updatedAt",
+		"isBorrowed"}
 	for input, r := range map[string]record.Record{
 		"GroupRecord": &record.Group{}, "MembershipRecord": &record.Membership{}, "ManagerRecord": &record.Manager{},
 		"ItemRecord": &record.Item{}, "RelationRecord": &record.Relation{}, "GrantRecord": &record.Grant{},

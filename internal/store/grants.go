@@ -147,7 +147,10 @@ func (q *Queries) SaveGrant(ctx context.Context, g perm.Grant, now instant.Time)
 		InfoFrom: g.Schedule[0], ContentFrom: g.Schedule[1], DescendantsFrom: g.Schedule[2], SolutionFrom: g.Schedule[3],
 		HelperKey: g.Helper, ExpiresAt: g.ExpiresAt, UpdatedAt: now,
 	}
-	return q.save(ctx, record, g.Terms != perm.Terms{})
+	if g.Terms == (perm.Terms{}) {
+		return q.deleteRow(ctx, record)
+	}
+	return q.upsert(ctx, record)
 }
 
 // GrantsNamingHelper returns the grants that name this helper group.

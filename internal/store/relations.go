@@ -146,10 +146,10 @@ type relationRecord struct {
 // SaveRelation creates or replaces a relation.
 func (q *Queries) SaveRelation(ctx context.Context, r Relation) error {
 	record := &relationRecord{ParentKey: r.Parent, ChildKey: r.Child, Position: r.Position, Propagation: r.Propagation}
-	return q.save(ctx, record, true)
+	return q.upsert(ctx, record)
 }
 
 // DeleteRelation deletes the relation between two items.
 func (q *Queries) DeleteRelation(ctx context.Context, parent, child ItemKey) error {
-	return q.save(ctx, &relationRecord{ParentKey: parent, ChildKey: child}, false)
+	return q.deleteRow(ctx, &relationRecord{ParentKey: parent, ChildKey: child})
 }

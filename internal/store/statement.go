@@ -223,11 +223,3 @@ func (q *Queries) upsert(ctx context.Context, model any) error {
 func (q *Queries) deleteRow(ctx context.Context, model any) error {
 	return written(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
 }
-
-// save creates or replaces the row with a bun model's primary key or, unless isKept, deletes it.
-func (q *Queries) save(ctx context.Context, model any, isKept bool) error {
-	if !isKept {
-		return q.deleteRow(ctx, model)
-	}
-	return q.upsert(ctx, model)
-}

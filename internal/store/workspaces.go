@@ -17,7 +17,7 @@ type policyRecord struct {
 
 // SavePolicy creates or replaces a group's sharing policy.
 func (q *Queries) SavePolicy(ctx context.Context, group GroupKey, policy perm.Policy) error {
-	return q.save(ctx, &policyRecord{GroupKey: group, Policy: policy}, true)
+	return q.upsert(ctx, &policyRecord{GroupKey: group, Policy: policy})
 }
 
 // ItemsInWorkspace returns the keys of a workspace's items.

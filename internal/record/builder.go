@@ -16,6 +16,9 @@ import (
 // ErrNewerFormat reports a file whose later lines cannot be trusted to mean what they seem to.
 var ErrNewerFormat = errors.New("upgrade Canopy to import it")
 
+// alreadyChecked spares the second reading of a line the checks that the first has made.
+var alreadyChecked = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+
 const headerKind = "world"
 
 // Builder gathers records into a World, in which all the records that name one id share one reference.
@@ -128,7 +131,7 @@ func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 		return err
 	}
 	r.head().line = int32(line)
-	b.rereader.Reset(bytes.NewBuffer(object))
+	b.rereader.Reset(bytes.NewBuffer(object), alreadyChecked)
 	markGiven(r, &b.rereader)
 	kind.add(r)
 	return nil
@@ -162,13 +165,18 @@ func (b *Builder) Rebind(r Record) Record {
 	return r
 }
 
-// Finish leaves one record for each key, and returns how many a later line replaced. The builder is then spent.
-func (b *Builder) Finish() (replaced int) {
-	b.groups, b.items = nil, nil
+// Finish leaves one record for each key, and returns how many a later line replaced. It also returns an index of each
+// kind that had no such lines, by the kind's name. The builder is then spent.
+func (b *Builder) Finish() (replaced int, indexes map[string]*Index) {
+	b.groups, b.items, indexes = nil, nil, map[string]*Index{}
 	for _, kind := range b.World.Kinds() {
-		replaced += kind.merge()
+		if index := NewIndex(kind.Records, kind.Len()); index.hasRepeats() {
+			replaced += kind.merge()
+		} else {
+			indexes[kind.Name] = index
+		}
 	}
-	return replaced
+	return replaced, indexes
 }
 
 func kindName(text []byte) (string, error) {

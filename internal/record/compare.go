@@ -18,19 +18,21 @@ func canonical(r Record) Record {
 
 // KeyOf spells a record's key as a JSON list, such as ["class-7a","pupil"]. Two records of one kind stand for the same
 // row if their keys are equal. It is empty for a kind that has no key.
-func KeyOf(r Record) string {
+func KeyOf(r Record) string { return string(AppendKey(nil, r)) }
+
+// AppendKey appends what KeyOf returns.
+func AppendKey(buffer []byte, r Record) []byte {
 	r = canonical(r)
-	key := make([]byte, 0, 128)
+	separator := byte('[')
 	for _, field := range FieldsOf(r) {
 		if field.IsKey {
-			key = appendKeyPart(append(key, ','), field.in(r))
+			buffer, separator = appendKeyPart(append(buffer, separator), field.in(r)), ','
 		}
 	}
-	if len(key) == 0 {
-		return ""
+	if separator == '[' {
+		return buffer
 	}
-	key[0] = '['
-	return string(append(key, ']'))
+	return append(buffer, ']')
 }
 
 // SpellKey is KeyOf for a key whose parts are at hand as text. An empty part is an omitted one.

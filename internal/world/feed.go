@@ -54,9 +54,9 @@ func (c *feedChanges) isWhole(part string) bool {
 	return c.file.delta == nil || slices.Contains(c.file.delta.wholeParts, part)
 }
 
-// compare sorts one kind's records, whose places are given by key, and the feed's entries into added, rewritten and dropped.
+// compare sorts one kind's records and the feed's entries into added, rewritten and dropped.
 func (c *feedChanges) compare(
-	ctx context.Context, q *store.Queries, kind string, records []record.Record, places map[string]int,
+	ctx context.Context, q *store.Queries, kind string, records []record.Record, index *record.Index,
 ) error {
 	if c.name == "" || !slices.Contains(record.FeedKinds, kind) {
 		return nil
@@ -66,7 +66,7 @@ func (c *feedChanges) compare(
 		if !old.IsDropped {
 			c.rowsBefore[kind]++
 		}
-		if place, isListed := places[string(old.Key)]; isListed {
+		if place, isListed := index.Find(old.Key); isListed {
 			hasEntry[place] = true
 			c.relist(old, records[place])
 		} else {
@@ -74,7 +74,7 @@ func (c *feedChanges) compare(
 		}
 	})
 	slices.SortFunc(c.dropped[droppedBefore:], func(a, b *record.FeedEntry) int { return bytes.Compare(a.Key, b.Key) })
-	for key, place := range places {
+	for place, key := range index.Keys() {
 		if err := record.CheckFeedKey(key); err != nil {
 			c.problems.add(records[place].Line(), "%v", err)
 		}

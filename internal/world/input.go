@@ -25,6 +25,9 @@ type File struct {
 	// locate words a line's number for people. If it is nil, the words are "line 12".
 	locate func(line int) string
 
+	// indexes has those of the world's lists that are at hand, by kind. A survey uses them up.
+	indexes map[string]*record.Index
+
 	isClassList bool
 	// roll has the members that a class list names. Those who are not stored become users.
 	roll []rollEntry
@@ -140,8 +143,12 @@ func (in *Input) Finish() (*File, error) {
 	if err := in.problems.refusal(); err != nil {
 		return nil, err
 	}
+	replaced, indexes := in.builder.Finish()
+	if in.file.isMerged() {
+		in.file.indexes = indexes
+	}
 	// Lines of a feed's parts may well make the same record, such as two enrolments in one class.
-	if replaced := in.builder.Finish(); replaced > 0 && !hasParts(in.file.world) {
+	if replaced > 0 && !hasParts(in.file.world) {
 		in.Note("%s gave way to a later line with the same key", plural(replaced, "record"))
 	}
 	if feed != "" {

@@ -47,7 +47,8 @@ func (f *File) survey(ctx context.Context, q *store.Queries) (*survey, error) {
 			s.counts[kind.Name] = len(records)
 		}
 		if f.isMerged() {
-			if records, err = s.keepPending(ctx, q, refs, kind.Name, records); err != nil {
+			index := f.takeIndex(kind.Name, records)
+			if records, err = s.keepPending(ctx, q, refs, kind.Name, records, index); err != nil {
 				return nil, err
 			}
 		}
@@ -56,19 +57,28 @@ func (f *File) survey(ctx context.Context, q *store.Queries) (*survey, error) {
 	return s, s.feed.checkInput(len(s.counts) == 0)
 }
 
+// takeIndex returns an index of one kind's records, and frees its memory for the steps that follow.
+func (f *File) takeIndex(kind string, records []record.Record) *record.Index {
+	index := f.indexes[kind]
+	delete(f.indexes, kind)
+	// A class list gets its users, and a feed loses some kinds, after the indexes are made.
+	if index == nil || len(index.Keys()) != len(records) {
+		return record.NewIndex(slices.Values(records), len(records))
+	}
+	return index
+}
+
 // keepPending compares one kind's records with the feed's entries and with the stored rows. It reuses the list.
 func (s *survey) keepPending(
-	ctx context.Context, q *store.Queries, refs *bulk.Refs, kind string, records []record.Record,
+	ctx context.Context, q *store.Queries, refs *bulk.Refs, kind string, records []record.Record, index *record.Index,
 ) ([]record.Record, error) {
-	places := make(map[string]int, len(records))
-	for i, r := range records {
-		places[record.KeyOf(r)] = i
-	}
-	if err := s.feed.compare(ctx, q, kind, records, places); err != nil {
+	if err := s.feed.compare(ctx, q, kind, records, index); err != nil {
 		return nil, err
 	}
+	var key []byte
 	err := refs.ReadMatching(ctx, q, records, func(stored record.Record) {
-		place, isListed := places[record.KeyOf(stored)]
+		key = record.AppendKey(key[:0], stored)
+		place, isListed := index.Find(key)
 		if isListed && records[place] != nil && record.GivesNothingNew(records[place], stored) &&
 			!s.feed.implies(records[place], stored) {
 			records[place] = nil

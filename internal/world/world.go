@@ -53,7 +53,11 @@ func (f *File) Run(ctx context.Context, db *store.DB) (Summary, error) {
 	isLarge := summary.Created+summary.Updated+summary.Removed >= manyRecords
 	if !f.options.DryRun && (isLarge || !f.isMerged()) {
 		f.options.report(Analyzing, 0, 0)
-		if err := bulk.Analyze(ctx, db, slices.Collect(maps.Keys(summary.Counts)), isLarge); err != nil {
+		kinds := slices.Collect(maps.Keys(summary.Counts))
+		if f.options.Feed != "" {
+			kinds = append(kinds, "feedEntry")
+		}
+		if err := bulk.Analyze(ctx, db, kinds, isLarge); err != nil {
 			summary.Notes = append(summary.Notes, fmt.Sprintf("everything is stored, but ANALYZE failed: %v", err))
 		}
 	}

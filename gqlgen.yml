@@ -55,6 +55,8 @@ models:
   Management: {model: canopy/internal/perm.Management}
   SharingPolicy: {model: canopy/internal/perm.Policy}
   GrantOption: {model: canopy/internal/perm.GrantOption}
+  Violation: {model: canopy/internal/perm.Violation}
+  ViolationSide: {model: canopy/internal/perm.Side}
   AutoJoinRule: {model: canopy/internal/perm.AutoJoinRule}
   AutoJoinRuleInput: {model: canopy/internal/perm.AutoJoinRule}
   HolderFilter: {model: canopy/internal/perm.OptionalLevels}

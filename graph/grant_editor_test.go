@@ -46,9 +46,12 @@ func TestTheGrantEditorShowsWhatComesFromElsewhere(t *testing.T) {
 		clock +2h
 		teacher item task { `+editor+` { inherited { canView } byOrigin { permissions { canView } } } } => CONTENT_WITH_DESCENDANTS CONTENT_WITH_DESCENDANTS CONTENT NONE NONE`)
 
-	options := api.As("teacher").Item("course", editor+" { options { field value allowed reason } }").Get("grantEditor.options")
+	options := api.As("teacher").Item("course", editor+" { options { field value allowed reason violations { field side requires } } }").Get("grantEditor.options")
 	assert.Equal(t, "canView NONE canView INFO canView CONTENT canGrantView NONE canWatch NONE canWatch RESULT canEdit NONE isOwner false canMakeSessionOfficial false",
 		valuesIn(options.Get("#(allowed==true)#.[field,value]")))
 	assert.Len(t, options.Array(), 5+6+4+4+2+2)
 	assert.Contains(t, options.Get(`#(value=="SOLUTION").reason`).Str, "canGrantView >= SOLUTION")
+	assert.JSONEq(t, `[{"field": "canView", "side": "GIVER", "requires": "canGrantView >= SOLUTION"}]`,
+		options.Get(`#(value=="SOLUTION").violations`).Raw)
+	assert.Empty(t, options.Get(`#(allowed==true).violations`).Array())
 }

@@ -182,6 +182,8 @@ type GrantOption struct {
 	Value   string
 	Allowed bool
 	Reason  *string
+	// Violations say what Reason says, for a program to put in its own words.
+	Violations []Violation
 }
 
 // Options tries every value of every level and flag, one at a time.
@@ -193,6 +195,7 @@ func (c GrantChange) Options() (options []GrantOption) {
 			option := GrantOption{Field: string(field), Value: name, Allowed: true}
 			if _, err := c.Decide(wanted); err != nil {
 				option.Allowed, option.Reason = false, new(err.Error())
+				option.Violations, _ = fault.From(err).Details["violations"].([]Violation)
 			}
 			options = append(options, option)
 		}

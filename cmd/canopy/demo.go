@@ -8,11 +8,16 @@ import (
 	"time"
 
 	"canopy/internal/auth"
+	"canopy/internal/console"
 	"canopy/internal/demo"
 	"canopy/internal/server"
 )
 
-const demoTokenLifetime = 30 * 24 * time.Hour
+const (
+	demoTokenLifetime = 30 * 24 * time.Hour
+	// printedDemoUsers counts the teacher, the pupil and the admin.
+	printedDemoUsers = 3
+)
 
 func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	var users []server.DemoUser
@@ -26,9 +31,9 @@ func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	return users, nil
 }
 
-// printDemo lists the users backwards, so that the main ones and the address come last and stay on the screen.
-func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser) {
-	for _, user := range slices.Backward(users) {
+// printDemo prints the main users' tokens, and then the address, which so stays on the screen.
+func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser, hasConsole bool) {
+	for _, user := range slices.Backward(users[:printedDemoUsers]) {
 		fmt.Fprintf(out, "\n%s: %s\n  %s\n", user.ID, user.Role, user.Token)
 	}
 	url := "http://" + address.String()
@@ -36,5 +41,8 @@ func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser) {
 		url = fmt.Sprintf("http://localhost:%d", address.Port)
 	}
 	fmt.Fprintf(out, "\nThe demo is at %s/, and its API at %s/graphql.\n", url, url)
-	fmt.Fprint(out, "Send a token as \"Authorization: Bearer TOKEN\".\n\n")
+	if hasConsole {
+		fmt.Fprintf(out, "The console is at %s%s.\n", url, console.Path)
+	}
+	fmt.Fprintf(out, "Send a token as \"Authorization: Bearer TOKEN\". More users are at %s/demo/users.\n\n", url)
 }

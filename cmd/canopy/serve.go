@@ -109,6 +109,9 @@ func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, erro
 			s.log.Warn("more than one signer can sign in as this admin: keep it to one with --reserved-ids", "id", id)
 		}
 	}
+	if options.Console, err = s.console.handler(ctx, config.Issuer, s.demo); err != nil {
+		return options, err
+	}
 	if s.demo {
 		options.DemoUsers, err = signInDemoUsers(config)
 	}
@@ -141,5 +144,5 @@ func (s *serveSettings) announce(out io.Writer, address *net.TCPAddr, demoUsers 
 	if !address.IP.IsLoopback() {
 		s.log.Warn("anyone who can reach this address can sign in as the demo's admin")
 	}
-	printDemo(out, address, demoUsers)
+	printDemo(out, address, demoUsers, s.console.isServed)
 }

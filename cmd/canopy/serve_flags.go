@@ -12,7 +12,8 @@ import (
 // serveSettings holds the flags of serve.
 type serveSettings struct {
 	*common
-	signIn signIn
+	signIn  signIn
+	console consoleSettings
 
 	listen         string
 	demo           bool
@@ -40,6 +41,7 @@ func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 		"how long audit entries are kept, such as 2160h; 0 keeps them all")
 	flags.StringVar(&s.otlpEndpoint, "otlp-endpoint", "", "OTLP/HTTP collector to send traces to")
 	s.signIn.addFlags(flags)
+	s.console.addFlags(flags)
 
 	s.clientTimeout = server.DefaultClientTimeout
 	flags.Var(&s.allowedOrigins, "cors-origins",

@@ -731,6 +731,23 @@ type GrantOption {
   value: String!
   allowed: Boolean!
   reason: String
+  "The reason in parts, as setGrant's refusal would list it in ` + "`" + `extensions.violations` + "`" + `."
+  violations: [Violation!]!
+}
+
+"Who lacks a right: the caller, or the group that would get the grant."
+enum ViolationSide {
+  GIVER
+  RECEIVER
+}
+
+"One requirement that a change to a grant does not meet."
+type Violation {
+  "A field of SetGrantInput."
+  field: String!
+  side: ViolationSide!
+  "A flag of Permissions, such as ` + "`" + `isOwner` + "`" + `, or a lowest level, such as ` + "`" + `canGrantView >= CONTENT` + "`" + `."
+  requires: String!
 }
 `, BuiltIn: false},
 	{Name: "../schema/groups.graphqls", Input: `extend type Query {
@@ -2088,6 +2105,8 @@ func (ec *executionContext) childFields_GrantOption(ctx context.Context, field g
 		return ec.fieldContext_GrantOption_allowed(ctx, field)
 	case "reason":
 		return ec.fieldContext_GrantOption_reason(ctx, field)
+	case "violations":
+		return ec.fieldContext_GrantOption_violations(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantOption", field.Name)
 }
@@ -2892,6 +2911,18 @@ func (ec *executionContext) childFields_UnlockRule(ctx context.Context, field gr
 		return ec.fieldContext_UnlockRule_minScore(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UnlockRule", field.Name)
+}
+
+func (ec *executionContext) childFields_Violation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "field":
+		return ec.fieldContext_Violation_field(ctx, field)
+	case "side":
+		return ec.fieldContext_Violation_side(ctx, field)
+	case "requires":
+		return ec.fieldContext_Violation_requires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Violation", field.Name)
 }
 
 func (ec *executionContext) childFields_WaysIn(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

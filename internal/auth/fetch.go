@@ -18,23 +18,38 @@ const (
 	maxDocumentBytes = 1 << 20
 )
 
-// discoverKeysURL asks an issuer, by OIDC discovery, where its public keys are.
-func discoverKeysURL(ctx context.Context, issuer string) (keysURL string, err error) {
-	var document struct {
-		Issuer  string `json:"issuer"`
-		KeysURL string `json:"jwks_uri"`
+// Endpoints are the addresses in an issuer's discovery document. One that it does not give is empty.
+type Endpoints struct {
+	Issuer        string `json:"issuer"`
+	Keys          string `json:"jwks_uri,omitempty"`
+	Authorization string `json:"authorization_endpoint"`
+	Token         string `json:"token_endpoint"`
+	EndSession    string `json:"end_session_endpoint,omitempty"`
+}
+
+// Discover asks an issuer for its endpoints, by OIDC discovery.
+func Discover(ctx context.Context, issuer string) (Endpoints, error) {
+	var endpoints Endpoints
+	if err := getJSON(ctx, discoveryURL(issuer), &endpoints); err != nil {
+		return Endpoints{}, err
 	}
-	address := strings.TrimSuffix(issuer, "/") + "/.well-known/openid-configuration"
-	if err := getJSON(ctx, address, &document); err != nil {
-		return "", err
+	if endpoints.Issuer != issuer {
+		return Endpoints{}, fmt.Errorf("%s names the issuer %q, not %q", discoveryURL(issuer), endpoints.Issuer, issuer)
 	}
-	switch {
-	case document.Issuer != issuer:
-		return "", fmt.Errorf("%s names the issuer %q, not %q", address, document.Issuer, issuer)
-	case document.KeysURL == "":
-		return "", fmt.Errorf("%s has no jwks_uri", address)
+	return endpoints, nil
+}
+
+func discoveryURL(issuer string) string {
+	return strings.TrimSuffix(issuer, "/") + "/.well-known/openid-configuration"
+}
+
+// discoverKeysURL asks an issuer where its public keys are.
+func discoverKeysURL(ctx context.Context, issuer string) (string, error) {
+	endpoints, err := Discover(ctx, issuer)
+	if err == nil && endpoints.Keys == "" {
+		return "", fmt.Errorf("%s has no jwks_uri", discoveryURL(issuer))
 	}
-	return document.KeysURL, nil
+	return endpoints.Keys, err
 }
 
 // fetchKeys returns the public signing keys at an address. It logs and skips a key that it cannot read,

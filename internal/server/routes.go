@@ -35,6 +35,10 @@ func (s *Server) routes() (http.Handler, error) {
 			s.write(w, r, http.StatusOK, plainJSON, users)
 		})))
 	}
+	if s.options.Console != nil {
+		mux.Handle("GET /console", s.options.Console)
+		mux.Handle("GET /console/", s.options.Console)
+	}
 	if !s.options.DisableGraphiQL {
 		tokens := map[string]string{}
 		for _, user := range s.options.DemoUsers {

@@ -52,6 +52,9 @@ type Options struct {
 	// TrustedProxies are the addresses or networks, such as "10.0.0.0/8", whose X-Forwarded-For is believed.
 	TrustedProxies []string
 
+	// Console, if set, is served at /console/.
+	Console http.Handler
+
 	DisableGraphiQL      bool
 	DisableIntrospection bool
 	// DemoUsers are published, with their tokens, to anyone who asks. Set them only for the demo.

@@ -83,28 +83,48 @@ func Run(ctx context.Context, options Options) (_ *Report, err error) {
 	}
 	defer func() { err = errors.Join(err, r.rig.Close()) }()
 	report := &Report{Scale: options.Scale}
-	if err := r.load(ctx, report); err != nil {
-		return nil, err
+	if slices.ContainsFunc(r.school.workloads(), r.wantsWorkload) || r.wants(importWorkload) {
+		if err := r.load(ctx, report); err != nil {
+			return nil, err
+		}
+		if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describe(ctx, conn) }); err != nil {
+			return nil, err
+		}
+		if err := r.measureAll(ctx, r.school.workloads(), report); err != nil {
+			return nil, err
+		}
+		report.ServerMemory = r.server.PeakMemory()
 	}
-	if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describe(ctx, conn) }); err != nil {
-		return nil, err
+	if world := shapesAt(options.Scale); slices.ContainsFunc(world.workloads(), r.wantsWorkload) {
+		if err := r.loadShapes(ctx, world); err != nil {
+			return nil, err
+		}
+		if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describeMachine(ctx, conn) }); err != nil {
+			return nil, err
+		}
+		return report, r.measureAll(ctx, world.workloads(), report)
 	}
+	return report, nil
+}
+
+func (r *run) wantsWorkload(w workload) bool { return r.wants(w.name) }
+
+// measureAll starts a server on the run's database, measures the workloads that are wanted, and stops it.
+func (r *run) measureAll(ctx context.Context, workloads []workload, report *Report) (err error) {
 	if r.server, err = r.rig.Serve(ctx, r.url); err != nil {
-		return nil, err
+		return err
 	}
-	for _, w := range r.school.workloads() {
+	for _, w := range workloads {
 		if !r.wants(w.name) {
 			continue
 		}
 		result, err := r.measure(ctx, w)
 		if err != nil {
-			return nil, errors.Join(fmt.Errorf("%s: %w", w.name, err), r.server.Stop())
+			return errors.Join(fmt.Errorf("%s: %w", w.name, err), r.server.Stop())
 		}
 		report.Results = append(report.Results, result)
 	}
-	err = r.server.Stop()
-	report.ServerMemory = r.server.PeakMemory()
-	return report, err
+	return r.server.Stop()
 }
 
 func (r *run) measure(ctx context.Context, w workload) (Result, error) {

@@ -21,19 +21,9 @@ const copyDatabase = "bench_copy"
 
 // load fills the run's database, unless a kept folder has it and the import is not to be timed.
 func (r *run) load(ctx context.Context, report *Report) error {
-	database := "bench_" + strings.NewReplacer(".", "_", "-", "_").Replace(fmt.Sprint(r.Scale))
-	stamp, err := r.stamp()
-	if err != nil {
-		return err
-	}
-	if r.url, err = r.rig.Database(ctx, database); err != nil {
-		return err
-	}
-	var found string
-	err = connected(ctx, r.url, func(conn *pgx.Conn) error {
-		return conn.QueryRow(ctx, `SELECT coalesce(shobj_description(oid, 'pg_database'), '') FROM pg_database WHERE datname = $1`, database).Scan(&found)
-	})
-	if err != nil || found == stamp && !r.wants(importWorkload) {
+	database := r.databaseName("bench_")
+	stamp, isKept, err := r.openDatabase(ctx, database, r.school)
+	if err != nil || isKept && !r.wants(importWorkload) {
 		return err
 	}
 	if err := r.importSchool(ctx, database, report); err != nil {
@@ -42,14 +32,55 @@ func (r *run) load(ctx context.Context, report *Report) error {
 	if err := r.rig.Import(ctx, r.url, r.school.writeExtras); err != nil {
 		return err
 	}
-	// Autovacuum and the checkpointer would otherwise do this during the first workloads.
+	return r.finishDatabase(ctx, database, stamp)
+}
+
+// loadShapes makes the world of the shapes the run's database, and fills it unless a kept folder has it.
+func (r *run) loadShapes(ctx context.Context, world shapes) error {
+	database := r.databaseName("shapes_")
+	stamp, isKept, err := r.openDatabase(ctx, database, world)
+	if err != nil || isKept {
+		return err
+	}
+	r.Log.Info("importing the shapes", "learners", world.learners)
+	if _, err := r.emptyDatabase(ctx, database); err != nil {
+		return err
+	}
+	if err := r.rig.Import(ctx, r.url, world.write); err != nil {
+		return err
+	}
+	return r.finishDatabase(ctx, database, stamp)
+}
+
+func (r *run) databaseName(prefix string) string {
+	return prefix + strings.NewReplacer(".", "_", "-", "_").Replace(fmt.Sprint(r.Scale))
+}
+
+// openDatabase makes a database the run's, and reports whether it already holds this world.
+func (r *run) openDatabase(ctx context.Context, database string, world any) (stamp string, isKept bool, err error) {
+	if stamp, err = stampOf(world); err != nil {
+		return "", false, err
+	}
+	if r.url, err = r.rig.Database(ctx, database); err != nil {
+		return "", false, err
+	}
+	var found string
+	err = connected(ctx, r.url, func(conn *pgx.Conn) error {
+		const comment = `SELECT coalesce(shobj_description(oid, 'pg_database'), '') FROM pg_database WHERE datname = $1`
+		return conn.QueryRow(ctx, comment, database).Scan(&found)
+	})
+	return stamp, found == stamp, err
+}
+
+// finishDatabase stamps a database, after doing what autovacuum and the checkpointer would do during the first workloads.
+func (r *run) finishDatabase(ctx context.Context, database, stamp string) error {
 	return execute(ctx, r.url, `VACUUM ANALYZE`, `CHECKPOINT`, `COMMENT ON DATABASE `+database+` IS '`+stamp+`'`)
 }
 
-// stamp marks a database as complete, with this world and this schema.
-func (r *run) stamp() (string, error) {
+// stampOf returns the mark of a complete database with this world and this schema.
+func stampOf(world any) (string, error) {
 	digest := sha256.New()
-	fmt.Fprint(digest, r.school)
+	fmt.Fprint(digest, world)
 	files, err := fs.Glob(migrations.Files, "*.sql")
 	for _, file := range files {
 		text, readErr := migrations.Files.ReadFile(file)

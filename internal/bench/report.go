@@ -30,13 +30,15 @@ type Report struct {
 	Items         int64    `json:"items"`
 	Grants        int64    `json:"grants"`
 	GeneratedRows int64    `json:"generatedRows"`
+	DatabaseBytes int64    `json:"databaseBytes"`
 	Results       []Result `json:"results"`
 	// Peak resident bytes. The import's is zero if a kept database was used.
 	ServerMemory int64 `json:"serverMemory"`
 	ImportMemory int64 `json:"importMemory,omitzero"`
 }
 
-// Result is one workload's medians. Baseline, Ratio, Target and Verdict are zero where it has none.
+// Result is one workload's medians. The baseline is bare SQL or, for a shape, the easy case.
+// Baseline, Ratio, Target and Verdict are zero where it has none.
 type Result struct {
 	Workload string `json:"workload"`
 	About    string `json:"about"`
@@ -50,6 +52,8 @@ type Result struct {
 	// Rows is the mean number read or written, and Statements the number that Canopy sends to do so.
 	Rows       float64 `json:"rows"`
 	Statements float64 `json:"statements,omitzero"`
+	// BusyCores is how many of the machine's cores were at work. Only `writers` measures it.
+	BusyCores float64 `json:"busyCores,omitzero"`
 }
 
 // tally collects a workload's samples.
@@ -57,6 +61,7 @@ type tally struct {
 	canopy, baseline []time.Duration
 	isRate           bool
 	statements       []float64
+	busyCores        []float64
 	// rows counts those in all the answers that were checked.
 	rows, answers int
 }
@@ -73,7 +78,7 @@ func (t *tally) result(w workload) Result {
 	r := Result{
 		Workload: w.name, About: w.about, Unit: "ms", Target: w.target,
 		Canopy: median(t.canopy) / 1e6, Baseline: median(t.baseline) / 1e6,
-		Rows: float64(t.rows) / float64(max(1, t.answers)), Statements: median(t.statements),
+		Rows: float64(t.rows) / float64(max(1, t.answers)), Statements: median(t.statements), BusyCores: median(t.busyCores),
 	}
 	if t.isRate {
 		r.Unit, r.Canopy, r.Baseline = "/s", 1000/r.Canopy, 1000/r.Baseline
@@ -98,11 +103,20 @@ func verdict(isMet bool) string {
 	return "missed"
 }
 
+// describe notes the size of the school, and the machine.
 func (r *Report) describe(ctx context.Context, conn *pgx.Conn) error {
-	var postgres string
-	err := conn.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1), (SELECT count(*) FROM groups WHERE type = 'USER'),
+	err := conn.QueryRow(ctx, `SELECT pg_database_size(current_database()), (SELECT count(*) FROM groups WHERE type = 'USER'),
 		(SELECT count(*) FROM items), (SELECT count(*) FROM permissions_granted), (SELECT count(*) FROM item_reach)`,
-	).Scan(&postgres, &r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
+	).Scan(&r.DatabaseBytes, &r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
+	if err != nil {
+		return err
+	}
+	return r.describeMachine(ctx, conn)
+}
+
+func (r *Report) describeMachine(ctx context.Context, conn *pgx.Conn) error {
+	var postgres string
+	err := conn.QueryRow(ctx, `SELECT split_part(current_setting('server_version'), ' ', 1)`).Scan(&postgres)
 	parts := []string{fmt.Sprint(runtime.NumCPU(), " cores")}
 	if model := systemFact("/proc/cpuinfo", "model name"); model != "" {
 		parts[0] += " of " + model
@@ -149,14 +163,21 @@ func cell(prefix string, n float64, suffix string) string {
 func (r *Report) Markdown() string {
 	var page strings.Builder
 	row := func(cells ...string) { fmt.Fprintf(&page, "| %s |\n", strings.Join(cells, " | ")) }
-	fmt.Fprintf(&page, "Scale %v: %s users, %s items, %s grants, %s generated rows. Times are medians.\n%s.\n\n", r.Scale,
-		grouped(float64(r.Users)), grouped(float64(r.Items)), grouped(float64(r.Grants)), grouped(float64(r.GeneratedRows)), r.Machine)
-	row("Workload", "Rows", "Statements", "Canopy", "Bare SQL", "Ratio", "Target", "Verdict")
+	if r.Users > 0 {
+		fmt.Fprintf(&page, "Scale %v: %s users, %s items, %s grants, %s generated rows, %s MB.\n", r.Scale,
+			grouped(float64(r.Users)), grouped(float64(r.Items)), grouped(float64(r.Grants)), grouped(float64(r.GeneratedRows)),
+			grouped(float64(r.DatabaseBytes)/1e6))
+	}
+	fmt.Fprintf(&page, "%s. Times are medians.\n\n", r.Machine)
+	row("Workload", "Rows", "Statements", "Canopy", "Baseline", "Ratio", "Target", "Verdict")
 	row("---", "--:", "--:", "--:", "--:", "--:", "--:", "---")
 	for _, w := range r.Results {
 		bound := "≤ "
 		if w.Unit == "/s" {
 			bound = "≥ "
+		}
+		if w.BusyCores > 0 {
+			w.About += ", with " + grouped(w.BusyCores) + " cores busy"
 		}
 		row("`"+w.Workload+"`: "+w.About, cell("", w.Rows, ""), cell("", w.Statements, ""),
 			cell("", w.Canopy, w.Unit), cell("", w.Baseline, w.Unit), cell("", w.Ratio, "×"), cell(bound, w.Target, "×"), w.Verdict)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"canopy/internal/bench/rig"
 )
@@ -58,10 +59,10 @@ func (s school) workloads() []workload {
 	}
 	return []workload{
 		// Checks are many, because random users take thousands of requests to fill a large world's buffer cache.
-		{"check", "one item's canView", 5, read{perRound: 4000, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
-		{"rate", "the same, from 8 clients", 1.0 / 3, read{perRound: 4000, clients: 8, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
-		{"tree", "a course of 1,111 items, with id, title and canView", 6, read{perRound: 20, user: pupil, about: always("c0"), query: treeQuery, sql: treeSQL}},
-		{"list", "all of a pupil's items, with id and canView, in pages of 1,000", 8, read{perRound: 10, user: pupil, query: listQuery, sql: listSQL}},
+		{"check", "one item's canView", 3, read{perRound: 4000, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
+		{"rate", "the same, from 8 clients", 0.4, read{perRound: 4000, clients: 8, user: pupil, about: task, query: checkQuery, sql: checkSQL}},
+		{"tree", "a course of 1,111 items, with id, title and canView", 3, read{perRound: 20, user: pupil, about: always("c0"), query: treeQuery, sql: treeSQL}},
+		{"list", "all of a pupil's items, with id and canView, in pages of 1,000", 2.5, read{perRound: 10, user: pupil, query: listQuery, sql: listSQL}},
 		{"grant", "a teacher's setGrant on a course of 1,111 items", 2.5, write{perRound: 10, changes: s.teachersGrants()}},
 		{"link", "linkItems of 111 items under a course that 100 groups hold", 2.5, write{perRound: 3, changes: []change{linking()}}},
 		{"page", "a pupil's first page of 100", 0, page(pupil, pageQuery, pupilPageSQL, "")},
@@ -79,7 +80,7 @@ func (s school) workloads() []workload {
 // Workloads names all workloads, in the order in which they run.
 func Workloads() []string {
 	names := []string{importWorkload}
-	for _, w := range schoolAt(1).workloads() {
+	for _, w := range slices.Concat(schoolAt(1).workloads(), shapesAt(1).workloads()) {
 		names = append(names, w.name)
 	}
 	return names

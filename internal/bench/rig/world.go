@@ -72,6 +72,11 @@ func (w *World) Grant(group, item string, terms V) {
 	w.write(V{"kind": "grant", "group": group, "item": item, "sourceGroup": group, "origin": "GROUP_MEMBERSHIP"}, terms)
 }
 
+// ScopedGrant gives a group one action on one item.
+func (w *World) ScopedGrant(group, action, item string) {
+	w.write(V{"kind": "scopedGrant", "group": group, "action": action, "item": item}, nil)
+}
+
 // Propagation gives the attributes of a relation. The three levels other than view pass together, or not at all.
 func Propagation(content, upper string, passesOthers bool) V {
 	return V{

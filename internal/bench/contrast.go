@@ -1,0 +1,182 @@
+package bench
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"canopy/internal/bench/rig"
+)
+
+// call is a request to time, and what puts the world back as it was.
+type call struct {
+	// user is empty for a user who has never signed in.
+	user, query string
+	variables   rig.V
+	// undo may be empty. Its $id is the id of the item in the call's answer.
+	undo string
+}
+
+func asking(user, query, item string) call {
+	return call{user: user, query: query, variables: rig.V{"id": item}}
+}
+
+func signingIn() call { return call{query: `{ viewer { id } }`} }
+
+func adding(user, parent string) call {
+	return call{
+		user: user,
+		query: fmt.Sprintf(`mutation { createItem(input: {type: "Task", title: "New", parentId: %q,
+			propagation: {contentViewPropagation: AS_CONTENT}}) { item { id } } }`, parent),
+		undo: `mutation($id: ID!) { deleteItem(input: {id: $id}) { id } }`,
+	}
+}
+
+func linkingUnder(user, parent, child string) call {
+	ends := fmt.Sprintf("parentId: %q, childId: %q", parent, child)
+	return call{
+		user:  user,
+		query: `mutation { linkItems(input: {` + ends + `, propagation: {contentViewPropagation: AS_CONTENT}}) { __typename } }`,
+		undo:  `mutation { unlinkItems(input: {` + ends + `}) { __typename } }`,
+	}
+}
+
+func sharing(item string) call {
+	grant := fmt.Sprintf(`groupId: "readers", sourceGroupId: "readers", itemId: %q`, item)
+	return call{
+		user:  rig.Admin,
+		query: `mutation { setGrant(input: {` + grant + `, canView: SOLUTION}) { __typename } }`,
+		undo:  `mutation { revokeGrant(input: {` + grant + `}) { __typename } }`,
+	}
+}
+
+// send makes the call and undoes it. It returns how long the call alone took.
+func (c call) send(r *run, client *rig.Client) (time.Duration, error) {
+	user := c.user
+	if user == "" {
+		user = rand.Text()
+	}
+	token, err := r.rig.Token(user)
+	if err != nil {
+		return 0, err
+	}
+	request, start := rig.NewRequest(token, c.query, c.variables), time.Now()
+	body, err := client.Send(request)
+	took := time.Since(start)
+	if err != nil {
+		return 0, err
+	}
+	data, err := rig.Data(body)
+	if err != nil {
+		return 0, err
+	}
+	if data.Get("item").Raw == "null" {
+		return 0, fmt.Errorf("%s does not see %s", user, c.variables["id"])
+	}
+	if c.undo != "" {
+		_, err = client.Call(rig.NewRequest(token, c.undo, rig.V{"id": data.Get("createItem.item.id").String()}))
+	}
+	return took, err
+}
+
+// contrast times a hard case against an easy one, which takes the place of the baseline.
+type contrast struct {
+	// size is the number of things that make the hard case hard.
+	size       int
+	hard, easy call
+	// neighbour, if set, is made over and over by another client for as long as the hard case runs.
+	neighbour *call
+}
+
+const (
+	callsPerRound = 10
+	// pauseBesideNeighbour spreads the calls over all the phases of the neighbour's work.
+	pauseBesideNeighbour = 20 * time.Millisecond
+)
+
+func (j contrast) start(ctx context.Context, r *run) (round, error) {
+	lanes, err := r.openLanes(ctx, 2)
+	if err != nil {
+		return nil, err
+	}
+	timeCalls := func(c call, times *[]time.Duration) error {
+		for range callsPerRound {
+			if j.neighbour != nil {
+				time.Sleep(pauseBesideNeighbour)
+			}
+			took, err := c.send(r, lanes[0].api)
+			if err != nil {
+				return err
+			}
+			*times = append(*times, took)
+		}
+		return nil
+	}
+	return func(t *tally, withBaseline bool) error {
+		t.rows, t.answers = j.size, 1
+		stopNeighbour := j.startNeighbour(r, lanes[1].api)
+		if err := errors.Join(timeCalls(j.hard, &t.canopy), stopNeighbour()); err != nil || !withBaseline {
+			return err
+		}
+		return timeCalls(j.easy, &t.baseline)
+	}, nil
+}
+
+// startNeighbour keeps the neighbour busy, if there is one, until stop is called.
+func (j contrast) startNeighbour(r *run, client *rig.Client) (stop func() error) {
+	var neighbour errgroup.Group
+	stopping := make(chan struct{}, 1)
+	neighbour.Go(func() (err error) {
+		for j.neighbour != nil && err == nil && len(stopping) == 0 {
+			_, err = j.neighbour.send(r, client)
+		}
+		return err
+	})
+	return func() error {
+		stopping <- struct{}{}
+		return neighbour.Wait()
+	}
+}
+
+// writers is the rate of mutations from several users at once, each in a tree of its own, against that of one user.
+type writers struct{}
+
+func (writers) start(ctx context.Context, r *run) (round, error) {
+	const linksEach = 25
+	lanes, err := r.openLanes(ctx, parallelWriters)
+	if err != nil {
+		return nil, err
+	}
+	// perMutation returns the time that the lanes took together, for each of their mutations.
+	perMutation := func(lanes []lane) (time.Duration, error) {
+		var all errgroup.Group
+		start := time.Now()
+		for n, l := range lanes {
+			link := linkingUnder(name("writer", n), name("own", n)+"-0", name("own", n)+"-1")
+			all.Go(func() (err error) {
+				for i := 0; i < linksEach && err == nil; i++ {
+					_, err = link.send(r, l.api)
+				}
+				return err
+			})
+		}
+		err := all.Wait()
+		return time.Since(start) / time.Duration(2*linksEach*len(lanes)), err
+	}
+	return func(t *tally, withBaseline bool) error {
+		t.isRate, t.rows, t.answers = true, 1, 1
+		before := readProcessorTime()
+		together, err := perMutation(lanes)
+		t.canopy, t.busyCores = append(t.canopy, together), append(t.busyCores, readProcessorTime().busyCoresSince(before))
+		if err != nil || !withBaseline {
+			return err
+		}
+		alone, err := perMutation(lanes[:1])
+		t.baseline = append(t.baseline, alone)
+		return err
+	}, nil
+}

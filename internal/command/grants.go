@@ -101,6 +101,8 @@ type foundGrant struct {
 	source, receiver *session.Group
 	item             *session.Item
 	stored           *store.Grant
+	// subject is the receiver with its ancestors. It is set if both the receiver and the item exist.
+	subject *perm.Subject
 }
 
 // findGrant looks up what a name refers to, and checks the right over the source that even lowering a grant needs.
@@ -110,17 +112,19 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 			return found, err
 		}
 	}
-	if found.source, err = c.ManagedGroup(ctx, in.SourceGroupID, toGrantAccess); err != nil {
+	ends, err := c.FindGrantEnds(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
+	if err != nil {
 		return found, err
 	}
-	if found.receiver, err = c.FindGroup(ctx, in.GroupID); err != nil {
-		return found, err
+	found = foundGrant{source: ends.Source, receiver: ends.Receiver, item: ends.Item}
+	if !found.source.IsVisible() {
+		return found, session.NotFound("group", in.SourceGroupID)
 	}
-	if found.item, err = c.FindItem(ctx, in.ItemID); err != nil {
+	if err := found.source.Require(toGrantAccess); err != nil {
 		return found, err
 	}
 	if found.receiver != nil && found.item != nil {
-		if found.stored, err = c.Store.Grant(ctx, found.key(in.Origin)); err != nil {
+		if err := c.loadStoredGrant(ctx, &found, in.Origin); err != nil {
 			return found, err
 		}
 	}
@@ -136,6 +140,21 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 		return found, fault.BadInput.New("the source of a GROUP_MEMBERSHIP grant cannot be a %s", found.source.Type)
 	}
 	return found, nil
+}
+
+// loadStoredGrant loads the grant itself and its receiver's ancestors, in one round trip.
+func (c *change) loadStoredGrant(ctx context.Context, found *foundGrant, origin perm.Origin) error {
+	return c.Store.Together(ctx,
+		func(q *store.Queries) (err error) {
+			found.stored, err = q.Grant(ctx, found.key(origin))
+			return err
+		},
+		func(q *store.Queries) error {
+			subjects, err := q.Subjects(ctx, []GroupKey{found.receiver.Key}, c.Now)
+			found.subject = subjects[found.receiver.Key]
+			return err
+		},
+	)
 }
 
 func (f foundGrant) key(origin perm.Origin) perm.GrantKey {
@@ -165,18 +184,18 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	if err != nil {
 		return nil, err
 	}
-	receiver, err := c.Subject(ctx, old.Group, c.Now)
-	if err != nil {
-		return nil, err
-	}
+	receiver := found.subject
 	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.Raises(wanted.Terms)) && !receiver.IsUnder(old.Source) {
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
-	l, err := c.Lineages(ctx, receiver, []ItemKey{old.Item})
-	if err != nil {
-		return nil, err
+	giving := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}
+	if wanted.NeedsInheritedView(c.Now) {
+		l, err := c.Lineages(ctx, receiver, []ItemKey{old.Item})
+		if err != nil {
+			return nil, err
+		}
+		giving, _ = l.ByItem[old.Item].Change(old.GrantKey, receiver, found.item.Facts(), found.item.Can.Rights)
 	}
-	giving, _ := l.ByItem[old.Item].Change(old.GrantKey, receiver, found.item.Facts(), found.item.Can.Rights)
 	if wanted.Terms, err = giving.Decide(wanted.Terms); err != nil {
 		return nil, err
 	}
@@ -225,7 +244,7 @@ func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 		if w.old.Terms == w.new.Terms {
 			continue
 		}
-		if err := c.Store.SaveGrant(ctx, w.new.Grant, c.Now); err != nil {
+		if err := c.Store.Deferred().SaveGrant(ctx, w.new.Grant, c.Now); err != nil {
 			return err
 		}
 		if err := c.touchBelowGrant(ctx, w); err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"canopy/internal/collect"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/store"
@@ -99,21 +100,26 @@ func (c *change) lock(ctx context.Context, names ...string) error {
 // hold up those who work further down.
 func childrenOf(itemID string) string { return "children of " + itemID }
 
-// lockRelation is for writing a relation. Two branches of one tree can share a descendant, whose derived rows both
-// changes would rewrite. So changes to the relations of branches take turns within each tree. Those of leaves need not.
+// sharedDescendantLocks is how many locks all the items with several parents are spread over.
+const sharedDescendantLocks = 256
+
+// lockRelation is for writing a relation, which rewrites the derived rows of the child and all its descendants.
+// The child's lock keeps out changes above it and below it. A change beside it can still reach one of those descendants,
+// but only through an item with several parents, so it locks those too.
 func (c *change) lockRelation(ctx context.Context, ends store.NamedRelation) error {
 	if c.locker == nil {
 		return nil
 	}
-	roots, err := c.Store.RootsAboveBranch(ctx, ends.Parent, ends.Child)
+	if err := c.lock(ctx, ends.ChildID); err != nil {
+		return err
+	}
+	shared, err := c.Store.DescendantsWithSeveralParents(ctx, ends.Child)
 	if err != nil {
 		return err
 	}
-	names := []string{ends.ChildID}
-	for _, root := range roots {
-		names = append(names, fmt.Sprint("branches of item ", root))
-	}
-	return c.lock(ctx, names...)
+	return c.lock(ctx, collect.Map(shared, func(key ItemKey) string {
+		return fmt.Sprint("shared descendants ", key%sharedDescendantLocks)
+	})...)
 }
 
 // lockUnnesting is for taking a group out of another. The managers above lose their rights over it. And two such

@@ -137,7 +137,7 @@ func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview
 // relationPlan is the plan of a mutation that changes a child's relations to these parents.
 func relationPlan(action string, preview Preview, childID string, parentIDs ...string) plan {
 	return plan{
-		action: action, changesGraph: true, locksWorld: true, Preview: preview,
+		action: action, changesGraph: true, Preview: preview,
 		locks: append(collect.Map(parentIDs, childrenOf), childID),
 		items: append(parentIDs, childID),
 	}

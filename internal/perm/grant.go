@@ -78,3 +78,12 @@ func (t Terms) Generates() Generated {
 
 // MayBeSource reports whether managers may give grants in the name of a group of this type.
 func (t GroupType) MayBeSource() bool { return t != TypeUser && t != TypeParticipants }
+
+// NeedsInheritedView reports whether some field of the terms needs the receiver to see more than the terms themselves
+// show it. If not, what the receiver holds by other grants cannot matter to GrantChange.Decide.
+func (t Terms) NeedsInheritedView(now instant.Time) bool {
+	view := t.Generates().View.At(now)
+	fitted := t.Rights
+	fitted.dropToFit(view)
+	return fitted != t.Rights
+}

@@ -46,8 +46,16 @@ func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newGroup(row, access), nil
+}
+
+// newGroup returns nil for a nil row.
+func newGroup(row *store.Group, access *perm.GroupAccess) *Group {
+	if row == nil {
+		return nil
+	}
 	rights, _ := access.Management(&row.Group)
-	return &Group{Group: row, Rights: rights, isSeen: access.Sees(&row.Group)}, nil
+	return &Group{Group: row, Rights: rights, isSeen: access.Sees(&row.Group)}
 }
 
 // VisibleGroup returns a group that the caller sees.

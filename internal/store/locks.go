@@ -51,14 +51,11 @@ func IsLockBusy(err error) bool { return sqlState(err) == "CL001" }
 // IsTooManyLocks reports whether a transaction failed because it needed more locks than one may hold.
 func IsTooManyLocks(err error) bool { return sqlState(err) == "CL002" }
 
-// RootsAboveBranch returns the items with no parent at or above a parent, if the child has children of its own.
-// For a child with none it returns nothing.
-func (q *Queries) RootsAboveBranch(ctx context.Context, parent, child ItemKey) ([]ItemKey, error) {
-	above := walk(`ARRAY[@parent::bigint]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`)
-	return selectAll(ctx, q, column[ItemKey]("key"), above+` above
-		WHERE EXISTS (SELECT FROM item_relations WHERE parent_key = @child)
-			AND NOT EXISTS (SELECT FROM item_relations WHERE child_key = above.key OFFSET 0)`,
-		args{"parent": parent, "child": child})
+// DescendantsWithSeveralParents returns the items strictly below an item that have more than one parent.
+func (q *Queries) DescendantsWithSeveralParents(ctx context.Context, item ItemKey) ([]ItemKey, error) {
+	return selectAll(ctx, q, column[ItemKey]("key"), itemsBelow+`
+		WHERE key <> @item AND EXISTS (SELECT FROM item_relations WHERE child_key = reached.key OFFSET 1)`,
+		args{"item": item, "items": []ItemKey{item}})
 }
 
 // ManagersOf returns the ids of the groups that have a manager's row on any of these groups.

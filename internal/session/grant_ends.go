@@ -1,0 +1,56 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// GrantEnds has the two groups and the item that a grant ties together. Each may be hidden, and is nil if it is missing.
+type GrantEnds struct {
+	Source, Receiver *Group
+	Item             *Item
+}
+
+// FindGrantEnds does the work of two calls of FindGroup and one of FindItem in one round trip.
+func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemID string) (ends GrantEnds, err error) {
+	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
+	if err := s.beforeLookup(ctx, locks); err != nil {
+		return ends, err
+	}
+	var access *perm.GroupAccess
+	var source, receiver *store.Group
+	var items []store.Item
+	err = s.Store.Together(ctx,
+		func(q *store.Queries) (err error) {
+			access, err = s.groupAccess.Get(func() (*perm.GroupAccess, error) { return q.GroupAccess(ctx, s.User) })
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			source, err = q.GroupByID(ctx, sourceID, s.Now)
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			if receiverID != sourceID {
+				receiver, err = q.GroupByID(ctx, receiverID, s.Now)
+			}
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			items, err = q.ItemsByID(ctx, s.Viewer, itemID)
+			return err
+		},
+	)
+	if err != nil {
+		return ends, err
+	}
+	if receiverID == sourceID {
+		receiver = source
+	}
+	ends.Source, ends.Receiver = newGroup(source, access), newGroup(receiver, access)
+	if len(items) > 0 {
+		ends.Item = &Item{&items[0], s.Evaluate(&items[0])}
+	}
+	return ends, nil
+}

@@ -24,6 +24,7 @@ const auditedKinds = `
 	joinCode        | expiresAt                              | groupId=group
 	invitation      | kind                                   | groupId=group subjectId=user
 	joinRequest     | kind                                   | groupId=group subjectId=user
+	leaveRequest    | kind                                   | groupId=group subjectId=user
 	autoJoinRule    | 0.claim                                | groupId=group
 	item            | title path workspaceId authorId        | itemId=id
 	relation        | parentId                               | itemId=child row.parentId=parent
@@ -119,6 +120,8 @@ func TestEveryRowThatGoesWithAChangeHasAnEntry(t *testing.T) {
 		membership session other expiresAt=-1h
 		membership school pupil
 		membership lab other
+		leaveRequest school pupil
+		leaveRequest lab other
 		manager session pupil
 		manager school session
 		manager club pupil
@@ -178,6 +181,7 @@ func TestEveryRowThatGoesWithAChangeHasAnEntry(t *testing.T) {
 		admin invite groupId=club memberId=other
 		admin addMember groupId=club memberId=guest
 		admin setSharingPolicy groupId=lab read=PRIVATE write=OWNER prune=true
+		admin removeMember groupId=lab memberId=other
 		admin deleteItem id=exam
 		admin deleteGroup id=session
 		admin deleteGroup id=pupil`) {

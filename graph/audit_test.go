@@ -44,6 +44,11 @@ const auditedCalls = `
 	admin updateGroup id=club name=Chess                                     | name Club Chess
 	admin setManager groupId=club managerId=teacher canManage=MEMBERSHIPS    | canManage - MEMBERSHIPS
 	admin addMember groupId=club memberId=pupil expiresAt=+1h                | expiresAt - +1h
+	admin updateGroup id=club isMembershipLocked=true maxMembers=9           | maxMembers null 9
+	pupil requestToLeave groupId=club                                        | kind - LEAVE_REQUEST
+	pupil withdrawLeaveRequest groupId=club                                  | kind LEAVE_REQUEST -
+	pupil requestToLeave groupId=club                                        | kind - LEAVE_REQUEST
+	teacher answerLeaveRequest groupId=club memberId=pupil accept=false      | kind LEAVE_REQUEST -
 	teacher removeMember groupId=club memberId=pupil                         | expiresAt +1h -
 	teacher invite groupId=club memberId=pupil                               | kind - INVITATION
 	teacher withdrawInvitation groupId=club memberId=pupil                   | kind INVITATION -
@@ -67,6 +72,9 @@ const auditedCalls = `
 	admin setGrants groupId=class sourceGroupId=class itemId=quiz canView=CONTENT | canView INFO CONTENT
 	pupil enterItem id=quiz                                                  | endsAt - +1m
 	admin setAdditionalTime itemId=quiz groupId=class seconds=30             | seconds 0 30
+	admin updateItem id=quiz maxTeamSize=2                                   | maxTeamSize null 2
+	admin endParticipation itemId=quiz participantId=pupil                   | endsAt +1m30s +0s
+	admin resetParticipation itemId=quiz participantId=pupil                 | endsAt +0s -
 	admin revokeGrant groupId=class sourceGroupId=class itemId=quiz          | canView CONTENT -
 	admin cutOffWayIn itemId=course wayInId=WAY_IN                           | canView INFO -
 	admin setOfficialItem groupId=club itemId=quiz                           | itemId null quiz

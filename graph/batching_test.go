@@ -87,6 +87,8 @@ const batchedBranch = `
 	invitation class# guest#
 	invitation class# teacher
 	joinRequest class# asker#
+	leaveRequest class# member#
+	participation unit# member# startedAt=+0s
 	joinCode class# code=ABCDEFGHJK#
 	autoJoinRule class# claim=class value=c#
 	sharingPolicy class# read=GROUP write=OWNER
@@ -164,7 +166,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 				}
 			}
 		}
-		for _, list := range []string{"items", "groups", "invitations", "scopedGrants", "auditLog"} {
+		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "auditLog"} {
 			counts[caller+" "+list] = count(n.schema.Query, "{"+n.selection(n.schema.Query.Fields.ForName(list))+"}")
 		}
 		// The writes themselves grow with the inputs, so only what the payload adds is counted.
@@ -187,6 +189,9 @@ func (n nestedFields) selection(field *ast.FieldDefinition) string {
 		// A list that is longer than its page needs one more statement for totalCount.
 		"auditLog": `(first: 1000)`,
 	}[field.Name]
+	if len(field.Arguments) == 0 {
+		name = field.Name // a field of another type, with the same name
+	}
 	switch of := n.typeOf(field); {
 	case of.Name == "Item":
 		return name + " { content parents { totalCount } }"

@@ -16,7 +16,10 @@ var (
 	pathsLoader           = newLoader((*query.Reader).Paths)
 	workspacesLoader      = newLoader((*query.Reader).Workspaces)
 	authorsLoader         = newLoader((*query.Reader).Authors)
-	participationsLoader  = newLoader((*query.Reader).Participations)
+	participationLoader   = newLoader((*query.Reader).OwnParticipations)
+	entryRulesLoader      = newLoader((*query.Reader).EntryRules)
+	entriesLoader         = newLoader((*query.Reader).Entries)
+	participationsLoader  = newLoaderWithArgs((*query.Reader).Participations)
 	unlockRulesLoader     = newLoader((*query.Reader).UnlockRules)
 	childrenLoader        = newLoaderWithArgs((*query.Reader).Children)
 	parentsLoader         = newLoaderWithArgs((*query.Reader).Parents)
@@ -42,6 +45,18 @@ var (
 	joinCodesLoader     = newLoader((*query.Reader).JoinCodes)
 	autoJoinRulesLoader = newLoader((*query.Reader).AutoJoinRules)
 	officialItemsLoader = newLoader((*query.Reader).OfficialItems)
+
+	frozenTeamsLoader       = newLoader((*query.Reader).FrozenTeams)
+	viewerMembershipsLoader = newLoader((*query.Reader).ViewerMemberships)
+	leaveRequestsLoader     = newLoaderWithArgs((*query.Reader).LeaveRequests)
+	descendantsLoader       = newLoaderWithArgs((*query.Reader).Descendants)
+	inheritedManagersLoader = newLoaderWithArgs((*query.Reader).InheritedManagers)
+)
+
+// The fields of Participation.
+var (
+	participantsLoader     = newLoader((*query.Reader).Participants)
+	participantTimesLoader = newLoader((*query.Reader).ParticipantTimes)
 )
 
 // The fields of Grant.

@@ -48,6 +48,7 @@ const lockedCalls = `
 const lockFreeMutations = `
 	setGrant setGrants revokeGrant cutOffWayIn addScopedGrant removeScopedGrant defineItemType setSharingPolicy
 	enterItem setAdditionalTime reportScore setOfficialItem apply
+	requestToLeave withdrawLeaveRequest answerLeaveRequest endParticipation resetParticipation
 	createGroup updateGroup deleteGroup addMember removeMember setManager removeManager
 	createJoinCode removeJoinCode joinByCode invite withdrawInvitation answerInvitation
 	requestToJoin withdrawJoinRequest answerJoinRequest setAutoJoinRules`

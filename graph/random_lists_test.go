@@ -48,7 +48,7 @@ func TestListsAgreeWithFields(t *testing.T) {
 				v := fieldView{
 					w, t, caller,
 					askOneByOne(caller, "item", randomItems, "type title workspace { id } permissions { "+everyRight+" }"),
-					askOneByOne(caller, "group", groupIDs, "type management { canGrantGroupAccess }"),
+					askOneByOne(caller, "group", groupIDs, "type management { canGrantGroupAccess canWatchMembers }"),
 					w.inspectAll(caller, groupIDs),
 				}
 				v.checkItems()
@@ -56,6 +56,8 @@ func TestListsAgreeWithFields(t *testing.T) {
 				v.checkGroups()
 				v.checkGrants()
 				v.checkHolders()
+				v.checkDescendants()
+				v.checkParticipations()
 			})
 		}
 	})
@@ -206,5 +208,34 @@ func (v fieldView) checkHolders() {
 			})
 			assert.Equal(v.t, want, spellEach(holders, "id"), "holders of %v on %s", filter, id)
 		}
+	}
+}
+
+// usersAndGroupsBelow follows the members field down from a group, but not from a team to its users.
+func (v fieldView) usersAndGroupsBelow(members map[string][]gjson.Result, id string) (below []string) {
+	if v.groups[id].Get("type").String() == "TEAM" {
+		return nil
+	}
+	for _, member := range spellEach(members[id], "id") {
+		below = slices.Concat(below, []string{member}, v.usersAndGroupsBelow(members, member))
+	}
+	return slices.Compact(slices.Sorted(slices.Values(below)))
+}
+
+func (v fieldView) checkDescendants() {
+	members, descendants := v.nestedLists("group", "members", "", "id"), v.nestedLists("group", "descendants", "", "id")
+	for _, id := range randomGroups[2:] {
+		assert.ElementsMatch(v.t, v.usersAndGroupsBelow(members, id), spellEach(descendants[id], "id"), "descendants of %s", id)
+	}
+}
+
+func (v fieldView) checkParticipations() {
+	for id, listed := range v.nestedLists("item", "participations", "", "participant { id }") {
+		mayGiveTime := reachesLevels(v.items[id].Get("permissions"), apitest.V{"canGrantView": "ENTER", "canWatch": "RESULT"})
+		want := slices.DeleteFunc(v.records("participation"), func(p gjson.Result) bool {
+			over := v.groups[p.Get("participant").String()].Get("management")
+			return p.Get("item").String() != id || !mayGiveTime || !over.Get("canGrantGroupAccess").Bool() || !over.Get("canWatchMembers").Bool()
+		})
+		assert.ElementsMatch(v.t, spellEach(want, "participant"), spellEach(listed, "participant.id"), "participations in %s", id)
 	}
 }

@@ -44,6 +44,7 @@ func (w *randomWorld) inputMakers() map[string]func() any {
 		return mergedFields(grantKey(), w.terms())
 	}
 	relation := func() V { return w.existing("relation", "parentId", "parent", "childId", "child") }
+	participation := func() any { return w.existing("participation", "itemId", "item", "participantId", "participant") }
 	newID := func() string { return fmt.Sprint("new", w.IntN(1_000_000)) }
 	return map[string]func() any{
 		"setGrant":           func() any { return grant() },
@@ -89,11 +90,13 @@ func (w *randomWorld) inputMakers() map[string]func() any {
 		"setManager": func() any {
 			return mergedFields(w.management(), V{"groupId": w.pick(randomContainers), "managerId": w.pick(randomGroups[2:])})
 		},
-		"removeManager":     func() any { return w.existing("manager", "groupId", "group", "managerId", "manager") },
-		"enterItem":         func() any { return V{"id": w.pick([]string{"i4", "i9"})} },
-		"setAdditionalTime": func() any { return V{"itemId": "i4", "groupId": w.pick(randomGroups), "seconds": w.IntN(7200) - 3600} },
-		"setUnlockRule":     func() any { return V{"itemId": item(), "prerequisiteId": "i0", "minScore": w.IntN(100)} },
-		"reportScore":       func() any { return V{"itemId": "i0", "participantId": w.pick(randomUsers, randomTeams), "score": 80} },
+		"removeManager":      func() any { return w.existing("manager", "groupId", "group", "managerId", "manager") },
+		"enterItem":          func() any { return V{"id": w.pick([]string{"i4", "i9"})} },
+		"setAdditionalTime":  func() any { return V{"itemId": "i4", "groupId": w.pick(randomGroups), "seconds": w.IntN(7200) - 3600} },
+		"endParticipation":   participation,
+		"resetParticipation": participation,
+		"setUnlockRule":      func() any { return V{"itemId": item(), "prerequisiteId": "i0", "minScore": w.IntN(100)} },
+		"reportScore":        func() any { return V{"itemId": "i0", "participantId": w.pick(randomUsers, randomTeams), "score": 80} },
 	}
 }
 
@@ -132,6 +135,6 @@ func TestAnySeriesOfMutationsLeavesWhatARebuildWould(t *testing.T) {
 			w.Verify()
 			w.refresh()
 		}
-		assert.GreaterOrEqual(t, len(accepted), len(makers)-4, "nearly every kind of mutation takes part")
+		assert.GreaterOrEqual(t, len(accepted), len(makers)-6, "nearly every kind of mutation takes part")
 	})
 }

@@ -14,7 +14,8 @@ import (
 var sketchKeys = map[string][]string{
 	"membership": {"group", "member"}, "manager": {"group", "manager"}, "relation": {"parent", "child"},
 	"grant": {"group", "item"}, "invitation": {"group", "user"}, "joinRequest": {"group", "user"},
-	"joinCode": {"group"}, "sharingPolicy": {"group"}, "officialSession": {"group", "item"},
+	"leaveRequest": {"group", "user"},
+	"joinCode":     {"group"}, "sharingPolicy": {"group"}, "officialSession": {"group", "item"},
 	"additionalTime": {"item", "group"}, "participation": {"item", "participant"}, "unlockRule": {"item", "prerequisite"},
 	"annotation": {"id"}, "scopedGrant": {"group"}, "itemType": {"name"}, "autoJoinRule": {"group"},
 }

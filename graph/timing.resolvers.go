@@ -9,7 +9,6 @@ import (
 	"canopy/graph/generated"
 	"canopy/internal/command"
 	"canopy/internal/query"
-	"canopy/internal/store"
 	"context"
 )
 
@@ -17,8 +16,8 @@ func (r *groupResolver) OfficialItem(ctx context.Context, obj *query.Group) (*qu
 	return officialItemsLoader.Load(ctx, obj)
 }
 
-func (r *itemResolver) Participation(ctx context.Context, obj *query.Item) (*store.Participation, error) {
-	return participationsLoader.Load(ctx, obj)
+func (r *itemResolver) Participation(ctx context.Context, obj *query.Item) (*query.Participation, error) {
+	return participationLoader.Load(ctx, obj)
 }
 
 func (r *itemResolver) AdditionalTime(ctx context.Context, obj *query.Item, groupID string) (*query.AdditionalTime, error) {
@@ -53,6 +52,11 @@ func (r *unlockPayloadResolver) Unlocked(ctx context.Context, obj *command.Unloc
 	return readPayload(ctx, (*query.Reader).ItemsByKey, obj.ItemKeys)
 }
 
+func (r *Resolver) Participation() generated.ParticipationResolver { return &participationResolver{r} }
+
 func (r *Resolver) UnlockPayload() generated.UnlockPayloadResolver { return &unlockPayloadResolver{r} }
 
-type unlockPayloadResolver struct{ *Resolver }
+type (
+	participationResolver struct{ *Resolver }
+	unlockPayloadResolver struct{ *Resolver }
+)

@@ -598,7 +598,7 @@ func (ec *executionContext) unmarshalInputGroupRecord(ctx context.Context, obj a
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "type", "name", "isPublic", "isDisabled", "metadata"}
+	fieldsInOrder := [...]string{"id", "type", "name", "isPublic", "isDisabled", "metadata", "isMembershipLocked", "maxMembers"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -648,6 +648,20 @@ func (ec *executionContext) unmarshalInputGroupRecord(ctx context.Context, obj a
 				return it, err
 			}
 			it["metadata"] = data
+		case "isMembershipLocked":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("isMembershipLocked"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["isMembershipLocked"] = data
+		case "maxMembers":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("maxMembers"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["maxMembers"] = data
 		}
 	}
 	return it, nil
@@ -676,7 +690,7 @@ func (ec *executionContext) unmarshalInputItemRecord(ctx context.Context, obj an
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "type", "title", "description", "content", "solution", "durationSeconds", "scope", "identifier", "workspace", "author", "metadata"}
+	fieldsInOrder := [...]string{"id", "type", "title", "description", "content", "solution", "durationSeconds", "requiresEntry", "maxTeamSize", "freezesTeams", "scope", "identifier", "workspace", "author", "metadata"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -733,6 +747,27 @@ func (ec *executionContext) unmarshalInputItemRecord(ctx context.Context, obj an
 				return it, err
 			}
 			it["durationSeconds"] = data
+		case "requiresEntry":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("requiresEntry"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["requiresEntry"] = data
+		case "maxTeamSize":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("maxTeamSize"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["maxTeamSize"] = data
+		case "freezesTeams":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("freezesTeams"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["freezesTeams"] = data
 		case "scope":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("scope"))
 			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
@@ -867,7 +902,7 @@ func (ec *executionContext) unmarshalInputMembershipRecord(ctx context.Context, 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"group", "member", "expiresAt"}
+	fieldsInOrder := [...]string{"group", "member", "expiresAt", "isFreeToLeave"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -896,6 +931,13 @@ func (ec *executionContext) unmarshalInputMembershipRecord(ctx context.Context, 
 				return it, err
 			}
 			it["expiresAt"] = data
+		case "isFreeToLeave":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("isFreeToLeave"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["isFreeToLeave"] = data
 		}
 	}
 	return it, nil

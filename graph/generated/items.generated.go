@@ -8,7 +8,6 @@ import (
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/query"
-	"canopy/internal/store"
 	"context"
 	"math"
 	"strconv"
@@ -32,6 +31,11 @@ type ItemResolver interface {
 	Subtree(ctx context.Context, obj *query.Item, first int, after *string) (*model.ItemRelationConnection, error)
 	Grants(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.GrantConnection, error)
 	Annotations(ctx context.Context, obj *query.Item, first int, after *string) (*model.AnnotationConnection, error)
+
+	MaxTeamSize(ctx context.Context, obj *query.Item) (*int, error)
+	FreezesTeams(ctx context.Context, obj *query.Item) (bool, error)
+	Entry(ctx context.Context, obj *query.Item) (*query.Entry, error)
+	Participations(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.ParticipationConnection, error)
 	Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error)
 	Holders(ctx context.Context, obj *query.Item, filter *perm.OptionalLevels, first int, after *string) (*model.GroupConnection, error)
 	GrantEditor(ctx context.Context, obj *query.Item, groupID string, sourceGroupID string) (*query.GrantEditor, error)
@@ -40,7 +44,7 @@ type ItemResolver interface {
 
 	Path(ctx context.Context, obj *query.Item) (*string, error)
 
-	Participation(ctx context.Context, obj *query.Item) (*store.Participation, error)
+	Participation(ctx context.Context, obj *query.Item) (*query.Participation, error)
 	AdditionalTime(ctx context.Context, obj *query.Item, groupID string) (*query.AdditionalTime, error)
 	UnlockRules(ctx context.Context, obj *query.Item) ([]query.UnlockRule, error)
 	Trail(ctx context.Context, obj *query.Item) ([]query.Item, error)
@@ -236,6 +240,36 @@ func (ec *executionContext) field_Item_parents_args(ctx context.Context, rawArgs
 		return nil, err
 	}
 	args["after"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Item_participations_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "groupId",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOID2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["groupId"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (int, error) {
+			return ec.unmarshalNInt2int(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg2
 	return args, nil
 }
 
@@ -787,6 +821,151 @@ func (ec *executionContext) fieldContext_Item_annotations(ctx context.Context, f
 	return fc, nil
 }
 
+func (ec *executionContext) _Item_requiresEntry(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_requiresEntry(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.RequiresEntry(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_requiresEntry(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, true, false, "Boolean")
+}
+
+func (ec *executionContext) _Item_maxTeamSize(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_maxTeamSize(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().MaxTeamSize(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *int) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Item_maxTeamSize(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, true, true, "Int")
+}
+
+func (ec *executionContext) _Item_freezesTeams(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_freezesTeams(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().FreezesTeams(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_freezesTeams(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, true, true, "Boolean")
+}
+
+func (ec *executionContext) _Item_entry(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_entry(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().Entry(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Entry) graphql.Marshaler {
+			return ec.marshalOEntry2ᚖcanopyᚋinternalᚋqueryᚐEntry(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Item_entry(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Entry(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Item_participations(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_participations(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Item().Participations(ctx, obj, fc.Args["groupId"].(*string), fc.Args["first"].(int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.ParticipationConnection) graphql.Marshaler {
+			return ec.marshalNParticipationConnection2ᚖcanopyᚋgraphᚋmodelᚐParticipationConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_participations(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Item",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ParticipationConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Item_participations_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Item_explanation(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1064,8 +1243,8 @@ func (ec *executionContext) _Item_participation(ctx context.Context, field graph
 			return ec.Resolvers.Item().Participation(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *store.Participation) graphql.Marshaler {
-			return ec.marshalOParticipation2ᚖcanopyᚋinternalᚋstoreᚐParticipation(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Participation) graphql.Marshaler {
+			return ec.marshalOParticipation2ᚖcanopyᚋinternalᚋqueryᚐParticipation(ctx, selections, v)
 		},
 		true,
 		false,
@@ -1509,7 +1688,7 @@ func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "type", "title", "description", "content", "solution", "parentId", "propagation", "durationSeconds", "identifier", "workspaceId"}
+	fieldsInOrder := [...]string{"id", "type", "title", "description", "content", "solution", "parentId", "propagation", "durationSeconds", "identifier", "workspaceId", "requiresEntry", "maxTeamSize", "freezesTeams"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1578,7 +1757,7 @@ func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, o
 			if err != nil {
 				return it, err
 			}
-			it.DurationSeconds = data
+			it.DurationSeconds = graphql.OmittableOf(data)
 		case "identifier":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("identifier"))
 			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
@@ -1593,6 +1772,27 @@ func (ec *executionContext) unmarshalInputCreateItemInput(ctx context.Context, o
 				return it, err
 			}
 			it.WorkspaceID = data
+		case "requiresEntry":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("requiresEntry"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RequiresEntry = data
+		case "maxTeamSize":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("maxTeamSize"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.MaxTeamSize = graphql.OmittableOf(data)
+		case "freezesTeams":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("freezesTeams"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FreezesTeams = data
 		}
 	}
 	return it, nil
@@ -1726,7 +1926,7 @@ func (ec *executionContext) unmarshalInputUpdateItemInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "title", "description", "content", "solution", "durationSeconds", "identifier"}
+	fieldsInOrder := [...]string{"id", "title", "description", "content", "solution", "durationSeconds", "identifier", "requiresEntry", "maxTeamSize", "freezesTeams"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1782,6 +1982,27 @@ func (ec *executionContext) unmarshalInputUpdateItemInput(ctx context.Context, o
 				return it, err
 			}
 			it.Identifier = graphql.OmittableOf(data)
+		case "requiresEntry":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("requiresEntry"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.RequiresEntry = data
+		case "maxTeamSize":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("maxTeamSize"))
+			data, err := ec.unmarshalOInt2ᚖint(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.MaxTeamSize = graphql.OmittableOf(data)
+		case "freezesTeams":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("freezesTeams"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.FreezesTeams = data
 		}
 	}
 	return it, nil
@@ -1897,6 +2118,35 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Item_annotations(ctx, field, obj)
+				})
+		case "requiresEntry":
+			out.Values[i] = ec._Item_requiresEntry(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "maxTeamSize":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_maxTeamSize(ctx, field, obj)
+				})
+		case "freezesTeams":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_freezesTeams(ctx, field, obj)
+				})
+		case "entry":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_entry(ctx, field, obj)
+				})
+		case "participations":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_participations(ctx, field, obj)
 				})
 		case "explanation":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,

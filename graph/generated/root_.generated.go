@@ -33,6 +33,7 @@ type ResolverRoot interface {
 	ItemPayload() ItemPayloadResolver
 	ItemRelationPayload() ItemRelationPayloadResolver
 	Mutation() MutationResolver
+	Participation() ParticipationResolver
 	PermissionChange() PermissionChangeResolver
 	Permissions() PermissionsResolver
 	Query() QueryResolver
@@ -74,6 +75,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("AddMemberInput", ec.unmarshalInputAddMemberInput),
 			graphql.NewInputUnmarshaler("AnswerInvitationInput", ec.unmarshalInputAnswerInvitationInput),
 			graphql.NewInputUnmarshaler("AnswerJoinRequestInput", ec.unmarshalInputAnswerJoinRequestInput),
+			graphql.NewInputUnmarshaler("AnswerLeaveRequestInput", ec.unmarshalInputAnswerLeaveRequestInput),
 			graphql.NewInputUnmarshaler("ApplyInput", ec.unmarshalInputApplyInput),
 			graphql.NewInputUnmarshaler("AuditFilter", ec.unmarshalInputAuditFilter),
 			graphql.NewInputUnmarshaler("AutoJoinRuleInput", ec.unmarshalInputAutoJoinRuleInput),
@@ -98,6 +100,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("MembershipRecord", ec.unmarshalInputMembershipRecord),
 			graphql.NewInputUnmarshaler("MoveItemInput", ec.unmarshalInputMoveItemInput),
 			graphql.NewInputUnmarshaler("MoveToWorkspaceInput", ec.unmarshalInputMoveToWorkspaceInput),
+			graphql.NewInputUnmarshaler("ParticipationInput", ec.unmarshalInputParticipationInput),
 			graphql.NewInputUnmarshaler("PropagationInput", ec.unmarshalInputPropagationInput),
 			graphql.NewInputUnmarshaler("RelationRecord", ec.unmarshalInputRelationRecord),
 			graphql.NewInputUnmarshaler("RemoveManagerInput", ec.unmarshalInputRemoveManagerInput),
@@ -324,6 +327,9 @@ input GroupRecord {
   isDisabled: Boolean
   "The application's own JSON object, of at most 64 KiB. It is replaced whole."
   metadata: JSON
+  isMembershipLocked: Boolean
+  "Null is no limit. The records of this call are not held to it."
+  maxMembers: Int
 }
 
 input MembershipRecord {
@@ -331,6 +337,8 @@ input MembershipRecord {
   member: ID!
   "Null is never."
   expiresAt: DateTime
+  "The group's lock does not hold this member."
+  isFreeToLeave: Boolean
 }
 
 input ManagerRecord {
@@ -349,8 +357,14 @@ input ItemRecord {
   description: String
   content: String
   solution: String
-  "Makes it a timed item. Null makes it an ordinary one, and deletes its participations."
+  "Makes it a timed item. Without ` + "`" + `requiresEntry` + "`" + `, null makes it an ordinary one and deletes its participations."
   durationSeconds: Int
+  "Keeps it a timed item even with no duration."
+  requiresEntry: Boolean
+  "Only for a timed item. Null is no limit."
+  maxTeamSize: Int
+  "Only for an item with a duration."
+  freezesTeams: Boolean
   "The item directly above it in its chain of scopes."
   scope: ID
   "The part that it adds to its path."
@@ -437,6 +451,109 @@ enum ApplyAction {
   CREATED
 }
 `, BuiltIn: false},
+	{Name: "../schema/classes.graphqls", Input: `extend type Query {
+  "For any user: the requests to join or to leave that it may answer, in all the groups where it has MEMBERSHIPS."
+  pendingRequests(first: Int! = 100, after: String): PendingRequestConnection!
+}
+
+extend type Group {
+  """
+  While this is on, a user has to ask before leaving. That holds only those who joined while it was on, and those whom
+  an admin, an import, a feed, an auto-join rule or a holder of ENROL put in.
+  """
+  isMembershipLocked: Boolean!
+  "The most users that may be live, direct members; null is no limit. Groups that are members do not count."
+  maxMembers: Int
+  "For the members and managers of a team: it is taking part in an item that has ` + "`" + `freezesTeams` + "`" + `."
+  isFrozen: Boolean!
+  "The caller's own membership; null unless it is a live, direct member."
+  viewerMembership: ViewerMembership
+  "For holders of MEMBERSHIPS: the members who ask to leave."
+  leaveRequests(first: Int! = 100, after: String): GroupConnection!
+  """
+  For managers: the users, teams and other groups at any depth below it, each once. A user is not below a group through
+  a team; ask the team for its ` + "`" + `members` + "`" + `. ` + "`" + `search` + "`" + ` is part of the name, in any letter case.
+  """
+  descendants(type: GroupType, search: String, first: Int! = 100, after: String): GroupConnection!
+  """
+  For managers and members: the managers of the groups above it, who manage it too. A user's are shown only to that user
+  and to admins.
+  """
+  inheritedManagers(first: Int! = 100, after: String): InheritedManagerConnection!
+}
+
+extend type Mutation {
+  "For a member whom the group's lock holds. For one who may simply leave with removeMember, it is a CONFLICT."
+  requestToLeave(input: GroupIdInput!): GroupPayload
+  "For the member who asked."
+  withdrawLeaveRequest(input: GroupIdInput!): GroupPayload
+  "Needs MEMBERSHIPS. Accepting removes the member, as removeMember does."
+  answerLeaveRequest(input: AnswerLeaveRequestInput!, dryRun: Boolean! = false): GroupPayload
+}
+
+"The caller's membership of one group."
+type ViewerMembership {
+  "When the membership ends; null is never."
+  expiresAt: DateTime
+  "The group's lock holds the caller, who has to call requestToLeave in place of removeMember."
+  mustAskToLeave: Boolean!
+  "The caller's request to leave is waiting for an answer."
+  hasAskedToLeave: Boolean!
+}
+
+"What a user asks of a group."
+enum RequestKind {
+  "Answer it with answerJoinRequest."
+  JOIN
+  "Answer it with answerLeaveRequest."
+  LEAVE
+}
+
+"A user's request that waits for a manager's answer."
+type PendingRequest {
+  kind: RequestKind!
+  group: Group!
+  user: Group!
+}
+
+type PendingRequestConnection {
+  nodes: [PendingRequest!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+"A manager of a group above. One who manages several of those is listed once for each."
+type InheritedManager {
+  manager: Group!
+  "The group above, on which the manager was given these rights."
+  group: Group!
+  management: Management!
+}
+
+type InheritedManagerConnection {
+  nodes: [InheritedManager!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+extend input CreateGroupInput {
+  isMembershipLocked: Boolean
+  "At least 1; null is no limit."
+  maxMembers: Int
+}
+
+extend input UpdateGroupInput {
+  isMembershipLocked: Boolean
+  "At least 1; null is no limit. A value below the present number of members removes nobody."
+  maxMembers: Int
+}
+
+input AnswerLeaveRequestInput {
+  groupId: ID!
+  memberId: ID!
+  accept: Boolean!
+}
+`, BuiltIn: false},
 	{Name: "../schema/common.graphqls", Input: `"RFC 3339. Any offset is accepted; output is UTC. A date in the year 9999 is read as null."
 scalar DateTime
 
@@ -475,6 +592,98 @@ input IdInput {
 type DeletePayload {
   "The id of what was deleted."
   id: ID!
+}
+`, BuiltIn: false},
+	{Name: "../schema/exams.graphqls", Input: `extend type Item {
+  "It is a timed item, which is opened with enterItem. Without ` + "`" + `durationSeconds` + "`" + ` its participations have no end."
+  requiresEntry: Boolean!
+  "The most members that a team may have when it enters, and while its participation runs; null is no limit."
+  maxTeamSize: Int
+  "While a team's participation runs, only an admin changes who is in the team."
+  freezesTeams: Boolean!
+  "Whether the caller, or its team under the X-Canopy-Team header, could enter now. Null unless the item is timed."
+  entry: Entry
+  """
+  The participations of the users and teams for which the caller may call setAdditionalTime, in the order in which those
+  were created. ` + "`" + `groupId` + "`" + ` keeps the participants at or below a group that the caller manages.
+  """
+  participations(groupId: ID, first: Int! = 100, after: String): ParticipationConnection!
+}
+
+extend type Mutation {
+  """
+  Needs what setAdditionalTime needs. Ends the participation now, unless it is over already. Neither additional time nor
+  a new duration reopens it.
+  """
+  endParticipation(input: ParticipationInput!): ItemPayload
+  """
+  Needs what setAdditionalTime needs. Deletes the participation, so that the participant may enter again while it has an
+  open window. For a team, that frees all who entered through it. Additional time stays.
+  """
+  resetParticipation(input: ParticipationInput!): ItemPayload
+}
+
+extend type Participation {
+  "The user or the team that entered."
+  participant: Group!
+  "Its end has not come yet."
+  isRunning: Boolean!
+  "It was ended with endParticipation, so its end is final."
+  isEnded: Boolean!
+  "The participant's additional time on this item."
+  additionalTime: AdditionalTime!
+}
+
+type ParticipationConnection {
+  nodes: [Participation!]!
+  pageInfo: PageInfo!
+  totalCount: Int!
+}
+
+"Whether enterItem would succeed now, and if not, why."
+type Entry {
+  canEnter: Boolean!
+  "Empty if it would succeed. A refusal has the first of them in ` + "`" + `extensions.reason` + "`" + `."
+  obstacles: [EntryObstacle!]!
+}
+
+"A reason why a user or a team cannot enter a timed item now."
+enum EntryObstacle {
+  NOT_SIGNED_IN
+  "A window opens later, at ` + "`" + `permissions.canEnterFrom` + "`" + `."
+  NOT_OPEN_YET
+  "No window is open, and none is to come."
+  NO_ENTRY_WINDOW
+  "The caller has used its one entry, alone or in a team, or this team has entered."
+  ALREADY_ENTERED
+  "Another member of the team has used its one entry."
+  TEAMMATE_HAS_ENTERED
+  "The team has more members than ` + "`" + `maxTeamSize` + "`" + `."
+  TEAM_TOO_LARGE
+}
+
+extend input CreateItemInput {
+  "Makes it a timed item even with no duration."
+  requiresEntry: Boolean
+  "Only for a timed item. At least 1; null is no limit."
+  maxTeamSize: Int
+  "Only for an item with a duration."
+  freezesTeams: Boolean
+}
+
+extend input UpdateItemInput {
+  "True keeps it a timed item even with no duration. False needs it to have no duration, and forgets who entered."
+  requiresEntry: Boolean
+  "Only for a timed item. At least 1; null is no limit."
+  maxTeamSize: Int
+  "Only for an item with a duration."
+  freezesTeams: Boolean
+}
+
+input ParticipationInput {
+  itemId: ID!
+  "A user or a team."
+  participantId: ID!
 }
 `, BuiltIn: false},
 	{Name: "../schema/explaining.graphqls", Input: `extend type Item {
@@ -1104,7 +1313,7 @@ input UpdateItemInput {
   description: String
   content: String
   solution: String
-  "Moves the end of every participation. Null makes the item untimed, and forgets who entered."
+  "Moves the end of every participation. Null makes the item untimed and forgets who entered, unless ` + "`" + `requiresEntry` + "`" + ` was set."
   durationSeconds: Int
   "Rewrites the paths below it."
   identifier: String
@@ -1666,7 +1875,7 @@ type ScopedGrantPayload {
 }
 `, BuiltIn: false},
 	{Name: "../schema/timing.graphqls", Input: `extend type Item {
-  "Set on timed items."
+  "How long a participation lasts. Null if the item is not timed, or has no time limit."
   durationSeconds: Int
   "The caller's, or its team's under the X-Canopy-Team header. Null before entering."
   participation: Participation
@@ -1688,7 +1897,7 @@ extend type Mutation {
   enterItem(input: IdInput!): ItemPayload
   """
   Needs canGrantView ENTER and canWatch RESULT on the timed item, and canGrantGroupAccess and canWatchMembers over the
-  group. Moves the end of the participations below the group, and may reopen them.
+  group. Moves the end of the participations below the group, and may reopen those that endParticipation did not end.
   """
   setAdditionalTime(input: SetAdditionalTimeInput!): ItemPayload
   "Needs canEdit ALL and canGrantView CONTENT on the item, and INFO on the prerequisite. Removing needs only canEdit ALL."
@@ -1703,6 +1912,7 @@ extend type Mutation {
 "The time during which a participant has CONTENT on a timed item."
 type Participation {
   startedAt: DateTime!
+  "9999-12-31T23:59:59Z if it has no end."
   endsAt: DateTime!
 }
 
@@ -2015,6 +2225,16 @@ func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field
 	return nil, fmt.Errorf("no field named %q was found under type DeletePayload", field.Name)
 }
 
+func (ec *executionContext) childFields_Entry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "canEnter":
+		return ec.fieldContext_Entry_canEnter(ctx, field)
+	case "obstacles":
+		return ec.fieldContext_Entry_obstacles(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type Entry", field.Name)
+}
+
 func (ec *executionContext) childFields_Explanation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "permissions":
@@ -2219,6 +2439,20 @@ func (ec *executionContext) childFields_Group(ctx context.Context, field graphql
 		return ec.fieldContext_Group_managers(ctx, field)
 	case "grants":
 		return ec.fieldContext_Group_grants(ctx, field)
+	case "isMembershipLocked":
+		return ec.fieldContext_Group_isMembershipLocked(ctx, field)
+	case "maxMembers":
+		return ec.fieldContext_Group_maxMembers(ctx, field)
+	case "isFrozen":
+		return ec.fieldContext_Group_isFrozen(ctx, field)
+	case "viewerMembership":
+		return ec.fieldContext_Group_viewerMembership(ctx, field)
+	case "leaveRequests":
+		return ec.fieldContext_Group_leaveRequests(ctx, field)
+	case "descendants":
+		return ec.fieldContext_Group_descendants(ctx, field)
+	case "inheritedManagers":
+		return ec.fieldContext_Group_inheritedManagers(ctx, field)
 	case "joinCode":
 		return ec.fieldContext_Group_joinCode(ctx, field)
 	case "invited":
@@ -2269,6 +2503,30 @@ func (ec *executionContext) childFields_Impact(ctx context.Context, field graphq
 	return nil, fmt.Errorf("no field named %q was found under type Impact", field.Name)
 }
 
+func (ec *executionContext) childFields_InheritedManager(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "manager":
+		return ec.fieldContext_InheritedManager_manager(ctx, field)
+	case "group":
+		return ec.fieldContext_InheritedManager_group(ctx, field)
+	case "management":
+		return ec.fieldContext_InheritedManager_management(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InheritedManager", field.Name)
+}
+
+func (ec *executionContext) childFields_InheritedManagerConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_InheritedManagerConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_InheritedManagerConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_InheritedManagerConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InheritedManagerConnection", field.Name)
+}
+
 func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -2299,6 +2557,16 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_grants(ctx, field)
 	case "annotations":
 		return ec.fieldContext_Item_annotations(ctx, field)
+	case "requiresEntry":
+		return ec.fieldContext_Item_requiresEntry(ctx, field)
+	case "maxTeamSize":
+		return ec.fieldContext_Item_maxTeamSize(ctx, field)
+	case "freezesTeams":
+		return ec.fieldContext_Item_freezesTeams(ctx, field)
+	case "entry":
+		return ec.fieldContext_Item_entry(ctx, field)
+	case "participations":
+		return ec.fieldContext_Item_participations(ctx, field)
 	case "explanation":
 		return ec.fieldContext_Item_explanation(ctx, field)
 	case "holders":
@@ -2609,8 +2877,52 @@ func (ec *executionContext) childFields_Participation(ctx context.Context, field
 		return ec.fieldContext_Participation_startedAt(ctx, field)
 	case "endsAt":
 		return ec.fieldContext_Participation_endsAt(ctx, field)
+	case "participant":
+		return ec.fieldContext_Participation_participant(ctx, field)
+	case "isRunning":
+		return ec.fieldContext_Participation_isRunning(ctx, field)
+	case "isEnded":
+		return ec.fieldContext_Participation_isEnded(ctx, field)
+	case "additionalTime":
+		return ec.fieldContext_Participation_additionalTime(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Participation", field.Name)
+}
+
+func (ec *executionContext) childFields_ParticipationConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_ParticipationConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_ParticipationConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_ParticipationConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ParticipationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PendingRequest(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "kind":
+		return ec.fieldContext_PendingRequest_kind(ctx, field)
+	case "group":
+		return ec.fieldContext_PendingRequest_group(ctx, field)
+	case "user":
+		return ec.fieldContext_PendingRequest_user(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PendingRequest", field.Name)
+}
+
+func (ec *executionContext) childFields_PendingRequestConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "nodes":
+		return ec.fieldContext_PendingRequestConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_PendingRequestConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_PendingRequestConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PendingRequestConnection", field.Name)
 }
 
 func (ec *executionContext) childFields_PermissionChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2911,6 +3223,18 @@ func (ec *executionContext) childFields_UnlockRule(ctx context.Context, field gr
 		return ec.fieldContext_UnlockRule_minScore(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type UnlockRule", field.Name)
+}
+
+func (ec *executionContext) childFields_ViewerMembership(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "expiresAt":
+		return ec.fieldContext_ViewerMembership_expiresAt(ctx, field)
+	case "mustAskToLeave":
+		return ec.fieldContext_ViewerMembership_mustAskToLeave(ctx, field)
+	case "hasAskedToLeave":
+		return ec.fieldContext_ViewerMembership_hasAskedToLeave(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ViewerMembership", field.Name)
 }
 
 func (ec *executionContext) childFields_Violation(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

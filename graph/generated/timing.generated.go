@@ -6,7 +6,6 @@ import (
 	"canopy/internal/command"
 	"canopy/internal/instant"
 	"canopy/internal/query"
-	"canopy/internal/store"
 	"context"
 	"math"
 	"strconv"
@@ -18,6 +17,11 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type ParticipationResolver interface {
+	Participant(ctx context.Context, obj *query.Participation) (*query.Group, error)
+
+	AdditionalTime(ctx context.Context, obj *query.Participation) (*query.AdditionalTime, error)
+}
 type UnlockPayloadResolver interface {
 	Unlocked(ctx context.Context, obj *command.UnlockResult) ([]query.Item, error)
 }
@@ -76,7 +80,7 @@ func (ec *executionContext) fieldContext_AdditionalTime_totalSeconds(_ context.C
 	return graphql.NewScalarFieldContext("AdditionalTime", field, false, false, "Int")
 }
 
-func (ec *executionContext) _Participation_startedAt(ctx context.Context, field graphql.CollectedField, obj *store.Participation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Participation_startedAt(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -99,7 +103,7 @@ func (ec *executionContext) fieldContext_Participation_startedAt(_ context.Conte
 	return graphql.NewScalarFieldContext("Participation", field, false, false, "DateTime")
 }
 
-func (ec *executionContext) _Participation_endsAt(ctx context.Context, field graphql.CollectedField, obj *store.Participation) (ret graphql.Marshaler) {
+func (ec *executionContext) _Participation_endsAt(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -120,6 +124,116 @@ func (ec *executionContext) _Participation_endsAt(ctx context.Context, field gra
 }
 func (ec *executionContext) fieldContext_Participation_endsAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("Participation", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _Participation_participant(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Participation_participant(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Participation().Participant(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.Group) graphql.Marshaler {
+			return ec.marshalNGroup2ᚖcanopyᚋinternalᚋqueryᚐGroup(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Participation_participant(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Participation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Group(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Participation_isRunning(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Participation_isRunning(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsRunning, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Participation_isRunning(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Participation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Participation_isEnded(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Participation_isEnded(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsEnded, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Participation_isEnded(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Participation", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _Participation_additionalTime(ctx context.Context, field graphql.CollectedField, obj *query.Participation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Participation_additionalTime(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Participation().AdditionalTime(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.AdditionalTime) graphql.Marshaler {
+			return ec.marshalNAdditionalTime2ᚖcanopyᚋinternalᚋqueryᚐAdditionalTime(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Participation_additionalTime(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Participation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AdditionalTime(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _UnlockPayload_unlocked(ctx context.Context, field graphql.CollectedField, obj *command.UnlockResult) (ret graphql.Marshaler) {
@@ -478,7 +592,7 @@ func (ec *executionContext) _AdditionalTime(ctx context.Context, sel ast.Selecti
 
 var participationImplementors = []string{"Participation"}
 
-func (ec *executionContext) _Participation(ctx context.Context, sel ast.SelectionSet, obj *store.Participation) graphql.Marshaler {
+func (ec *executionContext) _Participation(ctx context.Context, sel ast.SelectionSet, obj *query.Participation) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, participationImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -490,13 +604,35 @@ func (ec *executionContext) _Participation(ctx context.Context, sel ast.Selectio
 		case "startedAt":
 			out.Values[i] = ec._Participation_startedAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "endsAt":
 			out.Values[i] = ec._Participation_endsAt(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "participant":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Participation_participant(ctx, field, obj)
+				})
+		case "isRunning":
+			out.Values[i] = ec._Participation_isRunning(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "isEnded":
+			out.Values[i] = ec._Participation_isEnded(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "additionalTime":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Participation_additionalTime(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -590,6 +726,38 @@ func (ec *executionContext) _UnlockRule(ctx context.Context, sel ast.SelectionSe
 
 // region    ***************************** type.gotpl *****************************
 
+func (ec *executionContext) marshalNAdditionalTime2ᚖcanopyᚋinternalᚋqueryᚐAdditionalTime(ctx context.Context, sel ast.SelectionSet, v *query.AdditionalTime) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "AdditionalTime!")
+		return graphql.Null
+	}
+	return ec._AdditionalTime(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNParticipation2ᚕᚖcanopyᚋinternalᚋqueryᚐParticipationᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.Participation) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNParticipation2ᚖcanopyᚋinternalᚋqueryᚐParticipation(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNParticipation2ᚖcanopyᚋinternalᚋqueryᚐParticipation(ctx context.Context, sel ast.SelectionSet, v *query.Participation) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "Participation!")
+		return graphql.Null
+	}
+	return ec._Participation(ctx, sel, v)
+}
+
 func (ec *executionContext) unmarshalNReportScoreInput2canopyᚋinternalᚋcommandᚐReportScoreInput(ctx context.Context, v any) (command.ReportScoreInput, error) {
 	res, err := ec.unmarshalInputReportScoreInput(ctx, v)
 	return res, graphql.ErrorOnPath(ctx, err)
@@ -637,7 +805,7 @@ func (ec *executionContext) marshalOAdditionalTime2ᚖcanopyᚋinternalᚋquery�
 	return ec._AdditionalTime(ctx, sel, v)
 }
 
-func (ec *executionContext) marshalOParticipation2ᚖcanopyᚋinternalᚋstoreᚐParticipation(ctx context.Context, sel ast.SelectionSet, v *store.Participation) graphql.Marshaler {
+func (ec *executionContext) marshalOParticipation2ᚖcanopyᚋinternalᚋqueryᚐParticipation(ctx context.Context, sel ast.SelectionSet, v *query.Participation) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}

@@ -67,7 +67,10 @@ func isLongText(field string) bool {
 }
 
 func groupSnapshot(g *store.Group) fields {
-	return fields{"type": g.Type, "name": g.Name, "isPublic": g.IsPublic}
+	return fields{
+		"type": g.Type, "name": g.Name, "isPublic": g.IsPublic,
+		"isMembershipLocked": g.IsMembershipLocked, "maxMembers": optional.OrNil(g.MaxMembers),
+	}
 }
 
 // annotationSnapshot leaves the body out, because admins read the log and may not read every annotation.

@@ -3,11 +3,13 @@ package command
 import (
 	"bytes"
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"time"
 
 	"canopy/internal/collect"
+	"canopy/internal/fault"
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -134,11 +136,7 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 	for _, group := range groups {
 		switch old := existing[group.Key]; {
 		case !old.IsLive(c.Now) && token.Joins(rules[group.Key]):
-			membership := store.NewMembership(&group.Group, &user.Group)
-			membership.IsAutomatic, membership.Signer = true, token.Signer.Name
-			if err = c.locker.add(ctx, store.Locks{GroupIDs: []string{group.ID}}); err == nil {
-				err = c.writeMembership(ctx, &group, user, old, membership)
-			}
+			err = c.joinAutomatically(ctx, group.ID, user, old, token.Signer.Name)
 		case old != nil && old.IsAutomatic && token.Ends(old.Signer, rules[group.Key]):
 			hasEnded = true
 			err = c.writeMembership(ctx, &group, user, old, nil)
@@ -148,4 +146,28 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 		}
 	}
 	return hasEnded, nil
+}
+
+// joinAutomatically makes a member, unless the group cannot take one now. That must not fail the user's request, so
+// the user stays out until its next token is examined.
+func (c *change) joinAutomatically(
+	ctx context.Context, groupID string, user *store.Group, old *store.Membership, signer string,
+) error {
+	if err := c.locker.add(ctx, store.Locks{GroupIDs: []string{groupID}}); err != nil {
+		return err
+	}
+	group, err := c.Store.GroupByID(ctx, groupID, c.Now)
+	if err != nil || group == nil {
+		return err
+	}
+	err = c.checkJoining(ctx, group, user)
+	if refusal, isRefusal := errors.AsType[*fault.Error](err); isRefusal && refusal.Code == fault.Conflict {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	membership := store.NewMembership(&group.Group, &user.Group)
+	membership.IsAutomatic, membership.Signer = true, signer
+	return c.writeMembership(ctx, group, user, old, membership)
 }

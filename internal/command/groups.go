@@ -18,6 +18,7 @@ type CreateGroupInput struct {
 	Type     perm.GroupType
 	Name     string
 	IsPublic *bool
+	AdmissionInput
 }
 
 // UpdateGroupInput names a group, and the fields to change.
@@ -25,6 +26,7 @@ type UpdateGroupInput struct {
 	ID       string
 	Name     *string
 	IsPublic *bool
+	AdmissionInput
 }
 
 // CreateGroup needs the privilege CREATE_GROUP, and makes the caller a full manager. Only admins create a USER.
@@ -47,6 +49,9 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 			return err
 		}
 		if err := c.CheckTitle("name", "", &in.Name); err != nil {
+			return err
+		}
+		if err := in.applyTo(group); err != nil {
 			return err
 		}
 		if group.ID, err = c.chooseID(in.ID); err != nil {
@@ -94,6 +99,9 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 		before := groupSnapshot(group.Group)
 		optional.Assign(&group.Name, in.Name)
 		optional.Assign(&group.IsPublic, in.IsPublic)
+		if err := in.applyTo(group.Group); err != nil {
+			return err
+		}
 		c.record(aboutGroup(group.Group, nil), before, groupSnapshot(group.Group))
 		return c.Store.UpdateGroup(ctx, group.Group)
 	})

@@ -68,6 +68,11 @@ func (c *change) propose(ctx context.Context, group, user *store.Group, kind, co
 	if isAgreed {
 		return c.admit(ctx, group, user, instant.Never)
 	}
+	return c.saveProposal(ctx, group, user, kind)
+}
+
+// saveProposal stores and records a proposal, which may exist already.
+func (c *change) saveProposal(ctx context.Context, group, user *store.Group, kind store.ProposalKind) error {
 	proposal := &store.Proposal{GroupKey: group.Key, UserKey: user.Key, Kind: kind}
 	isNew, err := c.Store.SaveProposal(ctx, proposal)
 	var before *store.Proposal
@@ -108,7 +113,7 @@ type answer struct {
 	isAccepted bool
 }
 
-// answerProposal ends a pending invitation or request, and makes a member if it is accepted.
+// answerProposal ends a pending invitation or request, and does what was proposed if it is accepted.
 func (w *Writer) answerProposal(ctx context.Context, p plan, in answer) (*GroupResult, error) {
 	p.locks = []string{in.MemberID}
 	return w.mutateGroup(ctx, in.GroupID, p, func(c *change) error {
@@ -132,9 +137,13 @@ func (w *Writer) answerProposal(ctx context.Context, p plan, in answer) (*GroupR
 			return fault.NotFound.New("there is no pending %s for %q in group %q", in.kind, in.MemberID, in.GroupID)
 		}
 		c.record(aboutGroup(group.Group, user.Group), proposal, nil)
-		if !in.isAccepted {
+		switch {
+		case !in.isAccepted:
 			return nil
+		case in.kind == store.LeaveRequest:
+			return c.letLeave(ctx, group.Group, user.Group)
+		default:
+			return c.admit(ctx, group.Group, user.Group, instant.Never)
 		}
-		return c.admit(ctx, group.Group, user.Group, instant.Never)
 	})
 }

@@ -17,8 +17,8 @@ type CreateItemInput struct {
 	Description, Content, Solution *string
 	ParentID, WorkspaceID          *string
 	Propagation                    *PropagationInput
-	DurationSeconds                *int
-	Identifier                     *string
+	TimingInput
+	Identifier *string
 }
 
 // UpdateItemInput names an item, and the fields to change.
@@ -26,7 +26,7 @@ type UpdateItemInput struct {
 	ID                                         string
 	Title                                      *string
 	Description, Content, Solution, Identifier optional.Field[*string]
-	DurationSeconds                            optional.Field[*int]
+	TimingInput
 }
 
 // CreateItem is for any user who has the rights that CanCreate tests.
@@ -72,8 +72,8 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if err := c.Store.CreateItem(ctx, item, texts); err != nil {
 		return err
 	}
-	if in.DurationSeconds != nil {
-		if err := c.setDuration(ctx, item, texts, in.DurationSeconds); err != nil {
+	if in.TimingInput.isSet() {
+		if err := c.setTiming(ctx, item, texts, in.TimingInput); err != nil {
 			return err
 		}
 	}
@@ -98,7 +98,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 
 // UpdateItem needs canEdit ALL.
 func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResult, error) {
-	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.DurationSeconds.IsSet()}
+	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.TimingInput.isSet()}
 	return w.mutateItem(ctx, in.ID, p, func(c *change) error {
 		found, texts, err := c.itemWithTexts(ctx, in.ID, session.RequireEdit)
 		if err != nil {
@@ -117,8 +117,8 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 				return err
 			}
 		}
-		if seconds, isSet := in.DurationSeconds.ValueOK(); isSet {
-			err = c.setDuration(ctx, item, texts, seconds)
+		if in.TimingInput.isSet() {
+			err = c.setTiming(ctx, item, texts, in.TimingInput)
 		} else {
 			err = c.Store.UpdateItem(ctx, item, texts)
 		}

@@ -45,10 +45,7 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 		if member.Type != perm.TypeUser {
 			err = c.checkNesting(ctx, group, member)
 		} else if !old.IsLive(c.Now) {
-			if err := c.requireEnrolling(ctx); err != nil {
-				return err
-			}
-			err = c.checkJoining(ctx, group.Group, member.Group)
+			err = c.requireEnrolling(ctx)
 		}
 		if err != nil {
 			return err
@@ -62,6 +59,11 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 			membership.Signer = old.Signer
 		}
 		optional.AssignOrClear(&membership.ExpiresAt, in.ExpiresAt)
+		// The lock holds whoever was put in, and an admin's word also makes it hold a user who had joined freely.
+		membership.IsFreeToLeave = old.IsLive(c.Now) && old.IsFreeToLeave && !c.User.IsAdmin()
+		if err := c.checkNewEnd(ctx, group.Group, member.Group, old, membership); err != nil {
+			return err
+		}
 		return c.writeMembership(ctx, group.Group, member.Group, old, membership)
 	})
 }
@@ -80,17 +82,6 @@ func (c *change) checkNesting(ctx context.Context, group, member *session.Group)
 	}
 	if isCycle, err := c.Store.Contains(ctx, member.Key, group.Key); err != nil || isCycle {
 		return orConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
-	}
-	return nil
-}
-
-// checkJoining refuses a user who would get a second entry to a timed item by joining a team.
-func (c *change) checkJoining(ctx context.Context, group, user *store.Group) error {
-	if group.Type != perm.TypeTeam {
-		return nil
-	}
-	if wouldEnterAgain, err := c.Store.WouldEnterAgain(ctx, group.Key, user.Key, c.Now); err != nil || wouldEnterAgain {
-		return orConflict(err, "%q cannot join team %q now: it is taking part in an item that this user has already entered", user.ID, group.ID)
 	}
 	return nil
 }
@@ -124,12 +115,13 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 			return fault.NotFound.New("%q is not a member of group %q", in.MemberID, in.GroupID)
 		}
 		c.plan.changesGraph = !old.IsOfUser
-		if member.Key == c.User.Key && old.ExpiresAt != instant.Never {
-			if err := c.Store.RememberEnd(ctx, old); err != nil {
+		isOwnWish := member.Key == c.User.Key
+		if isOwnWish {
+			if err := c.requireMayLeave(group, old); err != nil {
 				return err
 			}
 		}
-		return c.writeMembership(ctx, group.Group, member.Group, old, nil)
+		return c.endMembership(ctx, group.Group, member.Group, old, isOwnWish)
 	})
 }
 
@@ -141,6 +133,9 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		}
 	}
 	c.record(aboutGroup(group, member), before, after)
+	if err := c.dropLeaveRequest(ctx, group, member, before, after); err != nil {
+		return err
+	}
 	if err := c.touchAllOf(ctx, member.Key, func() (*perm.Subject, error) { return c.Subject(ctx, group.Key, c.Now) }); err != nil {
 		return err
 	}
@@ -199,6 +194,6 @@ func (c *change) admit(ctx context.Context, group, user *store.Group, until inst
 		return err
 	}
 	membership := store.NewMembership(&group.Group, &user.Group)
-	membership.ExpiresAt = until
+	membership.ExpiresAt, membership.IsFreeToLeave = until, !group.IsMembershipLocked
 	return c.writeMembership(ctx, group, user, old, membership)
 }

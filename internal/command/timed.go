@@ -22,18 +22,27 @@ func requireTimed(item *session.Item) error {
 	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
 
-// EnterItem needs INFO and an open window. It is the one mutation that a team may call.
+// EnterItem needs INFO, and none of the obstacles that perm.Candidate lists.
+// It is the one mutation that a team may call.
 func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error) {
 	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)}, isForTeams: true}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ID, requireTimed)
 		if err != nil {
 			return err
 		}
-		if item.Can.CanEnterFrom != c.Now {
-			return perm.Lacks("an open entry window", "item", in.ID)
+		candidates, err := c.Store.Candidates(ctx, c.User.Key, c.Viewer.Key, []ItemKey{item.Key}, c.Now)
+		if err != nil {
+			return err
 		}
-		if isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now); err != nil || !isFirst {
-			return orConflict(err, "each user enters item %q only once, alone or in a team", in.ID)
+		if obstacles := candidates[item.Key].Obstacles(c.Viewer, item.Can); len(obstacles) > 0 {
+			return obstacles[0].Refusal(in.ID)
+		}
+		isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now)
+		if err != nil {
+			return err
+		}
+		if !isFirst {
+			return perm.TeammateHasEntered.Refusal(in.ID) // it did so at this same moment
 		}
 		times, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, c.Viewer.Ancestors)
 		if err != nil {
@@ -52,15 +61,8 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 // SetAdditionalTime needs what perm.RequireGivingTime asks.
 func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInput) (*ItemResult, error) {
 	return w.mutateItem(ctx, in.ItemID, plan{action: "setAdditionalTime", locks: []string{in.ItemID}, changesGraph: true}, func(c *change) error {
-		item, err := c.VisibleItem(ctx, in.ItemID, requireTimed)
+		item, group, err := c.supervised(ctx, in.ItemID, in.GroupID)
 		if err != nil {
-			return err
-		}
-		group, err := c.VisibleGroup(ctx, in.GroupID)
-		if err != nil {
-			return err
-		}
-		if err := perm.RequireGivingTime(item.ID, item.Can.Rights, group.ID, group.Rights); err != nil {
 			return err
 		}
 		if err := refuseParticipants(group); err != nil {
@@ -82,7 +84,7 @@ func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInpu
 
 // moveEnds works out again when each participation in the item ends, for the participants at or below a group.
 func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned GroupKey) error {
-	participations, err := c.Store.ParticipationsIn(ctx, item.Key)
+	participations, err := c.Store.ParticipationsNotEnded(ctx, item.Key)
 	if err != nil || len(participations) == 0 {
 		return err
 	}
@@ -104,14 +106,8 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Group
 	return c.saveEnds(ctx, item, moved)
 }
 
-// setDuration stores an item with a duration or none, and makes, deletes or updates what goes with being timed.
-func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.Texts, seconds *int) error {
-	if seconds == nil {
-		return c.makeUntimed(ctx, item, texts)
-	}
-	if err := perm.CheckDuration(*seconds); err != nil {
-		return err
-	}
+// makeTimed stores an item that has to be entered. Its duration is zero for none.
+func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Texts, seconds int) error {
 	if item.Participants == 0 {
 		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(), Name: perm.ParticipantsName}
 		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
@@ -124,8 +120,8 @@ func (c *change) setDuration(ctx context.Context, item *store.Item, texts store.
 			return err
 		}
 	}
-	isChanged := item.DurationSeconds != *seconds
-	item.DurationSeconds = *seconds
+	isChanged := item.DurationSeconds != seconds
+	item.DurationSeconds = seconds
 	if err := c.Store.UpdateItem(ctx, item, texts); err != nil || !isChanged {
 		return err
 	}

@@ -21,6 +21,9 @@ var (
 	// Always is before every other instant. It is not stored or shown.
 	Always = Time{math.MaxInt64}
 
+	// LastSecond shows Never in a field that cannot be null. It is only for showing, and is read back as Never.
+	LastSecond = Time{endOfTime - time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC).UnixMicro()}
+
 	endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()
 )
 

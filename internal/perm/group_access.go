@@ -87,6 +87,12 @@ func (c *GroupAccess) Management(g *Group) (rights Management, isManager bool) {
 	return rights, isManager
 }
 
+// Manages reports whether the caller is a manager of the group, even one with no rights.
+func (c *GroupAccess) Manages(g *Group) bool {
+	_, isManager := c.Management(g)
+	return isManager
+}
+
 // Sees reports whether the group exists for the caller.
 func (c *GroupAccess) Sees(g *Group) bool {
 	manages := func(key GroupKey) bool { _, ok := c.Managed[key]; return ok }

@@ -32,8 +32,11 @@ func TotalAdditionalTime(secondsByGroup map[GroupKey]int, ancestors []GroupKey) 
 	return min(max(total, math.MinInt32), math.MaxInt32)
 }
 
-// ParticipationEnd returns when a participation ends, which is never before it starts.
+// ParticipationEnd returns when a participation ends, which is not before it starts. With no duration it has no end.
 func ParticipationEnd(start instant.Time, durationSeconds, additionalSeconds int) instant.Time {
+	if durationSeconds == 0 {
+		return instant.Never
+	}
 	return start.Add(time.Duration(max(0, durationSeconds+additionalSeconds)) * time.Second)
 }
 

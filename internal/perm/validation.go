@@ -58,7 +58,7 @@ func CheckJoinCodeHolder(group *Group) error {
 // CheckIsTimed refuses an item that is not timed where a timed one is needed.
 func CheckIsTimed(id string, isTimed bool) error {
 	if !isTimed {
-		return fault.BadInput.New("item %q is not timed: it has no durationSeconds", id)
+		return fault.BadInput.New("item %q is not timed: it has neither durationSeconds nor requiresEntry", id)
 	}
 	return nil
 }

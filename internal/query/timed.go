@@ -5,7 +5,6 @@ import (
 
 	"canopy/internal/collect"
 	"canopy/internal/perm"
-	"canopy/internal/store"
 )
 
 // OfficialItems returns the item of which each group is an official session.
@@ -17,19 +16,10 @@ func (r *Reader) OfficialItems(ctx context.Context, groups []*Group) ([]*Item, e
 	return VisibleItemsOf(ctx, r, groups, func(g *Group) ItemKey { return tied[g.row.Key] })
 }
 
-// Participation is one participant's time on a timed item.
-type Participation = store.Participation
-
 // AdditionalTime is what a group has been given on a timed item.
 type AdditionalTime struct{ Seconds, TotalSeconds int }
 
 func isTimed(i *Item) bool { return i.row.Participants != 0 }
-
-// Participations returns the caller's participation in each item, or its team's. It is nil where there is none.
-func (r *Reader) Participations(ctx context.Context, items []*Item) ([]*Participation, error) {
-	found, err := r.Store.ParticipationsOf(ctx, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed))
-	return collect.Map(items, func(i *Item) *Participation { return found[i.row.Key] }), err
-}
 
 // AdditionalTimes returns a group's additional time on each item, to the group itself and to callers who may set it.
 func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID string) ([]*AdditionalTime, error) {

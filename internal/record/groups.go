@@ -19,8 +19,10 @@ type Group struct {
 	IsPublic   bool           `json:"isPublic,omitzero"`
 	IsDisabled bool           `json:"isDisabled,omitzero"`
 	// IsDisabledByFeed lets a feed enable the user again.
-	IsDisabledByFeed bool     `json:"isDisabledByFeed,omitzero"`
-	Metadata         Metadata `json:"metadata,omitzero"`
+	IsDisabledByFeed   bool     `json:"isDisabledByFeed,omitzero"`
+	Metadata           Metadata `json:"metadata,omitzero"`
+	IsMembershipLocked bool     `json:"isMembershipLocked,omitzero"`
+	MaxMembers         *int     `json:"maxMembers,omitzero"`
 }
 
 // dropStale makes whoever gives isDisabled the one who decided it.
@@ -42,7 +44,11 @@ func (r *Group) Check() error {
 	case r.IsDisabledByFeed && !r.IsDisabled:
 		return fmt.Errorf("isDisabledByFeed needs isDisabled")
 	}
-	return nil
+	admission := perm.Admission{IsMembershipLocked: r.IsMembershipLocked}
+	if r.MaxMembers != nil {
+		admission.MaxMembers = *r.MaxMembers
+	}
+	return cmp.Or(perm.CheckBound("maxMembers", r.MaxMembers), admission.Check(r.Type))
 }
 
 // Membership puts a member in a group.
@@ -53,6 +59,8 @@ type Membership struct {
 	ExpiresAt   instant.Time `json:"expiresAt,omitzero"`
 	IsAutomatic bool         `json:"isAutomatic,omitzero"`
 	Signer      Text         `json:"signer,omitzero"`
+	// IsFreeToLeave keeps the group's lock from holding the member.
+	IsFreeToLeave bool `json:"isFreeToLeave,omitzero"`
 }
 
 // dropStale forgets the signer of a membership that is no longer automatic.
@@ -154,6 +162,9 @@ type Invitation struct{ Proposal }
 
 // JoinRequest is a user's Proposal.
 type JoinRequest struct{ Proposal }
+
+// LeaveRequest is a member's request to leave a locked group.
+type LeaveRequest struct{ Proposal }
 
 // Check refuses a proposal that could not become a membership.
 func (r *Proposal) Check() error {

@@ -31,6 +31,30 @@ type Item struct {
 	Workspace       *GroupRef    `json:"workspace,omitzero"`
 	Author          *GroupRef    `json:"author,omitzero"`
 	Metadata        Metadata     `json:"metadata,omitzero"`
+	RequiresEntry   bool         `json:"requiresEntry,omitzero"`
+	MaxTeamSize     *int         `json:"maxTeamSize,omitzero"`
+	FreezesTeams    bool         `json:"freezesTeams,omitzero"`
+}
+
+// IsTimed reports whether the item has to be entered.
+func (r *Item) IsTimed() bool { return r.entryRules().IsTimed(r.DurationSeconds != nil) }
+
+func (r *Item) entryRules() perm.EntryRules {
+	rules := perm.EntryRules{RequiresEntry: r.RequiresEntry, FreezesTeams: r.FreezesTeams}
+	if r.MaxTeamSize != nil {
+		rules.MaxTeamSize = *r.MaxTeamSize
+	}
+	return rules
+}
+
+// dropStale lets the stored rules for teams go when the item stops being timed.
+func (r *Item) dropStale() {
+	if !r.IsTimed() && !Gives(r, "maxTeamSize") {
+		r.MaxTeamSize = nil
+	}
+	if !r.IsTimed() && !Gives(r, "freezesTeams") {
+		r.FreezesTeams = false
+	}
 }
 
 // Check refuses a workspace with no policy, a scoped item with no identifier, and bad timing.
@@ -43,13 +67,19 @@ func (r *Item) Check() error {
 	if err := perm.CheckHasIdentifier(string(r.Type), r.Scoping, string(r.Identifier)); err != nil {
 		return err
 	}
+	if err := perm.CheckBound("maxTeamSize", r.MaxTeamSize); err != nil {
+		return err
+	}
+	if err := r.entryRules().Check(r.DurationSeconds != nil); err != nil {
+		return err
+	}
 	switch {
 	case r.Identifier == "" && r.Slug != "":
 		return fmt.Errorf("an item with a slug needs an identifier")
 	case r.DurationSeconds != nil:
 		return perm.CheckDuration(int(*r.DurationSeconds))
-	case r.Participants != nil:
-		return fmt.Errorf("only an item with durationSeconds has participants")
+	case r.Participants != nil && !r.IsTimed():
+		return fmt.Errorf("only an item with durationSeconds or requiresEntry has participants")
 	}
 	return nil
 }

@@ -25,7 +25,7 @@ type ItemRef struct {
 	Key perm.ItemKey
 	// Participants is the key of a timed item's PARTICIPANTS group.
 	Participants perm.GroupKey
-	// DurationSeconds is zero unless the item is timed.
+	// DurationSeconds is zero if the item has no duration.
 	DurationSeconds int
 	FirstLine       int32
 	IsNew           bool

@@ -42,12 +42,24 @@ type Participation struct {
 	Participant *GroupRef    `json:"participant" record:"key"`
 	StartedAt   instant.Time `json:"startedAt"`
 	EndsAt      instant.Time `json:"endsAt,omitzero" record:"derived"`
+	// IsEnded makes EndsAt final.
+	IsEnded bool `json:"isEnded,omitzero"`
+}
+
+// dropStale lets a record that gives no end have it worked out again.
+func (r *Participation) dropStale() {
+	if r.EndsAt == instant.Never && !Gives(r, "isEnded") {
+		r.IsEnded = false
+	}
 }
 
 // Check refuses an item that is not timed, a group that cannot enter, and an end before the start.
 func (r *Participation) Check() error {
 	if r.EndsAt.Before(r.StartedAt) {
 		return fmt.Errorf("endsAt is before startedAt")
+	}
+	if r.IsEnded && r.EndsAt == instant.Never {
+		return fmt.Errorf("isEnded needs endsAt")
 	}
 	return cmp.Or(checkTimed(r.Item), perm.CheckParticipant(r.Participant.ID, r.Participant.Type))
 }

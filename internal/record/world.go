@@ -68,6 +68,7 @@ type World struct {
 	JoinCodes       []*JoinCode
 	Invitations     []*Invitation
 	JoinRequests    []*JoinRequest
+	LeaveRequests   []*LeaveRequest
 	AutoJoinRules   []*AutoJoinRule
 	LatestTokens    []*LatestToken
 	ItemTypes       []*ItemType
@@ -101,6 +102,7 @@ func (w *World) Kinds() []Kind {
 		kindOf("joinCode", &w.JoinCodes),
 		kindOf("invitation", &w.Invitations),
 		kindOf("joinRequest", &w.JoinRequests),
+		kindOf("leaveRequest", &w.LeaveRequests),
 		kindOf("autoJoinRule", &w.AutoJoinRules),
 		kindOf("latestToken", &w.LatestTokens),
 		kindOf("itemType", &w.ItemTypes),

@@ -16,6 +16,7 @@ type Group struct {
 	perm.Group
 	ID   string
 	Name string
+	perm.Admission
 	// Policy is nil unless the group is a workspace.
 	Policy *perm.Policy
 }
@@ -33,10 +34,11 @@ func readGroup() reader[Group] {
 	var row Group
 	var policy []pgtype.Int4
 	return reader[Group]{
-		`g.key, g.id, g.type, g.name, g.is_public,
+		`g.key, g.id, g.type, g.name, g.is_public, g.is_membership_locked, g.max_members,
 		CASE WHEN g.type = 'USER' THEN ARRAY(SELECT group_key FROM memberships m WHERE member_key = g.key AND ` + isLive + `) END,
 		CASE WHEN g.type <> 'USER' THEN (SELECT ARRAY[read, write, admin_override::int] FROM sharing_policies WHERE group_key = g.key) END`,
-		[]any{&row.Key, &row.ID, orEmpty(&row.Type), &row.Name, &row.IsPublic, &row.Parents, &policy},
+		[]any{&row.Key, &row.ID, orEmpty(&row.Type), &row.Name, &row.IsPublic,
+			&row.IsMembershipLocked, orZero(&row.MaxMembers), &row.Parents, &policy},
 		func() Group {
 			group := row
 			if policy != nil {
@@ -120,17 +122,22 @@ func amongGroupSet(set perm.GroupSet, name string, a args) string {
 }
 
 type groupRecord struct {
-	bun.BaseModel `bun:"table:groups"`
-	Key           GroupKey `bun:",pk,autoincrement"`
-	ID            string
-	Type          perm.GroupType
-	Name          string
-	FoldedName    string
-	IsPublic      bool
+	bun.BaseModel      `bun:"table:groups"`
+	Key                GroupKey `bun:",pk,autoincrement"`
+	ID                 string
+	Type               perm.GroupType
+	Name               string
+	FoldedName         string
+	IsPublic           bool
+	IsMembershipLocked bool
+	MaxMembers         int `bun:",nullzero"`
 }
 
 func recordOfGroup(g *Group) *groupRecord {
-	return &groupRecord{Key: g.Key, ID: g.ID, Type: g.Type, Name: g.Name, FoldedName: Fold(g.Name), IsPublic: g.IsPublic}
+	return &groupRecord{
+		Key: g.Key, ID: g.ID, Type: g.Type, Name: g.Name, FoldedName: Fold(g.Name), IsPublic: g.IsPublic,
+		IsMembershipLocked: g.IsMembershipLocked, MaxMembers: g.MaxMembers,
+	}
 }
 
 // CreateGroup stores a group and sets its key, unless the id is taken.
@@ -143,9 +150,10 @@ func (q *Queries) CreateGroup(ctx context.Context, group *Group) (isCreated bool
 	return len(keys) > 0, translate(err)
 }
 
-// UpdateGroup stores a group's name and whether it is public.
+// UpdateGroup stores a group's name, whether it is public, and its rules on joining and leaving.
 func (q *Queries) UpdateGroup(ctx context.Context, group *Group) error {
-	return written(q.bun.NewUpdate().Model(recordOfGroup(group)).Column("name", "folded_name", "is_public").WherePK().Exec(ctx))
+	return written(q.bun.NewUpdate().Model(recordOfGroup(group)).
+		Column("name", "folded_name", "is_public", "is_membership_locked", "max_members").WherePK().Exec(ctx))
 }
 
 // DeleteGroup deletes a group with all that refers to it.

@@ -51,13 +51,14 @@ func (q *Queries) NoteWrongCode(ctx context.Context, user GroupKey, now, forgetU
 		INSERT INTO wrong_codes VALUES (@user, @now)`, args{"user": user, "now": now, "old": forgetUpTo})
 }
 
-// ProposalKind says which side proposed a membership.
+// ProposalKind says which side proposed a change to a membership, and which change.
 type ProposalKind string
 
-// A manager invites; a user requests.
+// A manager invites. A user requests to join, or to leave.
 const (
-	Invitation ProposalKind = "INVITATION"
-	Request    ProposalKind = "REQUEST"
+	Invitation   ProposalKind = "INVITATION"
+	Request      ProposalKind = "REQUEST"
+	LeaveRequest ProposalKind = "LEAVE_REQUEST"
 )
 
 // Proposal is one row of join_proposals.
@@ -91,6 +92,6 @@ func (q *Queries) InvitingGroups(users []GroupKey, now instant.Time) Lists[Group
 func (q *Queries) proposals(owners []GroupKey, near, far string, kind ProposalKind, now instant.Time) Lists[GroupKey, Group] {
 	return Lists[GroupKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "p.key", args: args{"kind": string(kind), "now": now},
-		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind`,
+		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind AND ` + isPending,
 	}
 }

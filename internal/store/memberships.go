@@ -19,6 +19,8 @@ type Membership struct {
 	IsOfUser      bool         `json:"-"`
 	IsAutomatic   bool         `json:"isAutomatic"`
 	IsSwept       bool         `json:"-"`
+	// IsFreeToLeave says that the user chose to join while the group was not locked, so a later lock does not hold it.
+	IsFreeToLeave bool `json:"isFreeToLeave,omitempty"`
 	// Signer signed the token that made an automatic membership. It is empty if that is not known.
 	Signer string `json:"-"`
 }
@@ -34,10 +36,11 @@ func (m *Membership) IsLive(now instant.Time) bool { return m != nil && now.Befo
 func readMembership() reader[Membership] {
 	var row Membership
 	return reader[Membership]{
-		`m.group_key, m.member_key, m.expires_at, m.is_in_team, m.is_of_user, m.is_automatic, m.is_swept, m.signer`,
+		`m.group_key, m.member_key, m.expires_at, m.is_in_team, m.is_of_user, m.is_automatic, m.is_swept, m.signer,
+		m.is_free_to_leave`,
 		[]any{
 			&row.Group, &row.Member, orNever(&row.ExpiresAt), &row.IsInTeam, &row.IsOfUser,
-			&row.IsAutomatic, &row.IsSwept, &row.Signer,
+			&row.IsAutomatic, &row.IsSwept, &row.Signer, &row.IsFreeToLeave,
 		},
 		func() Membership { return row },
 	}

@@ -11,9 +11,12 @@ import (
 
 // Participation is one participant's time on a timed item.
 type Participation struct {
+	Item        ItemKey      `json:"-"`
 	Participant GroupKey     `json:"-"`
 	StartedAt   instant.Time `json:"startedAt"`
 	EndsAt      instant.Time `json:"endsAt"`
+	// IsEnded says that somebody ended it, so that its end is final.
+	IsEnded bool `json:"isEnded,omitempty"`
 }
 
 const fromParticipations = `participations p, LATERAL (SELECT expires_at FROM memberships
@@ -22,7 +25,8 @@ const fromParticipations = `participations p, LATERAL (SELECT expires_at FROM me
 func readParticipation() reader[*Participation] {
 	var row Participation
 	return reader[*Participation]{
-		`p.participant_key, p.started_at, m.expires_at`, []any{&row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt)},
+		`p.item_key, p.participant_key, p.started_at, m.expires_at, p.is_ended`,
+		[]any{&row.Item, &row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt), &row.IsEnded},
 		func() *Participation { return new(row) },
 	}
 }
@@ -33,9 +37,10 @@ func (q *Queries) ParticipationsOf(ctx context.Context, participant GroupKey, it
 		args{"participant": participant, "items": items})
 }
 
-// ParticipationsIn returns all the participations in an item, by participant.
-func (q *Queries) ParticipationsIn(ctx context.Context, item ItemKey) (map[GroupKey]*Participation, error) {
-	return selectMap[GroupKey](ctx, q, "p.participant_key", readParticipation(), fromParticipations+` WHERE p.item_key = @item`, args{"item": item})
+// ParticipationsNotEnded returns the participations in an item whose end may still move, by participant.
+func (q *Queries) ParticipationsNotEnded(ctx context.Context, item ItemKey) (map[GroupKey]*Participation, error) {
+	return selectMap[GroupKey](ctx, q, "p.participant_key", readParticipation(),
+		fromParticipations+` WHERE p.item_key = @item AND NOT p.is_ended`, args{"item": item})
 }
 
 // Enter starts a participation, and uses up the one entry of the participant or, for a team, of each of its members.
@@ -85,9 +90,12 @@ func (q *Queries) EnteredElsewhere(ctx context.Context, team, user GroupKey) ([]
 
 // MoveEnds stores the ends of participations, given the item's PARTICIPANTS group.
 func (q *Queries) MoveEnds(ctx context.Context, participants GroupKey, moved []*Participation) error {
-	keys, ends := make([]GroupKey, len(moved)), make([]time.Time, len(moved))
+	keys, ends := make([]GroupKey, len(moved)), make([]*time.Time, len(moved))
 	for i, p := range moved {
-		keys[i], ends[i] = p.Participant, p.EndsAt.UTC()
+		keys[i] = p.Participant
+		if p.EndsAt != instant.Never {
+			ends[i] = new(p.EndsAt.UTC())
+		}
 	}
 	return q.replanned().exec(ctx, `UPDATE memberships SET expires_at = moved.ends_at, is_swept = false
 		FROM unnest(@keys::bigint[], @ends::timestamptz[]) moved(key, ends_at) WHERE member_key = moved.key AND group_key = @participants`,

@@ -74,6 +74,8 @@ func auditEntryOf(c change) store.AuditEntry {
 		entry = aboutMember(r.Group, r.User)
 	case *record.JoinRequest:
 		entry = aboutMember(r.Group, r.User)
+	case *record.LeaveRequest:
+		entry = aboutMember(r.Group, r.User)
 	case *record.JoinCode:
 		entry = store.AuditEntry{GroupID: r.Group.ID, GroupKey: r.Group.Key}
 	case *record.SharingPolicy:
@@ -131,6 +133,7 @@ var unrecordedFields = map[string][]string{
 	"joinCode":        {"group", "code"},
 	"invitation":      {"group", "user"},
 	"joinRequest":     {"group", "user"},
+	"leaveRequest":    {"group", "user"},
 	"item":            {"id", "participants"},
 	"relation":        {"child"},
 	"grant":           {"group", "item", "sourceGroup", "updatedAt"},
@@ -165,6 +168,8 @@ func snapshotOf(r record.Record) map[string]any {
 		fields["kind"] = "REQUEST"
 	case *record.Privilege:
 		return map[string]any{"privilege": r.Name, "groupIds": r.Groups}
+	case *record.LeaveRequest:
+		fields["kind"] = "LEAVE_REQUEST"
 	case *record.Annotation:
 		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable,
 			"promoted": r.IsPromoted}

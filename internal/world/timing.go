@@ -15,7 +15,7 @@ import (
 type timing struct {
 	// newlyTimed has the items that get a PARTICIPANTS group.
 	newlyTimed []timedItem
-	// untimed has, by item, the PARTICIPANTS groups that go because the duration does.
+	// untimed has, by item, the PARTICIPANTS groups that go because the item is no longer timed.
 	untimed map[perm.ItemKey]perm.GroupKey
 	// retimed has the items whose duration or additional times change, which moves the end of every participation.
 	retimed map[*record.ItemRef]bool
@@ -36,11 +36,14 @@ func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
 	}
 	for _, r := range p.Items {
 		switch item := r.ID; {
-		case r.DurationSeconds == nil && item.Participants != 0:
+		case !r.IsTimed() && item.Participants != 0:
 			p.untimed[item.Key], item.Participants = item.Participants, 0
-		case r.DurationSeconds != nil:
-			p.retimed[item] = item.DurationSeconds != int(*r.DurationSeconds)
-			item.DurationSeconds = int(*r.DurationSeconds)
+		case r.IsTimed():
+			seconds := 0
+			if r.DurationSeconds != nil {
+				seconds = int(*r.DurationSeconds)
+			}
+			p.retimed[item], item.DurationSeconds = item.DurationSeconds != seconds, seconds
 			p.planParticipants(r, named[item.Participants])
 		}
 	}
@@ -128,7 +131,7 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 func (p *plan) moveEnds(
 	ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.GroupAndItem]bool,
 ) error {
-	participations, err := q.ParticipationsIn(ctx, item.Key)
+	participations, err := q.ParticipationsNotEnded(ctx, item.Key)
 	if err != nil {
 		return err
 	}

@@ -23,6 +23,8 @@ func (m mapping) groups() table {
 			plain("is_disabled", &r.IsDisabled),
 			plain("is_disabled_by_feed", &r.IsDisabledByFeed),
 			jsonValue("metadata", &r.Metadata),
+			plain("is_membership_locked", &r.IsMembershipLocked),
+			plain("max_members", &r.MaxMembers),
 		},
 	})
 }
@@ -37,6 +39,7 @@ func (m mapping) memberships() table {
 			timestamp("expires_at", &r.ExpiresAt),
 			plain("is_automatic", &r.IsAutomatic),
 			text("signer", &r.Signer),
+			plain("is_free_to_leave", &r.IsFreeToLeave),
 			derived("is_in_team", func() any { return r.Group.Type == perm.TypeTeam }),
 			derived("is_of_user", func() any { return r.Member.Type == perm.TypeUser }),
 			derived("is_swept", func() any { return false }),
@@ -98,6 +101,11 @@ func (m mapping) invitations() table {
 func (m mapping) joinRequests() table {
 	var r record.JoinRequest
 	return tableOf(&r, m.proposals(&r.Proposal, "REQUEST"))
+}
+
+func (m mapping) leaveRequests() table {
+	var r record.LeaveRequest
+	return tableOf(&r, m.proposals(&r.Proposal, "LEAVE_REQUEST"))
 }
 
 func (m mapping) proposals(r *record.Proposal, kind string) table {

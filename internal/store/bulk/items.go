@@ -29,6 +29,8 @@ func (m mapping) items() table {
 			derived("folded_title", func() any { return store.Fold(string(*r.Title)) }),
 			plain("description", &r.Description), plain("content", &r.Content), plain("solution", &r.Solution),
 			plain("duration_seconds", &r.DurationSeconds),
+			plain("requires_entry", &r.RequiresEntry),
+			plain("max_team_size", &r.MaxTeamSize), plain("freezes_teams", &r.FreezesTeams),
 			derived("participants_key", func() any { return nullIfZero(r.ID.Participants) }),
 			m.group("", &r.Participants).as("participants_key"),
 			derived("scoping", func() any { return string(cmp.Or(r.Scoping, perm.ScopingNone)) }),
@@ -132,7 +134,7 @@ func (m mapping) participations() table {
 		name: "participations", order: "item_key, participant_key",
 		key: []column{m.item("item_key", &r.Item), m.group("participant_key", &r.Participant)},
 		rest: []column{
-			timestamp("started_at", &r.StartedAt),
+			timestamp("started_at", &r.StartedAt), plain("is_ended", &r.IsEnded),
 			timestamp("", &r.EndsAt).as(`(SELECT expires_at FROM memberships
 				WHERE member_key = participant_key
 				AND group_key = (SELECT participants_key FROM items WHERE key = item_key))`),

@@ -61,7 +61,7 @@ type mapping struct {
 func (m mapping) tables() []table {
 	return []table{
 		m.groups(), m.memberships(), m.leftMemberships(), m.managers(), m.policies(), m.privileges(),
-		m.joinCodes(), m.invitations(), m.joinRequests(), m.autoJoinRules(), m.latestTokens(),
+		m.joinCodes(), m.invitations(), m.joinRequests(), m.leaveRequests(), m.autoJoinRules(), m.latestTokens(),
 		m.itemTypes(), m.items(), m.relations(), m.grants(), m.scopedGrants(),
 		m.sessions(), m.additionalTimes(), m.participations(), m.entrants(), m.unlockRules(), m.annotations(),
 		m.feedEntries(),

@@ -1,0 +1,73 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// TimingInput has the fields to change that say whether, for how long and by what teams an item is entered.
+type TimingInput struct {
+	DurationSeconds, MaxTeamSize optional.Field[*int]
+	RequiresEntry, FreezesTeams  *bool
+}
+
+func (in TimingInput) isSet() bool {
+	return in.DurationSeconds.IsSet() || in.MaxTeamSize.IsSet() || in.RequiresEntry != nil || in.FreezesTeams != nil
+}
+
+// over returns an item's duration, which is zero for none, and its rules, once the input is applied to them.
+func (in TimingInput) over(seconds int, rules perm.EntryRules) (int, perm.EntryRules, error) {
+	if given := in.DurationSeconds.Value(); given != nil {
+		if err := perm.CheckDuration(*given); err != nil {
+			return 0, rules, err
+		}
+	}
+	if err := perm.CheckBound("maxTeamSize", in.MaxTeamSize.Value()); err != nil {
+		return 0, rules, err
+	}
+	optional.AssignOrClear(&seconds, in.DurationSeconds)
+	optional.Assign(&rules.RequiresEntry, in.RequiresEntry)
+	if seconds != 0 && in.RequiresEntry != nil && !*in.RequiresEntry {
+		return 0, rules, fault.BadInput.New("an item with durationSeconds always requires entry; set that to null too")
+	}
+	if !rules.IsTimed(seconds != 0) {
+		rules = perm.EntryRules{} // the rules for teams go with the participations
+	}
+	optional.AssignOrClear(&rules.MaxTeamSize, in.MaxTeamSize)
+	optional.Assign(&rules.FreezesTeams, in.FreezesTeams)
+	return seconds, rules, rules.Check(seconds != 0)
+}
+
+// setTiming stores an item with new timing, and makes, deletes or updates what goes with being timed.
+func (c *change) setTiming(ctx context.Context, item *store.Item, texts store.Texts, in TimingInput) error {
+	stored, err := c.Store.EntryRules(ctx, item.Key)
+	if err != nil {
+		return err
+	}
+	old := stored[item.Key]
+	seconds, rules, err := in.over(item.DurationSeconds, old)
+	if err != nil {
+		return err
+	}
+	if rules != old {
+		c.record(aboutItem(item), entryRulesSnapshot(old), entryRulesSnapshot(rules))
+		if err := c.Store.SaveEntryRules(ctx, item.Key, rules); err != nil {
+			return err
+		}
+	}
+	if !rules.IsTimed(seconds != 0) {
+		return c.makeUntimed(ctx, item, texts)
+	}
+	return c.makeTimed(ctx, item, texts, seconds)
+}
+
+func entryRulesSnapshot(rules perm.EntryRules) fields {
+	return fields{
+		"requiresEntry": rules.RequiresEntry, "maxTeamSize": optional.OrNil(rules.MaxTeamSize),
+		"freezesTeams": rules.FreezesTeams,
+	}
+}

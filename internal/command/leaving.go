@@ -1,0 +1,95 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// AnswerLeaveRequestInput is a manager's answer to a member.
+type AnswerLeaveRequestInput struct {
+	MemberInput
+	Accept bool
+}
+
+// RequestToLeave is for a member whom the group's lock holds.
+func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
+	p := plan{action: "requestToLeave", locks: []string{w.Caller.UserID}}
+	return w.mutateGroup(ctx, in.GroupID, p, func(c *change) error {
+		group, err := c.VisibleGroup(ctx, in.GroupID)
+		if err != nil {
+			return err
+		}
+		membership, err := c.Store.Membership(ctx, group.Key, c.User.Key)
+		switch {
+		case err != nil:
+			return err
+		case !membership.IsLive(c.Now):
+			return fault.NotFound.New("you are not a direct member of group %q", in.GroupID)
+		case group.MayLeave(membership.IsFreeToLeave, group.Rights):
+			return fault.Conflict.New("no lock holds you in group %q, so there is nothing to ask; call removeMember", in.GroupID)
+		}
+		return c.saveProposal(ctx, group.Group, c.Self(), store.LeaveRequest)
+	})
+}
+
+// WithdrawLeaveRequest is for the member who asked.
+func (w *Writer) WithdrawLeaveRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
+	own := answer{MemberInput: MemberInput{in.GroupID, w.Caller.UserID}, kind: store.LeaveRequest}
+	return w.answerProposal(ctx, plan{action: "withdrawLeaveRequest"}, own)
+}
+
+// AnswerLeaveRequest needs MEMBERSHIPS.
+func (w *Writer) AnswerLeaveRequest(ctx context.Context, in AnswerLeaveRequestInput, preview Preview) (*GroupResult, error) {
+	p := plan{action: "answerLeaveRequest", Preview: preview}
+	return w.answerProposal(ctx, p, answer{in.MemberInput, store.LeaveRequest, toManageMembers, in.Accept})
+}
+
+// letLeave ends the membership of a user whose request to leave has been accepted.
+func (c *change) letLeave(ctx context.Context, group, user *store.Group) error {
+	membership, err := c.Store.Membership(ctx, group.Key, user.Key)
+	if err != nil {
+		return err
+	}
+	if !membership.IsLive(c.Now) {
+		return fault.NotFound.New("%q is no longer a member of group %q", user.ID, group.ID)
+	}
+	return c.endMembership(ctx, group, user, membership, true)
+}
+
+// requireMayLeave refuses a caller that would end its own membership, if the group's lock holds it.
+func (c *change) requireMayLeave(group *session.Group, membership *store.Membership) error {
+	if membership.IsLive(c.Now) && !group.MayLeave(membership.IsFreeToLeave, group.Rights) {
+		return fault.Forbidden.New("the membership of group %q is locked; call requestToLeave, and a manager will answer",
+			group.ID).With("reason", "MEMBERSHIP_LOCKED")
+	}
+	return nil
+}
+
+// endMembership removes a member. If that was its own wish, a code will bring it back only with the end that it had.
+func (c *change) endMembership(ctx context.Context, group, member *store.Group, old *store.Membership, isOwnWish bool) error {
+	if old.IsLive(c.Now) {
+		if err := c.checkNotFrozen(ctx, group); err != nil {
+			return err
+		}
+	}
+	if isOwnWish && old.ExpiresAt != instant.Never {
+		if err := c.Store.RememberEnd(ctx, old); err != nil {
+			return err
+		}
+	}
+	return c.writeMembership(ctx, group, member, old, nil)
+}
+
+// dropLeaveRequest deletes a user's request to leave once the membership that it was about is over.
+func (c *change) dropLeaveRequest(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
+	if member.Type != perm.TypeUser || before.IsLive(c.Now) && after.IsLive(c.Now) {
+		return nil
+	}
+	_, err := c.takeProposal(ctx, group, member, store.LeaveRequest)
+	return err
+}

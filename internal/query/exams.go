@@ -1,0 +1,133 @@
+package query
+
+import (
+	"context"
+
+	"canopy/internal/collect"
+	"canopy/internal/instant"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// RequiresEntry says that the item is timed.
+func (i *Item) RequiresEntry() bool { return isTimed(i) }
+
+// EntryRules returns each item's rules for teams.
+func (r *Reader) EntryRules(ctx context.Context, items []*Item) ([]perm.EntryRules, error) {
+	rules, err := r.Store.EntryRules(ctx, collect.KeysWhere(items, itemKey, isTimed)...)
+	return collect.Map(items, func(i *Item) perm.EntryRules { return rules[i.row.Key] }), err
+}
+
+// EntryObstacle is a reason why an item cannot be entered.
+type EntryObstacle = perm.EntryObstacle
+
+// Entry says whether the caller, or its team, could enter a timed item now.
+type Entry struct{ Obstacles []perm.EntryObstacle }
+
+// CanEnter says that enterItem would succeed.
+func (e *Entry) CanEnter() bool { return len(e.Obstacles) == 0 }
+
+// Entries returns what keeps the caller, or its team, from entering each item. It is nil for an item that is not timed.
+func (r *Reader) Entries(ctx context.Context, items []*Item) ([]*Entry, error) {
+	candidates, err := r.Store.Candidates(ctx, r.User.Key, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed), r.Now)
+	return collect.Map(items, func(i *Item) *Entry {
+		if !isTimed(i) {
+			return nil
+		}
+		return &Entry{candidates[i.row.Key].Obstacles(r.Viewer, i.Permissions.Permissions)}
+	}), err
+}
+
+// Participation is one participant's time on a timed item.
+type Participation struct {
+	InBatch[Participation]
+	StartedAt, EndsAt  instant.Time
+	IsRunning, IsEnded bool
+	row                *store.Participation
+}
+
+// newParticipations returns one Participation for each row that is not nil, as one batch.
+func (r *Reader) newParticipations(rows []*store.Participation) []*Participation {
+	batch := &Batch[Participation]{Reader: r}
+	return collect.Map(rows, func(row *store.Participation) *Participation {
+		if row == nil {
+			return nil
+		}
+		p := &Participation{
+			StartedAt: row.StartedAt, EndsAt: row.EndsAt, IsRunning: r.Now.Before(row.EndsAt), IsEnded: row.IsEnded, row: row,
+		}
+		if p.EndsAt == instant.Never {
+			p.EndsAt = instant.LastSecond
+		}
+		batch.Add(p, &p.InBatch)
+		return p
+	})
+}
+
+// OwnParticipations returns the caller's participation in each item, or its team's. It is nil where there is none.
+func (r *Reader) OwnParticipations(ctx context.Context, items []*Item) ([]*Participation, error) {
+	found, err := r.Store.ParticipationsOf(ctx, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed))
+	return r.newParticipations(collect.Map(items, func(i *Item) *store.Participation { return found[i.row.Key] })), err
+}
+
+// ParticipationsArgs asks for a page of an item's participations. An empty GroupID keeps all.
+type ParticipationsArgs struct {
+	PageArgs
+	GroupID string
+}
+
+// Participations lists the participations in each item whose participant the caller may give additional time.
+func (r *Reader) Participations(ctx context.Context, items []*Item, args ParticipationsArgs) ([]*Page[*Participation], error) {
+	access, err := r.GroupAccess(ctx)
+	if err != nil {
+		return nil, err
+	}
+	supervised := collect.KeysWhere(items, itemKey, func(i *Item) bool {
+		return isTimed(i) && perm.RequireGivingTime(i.ID, i.Permissions.Rights, "", perm.FullManagement) == nil
+	})
+	var below GroupKey
+	if args.GroupID != "" {
+		group, err := r.FindGroup(ctx, args.GroupID)
+		if err != nil {
+			return nil, err
+		}
+		// Only a group's managers may learn who is in it.
+		if group == nil || !access.Manages(group.Facts()) {
+			supervised = nil
+		} else {
+			below = group.Key
+		}
+	}
+	// The two rights over a user may come through two different groups.
+	granted := access.Managing(perm.Management{CanGrantGroupAccess: true})
+	watched := access.Managing(perm.Management{CanWatchMembers: true})
+	pages, err := loadPages(ctx, r, "participations", args.PageArgs,
+		r.Store.Participations(supervised, granted, watched, below, r.Now),
+		func(rows []*store.Participation) ([]*Participation, error) { return r.newParticipations(rows), nil })
+	if err != nil {
+		return nil, err
+	}
+	return collect.Map(items, func(i *Item) *Page[*Participation] { return pages.pageOf(i.row.Key) }), nil
+}
+
+func participantKey(p *Participation) GroupKey { return p.row.Participant }
+
+// Participants returns the user or the team of each participation.
+func (r *Reader) Participants(ctx context.Context, participations []*Participation) ([]*Group, error) {
+	return namedGroupsOf(ctx, r, participations, participantKey)
+}
+
+// ParticipantTimes returns the additional time of each participation's participant.
+func (r *Reader) ParticipantTimes(ctx context.Context, participations []*Participation) ([]*AdditionalTime, error) {
+	participants, err := r.Store.Subjects(ctx, collect.Distinct(collect.Map(participations, participantKey)), r.Now)
+	if err != nil {
+		return nil, err
+	}
+	items := collect.Distinct(collect.Map(participations, func(p *Participation) ItemKey { return p.row.Item }))
+	times, err := r.Store.AdditionalTimes(ctx, items, nil)
+	return collect.Map(participations, func(p *Participation) *AdditionalTime {
+		seconds, ancestors := times[p.row.Item], optional.OrZero(participants[p.row.Participant]).Ancestors
+		return &AdditionalTime{seconds[p.row.Participant], perm.TotalAdditionalTime(seconds, ancestors)}
+	}), err
+}

@@ -1,0 +1,59 @@
+package store
+
+import (
+	"context"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// CountUsers counts the users that are live, direct members of a group.
+func (q *Queries) CountUsers(ctx context.Context, group GroupKey, now instant.Time) (count int, err error) {
+	_, err = q.one(ctx, `SELECT count(*) FROM memberships m WHERE group_key = @group AND is_of_user AND `+isLive,
+		args{"group": group, "now": now}, &count)
+	return count, err
+}
+
+// TeamLimits returns what the running participations of those of these teams that have any ask of them.
+func (q *Queries) TeamLimits(ctx context.Context, teams []GroupKey, now instant.Time) (map[GroupKey]perm.TeamLimits, error) {
+	var row perm.TeamLimits
+	read := reader[perm.TeamLimits]{
+		`bool_or(i.freezes_teams), min(i.max_team_size)`, []any{&row.IsFrozen, orZero(&row.MaxSize)},
+		func() perm.TeamLimits { return row },
+	}
+	return selectMap[GroupKey](ctx, q, "p.participant_key", read, fromParticipations+`,
+		LATERAL (SELECT freezes_teams, max_team_size FROM items WHERE key = p.item_key OFFSET 0) i
+		WHERE p.participant_key = ANY(@teams) AND `+isLive+` GROUP BY p.participant_key`,
+		args{"teams": teams, "now": now})
+}
+
+// LiveMemberships returns a user's live memberships of these groups, each with whether the user has asked to leave.
+func (q *Queries) LiveMemberships(
+	ctx context.Context, user GroupKey, groups []GroupKey, now instant.Time,
+) (map[GroupKey]Pair[Membership, bool], error) {
+	hasAsked := column[bool](`EXISTS (SELECT FROM join_proposals
+		WHERE user_key = @user AND group_key = m.group_key AND kind = 'LEAVE_REQUEST')`)
+	return selectMap[GroupKey](ctx, q, "m.group_key", both(readMembership(), hasAsked),
+		`memberships m WHERE m.member_key = @user AND m.group_key = ANY(@groups) AND `+isLive,
+		args{"user": user, "groups": groups, "now": now})
+}
+
+// isPending tests the proposal p. A request to leave lapses with its membership.
+const isPending = `(p.kind <> 'LEAVE_REQUEST' OR EXISTS (
+	SELECT FROM memberships m WHERE m.member_key = p.user_key AND m.group_key = p.group_key AND ` + isLive + `))`
+
+// PendingRequests lists the requests to join or to leave any of a set of groups, the oldest first. Its owner is Root.
+func (q *Queries) PendingRequests(among perm.GroupSet, now instant.Time) Lists[int64, Proposal] {
+	var row Proposal
+	read := reader[Proposal]{
+		`p.group_key, p.user_key, p.kind`, []any{&row.GroupKey, &row.UserKey, orEmpty(&row.Kind)},
+		func() Proposal { return row },
+	}
+	a := args{"now": now}
+	among.UsersOf = nil // a user has no members
+	return Lists[int64, Proposal]{
+		q: q.replanned(), owners: rootOwner, read: read, key: "p.key", args: a,
+		from: `join_proposals p WHERE ` +
+			allOf(`p.kind <> 'INVITATION'`, inGroupSet(among, "p.group_key", "among", a), isPending),
+	}
+}

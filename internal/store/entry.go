@@ -1,0 +1,102 @@
+package store
+
+import (
+	"context"
+
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// EntryRules returns the rules of these items. They are not read with each item, because few items have any.
+func (q *Queries) EntryRules(ctx context.Context, items ...ItemKey) (map[ItemKey]perm.EntryRules, error) {
+	if len(items) == 0 {
+		return nil, nil
+	}
+	var row perm.EntryRules
+	read := reader[perm.EntryRules]{
+		`requires_entry, max_team_size, freezes_teams`, []any{&row.RequiresEntry, orZero(&row.MaxTeamSize), &row.FreezesTeams},
+		func() perm.EntryRules { return row },
+	}
+	return selectMap[ItemKey](ctx, q, "key", read, `items WHERE key = ANY(@items)`, args{"items": items})
+}
+
+// SaveEntryRules replaces an item's rules.
+func (q *Queries) SaveEntryRules(ctx context.Context, item ItemKey, rules perm.EntryRules) error {
+	return written(q.bun.NewUpdate().Table("items").Where("key = ?", item).
+		Set("requires_entry = ?", rules.RequiresEntry).
+		Set("max_team_size = nullif(?, 0)", rules.MaxTeamSize).
+		Set("freezes_teams = ?", rules.FreezesTeams).Exec(ctx))
+}
+
+// Candidates returns how a user stands to each of these timed items. The participant is that user, or its team.
+func (q *Queries) Candidates(
+	ctx context.Context, user, participant GroupKey, items []ItemKey, now instant.Time,
+) (map[ItemKey]perm.Candidate, error) {
+	var row perm.Candidate
+	read := reader[perm.Candidate]{
+		`@user::bigint = ANY(spent.users)
+			OR EXISTS (SELECT FROM participations WHERE item_key = i.key AND participant_key = @participant),
+		@user::bigint <> ANY(spent.users), cardinality(team.users), i.max_team_size`,
+		[]any{&row.HasEntered, &row.HasTeammateEntered, &row.TeamSize, orZero(&row.MaxTeamSize)},
+		func() perm.Candidate { return row },
+	}
+	return selectMap[ItemKey](ctx, q, "i.key", read, `items i, (
+			SELECT ARRAY(SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLive+`) AS users OFFSET 0
+		) team, LATERAL (
+			SELECT ARRAY(SELECT u.key FROM unnest(team.users || @user::bigint) u(key)
+				WHERE EXISTS (SELECT FROM entrants WHERE item_key = i.key AND user_key = u.key OFFSET 0)
+				OR EXISTS (SELECT FROM memberships m JOIN participations p ON p.participant_key = m.group_key
+					WHERE m.member_key = u.key AND m.is_in_team AND p.item_key = i.key AND `+isLive+` OFFSET 0)
+			) AS users OFFSET 0
+		) spent WHERE i.key = ANY(@items)`,
+		args{"user": user, "participant": participant, "items": items, "now": now})
+}
+
+// Participations lists the participations in each item whose participant is in both sets and, unless that is zero,
+// at or below a group.
+func (q *Queries) Participations(
+	items []ItemKey, granted, watched perm.GroupSet, below GroupKey, now instant.Time,
+) Lists[ItemKey, *Participation] {
+	a := args{"now": now, "below": below}
+	tests := []string{
+		`p.item_key = owner.key`,
+		inGroupSet(granted, "p.participant_key", "granted", a), inGroupSet(watched, "p.participant_key", "watched", a),
+	}
+	if below != 0 {
+		tests = append(tests, `EXISTS (SELECT FROM ancestors_of(p.participant_key,
+			(SELECT type = 'USER' FROM groups WHERE key = p.participant_key), @now) WHERE key = @below)`)
+	}
+	return Lists[ItemKey, *Participation]{
+		q: q, owners: items, read: readParticipation(), key: "p.participant_key", args: a,
+		from: fromParticipations + ` WHERE ` + allOf(tests...),
+	}
+}
+
+// MarkEnded keeps a participation's end from being worked out again.
+func (q *Queries) MarkEnded(ctx context.Context, item ItemKey, participant GroupKey) error {
+	return q.exec(ctx, `UPDATE participations SET is_ended = true WHERE item_key = @item AND participant_key = @participant`,
+		args{"item": item, "participant": participant})
+}
+
+// ForgetParticipation deletes a participation, and gives their entry back to all who entered through it.
+// A member whose entry names no team, and who did not enter alone, counts as having entered through this one.
+func (q *Queries) ForgetParticipation(ctx context.Context, item *Item, participant GroupKey) error {
+	return q.exec(ctx, `WITH membership AS (
+			DELETE FROM memberships WHERE member_key = @participant AND group_key = @participants
+		), participation AS (
+			DELETE FROM participations WHERE item_key = @item AND participant_key = @participant
+		)
+		DELETE FROM entrants e WHERE item_key = @item AND (user_key = @participant OR team_key = @participant
+			OR team_key IS NULL
+				AND EXISTS (SELECT FROM memberships WHERE member_key = e.user_key AND group_key = @participant)
+				AND NOT EXISTS (SELECT FROM participations WHERE item_key = @item AND participant_key = e.user_key))`,
+		args{"item": item.Key, "participants": item.Participants, "participant": participant})
+}
+
+// ForgetOrphanedEntry gives a user its entry back if the team through which it entered has been deleted since.
+// It reports whether that was so.
+func (q *Queries) ForgetOrphanedEntry(ctx context.Context, item ItemKey, user GroupKey) (bool, error) {
+	return q.one(ctx, `DELETE FROM entrants e WHERE item_key = @item AND user_key = @user
+		AND NOT EXISTS (SELECT FROM participations WHERE item_key = @item AND participant_key = e.team_key) RETURNING true`,
+		args{"item": item, "user": user}, new(bool))
+}

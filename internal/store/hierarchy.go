@@ -1,0 +1,55 @@
+package store
+
+import (
+	"canopy/internal/instant"
+	"canopy/internal/perm"
+)
+
+// Descendants lists the groups that have each of these among their ancestors, without the group itself and without
+// those that Canopy keeps. An empty type or name keeps all.
+func (q *Queries) Descendants(
+	groups []GroupKey, groupType perm.GroupType, name string, now instant.Time,
+) Lists[GroupKey, Group] {
+	tests := []string{`g.key <> owner.key`}
+	if groupType != "" {
+		tests = append(tests, `g.type = @type`)
+	}
+	if name != "" {
+		tests = append(tests, `g.folded_name LIKE @name`)
+	}
+	// Sorting the keys first lets a page stop once it is full. Keys 1 and 2 are everyone and all-users.
+	from := `(
+			SELECT key FROM descendants_of(ARRAY[owner.key], @now) WHERE key > @after_key
+			UNION ALL
+			SELECT key FROM groups WHERE owner.key <= 2 AND key > @after_key
+				AND (type = 'USER' OR owner.key = 1 AND type NOT IN ('BASE', 'PARTICIPANTS'))
+			ORDER BY key OFFSET 0
+		) below` + joinGroup("below.key") + ` WHERE ` + allOf(tests...)
+	return Lists[GroupKey, Group]{
+		q: q, owners: groups, read: readGroup(), from: from, key: "below.key",
+		args: args{"now": now, "type": string(groupType), "name": containing(name)},
+	}
+}
+
+// InheritedManager is a manager's row on a group above the one that it is listed for.
+type InheritedManager struct {
+	Group, Manager GroupKey
+	Rights         perm.Management
+}
+
+// InheritedManagers lists the manager rows on the ancestors of each of these groups, without the group's own.
+func (q *Queries) InheritedManagers(groups []GroupKey, now instant.Time) Lists[GroupKey, InheritedManager] {
+	var row InheritedManager
+	rights := readManagement()
+	read := reader[InheritedManager]{
+		`mg.group_key, mg.manager_key, ` + rights.columns, append([]any{&row.Group, &row.Manager}, rights.targets...),
+		func() InheritedManager { row.Rights = rights.value(); return row },
+	}
+	// Key 3 is admins, which the managers of everyone do not manage.
+	return Lists[GroupKey, InheritedManager]{
+		q: q, owners: groups, read: read, key: "mg.key", args: args{"now": now},
+		from: `ancestors_of(owner.key, (SELECT type = 'USER' FROM groups WHERE key = owner.key), @now) above,
+			LATERAL (SELECT * FROM managers WHERE group_key = above.key OFFSET 0) mg
+			WHERE above.key <> owner.key AND owner.key <> 3`,
+	}
+}

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"canopy/internal/access"
 	"canopy/internal/limits"
+	"canopy/internal/session"
 )
 
 const (
@@ -27,7 +27,7 @@ type Client struct {
 }
 
 // ClientOf counts an IPv6 address with the rest of its /64, which one subscriber usually holds whole.
-func ClientOf(caller access.Caller, address netip.Addr) Client {
+func ClientOf(caller session.Caller, address netip.Addr) Client {
 	if !caller.IsAnonymous() {
 		return Client{userID: caller.UserID}
 	}
@@ -40,7 +40,7 @@ func ClientOf(caller access.Caller, address netip.Addr) Client {
 // Rate limits requests with a token bucket for each client, which holds one second's requests.
 type Rate struct {
 	perSecond int
-	isAdmin   func(context.Context, access.Caller) (bool, error)
+	isAdmin   func(context.Context, session.Caller) (bool, error)
 
 	mu sync.Mutex
 	// At each rotation current becomes previous, so the buckets of clients that were idle since the last one go.
@@ -58,12 +58,12 @@ type bucket struct {
 
 // NewRate returns a rate limit from which admins are exempt. It calls isAdmin only for a user whose bucket is empty.
 // If isAdmin is nil, nobody is exempt.
-func NewRate(perSecond int, isAdmin func(context.Context, access.Caller) (bool, error)) *Rate {
+func NewRate(perSecond int, isAdmin func(context.Context, session.Caller) (bool, error)) *Rate {
 	return &Rate{perSecond: perSecond, isAdmin: isAdmin}
 }
 
 // Take counts one request, or returns LIMIT_EXCEEDED.
-func (r *Rate) Take(ctx context.Context, caller access.Caller, address netip.Addr, now time.Time) error {
+func (r *Rate) Take(ctx context.Context, caller session.Caller, address netip.Addr, now time.Time) error {
 	b := r.bucket(ClientOf(caller, address), now)
 	if b.requests.AllowN(now, 1) || r.isExempt(ctx, caller, b, now) {
 		return nil
@@ -89,7 +89,7 @@ func (r *Rate) bucket(client Client, now time.Time) *bucket {
 	return b
 }
 
-func (r *Rate) isExempt(ctx context.Context, caller access.Caller, b *bucket, now time.Time) bool {
+func (r *Rate) isExempt(ctx context.Context, caller session.Caller, b *bucket, now time.Time) bool {
 	if caller.IsAnonymous() || r.isAdmin == nil {
 		return false
 	}

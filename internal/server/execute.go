@@ -10,10 +10,10 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
-	"canopy/internal/access"
 	"canopy/internal/fault"
 	"canopy/internal/guard"
 	"canopy/internal/limits"
+	"canopy/internal/session"
 )
 
 var jsonNull = json.RawMessage("null")
@@ -53,7 +53,7 @@ func tooSlow(bounds limits.Limits) error {
 
 func (c *call) newExecution(ctx context.Context, operation guard.Operation) (context.Context, *execution) {
 	run := &execution{call: c}
-	run.budget, ctx = guard.NewBudget(access.WithCaller(ctx, c.identity.Caller), operation)
+	run.budget, ctx = guard.NewBudget(session.WithCaller(ctx, c.identity.Caller), operation)
 	executor := operation.Context
 	executor.DisableIntrospection = c.server.options.DisableIntrospection
 	executor.RecoverFunc = recoverField

@@ -15,10 +15,10 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 	"go.opentelemetry.io/otel/trace"
 
-	"canopy/internal/access"
 	"canopy/internal/auth"
 	"canopy/internal/guard"
 	"canopy/internal/limits"
+	"canopy/internal/session"
 	"canopy/internal/telemetry"
 	"canopy/internal/world"
 )
@@ -28,7 +28,7 @@ const DefaultClientTimeout = 20 * time.Second
 
 // Options configures a Server. Only Schema and Verifier are required.
 type Options struct {
-	// Schema finds its caller with access.CallerFrom, and ends a subscription when its context ends.
+	// Schema finds its caller with session.CallerFrom, and ends a subscription when its context ends.
 	Schema   graphql.ExecutableSchema
 	Verifier *auth.Verifier
 	// Limits defaults to limits.Default().
@@ -37,9 +37,9 @@ type Options struct {
 	ClientTimeout time.Duration
 
 	// IsAdmin says who is exempt from the rate limit.
-	IsAdmin func(context.Context, access.Caller) (bool, error)
+	IsAdmin func(context.Context, session.Caller) (bool, error)
 	// Import answers /import, which is not served if it is nil.
-	Import func(context.Context, access.Caller, io.Reader, world.Options) (world.Summary, error)
+	Import func(context.Context, session.Caller, io.Reader, world.Options) (world.Summary, error)
 	// Ready answers /readyz.
 	Ready func(context.Context) error
 	// Statements counts the SQL statements sent so far.

@@ -45,9 +45,15 @@ func sqlState(err error) string {
 	return ""
 }
 
+// ErrRunAgain is returned by the work of a transaction that wants to be rolled back and run once more.
+var ErrRunAgain = errors.New("the transaction must run again")
+
+// IsTakenID reports whether a write failed because another row has its id.
+func IsTakenID(err error) bool { return sqlState(err) == uniqueViolation }
+
 func isRetryable(err error) bool {
 	state := sqlState(err)
-	return state == serializationFailure || state == deadlockDetected
+	return state == serializationFailure || state == deadlockDetected || errors.Is(err, ErrRunAgain)
 }
 
 // translate gives a code to the driver's errors that a client can act on.

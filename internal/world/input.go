@@ -28,6 +28,9 @@ type File struct {
 	// indexes has those of the world's lists that are at hand, by kind. A survey uses them up.
 	indexes map[string]*record.Index
 
+	// keepsSignUpsOut is set for a second try, after a user that the file creates has signed up during the first.
+	keepsSignUpsOut bool
+
 	isClassList bool
 	// roll has the members that a class list names. Those who are not stored become users.
 	roll []rollEntry

@@ -30,6 +30,8 @@ type plan struct {
 	problems Problems
 	// isFirstLoad is set if the database holds nothing but admins.
 	isFirstLoad bool
+	// isWriting is set once the world is locked. Until then, new keys are only for checking the file.
+	isWriting bool
 }
 
 func newPlan(f *File, found *survey) *plan {
@@ -92,7 +94,16 @@ func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
 	if p.LastGroup, p.LastItem, err = bulk.LastKeys(ctx, q); err != nil {
 		return err
 	}
-	p.refs, err = bulk.Resolve(ctx, q, p.World)
+	if p.refs, err = bulk.Resolve(ctx, q, p.World); err != nil || !p.isWriting {
+		return err
+	}
+	newGroups := len(p.Items) // Each item may need a PARTICIPANTS group.
+	for _, group := range p.GroupRefs {
+		if group.Key == 0 {
+			newGroups++
+		}
+	}
+	p.LastGroup, err = bulk.ReserveGroupKeys(ctx, q, newGroups)
 	return err
 }
 

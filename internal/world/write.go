@@ -27,8 +27,14 @@ func (p *plan) carryOut(ctx context.Context, q *store.Queries) error {
 
 // lock is the only step that makes mutations wait.
 func (p *plan) lock(ctx context.Context, q *store.Queries) error {
-	if err := bulk.LockWriters(ctx, q); err != nil {
+	if err := q.LockWorld(ctx); err != nil {
 		return err
+	}
+	p.isWriting = true
+	if p.file.keepsSignUpsOut {
+		if err := bulk.KeepSignUpsOut(ctx, q); err != nil {
+			return err
+		}
 	}
 	if authorize := p.file.options.Authorize; authorize != nil {
 		if err := authorize(ctx, q); err != nil {
@@ -60,6 +66,10 @@ func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
 			p.file.options.report(Writing, rows, total)
 		}
 	})
+	if store.IsTakenID(err) && !p.file.keepsSignUpsOut {
+		p.file.keepsSignUpsOut = true
+		return store.ErrRunAgain
+	}
 	if err != nil {
 		return err
 	}

@@ -3,19 +3,27 @@ package bulk
 import (
 	"context"
 
+	"canopy/internal/perm"
 	"canopy/internal/store"
 )
 
 // LockFeeds makes the runs of feeds take turns, because one feed's removals depend on what the others list.
-// Mutations do not wait for it. It comes before LockWriters.
+// Mutations do not wait for it. It comes before the world lock.
 func LockFeeds(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy feeds'), 0)`, nil)
 }
 
-// LockWriters keeps every other writer out, even a user's first request, so that an import can give out keys.
-func LockWriters(ctx context.Context, q *store.Queries) error {
-	if err := q.LockWorld(ctx); err != nil {
-		return err
-	}
+// KeepSignUpsOut makes the first request of a new user wait until the transaction ends.
+func KeepSignUpsOut(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Script(ctx, `LOCK TABLE groups IN SHARE ROW EXCLUSIVE MODE`)
+}
+
+// ReserveGroupKeys sets aside this many keys for new groups, and returns the key before the first of them.
+// Users sign up while an import runs, and one may draw a key between the two calls here, so a gap is left for those.
+func ReserveGroupKeys(ctx context.Context, q *store.Queries, count int) (before perm.GroupKey, err error) {
+	const gap = 1_000
+	err = q.BulkSQL().Scan(ctx, `SELECT setval(keys, nextval(keys) + @gap + @count) - @count
+		FROM pg_get_serial_sequence('groups', 'key') keys`,
+		args{"gap": gap, "count": count}, []any{&before}, func() {})
+	return before, err
 }

@@ -29,7 +29,7 @@ type Plan struct {
 	Now       instant.Time
 }
 
-// Write stores a plan, in a transaction that has called LockWriters. It reports the number of rows written so far.
+// Write stores a plan, in a transaction that has locked the world. It reports the number of rows written so far.
 func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows int)) error {
 	sql := q.BulkSQL()
 	if err := freeUniqueValues(ctx, sql, plan); err != nil {
@@ -54,11 +54,10 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 		), rules AS (
 			UPDATE settings SET auto_join_version = auto_join_version + 1 WHERE @has_rules::boolean
 		)
-		SELECT FROM setval(pg_get_serial_sequence('groups', 'key'), @last_group) last_group,
-			setval(pg_get_serial_sequence('items', 'key'), greatest(@last_item::bigint, 1)) last_item`,
+		SELECT FROM setval(pg_get_serial_sequence('items', 'key'), greatest(@last_item::bigint, 1)) last_item`,
 		args{
 			"retyped": plan.Retyped, "has_rules": len(plan.AutoJoinRules) > 0,
-			"last_group": plan.LastGroup, "last_item": plan.LastItem,
+			"last_item": plan.LastItem,
 		})
 }
 

@@ -1,10 +1,15 @@
 # The image holds Canopy alone, and needs CANOPY_DATABASE_URL. compose.yaml adds a PostgreSQL.
+FROM node:22-bookworm-slim AS node
+
 FROM golang:1.26-bookworm AS build
+# Node.js builds the console, and npm fetches GraphiQL's files. Neither is in the final image.
+COPY --from=node /usr/local /opt/node
+ENV PATH=$PATH:/opt/node/bin
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -o /canopy ./cmd/canopy
+RUN CGO_ENABLED=0 GOFLAGS=-trimpath web/build.sh /canopy
 
 FROM debian:bookworm-slim
 # The certificates are for an identity provider's keys, and curl is for the health check.

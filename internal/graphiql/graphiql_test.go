@@ -38,7 +38,7 @@ func TestAFileIsServedOnlyIfItHasItsPinnedHash(t *testing.T) {
 		require.NoError(t, err)
 		page := get(t, handler, "/")
 		assert.Contains(t, page.Body.String(), `src="`+cdn+`lib@1.0.0/umd/lib.js" integrity="sha384-`, name)
-		assert.Contains(t, page.Body.String(), "go run ./internal/graphiql/fetch", name)
+		assert.Contains(t, page.Body.String(), "web/build.sh", name)
 		assert.Contains(t, page.Header().Get("Content-Security-Policy"), "script-src 'self' "+cdn+"lib@1.0.0/umd/lib.js;", name)
 		assert.Equal(t, http.StatusNotFound, get(t, handler, "/graphiql/lib.js").Code, name)
 	}

@@ -22,7 +22,9 @@ export interface RunningProvider {
 
 export const defaults: Options = {
   port: 9000,
-  redirectUris: ["http://localhost:5173/", "http://127.0.0.1:5173/"],
+  redirectUris: ["localhost", "127.0.0.1"].flatMap((host) =>
+    ["5173/", "5173/console/", "8080/console/"].map((place) => `http://${host}:${place}`),
+  ),
   tokenSeconds: 300,
 };
 

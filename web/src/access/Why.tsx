@@ -1,0 +1,153 @@
+import { type ReactNode, useState } from "react";
+import { useRead } from "../api/hooks";
+import {
+  type GroupNameFragment,
+  type ItemNameFragment,
+  type ObstacleFragment,
+  type ReasonFragment,
+  type Standing,
+  WhyDocument,
+} from "../generated";
+import { DialogButton, InfoDialog } from "../ui/Dialog";
+import { Badges } from "../ui/names";
+import { GroupPicker } from "../ui/pickers";
+import { Empty, Loaded } from "../ui/states";
+import { deed, rightLabels } from "../words/rights";
+
+interface Props {
+  item: ItemNameFragment;
+  group: Pick<GroupNameFragment, "id" | "name">;
+}
+
+export function WhyButton({ item, group }: Props): ReactNode {
+  return (
+    <DialogButton label="Why?" about={group.name} className="quiet">
+      <InfoDialog title={`What ${group.name} can do with ${item.title}`}>
+        <Why item={item} group={group} />
+      </InfoDialog>
+    </DialogButton>
+  );
+}
+
+/** Explains the access of anyone whom the viewer may check, including someone who has none. */
+export function CheckSomeone({ item }: Pick<Props, "item">): ReactNode {
+  const [group, setGroup] = useState<GroupNameFragment | null>(null);
+  return (
+    <InfoDialog title={`Check someone’s access to ${item.title}`}>
+      <GroupPicker label="Person or group" filter={{ managed: true }} value={group} onChange={setGroup} />
+      {group && <Why item={item} group={group} />}
+    </InfoDialog>
+  );
+}
+
+function Why({ item, group }: Props): ReactNode {
+  return (
+    <Loaded query={useRead(WhyDocument, { itemId: item.id, groupId: group.id })}>
+      {(data) => {
+        const explanation = data.item?.explanation;
+        if (!explanation) return <Empty>You may not check their access to this item.</Empty>;
+        const { permissions, reasons, obstacles } = explanation;
+        return (
+          <>
+            <Badges>{rightLabels(permissions)}</Badges>
+            <h3>Why</h3>
+            {reasons.length === 0 && <p>Nothing that was given to them, or to a group that they are in, reaches this item.</p>}
+            {reasons.map((reason, index) => (
+              <div key={index} className="reason">
+                <p>{describeReason(reason, item)}</p>
+                {reason.kind !== "LOCK" && <Badges>{rightLabels(reason.gives)}</Badges>}
+              </div>
+            ))}
+            {obstacles.length > 0 && <h3>Why not more</h3>}
+            {obstacles.map((obstacle, index) => (
+              <p key={index} className="reason obstacle">
+                {describeObstacle(obstacle)}
+              </p>
+            ))}
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}
+
+type Groups = ReasonFragment["groups"];
+
+function nameOf(group?: Groups[number]): ReactNode {
+  return group ? <b>{group.name}</b> : "a group that you cannot see";
+}
+
+function titleOf(item?: ItemNameFragment | null): ReactNode {
+  return item ? <b>{item.title}</b> : "an item that you cannot see";
+}
+
+/** Names the holder of a right with the way to it, as the subject of a sentence: "Ann is in 7A, which". */
+function holder([first, ...above]: Groups): ReactNode {
+  return (
+    <>
+      {nameOf(first)}
+      {above.map((group, index) => (
+        <span key={index}> is in {nameOf(group)}, which</span>
+      ))}
+    </>
+  );
+}
+
+const standings: Record<Standing, string> = {
+  ANYONE: "anyone",
+  USER: "anyone who is signed in",
+  MEMBER: "its members",
+  AUTHOR: "an item’s author",
+  STEWARD: "its managers",
+};
+
+function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNode {
+  const { kind, groups, relations, scopedGrant, workspace, standing, grant } = reason;
+  switch (kind) {
+    case "ADMIN":
+      return <>{nameOf(groups[0])} is an admin, and admins own every item.</>;
+    case "LOCK":
+      return <>The workspace of {nameOf(workspace)} is locked, which takes away every right to change this item.</>;
+    case "WORKSPACE":
+      return <>It is in the workspace of {nameOf(workspace)}, which gives this to {standings[standing ?? "ANYONE"]}.</>;
+    case "SCOPED_GRANT":
+      return (
+        <>
+          {holder(groups)} has a right on {scopedGrant?.itemType ? `every ${scopedGrant.itemType}` : "this item"}
+          {scopedGrant?.scope && <> in {titleOf(scopedGrant.scope)}</>}.
+        </>
+      );
+    case "GRANT": {
+      const verb = grant?.origin === "SELF" ? "created" : grant?.origin === "ITEM_UNLOCKING" ? "unlocked" : "was given access to";
+      return (
+        <>
+          {holder(groups)} {verb} {titleOf(relations[0] ? relations[0].parent : item)}.
+          {relations.map((step, index) => (
+            <span key={index}>
+              {index === 0 ? " That passes down to " : ", then to "}
+              {titleOf(step.child)}
+            </span>
+          ))}
+          {relations.length > 0 && "."}
+        </>
+      );
+    }
+  }
+}
+
+function describeObstacle({ groups, item, field, granted, arrives, attribute, step }: ObstacleFragment): ReactNode {
+  const left = arrives === "NONE" ? "" : ` Here they can only ${deed(field, arrives)}.`;
+  return (
+    <>
+      {holder(groups)} can {deed(field, granted)} on {titleOf(item)}.{" "}
+      {attribute ? (
+        <>
+          But {titleOf(step.parent)} is set not to pass {left ? "all of that" : "that"} down to {titleOf(step.child)}.
+        </>
+      ) : (
+        <>But seeing only the title of {titleOf(step.parent)} opens nothing inside it.</>
+      )}
+      {left}
+    </>
+  );
+}

@@ -1,0 +1,79 @@
+import type { ReactNode } from "react";
+import { useNavigate } from "react-router";
+import { groupLink } from "../api/addresses";
+import { send } from "../api/request";
+import { CreateGroupDocument, DeleteGroupDocument, type GroupType, UpdateGroupDocument } from "../generated";
+import { useViewer } from "../session/viewer";
+import { FormDialog } from "../ui/Dialog";
+import { useDraft } from "../ui/draft";
+import { Checkbox, Choice, TextField } from "../ui/fields";
+import { groupKinds } from "../words/groups";
+import type { GroupProps } from "./GroupView";
+
+const publicLabel = "Anyone can find it, and ask to join";
+
+export function NewGroup(): ReactNode {
+  const navigate = useNavigate();
+  const viewer = useViewer();
+  const draft = useDraft({ name: "", type: "CLASS" as GroupType, id: "", isPublic: false });
+  const types: GroupType[] = ["CLASS", "CLUB", "TEAM", "SESSION", "OTHER"];
+  if (viewer.isAdmin) types.push("USER");
+  const isPerson = draft.values.type === "USER";
+
+  async function create(): Promise<void> {
+    const input = { ...draft.values, id: draft.values.id.trim() || undefined, isPublic: draft.values.isPublic && !isPerson };
+    const created = (await send(CreateGroupDocument, { input })).createGroup?.group;
+    if (created) await navigate(groupLink(created.id));
+  }
+
+  return (
+    <FormDialog title="New group" submitLabel="Create" done="The group was created." onSubmit={create}>
+      <TextField label="Name" required {...draft.field("name")} />
+      <Choice label="Kind" options={types.map((type) => [type, groupKinds[type]])} {...draft.field("type")} />
+      {viewer.isAdmin && (
+        <TextField
+          label="Id"
+          hint={
+            isPerson
+              ? "The id that your sign-in service gives this person."
+              : "What your class lists call it, such as 7a. If you leave it empty, Canopy makes one."
+          }
+          required={isPerson}
+          {...draft.field("id")}
+        />
+      )}
+      {!isPerson && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+    </FormDialog>
+  );
+}
+
+export function EditGroup({ group }: GroupProps): ReactNode {
+  const draft = useDraft(group);
+  return (
+    <FormDialog
+      title={`Edit ${group.name}`}
+      submitLabel="Save"
+      done="The change was saved."
+      canSubmit={draft.isChanged}
+      onSubmit={() => send(UpdateGroupDocument, { input: { ...draft.changes, id: group.id } })}
+    >
+      <TextField label="Name" required {...draft.field("name")} />
+      {group.type !== "USER" && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+    </FormDialog>
+  );
+}
+
+export function DeleteGroup({ group }: GroupProps): ReactNode {
+  const navigate = useNavigate();
+
+  async function remove(): Promise<void> {
+    await send(DeleteGroupDocument, { id: group.id });
+    await navigate("/groups");
+  }
+
+  return (
+    <FormDialog title={`Delete ${group.name}?`} submitLabel="Delete" done="It was deleted." isDangerous onSubmit={remove}>
+      <p>All the access that was given to it, or through it, goes with it. This cannot be undone.</p>
+    </FormDialog>
+  );
+}

@@ -1,0 +1,139 @@
+import type { ReactNode } from "react";
+import { GrantDialog } from "../access/GrantDialog";
+import { GrantRow, keyOf } from "../access/GrantRow";
+import { usePages, useRead } from "../api/hooks";
+import { mayManageGroup, mayManageMembers } from "../api/may";
+import { AuditLog } from "../audit/AuditLog";
+import { type GroupDetailsFragment, GroupDocument, GroupGrantsDocument, GroupParentsDocument } from "../generated";
+import { useViewer } from "../session/viewer";
+import { DialogButton } from "../ui/Dialog";
+import { List, Row } from "../ui/List";
+import { GroupLink, kindOf } from "../ui/names";
+import { Section, Tabs, Title } from "../ui/Page";
+import { Empty, Loaded } from "../ui/states";
+import { DeleteGroup, EditGroup } from "./GroupForm";
+import { AskToJoin, Joining } from "./Joining";
+import { Managers } from "./Managers";
+import { Members, RemoveMember } from "./Members";
+import { Workspace } from "./Workspace";
+
+export interface GroupProps {
+  group: GroupDetailsFragment;
+}
+
+export function GroupView({ id }: { id: string }): ReactNode {
+  return (
+    <Loaded query={useRead(GroupDocument, { id })}>{({ group }) => (group ? <Group group={group} /> : <Missing />)}</Loaded>
+  );
+}
+
+function Missing(): ReactNode {
+  return (
+    <>
+      <Title>This group is not available</Title>
+      <Empty>It does not exist, or you may not see it.</Empty>
+    </>
+  );
+}
+
+function Group({ group }: GroupProps): ReactNode {
+  const viewer = useViewer();
+  const { type, management } = group;
+  const isManager = management !== null;
+  const isPerson = type === "USER";
+  const isKeptByCanopy = type === "BASE" || type === "PARTICIPANTS";
+  const hasListedMembers = !isPerson && (type !== "BASE" || group.id === "admins");
+  const isMine = isPerson ? viewer.isAdmin : mayManageGroup(management) && !isKeptByCanopy;
+  const requests = group.joinRequests.totalCount;
+  return (
+    <>
+      <header className="heading">
+        <div>
+          <Title>{group.name}</Title>
+          <p className="muted">
+            {kindOf(group)}
+            {isManager && !isPerson && ` · id ${group.id}`}
+            {group.isPublic && " · anyone can find it"}
+          </p>
+        </div>
+        <div className="buttons">
+          {(isMine || group.id === viewer.id) && (
+            <DialogButton label="Edit">
+              <EditGroup group={group} />
+            </DialogButton>
+          )}
+          {isMine && (
+            <DialogButton label="Delete" className="wary">
+              <DeleteGroup group={group} />
+            </DialogButton>
+          )}
+          {group.isPublic && !isManager && !isPerson && !isKeptByCanopy && <AskToJoin group={group} />}
+        </div>
+      </header>
+      <Tabs
+        tabs={[
+          { name: "members", label: "Members", isOffered: isManager && hasListedMembers, content: <Members group={group} /> },
+          {
+            name: "joining",
+            label: requests > 0 ? `Joining (${requests})` : "Joining",
+            isOffered: mayManageMembers(management) && !isPerson && !isKeptByCanopy,
+            content: <Joining group={group} />,
+          },
+          { name: "managers", label: "Managers", isOffered: !isPerson && !isKeptByCanopy, content: <Managers group={group} /> },
+          { name: "groups", label: "Belongs to", isOffered: !isKeptByCanopy, content: <Parents group={group} /> },
+          { name: "access", label: "Access", isOffered: isManager, content: <Grants group={group} /> },
+          {
+            name: "workspace",
+            label: "Workspace",
+            isOffered: group.sharingPolicy !== null || (isMine && !isPerson && type !== "TEAM"),
+            content: <Workspace group={group} />,
+          },
+          { name: "history", label: "History", isOffered: isManager, content: <AuditLog filter={{ groupId: group.id }} /> },
+        ]}
+      />
+      {!isManager && isKeptByCanopy && <Empty>Canopy looks after this group’s members.</Empty>}
+    </>
+  );
+}
+
+function Parents({ group }: GroupProps): ReactNode {
+  const parents = usePages(GroupParentsDocument, { id: group.id }, (data) => data.group?.parents);
+  const isViewer = useViewer().id === group.id;
+  return (
+    <Section title="Belongs to" intro="Access that is given to these groups reaches their members. A team’s does not.">
+      <List pages={parents} label="Belongs to" empty="It is in no group that you can see.">
+        {(parent) => (
+          <Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)}>
+            {isViewer && parent.type !== "PARTICIPANTS" && (
+              <DialogButton label="Leave" about={parent.name} className="quiet">
+                <RemoveMember group={parent} member={group} />
+              </DialogButton>
+            )}
+          </Row>
+        )}
+      </List>
+    </Section>
+  );
+}
+
+function Grants({ group }: GroupProps): ReactNode {
+  const grants = usePages(GroupGrantsDocument, { id: group.id }, (data) => data.group?.grants);
+  return (
+    <Section
+      title="Access given"
+      intro="They also get what is given to the groups that they belong to."
+      action={
+        group.management?.canGrantGroupAccess &&
+        group.type !== "PARTICIPANTS" && (
+          <DialogButton label="Give access" className="primary">
+            <GrantDialog group={group} />
+          </DialogButton>
+        )
+      }
+    >
+      <List pages={grants} label="Access given" empty="Nothing has been given to them directly.">
+        {(grant) => <GrantRow key={keyOf(grant)} grant={grant} names="item" />}
+      </List>
+    </Section>
+  );
+}

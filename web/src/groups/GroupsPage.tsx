@@ -1,0 +1,54 @@
+import { type ReactNode, useState } from "react";
+import { Link, useSearchParams } from "react-router";
+import { groupLink } from "../api/addresses";
+import { usePages, useSettled } from "../api/hooks";
+import { FindGroupsDocument, type GroupType } from "../generated";
+import { DialogButton } from "../ui/Dialog";
+import { Choice, optionsOf, SearchField } from "../ui/fields";
+import { List } from "../ui/List";
+import { kindOf } from "../ui/names";
+import { SplitPage } from "../ui/Page";
+import { groupKinds } from "../words/groups";
+import { NewGroup } from "./GroupForm";
+import { GroupView } from "./GroupView";
+
+export function GroupsPage(): ReactNode {
+  const id = useSearchParams()[0].get("id");
+  const [text, setText] = useState("");
+  const [type, setType] = useState<GroupType | "">("");
+  const filter = { search: useSettled(text.trim()) || null, type: type || null };
+  const groups = usePages(FindGroupsDocument, { filter }, (data) => data.groups);
+  return (
+    <SplitPage
+      title="Groups"
+      path="/groups"
+      action={
+        <DialogButton label="New group" className="primary">
+          <NewGroup />
+        </DialogButton>
+      }
+      welcome="Groups are your classes, clubs and teams, and the people in them. Choose one to see its members."
+      list={
+        <>
+          <SearchField label="Search groups and people" value={text} onChange={setText} />
+          <div className="filters">
+            <Choice label="Show" options={[["", "All kinds"], ...optionsOf(groupKinds)]} value={type} onChange={setType} />
+          </div>
+          <div className="scrolls">
+            <List pages={groups} label="Groups" className="choices" empty="No group that you can see matches.">
+              {(group) => (
+                <li key={group.id}>
+                  <Link to={groupLink(group.id)} aria-current={group.id === id ? "page" : undefined}>
+                    <bdi>{group.name}</bdi> <small>{kindOf(group)}</small>
+                  </Link>
+                </li>
+              )}
+            </List>
+          </div>
+        </>
+      }
+    >
+      {id && <GroupView key={id} id={id} />}
+    </SplitPage>
+  );
+}

@@ -1,0 +1,156 @@
+import { type ReactNode, useState } from "react";
+import { usePages } from "../api/hooks";
+import { send } from "../api/request";
+import {
+  AnswerJoinRequestDocument,
+  CreateJoinCodeDocument,
+  type GroupNameFragment,
+  InvitedDocument,
+  InviteDocument,
+  JoinRequestsDocument,
+  RemoveJoinCodeDocument,
+  RequestToJoinDocument,
+  WithdrawInvitationDocument,
+} from "../generated";
+import { ActionButton } from "../ui/ActionButton";
+import { DialogButton, FormDialog } from "../ui/Dialog";
+import { TimeField } from "../ui/fields";
+import { List, Row } from "../ui/List";
+import { kindOf } from "../ui/names";
+import { Section } from "../ui/Page";
+import { GroupPicker } from "../ui/pickers";
+import { Empty } from "../ui/states";
+import { hasPassed, when } from "../words/time";
+import type { GroupProps } from "./GroupView";
+
+/** The three ways into a group that its managers control: a code, requests and invitations. */
+export function Joining({ group }: GroupProps): ReactNode {
+  const requests = usePages(JoinRequestsDocument, { id: group.id }, (data) => data.group?.joinRequests);
+  const invited = usePages(InvitedDocument, { id: group.id }, (data) => data.group?.invited);
+  return (
+    <>
+      <JoinCode group={group} />
+      <Section title="Asking to join">
+        <List pages={requests} label="Asking to join" empty="Nobody is waiting for an answer.">
+          {(person) => (
+            <Row key={person.id} title={person.name} detail={kindOf(person)}>
+              <Answer
+                about={person.name}
+                answer={(accept) => send(AnswerJoinRequestDocument, { input: { groupId: group.id, memberId: person.id, accept } })}
+              />
+            </Row>
+          )}
+        </List>
+      </Section>
+      <Section
+        title="Invited"
+        action={
+          <DialogButton label="Invite someone">
+            <Invite group={group} />
+          </DialogButton>
+        }
+      >
+        <List pages={invited} label="Invited" empty="No invitation is open.">
+          {(person) => (
+            <Row key={person.id} title={person.name} detail={kindOf(person)}>
+              <ActionButton
+                label="Withdraw"
+                about={person.name}
+                className="quiet"
+                done="The invitation was withdrawn."
+                action={() => send(WithdrawInvitationDocument, { input: { groupId: group.id, memberId: person.id } })}
+              />
+            </Row>
+          )}
+        </List>
+      </Section>
+    </>
+  );
+}
+
+/** The two buttons that answer an invitation or a request. */
+export function Answer({ about, answer }: { about: string; answer: (accept: boolean) => Promise<unknown> }): ReactNode {
+  return (
+    <>
+      <ActionButton label="Decline" about={about} className="quiet" done="Declined." action={() => answer(false)} />
+      <ActionButton label="Accept" about={about} done="Accepted." action={() => answer(true)} />
+    </>
+  );
+}
+
+function JoinCode({ group }: GroupProps): ReactNode {
+  const { joinCode } = group;
+  const end = joinCode?.expiresAt;
+  return (
+    <Section
+      title="Join code"
+      intro="Whoever types this code under Requests becomes a member."
+      action={
+        <>
+          {joinCode && (
+            <ActionButton
+              label="Remove the code"
+              className="quiet"
+              done="The code no longer works."
+              action={() => send(RemoveJoinCodeDocument, { input: { groupId: group.id } })}
+            />
+          )}
+          <DialogButton label={joinCode ? "Replace the code" : "Make a code"}>
+            <NewCode group={group} />
+          </DialogButton>
+        </>
+      }
+    >
+      {joinCode ? (
+        <p className="code">
+          <code>{joinCode.code}</code>
+          {end && <small>{`${hasPassed(end) ? "It stopped working on" : "It works until"} ${when(end)}.`}</small>}
+        </p>
+      ) : (
+        <Empty>This group has no code.</Empty>
+      )}
+    </Section>
+  );
+}
+
+function NewCode({ group }: GroupProps): ReactNode {
+  const [expiresAt, setEnd] = useState<string | null>(null);
+  return (
+    <FormDialog
+      title={`A new code for ${group.name}`}
+      submitLabel="Make the code"
+      done="The code is ready."
+      onSubmit={() => send(CreateJoinCodeDocument, { input: { groupId: group.id, expiresAt } })}
+    >
+      {group.joinCode && <p>The present code stops working. Those who have used it stay members.</p>}
+      <TimeField label="Works until" hint="Leave it empty for no end." value={expiresAt} onChange={setEnd} />
+    </FormDialog>
+  );
+}
+
+export function Invite({ group }: GroupProps): ReactNode {
+  const [person, setPerson] = useState<GroupNameFragment | null>(null);
+  return (
+    <FormDialog
+      title={`Invite someone to ${group.name}`}
+      submitLabel="Invite"
+      done="The invitation was sent."
+      canSubmit={person !== null}
+      onSubmit={() => send(InviteDocument, { input: { groupId: group.id, memberId: person?.id ?? "" } })}
+    >
+      <p className="muted">They find the invitation under Requests. If you cannot see someone here, type their id.</p>
+      <GroupPicker label="Person" filter={{ type: "USER" }} takesId value={person} onChange={setPerson} />
+    </FormDialog>
+  );
+}
+
+export function AskToJoin({ group }: GroupProps): ReactNode {
+  return (
+    <ActionButton
+      label="Ask to join"
+      className="primary"
+      done="The group’s managers will see your request."
+      action={() => send(RequestToJoinDocument, { input: { groupId: group.id } })}
+    />
+  );
+}

@@ -1,0 +1,96 @@
+import { type ReactNode, useState } from "react";
+import { usePages } from "../api/hooks";
+import { mayManageGroup } from "../api/may";
+import { send } from "../api/request";
+import {
+  type GroupNameFragment,
+  type ManagementFragment,
+  ManagersDocument,
+  RemoveManagerDocument,
+  SetManagerDocument,
+} from "../generated";
+import { useViewer } from "../session/viewer";
+import { DialogButton, FormDialog } from "../ui/Dialog";
+import { useDraft } from "../ui/draft";
+import { Checkbox, Choice, optionsOf } from "../ui/fields";
+import { List, Row } from "../ui/List";
+import { Badges } from "../ui/names";
+import { Section } from "../ui/Page";
+import { GroupPicker } from "../ui/pickers";
+import { deedsOfManager, manageLabels } from "../words/groups";
+import { capitalized } from "../words/text";
+import type { GroupProps } from "./GroupView";
+
+export function Managers({ group }: GroupProps): ReactNode {
+  const managers = usePages(ManagersDocument, { id: group.id }, (data) => data.group?.managers);
+  const mayChange = mayManageGroup(group.management);
+  const viewer = useViewer();
+  return (
+    <Section
+      title="Managers"
+      intro="The managers of the groups that it belongs to manage it too."
+      action={
+        mayChange && (
+          <DialogButton label="Add a manager">
+            <Manager group={group} />
+          </DialogButton>
+        )
+      }
+    >
+      <List pages={managers} label="Managers" empty="It has no managers of its own that you can see.">
+        {({ node: manager, management }) => (
+          <Row key={manager.id} title={manager.name} detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}>
+            {(mayChange || manager.id === viewer.id) && (
+              <DialogButton label="Remove" about={manager.name} className="quiet">
+                <FormDialog
+                  title={`Stop ${manager.name} managing ${group.name}?`}
+                  submitLabel="Remove"
+                  done="The manager was removed."
+                  isDangerous
+                  onSubmit={() => send(RemoveManagerDocument, { input: { groupId: group.id, managerId: manager.id } })}
+                >
+                  <p>The access that they have given to the group stays.</p>
+                </FormDialog>
+              </DialogButton>
+            )}
+            {mayChange && (
+              <DialogButton label="Change" about={manager.name}>
+                <Manager group={group} existing={{ manager, management }} />
+              </DialogButton>
+            )}
+          </Row>
+        )}
+      </List>
+    </Section>
+  );
+}
+
+interface ManagerProps extends GroupProps {
+  existing?: { manager: GroupNameFragment; management: ManagementFragment };
+}
+
+function Manager({ group, existing }: ManagerProps): ReactNode {
+  const [manager, setManager] = useState(existing?.manager ?? null);
+  const draft = useDraft<ManagementFragment>(
+    existing?.management ?? {
+      canManage: "MEMBERSHIPS",
+      canGrantGroupAccess: group.management?.canGrantGroupAccess ?? false,
+      canWatchMembers: group.management?.canWatchMembers ?? false,
+    },
+  );
+  const input = { groupId: group.id, managerId: manager?.id ?? "", ...(existing ? draft.changes : draft.values) };
+  return (
+    <FormDialog
+      title={existing ? `${existing.manager.name} as a manager of ${group.name}` : `Add a manager to ${group.name}`}
+      submitLabel={existing ? "Save" : "Add"}
+      done="The manager was saved."
+      canSubmit={existing ? draft.isChanged : manager !== null}
+      onSubmit={() => send(SetManagerDocument, { input })}
+    >
+      {!existing && <GroupPicker label="Person or group" takesId value={manager} onChange={setManager} />}
+      <Choice label="Can manage" options={optionsOf(manageLabels)} {...draft.field("canManage")} />
+      <Checkbox label="Can give the group access to items" {...draft.field("canGrantGroupAccess")} />
+      <Checkbox label="Can follow its members’ work" {...draft.field("canWatchMembers")} />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,52 @@
+import { QueryClientProvider } from "@tanstack/react-query";
+import { type ReactNode, StrictMode } from "react";
+import { createRoot } from "react-dom/client";
+import { cache, readOptions } from "./api/hooks";
+import { hasCode } from "./api/request";
+import { App } from "./App";
+import { ViewerDocument, type ViewerQuery } from "./generated";
+import { session } from "./session/session";
+import { loadSettings } from "./session/settings";
+import { SignIn } from "./session/SignIn";
+import { identify } from "./session/viewer";
+import "./styles/base.css";
+import "./styles/layout.css";
+import "./styles/parts.css";
+
+/** Finds out who is signed in, and returns the first thing to show. */
+async function start(): Promise<ReactNode> {
+  const settings = await loadSettings();
+  session.demoUsers = settings.demoUsers;
+  if (settings.provider) {
+    const { Provider } = await import("./session/provider");
+    session.provider = new Provider(settings.provider);
+    if ((await session.provider.finishSignIn()).isPopup) return null;
+  }
+  const token = await session.restore();
+  if (!token) return <SignIn />;
+  cache.setQueryData(readOptions(ViewerDocument, {}).queryKey, await identifyOrRenew(token));
+  return <App />;
+}
+
+async function identifyOrRenew(token: string): Promise<ViewerQuery> {
+  try {
+    return await identify(token);
+  } catch (error) {
+    if (!hasCode(error, "UNAUTHENTICATED")) throw error;
+    const renewed = await session.renewQuietly();
+    if (renewed) return identify(renewed);
+    session.keep(undefined);
+    await session.provider?.forget();
+    throw error;
+  }
+}
+
+void start()
+  .catch((problem: unknown) => <SignIn problem={problem} />)
+  .then((page) =>
+    createRoot(document.getElementById("app")!).render(
+      <StrictMode>
+        <QueryClientProvider client={cache}>{page}</QueryClientProvider>
+      </StrictMode>,
+    ),
+  );

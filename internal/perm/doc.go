@@ -10,14 +10,14 @@ type ItemKey int64
 // GroupKey identifies a stored group. Zero is none.
 type GroupKey int64
 
-// The three groups that always exist.
+// These are the keys of the three groups that always exist.
 const (
 	Everyone GroupKey = 1
 	AllUsers GroupKey = 2
 	Admins   GroupKey = 3
 )
 
-// Their ids.
+// These are the ids of the three groups that always exist.
 const (
 	EveryoneID = "everyone"
 	AllUsersID = "all-users"

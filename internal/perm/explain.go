@@ -1,6 +1,7 @@
 package perm
 
 import (
+	"cmp"
 	"slices"
 
 	"canopy/internal/instant"
@@ -23,7 +24,7 @@ type Reason struct {
 	Kind ReasonKind
 	// Holder is the ancestor through which it reaches the group. It is zero for a steward and for the lock.
 	Holder GroupKey
-	// Gives is its share, before anything is taken away.
+	// Gives is what this source gives by itself, before the lock takes anything away.
 	Gives Permissions
 	// Grant, and the Relations from its item down to this one, are set for ByGrant.
 	Grant     Grant
@@ -46,7 +47,7 @@ type Obstacle struct {
 }
 
 // Explain lists why the subject has its permissions on the item, and what stops the grants above from giving more.
-// It takes the item's own lineage.
+// The lineage must be the part that concerns this item, as Lineage.Split returns it.
 func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstacles []Obstacle) {
 	add := func(r Reason) {
 		if r.Gives != (Permissions{}) {
@@ -65,17 +66,19 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 			if grant.Item == item.Key {
 				held.Local = []LocalRights{grant.local()}
 			}
-			add(Reason{Kind: ByGrant, Holder: grant.Group, Gives: held.share(s.At, view), Grant: grant, Relations: r.relations()})
+			add(Reason{
+				Kind: ByGrant, Holder: grant.Group, Gives: held.givenAlone(s.At, view), Grant: grant, Relations: r.relations(),
+			})
 		}
 		obstacles = append(obstacles, obstaclesTo(grant, routes)...)
 	}
 	for _, grant := range s.Scoped {
-		add(Reason{Kind: ByScopedGrant, Holder: grant.Group, Gives: Held{}.permissions(s.At, grant.on(s, item)), Scoped: grant})
+		gives := Held{}.permissions(s.At, grant.on(s, item))
+		add(Reason{Kind: ByScopedGrant, Holder: grant.Group, Gives: gives, Scoped: grant})
 	}
 	if item.Workspace != 0 {
-		as := s.standing(item)
-		holder := map[Standing]GroupKey{AsAuthor: item.Workspace, AsMember: item.Workspace, AsUser: AllUsers, AsAnyone: Everyone}[as]
-		add(Reason{Kind: ByWorkspace, Holder: holder, Gives: Held{}.permissions(s.At, s.workspaceAbilities(item)), Standing: as})
+		standing, gives := s.standing(item), Held{}.permissions(s.At, s.workspaceAbilities(item))
+		add(Reason{Kind: ByWorkspace, Holder: standing.holder(item.Workspace), Gives: gives, Standing: standing})
 	}
 	if s.IsAdmin() {
 		add(Reason{Kind: ByAdmin, Holder: Admins, Gives: ownerPermissions(s.At)})
@@ -84,9 +87,25 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	return reasons, obstacles
 }
 
-// share is what h gives by itself to a subject that has this view in all. Its next view is the first that would
-// raise that, if it has one, so that an earlier and lower step does not hide the reason for the subject's own.
-func (h Held) share(now instant.Time, view ViewLevel) Permissions {
+// holder returns the ancestor through which a subject has this standing in a workspace. It is zero for a steward,
+// whose standing comes from managing the workspace.
+func (s Standing) holder(workspace GroupKey) GroupKey {
+	switch s {
+	case AsAuthor, AsMember:
+		return workspace
+	case AsUser:
+		return AllUsers
+	case AsAnyone:
+		return Everyone
+	default:
+		return 0
+	}
+}
+
+// givenAlone returns what h gives by itself, to a subject whose view from all sources is the one given.
+// Its next view is the first step that would raise the subject's view, if it has such a step. An earlier and lower step
+// would otherwise hide the reason for the subject's own next view.
+func (h Held) givenAlone(now instant.Time, view ViewLevel) Permissions {
 	p := h.permissions(now, 0)
 	if view > ViewNone {
 		h.View.Open(view, instant.Always)
@@ -100,8 +119,9 @@ func (h Held) share(now instant.Time, view ViewLevel) Permissions {
 // route is a way down from a grant's item, with what the grant still gives at its end.
 type route struct {
 	carries Generated
-	last    Relation
-	before  *route
+	// last is the final relation, and before is the route to its parent. Both are zero on the grant's own item.
+	last   Relation
+	before *route
 }
 
 func (r *route) relations() (path []Relation) {
@@ -112,9 +132,11 @@ func (r *route) relations() (path []Relation) {
 	return path
 }
 
-// routesTo returns the ways from a grant to the item that no other way outdoes in every field. Best has those known so far, by item.
-// Dropping the others at each step keeps the work small among diamonds. Of equal ways it keeps the one through
-// the oldest relation, so that the choice depends on nothing that lies off them and may be hidden.
+// routesTo returns the routes from a grant to the item, leaving out each route that another one equals or beats in
+// every field. That keeps the work small where paths part and meet again. The map best has the routes found so far.
+//
+// Of two equal routes it keeps the one through the older relation. The choice then depends on no item that lies off
+// those routes, which could be hidden from the caller.
 func routesTo(item ItemKey, parents map[ItemKey][]Relation, best map[ItemKey][]*route) []*route {
 	routes, isKnown := best[item]
 	if isKnown {
@@ -133,15 +155,15 @@ func routesTo(item ItemKey, parents map[ItemKey][]Relation, best map[ItemKey][]*
 	return routes
 }
 
-// obstaclesTo follows each field along its best route, and reports each relation that passes less than one could.
+// obstaclesTo follows each field along its best route, and reports each relation that passes less than it could.
 func obstaclesTo(grant Grant, routes []*route) (obstacles []Obstacle) {
 	for _, field := range levelFields {
-		valueOf := func(g Generated) setting {
-			return Rights{CanView: g.View.At(instant.Never), CanGrantView: g.CanGrantView, CanWatch: g.CanWatch, CanEdit: g.CanEdit}.get(field)
-		}
-		best := slices.MaxFunc(routes, func(a, b *route) int { return int(valueOf(a.carries).rank) - int(valueOf(b.carries).rank) })
+		valueOf := func(g Generated) fieldValue { return g.eventualRights().get(field) }
+		best := slices.MaxFunc(routes, func(a, b *route) int {
+			return cmp.Compare(valueOf(a.carries).rank, valueOf(b.carries).rank)
+		})
 		carried := grant.Generates()
-		found := Obstacle{Grant: grant, Field: field, Granted: valueOf(carried).value(), Arrives: valueOf(best.carries).value()}
+		found := Obstacle{Grant: grant, Field: field, Granted: valueOf(carried).name(), Arrives: valueOf(best.carries).name()}
 		for step, r := range best.relations() {
 			passed := r.PassDown(carried)
 			found.Relation = r
@@ -149,7 +171,7 @@ func obstaclesTo(grant Grant, routes []*route) (obstacles []Obstacle) {
 			case valueOf(passed) != valueOf(FullPropagation.PassDown(carried)):
 				found.Attribute = attributeFor(valueOf(passed))
 				obstacles = append(obstacles, found)
-			case step == 0 && valueOf(carried) == ViewInfo.setting():
+			case step == 0 && valueOf(carried) == ViewInfo.fieldValue():
 				obstacles = append(obstacles, found)
 			}
 			carried = passed
@@ -158,12 +180,25 @@ func obstaclesTo(grant Grant, routes []*route) (obstacles []Obstacle) {
 	return obstacles
 }
 
-// attributeFor names the attribute that let only this value pass.
-func attributeFor(passed setting) Attribute {
-	if passed.field == CanView && passed.rank >= uint8(ViewContent) {
-		return AttributeUpperViewLevels
+// eventualRights returns the levels that g gives once every step of its schedule has begun.
+func (g Generated) eventualRights() Rights {
+	return Rights{
+		CanView: g.View.At(instant.Never), CanGrantView: g.CanGrantView, CanWatch: g.CanWatch, CanEdit: g.CanEdit,
 	}
-	return map[Field]Attribute{
-		CanView: AttributeContentView, CanGrantView: AttributeGrantView, CanWatch: AttributeWatch, CanEdit: AttributeEdit,
-	}[passed.field]
+}
+
+// attributeFor names the attribute to blame when a relation lets no more than this value pass.
+func attributeFor(passed fieldValue) Attribute {
+	switch {
+	case passed.field == CanGrantView:
+		return AttributeGrantView
+	case passed.field == CanWatch:
+		return AttributeWatch
+	case passed.field == CanEdit:
+		return AttributeEdit
+	case passed.rank >= uint8(ViewContent):
+		return AttributeUpperViewLevels
+	default:
+		return AttributeContentView
+	}
 }

@@ -1,15 +1,13 @@
 package perm
 
 import (
-	"fmt"
-	"strings"
-
 	"canopy/internal/fault"
 	"canopy/internal/instant"
 )
 
-// giving says what raising a field of a grant needs: a right of the giver's, and a view of the receiver's.
-var giving = []givingRow{
+// giverTable says what it takes to raise a field of a grant to each value: a right that the giver holds, and a view
+// that the receiver has. A value that has no row here cannot be given by anyone.
+var giverTable = []giverRow{
 	{ViewInfo, GrantViewEnter, ViewNone},
 	{ViewContent, GrantViewContent, ViewNone},
 	{ViewContentWithDescendants, GrantViewContentWithDescendants, ViewNone},
@@ -39,64 +37,22 @@ const (
 	toNameHelper  = GrantViewContent
 )
 
-type givingRow struct {
-	raiseTo, giver Right
-	receiver       ViewLevel
+type giverRow struct {
+	raiseTo, giverNeeds Right
+	receiverNeeds       ViewLevel
 }
 
-func rowFor(value Right) givingRow {
-	for _, row := range giving {
-		if row.raiseTo.setting() == value.setting() {
-			return row
+// rowFor returns the row of a level or a flag. The lowest value of a field has none, because it is never a raise.
+func rowFor(value Right) (row giverRow, hasRow bool) {
+	for _, row := range giverTable {
+		if row.raiseTo.fieldValue() == value.fieldValue() {
+			return row, true
 		}
 	}
-	return givingRow{value, ViewNone, ViewNone} // a field's lowest value needs nothing
+	return giverRow{}, false
 }
 
-// Side says whose right is missing.
-type Side string
-
-// The two sides of a grant.
-const (
-	Giver    Side = "GIVER"
-	Receiver Side = "RECEIVER"
-)
-
-// Violation is one unmet requirement of a change.
-type Violation struct {
-	Field    string `json:"field"`
-	Side     Side   `json:"side"`
-	Requires string `json:"requires"`
-}
-
-func (v Violation) String() string {
-	return fmt.Sprintf("to raise %s, the %s needs %s", v.Field, strings.ToLower(string(v.Side)), v.Requires)
-}
-
-type violations []Violation
-
-// add keeps one violation for each field and side: the last, which is the highest.
-func (all *violations) add(field string, side Side, missing Right) {
-	found := Violation{field, side, describe(missing)}
-	if last := len(*all) - 1; last >= 0 && (*all)[last].Field == field && (*all)[last].Side == side {
-		(*all)[last] = found
-		return
-	}
-	*all = append(*all, found)
-}
-
-func (all violations) refusal() error {
-	if len(all) == 0 {
-		return nil
-	}
-	sentences := make([]string, len(all))
-	for i, v := range all {
-		sentences[i] = v.String()
-	}
-	return fault.Forbidden.New("%s", strings.Join(sentences, "; ")).With("violations", []Violation(all))
-}
-
-// GrantChange is a giver about to change one grant.
+// GrantChange has the facts that decide whether a giver may change one grant.
 type GrantChange struct {
 	// Old is zero for a new grant.
 	Old Terms
@@ -115,11 +71,14 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	view := max(c.Inherited, wanted.Generates().View.At(c.Now))
 	var unmet violations
 	for _, raise := range raises(c.Old, wanted) {
-		if !c.Giver.Has(raise.giver) {
-			unmet.add(raise.field, Giver, raise.giver)
+		if raise.giverNeeds == nil {
+			return Terms{}, refuseUnlisted(raise.field)
 		}
-		if view < raise.receiver {
-			unmet.add(raise.field, Receiver, raise.receiver)
+		if !c.Giver.Has(raise.giverNeeds) {
+			unmet.add(raise.field, Giver, raise.giverNeeds)
+		}
+		if view < raise.receiverNeeds {
+			unmet.add(raise.field, Receiver, raise.receiverNeeds)
 		}
 	}
 	if err := unmet.refusal(); err != nil {
@@ -135,32 +94,36 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 // Raises reports whether wanted goes above t in any field.
 func (t Terms) Raises(wanted Terms) bool { return len(raises(t, wanted)) > 0 }
 
+// raise is one field in which a grant goes up, with what that takes.
 type raise struct {
-	field    string
-	giver    Right
-	receiver ViewLevel
+	field string
+	// giverNeeds is nil if the giver table has no row for the new value.
+	giverNeeds    Right
+	receiverNeeds ViewLevel
 }
 
+// raises lists the fields in which the wanted terms give more than the old ones.
 func raises(old, wanted Terms) (all []raise) {
 	for _, field := range allFields {
 		if value := wanted.get(field); !old.Has(value) {
-			row := rowFor(value)
-			all = append(all, raise{string(field), row.giver, row.receiver})
+			row, _ := rowFor(value)
+			all = append(all, raise{string(field), row.giverNeeds, row.receiverNeeds})
 		}
 	}
 	if wanted.CanEnterFrom.Before(old.CanEnterFrom) {
-		all = append(all, raise{field: "canEnterFrom", giver: toWidenWindow})
+		all = append(all, raise{field: "canEnterFrom", giverNeeds: toWidenWindow})
 	}
 	if old.CanEnterUntil.Before(wanted.CanEnterUntil) {
-		all = append(all, raise{field: "canEnterUntil", giver: toWidenWindow})
+		all = append(all, raise{field: "canEnterUntil", giverNeeds: toWidenWindow})
 	}
 	for _, entry := range wanted.Schedule.Entries() {
 		if entry.From.Before(old.Schedule.From(entry.Level)) {
-			all = append(all, raise{field: "viewSchedule", giver: rowFor(entry.Level).giver})
+			row, _ := rowFor(entry.Level)
+			all = append(all, raise{field: "viewSchedule", giverNeeds: row.giverNeeds})
 		}
 	}
 	if wanted.Helper != 0 && wanted.Helper != old.Helper {
-		all = append(all, raise{field: "canRequestHelpToId", giver: toNameHelper})
+		all = append(all, raise{field: "canRequestHelpToId", giverNeeds: toNameHelper})
 	}
 	return all
 }
@@ -169,8 +132,10 @@ func raises(old, wanted Terms) (all []raise) {
 func (r *Rights) dropToFit(view ViewLevel) {
 	for _, field := range allFields {
 		value := r.get(field)
-		for view < rowFor(value).receiver {
-			value.rank--
+		for ; value.rank > 0; value.rank-- {
+			if row, hasRow := rowFor(value); hasRow && view >= row.receiverNeeds {
+				break
+			}
 		}
 		r.set(value)
 	}
@@ -186,12 +151,12 @@ type GrantOption struct {
 	Violations []Violation
 }
 
-// Options tries every value of every level and flag, one at a time.
+// Options says, for each value of each level and flag, whether Decide would accept a change to that value alone.
 func (c GrantChange) Options() (options []GrantOption) {
 	for _, field := range allFields {
 		for rank, name := range valueNames[field] {
 			wanted := c.Old
-			wanted.set(setting{field, uint8(rank)})
+			wanted.set(fieldValue{field, uint8(rank)})
 			option := GrantOption{Field: string(field), Value: name, Allowed: true}
 			if _, err := c.Decide(wanted); err != nil {
 				option.Allowed, option.Reason = false, new(err.Error())

@@ -6,7 +6,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// Sources is all that gives any group anything on one item, other than grants.
+// Sources has the scoped grants and the stewards of one item: what gives rights on it, apart from grants.
 type Sources struct {
 	// Scoped holds at least the scoped grants that reach the item.
 	Scoped []ScopedGrant
@@ -29,8 +29,8 @@ func (s Sources) Groups(item *Item) []GroupKey {
 	return slices.Compact(groups)
 }
 
-// UserSet describes some users: those with an ancestor among Groups, and those whose ancestors' grants give them
-// ByGrant on the item. ByGrant is nil if grants do not count.
+// UserSet describes some users. A user is in it if one of its ancestors is among Groups, or if its ancestors' grants
+// give it the level ByGrant on the item. ByGrant is nil if grants do not count.
 type UserSet struct {
 	Groups  []GroupKey
 	ByGrant Right
@@ -40,16 +40,20 @@ type UserSet struct {
 // The item's author is nil if it has none.
 //
 // Each field is a maximum over ancestors, and one ancestor is enough to be spared by the lock. So it is enough to
-// evaluate, for each source, an imagined user with that one ancestor; and the author, who has rights by being that.
+// evaluate, for each source, an imagined user who has only that ancestor. The author is evaluated too, because its
+// rights come from who it is and not from any ancestor.
 func Holders(item *Item, sources Sources, author *Subject, wanted Rights, now instant.Time) (sets []UserSet) {
+	// The lock is tested apart, so it is lifted here. OWNER gives no more than NOBODY does, except to the author.
 	unlocked := *item
-	unlocked.Scoped = nil                                      // The sources have them all.
-	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner) // gives no more than NOBODY does, the author aside
-	giving, spared := map[Field][]GroupKey{}, []GroupKey{}
-	note := func(group GroupKey, p Permissions) {
+	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner)
+	// The sources have all the scoped grants, so the viewer's own must not count twice.
+	unlocked.Scoped = nil
+
+	holding, sparedByLock := map[Field][]GroupKey{}, []GroupKey{}
+	noteLevels := func(group GroupKey, p Permissions) {
 		for _, field := range levelFields {
 			if p.Has(wanted.get(field)) {
-				giving[field] = append(giving[field], group)
+				holding[field] = append(holding[field], group)
 			}
 		}
 	}
@@ -58,31 +62,42 @@ func Holders(item *Item, sources Sources, author *Subject, wanted Rights, now in
 		scoped[grant.Group] = append(scoped[grant.Group], grant)
 	}
 	for _, group := range sources.Groups(item) {
-		const nobody = -1
-		user := &Subject{Key: nobody, Type: TypeUser, At: now, Ancestors: []GroupKey{group}, Scoped: scoped[group]}
+		const imaginedKey = -1
+		user := &Subject{Key: imaginedKey, Type: TypeUser, At: now, Ancestors: []GroupKey{group}, Scoped: scoped[group]}
 		if slices.Contains(sources.Stewards, group) {
 			user.Stewarded = []GroupKey{item.Workspace}
 		}
-		note(group, Evaluate(user, &unlocked, Held{}))
+		noteLevels(group, Evaluate(user, &unlocked, Held{}))
 		if !user.IsLockedOutOf(item.Workspace, item.Policy) {
-			spared = append(spared, group)
+			sparedByLock = append(sparedByLock, group)
 		}
 	}
 	if author != nil {
-		note(author.Key, Evaluate(author, item, Held{}))
+		noteLevels(author.Key, Evaluate(author, item, Held{}))
 	}
 	for _, field := range levelFields {
 		if wanted.get(field).rank > 0 {
-			sets = append(sets, UserSet{giving[field], wanted.level(field)})
+			sets = append(sets, UserSet{holding[field], wanted.level(field)})
 		}
 	}
 	if wanted.CanEdit > EditNone {
-		sets = append(sets, UserSet{Groups: spared})
+		sets = append(sets, UserSet{Groups: sparedByLock})
 	}
 	return sets
 }
 
-// level returns one of the four levels.
+// level returns one of the four levels, with its own type.
 func (r Rights) level(field Field) Right {
-	return map[Field]Right{CanView: r.CanView, CanGrantView: r.CanGrantView, CanWatch: r.CanWatch, CanEdit: r.CanEdit}[field]
+	switch field {
+	case CanView:
+		return r.CanView
+	case CanGrantView:
+		return r.CanGrantView
+	case CanWatch:
+		return r.CanWatch
+	case CanEdit:
+		return r.CanEdit
+	default:
+		panic("perm: " + field + " is not a level")
+	}
 }

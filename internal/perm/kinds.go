@@ -1,6 +1,6 @@
 package perm
 
-// GroupType is what a group stands for.
+// GroupType says what a group stands for, such as one user or a class.
 type GroupType string
 
 // The values of GroupType.
@@ -16,7 +16,9 @@ const (
 )
 
 // GroupTypes lists every GroupType.
-var GroupTypes = []GroupType{TypeUser, TypeTeam, TypeClass, TypeClub, TypeSession, TypeOther, TypeBase, TypeParticipants}
+var GroupTypes = []GroupType{
+	TypeUser, TypeTeam, TypeClass, TypeClub, TypeSession, TypeOther, TypeBase, TypeParticipants,
+}
 
 // Origin is the process that made a grant.
 type Origin string
@@ -61,9 +63,11 @@ const (
 )
 
 // Actions lists every Action.
-var Actions = []Action{ActionView, ActionCreate, ActionUpdate, ActionDelete, ActionAnnotate, ActionOwner, ActionGrant, ActionPromote}
+var Actions = []Action{
+	ActionView, ActionCreate, ActionUpdate, ActionDelete, ActionAnnotate, ActionOwner, ActionGrant, ActionPromote,
+}
 
-// AnnotationKind is what an annotation is.
+// AnnotationKind says whether an annotation is a note, a link to another item, or a personal setting.
 type AnnotationKind string
 
 // The values of AnnotationKind.

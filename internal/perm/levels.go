@@ -1,6 +1,6 @@
 package perm
 
-// Levels are ordered, and stored as their numbers: never reorder them.
+// The database stores each level as its number, so the constants in this file must never be reordered.
 
 // ViewLevel is how much of an item a group sees.
 type ViewLevel uint8

@@ -6,16 +6,16 @@ import (
 	"canopy/internal/instant"
 )
 
-// Lineage is the relations above some items, with the grants that one subject's ancestors hold on those items and above.
+// Lineage has the relations above some items, and the grants that one subject's ancestors hold on and above them.
 // It answers what the sum of those grants cannot: what would be held without a grant, and where a right came from.
 type Lineage struct {
 	relations []Relation
-	// grants has the grants that count, and ended has those whose end has come.
+	// grants has the grants that still count, and ended has the grants whose end has come.
 	grants, ended []Grant
 	graph         *Graph
 }
 
-// NewLineage takes the grants in the order in which answers should list them.
+// NewLineage returns a lineage, or ErrCycle. Explanations list the grants in the order in which they are given here.
 func NewLineage(relations []Relation, grants []Grant, now instant.Time) (*Lineage, error) {
 	graph, err := NewGraph(relations)
 	l := &Lineage{relations: relations, graph: graph}
@@ -41,10 +41,10 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 	parts := make([]*Lineage, len(items))
 	for n, item := range items {
 		part := &Lineage{ended: l.ended, graph: &Graph{children: map[ItemKey][]Relation{}, rank: l.graph.rank}}
-		var places []int
+		var grantIndexes []int
 		seen := map[ItemKey]bool{item: true}
 		for queue := []ItemKey{item}; len(queue) > 0; queue = queue[1:] {
-			places = append(places, grantsOn[queue[0]]...)
+			grantIndexes = append(grantIndexes, grantsOn[queue[0]]...)
 			for _, r := range parents[queue[0]] {
 				part.relations = append(part.relations, r)
 				part.graph.children[r.Parent] = append(part.graph.children[r.Parent], r)
@@ -54,8 +54,8 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 				}
 			}
 		}
-		slices.Sort(places)
-		for _, i := range places {
+		slices.Sort(grantIndexes)
+		for _, i := range grantIndexes {
 			part.grants = append(part.grants, l.grants[i])
 		}
 		parts[n] = part
@@ -101,7 +101,8 @@ func (l *Lineage) ByGrantsAlone(item ItemKey, now instant.Time) Permissions {
 	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.Held(item))
 }
 
-// Helpers lists the helper groups that reach an item: from grants on it, and along relations that all pass them.
+// Helpers lists, in order of key, the helper groups that reach an item. They come from grants on the item itself, and
+// from grants above it along relations that all have requestHelpPropagation.
 func (l *Lineage) Helpers(item ItemKey) (helpers []GroupKey) {
 	for _, grant := range l.grants {
 		if grant.Helper == 0 || slices.Contains(helpers, grant.Helper) {

@@ -13,17 +13,24 @@ const (
 	AttributeRequestHelp     Attribute = "requestHelpPropagation"
 )
 
-// linking says which right on the child it takes to raise a relation's attribute to a value,
-// and whether a new relation takes that value unasked.
-var linking = []struct {
+// linkingRow says which right on the child it takes to raise one attribute of a relation to one value.
+type linkingRow struct {
 	attribute Attribute
-	raiseTo   Propagation
-	needs     Right
+	// raiseTo has that value, and leaves the other attributes at their lowest.
+	raiseTo Propagation
+	needs   Right
+	// isDefault says that a new relation takes the value unasked, if its maker has the right.
 	isDefault bool
-}{
+}
+
+// linkingTable has a row for each value above the lowest. A value that has no row cannot be set by anyone.
+var linkingTable = []linkingRow{
 	{AttributeContentView, Propagation{ContentViewPropagation: ContentAsInfo}, GrantViewEnter, true},
 	{AttributeContentView, Propagation{ContentViewPropagation: ContentAsContent}, GrantViewContent, false},
-	{AttributeUpperViewLevels, Propagation{UpperViewLevelsPropagation: UpperAsContentWithDescendants}, GrantViewContentWithDescendants, true},
+	{
+		AttributeUpperViewLevels, Propagation{UpperViewLevelsPropagation: UpperAsContentWithDescendants},
+		GrantViewContentWithDescendants, true,
+	},
 	{AttributeUpperViewLevels, Propagation{UpperViewLevelsPropagation: UpperAsIs}, GrantViewSolution, true},
 	{AttributeGrantView, Propagation{GrantViewPropagation: true}, GrantViewSolutionWithGrant, true},
 	{AttributeWatch, Propagation{WatchPropagation: true}, WatchAnswerWithGrant, true},
@@ -33,7 +40,7 @@ var linking = []struct {
 
 // DefaultPropagation returns the attributes of a new relation whose maker has these rights on the child.
 func DefaultPropagation(onChild Rights) (p Propagation) {
-	for _, row := range linking {
+	for _, row := range linkingTable {
 		if row.isDefault && onChild.Has(row.needs) {
 			p = p.max(row.raiseTo)
 		}
@@ -44,10 +51,15 @@ func DefaultPropagation(onChild Rights) (p Propagation) {
 // CheckPropagation refuses each attribute raised above old for which the caller lacks the right on the child.
 func CheckPropagation(old, wanted Propagation, onChild Rights) error {
 	var unmet violations
-	for _, row := range linking {
+	listed := old
+	for _, row := range linkingTable {
+		listed = listed.max(row.raiseTo)
 		if wanted.includes(row.raiseTo) && !old.includes(row.raiseTo) && !onChild.Has(row.needs) {
 			unmet.add(string(row.attribute), Giver, row.needs)
 		}
+	}
+	if !listed.includes(wanted) {
+		return refuseUnlisted("an attribute of a relation")
 	}
 	return unmet.refusal()
 }
@@ -55,8 +67,10 @@ func CheckPropagation(old, wanted Propagation, onChild Rights) error {
 // MayBeLinked reports whether a caller with these permissions on a visible item may put it under a parent.
 func MayBeLinked(child *Item, p Permissions) bool { return child.Workspace == 0 || p.CanLink }
 
+// includes reports whether p passes at least as much as other in every attribute.
 func (p Propagation) includes(other Propagation) bool { return p.max(other) == p }
 
+// max returns the higher value of each attribute.
 func (p Propagation) max(other Propagation) Propagation {
 	return Propagation{
 		max(p.ContentViewPropagation, other.ContentViewPropagation),

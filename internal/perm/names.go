@@ -15,8 +15,10 @@ var (
 	contentNames   = []string{"NONE", "AS_INFO", "AS_CONTENT"}
 	upperNames     = []string{"USE_CONTENT_VIEW_PROPAGATION", "AS_CONTENT_WITH_DESCENDANTS", "AS_IS"}
 	readNames      = []string{"PRIVATE", "GROUP", "WORLD"}
-	writeNames     = []string{"NOBODY", "OWNER", "GROUP_READ_ONLY", "GROUP_READ_LINK", "GROUP_READ_EDIT", "WORLD_READ_LINK", "WORLD_READ_EDIT"}
 	standingNames  = []string{"ANYONE", "USER", "MEMBER", "AUTHOR", "STEWARD"}
+	writeNames     = []string{
+		"NOBODY", "OWNER", "GROUP_READ_ONLY", "GROUP_READ_LINK", "GROUP_READ_EDIT", "WORLD_READ_LINK", "WORLD_READ_EDIT",
+	}
 )
 
 func (s Standing) String() string                   { return standingNames[s] }
@@ -107,23 +109,23 @@ func (k *AnnotationKind) UnmarshalText(text []byte) error { return parseKind(k, 
 func (s *Standing) UnmarshalText(text []byte) error { return parseLevel(s, standingNames, text) }
 
 func parseLevel[L ~uint8](level *L, names []string, text []byte) error {
-	rank, err := lookUp(names, string(text))
+	rank, err := indexOfName(names, string(text))
 	*level = L(rank)
 	return err
 }
 
 func parseKind[K ~string](kind *K, names []K, text []byte) error {
-	place, err := lookUp(names, string(text))
+	index, err := indexOfName(names, string(text))
 	if err == nil {
-		*kind = names[place]
+		*kind = names[index]
 	}
 	return err
 }
 
-func lookUp[S ~string](names []S, text string) (int, error) {
-	for place, name := range names {
+func indexOfName[S ~string](names []S, text string) (int, error) {
+	for index, name := range names {
 		if strings.EqualFold(string(name), text) {
-			return place, nil
+			return index, nil
 		}
 	}
 	return 0, fmt.Errorf("%q is not one of %v", text, names)

@@ -10,7 +10,7 @@ type Propagation struct {
 	RequestHelpPropagation     bool                       `json:"requestHelpPropagation"`
 }
 
-// FullPropagation lets through all that can ever pass.
+// FullPropagation has every attribute at its highest value.
 var FullPropagation = Propagation{ContentAsContent, UpperAsIs, true, true, true, true}
 
 // Relation links a child item to a parent.
@@ -19,20 +19,22 @@ type Relation struct {
 	Propagation
 }
 
-// Generated is what one group holds on one item by its own grants there and above.
+// Generated is what one group holds on one item through its own grants on that item and on the items above it.
 // The zero value gives nothing.
 type Generated struct {
 	// View has the earliest instant from which at least each level holds.
-	View           Schedule
-	CanGrantView   GrantViewLevel
-	CanWatch       WatchLevel
-	CanEdit        EditLevel
+	View         Schedule
+	CanGrantView GrantViewLevel
+	CanWatch     WatchLevel
+	CanEdit      EditLevel
+	// HasLocalRights says that a grant on the item itself gives ownership, official sessions or an entry window.
 	HasLocalRights bool
 }
 
 // PassDown returns what a group's levels on the parent give it on the child.
 func (p Propagation) PassDown(parent Generated) Generated { return p.Passage().PassDown(parent) }
 
+// passView returns the view that a level on the parent gives on the child. INFO never passes down.
 func (p Propagation) passView(parent ViewLevel) ViewLevel {
 	switch {
 	case parent > ViewContent && p.UpperViewLevelsPropagation == UpperAsIs:

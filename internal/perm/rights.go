@@ -12,7 +12,10 @@ type Rights struct {
 	CanMakeSessionOfficial bool           `json:"canMakeSessionOfficial"`
 }
 
-var ownerRights = Rights{ViewSolution, GrantViewSolutionWithGrant, WatchAnswerWithGrant, EditAllWithGrant, true, true}
+var ownerRights = Rights{
+	CanView: ViewSolution, CanGrantView: GrantViewSolutionWithGrant, CanWatch: WatchAnswerWithGrant,
+	CanEdit: EditAllWithGrant, IsOwner: true, CanMakeSessionOfficial: true,
+}
 
 // Field names one of the Rights.
 type Field string
@@ -39,41 +42,43 @@ var (
 
 // Right is one value of one field, such as ViewContent or Ownership.
 type Right interface {
-	setting() setting
+	fieldValue() fieldValue
 }
 
-// The flags, as rights.
+// Ownership and OfficialSessions are the rights that the two flags stand for when they are true.
 var (
-	Ownership        Right = setting{IsOwner, 1}
-	OfficialSessions Right = setting{CanMakeSessionOfficial, 1}
+	Ownership        Right = fieldValue{IsOwner, 1}
+	OfficialSessions Right = fieldValue{CanMakeSessionOfficial, 1}
 )
 
-type setting struct {
+// fieldValue is one value of one field. Its rank is zero for NONE and for false, and counts up from there.
+type fieldValue struct {
 	field Field
 	rank  uint8
 }
 
-func (s setting) setting() setting        { return s }
-func (l ViewLevel) setting() setting      { return setting{CanView, uint8(l)} }
-func (l GrantViewLevel) setting() setting { return setting{CanGrantView, uint8(l)} }
-func (l WatchLevel) setting() setting     { return setting{CanWatch, uint8(l)} }
-func (l EditLevel) setting() setting      { return setting{CanEdit, uint8(l)} }
+func (v fieldValue) fieldValue() fieldValue     { return v }
+func (l ViewLevel) fieldValue() fieldValue      { return fieldValue{CanView, uint8(l)} }
+func (l GrantViewLevel) fieldValue() fieldValue { return fieldValue{CanGrantView, uint8(l)} }
+func (l WatchLevel) fieldValue() fieldValue     { return fieldValue{CanWatch, uint8(l)} }
+func (l EditLevel) fieldValue() fieldValue      { return fieldValue{CanEdit, uint8(l)} }
 
-func (s setting) value() string { return valueNames[s.field][s.rank] }
+// name spells the value as the API does.
+func (v fieldValue) name() string { return valueNames[v.field][v.rank] }
 
 // describe spells a right as a requirement, such as "canView >= CONTENT".
 func describe(right Right) string {
-	s := right.setting()
-	if s.field == IsOwner || s.field == CanMakeSessionOfficial {
-		return string(s.field)
+	v := right.fieldValue()
+	if v.field == IsOwner || v.field == CanMakeSessionOfficial {
+		return string(v.field)
 	}
-	return string(s.field) + " >= " + s.value()
+	return string(v.field) + " >= " + v.name()
 }
 
 // Has reports whether r holds at least this right.
 func (r Rights) Has(right Right) bool {
-	s := right.setting()
-	return r.get(s.field).rank >= s.rank
+	v := right.fieldValue()
+	return r.get(v.field).rank >= v.rank
 }
 
 // Require refuses, naming the first of these rights that r lacks on the item.
@@ -86,7 +91,7 @@ func (r Rights) Require(itemID string, rights ...Right) error {
 	return nil
 }
 
-// Lacks is the refusal for a caller that lacks a right on an item or a group that it sees.
+// Lacks returns the refusal for a caller that lacks a right on an item or a group that it sees.
 func Lacks(right, kind, id string) error {
 	return fault.Forbidden.New("you need %s on %s %q", right, kind, id).With("requires", right)
 }
@@ -105,37 +110,39 @@ func (r Rights) Max(other Rights) Rights {
 	}
 }
 
-func (r Rights) get(field Field) setting {
+func (r Rights) get(field Field) fieldValue {
 	switch field {
 	case CanView:
-		return r.CanView.setting()
+		return r.CanView.fieldValue()
 	case CanGrantView:
-		return r.CanGrantView.setting()
+		return r.CanGrantView.fieldValue()
 	case CanWatch:
-		return r.CanWatch.setting()
+		return r.CanWatch.fieldValue()
 	case CanEdit:
-		return r.CanEdit.setting()
+		return r.CanEdit.fieldValue()
 	case IsOwner:
-		return setting{field, rankOf(r.IsOwner)}
+		return fieldValue{field, rankOf(r.IsOwner)}
+	case CanMakeSessionOfficial:
+		return fieldValue{field, rankOf(r.CanMakeSessionOfficial)}
 	default:
-		return setting{field, rankOf(r.CanMakeSessionOfficial)}
+		panic("perm: Rights has no field " + field)
 	}
 }
 
-func (r *Rights) set(s setting) {
-	switch s.field {
+func (r *Rights) set(v fieldValue) {
+	switch v.field {
 	case CanView:
-		r.CanView = ViewLevel(s.rank)
+		r.CanView = ViewLevel(v.rank)
 	case CanGrantView:
-		r.CanGrantView = GrantViewLevel(s.rank)
+		r.CanGrantView = GrantViewLevel(v.rank)
 	case CanWatch:
-		r.CanWatch = WatchLevel(s.rank)
+		r.CanWatch = WatchLevel(v.rank)
 	case CanEdit:
-		r.CanEdit = EditLevel(s.rank)
+		r.CanEdit = EditLevel(v.rank)
 	case IsOwner:
-		r.IsOwner = s.rank > 0
+		r.IsOwner = v.rank > 0
 	case CanMakeSessionOfficial:
-		r.CanMakeSessionOfficial = s.rank > 0
+		r.CanMakeSessionOfficial = v.rank > 0
 	}
 }
 

@@ -14,7 +14,7 @@ type ScheduledView struct {
 	From  instant.Time `json:"from"`
 }
 
-// NewSchedule checks that the entries name each level at most once, and never NONE.
+// NewSchedule returns the schedule with these entries. It refuses NONE, and a level that is named twice.
 func NewSchedule(entries []ScheduledView) (Schedule, error) {
 	var schedule Schedule
 	var seen [ViewSolution + 1]bool
@@ -42,10 +42,10 @@ func (s Schedule) Entries() []ScheduledView {
 	return entries
 }
 
-// From returns the start of a level above NONE.
+// From returns the instant at which a level starts. The level must be above NONE.
 func (s Schedule) From(level ViewLevel) instant.Time { return s[level-1] }
 
-// Open makes this level, and so each one below it, start at from or earlier.
+// Open makes this level and each level below it start no later than an instant.
 func (s *Schedule) Open(level ViewLevel, from instant.Time) {
 	for i := range level {
 		s[i] = instant.Earliest(s[i], from)
@@ -71,6 +71,7 @@ func (s Schedule) after(now instant.Time) (next ScheduledView) {
 	return next
 }
 
+// merge returns the earlier start of each level.
 func (s Schedule) merge(other Schedule) Schedule {
 	for i := range s {
 		s[i] = instant.Earliest(s[i], other[i])

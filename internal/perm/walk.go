@@ -15,7 +15,7 @@ type Graph struct {
 	rank map[ItemKey]int
 }
 
-// NewGraph orders the relations.
+// NewGraph puts the relations in order from the top down. It returns ErrCycle if there is no such order.
 func NewGraph(relations []Relation) (*Graph, error) {
 	g := &Graph{children: map[ItemKey][]Relation{}, rank: make(map[ItemKey]int, len(relations))}
 	parentsLeft := make(map[ItemKey]int, len(relations))
@@ -58,7 +58,8 @@ func (g *Graph) Spread(levels map[ItemKey]Generated) {
 	})
 }
 
-// walk calls cross on the relations below the starts, parents first. It goes on below a child once cross has returned true for it.
+// walk calls cross on the relations below the starts, parents first. It goes on below a child only if cross has
+// returned true for some relation to that child.
 func (g *Graph) walk(starts []ItemKey, cross func(Relation) bool) {
 	queue := frontier{rank: g.rank}
 	queued := map[ItemKey]bool{}

@@ -16,10 +16,10 @@ type Policy struct {
 	AdminOverride bool        `json:"adminOverride"`
 }
 
-// Standing is how a group stands to an item in a workspace.
+// Standing says what a group is to an item in a workspace: its author, a member, a steward or an outsider.
 type Standing uint8
 
-// Each standing has all that the ones before it have.
+// Each standing gives all the rights that the standings before it give.
 const (
 	AsAnyone Standing = iota
 	AsUser
@@ -28,9 +28,10 @@ const (
 	AsSteward
 )
 
-const never = WriteWorldReadEdit + 1
+// underNoPolicy is higher than every write state, so a right that needs it is never given.
+const underNoPolicy = WriteWorldReadEdit + 1
 
-// sharing has the lowest state of the policy that gives each thing.
+// sharing has, for each standing, the lowest read or write state that gives each right.
 var sharing = [...]struct {
 	view                        ReadAccess
 	personalize, annotate, edit WriteAccess
@@ -39,10 +40,10 @@ var sharing = [...]struct {
 	AsAuthor:  {ReadPrivate, WriteOwner, WriteOwner, WriteOwner},
 	AsMember:  {ReadGroup, WriteGroupReadOnly, WriteGroupReadLink, WriteGroupReadEdit},
 	AsUser:    {ReadWorld, WriteWorldReadLink, WriteWorldReadLink, WriteWorldReadEdit},
-	AsAnyone:  {ReadWorld, never, never, never},
+	AsAnyone:  {ReadWorld, underNoPolicy, underNoPolicy, underNoPolicy},
 }
 
-// Check refuses a policy under which some who write could not read.
+// Check refuses a policy that would let somebody write what they cannot read.
 func (p Policy) Check() error {
 	needed := ReadPrivate
 	switch {
@@ -67,7 +68,7 @@ func (s *Subject) IsStewardOf(workspace GroupKey) bool {
 	return workspace != 0 && (s.IsAdmin() || slices.Contains(s.Stewarded, workspace))
 }
 
-// IsLockedOutOf reports whether the lock of the workspace, which may be none, binds the subject.
+// IsLockedOutOf reports whether the workspace is locked, and the lock binds the subject. The workspace may be zero.
 func (s *Subject) IsLockedOutOf(workspace GroupKey, policy Policy) bool {
 	return workspace != 0 && policy.Write == WriteNobody && (!policy.AdminOverride || !s.IsStewardOf(workspace))
 }
@@ -83,8 +84,8 @@ func (s *Subject) RequireCreatingIn(workspace GroupKey, policy Policy) error {
 	return nil
 }
 
-// MayMoveToWorkspace reports whether the subject, with these permissions on the item, may move it to another workspace.
-// An owner who is not the only one may not, because a workspace's stewards can lock all others out.
+// MayMoveToWorkspace reports whether a subject with these permissions on the item may move it to another workspace.
+// An owner may not if there are other owners, because the stewards of the new workspace could lock them out.
 func (s *Subject) MayMoveToWorkspace(item *Item, p Permissions, hasOtherOwners bool) bool {
 	return p.CanDelete && (s.IsAdmin() || item.Author == s.Key || p.IsOwner && !hasOtherOwners)
 }
@@ -113,6 +114,7 @@ func (s *Subject) standing(item *Item) Standing {
 	}
 }
 
+// outsiderStanding returns the subject's standing in a workspace of which it is neither a member nor a steward.
 func (s *Subject) outsiderStanding() Standing {
 	if s.Type == TypeUser {
 		return AsUser
@@ -120,6 +122,7 @@ func (s *Subject) outsiderStanding() Standing {
 	return AsAnyone
 }
 
+// workspaceAbilities returns what the policy of the item's workspace gives the subject, before the lock is applied.
 func (s *Subject) workspaceAbilities(item *Item) (can abilities) {
 	if item.Workspace == 0 {
 		return 0

@@ -31,7 +31,9 @@ ALTER TABLE permissions_granted
         | ((coalesce(info_from, content_from, descendants_from, solution_from, expires_at) IS NOT NULL)::int << 30)
     ) STORED;
 
--- These three list an item's holders, a group's users, and a caller's scoped grants, without reading all of them.
+-- These find some of an item's holders, of a group's users, and of a caller's grants, without reading all of them.
+CREATE INDEX permissions_granted_timed ON permissions_granted (group_key) WHERE rights >= 1 << 29;
+CREATE INDEX scoped_grants_on_items ON scoped_grants (group_key) WHERE item_key IS NOT NULL;
 CREATE INDEX permissions_granted_by_holder ON permissions_granted (item_key, group_key) WHERE group_key > 0;
 CREATE INDEX memberships_of_users ON memberships (group_key, member_key) WHERE is_of_user AND NOT is_in_team;
 CREATE INDEX scoped_grants_on_types ON scoped_grants (group_key) WHERE item_key IS NULL;
@@ -142,19 +144,29 @@ $$;
 -- What some groups hold
 
 -- The grants of these groups on an item and above it, with what passes from each to the item.
--- It starts from the grants if they are fewer than the lookups that starting from the item would take.
+-- Many groups times many items would be many lookups, so it reads all the grants of one side if those are fewer.
 CREATE FUNCTION grants_reaching(groups bigint[], item bigint)
 RETURNS TABLE (granted permissions_granted, passes integer) LANGUAGE plpgsql STABLE ROWS 4 AS $$
 DECLARE
     above record := items_above(item);
-    lookups integer := cardinality(groups) * cardinality(above.keys);
+    lookups bigint := cardinality(groups)::bigint * cardinality(above.keys);
 BEGIN
-    IF lookups > 100 THEN
+    IF cardinality(above.keys) > 16 THEN
         IF NOT EXISTS (SELECT FROM permissions_granted WHERE group_key = ANY (groups) OFFSET lookups) THEN
             RETURN QUERY
-            SELECT own.p, up.passes FROM (
-                SELECT p, p.item_key FROM permissions_granted p WHERE p.group_key = ANY (groups) OFFSET 0) own
-            JOIN unnest(above.keys, above.passes) up (key, passes) ON up.key = own.item_key;
+            SELECT own.p, above.passes[own.place] FROM (
+                SELECT p, array_position(above.keys, p.item_key) AS place FROM permissions_granted p
+                WHERE p.group_key = ANY (groups) OFFSET 0) own
+            WHERE own.place IS NOT NULL;
+            RETURN;
+        END IF;
+    END IF;
+    IF cardinality(groups) > 16 THEN
+        IF NOT EXISTS (SELECT FROM permissions_granted WHERE item_key = ANY (above.keys) OFFSET cardinality(groups)) THEN
+            RETURN QUERY
+            SELECT there.p, up.passes FROM unnest(above.keys, above.passes) up (key, passes), LATERAL (
+                SELECT p, p.group_key FROM permissions_granted p WHERE p.item_key = up.key OFFSET 0) there
+            WHERE there.group_key = ANY (groups);
             RETURN;
         END IF;
     END IF;
@@ -171,41 +183,71 @@ BEGIN
     RETURN (SELECT coalesce(bit_or(rights_at(granted, at) & passes), 0) FROM grants_reaching(groups, item));
 END $$;
 
--- A grant's rights and times, as Canopy needs them to say what happens later.
-CREATE FUNCTION grant_times(p permissions_granted) RETURNS json LANGUAGE sql STABLE AS $$
+-- A grant's rights and times, as Canopy needs them to say what happens later. Before is what passes from the grant's
+-- item to the landmark under which it is listed, if it is.
+CREATE FUNCTION grant_times(p permissions_granted, before integer) RETURNS json LANGUAGE sql STABLE AS $$
     SELECT json_build_object('rights', p.rights, 'from', p.can_enter_from, 'until', p.can_enter_until,
-        'schedule', ARRAY[p.info_from, p.content_from, p.descendants_from, p.solution_from], 'expiresAt', p.expires_at)
+        'schedule', ARRAY[p.info_from, p.content_from, p.descendants_from, p.solution_from],
+        'expiresAt', p.expires_at, 'before', before)
 $$;
 
--- Those grants of these groups whose effect on an item depends on the clock.
-CREATE FUNCTION timed_grants_on(groups bigint[], item bigint, at timestamptz) RETURNS json
+-- Those grants of these groups whose effect on one item depends on the clock, with what passes from each.
+CREATE FUNCTION timed_grants_on(groups bigint[], item bigint, at timestamptz) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
-        SELECT json_agg(json_build_object('passes', passes, 'grant', grant_times(granted)))
+        SELECT json_agg(json_build_object('passes', passes, 'grants', ARRAY[grant_times(granted, NULL)]))
         FROM grants_reaching(groups, item) WHERE rights_at(granted, at) & passes >= 1 << 29);
+END $$;
+
+-- All such grants of these groups, for a statement that reads many items. Under each item's key is the text of a JSON
+-- array. A grant is also listed under each landmark that it reaches.
+CREATE FUNCTION timed_grants_by_item(groups bigint[], at timestamptz) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT jsonb_object_agg(by_item.key, by_item.grants) FROM (
+            SELECT listed.key, json_agg(grant_times(p, listed.passes))::text AS grants
+            FROM permissions_granted p, LATERAL (
+                SELECT p.item_key, NULL::integer UNION ALL SELECT * FROM landmarks_below(p.item_key)) listed (key, passes)
+            WHERE p.group_key = ANY (groups) AND p.rights >= 1 << 29 AND rights_at(p, at) >= 1 << 29
+            GROUP BY listed.key) by_item);
 END $$;
 
 -- All that these groups hold, prepared once for a statement that reads many items.
 -- items is in order, and rights has what is held on each. What arrives at a landmark counts as a grant on it.
--- The groups in big_holders have too many grants to list, all on items from first_item to last_item.
-CREATE FUNCTION holdings_of(groups bigint[], at timestamptz,
-    OUT items bigint[], OUT rights integer[], OUT big_holders bigint[], OUT first_item bigint, OUT last_item bigint)
+-- The groups in big_holders have too many grants to list, all on items from first_item to last_item. Their grants are
+-- listed only on the parents that are given and on the items above those, which settled has in order.
+CREATE FUNCTION holdings_of(groups bigint[], at timestamptz, parents bigint[],
+    OUT items bigint[], OUT rights integer[],
+    OUT big_holders bigint[], OUT first_item bigint, OUT last_item bigint, OUT settled bigint[])
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     most_listed constant integer := 200;
     listed bigint[] := groups;
-    landmark_items bigint[];
-    landmark_rights integer[];
+    more_items bigint[];
+    more_rights integer[];
 BEGIN
+    -- Each ORDER BY that names source_key keeps a lookup on the primary key.
     IF EXISTS (SELECT FROM permissions_granted WHERE group_key = ANY (groups) OFFSET most_listed) THEN
         SELECT array_agg(holder),
-            min((SELECT min(item_key) FROM permissions_granted WHERE group_key = holder)),
-            max((SELECT max(item_key) FROM permissions_granted WHERE group_key = holder))
+            min((SELECT item_key FROM permissions_granted WHERE group_key = holder ORDER BY item_key, source_key LIMIT 1)),
+            max((SELECT item_key FROM permissions_granted WHERE group_key = holder
+                ORDER BY item_key DESC, source_key DESC LIMIT 1))
         INTO big_holders, first_item, last_item
         FROM unnest(groups) holder
-        WHERE EXISTS (SELECT FROM permissions_granted WHERE group_key = holder ORDER BY item_key OFFSET most_listed);
+        WHERE EXISTS (
+            SELECT FROM permissions_granted WHERE group_key = holder ORDER BY item_key, source_key OFFSET most_listed);
+    END IF;
+
+    IF big_holders IS NOT NULL THEN
         listed := ARRAY (SELECT unnest(groups) EXCEPT SELECT unnest(big_holders));
+        settled := ARRAY (
+            SELECT DISTINCT above_key FROM item_reach
+            WHERE item_key = ANY (parents) AND above_key + 0 BETWEEN first_item AND last_item ORDER BY above_key);
+        SELECT array_agg(item), array_agg(own.rights) INTO more_items, more_rights
+        FROM unnest(settled) item, unnest(big_holders) holder, LATERAL (
+            SELECT rights_at(p, at) AS rights FROM permissions_granted p WHERE p.group_key = holder AND p.item_key = item
+            ORDER BY p.source_key OFFSET 0) own;
     END IF;
 
     IF EXISTS (SELECT FROM item_reach WHERE ends_at_landmark) THEN
@@ -221,20 +263,45 @@ BEGIN
                 SELECT r.item_key, r.passes FROM item_reach r WHERE r.above_key = reached.key AND r.ends_at_landmark
                 OFFSET 0) hop
         )
-        SELECT array_agg(reached.key), array_agg(reached.rights) INTO landmark_items, landmark_rights
+        SELECT more_items || array_agg(reached.key), more_rights || array_agg(reached.rights)
+        INTO more_items, more_rights
         FROM reached WHERE is_landmark;
     END IF;
 
     SELECT coalesce(array_agg(held.key), '{}'), coalesce(array_agg(held.rights), '{}') INTO items, rights FROM (
         SELECT each.key, bit_or(each.rights) AS rights FROM (
             SELECT p.item_key, rights_at(p, at) FROM permissions_granted p WHERE p.group_key = ANY (listed)
-            UNION ALL SELECT * FROM unnest(landmark_items, landmark_rights)) each (key, rights)
+            UNION ALL SELECT * FROM unnest(more_items, more_rights)) each (key, rights)
         GROUP BY each.key ORDER BY each.key) held;
+END $$;
+
+-- The scoped grants of these groups, in order of creation, and whether any of them is on a single item.
+-- Those on single items are left out unless they are asked for.
+CREATE FUNCTION scoped_grants_of(groups bigint[], with_items boolean) RETURNS json LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM (SELECT FROM scoped_grants WHERE group_key = ANY (groups) ORDER BY group_key LIMIT 1) first) THEN
+        RETURN NULL;
+    END IF;
+    RETURN json_build_object(
+        'hasItems', EXISTS (
+            SELECT FROM (
+                SELECT FROM scoped_grants WHERE group_key = ANY (groups) AND item_key IS NOT NULL
+                ORDER BY group_key LIMIT 1) first),
+        'grants', (
+            SELECT json_agg(json_build_object('group', group_key, 'action', action, 'itemType', item_type,
+                'scope', scope_key, 'item', item_key) ORDER BY key)
+            FROM (
+                SELECT * FROM scoped_grants WHERE group_key = ANY (groups) AND item_key IS NULL
+                UNION ALL
+                SELECT * FROM scoped_grants WHERE group_key = ANY (groups) AND item_key IS NOT NULL AND with_items) own));
 END $$;
 
 -- The scoped grants of these groups on this very item.
 CREATE FUNCTION scoped_grants_on(groups bigint[], item bigint) RETURNS json LANGUAGE plpgsql STABLE AS $$
 BEGIN
+    IF NOT EXISTS (SELECT FROM scoped_grants WHERE item_key = item) THEN
+        RETURN NULL;
+    END IF;
     RETURN (
         SELECT json_agg(json_build_object('group', group_key, 'action', action, 'item', item_key))
         FROM unnest(groups) holder, LATERAL (

@@ -19,6 +19,8 @@ type Subject struct {
 	// Scoped holds the ancestors' scoped grants on types. It may leave out those on single items, which a user can have
 	// by the thousand: an item that is loaded for the subject then brings its own, in Item.Scoped.
 	Scoped []ScopedGrant
+	// scopedByItem has the grants of Scoped under their item or scope, or under zero. It is nil if they are few.
+	scopedByItem map[ItemKey][]ScopedGrant
 	// HasScopedItems says that some ancestor has a scoped grant on a single item.
 	HasScopedItems bool
 	// Stewarded lists the workspaces over which it holds StewardLevel.

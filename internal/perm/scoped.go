@@ -1,6 +1,9 @@
 package perm
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // abilities is a set of the things that scoped grants and workspaces give.
 type abilities uint8
@@ -66,9 +69,34 @@ func (g ScopedGrant) on(s *Subject, item *Item) abilities {
 	return 0
 }
 
+// SetScoped sets the subject's scoped grants. It indexes a long list, so that each item costs only those that concern it.
+func (s *Subject) SetScoped(grants []ScopedGrant) {
+	const few = 16
+	s.Scoped, s.scopedByItem = grants, nil
+	if len(grants) <= few {
+		return
+	}
+	s.scopedByItem = map[ItemKey][]ScopedGrant{}
+	for _, grant := range grants {
+		key := cmp.Or(grant.Item, grant.Scope)
+		s.scopedByItem[key] = append(s.scopedByItem[key], grant)
+	}
+}
+
 func (s *Subject) scopedAbilities(item *Item) (can abilities) {
-	for _, grant := range s.Scoped {
-		can |= grant.on(s, item)
+	add := func(grants []ScopedGrant) {
+		for _, grant := range grants {
+			can |= grant.on(s, item)
+		}
+	}
+	if s.scopedByItem == nil {
+		add(s.Scoped)
+	} else {
+		add(s.scopedByItem[0])
+		add(s.scopedByItem[item.Key])
+		for _, scope := range item.ScopeChain {
+			add(s.scopedByItem[scope])
+		}
 	}
 	for _, grant := range item.Scoped {
 		if s.IsUnder(grant.Group) {

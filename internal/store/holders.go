@@ -157,7 +157,8 @@ func (q *Queries) ItemsConcerning(ctx context.Context, subject *perm.Subject) ([
 func (q *Queries) NextOpening(ctx context.Context, subject *perm.Subject) (next instant.Time, err error) {
 	_, err = q.one(ctx, `SELECT min(start) FROM permissions_granted,
 			unnest(ARRAY[info_from, content_from, descendants_from, solution_from]) start
-		WHERE group_key = ANY(@ancestors) AND rights >= @timed AND start > @at AND start < coalesce(expires_at, 'infinity')`,
-		args{"ancestors": subject.Ancestors, "at": subject.At, "timed": int32(timedBit)}, orNever(&next))
+		WHERE group_key = ANY(@ancestors) AND rights >= 1 << 29
+			AND start > @at AND start < coalesce(expires_at, 'infinity')`,
+		args{"ancestors": subject.Ancestors, "at": subject.At}, orNever(&next))
 	return next, err
 }

@@ -47,7 +47,7 @@ func readLink() reader[perm.Relation] {
 
 // Children lists the children that the viewer sees, in position order.
 func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
-	s := viewerPermissions(viewer, args{})
+	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
 	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 

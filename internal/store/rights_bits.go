@@ -1,11 +1,9 @@
 package store
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/bits"
 
-	"canopy/internal/instant"
 	"canopy/internal/perm"
 )
 
@@ -104,43 +102,4 @@ func (b rightsBits) passage() perm.Passage {
 		p.View[i] = levelAt[perm.ViewLevel](b, i*viewWidth, viewWidth)
 	}
 	return p
-}
-
-// timedGrants scans the grants whose effect on an item depends on the clock, as the function timed_grants_on lists them.
-type timedGrants struct {
-	// text is what list was decoded from. Neighbouring items mostly have the same.
-	text string
-	list []timedGrant
-}
-
-type timedGrant struct {
-	Passes rightsBits `json:"passes"`
-	Grant  struct {
-		Rights    rightsBits    `json:"rights"`
-		From      instant.Time  `json:"from"`
-		Until     instant.Time  `json:"until"`
-		Schedule  perm.Schedule `json:"schedule"`
-		ExpiresAt instant.Time  `json:"expiresAt"`
-	} `json:"grant"`
-}
-
-func (t *timedGrants) ScanBytes(text []byte) error {
-	if string(text) == t.text {
-		return nil
-	}
-	t.text, t.list = string(text), nil
-	if text == nil {
-		return nil
-	}
-	return json.Unmarshal(text, &t.list)
-}
-
-func (t *timedGrants) addTo(held *perm.Held) {
-	for _, timed := range t.list {
-		g := timed.Grant
-		held.Add(perm.Terms{
-			Rights: (g.Rights & sameItemBits).rights(), Window: perm.Window{CanEnterFrom: g.From, CanEnterUntil: g.Until},
-			Schedule: g.Schedule, ExpiresAt: g.ExpiresAt,
-		}, timed.Passes.passage())
-	}
 }

@@ -7,22 +7,22 @@ import (
 
 // A subject's rights on an item are the OR, over the item's rows in item_reach, of each row's passes AND the rights
 // that the subject's ancestors are granted on the item above. This file has the two ways to work that out.
+// The files in testdata show the whole statements.
 
 // rightsOnOneItem matches the ancestors' grants against the item's rows. That takes the fewest lookups for the usual
 // caller, who has few grants. One who has many, or an item below a landmark, is left to the function rights_on.
 const rightsOnOneItem = `
 	CROSS JOIN LATERAL (
-		SELECT CASE WHEN count(*) < 100 AND NOT above.has_landmark
-			THEN coalesce(bit_or(own.rights & above.passes[array_position(above.keys, own.item_key)]), 0)
-			ELSE rights_on({ancestors}, i.key, {at}) END AS rights
+		SELECT array_agg(above_key) AS keys, array_agg(passes) AS passes, bool_or(starts_at_landmark) AS has_landmark
+		FROM item_reach WHERE item_key = i.key
+	) {alias}_above
+	CROSS JOIN LATERAL (
+		SELECT CASE WHEN count(*) = 100 OR {alias}_above.has_landmark THEN rights_on({ancestors}, i.key, {at})
+			ELSE coalesce(bit_or(own.rights & {alias}_above.passes[array_position({alias}_above.keys, own.item_key)]), 0)
+			END AS rights
 		FROM (
-			SELECT array_agg(above_key) AS keys, array_agg(passes) AS passes, bool_or(starts_at_landmark) AS has_landmark
-			FROM item_reach WHERE item_key = i.key
-		) above LEFT JOIN (
 			SELECT p.item_key, rights_at(p, {at}) AS rights FROM permissions_granted p
-			WHERE p.group_key = ANY({ancestors}) LIMIT 100
-		) own ON true
-		GROUP BY above.keys, above.passes, above.has_landmark
+			WHERE p.group_key = ANY({ancestors}) LIMIT 100) own
 	) {alias}`
 
 // rightsOnManyItems looks each row up in the sorted arrays of holdings_of, which PostgreSQL calls once for the whole
@@ -32,41 +32,54 @@ const rightsOnManyItems = `
 		SELECT coalesce(bit_or(up.passes & (
 			CASE WHEN own.items[width_bucket(up.above_key, own.items)] = up.above_key
 				THEN own.rights[width_bucket(up.above_key, own.items)] ELSE 0 END
-			| CASE WHEN up.above_key BETWEEN own.first_item AND own.last_item THEN (
+			| CASE WHEN own.big_holders IS NOT NULL AND up.above_key BETWEEN own.first_item AND own.last_item
+				AND own.settled[width_bucket(up.above_key, own.settled)] IS DISTINCT FROM up.above_key
+			THEN (
 				SELECT coalesce(bit_or(big.rights), 0) FROM unnest(own.big_holders) holder, LATERAL (
 					SELECT rights_at(p, {at}) AS rights FROM permissions_granted p
 					WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big
 			) ELSE 0 END)), 0) AS rights
-		FROM holdings_of({ancestors}, {at}) own, item_reach up WHERE up.item_key = i.key
+		FROM holdings_of({ancestors}, {at}, {parents}) own, item_reach up WHERE up.item_key = i.key
 	) {alias}`
+
+// These give the JSON that timedGrants reads, in the same two ways.
+const (
+	timedOnOneItem   = `timed_grants_on({ancestors}, i.key, {at})`
+	timedOnManyItems = `(
+		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
+			|| ((SELECT timed_grants_by_item({ancestors}, {at})) ->> above_key::text) || '}', ',') || ']'
+		FROM item_reach WHERE item_key = i.key)`
+)
 
 // grantedItems lists, as granted, the items from which the subject's rights start, with those rights.
 const grantedItems = `
-	holdings_of({ancestors}, {at}) own, LATERAL (
+	holdings_of({ancestors}, {at}, NULL) own, LATERAL (
 		SELECT * FROM unnest(own.items, own.rights)
 		UNION ALL
 		SELECT p.item_key, rights_at(p, {at}) FROM permissions_granted p WHERE p.group_key = ANY(own.big_holders)
 	) granted (key, rights)`
 
+// isScopedItem tests whether anyone has a scoped grant on the item i.
+const isScopedItem = `EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key OFFSET 0)`
+
 // fewItems is the most items for which looking at each by itself is quicker than preparing for many.
 const fewItems = 4
 
-func fill(template, alias, ancestors, at string) string {
-	filled := strings.ReplaceAll(template, "{ancestors}", ancestors)
-	return strings.ReplaceAll(strings.ReplaceAll(filled, "{at}", at), "{alias}", alias)
+// rightsSQL has the SQL for the names in braces above.
+type rightsSQL struct{ alias, ancestors, at, parents string }
+
+func (r rightsSQL) fill(template string) string {
+	filled := strings.ReplaceAll(template, "{ancestors}", r.ancestors)
+	filled = strings.ReplaceAll(filled, "{parents}", r.parents)
+	return strings.ReplaceAll(strings.ReplaceAll(filled, "{at}", r.at), "{alias}", r.alias)
 }
 
-// joinRightsOnOneItem joins, as alias, the rights that these ancestors' grants give on the item i at an instant.
-func joinRightsOnOneItem(alias, ancestors, at string) string {
-	return fill(rightsOnOneItem, alias, ancestors, at)
-}
-
-// heldColumns lists what the ancestors hold on the item i: the rights that alias has joined, the grants that depend on
-// the clock, and, where a condition holds, their scoped grants on that very item.
-func heldColumns(alias, ancestors, at, mayHaveScoped string) string {
-	return fmt.Sprintf(`%[1]s.rights,
-		CASE WHEN %[1]s.rights >= %[4]d THEN timed_grants_on(%[2]s, i.key, %[3]s) END,
-		CASE WHEN %[5]s THEN scoped_grants_on(%[2]s, i.key) END`, alias, ancestors, at, windowBit, mayHaveScoped)
+// columns lists what the ancestors hold on the item i: the rights that are joined, the grants that depend on the
+// clock, and, where a condition holds, their scoped grants on that very item.
+func (r rightsSQL) columns(timed, mayHaveScoped string) string {
+	return r.fill(fmt.Sprintf(`{alias}.rights,
+	CASE WHEN {alias}.rights >= %d THEN %s END,
+	CASE WHEN %s THEN scoped_grants_on({ancestors}, i.key) END`, windowBit, timed, mayHaveScoped))
 }
 
 // forItems says that the statement reads at most this many items.
@@ -75,25 +88,37 @@ func (s permissionSQL) forItems(count int) permissionSQL {
 	return s
 }
 
+// forChildrenOf says that the statement reads the children of these items, which is a hint that makes it quicker.
+func (s permissionSQL) forChildrenOf(parents []ItemKey) permissionSQL {
+	s.args[s.name+"_parents"] = parents
+	return s
+}
+
+func (s permissionSQL) rightsSQL() rightsSQL {
+	r := rightsSQL{alias: s.name, ancestors: s.ancestors(), at: s.arg("at"), parents: "NULL"}
+	if _, isKnown := s.args[s.name+"_parents"]; isKnown {
+		r.parents = s.arg("parents") + "::bigint[]"
+	}
+	return r
+}
+
 // levels joins the subject's rights to the item i.
 func (s permissionSQL) levels() string {
 	if s.isForFewItems {
-		return joinRightsOnOneItem(s.name, s.ancestors(), s.arg("at"))
+		return s.rightsSQL().fill(rightsOnOneItem)
 	}
-	return fill(rightsOnManyItems, s.name, s.ancestors(), s.arg("at"))
+	return s.rightsSQL().fill(rightsOnManyItems)
 }
 
-func (s permissionSQL) grantedItems() string {
-	return fill(grantedItems, s.name, s.ancestors(), s.arg("at"))
-}
+func (s permissionSQL) grantedItems() string { return s.rightsSQL().fill(grantedItems) }
 
 func (s permissionSQL) heldColumns() string {
-	mayHaveScoped := "false"
+	timed, mayHaveScoped := timedOnManyItems, "false"
+	if s.isForFewItems {
+		timed = timedOnOneItem
+	}
 	if s.subject.HasScopedItems {
 		mayHaveScoped = isScopedItem
 	}
-	return heldColumns(s.name, s.ancestors(), s.arg("at"), mayHaveScoped)
+	return s.rightsSQL().columns(timed, mayHaveScoped)
 }
-
-// isScopedItem tests whether anyone has a scoped grant on the item i.
-const isScopedItem = `EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key OFFSET 0)`

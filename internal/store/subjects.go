@@ -2,34 +2,50 @@ package store
 
 import (
 	"context"
-	"strconv"
+	"encoding/json"
+	"fmt"
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 )
 
-// fromSubject has each group as s, with its ancestors at @at.
-const fromSubject = `groups s CROSS JOIN LATERAL (SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys OFFSET 0) ancestors`
+// fromSubject has each group as s, with its ancestors at @at. Many databases have no scoped grant at all.
+const fromSubject = `groups s CROSS JOIN LATERAL (
+		SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys,
+			EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
+		OFFSET 0
+	) ancestors`
 
-// hasScopedItems tests whether the ancestors have a scoped grant on a single item.
-const hasScopedItems = `EXISTS (SELECT FROM scoped_grants WHERE group_key = ANY(ancestors.keys) AND item_key IS NOT NULL)`
-
-// subjectColumns lists the columns of a subject, with those of its scoped grants that meet a condition.
-func subjectColumns(scoped string) string {
-	return `s.key, s.type, s.name = s.id, ancestors.keys,
-	(SELECT json_agg(json_build_object(
-			'group', group_key, 'action', action, 'itemType', item_type, 'scope', scope_key, 'item', item_key) ORDER BY key)
-		FROM scoped_grants WHERE group_key = ANY(ancestors.keys) AND ` + scoped + `),
-	` + hasScopedItems + `,
-	CASE WHEN EXISTS (SELECT FROM sharing_policies)
-		THEN workspaces_stewarded_by(ancestors.keys, ` + strconv.Itoa(int(perm.StewardLevel)) + `::smallint, @at) END`
+// subjectColumns lists the columns of a subject, with or without its scoped grants on single items.
+func subjectColumns(withScopedItems bool) string {
+	return fmt.Sprintf(`s.key, s.type, s.name = s.id, ancestors.keys,
+	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_of(ancestors.keys, %t) END,
+	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, %d::smallint, @at) END`,
+		withScopedItems, perm.StewardLevel)
 }
 
-var wholeSubjectColumns = subjectColumns("true")
+var wholeSubjectColumns = subjectColumns(true)
+
+// scopedTarget scans what the function scoped_grants_of writes into a subject.
+type scopedTarget perm.Subject
+
+func (t *scopedTarget) ScanBytes(text []byte) error {
+	if text == nil {
+		return nil
+	}
+	var scoped struct {
+		HasItems bool               `json:"hasItems"`
+		Grants   []perm.ScopedGrant `json:"grants"`
+	}
+	err := json.Unmarshal(text, &scoped)
+	t.HasScopedItems = scoped.HasItems
+	(*perm.Subject)(t).SetScoped(scoped.Grants)
+	return err
+}
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	return reader[*perm.Subject]{wholeSubjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedGrantsTarget)(&row.Scoped), &row.HasScopedItems, &row.Stewarded}, func() *perm.Subject {
+	return reader[*perm.Subject]{wholeSubjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
 		return &subject
@@ -69,10 +85,13 @@ func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []stri
 }
 
 var (
-	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns("item_key IS NULL")
+	callerRights    = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
+	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(false)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
-	callerWithItems = callerColumns + `, ` + itemColumns + `, ` + heldColumns("held", "ancestors.keys", "@at", isScopedItem) + ` FROM ` + fromSubject +
-		` LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + joinRightsOnOneItem("held", "ancestors.keys", "@at") + ` WHERE s.id = @id`
+	callerWithItems = callerColumns + `, ` + itemColumns + `, ` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped") + `
+	FROM ` + fromSubject + `
+	LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + callerRights.fill(rightsOnOneItem) + `
+	WHERE s.id = @id`
 )
 
 // GroupAccess returns how a user stands to all groups.

@@ -56,6 +56,7 @@ func (p *plan) lock(ctx context.Context, q *store.Queries) error {
 
 func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
 	p.addImpliedRecords()
+	p.IsFirstLoad = p.isFirstLoad
 	total := 0
 	for _, kind := range p.Kinds() {
 		total += kind.Len()

@@ -27,6 +27,8 @@ type Plan struct {
 	LastGroup perm.GroupKey
 	LastItem  perm.ItemKey
 	Now       instant.Time
+	// IsFirstLoad says that the database held nothing but admins when the writers were locked out.
+	IsFirstLoad bool
 }
 
 // Write stores a plan, in a transaction that has locked the world. It reports the number of rows written so far.
@@ -37,7 +39,12 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 	}
 	m, rows := mapping{placings: plan.ItemPaths, now: plan.Now}, 0
 	for _, t := range append(m.tables(), m.auditEntries()) {
-		if err := t.write(ctx, sql, plan.Records(t.kind()), func() { rows++; progress(rows) }); err != nil {
+		records := plan.Records(t.kind())
+		write := func() error { return t.write(ctx, sql, records, func() { rows++; progress(rows) }) }
+		if plan.IsFirstLoad && len(records) >= manyRows {
+			write = t.withoutForeignKeyChecks(ctx, sql, write)
+		}
+		if err := write(); err != nil {
 			return err
 		}
 	}
@@ -59,6 +66,29 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 			"retyped": plan.Retyped, "has_rules": len(plan.AutoJoinRules) > 0,
 			"last_item": plan.LastItem,
 		})
+}
+
+// manyRows is the number of rows from which checking their foreign keys takes a noticeable time.
+const manyRows = 5_000
+
+// withoutForeignKeyChecks spares PostgreSQL a lookup for each reference in each row, which is half of a large import.
+// It is for a first load, whose references have all been resolved, and which no other writer can disturb.
+// The checks stay on if the role may not turn them off, or if that would silence any other trigger of the table.
+func (t table) withoutForeignKeyChecks(ctx context.Context, sql store.BulkSQL, write func() error) func() error {
+	return func() error {
+		var isOff bool
+		err := sql.Scan(ctx, `SELECT set_config('session_replication_role', 'replica', true) = 'replica'
+			WHERE has_parameter_privilege('session_replication_role', 'SET') AND NOT EXISTS (
+				SELECT FROM pg_trigger WHERE tgrelid = @name::text::regclass AND (tgdeferrable OR NOT tgisinternal))`,
+			args{"name": t.name}, []any{&isOff}, func() {})
+		if err == nil {
+			err = write()
+		}
+		if err != nil || !isOff {
+			return err
+		}
+		return sql.Script(ctx, `SET LOCAL session_replication_role = DEFAULT`)
+	}
 }
 
 // freeUniqueValues lets join codes and paths change hands within one file.

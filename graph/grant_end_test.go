@@ -37,7 +37,7 @@ func TestEveryReadHonoursTheEndOfAGrant(t *testing.T) {
 		pupil views course unit exam => NONE NONE NONE
 		pupil query { items { totalCount } } => 0
 		admin item unit { holders { totalCount nodes { id } } } => 1 admin
-		admin item unit { permissionsOf(groupId: "pupil") { canView } explanation(groupId: "pupil") { reasons { kind } } } => NONE
+		admin item unit { permissionsOf(groupId: "pupil") { canView } explanation(groupId: "pupil") { reasons { kind } } } => NONE []
 		clock +4h
 		pupil views course unit => NONE NONE`)
 }

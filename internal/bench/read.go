@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -146,7 +145,7 @@ func compareAnswers(t *tally, questions []question) error {
 			got = appendItems(got, data)
 		}
 		slices.Sort(got)
-		if want := slices.Sorted(strings.Lines(string(q.rows))); !slices.Equal(got, want) {
+		if want := slices.Sorted(slices.Values(withViewLevels(string(q.rows)))); !slices.Equal(got, want) {
 			return fmt.Errorf("the answers for %q differ: Canopy gave %d rows, from %q, and SQL gave %d, from %q",
 				q.arguments, len(got), got[:min(3, len(got))], len(want), want[:min(3, len(want))])
 		}

@@ -105,7 +105,7 @@ var badCSV = map[string]string{
 	"group,member,expiresAt\ng,a,46599":                       `line 2: expiresAt: "46599" is not a date or a time`,
 	"\ngroup,member,expires\ng,a,b":                           `line 2: column "expires" looks like a misspelling of "expiresAt"`,
 	"group,member,Exprires at":                                `line 1: column "Exprires at" looks like a misspelling of "expiresAt"`,
-	"group,member,nmae":                                       `line 1: column "nmae" looks like a misspelling of "name"`,
+	"group,member,naem":                                       `line 1: column "naem" looks like a misspelling of "name"`,
 	"group,member,Member":                                     `line 1: column "Member" comes twice`,
 	"group,member\ng,a,b":                                     `line 2: "b" is in column 3, which has no header`,
 	"group,member,name\ng,a,\"two\nlines\"\n,b,":              `line 4: group: it cannot be empty`,

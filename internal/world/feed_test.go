@@ -3,6 +3,7 @@ package world_test
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -246,7 +247,7 @@ func TestAFeedSurvivesExportAndImport(t *testing.T) {
 	from.feed(t, "roster", append(stays, group("bob", "USER"), group("gone", "USER"), membership("7a", "bob"))...)
 	from.feed(t, "roster", append(stays, group("bob", "USER"), membership("7a", "bob"))...)
 	to.load(t, from.export(t))
-	next := append(stays, group("gone", "USER"))
+	next := slices.Concat(stays, []string{group("gone", "USER")})
 	assert.Equal(t, []string{`Remove "bob" from "7a".`, `Disable the user "bob".`, `Enable the user "gone".`}, to.feed(t, "roster", next...))
 }
 

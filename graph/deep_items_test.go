@@ -43,6 +43,8 @@ func TestRightsPassDownALongChain(t *testing.T) {
 		collector item f200 { permissions { canView } parents { nodes { id } } } => CONTENT f199
 		collector item f3 { children { nodes { id } } parents { totalCount } } => f4 0
 		collector query { items { totalCount } } => 448
+		collector query { items(first: 3) { nodes { id permissions { canView } } } } => f3 CONTENT f4 CONTENT f5 CONTENT
+		collector query { items(first: 2, filter: {canView: CONTENT}) { totalCount nodes { id } } } => 198 f3 f4
 		admin item f200 { holders { nodes { id } } permissionsOf(groupId: "later") { nextView { level from } } } => admin reader collector CONTENT_WITH_DESCENDANTS +1h
 
 		# A change at the top moves every landmark.

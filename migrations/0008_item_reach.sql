@@ -275,6 +275,39 @@ BEGIN
         GROUP BY each.key ORDER BY each.key) held;
 END $$;
 
+-- The items from which these groups' rights start, with those rights, as far as they matter to the items after a key.
+-- If last is not null, only the items up to that key matter. If count is not null, only the first so many that have
+-- some of the wanted rights do. Where few items matter, it starts from them and not from a big holder's grants.
+CREATE FUNCTION granted_items(groups bigint[], at timestamptz, after bigint, last bigint, count bigint, wanted integer)
+RETURNS TABLE (key bigint, rights integer) LANGUAGE plpgsql STABLE ROWS 10 AS $$
+DECLARE
+    own record := holdings_of(groups, at, NULL);
+BEGIN
+    RETURN QUERY SELECT * FROM unnest(own.items, own.rights);
+    IF own.big_holders IS NULL THEN
+        RETURN;
+    END IF;
+    IF count > 0 THEN
+        -- The items that are themselves granted make a full page by this key.
+        SELECT min(nth.item_key) INTO last FROM unnest(own.big_holders) holder, LATERAL (
+            SELECT DISTINCT held.item_key FROM (
+                SELECT p.item_key, rights_at(p, at) AS rights FROM permissions_granted p
+                WHERE p.group_key = holder AND p.item_key > after ORDER BY p.item_key, p.source_key OFFSET 0) held
+            WHERE held.rights & wanted <> 0 ORDER BY held.item_key OFFSET count - 1 LIMIT 1) nth;
+    END IF;
+    IF last - after < 5000 THEN
+        RETURN QUERY
+        SELECT up.above_key, big.rights
+        FROM (SELECT DISTINCT r.above_key FROM item_reach r WHERE r.item_key > after AND r.item_key <= last) up,
+            unnest(own.big_holders) holder, LATERAL (
+                SELECT rights_at(p, at) AS rights FROM permissions_granted p
+                WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big;
+    ELSE
+        RETURN QUERY
+        SELECT p.item_key, rights_at(p, at) FROM permissions_granted p WHERE p.group_key = ANY (own.big_holders);
+    END IF;
+END $$;
+
 -- The scoped grants of these groups, in order of creation, and whether any of them is on a single item.
 -- Those on single items are left out unless they are asked for.
 CREATE FUNCTION scoped_grants_of(groups bigint[], with_items boolean) RETURNS json LANGUAGE plpgsql STABLE AS $$

@@ -33,7 +33,8 @@ func describe(row *reach.Row) string {
 		return "nothing"
 	}
 	p := row.Passage
-	text := fmt.Sprintf("canView arrives as %v, canGrantView %t, canWatch %t, canEdit %t", p.View, p.GrantView, p.Watch, p.Edit)
+	text := fmt.Sprintf("canView arrives as %v, canGrantView %t, canWatch %t, canEdit %t",
+		p.View, p.GrantView, p.Watch, p.Edit)
 	if row.StartsAtLandmark {
 		text += ", from a landmark"
 	}

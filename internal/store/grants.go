@@ -27,10 +27,12 @@ func readTerms() reader[perm.Grant] {
 	var row perm.Grant
 	return reader[perm.Grant]{
 		`p.group_key, p.item_key, p.source_key, p.origin, p.can_view, p.can_grant_view, p.can_watch, p.can_edit, p.is_owner,
-		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.expires_at, p.helper_key, ` + qualify("p", scheduleColumns[:]...),
+		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.expires_at, p.helper_key, ` +
+			qualify("p", scheduleColumns[:]...),
 		[]any{
-			&row.Group, &row.Item, &row.Source, orEmpty(&row.Origin), orZero(&row.CanView), orZero(&row.CanGrantView), orZero(&row.CanWatch),
-			orZero(&row.CanEdit), &row.IsOwner, &row.CanMakeSessionOfficial, orNever(&row.CanEnterFrom), orNever(&row.CanEnterUntil),
+			&row.Group, &row.Item, &row.Source, orEmpty(&row.Origin),
+			orZero(&row.CanView), orZero(&row.CanGrantView), orZero(&row.CanWatch), orZero(&row.CanEdit),
+			&row.IsOwner, &row.CanMakeSessionOfficial, orNever(&row.CanEnterFrom), orNever(&row.CanEnterUntil),
 			orNever(&row.ExpiresAt), orZero(&row.Helper),
 			orNever(&row.Schedule[0]), orNever(&row.Schedule[1]), orNever(&row.Schedule[2]), orNever(&row.Schedule[3]),
 		},
@@ -42,7 +44,8 @@ func readGrant() reader[Grant] {
 	var row Grant
 	terms := readTerms()
 	return reader[Grant]{
-		terms.columns + `, p.updated_at, (SELECT id FROM groups WHERE key = p.group_key), (SELECT id FROM items WHERE key = p.item_key),
+		terms.columns + `, p.updated_at,
+		(SELECT id FROM groups WHERE key = p.group_key), (SELECT id FROM items WHERE key = p.item_key),
 		(SELECT id FROM groups WHERE key = p.source_key), (SELECT id FROM groups WHERE key = p.helper_key)`,
 		append(terms.targets, orNever(&row.UpdatedAt), &row.GroupID, &row.ItemID, &row.SourceID, orEmpty(&row.HelperID)),
 		func() Grant { row.Grant = terms.value(); return row },
@@ -51,7 +54,8 @@ func readGrant() reader[Grant] {
 
 // Grant returns one grant, or nil.
 func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) {
-	return selectOne(ctx, q, readGrant(), `permissions_granted p WHERE (group_key, item_key, source_key, origin) = (@group, @item, @source, @origin)`,
+	return selectOne(ctx, q, readGrant(),
+		`permissions_granted p WHERE (group_key, item_key, source_key, origin) = (@group, @item, @source, @origin)`,
 		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
 }
 
@@ -81,11 +85,12 @@ func roughlyAmong(column string, keys []ItemKey, a args) string {
 
 // GrantsFrom returns the grants whose source is this group.
 func (q *Queries) GrantsFrom(ctx context.Context, source GroupKey) ([]Grant, error) {
-	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE source_key = @source ORDER BY p.key`, args{"source": source})
+	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE source_key = @source ORDER BY p.key`,
+		args{"source": source})
 }
 
-// LapsedGrants returns the GROUP_MEMBERSHIP grants whose source was above their receiver at an instant before,
-// through this membership, and no longer is.
+// LapsedGrants returns the GROUP_MEMBERSHIP grants that rested on a membership: through it their source was above their
+// receiver at the instant before, and now it is not.
 func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now instant.Time) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(), `descendants_of(ARRAY[@member::bigint], @before) receiver, LATERAL (
 			SELECT * FROM permissions_granted WHERE group_key = receiver.key AND origin = 'GROUP_MEMBERSHIP' OFFSET 0) p
@@ -94,10 +99,14 @@ func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now i
 		ORDER BY p.key`, args{"group": m.Group, "member": m.Member, "before": before, "now": now})
 }
 
-// GrantsOn lists the grants on these items whose receiver the viewer may inspect there. Receiver keeps one group's, if set.
-func (q *Queries) GrantsOn(viewer *perm.Subject, groupAccess *perm.GroupAccess, items []ItemKey, receiverID *string) Lists[ItemKey, Grant] {
+// GrantsOn lists the grants on these items whose receiver the viewer may inspect there.
+// If receiverID is set, it keeps only the grants to that group.
+func (q *Queries) GrantsOn(
+	viewer *perm.Subject, groupAccess *perm.GroupAccess, items []ItemKey, receiverID *string,
+) Lists[ItemKey, Grant] {
 	s := viewerPermissions(viewer, args{"receiver": receiverID})
-	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p WHERE p.item_key = owner.key AND ` + s.inspects(groupAccess, "p.group_key")
+	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p
+		WHERE p.item_key = owner.key AND ` + s.inspects(groupAccess, "p.group_key")
 	if receiverID != nil {
 		from += ` AND p.group_key = (SELECT key FROM groups WHERE id = @receiver)`
 	}
@@ -105,14 +114,17 @@ func (q *Queries) GrantsOn(viewer *perm.Subject, groupAccess *perm.GroupAccess, 
 }
 
 // GrantsTo lists the grants to these groups that the viewer may inspect or revoke.
-func (q *Queries) GrantsTo(viewer *perm.Subject, groupAccess *perm.GroupAccess, groups []GroupKey) Lists[GroupKey, Grant] {
+func (q *Queries) GrantsTo(
+	viewer *perm.Subject, groupAccess *perm.GroupAccess, groups []GroupKey,
+) Lists[GroupKey, Grant] {
 	s := viewerPermissions(viewer, args{"now": viewer.At})
 	sources := groupAccess.Managing(perm.Management{CanGrantGroupAccess: true})
 	sources.UsersOf = nil
 	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
 	return Lists[GroupKey, Grant]{
 		q: q, owners: groups, read: readGrant(), key: "p.key", args: s.args,
-		from: `permissions_granted p` + s.item("p.item_key") + ` WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(groupAccess, "p.group_key")),
+		from: `permissions_granted p` + s.item("p.item_key") + `
+			WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(groupAccess, "p.group_key")),
 	}
 }
 
@@ -122,7 +134,8 @@ func (s permissionSQL) inspects(groupAccess *perm.GroupAccess, group string) str
 	ways := []string{group + ` = ANY(@own)`}
 	for n, way := range perm.Inspections {
 		name := fmt.Sprintf("inspected_%c", 'a'+n)
-		ways = append(ways, allOf(s.holds(way.OnItem), inGroupSet(groupAccess.Managing(way.OverGroup), group, name, s.args)))
+		isManaged := inGroupSet(groupAccess.Managing(way.OverGroup), group, name, s.args)
+		ways = append(ways, allOf(s.holds(way.OnItem), isManaged))
 	}
 	return allOf(s.sees(perm.ViewInfo), anyOf(ways...))
 }
@@ -155,5 +168,6 @@ func (q *Queries) SaveGrant(ctx context.Context, g perm.Grant, now instant.Time)
 
 // GrantsNamingHelper returns the grants that name this helper group.
 func (q *Queries) GrantsNamingHelper(ctx context.Context, helper GroupKey) ([]Grant, error) {
-	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE helper_key = @helper ORDER BY p.key`, args{"helper": helper})
+	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE helper_key = @helper ORDER BY p.key`,
+		args{"helper": helper})
 }

@@ -23,11 +23,13 @@ type ItemSearch struct {
 	ToInspect []perm.Rights
 }
 
-// Below manyMatches, it pays to test each item that a search matches, instead of going through all that a subject holds.
+// manyMatches is the number of matches below which it is quicker to test each than to go through all that is held.
 const manyMatches = 300
 
 // SearchItems lists items in order of creation. Its owner is Root.
-func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search ItemSearch) (Lists[int64, Item], error) {
+func (q *Queries) SearchItems(
+	ctx context.Context, viewer *perm.Subject, search ItemSearch,
+) (Lists[int64, Item], error) {
 	a := args{}
 	seen := viewerPermissions(viewer, a)
 	tested, joins := seen, joinPolicy+seen.levels()
@@ -42,34 +44,58 @@ func (q *Queries) SearchItems(ctx context.Context, viewer *perm.Subject, search 
 		joins += tested.levels()
 		tests = append(tests, seen.holdsAny(search.ToInspect))
 	}
-	finder := candidates{joins: joins, isPlain: len(tests) == 0 && search.Levels == perm.Rights{CanView: search.Levels.CanView}}
+	asksOnlyView := search.Levels == perm.Rights{CanView: search.Levels.CanView}
+	finder := candidates{joins: joins, isPlain: len(tests) == 0 && asksOnlyView}
 	finder.filter = allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
 
-	list := Lists[int64, Item]{q: q, owners: rootOwner, read: seen.readItem(), from: `items i` + joins + ` WHERE ` + finder.filter, key: "i.key", args: a}
+	list := Lists[int64, Item]{
+		q: q, owners: rootOwner, read: seen.readItem(), key: "i.key", args: a,
+		from: `items i` + joins + ` WHERE ` + finder.filter,
+	}
 
 	if len(indexed) > 0 {
-		list.q = q.replanned() // which index is best depends on how rare the filter's values are
+		list.q = q.replanned() // Which index is best depends on how rare the filter's values are.
 		if search.IDs != nil {
 			return list, nil
 		}
-		matches, err := selectAll(ctx, list.q, column[ItemKey]("key"), `items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
+		matches, err := selectAll(ctx, list.q, column[ItemKey]("key"),
+			`items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
 		if err != nil || len(matches) < manyMatches {
 			a["matches"] = matches
-			list.q, list.from = q, `unnest(@matches::bigint[]) matched(key), LATERAL (SELECT * FROM items WHERE key = matched.key OFFSET 0) i`+joins+` WHERE `+finder.filter
+			list.q = q
+			list.from = `unnest(@matches::bigint[]) matched(key)` + joinItem("matched.key") + joins + ` WHERE ` + finder.filter
 			return list, err
 		}
 	}
-	// Starting from the rows that give one of the needed levels makes a page cost the same however many items are hidden.
+	// Starting from what gives one of the needed levels makes a page cost the same however many items are hidden.
 	joinFound := seen.item("found.key") + ` WHERE true`
-	if levels := levelsOf(search.Levels); len(levels) > 0 && !tested.subject.IsAdmin() {
-		list.from = finder.holding(tested, levels[0]) + joinFound
-	} else if !viewer.IsAdmin() {
-		list.from = finder.holding(seen, perm.ViewInfo) + joinFound
+	switch levels := levelsOf(search.Levels); {
+	case len(levels) > 0 && !tested.subject.IsAdmin():
+		list.from, list.key = finder.holding(tested, levels[0])+joinFound, "found.key"
+	case viewer.IsAdmin():
+	case finder.isPlain:
+		list.from, list.key = seen.withRights(finder.holding(seen, perm.ViewInfo)), "found.key"
+	default:
+		list.from, list.key = finder.holding(seen, perm.ViewInfo)+joinFound, "found.key"
 	}
 	return list, nil
 }
 
-// indexedTests are the conditions on the item's own columns.
+// withRights joins the items and their rights to a page, named found, of all that the subject sees.
+func (s permissionSQL) withRights(found string) string {
+	return `(
+	SELECT ` + s.name + `.* FROM (SELECT array_agg(key) AS keys, min(key) AS first, max(key) AS last FROM ` + found + `
+	) page` + s.rightsSQL().fill(rightsOnPage) + ` ORDER BY key) found
+	CROSS JOIN LATERAL (SELECT found.rights) ` + s.name + joinItem("found.key") + joinPolicy + ` WHERE true`
+}
+
+// joinItem joins, as i, the item with this key.
+func joinItem(key string) string {
+	return `
+	CROSS JOIN LATERAL (SELECT * FROM items WHERE key = ` + key + ` OFFSET 0) i`
+}
+
+// indexedTests returns the conditions on the item's own columns.
 func (search ItemSearch) indexedTests(a args) (tests []string) {
 	add := func(isWanted bool, test, name string, value any) {
 		if isWanted {
@@ -90,21 +116,24 @@ type candidates struct {
 	isPlain bool
 }
 
-// holding returns, as found, the first @limit keys after @after_key.
+// holding selects, as found, the first @limit keys after @after_key.
 func (c candidates) holding(s permissionSQL, level perm.Right) string {
 	firstOf := func(sources, key, from string) string {
-		return `SELECT hit.key FROM ` + sources + `, LATERAL (SELECT ` + key + ` AS key FROM ` + from +
+		return `
+		SELECT hit.key FROM ` + sources + `, LATERAL (
+			SELECT ` + key + ` AS key FROM ` + from +
 			` AND ` + key + ` > @after_key ORDER BY 1 LIMIT @limit) hit`
 	}
 	itemsWhere := func(test string) string { return `items i` + c.joins + ` WHERE ` + test + ` AND ` + c.filter }
 
 	reached := `down.above_key = granted.key AND ` + hasBits(`down.passes & granted.rights`, level)
+	var branches []string
 	if c.isPlain {
-		reached = `item_reach down WHERE ` + reached
+		branches = append(branches, firstOf(s.grantedItemsForPage(level), "down.item_key", `item_reach down WHERE `+reached))
 	} else {
-		reached = `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+reached)
+		filtered := `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+reached)
+		branches = append(branches, firstOf(s.grantedItems(), "down.item_key", filtered))
 	}
-	branches := []string{firstOf(s.grantedItems(), "down.item_key", reached)}
 
 	if reach, name, isShared := s.reach(level); isShared {
 		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(reach.Outsider) +
@@ -118,5 +147,7 @@ func (c candidates) holding(s permissionSQL, level perm.Right) string {
 			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))
 		}
 	}
-	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, ` UNION ALL `) + `) hits ORDER BY key LIMIT @limit) found`
+	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, `
+		UNION ALL`) + `
+	) hits ORDER BY key LIMIT @limit) found`
 }

@@ -111,8 +111,9 @@ type itemRecord struct {
 
 func recordOfItem(i *Item, texts Texts) *itemRecord {
 	return &itemRecord{
-		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title), Scoping: i.Scoping, ScopeChain: i.ScopeChain,
-		Identifier: i.Identifier, Slug: i.Slug, Path: i.Path, WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
+		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title),
+		Scoping: i.Scoping, ScopeChain: i.ScopeChain, Identifier: i.Identifier, Slug: i.Slug, Path: i.Path,
+		WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
 		ParticipantsKey: i.Participants, Description: texts.Description, Content: texts.Content, Solution: texts.Solution,
 	}
 }
@@ -128,7 +129,8 @@ func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error
 // UpdateItem stores all of an item but its place among scopes and workspaces.
 func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
 	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
-		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").Exec(ctx))
+		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").
+		Exec(ctx))
 }
 
 // DeleteItem deletes an item that has no children, with all that refers to it.
@@ -145,10 +147,13 @@ func (q *Queries) HasDependants(ctx context.Context, item ItemKey) (has bool, er
 }
 
 // Names returns the ids of these groups and items.
-func (q *Queries) Names(ctx context.Context, groups []GroupKey, items []ItemKey) (groupIDs map[GroupKey]string, itemIDs map[ItemKey]string, err error) {
-	if groupIDs, err = selectMap[GroupKey](ctx, q, "key", column[string]("id"), `groups WHERE key = ANY(@keys)`, args{"keys": groups}); err != nil {
+func (q *Queries) Names(
+	ctx context.Context, groups []GroupKey, items []ItemKey,
+) (groupIDs map[GroupKey]string, itemIDs map[ItemKey]string, err error) {
+	id, a := column[string]("id"), args{"groups": groups, "items": items}
+	if groupIDs, err = selectMap[GroupKey](ctx, q, "key", id, `groups WHERE key = ANY(@groups)`, a); err != nil {
 		return nil, nil, err
 	}
-	itemIDs, err = selectMap[ItemKey](ctx, q, "key", column[string]("id"), `items WHERE key = ANY(@keys)`, args{"keys": items})
+	itemIDs, err = selectMap[ItemKey](ctx, q, "key", id, `items WHERE key = ANY(@items)`, a)
 	return groupIDs, itemIDs, err
 }

@@ -58,7 +58,9 @@ func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], er
 	targets := append([]any{&owner, &at.LastShift, &at.Position, &at.Key}, l.read.targets...)
 	// A lateral join gives each owner's rows together, and in the subquery's order.
 	err := l.q.scan(ctx, `SELECT owner.key, `+lastShift+`, page.* FROM `+owners+`, LATERAL (
-		SELECT `+place+`, `+l.read.columns+` FROM `+l.from+` AND `+isAfter+` ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
+		SELECT `+place+`, `+l.read.columns+`
+	FROM `+l.from+` AND `+isAfter+`
+	ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
 		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{at, l.read.value()}) })
 	return pages, err
 }
@@ -67,7 +69,8 @@ func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], er
 func (l Lists[K, T]) Counts(ctx context.Context) (map[K]int, error) {
 	a := l.bound(Span{})
 	a["limit"] = nil
-	return selectMap[K](ctx, l.q, "owner.key", column[int]("(SELECT count(*) FROM "+l.from+")"), `unnest(@owners::bigint[]) owner(key)`, a)
+	count := column[int]("(SELECT count(*) FROM " + l.from + ")")
+	return selectMap[K](ctx, l.q, "owner.key", count, `unnest(@owners::bigint[]) owner(key)`, a)
 }
 
 func (l Lists[K, T]) bound(span Span) args {

@@ -23,7 +23,8 @@ func readRelation() reader[Relation] {
 		`r.parent_key, r.child_key, r.position, r.content_view_propagation, r.upper_view_levels_propagation,
 		r.grant_view_propagation, r.watch_propagation, r.edit_propagation, r.request_help_propagation`,
 		[]any{
-			&row.Parent, &row.Child, &row.Position, orZero(&row.ContentViewPropagation), orZero(&row.UpperViewLevelsPropagation),
+			&row.Parent, &row.Child, &row.Position,
+			orZero(&row.ContentViewPropagation), orZero(&row.UpperViewLevelsPropagation),
 			&row.GrantViewPropagation, &row.WatchPropagation, &row.EditPropagation, &row.RequestHelpPropagation,
 		},
 		func() Relation { return row },
@@ -48,17 +49,23 @@ func readLink() reader[perm.Relation] {
 // Children lists the children that the viewer sees, in position order.
 func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
 	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
-	return q.related(s, parents, "r.position", `item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
+	return q.related(s, parents, "r.position",
+		`item_relations r`+s.item("r.child_key")+`
+	WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
 // Parents lists the parents that the viewer sees.
 func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKey, RelatedItem] {
 	s := viewerPermissions(viewer, args{})
-	return q.related(s, children, "", `item_relations r`+s.item("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
+	return q.related(s, children, "",
+		`item_relations r`+s.item("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
 func (q *Queries) related(s permissionSQL, owners []ItemKey, position, from string) Lists[ItemKey, RelatedItem] {
-	return Lists[ItemKey, RelatedItem]{q: q, owners: owners, read: both(readRelation(), s.readItem()), from: from, position: position, key: "r.key", args: s.args}
+	return Lists[ItemKey, RelatedItem]{
+		q: q, owners: owners, read: both(readRelation(), s.readItem()),
+		from: from, position: position, key: "r.key", args: s.args,
+	}
 }
 
 // Branch is a relation, with its parent's id and its child.
@@ -78,7 +85,7 @@ func (s permissionSQL) readBranch() reader[Branch] {
 
 // AllChildren lists the relations to all children, seen or not, in position order.
 func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, Branch] {
-	s := viewerPermissions(viewer, args{})
+	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
 	return Lists[ItemKey, Branch]{
 		q: q, owners: parents, read: s.readBranch(), position: "r.position", key: "r.key", args: s.args,
 		from: `item_relations r` + s.item("r.child_key") + ` WHERE r.parent_key = owner.key`,
@@ -88,15 +95,17 @@ func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[Ite
 // Subtree lists the relations that the viewer reaches through Children.
 func (q *Queries) Subtree(viewer *perm.Subject, roots []ItemKey) Lists[ItemKey, Branch] {
 	s := viewerPermissions(viewer, args{})
-	opened := walk(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.item("r.child_key")+` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
+	opened := walk(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.item("r.child_key")+`
+		WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
 	return Lists[ItemKey, Branch]{
 		q: q, owners: roots, read: s.readBranch(), key: "r.key", args: s.args,
-		from: `(SELECT r.* FROM ` + opened + ` opened, LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r ORDER BY r.key) r` +
-			s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
+		from: `(SELECT r.* FROM ` + opened + ` opened,
+			LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r
+			ORDER BY r.key) r` + s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
 	}
 }
 
-// The items at and below, or at and above, @items, as reached.
+// These FROM items list @items together with their descendants, or with their ancestors, under the name reached.
 var (
 	itemsBelow = walk(`@items::bigint[]`, stepDown) + ` reached`
 	itemsAbove = walk(`@items::bigint[]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`) + ` reached`
@@ -117,7 +126,9 @@ func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Re
 
 // RelationsAbove returns the relations into these items and into all their ancestors, in order of creation.
 func (q *Queries) RelationsAbove(ctx context.Context, items []ItemKey) ([]Relation, error) {
-	return selectAll(ctx, q, readRelation(), itemsAbove+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`, args{"items": items})
+	return selectAll(ctx, q, readRelation(), itemsAbove+`,
+		LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`,
+		args{"items": items})
 }
 
 // AllRelations returns the whole item graph.
@@ -132,7 +143,8 @@ func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, e
 
 // Relation returns the relation between two items, or nil.
 func (q *Queries) Relation(ctx context.Context, parent, child ItemKey) (*Relation, error) {
-	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`, args{"parent": parent, "child": child})
+	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`,
+		args{"parent": parent, "child": child})
 }
 
 type relationRecord struct {

@@ -83,7 +83,8 @@ func passageBits(p perm.Passage) rightsBits {
 		b |= levelBits(arrives, i*viewWidth)
 	}
 	top := p.PassDown(perm.Terms{Rights: perm.Rights{IsOwner: true}}.Generates())
-	b |= levelBits(top.CanGrantView, grantViewShift) | levelBits(top.CanWatch, watchShift) | levelBits(top.CanEdit, editShift)
+	b |= levelBits(top.CanGrantView, grantViewShift) | levelBits(top.CanWatch, watchShift)
+	b |= levelBits(top.CanEdit, editShift)
 	if p.IsSameItem {
 		b |= ownerBit | officialBit | windowBit
 	}

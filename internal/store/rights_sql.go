@@ -3,10 +3,12 @@ package store
 import (
 	"fmt"
 	"strings"
+
+	"canopy/internal/perm"
 )
 
 // A subject's rights on an item are the OR, over the item's rows in item_reach, of each row's passes AND the rights
-// that the subject's ancestors are granted on the item above. This file has the two ways to work that out.
+// that the subject's ancestors are granted on the item above. This file has the ways to work that out.
 // The files in testdata show the whole statements.
 
 // rightsOnOneItem matches the ancestors' grants against the item's rows. That takes the fewest lookups for the usual
@@ -42,7 +44,7 @@ const rightsOnManyItems = `
 		FROM holdings_of({ancestors}, {at}, {parents}) own, item_reach up WHERE up.item_key = i.key
 	) {alias}`
 
-// These give the JSON that timedGrants reads, in the same two ways.
+// These give the JSON that timedGrants reads, for one item and for many.
 const (
 	timedOnOneItem   = `timed_grants_on({ancestors}, i.key, {at})`
 	timedOnManyItems = `(
@@ -51,13 +53,19 @@ const (
 		FROM item_reach WHERE item_key = i.key)`
 )
 
-// grantedItems lists, as granted, the items from which the subject's rights start, with those rights.
-const grantedItems = `
-	holdings_of({ancestors}, {at}, NULL) own, LATERAL (
-		SELECT * FROM unnest(own.items, own.rights)
-		UNION ALL
-		SELECT p.item_key, rights_at(p, {at}) FROM permissions_granted p WHERE p.group_key = ANY(own.big_holders)
-	) granted (key, rights)`
+// rightsOnPage is for the items in page.keys, which are in order and are nearly all that the subject holds between the
+// first and the last of them. One range scan below each granted item then costs far less than a lookup for each item.
+const rightsOnPage = `
+	CROSS JOIN LATERAL (
+		SELECT key, bit_or(rights) AS rights FROM (
+			SELECT unnest(page.keys) AS key, 0 AS rights, true AS is_on_page
+			UNION ALL
+			SELECT down.item_key, down.passes & granted.rights, false
+			FROM granted_items({ancestors}, {at}, page.first - 1, page.last, NULL, NULL) granted, LATERAL (
+				SELECT item_key, passes FROM item_reach
+				WHERE above_key = granted.key AND item_key BETWEEN page.first AND page.last OFFSET 0) down
+		) arriving GROUP BY key HAVING bool_or(is_on_page)
+	) {alias}`
 
 // isScopedItem tests whether anyone has a scoped grant on the item i.
 const isScopedItem = `EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key OFFSET 0)`
@@ -110,7 +118,16 @@ func (s permissionSQL) levels() string {
 	return s.rightsSQL().fill(rightsOnManyItems)
 }
 
-func (s permissionSQL) grantedItems() string { return s.rightsSQL().fill(grantedItems) }
+// grantedItems lists, as granted, the items from which the subject's rights start, with those rights.
+func (s permissionSQL) grantedItems() string {
+	return s.rightsSQL().fill(`granted_items({ancestors}, {at}, 0, NULL, NULL, NULL) granted`)
+}
+
+// grantedItemsForPage is grantedItems for the first @limit items after @after_key on which the subject has this level.
+func (s permissionSQL) grantedItemsForPage(level perm.Right) string {
+	const call = `granted_items({ancestors}, {at}, @after_key, NULL, @limit, %d) granted`
+	return s.rightsSQL().fill(fmt.Sprintf(call, bitsFor(level)&sameItemBits))
+}
 
 func (s permissionSQL) heldColumns() string {
 	timed, mayHaveScoped := timedOnManyItems, "false"

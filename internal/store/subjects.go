@@ -45,7 +45,8 @@ func (t *scopedTarget) ScanBytes(text []byte) error {
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	return reader[*perm.Subject]{wholeSubjectColumns, []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}, func() *perm.Subject {
+	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}
+	return reader[*perm.Subject]{wholeSubjectColumns, targets, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
 		return &subject
@@ -53,8 +54,11 @@ func readSubject(at instant.Time) reader[*perm.Subject] {
 }
 
 // Subjects returns these groups as they stand at an instant, with all their scoped grants.
-func (q *Queries) Subjects(ctx context.Context, keys []GroupKey, at instant.Time) (map[GroupKey]*perm.Subject, error) {
-	return selectMap[GroupKey](ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`, args{"keys": keys, "at": at})
+func (q *Queries) Subjects(
+	ctx context.Context, keys []GroupKey, at instant.Time,
+) (map[GroupKey]*perm.Subject, error) {
+	return selectMap[GroupKey](ctx, q, "s.key", readSubject(at), fromSubject+` WHERE s.key = ANY(@keys)`,
+		args{"keys": keys, "at": at})
 }
 
 // LoadedCaller is what the first statement of a request learns.
@@ -68,7 +72,9 @@ type LoadedCaller struct {
 
 // LoadCaller returns a group as a subject, with those of these items that exist, in one statement.
 // The subject's scoped grants on single items are left out, and come with each item.
-func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (caller LoadedCaller, err error) {
+func (q *Queries) LoadCaller(
+	ctx context.Context, groupID string, itemIDs []string, at instant.Time,
+) (caller LoadedCaller, err error) {
 	subject, item := readSubject(at), readItem("")
 	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
 	statement := callerAlone
@@ -88,7 +94,9 @@ var (
 	callerRights    = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
 	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(false)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
-	callerWithItems = callerColumns + `, ` + itemColumns + `, ` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped") + `
+	callerWithItems = callerColumns + `,
+	` + itemColumns + `,
+	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped") + `
 	FROM ` + fromSubject + `
 	LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + callerRights.fill(rightsOnOneItem) + `
 	WHERE s.id = @id`
@@ -96,7 +104,9 @@ var (
 
 // GroupAccess returns how a user stands to all groups.
 func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.GroupAccess, error) {
-	groupAccess := &perm.GroupAccess{IsAdmin: user.IsAdmin(), Own: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.Managed{}}
+	groupAccess := &perm.GroupAccess{
+		IsAdmin: user.IsAdmin(), Own: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.Managed{},
+	}
 	managers := user.Ancestors
 	if groupAccess.IsAdmin {
 		managers = nil
@@ -114,13 +124,15 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 		SELECT 'managed', *, (SELECT type = 'TEAM' FROM groups WHERE key = managed.key) FROM managed
 		UNION ALL SELECT 'own', key, 0, false, false, false FROM teams
 		UNION ALL SELECT 'known', key, 0, false, false, false FROM above
-		UNION ALL SELECT 'known', group_key, 0, false, false, false FROM join_proposals WHERE user_key = @user AND kind = 'INVITATION'`,
+		UNION ALL SELECT 'known', group_key, 0, false, false, false
+			FROM join_proposals WHERE user_key = @user AND kind = 'INVITATION'`,
 		args{"user": user.Key, "managers": managers, "now": user.At},
 		[]any{&role, &key, orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, &row.IsTeam},
 		func() {
 			switch role {
 			case "managed":
-				groupAccess.Managed[key] = perm.Managed{Management: row.Max(groupAccess.Managed[key].Management), IsTeam: row.IsTeam}
+				rights := row.Max(groupAccess.Managed[key].Management)
+				groupAccess.Managed[key] = perm.Managed{Management: rights, IsTeam: row.IsTeam}
 			case "own":
 				groupAccess.Own = append(groupAccess.Own, key)
 			default:

@@ -78,7 +78,7 @@ func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
 }
 
 // mostItemsToFollow is the number of new and relinked items past which a rebuild is quicker than starting from them.
-const mostItemsToFollow = 5_000
+const mostItemsToFollow = 2_000
 
 // propagate is the only step that brings item_reach up to date. Grants need nothing.
 func (p *plan) propagate(ctx context.Context, q *store.Queries) error {

@@ -99,7 +99,8 @@ func rowsFrom(item perm.ItemKey, parents []perm.Relation, rowsOf func(perm.ItemK
 		rows = slices.Grow(rows, len(inherited))
 		for _, row := range inherited {
 			if passage := row.Passage.Then(step); !passage.IsZero() {
-				rows = append(rows, Row{Item: item, Above: row.Above, Passage: passage, StartsAtLandmark: row.StartsAtLandmark})
+				row.Item, row.Passage, row.EndsAtLandmark = item, passage, false
+				rows = append(rows, row)
 			}
 		}
 	}

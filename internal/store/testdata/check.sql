@@ -1,8 +1,10 @@
 SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), s.key, s.type, s.name = s.id, ancestors.keys,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_of(ancestors.keys, false) END,
-	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, 2::smallint, $1) END, i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
+	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, 2::smallint, $1) END,
+	i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
 	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
-	w.read, w.write, w.admin_override, held.rights,
+	w.read, w.write, w.admin_override,
+	held.rights,
 	CASE WHEN held.rights >= 536870912 THEN timed_grants_on(ancestors.keys, i.key, $1) END,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_on(ancestors.keys, i.key) END
 	FROM groups s CROSS JOIN LATERAL (

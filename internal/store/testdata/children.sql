@@ -8,7 +8,8 @@ SELECT owner.key, last_shift.key, page.* FROM unnest($1::bigint[]) owner(key) CR
 		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
 			|| ((SELECT timed_grants_by_item($2::bigint[], $3)) ->> above_key::text) || '}', ',') || ']'
 		FROM item_reach WHERE item_key = i.key) END,
-	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END FROM item_relations r CROSS JOIN LATERAL (SELECT * FROM items WHERE key = r.child_key OFFSET 0) i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
+	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END
+	FROM item_relations r CROSS JOIN LATERAL (SELECT * FROM items WHERE key = r.child_key OFFSET 0) i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
 	CROSS JOIN LATERAL (
 		SELECT coalesce(bit_or(up.passes & (
 			CASE WHEN own.items[width_bucket(up.above_key, own.items)] = up.above_key
@@ -21,4 +22,6 @@ SELECT owner.key, last_shift.key, page.* FROM unnest($1::bigint[]) owner(key) CR
 					WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big
 			) ELSE 0 END)), 0) AS rights
 		FROM holdings_of($2::bigint[], $3, $4::bigint[]) own, item_reach up WHERE up.item_key = i.key
-	) held WHERE r.parent_key = owner.key AND ((held.rights & 4369 <> 0 OR (w.group_key = ANY($5) OR w.read >= 2 AND w.write >= 0 OR w.group_key = ANY($2::bigint[]) AND (w.read >= 1 AND w.write >= 0 OR i.author_key = $6 AND w.read >= 0 AND w.write >= 0)) OR false)) AND (r.position, r.key) > ($7, $8) ORDER BY r.position, r.key LIMIT $9) page LIMIT $10;
+	) held
+	WHERE r.parent_key = owner.key AND ((held.rights & 4369 <> 0 OR (w.group_key = ANY($5) OR w.read >= 2 AND w.write >= 0 OR w.group_key = ANY($2::bigint[]) AND (w.read >= 1 AND w.write >= 0 OR i.author_key = $6 AND w.read >= 0 AND w.write >= 0)) OR false)) AND (r.position, r.key) > ($7, $8)
+	ORDER BY r.position, r.key LIMIT $9) page LIMIT $10;

@@ -1,17 +1,19 @@
 SELECT owner.key, 0, page.* FROM unnest($1::bigint[]) owner(key), LATERAL (
-		SELECT 0, i.key, i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
+		SELECT 0, found.key, i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
 	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
 	w.read, w.write, w.admin_override, held.rights,
 	CASE WHEN held.rights >= 536870912 THEN (
 		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
 			|| ((SELECT timed_grants_by_item($2::bigint[], $3)) ->> above_key::text) || '}', ',') || ']'
 		FROM item_reach WHERE item_key = i.key) END,
-	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END FROM (SELECT DISTINCT key FROM (SELECT hit.key FROM 
-	holdings_of($2::bigint[], $3, NULL) own, LATERAL (
-		SELECT * FROM unnest(own.items, own.rights)
+	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END
+	FROM (
+	SELECT held.* FROM (SELECT array_agg(key) AS keys, min(key) AS first, max(key) AS last FROM (SELECT DISTINCT key FROM (
+		SELECT hit.key FROM granted_items($2::bigint[], $3, $4, NULL, $5, 4369) granted, LATERAL (
+			SELECT down.item_key AS key FROM item_reach down WHERE down.above_key = granted.key AND down.passes & granted.rights & 4369 <> 0 AND down.item_key > $4 ORDER BY 1 LIMIT $5) hit
 		UNION ALL
-		SELECT p.item_key, rights_at(p, $3) FROM permissions_granted p WHERE p.group_key = ANY(own.big_holders)
-	) granted (key, rights), LATERAL (SELECT down.item_key AS key FROM item_reach down WHERE down.above_key = granted.key AND down.passes & granted.rights & 4369 <> 0 AND down.item_key > $4 ORDER BY 1 LIMIT $5) hit UNION ALL SELECT hit.key FROM (SELECT group_key FROM sharing_policies w WHERE w.read >= 2 AND w.write >= 0 OR group_key = ANY($2::bigint[] || $6::bigint[])) shared, LATERAL (SELECT i.key AS key FROM items i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
+		SELECT hit.key FROM (SELECT group_key FROM sharing_policies w WHERE w.read >= 2 AND w.write >= 0 OR group_key = ANY($2::bigint[] || $6::bigint[])) shared, LATERAL (
+			SELECT i.key AS key FROM items i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
 	CROSS JOIN LATERAL (
 		SELECT coalesce(bit_or(up.passes & (
 			CASE WHEN own.items[width_bucket(up.above_key, own.items)] = up.above_key
@@ -24,17 +26,19 @@ SELECT owner.key, 0, page.* FROM unnest($1::bigint[]) owner(key), LATERAL (
 					WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big
 			) ELSE 0 END)), 0) AS rights
 		FROM holdings_of($2::bigint[], $3, NULL) own, item_reach up WHERE up.item_key = i.key
-	) held WHERE i.workspace_key = shared.group_key AND (((held.rights & 4369 <> 0 OR (w.group_key = ANY($6) OR w.read >= 2 AND w.write >= 0 OR w.group_key = ANY($2::bigint[]) AND (w.read >= 1 AND w.write >= 0 OR i.author_key = $7 AND w.read >= 0 AND w.write >= 0)) OR false)) AND true) AND i.key > $4 ORDER BY 1 LIMIT $5) hit) hits ORDER BY key LIMIT $5) found CROSS JOIN LATERAL (SELECT * FROM items WHERE key = found.key OFFSET 0) i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
+	) held WHERE i.workspace_key = shared.group_key AND (((held.rights & 4369 <> 0 OR (w.group_key = ANY($6) OR w.read >= 2 AND w.write >= 0 OR w.group_key = ANY($2::bigint[]) AND (w.read >= 1 AND w.write >= 0 OR i.author_key = $7 AND w.read >= 0 AND w.write >= 0)) OR false)) AND true) AND i.key > $4 ORDER BY 1 LIMIT $5) hit
+	) hits ORDER BY key LIMIT $5) found
+	) page
 	CROSS JOIN LATERAL (
-		SELECT coalesce(bit_or(up.passes & (
-			CASE WHEN own.items[width_bucket(up.above_key, own.items)] = up.above_key
-				THEN own.rights[width_bucket(up.above_key, own.items)] ELSE 0 END
-			| CASE WHEN own.big_holders IS NOT NULL AND up.above_key BETWEEN own.first_item AND own.last_item
-				AND own.settled[width_bucket(up.above_key, own.settled)] IS DISTINCT FROM up.above_key
-			THEN (
-				SELECT coalesce(bit_or(big.rights), 0) FROM unnest(own.big_holders) holder, LATERAL (
-					SELECT rights_at(p, $3) AS rights FROM permissions_granted p
-					WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big
-			) ELSE 0 END)), 0) AS rights
-		FROM holdings_of($2::bigint[], $3, NULL) own, item_reach up WHERE up.item_key = i.key
-	) held WHERE true AND i.key > $4 ORDER BY i.key LIMIT $5) page LIMIT $8;
+		SELECT key, bit_or(rights) AS rights FROM (
+			SELECT unnest(page.keys) AS key, 0 AS rights, true AS is_on_page
+			UNION ALL
+			SELECT down.item_key, down.passes & granted.rights, false
+			FROM granted_items($2::bigint[], $3, page.first - 1, page.last, NULL, NULL) granted, LATERAL (
+				SELECT item_key, passes FROM item_reach
+				WHERE above_key = granted.key AND item_key BETWEEN page.first AND page.last OFFSET 0) down
+		) arriving GROUP BY key HAVING bool_or(is_on_page)
+	) held ORDER BY key) found
+	CROSS JOIN LATERAL (SELECT found.rights) held
+	CROSS JOIN LATERAL (SELECT * FROM items WHERE key = found.key OFFSET 0) i LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true WHERE true AND found.key > $4
+	ORDER BY found.key LIMIT $5) page LIMIT $8;

@@ -77,6 +77,10 @@ type leakProbe struct{ schema *ast.Schema }
 // candidates lists the values to try for an argument or an input's field: visible things first, and then secret ones.
 func (p leakProbe) candidates(name string, of *ast.Type) []string {
 	switch definition := p.schema.Types[of.Name()]; {
+	case name == "nodeId":
+		return []string{`"Item:owned"`, `"Item:secret-item"`, `"Group:secret-group"`, `"Annotation:secret-note"`}
+	case name == "representations":
+		return []string{`[{__typename: "Item", id: "secret-item"}, {__typename: "Group", id: "secret-group"}]`}
 	case of.Name() == "ID" && name == "id":
 		return []string{`"owned"`, `"secret-item"`, `"secret-group"`, `"secret-note"`, `"secret-setting"`, `"secret-link"`}
 	case of.Name() == "ID" && slices.Contains([]string{"itemId", "parentId", "fromParentId", "toParentId"}, name):
@@ -141,9 +145,11 @@ func (p leakProbe) selection(typeName string) string {
 	if typeName == "Item" || typeName == "Group" {
 		return "{ id }"
 	}
-	text := ""
+	text := "__typename "
 	for _, field := range definition.Fields {
-		if !strings.HasSuffix(strings.ToLower(field.Name), "cursor") && field.Name != "position" {
+		// These ids, like cursors, are made with a secret that each database has for itself.
+		isDigest := strings.HasSuffix(typeName, "Grant") && (field.Name == "id" || field.Name == "nodeId")
+		if !strings.HasSuffix(strings.ToLower(field.Name), "cursor") && field.Name != "position" && !isDigest {
 			text += field.Name + p.selection(field.Type.Name()) + " "
 		}
 	}

@@ -30,6 +30,7 @@ var leafWriters = map[string]map[string]leafWriter{
 	"Item": {
 		"__typename": text(func(*query.Item) string { return "Item" }),
 		"id":         text(func(i *query.Item) string { return i.ID }),
+		"nodeId":     text((*query.Item).NodeID),
 		"type":       text(func(i *query.Item) string { return i.Type }),
 		"title":      text(func(i *query.Item) string { return i.Title }),
 	},
@@ -53,6 +54,9 @@ var leafWriters = map[string]map[string]leafWriter{
 	},
 }
 
+// fragmentTypes lists, for each type above, the types whose fragments apply to it.
+var fragmentTypes = map[string][]string{"Item": {"Item", "Node", "_Entity"}, "Permissions": {"Permissions"}}
+
 // writingLeaves wraps the middleware that is around every field.
 func writingLeaves(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
 	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
@@ -74,7 +78,7 @@ func writingLeaves(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
 
 // objectWriter returns nil unless all that the field selects can be written here. It also counts the objects in one value.
 func objectWriter(operation *graphql.OperationContext, typeName string, field graphql.CollectedField) (_ leafWriter, objects int) {
-	selected := graphql.CollectFields(operation, field.Selections, []string{typeName})
+	selected := graphql.CollectFields(operation, field.Selections, fragmentTypes[typeName])
 	writers := make([]leafWriter, len(selected))
 	for i, child := range selected {
 		if writers[i] = leafWriters[typeName][child.Name]; child.Name == "permissions" {

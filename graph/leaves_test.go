@@ -29,7 +29,8 @@ func TestLeavesAreWrittenAsTheGeneratedCodeWritesThem(t *testing.T) {
 		{"kind":"sharingPolicy","group":"club","read":"GROUP","write":"GROUP_READ_ONLY"}
 		{"kind":"item","id":"shared","type":"Image","title":"shared","workspace":"club"}
 		{"kind":"scopedGrant","group":"reader","action":"DELETE","item":"shared"}`)
-	const fields = `__typename title type ... on Item { id } identifier @skip(if: true) permissions {
+	const fields = `__typename title type ... on Item { id } ... on Node { nodeId ... on Group { name } } ... on _Entity { ... on Item { type } }
+		 identifier @skip(if: true) permissions {
 		__typename canView canGrantView canWatch canEdit isOwner canMakeSessionOfficial canEnterFrom
 		canLink canDelete canAnnotate canPersonalize canPromote isLocked }`
 

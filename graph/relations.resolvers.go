@@ -33,8 +33,13 @@ func (r *mutationResolver) MoveItem(ctx context.Context, input command.MoveItemI
 	return writer(ctx).MoveItem(ctx, input, preview(ctx, dryRun))
 }
 
+func (r *Resolver) ItemRelation() generated.ItemRelationResolver { return &itemRelationResolver{r} }
+
 func (r *Resolver) ItemRelationPayload() generated.ItemRelationPayloadResolver {
 	return &itemRelationPayloadResolver{r}
 }
 
-type itemRelationPayloadResolver struct{ *Resolver }
+type (
+	itemRelationResolver        struct{ *Resolver }
+	itemRelationPayloadResolver struct{ *Resolver }
+)

@@ -23,9 +23,11 @@ func Schema(api *service.Service) graphql.ExecutableSchema {
 }
 
 // SDL returns the schema as one document.
-func SDL() string {
+func SDL() string { return format(Schema(nil).Schema()) }
+
+func format(schema *ast.Schema) string {
 	var text strings.Builder
-	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(Schema(nil).Schema())
+	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(schema)
 	return text.String()
 }
 

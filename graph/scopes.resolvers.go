@@ -70,6 +70,8 @@ func (r *scopedGrantPayloadResolver) ScopedGrant(ctx context.Context, obj *comma
 	return readPayload(ctx, (*query.Reader).WrittenScopedGrant, obj.Written)
 }
 
+func (r *Resolver) ItemType() generated.ItemTypeResolver { return &itemTypeResolver{r} }
+
 func (r *Resolver) ScopedGrant() generated.ScopedGrantResolver { return &scopedGrantResolver{r} }
 
 func (r *Resolver) ScopedGrantPayload() generated.ScopedGrantPayloadResolver {
@@ -77,6 +79,7 @@ func (r *Resolver) ScopedGrantPayload() generated.ScopedGrantPayloadResolver {
 }
 
 type (
+	itemTypeResolver           struct{ *Resolver }
 	scopedGrantResolver        struct{ *Resolver }
 	scopedGrantPayloadResolver struct{ *Resolver }
 )

@@ -15,7 +15,7 @@ import (
 
 // What a request selects decides some of the work that is done for it.
 
-// intent looks ahead at the root fields. Each `item` there is then loaded with the caller, in one statement.
+// intent looks ahead at the root fields. Each item that they name is then loaded with the caller, in one statement.
 func intent(operation *graphql.OperationContext) service.Intent {
 	if operation.Operation.Operation == ast.Mutation {
 		return service.Intent{IsMutation: true}
@@ -30,6 +30,15 @@ func intent(operation *graphql.OperationContext) service.Intent {
 				found.ItemIDs = append(found.ItemIDs, id)
 			}
 			found.IsPlainCheck = found.IsPlainCheck && err == nil && comesWithItemRow(operation, field)
+		case "node":
+			nodeID, _ := field.ArgumentMap(operation.Variables)["nodeId"].(string)
+			if name := query.ParseNodeID(nodeID); name.Type == query.ItemNode {
+				found.ItemIDs = append(found.ItemIDs, name.ID)
+			}
+			found.IsPlainCheck = false
+		case "_entities":
+			ids := representedItemIDs(field.ArgumentMap(operation.Variables)["representations"])
+			found.ItemIDs, found.IsPlainCheck = append(found.ItemIDs, ids...), false
 		case "auditLog":
 			found.ReadsAuditLog, found.IsPlainCheck = true, false
 		default:
@@ -42,7 +51,7 @@ func intent(operation *graphql.OperationContext) service.Intent {
 // itemRowFields are the fields of Item, and of the objects within it, that need no statement of their own.
 // A field that is not listed only costs its query a transaction.
 var itemRowFields = map[string]bool{
-	"__typename": true, "id": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
+	"__typename": true, "id": true, "nodeId": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
 	"permissions": true, "canView": true, "canGrantView": true, "canWatch": true, "canEdit": true, "isOwner": true,
 	"canMakeSessionOfficial": true, "canEnterFrom": true, "canLink": true, "canDelete": true, "canAnnotate": true,
 	"canPersonalize": true, "canPromote": true, "isLocked": true, "nextView": true, "level": true, "from": true,
@@ -53,7 +62,7 @@ func comesWithItemRow(operation *graphql.OperationContext, field graphql.Collect
 	if len(field.Selections) == 0 {
 		return true
 	}
-	for _, child := range graphql.CollectFields(operation, field.Selections, []string{field.Definition.Type.Name()}) {
+	for _, child := range graphql.CollectFields(operation, field.Selections, nil) {
 		if !itemRowFields[child.Name] || !comesWithItemRow(operation, child) {
 			return false
 		}

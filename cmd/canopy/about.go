@@ -12,15 +12,22 @@ import (
 )
 
 func schemaCommand() *cobra.Command {
-	return &cobra.Command{
+	var asSubgraph bool
+	command := &cobra.Command{
 		Use:   "schema",
 		Short: "Print the GraphQL schema",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := io.WriteString(cmd.OutOrStdout(), graph.SDL())
+			sdl := graph.SDL
+			if asSubgraph {
+				sdl = graph.SubgraphSDL
+			}
+			_, err := io.WriteString(cmd.OutOrStdout(), sdl())
 			return err
 		},
 	}
+	command.Flags().BoolVar(&asSubgraph, "subgraph", false, "print it as a subgraph of Apollo Federation 2")
+	return command
 }
 
 func versionCommand() *cobra.Command {

@@ -1098,6 +1098,29 @@ func (ec *executionContext) fieldContext_Item_grantEditor(ctx context.Context, f
 	return fc, nil
 }
 
+func (ec *executionContext) _Item_nodeId(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_nodeId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.NodeID(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_nodeId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, true, false, "ID")
+}
+
 func (ec *executionContext) _Item_waysIn(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2028,7 +2051,7 @@ func UnmarshalUpdateItemInput(ctx context.Context, raw any) (command.UpdateItemI
 
 // region    **************************** object.gotpl ****************************
 
-var itemImplementors = []string{"Item"}
+var itemImplementors = []string{"Item", "_Entity", "Node"}
 
 func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *query.Item) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
@@ -2166,6 +2189,11 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Item_grantEditor(ctx, field, obj)
 				})
+		case "nodeId":
+			out.Values[i] = ec._Item_nodeId(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "waysIn":
 			out.Values[i] = ec._Item_waysIn(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {

@@ -19,6 +19,10 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type ItemRelationResolver interface {
+	ID(ctx context.Context, obj *query.ItemRelation) (string, error)
+	NodeID(ctx context.Context, obj *query.ItemRelation) (string, error)
+}
 type ItemRelationPayloadResolver interface {
 	Relation(ctx context.Context, obj *command.RelationResult) (*query.ItemRelation, error)
 }
@@ -270,6 +274,52 @@ func (ec *executionContext) fieldContext_ItemRelation_requestHelpPropagation(_ c
 	return graphql.NewScalarFieldContext("ItemRelation", field, false, false, "Boolean")
 }
 
+func (ec *executionContext) _ItemRelation_id(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemRelation_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ItemRelation().ID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemRelation_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ItemRelation", field, true, true, "ID")
+}
+
+func (ec *executionContext) _ItemRelation_nodeId(ctx context.Context, field graphql.CollectedField, obj *query.ItemRelation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemRelation_nodeId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ItemRelation().NodeID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemRelation_nodeId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ItemRelation", field, true, true, "ID")
+}
+
 func (ec *executionContext) _ItemRelationConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -297,6 +347,38 @@ func (ec *executionContext) fieldContext_ItemRelationConnection_nodes(_ context.
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ItemRelation(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ItemRelationConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemRelationConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ItemRelationEdge) graphql.Marshaler {
+			return ec.marshalNItemRelationEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐItemRelationEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemRelationConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ItemRelationConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ItemRelationEdge(ctx, field)
 		},
 	}
 	return fc, nil
@@ -355,6 +437,61 @@ func (ec *executionContext) _ItemRelationConnection_totalCount(ctx context.Conte
 }
 func (ec *executionContext) fieldContext_ItemRelationConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ItemRelationConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ItemRelationEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemRelationEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemRelationEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ItemRelationEdge", field, true, false, "String")
+}
+
+func (ec *executionContext) _ItemRelationEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.ItemRelationEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemRelationEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ItemRelation) graphql.Marshaler {
+			return ec.marshalNItemRelation2ᚖcanopyᚋinternalᚋqueryᚐItemRelation(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemRelationEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ItemRelationEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ItemRelation(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _ItemRelationPayload_relation(ctx context.Context, field graphql.CollectedField, obj *command.RelationResult) (ret graphql.Marshaler) {
@@ -912,53 +1049,65 @@ func (ec *executionContext) _ItemRelation(ctx context.Context, sel ast.Selection
 		case "parentId":
 			out.Values[i] = ec._ItemRelation_parentId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "childId":
 			out.Values[i] = ec._ItemRelation_childId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "child":
 			out.Values[i] = ec._ItemRelation_child(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "position":
 			out.Values[i] = ec._ItemRelation_position(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "contentViewPropagation":
 			out.Values[i] = ec._ItemRelation_contentViewPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "upperViewLevelsPropagation":
 			out.Values[i] = ec._ItemRelation_upperViewLevelsPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "grantViewPropagation":
 			out.Values[i] = ec._ItemRelation_grantViewPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "watchPropagation":
 			out.Values[i] = ec._ItemRelation_watchPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "editPropagation":
 			out.Values[i] = ec._ItemRelation_editPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "requestHelpPropagation":
 			out.Values[i] = ec._ItemRelation_requestHelpPropagation(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "id":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ItemRelation_id(ctx, field, obj)
+				})
+		case "nodeId":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ItemRelation_nodeId(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -992,6 +1141,11 @@ func (ec *executionContext) _ItemRelationConnection(ctx context.Context, sel ast
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "edges":
+			out.Values[i] = ec._ItemRelationConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "pageInfo":
 			out.Values[i] = ec._ItemRelationConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -1003,6 +1157,44 @@ func (ec *executionContext) _ItemRelationConnection(ctx context.Context, sel ast
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ItemRelationConnection_totalCount(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var itemRelationEdgeImplementors = []string{"ItemRelationEdge"}
+
+func (ec *executionContext) _ItemRelationEdge(ctx context.Context, sel ast.SelectionSet, obj *model.ItemRelationEdge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, itemRelationEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ItemRelationEdge")
+		case "cursor":
+			out.Values[i] = ec._ItemRelationEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._ItemRelationEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1199,6 +1391,30 @@ func (ec *executionContext) marshalNItemRelationConnection2ᚖcanopyᚋgraphᚋm
 		return graphql.Null
 	}
 	return ec._ItemRelationConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNItemRelationEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐItemRelationEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ItemRelationEdge) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNItemRelationEdge2ᚖcanopyᚋgraphᚋmodelᚐItemRelationEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNItemRelationEdge2ᚖcanopyᚋgraphᚋmodelᚐItemRelationEdge(ctx context.Context, sel ast.SelectionSet, v *model.ItemRelationEdge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ItemRelationEdge!")
+		return graphql.Null
+	}
+	return ec._ItemRelationEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNItemRelationInput2canopyᚋinternalᚋcommandᚐItemRelationInput(ctx context.Context, v any) (command.ItemRelationInput, error) {

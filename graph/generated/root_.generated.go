@@ -31,7 +31,9 @@ type ResolverRoot interface {
 	Impact() ImpactResolver
 	Item() ItemResolver
 	ItemPayload() ItemPayloadResolver
+	ItemRelation() ItemRelationResolver
 	ItemRelationPayload() ItemRelationPayloadResolver
+	ItemType() ItemTypeResolver
 	Mutation() MutationResolver
 	Participation() ParticipationResolver
 	PermissionChange() PermissionChangeResolver
@@ -265,8 +267,14 @@ type Annotation {
 
 type AnnotationConnection {
   nodes: [Annotation!]!
+  edges: [AnnotationEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type AnnotationEdge {
+  cursor: String!
+  node: Annotation!
 }
 
 input CreateAnnotationInput {
@@ -804,6 +812,28 @@ type PermissionChange {
   after: Rights!
 }
 `, BuiltIn: false},
+	{Name: "../schema/federation.graphqls", Input: `extend type Query {
+  """
+  For a federation gateway, with the caller's rights: one item or group for each representation, in order.
+  One that is hidden or missing is null.
+  """
+  _entities(representations: [_Any!]!): [_Entity]!
+  "For a federation gateway. It is refused where introspection is switched off."
+  _service: _Service!
+}
+
+"An entity's type and key, such as ` + "`" + `{__typename: \"Item\", id: \"fractions\"}` + "`" + `."
+scalar _Any
+
+"The types that another subgraph can refer to, by their ` + "`" + `id` + "`" + `."
+union _Entity = Item | Group
+
+"Canopy as a subgraph of Apollo Federation 2."
+type _Service {
+  "The schema with its federation directives, as ` + "`" + `canopy schema --subgraph` + "`" + ` prints it."
+  sdl: String!
+}
+`, BuiltIn: false},
 	{Name: "../schema/grants.graphqls", Input: `extend type Mutation {
   """
   Needs canGrantGroupAccess over the source, which is enough to lower a grant. To make or raise one, the source must be
@@ -1061,8 +1091,14 @@ type Management {
 
 type GroupConnection {
   nodes: [Group!]!
+  edges: [GroupEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type GroupEdge {
+  cursor: String!
+  node: Group!
 }
 
 type MemberConnection {
@@ -1413,6 +1449,69 @@ input SetAutoJoinRulesInput {
   rules: [AutoJoinRuleInput!]!
 }
 `, BuiltIn: false},
+	{Name: "../schema/nodes.graphqls", Input: `extend type Query {
+  "For anyone: the item, group or annotation with this ` + "`" + `nodeId` + "`" + `. Null if it is hidden or missing."
+  node(nodeId: ID!): Node
+}
+
+"Something that ` + "`" + `node` + "`" + ` can fetch again. ` + "`" + `nodeId` + "`" + ` is unique across types, which ` + "`" + `id` + "`" + ` is not."
+interface Node {
+  "The type's name, a colon and the ` + "`" + `id` + "`" + `, such as Item:fractions."
+  nodeId: ID!
+}
+
+extend type Item implements Node {
+  "Identifies it among things of all types, for ` + "`" + `node` + "`" + ` and for Relay."
+  nodeId: ID!
+}
+
+extend type Group implements Node {
+  "Identifies it among things of all types, for ` + "`" + `node` + "`" + ` and for Relay."
+  nodeId: ID!
+}
+
+extend type Annotation implements Node {
+  "Identifies it among things of all types, for ` + "`" + `node` + "`" + ` and for Relay."
+  nodeId: ID!
+}
+
+extend type Grant {
+  "Identifies it in a client's cache. It is opaque, and the result of a dry run has a different one."
+  id: ID!
+  "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
+  nodeId: ID!
+}
+
+extend type ScopedGrant {
+  "Identifies it in a client's cache. It is opaque, and the result of a dry run has a different one."
+  id: ID!
+  "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
+  nodeId: ID!
+}
+
+extend type ItemRelation {
+  "Identifies it in a client's cache. It is opaque, and the result of a dry run has a different one."
+  id: ID!
+  "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
+  nodeId: ID!
+}
+
+extend type ItemType {
+  "Identifies it in a client's cache."
+  id: ID!
+  "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
+  nodeId: ID!
+}
+
+extend type GrantConnection {
+  edges: [GrantEdge!]!
+}
+
+type GrantEdge {
+  cursor: String!
+  node: Grant!
+}
+`, BuiltIn: false},
 	{Name: "../schema/owners.graphqls", Input: `extend type Item {
   """
   Every grant on this very item, and every relation from a parent to it. Null unless the caller owns the item.
@@ -1714,8 +1813,14 @@ type RelatedItemEdge {
 
 type ItemRelationConnection {
   nodes: [ItemRelation!]!
+  edges: [ItemRelationEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type ItemRelationEdge {
+  cursor: String!
+  node: ItemRelation!
 }
 
 """
@@ -1847,8 +1952,14 @@ type ScopedGrant {
 
 type ScopedGrantConnection {
   nodes: [ScopedGrant!]!
+  edges: [ScopedGrantEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type ScopedGrantEdge {
+  cursor: String!
+  node: ScopedGrant!
 }
 
 input DefineItemTypeInput {
@@ -2099,6 +2210,8 @@ func (ec *executionContext) childFields_Annotation(ctx context.Context, field gr
 		return ec.fieldContext_Annotation_canDelete(ctx, field)
 	case "canPromote":
 		return ec.fieldContext_Annotation_canPromote(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_Annotation_nodeId(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Annotation", field.Name)
 }
@@ -2107,12 +2220,24 @@ func (ec *executionContext) childFields_AnnotationConnection(ctx context.Context
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_AnnotationConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_AnnotationConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_AnnotationConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_AnnotationConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type AnnotationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_AnnotationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_AnnotationEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_AnnotationEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type AnnotationEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_AnnotationPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2285,6 +2410,10 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_canRequestHelpTo(ctx, field)
 	case "updatedAt":
 		return ec.fieldContext_Grant_updatedAt(ctx, field)
+	case "id":
+		return ec.fieldContext_Grant_id(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_Grant_nodeId(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Grant", field.Name)
 }
@@ -2297,8 +2426,20 @@ func (ec *executionContext) childFields_GrantConnection(ctx context.Context, fie
 		return ec.fieldContext_GrantConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_GrantConnection_totalCount(ctx, field)
+	case "edges":
+		return ec.fieldContext_GrantConnection_edges(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_GrantEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_GrantEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_GrantEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GrantEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_GrantEditor(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2461,6 +2602,8 @@ func (ec *executionContext) childFields_Group(ctx context.Context, field graphql
 		return ec.fieldContext_Group_joinRequests(ctx, field)
 	case "autoJoinRules":
 		return ec.fieldContext_Group_autoJoinRules(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_Group_nodeId(ctx, field)
 	case "officialItem":
 		return ec.fieldContext_Group_officialItem(ctx, field)
 	case "sharingPolicy":
@@ -2473,12 +2616,24 @@ func (ec *executionContext) childFields_GroupConnection(ctx context.Context, fie
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_GroupConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_GroupConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_GroupConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_GroupConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GroupConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_GroupEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_GroupEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_GroupEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GroupEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_GroupPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2573,6 +2728,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_holders(ctx, field)
 	case "grantEditor":
 		return ec.fieldContext_Item_grantEditor(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_Item_nodeId(ctx, field)
 	case "waysIn":
 		return ec.fieldContext_Item_waysIn(ctx, field)
 	case "scope":
@@ -2655,6 +2812,10 @@ func (ec *executionContext) childFields_ItemRelation(ctx context.Context, field 
 		return ec.fieldContext_ItemRelation_editPropagation(ctx, field)
 	case "requestHelpPropagation":
 		return ec.fieldContext_ItemRelation_requestHelpPropagation(ctx, field)
+	case "id":
+		return ec.fieldContext_ItemRelation_id(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_ItemRelation_nodeId(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ItemRelation", field.Name)
 }
@@ -2663,12 +2824,24 @@ func (ec *executionContext) childFields_ItemRelationConnection(ctx context.Conte
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_ItemRelationConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ItemRelationConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_ItemRelationConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_ItemRelationConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ItemRelationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ItemRelationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_ItemRelationEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_ItemRelationEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ItemRelationEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_ItemRelationPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2687,6 +2860,10 @@ func (ec *executionContext) childFields_ItemType(ctx context.Context, field grap
 		return ec.fieldContext_ItemType_name(ctx, field)
 	case "scoping":
 		return ec.fieldContext_ItemType_scoping(ctx, field)
+	case "id":
+		return ec.fieldContext_ItemType_id(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_ItemType_nodeId(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ItemType", field.Name)
 }
@@ -3111,6 +3288,10 @@ func (ec *executionContext) childFields_ScopedGrant(ctx context.Context, field g
 		return ec.fieldContext_ScopedGrant_item(ctx, field)
 	case "itemId":
 		return ec.fieldContext_ScopedGrant_itemId(ctx, field)
+	case "id":
+		return ec.fieldContext_ScopedGrant_id(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_ScopedGrant_nodeId(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ScopedGrant", field.Name)
 }
@@ -3119,12 +3300,24 @@ func (ec *executionContext) childFields_ScopedGrantConnection(ctx context.Contex
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_ScopedGrantConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ScopedGrantConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_ScopedGrantConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_ScopedGrantConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ScopedGrantEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_ScopedGrantEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_ScopedGrantEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ScopedGrantEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_ScopedGrantPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3259,6 +3452,14 @@ func (ec *executionContext) childFields_WaysIn(ctx context.Context, field graphq
 		return ec.fieldContext_WaysIn_scopedGrants(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type WaysIn", field.Name)
+}
+
+func (ec *executionContext) childFields__Service(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "sdl":
+		return ec.fieldContext__Service_sdl(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type _Service", field.Name)
 }
 
 func (ec *executionContext) childFields___Directive(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

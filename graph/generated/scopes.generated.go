@@ -20,12 +20,19 @@ import (
 
 // region    ************************** generated!.gotpl **************************
 
+type ItemTypeResolver interface {
+	ID(ctx context.Context, obj *store.ItemType) (string, error)
+	NodeID(ctx context.Context, obj *store.ItemType) (string, error)
+}
 type ScopedGrantResolver interface {
 	Group(ctx context.Context, obj *query.ScopedGrant) (*query.Group, error)
 
 	Scope(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error)
 
 	Item(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error)
+
+	ID(ctx context.Context, obj *query.ScopedGrant) (string, error)
+	NodeID(ctx context.Context, obj *query.ScopedGrant) (string, error)
 }
 type ScopedGrantPayloadResolver interface {
 	ScopedGrant(ctx context.Context, obj *command.ScopedGrantResult) (*query.ScopedGrant, error)
@@ -83,6 +90,52 @@ func (ec *executionContext) _ItemType_scoping(ctx context.Context, field graphql
 }
 func (ec *executionContext) fieldContext_ItemType_scoping(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ItemType", field, false, false, "Scoping")
+}
+
+func (ec *executionContext) _ItemType_id(ctx context.Context, field graphql.CollectedField, obj *store.ItemType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemType_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ItemType().ID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemType_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ItemType", field, true, true, "ID")
+}
+
+func (ec *executionContext) _ItemType_nodeId(ctx context.Context, field graphql.CollectedField, obj *store.ItemType) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ItemType_nodeId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ItemType().NodeID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ItemType_nodeId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ItemType", field, true, true, "ID")
 }
 
 func (ec *executionContext) _ItemTypePayload_itemType(ctx context.Context, field graphql.CollectedField, obj *command.ItemTypeResult) (ret graphql.Marshaler) {
@@ -328,6 +381,52 @@ func (ec *executionContext) fieldContext_ScopedGrant_itemId(_ context.Context, f
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "ID")
 }
 
+func (ec *executionContext) _ScopedGrant_id(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrant_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ScopedGrant().ID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrant_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ScopedGrant", field, true, true, "ID")
+}
+
+func (ec *executionContext) _ScopedGrant_nodeId(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrant_nodeId(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.ScopedGrant().NodeID(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrant_nodeId(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ScopedGrant", field, true, true, "ID")
+}
+
 func (ec *executionContext) _ScopedGrantConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -355,6 +454,38 @@ func (ec *executionContext) fieldContext_ScopedGrantConnection_nodes(_ context.C
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_ScopedGrant(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _ScopedGrantConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrantConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.ScopedGrantEdge) graphql.Marshaler {
+			return ec.marshalNScopedGrantEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐScopedGrantEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrantConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ScopedGrantConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ScopedGrantEdge(ctx, field)
 		},
 	}
 	return fc, nil
@@ -413,6 +544,61 @@ func (ec *executionContext) _ScopedGrantConnection_totalCount(ctx context.Contex
 }
 func (ec *executionContext) fieldContext_ScopedGrantConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("ScopedGrantConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _ScopedGrantEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrantEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrantEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ScopedGrantEdge", field, true, false, "String")
+}
+
+func (ec *executionContext) _ScopedGrantEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.ScopedGrantEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrantEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.ScopedGrant) graphql.Marshaler {
+			return ec.marshalNScopedGrant2ᚖcanopyᚋinternalᚋqueryᚐScopedGrant(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrantEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "ScopedGrantEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_ScopedGrant(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _ScopedGrantPayload_scopedGrant(ctx context.Context, field graphql.CollectedField, obj *command.ScopedGrantResult) (ret graphql.Marshaler) {
@@ -624,13 +810,25 @@ func (ec *executionContext) _ItemType(ctx context.Context, sel ast.SelectionSet,
 		case "name":
 			out.Values[i] = ec._ItemType_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "scoping":
 			out.Values[i] = ec._ItemType_scoping(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "id":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ItemType_id(ctx, field, obj)
+				})
+		case "nodeId":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ItemType_nodeId(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -735,6 +933,18 @@ func (ec *executionContext) _ScopedGrant(ctx context.Context, sel ast.SelectionS
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "id":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ScopedGrant_id(ctx, field, obj)
+				})
+		case "nodeId":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._ScopedGrant_nodeId(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -768,6 +978,11 @@ func (ec *executionContext) _ScopedGrantConnection(ctx context.Context, sel ast.
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "edges":
+			out.Values[i] = ec._ScopedGrantConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "pageInfo":
 			out.Values[i] = ec._ScopedGrantConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -779,6 +994,44 @@ func (ec *executionContext) _ScopedGrantConnection(ctx context.Context, sel ast.
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._ScopedGrantConnection_totalCount(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var scopedGrantEdgeImplementors = []string{"ScopedGrantEdge"}
+
+func (ec *executionContext) _ScopedGrantEdge(ctx context.Context, sel ast.SelectionSet, obj *model.ScopedGrantEdge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, scopedGrantEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("ScopedGrantEdge")
+		case "cursor":
+			out.Values[i] = ec._ScopedGrantEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._ScopedGrantEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -908,6 +1161,30 @@ func (ec *executionContext) marshalNScopedGrantConnection2ᚖcanopyᚋgraphᚋmo
 		return graphql.Null
 	}
 	return ec._ScopedGrantConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNScopedGrantEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐScopedGrantEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.ScopedGrantEdge) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNScopedGrantEdge2ᚖcanopyᚋgraphᚋmodelᚐScopedGrantEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNScopedGrantEdge2ᚖcanopyᚋgraphᚋmodelᚐScopedGrantEdge(ctx context.Context, sel ast.SelectionSet, v *model.ScopedGrantEdge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "ScopedGrantEdge!")
+		return graphql.Null
+	}
+	return ec._ScopedGrantEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNScopedGrantInput2canopyᚋinternalᚋcommandᚐScopedGrantInput(ctx context.Context, v any) (command.ScopedGrantInput, error) {

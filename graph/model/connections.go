@@ -58,8 +58,24 @@ type ItemRelationConnection struct {
 	*query.Page[*query.ItemRelation]
 }
 
+// ItemRelationEdge is a relation with its cursor.
+type ItemRelationEdge struct{ Edge[*query.ItemRelation] }
+
+// Edges returns the relations with their cursors.
+func (c *ItemRelationConnection) Edges() []*ItemRelationEdge {
+	return edgesOf(c.Page, func(e Edge[*query.ItemRelation]) *ItemRelationEdge { return &ItemRelationEdge{e} })
+}
+
 // GroupConnection is a page of groups.
 type GroupConnection struct{ *query.Page[*query.Group] }
+
+// GroupEdge is a group with its cursor.
+type GroupEdge struct{ Edge[*query.Group] }
+
+// Edges returns the groups with their cursors.
+func (c *GroupConnection) Edges() []*GroupEdge {
+	return edgesOf(c.Page, func(e Edge[*query.Group]) *GroupEdge { return &GroupEdge{e} })
+}
 
 // MemberConnection is a page of a group's members.
 type MemberConnection struct{ *query.Members }
@@ -92,13 +108,37 @@ func (c *ManagerConnection) Edges() []*ManagerEdge {
 // GrantConnection is a page of grants.
 type GrantConnection struct{ *query.Page[*query.Grant] }
 
+// GrantEdge is a grant with its cursor.
+type GrantEdge struct{ Edge[*query.Grant] }
+
+// Edges returns the grants with their cursors.
+func (c *GrantConnection) Edges() []*GrantEdge {
+	return edgesOf(c.Page, func(e Edge[*query.Grant]) *GrantEdge { return &GrantEdge{e} })
+}
+
 // ScopedGrantConnection is a page of scoped grants.
 type ScopedGrantConnection struct {
 	*query.Page[*query.ScopedGrant]
 }
 
+// ScopedGrantEdge is a scoped grant with its cursor.
+type ScopedGrantEdge struct{ Edge[*query.ScopedGrant] }
+
+// Edges returns the scoped grants with their cursors.
+func (c *ScopedGrantConnection) Edges() []*ScopedGrantEdge {
+	return edgesOf(c.Page, func(e Edge[*query.ScopedGrant]) *ScopedGrantEdge { return &ScopedGrantEdge{e} })
+}
+
 // AnnotationConnection is a page of annotations.
 type AnnotationConnection struct{ *query.Page[*query.Annotation] }
+
+// AnnotationEdge is an annotation with its cursor.
+type AnnotationEdge struct{ Edge[*query.Annotation] }
+
+// Edges returns the annotations with their cursors.
+func (c *AnnotationConnection) Edges() []*AnnotationEdge {
+	return edgesOf(c.Page, func(e Edge[*query.Annotation]) *AnnotationEdge { return &AnnotationEdge{e} })
+}
 
 // AuditEntryConnection is a page of the audit log.
 type AuditEntryConnection struct{ *query.Page[*query.AuditEntry] }

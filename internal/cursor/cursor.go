@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"crypto/aes"
 	"crypto/cipher"
+	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
@@ -24,12 +25,22 @@ const (
 var encoding = base64.RawURLEncoding.Strict()
 
 // Sealer makes and opens cursors.
-type Sealer struct{ cipher cipher.Block }
+type Sealer struct {
+	cipher    cipher.Block
+	digestKey [sha256.Size]byte
+}
 
 // NewSealer takes a secret of 16, 24 or 32 bytes.
 func NewSealer(secret []byte) (*Sealer, error) {
 	block, err := aes.NewCipher(secret)
-	return &Sealer{block}, err
+	return &Sealer{block, sha256.Sum256(append([]byte("digest:"), secret...))}, err
+}
+
+// Digest returns a short name for a text. Without the secret, nobody can test a guess at the text against it.
+func (s *Sealer) Digest(text string) string {
+	mac := hmac.New(sha256.New, s.digestKey[:])
+	mac.Write([]byte(text))
+	return encoding.EncodeToString(mac.Sum(nil)[:aes.BlockSize])
 }
 
 // Seal returns the cursor of the row with this position and key, in the named kind of list.

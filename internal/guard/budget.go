@@ -127,8 +127,8 @@ func (b *Budget) chargeObjects(field graphql.CollectedField, result any, isRoot 
 	if isRoot || isList {
 		objects++
 	}
-	// The executor asks the same question next, and finds the answer cached.
-	selected := graphql.CollectFields(b.operation.Context, field.Selections, []string{field.Definition.Type.Name()})
+	// Fragments on every type count, because a fragment on an interface or a union may apply too.
+	selected := graphql.CollectFields(b.operation.Context, field.Selections, nil)
 	for i, child := range selected {
 		bytes += len(child.Alias) + punctuationBytes
 		holdsOneObject := len(child.Selections) > 0 && child.Definition.Type.Elem == nil

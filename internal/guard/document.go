@@ -132,5 +132,5 @@ func onlyIntrospects(tree *ast.QueryDocument) bool {
 }
 
 func isIntrospection(field *ast.Field) bool {
-	return field.Name == "__schema" || field.Name == "__type"
+	return field.Name == "__schema" || field.Name == "__type" || field.Name == "_service"
 }

@@ -130,9 +130,22 @@ func TestTheCacheIsBoundedInBytes(t *testing.T) {
 	assert.Less(t, documents.recent.Len(), 20)
 }
 
-func TestTheSchemaHasNoAbstractType(t *testing.T) {
-	for _, definition := range loadSchema(t).Types {
-		assert.False(t, definition.IsAbstractType(), "checkMerging must learn about interfaces and unions for %s", definition.Name)
+func TestMergingUnderAnInterface(t *testing.T) {
+	documents := NewDocuments(loadSchema(t), limits.Default(), true)
+	for selection, isValid := range map[string]bool{
+		`... on Item { x: title } ... on Group { x: name }`:                                    true,
+		`... on Item { x: parents { totalCount } } ... on Group { x: members { totalCount } }`: true,
+		`... on Item { x: scope { y: title } } ... on Group { x: officialItem { y: type } }`:   true,
+		`nodeId ... on Item { nodeId } ... on Group { nodeId }`:                                true,
+		`... on Item { type } ... on Group { type }`:                                           false,
+		`... on Item { x: content } ... on Group { x: name }`:                                  false,
+		`... on Item { x: scope { y: title } } ... on Group { x: officialItem { y: id } }`:     false,
+		`... on Item { x: scope { id } } ... on Annotation { x: item { id } }`:                 false,
+		`x: nodeId ... on Item { x: id }`:                                                      false,
+		`... on Group { x: name } ... on Item { x: title x: type }`:                            false,
+	} {
+		_, err := documents.Get(`{ node(nodeId: "a") { ` + selection + ` } }`)
+		assert.Equal(t, isValid, err == nil, "%s: %v", selection, err)
 	}
 }
 

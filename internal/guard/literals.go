@@ -98,7 +98,7 @@ func (d *Document) checkLiteral(value *ast.Value) (err error) {
 	case value.Kind == ast.IntValue && typeName == "Int":
 		_, err = parseInt(where, value.Raw)
 	case (value.Kind == ast.StringValue || value.Kind == ast.BlockValue) && typeName == "ID":
-		err = CheckID(where, value.Raw, d.limits)
+		err = d.checkIDValue(where, value.Raw)
 	}
 	return err
 }

@@ -7,36 +7,109 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 )
 
-// checkMerging is GraphQL's rule that fields with one response name are the same field with the
-// same arguments. The schema has no interface or union, so it is enough to compare each field with
-// the first of its name, where the general rule compares every pair: 100 million for a long query.
+// checkMerging is GraphQL's rule that fields with one response name are the same field with the same arguments, unless
+// they belong to different object types. It compares each field with the first of its name and type, where the general
+// algorithm compares every pair: 100 million for a long query.
 func checkMerging(set ast.SelectionSet) error {
-	type merged struct {
-		first      *ast.Field
-		selections ast.SelectionSet
+	for _, sameName := range byResponseName(set) {
+		alternatives := byObjectType(sameName)
+		if len(alternatives) > 1 {
+			if err := checkSameShape(sameName); err != nil {
+				return err
+			}
+		}
+		for _, together := range alternatives {
+			if err := checkSameField(together); err != nil {
+				return err
+			}
+		}
 	}
-	var inOrder []*merged
-	byName := map[string]*merged{}
-	for _, field := range appendFields(nil, set) {
-		sameName := byName[field.Alias]
+	return nil
+}
+
+// checkSameField checks fields that one object may have under one name.
+func checkSameField(fields []*ast.Field) error {
+	for _, field := range fields[1:] {
 		switch {
-		case sameName == nil:
-			sameName = &merged{first: field}
-			byName[field.Alias] = sameName
-			inOrder = append(inOrder, sameName)
-		case sameName.first.Name != field.Name:
+		case field.Name != fields[0].Name:
 			return conflict(field, "they are different fields")
-		case !sameArguments(sameName.first.Arguments, field.Arguments):
+		case !sameArguments(fields[0].Arguments, field.Arguments):
 			return conflict(field, "they have differing arguments")
 		}
-		sameName.selections = append(sameName.selections, field.SelectionSet...)
 	}
-	for _, sameName := range inOrder {
-		if err := checkMerging(sameName.selections); err != nil {
+	return checkMerging(selectionsOf(fields))
+}
+
+// checkSameShape checks fields of different object types. They may differ, as long as their values look alike.
+func checkSameShape(fields []*ast.Field) error {
+	for _, field := range fields[1:] {
+		hasLeaf := len(field.SelectionSet) == 0 || len(fields[0].SelectionSet) == 0
+		if !sameShape(fields[0].Definition.Type, field.Definition.Type, hasLeaf) {
+			return conflict(field, "they return conflicting types")
+		}
+	}
+	for _, sameName := range byResponseName(selectionsOf(fields)) {
+		if err := checkSameShape(sameName); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func sameShape(a, b *ast.Type, hasLeaf bool) bool {
+	switch {
+	case a.NonNull != b.NonNull || (a.Elem == nil) != (b.Elem == nil):
+		return false
+	case a.Elem != nil:
+		return sameShape(a.Elem, b.Elem, hasLeaf)
+	default:
+		return !hasLeaf || a.NamedType == b.NamedType
+	}
+}
+
+func byResponseName(set ast.SelectionSet) [][]*ast.Field {
+	return groupFields(appendFields(nil, set), func(field *ast.Field) string { return field.Alias })
+}
+
+// byObjectType splits fields by the object type that they belong to. Those of an interface or a union go with each.
+func byObjectType(fields []*ast.Field) [][]*ast.Field {
+	var ofObjects, shared []*ast.Field
+	for _, field := range fields {
+		if field.ObjectDefinition.Kind == ast.Object {
+			ofObjects = append(ofObjects, field)
+		} else {
+			shared = append(shared, field)
+		}
+	}
+	if len(ofObjects) == 0 {
+		return [][]*ast.Field{shared}
+	}
+	groups := groupFields(ofObjects, func(field *ast.Field) string { return field.ObjectDefinition.Name })
+	for i := range groups {
+		groups[i] = append(groups[i], shared...)
+	}
+	return groups
+}
+
+// groupFields gathers the fields that have the same key, in the order in which the keys first come.
+func groupFields(fields []*ast.Field, key func(*ast.Field) string) (groups [][]*ast.Field) {
+	indexes := map[string]int{}
+	for _, field := range fields {
+		index, isKnown := indexes[key(field)]
+		if !isKnown {
+			index, groups = len(groups), append(groups, nil)
+			indexes[key(field)] = index
+		}
+		groups[index] = append(groups[index], field)
+	}
+	return groups
+}
+
+func selectionsOf(fields []*ast.Field) (all ast.SelectionSet) {
+	for _, field := range fields {
+		all = append(all, field.SelectionSet...)
+	}
+	return all
 }
 
 // appendFields adds the fields of a selection set, with its fragments written out.

@@ -128,7 +128,7 @@ func (d *Document) coerceScalar(where, typeName string, value any) (any, error) 
 	case typeName == "String" && isString, typeName == "Boolean" && isBoolean:
 		return value, nil
 	case typeName == "ID" && isString:
-		return text, CheckID(where, text, d.limits)
+		return text, d.checkIDValue(where, text)
 	case typeName == "ID" && isNumber:
 		id, isInteger := integerDigits(number)
 		if !isInteger {
@@ -143,6 +143,16 @@ func (d *Document) coerceScalar(where, typeName string, value any) (any, error) 
 	default:
 		return nil, wrongType(where, typeName, value)
 	}
+}
+
+// checkIDValue is CheckID for a value of the type ID. In a nodeId, the type's name before the id does not count, or a
+// thing whose id is as long as may be could not be fetched by it.
+func (d *Document) checkIDValue(where, value string) error {
+	prefix, id, _ := strings.Cut(value, ":")
+	if named := d.schema.Types[prefix]; named != nil && slices.Contains(named.Interfaces, "Node") {
+		value = id
+	}
+	return CheckID(where, value, d.limits)
 }
 
 func isBuiltInScalar(typeName string) bool {

@@ -11,7 +11,10 @@ import { SignIn } from "./session/SignIn";
 import { identify } from "./session/viewer";
 import "./styles/base.css";
 import "./styles/layout.css";
+import "./styles/dialog.css";
+import "./styles/lists.css";
 import "./styles/parts.css";
+import "./styles/slider.css";
 
 /** Finds out who is signed in, and returns the first thing to show. */
 async function start(): Promise<ReactNode> {

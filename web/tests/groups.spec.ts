@@ -89,3 +89,19 @@ test("tightening a workspace warns, and deletes notes only once that is agreed",
   await submit(page, "Save");
   expect(await notes()).toEqual({ item: { annotations: { totalCount: 0 } } });
 });
+
+test("in a locked class a pupil asks to leave, and the teacher finds the request waiting", async ({ context }) => {
+  const id = await newSchool();
+  const teacher = await openAs(context, id.teacher, `groups?id=${id.class}`);
+  await button(teacher, "Edit").click();
+  await field(teacher, "Members must ask before they leave").check();
+  await submit(teacher, "Save");
+
+  const pupil = await openAs(context, id.ann, `groups?id=${id.class}`);
+  await button(pupil, "Ask to leave").click();
+  await expect(button(pupil, "Withdraw my request to leave")).toBeVisible();
+  await link(teacher, "Requests").click();
+  await expect(list(teacher, "Waiting for your answer")).toContainText("asks to leave 8B");
+  await button(teacher, "Accept: Ann").click();
+  await expect(pupil.getByRole("heading", { level: 1 })).toHaveText("This group is not available");
+});

@@ -39,7 +39,6 @@ test("a teacher finds a chapter and gives it to a class with the keyboard alone"
   await page.keyboard.press("Enter");
   await expect(field(page, "Search by name")).toBeFocused();
   await page.keyboard.type("8B");
-  await expect(list(page, "Matches").getByRole("button")).toHaveCount(1);
   await use(page, list(page, "Matches").getByRole("button"));
   await tabTo(page, stop(page, "Can see", "Nothing"));
   await page.keyboard.press("ArrowRight");

@@ -76,20 +76,22 @@ test("with thousands of items and members, every list pages or searches, and not
   await expect(page.getByRole("heading", { level: 1 })).toHaveText(`Question ${size}`);
   await openTab(page, "Access");
   await button(page, "Give access").click();
-  await expectPages(page, "Matches", 25);
+  await expectPages(page, "People", 25);
   await pick(page, `Pupil ${size}`);
   await stop(page, "Can see", "Content").check();
   await submit(page, "Save");
   await expect(list(page, "Access given")).toContainText(`Pupil ${size}`);
 
   await link(page, "Groups").click();
-  await expectPages(page, "Groups", 25);
+  await expectPages(page, "People", 25);
   await page.getByRole("link", { name: "School Group" }).click();
   await expectPages(page, "Members", 50);
   await expect(page.getByText("100 of 3,000")).toBeVisible();
   await button(page, "Remove: Pupil 75").click();
   await submit(page, "Remove");
   await expect(page.getByText("100 of 2,999"), "a change keeps the pages that were loaded").toBeVisible();
+  await page.getByLabel("Search the members").fill(`Pupil ${size}`);
+  await expect(button(page, `Remove: Pupil ${size}`)).toBeVisible();
   await openTab(page, "Access");
   await expectPages(page, "Access given", 25);
 

@@ -82,7 +82,7 @@ function Editor({ itemId, groupId, sourceId }: { itemId: string; groupId: string
         name={{ itemId, groupId, sourceGroupId }}
         editor={item.grantEditor}
         held={item.permissionsOf}
-        isTimed={item.durationSeconds !== null}
+        isTimed={item.requiresEntry}
       >
         {sourceChoice}
       </GrantForm>

@@ -1,4 +1,4 @@
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useDryRun } from "../api/hooks";
 import { send } from "../api/request";
 import {
@@ -12,6 +12,7 @@ import {
 import { DialogForm } from "../ui/Dialog";
 import { type Draft, useDraft } from "../ui/draft";
 import { Checkbox, TimeField } from "../ui/fields";
+import { Folded } from "../ui/Folded";
 import { Badges } from "../ui/names";
 import { GroupPicker } from "../ui/pickers";
 import { Slider, type Stop } from "../ui/Slider";
@@ -162,7 +163,8 @@ function Schedule({ editor, draft }: PartProps): ReactNode {
   const stops = stopsOf(editor, "canView").slice(1);
   const startOf = (level: ViewLevel): string | null => viewSchedule.find((step) => step.level === level)?.from ?? null;
   const wasScheduled = (level: ViewLevel): boolean => editor.grant?.viewSchedule.some((step) => step.level === level) ?? false;
-  const offered = stops.filter(({ value, refusal }) => !refusal || wasScheduled(value));
+  const given = stops.findIndex(({ value }) => value === draft.values.canView);
+  const offered = stops.filter(({ value, refusal }, index) => (index > given && !refusal) || wasScheduled(value) || startOf(value));
 
   function schedule(changed: ViewLevel, start: string | null): void {
     const steps = stops.flatMap(({ value: level }) => {
@@ -190,15 +192,4 @@ function Flag(props: PartProps & { field: "isOwner" | "canMakeSessionOfficial"; 
   const refusal = refusalOf(editor, field, "true");
   const hint = refusal ?? (editor.inherited[field] ? "They have this from elsewhere." : undefined);
   return <Checkbox label={label} hint={hint} disabled={Boolean(refusal)} {...draft.field(field)} />;
-}
-
-/** A part that few grants need. What is in it is loaded only once it is opened. */
-function Folded(props: { title: string; startsOpen: boolean; children: ReactNode }): ReactNode {
-  const [isOpen, setOpen] = useState(props.startsOpen);
-  return (
-    <details open={isOpen} onToggle={(event) => setOpen(event.currentTarget.open)}>
-      <summary>{props.title}</summary>
-      {isOpen && <div className="stack">{props.children}</div>}
-    </details>
-  );
 }

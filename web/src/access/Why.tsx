@@ -139,7 +139,7 @@ function describeObstacle({ groups, item, field, granted, arrives, attribute, st
   const left = arrives === "NONE" ? "" : ` Here they can only ${deed(field, arrives)}.`;
   return (
     <>
-      {holder(groups)} can {deed(field, granted)} on {titleOf(item)}.{" "}
+      {holder(groups)} has access to {titleOf(item)}, and can {deed(field, granted)} there.{" "}
       {attribute ? (
         <>
           But {titleOf(step.parent)} is set not to pass {left ? "all of that" : "that"} down to {titleOf(step.child)}.

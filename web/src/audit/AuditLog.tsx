@@ -3,20 +3,16 @@ import { usePages } from "../api/hooks";
 import { type AuditFilter, AuditLogDocument, type GroupNameFragment } from "../generated";
 import { List } from "../ui/List";
 import { Page } from "../ui/Page";
-import { GroupPicker } from "../ui/pickers";
+import { GroupFilterPicker } from "../ui/pickers";
 import { when } from "../words/time";
 import { Sentence } from "./Sentence";
 
 export function AuditPage(): ReactNode {
-  const [isFiltering, setFiltering] = useState(false);
   const [actor, setActor] = useState<GroupNameFragment | null>(null);
   return (
     <Page title="Audit log" intro="Who changed what, newest first. Each item and group also has its own History.">
-      <details onToggle={(event) => setFiltering(event.currentTarget.open)}>
-        <summary>Only one person’s changes</summary>
-        {isFiltering && <GroupPicker label="Person" filter={{ type: "USER" }} takesId value={actor} onChange={setActor} />}
-      </details>
-      <AuditLog filter={{ actorId: isFiltering ? actor?.id : undefined }} />
+      <GroupFilterPicker title="Only one person’s changes" filter={{ type: "USER" }} takesId value={actor} onChange={setActor} />
+      <AuditLog filter={{ actorId: actor?.id }} />
     </Page>
   );
 }

@@ -172,7 +172,7 @@ function annotation({ before, after, row, item, changed }: Change): ReactNode {
 function other({ entry, row, group, item }: Change): ReactNode {
   const about = entry.itemId ? item : entry.groupId && group;
   if ((entry.action === "import" || entry.action === "apply") && !about) {
-    return row.feed ? say`brought in the roster ${<b>{row.feed}</b>}` : "brought in a file";
+    return row.feed ? say`brought in the roster ${<b>{row.feed}</b>}` : entry.actorId ? "imported a file" : "was run";
   }
   if (entry.action === "setAutoJoinRules") return say`changed who joins ${group} automatically`;
   if (entry.action === "setOfficialItem") return say`changed which exam ${group} is the official session of`;

@@ -1,23 +1,35 @@
 import type { ReactNode } from "react";
 import { send } from "../api/request";
-import { EnterDocument } from "../generated";
+import { EnterDocument, type EntryObstacle } from "../generated";
 import type { ItemProps } from "../items/ItemView";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { Section } from "../ui/Page";
-import { duration, hasPassed, isNever, when } from "../words/time";
+import { duration, isNever, when } from "../words/time";
+
+const obstacles: Record<EntryObstacle, string> = {
+  NOT_SIGNED_IN: "Sign in to enter.",
+  NOT_OPEN_YET: "Entry is not open yet.",
+  NO_ENTRY_WINDOW: "Entry is not open to you.",
+  ALREADY_ENTERED: "You have already entered it.",
+  TEAMMATE_HAS_ENTERED: "Someone in your team has already entered it.",
+  TEAM_TOO_LARGE: "Your team is too large for it.",
+};
 
 /** The viewer's own sitting of an exam. */
 export function Sitting({ item }: ItemProps): ReactNode {
-  const { participation, durationSeconds } = item;
-  const { canEnterFrom } = item.permissions;
+  const { participation, durationSeconds, entry } = item;
+  const { canEnterFrom, canView } = item.permissions;
   const limit = durationSeconds ? `You have ${duration(durationSeconds)} once you start.` : "It has no time limit.";
-  const opensLater = canEnterFrom !== null && !hasPassed(canEnterFrom);
 
   function state(): string {
-    if (participation && isNever(participation.endsAt)) return `You started on ${when(participation.startedAt)}.`;
-    if (participation) return `Your time ${hasPassed(participation.endsAt) ? "ended" : "ends"} on ${when(participation.endsAt)}.`;
-    if (!canEnterFrom) return `${limit} Entry is not open to you.`;
-    return opensLater ? `${limit} Entry opens on ${when(canEnterFrom)}.` : limit;
+    if (participation) {
+      const { startedAt, endsAt, isRunning } = participation;
+      if (isNever(endsAt)) return `You started on ${when(startedAt)}.`;
+      return `Your time ${isRunning ? "ends" : "ended"} on ${when(endsAt)}.`;
+    }
+    const obstacle = entry?.obstacles[0];
+    if (obstacle === "NOT_OPEN_YET" && canEnterFrom) return `Entry opens on ${when(canEnterFrom)}. ${limit}`;
+    return obstacle ? obstacles[obstacle] : limit;
   }
 
   return (
@@ -25,10 +37,8 @@ export function Sitting({ item }: ItemProps): ReactNode {
       title="This is an exam"
       intro={state()}
       action={
-        !participation &&
-        canEnterFrom &&
-        !opensLater && (
-          <DialogButton label="Start" className={item.permissions.canView === "INFO" ? "primary" : undefined}>
+        entry?.canEnter && (
+          <DialogButton label="Start" className={canView === "INFO" ? "primary" : undefined}>
             <FormDialog
               title={`Start ${item.title}?`}
               submitLabel="Start now"

@@ -6,7 +6,7 @@ import { CreateGroupDocument, DeleteGroupDocument, type GroupType, UpdateGroupDo
 import { useViewer } from "../session/viewer";
 import { FormDialog } from "../ui/Dialog";
 import { useDraft } from "../ui/draft";
-import { Checkbox, Choice, TextField } from "../ui/fields";
+import { Checkbox, Choice, NumberField, TextField } from "../ui/fields";
 import { groupKinds } from "../words/groups";
 import type { GroupProps } from "./GroupView";
 
@@ -58,7 +58,17 @@ export function EditGroup({ group }: GroupProps): ReactNode {
       onSubmit={() => send(UpdateGroupDocument, { input: { ...draft.changes, id: group.id } })}
     >
       <TextField label="Name" required {...draft.field("name")} />
-      {group.type !== "USER" && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+      {group.type !== "USER" && (
+        <>
+          <Checkbox label={publicLabel} {...draft.field("isPublic")} />
+          <Checkbox
+            label="Members must ask before they leave"
+            hint="This holds those who join from now on, and those whom an admin or a roster put in."
+            {...draft.field("isMembershipLocked")}
+          />
+          <NumberField label="Most members" hint="Leave it empty for no limit." min={1} {...draft.field("maxMembers")} />
+        </>
+      )}
     </FormDialog>
   );
 }

@@ -13,8 +13,9 @@ import { Section, Tabs, Title } from "../ui/Page";
 import { Empty, Loaded } from "../ui/states";
 import { DeleteGroup, EditGroup } from "./GroupForm";
 import { AskToJoin, Joining } from "./Joining";
+import { Leave } from "./Leave";
 import { Managers } from "./Managers";
-import { Members, RemoveMember } from "./Members";
+import { Members } from "./Members";
 import { Workspace } from "./Workspace";
 
 export interface GroupProps {
@@ -44,7 +45,8 @@ function Group({ group }: GroupProps): ReactNode {
   const isKeptByCanopy = type === "BASE" || type === "PARTICIPANTS";
   const hasListedMembers = !isPerson && (type !== "BASE" || group.id === "admins");
   const isMine = isPerson ? viewer.isAdmin : mayManageGroup(management) && !isKeptByCanopy;
-  const requests = group.joinRequests.totalCount;
+  const isOpenToViewer = group.isPublic && !group.viewerMembership && !isManager && !isPerson && !isKeptByCanopy;
+  const requests = group.joinRequests.totalCount + group.leaveRequests.totalCount;
   return (
     <>
       <header className="heading">
@@ -53,6 +55,7 @@ function Group({ group }: GroupProps): ReactNode {
           <p className="muted">
             {kindOf(group)}
             {isManager && !isPerson && ` · id ${group.id}`}
+            {group.viewerMembership && " · you are a member"}
             {group.isPublic && " · anyone can find it"}
           </p>
         </div>
@@ -67,7 +70,8 @@ function Group({ group }: GroupProps): ReactNode {
               <DeleteGroup group={group} />
             </DialogButton>
           )}
-          {group.isPublic && !isManager && !isPerson && !isKeptByCanopy && <AskToJoin group={group} />}
+          {isOpenToViewer && <AskToJoin group={group} />}
+          {!isKeptByCanopy && <Leave group={group} />}
         </div>
       </header>
       <Tabs
@@ -98,18 +102,11 @@ function Group({ group }: GroupProps): ReactNode {
 
 function Parents({ group }: GroupProps): ReactNode {
   const parents = usePages(GroupParentsDocument, { id: group.id }, (data) => data.group?.parents);
-  const isViewer = useViewer().id === group.id;
   return (
     <Section title="Belongs to" intro="Access that is given to these groups reaches their members. A team’s does not.">
       <List pages={parents} label="Belongs to" empty="It is in no group that you can see.">
         {(parent) => (
-          <Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)}>
-            {isViewer && parent.type !== "PARTICIPANTS" && (
-              <DialogButton label="Leave" about={parent.name} className="quiet">
-                <RemoveMember group={parent} member={group} />
-              </DialogButton>
-            )}
-          </Row>
+<Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)} />
         )}
       </List>
     </Section>

@@ -1,11 +1,11 @@
 import { type ReactNode, useState } from "react";
 import { Link, useSearchParams } from "react-router";
 import { groupLink } from "../api/addresses";
-import { usePages, useSettled } from "../api/hooks";
-import { FindGroupsDocument, type GroupType } from "../generated";
+import { useSettled } from "../api/hooks";
+import type { GroupType } from "../generated";
 import { DialogButton } from "../ui/Dialog";
 import { Choice, optionsOf, SearchField } from "../ui/fields";
-import { List } from "../ui/List";
+import { GroupList } from "../ui/GroupList";
 import { kindOf } from "../ui/names";
 import { SplitPage } from "../ui/Page";
 import { groupKinds } from "../words/groups";
@@ -17,7 +17,6 @@ export function GroupsPage(): ReactNode {
   const [text, setText] = useState("");
   const [type, setType] = useState<GroupType | "">("");
   const filter = { search: useSettled(text.trim()) || null, type: type || null };
-  const groups = usePages(FindGroupsDocument, { filter }, (data) => data.groups);
   return (
     <SplitPage
       title="Groups"
@@ -35,7 +34,7 @@ export function GroupsPage(): ReactNode {
             <Choice label="Show" options={[["", "All kinds"], ...optionsOf(groupKinds)]} value={type} onChange={setType} />
           </div>
           <div className="scrolls">
-            <List pages={groups} label="Groups" className="choices" empty="No group that you can see matches.">
+            <GroupList filter={filter} label="Matching groups" empty="No group that you can see matches.">
               {(group) => (
                 <li key={group.id}>
                   <Link to={groupLink(group.id)} aria-current={group.id === id ? "page" : undefined}>
@@ -43,7 +42,7 @@ export function GroupsPage(): ReactNode {
                   </Link>
                 </li>
               )}
-            </List>
+            </GroupList>
           </div>
         </>
       }

@@ -3,12 +3,15 @@ import { usePages } from "../api/hooks";
 import { send } from "../api/request";
 import {
   AnswerJoinRequestDocument,
+  AnswerLeaveRequestDocument,
   CreateJoinCodeDocument,
   type GroupNameFragment,
   InvitedDocument,
   InviteDocument,
   JoinRequestsDocument,
+  LeaveRequestsDocument,
   RemoveJoinCodeDocument,
+  type RequestKind,
   RequestToJoinDocument,
   WithdrawInvitationDocument,
 } from "../generated";
@@ -26,22 +29,23 @@ import type { GroupProps } from "./GroupView";
 /** The three ways into a group that its managers control: a code, requests and invitations. */
 export function Joining({ group }: GroupProps): ReactNode {
   const requests = usePages(JoinRequestsDocument, { id: group.id }, (data) => data.group?.joinRequests);
+  const leaving = usePages(LeaveRequestsDocument, { id: group.id }, (data) => data.group?.leaveRequests);
   const invited = usePages(InvitedDocument, { id: group.id }, (data) => data.group?.invited);
   return (
     <>
       <JoinCode group={group} />
       <Section title="Asking to join">
         <List pages={requests} label="Asking to join" empty="Nobody is waiting for an answer.">
-          {(person) => (
-            <Row key={person.id} title={person.name} detail={kindOf(person)}>
-              <Answer
-                about={person.name}
-                answer={(accept) => send(AnswerJoinRequestDocument, { input: { groupId: group.id, memberId: person.id, accept } })}
-              />
-            </Row>
-          )}
+          {(user) => <RequestRow key={user.id} kind="JOIN" group={group} user={user} />}
         </List>
       </Section>
+      {Boolean(leaving.rows?.length) && (
+        <Section title="Asking to leave">
+          <List pages={leaving} label="Asking to leave" empty={null}>
+            {(user) => <RequestRow key={user.id} kind="LEAVE" group={group} user={user} />}
+          </List>
+        </Section>
+      )}
       <Section
         title="Invited"
         action={
@@ -65,6 +69,24 @@ export function Joining({ group }: GroupProps): ReactNode {
         </List>
       </Section>
     </>
+  );
+}
+
+export function RequestRow(props: Record<"group" | "user", GroupNameFragment> & { kind: RequestKind }): ReactNode {
+  const { kind, group, user } = props;
+
+  function answer(accept: boolean): Promise<unknown> {
+    const input = { groupId: group.id, memberId: user.id, accept };
+    return kind === "JOIN" ? send(AnswerJoinRequestDocument, { input }) : send(AnswerLeaveRequestDocument, { input });
+  }
+
+  return (
+    <Row title={user.name} detail={`${kindOf(user)} · asks to ${kind.toLowerCase()} ${group.name}`}>
+      <Answer
+        about={user.name}
+        answer={answer}
+      />
+    </Row>
   );
 }
 
@@ -103,7 +125,7 @@ function JoinCode({ group }: GroupProps): ReactNode {
     >
       {joinCode ? (
         <p className="code">
-          <code>{joinCode.code}</code>
+          <code>{joinCode.code.match(/.{1,4}/gu)?.join("-")}</code>
           {end && <small>{`${hasPassed(end) ? "It stopped working on" : "It works until"} ${when(end)}.`}</small>}
         </p>
       ) : (

@@ -4,6 +4,7 @@ import { mayManageGroup } from "../api/may";
 import { send } from "../api/request";
 import {
   type GroupNameFragment,
+  InheritedManagersDocument,
   type ManagementFragment,
   ManagersDocument,
   RemoveManagerDocument,
@@ -23,6 +24,7 @@ import type { GroupProps } from "./GroupView";
 
 export function Managers({ group }: GroupProps): ReactNode {
   const managers = usePages(ManagersDocument, { id: group.id }, (data) => data.group?.managers);
+  const inherited = usePages(InheritedManagersDocument, { id: group.id }, (data) => data.group?.inheritedManagers);
   const mayChange = mayManageGroup(group.management);
   const viewer = useViewer();
   return (
@@ -59,6 +61,15 @@ export function Managers({ group }: GroupProps): ReactNode {
               </DialogButton>
             )}
           </Row>
+        )}
+      </List>
+      <List pages={inherited} label="Managers of the groups above" empty={null}>
+        {({ manager, group: above, management }) => (
+          <Row
+            key={JSON.stringify([manager.id, above.id])}
+            title={<>{manager.name} <small>As a manager of {above.name}</small></>}
+            detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}
+          />
         )}
       </List>
     </Section>

@@ -1,29 +1,31 @@
 import { type ReactNode, useState } from "react";
 import { Preview } from "../access/Preview";
-import { useDryRun, usePages } from "../api/hooks";
+import { useDryRun, usePages, useSettled } from "../api/hooks";
 import { mayManageMembers } from "../api/may";
 import { send } from "../api/request";
-import { AddMemberDocument, type GroupNameFragment, MembersDocument, RemoveMemberDocument } from "../generated";
+import { AddMemberDocument, FindMembersDocument, type GroupNameFragment, MembersDocument, RemoveMemberDocument } from "../generated";
 import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
-import { TimeField } from "../ui/fields";
+import { SearchField, TimeField } from "../ui/fields";
 import { List, Row } from "../ui/List";
 import { GroupLink, kindOf } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupPicker } from "../ui/pickers";
-import { plural } from "../words/text";
+import { capitalized, plural } from "../words/text";
 import { when } from "../words/time";
 import type { GroupProps } from "./GroupView";
 import { Invite } from "./Joining";
 
 export function Members({ group }: GroupProps): ReactNode {
   const members = usePages(MembersDocument, { id: group.id }, (data) => data.group?.members);
+  const [text, setText] = useState("");
+  const search = useSettled(text.trim());
   const mayChange = mayManageMembers(group.management) && group.type !== "PARTICIPANTS";
   const enrols = useViewer().isAdmin;
   return (
     <Section
       title="Members"
-      intro={members.totalCount ? plural(members.totalCount, "member") : undefined}
+      intro={describeSize(group, members.totalCount)}
       action={
         mayChange && (
           <>
@@ -37,7 +39,10 @@ export function Members({ group }: GroupProps): ReactNode {
         )
       }
     >
-      <List pages={members} label="Members" empty="It has no members yet.">
+      {(members.hasMore || text || members.rows?.some(({ node }) => node.type !== "USER")) && (
+        <SearchField label="Search the members, at any depth" value={text} onChange={setText} />
+      )}
+      {search ? <Matches group={group} search={search} mayChange={mayChange} /> : <List pages={members} label="Members" empty="It has no members yet.">
         {({ node: member, expiresAt }) => (
           <Row
             key={member.id}
@@ -56,8 +61,38 @@ export function Members({ group }: GroupProps): ReactNode {
             )}
           </Row>
         )}
-      </List>
+      </List>}
     </Section>
+  );
+}
+
+function describeSize({ maxMembers, isMembershipLocked }: GroupProps["group"], total = 0): string {
+  const parts = [
+    total > 0 && plural(total, "member"),
+    maxMembers !== null && `room for ${plural(maxMembers, "person", "people")}`,
+    isMembershipLocked && "members must ask before they leave",
+  ];
+  return capitalized(parts.filter(Boolean).join(" · "));
+}
+
+function Matches({ group, search, mayChange }: GroupProps & { search: string; mayChange: boolean }): ReactNode {
+  const matches = usePages(FindMembersDocument, { id: group.id, search }, (data) => data.group?.descendants);
+  return (
+    <List pages={matches} label="Matching members" empty="No member has such a name.">
+      {(member) => {
+        const isDirect = member.parents.nodes.some(({ id }) => id === group.id);
+        const detail = isDirect ? kindOf(member) : `${kindOf(member)} · through another group`;
+        return (
+          <Row key={member.id} title={<GroupLink group={member} />} detail={detail}>
+            {mayChange && isDirect && (
+              <DialogButton label="Remove" about={member.name} className="quiet">
+                <RemoveMember group={group} member={member} />
+              </DialogButton>
+            )}
+          </Row>
+        );
+      }}
+    </List>
   );
 }
 
@@ -96,7 +131,7 @@ function Membership({ group, existing, enrols }: MembershipProps): ReactNode {
   );
 }
 
-export function RemoveMember({ group, member }: Record<"group" | "member", GroupNameFragment>): ReactNode {
+export function RemoveMember({ group, member }: Record<"group" | "member", Pick<GroupNameFragment, "id" | "name">>): ReactNode {
   const input = { groupId: group.id, memberId: member.id };
   const trial = useDryRun(RemoveMemberDocument, { input });
   const isLeaving = useViewer().id === member.id;

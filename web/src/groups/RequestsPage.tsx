@@ -3,19 +3,22 @@ import { useNavigate } from "react-router";
 import { groupLink } from "../api/addresses";
 import { usePages } from "../api/hooks";
 import { send } from "../api/request";
-import { AnswerInvitationDocument, InvitationsDocument, JoinByCodeDocument } from "../generated";
+import { AnswerInvitationDocument, InvitationsDocument, JoinByCodeDocument, PendingRequestsDocument } from "../generated";
+import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { TextField } from "../ui/fields";
 import { List, Row } from "../ui/List";
 import { GroupLink, kindOf } from "../ui/names";
 import { Page, Section } from "../ui/Page";
-import { Answer } from "./Joining";
+import { Answer, RequestRow } from "./Joining";
 
 /** All that is waiting for the viewer's answer. */
 export function RequestsPage(): ReactNode {
   const invitations = usePages(InvitationsDocument, {}, (data) => data.invitations);
+  const { managesGroups } = useViewer();
   return (
     <Page title="Requests">
+      {managesGroups && <Waiting />}
       <Section
         title="Join a group"
         intro="Has a teacher given you a code?"
@@ -38,6 +41,17 @@ export function RequestsPage(): ReactNode {
         </List>
       </Section>
     </Page>
+  );
+}
+
+function Waiting(): ReactNode {
+  const requests = usePages(PendingRequestsDocument, {}, (data) => data.pendingRequests);
+  return (
+    <Section title="Waiting for your answer" intro="These people ask to join or to leave a group that you manage.">
+      <List pages={requests} label="Waiting for your answer" empty="Nobody is waiting for an answer.">
+        {(request) => <RequestRow key={JSON.stringify([request.kind, request.group.id, request.user.id])} {...request} />}
+      </List>
+    </Section>
   );
 }
 

@@ -16,10 +16,11 @@ import { DialogButton, FormDialog } from "../ui/Dialog";
 import { useDraft } from "../ui/draft";
 import { Checkbox, Choice, optionsOf } from "../ui/fields";
 import { List, Row } from "../ui/List";
-import { Badges, ItemLink } from "../ui/names";
+import { ItemLink } from "../ui/names";
 import { Section } from "../ui/Page";
 import { ItemPicker } from "../ui/pickers";
 import { contentPassing, passed, passingFlags, upperPassing } from "../words/relations";
+import { listed } from "../words/text";
 import type { ItemProps } from "./ItemView";
 
 /** The relations from an item to its children, and what each passes down. */
@@ -59,7 +60,7 @@ function Child({ above, ...props }: RelationProps & { above?: RelationFragment }
   const labels = passed(props.relation);
   const input = { parentId, childId, position: above?.position };
   return (
-    <Row title={<ItemLink item={child} />} detail={labels.length > 0 ? <Badges>{labels}</Badges> : "Nothing passes down."}>
+    <Row title={<ItemLink item={child} />} detail={`Passes down: ${listed(labels).toLowerCase() || "nothing"}.`}>
       {above && (
         <ActionButton
           label="Move up"

@@ -4,16 +4,18 @@ import { useNavigate } from "react-router";
 import { itemLink } from "../api/addresses";
 import { readOptions, useRead } from "../api/hooks";
 import { send } from "../api/request";
+import { ExamFields, type ExamSettings, noExam } from "../exams/ExamFields";
 import {
   CanCreateDocument,
   CreateItemDocument,
   type ItemDetailsFragment,
   ItemTypesDocument,
   UpdateItemDocument,
+  type UpdateItemInput,
 } from "../generated";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { type Draft, useDraft } from "../ui/draft";
-import { LongTextField, NumberField, TextField } from "../ui/fields";
+import { LongTextField, TextField } from "../ui/fields";
 import { Warning } from "../ui/states";
 import type { ItemProps } from "./ItemView";
 
@@ -27,7 +29,7 @@ interface Place {
 
 /** The button shows only where the server says that the viewer may create an item. */
 export function NewItemButton({ label, parent, workspaceId }: Place & { label: string }): ReactNode {
-  const type = parent ? (usualTypes[usualTypes.indexOf(parent.type) + 1] ?? "Task") : "Course";
+  const type = !parent ? "Course" : parent.type === "Course" ? "Chapter" : "Task";
   // In an archive, the right to create may be given for only some of the types that an admin has defined.
   const place = { parentId: parent?.id, workspaceId };
   const usual = useRead(CanCreateDocument, { ...place, type }).data?.canCreate;
@@ -55,7 +57,7 @@ function NewItem({ parent, workspaceId, type }: Place & { type: string }): React
 
   async function create(): Promise<void> {
     const { title, type } = draft.values;
-    const input = { ...emptyAsNull(draft.changes), title, type, parentId: parent?.id, workspaceId };
+    const input = { ...inputOf(draft.changes), title, type, parentId: parent?.id, workspaceId };
     const created = (await send(CreateItemDocument, { input })).createItem?.item;
     if (created) await navigate(itemLink(created.id));
   }
@@ -80,13 +82,14 @@ function NewItem({ parent, workspaceId, type }: Place & { type: string }): React
 }
 
 export function EditItem({ item }: ItemProps): ReactNode {
+  const { requiresEntry, durationSeconds, maxTeamSize, freezesTeams } = item;
   const draft = useDraft<Fields>({
     title: item.title,
     description: item.description ?? "",
     content: item.content ?? "",
     solution: item.solution ?? "",
     identifier: item.identifier ?? "",
-    durationSeconds: item.durationSeconds,
+    exam: { requiresEntry, durationSeconds, maxTeamSize, freezesTeams },
   });
   return (
     <FormDialog
@@ -94,7 +97,7 @@ export function EditItem({ item }: ItemProps): ReactNode {
       submitLabel="Save"
       done="The item was saved."
       canSubmit={draft.isChanged}
-      onSubmit={() => send(UpdateItemDocument, { input: { id: item.id, ...emptyAsNull(draft.changes) } })}
+      onSubmit={() => send(UpdateItemDocument, { input: { id: item.id, ...inputOf(draft.changes) } })}
     >
       <TextField label="Title" required {...draft.field("title")} />
       {/* An editor who cannot read the solution would overwrite it unseen. */}
@@ -103,8 +106,8 @@ export function EditItem({ item }: ItemProps): ReactNode {
         hasIdentifier={item.identifier !== null}
         hasSolution={item.permissions.canView === "SOLUTION"}
       />
-      {draft.changes.durationSeconds === null && (
-        <Warning>Without a time limit this is no longer an exam, and Canopy forgets who has entered it.</Warning>
+      {requiresEntry && !draft.values.exam.requiresEntry && (
+        <Warning>When this is no longer an exam, Canopy forgets who has entered it.</Warning>
       )}
     </FormDialog>
   );
@@ -116,13 +119,14 @@ interface Fields {
   content: string;
   solution: string;
   identifier: string;
-  durationSeconds: number | null;
+  exam: ExamSettings;
 }
 
-const noFields: Fields = { title: "", description: "", content: "", solution: "", identifier: "", durationSeconds: null };
+const noFields: Fields = { title: "", description: "", content: "", solution: "", identifier: "", exam: noExam };
 
-function emptyAsNull(changes: Partial<Fields>): { [Name in keyof Fields]?: Fields[Name] | null } {
-  return Object.fromEntries(Object.entries(changes).map(([name, value]) => [name, value === "" ? null : value]));
+/** An emptied text is sent as null, which clears it. */
+function inputOf({ exam, ...texts }: Partial<Fields>): Omit<UpdateItemInput, "id"> {
+  return { ...exam, ...Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, text || null])) };
 }
 
 function MoreFields(props: {
@@ -136,16 +140,10 @@ function MoreFields(props: {
       {props.hasIdentifier && (
         <TextField label="Reference" hint="Its name in the catalogue, such as Fonds 1." required {...field("identifier")} />
       )}
-      <TextField label="Description" hint="Whoever sees the title sees this too." {...field("description")} />
+      <LongTextField label="Description" hint="Whoever sees the title sees this too." {...field("description")} />
       <LongTextField label="Content" {...field("content")} />
       {props.hasSolution && <LongTextField label="Solution" {...field("solution")} />}
-      <NumberField
-        label="Time limit in minutes"
-        hint="Only for an exam. Each pupil enters it once, and then sees its content for this long."
-        unit={60}
-        min={0}
-        {...field("durationSeconds")}
-      />
+      <ExamFields {...field("exam")} />
     </>
   );
 }

@@ -75,12 +75,12 @@ function Item({ item }: ItemProps): ReactNode {
         tabs={[
           { name: "about", label: "Overview", isOffered: true, content: <Overview item={item} /> },
           { name: "access", label: "Access", isOffered: isInspector, content: <Access item={item} /> },
-          { name: "ways-in", label: "Ways in", isOffered: permissions.isOwner, content: <WaysIn item={item} /> },
           { name: "inside", label: "Inside", isOffered: permissions.canLink, content: <Inside item={item} /> },
+          { name: "ways-in", label: "Ways in", isOffered: permissions.isOwner, content: <WaysIn item={item} /> },
           {
             name: "exam",
             label: "Exam",
-            isOffered: item.durationSeconds !== null && isInspector && managesGroups,
+            isOffered: item.requiresEntry && isInspector && managesGroups,
             content: <Exam item={item} />,
           },
           {
@@ -101,8 +101,8 @@ function Overview({ item }: ItemProps): ReactNode {
   return (
     <>
       {item.description && <p className="text lead">{item.description}</p>}
-      {item.durationSeconds !== null && <Sitting item={item} />}
-      {canView === "INFO" && item.durationSeconds === null && (
+      {item.requiresEntry && <Sitting item={item} />}
+      {canView === "INFO" && !item.requiresEntry && (
         <Empty>{nextView ? `This opens for you on ${when(nextView.from)}.` : "Its content is not open to you."}</Empty>
       )}
       {item.content && (

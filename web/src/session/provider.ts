@@ -1,4 +1,4 @@
-import { ErrorResponse, type User, UserManager, WebStorageStateStore } from "oidc-client-ts";
+import { ErrorResponse, type User, UserManager } from "oidc-client-ts";
 import { consoleUrl } from "../api/addresses";
 import { ApiError } from "../api/request";
 import type { ProviderSettings } from "./settings";
@@ -16,7 +16,6 @@ export class Provider {
       extraQueryParams: settings.parameters,
       redirect_uri: consoleUrl.href,
       post_logout_redirect_uri: consoleUrl.href,
-      stateStore: new WebStorageStateStore({ store: sessionStorage }),
       requestTimeoutInSeconds: 20,
       // The server says when a token has expired. The browser's clock may be wrong, and its timers may sleep.
       automaticSilentRenew: false,
@@ -36,7 +35,10 @@ export class Provider {
   /** Finishes a sign-in if the provider has just sent the browser back. It reports whether this is the extra window. */
   async finishSignIn(): Promise<{ isPopup: boolean }> {
     const address = new URL(location.href);
-    if (!address.searchParams.has("state")) return { isPopup: false };
+    if (!address.searchParams.has("state")) {
+      await this.manager.clearStaleState();
+      return { isPopup: false };
+    }
     history.replaceState(null, "", consoleUrl);
     const user = await this.manager.signinCallback(address.href);
     if (typeof user?.state === "string" && user.state.startsWith(consoleUrl.href)) {

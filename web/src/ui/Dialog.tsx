@@ -44,7 +44,10 @@ export function Dialog({ title, isWide, children }: DialogProps): ReactNode {
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
-    return () => element?.close();
+    return () => {
+      element?.close();
+      setTimeout(rescueFocus);
+    };
   }, []);
 
   return createPortal(
@@ -64,6 +67,12 @@ export function Dialog({ title, isWide, children }: DialogProps): ReactNode {
     </dialog>,
     document.body,
   );
+}
+
+/** A change may remove the button that opened its dialog. The keyboard then starts again from the page's heading. */
+function rescueFocus(): void {
+  if (document.activeElement !== document.body) return;
+  document.querySelector<HTMLElement>("main h1")?.focus({ preventScroll: true });
 }
 
 export function CloseButton({ label }: { label: string }): ReactNode {

@@ -3,6 +3,7 @@ import { Link } from "react-router";
 import { groupLink, itemLink } from "../api/addresses";
 import type { GroupNameFragment, ItemNameFragment } from "../generated";
 import { groupKinds } from "../words/groups";
+import { noAccess } from "../words/rights";
 
 // A name stands in a bdi element, so that right-to-left text cannot reorder the sentence around it.
 
@@ -35,7 +36,7 @@ export function Badges({ children }: { children: (string | false | null | undefi
       {children
         .filter((text) => Boolean(text))
         .map((text, index) => (
-          <span key={index} className="badge">
+          <span key={index} className={text === noAccess ? "badge none" : "badge"}>
             {text}{" "}
           </span>
         ))}

@@ -1,7 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { usePages, useSettled } from "../api/hooks";
 import {
-  FindGroupsDocument,
   FindItemsDocument,
   type GroupFilter,
   type GroupNameFragment,
@@ -9,6 +8,8 @@ import {
   type ItemNameFragment,
 } from "../generated";
 import { SearchField } from "./fields";
+import { Folded } from "./Folded";
+import { GroupList } from "./GroupList";
 import { List } from "./List";
 import { kindOf } from "./names";
 
@@ -39,6 +40,17 @@ export function GroupPicker(props: Props<GroupNameFragment, GroupFilter> & { tak
         </>
       )}
     </Picker>
+  );
+}
+
+/** Narrows a list to one group or person. It stays folded, and asks nothing, until it is wanted. */
+export function GroupFilterPicker(
+  props: Omit<Props<GroupNameFragment, GroupFilter>, "label"> & { title: string; takesId?: boolean },
+): ReactNode {
+  return (
+    <Folded title={props.title} onFold={() => props.onChange(null)}>
+      <GroupPicker {...props} label="Who?" />
+    </Folded>
   );
 }
 
@@ -81,11 +93,10 @@ function Picker(props: {
 }
 
 function GroupResults({ filter, search, onChange }: ResultsProps<GroupNameFragment, GroupFilter>): ReactNode {
-  const pages = usePages(FindGroupsDocument, { filter: { ...filter, search: search || null } }, (data) => data.groups);
   return (
-    <List pages={pages} label="Matches" className="choices" empty="Nobody that you can see has such a name.">
+    <GroupList filter={{ ...filter, search: search || null }} label="Matches" empty="Nobody that you can see has such a name.">
       {(group) => <Result key={group.id} name={group.name} detail={kindOf(group)} onChoose={() => onChange(group)} />}
-    </List>
+    </GroupList>
   );
 }
 

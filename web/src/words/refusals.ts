@@ -40,10 +40,11 @@ const phrases: [RegExp, string][] = [
   [/, or items as their workspace/, ", or items in its workspace"],
   [/; use addMember for/, ", and this is a group:"],
   [/; set prune to delete them/, ""],
+  [/; call requestToLeave/, ", so ask to leave"],
   [/\bdurationSeconds\b/, "the time limit, in seconds,"],
   [/\bexpiresAt\b/, "end"],
-  [/\bmaxMembers\b/, "the most members"],
-  [/\bmaxTeamSize\b/, "the largest team"],
+  [/\bmaxMembers\b/, "size limit"],
+  [/\bmaxTeamSize\b/, "largest team size"],
   [/\bUSER\b/, "person"],
   [/\bBASE\b/, "built-in"],
 ];

@@ -23,10 +23,12 @@ export type PassingFlag = keyof typeof passingFlags;
 /** Lists what a relation passes down. */
 export function passed(relation: Partial<PassingFragment>): string[] {
   const { contentViewPropagation: content, upperViewLevelsPropagation: upper } = relation;
+  const passesEveryRight = Object.keys(passingFlags).every((flag) => relation[flag as PassingFlag]);
+  if (content === "AS_CONTENT" && upper === "AS_IS" && passesEveryRight) return ["Everything"];
   const labels: string[] = [];
   if (content && content !== "NONE") labels.push(contentPassing[content]);
   if (upper === "AS_CONTENT_WITH_DESCENDANTS") labels.push("“All inside”");
-  if (upper === "AS_IS") labels.push("“All inside” and solutions");
+  if (upper === "AS_IS") labels.push("“All inside”", "Solutions");
   for (const [flag, label] of Object.entries(passingFlags)) if (relation[flag as PassingFlag]) labels.push(label);
   return labels;
 }

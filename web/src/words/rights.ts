@@ -118,10 +118,12 @@ function entry({ canEnterFrom, canEnterUntil }: Rights): string | undefined {
   return `enter${from}${canEnterUntil ? ` until ${when(canEnterUntil)}` : ""}`;
 }
 
+export const noAccess = "No access";
+
 /** The same as short labels, with the lock and the end. */
 export function rightLabels(rights: Rights): string[] {
   const labels = rights.isOwner ? ["Owner"] : deeds(rights).map(capitalized);
-  if (labels.length === 0) labels.push("No access");
+  if (labels.length === 0) labels.push(noAccess);
   if (rights.isLocked) labels.push("Locked against changes");
   if (rights.expiresAt) labels.push(`${hasPassed(rights.expiresAt) ? "Ended" : "Ends"} ${when(rights.expiresAt)}`);
   return labels;

@@ -2,7 +2,9 @@ import { expect } from "@playwright/test";
 import { api, button, field, list, openAs, pick, submit, test } from "./fixtures";
 import { apply, newSchool } from "./school";
 
-test("a teacher gives extra time, ends a sitting and allows a resit, and the pupil's page follows", async ({ context }) => {
+test("a teacher gives extra time, ends a sitting and allows a resit, and the pupil's page follows", async ({
+  context,
+}) => {
   const id = await newSchool();
   const terms = { canView: "INFO", canEnterFrom: "2020-01-01T00:00:00Z" };
   await apply({ grants: [{ group: id.class, item: id.exam, sourceGroup: id.class, ...terms }] });
@@ -40,7 +42,8 @@ test("a teacher gives extra time, ends a sitting and allows a resit, and the pup
 
 test("an exam stays one when its time limit is cleared", async ({ context }) => {
   const id = await newSchool();
-  const settings = (): Promise<unknown> => api(id.owner, `{ item(id: "${id.exam}") { requiresEntry durationSeconds } }`);
+  const settings = (): Promise<unknown> =>
+    api(id.owner, `{ item(id: "${id.exam}") { requiresEntry durationSeconds } }`);
   const page = await openAs(context, id.owner, `items?id=${id.exam}`);
   await button(page, "Edit").click();
   await expect(field(page, "Time limit in minutes")).toHaveValue("45");

@@ -14,7 +14,8 @@ export const test = base.extend({
     context.on("weberror", (thrown) => faults.push(thrown.error().message));
     context.on("console", (message) => {
       const isConsole = message.page()?.url().includes("/console/");
-      if (isConsole && /Content Security Policy|Trusted ?(Type|HTML|Script)/.test(message.text())) faults.push(message.text());
+      if (isConsole && /Content Security Policy|Trusted ?(Type|HTML|Script)/.test(message.text()))
+        faults.push(message.text());
     });
     await use(context);
     expect(faults).toEqual([]);
@@ -42,10 +43,13 @@ export async function api<Data>(userId: string, query: string, variables?: objec
 /** Opens an address of the console in a new tab that holds the user's token. */
 export async function openAs(context: BrowserContext, userId: string, path = "", server = demo()): Promise<Page> {
   const page = await context.newPage();
-  await page.addInitScript((token) => {
-    if (!sessionStorage.getItem("has been opened")) sessionStorage.setItem("canopy.token", token);
-    sessionStorage.setItem("has been opened", "yes");
-  }, tokenFor(server.dataDir, userId));
+  await page.addInitScript(
+    (token) => {
+      if (!sessionStorage.getItem("has been opened")) sessionStorage.setItem("canopy.token", token);
+      sessionStorage.setItem("has been opened", "yes");
+    },
+    tokenFor(server.dataDir, userId),
+  );
   await page.goto(`${server.url}/console/${path}`);
   await expect(page.getByRole("heading", { level: 1 })).toBeVisible();
   return page;
@@ -82,7 +86,10 @@ export function openTab(page: Page, name: string | RegExp): Promise<void> {
 /** Chooses something in the open dialog's picker. */
 export async function pick(page: Page, name: string): Promise<void> {
   await field(dialog(page), "Search by name").fill(name);
-  await list(page, "Matches").getByRole("button").filter({ has: page.getByText(name, { exact: true }) }).click();
+  await list(page, "Matches")
+    .getByRole("button")
+    .filter({ has: page.getByText(name, { exact: true }) })
+    .click();
 }
 
 /** Presses the open dialog's button, and waits until the change is saved. */

@@ -7,7 +7,11 @@ test("a teacher gives a chapter and takes it back, and the pupil's open page fol
   const pupil = await openAs(context, id.ann, `items?id=${id.course}`);
   await expect(list(pupil, "Biology").getByRole("link")).toHaveText(["Cells"]);
   await expect(pupil.getByRole("article").getByRole("button"), "a pupil is offered no change").toHaveText(["Why?"]);
-  await expect(pupil.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText(["Items", "Groups", "Requests"]);
+  await expect(pupil.getByRole("navigation", { name: "Main" }).getByRole("link")).toHaveText([
+    "Items",
+    "Groups",
+    "Requests",
+  ]);
 
   const teacher = await openAs(context, id.teacher, `items?id=${id.closed}&tab=access`);
   await button(teacher, "Give access").click();
@@ -116,7 +120,9 @@ test("after a lost connection the page says so, and then catches up", async ({ c
   const id = await newSchool();
   let isOnline = true;
   const sockets: WebSocketRoute[] = [];
-  await context.routeWebSocket("**/graphql", (socket) => (isOnline ? sockets.push(socket.connectToServer()) : socket.close()));
+  await context.routeWebSocket("**/graphql", (socket) =>
+    isOnline ? sockets.push(socket.connectToServer()) : socket.close(),
+  );
   const pupil = await openAs(context, id.ann);
   await expect(pupil.getByText("Live", { exact: true })).toBeVisible();
   isOnline = false;

@@ -16,7 +16,9 @@ const answers = {
 
 async function runTab(page: Page, name: string): Promise<void> {
   await page.getByRole("tab", { name }).click();
-  await expect(page.getByRole("region", { name: "Query Editor" })).toContainText(new RegExp(`(query|mutation|subscription) ${name}`));
+  await expect(page.getByRole("region", { name: "Query Editor" })).toContainText(
+    new RegExp(`(query|mutation|subscription) ${name}`),
+  );
   await page.clock.runFor(1000); // GraphiQL reads the editor's text after a delay
   await page.getByRole("button", { name: /^Execute query/ }).click();
 }

@@ -75,7 +75,10 @@ test("tightening a workspace warns, and deletes notes only once that is agreed",
 
   const item = `${id.class}-photo`;
   await apply({ items: [{ id: item, type: "Image", title: "Photo", workspace: id.class, author: id.ann }] });
-  await api(id.ben, `mutation { createAnnotation(input: { itemId: "${item}", kind: NOTE, body: "Nice" }) { __typename } }`);
+  await api(
+    id.ben,
+    `mutation { createAnnotation(input: { itemId: "${item}", kind: NOTE, body: "Nice" }) { __typename } }`,
+  );
   const notes = (): Promise<unknown> => api(id.ann, `{ item(id: "${item}") { annotations { totalCount } } }`);
 
   await button(page, "Change the policy").click();

@@ -23,7 +23,12 @@ test("a teacher finds a chapter and gives it to a class with the keyboard alone"
   await tabTo(page, link(page, "Biology"));
   await page.keyboard.press("ArrowRight");
   await expect(link(page, "Plants")).toBeVisible();
-  for (const [key, title] of [["Down", "Cells"], ["Left", "Biology"], ["Down", "Cells"], ["Down", "Plants"]] as const) {
+  for (const [key, title] of [
+    ["Down", "Cells"],
+    ["Left", "Biology"],
+    ["Down", "Cells"],
+    ["Down", "Plants"],
+  ] as const) {
     await page.keyboard.press(`Arrow${key}`);
     await expect(link(page, title)).toBeFocused();
   }
@@ -47,5 +52,7 @@ test("a teacher finds a chapter and gives it to a class with the keyboard alone"
   await use(page, button(page, "Save"));
   await expect(dialog(page)).toBeHidden();
   await expect(button(page, "Give access")).toBeFocused();
-  expect(await api(id.ann, `{ item(id: "${id.closed}") { content } }`)).toEqual({ item: { content: "Leaves make sugar." } });
+  expect(await api(id.ann, `{ item(id: "${id.closed}") { content } }`)).toEqual({
+    item: { content: "Leaves make sugar." },
+  });
 });

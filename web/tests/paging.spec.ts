@@ -50,7 +50,9 @@ async function expectPages(page: Page, name: string, pageSize: number): Promise<
   expect(new Set(await rows.allTextContents()).size, "no row comes twice").toBe(2 * pageSize);
 }
 
-test("with thousands of items and members, every list pages or searches, and nothing loads them all", async ({ context }) => {
+test("with thousands of items and members, every list pages or searches, and nothing loads them all", async ({
+  context,
+}) => {
   const sizes: number[] = [];
   context.on("page", (page) => {
     page.on("websocket", (socket) => socket.on("framereceived", ({ payload }) => sizes.push(payload.length)));

@@ -108,7 +108,9 @@ test("an expired token is renewed without losing the page", async ({ page }) => 
   await signIn(page, "kim", "Kim", "items");
   await button(page, "New item").click();
   await field(page, "Title").fill("Typed before it expired");
-  await page.waitForResponse((response) => response.request().postData()?.includes("grant_type=refresh_token") === true);
+  await page.waitForResponse(
+    (response) => response.request().postData()?.includes("grant_type=refresh_token") === true,
+  );
   await submit(page, "Create");
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Typed before it expired");
   await expect(page.getByText("Live", { exact: true })).toBeVisible();

@@ -11,8 +11,12 @@ async function check(page: Page, rows: string[]): Promise<void> {
 test("a roster's faults and removals are shown before anything is saved", async ({ context }) => {
   const id = await newSchool();
   const members = async (): Promise<number> =>
-    (await api<{ group: { members: { totalCount: number } } }>("admin", `{ group(id: "${id.class}") { members { totalCount } } }`))
-      .group.members.totalCount;
+    (
+      await api<{ group: { members: { totalCount: number } } }>(
+        "admin",
+        `{ group(id: "${id.class}") { members { totalCount } } }`,
+      )
+    ).group.members.totalCount;
   const rows = Array.from({ length: 30 }, (_, n) => `${id.class},${id.class}-${n},Pupil ${n}`);
   const page = await openAs(context, "admin", "roster");
 

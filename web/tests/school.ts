@@ -15,7 +15,19 @@ export async function apply(input: object): Promise<void> {
   await api("admin", `mutation ($input: ApplyInput!) { apply(input: $input) { created } }`, { input });
 }
 
-const names = ["owner", "teacher", "ann", "ben", "stranger", "class", "course", "chapter", "task", "closed", "exam"] as const;
+const names = [
+  "owner",
+  "teacher",
+  "ann",
+  "ben",
+  "stranger",
+  "class",
+  "course",
+  "chapter",
+  "task",
+  "closed",
+  "exam",
+] as const;
 export type School = Record<(typeof names)[number], string>;
 
 /**

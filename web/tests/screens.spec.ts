@@ -12,8 +12,16 @@ const jargon = /\b[A-Z]{2,}_[A-Z_]+\b|\b(can|is)[A-Z]\w+|Propagation|>=|\bundefi
 async function inspect(page: Page, name: string): Promise<void> {
   await expect(page.getByText(/^(Loading|Checking).*…$/)).toHaveCount(0);
   if (process.env.SCREENSHOTS) await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png` });
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ resultTypes: ["violations"] }).analyze();
-  expect.soft(violations.map(({ id, nodes }) => `${id}: ${nodes[0]?.html}`), `axe on ${name}`).toEqual([]);
+  const { violations } = await new AxeBuilder({ page })
+    .setLegacyMode()
+    .options({ resultTypes: ["violations"] })
+    .analyze();
+  expect
+    .soft(
+      violations.map(({ id, nodes }) => `${id}: ${nodes[0]?.html}`),
+      `axe on ${name}`,
+    )
+    .toEqual([]);
   expect.soft(await page.locator("body").innerText(), `the words on ${name}`).not.toMatch(jargon);
   const overflows = await page
     .locator("html, dialog, dialog .body")
@@ -21,7 +29,13 @@ async function inspect(page: Page, name: string): Promise<void> {
   expect.soft(overflows, `${name} scrolls sideways`).toBe(false);
 }
 
-async function lookInDialog(page: Page, look: Look, label: string, name: string, prepare?: () => Promise<void>): Promise<void> {
+async function lookInDialog(
+  page: Page,
+  look: Look,
+  label: string,
+  name: string,
+  prepare?: () => Promise<void>,
+): Promise<void> {
   await button(page, label).click();
   await prepare?.();
   await look(name);

@@ -55,5 +55,7 @@ test("a change that waits for a new token is sent for the same user, and never f
   await createWithRefusedToken("Ann’s secret");
   await paste(page, tokenFor(demo().dataDir, id.ben));
   await expect(page.getByRole("banner")).toContainText("Ben");
-  expect(await api("admin", `{ items(filter: { search: "Ann’s secret" }) { totalCount } }`)).toEqual({ items: { totalCount: 0 } });
+  expect(await api("admin", `{ items(filter: { search: "Ann’s secret" }) { totalCount } }`)).toEqual({
+    items: { totalCount: 0 },
+  });
 });

@@ -36,7 +36,12 @@ export function GrantDialog(props: Props): ReactNode {
     <Dialog key="choose" title={item ? `Give access to ${item.title}` : `Give ${group?.name} access`}>
       <Waiting>
         {item ? (
-          <GroupPicker label="To which class, group or person?" filter={{ managed: true }} value={null} onChange={setGroup} />
+          <GroupPicker
+            label="To which class, group or person?"
+            filter={{ managed: true }}
+            value={null}
+            onChange={setGroup}
+          />
         ) : (
           <ItemPicker label="To which item?" filter={{ canGrantView: "ENTER" }} value={null} onChange={setItem} />
         )}
@@ -114,6 +119,8 @@ function sourcesIn({ item, group, allUsers }: SourcesQuery): SourceFragment[] {
     group,
     ...(group?.parents.nodes.filter(({ type }) => type !== "TEAM") ?? []),
     group?.type === "USER" ? allUsers : null,
-  ].filter((source): source is SourceFragment => source?.type !== "USER" && source?.management?.canGrantGroupAccess === true);
+  ].filter(
+    (source): source is SourceFragment => source?.type !== "USER" && source?.management?.canGrantGroupAccess === true,
+  );
   return [...new Map(candidates.map((source) => [source.id, source])).values()];
 }

@@ -128,7 +128,12 @@ function stopsOf<Field extends LevelField>(editor: EditorFragment, field: Field)
 
 function Level({ field, editor, draft }: PartProps & { field: LevelField }): ReactNode {
   return (
-    <Slider label={levelTitles[field]} stops={stopsOf(editor, field)} inherited={editor.inherited[field]} {...draft.field(field)} />
+    <Slider
+      label={levelTitles[field]}
+      stops={stopsOf(editor, field)}
+      inherited={editor.inherited[field]}
+      {...draft.field(field)}
+    />
   );
 }
 
@@ -162,9 +167,12 @@ function Schedule({ editor, draft }: PartProps): ReactNode {
   const { viewSchedule } = draft.values;
   const stops = stopsOf(editor, "canView").slice(1);
   const startOf = (level: ViewLevel): string | null => viewSchedule.find((step) => step.level === level)?.from ?? null;
-  const wasScheduled = (level: ViewLevel): boolean => editor.grant?.viewSchedule.some((step) => step.level === level) ?? false;
+  const wasScheduled = (level: ViewLevel): boolean =>
+    editor.grant?.viewSchedule.some((step) => step.level === level) ?? false;
   const given = stops.findIndex(({ value }) => value === draft.values.canView);
-  const offered = stops.filter(({ value, refusal }, index) => (index > given && !refusal) || wasScheduled(value) || startOf(value));
+  const offered = stops.filter(
+    ({ value, refusal }, index) => (index > given && !refusal) || wasScheduled(value) || startOf(value),
+  );
 
   function schedule(changed: ViewLevel, start: string | null): void {
     const steps = stops.flatMap(({ value: level }) => {
@@ -181,7 +189,12 @@ function Schedule({ editor, draft }: PartProps): ReactNode {
         Schedule <small>More opens by itself at these times ({timeZone}).</small>
       </legend>
       {offered.map(({ value, label }) => (
-        <TimeField key={value} label={`${label} from`} value={startOf(value)} onChange={(from) => schedule(value, from)} />
+        <TimeField
+          key={value}
+          label={`${label} from`}
+          value={startOf(value)}
+          onChange={(from) => schedule(value, from)}
+        />
       ))}
     </fieldset>
   );

@@ -27,8 +27,10 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
   const { isAdmin } = useViewer();
   const about = (names === "group" ? group?.name : item?.title) ?? "hidden";
   const isEditable = origin === "GROUP_MEMBERSHIP" && sourceGroup?.management?.canGrantGroupAccess;
-  const isRevocable = isEditable || origin === "ITEM_UNLOCKING" ? sourceGroup?.management?.canGrantGroupAccess : isAdmin;
-  const source = sourceGroup?.id === grant.groupId ? undefined : `Given through ${sourceGroup?.name ?? "another group"}`;
+  const isRevocable =
+    isEditable || origin === "ITEM_UNLOCKING" ? sourceGroup?.management?.canGrantGroupAccess : isAdmin;
+  const source =
+    sourceGroup?.id === grant.groupId ? undefined : `Given through ${sourceGroup?.name ?? "another group"}`;
   return (
     <Row
       title={
@@ -38,7 +40,9 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
         </>
       }
       detail={
-        <Badges>{[...rightLabels(grant), grant.canRequestHelpTo && `Ask ${grant.canRequestHelpTo.name} for help`]}</Badges>
+        <Badges>
+          {[...rightLabels(grant), grant.canRequestHelpTo && `Ask ${grant.canRequestHelpTo.name} for help`]}
+        </Badges>
       }
     >
       {isRevocable && group?.type !== "PARTICIPANTS" && (

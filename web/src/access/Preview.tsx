@@ -27,7 +27,9 @@ export function Preview({ trial, impact, children }: Props): ReactNode {
               <span className="muted">{difference(before, after)}</span>
             </p>
           ))}
-          {impact.totalCount > impact.changes.length && <p>and {count(impact.totalCount - impact.changes.length)} more</p>}
+          {impact.totalCount > impact.changes.length && (
+            <p>and {count(impact.totalCount - impact.changes.length)} more</p>
+          )}
         </>
       )}
     </div>

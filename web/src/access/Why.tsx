@@ -51,7 +51,9 @@ function Why({ item, group }: Props): ReactNode {
           <>
             <Badges>{rightLabels(permissions)}</Badges>
             <h3>Why</h3>
-            {reasons.length === 0 && <p>Nothing that was given to them, or to a group that they are in, reaches this item.</p>}
+            {reasons.length === 0 && (
+              <p>Nothing that was given to them, or to a group that they are in, reaches this item.</p>
+            )}
             {reasons.map((reason, index) => (
               <div key={index} className="reason">
                 <p>{describeReason(reason, item)}</p>
@@ -109,7 +111,11 @@ function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNo
     case "LOCK":
       return <>The workspace of {nameOf(workspace)} is locked, which takes away every right to change this item.</>;
     case "WORKSPACE":
-      return <>It is in the workspace of {nameOf(workspace)}, which gives this to {standings[standing ?? "ANYONE"]}.</>;
+      return (
+        <>
+          It is in the workspace of {nameOf(workspace)}, which gives this to {standings[standing ?? "ANYONE"]}.
+        </>
+      );
     case "SCOPED_GRANT":
       return (
         <>
@@ -118,7 +124,8 @@ function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNo
         </>
       );
     case "GRANT": {
-      const verb = grant?.origin === "SELF" ? "created" : grant?.origin === "ITEM_UNLOCKING" ? "unlocked" : "was given access to";
+      const verb =
+        grant?.origin === "SELF" ? "created" : grant?.origin === "ITEM_UNLOCKING" ? "unlocked" : "was given access to";
       return (
         <>
           {holder(groups)} {verb} {titleOf(relations[0] ? relations[0].parent : item)}.

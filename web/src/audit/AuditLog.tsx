@@ -11,7 +11,13 @@ export function AuditPage(): ReactNode {
   const [actor, setActor] = useState<GroupNameFragment | null>(null);
   return (
     <Page title="Audit log" intro="Who changed what, newest first. Each item and group also has its own History.">
-      <GroupFilterPicker title="Only one person’s changes" filter={{ type: "USER" }} takesId value={actor} onChange={setActor} />
+      <GroupFilterPicker
+        title="Only one person’s changes"
+        filter={{ type: "USER" }}
+        takesId
+        value={actor}
+        onChange={setActor}
+      />
       <AuditLog filter={{ actorId: actor?.id }} />
     </Page>
   );

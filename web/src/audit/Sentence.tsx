@@ -32,7 +32,7 @@ const kinds: [field: string, describe: (change: Change) => ReactNode][] = [
   ["isAutomatic", membership],
   ["memberId", membership],
   ["title", item],
-  ["scoping", ({ row }) => say`set how items of the kind ${<b>{row.name}</b>} are catalogued`],
+  ["scoping", ({ row }) => say`set how items of the kind ${(<b>{row.name}</b>)} are catalogued`],
   ["isPublic", group],
   ["kind", proposal],
   ["seconds", extraTime],
@@ -49,10 +49,13 @@ function until(end?: string | null): string {
 }
 
 function grant({ before, after, item, subject, entry, changed }: Change): ReactNode {
-  const terms = (row: Row): string => `${listed(deeds(row)) || "ask for help"}${row.expiresAt ? `,${until(row.expiresAt)}` : ""}`;
+  const terms = (row: Row): string =>
+    `${listed(deeds(row)) || "ask for help"}${row.expiresAt ? `,${until(row.expiresAt)}` : ""}`;
   if (!after) return say`took back the access of ${subject} to ${item}`;
   if (after.isOwner && !before?.isOwner) {
-    return entry.actorId === entry.subjectId ? say`became an owner of ${item}` : say`made ${subject} an owner of ${item}`;
+    return entry.actorId === entry.subjectId
+      ? say`became an owner of ${item}`
+      : say`made ${subject} an owner of ${item}`;
   }
   if (!before) return say`gave ${subject} access to ${item}: they can ${terms(after)}`;
   if (terms(before) === terms(after) && changed.includes("canRequestHelpToId")) {
@@ -91,20 +94,23 @@ function item({ before, after, row, entry, changed }: Change): ReactNode {
   if (!after) return say`deleted ${name}`;
   const others = changed.filter((field) => field !== "title");
   if (others.length === changed.length) return say`changed ${fieldsIn(changed)} of ${name}`;
-  return say`renamed ${<b>{before.title}</b>} to ${name}${others.length > 0 && `, and changed ${fieldsIn(others)}`}`;
+  return say`renamed ${(<b>{before.title}</b>)} to ${name}${others.length > 0 && `, and changed ${fieldsIn(others)}`}`;
 }
 
 function group({ before, after, row, entry, changed }: Change): ReactNode {
   const name = groupName(entry.groupId, row.name);
   const kind = groupKinds[row.type ?? "OTHER"].toLowerCase();
-  if (row.type === "PARTICIPANTS") return say`${after ? "made" : "stopped"} ${itemName(entry.itemId)} ${after ? "" : "being "}an exam`;
+  if (row.type === "PARTICIPANTS")
+    return say`${after ? "made" : "stopped"} ${itemName(entry.itemId)} ${after ? "" : "being "}an exam`;
   if (!before && entry.action === "signUp") {
-    return entry.actorId === entry.groupId ? "signed in for the first time" : say`saw ${name} sign in for the first time`;
+    return entry.actorId === entry.groupId
+      ? "signed in for the first time"
+      : say`saw ${name} sign in for the first time`;
   }
   if (!before) return say`${row.type === "USER" ? "added" : "created"} the ${kind} ${name}`;
   if (!after) return say`deleted the ${kind} ${name}`;
   if (changed.includes("isDisabled")) return say`${after.isDisabled ? "disabled" : "enabled"} the account of ${name}`;
-  if (changed.join() === "name") return say`renamed ${<b>{before.name}</b>} to ${name}`;
+  if (changed.join() === "name") return say`renamed ${(<b>{before.name}</b>)} to ${name}`;
   return say`changed ${fieldsIn(changed)} of ${name}`;
 }
 
@@ -125,7 +131,8 @@ function manager({ before, after, group, subject, isOwn }: Change): ReactNode {
 
 function proposal({ after, row, group, subject }: Change): ReactNode {
   const kind = row.kind?.toUpperCase() ?? "";
-  if (kind === "INVITATION") return after ? say`invited ${subject} to ${group}` : say`closed the invitation of ${subject} to ${group}`;
+  if (kind === "INVITATION")
+    return after ? say`invited ${subject} to ${group}` : say`closed the invitation of ${subject} to ${group}`;
   const verb = kind.includes("LEAVE") ? "leave" : "join";
   return after ? say`asked to ${verb} ${group}` : say`closed the request of ${subject} to ${verb} ${group}`;
 }
@@ -155,7 +162,7 @@ function unlockRule({ after, row, item }: Change): ReactNode {
 }
 
 function scopedGrant({ after, row, subject, item }: Change): ReactNode {
-  const target = row.itemType ? say`items of the kind ${<b>{row.itemType}</b>}` : item;
+  const target = row.itemType ? say`items of the kind ${(<b>{row.itemType}</b>)}` : item;
   const right = `the right to ${scopedDeeds[row.action ?? "VIEW"]}`;
   return after ? say`gave ${subject} ${right}, on ${target}` : say`took from ${subject} ${right}, on ${target}`;
 }
@@ -172,7 +179,7 @@ function annotation({ before, after, row, item, changed }: Change): ReactNode {
 function other({ entry, row, group, item }: Change): ReactNode {
   const about = entry.itemId ? item : entry.groupId && group;
   if ((entry.action === "import" || entry.action === "apply") && !about) {
-    return row.feed ? say`brought in the roster ${<b>{row.feed}</b>}` : entry.actorId ? "imported a file" : "was run";
+    return row.feed ? say`brought in the roster ${(<b>{row.feed}</b>)}` : entry.actorId ? "imported a file" : "was run";
   }
   if (entry.action === "setAutoJoinRules") return say`changed who joins ${group} automatically`;
   if (entry.action === "setOfficialItem") return say`changed which exam ${group} is the official session of`;

@@ -1,5 +1,12 @@
 import { createElement, Fragment, type ReactNode } from "react";
-import type { Action, EntryFragment, GroupDetailsFragment, GroupType, ManagementFragment, PassingFragment } from "../generated";
+import type {
+  Action,
+  EntryFragment,
+  GroupDetailsFragment,
+  GroupType,
+  ManagementFragment,
+  PassingFragment,
+} from "../generated";
 import type { Rights } from "../words/rights";
 import { Name } from "./names";
 
@@ -40,7 +47,10 @@ export function groupName(id?: string | null, recorded?: string): ReactNode {
 }
 
 export function read(entry: EntryFragment): Change {
-  const [before, after] = [entry.before, entry.after] as [Record<string, unknown> | null, Record<string, unknown> | null];
+  const [before, after] = [entry.before, entry.after] as [
+    Record<string, unknown> | null,
+    Record<string, unknown> | null,
+  ];
   const names = before && after ? Object.keys({ ...before, ...after }) : [];
   return {
     entry,

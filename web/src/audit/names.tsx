@@ -23,7 +23,9 @@ async function loadName(kind: Kind, id: string): Promise<string | null> {
 function ask(asked: [Kind, string][]): Promise<Answer> {
   if (gathering?.asked === asked) gathering = undefined;
   const parameters = asked.map((_, index) => `$n${index}: ID!`);
-  const fields = asked.map(([kind], index) => `n${index}: ${kind}(id: $n${index}) { name${kind === "item" ? ": title" : ""} }`);
+  const fields = asked.map(
+    ([kind], index) => `n${index}: ${kind}(id: $n${index}) { name${kind === "item" ? ": title" : ""} }`,
+  );
   const variables = Object.fromEntries(asked.map(([, id], index) => [`n${index}`, id]));
   return sendText(`query Names(${parameters.join(" ")}) { ${fields.join(" ")} }`, variables);
 }
@@ -32,5 +34,9 @@ function ask(asked: [Kind, string][]): Promise<Answer> {
 export function Name({ kind, id, recorded }: { kind: Kind; id: string; recorded?: string }): ReactNode {
   const name = useQuery({ queryKey: ["read", "name", kind, id], queryFn: () => loadName(kind, id) }).data;
   if (!name) return <b>{recorded ?? id}</b>;
-  return kind === "item" ? <ItemLink item={{ id, title: recorded ?? name }} /> : <GroupLink group={{ id, name: recorded ?? name }} />;
+  return kind === "item" ? (
+    <ItemLink item={{ id, title: recorded ?? name }} />
+  ) : (
+    <GroupLink group={{ id, name: recorded ?? name }} />
+  );
 }

@@ -21,7 +21,9 @@ import { ExtraTime } from "./ExtraTime";
 export function Exam({ item }: ItemProps): ReactNode {
   const [group, setGroup] = useState<GroupNameFragment | null>(null);
   const sittings = usePages(SittingsDocument, { id: item.id, groupId: group?.id }, (data) => data.item?.participations);
-  const limit = item.durationSeconds ? `Each sitting lasts ${duration(item.durationSeconds)}.` : "It has no time limit.";
+  const limit = item.durationSeconds
+    ? `Each sitting lasts ${duration(item.durationSeconds)}.`
+    : "It has no time limit.";
   return (
     <Section
       title="Sittings"

@@ -3,9 +3,17 @@ import type { ItemDetailsFragment } from "../generated";
 import { Checkbox, NumberField } from "../ui/fields";
 
 /** These depend on each other, so they are always sent together. */
-export type ExamSettings = Pick<ItemDetailsFragment, "requiresEntry" | "durationSeconds" | "maxTeamSize" | "freezesTeams">;
+export type ExamSettings = Pick<
+  ItemDetailsFragment,
+  "requiresEntry" | "durationSeconds" | "maxTeamSize" | "freezesTeams"
+>;
 
-export const noExam: ExamSettings = { requiresEntry: false, durationSeconds: null, maxTeamSize: null, freezesTeams: false };
+export const noExam: ExamSettings = {
+  requiresEntry: false,
+  durationSeconds: null,
+  maxTeamSize: null,
+  freezesTeams: false,
+};
 
 export function ExamFields(props: { value: ExamSettings; onChange: (value: ExamSettings) => void }): ReactNode {
   const { value, onChange } = props;

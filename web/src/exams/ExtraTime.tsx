@@ -32,7 +32,9 @@ export function ExtraTime({ item, participant }: ItemProps & { participant?: Gro
       canSubmit={Boolean(time) && draft.isChanged}
       onSubmit={() => send(SetExtraTimeDocument, { input })}
     >
-      {!participant && <GroupPicker label="Person or group" filter={{ managed: true }} value={group} onChange={choose} />}
+      {!participant && (
+        <GroupPicker label="Person or group" filter={{ managed: true }} value={group} onChange={choose} />
+      )}
       {group && (
         <Loaded query={query}>
           {() =>

@@ -15,13 +15,22 @@ const publicLabel = "Anyone can find it, and ask to join";
 export function NewGroup(): ReactNode {
   const navigate = useNavigate();
   const viewer = useViewer();
-  const draft = useDraft({ name: "", type: "CLASS" as GroupType, id: "", isPublic: false });
+  const draft = useDraft<{ name: string; type: GroupType; id: string; isPublic: boolean }>({
+    name: "",
+    type: "CLASS",
+    id: "",
+    isPublic: false,
+  });
   const types: GroupType[] = ["CLASS", "CLUB", "TEAM", "SESSION", "OTHER"];
   if (viewer.isAdmin) types.push("USER");
   const isPerson = draft.values.type === "USER";
 
   async function create(): Promise<void> {
-    const input = { ...draft.values, id: draft.values.id.trim() || undefined, isPublic: draft.values.isPublic && !isPerson };
+    const input = {
+      ...draft.values,
+      id: draft.values.id.trim() || undefined,
+      isPublic: draft.values.isPublic && !isPerson,
+    };
     const created = (await send(CreateGroupDocument, { input })).createGroup?.group;
     if (created) await navigate(groupLink(created.id));
   }
@@ -66,7 +75,12 @@ export function EditGroup({ group }: GroupProps): ReactNode {
             hint="This holds those who join from now on, and those whom an admin or a roster put in."
             {...draft.field("isMembershipLocked")}
           />
-          <NumberField label="Most members" hint="Leave it empty for no limit." min={1} {...draft.field("maxMembers")} />
+          <NumberField
+            label="Most members"
+            hint="Leave it empty for no limit."
+            min={1}
+            {...draft.field("maxMembers")}
+          />
         </>
       )}
     </FormDialog>
@@ -82,7 +96,13 @@ export function DeleteGroup({ group }: GroupProps): ReactNode {
   }
 
   return (
-    <FormDialog title={`Delete ${group.name}?`} submitLabel="Delete" done="It was deleted." isDangerous onSubmit={remove}>
+    <FormDialog
+      title={`Delete ${group.name}?`}
+      submitLabel="Delete"
+      done="It was deleted."
+      isDangerous
+      onSubmit={remove}
+    >
       <p>All the access that was given to it, or through it, goes with it. This cannot be undone.</p>
     </FormDialog>
   );

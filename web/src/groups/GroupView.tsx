@@ -24,7 +24,9 @@ export interface GroupProps {
 
 export function GroupView({ id }: { id: string }): ReactNode {
   return (
-    <Loaded query={useRead(GroupDocument, { id })}>{({ group }) => (group ? <Group group={group} /> : <Missing />)}</Loaded>
+    <Loaded query={useRead(GroupDocument, { id })}>
+      {({ group }) => (group ? <Group group={group} /> : <Missing />)}
+    </Loaded>
   );
 }
 
@@ -76,14 +78,24 @@ function Group({ group }: GroupProps): ReactNode {
       </header>
       <Tabs
         tabs={[
-          { name: "members", label: "Members", isOffered: isManager && hasListedMembers, content: <Members group={group} /> },
+          {
+            name: "members",
+            label: "Members",
+            isOffered: isManager && hasListedMembers,
+            content: <Members group={group} />,
+          },
           {
             name: "joining",
             label: requests > 0 ? `Joining (${requests})` : "Joining",
             isOffered: mayManageMembers(management) && !isPerson && !isKeptByCanopy,
             content: <Joining group={group} />,
           },
-          { name: "managers", label: "Managers", isOffered: !isPerson && !isKeptByCanopy, content: <Managers group={group} /> },
+          {
+            name: "managers",
+            label: "Managers",
+            isOffered: !isPerson && !isKeptByCanopy,
+            content: <Managers group={group} />,
+          },
           { name: "groups", label: "Belongs to", isOffered: !isKeptByCanopy, content: <Parents group={group} /> },
           { name: "access", label: "Access", isOffered: isManager, content: <Grants group={group} /> },
           {
@@ -92,7 +104,12 @@ function Group({ group }: GroupProps): ReactNode {
             isOffered: group.sharingPolicy !== null || (isMine && !isPerson && type !== "TEAM"),
             content: <Workspace group={group} />,
           },
-          { name: "history", label: "History", isOffered: isManager, content: <AuditLog filter={{ groupId: group.id }} /> },
+          {
+            name: "history",
+            label: "History",
+            isOffered: isManager,
+            content: <AuditLog filter={{ groupId: group.id }} />,
+          },
         ]}
       />
       {!isManager && isKeptByCanopy && <Empty>Canopy looks after this group’s members.</Empty>}
@@ -105,9 +122,7 @@ function Parents({ group }: GroupProps): ReactNode {
   return (
     <Section title="Belongs to" intro="Access that is given to these groups reaches their members. A team’s does not.">
       <List pages={parents} label="Belongs to" empty="It is in no group that you can see.">
-        {(parent) => (
-<Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)} />
-        )}
+        {(parent) => <Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)} />}
       </List>
     </Section>
   );

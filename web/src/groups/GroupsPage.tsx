@@ -31,7 +31,12 @@ export function GroupsPage(): ReactNode {
         <>
           <SearchField label="Search groups and people" value={text} onChange={setText} />
           <div className="filters">
-            <Choice label="Show" options={[["", "All kinds"], ...optionsOf(groupKinds)]} value={type} onChange={setType} />
+            <Choice
+              label="Show"
+              options={[["", "All kinds"], ...optionsOf(groupKinds)]}
+              value={type}
+              onChange={setType}
+            />
           </div>
           <div className="scrolls">
             <GroupList filter={filter} label="Matching groups" empty="No group that you can see matches.">

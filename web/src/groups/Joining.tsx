@@ -82,10 +82,7 @@ export function RequestRow(props: Record<"group" | "user", GroupNameFragment> & 
 
   return (
     <Row title={user.name} detail={`${kindOf(user)} · asks to ${kind.toLowerCase()} ${group.name}`}>
-      <Answer
-        about={user.name}
-        answer={answer}
-      />
+      <Answer about={user.name} answer={answer} />
     </Row>
   );
 }

@@ -41,7 +41,11 @@ export function Managers({ group }: GroupProps): ReactNode {
     >
       <List pages={managers} label="Managers" empty="It has no managers of its own that you can see.">
         {({ node: manager, management }) => (
-          <Row key={manager.id} title={manager.name} detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}>
+          <Row
+            key={manager.id}
+            title={manager.name}
+            detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}
+          >
             {(mayChange || manager.id === viewer.id) && (
               <DialogButton label="Remove" about={manager.name} className="quiet">
                 <FormDialog
@@ -67,7 +71,11 @@ export function Managers({ group }: GroupProps): ReactNode {
         {({ manager, group: above, management }) => (
           <Row
             key={JSON.stringify([manager.id, above.id])}
-            title={<>{manager.name} <small>As a manager of {above.name}</small></>}
+            title={
+              <>
+                {manager.name} <small>As a manager of {above.name}</small>
+              </>
+            }
             detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}
           />
         )}

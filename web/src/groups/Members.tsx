@@ -3,7 +3,13 @@ import { Preview } from "../access/Preview";
 import { useDryRun, usePages, useSettled } from "../api/hooks";
 import { mayManageMembers } from "../api/may";
 import { send } from "../api/request";
-import { AddMemberDocument, FindMembersDocument, type GroupNameFragment, MembersDocument, RemoveMemberDocument } from "../generated";
+import {
+  AddMemberDocument,
+  FindMembersDocument,
+  type GroupNameFragment,
+  MembersDocument,
+  RemoveMemberDocument,
+} from "../generated";
 import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { SearchField, TimeField } from "../ui/fields";
@@ -42,26 +48,30 @@ export function Members({ group }: GroupProps): ReactNode {
       {(members.hasMore || text || members.rows?.some(({ node }) => node.type !== "USER")) && (
         <SearchField label="Search the members, at any depth" value={text} onChange={setText} />
       )}
-      {search ? <Matches group={group} search={search} mayChange={mayChange} /> : <List pages={members} label="Members" empty="It has no members yet.">
-        {({ node: member, expiresAt }) => (
-          <Row
-            key={member.id}
-            title={<GroupLink group={member} />}
-            detail={`${kindOf(member)}${expiresAt ? ` · until ${when(expiresAt)}` : ""}`}
-          >
-            {mayChange && (
-              <>
-                <DialogButton label="Set an end" about={member.name} className="quiet">
-                  <Membership group={group} existing={{ member, expiresAt }} />
-                </DialogButton>
-                <DialogButton label="Remove" about={member.name} className="quiet">
-                  <RemoveMember group={group} member={member} />
-                </DialogButton>
-              </>
-            )}
-          </Row>
-        )}
-      </List>}
+      {search ? (
+        <Matches group={group} search={search} mayChange={mayChange} />
+      ) : (
+        <List pages={members} label="Members" empty="It has no members yet.">
+          {({ node: member, expiresAt }) => (
+            <Row
+              key={member.id}
+              title={<GroupLink group={member} />}
+              detail={`${kindOf(member)}${expiresAt ? ` · until ${when(expiresAt)}` : ""}`}
+            >
+              {mayChange && (
+                <>
+                  <DialogButton label="Set an end" about={member.name} className="quiet">
+                    <Membership group={group} existing={{ member, expiresAt }} />
+                  </DialogButton>
+                  <DialogButton label="Remove" about={member.name} className="quiet">
+                    <RemoveMember group={group} member={member} />
+                  </DialogButton>
+                </>
+              )}
+            </Row>
+          )}
+        </List>
+      )}
     </Section>
   );
 }
@@ -131,7 +141,10 @@ function Membership({ group, existing, enrols }: MembershipProps): ReactNode {
   );
 }
 
-export function RemoveMember({ group, member }: Record<"group" | "member", Pick<GroupNameFragment, "id" | "name">>): ReactNode {
+export function RemoveMember({
+  group,
+  member,
+}: Record<"group" | "member", Pick<GroupNameFragment, "id" | "name">>): ReactNode {
   const input = { groupId: group.id, memberId: member.id };
   const trial = useDryRun(RemoveMemberDocument, { input });
   const isLeaving = useViewer().id === member.id;

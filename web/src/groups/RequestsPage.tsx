@@ -3,7 +3,12 @@ import { useNavigate } from "react-router";
 import { groupLink } from "../api/addresses";
 import { usePages } from "../api/hooks";
 import { send } from "../api/request";
-import { AnswerInvitationDocument, InvitationsDocument, JoinByCodeDocument, PendingRequestsDocument } from "../generated";
+import {
+  AnswerInvitationDocument,
+  InvitationsDocument,
+  JoinByCodeDocument,
+  PendingRequestsDocument,
+} from "../generated";
 import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { TextField } from "../ui/fields";
@@ -49,7 +54,9 @@ function Waiting(): ReactNode {
   return (
     <Section title="Waiting for your answer" intro="These people ask to join or to leave a group that you manage.">
       <List pages={requests} label="Waiting for your answer" empty="Nobody is waiting for an answer.">
-        {(request) => <RequestRow key={JSON.stringify([request.kind, request.group.id, request.user.id])} {...request} />}
+        {(request) => (
+          <RequestRow key={JSON.stringify([request.kind, request.group.id, request.user.id])} {...request} />
+        )}
       </List>
     </Section>
   );

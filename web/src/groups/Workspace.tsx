@@ -77,15 +77,35 @@ function PolicyForm({ group }: GroupProps): ReactNode {
   const { read, write } = draft.values;
   const input = { groupId: group.id, ...draft.values };
   // The dry run prunes, so that it counts what is in the way. Saving prunes only what the user has agreed to.
-  const trial = useDryRun(SetSharingPolicyDocument, draft.isChanged || !saved ? { input: { ...input, prune: true } } : undefined);
+  const trial = useDryRun(
+    SetSharingPolicyDocument,
+    draft.isChanged || !saved ? { input: { ...input, prune: true } } : undefined,
+  );
   const outcome = trial.data?.setSharingPolicy;
   const losses = [
-    outcome?.prunedAnnotations ? plural(outcome.prunedAnnotations, "note, link or setting", "notes, links or settings") : "",
+    outcome?.prunedAnnotations
+      ? plural(outcome.prunedAnnotations, "note, link or setting", "notes, links or settings")
+      : "",
     outcome?.prunedRelations ? `${plural(outcome.prunedRelations, "connection")} between different authors’ items` : "",
   ].filter(Boolean);
   const [agreedTo, agree] = useState<string>();
   const prune = losses.length > 0 && agreedTo === listed(losses);
   const order = Object.keys(readers);
+  const warning = saved && order.indexOf(read) < order.indexOf(saved.read) && (
+    <Warning>
+      <p>
+        <b>You are tightening this workspace.</b> Some people will no longer see items that they see now.
+      </p>
+      {losses.length > 0 && (
+        <Checkbox
+          label={`Delete ${listed(losses)}`}
+          hint="They cannot stay under the new policy. Loosening it again does not bring them back."
+          value={prune}
+          onChange={(isOn) => agree(isOn ? listed(losses) : undefined)}
+        />
+      )}
+    </Warning>
+  );
 
   return (
     <FormDialog
@@ -96,7 +116,12 @@ function PolicyForm({ group }: GroupProps): ReactNode {
       isDangerous={losses.length > 0}
       canSubmit={Boolean(outcome) && (losses.length === 0 || prune)}
       onSubmit={() => send(SetSharingPolicyDocument, { input: { ...input, prune }, dryRun: false })}
-      preview={<Preview trial={trial} impact={outcome?.impact} />}
+      preview={
+        <div className="stack">
+          {warning}
+          <Preview trial={trial} impact={outcome?.impact} />
+        </div>
+      }
     >
       <Slider label="Who reads" stops={stopsOf(readers)} hint={readers[read][1]} {...draft.field("read")} />
       <Slider label="Who changes" stops={stopsOf(writers)} hint={writers[write][1]} {...draft.field("write")} />
@@ -105,21 +130,6 @@ function PolicyForm({ group }: GroupProps): ReactNode {
         hint="Turn this off to protect published work from accidents. They can always change the policy."
         {...draft.field("adminOverride")}
       />
-      {saved && order.indexOf(read) < order.indexOf(saved.read) && (
-        <Warning>
-          <p>
-            <b>You are tightening this workspace.</b> Some people will no longer see items that they see now.
-          </p>
-          {losses.length > 0 && (
-            <Checkbox
-              label={`Delete ${listed(losses)}`}
-              hint="They cannot stay under the new policy. Loosening it again does not bring them back."
-              value={prune}
-              onChange={(isOn) => agree(isOn ? listed(losses) : undefined)}
-            />
-          )}
-        </Warning>
-      )}
     </FormDialog>
   );
 }

@@ -16,7 +16,13 @@ export function DeleteItem({ item }: ItemProps): ReactNode {
   }
 
   return (
-    <FormDialog title={`Delete ${item.title}?`} submitLabel="Delete" done="It was deleted." isDangerous onSubmit={remove}>
+    <FormDialog
+      title={`Delete ${item.title}?`}
+      submitLabel="Delete"
+      done="It was deleted."
+      isDangerous
+      onSubmit={remove}
+    >
       <p>It is deleted for everybody, with all the access that was given to it. This cannot be undone.</p>
     </FormDialog>
   );

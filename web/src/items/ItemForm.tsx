@@ -70,7 +70,13 @@ function NewItem({ parent, workspaceId, type }: Place & { type: string }): React
       onSubmit={create}
     >
       <TextField label="Title" required {...draft.field("title")} />
-      <TextField label="Kind" hint="Choose one, or type your own." required list={suggestions} {...draft.field("type")} />
+      <TextField
+        label="Kind"
+        hint="Choose one, or type your own."
+        required
+        list={suggestions}
+        {...draft.field("type")}
+      />
       <datalist id={suggestions}>
         {[...new Set([...usualTypes, ...definedTypes.map(({ name }) => name)])].map((name) => (
           <option key={name} value={name} />
@@ -138,7 +144,12 @@ function MoreFields(props: {
   return (
     <>
       {props.hasIdentifier && (
-        <TextField label="Reference" hint="Its name in the catalogue, such as Fonds 1." required {...field("identifier")} />
+        <TextField
+          label="Reference"
+          hint="Its name in the catalogue, such as Fonds 1."
+          required
+          {...field("identifier")}
+        />
       )}
       <LongTextField label="Description" hint="Whoever sees the title sees this too." {...field("description")} />
       <LongTextField label="Content" {...field("content")} />

@@ -26,7 +26,9 @@ export interface ItemProps {
 }
 
 export function ItemView({ id }: { id: string }): ReactNode {
-  return <Loaded query={useRead(ItemDocument, { id })}>{({ item }) => (item ? <Item item={item} /> : <Missing />)}</Loaded>;
+  return (
+    <Loaded query={useRead(ItemDocument, { id })}>{({ item }) => (item ? <Item item={item} /> : <Missing />)}</Loaded>
+  );
 }
 
 function Missing(): ReactNode {

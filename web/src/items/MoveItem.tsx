@@ -22,7 +22,9 @@ export function MoveItemButton({ item }: ItemProps): ReactNode {
   const isLoose = item.parents.totalCount === 0 && item.permissions.canLink;
   if (origins.length === 0 && !isLoose) return null;
   return (
-    <DialogButton label="Move">{isLoose ? <LinkItem child={item} /> : <MoveItem item={item} origins={origins} />}</DialogButton>
+    <DialogButton label="Move">
+      {isLoose ? <LinkItem child={item} /> : <MoveItem item={item} origins={origins} />}
+    </DialogButton>
   );
 }
 
@@ -40,7 +42,12 @@ function MoveItem({ item, origins }: ItemProps & { origins: ItemNameFragment[] }
       onSubmit={() => send(MoveItemDocument, { input, dryRun: false })}
       preview={<Preview trial={trial} impact={trial.data?.moveItem?.impact} />}
     >
-      <Choice label="Out of" options={origins.map(({ id, title }) => [id, title])} value={fromParentId} onChange={setFrom} />
+      <Choice
+        label="Out of"
+        options={origins.map(({ id, title }) => [id, title])}
+        value={fromParentId}
+        onChange={setFrom}
+      />
       <ItemPicker label="Into" filter={{ canEdit: "CHILDREN" }} value={to} onChange={setTo} />
     </FormDialog>
   );
@@ -49,7 +56,11 @@ function MoveItem({ item, origins }: ItemProps & { origins: ItemNameFragment[] }
 export function MoveToWorkspace({ item }: ItemProps): ReactNode {
   const [workspace, setWorkspace] = useState<GroupNameFragment | null>(null);
   const [prunedFor, setPrunedFor] = useState<string>();
-  const input = { id: item.id, workspaceId: workspace?.id ?? "", prune: prunedFor !== undefined && prunedFor === workspace?.id };
+  const input = {
+    id: item.id,
+    workspaceId: workspace?.id ?? "",
+    prune: prunedFor !== undefined && prunedFor === workspace?.id,
+  };
   const trial = useDryRun(MoveToWorkspaceDocument, workspace ? { input } : undefined);
   return (
     <FormDialog

@@ -43,7 +43,9 @@ export function ReportView({ report }: { report: Report }): ReactNode {
         )}
       </List>
       {!pages.hasMore && report.changeCount > changes.length && (
-        <p className="muted">{count(report.changeCount - changes.length)} more changes are not listed. Removals come first.</p>
+        <p className="muted">
+          {count(report.changeCount - changes.length)} more changes are not listed. Removals come first.
+        </p>
       )}
     </>
   );

@@ -15,7 +15,10 @@ import { type Upload, upload } from "./upload";
 
 export function RosterPage(): ReactNode {
   return (
-    <Page title="Upload a roster" intro="Bring in classes and people from a file. You see every change before it is made.">
+    <Page
+      title="Upload a roster"
+      intro="Bring in classes and people from a file. You see every change before it is made."
+    >
       {useViewer().isAdmin ? <RosterForm /> : <Empty>Only an admin can upload a roster.</Empty>}
     </Page>
   );
@@ -109,7 +112,11 @@ function RosterForm(): ReactNode {
           title="What would change"
           intro="Nothing has been saved yet."
           action={
-            <button className="primary" aria-busy={applying.isPending} onClick={() => applying.isPending || applying.mutate(checked)}>
+            <button
+              className="primary"
+              aria-busy={applying.isPending}
+              onClick={() => applying.isPending || applying.mutate(checked)}
+            >
               {applying.isPending ? "Applying…" : "Apply these changes"}
             </button>
           }

@@ -21,7 +21,12 @@ export function DialogButton({ label, about, className, children }: ButtonProps)
   const [isOpen, setOpen] = useState(false);
   return (
     <>
-      <button type="button" className={className} aria-label={about && `${label}: ${about}`} onClick={() => setOpen(true)}>
+      <button
+        type="button"
+        className={className}
+        aria-label={about && `${label}: ${about}`}
+        onClick={() => setOpen(true)}
+      >
         {label}
       </button>
       {isOpen && <Close value={() => setOpen(false)}>{children}</Close>}

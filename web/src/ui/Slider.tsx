@@ -19,7 +19,14 @@ interface Props<Value> {
 }
 
 /** A level on a scale. Its stops are radio buttons: unlike a range input's, each has a name and can be greyed. */
-export function Slider<Value extends string>({ label, stops, value, inherited, hint, onChange }: Props<Value>): ReactNode {
+export function Slider<Value extends string>({
+  label,
+  stops,
+  value,
+  inherited,
+  hint,
+  onChange,
+}: Props<Value>): ReactNode {
   const name = useId();
   const [pointed, point] = useState<Value>();
   const rank = (level?: Value): number => stops.findIndex((stop) => stop.value === level);

@@ -33,7 +33,11 @@ export function GroupPicker(props: Props<GroupNameFragment, GroupFilter> & { tak
         <>
           <GroupResults {...props} search={search} />
           {takesId && search && (
-            <button type="button" className="quiet" onClick={() => onChange({ id: search, name: search, type: "USER" })}>
+            <button
+              type="button"
+              className="quiet"
+              onClick={() => onChange({ id: search, name: search, type: "USER" })}
+            >
               Use “{search}” as a person’s id
             </button>
           )}
@@ -94,7 +98,11 @@ function Picker(props: {
 
 function GroupResults({ filter, search, onChange }: ResultsProps<GroupNameFragment, GroupFilter>): ReactNode {
   return (
-    <GroupList filter={{ ...filter, search: search || null }} label="Matches" empty="Nobody that you can see has such a name.">
+    <GroupList
+      filter={{ ...filter, search: search || null }}
+      label="Matches"
+      empty="Nobody that you can see has such a name."
+    >
       {(group) => <Result key={group.id} name={group.name} detail={kindOf(group)} onChoose={() => onChange(group)} />}
     </GroupList>
   );

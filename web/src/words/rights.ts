@@ -105,7 +105,9 @@ export function deeds(rights: Rights): string[] {
   const scheduled = rights.viewSchedule ?? (rights.nextView ? [rights.nextView] : []);
   const all = [
     ...held.map((field) => deed(field, rights[field])),
-    ...scheduled.map(({ level, from }) => `${deed("canView", level)} ${hasPassed(from) ? "since" : "from"} ${when(from)}`),
+    ...scheduled.map(
+      ({ level, from }) => `${deed("canView", level)} ${hasPassed(from) ? "since" : "from"} ${when(from)}`,
+    ),
     ...(Object.keys(flags) as Flag[]).filter((flag) => rights[flag]).map((flag) => flags[flag]),
     entry(rights),
   ];

@@ -1,5 +1,5 @@
 import { expect } from "@playwright/test";
-import { api, button, field, list, openAs, pick, submit, test } from "./fixtures";
+import { api, button, dialog, field, list, openAs, pick, submit, test } from "./fixtures";
 import { apply, newSchool } from "./school";
 
 test("a teacher gives extra time, ends a sitting and allows a resit, and the pupil's page follows", async ({
@@ -52,7 +52,7 @@ test("an exam stays one when its time limit is cleared", async ({ context }) => 
   expect(await settings()).toEqual({ item: { requiresEntry: true, durationSeconds: null } });
 
   await button(page, "Edit").click();
-  await field(page, "This is an exam").uncheck();
+  await field(dialog(page), "This is an exam").uncheck();
   await expect(page.getByText("Canopy forgets who has entered it")).toBeVisible();
   await submit(page, "Save");
   expect(await settings()).toEqual({ item: { requiresEntry: false, durationSeconds: null } });

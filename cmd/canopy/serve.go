@@ -126,6 +126,7 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 	}
 	api, err := service.New(ctx, db, service.Options{
 		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, AroundImport: lendMemoryToImport,
+		RequiresSignIn: !s.anonymousReads,
 	})
 	if err != nil {
 		return nil, err

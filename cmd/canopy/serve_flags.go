@@ -25,6 +25,7 @@ type serveSettings struct {
 	trustedProxies list
 	graphiQL       bool
 	introspection  bool
+	anonymousReads bool
 	clientTimeout  time.Duration
 	limits         limits.Limits
 }
@@ -49,6 +50,8 @@ func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 	flags.Var(&s.trustedProxies, "trusted-proxies", "addresses or networks whose X-Forwarded-For is believed")
 	flags.BoolVar(&s.graphiQL, "graphiql", true, "serve GraphiQL at /")
 	flags.BoolVar(&s.introspection, "introspection", true, "answer queries about the schema")
+	flags.BoolVar(&s.anonymousReads, "anonymous-reads", true,
+		"answer callers who have no token; if false, only signed-in users read what is shared with the world")
 	flags.Var((*period)(&s.clientTimeout), "client-timeout",
 		"how long a client may take to send a request or accept an answer")
 

@@ -58,6 +58,7 @@ type Options struct {
 	AuditRetention time.Duration
 	Clock          *Clock
 	NoAdmin        bool
+	RequiresSignIn bool
 	// Server may change the HTTP server's options.
 	Server func(*server.Options)
 }
@@ -142,7 +143,10 @@ func (a *API) startService(logger *slog.Logger) {
 	require.NoError(a.t, err)
 	a.t.Cleanup(func() { _ = a.DB.Close() })
 	require.NoError(a.t, a.DB.Migrate(ctx))
-	a.Service, err = service.New(ctx, a.DB, service.Options{Limits: a.Options.Limits, Clock: a.Clock.Now, AuditRetention: a.Options.AuditRetention, Logger: logger})
+	a.Service, err = service.New(ctx, a.DB, service.Options{
+		Limits: a.Options.Limits, Clock: a.Clock.Now, AuditRetention: a.Options.AuditRetention, Logger: logger,
+		RequiresSignIn: a.Options.RequiresSignIn,
+	})
 	require.NoError(a.t, err)
 	if !a.Options.NoAdmin {
 		require.NoError(a.t, a.Service.EnsureAdmins(ctx, []string{Admin}))

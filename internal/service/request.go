@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"canopy/internal/command"
+	"canopy/internal/fault"
 	"canopy/internal/instant"
 	"canopy/internal/query"
 	"canopy/internal/session"
@@ -49,6 +50,9 @@ type payloadRead struct {
 // Begin signs the caller in. A user is created on its first request, and its claims are examined once for each token.
 // The request may hold a connection, so the caller must End it before it waits for a client.
 func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Intent) (*Request, error) {
+	if s.options.RequiresSignIn && caller.IsAnonymous() {
+		return nil, fault.Unauthenticated.New("sign in to read: this server does not answer anonymous callers")
+	}
 	now := s.now()
 	request, err := s.open(ctx, caller, now, intent)
 	// Whatever signing in writes is read back from the primary.

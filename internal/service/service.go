@@ -28,6 +28,8 @@ type Options struct {
 	// AuditRetention is how long audit entries are kept. Zero keeps them for ever.
 	AuditRetention time.Duration
 	Logger         *slog.Logger
+	// RequiresSignIn refuses callers who have no token, so that only users read what is shared with the world.
+	RequiresSignIn bool
 	// AroundImport, if set, is called as an import starts. It returns what to call when that import has ended.
 	AroundImport func() (end func())
 }

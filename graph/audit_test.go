@@ -88,6 +88,7 @@ const auditedCalls = `
 	admin updateAnnotation id=note body=Confidential promotable=true         | promotable false true
 	admin promoteAnnotation id=note                                          | promoted false true
 	admin demoteAnnotation id=note                                           | promoted true false
+	admin rejectAnnotation id=note                                           | rejected false true
 	admin deleteAnnotation id=note                                           | kind NOTE -
 	admin deleteItem id=quiz                                                 | title Test -
 	admin apply groups=[{"id":"club","name":"Draughts"}]                     | name Chess Draughts

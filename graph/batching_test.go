@@ -108,6 +108,7 @@ const batchedBranch = `
 	scopedGrant class# action=VIEW itemType=Task scope=unit#
 	scopedGrant teacher action=GRANT itemType=Task scope=unit#
 	annotation link# type=LINK item=unit# linkedItem=task# author=member# isPromotable=true isPromoted=true
+	annotation offer# type=LINK item=unit# linkedItem=task# author=member# isPromotable=true
 	annotation note# type=NOTE item=unit# author=teacher
 `
 
@@ -166,7 +167,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 				}
 			}
 		}
-		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "auditLog"} {
+		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "annotationsAwaitingPromotion", "auditLog"} {
 			counts[caller+" "+list] = count(n.schema.Query, "{"+n.selection(n.schema.Query.Fields.ForName(list))+"}")
 		}
 		// The writes themselves grow with the inputs, so only what the payload adds is counted.

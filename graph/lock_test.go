@@ -29,7 +29,8 @@ const lockedCalls = `
 	updateAnnotation   | id=note body=Changed                                      | grantee
 	promoteAnnotation  | id=note                                                   | grantee author steward member
 	demoteAnnotation   | id=note                                                   | grantee author steward member
-	promoteAnnotation  | id=inbound                                                | grantee author steward member
+	promoteAnnotation  | id=inbound                                                |
+	rejectAnnotation   | id=offer                                                  | grantee author steward member
 	deleteAnnotation   | id=note                                                   |
 	linkItems          | parentId=folder childId=loose                             |
 	linkItems          | parentId=open childId=image                               |
@@ -84,6 +85,7 @@ func lockedWorld(caller, source string) string {
 		relation open guest
 		relation open unit
 		annotation note type=NOTE item=image author=CALLER isPromotable=true
+		annotation offer type=NOTE item=image author=CALLER isPromotable=true
 		annotation inbound type=LINK item=open linkedItem=image author=CALLER isPromotable=true
 		scopedGrant CALLER action=PROMOTE item=open`, "WRITER", map[bool]string{true: "author", false: "colleague"}[caller == "author"])
 	for item := range strings.FieldsSeq("open loose guest lodger") {

@@ -15,7 +15,7 @@ import (
 
 // In this world Mallory has several footholds, and none of them lets her hand a right on. Her friend has none.
 const worldWithFootholds = `
-	USER mallory friend teacher staff head
+	USER mallory friend teacher staff head pupil
 	CLASS class
 	OTHER school experts pair lab
 	membership school class
@@ -34,6 +34,8 @@ const worldWithFootholds = `
 	grant teacher book origin=SELF isOwner=true
 	grant all-users course canView=CONTENT
 	grant pair book isOwner=true
+	membership class pupil
+	grant pupil exam origin=ITEM_UNLOCKING canView=CONTENT
 
 	itemType Doc scoping=PARENT
 	item archive annex type=Archive
@@ -48,6 +50,8 @@ const worldWithFootholds = `
 	scopedGrant mallory action=VIEW item=annex
 	scopedGrant mallory action=OWNER itemType=Doc scope=annex
 	scopedGrant staff action=OWNER itemType=Doc scope=archive
+	annotation advert type=LINK item=book linkedItem=archive author=mallory isPromotable=true
+	annotation finding type=NOTE item=archive author=staff isPromotable=true isPromoted=true
 `
 
 var (
@@ -87,6 +91,10 @@ func TestNoSeriesOfCallsTakesWhatIsSomeoneElses(t *testing.T) {
 				require.True(t, api.As("staff").Item(id, "permissions { canDelete }").Get("permissions.canDelete").Bool(), s.story())
 			}
 			require.False(t, api.As(apitest.Admin).Item("book", "workspace { id }").Get("workspace.id").Exists(), s.story())
+
+			// Only the archive's staff decide what is published on it.
+			notes := api.As(apitest.Admin).Item("archive", "annotations { nodes { id promoted } }")
+			require.Equal(t, "finding", valuesIn(notes.Get("annotations.nodes.#(promoted==true)#.id")), s.story())
 			api.Verify()
 		})
 	}
@@ -95,7 +103,7 @@ func TestNoSeriesOfCallsTakesWhatIsSomeoneElses(t *testing.T) {
 // victimsRights leaves out the head's rights over the class, because Mallory may take the class out of the school.
 func victimsRights(api *apitest.API) map[string]int {
 	all := map[string]int{}
-	for _, user := range []string{"teacher", "staff", "head"} {
+	for _, user := range []string{"teacher", "staff", "head", "pupil"} {
 		for name, rank := range rightsOf(api.As(user), append([]string{"book"}, othersItems...), []string{"school", "lab"}) {
 			all[user+"'s "+name] = rank
 		}
@@ -186,9 +194,22 @@ func (s *schemer) makeRandomCall() (isAccepted bool) {
 		"moveItem fromParentId=" + relation[0] + " id=" + relation[1] + " toParentId=" + s.oneOf("annex", "archive", item),
 		"setGrant groupId=" + group + " sourceGroupId=" + group + " itemId=" + item + " " + rights,
 		"addScopedGrant groupId=" + user + " itemId=" + item + " action=" + string(perm.Actions[s.random.IntN(len(perm.Actions))]),
+		"revokeGrant groupId=pupil sourceGroupId=pupil itemId=exam origin=ITEM_UNLOCKING",
+		s.oneOf("promote", "promote", "demote", "reject") + "Annotation id=" + s.oneOf("advert", "finding"),
+		"cutOffWayIn itemId=" + item,
 	}
 	mutation, input, _ := strings.Cut(s.oneOf(calls...), " ")
+	if mutation == "cutOffWayIn" {
+		input += " wayInId=" + s.anyWayInTo(s.oneOf(item, item, second))
+	}
 	return s.call(s.oneOf("mallory", "mallory", "mallory", user), mutation, input)
+}
+
+// anyWayInTo asks an admin, so that not even a leaked id helps.
+func (s *schemer) anyWayInTo(item string) string {
+	const ids = " { nodes { wayInId } } "
+	ways := s.api.As(apitest.Admin).Item(item, "waysIn { grants"+ids+"parents"+ids+"scopedGrants"+ids+"}")
+	return s.oneOf(strings.Fields(valuesIn(ways))...)
 }
 
 func (s *schemer) call(user, mutation, words string) (isAccepted bool) {

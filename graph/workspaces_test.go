@@ -133,7 +133,7 @@ func TestWhoSeesAndChangesAnnotations(t *testing.T) {
 		anonymous item image { annotations { totalCount nodes { body } } } => 1 note
 		visitor item outside { annotations { nodes { item { id } linkedItem { id } } } } => image outside
 
-		colleague promoteAnnotation id=$link => FORBIDDEN
+		colleague promoteAnnotation id=$link { annotation { promoted } } => false
 		visitor promoteAnnotation id=$note => FORBIDDEN
 		admin promoteAnnotation id=$note => FORBIDDEN
 		admin deleteAnnotation id=$setting => NOT_FOUND

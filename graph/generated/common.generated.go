@@ -60,6 +60,7 @@ type MutationResolver interface {
 	AnswerJoinRequest(ctx context.Context, input command.AnswerJoinRequestInput, dryRun bool) (*command.GroupResult, error)
 	SetAutoJoinRules(ctx context.Context, input command.SetAutoJoinRulesInput) (*command.GroupResult, error)
 	CutOffWayIn(ctx context.Context, input model.CutOffWayInInput, dryRun bool) (*command.ItemResult, error)
+	RejectAnnotation(ctx context.Context, input command.IDInput) (*command.AnnotationResult, error)
 	LinkItems(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
 	UpdateItemRelation(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error)
 	UnlinkItems(ctx context.Context, input command.RelationName, dryRun bool) (*command.ItemResult, error)
@@ -86,6 +87,7 @@ type QueryResolver interface {
 	Items(ctx context.Context, filter *query.ItemFilter, first int, after *string) (*model.ItemConnection, error)
 	Invitations(ctx context.Context, first int, after *string) (*model.GroupConnection, error)
 	Node(ctx context.Context, nodeID string) (query.Node, error)
+	AnnotationsAwaitingPromotion(ctx context.Context, first int, after *string) (*model.AnnotationConnection, error)
 	ItemTypes(ctx context.Context) ([]store.ItemType, error)
 	ItemByPath(ctx context.Context, path string) (*query.Item, error)
 	CanCreate(ctx context.Context, typeArg string, parentID *string, workspaceID *string) (bool, error)
@@ -499,6 +501,20 @@ func (ec *executionContext) field_Mutation_moveToWorkspace_args(ctx context.Cont
 }
 
 func (ec *executionContext) field_Mutation_promoteAnnotation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
+		func(ctx context.Context, v any) (command.IDInput, error) {
+			return ec.unmarshalNIdInput2canopyᚋinternalᚋcommandᚐIDInput(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["input"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Mutation_rejectAnnotation_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "input",
@@ -951,6 +967,28 @@ func (ec *executionContext) field_Query__entities_args(ctx context.Context, rawA
 		return nil, err
 	}
 	args["representations"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_annotationsAwaitingPromotion_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (int, error) {
+			return ec.unmarshalNInt2int(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
 	return args, nil
 }
 
@@ -2787,6 +2825,50 @@ func (ec *executionContext) fieldContext_Mutation_cutOffWayIn(ctx context.Contex
 	return fc, nil
 }
 
+func (ec *executionContext) _Mutation_rejectAnnotation(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Mutation_rejectAnnotation(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Mutation().RejectAnnotation(ctx, fc.Args["input"].(command.IDInput))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *command.AnnotationResult) graphql.Marshaler {
+			return ec.marshalOAnnotationPayload2ᚖcanopyᚋinternalᚋcommandᚐAnnotationResult(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Mutation_rejectAnnotation(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Mutation",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AnnotationPayload(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Mutation_rejectAnnotation_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Mutation_linkItems(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3955,6 +4037,50 @@ func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_annotationsAwaitingPromotion(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_annotationsAwaitingPromotion(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().AnnotationsAwaitingPromotion(ctx, fc.Args["first"].(int), fc.Args["after"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.AnnotationConnection) graphql.Marshaler {
+			return ec.marshalNAnnotationConnection2ᚖcanopyᚋgraphᚋmodelᚐAnnotationConnection(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Query_annotationsAwaitingPromotion(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_AnnotationConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_annotationsAwaitingPromotion_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_itemTypes(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4546,6 +4672,13 @@ func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet)
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "rejectAnnotation":
+			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
+				return ec._Mutation_rejectAnnotation(ctx, field)
+			})
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		case "linkItems":
 			out.Values[i] = ec.OperationContext.RootResolverMiddleware(innerCtx, func(ctx context.Context) (res graphql.Marshaler) {
 				return ec._Mutation_linkItems(ctx, field)
@@ -4793,6 +4926,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_node(ctx, field)
+				})
+		case "annotationsAwaitingPromotion":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_annotationsAwaitingPromotion(ctx, field)
 				})
 		case "itemTypes":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,

@@ -843,7 +843,10 @@ type _Service {
   setGrant(input: SetGrantInput!, dryRun: Boolean! = false): GrantPayload
   "Needs what setGrant needs for each input, in order. All or nothing."
   setGrants(inputs: [SetGrantInput!]!, dryRun: Boolean! = false): GrantsPayload
-  "Needs canGrantGroupAccess over the source. Works on a hidden item."
+  """
+  Needs canGrantGroupAccess over the source. Works on a hidden item. A user's ITEM_UNLOCKING grant needs instead
+  canGrantGroupAccess over that user, and the right to inspect it on the item.
+  """
   revokeGrant(input: RevokeGrantInput!, dryRun: Boolean! = false): GrantPayload
 }
 
@@ -855,7 +858,7 @@ extend type Item {
   grantEditor(groupId: ID!, sourceGroupId: ID!): GrantEditor
 }
 
-"The process that made a grant. Only admins write origins other than GROUP_MEMBERSHIP."
+"The process that made a grant. Only admins give grants of origins other than GROUP_MEMBERSHIP."
 enum GrantOrigin {
   "Given by a manager of the source, and deleted when the group leaves the source."
   GROUP_MEMBERSHIP
@@ -1750,6 +1753,33 @@ type Rights {
   isLocked: Boolean!
 }
 `, BuiltIn: false},
+	{Name: "../schema/promotion.graphqls", Input: `extend type Query {
+  """
+  For anyone. The notes and links that wait for the caller, oldest first: each is promotable, and the caller could
+  promote it at an end whose staff have not agreed yet.
+  """
+  annotationsAwaitingPromotion(first: Int! = 100, after: String): AnnotationConnection!
+}
+
+extend type Mutation {
+  """
+  Needs canPromote on an end, and a promotable annotation. The annotation is demoted and stops being promotable, so it
+  leaves the lists of the staff of every end. Its author keeps it, and may offer it again with updateAnnotation.
+  """
+  rejectAnnotation(input: IdInput!): AnnotationPayload
+}
+
+extend type Annotation {
+  "The staff of ` + "`" + `item` + "`" + ` have agreed to promote it."
+  agreedAtItem: Boolean!
+  "The staff of ` + "`" + `linkedItem` + "`" + ` have agreed to promote it. Null unless it is a LINK."
+  agreedAtLinkedItem: Boolean
+  "Staff have turned it down, and its author has not offered it again."
+  rejected: Boolean!
+  "Whether the caller may call demoteAnnotation and rejectAnnotation."
+  canDemote: Boolean!
+}
+`, BuiltIn: false},
 	{Name: "../schema/relations.graphqls", Input: `extend type Mutation {
   "Needs canLink on the parent and INFO on the child (canLink too, if it is in a workspace). A cycle is a CONFLICT."
   linkItems(input: ItemRelationInput!, dryRun: Boolean! = false): ItemRelationPayload
@@ -2212,6 +2242,14 @@ func (ec *executionContext) childFields_Annotation(ctx context.Context, field gr
 		return ec.fieldContext_Annotation_canPromote(ctx, field)
 	case "nodeId":
 		return ec.fieldContext_Annotation_nodeId(ctx, field)
+	case "agreedAtItem":
+		return ec.fieldContext_Annotation_agreedAtItem(ctx, field)
+	case "agreedAtLinkedItem":
+		return ec.fieldContext_Annotation_agreedAtLinkedItem(ctx, field)
+	case "rejected":
+		return ec.fieldContext_Annotation_rejected(ctx, field)
+	case "canDemote":
+		return ec.fieldContext_Annotation_canDemote(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Annotation", field.Name)
 }

@@ -30,7 +30,8 @@ type UpdateAnnotationInput struct {
 func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput) (*AnnotationResult, error) {
 	id := store.NewID()
 	_, err := w.mutate(ctx, plan{action: "createAnnotation"}, func(c *change) error {
-		row := &store.Annotation{ID: id, Annotation: perm.Annotation{Kind: in.Kind, Author: c.User.Key, Promotable: in.Promotable}}
+		row := &store.Annotation{ID: id}
+		row.Kind, row.Author, row.Promotable = in.Kind, c.User.Key, in.Promotable
 		if err := row.Check(in.LinkedItemID != nil); err != nil {
 			return err
 		}
@@ -62,8 +63,8 @@ func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput)
 			return nil, annotationRefusal(a, "only its author may edit an annotation, and only while it has the right to make one there")
 		}
 		row := a.Row
-		row.Promoted = false
 		optional.Assign(&row.Promotable, in.Promotable)
+		row.Promotion = row.Edited(row.Promotable)
 		if err := row.Check(row.LinkedItem != 0); err != nil {
 			return nil, err
 		}
@@ -83,27 +84,6 @@ func (w *Writer) DeleteAnnotation(ctx context.Context, in IDInput) (*DeleteResul
 		return nil, err
 	}
 	return &DeleteResult{in.ID}, nil
-}
-
-// PromoteAnnotation needs canPromote on every end.
-func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
-	return w.setPromoted(ctx, "promoteAnnotation", in.ID, true)
-}
-
-// DemoteAnnotation needs canPromote on every end.
-func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
-	return w.setPromoted(ctx, "demoteAnnotation", in.ID, false)
-}
-
-func (w *Writer) setPromoted(ctx context.Context, action, id string, isPromoted bool) (*AnnotationResult, error) {
-	return w.mutateAnnotation(ctx, action, id, func(c *change, a *session.Annotation) (*store.Annotation, error) {
-		if !a.Rights.CanPromote {
-			return nil, annotationRefusal(a, "you need canPromote on every end of the annotation, and its author must have made it promotable")
-		}
-		row := a.Row
-		row.Promoted = isPromoted
-		return &row, c.Store.UpdateAnnotation(ctx, &row, nil)
-	})
 }
 
 // mutateAnnotation runs work on a visible annotation. Work returns it as it is afterwards, or nil.

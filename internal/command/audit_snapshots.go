@@ -78,5 +78,8 @@ func annotationSnapshot(a *store.Annotation) any {
 	if a == nil {
 		return nil
 	}
-	return fields{"annotationId": a.ID, "kind": a.Kind, "promotable": a.Promotable, "promoted": a.Promoted}
+	return fields{
+		"annotationId": a.ID, "kind": a.Kind, "promotable": a.Promotable, "promoted": a.Promoted,
+		"agreedEnd": optional.OrNil(a.AgreedEnd), "rejected": a.Rejected,
+	}
 }

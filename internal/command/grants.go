@@ -67,15 +67,18 @@ func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview 
 	return &GrantsResult{outcome, written}, nil
 }
 
-// RevokeGrant needs canGrantGroupAccess over the source.
+// RevokeGrant needs canGrantGroupAccess over the source or, for an unlock, what takeBackUnlock asks.
 func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview) (*GrantResult, error) {
 	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("revokeGrant", preview, in), func(c *change) error {
+		if in.Origin == perm.OriginItemUnlocking && !c.User.IsAdmin() {
+			return c.takeBackUnlock(ctx, in)
+		}
 		found, err := c.findGrant(ctx, in)
 		if err != nil {
 			return err
 		}
 		if found.stored == nil {
-			return fault.NotFound.New("group %q has no such grant on item %q", in.GroupID, in.ItemID)
+			return noSuchGrant(in)
 		}
 		return c.deleteGrants(ctx, *found.stored)
 	})

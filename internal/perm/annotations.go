@@ -2,21 +2,22 @@ package perm
 
 import "canopy/internal/fault"
 
-// Annotation is all about an annotation that the rights over it depend on.
+// Annotation has the facts about an annotation that the rights over it depend on.
 type Annotation struct {
 	Kind   AnnotationKind
 	Author GroupKey
 	// MadeIn is the workspace that its item was in when it was made.
-	MadeIn     GroupKey
-	Promotable bool
-	Promoted   bool
+	MadeIn GroupKey
+	Promotion
 }
 
 // AnnotationRights is what a caller may do with an annotation.
 type AnnotationRights struct {
-	CanSee, CanEdit, CanDelete, CanPromote bool
-	// A LINK that the caller sees may be listed at only one of its ends.
-	IsListedAtItem, IsListedAtLinkedItem bool
+	CanSee, CanEdit, CanDelete bool
+	// CanDemote also lets the caller reject it.
+	CanPromote, CanDemote bool
+	// StaffOf has the ends at which the caller has canPromote.
+	StaffOf Ends
 }
 
 // Check refuses an annotation whose parts do not fit its kind.
@@ -24,10 +25,14 @@ func (a Annotation) Check(hasLinkedItem bool) error {
 	switch {
 	case hasLinkedItem != (a.Kind == KindLink):
 		return fault.BadInput.New("a LINK needs a linked item, and no other kind takes one")
-	case a.Kind == KindSetting && a.Promotable:
+	case a.Kind == KindSetting && (a.Promotable || a.Rejected):
 		return fault.BadInput.New("a SETTING is personal, so it cannot be promotable")
 	case a.Promoted && !a.Promotable:
 		return fault.BadInput.New("only a promotable annotation can be promoted")
+	case a.Rejected && a.Promotable:
+		return fault.BadInput.New("a rejected annotation cannot be promotable")
+	case a.AgreedEnd != "" && (a.Kind != KindLink || !a.Promotable || a.Promoted):
+		return fault.BadInput.New("only a promotable LINK that is not promoted yet can have an agreed end")
 	}
 	return nil
 }
@@ -40,7 +45,8 @@ func (p Permissions) RequireAnnotating(kind AnnotationKind, itemID string) error
 	return p.RequireFlag(p.CanAnnotate, "canAnnotate", itemID)
 }
 
-// RequireFlag refuses unless held, which is one of p's rights to change the item. It blames the lock where that is the cause.
+// RequireFlag refuses unless the caller holds one of its rights to change the item, which has this name.
+// The message blames the lock where that is the cause.
 func (p Permissions) RequireFlag(held bool, name, itemID string) error {
 	switch {
 	case held:
@@ -63,26 +69,28 @@ func (a Annotation) isAtHome(end AnnotationEnd) bool {
 	return a.MadeIn != 0 && a.MadeIn == end.Workspace
 }
 
-// Over returns the subject's rights over an annotation. For a NOTE or a SETTING, linked repeats item.
-// Each end is judged by its own workspace, so that a LINK cannot put text on an item from outside.
-func (s *Subject) Over(a Annotation, item, linked AnnotationEnd) AnnotationRights {
+// RightsOver returns the subject's rights over an annotation. For a NOTE or a SETTING, linked repeats item.
+//
+// Each end is judged by itself, so that a LINK cannot put text on an item from outside. For the same reason a lock at
+// one end does not stop the staff of the other from demoting, although it does stop them from promoting.
+func (s *Subject) RightsOver(a Annotation, item, linked AnnotationEnd) AnnotationRights {
 	isAuthor := a.Author == s.Key && !s.IsAnonymous
-	canPromote := a.Promotable && item.Can.CanPromote && linked.Can.CanPromote
 	isListedAt := func(end AnnotationEnd) bool {
-		return isAuthor || a.Kind != KindSetting && (a.Promoted || canPromote || a.isAtHome(end))
+		return isAuthor || a.Kind != KindSetting && (a.Promoted || a.Promotable && end.Can.CanPromote || a.isAtHome(end))
 	}
 	if !item.Can.IsVisible() || !linked.Can.IsVisible() || !isListedAt(item) && !isListedAt(linked) {
 		return AnnotationRights{}
 	}
 	isSteward := s.IsStewardOf(item.Workspace) || a.isAtHome(linked) && s.IsStewardOf(linked.Workspace)
 	isModerator := !s.IsAnonymous && (s.IsAdmin() || isSteward)
+	canDemote := a.Promotable && (item.Can.CanPromote || linked.Can.CanPromote)
 	return AnnotationRights{
-		CanSee:               true,
-		CanEdit:              isAuthor && item.Can.mayMake(a.Kind),
-		CanDelete:            (isAuthor || isModerator) && !item.Can.IsLocked,
-		CanPromote:           canPromote,
-		IsListedAtItem:       isListedAt(item),
-		IsListedAtLinkedItem: a.Kind == KindLink && isListedAt(linked),
+		CanSee:     true,
+		CanEdit:    isAuthor && item.Can.mayMake(a.Kind),
+		CanDelete:  (isAuthor || isModerator) && !item.Can.IsLocked,
+		CanPromote: canDemote && !item.Can.IsLocked && !linked.Can.IsLocked,
+		CanDemote:  canDemote,
+		StaffOf:    Ends{Item: item.Can.CanPromote, LinkedItem: linked.Can.CanPromote},
 	}
 }
 

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"errors"
 
 	"canopy/internal/collect"
 	"canopy/internal/perm"
@@ -12,12 +13,23 @@ import (
 // Annotation is an annotation that the caller sees.
 type Annotation struct {
 	InBatch[Annotation]
-	ID                   string
-	Kind                 perm.AnnotationKind
-	Promotable, Promoted bool
+	ID   string
+	Kind perm.AnnotationKind
+	perm.Promotion
 	perm.AnnotationRights
 	row    store.Annotation
 	onItem *store.Item
+}
+
+// AgreedAtItem reports whether the staff of its item have agreed to promote it.
+func (a *Annotation) AgreedAtItem() bool { return a.Agreed().Item }
+
+// AgreedAtLinkedItem is AgreedAtItem for the other end of a LINK. It is nil for other kinds.
+func (a *Annotation) AgreedAtLinkedItem() *bool {
+	if a.Kind != perm.KindLink {
+		return nil
+	}
+	return new(a.Agreed().LinkedItem)
 }
 
 // newAnnotations returns one Annotation for each of these, as one batch.
@@ -25,7 +37,7 @@ func (r *Reader) newAnnotations(visible []*session.Annotation) []*Annotation {
 	batch := &Batch[Annotation]{Reader: r}
 	for _, a := range visible {
 		annotation := &Annotation{
-			ID: a.Row.ID, Kind: a.Row.Kind, Promotable: a.Row.Promotable, Promoted: a.Row.Promoted,
+			ID: a.Row.ID, Kind: a.Row.Kind, Promotion: a.Row.Promotion,
 			AnnotationRights: a.Rights, row: a.Row, onItem: a.Item.Item,
 		}
 		batch.Add(annotation, &annotation.InBatch)
@@ -35,30 +47,35 @@ func (r *Reader) newAnnotations(visible []*session.Annotation) []*Annotation {
 
 // Annotations returns each item's notes and settings, and the links that start or end at it, oldest first.
 func (r *Reader) Annotations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*Annotation], error) {
-	rows, err := r.Store.AnnotationsFor(ctx, r.User.Key, collect.Map(items, itemKey))
-	if err != nil {
-		return nil, err
-	}
-	visible, err := r.VisibleAnnotations(ctx, rows)
-	if err != nil {
-		return nil, err
-	}
-	byItem := listsInMemory[ItemKey, *session.Annotation]{}
-	for _, a := range visible {
-		if a.Rights.IsListedAtItem {
-			byItem.add(a.Row.Item, a.Row.Key, a)
-		}
-		if a.Rights.IsListedAtLinkedItem && a.Row.LinkedItem != a.Row.Item {
-			byItem.add(a.Row.LinkedItem, a.Row.Key, a)
-		}
-	}
-	pages, err := loadPages(ctx, r, "annotations", args, byItem, func(page []*session.Annotation) ([]*Annotation, error) {
-		return r.newAnnotations(page), nil
-	})
+	promoting := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanPromote })
+	listed := r.Store.AnnotationsListedAt(r.User, r.Viewer, collect.Map(items, itemKey), promoting)
+	pages, err := loadAnnotationPages(ctx, r, "annotations", args, listed)
 	if err != nil {
 		return nil, err
 	}
 	return collect.Map(items, func(item *Item) *Page[*Annotation] { return pages.pageOf(item.row.Key) }), nil
+}
+
+// AnnotationsAwaitingPromotion lists, oldest first, the notes and links that wait for the caller to promote or reject.
+func (r *Reader) AnnotationsAwaitingPromotion(ctx context.Context, args PageArgs) (*Page[*Annotation], error) {
+	pages, err := loadAnnotationPages(ctx, r, "waiting annotations", args, r.Store.AnnotationsAwaiting(r.Viewer))
+	if err != nil {
+		return nil, err
+	}
+	return pages.pageOf(store.Root), nil
+}
+
+// loadAnnotationPages is loadPages for lists that hold only annotations that the caller sees.
+func loadAnnotationPages[K ~int64](
+	ctx context.Context, r *Reader, name string, args PageArgs, from lists[K, store.Annotation],
+) (*pages[K, store.Annotation, *Annotation], error) {
+	return loadPages(ctx, r, name, args, from, func(rows []store.Annotation) ([]*Annotation, error) {
+		visible, err := r.VisibleAnnotations(ctx, rows)
+		if err == nil && len(visible) != len(rows) {
+			err = errors.New("a list of annotations holds one that the rules hide")
+		}
+		return r.newAnnotations(visible), err
+	})
 }
 
 // AnnotatedItems returns each annotation's item.

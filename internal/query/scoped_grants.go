@@ -23,21 +23,11 @@ type ScopedGrantSearch = store.ScopedGrantSearch
 
 // ScopedGrants lists the scoped grants that the caller holds, and those that it could remove.
 func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, args PageArgs) (*Page[*ScopedGrant], error) {
-	rows, err := r.Store.ScopedGrantsNear(ctx, r.User, search)
-	if err != nil {
-		return nil, err
+	toNodes := func(rows []store.ScopedGrant) ([]*ScopedGrant, error) {
+		grants, err := r.showScopedGrants(ctx, rows)
+		return r.batchScopedGrants(grants), err
 	}
-	grants, err := r.showScopedGrants(ctx, rows)
-	if err != nil {
-		return nil, err
-	}
-	shown := listsInMemory[int64, *ScopedGrant]{}
-	for _, grant := range grants {
-		if grant != nil && (search.ScopeID == nil || grant.ScopeID != nil) {
-			shown.add(store.Root, grant.row.Key, grant)
-		}
-	}
-	pages, err := loadPages(ctx, r, "scoped grants", args, shown, func(page []*ScopedGrant) ([]*ScopedGrant, error) { return r.batchScopedGrants(page), nil })
+	pages, err := loadPages(ctx, r, "scoped grants", args, r.Store.SearchScopedGrants(r.User, r.Viewer, search), toNodes)
 	if err != nil {
 		return nil, err
 	}

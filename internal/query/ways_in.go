@@ -112,7 +112,7 @@ func (r *Reader) GrantWaysIn(ctx context.Context, items []*Item, args PageArgs) 
 				Group: groups.ifInspectable(grant.Group, item), GroupType: groups.byKey[grant.Group].Type,
 				SourceGroup: groups.ifInspectable(grant.Source, item), Origin: grant.Origin,
 				Rights: grant.Rights, Window: grant.Window, ViewSchedule: grant.Schedule.Entries(),
-				UpdatedAt: grant.UpdatedAt,
+				ExpiresAt: grant.ExpiresAt, UpdatedAt: grant.UpdatedAt,
 			}
 		}
 		return nodes, nil

@@ -130,9 +130,15 @@ type Annotation struct {
 	Workspace    *GroupRef `json:"workspace,omitzero"`
 	IsPromotable bool      `json:"isPromotable,omitzero"`
 	IsPromoted   bool      `json:"isPromoted,omitzero"`
+	// AgreedEnd is the end of a LINK whose staff have agreed to promote it, while those of the other have not.
+	AgreedEnd  perm.LinkEnd `json:"agreedEnd,omitzero"`
+	IsRejected bool         `json:"isRejected,omitzero"`
 }
 
 // Check refuses an annotation whose parts do not fit its type.
 func (r *Annotation) Check() error {
-	return perm.Annotation{Kind: r.Type, Promotable: r.IsPromotable, Promoted: r.IsPromoted}.Check(r.LinkedItem != nil)
+	promotion := perm.Promotion{
+		Promotable: r.IsPromotable, AgreedEnd: r.AgreedEnd, Promoted: r.IsPromoted, Rejected: r.IsRejected,
+	}
+	return perm.Annotation{Kind: r.Type, Promotion: promotion}.Check(r.LinkedItem != nil)
 }

@@ -34,7 +34,7 @@ func (s *Session) VisibleAnnotations(ctx context.Context, rows []store.Annotatio
 		if item == nil || other == nil {
 			continue
 		}
-		if rights := s.User.Over(row.Annotation, item.asEnd(), other.asEnd()); rights.CanSee {
+		if rights := s.User.RightsOver(row.Annotation, item.asEnd(), other.asEnd()); rights.CanSee {
 			visible = append(visible, &Annotation{Row: row, Rights: rights, Item: item})
 		}
 	}

@@ -22,7 +22,7 @@ type feedRow struct{ kind, key string }
 func (s *Session) GrantAsWayIn(item *store.Item, grant *store.Grant) WayIn {
 	return WayIn{
 		facts: perm.WayIn{
-			GivesOwnership:    grant.IsOwner,
+			GivesOwnership:    grant.IsOwner && !grant.HasEnded(s.Now),
 			IsForParticipants: grant.GrantKey == perm.ParticipantsGrant(item.Participants, item.Key).GrantKey,
 		},
 		inFeeds: feedRow{"grant", record.SpellKey(grant.GroupID, item.ID, grant.SourceID, string(grant.Origin))},

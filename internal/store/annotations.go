@@ -19,8 +19,12 @@ type Annotation struct {
 func readAnnotation() reader[Annotation] {
 	var row Annotation
 	return reader[Annotation]{
-		`key, id, kind, item_key, linked_item_key, author_key, workspace_key, is_promotable, is_promoted`,
-		[]any{&row.Key, &row.ID, orEmpty(&row.Kind), &row.Item, orZero(&row.LinkedItem), orZero(&row.Author), orZero(&row.MadeIn), &row.Promotable, &row.Promoted},
+		`key, id, kind, item_key, linked_item_key, author_key, workspace_key,
+		is_promotable, agreed_end, is_promoted, is_rejected`,
+		[]any{
+			&row.Key, &row.ID, orEmpty(&row.Kind), &row.Item, orZero(&row.LinkedItem), orZero(&row.Author),
+			orZero(&row.MadeIn), &row.Promotable, orEmpty(&row.AgreedEnd), &row.Promoted, &row.Rejected,
+		},
 		func() Annotation { return row },
 	}
 }
@@ -32,16 +36,8 @@ func (q *Queries) AnnotationByID(ctx context.Context, id string) (*Annotation, e
 
 // AnnotationsAt returns the annotations that have one of these items at either end, in order of creation.
 func (q *Queries) AnnotationsAt(ctx context.Context, items []ItemKey) ([]Annotation, error) {
-	return selectAll(ctx, q, readAnnotation(), `annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
-}
-
-// AnnotationsFor is AnnotationsAt without other users' settings, of which a popular item has very many.
-func (q *Queries) AnnotationsFor(ctx context.Context, reader GroupKey, items []ItemKey) ([]Annotation, error) {
-	return selectAll(ctx, q, readAnnotation(), `annotations WHERE key = ANY(ARRAY(
-			SELECT key FROM annotations WHERE item_key = ANY(@items) AND kind IN ('NOTE', 'LINK')
-			UNION SELECT key FROM annotations WHERE linked_item_key = ANY(@items)
-			UNION SELECT key FROM annotations WHERE author_key = @reader AND item_key = ANY(@items)))
-		ORDER BY key`, args{"reader": reader, "items": items})
+	return selectAll(ctx, q, readAnnotation(),
+		`annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
 }
 
 type annotationRecord struct {
@@ -54,14 +50,17 @@ type annotationRecord struct {
 	AuthorKey     GroupKey `bun:",nullzero"`
 	WorkspaceKey  GroupKey `bun:",nullzero"`
 	IsPromotable  bool
+	AgreedEnd     perm.LinkEnd `bun:",nullzero"`
 	IsPromoted    bool
+	IsRejected    bool
 	Body          *string
 }
 
 func recordOfAnnotation(a *Annotation, body *string) *annotationRecord {
 	return &annotationRecord{
 		Key: a.Key, ID: a.ID, Kind: a.Kind, ItemKey: a.Item, LinkedItemKey: a.LinkedItem, AuthorKey: a.Author,
-		WorkspaceKey: a.MadeIn, IsPromotable: a.Promotable, IsPromoted: a.Promoted, Body: body,
+		WorkspaceKey: a.MadeIn, Body: body,
+		IsPromotable: a.Promotable, AgreedEnd: a.AgreedEnd, IsPromoted: a.Promoted, IsRejected: a.Rejected,
 	}
 }
 
@@ -72,7 +71,8 @@ func (q *Queries) CreateAnnotation(ctx context.Context, a *Annotation, body stri
 
 // UpdateAnnotation stores an annotation's flags, and its body unless that is nil.
 func (q *Queries) UpdateAnnotation(ctx context.Context, a *Annotation, body *string) error {
-	update := q.bun.NewUpdate().Model(recordOfAnnotation(a, body)).Column("is_promotable", "is_promoted").WherePK()
+	update := q.bun.NewUpdate().Model(recordOfAnnotation(a, body)).WherePK().
+		Column("is_promotable", "agreed_end", "is_promoted", "is_rejected")
 	if body != nil {
 		update.Column("body")
 	}

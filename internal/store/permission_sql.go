@@ -60,13 +60,18 @@ func (s permissionSQL) holds(needed perm.Rights) string {
 		tests = append(tests, anyOf(ways...))
 	}
 	if needed.CanEdit > perm.EditNone {
-		isSteward := "i.workspace_key = ANY(" + s.arg("stewarded") + ")"
-		if s.subject.IsAdmin() {
-			isSteward = "true"
-		}
-		tests = append(tests, fmt.Sprintf("(i.workspace_key IS NULL OR w.write > %d OR w.admin_override AND %s)", perm.WriteNobody, isSteward))
+		tests = append(tests, s.isUnlocked())
 	}
 	return allOf(tests...)
+}
+
+// isUnlocked tests that the lock of the item's workspace, if there is one, does not bind the subject.
+func (s permissionSQL) isUnlocked() string {
+	isSteward := "i.workspace_key = ANY(" + s.arg("stewarded") + ")"
+	if s.subject.IsAdmin() {
+		isSteward = "true"
+	}
+	return fmt.Sprintf("(i.workspace_key IS NULL OR w.write > %d OR w.admin_override AND %s)", perm.WriteNobody, isSteward)
 }
 
 // levelsOf lists the levels above NONE, the one that fewest are likely to hold first.
@@ -89,6 +94,12 @@ func (s permissionSQL) reach(level perm.Right) (reach perm.SharedItems, name str
 	default:
 		return reach, "", false
 	}
+	s.bind(reach, name)
+	return reach, name, true
+}
+
+// bind sets the arguments that inScope uses under this name.
+func (s permissionSQL) bind(reach perm.SharedItems, name string) {
 	types, scopes, forAuthor := []string{}, []ItemKey{}, []bool{}
 	for _, t := range reach.Types {
 		types, scopes, forAuthor = append(types, t.Type), append(scopes, t.Scope), append(forAuthor, t.IsForAuthor)
@@ -100,7 +111,27 @@ func (s permissionSQL) reach(level perm.Right) (reach perm.SharedItems, name str
 	}
 	s.args[prefix+"_actions"], s.args[prefix+"_types"] = actions, types
 	s.args[prefix+"_scopes"], s.args[prefix+"_authored"] = scopes, forAuthor
-	return reach, name, true
+}
+
+// covers is perm.Subject.Covers as a predicate. It needs only the key, type, scope chain and author of the item i.
+func (s permissionSQL) covers(action perm.Action) string {
+	switch {
+	case s.subject.IsAnonymous:
+		return "false"
+	case s.subject.IsAdmin():
+		return "true"
+	}
+	reach, name := s.subject.CoveredBy(action), "covered_"+strings.ToLower(string(action))
+	s.bind(reach, name)
+	return s.inScope(reach, name)
+}
+
+// seesItem tests whether the subject sees the item with this key, which need not be joined.
+func (s permissionSQL) seesItem(key string) string { return s.testItem(key, s.sees(perm.ViewInfo)) }
+
+// testItem applies a test of the item i to the item with this key.
+func (s permissionSQL) testItem(key, test string) string {
+	return `EXISTS (SELECT FROM (SELECT ` + key + ` AS key) tested` + s.item("tested.key") + ` WHERE ` + test + ` OFFSET 0)`
 }
 
 func policyAtLeast(lowest perm.Policy) string {

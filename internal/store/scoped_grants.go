@@ -34,32 +34,6 @@ func (t *scopedGrantsTarget) ScanBytes(text []byte) error {
 	return json.Unmarshal(text, (*[]perm.ScopedGrant)(t))
 }
 
-// ScopedGrantSearch says which scoped grants to return. Nil fields keep all.
-type ScopedGrantSearch struct{ GroupID, ScopeID, ItemID *string }
-
-// ScopedGrantsNear returns, in order of creation, the subject's own scoped grants and at least those that it could remove.
-func (q *Queries) ScopedGrantsNear(ctx context.Context, subject *perm.Subject, search ScopedGrantSearch) ([]ScopedGrant, error) {
-	types := []string{}
-	for _, grant := range subject.Scoped {
-		if grant.Action == perm.ActionGrant {
-			types = append(types, grant.ItemType)
-		}
-	}
-	return selectAll(ctx, q.replanned(), readScopedGrant(), `scoped_grants s
-		WHERE (@is_admin::bool OR s.group_key = ANY(@ancestors::bigint[])
-				OR s.item_key = ANY(ARRAY(
-					SELECT item_key FROM scoped_grants WHERE group_key = ANY(@ancestors::bigint[]) AND action = 'GRANT'))
-				OR coalesce(s.item_type, (SELECT type FROM items WHERE key = s.item_key)) = ANY(@types::text[]))
-			AND (@group::text IS NULL OR s.group_key = (SELECT key FROM groups WHERE id = @group))
-			AND (@scope::text IS NULL OR s.scope_key = (SELECT key FROM items WHERE id = @scope))
-			AND (@item::text IS NULL OR s.item_key = (SELECT key FROM items WHERE id = @item))
-		ORDER BY s.key`,
-		args{
-			"is_admin": subject.IsAdmin(), "ancestors": subject.Ancestors, "types": types,
-			"group": search.GroupID, "scope": search.ScopeID, "item": search.ItemID,
-		})
-}
-
 // ScopedGrantsTo returns the scoped grants of these groups.
 func (q *Queries) ScopedGrantsTo(ctx context.Context, groups []GroupKey) ([]ScopedGrant, error) {
 	return selectAll(ctx, q, readScopedGrant(), `scoped_grants s WHERE s.group_key = ANY(@groups)`, args{"groups": groups})

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/record"
 	"canopy/internal/store"
@@ -172,7 +173,7 @@ func snapshotOf(r record.Record) map[string]any {
 		fields["kind"] = "LEAVE_REQUEST"
 	case *record.Annotation:
 		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable,
-			"promoted": r.IsPromoted}
+			"promoted": r.IsPromoted, "agreedEnd": optional.OrNil(r.AgreedEnd), "rejected": r.IsRejected}
 	}
 	return fields
 }

@@ -179,6 +179,7 @@ func (m mapping) annotations() table {
 			m.item("item_key", &r.Item), m.item("linked_item_key", &r.LinkedItem),
 			m.group("author_key", &r.Author), m.group("workspace_key", &r.Workspace),
 			plain("is_promotable", &r.IsPromotable), plain("is_promoted", &r.IsPromoted),
+			textOrNull("agreed_end", &r.AgreedEnd), plain("is_rejected", &r.IsRejected),
 		},
 	})
 }

@@ -1,0 +1,51 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/perm"
+	"canopy/internal/session"
+	"canopy/internal/store"
+)
+
+// PromoteAnnotation needs canPromote on an end, and no lock on either. It agrees for each end where the caller has that.
+func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
+	return w.changePromotion(ctx, "promoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
+		if !a.Rights.CanPromote {
+			return perm.Promotion{}, fault.Forbidden.New("one end of the link is in a locked workspace")
+		}
+		return a.Row.PromotedAt(a.Rights.StaffOf), nil
+	})
+}
+
+// DemoteAnnotation needs canPromote on an end. It withdraws the agreement of each end where the caller has that.
+func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
+	return w.changePromotion(ctx, "demoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
+		return a.Row.DemotedAt(a.Rights.StaffOf), nil
+	})
+}
+
+// RejectAnnotation needs canPromote on an end. The annotation stays, and waits for nobody until it is offered again.
+func (w *Writer) RejectAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
+	return w.changePromotion(ctx, "rejectAnnotation", in.ID, func(*session.Annotation) (perm.Promotion, error) {
+		return perm.Promotion{Rejected: true}, nil
+	})
+}
+
+// changePromotion stores what decide returns, for a promotable annotation at one of whose ends the caller is staff.
+func (w *Writer) changePromotion(
+	ctx context.Context, action, id string, decide func(*session.Annotation) (perm.Promotion, error),
+) (*AnnotationResult, error) {
+	return w.mutateAnnotation(ctx, action, id, func(c *change, a *session.Annotation) (_ *store.Annotation, err error) {
+		if !a.Rights.CanDemote {
+			return nil, annotationRefusal(a,
+				"you need canPromote on an end of the annotation, and its author must have made it promotable")
+		}
+		row := a.Row
+		if row.Promotion, err = decide(a); err != nil {
+			return nil, err
+		}
+		return &row, c.Store.UpdateAnnotation(ctx, &row, nil)
+	})
+}

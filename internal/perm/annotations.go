@@ -52,7 +52,8 @@ func (p Permissions) RequireFlag(held bool, name, itemID string) error {
 	case held:
 		return nil
 	case p.IsLocked:
-		return fault.Forbidden.New("item %q is in a locked workspace, which takes away %s", itemID, name).With("requires", name)
+		return fault.Forbidden.New("item %q is in a locked workspace, which takes away %s", itemID, name).
+			With("requires", name)
 	default:
 		return Lacks(name, "item", itemID)
 	}
@@ -94,4 +95,5 @@ func (s *Subject) RightsOver(a Annotation, item, linked AnnotationEnd) Annotatio
 	}
 }
 
+// mayMake reports whether these permissions on an item allow an annotation of this kind there.
 func (p Permissions) mayMake(kind AnnotationKind) bool { return p.RequireAnnotating(kind, "") == nil }

@@ -67,7 +67,8 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 				held.Local = []LocalRights{grant.local()}
 			}
 			add(Reason{
-				Kind: ByGrant, Holder: grant.Group, Gives: held.givenAlone(s.At, view), Grant: grant, Relations: r.relations(),
+				Kind: ByGrant, Holder: grant.Group, Gives: held.givenAlone(s.At, view),
+				Grant: grant, Relations: r.relations(),
 			})
 		}
 		obstacles = append(obstacles, obstaclesTo(grant, routes)...)
@@ -163,7 +164,9 @@ func obstaclesTo(grant Grant, routes []*route) (obstacles []Obstacle) {
 			return cmp.Compare(valueOf(a.carries).rank, valueOf(b.carries).rank)
 		})
 		carried := grant.Generates()
-		found := Obstacle{Grant: grant, Field: field, Granted: valueOf(carried).name(), Arrives: valueOf(best.carries).name()}
+		found := Obstacle{
+			Grant: grant, Field: field, Granted: valueOf(carried).name(), Arrives: valueOf(best.carries).name(),
+		}
 		for step, r := range best.relations() {
 			passed := r.PassDown(carried)
 			found.Relation = r

@@ -2,7 +2,7 @@ package perm
 
 import "canopy/internal/instant"
 
-// GrantKey identifies a grant.
+// GrantKey identifies a grant. One group can have several grants on one item, from different sources and origins.
 type GrantKey struct {
 	Group  GroupKey
 	Item   ItemKey
@@ -36,7 +36,7 @@ type Window struct {
 	CanEnterUntil instant.Time `json:"canEnterUntil"`
 }
 
-// nextEntry is now while the window is open, else its future opening, else never.
+// nextEntry returns now while the window is open, the opening of a window that is still to come, and otherwise Never.
 func (w Window) nextEntry(now instant.Time) instant.Time {
 	if entry := instant.Latest(w.CanEnterFrom, now); entry.Before(w.CanEnterUntil) {
 		return entry
@@ -51,7 +51,8 @@ type LocalRights struct {
 	Window
 }
 
-// local closes the window at the grant's end, so that no entry is promised for later.
+// local returns the parts of the terms that do not pass down. It closes the window at the grant's end, so that no
+// entry is promised for later.
 func (t Terms) local() LocalRights {
 	window := Window{t.CanEnterFrom, instant.Earliest(t.CanEnterUntil, t.ExpiresAt)}
 	return LocalRights{t.IsOwner, t.CanMakeSessionOfficial, window}

@@ -21,7 +21,7 @@ func (m Management) Max(other Management) Management {
 	}
 }
 
-// Require refuses, naming the first of the needed rights that m lacks over the group.
+// Require returns a refusal that names the first needed right that m lacks over the group, or nil if it has them all.
 func (m Management) Require(groupID string, needed Management) error {
 	switch {
 	case m.CanManage < needed.CanManage:
@@ -44,7 +44,7 @@ func (m Management) RaisedAbove(old Management) (raised Management) {
 	return raised
 }
 
-// Group is all about a group that its visibility and its management depend on.
+// Group has the facts about a group that decide who sees it and who manages it.
 type Group struct {
 	Key      GroupKey
 	Type     GroupType
@@ -53,13 +53,14 @@ type Group struct {
 	Parents []GroupKey
 }
 
-// GroupAccess is how one caller stands to all groups. The zero value is the anonymous caller's.
-// It never lists users other than the caller, who are many: they are judged by their parents.
+// GroupAccess says which groups one caller sees and manages. The zero value is the anonymous caller's.
+// It lists no user but the caller, because users are many. Another user is judged by the groups that it is in.
 type GroupAccess struct {
 	IsAdmin bool
 	// Own lists the caller's ancestors and teams.
 	Own []GroupKey
-	// Known lists the groups above its teams and above those that it manages, and those that invite it.
+	// Known lists the other groups that the caller sees: the ancestors of its teams and of the groups that it manages,
+	// and the groups that have invited it.
 	Known   []GroupKey
 	Managed map[GroupKey]Managed
 }
@@ -103,7 +104,7 @@ func (c *GroupAccess) Sees(g *Group) bool {
 // IsOwn reports whether the group is an ancestor of the caller, or one of its teams.
 func (c *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(c.Own, group) }
 
-// GroupSet describes groups, for lists to turn into a predicate.
+// GroupSet describes some groups without listing them all, so that a list can test for them in SQL.
 type GroupSet struct {
 	IsAll     bool
 	HasPublic bool
@@ -139,7 +140,7 @@ type Inspection struct {
 	OverGroup Management
 }
 
-// Inspections lists those ways.
+// Inspections lists the two ways to inspect another group: as one who watches it, or as one who grants to it.
 var Inspections = []Inspection{
 	{Rights{CanWatch: WatchResult}, Management{CanWatchMembers: true}},
 	{Rights{CanGrantView: GrantViewEnter}, Management{CanGrantGroupAccess: true}},
@@ -148,7 +149,8 @@ var Inspections = []Inspection{
 // Includes reports whether r has at least each of these rights.
 func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
 
-// ToInspect lists the rights on an item of which any one shows the caller this group's permissions there.
+// ToInspect returns sets of rights. The caller may inspect the group on any item where it holds one of those sets.
+// The result is empty if no right on any item would be enough.
 func (c *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
 	if c.IsOwn(g.Key) {
 		return []Rights{{}}

@@ -6,7 +6,7 @@ import (
 	"unicode"
 )
 
-// A join code has JoinCodeLength characters, from an alphabet without those that look alike.
+// A join code has JoinCodeLength characters, from an alphabet that leaves out characters that look alike.
 const (
 	JoinCodeAlphabet = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"
 	JoinCodeLength   = 12

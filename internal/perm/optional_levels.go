@@ -8,7 +8,7 @@ type OptionalLevels struct {
 	CanEdit      *EditLevel
 }
 
-// Over returns the rights with the given levels in place of their own. The levels may be nil.
+// Over returns a copy of the rights, in which each level that l gives has replaced the old one. l may be nil.
 func (l *OptionalLevels) Over(rights Rights) Rights {
 	if l == nil {
 		return rights

@@ -1,6 +1,6 @@
 package perm
 
-// Passage is what passes from one item to an item below it, along the best of the paths between them.
+// Passage says what passes from one item to an item below it, along the best of the paths between them.
 // It does not depend on who holds anything. The zero value passes nothing.
 type Passage struct {
 	// View has the level that each view level arrives as, from INFO up.

@@ -8,12 +8,15 @@ import (
 	"canopy/internal/instant"
 )
 
-// ParticipantsName names every PARTICIPANTS group.
+// ParticipantsName is the name of every PARTICIPANTS group.
 const ParticipantsName = "Participants"
 
-// ParticipantsGrant is what a PARTICIPANTS group holds on its item.
+// ParticipantsGrant returns the one grant of a PARTICIPANTS group, through which its members read the timed item.
 func ParticipantsGrant(participants GroupKey, item ItemKey) Grant {
-	return Grant{GrantKey{participants, item, participants, OriginOther}, Terms{Rights: Rights{CanView: ViewContent}}}
+	return Grant{
+		GrantKey: GrantKey{Group: participants, Item: item, Source: participants, Origin: OriginOther},
+		Terms:    Terms{Rights: Rights{CanView: ViewContent}},
+	}
 }
 
 // CheckDuration refuses a duration that is not positive.

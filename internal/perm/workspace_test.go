@@ -42,7 +42,8 @@ func TestWhatEachPolicyGivesEachStanding(t *testing.T) {
 		{Policy{ReadWorld, WriteWorldReadLink, true}, "vpae vpae vpae vpa- v---"},
 		{Policy{ReadWorld, WriteWorldReadEdit, true}, "vpae vpae vpae vpae v---"},
 	} {
-		own, others := &Item{Workspace: labKey, Policy: test.policy, Author: pupilKey}, &Item{Workspace: labKey, Policy: test.policy}
+		own := &Item{Workspace: labKey, Policy: test.policy, Author: pupilKey}
+		others := &Item{Workspace: labKey, Policy: test.policy}
 		got := []string{
 			lettersOf(Evaluate(labSteward(), others, Held{})),
 			lettersOf(Evaluate(userIn(labKey), own, Held{})),

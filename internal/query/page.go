@@ -188,10 +188,6 @@ func (r *Reader) checkPageSize(what string, size int) error {
 // listsInMemory holds lists that a rule has already filtered, each in order of key.
 type listsInMemory[K ~int64, R any] map[K][]store.Entry[R]
 
-func (d listsInMemory[K, R]) add(owner K, key int64, row R) {
-	d[owner] = append(d[owner], store.Entry[R]{Place: store.Place{Key: key}, Row: row})
-}
-
 func (d listsInMemory[K, R]) Pages(_ context.Context, span store.Span) (map[K][]store.Entry[R], error) {
 	pages := map[K][]store.Entry[R]{}
 	for owner, list := range d {

@@ -217,7 +217,7 @@ var sources = []*ast.Source{
 	{Name: "../schema/annotations.graphqls", Input: `extend type Item {
   """
   Its annotations, and the links that point to it. The caller sees its own, and others' notes and links that are
-  promoted, were made in the workspace that their item is in, or that it could promote.
+  promoted, were made in the workspace that their item is in, or that it could promote at this item.
   """
   annotations(first: Int! = 100, after: String): AnnotationConnection!
 }
@@ -229,9 +229,12 @@ extend type Mutation {
   updateAnnotation(input: UpdateAnnotationInput!): AnnotationPayload
   "For its author, stewards and admins, unless the item is locked."
   deleteAnnotation(input: IdInput!): DeletePayload
-  "Needs canPromote on every end, and a promotable annotation."
+  """
+  Needs canPromote on an end, a promotable annotation, and no lock on either end. It agrees for each end at which the
+  caller has canPromote. The annotation is promoted once every end has agreed.
+  """
   promoteAnnotation(input: IdInput!): AnnotationPayload
-  "Needs canPromote on every end, and a promotable annotation."
+  "Needs canPromote on an end, and a promotable annotation. It withdraws the agreement of the caller's ends."
   demoteAnnotation(input: IdInput!): AnnotationPayload
 }
 
@@ -261,7 +264,7 @@ type Annotation {
   canEdit: Boolean!
   "Whether the caller may call deleteAnnotation."
   canDelete: Boolean!
-  "Whether the caller may promote and demote it."
+  "Whether the caller may call promoteAnnotation."
   canPromote: Boolean!
 }
 

@@ -440,7 +440,7 @@ WITH arriving AS NOT MATERIALIZED (
     SELECT p.group_key, r.item_key, passes_both(landmark.passes, r.passes), p.rights, p.expires_at,
         p.info_from, p.content_from, p.descendants_from, p.solution_from
     FROM permissions_granted p, landmarks_below(p.item_key) landmark, item_reach r
-    WHERE r.above_key = landmark.key AND EXISTS (SELECT FROM item_reach WHERE ends_at_landmark)
+    WHERE r.above_key = landmark.key AND p.item_key IN (SELECT above_key FROM item_reach WHERE ends_at_landmark)
 ), summed AS (
     SELECT group_key, item_key, bit_or(rights & passes) AS rights,
         min(start.at) FILTER (WHERE start.level >= 1) AS info_from,

@@ -87,6 +87,10 @@ func TestFirstRelease(t *testing.T) {
 		row := inDatabase(t, url, "").QueryRow(t.Context(), `SELECT max(version) FROM schema_migrations`)
 		require.NoError(t, row.Scan(&version))
 		assert.Greater(t, version, 1)
+
+		// A server of the first release that is still running names this function in each request's first statement.
+		_, err := inDatabase(t, url, "").Exec(t.Context(), `SELECT workspaces_managed_by('{}', 2::smallint, now())`)
+		assert.ErrorContains(t, err, "does not exist")
 	})
 	t.Run("its export imports", func(t *testing.T) {
 		t.Parallel()

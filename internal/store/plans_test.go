@@ -97,6 +97,7 @@ func TestHotStatementsStayOnTheirIndexes(t *testing.T) {
 		{"an admin's common title", apitest.Admin, `{ items(filter: {search: "task"}, first: 20) { nodes { id } } }`, "items_pkey", 400},
 		{"an owner's check, among many grants", "user7-7", `{ item(id: "popular") { permissions { isOwner } } }`, "permissions_granted_pkey", 20},
 		{"one's own setting, among many", "user7-7", `{ item(id: "popular") { annotations` + page + ` } }`, "annotations_by_author", 30},
+		{"the first of many holders", apitest.Admin, `{ item(id: "popular") { holders` + page + ` } }`, "permissions_granted_by_holder", 600},
 		{"members", "user5-0", `{ group(id: "class5") { members` + page + ` } }`, "memberships_in_order", 150},
 		{"a grant", "user5-0", `mutation { setGrant(input: {groupId: "user5-1", sourceGroupId: "class5", itemId: "course5", canView: CONTENT}) { __typename } }`, "item_relations_by_child", 400},
 	} {

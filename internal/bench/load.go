@@ -153,7 +153,7 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
 		return err
 	}
 	err = connected(ctx, url, func(conn *pgx.Conn) error {
-		if _, err := conn.Exec(ctx, `DELETE FROM groups`); err != nil { // the built-in ones are among the rows
+		if _, err := conn.Exec(ctx, `DELETE FROM groups; DELETE FROM privileges`); err != nil { // the built-in ones are among the rows
 			return err
 		}
 		start := time.Now()

@@ -46,6 +46,7 @@ models:
   Scoping: {model: canopy/graph/scalar.Scoping}
   Action: {model: canopy/graph/scalar.Action}
   AnnotationKind: {model: canopy/graph/scalar.AnnotationKind}
+  Privilege: {model: canopy/graph/scalar.Privilege}
   Standing: {model: canopy/graph/scalar.Standing}
 
   ReasonKind: {model: canopy/internal/perm.ReasonKind}
@@ -82,12 +83,14 @@ models:
 
   AnnotationPayload: {model: canopy/internal/command.AnnotationResult}
   DeletePayload: {model: canopy/internal/command.DeleteResult}
+  DeleteSubtreePayload: {model: canopy/internal/command.SubtreeResult}
   GrantPayload: {model: canopy/internal/command.GrantResult}
   GrantsPayload: {model: canopy/internal/command.GrantsResult}
   GroupPayload: {model: canopy/internal/command.GroupResult}
   ItemPayload: {model: canopy/internal/command.ItemResult}
   ItemRelationPayload: {model: canopy/internal/command.RelationResult}
   ItemTypePayload: {model: canopy/internal/command.ItemTypeResult}
+  PrivilegePayload: {model: canopy/internal/command.PrivilegeResult}
   ScopedGrantPayload: {model: canopy/internal/command.ScopedGrantResult}
   SharingPolicyPayload: {model: canopy/internal/command.SharingPolicyResult}
   UnlockPayload: {model: canopy/internal/command.UnlockResult}

@@ -21,7 +21,7 @@ func TestMain(m *testing.M) { pgtest.Main(m) }
 var (
 	// An example is a graphql block, and the json block with its answer if one follows at once.
 	example     = regexp.MustCompile("(?s)```graphql\n(.*?)```\n(?:\n```json\n(.*?)```)?")
-	runAs       = regexp.MustCompile(`^# Run as: ([\w-]+)(?:, in team ([\w-]+))?\n`)
+	runAs       = regexp.MustCompile(`^# Run as: ([\w-]+)(?:, in team ([\w-]+))?(?:, for ([\w-]+))?\n`)
 	placeholder = regexp.MustCompile(`^<\w+>$`)
 	link        = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
 )
@@ -83,7 +83,7 @@ func run(t *testing.T, api *apitest.API, query string) apitest.Reply {
 	if who[1] == "nobody" {
 		who[1] = ""
 	}
-	client := api.As(who[1]).InTeam(who[2])
+	client := api.As(who[1]).InTeam(who[2]).For(who[3])
 	if strings.Contains(query, "\nsubscription") {
 		return client.Subscribe(query).Next()
 	}

@@ -227,7 +227,9 @@ func TestApplyTakesEveryFieldOfItsRecords(t *testing.T) {
 			}
 		}
 		for _, field := range graph.Schema(nil).Schema().Types[input].Fields {
-			inSchema = append(inSchema, field.Name)
+			if field.Name != record.PassEverything {
+				inSchema = append(inSchema, field.Name)
+			}
 		}
 		assert.ElementsMatch(t, inRecord, inSchema, "%s in graph/schema/apply.graphqls", input)
 	}

@@ -35,6 +35,7 @@ const auditedKinds = `
 	additionalTime  | seconds                                | itemId=item groupId=group
 	officialSession | itemId                                 | groupId=group
 	unlockRule      | minScore                               | itemId=item row.prerequisiteId=prerequisite
+	privilege       | groupIds                               | row.privilege=name
 	latestToken     |                                        |
 	leftMembership  |                                        |
 	entrant         |                                        |`

@@ -92,12 +92,15 @@ const auditedCalls = `
 	admin deleteAnnotation id=note                                           | kind NOTE -
 	admin deleteItem id=quiz                                                 | title Test -
 	admin apply groups=[{"id":"club","name":"Draughts"}]                     | name Chess Draughts
+	admin setPrivilege privilege=ENROL groupIds=club                         | groupIds [] club
+	admin deleteSubtree id=unit                                              | title unit -
+	admin eraseUser id=leaver                                                | type USER -
 	admin deleteGroup id=club                                                | name Draughts -`
 
 func TestEveryMutationIsRecorded(t *testing.T) {
 	t.Parallel()
 	api := sketch(t, `
-		USER admin teacher pupil
+		USER admin teacher pupil leaver
 		CLASS class
 		invitation class pupil
 		joinRequest class teacher

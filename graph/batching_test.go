@@ -167,7 +167,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 				}
 			}
 		}
-		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "annotationsAwaitingPromotion", "auditLog"} {
+		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "annotationsAwaitingPromotion", "auditLog", "privilegeHolders"} {
 			counts[caller+" "+list] = count(n.schema.Query, "{"+n.selection(n.schema.Query.Fields.ForName(list))+"}")
 		}
 		// The writes themselves grow with the inputs, so only what the payload adds is counted.

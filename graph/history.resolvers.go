@@ -14,8 +14,8 @@ import (
 	"context"
 )
 
-func (r *queryResolver) AuditLog(ctx context.Context, filter *store.AuditSearch, first int, after *string) (*model.AuditEntryConnection, error) {
-	page, err := reader(ctx).AuditLog(ctx, optional.OrZero(filter), pageArgs(ctx, first, after))
+func (r *queryResolver) AuditLog(ctx context.Context, filter *store.AuditSearch, newestFirst bool, first int, after *string) (*model.AuditEntryConnection, error) {
+	page, err := reader(ctx).AuditLog(ctx, optional.OrZero(filter), newestFirst, pageArgs(ctx, first, after))
 	return &model.AuditEntryConnection{Page: page}, err
 }
 

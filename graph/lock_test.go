@@ -42,6 +42,7 @@ const lockedCalls = `
 	unlinkItems        | parentId=folder childId=scrap                             |
 	moveToWorkspace    | id=loose workspaceId=lab                                  | grantee scoped author steward member
 	moveToWorkspace    | id=scrap workspaceId=annex                                | grantee scoped steward member
+	deleteSubtree      | id=rubble                                                 | grantee
 	deleteItem         | id=waste                                                  | grantee`
 
 // lockFreeMutations change no item, only who has access to one. A prune is part of changing the policy, which stewards always may.
@@ -50,6 +51,7 @@ const lockFreeMutations = `
 	setGrant setGrants revokeGrant cutOffWayIn addScopedGrant removeScopedGrant defineItemType setSharingPolicy
 	enterItem setAdditionalTime reportScore setOfficialItem apply
 	requestToLeave withdrawLeaveRequest answerLeaveRequest endParticipation resetParticipation
+	setPrivilege eraseUser
 	createGroup updateGroup deleteGroup addMember removeMember setManager removeManager
 	createJoinCode removeJoinCode joinByCode invite withdrawInvitation answerInvitation
 	requestToJoin withdrawJoinRequest answerJoinRequest setAutoJoinRules`
@@ -76,7 +78,7 @@ func lockedWorld(caller, source string) string {
 		membership lab CALLER
 		membership annex CALLER
 		itemType Unit scoping=PARENT
-		item folder shelf image scrap waste workspace=lab author=WRITER
+		item folder shelf image scrap waste rubble workspace=lab author=WRITER
 		item unit type=Unit scope=open identifier=unit workspace=lab author=WRITER
 		item open loose guest lodger
 		relation folder image
@@ -92,7 +94,7 @@ func lockedWorld(caller, source string) string {
 		world += "\ngrant CALLER " + item + " origin=OTHER canView=CONTENT canEdit=ALL isOwner=" + fmt.Sprint(caller == "owner")
 	}
 	if strings.Contains(source, "ITEM") {
-		for item := range strings.FieldsSeq("folder shelf image scrap waste") {
+		for item := range strings.FieldsSeq("folder shelf image scrap waste rubble") {
 			world += "\n" + strings.ReplaceAll(source, "ITEM", item)
 		}
 	} else {

@@ -20,6 +20,7 @@ import (
 //	teacher createItem type=Task title=Sums { item { id } } => $sums    a mutation; $sums keeps the answer
 //	pupil deleteItem id=$sums => NOT_FOUND                              a refusal, which must change nothing
 //	pupil@team item course { title content } => course null             under the team header; `group` is alike
+//	app>pupil item course { title } => course                           app acts for pupil
 //	anonymous query { items { totalCount } } => 0
 //	pupil views course unit => CONTENT NONE
 //	clock +1h
@@ -106,10 +107,11 @@ func (p *player) endRefusals() {
 
 func playedCaller(api *apitest.API, name string) apitest.Client {
 	user, team, _ := strings.Cut(name, "@")
+	user, actedFor, _ := strings.Cut(user, ">")
 	if user == "anonymous" {
 		user = ""
 	}
-	return api.As(user).InTeam(team)
+	return api.As(user).For(actedFor).InTeam(team)
 }
 
 func playedAnswer(reply apitest.Reply) string {

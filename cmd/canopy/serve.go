@@ -73,6 +73,7 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 			return err
 		}
 		options.Schema, options.IsAdmin, options.Import = graph.Schema(service), service.IsAdmin, service.Import
+		options.MayAct = service.MayAct
 		options.Ready, options.Statements, options.DatabaseStats = db.Ping, db.Statements, db.Stats
 		api, err := server.New(options)
 		if err != nil {

@@ -117,8 +117,12 @@ func printFeedRun(out io.Writer, summary world.Summary, options world.Options) {
 
 func exportCommand(shared *common) *cobra.Command {
 	var includeAudit bool
+	var userID string
 	cmd := dataCommand(shared, "export", "Print one snapshot of the data as a world file",
 		func(cmd *cobra.Command, db *store.DB) error {
+			if cmd.Flags().Changed("user") {
+				return world.ExportUser(cmd.Context(), db, userID, cmd.OutOrStdout())
+			}
 			if includeAudit {
 				return world.ExportWithAudit(cmd.Context(), db, cmd.OutOrStdout())
 			}
@@ -131,5 +135,6 @@ func exportCommand(shared *common) *cobra.Command {
 		return nil
 	}
 	cmd.Flags().BoolVar(&includeAudit, "include-audit", false, "add the audit log")
+	cmd.Flags().StringVar(&userID, "user", "", "print only what is stored about this user, with its audit entries")
 	return cmd
 }

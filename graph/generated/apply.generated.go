@@ -966,7 +966,7 @@ func (ec *executionContext) unmarshalInputRelationRecord(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"parent", "child", "position", "contentViewPropagation", "upperViewLevelsPropagation", "grantViewPropagation", "watchPropagation", "editPropagation", "requestHelpPropagation"}
+	fieldsInOrder := [...]string{"parent", "child", "position", "passEverything", "contentViewPropagation", "upperViewLevelsPropagation", "grantViewPropagation", "watchPropagation", "editPropagation", "requestHelpPropagation"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -995,6 +995,13 @@ func (ec *executionContext) unmarshalInputRelationRecord(ctx context.Context, ob
 				return it, err
 			}
 			it["position"] = data
+		case "passEverything":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("passEverything"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["passEverything"] = data
 		case "contentViewPropagation":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("contentViewPropagation"))
 			data, err := ec.unmarshalOContentViewPropagation2ᚖcanopyᚋinternalᚋpermᚐContentViewPropagation(ctx, v)

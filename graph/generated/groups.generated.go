@@ -11,6 +11,7 @@ import (
 	"canopy/internal/query"
 	"canopy/internal/store"
 	"context"
+	"encoding/json"
 	"math"
 	"strconv"
 	"sync/atomic"
@@ -36,6 +37,7 @@ type GroupResolver interface {
 	Invited(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error)
 	JoinRequests(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error)
 	AutoJoinRules(ctx context.Context, obj *query.Group) ([]perm.AutoJoinRule, error)
+	Metadata(ctx context.Context, obj *query.Group) (json.RawMessage, error)
 
 	OfficialItem(ctx context.Context, obj *query.Group) (*query.Item, error)
 }
@@ -950,6 +952,29 @@ func (ec *executionContext) fieldContext_Group_autoJoinRules(_ context.Context, 
 	return fc, nil
 }
 
+func (ec *executionContext) _Group_metadata(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_metadata(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Group().Metadata(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v json.RawMessage) graphql.Marshaler {
+			return ec.marshalOJSON2encodingᚋjsonᚐRawMessage(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_metadata(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, true, true, "JSON")
+}
+
 func (ec *executionContext) _Group_nodeId(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1003,6 +1028,29 @@ func (ec *executionContext) fieldContext_Group_officialItem(_ context.Context, f
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _Group_isDisabled(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Group_isDisabled(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsDisabled(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Group_isDisabled(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Group", field, true, false, "Boolean")
 }
 
 func (ec *executionContext) _Group_sharingPolicy(ctx context.Context, field graphql.CollectedField, obj *query.Group) (ret graphql.Marshaler) {
@@ -1762,7 +1810,7 @@ func (ec *executionContext) unmarshalInputAddMemberInput(ctx context.Context, ob
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"groupId", "memberId", "expiresAt"}
+	fieldsInOrder := [...]string{"groupId", "memberId", "expiresAt", "newUserName"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1790,6 +1838,13 @@ func (ec *executionContext) unmarshalInputAddMemberInput(ctx context.Context, ob
 				return it, err
 			}
 			it.ExpiresAt = graphql.OmittableOf(data)
+		case "newUserName":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("newUserName"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.NewUserName = data
 		}
 	}
 	return it, nil
@@ -1818,7 +1873,7 @@ func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "type", "name", "isPublic", "isMembershipLocked", "maxMembers"}
+	fieldsInOrder := [...]string{"id", "type", "name", "isPublic", "isMembershipLocked", "maxMembers", "metadata"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1867,6 +1922,13 @@ func (ec *executionContext) unmarshalInputCreateGroupInput(ctx context.Context, 
 				return it, err
 			}
 			it.MaxMembers = graphql.OmittableOf(data)
+		case "metadata":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("metadata"))
+			data, err := ec.unmarshalOJSON2encodingᚋjsonᚐRawMessage(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Metadata = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -2119,7 +2181,7 @@ func (ec *executionContext) unmarshalInputUpdateGroupInput(ctx context.Context, 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "name", "isPublic", "isMembershipLocked", "maxMembers"}
+	fieldsInOrder := [...]string{"id", "name", "isPublic", "isMembershipLocked", "maxMembers", "metadata", "isDisabled"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -2161,6 +2223,20 @@ func (ec *executionContext) unmarshalInputUpdateGroupInput(ctx context.Context, 
 				return it, err
 			}
 			it.MaxMembers = graphql.OmittableOf(data)
+		case "metadata":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("metadata"))
+			data, err := ec.unmarshalOJSON2encodingᚋjsonᚐRawMessage(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Metadata = graphql.OmittableOf(data)
+		case "isDisabled":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("isDisabled"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.IsDisabled = data
 		}
 	}
 	return it, nil
@@ -2310,6 +2386,12 @@ func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, ob
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Group_autoJoinRules(ctx, field, obj)
 				})
+		case "metadata":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Group_metadata(ctx, field, obj)
+				})
 		case "nodeId":
 			out.Values[i] = ec._Group_nodeId(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -2321,6 +2403,11 @@ func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, ob
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Group_officialItem(ctx, field, obj)
 				})
+		case "isDisabled":
+			out.Values[i] = ec._Group_isDisabled(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "sharingPolicy":
 			out.Values[i] = ec._Group_sharingPolicy(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {

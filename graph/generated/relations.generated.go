@@ -842,7 +842,11 @@ func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"id", "fromParentId", "toParentId", "position", "propagation"}
+	if _, present := asMap["keepPropagation"]; !present {
+		asMap["keepPropagation"] = false
+	}
+
+	fieldsInOrder := [...]string{"id", "fromParentId", "toParentId", "position", "propagation", "keepPropagation"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -884,6 +888,13 @@ func (ec *executionContext) unmarshalInputMoveItemInput(ctx context.Context, obj
 				return it, err
 			}
 			it.Propagation = data
+		case "keepPropagation":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("keepPropagation"))
+			data, err := ec.unmarshalNBoolean2bool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.KeepPropagation = data
 		}
 	}
 	return it, nil
@@ -912,7 +923,7 @@ func (ec *executionContext) unmarshalInputPropagationInput(ctx context.Context, 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"contentViewPropagation", "upperViewLevelsPropagation", "grantViewPropagation", "watchPropagation", "editPropagation", "requestHelpPropagation"}
+	fieldsInOrder := [...]string{"contentViewPropagation", "upperViewLevelsPropagation", "grantViewPropagation", "watchPropagation", "editPropagation", "requestHelpPropagation", "passEverything"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -961,6 +972,13 @@ func (ec *executionContext) unmarshalInputPropagationInput(ctx context.Context, 
 				return it, err
 			}
 			it.RequestHelpPropagation = data
+		case "passEverything":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("passEverything"))
+			data, err := ec.unmarshalOBoolean2ᚖbool(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.PassEverything = data
 		}
 	}
 	return it, nil

@@ -38,6 +38,7 @@ type ResolverRoot interface {
 	Participation() ParticipationResolver
 	PermissionChange() PermissionChangeResolver
 	Permissions() PermissionsResolver
+	PrivilegePayload() PrivilegePayloadResolver
 	Query() QueryResolver
 	ScopedGrant() ScopedGrantResolver
 	ScopedGrantPayload() ScopedGrantPayloadResolver
@@ -115,6 +116,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("SetGrantInput", ec.unmarshalInputSetGrantInput),
 			graphql.NewInputUnmarshaler("SetManagerInput", ec.unmarshalInputSetManagerInput),
 			graphql.NewInputUnmarshaler("SetOfficialItemInput", ec.unmarshalInputSetOfficialItemInput),
+			graphql.NewInputUnmarshaler("SetPrivilegeInput", ec.unmarshalInputSetPrivilegeInput),
 			graphql.NewInputUnmarshaler("SetSharingPolicyInput", ec.unmarshalInputSetSharingPolicyInput),
 			graphql.NewInputUnmarshaler("SetUnlockRuleInput", ec.unmarshalInputSetUnlockRuleInput),
 			graphql.NewInputUnmarshaler("UnlinkItemsInput", ec.unmarshalInputUnlinkItemsInput),
@@ -393,6 +395,8 @@ input RelationRecord {
   child: ID!
   "New relations with no position go last, in the order of the list."
   position: Int
+  "True gives each attribute that is omitted its highest value."
+  passEverything: Boolean
   contentViewPropagation: ContentViewPropagation
   upperViewLevelsPropagation: UpperViewLevelsPropagation
   grantViewPropagation: Boolean
@@ -1008,9 +1012,15 @@ type Violation {
 }
 
 extend type Mutation {
-  "For any user, who becomes a full manager, not a member. Only admins create a USER."
+  """
+  Needs the privilege CREATE_GROUP, and PUBLISH for a public group. The caller becomes a full manager, not a member.
+  Only admins create a USER.
+  """
   createGroup(input: CreateGroupInput!): GroupPayload
-  "Needs MEMBERSHIPS_AND_GROUP. A USER is updated only by itself or an admin."
+  """
+  Needs MEMBERSHIPS_AND_GROUP. A USER is updated only by itself or an admin. Making a group public needs the privilege
+  PUBLISH, and changing one's own name RENAME_SELF.
+  """
   updateGroup(input: UpdateGroupInput!): GroupPayload
   """
   Needs MEMBERSHIPS_AND_GROUP; only an admin deletes a USER. A CONFLICT while the group has live members or items.
@@ -1018,8 +1028,9 @@ extend type Mutation {
   """
   deleteGroup(input: IdInput!): DeletePayload
   """
-  Needs MEMBERSHIPS on the group and MEMBERSHIPS_AND_GROUP on the member. A USER member needs an admin instead, or to be
-  a live member already. On an existing membership it changes ` + "`" + `expiresAt` + "`" + `. A cycle is a CONFLICT.
+  Needs MEMBERSHIPS on the group and MEMBERSHIPS_AND_GROUP on the member. A USER member needs the privilege ENROL
+  instead, or to be a live member already. On an existing membership it changes ` + "`" + `expiresAt` + "`" + `.
+  A cycle is a CONFLICT.
   """
   addMember(input: AddMemberInput!, dryRun: Boolean! = false): GroupPayload
   """
@@ -1027,7 +1038,10 @@ extend type Mutation {
   Grants whose source is no longer above their receiver are deleted.
   """
   removeMember(input: MemberInput!, dryRun: Boolean! = false): GroupPayload
-  "Needs MEMBERSHIPS_AND_GROUP, and each right that it raises."
+  """
+  Needs MEMBERSHIPS_AND_GROUP, and each right that it raises. Naming a group, other than a user, that the caller does
+  not manage needs the privilege NAME_ANY_MANAGER.
+  """
   setManager(input: SetManagerInput!): GroupPayload
   "Needs MEMBERSHIPS_AND_GROUP, or to be that manager."
   removeManager(input: RemoveManagerInput!): GroupPayload
@@ -1136,7 +1150,7 @@ type ManagerEdge {
 }
 
 input CreateGroupInput {
-  "Admins only; generated when omitted."
+  "Only for admins, and under the X-Canopy-User header. It is generated when omitted."
   id: ID
   "Not BASE or PARTICIPANTS."
   type: GroupType!
@@ -1186,14 +1200,16 @@ type GroupPayload {
   """
   For admins, all entries. For managers, those of the groups that they manage, if the API would show them the same fact.
   Oldest first. Following ` + "`" + `endCursor` + "`" + ` misses nothing and repeats nothing; an empty page keeps the cursor that it was given.
+  With ` + "`" + `newestFirst` + "`" + ` the order is reversed, and following ` + "`" + `endCursor` + "`" + ` leads back in time.
   """
-  auditLog(filter: AuditFilter, first: Int! = 100, after: String): AuditEntryConnection!
+  auditLog(filter: AuditFilter, newestFirst: Boolean! = false, first: Int! = 100, after: String): AuditEntryConnection!
 }
 
 type Subscription {
   """
   For anyone. The first event has all the named items. Each later one has those on which the caller's permissions have
-  changed, whether by a mutation or by the clock. It ends when the token expires.
+  changed, whether by a mutation or by the clock. It ends when the token expires, when the user is
+  disabled or deleted, and when the right to act for the user goes.
   With no ` + "`" + `itemIds` + "`" + ` it follows every item that the caller sees or comes to see, which costs more.
   """
   permissionsChanged(itemIds: [ID!]): PermissionsEvent!
@@ -1212,6 +1228,10 @@ input AuditFilter {
   "Matches an entry's groupId or subjectId."
   groupId: ID
   actorId: ID
+  "The earliest ` + "`" + `at` + "`" + ` to keep."
+  from: DateTime
+  "The first ` + "`" + `at` + "`" + ` to leave out."
+  until: DateTime
 }
 
 "One change. A mutation that changes several things has an entry for each."
@@ -1219,6 +1239,8 @@ type AuditEntry {
   at: DateTime!
   "The user who made it; null for an operator's command, and for Canopy's own upkeep."
   actorId: ID
+  "The user who sent the request, if it acted for ` + "`" + `actorId` + "`" + ` with the X-Canopy-User header."
+  sentById: ID
   "The mutation's name; or import, rebuild, makeAdmin, signUp, autoJoin or sweep."
   action: String!
   "For a relation, its child."
@@ -1256,7 +1278,8 @@ extend type Mutation {
   """
   For any user, who becomes the item's author and owner. With ` + "`" + `parentId` + "`" + ` it needs canLink on the parent.
   An item of a scoped type needs CREATE in place of that, and one in a workspace needs a member or a steward; their
-  authors do not become owners. ` + "`" + `canCreate` + "`" + ` tells beforehand.
+  authors do not become owners. With no parent and no workspace it needs the privilege CREATE_ROOT_ITEM.
+  ` + "`" + `canCreate` + "`" + ` tells beforehand.
   """
   createItem(input: CreateItemInput!): ItemPayload
   "Needs canEdit ALL."
@@ -1330,7 +1353,7 @@ type ItemEdge {
 }
 
 input CreateItemInput {
-  "Admins only; generated when omitted."
+  "Only for admins, and under the X-Canopy-User header. It is generated when omitted."
   id: ID
   type: String!
   title: String!
@@ -1351,6 +1374,8 @@ input CreateItemInput {
 
 input UpdateItemInput {
   id: ID!
+  "Only admins change it, and only to a type that has the scoping with which the item was created."
+  type: String
   title: String
   description: String
   content: String
@@ -1453,6 +1478,36 @@ input AutoJoinRuleInput {
 input SetAutoJoinRulesInput {
   groupId: ID!
   rules: [AutoJoinRuleInput!]!
+}
+`, BuiltIn: false},
+	{Name: "../schema/metadata.graphqls", Input: `extend type Item {
+  "The application's own JSON object. Whoever sees the item reads it, and it gives no right."
+  metadata: JSON
+}
+
+extend type Group {
+  "The application's own JSON object. Whoever sees the group reads it, but only that user and admins read a user's."
+  metadata: JSON
+}
+
+extend input CreateItemInput {
+  "A JSON object of at most 64 KiB."
+  metadata: JSON
+}
+
+extend input UpdateItemInput {
+  "A JSON object of at most 64 KiB, which replaces the old one whole."
+  metadata: JSON
+}
+
+extend input CreateGroupInput {
+  "A JSON object of at most 64 KiB."
+  metadata: JSON
+}
+
+extend input UpdateGroupInput {
+  "A JSON object of at most 64 KiB, which replaces the old one whole. Only admins write a user's."
+  metadata: JSON
 }
 `, BuiltIn: false},
 	{Name: "../schema/nodes.graphqls", Input: `extend type Query {
@@ -1756,6 +1811,59 @@ type Rights {
   isLocked: Boolean!
 }
 `, BuiltIn: false},
+	{Name: "../schema/privileges.graphqls", Input: `extend type Query {
+  "For anyone: the privileges that the caller holds."
+  privileges: [Privilege!]!
+  "For admins: the groups that are listed for each privilege. It is empty for anyone else."
+  privilegeHolders: [PrivilegeHolders!]!
+}
+
+extend type Mutation {
+  "For admins. Replaces the list of the groups that hold a privilege."
+  setPrivilege(input: SetPrivilegeInput!): PrivilegePayload
+}
+
+"""
+A right on the whole service. It is held by the groups that are listed for it, by all below them, and by admins.
+At first all-users is listed for the first six, and nobody for the others.
+"""
+enum Privilege {
+  CREATE_GROUP
+  "Create an item that has no parent and no workspace."
+  CREATE_ROOT_ITEM
+  "Make a group public, or let anyone read a workspace."
+  PUBLISH
+  "Change one's own name."
+  RENAME_SELF
+  "Name as a manager a group, other than a user, that one does not manage."
+  NAME_ANY_MANAGER
+  "Set an unlock rule with neither canWatch RESULT nor canEdit ALL on its prerequisite."
+  UNLOCK_FROM_ANY_ITEM
+  "Add any user, or a new one, to a group where one has MEMBERSHIPS. The holder can so come to manage anyone."
+  ENROL
+  "Ask about anyone through the AuthZEN endpoints. It changes nothing in GraphQL. Only users can be listed."
+  INSPECT_ALL
+  "Act for any user who is not an admin, with the X-Canopy-User header. Only users can be listed."
+  ACT_AS
+}
+
+type PrivilegeHolders {
+  privilege: Privilege!
+  groups: [Group!]!
+}
+
+input SetPrivilegeInput {
+  privilege: Privilege!
+  "An empty list leaves the privilege to admins."
+  groupIds: [ID!]!
+}
+
+type PrivilegePayload {
+  privilege: Privilege!
+  "The groups that are now listed for it."
+  groups: [Group!]!
+}
+`, BuiltIn: false},
 	{Name: "../schema/promotion.graphqls", Input: `extend type Query {
   """
   For anyone. The notes and links that wait for the caller, oldest first: each is promotable, and the caller could
@@ -1894,7 +2002,7 @@ input MoveItemInput {
   toParentId: ID!
   "From 0. Last when omitted."
   position: Int
-  "As for a new relation: the old one's attributes are not kept."
+  "As for a new relation, unless ` + "`" + `keepPropagation` + "`" + ` is set."
   propagation: PropagationInput
 }
 
@@ -2018,6 +2126,38 @@ type ScopedGrantPayload {
   impact: Impact
 }
 `, BuiltIn: false},
+	{Name: "../schema/subtrees.graphqls", Input: `extend type Mutation {
+  """
+  Deletes the item, and each descendant that no parent outside would be left holding. It needs canDelete on each, and
+  deletes all or nothing. It follows only relations that were made by an import, by ` + "`" + `apply` + "`" + `, or by someone who could
+  delete the child. The children that stay are unlinked. A CONFLICT if an item that would go is the scope of one that
+  would stay.
+  """
+  deleteSubtree(input: IdInput!, dryRun: Boolean! = false): DeleteSubtreePayload
+}
+
+"What was deleted or, with ` + "`" + `dryRun` + "`" + `, what would be."
+type DeleteSubtreePayload {
+  deletedCount: Int!
+  "Parents come before their children."
+  deletedIds: [ID!]!
+}
+
+extend input ItemFilter {
+  "Only what the viewer reaches from this item through ` + "`" + `children` + "`" + `, at any depth. The item itself is left out."
+  below: ID
+}
+
+extend input PropagationInput {
+  "True gives each attribute that is omitted its highest value, with the rights that raising it needs."
+  passEverything: Boolean
+}
+
+extend input MoveItemInput {
+  "Start from the old relation's attributes, as far as the caller may set them."
+  keepPropagation: Boolean! = false
+}
+`, BuiltIn: false},
 	{Name: "../schema/timing.graphqls", Input: `extend type Item {
   "How long a participation lasts. Null if the item is not timed, or has no time limit."
   durationSeconds: Int
@@ -2113,6 +2253,40 @@ type UnlockPayload {
   position, counting from the top. It is empty for an item that ` + "`" + `filter.roots` + "`" + ` lists.
   """
   trail: [Item!]!
+}
+`, BuiltIn: false},
+	{Name: "../schema/users.graphqls", Input: `extend type Query {
+  """
+  For admins: all that is stored about a user, as the records of a world file, followed by the audit entries that name
+  the user. It is null for anyone else, and if there is nothing.
+  """
+  userData(userId: ID!): [JSON!]
+}
+
+extend type Mutation {
+  """
+  For admins. Deletes a user with its notes and links, and replaces its id and its names throughout the audit log.
+  It also works on a user who has been deleted already. The items that the user made stay. It cannot be undone.
+  """
+  eraseUser(input: IdInput!): DeletePayload
+}
+
+extend type Group {
+  "A disabled user has no right and cannot sign in. It is null except on a user, for that user and for admins."
+  isDisabled: Boolean
+}
+
+extend input UpdateGroupInput {
+  "Only for a user, and only admins change it. All that is stored about the user stays."
+  isDisabled: Boolean
+}
+
+extend input AddMemberInput {
+  """
+  The name of the user to create if nothing has the id ` + "`" + `memberId` + "`" + `. Without it, a caller who is listed for ENROL creates
+  a user that is named by its id, and any other admin gets NOT_FOUND.
+  """
+  newUserName: String
 }
 `, BuiltIn: false},
 	{Name: "../schema/workspaces.graphqls", Input: `extend type Item {
@@ -2333,6 +2507,8 @@ func (ec *executionContext) childFields_AuditEntry(ctx context.Context, field gr
 		return ec.fieldContext_AuditEntry_at(ctx, field)
 	case "actorId":
 		return ec.fieldContext_AuditEntry_actorId(ctx, field)
+	case "sentById":
+		return ec.fieldContext_AuditEntry_sentById(ctx, field)
 	case "action":
 		return ec.fieldContext_AuditEntry_action(ctx, field)
 	case "itemId":
@@ -2389,6 +2565,16 @@ func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field
 		return ec.fieldContext_DeletePayload_id(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DeletePayload", field.Name)
+}
+
+func (ec *executionContext) childFields_DeleteSubtreePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "deletedCount":
+		return ec.fieldContext_DeleteSubtreePayload_deletedCount(ctx, field)
+	case "deletedIds":
+		return ec.fieldContext_DeleteSubtreePayload_deletedIds(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DeleteSubtreePayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Entry(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2643,10 +2829,14 @@ func (ec *executionContext) childFields_Group(ctx context.Context, field graphql
 		return ec.fieldContext_Group_joinRequests(ctx, field)
 	case "autoJoinRules":
 		return ec.fieldContext_Group_autoJoinRules(ctx, field)
+	case "metadata":
+		return ec.fieldContext_Group_metadata(ctx, field)
 	case "nodeId":
 		return ec.fieldContext_Group_nodeId(ctx, field)
 	case "officialItem":
 		return ec.fieldContext_Group_officialItem(ctx, field)
+	case "isDisabled":
+		return ec.fieldContext_Group_isDisabled(ctx, field)
 	case "sharingPolicy":
 		return ec.fieldContext_Group_sharingPolicy(ctx, field)
 	}
@@ -2769,6 +2959,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_holders(ctx, field)
 	case "grantEditor":
 		return ec.fieldContext_Item_grantEditor(ctx, field)
+	case "metadata":
+		return ec.fieldContext_Item_metadata(ctx, field)
 	case "nodeId":
 		return ec.fieldContext_Item_nodeId(ctx, field)
 	case "waysIn":
@@ -3205,6 +3397,26 @@ func (ec *executionContext) childFields_PermissionsEvent(ctx context.Context, fi
 		return ec.fieldContext_PermissionsEvent_hiddenItemIds(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PermissionsEvent", field.Name)
+}
+
+func (ec *executionContext) childFields_PrivilegeHolders(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "privilege":
+		return ec.fieldContext_PrivilegeHolders_privilege(ctx, field)
+	case "groups":
+		return ec.fieldContext_PrivilegeHolders_groups(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PrivilegeHolders", field.Name)
+}
+
+func (ec *executionContext) childFields_PrivilegePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "privilege":
+		return ec.fieldContext_PrivilegePayload_privilege(ctx, field)
+	case "groups":
+		return ec.fieldContext_PrivilegePayload_groups(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PrivilegePayload", field.Name)
 }
 
 func (ec *executionContext) childFields_Reason(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

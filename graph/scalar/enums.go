@@ -85,3 +85,6 @@ func UnmarshalAnnotationKind(v any) (perm.AnnotationKind, error) {
 
 func MarshalStanding(v perm.Standing) graphql.Marshaler { return marshalLevel(v) }
 func UnmarshalStanding(v any) (perm.Standing, error)    { return unmarshalEnum[perm.Standing](v) }
+
+func MarshalPrivilege(v perm.Privilege) graphql.Marshaler { return graphql.MarshalString(string(v)) }
+func UnmarshalPrivilege(v any) (perm.Privilege, error)    { return unmarshalEnum[perm.Privilege](v) }

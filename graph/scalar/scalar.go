@@ -2,6 +2,7 @@
 package scalar
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
 
@@ -40,8 +41,14 @@ func MarshalJSON(value json.RawMessage) graphql.Marshaler {
 	return graphql.WriterFunc(func(w io.Writer) { _, _ = w.Write(value) })
 }
 
-// UnmarshalJSON takes any value.
-func UnmarshalJSON(value any) (json.RawMessage, error) { return json.Marshal(value) }
+// UnmarshalJSON takes any value. It escapes no more than it must, because the size of metadata is bounded.
+func UnmarshalJSON(value any) (json.RawMessage, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return bytes.TrimSpace(text.Bytes()), err
+}
 
 // MarshalInt writes an Int.
 func MarshalInt(n int) graphql.Marshaler { return graphql.MarshalInt(n) }

@@ -116,8 +116,8 @@ func NewWith(t testing.TB, options Options) *API {
 	require.NoError(t, err)
 	serverOptions := server.Options{
 		Schema: graph.Schema(a.Service), Verifier: verifier, Limits: options.Limits, IsAdmin: a.Service.IsAdmin,
-		Import: a.Service.Import,
-		Ready:  a.DB.Ping, Statements: a.DB.Statements, DatabaseStats: a.DB.Stats, Logger: logger, Clock: a.Clock.Now,
+		Import: a.Service.Import, MayAct: a.Service.MayAct,
+		Ready: a.DB.Ping, Statements: a.DB.Statements, DatabaseStats: a.DB.Stats, Logger: logger, Clock: a.Clock.Now,
 	}
 	if options.Server != nil {
 		options.Server(&serverOptions)

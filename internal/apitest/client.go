@@ -28,7 +28,9 @@ type V = map[string]any
 type Client struct {
 	// Token is empty for the anonymous caller.
 	Token, TeamID string
-	api           *API
+	// UserID is the user that the client acts for, if any.
+	UserID string
+	api    *API
 }
 
 // As returns a client for a user, or the anonymous one for "". Its token outlasts any move of the clock.
@@ -52,6 +54,12 @@ func (c Client) InTeam(teamID string) Client {
 	return c
 }
 
+// For returns the client with the X-Canopy-User header.
+func (c Client) For(userID string) Client {
+	c.UserID = userID
+	return c
+}
+
 // Request returns the POST that Send would make.
 func (c Client) Request(query string, variables ...V) *http.Request {
 	body := V{"query": query}
@@ -68,6 +76,9 @@ func (c Client) Request(query string, variables ...V) *http.Request {
 	}
 	if c.TeamID != "" {
 		request.Header.Set("X-Canopy-Team", c.TeamID)
+	}
+	if c.UserID != "" {
+		request.Header.Set("X-Canopy-User", c.UserID)
 	}
 	return request
 }

@@ -96,7 +96,7 @@ func (w *Writer) importOptions(action string, options world.Options) (world.Opti
 	if err := w.checkCaller(plan{action: action}); err != nil {
 		return options, err
 	}
-	options.Actor, options.Now = w.Caller.UserID, w.Now.UTC()
+	options.Actor, options.SentBy, options.Now = w.Caller.UserID, w.Caller.SenderID, w.Now.UTC()
 	options.IDBytes, options.TitleBytes = w.Limits.IDBytes, w.Limits.TitleBytes
 	options.Authorize = func(ctx context.Context, q *store.Queries) error {
 		reloaded, err := w.Reload(ctx, q)

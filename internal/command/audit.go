@@ -39,7 +39,8 @@ func (c *change) writeAudit(ctx context.Context) error {
 	}
 	for i := range c.entries {
 		entry := &c.entries[i]
-		entry.At, entry.ActorID, entry.Action, entry.ConcernsEveryone = c.Now, c.Caller.UserID, c.plan.action, c.plan.changesGraph
+		entry.At, entry.Action, entry.ConcernsEveryone = c.Now, c.plan.action, c.plan.changesGraph
+		entry.ActorID, entry.SentByID = c.Caller.UserID, c.Caller.SenderID
 	}
 	return c.Store.Deferred().Record(ctx, c.entries...)
 }

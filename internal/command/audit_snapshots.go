@@ -1,6 +1,8 @@
 package command
 
 import (
+	"bytes"
+
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/store"
@@ -41,6 +43,7 @@ func relationSnapshot(parentID string, r *store.Relation) any {
 func itemSnapshot(i *store.Item, texts store.Texts) fields {
 	return fields{
 		"type": i.Type, "title": i.Title, "description": texts.Description, "content": texts.Content, "solution": texts.Solution,
+		"metadata":        texts.Metadata,
 		"durationSeconds": optional.OrNil(i.DurationSeconds), "identifier": optional.OrNil(i.Identifier), "path": optional.OrNil(i.Path),
 	}
 }
@@ -52,18 +55,12 @@ const shortText = 256
 func dropUnchangedTexts(before, after any) {
 	old, _ := before.(fields)
 	updated, _ := after.(fields)
-	for name := range old {
-		was, _ := old[name].(*string)
-		is, _ := updated[name].(*string)
-		if isLongText(name) && was != nil && is != nil && len(*was) > shortText && *was == *is {
+	for _, name := range []string{"description", "content", "solution", "metadata"} {
+		if was := snapshot(old[name]); len(was) > shortText+len(`""`) && bytes.Equal(was, snapshot(updated[name])) {
 			delete(old, name)
 			delete(updated, name)
 		}
 	}
-}
-
-func isLongText(field string) bool {
-	return field == "description" || field == "content" || field == "solution"
 }
 
 func groupSnapshot(g *store.Group) fields {

@@ -197,7 +197,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		if err != nil {
 			return nil, err
 		}
-		giving, _ = l.ByItem[old.Item].Change(old.GrantKey, receiver, found.item.Facts(), found.item.Can.Rights)
+		giving, _ = l.ByItem[old.Item].Change(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
 	}
 	if wanted.Terms, err = giving.Decide(wanted.Terms); err != nil {
 		return nil, err

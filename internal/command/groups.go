@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"canopy/internal/collect"
@@ -19,6 +20,7 @@ type CreateGroupInput struct {
 	Name     string
 	IsPublic *bool
 	AdmissionInput
+	Metadata optional.Field[json.RawMessage]
 }
 
 // UpdateGroupInput names a group, and the fields to change.
@@ -27,6 +29,8 @@ type UpdateGroupInput struct {
 	Name     *string
 	IsPublic *bool
 	AdmissionInput
+	IsDisabled *bool
+	Metadata   optional.Field[json.RawMessage]
 }
 
 // CreateGroup needs the privilege CREATE_GROUP, and makes the caller a full manager. Only admins create a USER.
@@ -61,7 +65,11 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
 			return orConflict(err, "group %q already exists", group.ID)
 		}
-		c.record(aboutGroup(group, nil), nil, groupSnapshot(group))
+		created := groupSnapshot(group)
+		if err := c.setGroupMetadata(ctx, group, in.Metadata, fields{}, created); err != nil {
+			return err
+		}
+		c.record(aboutOwnRow(group, created), nil, created)
 		if in.Type == perm.TypeUser {
 			return nil
 		}
@@ -102,7 +110,14 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 		if err := in.applyTo(group.Group); err != nil {
 			return err
 		}
-		c.record(aboutGroup(group.Group, nil), before, groupSnapshot(group.Group))
+		after := groupSnapshot(group.Group)
+		if err := c.setGroupMetadata(ctx, group.Group, in.Metadata, before, after); err != nil {
+			return err
+		}
+		if err := c.setDisabled(ctx, group.Group, in.IsDisabled, before, after); err != nil {
+			return err
+		}
+		c.record(aboutOwnRow(group.Group, after), before, after)
 		return c.Store.UpdateGroup(ctx, group.Group)
 	})
 }
@@ -142,15 +157,23 @@ func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, er
 		if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
 			return orConflict(err, "group %q still has members, or items as their workspace", in.ID)
 		}
-		c.record(aboutGroup(group.Group, nil), groupSnapshot(group.Group), nil)
-		if err := c.withdrawGrantsOf(ctx, group.Key); err != nil {
-			return err
-		}
-		if err := c.recordGroupRemoval(ctx, group.Group); err != nil {
-			return err
-		}
-		return c.Store.DeleteGroup(ctx, group.Key)
+		return c.deleteGroup(ctx, group.Group)
 	})
+}
+
+// deleteGroup deletes and records a group that is not in use, with all that refers to it.
+func (c *change) deleteGroup(ctx context.Context, group *store.Group) error {
+	c.record(aboutGroup(group, nil), groupSnapshot(group), nil)
+	if err := c.withdrawGrantsOf(ctx, group.Key); err != nil {
+		return err
+	}
+	if err := c.withdrawPrivilegesOf(ctx, group.Key); err != nil {
+		return err
+	}
+	if err := c.recordGroupRemoval(ctx, group); err != nil {
+		return err
+	}
+	return c.Store.DeleteGroup(ctx, group.Key)
 }
 
 // withdrawGrantsOf removes from other groups' grants all that depends on a group that is about to be deleted:

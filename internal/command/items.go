@@ -2,6 +2,7 @@ package command
 
 import (
 	"context"
+	"encoding/json"
 
 	"canopy/internal/fault"
 	"canopy/internal/optional"
@@ -19,6 +20,7 @@ type CreateItemInput struct {
 	Propagation                    *PropagationInput
 	TimingInput
 	Identifier *string
+	Metadata   optional.Field[json.RawMessage]
 }
 
 // UpdateItemInput names an item, and the fields to change.
@@ -27,6 +29,8 @@ type UpdateItemInput struct {
 	Title                                      *string
 	Description, Content, Solution, Identifier optional.Field[*string]
 	TimingInput
+	Type     *string
+	Metadata optional.Field[json.RawMessage]
 }
 
 // CreateItem is for any user who has the rights that CanCreate tests.
@@ -69,6 +73,9 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 		return err
 	}
 	texts := store.Texts{Description: in.Description, Content: in.Content, Solution: in.Solution}
+	if err := assignMetadata(&texts.Metadata, in.Metadata); err != nil {
+		return err
+	}
 	if err := c.Store.CreateItem(ctx, item, texts); err != nil {
 		return err
 	}
@@ -91,12 +98,12 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	}
 	child, err := c.FindItem(ctx, id)
 	if err == nil {
-		_, err = c.link(ctx, parent, child, nil, in.Propagation)
+		_, err = c.link(ctx, parent, child, nil, in.Propagation.overDefault(child))
 	}
 	return err
 }
 
-// UpdateItem needs canEdit ALL.
+// UpdateItem needs canEdit ALL. Only admins change the type.
 func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResult, error) {
 	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.TimingInput.isSet()}
 	return w.mutateItem(ctx, in.ID, p, func(c *change) error {
@@ -108,6 +115,12 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 			return err
 		}
 		item, before := found.Item, itemSnapshot(found.Item, texts)
+		if err := c.changeType(ctx, item, in.Type); err != nil {
+			return err
+		}
+		if err := assignMetadata(&texts.Metadata, in.Metadata); err != nil {
+			return err
+		}
 		optional.Assign(&item.Title, in.Title)
 		optional.AssignNullable(&texts.Description, in.Description)
 		optional.AssignNullable(&texts.Content, in.Content)
@@ -130,21 +143,30 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 // DeleteItem needs canDelete.
 func (w *Writer) DeleteItem(ctx context.Context, in IDInput) (*DeleteResult, error) {
 	return w.delete(ctx, in.ID, plan{action: "deleteItem", locks: []string{in.ID}, changesGraph: true}, func(c *change) error {
-		item, texts, err := c.itemWithTexts(ctx, in.ID, session.RequireDelete)
+		item, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err
 		}
 		if isNeeded, err := c.Store.HasDependants(ctx, item.Key); err != nil || isNeeded {
 			return orConflict(err, "item %q has children, or is another item's scope", in.ID)
 		}
-		if err := c.recordItemRemoval(ctx, item.Item, texts); err != nil {
-			return err
-		}
-		if err := c.Store.DeleteItem(ctx, item.Key); err != nil || item.Participants == 0 {
-			return err
-		}
-		return c.Store.DeleteGroup(ctx, item.Participants)
+		return c.deleteItem(ctx, item.Item)
 	})
+}
+
+// deleteItem deletes and records an item that has no children, with all that refers to it.
+func (c *change) deleteItem(ctx context.Context, item *store.Item) error {
+	texts, err := c.Store.Texts(ctx, item.Key)
+	if err != nil {
+		return err
+	}
+	if err := c.recordItemRemoval(ctx, item, texts); err != nil {
+		return err
+	}
+	if err := c.Store.DeleteItem(ctx, item.Key); err != nil || item.Participants == 0 {
+		return err
+	}
+	return c.Store.DeleteGroup(ctx, item.Participants)
 }
 
 func (c *change) itemWithTexts(ctx context.Context, id string, check session.ItemCheck) (*session.Item, store.Texts, error) {

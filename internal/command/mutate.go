@@ -81,6 +81,9 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 		GroupIDs: slices.Concat(p.groups, []string{w.Caller.UserID, perm.AllUsersID, perm.EveryoneID}),
 		ItemIDs:  slices.Clone(p.items),
 	}}
+	if w.Sender != nil {
+		locks.wanted.GroupIDs = append(locks.wanted.GroupIDs, w.Caller.SenderID)
+	}
 	// Whoever waits for an exclusive lock holds up all who come after it. So a caller that finds one busy must first
 	// show, by a dry run, that it may make the change at all.
 	isEntitled := len(p.locks) == 0 || p.WantsImpact || w.User.IsAdmin()

@@ -14,6 +14,9 @@ import (
 
 // PropagationInput has the attributes to set.
 type PropagationInput struct {
+	// PassEverything gives each omitted attribute its highest value.
+	PassEverything *bool
+
 	ContentViewPropagation                                                          *perm.ContentViewPropagation
 	UpperViewLevelsPropagation                                                      *perm.UpperViewLevelsPropagation
 	GrantViewPropagation, WatchPropagation, EditPropagation, RequestHelpPropagation *bool
@@ -22,6 +25,9 @@ type PropagationInput struct {
 // over returns p with the given attributes in place of its own. The input may be nil.
 func (in *PropagationInput) over(p perm.Propagation) perm.Propagation {
 	if in != nil {
+		if optional.OrZero(in.PassEverything) {
+			p = perm.FullPropagation
+		}
 		optional.Assign(&p.ContentViewPropagation, in.ContentViewPropagation)
 		optional.Assign(&p.UpperViewLevelsPropagation, in.UpperViewLevelsPropagation)
 		optional.Assign(&p.GrantViewPropagation, in.GrantViewPropagation)
@@ -30,6 +36,11 @@ func (in *PropagationInput) over(p perm.Propagation) perm.Propagation {
 		optional.Assign(&p.RequestHelpPropagation, in.RequestHelpPropagation)
 	}
 	return p
+}
+
+// overDefault is over for a new relation to this child.
+func (in *PropagationInput) overDefault(child *session.Item) perm.Propagation {
+	return in.over(perm.DefaultPropagation(child.Can.Rights))
 }
 
 // RelationName names a relation by its two ends.
@@ -47,6 +58,7 @@ type MoveItemInput struct {
 	ID, FromParentID, ToParentID string
 	Position                     *int
 	Propagation                  *PropagationInput
+	KeepPropagation              bool
 }
 
 // LinkItems needs canLink on the parent, and INFO on the child.
@@ -60,7 +72,7 @@ func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Pr
 		if err != nil {
 			return store.NamedRelation{}, err
 		}
-		return c.link(ctx, parent, child, in.Position, in.Propagation)
+		return c.link(ctx, parent, child, in.Position, in.Propagation.overDefault(child))
 	})
 }
 
@@ -130,7 +142,11 @@ func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview
 		if err := c.writeRelation(ctx, old, &old.Relation, nil); err != nil {
 			return none, err
 		}
-		return c.link(ctx, parent, item, in.Position, in.Propagation)
+		passes := in.Propagation.overDefault(item)
+		if in.KeepPropagation {
+			passes = in.Propagation.over(perm.SettablePropagation(old.Propagation, item.Can.Rights))
+		}
+		return c.link(ctx, parent, item, in.Position, passes)
 	})
 }
 
@@ -178,9 +194,9 @@ func (c *change) findRelation(ctx context.Context, in RelationName, onParent ses
 }
 
 // link makes a relation. The caller has checked the rights on both ends; link checks the attributes and for cycles.
-func (c *change) link(ctx context.Context, parent, child *session.Item, position *int, attributes *PropagationInput) (store.NamedRelation, error) {
+func (c *change) link(ctx context.Context, parent, child *session.Item, position *int, passes perm.Propagation) (store.NamedRelation, error) {
 	made := store.NamedRelation{ParentID: parent.ID, ChildID: child.ID}
-	made.Parent, made.Child, made.Propagation = parent.Key, child.Key, attributes.over(perm.DefaultPropagation(child.Can.Rights))
+	made.Parent, made.Child, made.Propagation = parent.Key, child.Key, passes
 	if err := perm.CheckPropagation(perm.Propagation{}, made.Propagation, child.Can.Rights); err != nil {
 		return made, err
 	}
@@ -197,7 +213,10 @@ func (c *change) link(ctx context.Context, parent, child *session.Item, position
 	if err := c.reposition(ctx, &made.Relation, position); err != nil {
 		return made, err
 	}
-	return made, c.writeRelation(ctx, made, nil, &made.Relation)
+	if err := c.writeRelation(ctx, made, nil, &made.Relation); err != nil || child.Can.CanDelete {
+		return made, err
+	}
+	return made, c.Store.Deferred().MarkBorrowed(ctx, parent.Key, child.Key)
 }
 
 func (c *change) reposition(ctx context.Context, relation *store.Relation, position *int) error {

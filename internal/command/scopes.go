@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -35,6 +36,30 @@ func (w *Writer) DefineItemType(ctx context.Context, in store.ItemType) (*ItemTy
 		return nil, err
 	}
 	return &ItemTypeResult{in}, nil
+}
+
+// changeType gives an item another type, if one is given. It is for admins. The item keeps its scope, so the new type
+// must have the scoping by which the item got it.
+func (c *change) changeType(ctx context.Context, item *store.Item, newType *string) error {
+	if newType == nil || *newType == item.Type {
+		return nil
+	}
+	if err := c.RequireAdmin("change an item's type"); err != nil {
+		return err
+	}
+	if err := c.CheckName("type", *newType); err != nil {
+		return err
+	}
+	definition, err := c.Store.ItemType(ctx, *newType)
+	if err != nil {
+		return err
+	}
+	if scoping := cmp.Or(optional.OrZero(definition).Scoping, perm.ScopingNone); scoping != item.Scoping {
+		return fault.BadInput.New("item %q has the scoping %s, so it cannot take the type %q, whose scoping is %s",
+			item.ID, item.Scoping, *newType, scoping)
+	}
+	item.Type, c.plan.changesGraph = *newType, true // Scoped grants go by type.
+	return nil
 }
 
 // changeScope gives an item of a scoped type the scope that it would get if it were created under the parent.

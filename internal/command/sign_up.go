@@ -13,6 +13,7 @@ import (
 // SignUp creates the caller's user, unless another request just has.
 func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time) error {
 	return s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
+		c.Caller.SenderID = caller.SenderID
 		_, err := c.ensureUser(ctx, caller.UserID, caller.Name)
 		return err
 	})

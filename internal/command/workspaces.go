@@ -212,7 +212,7 @@ func (c *change) splitBySeenByAuthor(ctx context.Context, annotations []store.An
 		return nil, nil, err
 	}
 	for key, author := range authors {
-		held, err := c.PermissionsOn(ctx, author, collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
+		held, err := c.PermissionsOn(ctx, author.IfEnabled(), collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
 		if err != nil {
 			return nil, nil, err
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -50,6 +51,8 @@ type Rate struct {
 
 type bucket struct {
 	requests *rate.Limiter
+	// admittedAt is when the client was last found to have the right to act for users. It is nil if it was not.
+	admittedAt atomic.Pointer[time.Time]
 
 	mu      sync.Mutex
 	isAdmin bool

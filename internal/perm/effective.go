@@ -12,6 +12,8 @@ type Subject struct {
 	Type GroupType
 	// IsAnonymous marks the caller with no token. Its Key is Everyone.
 	IsAnonymous bool
+	// IsDisabled marks a user who has no right, whatever its ancestors hold.
+	IsDisabled bool
 	// IsUnnamed says that the group is still named by its id.
 	IsUnnamed bool
 	At        instant.Time
@@ -28,7 +30,7 @@ type Subject struct {
 }
 
 // IsAdmin reports whether the subject counts as owner of every item and full manager of every group.
-func (s *Subject) IsAdmin() bool { return s.IsUnder(Admins) }
+func (s *Subject) IsAdmin() bool { return !s.IsDisabled && s.IsUnder(Admins) }
 
 // IsUnder reports whether the group is one of the subject's ancestors.
 func (s *Subject) IsUnder(group GroupKey) bool { return slices.Contains(s.Ancestors, group) }
@@ -80,6 +82,9 @@ type Permissions struct {
 
 // Evaluate is the one definition of effective permissions.
 func Evaluate(s *Subject, item *Item, held Held) Permissions {
+	if s.IsDisabled {
+		return Permissions{}
+	}
 	p := held.permissions(s.At, s.scopedAbilities(item)|s.workspaceAbilities(item))
 	if s.IsAdmin() {
 		p = ownerPermissions(s.At)

@@ -49,6 +49,9 @@ type Obstacle struct {
 // Explain lists why the subject has its permissions on the item, and what stops the grants above from giving more.
 // The lineage must be the part that concerns this item, as Lineage.Split returns it.
 func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstacles []Obstacle) {
+	if s.IsDisabled {
+		return nil, nil
+	}
 	add := func(r Reason) {
 		if r.Gives != (Permissions{}) {
 			reasons = append(reasons, r)

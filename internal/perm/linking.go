@@ -48,6 +48,16 @@ func DefaultPropagation(onChild Rights) (p Propagation) {
 	return p
 }
 
+// SettablePropagation returns as much of wanted as a caller with these rights on the child may set on a new relation.
+func SettablePropagation(wanted Propagation, onChild Rights) (p Propagation) {
+	for _, row := range linkingTable {
+		if wanted.includes(row.raiseTo) && onChild.Has(row.needs) {
+			p = p.max(row.raiseTo)
+		}
+	}
+	return p
+}
+
 // CheckPropagation refuses each attribute raised above old for which the caller lacks the right on the child.
 func CheckPropagation(old, wanted Propagation, onChild Rights) error {
 	var unmet violations

@@ -36,7 +36,7 @@ type PrivilegeHolders map[Privilege][]GroupKey
 
 // HasPrivilege reports whether the subject is an admin, or is under one of the privilege's holders.
 func (s *Subject) HasPrivilege(privilege Privilege, holders PrivilegeHolders) bool {
-	return !s.IsAnonymous && (s.IsAdmin() || slices.ContainsFunc(holders[privilege], s.IsUnder))
+	return !s.IsAnonymous && !s.IsDisabled && (s.IsAdmin() || slices.ContainsFunc(holders[privilege], s.IsUnder))
 }
 
 // Refusal is the error for a caller who lacks the privilege. The deed completes "you need the privilege to".

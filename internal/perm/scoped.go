@@ -116,7 +116,10 @@ func TypeBelow(itemType string, scope *Item) *Item {
 
 // Covers reports whether the subject holds an action on a target, which is an item or a TypeBelow.
 func (s *Subject) Covers(action Action, target *Item) bool {
-	return !s.IsAnonymous && (s.IsAdmin() || s.scopedAbilities(target).has(actionGives[action]))
+	if s.IsAnonymous || s.IsDisabled {
+		return false
+	}
+	return s.IsAdmin() || s.scopedAbilities(target).has(actionGives[action])
 }
 
 // Scope returns the item's own scope, or zero.

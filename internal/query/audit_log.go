@@ -16,6 +16,7 @@ type AuditEntry struct {
 	At                                  instant.Time
 	Action                              string
 	ActorID, ItemID, GroupID, SubjectID *string
+	SentByID                            *string
 	Before, After                       json.RawMessage
 }
 
@@ -24,7 +25,9 @@ type AuditFilter = store.AuditSearch
 
 // AuditLog lists all entries for admins. Managers get those of their own groups' whose facts the API would show them.
 // The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
-func (r *Reader) AuditLog(ctx context.Context, filter AuditFilter, args PageArgs) (*Page[*AuditEntry], error) {
+func (r *Reader) AuditLog(
+	ctx context.Context, filter AuditFilter, newestFirst bool, args PageArgs,
+) (*Page[*AuditEntry], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
@@ -35,11 +38,23 @@ func (r *Reader) AuditLog(ctx context.Context, filter AuditFilter, args PageArgs
 		if err != nil {
 			return nil, err
 		}
-		entries = r.Store.SearchAudit(r.Viewer, access, deleted, filter)
+		found := r.Store.SearchAudit(r.Viewer, access, deleted, filter)
+		if newestFirst {
+			found = found.Reversed()
+		}
+		entries = found
 	}
-	pages, err := loadPages(ctx, r, "audit log", args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
+	name := "audit log"
+	if newestFirst {
+		name = "audit log, newest first" // A cursor of one order is refused in the other.
+	}
+	pages, err := loadPages(ctx, r, name, args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
 		return collect.Map(rows, func(e store.AuditEntry) *AuditEntry {
-			return &AuditEntry{e.At, e.Action, optional.OrNil(e.ActorID), optional.OrNil(e.ItemID), optional.OrNil(e.GroupID), optional.OrNil(e.SubjectID), e.Before, e.After}
+			return &AuditEntry{
+				At: e.At, Action: e.Action, ActorID: optional.OrNil(e.ActorID), SentByID: optional.OrNil(e.SentByID),
+				ItemID: optional.OrNil(e.ItemID), GroupID: optional.OrNil(e.GroupID), SubjectID: optional.OrNil(e.SubjectID),
+				Before: e.Before, After: e.After,
+			}
 		}), nil
 	})
 	if err != nil {

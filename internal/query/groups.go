@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"maps"
+	"slices"
 
 	"canopy/internal/collect"
 	"canopy/internal/optional"
@@ -68,6 +69,9 @@ func (r *Reader) namedGroups(ctx context.Context, keys []GroupKey) (map[GroupKey
 	rows, err := r.Store.GroupsByKey(ctx, collect.Distinct(keys), r.Now)
 	if err != nil {
 		return nil, err
+	}
+	if slices.Contains(keys, perm.NewUser) {
+		rows = append(rows, *r.Self())
 	}
 	groups, err := r.newGroups(ctx, rows)
 	byKey := make(map[GroupKey]*Group, len(groups))

@@ -17,7 +17,7 @@ func (b GrantSelection) on(item ItemKey, l *session.Lineages) *perm.Lineage {
 
 // Helpers returns, for each item, the groups that the selected grants name as helpers.
 func (r *Reader) Helpers(ctx context.Context, items []*Item, selection GrantSelection) ([][]Group, error) {
-	if selection.subject.IsAnonymous {
+	if selection.subject.IsAnonymous || selection.subject.IsDisabled {
 		return make([][]Group, len(items)), nil
 	}
 	l, err := r.Lineages(ctx, selection.subject, collect.Map(items, itemKey))

@@ -39,7 +39,7 @@ func (r *Reader) inspect(ctx context.Context, asked InspectArgs) (*inspection, e
 		if err != nil {
 			return nil, err
 		}
-		group, err := r.Store.GroupByID(ctx, asked.GroupID, r.Now)
+		group, err := r.GroupByID(ctx, asked.GroupID)
 		if err != nil || group == nil || len(access.ToInspect(&group.Group)) == 0 {
 			return nil, err
 		}

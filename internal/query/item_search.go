@@ -15,6 +15,7 @@ type ItemFilter struct {
 	Type, Search         *string
 	Roots                *bool
 	GroupID, WorkspaceID *string
+	Below                *string
 }
 
 // Items lists the items that the caller sees. Anyone may call it.
@@ -44,6 +45,15 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (lists[int6
 			return nothing, err
 		}
 		search.Workspace = workspace.row.Key
+	}
+	if filter.Below != nil {
+		root, err := r.FindItem(ctx, *filter.Below)
+		if err != nil || root == nil || !root.Can.Has(perm.ViewContent) {
+			return nothing, err
+		}
+		if search.Among, err = r.Store.ReachedFrom(ctx, r.Viewer, root.Key); err != nil || len(search.Among) == 0 {
+			return nothing, err
+		}
 	}
 	if filter.GroupID != nil {
 		other, err := r.inspect(ctx, InspectArgs{GroupID: *filter.GroupID})

@@ -28,10 +28,21 @@ func (w *Writer) write(kind string, r Record) {
 	if w.err != nil {
 		return
 	}
-	var fields []byte
-	if fields, w.err = json.Marshal(r); w.err == nil {
-		_, w.err = fmt.Fprintf(w.out, "{\"kind\":%q,%s\n", kind, fields[1:])
+	var line []byte
+	if line, w.err = marshalLine(kind, r); w.err == nil {
+		_, w.err = w.out.Write(append(line, '\n'))
 	}
+}
+
+// MarshalLine returns the JSON object that Write would write for a record.
+func MarshalLine(r Record) ([]byte, error) { return marshalLine(KindOf(r), r) }
+
+func marshalLine(kind string, r Record) ([]byte, error) {
+	fields, err := json.Marshal(r)
+	if err != nil {
+		return nil, err
+	}
+	return fmt.Appendf(nil, `{"kind":%q,%s`, kind, fields[1:]), nil
 }
 
 // Flush ends the file.

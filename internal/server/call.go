@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/netip"
 	"regexp"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -21,10 +20,7 @@ import (
 	"canopy/internal/limits"
 )
 
-const (
-	teamHeader      = "X-Canopy-Team"
-	requestIDHeader = "X-Request-Id"
-)
+const requestIDHeader = "X-Request-Id"
 
 var plainRequestID = regexp.MustCompile(`^[-_.:a-zA-Z0-9]{1,128}$`)
 
@@ -75,9 +71,9 @@ func newRequestID() string { return fmt.Sprintf("%016x", rand.Uint64()) }
 
 // signIn finds the caller, and counts the request against its rate.
 // A request with a bad token counts against its address.
-func (c *call) signIn(ctx context.Context, authorization, team string) error {
+func (c *call) signIn(ctx context.Context, given credentials) error {
 	var refusal error
-	c.identity, refusal = c.server.identify(ctx, authorization, team)
+	c.identity, refusal = c.server.identify(ctx, given)
 	if err := c.countAgainstRate(ctx); err != nil {
 		return err
 	}
@@ -85,21 +81,12 @@ func (c *call) signIn(ctx context.Context, authorization, team string) error {
 }
 
 func (c *call) countAgainstRate(ctx context.Context) error {
-	return c.server.rate.Take(ctx, c.identity.Caller, c.address, c.started)
-}
-
-func (s *Server) identify(ctx context.Context, authorization, team string) (identity auth.Identity, err error) {
-	if authorization != "" {
-		scheme, token, _ := strings.Cut(authorization, " ")
-		if !strings.EqualFold(scheme, "Bearer") {
-			return identity, fault.Unauthenticated.New(`Authorization must be "Bearer", a space and a token`)
-		}
-		if identity, err = s.options.Verifier.Verify(ctx, strings.TrimSpace(token)); err != nil {
-			return identity, err
+	if sender := c.identity.Caller.SenderID; sender != "" {
+		if err := c.server.rate.AdmitSender(ctx, sender, c.started, c.server.mayAct); err != nil {
+			return err
 		}
 	}
-	identity.Caller.TeamID = team
-	return identity, guard.CheckID(teamHeader, team, s.options.Limits)
+	return c.server.rate.Take(ctx, c.identity.Caller, c.address, c.started)
 }
 
 // prepare turns the parameters into a checked operation. It first counts the call as in flight, because parsing is

@@ -51,7 +51,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h httpCall) readOperation(ctx context.Context) (guard.Operation, error) {
-	if err := h.signIn(ctx, h.r.Header.Get("Authorization"), h.r.Header.Get(teamHeader)); err != nil {
+	if err := h.signIn(ctx, credentialsIn(h.r.Header)); err != nil {
 		return guard.Operation{}, err
 	}
 	p, err := h.server.readParams(h.w, h.r)

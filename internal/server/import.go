@@ -60,7 +60,7 @@ func (h httpCall) runImport(ctx context.Context) (report []byte, err error) {
 		h.w.Header().Set("Allow", http.MethodPost)
 		return nil, refusedWith(http.StatusMethodNotAllowed, "send the file with POST")
 	}
-	if err := h.signIn(ctx, h.r.Header.Get("Authorization"), h.r.Header.Get(teamHeader)); err != nil {
+	if err := h.signIn(ctx, credentialsIn(h.r.Header)); err != nil {
 		return nil, err
 	}
 	if strings.HasPrefix(strings.ToLower(h.r.Header.Get("Content-Type")), "multipart/") {

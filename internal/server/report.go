@@ -57,6 +57,9 @@ func (c *call) report(ctx context.Context) {
 		slog.String("address", c.address.String()),
 		slog.String("code", code),
 		slog.Float64("duration_ms", float64(took.Microseconds())/1000))
+	if sender := c.identity.Caller.SenderID; sender != "" {
+		line = append(line, slog.String("sent_by", sender))
+	}
 	if c.status != 0 {
 		line = append(line, slog.Int("status", c.status))
 	}

@@ -38,6 +38,8 @@ type Options struct {
 
 	// IsAdmin says who is exempt from the rate limit.
 	IsAdmin func(context.Context, session.Caller) (bool, error)
+	// MayAct refuses a user who may not send X-Canopy-User. If it is nil, nobody may.
+	MayAct func(ctx context.Context, senderID string) error
 	// Import answers /import, which is not served if it is nil.
 	Import func(context.Context, session.Caller, io.Reader, world.Options) (world.Summary, error)
 	// Ready answers /readyz.

@@ -148,20 +148,11 @@ func (ws *socket) read(ctx context.Context) (message socketMessage, ok bool) {
 
 // signIn takes the headers from the payload of connection_init, since browsers cannot set them on a WebSocket.
 func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
-	header := ws.request.Header
-	// The payload's names match in any letter case, and override the headers.
-	given := struct {
-		Authorization string `json:"Authorization"`
-		Team          string `json:"X-Canopy-Team"`
-	}{header.Get("Authorization"), header.Get(teamHeader)}
 	callCtx, c := ws.server.begin(ctx, ws.request, "websocket", requestID(ws.request))
 
-	var err error
-	if len(payload) > 0 {
-		err = decodeJSON("the payload", payload, &given)
-	}
+	given, err := credentialsIn(ws.request.Header).overriddenBy(payload)
 	if err == nil {
-		err = c.signIn(callCtx, given.Authorization, given.Team)
+		err = c.signIn(callCtx, given)
 	}
 	if err == nil {
 		err = ws.server.takeSocketSlot(ctx, guard.ClientOf(c.identity.Caller, c.address))
@@ -233,7 +224,7 @@ func closeCodeFor(err error) websocket.StatusCode {
 		return websocket.StatusGoingAway
 	}
 	switch statusOf(result{errors: gqlerror.List{toGraphQL(fault.From(err))}}, true) {
-	case http.StatusUnauthorized:
+	case http.StatusUnauthorized, http.StatusForbidden:
 		return closeForbidden
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		return websocket.StatusTryAgainLater

@@ -25,6 +25,8 @@ type Intent struct {
 	IsPlainCheck bool
 	// ReadsAuditLog has the log's new entries numbered first. That is a write, which the snapshot could not make.
 	ReadsAuditLog bool
+	// isEvent keeps a subscription from bringing back a user who has been deleted since it began.
+	isEvent bool
 }
 
 // Request is one signed-in request. All that its Reader returns comes from one state of the data.
@@ -48,6 +50,7 @@ type payloadRead struct {
 }
 
 // Begin signs the caller in. A user is created on its first request, and its claims are examined once for each token.
+// A user that a sender acts for is created only by a mutation.
 // The request may hold a connection, so the caller must End it before it waits for a client.
 func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Intent) (*Request, error) {
 	if s.options.RequiresSignIn && caller.IsAnonymous() {
@@ -57,7 +60,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 	request, err := s.open(ctx, caller, now, intent)
 	// Whatever signing in writes is read back from the primary.
 	intent.MayUseStandby = false
-	if errors.Is(err, session.ErrUnknownUser) {
+	if errors.Is(err, session.ErrUnknownUser) && !intent.isEvent {
 		if err = s.system.SignUp(ctx, caller, now); err == nil {
 			request, err = s.open(ctx, caller, now, intent)
 		}
@@ -65,7 +68,10 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 	if err != nil {
 		return nil, err
 	}
-	isStale, err := s.system.ExamineClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
+	isStale := false
+	if caller.SenderID == "" { // A token says nothing about a user that its holder acts for.
+		isStale, err = s.system.ExamineClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
+	}
 	if err != nil {
 		request.End()
 		return nil, err
@@ -99,6 +105,10 @@ func (s *Service) open(ctx context.Context, caller session.Caller, now instant.T
 	if err := loaded.Load(ctx, intent.ItemIDs); err != nil {
 		snapshot.End()
 		return nil, err
+	}
+	if intent.IsMutation && loaded.IsNewUser() {
+		snapshot.End()
+		return nil, session.ErrUnknownUser
 	}
 	return &Request{
 		Reader: query.NewReader(loaded, s.cursors), Writer: command.NewWriter(loaded, s.db), service: s, snapshot: snapshot,

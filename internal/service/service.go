@@ -116,11 +116,16 @@ func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
 
 // Watch follows the caller's permissions on these items, or on all if nil, until ctx ends. Anyone may call it.
 func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
+	signedIn, err := s.Begin(ctx, caller, Intent{IsPlainCheck: true})
+	if err != nil {
+		return nil, err
+	}
+	signedIn.End()
 	return s.subscriptions.Subscribe(ctx, caller, itemIDs)
 }
 
 func (s *Service) beginEvent(ctx context.Context, caller session.Caller) (*query.Reader, func(), error) {
-	request, err := s.Begin(ctx, caller, Intent{})
+	request, err := s.Begin(ctx, caller, Intent{isEvent: true})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -131,6 +136,15 @@ func (s *Service) beginEvent(ctx context.Context, caller session.Caller) (*query
 func (s *Service) IsAdmin(ctx context.Context, caller session.Caller) (bool, error) {
 	loaded, err := s.db.Primary().LoadCaller(ctx, caller.UserID, nil, s.now())
 	return loaded.Subject != nil && loaded.Subject.Type == perm.TypeUser && loaded.Subject.IsAdmin(), err
+}
+
+// MayAct refuses a sender who may act for no user.
+func (s *Service) MayAct(ctx context.Context, senderID string) error {
+	sender, err := s.db.Primary().Sender(ctx, senderID, s.now())
+	if err != nil {
+		return err
+	}
+	return perm.RequireActing(senderID, sender.Subject, sender.Holders)
 }
 
 func (s *Service) now() instant.Time { return instant.Of(s.options.Clock()) }

@@ -10,6 +10,8 @@ import (
 // Caller is who a request says it is, once its token is verified. The zero value is anonymous.
 type Caller struct {
 	UserID string
+	// SenderID is set if the token's user acts for another. UserID is then that other user, and there are no claims.
+	SenderID string
 	// Name names the user if it is new, or still named by its id.
 	Name string
 	// TeamID is the team with whose permissions the user asks to act.

@@ -38,7 +38,7 @@ func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
 	if err := s.beforeLookup(ctx, store.Locks{GroupIDs: []string{id}}); err != nil {
 		return nil, err
 	}
-	row, err := s.Store.GroupByID(ctx, id, s.Now)
+	row, err := s.GroupByID(ctx, id)
 	if err != nil || row == nil {
 		return nil, err
 	}
@@ -98,13 +98,17 @@ func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, erro
 	return group, nil
 }
 
-// Self returns the caller as a group. Only its key, id and type are set.
+// Self returns the caller as a group. Only its key, id and type are set, and its id stands for its name.
 func (s *Session) Self() *store.Group {
-	return &store.Group{Group: perm.Group{Key: s.User.Key, Type: perm.TypeUser}, ID: s.Caller.UserID}
+	id := s.Caller.UserID
+	return &store.Group{Group: perm.Group{Key: s.User.Key, Type: perm.TypeUser}, ID: id, Name: id}
 }
 
 // Subject returns any group with the ancestors that it has at an instant, or nil if it is missing.
 func (s *Session) Subject(ctx context.Context, group perm.GroupKey, at instant.Time) (*perm.Subject, error) {
+	if group == perm.NewUser {
+		return s.Store.NewUserSubject(ctx, at)
+	}
 	subjects, err := s.Store.Subjects(ctx, []perm.GroupKey{group}, at)
 	return subjects[group], err
 }

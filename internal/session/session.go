@@ -5,6 +5,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -25,6 +26,8 @@ type Session struct {
 	Now    instant.Time
 	// User is the caller. For the anonymous caller it is the group everyone.
 	User *perm.Subject
+	// Sender is nil unless the token's user acts for the caller.
+	Sender *perm.Subject
 	// Viewer is whose permissions on items count: the user's or, under the team header, the team's.
 	// It is nil if the header names a team that the user is not in; CheckTeam refuses that.
 	Viewer *perm.Subject
@@ -44,14 +47,11 @@ var ErrUnknownUser = fault.Unauthenticated.New("the token's user no longer exist
 // Load fills in the user and the viewer of a session that has its store, limits, caller and time.
 // The same statement fetches these items, so that asking for them costs nothing more.
 func (s *Session) Load(ctx context.Context, itemIDs []string) error {
-	id, withUser := s.Caller.UserID, itemIDs
-	if s.Caller.IsAnonymous() {
-		id = perm.EveryoneID
-	}
+	withUser := itemIDs
 	if s.Caller.TeamID != "" {
 		withUser = nil
 	}
-	loaded, err := s.Store.LoadCaller(ctx, id, withUser, s.Now)
+	loaded, err := s.loadUser(ctx, withUser)
 	switch {
 	case err != nil:
 		return err
@@ -59,6 +59,8 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 		return ErrUnknownUser
 	case !s.Caller.IsAnonymous() && loaded.Subject.Type != perm.TypeUser:
 		return fault.Unauthenticated.New("the token's sub does not name a user")
+	case loaded.Subject.IsDisabled:
+		return perm.UserIsDisabled(s.Caller.UserID)
 	}
 	s.User, s.AutoJoinVersion = loaded.Subject, loaded.AutoJoinVersion
 	s.User.IsAnonymous = s.Caller.IsAnonymous()
@@ -68,6 +70,13 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 	s.Viewer = s.User
 	s.preload(itemIDs, loaded.Items)
 	return nil
+}
+
+func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
+	if s.Caller.SenderID != "" {
+		return s.loadActedFor(ctx, itemIDs)
+	}
+	return s.Store.LoadCaller(ctx, cmp.Or(s.Caller.UserID, perm.EveryoneID), itemIDs, s.Now)
 }
 
 // loadTeam makes the team the viewer, if the user is a live member of it.
@@ -123,6 +132,9 @@ func (s *Session) Reload(ctx context.Context, q *store.Queries, itemIDs ...strin
 	fresh := &Session{Store: q, Limits: s.Limits, Caller: s.Caller, Now: s.Now}
 	if err := fresh.Load(ctx, itemIDs); err != nil {
 		return nil, err
+	}
+	if fresh.IsNewUser() {
+		return nil, ErrUnknownUser
 	}
 	return fresh, fresh.CheckTeam()
 }

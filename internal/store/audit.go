@@ -15,10 +15,12 @@ type AuditEntry struct {
 	bun.BaseModel `bun:"table:audit_log"`
 	At            instant.Time
 	ActorID       string `bun:",nullzero"`
-	Action        string
-	ItemID        string `bun:",nullzero"`
-	GroupID       string `bun:",nullzero"`
-	SubjectID     string `bun:",nullzero"`
+	// SentByID is the user who acted for the actor, if any did.
+	SentByID  string `bun:",nullzero"`
+	Action    string
+	ItemID    string `bun:",nullzero"`
+	GroupID   string `bun:",nullzero"`
+	SubjectID string `bun:",nullzero"`
 	// Only admins read an entry with no GroupKey. Which managers read one that has it is up to readableBy.
 	GroupKey GroupKey `bun:",nullzero"`
 	ItemKey  ItemKey  `bun:",nullzero"`
@@ -43,7 +45,11 @@ func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
 }
 
 // AuditSearch says which entries to list. Nil fields keep all.
-type AuditSearch struct{ ItemID, GroupID, ActorID *string }
+type AuditSearch struct {
+	ItemID, GroupID, ActorID *string
+	// From is the first instant to keep, and Until the first to leave out.
+	From, Until *instant.Time
+}
 
 // SearchAudit lists the entries that a caller may read, in order of position. Its owner is Root.
 func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch) Lists[int64, AuditEntry] {
@@ -58,13 +64,19 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAcces
 	if search.ActorID != nil {
 		tests = append(tests, `a.actor_id = @actor`)
 	}
+	if search.From != nil && *search.From != instant.Never {
+		tests, a["from"] = append(tests, `a.at >= @from`), *search.From
+	}
+	if search.Until != nil && *search.Until != instant.Never {
+		tests, a["until"] = append(tests, `a.at < @until`), *search.Until
+	}
 	if !groupAccess.IsAdmin {
 		tests = append(tests, readableBy(viewer, groupAccess, deleted, a))
 	}
 	var row AuditEntry
 	read := reader[AuditEntry]{
-		`a.at, a.actor_id, a.action, a.item_id, a.group_id, a.subject_id, a.before, a.after`,
-		[]any{orNever(&row.At), orEmpty(&row.ActorID), &row.Action, orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After)},
+		`a.at, a.actor_id, a.sent_by_id, a.action, a.item_id, a.group_id, a.subject_id, a.before, a.after`,
+		[]any{orNever(&row.At), orEmpty(&row.ActorID), orEmpty(&row.SentByID), &row.Action, orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After)},
 		func() AuditEntry { entry := row; row = AuditEntry{}; return entry },
 	}
 	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read, from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}

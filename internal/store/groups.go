@@ -17,6 +17,8 @@ type Group struct {
 	ID   string
 	Name string
 	perm.Admission
+	// IsDisabled is only read. SetDisabled writes it.
+	IsDisabled bool
 	// Policy is nil unless the group is a workspace.
 	Policy *perm.Policy
 }
@@ -34,10 +36,10 @@ func readGroup() reader[Group] {
 	var row Group
 	var policy []pgtype.Int4
 	return reader[Group]{
-		`g.key, g.id, g.type, g.name, g.is_public, g.is_membership_locked, g.max_members,
+		`g.key, g.id, g.type, g.name, g.is_disabled, g.is_public, g.is_membership_locked, g.max_members,
 		CASE WHEN g.type = 'USER' THEN ARRAY(SELECT group_key FROM memberships m WHERE member_key = g.key AND ` + isLive + `) END,
 		CASE WHEN g.type <> 'USER' THEN (SELECT ARRAY[read, write, admin_override::int] FROM sharing_policies WHERE group_key = g.key) END`,
-		[]any{&row.Key, &row.ID, orEmpty(&row.Type), &row.Name, &row.IsPublic,
+		[]any{&row.Key, &row.ID, orEmpty(&row.Type), &row.Name, &row.IsDisabled, &row.IsPublic,
 			&row.IsMembershipLocked, orZero(&row.MaxMembers), &row.Parents, &policy},
 		func() Group {
 			group := row

@@ -47,7 +47,7 @@ func NewHolderSearch(sets []perm.UserSet, granted GrantedAbove) HolderSearch {
 	return HolderSearch(text)
 }
 
-// Holders lists the users that each owner's search finds. A page reads only as many of them as it needs.
+// Holders lists the enabled users that each owner's search finds. A page reads only as many of them as it needs.
 func (q *Queries) Holders(searches map[ItemKey]HolderSearch, now instant.Time) Lists[ItemKey, Group] {
 	var owners []ItemKey
 	var sets []string
@@ -56,7 +56,7 @@ func (q *Queries) Holders(searches map[ItemKey]HolderSearch, now instant.Time) L
 	}
 	return Lists[ItemKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "g.key", args: args{"sets": sets, "now": now},
-		from: `unnest(first_users_in_all(
+		from: `unnest(first_enabled_users_in_all(
 				(@sets::text[])[array_position(@owners::bigint[], owner.key)]::json, @after_key, @limit, @now)) found(key)` +
 			joinGroup("found.key") + ` WHERE true`,
 	}

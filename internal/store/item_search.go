@@ -17,6 +17,8 @@ type ItemSearch struct {
 	Title     string
 	Workspace GroupKey
 	OnlyRoots bool
+	// Among is nil to keep all.
+	Among []ItemKey
 	// Levels are tested on Other if that is set, and then the viewer must hold one of ToInspect.
 	Levels    perm.Rights
 	Other     *perm.Subject
@@ -103,6 +105,7 @@ func (search ItemSearch) indexedTests(a args) (tests []string) {
 		}
 	}
 	add(search.IDs != nil, `i.id = ANY(@ids::text[])`, "ids", search.IDs)
+	add(search.Among != nil, `i.key = ANY(@among::bigint[])`, "among", search.Among)
 	add(search.Type != nil, `i.type = @type`, "type", search.Type)
 	add(search.Title != "", `i.folded_title LIKE @title`, "title", containing(search.Title))
 	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)

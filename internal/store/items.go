@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"encoding/json"
 	"strconv"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -107,6 +108,7 @@ type itemRecord struct {
 	Description     *string
 	Content         *string
 	Solution        *string
+	Metadata        json.RawMessage `bun:",nullzero"`
 }
 
 func recordOfItem(i *Item, texts Texts) *itemRecord {
@@ -115,6 +117,7 @@ func recordOfItem(i *Item, texts Texts) *itemRecord {
 		Scoping: i.Scoping, ScopeChain: i.ScopeChain, Identifier: i.Identifier, Slug: i.Slug, Path: i.Path,
 		WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
 		ParticipantsKey: i.Participants, Description: texts.Description, Content: texts.Content, Solution: texts.Solution,
+		Metadata: texts.Metadata,
 	}
 }
 
@@ -129,6 +132,7 @@ func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error
 // UpdateItem stores all of an item but its place among scopes and workspaces.
 func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
 	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
+		Column("type", "metadata").
 		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").
 		Exec(ctx))
 }

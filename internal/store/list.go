@@ -34,6 +34,13 @@ type Lists[K ~int64, T any] struct {
 	// key orders the list, after position if that is set. Only an item's children have positions.
 	position, key string
 	args          args
+	isReversed    bool
+}
+
+// Reversed returns the same lists from the highest key down. They must have no positions.
+func (l Lists[K, T]) Reversed() Lists[K, T] {
+	l.isReversed = true
+	return l
 }
 
 // Pages returns the entries of each owner that has any.
@@ -44,6 +51,9 @@ func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], er
 	}
 	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
 	place, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
+	if l.isReversed {
+		order, isAfter = l.key+" DESC", "(@after_key::bigint = 0 OR "+l.key+" < @after_key)"
+	}
 	if l.position != "" {
 		owners, lastShift = owners+joinLastShift, "last_shift.key"
 		order = l.position + ", " + l.key

@@ -1,6 +1,9 @@
 package store
 
-import "context"
+import (
+	"context"
+	"encoding/json"
+)
 
 // SynopsisLength is how much of its description comes with every item. The rest is a LongText.
 const SynopsisLength = 512
@@ -35,11 +38,15 @@ func (text LongText[K]) Read(
 }
 
 // Texts are all of an item's long texts.
-type Texts struct{ Description, Content, Solution *string }
+type Texts struct {
+	Description, Content, Solution *string
+	// Metadata is nil where there is none.
+	Metadata json.RawMessage
+}
 
 // Texts returns one item's.
 func (q *Queries) Texts(ctx context.Context, item ItemKey) (texts Texts, err error) {
-	_, err = q.one(ctx, `SELECT description, content, solution FROM items WHERE key = @item`, args{"item": item},
-		&texts.Description, &texts.Content, &texts.Solution)
+	_, err = q.one(ctx, `SELECT description, content, solution, metadata FROM items WHERE key = @item`, args{"item": item},
+		&texts.Description, &texts.Content, &texts.Solution, (*[]byte)(&texts.Metadata))
 	return texts, err
 }

@@ -45,6 +45,9 @@ func (s permissionSQL) sees(level perm.ViewLevel) string { return s.holds(perm.R
 
 // holds tests for at least each of these levels.
 func (s permissionSQL) holds(needed perm.Rights) string {
+	if s.subject.IsDisabled && needed.HasAnyLevel() {
+		return "false"
+	}
 	if s.subject.IsAnonymous && (needed.CanGrantView > 0 || needed.CanWatch > 0 || needed.CanEdit > 0) {
 		return "false"
 	}

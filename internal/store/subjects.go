@@ -18,7 +18,7 @@ const fromSubject = `groups s CROSS JOIN LATERAL (
 
 // subjectColumns lists the columns of a subject, with or without its scoped grants on single items.
 func subjectColumns(withScopedItems bool) string {
-	return fmt.Sprintf(`s.key, s.type, s.name = s.id, ancestors.keys,
+	return fmt.Sprintf(`s.key, s.type, s.is_disabled, s.name = s.id, ancestors.keys,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_of(ancestors.keys, %t) END,
 	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, %d::smallint, @at) END`,
 		withScopedItems, perm.StewardLevel)
@@ -45,7 +45,7 @@ func (t *scopedTarget) ScanBytes(text []byte) error {
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}
+	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}
 	return reader[*perm.Subject]{wholeSubjectColumns, targets, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
@@ -72,16 +72,27 @@ type LoadedCaller struct {
 
 // LoadCaller returns a group as a subject, with those of these items that exist, in one statement.
 // The subject's scoped grants on single items are left out, and come with each item.
-func (q *Queries) LoadCaller(
-	ctx context.Context, groupID string, itemIDs []string, at instant.Time,
+func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (LoadedCaller, error) {
+	return q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
+}
+
+func callerStatement(itemIDs []string) string {
+	if len(itemIDs) > 0 {
+		return callerWithItems
+	}
+	return callerAlone
+}
+
+func (q *Queries) loadCaller(
+	ctx context.Context, statement string, a args, itemIDs []string, at instant.Time,
 ) (caller LoadedCaller, err error) {
 	subject, item := readSubject(at), readItem("")
 	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
-	statement := callerAlone
 	if len(itemIDs) > 0 {
-		statement, targets = callerWithItems, append(targets, item.targets...)
+		targets = append(targets, item.targets...)
 	}
-	err = q.scan(ctx, statement, args{"id": groupID, "items": itemIDs, "at": at}, targets, func() {
+	a["items"], a["at"] = itemIDs, at
+	err = q.scan(ctx, statement, a, targets, func() {
 		caller.Subject = subject.value()
 		if row := item.value(); row.Key != 0 {
 			caller.Items = append(caller.Items, row)

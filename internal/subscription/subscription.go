@@ -167,8 +167,21 @@ func (sub *Subscription) compare(ctx context.Context, reader *query.Reader) (*Pe
 		}
 	}
 	event.items, sub.known = reader.NewItems(changed), visible
-	sub.hub.expect(sub.watcher, slices.Concat(reader.User.Ancestors, reader.Viewer.Ancestors), wakeAt)
+	sub.hub.expect(sub.watcher, groupsToFollow(reader.Session), wakeAt)
 	return event, nil
+}
+
+// groupsToFollow lists the groups whose changes may concern a caller. It is nil, which stands for all, for a user
+// who does not exist, because that user's key is not known yet.
+func groupsToFollow(caller *session.Session) []perm.GroupKey {
+	if caller.IsNewUser() {
+		return nil
+	}
+	groups := slices.Concat(caller.User.Ancestors, caller.Viewer.Ancestors)
+	if caller.Sender != nil {
+		groups = append(groups, caller.Sender.Key)
+	}
+	return groups
 }
 
 // load returns the followed items, and when a schedule will show one that is not among them.

@@ -31,6 +31,7 @@ func (p *plan) writeAudit(ctx context.Context, q *store.Queries) error {
 	write := func(entries ...store.AuditEntry) error {
 		for i := range entries {
 			entries[i].At, entries[i].ActorID, entries[i].Action = p.Now, options.Actor, action
+			entries[i].SentByID = options.SentBy
 		}
 		return q.Record(ctx, entries...)
 	}

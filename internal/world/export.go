@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"canopy/internal/fault"
 	"canopy/internal/record"
 	"canopy/internal/store"
 	"canopy/internal/store/bulk"
@@ -18,6 +19,24 @@ func Export(ctx context.Context, db *store.DB, out io.Writer) error {
 // ExportWithAudit is Export, followed by the audit log.
 func ExportWithAudit(ctx context.Context, db *store.DB, out io.Writer) error {
 	return export(ctx, db, out, true)
+}
+
+// ExportUser writes all that is stored about one user, with the audit entries that name the user.
+func ExportUser(ctx context.Context, db *store.DB, userID string, out io.Writer) error {
+	return db.InSnapshot(ctx, func(q *store.Queries) error {
+		file, isFound := record.NewWriter(out), false
+		err := bulk.ExportUser(ctx, q, userID, func(r record.Record) {
+			isFound = true
+			file.Write(r)
+		})
+		if err != nil {
+			return err
+		}
+		if !isFound {
+			return fault.NotFound.New("nothing is stored about a user %q", userID)
+		}
+		return file.Flush()
+	})
 }
 
 func export(ctx context.Context, db *store.DB, out io.Writer, withAudit bool) error {

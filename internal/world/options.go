@@ -23,6 +23,8 @@ type Options struct {
 
 	// Actor is the id of the admin that the audit log names. It is empty for a command of the operator.
 	Actor string
+	// SentBy is the admin who acts for the actor, if one does.
+	SentBy string
 	// Authorize, if set, is called once writers are locked out, and can refuse the run.
 	Authorize func(context.Context, *store.Queries) error
 	// Now dates the audit entries, and grants with no updatedAt. Zero is the present.

@@ -68,14 +68,16 @@ func AddFeedEntries(ctx context.Context, q *store.Queries, entries iter.Seq[reco
 	return t.analyzeIfGrown(ctx, q.BulkSQL(), added)
 }
 
+// isEntryNamingGroup tests a feed's entry for the group @id.
+const isEntryNamingGroup = `kind IN ('group', 'membership', 'manager', 'grant', 'scopedGrant', 'officialSession')
+	AND @id::text IN (
+		row_key::jsonb ->> 0,
+		CASE WHEN kind IN ('membership', 'manager') THEN row_key::jsonb ->> 1
+			WHEN kind = 'grant' THEN row_key::jsonb ->> 2 END)`
+
 // ForgetInFeeds deletes every feed's entries that name a group, for when all trace of a user must go.
 func ForgetInFeeds(ctx context.Context, q *store.Queries, groupID string) error {
-	return q.BulkSQL().Exec(ctx, `DELETE FROM feed_entries
-		WHERE kind IN ('group', 'membership', 'manager', 'grant', 'scopedGrant', 'officialSession') AND @id::text IN (
-			row_key::jsonb ->> 0,
-			CASE WHEN kind IN ('membership', 'manager') THEN row_key::jsonb ->> 1
-				WHEN kind = 'grant' THEN row_key::jsonb ->> 2 END)`,
-		args{"id": groupID})
+	return q.BulkSQL().Exec(ctx, `DELETE FROM feed_entries WHERE `+isEntryNamingGroup, args{"id": groupID})
 }
 
 // BequeathAudit is the store's BequeathAudit for many groups that are about to be deleted, and whose memberships are

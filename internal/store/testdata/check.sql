@@ -1,4 +1,4 @@
-SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), s.key, s.type, s.name = s.id, ancestors.keys,
+SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), s.key, s.type, s.is_disabled, s.name = s.id, ancestors.keys,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_of(ancestors.keys, false) END,
 	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, 2::smallint, $1) END,
 	i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,

@@ -1,0 +1,97 @@
+package command
+
+import (
+	"context"
+	"slices"
+
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// SetPrivilegeInput lists all the groups that are to hold a privilege.
+type SetPrivilegeInput struct {
+	Privilege perm.Privilege
+	GroupIDs  []string
+}
+
+// PrivilegeResult has the groups that now hold a privilege.
+type PrivilegeResult struct {
+	Privilege perm.Privilege
+	GroupKeys []GroupKey
+}
+
+// SetPrivilege is for admins. It locks the world, because any mutation that is running may be using the privilege.
+func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*PrivilegeResult, error) {
+	const deed = "set a privilege"
+	p := plan{action: "setPrivilege", locksWorld: true, changesGraph: true}
+	if err := w.checkCaller(p); err != nil {
+		return nil, err
+	}
+	// Only an admin may make all other writers wait.
+	if err := w.RequireAdmin(deed); err != nil {
+		return nil, err
+	}
+	var keys []GroupKey
+	_, err := w.mutate(ctx, p, func(c *change) error {
+		if err := c.RequireAdmin(deed); err != nil {
+			return err
+		}
+		keys = nil
+		for _, id := range slices.Compact(slices.Sorted(slices.Values(in.GroupIDs))) {
+			group, err := c.UserOrVisibleGroup(ctx, id)
+			if err != nil {
+				return err
+			}
+			if err := in.Privilege.CheckHolder(id, group.Type); err != nil {
+				return err
+			}
+			keys = append(keys, group.Key)
+		}
+		slices.Sort(keys)
+		holders, err := c.Store.PrivilegeHolders(ctx)
+		if err != nil {
+			return err
+		}
+		return c.writePrivilege(ctx, in.Privilege, holders[in.Privilege], keys)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &PrivilegeResult{in.Privilege, keys}, nil
+}
+
+// writePrivilege stores and records the list of a privilege's holders.
+func (c *change) writePrivilege(ctx context.Context, privilege perm.Privilege, before, after []GroupKey) error {
+	ids, _, err := c.Store.Names(ctx, slices.Concat(before, after), nil)
+	if err != nil {
+		return err
+	}
+	snapshotOf := func(keys []GroupKey) fields {
+		listed := []string{}
+		for _, key := range keys {
+			if id, exists := ids[key]; exists {
+				listed = append(listed, id)
+			}
+		}
+		return fields{"privilege": privilege, "groupIds": listed}
+	}
+	c.record(store.AuditEntry{}, snapshotOf(before), snapshotOf(after))
+	return c.Store.SavePrivilege(ctx, privilege, after)
+}
+
+// withdrawPrivilegesOf takes a group that is about to be deleted off every list.
+func (c *change) withdrawPrivilegesOf(ctx context.Context, group GroupKey) error {
+	holders, err := c.Store.PrivilegeHolders(ctx)
+	if err != nil {
+		return err
+	}
+	for _, privilege := range perm.Privileges {
+		listed := holders[privilege]
+		if i := slices.Index(listed, group); i >= 0 {
+			if err := c.writePrivilege(ctx, privilege, listed, slices.Concat(listed[:i], listed[i+1:])); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

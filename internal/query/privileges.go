@@ -1,0 +1,55 @@
+package query
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"canopy/internal/perm"
+)
+
+// PrivilegeHolders has the groups that are listed for a privilege.
+type PrivilegeHolders struct {
+	Privilege perm.Privilege
+	Groups    []Group
+}
+
+// Privileges returns the privileges that the caller holds. Anyone may call it.
+func (r *Reader) Privileges(ctx context.Context) ([]perm.Privilege, error) {
+	holders, err := r.Store.PrivilegeHolders(ctx)
+	return slices.DeleteFunc(slices.Clone(perm.Privileges), func(privilege perm.Privilege) bool {
+		return !r.User.HasPrivilege(privilege, holders)
+	}), err
+}
+
+// AllPrivilegeHolders returns every privilege's list to an admin, and nothing to anyone else.
+func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolders, err error) {
+	if !r.User.IsAdmin() {
+		return nil, nil
+	}
+	holders, err := r.Store.PrivilegeHolders(ctx)
+	if err != nil {
+		return nil, err
+	}
+	groups, err := r.visibleGroups(ctx, slices.Concat(slices.Collect(maps.Values(holders))...))
+	for _, privilege := range perm.Privileges {
+		all = append(all, PrivilegeHolders{privilege, groupsAmong(groups, holders[privilege])})
+	}
+	return all, err
+}
+
+// VisibleGroups returns the groups with these keys that the caller sees.
+func (r *Reader) VisibleGroups(ctx context.Context, keys []GroupKey) ([]Group, error) {
+	groups, err := r.visibleGroups(ctx, keys)
+	return groupsAmong(groups, keys), err
+}
+
+// groupsAmong returns the group with each key, and skips the keys that have none.
+func groupsAmong(groups map[GroupKey]*Group, keys []GroupKey) (found []Group) {
+	for _, key := range keys {
+		if group := groups[key]; group != nil {
+			found = append(found, *group)
+		}
+	}
+	return found
+}

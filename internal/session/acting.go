@@ -1,0 +1,50 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// loadActedFor checks the sender's right to act, and loads the user that it acts for, in one round trip.
+// A user who does not exist is loaded as perm.NewUser, so that asking about it creates nobody.
+func (s *Session) loadActedFor(ctx context.Context, itemIDs []string) (loaded store.LoadedCaller, err error) {
+	var sender store.Sender
+	err = s.Store.Together(ctx,
+		func(q *store.Queries) (err error) {
+			sender, err = q.Sender(ctx, s.Caller.SenderID, s.Now)
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			loaded, err = q.LoadCaller(ctx, s.Caller.UserID, itemIDs, s.Now)
+			return err
+		},
+	)
+	if err != nil {
+		return loaded, err
+	}
+	if err := perm.RequireActing(s.Caller.SenderID, sender.Subject, sender.Holders); err != nil {
+		return loaded, err
+	}
+	s.Sender = sender.Subject
+	if loaded.Subject == nil {
+		return s.Store.LoadNewUser(ctx, itemIDs, s.Now)
+	}
+	if loaded.Subject.Type != perm.TypeUser {
+		return loaded, fault.Unauthenticated.New("X-Canopy-User does not name a user")
+	}
+	return loaded, perm.RequireActingFor(s.Sender, loaded.Subject)
+}
+
+// IsNewUser reports whether the sender acts for a user who does not exist.
+func (s *Session) IsNewUser() bool { return s.User.Key == perm.NewUser }
+
+// GroupByID is the store's GroupByID, which also finds the caller if it is a user who does not exist.
+func (s *Session) GroupByID(ctx context.Context, id string) (*store.Group, error) {
+	if s.User != nil && s.IsNewUser() && id == s.Caller.UserID {
+		return s.Self(), nil
+	}
+	return s.Store.GroupByID(ctx, id, s.Now)
+}

@@ -40,7 +40,6 @@ func (w *Writer) CreateItem(ctx context.Context, in CreateItemInput) (*ItemResul
 	p := plan{action: "createItem", changesGraph: in.ParentID != nil || in.ID != nil}
 	if in.ParentID != nil {
 		p.locks, p.items = []string{childrenOf(*in.ParentID)}, []string{*in.ParentID}
-		p.locksWorld = true
 	}
 	result.Outcome, err = w.mutate(ctx, p, func(c *change) (err error) {
 		if result.ItemID, err = c.chooseID(in.ID); err != nil {

@@ -171,7 +171,7 @@ func TestEachDataFolderHasASecretOfItsOwn(t *testing.T) {
 func TestSettingsReachTheServer(t *testing.T) {
 	t.Parallel()
 	at := siteOn(t, pgtest.URL(t)).with("CANOPY_MAX_PAGE_SIZE=5", "CANOPY_GRAPHIQL=false",
-		"CANOPY_INTROSPECTION=false", "CANOPY_LOG_FORMAT=json")
+		"CANOPY_INTROSPECTION=false", "CANOPY_ANONYMOUS_READS=false", "CANOPY_LOG_FORMAT=json")
 	server, token := at.serve("--max-page-size=7"), at.token("operator")
 
 	server.data(token, `{ items(first: 7) { totalCount } }`)
@@ -182,6 +182,7 @@ func TestSettingsReachTheServer(t *testing.T) {
 	require.NoError(t, err)
 	assert.NotEmpty(t, answer.Errors)
 	assert.Equal(t, http.StatusNotFound, server.status("/"))
+	assert.Equal(t, http.StatusUnauthorized, server.status("/graphql?query=%7Bviewer%7Bid%7D%7D"))
 	assert.Contains(t, server.stderr.String(), `"msg":"listening"`)
 }
 

@@ -1,8 +1,8 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
-import { button, demo, field, openAs, openTab, pick, stop, test } from "./fixtures";
+import { api, button, demo, field, openAs, openTab, pick, stop, test } from "./fixtures";
 
-// These tests visit every screen of the demo, and save nothing. SCREENSHOTS names a folder to keep a picture of each in.
+// These tests visit every screen of the demo. SCREENSHOTS names a folder to keep a picture of each in.
 
 type Look = (name: string) => Promise<void>;
 
@@ -60,6 +60,7 @@ const tours: Record<string, (page: Page, look: Look) => Promise<void>> = {
     await lookInDialog(page, look, "Give extra time", "extra-time", () => pick(page, "Pupil"));
     await go(page, "groups?id=class-7a");
     await look("members");
+    await lookInDialog(page, look, "Edit", "edit-group");
     await openTab(page, "Joining");
     await look("joining");
     await openTab(page, "Managers");
@@ -105,6 +106,13 @@ const tours: Record<string, (page: Page, look: Look) => Promise<void>> = {
     await look("sign-in");
   },
 };
+
+// The lists of sittings and of requests would otherwise be empty. Nothing is done twice if the file is loaded again.
+test.beforeAll(async () => {
+  await api("classmate", `mutation { requestToJoin(input: { groupId: "coding-club" }) { __typename } }`);
+  const { item } = await api<{ item: { participation: unknown } }>("classmate", `{ item(id: "contest") { participation { startedAt } } }`);
+  if (!item.participation) await api("classmate", `mutation { enterItem(input: { id: "contest" }) { __typename } }`);
+});
 
 const devices = {
   desktop: { viewport: { width: 1280, height: 860 }, colorScheme: "light" },

@@ -10,7 +10,7 @@ import { rightLabels } from "../words/rights";
 import { GrantDialog } from "./GrantDialog";
 import { Preview } from "./Preview";
 
-export const originWords: Record<GrantOrigin, string | undefined> = {
+const originWords: Record<GrantOrigin, string | undefined> = {
   GROUP_MEMBERSHIP: undefined,
   ITEM_UNLOCKING: "Unlocked by a score",
   SELF: "As its creator",
@@ -26,9 +26,9 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
   const { item, group, sourceGroup, origin } = grant;
   const { isAdmin } = useViewer();
   const about = (names === "group" ? group?.name : item?.title) ?? "hidden";
-  const isEditable = origin === "GROUP_MEMBERSHIP" && sourceGroup?.management?.canGrantGroupAccess;
-  const isRevocable =
-    isEditable || origin === "ITEM_UNLOCKING" ? sourceGroup?.management?.canGrantGroupAccess : isAdmin;
+  const managesSource = sourceGroup?.management?.canGrantGroupAccess ?? false;
+  const isEditable = managesSource && origin === "GROUP_MEMBERSHIP";
+  const isRevocable = isAdmin || isEditable || (managesSource && origin === "ITEM_UNLOCKING");
   const source =
     sourceGroup?.id === grant.groupId ? undefined : `Given through ${sourceGroup?.name ?? "another group"}`;
   return (
@@ -52,7 +52,7 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
       )}
       {isEditable && item && group && (
         <DialogButton label="Change" about={about}>
-          <GrantDialog item={item} group={group} sourceId={sourceGroup.id} />
+          <GrantDialog item={item} group={group} sourceId={sourceGroup?.id} />
         </DialogButton>
       )}
     </Row>

@@ -11,6 +11,7 @@ export interface Details {
   problems?: { where: string; message: string }[];
   problemCount?: number;
   feed?: string;
+  latestExpiresAt?: string | null;
 }
 
 /** The server's refusal, or a failure to reach it. */

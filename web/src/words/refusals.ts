@@ -3,17 +3,23 @@ import type { ViolationFragment } from "../generated";
 import { managerDeeds, readers, writers } from "./groups";
 import { deed } from "./rights";
 import { capitalized } from "./text";
+import { when } from "./time";
 
 /** Turns an error into sentences for someone who knows none of the API's names. */
 export function explain(error: unknown): string[] {
   if (!(error instanceof ApiError)) return [sentence(error instanceof Error ? error.message : "Something went wrong")];
-  const { code, violations, requires } = error.details;
+  const { code, violations, requires, latestExpiresAt } = error.details;
   if (violations?.length) return [...new Set(violations.map(explainViolation))];
+  if (latestExpiresAt) return [endsTooLate(latestExpiresAt)];
   if (code === "INTERNAL") return ["Something went wrong in Canopy. If it happens again, tell whoever runs it."];
   if (code === "UNAVAILABLE") return ["Canopy is busy, or cannot reach its database. Try again in a moment."];
 
-  const needed = error.message.startsWith("you need") ? requirement(requires) : undefined;
+  const needed = /^you need (?!.* every item)/.test(error.message) ? requirement(requires) : undefined;
   return [needed ? `For this, you need the right to ${needed}.` : plainSentence(error.message)];
+}
+
+export function endsTooLate(latest: string): string {
+  return `Your own right ends on ${when(latest)}, so this must end by then.`;
 }
 
 export function explainViolation({ side, requires }: ViolationFragment): string {
@@ -30,18 +36,28 @@ function requirement(requires = ""): string | undefined {
   return deed(field, value) ?? ofManagers[value ?? field];
 }
 
-/** The API's phrases that can come up in the console, in the console's words. */
+/** The commonest refusals, said again whole, because the server names things by ids that a teacher has never seen. */
+const commonRefusals: [RegExp, string][] = [
+  [/^canEnterFrom is later than canEnterUntil/, "entry must open before it closes"],
+  [/would make a cycle$/, "that would put it inside itself"],
+  [/^item .* is already a child of/, "it is already inside that item"],
+  [/^item .* is in a locked workspace/, "the item is in a locked workspace, so it cannot be changed"],
+  [/^the source .* is not an ancestor of/, "they are not in the group that this is given through"],
+  [/^".*" is already a member of/, "they are already a member"],
+  [/^group .* still has members/, "the group still has members, or items in its workspace. Remove those first"],
+  [/^group .* is full/, "the group is full"],
+  [/^team .* is (full|frozen)/, "the team is sitting an exam, which does not allow this change"],
+  [/^the membership of group .* is locked/, "you must ask before you leave this group"],
+  [/^each user enters item/, "you can enter this exam only once"],
+  [/^only a user can be invited/, "only a person can be invited"],
+  [/^you need canDelete on every item/, "it holds items that you may not delete"],
+  [/^workspace .* has no sharingPolicy/, "that group is not a workspace"],
+  [/^durationSeconds must be/, "the time limit must be more than zero"],
+  [/set prune to delete them$/, "some notes, or links between items, could not stay as they are"],
+];
+
+/** The API's names in any other message. */
 const phrases: [RegExp, string][] = [
-  [/canEnterFrom is later than canEnterUntil/, "entry must open before it closes"],
-  [/would make a cycle/, "would put it inside itself"],
-  [/has children, or is another item's scope/, "still has items inside it"],
-  [/is already a child of/, "is already inside"],
-  [/is not an ancestor of/, "does not contain"],
-  [/, or items as their workspace/, ", or items in its workspace"],
-  [/; use addMember for/, ", and this is a group:"],
-  [/; set prune to delete them/, ""],
-  [/; call requestToLeave/, ", so ask to leave"],
-  [/\bdurationSeconds\b/, "the time limit, in seconds,"],
   [/\bexpiresAt\b/, "end"],
   [/\bmaxMembers\b/, "size limit"],
   [/\bmaxTeamSize\b/, "largest team size"],
@@ -54,6 +70,8 @@ export function plainSentence(message: string): string {
 }
 
 function plain(message: string): string {
+  const common = commonRefusals.find(([pattern]) => pattern.test(message));
+  if (common) return common[1];
   const policy = /^who writes must read: write (\w+) needs read (\w+)/.exec(message);
   if (policy) {
     const write = writers[policy[1] as keyof typeof writers][0];

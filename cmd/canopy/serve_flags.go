@@ -78,4 +78,5 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.ResponseBytes, &l.ResponseBytes, "bytes of field names and text in one response")
 	add(limits.ImportBytes, &l.ImportBytes, "bytes in a file that is posted to /import")
 	flags.Var((*period)(&l.ImportTime), string(limits.ImportTime), "time for such a file to arrive and be stored")
+	add(limits.UnpackedBytes, &l.UnpackedBytes, "bytes in a roster's zip, once unpacked")
 }

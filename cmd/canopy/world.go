@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"canopy/internal/limits"
+	"canopy/internal/oneroster"
 	"canopy/internal/store"
 	"canopy/internal/world"
 )
@@ -21,7 +23,7 @@ func importCommand(shared *common) *cobra.Command {
 	var zone, encoding string
 	cmd := &cobra.Command{
 		Use:   "import FILE",
-		Short: "Store all of a world file or class list, or none of it; - reads standard input",
+		Short: "Store all of a world file, class list or OneRoster zip or folder, or none of it; - reads standard input",
 		Args:  exactly("a file, or - for standard input"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if zone != "" {
@@ -61,6 +63,12 @@ func importCommand(shared *common) *cobra.Command {
 	cmd.Flags().StringVar(&encoding, "encoding", "",
 		"encoding of a file with no byte-order mark, such as windows-1251 or shift_jis; without it UTF-8, "+
 			"or else Windows-1252")
+	cmd.Flags().StringVar(&options.UserIDColumn, "user-id-column", "",
+		"column of a roster's users.csv with the id that users sign in with, such as username, email or userIds:LDAP; "+
+			"without it sourcedId")
+	options.UnpackedBytes = limits.Default().UnpackedBytes
+	cmd.Flags().Var((*count)(&options.UnpackedBytes), string(limits.UnpackedBytes),
+		"bytes in a roster's zip, once unpacked")
 	options.IDBytes, options.TitleBytes = limits.Default().IDBytes, limits.Default().TitleBytes
 	cmd.Flags().Var((*count)(&options.TitleBytes), string(limits.TitleBytes),
 		"bytes in a title or a name, past which the import warns")
@@ -78,7 +86,7 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 			options.ListedChanges = changesListedAfterARun
 		}
 	}
-	summary, err := world.Import(cmd.Context(), db, input, options)
+	summary, err := importFileOrFolder(cmd.Context(), db, input, options)
 	display.finish()
 	if err != nil {
 		return err
@@ -96,6 +104,13 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "%s %s.\n", outcome, summary)
 	return nil
+}
+
+func importFileOrFolder(ctx context.Context, db *store.DB, input *os.File, options world.Options) (world.Summary, error) {
+	if about, err := input.Stat(); err == nil && about.IsDir() {
+		return oneroster.ImportFolder(ctx, db, input.Name(), options)
+	}
+	return oneroster.Import(ctx, db, input, options)
 }
 
 // changesListedAfterARun keeps a first load from filling the terminal. The audit log has the rest.

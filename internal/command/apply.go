@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"canopy/internal/fault"
+	"canopy/internal/oneroster"
 	"canopy/internal/store"
 	"canopy/internal/world"
 )
@@ -80,7 +81,7 @@ func (w *Writer) Import(ctx context.Context, file io.Reader, options world.Optio
 	if err != nil {
 		return world.Summary{}, err
 	}
-	summary, err := world.Import(ctx, w.db, file, options)
+	summary, err := oneroster.Import(ctx, w.db, file, options)
 	return summary, showProblems(err)
 }
 
@@ -98,6 +99,7 @@ func (w *Writer) importOptions(action string, options world.Options) (world.Opti
 	}
 	options.Actor, options.SentBy, options.Now = w.Caller.UserID, w.Caller.SenderID, w.Now.UTC()
 	options.IDBytes, options.TitleBytes = w.Limits.IDBytes, w.Limits.TitleBytes
+	options.UnpackedBytes = w.Limits.UnpackedBytes
 	options.Authorize = func(ctx context.Context, q *store.Queries) error {
 		reloaded, err := w.Reload(ctx, q)
 		if err != nil {

@@ -41,6 +41,8 @@ type Limits struct {
 	ImportBytes int
 	// ImportTime is how long such a file may take to arrive and be stored.
 	ImportTime time.Duration
+	// UnpackedBytes is the size of all the files in a roster's zip.
+	UnpackedBytes int
 }
 
 // Default returns the limits that apply unless a flag changes them.
@@ -62,6 +64,7 @@ func Default() Limits {
 		ResponseBytes:        32 << 20,
 		ImportBytes:          128 << 20,
 		ImportTime:           15 * time.Minute,
+		UnpackedBytes:        512 << 20,
 	}
 }
 
@@ -86,12 +89,14 @@ const (
 	ResponseBytes        Name = "max-response-bytes"
 	ImportBytes          Name = "max-import-bytes"
 	ImportTime           Name = "max-import-time"
+	UnpackedBytes        Name = "max-unpacked-bytes"
 )
 
 // Names lists the names above.
 var Names = []Name{
 	BodyBytes, Tokens, Depth, PageSize, GrantInputs, IDBytes, TitleBytes, RequestTime, RequestsPerSecond,
 	SubscriptionsPerUser, SocketsPerUser, InFlight, Objects, ResponseBytes, ImportBytes, ImportTime,
+	UnpackedBytes,
 }
 
 // Exceeded returns LIMIT_EXCEEDED. Its message describes the problem, and names the limit with its value, bound.

@@ -118,6 +118,8 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 		options.AllowMassRemoval, err = parseSwitch(value)
 	case "encoding":
 		options.Encoding, err = world.ParseEncoding(value)
+	case "userIdColumn":
+		options.UserIDColumn = value
 	case "timeZone":
 		if options.TimeZone, err = time.LoadLocation(value); err != nil {
 			return errors.New("give a name such as Europe/Paris or UTC")
@@ -128,7 +130,7 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 			return fmt.Errorf("it must be from 0 to %d", mostListedChanges)
 		}
 	default:
-		return errors.New("an import takes only feed, dryRun, allowMassRemoval, timeZone, encoding and changes")
+		return errors.New("an import takes only feed, dryRun, allowMassRemoval, userIdColumn, timeZone, encoding and changes")
 	}
 	return err
 }
@@ -195,8 +197,12 @@ func statusOfImport(err error) int {
 	case fault.Internal:
 		return http.StatusInternalServerError
 	}
-	if failure.Details["limit"] == string(limits.RequestsPerSecond) {
+	switch failure.Details["limit"] {
+	case string(limits.RequestsPerSecond):
 		return http.StatusTooManyRequests
+	case string(limits.UnpackedBytes):
+		return http.StatusRequestEntityTooLarge
+	default:
+		return http.StatusBadRequest
 	}
-	return http.StatusBadRequest
 }

@@ -2,6 +2,7 @@ package world
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -85,6 +86,17 @@ const (
 	howToAllowMassRemoval = "if that is meant, run it again with allowMassRemoval (--allow-mass-removal for the command)"
 )
 
+// IsMassRemoval reports whether a feed needs allowMassRemoval to remove so many of these rows.
+func IsMassRemoval(removed, rows int) bool {
+	return removed > fewRemovals && removed*massRemovalOneIn > rows
+}
+
+// MassRemoval refuses a feed's run for a cause that allowMassRemoval overrules.
+func MassRemoval(feed, format string, args ...any) error {
+	return fault.Conflict.New("nothing was changed: %s; %s", fmt.Sprintf(format, args...), howToAllowMassRemoval).
+		With("feed", feed)
+}
+
 // refuseMassRemoval keeps a truncated or wrong file from emptying a school. It judges the changes that are known so far.
 func (p *plan) refuseMassRemoval(context.Context, *store.Queries) error {
 	if p.feed.name == "" || p.file.options.AllowMassRemoval {
@@ -101,11 +113,9 @@ func (p *plan) refuseMassRemoval(context.Context, *store.Queries) error {
 		if rows == 0 {
 			rows = p.counts[kind]
 		}
-		if removed := removals[kind]; removed > fewRemovals && removed*massRemovalOneIn > rows {
-			return fault.Conflict.New("nothing was changed: this run would remove or disable %d of the %d %s "+
-				"records of feed %q, "+
-				"so the input may be cut short or the wrong one; %s", removed, rows, kind, p.feed.name, howToAllowMassRemoval).
-				With("feed", p.feed.name)
+		if removed := removals[kind]; IsMassRemoval(removed, rows) {
+			return MassRemoval(p.feed.name, "this run would remove or disable %d of the %d %s records of feed %q, "+
+				"so the input may be cut short or the wrong one", removed, rows, kind, p.feed.name)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"slices"
 	"time"
@@ -50,6 +51,10 @@ func (r *reading) readClassList() {
 			"this is not a JSON record; a world file has no title, comment or other text around its records")
 		return
 	}
+	if header < 0 && bytes.Contains(bytes.ToLower(lines[0]), []byte("sourcedid")) {
+		r.problems.add(first, "this is one file of a OneRoster roster; import the zip or the folder that holds it")
+		return
+	}
 	if header < 0 {
 		r.problems.add(first,
 			`this is not a JSON record, and no line is a CSV header with the columns "group" and "member"`)
@@ -71,7 +76,11 @@ func (r *reading) readClassList() {
 }
 
 func newCSVReader(text []byte, delimiter rune) *csv.Reader {
-	reader := csv.NewReader(bytes.NewReader(text))
+	return csvReader(bytes.NewReader(text), delimiter)
+}
+
+func csvReader(text io.Reader, delimiter rune) *csv.Reader {
+	reader := csv.NewReader(text)
 	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
 	return reader
 }
@@ -125,7 +134,7 @@ func (l *classList) readRow(line int, cells []string) error {
 			row[l.columns[i]] = cell
 		}
 	}
-	if len(row) == 0 || isHeader(cells) && columnName(row[groupColumn]) == groupColumn {
+	if len(row) == 0 || isHeader(cells) && ColumnName(row[groupColumn]) == groupColumn {
 		return nil
 	}
 	membership := &record.Membership{Head: record.AtLine(line)}
@@ -162,10 +171,11 @@ var (
 )
 
 func (l *classList) ref(line int, cell string) (*record.GroupRef, error) {
-	if roundedNumber.MatchString(cell) {
-		return nil, fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
+	id, err := IDInCell(cell)
+	if err != nil {
+		return nil, err
 	}
-	return l.Group(line, withDecimals.ReplaceAllString(cell, "$1"))
+	return l.Group(line, id)
 }
 
 func (l *classList) enrol(entry rollEntry) error {

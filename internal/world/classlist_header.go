@@ -9,7 +9,7 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// The columns of a class list, as columnName spells them.
+// The columns of a class list, as ColumnName spells them.
 const (
 	groupColumn  = "group"
 	memberColumn = "member"
@@ -19,11 +19,16 @@ const (
 	skippedColumn = "-"
 )
 
+const (
+	// tallestTitle is the number of lines among which a header is looked for.
+	tallestTitle = 100
+	delimiters   = ",;\t|"
+)
+
 // findHeader returns the first line that names both required columns, or -1. What is above it is a title.
 func findHeader(lines [][]byte) (line int, delimiter rune) {
-	const tallestTitle = 100
 	for i, text := range lines[:min(len(lines), tallestTitle)] {
-		for _, delimiter := range ",;\t|" {
+		for _, delimiter := range delimiters {
 			if cells, _ := newCSVReader(text, delimiter).Read(); isHeader(cells) {
 				return i, delimiter
 			}
@@ -34,13 +39,13 @@ func findHeader(lines [][]byte) (line int, delimiter rune) {
 
 func isHeader(cells []string) bool {
 	has := func(name string) bool {
-		return slices.ContainsFunc(cells, func(cell string) bool { return columnName(cell) == name })
+		return slices.ContainsFunc(cells, func(cell string) bool { return ColumnName(cell) == name })
 	}
 	return has(groupColumn) && has(memberColumn)
 }
 
-// columnName makes one name of "Expires at", "expires_at" and "expiresAt".
-func columnName(cell string) string {
+// ColumnName makes one name of "Expires at", "expires_at" and "expiresAt".
+func ColumnName(cell string) string {
 	return strings.Map(func(c rune) rune {
 		if unicode.IsSpace(c) || c == '_' || c == '-' {
 			return -1
@@ -52,7 +57,7 @@ func columnName(cell string) string {
 func (l *classList) readHeader(line int, cells []string) {
 	var skipped []string
 	for _, cell := range cells {
-		name := columnName(cell)
+		name := ColumnName(cell)
 		switch {
 		case name == "":
 		case !slices.Contains([]string{groupColumn, memberColumn, nameColumn, expiryColumn}, name):
@@ -63,7 +68,7 @@ func (l *classList) readHeader(line int, cells []string) {
 		l.columns = append(l.columns, name)
 	}
 	for i, cell := range skipped {
-		if meant := misspeltColumn(columnName(cell)); meant != "" && !slices.Contains(l.columns, columnName(meant)) {
+		if meant := misspeltColumn(ColumnName(cell)); meant != "" && !slices.Contains(l.columns, ColumnName(meant)) {
 			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell,
 				meant)
 		}

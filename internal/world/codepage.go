@@ -55,6 +55,14 @@ var misread = regexp.MustCompile(`[^[:ascii:]]{4}` + // a word in another script
 	`|[ÂÃÄÅ][^[:ascii:]À-ÿ]|â€` + // UTF-8
 	`|[^[:ascii:]À-ÿŠšŽžŒœŸ‘’‚“”„«»–—…·°ºª´€£©®§\x{a0}]`) // a symbol that names do not use
 
+const unknownCodePage = "the text is not valid UTF-8, and the file does not look like Windows-1252; " +
+	"save it as CSV in UTF-8, or name its encoding, such as windows-1251 or shift_jis"
+
+func fromWindows1252(text []byte) (converted []byte, isPlausible bool) {
+	converted, _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
+	return converted, !misread.Match(converted)
+}
+
 // convertCodePage reads lines that are not UTF-8 as Windows-1252. It reports false if they do not look like that either.
 func (r *reading) convertCodePage(first int, lines [][]byte) bool {
 	firstInvalid := slices.IndexFunc(lines, func(text []byte) bool { return !utf8.Valid(text) })
@@ -62,11 +70,9 @@ func (r *reading) convertCodePage(first int, lines [][]byte) bool {
 		return true
 	}
 	for i, text := range lines {
-		lines[i], _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
-		if misread.Match(lines[i]) {
-			r.problems.add(first+firstInvalid,
-				"the text is not valid UTF-8, and the file does not look like Windows-1252; save it as CSV in UTF-8, "+
-					"or name its encoding, such as windows-1251 or shift_jis")
+		var isPlausible bool
+		if lines[i], isPlausible = fromWindows1252(text); !isPlausible {
+			r.problems.add(first+firstInvalid, unknownCodePage)
 			return false
 		}
 	}

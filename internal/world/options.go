@@ -34,6 +34,10 @@ type Options struct {
 	TimeZone *time.Location
 	// Encoding is that of a file with no byte-order mark. If it is nil, the file is UTF-8, or a class list in Windows-1252.
 	Encoding *Encoding
+	// UserIDColumn names the column of a roster that has the users' ids. If it is empty, that is sourcedId.
+	UserIDColumn string
+	// UnpackedBytes bounds the size of the files in a roster's zip. Zero is the default limit.
+	UnpackedBytes int
 	// IDBytes bounds the length of an id. Zero is the default limit.
 	IDBytes int
 	// TitleBytes is the API's limit on a title or a name, past which the run warns. Zero is the default limit.

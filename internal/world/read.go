@@ -75,6 +75,6 @@ func (r *reading) checkEncoding(line int, text []byte) bool {
 }
 
 // trim drops spaces, the byte-order marks that joining files leaves, and the Ctrl-Z with which DOS ends a file.
-func trim(text []byte) []byte {
-	return bytes.TrimFunc(text, func(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\x1a' })
-}
+func trim(text []byte) []byte { return bytes.TrimFunc(text, isPadding) }
+
+func isPadding(c rune) bool { return unicode.IsSpace(c) || c == '\uFEFF' || c == '\x1a' }

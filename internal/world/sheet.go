@@ -1,0 +1,201 @@
+package world
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Sheet reads a CSV file of another format as tolerantly as a class list is read, but one row at a time.
+// It reports what is wrong with the file to its Input.
+type Sheet struct {
+	// Header has the cells of the header, and HeaderLine is its line.
+	Header     []string
+	HeaderLine int
+
+	reading
+	name      string
+	delimiter rune
+	// lineZero is added to the number of each line, so that the files of one input have numbers of their own.
+	lineZero int
+	// unread is the rest of the current line, which is kept in buffer.
+	unread, buffer []byte
+
+	hasLineEnd, isCodePage, isUnreadable bool
+}
+
+// OpenSheet reads a file as far as its header, which is the first line to have one of these columns.
+// It returns nil if none does.
+func (in *Input) OpenSheet(name string, file io.Reader, lineZero int, columns ...string) (*Sheet, error) {
+	s := &Sheet{reading: reading{in, newSource(file, in.file.options.Encoding)}, name: name, lineZero: lineZero}
+	s.source.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+		advance, line, err := splitLines(data, atEOF)
+		if advance > 0 {
+			s.hasLineEnd = advance > len(line)
+		}
+		return advance, line, err
+	})
+	isColumn := func(cell string) bool {
+		return slices.ContainsFunc(columns, func(name string) bool { return ColumnName(cell) == ColumnName(name) })
+	}
+	isBlank := true
+	for s.source.line < tallestTitle && s.nextLine() {
+		isBlank = isBlank && len(trim(s.unread)) == 0
+		for _, delimiter := range delimiters {
+			if cells, _ := newCSVReader(s.unread, delimiter).Read(); slices.ContainsFunc(cells, isColumn) {
+				s.Header, s.HeaderLine, s.delimiter, s.unread = cells, s.line(), delimiter, nil
+				return s, nil
+			}
+		}
+	}
+	switch err := s.Err(); {
+	case err != nil || s.isUnreadable:
+		return nil, err
+	case isBlank:
+		in.Refuse(lineZero+1, "the file is empty, and has not even a header")
+	default:
+		in.Refuse(lineZero+1, "no line is a CSV header with the column %q", columns[len(columns)-1])
+	}
+	return nil, nil
+}
+
+// HasProblems reports whether the input will be refused.
+func (in *Input) HasProblems() bool { return in.problems.Total > 0 }
+
+func (s *Sheet) line() int { return s.lineZero + s.source.line }
+
+// nextLine puts the next line into unread, in UTF-8. It stops at the first line that cannot be decoded.
+func (s *Sheet) nextLine() bool {
+	if s.isUnreadable {
+		return false
+	}
+	if !s.source.next() {
+		if s.isUnreadable = errors.Is(s.source.Err(), bufio.ErrTooLong); s.isUnreadable {
+			s.Refuse(s.line()+1, "the line is longer than %d bytes", longestLine)
+		}
+		return false
+	}
+	if s.source.line%progressStep == 0 {
+		s.file.options.report(Reading, s.source.line, 0)
+	}
+	text := bytes.TrimPrefix(s.source.Bytes(), []byte("\uFEFF"))
+	if s.source.line == 1 && otherFormat(text) != "" {
+		s.Refuse(s.line(), "this is not a CSV file; save it as CSV")
+		s.isUnreadable = true
+		return false
+	}
+	if s.source.encoding == "" && !utf8.Valid(text) {
+		var isPlausible bool
+		if text, isPlausible = fromWindows1252(text); !isPlausible {
+			s.Refuse(s.line(), unknownCodePage)
+			s.isUnreadable = true
+			return false
+		}
+		if !s.isCodePage {
+			s.Note("%s is not UTF-8, so it was read as Windows-1252", s.name)
+		}
+		s.isCodePage = true
+	}
+	s.isUnreadable = !s.checkEncoding(s.line(), text)
+	s.buffer = append(append(s.buffer[:0], text...), '\n')
+	s.unread = s.buffer
+	return !s.isUnreadable
+}
+
+// sheetText gives the decoded lines of a sheet to the CSV reader.
+type sheetText struct{ *Sheet }
+
+func (s sheetText) Read(into []byte) (int, error) {
+	if len(s.unread) == 0 && !s.nextLine() {
+		return 0, io.EOF
+	}
+	n := copy(into, s.unread)
+	s.unread = s.unread[n:]
+	return n, nil
+}
+
+// Rows gives the line and the trimmed cells of each row that is not blank. The cells last until the next row, and may
+// be fewer than the header's. No problem quotes a cell, which could be a password.
+func (s *Sheet) Rows() iter.Seq2[int, []string] {
+	return func(yield func(int, []string) bool) {
+		reader := csvReader(sheetText{s}, s.delimiter)
+		reader.ReuseRecord = true
+		widest, narrowest := 0, math.MaxInt
+		for {
+			cells, err := reader.Read()
+			if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
+				s.Refuse(s.HeaderLine+malformed.StartLine,
+					`%v; the file is cut short, or a cell needs quotes around it and each " inside it doubled`, malformed.Err)
+				continue
+			} else if err != nil {
+				return
+			}
+			filled := trimCells(cells)
+			if filled == 0 || filled == 1 && cells[0] == "```" || s.repeatsHeader(cells) {
+				continue
+			}
+			line, _ := reader.FieldPos(0)
+			line += s.HeaderLine
+			// Some programs end every row with a delimiter, and some leave out the empty cells at the end of a row.
+			if widest == 0 {
+				widest = max(len(s.Header), len(cells))
+			}
+			switch {
+			case filled > len(s.Header) || len(cells) > widest:
+				s.Refuse(line, "the row has %d cells, and the header has %d; put quotes around a cell that holds %q",
+					len(cells), len(s.Header), s.delimiter)
+			case !s.hasLineEnd && len(cells) < len(s.Header) && narrowest >= len(s.Header):
+				s.Refuse(line, "the file ends in the middle of a row, so it was cut short")
+			case !yield(line, cells):
+				return
+			}
+			narrowest = min(narrowest, len(cells))
+		}
+	}
+}
+
+// trimCells returns the number of cells up to the last that is not empty.
+func trimCells(cells []string) (filled int) {
+	for i, cell := range cells {
+		if cells[i] = strings.TrimFunc(cell, isPadding); cells[i] != "" {
+			filled = i + 1
+		}
+	}
+	return filled
+}
+
+// repeatsHeader recognises the header of a second file that was joined to the first.
+func (s *Sheet) repeatsHeader(cells []string) bool {
+	return slices.EqualFunc(cells, s.Header, func(cell, name string) bool { return cell == strings.TrimSpace(name) })
+}
+
+// Err returns the error that kept the file from being read to its end, unless that was reported as a problem.
+func (s *Sheet) Err() error {
+	if s.isUnreadable {
+		return nil
+	}
+	return s.source.Err()
+}
+
+// IDInCell undoes what a spreadsheet adds to an id that is a number, and refuses one that has lost digits.
+func IDInCell(cell string) (string, error) {
+	// Most ids need no regular expression, and a large roster has millions.
+	if !strings.ContainsAny(cell, ".,+") {
+		return cell, nil
+	}
+	if roundedNumber.MatchString(cell) {
+		return "", fmt.Errorf("%q is a number that the spreadsheet has rounded; format the column as text", cell)
+	}
+	return withDecimals.ReplaceAllString(cell, "$1"), nil
+}
+
+// IsFormattedNumber reports whether an id looks like a number with a spreadsheet's separators, such as 1,234.
+func IsFormattedNumber(id string) bool { return dressedNumber.MatchString(id) }

@@ -9,7 +9,7 @@ export default {
       plugins: ["typescript-operations", "typed-document-node"],
       config: {
         // DateTime arrives as RFC 3339 text. With strictScalars a scalar that is not mapped is an error.
-        scalars: { DateTime: "string", JSON: "unknown" },
+        scalars: { DateTime: "string", JSON: "unknown", _Any: "unknown" },
         strictScalars: true,
         // Operations stay text, so the page needs no GraphQL parser.
         documentMode: "string",

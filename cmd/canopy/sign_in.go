@@ -14,7 +14,7 @@ import (
 // secretFile, in the data folder, holds the JWT secret when none is given.
 const secretFile = "jwt-secret"
 
-// signIn holds the settings that serve and token must agree on.
+// signIn holds the settings that the commands `canopy serve` and `canopy token` must agree on.
 type signIn struct {
 	secret       string
 	extraIssuers list
@@ -45,7 +45,8 @@ func (s *signIn) addFlags(flags *pflag.FlagSet) {
 		"users that only one signer may name, each as ID=secret or ID=ISSUER, such as back-end=secret")
 }
 
-// resolve falls back on the data folder's secret only when there is no other way to sign in.
+// resolve returns the settings for verifying tokens. If the flags give neither a secret nor an identity provider, it
+// uses the secret in the data folder, which it creates if there is none.
 func (s *signIn) resolve(shared *common) (auth.Config, error) {
 	config, err := s.parseLists()
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 type Limits struct {
 	// BodyBytes is the size of the largest request or WebSocket message.
 	BodyBytes int
-	// Tokens is the most tokens in a GraphQL document.
+	// Tokens is the most lexical tokens, such as names and braces, in a GraphQL document.
 	Tokens int
 	// Depth is the deepest that an operation may nest, after its fragments are expanded.
 	Depth int
@@ -39,7 +39,7 @@ type Limits struct {
 	ResponseBytes int
 	// ImportBytes is the size of the largest file that is posted to /import.
 	ImportBytes int
-	// ImportTime is how long such a file may take to arrive and be stored.
+	// ImportTime is how long a file that is posted to /import may take to arrive and be stored.
 	ImportTime time.Duration
 	// UnpackedBytes is the size of all the files in a roster's zip.
 	UnpackedBytes int
@@ -99,7 +99,7 @@ var Names = []Name{
 	UnpackedBytes,
 }
 
-// Exceeded returns LIMIT_EXCEEDED. Its message describes the problem, and names the limit with its value, bound.
+// Exceeded returns a LIMIT_EXCEEDED error. Its message states the problem, and then the limit's name and value.
 func (n Name) Exceeded(problem string, bound any) *fault.Error {
 	return fault.LimitExceeded.New("%s (%s is %v)", problem, n, bound).With("limit", string(n))
 }

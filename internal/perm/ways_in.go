@@ -25,11 +25,12 @@ type WayIn struct {
 	GivesOwnership bool
 	// IsForParticipants is set for the grant through which the participants of a timed item read it.
 	IsForParticipants bool
-	// Feed names a feed that lists the row. It is empty if no feed does.
+	// Feed names a feed, which is a named series of imports, whose input has the row. It is empty if there is none.
 	Feed string
 }
 
-// RequireCuttingOff refuses a way in that the subject, who owns the item, may not cut off.
+// RequireCuttingOff returns an error unless the subject may cut off this way in. The subject must already be known to
+// own the item.
 func (s *Subject) RequireCuttingOff(way WayIn) error {
 	switch {
 	case way.GivesOwnership:

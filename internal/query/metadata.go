@@ -9,13 +9,14 @@ import (
 	"canopy/internal/store"
 )
 
-// ItemMetadata returns each item's metadata.
+// ItemMetadata returns each item's metadata, or nil where the item has none.
 func (r *Reader) ItemMetadata(ctx context.Context, items []*Item) ([]json.RawMessage, error) {
 	texts, err := readTexts(ctx, r, store.ItemMetadata, collect.Map(items, itemKey))
 	return collect.Map(items, func(i *Item) json.RawMessage { return asJSON(texts[i.row.Key]) }), err
 }
 
-// GroupMetadata returns the metadata of each group that the caller sees. A user's is for that user and for admins.
+// GroupMetadata returns each group's metadata, or nil where the group has none or is hidden. The metadata of a user is
+// shown only to that user and to admins.
 func (r *Reader) GroupMetadata(ctx context.Context, groups []*Group) ([]json.RawMessage, error) {
 	isShown := func(g *Group) bool {
 		return g.isSeen && (g.Type != perm.TypeUser || r.User.SeesPrivateFieldsOf(g.row.Key))

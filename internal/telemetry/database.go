@@ -16,7 +16,8 @@ func (read DatabaseStats) Describe(descriptions chan<- *prometheus.Desc) {
 
 // Collect is part of prometheus.Collector.
 func (read DatabaseStats) Collect(metrics chan<- prometheus.Metric) {
-	stats, all := read(), sink{metrics: metrics}
+	stats := read()
+	all := sink{metrics: metrics} // These metrics cover all the database servers, so they have no label.
 	all.counter("round_trips_total", "Times that a connection sent something and waited for the answer.",
 		float64(stats.RoundTrips))
 	all.gauge("writers", "Write transactions that are running.", float64(stats.Writers))
@@ -52,6 +53,8 @@ func (s sink) counter(name, help string, value float64) {
 	s.send(prometheus.CounterValue, name, help, value)
 }
 
+// waits sends three metrics about one kind of wait: how many wait now, how many have waited, and for how long. The text
+// awaited completes "waiting for" in their help.
 func (s sink) waits(name, awaited string, waits store.Waits) {
 	s.gauge(name+"_waiting", "Transactions that are waiting for "+awaited+".", float64(waits.Current))
 	s.counter(name+"_waits_total", "Times that transactions have waited for "+awaited+".", float64(waits.Count))

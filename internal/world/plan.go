@@ -17,14 +17,16 @@ type plan struct {
 	*survey
 	timing
 	file *File
-	// named has the groups and items that the records name, which must exist. The world also has those of dropped rows.
+	// named has the groups and items that the records name, which must exist. Plan.World has them too, and also the
+	// groups and items named by rows that the feed no longer lists.
 	named record.World
 	refs  *bulk.Refs
 	// stored has, for each record whose row exists, that row as it was before the run.
-	stored  map[record.Record]record.Record
+	stored map[record.Record]record.Record
+	// retyped has the records that change a stored group's type. Plan.Retyped has the keys of the same groups.
 	retyped []*record.Group
 	dropped droppedRows
-	// emptied has the stored rows whose records give nothing, and so delete them.
+	// emptied has the stored rows that are deleted because their records give nothing.
 	emptied  []record.Record
 	changes  []change
 	problems Problems
@@ -36,7 +38,7 @@ type plan struct {
 
 func newPlan(f *File, found *survey) *plan {
 	builder := record.NewBuilder()
-	builder.IDBytes = math.MaxInt // the ids of dropped rows were accepted once
+	builder.IDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
 	p := &plan{
 		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, survey: found, file: f,
 		stored: map[record.Record]record.Record{}, problems: Problems{locate: f.locate},
@@ -58,7 +60,8 @@ func newPlan(f *File, found *survey) *plan {
 // step is a part of a run. It may return an error, or add to the plan's problems.
 type step func(context.Context, *store.Queries) error
 
-// run takes all of these steps, so that their problems are reported together.
+// run takes the steps in order, and stops at the first that returns an error. A step that only adds problems does not
+// stop it, so the problems of all the steps are reported together.
 func (p *plan) run(ctx context.Context, q *store.Queries, steps ...step) error {
 	for _, step := range steps {
 		if err := step(ctx, q); err != nil {
@@ -90,6 +93,8 @@ func (p *plan) check(ctx context.Context, q *store.Queries) error {
 	return p.run(ctx, q, p.noteRetimed, p.listChanges, p.refuseMassRemoval)
 }
 
+// lookUp finds the keys of the stored groups and items that the file names. When the run is writing, it also reserves
+// keys for the new groups.
 func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
 	if p.LastGroup, p.LastItem, err = bulk.LastKeys(ctx, q); err != nil {
 		return err
@@ -107,7 +112,7 @@ func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
 	return err
 }
 
-// giveKeys numbers new groups and items in file order, which lists then follow.
+// giveKeys numbers new groups and items in the order of the file, so that the API lists them in that order.
 func (p *plan) giveKeys(context.Context, *store.Queries) error {
 	for _, r := range p.Groups {
 		switch group := r.ID; {
@@ -192,6 +197,7 @@ func (p *plan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
 	if len(p.JoinCodes) == 0 {
 		return nil
 	}
+	// The stored codes stay in use, except where the file gives the group a code.
 	kept, err := bulk.JoinCodes(ctx, q)
 	for _, r := range p.JoinCodes {
 		delete(kept, r.Group.Key)

@@ -12,7 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// callTime only ends a call that would otherwise hang.
+// callTime is the timeout of one call. It is long, because it is only there to end a call that hangs.
 const callTime = time.Minute
 
 // V holds the variables of an operation, or the fields of an input.
@@ -31,8 +31,8 @@ func NewRequest(token, query string, variables V) Request {
 		"Authorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s", token, len(body), body)
 }
 
-// Client is one keep-alive connection, for one goroutine. Go's own client would add
-// two hand-overs between goroutines to every call, which the SQL baseline does not pay.
+// Client is one keep-alive connection, for one goroutine. Go's own client would add two hand-overs between goroutines
+// to every call. The plain SQL that the benchmark compares Canopy with has no such cost.
 type Client struct {
 	conn   net.Conn
 	reader *bufio.Reader

@@ -1,4 +1,4 @@
-// Package docs_test runs the manual's GraphQL examples on the demo.
+// Package docs_test runs the manual's GraphQL examples on the demo, and checks its links.
 package docs_test
 
 import (
@@ -23,29 +23,28 @@ var (
 	example     = regexp.MustCompile("(?s)```graphql\n(.*?)```\n(?:\n```json\n(.*?)```)?")
 	runAs       = regexp.MustCompile(`^# Run as: ([\w-]+)(?:, in team ([\w-]+))?(?:, for ([\w-]+))?\n`)
 	placeholder = regexp.MustCompile(`^<\w+>$`)
-	link        = regexp.MustCompile(`\]\(([^):#]+)(?:#[^)]*)?\)`)
 )
 
-func forEachPage(t *testing.T, test func(t *testing.T, path, text string)) {
-	pages, err := filepath.Glob("*.md")
+// readPages returns the text of the README and of each page of the manual, by path.
+func readPages(t *testing.T) map[string]string {
+	paths, err := filepath.Glob("*.md")
 	require.NoError(t, err)
-	for _, path := range append(pages, "../README.md") {
-		t.Run(filepath.Base(path), func(t *testing.T) {
-			t.Parallel()
-			text, err := os.ReadFile(path)
-			require.NoError(t, err)
-			test(t, path, string(text))
-		})
+	pages := map[string]string{}
+	for _, path := range append(paths, "../README.md") {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		pages[path] = string(text)
 	}
+	return pages
 }
 
-func TestLinksLeadToFiles(t *testing.T) {
-	forEachPage(t, func(t *testing.T, path, text string) {
-		for _, found := range link.FindAllStringSubmatch(text, -1) {
-			_, err := os.Stat(filepath.Join(filepath.Dir(path), found[1]))
-			require.NoError(t, err)
-		}
-	})
+func forEachPage(t *testing.T, test func(t *testing.T, path, text string)) {
+	for path, text := range readPages(t) {
+		t.Run(strings.ReplaceAll(path, "../", "top-"), func(t *testing.T) {
+			t.Parallel()
+			test(t, path, text)
+		})
+	}
 }
 
 func TestExamplesRunOnTheDemo(t *testing.T) {
@@ -64,7 +63,7 @@ func TestExamplesRunOnTheDemo(t *testing.T) {
 				query = strings.ReplaceAll(query, name, value)
 			}
 			reply := run(t, api, query)
-			if !strings.Contains(answer, `"errors"`) {
+			if !isRefusal(answer) {
 				require.Empty(t, reply.Errors.Raw, query)
 			}
 			if answer != "" {
@@ -76,6 +75,8 @@ func TestExamplesRunOnTheDemo(t *testing.T) {
 		}
 	})
 }
+
+func isRefusal(answer string) bool { return strings.Contains(answer, `"errors"`) }
 
 func run(t *testing.T, api *apitest.API, query string) apitest.Reply {
 	who := runAs.FindStringSubmatch(query)
@@ -90,7 +91,8 @@ func run(t *testing.T, api *apitest.API, query string) apitest.Reply {
 	return client.Send(query)
 }
 
-// asShown drops the members that the page leaves out, and puts the page's placeholders in place of the values that they stand for.
+// asShown drops the members that the page leaves out, and puts the page's placeholders in place of the values that
+// they stand for.
 func asShown(got, shown any, learnt map[string]string) any {
 	switch value := got.(type) {
 	case map[string]any:

@@ -66,7 +66,8 @@ func (c *change) deletableSubtree(
 			With("requires", "canDelete")
 	}
 	if isNeeded, err := c.Store.IsScopeOfOthers(ctx, keys); err != nil || isNeeded {
-		return nil, orConflict(err, "%q, or an item that would go with it, is the scope of an item that would stay", root.ID)
+		return nil, orConflict(err,
+			"%q, or an item that would go with it, is the scope of an item that would stay", root.ID)
 	}
 	return items, nil
 }

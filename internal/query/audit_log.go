@@ -52,8 +52,8 @@ func (r *Reader) AuditLog(
 		return collect.Map(rows, func(e store.AuditEntry) *AuditEntry {
 			return &AuditEntry{
 				At: e.At, Action: e.Action, ActorID: optional.OrNil(e.ActorID), SentByID: optional.OrNil(e.SentByID),
-				ItemID: optional.OrNil(e.ItemID), GroupID: optional.OrNil(e.GroupID), SubjectID: optional.OrNil(e.SubjectID),
-				Before: e.Before, After: e.After,
+				ItemID: optional.OrNil(e.ItemID), GroupID: optional.OrNil(e.GroupID),
+				SubjectID: optional.OrNil(e.SubjectID), Before: e.Before, After: e.After,
 			}
 		}), nil
 	})

@@ -76,7 +76,10 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAcces
 	var row AuditEntry
 	read := reader[AuditEntry]{
 		`a.at, a.actor_id, a.sent_by_id, a.action, a.item_id, a.group_id, a.subject_id, a.before, a.after`,
-		[]any{orNever(&row.At), orEmpty(&row.ActorID), orEmpty(&row.SentByID), &row.Action, orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After)},
+		[]any{
+			orNever(&row.At), orEmpty(&row.ActorID), orEmpty(&row.SentByID), &row.Action, orEmpty(&row.ItemID),
+			orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After),
+		},
 		func() AuditEntry { entry := row; row = AuditEntry{}; return entry },
 	}
 	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read, from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}

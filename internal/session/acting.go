@@ -41,7 +41,8 @@ func (s *Session) loadActedFor(ctx context.Context, itemIDs []string) (loaded st
 // IsNewUser reports whether the sender acts for a user who does not exist.
 func (s *Session) IsNewUser() bool { return s.User.Key == perm.NewUser }
 
-// GroupByID is the store's GroupByID, which also finds the caller if it is a user who does not exist.
+// GroupByID returns a group even if it is hidden, or nil if it is missing. Unlike the store's GroupByID, it also finds
+// the caller when the sender acts for a user who does not exist yet.
 func (s *Session) GroupByID(ctx context.Context, id string) (*store.Group, error) {
 	if s.User != nil && s.IsNewUser() && id == s.Caller.UserID {
 		return s.Self(), nil

@@ -11,11 +11,11 @@ import (
 type Annotation struct {
 	Row    store.Annotation
 	Rights perm.AnnotationRights
-	// Item is the item that it is on. For a LINK, that is the end at which it was made.
+	// Item is the item that the annotation is on. For a LINK, that is the end at which the link was made.
 	Item *Item
 }
 
-// VisibleAnnotations keeps, in order, the annotations that the caller sees.
+// VisibleAnnotations returns the annotations that the caller sees, in the order of the rows. Hidden ones are left out.
 func (s *Session) VisibleAnnotations(ctx context.Context, rows []store.Annotation) ([]*Annotation, error) {
 	var keys []perm.ItemKey
 	for _, row := range rows {

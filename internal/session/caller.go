@@ -12,18 +12,19 @@ type Caller struct {
 	UserID string
 	// SenderID is set if the token's user acts for another. UserID is then that other user, and there are no claims.
 	SenderID string
-	// Name names the user if it is new, or still named by its id.
+	// Name becomes the user's name if the user is new, or still has its id for a name.
 	Name string
 	// TeamID is the team with whose permissions the user asks to act.
 	TeamID string
 	Claims map[string]any
-	// Signer signed the token.
+	// Signer says who signed the token.
 	Signer perm.Signer
 	// IsClaimless says that `canopy token` made the token with no claims, so it says nothing of the user's groups.
 	IsClaimless bool
-	// LooksClaimless says that the token is spelt as `canopy token` spelt such a token before it marked them.
+	// LooksClaimless says that the token has the form in which older versions of `canopy token` wrote a token with no
+	// claims. Those versions did not mark such tokens.
 	LooksClaimless bool
-	// IssuedAt is zero if the token does not say.
+	// IssuedAt is when the token was issued. It is zero if the token does not say.
 	IssuedAt time.Time
 	// TokenDigest tells tokens apart, so that each one's claims are examined once.
 	TokenDigest [32]byte

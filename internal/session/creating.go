@@ -8,8 +8,11 @@ import (
 	"canopy/internal/store"
 )
 
-// DraftItem checks that the caller may create an item of this type here, and returns it with its scope and workspace.
-func (s *Session) DraftItem(ctx context.Context, itemType string, parentID, workspaceID *string) (item *store.Item, parent *Item, err error) {
+// DraftItem checks that the caller may create an item of this type under this parent and in this workspace. It returns
+// the unsaved item, with its scope and workspace set, and the parent, which is nil if parentID is.
+func (s *Session) DraftItem(
+	ctx context.Context, itemType string, parentID, workspaceID *string,
+) (item *store.Item, parent *Item, err error) {
 	item = &store.Item{Item: perm.Item{Type: itemType, Author: s.User.Key}, Scoping: perm.ScopingNone}
 	definition, err := s.Store.ItemType(ctx, itemType)
 	if err != nil {

@@ -13,7 +13,7 @@ type GrantEnds struct {
 	Item             *Item
 }
 
-// FindGrantEnds does the work of two calls of FindGroup and one of FindItem in one round trip.
+// FindGrantEnds returns a grant's source, receiver and item, as FindGroup and FindItem would, but in one round trip.
 func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemID string) (ends GrantEnds, err error) {
 	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
 	if err := s.beforeLookup(ctx, locks); err != nil {

@@ -49,7 +49,7 @@ func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
 	return newGroup(row, access), nil
 }
 
-// newGroup returns nil for a nil row.
+// newGroup returns a group with the caller's rights over it, or nil if the row is nil.
 func newGroup(row *store.Group, access *perm.GroupAccess) *Group {
 	if row == nil {
 		return nil
@@ -58,7 +58,7 @@ func newGroup(row *store.Group, access *perm.GroupAccess) *Group {
 	return &Group{Group: row, Rights: rights, isSeen: access.Sees(&row.Group)}
 }
 
-// VisibleGroup returns a group that the caller sees.
+// VisibleGroup returns a group that the caller sees. A hidden or missing group is a NOT_FOUND error.
 func (s *Session) VisibleGroup(ctx context.Context, id string) (*Group, error) {
 	group, err := s.FindGroup(ctx, id)
 	if err == nil && !group.IsVisible() {
@@ -67,7 +67,7 @@ func (s *Session) VisibleGroup(ctx context.Context, id string) (*Group, error) {
 	return group, err
 }
 
-// ManagedGroup returns a group over which the caller has these rights.
+// ManagedGroup is like VisibleGroup, but also refuses a caller that lacks the needed rights over the group.
 func (s *Session) ManagedGroup(ctx context.Context, id string, needed perm.Management) (*Group, error) {
 	group, err := s.VisibleGroup(ctx, id)
 	if err != nil {

@@ -16,8 +16,9 @@ func (s *Session) CheckName(field, name string) error {
 	return nil
 }
 
-// CheckTitle bounds a title or a name, if one is given. Unlike other text, they come with every row of a list.
-// The stored one may be sent again whatever its length, because an import does not bound it.
+// CheckTitle refuses a title or a name that is too long, and accepts nil. They are bounded because, unlike other text,
+// they come with every row of a list. The stored title may be sent again whatever its length, because an import does
+// not bound it.
 func (s *Session) CheckTitle(field, stored string, title *string) error {
 	if bound := s.Limits.TitleBytes; title != nil && *title != stored && len(*title) > bound {
 		return limits.TitleBytes.Exceeded(field+" is too long", bound)

@@ -27,18 +27,19 @@ func (i *Item) Facts() *perm.Item { return &i.Item.Item }
 // ItemCheck refuses an item on which the viewer lacks some right.
 type ItemCheck func(*Item) error
 
-// RequireLink needs canLink.
+// RequireLink refuses an item on which the viewer lacks canLink.
 func RequireLink(i *Item) error { return i.Can.RequireFlag(i.Can.CanLink, "canLink", i.ID) }
 
-// RequireDelete needs canDelete.
+// RequireDelete refuses an item on which the viewer lacks canDelete.
 func RequireDelete(i *Item) error { return i.Can.RequireFlag(i.Can.CanDelete, "canDelete", i.ID) }
 
-// RequireEdit needs canEdit ALL.
+// RequireEdit refuses an item on which the viewer's canEdit is below ALL.
 func RequireEdit(i *Item) error {
 	return i.Can.RequireFlag(i.Can.Has(perm.EditAll), "canEdit >= ALL", i.ID)
 }
 
-// RequireUnlocked stands in for RequireLink where a scoped grant replaces canLink, because the lock still binds.
+// RequireUnlocked refuses an item that its workspace's lock closes to the viewer. It stands in for RequireLink where a
+// scoped grant replaces canLink, because that lock still applies.
 func RequireUnlocked(i *Item) error { return i.Can.RequireFlag(!i.Can.IsLocked, "canLink", i.ID) }
 
 // Evaluate returns the viewer's permissions on an item that was loaded for the viewer.
@@ -58,7 +59,8 @@ func (s *Session) FindItem(ctx context.Context, id string) (*Item, error) {
 	return &Item{&rows[0], s.Evaluate(&rows[0])}, nil
 }
 
-// VisibleItem returns an item that the viewer sees, and that passes these checks.
+// VisibleItem returns an item that the viewer sees, and that passes these checks. A hidden or missing item is a
+// NOT_FOUND error.
 func (s *Session) VisibleItem(ctx context.Context, id string, checks ...ItemCheck) (*Item, error) {
 	item, err := s.FindItem(ctx, id)
 	if err != nil {
@@ -95,7 +97,8 @@ func (s *Session) FindItems(ctx context.Context, keys []perm.ItemKey) (map[perm.
 	return byKey, err
 }
 
-// PermissionsOn returns any subject's permissions on any items. It does not ask whether the caller may see them.
+// PermissionsOn returns a subject's permissions on each of these items, and leaves out missing items. It does not ask
+// whether the caller may see the permissions.
 func (s *Session) PermissionsOn(
 	ctx context.Context, subject *perm.Subject, items []perm.ItemKey,
 ) (map[perm.ItemKey]perm.Permissions, error) {
@@ -107,8 +110,8 @@ func (s *Session) PermissionsOn(
 	return held, err
 }
 
-// TargetOf returns what a caller's own scoped grants must cover for it to add or remove this one. The receiver is the
-// grant's item or its scope, and is nil if it has neither.
+// TargetOf returns what a caller's own scoped grants must cover for it to add or remove this scoped grant. Call it on
+// the grant's item or scope, or on nil if the grant has neither.
 func (i *Item) TargetOf(grant perm.ScopedGrant) *perm.Item {
 	switch {
 	case i == nil:

@@ -20,7 +20,11 @@ type Lineages struct {
 
 // Lineages loads the lineage of each of these items, for one subject.
 func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []perm.ItemKey) (*Lineages, error) {
-	l := &Lineages{ByItem: map[perm.ItemKey]*perm.Lineage{}, Grants: map[perm.GrantKey]*store.Grant{}, Relations: map[perm.Relation]store.Relation{}}
+	l := &Lineages{
+		ByItem:    map[perm.ItemKey]*perm.Lineage{},
+		Grants:    map[perm.GrantKey]*store.Grant{},
+		Relations: map[perm.Relation]store.Relation{},
+	}
 	if len(items) == 0 {
 		return l, nil
 	}
@@ -28,7 +32,8 @@ func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []p
 	if err != nil {
 		return nil, err
 	}
-	l.Above = collect.Distinct(slices.Concat(items, collect.Map(relations, func(r store.Relation) perm.ItemKey { return r.Parent })))
+	parents := collect.Map(relations, func(r store.Relation) perm.ItemKey { return r.Parent })
+	l.Above = collect.Distinct(slices.Concat(items, parents))
 	grants, err := s.Store.GrantsAmong(ctx, subject.Ancestors, l.Above)
 	if err != nil {
 		return nil, err

@@ -27,7 +27,8 @@ type PermissionsEvent struct {
 	end func()
 }
 
-// Items returns those that the caller sees, or the reason why the subscription ends.
+// Items returns the changed items that the caller sees. On a last event, it returns the error that ends the
+// subscription.
 func (e *PermissionsEvent) Items() ([]*query.Item, error) { return e.items, e.err }
 
 // End gives back the connection from which the event's fields are read. Call it once, before sending the event.
@@ -43,7 +44,7 @@ type Subscription struct {
 	hub     *Hub
 	watcher *watcher
 	caller  session.Caller
-	// itemIDs is nil to follow all items.
+	// itemIDs names the items to follow. It is nil if all items are followed.
 	itemIDs []string
 	// known has the permissions last sent, on the items that are visible.
 	known            map[string]perm.Permissions
@@ -56,7 +57,7 @@ func (h *Hub) Subscribe(ctx context.Context, caller session.Caller, itemIDs []st
 		return nil, limits.PageSize.Exceeded("the subscription names too many items", bound)
 	}
 	sub := &Subscription{hub: h, watcher: h.add(), caller: caller, itemIDs: itemIDs}
-	// A trial finds the reasons to refuse. Its event is not kept, as it would hold a connection until it was asked for.
+	// A trial read brings up any error now. Its event is not kept, as it would hold a connection until it was asked for.
 	trial, err := sub.readChanges(ctx)
 	if err != nil {
 		h.remove(sub.watcher)
@@ -136,15 +137,15 @@ func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEve
 	if reader, endRead, err = hub.begin(bounded, sub.caller); err != nil {
 		return nil, err
 	}
-	if event, err = sub.compare(bounded, reader); err != nil {
+	if event, err = sub.diffWithLastSent(bounded, reader); err != nil {
 		return nil, err
 	}
 	event.end = end
 	return event, nil
 }
 
-// compare returns how the caller's permissions differ from those last sent, and notes what should wake it next.
-func (sub *Subscription) compare(ctx context.Context, reader *query.Reader) (*PermissionsEvent, error) {
+// diffWithLastSent returns how the caller's permissions differ from those last sent, and notes what should wake it next.
+func (sub *Subscription) diffWithLastSent(ctx context.Context, reader *query.Reader) (*PermissionsEvent, error) {
 	rows, wakeAt, err := sub.load(ctx, reader)
 	if err != nil {
 		return nil, err
@@ -184,8 +185,11 @@ func groupsToFollow(caller *session.Session) []perm.GroupKey {
 	return groups
 }
 
-// load returns the followed items, and when a schedule will show one that is not among them.
-func (sub *Subscription) load(ctx context.Context, reader *query.Reader) (rows []store.Item, nextOpening instant.Time, err error) {
+// load returns the followed items, and the next instant at which a schedule will reveal an item that is not among them.
+// That instant is Never if there is none, or if the subscription names its items.
+func (sub *Subscription) load(
+	ctx context.Context, reader *query.Reader,
+) (rows []store.Item, nextOpening instant.Time, err error) {
 	if sub.itemIDs != nil {
 		rows, err = reader.Store.ItemsByID(ctx, reader.Viewer, sub.itemIDs...)
 		slices.SortFunc(rows, func(a, b store.Item) int { return int(a.Key - b.Key) })
@@ -201,7 +205,8 @@ func (sub *Subscription) load(ctx context.Context, reader *query.Reader) (rows [
 		return nil, instant.Never, err
 	}
 	if len(pages[store.Root]) > bound {
-		return nil, instant.Never, limits.Objects.Exceeded("you see too many items to follow them all; name some in itemIds", bound)
+		return nil, instant.Never, limits.Objects.Exceeded(
+			"you see too many items to follow them all; name some in itemIds", bound)
 	}
 	nextOpening, err = reader.Store.NextOpening(ctx, reader.Viewer)
 	return collect.Map(pages[store.Root], func(e store.Entry[store.Item]) store.Item { return e.Row }), nextOpening, err

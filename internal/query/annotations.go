@@ -21,7 +21,7 @@ type Annotation struct {
 	onItem *store.Item
 }
 
-// AgreedAtItem reports whether the staff of its item have agreed to promote it.
+// AgreedAtItem reports whether the staff of the annotation's item have agreed to promote the annotation.
 func (a *Annotation) AgreedAtItem() bool { return a.Agreed().Item }
 
 // AgreedAtLinkedItem is AgreedAtItem for the other end of a LINK. It is nil for other kinds.
@@ -32,7 +32,7 @@ func (a *Annotation) AgreedAtLinkedItem() *bool {
 	return new(a.Agreed().LinkedItem)
 }
 
-// newAnnotations returns one Annotation for each of these, as one batch.
+// newAnnotations returns one Annotation for each visible annotation, in order, as one batch.
 func (r *Reader) newAnnotations(visible []*session.Annotation) []*Annotation {
 	batch := &Batch[Annotation]{Reader: r}
 	for _, a := range visible {
@@ -84,7 +84,7 @@ func (r *Reader) AnnotatedItems(_ context.Context, annotations []*Annotation) ([
 	return collect.Map(annotations, func(a *Annotation) *Item { return batch.of(a.onItem) }), nil
 }
 
-// LinkedItems returns the other end of each LINK.
+// LinkedItems returns the other end of each LINK, and nil for an annotation of any other kind.
 func (r *Reader) LinkedItems(ctx context.Context, annotations []*Annotation) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, annotations, func(a *Annotation) ItemKey { return a.row.LinkedItem })
 }

@@ -10,10 +10,10 @@ import (
 	"canopy/internal/store"
 )
 
-// RequiresEntry says that the item is timed.
+// RequiresEntry reports whether the item is timed.
 func (i *Item) RequiresEntry() bool { return isTimed(i) }
 
-// EntryRules returns each item's rules for teams.
+// EntryRules returns each item's rules for teams. An item that is not timed has the zero value.
 func (r *Reader) EntryRules(ctx context.Context, items []*Item) ([]perm.EntryRules, error) {
 	rules, err := r.Store.EntryRules(ctx, collect.KeysWhere(items, itemKey, isTimed)...)
 	return collect.Map(items, func(i *Item) perm.EntryRules { return rules[i.row.Key] }), err
@@ -25,7 +25,7 @@ type EntryObstacle = perm.EntryObstacle
 // Entry says whether the caller, or its team, could enter a timed item now.
 type Entry struct{ Obstacles []perm.EntryObstacle }
 
-// CanEnter says that enterItem would succeed.
+// CanEnter reports whether enterItem would succeed.
 func (e *Entry) CanEnter() bool { return len(e.Obstacles) == 0 }
 
 // Entries returns what keeps the caller, or its team, from entering each item. It is nil for an item that is not timed.
@@ -71,14 +71,18 @@ func (r *Reader) OwnParticipations(ctx context.Context, items []*Item) ([]*Parti
 	return r.newParticipations(collect.Map(items, func(i *Item) *store.Participation { return found[i.row.Key] })), err
 }
 
-// ParticipationsArgs asks for a page of an item's participations. An empty GroupID keeps all.
+// ParticipationsArgs asks for a page of an item's participations. A GroupID keeps only the participants under that
+// group.
 type ParticipationsArgs struct {
 	PageArgs
 	GroupID string
 }
 
-// Participations lists the participations in each item whose participant the caller may give additional time.
-func (r *Reader) Participations(ctx context.Context, items []*Item, args ParticipationsArgs) ([]*Page[*Participation], error) {
+// Participations lists the participations in each item. It lists only the participants to whom the caller may give
+// additional time.
+func (r *Reader) Participations(
+	ctx context.Context, items []*Item, args ParticipationsArgs,
+) ([]*Page[*Participation], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err

@@ -18,14 +18,14 @@ type Group struct {
 	Type     perm.GroupType
 	Name     string
 	IsPublic bool
-	// Management is nil for a non-manager.
+	// Management has the caller's rights over the group. It is nil if the caller does not manage the group.
 	Management *perm.Management
 	row        *store.Group
 	// isSeen is false for a group that is only named. Nothing more about it is shown.
 	isSeen bool
 }
 
-// SharingPolicy is set on workspaces.
+// SharingPolicy returns a workspace's policy. It is nil for any other group, and for a group that is only named.
 func (g *Group) SharingPolicy() *perm.Policy {
 	if !g.isSeen {
 		return nil
@@ -53,7 +53,10 @@ func (r *Reader) newGroups(ctx context.Context, rows []store.Group) ([]*Group, e
 	batch, byKey := &Batch[Group]{Reader: r}, map[GroupKey]*Group{}
 	return collect.Map(rows, func(row store.Group) *Group {
 		if byKey[row.Key] == nil {
-			group := &Group{ID: row.ID, Type: row.Type, Name: row.Name, IsPublic: row.IsPublic, row: &row, isSeen: access.Sees(&row.Group)}
+			group := &Group{
+				ID: row.ID, Type: row.Type, Name: row.Name, IsPublic: row.IsPublic,
+				row: &row, isSeen: access.Sees(&row.Group),
+			}
 			if rights, isManager := access.Management(&row.Group); isManager {
 				group.Management = &rights
 			}
@@ -87,6 +90,7 @@ func (r *Reader) visibleGroups(ctx context.Context, keys []GroupKey) (map[GroupK
 	return groups, err
 }
 
+// namedGroupsOf returns the group that each object refers to, even if it is hidden, or nil where there is none.
 func namedGroupsOf[T any](ctx context.Context, r *Reader, objects []*T, key func(*T) GroupKey) ([]*Group, error) {
 	groups, err := r.namedGroups(ctx, collect.Map(objects, key))
 	return collect.Map(objects, func(object *T) *Group { return groups[key(object)] }), err
@@ -98,7 +102,7 @@ func VisibleGroupsOf[T any](ctx context.Context, r *Reader, objects []*T, key fu
 	return collect.Map(objects, func(object *T) *Group { return groups[key(object)] }), err
 }
 
-// SignedInUser returns the signed-in user, or nil.
+// SignedInUser returns the signed-in user, or nil for the anonymous caller.
 func (r *Reader) SignedInUser(ctx context.Context) (*Group, error) {
 	if r.User.IsAnonymous {
 		return nil, nil
@@ -153,10 +157,13 @@ func only[T any](all []*T, err error) (*T, error) {
 	return all[0], nil
 }
 
+// groupLists returns one page of groups for each owner of a list, in the order of the owners.
 func groupLists[K ~int64](
 	ctx context.Context, r *Reader, owners []K, name string, args PageArgs, from lists[K, store.Group],
 ) ([]*Page[*Group], error) {
-	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Group) ([]*Group, error) { return r.newGroups(ctx, rows) })
+	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Group) ([]*Group, error) {
+		return r.newGroups(ctx, rows)
+	})
 	if err != nil {
 		return nil, err
 	}

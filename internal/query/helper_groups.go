@@ -11,11 +11,14 @@ import (
 
 // on returns an item's lineage with only the selected grants.
 func (b GrantSelection) on(item ItemKey, l *session.Lineages) *perm.Lineage {
-	left := perm.GrantKey{Group: b.subject.Key, Item: item, Source: b.exceptSource, Origin: perm.OriginGroupMembership}
-	return l.ByItem[item].Only(func(key perm.GrantKey) bool { return key != left && (b.origin == "" || key.Origin == b.origin) })
+	leftOut := perm.GrantKey{Group: b.subject.Key, Item: item, Source: b.exceptSource, Origin: perm.OriginGroupMembership}
+	return l.ByItem[item].Only(func(key perm.GrantKey) bool {
+		return key != leftOut && (b.origin == "" || key.Origin == b.origin)
+	})
 }
 
-// Helpers returns, for each item, the groups that the selected grants name as helpers.
+// Helpers returns, for each item, the helper groups that the selected grants name. The lists are empty for an anonymous
+// or disabled subject.
 func (r *Reader) Helpers(ctx context.Context, items []*Item, selection GrantSelection) ([][]Group, error) {
 	if selection.subject.IsAnonymous || selection.subject.IsDisabled {
 		return make([][]Group, len(items)), nil
@@ -24,7 +27,9 @@ func (r *Reader) Helpers(ctx context.Context, items []*Item, selection GrantSele
 	if err != nil {
 		return nil, err
 	}
-	helpers := collect.Map(items, func(item *Item) []GroupKey { return selection.on(item.row.Key, l).Helpers(item.row.Key) })
+	helpers := collect.Map(items, func(item *Item) []GroupKey {
+		return selection.on(item.row.Key, l).Helpers(item.row.Key)
+	})
 	groups, err := r.namedGroups(ctx, slices.Concat(helpers...))
 	return collect.Map(helpers, func(keys []GroupKey) (listed []Group) {
 		for _, key := range keys {

@@ -14,7 +14,7 @@ import (
 // InspectArgs names a group whose permissions the caller asks to see.
 type InspectArgs struct {
 	GroupID string
-	// At is zero for now.
+	// At is the instant at which to evaluate the permissions. It is zero for the time of the request.
 	At instant.Time
 }
 
@@ -25,7 +25,8 @@ type inspection struct {
 	access  *perm.GroupAccess
 }
 
-// allows reports whether the caller may see the group's permissions on the item. Either may be nil.
+// allows reports whether the caller may see the group's permissions on the item. It is false if the inspection or the
+// item is nil.
 func (i *inspection) allows(item *Item) bool {
 	return i != nil && item != nil && i.access.MayInspect(&i.group.Group, item.Permissions.Permissions)
 }
@@ -53,7 +54,7 @@ func (r *Reader) inspect(ctx context.Context, asked InspectArgs) (*inspection, e
 	})
 }
 
-// PermissionsOf returns another group's permissions, where the caller may inspect it.
+// PermissionsOf returns another group's permissions on each item, or nil where the caller may not inspect that group.
 func (r *Reader) PermissionsOf(ctx context.Context, items []*Item, asked InspectArgs) ([]*Permissions, error) {
 	other, err := r.inspect(ctx, asked)
 	if err != nil || other == nil {

@@ -24,22 +24,23 @@ type Item struct {
 type Permissions struct {
 	perm.Permissions
 	Item *Item
-	// GrantSelection is the argument of Session.Helpers.
+	// GrantSelection is the argument of Reader.Helpers.
 	GrantSelection GrantSelection
 }
 
 // GrantSelection says whose grants count towards some Permissions, and which of those grants are left out.
 type GrantSelection struct {
 	subject *perm.Subject
-	// The GROUP_MEMBERSHIP grant from exceptSource to the subject, on the item itself, is left out. So are other origins, if origin is set.
+	// The GROUP_MEMBERSHIP grant from exceptSource to the subject, on the item itself, is left out. So are other
+	// origins, if origin is set.
 	exceptSource GroupKey
 	origin       perm.Origin
 }
 
-// Identifier is the item's name within its scope.
+// Identifier returns the item's name within its scope, or nil if it has none.
 func (i *Item) Identifier() *string { return optional.OrNil(i.row.Identifier) }
 
-// DurationSeconds is set on timed items.
+// DurationSeconds returns how long a participation in a timed item lasts, or nil if the item has no duration.
 func (i *Item) DurationSeconds() *int { return optional.OrNil(i.row.DurationSeconds) }
 
 func itemKey(i *Item) ItemKey { return i.row.Key }
@@ -83,7 +84,7 @@ func (r *Reader) NewItems(rows []store.Item) []*Item {
 	return items
 }
 
-// visibleItems returns those of these items that the caller sees.
+// visibleItems returns the items with these keys that the caller sees. Hidden and missing items are left out.
 func (r *Reader) visibleItems(ctx context.Context, keys []ItemKey) (map[ItemKey]*Item, error) {
 	rows, err := r.Store.ItemsByKey(ctx, r.Viewer, collect.Distinct(keys))
 	batch := r.newItemBatch(len(rows))
@@ -137,7 +138,8 @@ func (r *Reader) Scopes(ctx context.Context, items []*Item) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, items, func(i *Item) ItemKey { return i.row.Scope() })
 }
 
-// Paths returns each item's path, unless that would spell out the identifier of a hidden scope.
+// Paths returns each item's path. It is nil where the item has none, or where it would reveal the identifier of a
+// hidden scope.
 func (r *Reader) Paths(ctx context.Context, items []*Item) ([]*string, error) {
 	var chains []ItemKey
 	for _, item := range items {
@@ -156,12 +158,13 @@ func (r *Reader) Paths(ctx context.Context, items []*Item) ([]*string, error) {
 	}), err
 }
 
-// Workspaces returns each item's workspace.
+// Workspaces returns each item's workspace, or nil where it has none or the workspace is hidden.
 func (r *Reader) Workspaces(ctx context.Context, items []*Item) ([]*Group, error) {
 	return VisibleGroupsOf(ctx, r, items, func(i *Item) GroupKey { return i.row.Workspace })
 }
 
-// Authors returns each item's author. Users' ids and names are no secret.
+// Authors returns each item's author, or nil where it has none. An author is never hidden, because users' ids and names
+// are no secret.
 func (r *Reader) Authors(ctx context.Context, items []*Item) ([]*Group, error) {
 	return namedGroupsOf(ctx, r, items, func(i *Item) GroupKey { return i.row.Author })
 }

@@ -20,7 +20,7 @@ func (r *Reader) AutoJoinRules(ctx context.Context, groups []*Group) (_ [][]perm
 // JoinCode lets any user who has it join a group.
 type JoinCode = store.JoinCode
 
-// JoinCodes returns each group's code to managers with MEMBERSHIPS, and nil to others.
+// JoinCodes returns each group's join code. It is nil where the group has none, or where the caller lacks MEMBERSHIPS.
 func (r *Reader) JoinCodes(ctx context.Context, groups []*Group) ([]*JoinCode, error) {
 	codes, err := r.Store.JoinCodes(ctx, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships)))
 	return collect.Map(groups, func(g *Group) *JoinCode { return codes[g.row.Key] }), err
@@ -32,17 +32,21 @@ func (r *Reader) Invitations(ctx context.Context, args PageArgs) (*Page[*Group],
 	return only(groupLists(ctx, r, user, "invitations", args, r.Store.InvitingGroups(user, r.Now)))
 }
 
-// Invited lists the users whom each group has invited. It is empty without MEMBERSHIPS.
+// Invited lists the users whom each group has invited. A list is empty unless the caller has MEMBERSHIPS over the
+// group.
 func (r *Reader) Invited(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
 	return r.proposedUsers(ctx, groups, store.Invitation, args)
 }
 
-// JoinRequests lists the users who have asked to join each group. It is empty without MEMBERSHIPS.
+// JoinRequests lists the users who have asked to join each group. A list is empty unless the caller has MEMBERSHIPS
+// over the group.
 func (r *Reader) JoinRequests(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
 	return r.proposedUsers(ctx, groups, store.Request, args)
 }
 
-func (r *Reader) proposedUsers(ctx context.Context, groups []*Group, kind store.ProposalKind, args PageArgs) ([]*Page[*Group], error) {
+func (r *Reader) proposedUsers(
+	ctx context.Context, groups []*Group, kind store.ProposalKind, args PageArgs,
+) ([]*Page[*Group], error) {
 	managed := collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships))
 	return groupLists(ctx, r, collect.Map(groups, groupKey), string(kind), args, r.Store.ProposedUsers(managed, kind, r.Now))
 }

@@ -110,8 +110,8 @@ func (r *Reader) ItemsAndGroups(ctx context.Context, names []NodeName) ([]Node, 
 	return collect.Map(names, func(name NodeName) Node { return visible[name] }), err
 }
 
-// itemsByID returns these items in any order, with nil for hidden ones. It sends no statement if they all came with
-// the caller.
+// itemsByID returns the items with these ids, in any order. A hidden item is nil, and a missing one is nil or left out.
+// It sends no statement if all the items were loaded with the caller.
 func (r *Reader) itemsByID(ctx context.Context, ids []string) ([]*Item, error) {
 	for _, id := range ids {
 		if _, isPreloaded := r.Preloaded()[id]; !isPreloaded {

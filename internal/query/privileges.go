@@ -22,7 +22,8 @@ func (r *Reader) Privileges(ctx context.Context) ([]perm.Privilege, error) {
 	}), err
 }
 
-// AllPrivilegeHolders returns every privilege's list to an admin, and nothing to anyone else.
+// AllPrivilegeHolders returns the groups that are listed for each privilege, in the order of perm.Privileges. It
+// returns nil unless the caller is an admin.
 func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolders, err error) {
 	if !r.User.IsAdmin() {
 		return nil, nil
@@ -38,7 +39,7 @@ func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolder
 	return all, err
 }
 
-// VisibleGroups returns the groups with these keys that the caller sees.
+// VisibleGroups returns the groups with these keys, in the order of the keys. Hidden and missing groups are left out.
 func (r *Reader) VisibleGroups(ctx context.Context, keys []GroupKey) ([]Group, error) {
 	groups, err := r.visibleGroups(ctx, keys)
 	return groupsAmong(groups, keys), err

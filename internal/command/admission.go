@@ -8,7 +8,7 @@ import (
 	"canopy/internal/store"
 )
 
-// AdmissionInput has a group's rules on joining and leaving that are to change.
+// AdmissionInput has the changes to a group's rules on joining and leaving. A field that is left out keeps its value.
 type AdmissionInput struct {
 	IsMembershipLocked *bool
 	MaxMembers         optional.Field[*int]
@@ -33,7 +33,7 @@ func (c *change) checkJoining(ctx context.Context, group, user *store.Group) err
 	}
 	users := 0
 	if group.MaxMembers != 0 || limits.MaxSize != 0 {
-		// Those who join take turns, so that each counts the one before.
+		// Users who join take turns, so that each one's count includes the user before it.
 		if err := c.lock(ctx, "seats of "+group.ID); err != nil {
 			return err
 		}
@@ -77,7 +77,8 @@ func (c *change) checkNotFrozen(ctx context.Context, group *store.Group) error {
 	return limits.CheckChange(group.ID)
 }
 
-// teamLimits returns the limits that bind the caller in a group. There is no caller when a token's claims are followed.
+// teamLimits returns the limits that running participations put on a team. There are none for any other group, or for
+// an admin. The change has no user while it applies auto-join rules, and the limits then apply.
 func (c *change) teamLimits(ctx context.Context, group *store.Group) (perm.TeamLimits, error) {
 	if group.Type != perm.TypeTeam || c.User != nil && c.User.IsAdmin() {
 		return perm.TeamLimits{}, nil

@@ -26,7 +26,8 @@ type UpdateAnnotationInput struct {
 	Promotable *bool
 }
 
-// CreateAnnotation needs canAnnotate, or canPersonalize for a SETTING. A LINK needs INFO on its other end.
+// CreateAnnotation adds an annotation to an item. The caller needs canAnnotate there, or canPersonalize for a SETTING.
+// For a LINK, the caller must also see the other end.
 func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput) (*AnnotationResult, error) {
 	id := store.NewID()
 	_, err := w.mutate(ctx, plan{action: "createAnnotation"}, func(c *change) error {
@@ -35,7 +36,9 @@ func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput)
 		if err := row.Check(in.LinkedItemID != nil); err != nil {
 			return err
 		}
-		item, err := c.VisibleItem(ctx, in.ItemID, func(t *session.Item) error { return t.Can.RequireAnnotating(in.Kind, t.ID) })
+		item, err := c.VisibleItem(ctx, in.ItemID, func(t *session.Item) error {
+			return t.Can.RequireAnnotating(in.Kind, t.ID)
+		})
 		if err != nil {
 			return err
 		}
@@ -56,11 +59,15 @@ func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput)
 	return &AnnotationResult{id}, nil
 }
 
-// UpdateAnnotation is for the author, while it could still make the annotation. It demotes.
+// UpdateAnnotation edits an annotation, which also demotes it. Only the author may call it, and only while the author
+// could still create the annotation.
 func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput) (*AnnotationResult, error) {
-	return w.mutateAnnotation(ctx, "updateAnnotation", in.ID, func(c *change, a *session.Annotation) (*store.Annotation, error) {
+	return w.mutateAnnotation(ctx, "updateAnnotation", in.ID, func(
+		c *change, a *session.Annotation,
+	) (*store.Annotation, error) {
 		if !a.Rights.CanEdit {
-			return nil, annotationRefusal(a, "only its author may edit an annotation, and only while it has the right to make one there")
+			return nil, annotationRefusal(a,
+				"only its author may edit an annotation, and only while it has the right to make one there")
 		}
 		row := a.Row
 		optional.Assign(&row.Promotable, in.Promotable)
@@ -72,9 +79,11 @@ func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput)
 	})
 }
 
-// DeleteAnnotation is for the author, stewards and admins.
+// DeleteAnnotation deletes an annotation. Its author, stewards and admins may call it.
 func (w *Writer) DeleteAnnotation(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	_, err := w.mutateAnnotation(ctx, "deleteAnnotation", in.ID, func(c *change, a *session.Annotation) (*store.Annotation, error) {
+	_, err := w.mutateAnnotation(ctx, "deleteAnnotation", in.ID, func(
+		c *change, a *session.Annotation,
+	) (*store.Annotation, error) {
 		if !a.Rights.CanDelete {
 			return nil, annotationRefusal(a, "only its author, a steward or an admin may delete an annotation")
 		}
@@ -86,8 +95,11 @@ func (w *Writer) DeleteAnnotation(ctx context.Context, in IDInput) (*DeleteResul
 	return &DeleteResult{in.ID}, nil
 }
 
-// mutateAnnotation runs work on a visible annotation. Work returns it as it is afterwards, or nil.
-func (w *Writer) mutateAnnotation(ctx context.Context, action, id string, work func(*change, *session.Annotation) (*store.Annotation, error)) (*AnnotationResult, error) {
+// mutateAnnotation runs work on an annotation that the caller sees, and records the change. Work returns the annotation
+// as it is afterwards, or nil if it was deleted.
+func (w *Writer) mutateAnnotation(
+	ctx context.Context, action, id string, work func(*change, *session.Annotation) (*store.Annotation, error),
+) (*AnnotationResult, error) {
 	_, err := w.mutate(ctx, plan{action: action, locks: []string{id}}, func(c *change) error {
 		annotation, err := c.FindAnnotation(ctx, id)
 		if err != nil {
@@ -106,7 +118,8 @@ func (w *Writer) mutateAnnotation(ctx context.Context, action, id string, work f
 	return &AnnotationResult{id}, nil
 }
 
-// annotationRefusal blames the lock where that is the cause, and else gives the message.
+// annotationRefusal returns a FORBIDDEN error. It names the workspace's lock if the item is locked, and otherwise has
+// this message.
 func annotationRefusal(a *session.Annotation, message string) error {
 	if a.Item.Can.IsLocked {
 		return fault.Forbidden.New("item %q is in a locked workspace, so its annotations cannot change", a.Item.ID)

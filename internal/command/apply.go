@@ -25,7 +25,8 @@ type ApplyInput struct {
 	Groups, Memberships, Managers, Items, Relations, Grants []map[string]any
 }
 
-// Apply is for admins. It lists the changes only if wantsChanges is set.
+// Apply stores the records and returns a summary, which lists the changes only if wantsChanges is set. Only admins may
+// call it.
 func (w *Writer) Apply(ctx context.Context, in ApplyInput, isDryRun, wantsChanges bool) (*world.Summary, error) {
 	options, err := w.importOptions("apply", world.Options{IsApply: true, DryRun: isDryRun})
 	if err != nil {
@@ -75,7 +76,7 @@ func readRecords(in ApplyInput, options world.Options) (*world.File, error) {
 	return input.Finish()
 }
 
-// Import is for admins. It stores a file, and reads none of it unless the caller is an admin.
+// Import stores a file and returns a summary. Only admins may call it, and none of the file is read for anyone else.
 func (w *Writer) Import(ctx context.Context, file io.Reader, options world.Options) (world.Summary, error) {
 	options, err := w.importOptions("import", options)
 	if err != nil {
@@ -110,7 +111,8 @@ func (w *Writer) importOptions(action string, options world.Options) (world.Opti
 	return options, w.RequireAdmin(action + " records")
 }
 
-// showProblems puts what is wrong with an input where a client can read it. It returns any other error as it is.
+// showProblems turns the problems of an input into a BAD_INPUT error that lists them. It returns any other error as it
+// is.
 func showProblems(err error) error {
 	problems, isInputAtFault := errors.AsType[*world.Problems](err)
 	if !isInputAtFault {

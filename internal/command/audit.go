@@ -45,12 +45,12 @@ func (c *change) writeAudit(ctx context.Context) error {
 	return c.Store.Deferred().Record(ctx, c.entries...)
 }
 
-// aboutItem is an audit entry that only admins read.
+// aboutItem returns an audit entry about an item, which only admins read.
 func aboutItem(item *store.Item) store.AuditEntry {
 	return store.AuditEntry{ItemID: item.ID, ItemKey: item.Key}
 }
 
-// aboutGroup is an audit entry that the group's managers may read too. Its subject may be nil.
+// aboutGroup returns an audit entry about a group, which the group's managers may read too. The subject may be nil.
 func aboutGroup(group, subject *store.Group) store.AuditEntry {
 	entry := store.AuditEntry{GroupID: group.ID, GroupKey: group.Key}
 	if subject != nil {
@@ -59,23 +59,26 @@ func aboutGroup(group, subject *store.Group) store.AuditEntry {
 	return entry
 }
 
-// aboutGrant is an audit entry that the source's managers read too, if they may inspect the receiver.
+// aboutGrant returns an audit entry about a grant. For a GROUP_MEMBERSHIP grant, the source's managers may read it too,
+// if they may inspect the receiver.
 func aboutGrant(g store.Grant) store.AuditEntry {
-	entry := store.AuditEntry{ItemID: g.ItemID, ItemKey: g.Item, GroupID: g.SourceID, SubjectID: g.GroupID, SubjectKey: g.Group}
+	entry := store.AuditEntry{
+		ItemID: g.ItemID, ItemKey: g.Item, GroupID: g.SourceID, SubjectID: g.GroupID, SubjectKey: g.Group,
+	}
 	if g.Origin == perm.OriginGroupMembership {
 		entry.GroupKey = g.Source
 	}
 	return entry
 }
 
-// aboutParticipants is an audit entry about the group that Canopy keeps for a timed item.
+// aboutParticipants returns an audit entry about the group that Canopy keeps for a timed item.
 func aboutParticipants(item *store.Item, participants *store.Group) store.AuditEntry {
 	entry := aboutItem(item)
 	entry.GroupID = participants.ID
 	return entry
 }
 
-// forAdmins keeps an entry from the managers of the group that it names.
+// forAdmins returns the entry, hidden from the managers of the group that it names.
 func forAdmins(entry store.AuditEntry) store.AuditEntry {
 	entry.GroupKey = 0
 	return entry

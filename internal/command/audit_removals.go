@@ -23,7 +23,8 @@ func (c *change) recordItemRemoval(ctx context.Context, item *store.Item, texts 
 	return c.recordParticipantsRemoval(ctx, item)
 }
 
-// recordGroupRemoval runs once the grants that the group gave are withdrawn. The group's own entry is the caller's to write.
+// recordGroupRemoval records the rows that are deleted with a group. Call it after withdrawing the grants that the
+// group gave. It does not record the group's own row.
 func (c *change) recordGroupRemoval(ctx context.Context, group *store.Group) error {
 	if err := c.recordPeopleOf(ctx, group.Key); err != nil {
 		return err
@@ -37,7 +38,7 @@ func (c *change) recordGroupRemoval(ctx context.Context, group *store.Group) err
 	return c.Store.BequeathAudit(ctx, group, c.Now)
 }
 
-// recordTimingRemoval is for an item that stays, and is no longer timed.
+// recordTimingRemoval records the rows that are deleted when an item stays but is no longer timed.
 func (c *change) recordTimingRemoval(ctx context.Context, item *store.Item) error {
 	if item.Participants == 0 {
 		return nil
@@ -62,7 +63,8 @@ func (c *change) recordParticipantsRemoval(ctx context.Context, item *store.Item
 	return err
 }
 
-// recordBelongings covers the kinds of row that both items and groups have.
+// recordBelongings records the kinds of row that are deleted with both items and groups, such as grants and
+// annotations.
 func (c *change) recordBelongings(ctx context.Context, owner store.Owner) error {
 	if err := c.recordGrantsOf(ctx, owner); err != nil {
 		return err

@@ -12,7 +12,8 @@ import (
 
 // These methods write and record the rows that change only because another one does.
 
-// makeRoom shifts the siblings of a relation that has come to its position from another.
+// makeRoom shifts the siblings of a relation that has moved, and records each shift. The relation's old position is
+// from.
 func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) error {
 	from, err := c.Store.FreedPosition(ctx, moved, from)
 	if err != nil {
@@ -31,7 +32,7 @@ func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) 
 	return err
 }
 
-// recordNewPaths runs before the items below a renamed or moved scope are stored with their new paths.
+// recordNewPaths records the paths that change below a renamed or moved scope. Call it before the new paths are stored.
 func (c *change) recordNewPaths(ctx context.Context, below []store.ItemPath) error {
 	if len(below) == 0 {
 		return nil
@@ -51,7 +52,7 @@ func (c *change) recordNewPaths(ctx context.Context, below []store.ItemPath) err
 	return err
 }
 
-// saveEnds stores the ends of participations in an item.
+// saveEnds stores the new ends of participations in an item, and records each end that has moved.
 func (c *change) saveEnds(ctx context.Context, item *store.Item, moved []*store.Participation) error {
 	stored, err := c.Store.ParticipationsGoingWith(ctx, store.Owner{Item: item.Key})
 	if err != nil {
@@ -69,7 +70,7 @@ func (c *change) saveEnds(ctx context.Context, item *store.Item, moved []*store.
 	return c.Store.MoveEnds(ctx, item.Participants, moved)
 }
 
-// dropProposals deletes what was proposed between a group and a user who is now its member.
+// dropProposals deletes the invitation and the join request between a group and a user who is now its member.
 func (c *change) dropProposals(ctx context.Context, group, user *store.Group) error {
 	for _, kind := range []store.ProposalKind{store.Invitation, store.Request} {
 		if _, err := c.takeProposal(ctx, group, user, kind); err != nil {

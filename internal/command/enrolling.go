@@ -29,8 +29,8 @@ func (c *change) memberToAdd(ctx context.Context, in AddMemberInput) (*session.G
 	return c.UserOrVisibleGroup(ctx, in.MemberID)
 }
 
-// createEnrolledUser does nothing for a caller without ENROL. An admin who is not listed for ENROL must also give a
-// name, so that a mistyped id stays an error.
+// createEnrolledUser creates the user that the input names, or does nothing if the caller lacks ENROL. An admin who is
+// not listed for ENROL must also give a name, so that a mistyped id stays an error.
 func (c *change) createEnrolledUser(ctx context.Context, in AddMemberInput) error {
 	holders, err := c.Store.PrivilegeHolders(ctx)
 	if err != nil {

@@ -9,7 +9,8 @@ import (
 	"canopy/internal/store"
 )
 
-// TimingInput has the fields to change that say whether, for how long and by what teams an item is entered.
+// TimingInput has the changes to an item's timing: whether it must be entered, how long a participation lasts, and the
+// rules for teams.
 type TimingInput struct {
 	DurationSeconds, MaxTeamSize optional.Field[*int]
 	RequiresEntry, FreezesTeams  *bool
@@ -19,7 +20,7 @@ func (in TimingInput) isSet() bool {
 	return in.DurationSeconds.IsSet() || in.MaxTeamSize.IsSet() || in.RequiresEntry != nil || in.FreezesTeams != nil
 }
 
-// over returns an item's duration, which is zero for none, and its rules, once the input is applied to them.
+// over applies the input to an item's duration and entry rules, and returns the new ones. A duration of zero is none.
 func (in TimingInput) over(seconds int, rules perm.EntryRules) (int, perm.EntryRules, error) {
 	if given := in.DurationSeconds.Value(); given != nil {
 		if err := perm.CheckDuration(*given); err != nil {
@@ -35,7 +36,7 @@ func (in TimingInput) over(seconds int, rules perm.EntryRules) (int, perm.EntryR
 		return 0, rules, fault.BadInput.New("an item with durationSeconds always requires entry; set that to null too")
 	}
 	if !rules.IsTimed(seconds != 0) {
-		rules = perm.EntryRules{} // the rules for teams go with the participations
+		rules = perm.EntryRules{} // The rules for teams are deleted with the participations.
 	}
 	optional.AssignOrClear(&rules.MaxTeamSize, in.MaxTeamSize)
 	optional.Assign(&rules.FreezesTeams, in.FreezesTeams)

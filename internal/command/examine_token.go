@@ -54,7 +54,8 @@ func (s *System) applyRules(ctx context.Context, signedIn *session.Session) (isS
 	return true, err
 }
 
-// examine follows a token's claims, unless some server has done so already, and remembers the token.
+// examine brings a user's automatic memberships in line with a token's claims, and remembers the token. It does nothing
+// if some server has already examined this token, or a newer one of the same kind.
 func (c *change) examine(ctx context.Context, user *store.Group, caller session.Caller, version int64) error {
 	token, err := c.tokenOf(ctx, caller)
 	if err != nil {
@@ -114,7 +115,8 @@ func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm
 	return token, err
 }
 
-// followClaims makes the memberships that the token calls for, and ends the automatic ones that it withdraws.
+// followClaims makes the memberships that the token calls for, and ends the automatic ones that it withdraws. It
+// reports whether it ended any.
 func (c *change) followClaims(ctx context.Context, user *store.Group, token perm.Token) (hasEnded bool, err error) {
 	rules, err := c.Store.AutoJoinRules(ctx)
 	if err != nil {
@@ -148,8 +150,8 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 	return hasEnded, nil
 }
 
-// joinAutomatically makes a member, unless the group cannot take one now. That must not fail the user's request, so
-// the user stays out until its next token is examined.
+// joinAutomatically adds the user to a group. If the group cannot take a member now, the user's request must not fail,
+// so it returns nil and the user stays out until its next token is examined.
 func (c *change) joinAutomatically(
 	ctx context.Context, groupID string, user *store.Group, old *store.Membership, signer string,
 ) error {

@@ -53,7 +53,8 @@ func (c *change) touch(pairs ...store.GroupAndItem) {
 	}
 }
 
-// touchAllOf notes that a group may gain or lose all that another subject holds, as it does on joining or leaving.
+// touchAllOf notes that a group may gain or lose all that another subject holds, as it does on joining or leaving. It
+// calls source to load that subject, and only in a rehearsal.
 func (c *change) touchAllOf(ctx context.Context, group GroupKey, source func() (*perm.Subject, error)) error {
 	if c.touched == nil {
 		return nil
@@ -73,7 +74,9 @@ func (c *change) touchAuthors(ctx context.Context, keys []ItemKey) error {
 		return nil
 	}
 	rows, err := c.Store.ItemsByKey(ctx, c.Viewer, keys)
-	c.touch(collect.Map(rows, func(row store.Item) store.GroupAndItem { return store.GroupAndItem{Group: row.Author, Item: row.Key} })...)
+	c.touch(collect.Map(rows, func(row store.Item) store.GroupAndItem {
+		return store.GroupAndItem{Group: row.Author, Item: row.Key}
+	})...)
 	return err
 }
 
@@ -138,7 +141,8 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 		return nil, err
 	}
 	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.ToInspect(&g.Group)) == 0 })
-	items, err := c.FindItems(ctx, slices.Concat(collect.Map(groups, func(g store.Group) []ItemKey { return where[g.Key] })...))
+	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return where[g.Key] })
+	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +151,9 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 		var pairs []*PermissionChange
 		for _, key := range slices.Compact(slices.Sorted(slices.Values(where[group.Key]))) {
 			if item := items[key]; item != nil && access.MayInspect(&group.Group, item.Can) {
-				pairs = append(pairs, &PermissionChange{GroupID: group.ID, ItemID: item.ID, Keys: store.GroupAndItem{Group: group.Key, Item: key}})
+				pairs = append(pairs, &PermissionChange{
+					GroupID: group.ID, ItemID: item.ID, Keys: store.GroupAndItem{Group: group.Key, Item: key},
+				})
 			}
 		}
 		if room -= len(pairs); room < 0 {
@@ -160,13 +166,19 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 	return byGroup, nil
 }
 
-func (c *change) evaluatePairs(ctx context.Context, byGroup [][]*PermissionChange, side func(*PermissionChange) *perm.Permissions) error {
-	subjects, err := c.Store.Subjects(ctx, collect.Map(byGroup, func(pairs []*PermissionChange) GroupKey { return pairs[0].Keys.Group }), c.Now)
+// evaluatePairs works out each group's present permissions on each of its items. It stores them in the field that side
+// picks, which is Before or After.
+func (c *change) evaluatePairs(
+	ctx context.Context, byGroup [][]*PermissionChange, side func(*PermissionChange) *perm.Permissions,
+) error {
+	groups := collect.Map(byGroup, func(pairs []*PermissionChange) GroupKey { return pairs[0].Keys.Group })
+	subjects, err := c.Store.Subjects(ctx, groups, c.Now)
 	if err != nil {
 		return err
 	}
 	for _, pairs := range byGroup {
-		held, err := c.PermissionsOn(ctx, subjects[pairs[0].Keys.Group], collect.Map(pairs, func(c *PermissionChange) ItemKey { return c.Keys.Item }))
+		items := collect.Map(pairs, func(c *PermissionChange) ItemKey { return c.Keys.Item })
+		held, err := c.PermissionsOn(ctx, subjects[pairs[0].Keys.Group], items)
 		if err != nil {
 			return err
 		}

@@ -16,7 +16,8 @@ type AnswerLeaveRequestInput struct {
 	Accept bool
 }
 
-// RequestToLeave is for a member whom the group's lock holds.
+// RequestToLeave asks a group's managers to let the caller leave. The caller must be a direct member whom the group's
+// membership lock keeps from leaving.
 func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
 	p := plan{action: "requestToLeave", locks: []string{w.Caller.UserID}}
 	return w.mutateGroup(ctx, in.GroupID, p, func(c *change) error {
@@ -31,20 +32,23 @@ func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupRes
 		case !membership.IsLive(c.Now):
 			return fault.NotFound.New("you are not a direct member of group %q", in.GroupID)
 		case group.MayLeave(membership.IsFreeToLeave, group.Rights):
-			return fault.Conflict.New("no lock holds you in group %q, so there is nothing to ask; call removeMember", in.GroupID)
+			return fault.Conflict.New("no lock holds you in group %q, so there is nothing to ask; call removeMember",
+				in.GroupID)
 		}
 		return c.saveProposal(ctx, group.Group, c.Self(), store.LeaveRequest)
 	})
 }
 
-// WithdrawLeaveRequest is for the member who asked.
+// WithdrawLeaveRequest deletes the caller's own request to leave a group.
 func (w *Writer) WithdrawLeaveRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
 	own := answer{MemberInput: MemberInput{in.GroupID, w.Caller.UserID}, kind: store.LeaveRequest}
 	return w.answerProposal(ctx, plan{action: "withdrawLeaveRequest"}, own)
 }
 
-// AnswerLeaveRequest needs MEMBERSHIPS.
-func (w *Writer) AnswerLeaveRequest(ctx context.Context, in AnswerLeaveRequestInput, preview Preview) (*GroupResult, error) {
+// AnswerLeaveRequest accepts or refuses a member's request to leave. The caller needs MEMBERSHIPS over the group.
+func (w *Writer) AnswerLeaveRequest(
+	ctx context.Context, in AnswerLeaveRequestInput, preview Preview,
+) (*GroupResult, error) {
 	p := plan{action: "answerLeaveRequest", Preview: preview}
 	return w.answerProposal(ctx, p, answer{in.MemberInput, store.LeaveRequest, toManageMembers, in.Accept})
 }
@@ -70,8 +74,11 @@ func (c *change) requireMayLeave(group *session.Group, membership *store.Members
 	return nil
 }
 
-// endMembership removes a member. If that was its own wish, a code will bring it back only with the end that it had.
-func (c *change) endMembership(ctx context.Context, group, member *store.Group, old *store.Membership, isOwnWish bool) error {
+// endMembership removes a member. If the member left by its own wish, the membership's end is remembered, so that
+// coming back with a join code does not extend it.
+func (c *change) endMembership(
+	ctx context.Context, group, member *store.Group, old *store.Membership, isOwnWish bool,
+) error {
 	if old.IsLive(c.Now) {
 		if err := c.checkNotFrozen(ctx, group); err != nil {
 			return err

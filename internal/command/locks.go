@@ -12,7 +12,7 @@ import (
 )
 
 // A mutation locks exclusively the group whose rights it changes, or the item whose place it changes. It shares the
-// locks of its caller and of whatever it looks up, and of everything above those. So a giver cannot use a right that is
+// locks of its caller and of whatever it looks up, and of all their ancestors. So a giver cannot use a right that is
 // being revoked and two links cannot make a cycle, while mutations on unrelated trees and groups never meet.
 //
 // A transaction waits only for its first set of locks, which it takes in one order. Any later lock is only tried. If it
@@ -80,7 +80,7 @@ func (l *locker) add(ctx context.Context, locks store.Locks) error {
 	return l.q.Lock(ctx, missing, l.now, false)
 }
 
-// addMissing appends to a list the values that it lacks, and returns those.
+// addMissing appends to a list the values that it lacks, and returns the values that it added.
 func addMissing[T comparable](list *[]T, values []T) (added []T) {
 	for _, value := range values {
 		if !slices.Contains(*list, value) {
@@ -97,15 +97,15 @@ func (c *change) lock(ctx context.Context, names ...string) error {
 }
 
 // childrenOf names the lock on the positions and slugs of an item's children. Unlike the item's own lock, it does not
-// hold up those who work further down.
+// hold up mutations further down the tree.
 func childrenOf(itemID string) string { return "children of " + itemID }
 
 // sharedDescendantLocks is how many locks all the items with several parents are spread over.
 const sharedDescendantLocks = 256
 
-// lockRelation is for writing a relation, which rewrites the derived rows of the child and all its descendants.
-// The child's lock keeps out changes above it and below it. A change beside it can still reach one of those descendants,
-// but only through an item with several parents, so it locks those too.
+// lockRelation takes the locks for writing a relation, which rewrites the derived rows of the child and all its
+// descendants. The child's lock keeps out changes above it and below it. A change beside it can still reach a
+// descendant, but only through an item with several parents, so such descendants are locked too.
 func (c *change) lockRelation(ctx context.Context, ends store.NamedRelation) error {
 	if c.locker == nil {
 		return nil
@@ -122,8 +122,9 @@ func (c *change) lockRelation(ctx context.Context, ends store.NamedRelation) err
 	})...)
 }
 
-// lockUnnesting is for taking a group out of another. The managers above lose their rights over it. And two such
-// changes below one group take turns, because each could be the last way from a user up to a grant's source.
+// lockUnnesting takes the locks for taking a group out of another. It locks the managers above, because they lose their
+// rights over the group. It also makes two such changes below one group take turns, because each could remove the last
+// way from a user up to a grant's source.
 func (c *change) lockUnnesting(ctx context.Context, group GroupKey) error {
 	subject, err := c.Subject(ctx, group, c.Now)
 	if err != nil {

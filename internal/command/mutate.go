@@ -30,25 +30,27 @@ func NewWriter(s *session.Session, db *store.DB) *Writer { return &Writer{Sessio
 
 // Preview says how a mutation that changes permissions should run.
 type Preview struct {
-	// IsDryRun rolls it back at the end.
+	// IsDryRun rolls the mutation back at the end.
 	IsDryRun bool
-	// WantsImpact has its Impact worked out.
+	// WantsImpact has the mutation's Impact worked out.
 	WantsImpact bool
 }
 
 // plan says how to run a mutation.
 type plan struct {
-	// action names it in the audit log.
+	// action names the mutation in the audit log.
 	action string
-	// changesGraph says that it may change anybody's permissions, so that every subscription looks again.
+	// changesGraph says that the mutation may change anybody's permissions, so that every subscription looks again.
 	changesGraph bool
-	// locks has the ids of the groups and items whose rights, place or row it changes. They are locked exclusively.
+	// locks has the ids of the groups and items whose rights, place or row the mutation changes. They are locked
+	// exclusively.
 	locks []string
-	// groups and items have ids that it will look up. Any lookup locks for reading; listing them here saves statements.
+	// groups and items have ids that the mutation will look up. Any lookup takes a shared lock, but listing the ids
+	// here saves statements.
 	groups, items []string
 	// locksWorld keeps every other mutation out. It is for rare acts of admins.
 	locksWorld bool
-	// isForTeams lets it run under the team header.
+	// isForTeams lets the mutation run under the team header.
 	isForTeams bool
 	Preview
 }

@@ -21,7 +21,8 @@ type foundParticipation struct {
 	stored *store.Participation
 }
 
-// EndParticipation needs what perm.RequireGivingTime asks. One that is already over keeps its end, which becomes final.
+// EndParticipation ends a participation now. One that is already over keeps its end, which becomes final. The caller
+// needs the rights that perm.RequireGivingTime asks for.
 func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*ItemResult, error) {
 	return w.mutateParticipation(ctx, "endParticipation", in, func(c *change, found foundParticipation) error {
 		if found.stored == nil {
@@ -37,7 +38,8 @@ func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*
 	})
 }
 
-// ResetParticipation needs what perm.RequireGivingTime asks. Additional time stays for the next attempt.
+// ResetParticipation deletes a participation, so that the participant may enter again. Additional time stays for the
+// next attempt. The caller needs the rights that perm.RequireGivingTime asks for.
 func (w *Writer) ResetParticipation(ctx context.Context, in ParticipationInput) (*ItemResult, error) {
 	return w.mutateParticipation(ctx, "resetParticipation", in, func(c *change, found foundParticipation) error {
 		if found.stored != nil {

@@ -48,7 +48,8 @@ func (c *change) pathBase(ctx context.Context, chain []ItemKey) (base perm.PathB
 	return base, err
 }
 
-// chooseSlug returns the numbered slug that the item needs among its siblings, or nothing if the plain one will do.
+// chooseSlug returns the numbered slug that the item needs among its siblings, or an empty string if the plain slug
+// will do.
 func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.PathBase) (string, error) {
 	naming := perm.Naming{Identifier: item.Identifier}
 	path, err := base.PathOf(naming)
@@ -114,7 +115,8 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 		return err
 	}
 	naming := perm.Naming{Identifier: item.Identifier, Slug: item.Slug}
-	all := slices.Insert(below, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming, Path: item.Path})
+	all := slices.Insert(below, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming,
+		Path: item.Path})
 	keys := collect.Map(all, func(p store.ItemPath) ItemKey { return p.Key })
 	return c.touchingHolders(ctx, keys, func() error { return c.Store.SaveItemPaths(ctx, all) })
 }

@@ -20,7 +20,8 @@ type PrivilegeResult struct {
 	GroupKeys []GroupKey
 }
 
-// SetPrivilege is for admins. It locks the world, because any mutation that is running may be using the privilege.
+// SetPrivilege replaces the list of a privilege's holders. Only admins may call it. It takes the world lock, because
+// any mutation that is running may be using the privilege.
 func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*PrivilegeResult, error) {
 	const deed = "set a privilege"
 	p := plan{action: "setPrivilege", locksWorld: true, changesGraph: true}
@@ -79,7 +80,7 @@ func (c *change) writePrivilege(ctx context.Context, privilege perm.Privilege, b
 	return c.Store.SavePrivilege(ctx, privilege, after)
 }
 
-// withdrawPrivilegesOf takes a group that is about to be deleted off every list.
+// withdrawPrivilegesOf takes a group that is about to be deleted off the list of every privilege.
 func (c *change) withdrawPrivilegesOf(ctx context.Context, group GroupKey) error {
 	holders, err := c.Store.PrivilegeHolders(ctx)
 	if err != nil {

@@ -9,7 +9,8 @@ import (
 	"canopy/internal/store"
 )
 
-// PromoteAnnotation needs canPromote on an end, and no lock on either. It agrees for each end where the caller has that.
+// PromoteAnnotation agrees to promote an annotation, for each end on which the caller has canPromote. The caller needs
+// that right on at least one end, and neither end may be in a locked workspace.
 func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "promoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
 		if !a.Rights.CanPromote {
@@ -19,14 +20,16 @@ func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*Annotation
 	})
 }
 
-// DemoteAnnotation needs canPromote on an end. It withdraws the agreement of each end where the caller has that.
+// DemoteAnnotation withdraws the agreement to promote an annotation, for each end on which the caller has canPromote.
+// The caller needs that right on at least one end.
 func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "demoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
 		return a.Row.DemotedAt(a.Rights.StaffOf), nil
 	})
 }
 
-// RejectAnnotation needs canPromote on an end. The annotation stays, and waits for nobody until it is offered again.
+// RejectAnnotation refuses to promote an annotation. The annotation stays, and waits for nobody until it is offered
+// again. The caller needs canPromote on at least one end.
 func (w *Writer) RejectAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "rejectAnnotation", in.ID, func(*session.Annotation) (perm.Promotion, error) {
 		return perm.Promotion{Rejected: true}, nil

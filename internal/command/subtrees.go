@@ -14,7 +14,7 @@ import (
 // SubtreeResult lists the items that were deleted, parents first.
 type SubtreeResult struct{ DeletedIDs []string }
 
-// DeletedCount returns their number.
+// DeletedCount returns the number of items that were deleted.
 func (r *SubtreeResult) DeletedCount() int { return len(r.DeletedIDs) }
 
 // DeleteSubtree needs canDelete on each item that perm.Subtree lists.

@@ -33,11 +33,13 @@ func (s *System) run(ctx context.Context, p plan, now instant.Time, work func(*c
 	})
 }
 
-// runSignIn is run for a change that a user's token calls for. It waits neither for an import nor in the writers' queue.
+// runSignIn is like run, for a change that a user's token calls for. It waits neither for an import nor in the writers'
+// queue.
 func (s *System) runSignIn(ctx context.Context, action, userID string, now instant.Time, work func(*change) error) error {
 	locks := &locker{wanted: store.Locks{Changed: []string{userID}}, ignoresWorld: true, mayWait: true}
 	return locks.transact(func() error {
-		return s.db.InSignInTx(ctx, userID, s.transaction(ctx, &change{plan: plan{action: action}, locker: locks}, userID, now, work))
+		c := &change{plan: plan{action: action}, locker: locks}
+		return s.db.InSignInTx(ctx, userID, s.transaction(ctx, c, userID, now, work))
 	})
 }
 

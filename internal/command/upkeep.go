@@ -33,7 +33,7 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 			return err
 		}
 	}
-	// Placing as we go keeps the work small for the next reader of the log.
+	// Numbering the new audit entries now keeps the work small for the next reader of the log.
 	err := q.PlaceAuditEntries(ctx)
 	for isMore := auditRetention > 0; isMore && err == nil; {
 		isMore, err = q.ForgetAuditBefore(ctx, now.Add(-auditRetention), forgottenAtOnce)

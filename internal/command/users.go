@@ -35,7 +35,8 @@ func (c *change) isSelf(id string) bool {
 	return id == c.Caller.UserID || id == c.Caller.SenderID && id != ""
 }
 
-// aboutOwnRow is the audit entry for a change to a group's own row. Only admins read one with a user's private fields.
+// aboutOwnRow returns the audit entry for a change to a group's own row. Only admins read an entry that has a user's
+// private fields.
 func aboutOwnRow(group *store.Group, after fields) store.AuditEntry {
 	entry := aboutGroup(group, nil)
 	_, hasMetadata := after["metadata"]
@@ -78,7 +79,8 @@ func (w *Writer) EraseUser(ctx context.Context, in IDInput) (*DeleteResult, erro
 	})
 }
 
-// deleteUserAndWritings also accepts a user who has been deleted already, and whom the audit log still names.
+// deleteUserAndWritings deletes a user and the annotations that the user wrote. It does nothing for a user who has been
+// deleted already, and whom the audit log still names.
 func (c *change) deleteUserAndWritings(ctx context.Context, id string) error {
 	user, err := c.FindGroup(ctx, id)
 	if err != nil {

@@ -6,7 +6,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// Subject is a group, with all about it that its permissions at one instant depend on.
+// Subject is a user or another group, with the facts about it that decide its permissions at one instant.
 type Subject struct {
 	Key  GroupKey
 	Type GroupType
@@ -35,7 +35,7 @@ func (s *Subject) IsAdmin() bool { return !s.IsDisabled && s.IsUnder(Admins) }
 // IsUnder reports whether the group is one of the subject's ancestors.
 func (s *Subject) IsUnder(group GroupKey) bool { return slices.Contains(s.Ancestors, group) }
 
-// Item is all about an item that permissions on it depend on.
+// Item has the facts about an item that decide the permissions on it.
 type Item struct {
 	Key  ItemKey
 	Type string
@@ -43,9 +43,9 @@ type Item struct {
 	ScopeChain []ItemKey
 	Author     GroupKey
 	Workspace  GroupKey
-	// Policy is its workspace's.
+	// Policy is the sharing policy of its workspace.
 	Policy Policy
-	// Scoped holds the scoped grants on this very item of the subject for which it was loaded.
+	// Scoped has the scoped grants on this very item that are held by the subject for which it was loaded.
 	Scoped []ScopedGrant
 }
 
@@ -80,7 +80,8 @@ type Permissions struct {
 	IsLocked       bool
 }
 
-// Evaluate is the one definition of effective permissions.
+// Evaluate returns a subject's effective permissions on an item, given what its ancestors' grants give there.
+// It is the one definition of those permissions.
 func Evaluate(s *Subject, item *Item, held Held) Permissions {
 	if s.IsDisabled {
 		return Permissions{}
@@ -111,7 +112,9 @@ func (h Held) permissions(now instant.Time, can abilities) Permissions {
 		h.CanEdit = max(h.CanEdit, SharedEdit)
 	}
 	p := Permissions{
-		Rights:         Rights{CanView: h.View.At(now), CanGrantView: h.CanGrantView, CanWatch: h.CanWatch, CanEdit: h.CanEdit},
+		Rights: Rights{
+			CanView: h.View.At(now), CanGrantView: h.CanGrantView, CanWatch: h.CanWatch, CanEdit: h.CanEdit,
+		},
 		Next:           h.View.after(now),
 		CanLink:        h.CanEdit >= EditChildren,
 		CanDelete:      can.has(mayDelete),

@@ -99,6 +99,7 @@ const batchedBranch = `
 	grant class# unit# canView=CONTENT_WITH_DESCENDANTS canRequestHelpTo=class# viewSchedule=SOLUTION+2h
 	grant pupil unit# sourceGroup=school canView=INFO canRequestHelpTo=member#
 	grant teacher unit# origin=SELF isOwner=true
+	grant pupil unit# sourceGroup=class# canView=INFO expiresAt=-1h
 	officialSession class# unit#
 	participation unit# teacher startedAt=+0s
 	additionalTime unit# class# seconds=5

@@ -144,6 +144,8 @@ type schemer struct {
 	items     []string
 	relations [][2]string
 	accepted  []string
+	// ends has the ends to choose from, for the calls that take one.
+	ends []string
 }
 
 func newSchemer(api *apitest.API, seed uint64) *schemer {
@@ -151,6 +153,7 @@ func newSchemer(api *apitest.API, seed uint64) *schemer {
 		api: api, random: rand.New(rand.NewPCG(seed, 0)), items: []string{"book", "annex", "folder", "letter"},
 		relations: [][2]string{{"course", "exam"}, {"archive", "folder"}, {"archive", "letter"}, {"folder", "sealed"}},
 	}
+	s.ends = []string{"", "", "expiresAt=+1h"}
 	s.call("mallory", "createGroup", "type=OTHER name=mine")
 	s.call("mallory", "setSharingPolicy", "read=PRIVATE write=OWNER groupId="+s.groups[0])
 	return s
@@ -193,6 +196,10 @@ func (s *schemer) makeRandomCall() (isAccepted bool) {
 		"unlinkItems parentId=" + relation[0] + " childId=" + relation[1],
 		"moveItem fromParentId=" + relation[0] + " id=" + relation[1] + " toParentId=" + s.oneOf("annex", "archive", item),
 		"setGrant groupId=" + group + " sourceGroupId=" + group + " itemId=" + item + " " + rights,
+		"updateGroup id=" + group + s.oneOf(" isMembershipLocked=true", " maxMembers=1", " maxMembers=null"),
+		s.oneOf("requestToLeave", "answerLeaveRequest accept=true memberId="+user) + " groupId=" + group,
+		"updateItem requiresEntry=true id=" + item,
+		s.oneOf("enterItem id=", "enterItem id=", "resetParticipation participantId="+user+" itemId=") + item,
 		"addScopedGrant groupId=" + user + " itemId=" + item + " action=" + string(perm.Actions[s.random.IntN(len(perm.Actions))]),
 		"revokeGrant groupId=pupil sourceGroupId=pupil itemId=exam origin=ITEM_UNLOCKING",
 		s.oneOf("promote", "promote", "demote", "reject") + "Annotation id=" + s.oneOf("advert", "finding"),
@@ -201,6 +208,9 @@ func (s *schemer) makeRandomCall() (isAccepted bool) {
 	mutation, input, _ := strings.Cut(s.oneOf(calls...), " ")
 	if mutation == "cutOffWayIn" {
 		input += " wayInId=" + s.anyWayInTo(s.oneOf(item, item, second))
+	}
+	if slices.Contains([]string{"setGrant", "setManager", "addScopedGrant"}, mutation) {
+		input += " " + s.oneOf(s.ends...)
 	}
 	return s.call(s.oneOf("mallory", "mallory", "mallory", user), mutation, input)
 }

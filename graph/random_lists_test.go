@@ -39,6 +39,7 @@ func askOneByOne(caller apitest.Client, field string, ids []string, selection st
 func TestListsAgreeWithFields(t *testing.T) {
 	t.Parallel()
 	inRandomWorlds(t, []uint64{4, 5}, func(t *testing.T, w *randomWorld) {
+		w.giveEnds()
 		// An admin's list adds the groups that Canopy keeps.
 		groupIDs := apitest.Strings(w.As(apitest.Admin).Query(`{ groups { nodes { id } } }`).Get("groups.nodes.#.id"))
 		assert.Subset(t, groupIDs, randomGroups)

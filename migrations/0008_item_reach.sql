@@ -322,7 +322,7 @@ BEGIN
                 ORDER BY group_key LIMIT 1) first),
         'grants', (
             SELECT json_agg(json_build_object('group', group_key, 'action', action, 'itemType', item_type,
-                'scope', scope_key, 'item', item_key) ORDER BY key)
+                'scope', scope_key, 'item', item_key, 'expiresAt', expires_at) ORDER BY key)
             FROM (
                 SELECT * FROM scoped_grants WHERE group_key = ANY (groups) AND item_key IS NULL
                 UNION ALL
@@ -336,7 +336,7 @@ BEGIN
         RETURN NULL;
     END IF;
     RETURN (
-        SELECT json_agg(json_build_object('group', group_key, 'action', action, 'item', item_key))
+        SELECT json_agg(json_build_object('group', group_key, 'action', action, 'item', item_key, 'expiresAt', expires_at))
         FROM unnest(groups) holder, LATERAL (
             SELECT * FROM scoped_grants WHERE item_key = item AND group_key = holder OFFSET 0) own);
 END $$;

@@ -27,3 +27,21 @@ ALTER TABLE items
 
 -- Somebody ended the participation, so its end no longer follows the duration or additional time.
 ALTER TABLE participations ADD COLUMN is_ended boolean NOT NULL DEFAULT false;
+-- The end of the grant through which the participant entered. The participation never lasts beyond it.
+ALTER TABLE participations ADD COLUMN ends_by timestamptz;
+
+ALTER TABLE managers ADD COLUMN expires_at timestamptz;
+CREATE INDEX managers_by_expiry ON managers (expires_at) WHERE expires_at IS NOT NULL;
+ALTER TABLE scoped_grants ADD COLUMN expires_at timestamptz;
+CREATE INDEX scoped_grants_by_expiry ON scoped_grants (expires_at) WHERE expires_at IS NOT NULL;
+
+-- As before, but a manager's row counts only until its end.
+CREATE OR REPLACE FUNCTION managed_by(manager_keys bigint[], at timestamptz)
+RETURNS TABLE (key bigint, can_manage smallint, can_grant_group_access boolean, can_watch_members boolean)
+LANGUAGE sql STABLE ROWS 10 AS $$
+    SELECT unnest(CASE WHEN bool_or(group_key = 1) THEN ARRAY (SELECT key FROM groups WHERE type <> 'USER' AND key <> 3)
+            ELSE subgroups_of(array_agg(group_key), at) END),
+        can_manage, can_grant_group_access, can_watch_members
+    FROM managers WHERE manager_key = ANY (manager_keys) AND (expires_at IS NULL OR at < expires_at)
+    GROUP BY can_manage, can_grant_group_access, can_watch_members
+$$;

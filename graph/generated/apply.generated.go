@@ -464,7 +464,7 @@ func (ec *executionContext) unmarshalInputGrantRecord(ctx context.Context, obj a
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"group", "item", "sourceGroup", "origin", "canView", "canGrantView", "canWatch", "canEdit", "isOwner", "canMakeSessionOfficial", "canEnterFrom", "canEnterUntil", "viewSchedule", "canRequestHelpTo"}
+	fieldsInOrder := [...]string{"group", "item", "sourceGroup", "origin", "canView", "canGrantView", "canWatch", "canEdit", "isOwner", "canMakeSessionOfficial", "canEnterFrom", "canEnterUntil", "viewSchedule", "canRequestHelpTo", "expiresAt"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -570,6 +570,13 @@ func (ec *executionContext) unmarshalInputGrantRecord(ctx context.Context, obj a
 				return it, err
 			}
 			it["canRequestHelpTo"] = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["expiresAt"] = data
 		}
 	}
 	return it, nil
@@ -831,7 +838,7 @@ func (ec *executionContext) unmarshalInputManagerRecord(ctx context.Context, obj
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"group", "manager", "canManage", "canGrantGroupAccess", "canWatchMembers"}
+	fieldsInOrder := [...]string{"group", "manager", "canManage", "canGrantGroupAccess", "canWatchMembers", "expiresAt"}
 	it = make(map[string]any, len(asMap))
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
@@ -874,6 +881,13 @@ func (ec *executionContext) unmarshalInputManagerRecord(ctx context.Context, obj
 				return it, err
 			}
 			it["canWatchMembers"] = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it["expiresAt"] = data
 		}
 	}
 	return it, nil

@@ -123,6 +123,29 @@ func (ec *executionContext) fieldContext_InheritedManager_management(_ context.C
 	return fc, nil
 }
 
+func (ec *executionContext) _InheritedManager_expiresAt(ctx context.Context, field graphql.CollectedField, obj *query.InheritedManager) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_InheritedManager_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v instant.Time) graphql.Marshaler {
+			return ec.marshalODateTime2canopyᚋinternalᚋinstantᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_InheritedManager_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("InheritedManager", field, false, false, "DateTime")
+}
+
 func (ec *executionContext) _InheritedManagerConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.InheritedManagerConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -150,6 +173,38 @@ func (ec *executionContext) fieldContext_InheritedManagerConnection_nodes(_ cont
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_InheritedManager(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _InheritedManagerConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.InheritedManagerConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_InheritedManagerConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.InheritedManagerEdge) graphql.Marshaler {
+			return ec.marshalNInheritedManagerEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐInheritedManagerEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_InheritedManagerConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "InheritedManagerConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_InheritedManagerEdge(ctx, field)
 		},
 	}
 	return fc, nil
@@ -208,6 +263,61 @@ func (ec *executionContext) _InheritedManagerConnection_totalCount(ctx context.C
 }
 func (ec *executionContext) fieldContext_InheritedManagerConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("InheritedManagerConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _InheritedManagerEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.InheritedManagerEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_InheritedManagerEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_InheritedManagerEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("InheritedManagerEdge", field, true, false, "String")
+}
+
+func (ec *executionContext) _InheritedManagerEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.InheritedManagerEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_InheritedManagerEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.InheritedManager) graphql.Marshaler {
+			return ec.marshalNInheritedManager2ᚖcanopyᚋinternalᚋqueryᚐInheritedManager(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_InheritedManagerEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "InheritedManagerEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_InheritedManager(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _PendingRequest_kind(ctx context.Context, field graphql.CollectedField, obj *query.PendingRequest) (ret graphql.Marshaler) {
@@ -329,6 +439,38 @@ func (ec *executionContext) fieldContext_PendingRequestConnection_nodes(_ contex
 	return fc, nil
 }
 
+func (ec *executionContext) _PendingRequestConnection_edges(ctx context.Context, field graphql.CollectedField, obj *model.PendingRequestConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PendingRequestConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*model.PendingRequestEdge) graphql.Marshaler {
+			return ec.marshalNPendingRequestEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐPendingRequestEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PendingRequestConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PendingRequestConnection",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PendingRequestEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _PendingRequestConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *model.PendingRequestConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -382,6 +524,61 @@ func (ec *executionContext) _PendingRequestConnection_totalCount(ctx context.Con
 }
 func (ec *executionContext) fieldContext_PendingRequestConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
 	return graphql.NewScalarFieldContext("PendingRequestConnection", field, true, false, "Int")
+}
+
+func (ec *executionContext) _PendingRequestEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *model.PendingRequestEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PendingRequestEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PendingRequestEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("PendingRequestEdge", field, true, false, "String")
+}
+
+func (ec *executionContext) _PendingRequestEdge_node(ctx context.Context, field graphql.CollectedField, obj *model.PendingRequestEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_PendingRequestEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *query.PendingRequest) graphql.Marshaler {
+			return ec.marshalNPendingRequest2ᚖcanopyᚋinternalᚋqueryᚐPendingRequest(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_PendingRequestEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "PendingRequestEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PendingRequest(ctx, field)
+		},
+	}
+	return fc, nil
 }
 
 func (ec *executionContext) _ViewerMembership_expiresAt(ctx context.Context, field graphql.CollectedField, obj *query.ViewerMembership) (ret graphql.Marshaler) {
@@ -547,6 +744,11 @@ func (ec *executionContext) _InheritedManager(ctx context.Context, sel ast.Selec
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "expiresAt":
+			out.Values[i] = ec._InheritedManager_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -580,6 +782,11 @@ func (ec *executionContext) _InheritedManagerConnection(ctx context.Context, sel
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "edges":
+			out.Values[i] = ec._InheritedManagerConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "pageInfo":
 			out.Values[i] = ec._InheritedManagerConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -591,6 +798,44 @@ func (ec *executionContext) _InheritedManagerConnection(ctx context.Context, sel
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._InheritedManagerConnection_totalCount(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var inheritedManagerEdgeImplementors = []string{"InheritedManagerEdge"}
+
+func (ec *executionContext) _InheritedManagerEdge(ctx context.Context, sel ast.SelectionSet, obj *model.InheritedManagerEdge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, inheritedManagerEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("InheritedManagerEdge")
+		case "cursor":
+			out.Values[i] = ec._InheritedManagerEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._InheritedManagerEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -667,6 +912,11 @@ func (ec *executionContext) _PendingRequestConnection(ctx context.Context, sel a
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "edges":
+			out.Values[i] = ec._PendingRequestConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "pageInfo":
 			out.Values[i] = ec._PendingRequestConnection_pageInfo(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
@@ -678,6 +928,44 @@ func (ec *executionContext) _PendingRequestConnection(ctx context.Context, sel a
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._PendingRequestConnection_totalCount(ctx, field, obj)
 				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var pendingRequestEdgeImplementors = []string{"PendingRequestEdge"}
+
+func (ec *executionContext) _PendingRequestEdge(ctx context.Context, sel ast.SelectionSet, obj *model.PendingRequestEdge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, pendingRequestEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("PendingRequestEdge")
+		case "cursor":
+			out.Values[i] = ec._PendingRequestEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._PendingRequestEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -779,6 +1067,30 @@ func (ec *executionContext) marshalNInheritedManagerConnection2ᚖcanopyᚋgraph
 	return ec._InheritedManagerConnection(ctx, sel, v)
 }
 
+func (ec *executionContext) marshalNInheritedManagerEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐInheritedManagerEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.InheritedManagerEdge) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNInheritedManagerEdge2ᚖcanopyᚋgraphᚋmodelᚐInheritedManagerEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNInheritedManagerEdge2ᚖcanopyᚋgraphᚋmodelᚐInheritedManagerEdge(ctx context.Context, sel ast.SelectionSet, v *model.InheritedManagerEdge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "InheritedManagerEdge!")
+		return graphql.Null
+	}
+	return ec._InheritedManagerEdge(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNPendingRequest2ᚕᚖcanopyᚋinternalᚋqueryᚐPendingRequestᚄ(ctx context.Context, sel ast.SelectionSet, v []*query.PendingRequest) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -809,6 +1121,30 @@ func (ec *executionContext) marshalNPendingRequestConnection2ᚖcanopyᚋgraph�
 		return graphql.Null
 	}
 	return ec._PendingRequestConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNPendingRequestEdge2ᚕᚖcanopyᚋgraphᚋmodelᚐPendingRequestEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*model.PendingRequestEdge) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 1, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNPendingRequestEdge2ᚖcanopyᚋgraphᚋmodelᚐPendingRequestEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNPendingRequestEdge2ᚖcanopyᚋgraphᚋmodelᚐPendingRequestEdge(ctx context.Context, sel ast.SelectionSet, v *model.PendingRequestEdge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "PendingRequestEdge!")
+		return graphql.Null
+	}
+	return ec._PendingRequestEdge(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalNRequestKind2canopyᚋinternalᚋqueryᚐRequestKind(ctx context.Context, v any) (query.RequestKind, error) {

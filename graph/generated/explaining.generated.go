@@ -146,6 +146,38 @@ func (ec *executionContext) fieldContext_Explanation_obstacles(_ context.Context
 	return fc, nil
 }
 
+func (ec *executionContext) _Explanation_endedGrants(ctx context.Context, field graphql.CollectedField, obj *query.Explanation) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Explanation_endedGrants(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.EndedGrants, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*query.Grant) graphql.Marshaler {
+			return ec.marshalNGrant2ᚕᚖcanopyᚋinternalᚋqueryᚐGrantᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Explanation_endedGrants(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Explanation",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Grant(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Impact_changed(ctx context.Context, field graphql.CollectedField, obj *command.Impact) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1062,6 +1094,11 @@ func (ec *executionContext) _Explanation(ctx context.Context, sel ast.SelectionS
 			}
 		case "obstacles":
 			out.Values[i] = ec._Explanation_obstacles(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "endedGrants":
+			out.Values[i] = ec._Explanation_endedGrants(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

@@ -45,6 +45,20 @@ type GrantsPayloadResolver interface {
 
 // region    ***************************** args.gotpl *****************************
 
+func (ec *executionContext) field_GrantEditor_optionsWithEnd_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "expiresAt",
+		func(ctx context.Context, v any) (*instant.Time, error) {
+			return ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["expiresAt"] = arg0
+	return args, nil
+}
+
 // endregion ***************************** args.gotpl *****************************
 
 // region    **************************** field.gotpl *****************************
@@ -508,6 +522,29 @@ func (ec *executionContext) fieldContext_Grant_updatedAt(_ context.Context, fiel
 	return graphql.NewScalarFieldContext("Grant", field, false, false, "DateTime")
 }
 
+func (ec *executionContext) _Grant_expiresAt(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Grant_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v instant.Time) graphql.Marshaler {
+			return ec.marshalODateTime2canopyᚋinternalᚋinstantᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Grant_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Grant", field, false, false, "DateTime")
+}
+
 func (ec *executionContext) _Grant_id(ctx context.Context, field graphql.CollectedField, obj *query.Grant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -778,7 +815,7 @@ func (ec *executionContext) _GrantEditor_options(ctx context.Context, field grap
 			return ec.fieldContext_GrantEditor_options(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Options, nil
+			return obj.Options(), nil
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []perm.GrantOption) graphql.Marshaler {
@@ -792,11 +829,55 @@ func (ec *executionContext) fieldContext_GrantEditor_options(_ context.Context, 
 	fc = &graphql.FieldContext{
 		Object:     "GrantEditor",
 		Field:      field,
-		IsMethod:   false,
+		IsMethod:   true,
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_GrantOption(ctx, field)
 		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GrantEditor_optionsWithEnd(ctx context.Context, field graphql.CollectedField, obj *query.GrantEditor) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GrantEditor_optionsWithEnd(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return obj.OptionsWithEnd(fc.Args["expiresAt"].(*instant.Time)), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []perm.GrantOption) graphql.Marshaler {
+			return ec.marshalNGrantOption2ᚕcanopyᚋinternalᚋpermᚐGrantOptionᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GrantEditor_optionsWithEnd(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GrantEditor",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GrantOption(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_GrantEditor_optionsWithEnd_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
 	}
 	return fc, nil
 }
@@ -923,6 +1004,29 @@ func (ec *executionContext) fieldContext_GrantOption_violations(_ context.Contex
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _GrantOption_latestExpiresAt(ctx context.Context, field graphql.CollectedField, obj *perm.GrantOption) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GrantOption_latestExpiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.LatestExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v instant.Time) graphql.Marshaler {
+			return ec.marshalODateTime2canopyᚋinternalᚋinstantᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_GrantOption_latestExpiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GrantOption", field, false, false, "DateTime")
 }
 
 func (ec *executionContext) _GrantPayload_grant(ctx context.Context, field graphql.CollectedField, obj *command.GrantResult) (ret graphql.Marshaler) {
@@ -1344,7 +1448,7 @@ func (ec *executionContext) unmarshalInputSetGrantInput(ctx context.Context, obj
 		asMap["origin"] = "GROUP_MEMBERSHIP"
 	}
 
-	fieldsInOrder := [...]string{"groupId", "itemId", "sourceGroupId", "origin", "canView", "canGrantView", "canWatch", "canEdit", "isOwner", "canMakeSessionOfficial", "canEnterFrom", "canEnterUntil", "viewSchedule", "canRequestHelpToId"}
+	fieldsInOrder := [...]string{"groupId", "itemId", "sourceGroupId", "origin", "canView", "canGrantView", "canWatch", "canEdit", "isOwner", "canMakeSessionOfficial", "canEnterFrom", "canEnterUntil", "viewSchedule", "canRequestHelpToId", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1449,6 +1553,13 @@ func (ec *executionContext) unmarshalInputSetGrantInput(ctx context.Context, obj
 				return it, err
 			}
 			it.CanRequestHelpToID = graphql.OmittableOf(data)
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -1580,6 +1691,11 @@ func (ec *executionContext) _Grant(ctx context.Context, sel ast.SelectionSet, ob
 			if out.Values[i] == graphql.Null {
 				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "expiresAt":
+			out.Values[i] = ec._Grant_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
 		case "id":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
 				true, true,
@@ -1689,6 +1805,11 @@ func (ec *executionContext) _GrantEditor(ctx context.Context, sel ast.SelectionS
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
+		case "optionsWithEnd":
+			out.Values[i] = ec._GrantEditor_optionsWithEnd(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -1740,6 +1861,11 @@ func (ec *executionContext) _GrantOption(ctx context.Context, sel ast.SelectionS
 		case "violations":
 			out.Values[i] = ec._GrantOption_violations(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "latestExpiresAt":
+			out.Values[i] = ec._GrantOption_latestExpiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:

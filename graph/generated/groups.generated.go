@@ -1598,6 +1598,29 @@ func (ec *executionContext) fieldContext_ManagerEdge_management(_ context.Contex
 	return fc, nil
 }
 
+func (ec *executionContext) _ManagerEdge_expiresAt(ctx context.Context, field graphql.CollectedField, obj *model.ManagerEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ManagerEdge_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v instant.Time) graphql.Marshaler {
+			return ec.marshalODateTime2canopyᚋinternalᚋinstantᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ManagerEdge_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ManagerEdge", field, false, false, "DateTime")
+}
+
 func (ec *executionContext) _MemberConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *model.MemberConnection) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -2111,7 +2134,7 @@ func (ec *executionContext) unmarshalInputSetManagerInput(ctx context.Context, o
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"groupId", "managerId", "canManage", "canGrantGroupAccess", "canWatchMembers"}
+	fieldsInOrder := [...]string{"groupId", "managerId", "canManage", "canGrantGroupAccess", "canWatchMembers", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -2153,6 +2176,13 @@ func (ec *executionContext) unmarshalInputSetManagerInput(ctx context.Context, o
 				return it, err
 			}
 			it.CanWatchMembers = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -2672,6 +2702,11 @@ func (ec *executionContext) _ManagerEdge(ctx context.Context, sel ast.SelectionS
 		case "management":
 			out.Values[i] = ec._ManagerEdge_management(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "expiresAt":
+			out.Values[i] = ec._ManagerEdge_expiresAt(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:

@@ -533,8 +533,14 @@ type PendingRequest {
 
 type PendingRequestConnection {
   nodes: [PendingRequest!]!
+  edges: [PendingRequestEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type PendingRequestEdge {
+  cursor: String!
+  node: PendingRequest!
 }
 
 "A manager of a group above. One who manages several of those is listed once for each."
@@ -547,8 +553,14 @@ type InheritedManager {
 
 type InheritedManagerConnection {
   nodes: [InheritedManager!]!
+  edges: [InheritedManagerEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type InheritedManagerEdge {
+  cursor: String!
+  node: InheritedManager!
 }
 
 extend input CreateGroupInput {
@@ -607,6 +619,75 @@ input IdInput {
 type DeletePayload {
   "The id of what was deleted."
   id: ID!
+}
+`, BuiltIn: false},
+	{Name: "../schema/ends.graphqls", Input: `extend type Grant {
+  "From this instant the grant gives nothing, here or below; null is never. It stays listed until it is revoked."
+  expiresAt: DateTime
+}
+
+extend input SetGrantInput {
+  """
+  Null is never. A later end, or none, is a raise of every field that the grant holds. When anything is raised, the end
+  may be no later than that of the rights used, including canGrantGroupAccess over the source.
+  """
+  expiresAt: DateTime
+}
+
+extend type GrantEditor {
+  "Like ` + "`" + `options` + "`" + `, but each value is judged as if it came with this end. Null or omitted is no end."
+  optionsWithEnd(expiresAt: DateTime): [GrantOption!]!
+}
+
+extend type GrantOption {
+  "The latest end with which the caller may choose this value, because its own right ends then; null is no limit."
+  latestExpiresAt: DateTime
+}
+
+extend type Explanation {
+  "The grants on this item or above it that no longer count because their end has come, where the caller may see them."
+  endedGrants: [Grant!]!
+}
+
+extend type ScopedGrant {
+  "From this instant it gives nothing; null is never. It stays listed until it is removed."
+  expiresAt: DateTime
+}
+
+extend input ScopedGrantInput {
+  """
+  Null is never. A new scoped grant, or one that gets a later end, may end no later than the caller's own GRANT and
+  action. removeScopedGrant ignores it.
+  """
+  expiresAt: DateTime
+}
+
+extend type ManagerEdge {
+  "When it stops being a manager, and leaves this list; null is never."
+  expiresAt: DateTime
+}
+
+extend type InheritedManager {
+  "When it stops being a manager, and leaves this list; null is never."
+  expiresAt: DateTime
+}
+
+extend input SetManagerInput {
+  """
+  Null is never. A later end, or none, is a raise of every right. When anything is raised, the end may be no later than
+  that of the caller's own rights. A manager whose end has come stays ended until this is given again.
+  """
+  expiresAt: DateTime
+}
+
+extend input GrantRecord {
+  "Null is never."
+  expiresAt: DateTime
+}
+
+extend input ManagerRecord {
+  "Null is never."
+  expiresAt: DateTime
 }
 `, BuiltIn: false},
 	{Name: "../schema/exams.graphqls", Input: `extend type Item {
@@ -1035,6 +1116,7 @@ extend type Mutation {
   addMember(input: AddMemberInput!, dryRun: Boolean! = false): GroupPayload
   """
   Needs MEMBERSHIPS on the group; or to be the member; or MEMBERSHIPS_AND_GROUP on a member that is not a USER.
+  A user whom ` + "`" + `isMembershipLocked` + "`" + ` holds cannot remove itself, and only an admin removes a member of a frozen team.
   Grants whose source is no longer above their receiver are deleted.
   """
   removeMember(input: MemberInput!, dryRun: Boolean! = false): GroupPayload
@@ -2595,6 +2677,8 @@ func (ec *executionContext) childFields_Explanation(ctx context.Context, field g
 		return ec.fieldContext_Explanation_reasons(ctx, field)
 	case "obstacles":
 		return ec.fieldContext_Explanation_obstacles(ctx, field)
+	case "endedGrants":
+		return ec.fieldContext_Explanation_endedGrants(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Explanation", field.Name)
 }
@@ -2637,6 +2721,8 @@ func (ec *executionContext) childFields_Grant(ctx context.Context, field graphql
 		return ec.fieldContext_Grant_canRequestHelpTo(ctx, field)
 	case "updatedAt":
 		return ec.fieldContext_Grant_updatedAt(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_Grant_expiresAt(ctx, field)
 	case "id":
 		return ec.fieldContext_Grant_id(ctx, field)
 	case "nodeId":
@@ -2679,6 +2765,8 @@ func (ec *executionContext) childFields_GrantEditor(ctx context.Context, field g
 		return ec.fieldContext_GrantEditor_byOrigin(ctx, field)
 	case "options":
 		return ec.fieldContext_GrantEditor_options(ctx, field)
+	case "optionsWithEnd":
+		return ec.fieldContext_GrantEditor_optionsWithEnd(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantEditor", field.Name)
 }
@@ -2695,6 +2783,8 @@ func (ec *executionContext) childFields_GrantOption(ctx context.Context, field g
 		return ec.fieldContext_GrantOption_reason(ctx, field)
 	case "violations":
 		return ec.fieldContext_GrantOption_violations(ctx, field)
+	case "latestExpiresAt":
+		return ec.fieldContext_GrantOption_latestExpiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantOption", field.Name)
 }
@@ -2897,6 +2987,8 @@ func (ec *executionContext) childFields_InheritedManager(ctx context.Context, fi
 		return ec.fieldContext_InheritedManager_group(ctx, field)
 	case "management":
 		return ec.fieldContext_InheritedManager_management(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_InheritedManager_expiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type InheritedManager", field.Name)
 }
@@ -2905,12 +2997,24 @@ func (ec *executionContext) childFields_InheritedManagerConnection(ctx context.C
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_InheritedManagerConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_InheritedManagerConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_InheritedManagerConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_InheritedManagerConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type InheritedManagerConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_InheritedManagerEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_InheritedManagerEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_InheritedManagerEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type InheritedManagerEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3153,6 +3257,8 @@ func (ec *executionContext) childFields_ManagerEdge(ctx context.Context, field g
 		return ec.fieldContext_ManagerEdge_node(ctx, field)
 	case "management":
 		return ec.fieldContext_ManagerEdge_management(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ManagerEdge_expiresAt(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ManagerEdge", field.Name)
 }
@@ -3327,12 +3433,24 @@ func (ec *executionContext) childFields_PendingRequestConnection(ctx context.Con
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_PendingRequestConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_PendingRequestConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_PendingRequestConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_PendingRequestConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type PendingRequestConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_PendingRequestEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_PendingRequestEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_PendingRequestEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type PendingRequestEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_PermissionChange(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -3541,6 +3659,8 @@ func (ec *executionContext) childFields_ScopedGrant(ctx context.Context, field g
 		return ec.fieldContext_ScopedGrant_item(ctx, field)
 	case "itemId":
 		return ec.fieldContext_ScopedGrant_itemId(ctx, field)
+	case "expiresAt":
+		return ec.fieldContext_ScopedGrant_expiresAt(ctx, field)
 	case "id":
 		return ec.fieldContext_ScopedGrant_id(ctx, field)
 	case "nodeId":

@@ -6,6 +6,7 @@ import (
 	"canopy/graph/model"
 	"canopy/graph/scalar"
 	"canopy/internal/command"
+	"canopy/internal/instant"
 	"canopy/internal/perm"
 	"canopy/internal/query"
 	"canopy/internal/store"
@@ -381,6 +382,29 @@ func (ec *executionContext) fieldContext_ScopedGrant_itemId(_ context.Context, f
 	return graphql.NewScalarFieldContext("ScopedGrant", field, false, false, "ID")
 }
 
+func (ec *executionContext) _ScopedGrant_expiresAt(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_ScopedGrant_expiresAt(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ExpiresAt(), nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v instant.Time) graphql.Marshaler {
+			return ec.marshalODateTime2canopyᚋinternalᚋinstantᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_ScopedGrant_expiresAt(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("ScopedGrant", field, true, false, "DateTime")
+}
+
 func (ec *executionContext) _ScopedGrant_id(ctx context.Context, field graphql.CollectedField, obj *query.ScopedGrant) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -729,7 +753,7 @@ func (ec *executionContext) unmarshalInputScopedGrantInput(ctx context.Context, 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"groupId", "action", "itemType", "scopeId", "itemId"}
+	fieldsInOrder := [...]string{"groupId", "action", "itemType", "scopeId", "itemId", "expiresAt"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -771,6 +795,13 @@ func (ec *executionContext) unmarshalInputScopedGrantInput(ctx context.Context, 
 				return it, err
 			}
 			it.ItemID = data
+		case "expiresAt":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("expiresAt"))
+			data, err := ec.unmarshalODateTime2ᚖcanopyᚋinternalᚋinstantᚐTime(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.ExpiresAt = graphql.OmittableOf(data)
 		}
 	}
 	return it, nil
@@ -930,6 +961,11 @@ func (ec *executionContext) _ScopedGrant(ctx context.Context, sel ast.SelectionS
 				})
 		case "itemId":
 			out.Values[i] = ec._ScopedGrant_itemId(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "expiresAt":
+			out.Values[i] = ec._ScopedGrant_expiresAt(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
 				atomic.AddUint32(&out.Invalids, 1)
 			}

@@ -98,11 +98,15 @@ type ManagerConnection struct{ *query.Managers }
 type ManagerEdge struct {
 	Edge[*query.Group]
 	Management perm.Management
+	ExpiresAt  instant.Time
 }
 
 // Edges returns the managers with their cursors and rights.
 func (c *ManagerConnection) Edges() []*ManagerEdge {
-	return edgesOf(&c.Page, func(e Edge[*query.Group]) *ManagerEdge { return &ManagerEdge{e, c.RightsOf(e.index)} })
+	return edgesOf(&c.Page, func(e Edge[*query.Group]) *ManagerEdge {
+		row := c.RowOf(e.index)
+		return &ManagerEdge{e, row.Management, row.ExpiresAt}
+	})
 }
 
 // GrantConnection is a page of grants.

@@ -3,6 +3,7 @@ package command
 import (
 	"bytes"
 
+	"canopy/internal/instant"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/store"
@@ -26,7 +27,8 @@ func grantSnapshot(g store.Grant) any {
 		perm.Window
 		ViewSchedule []perm.ScheduledView `json:"viewSchedule"`
 		HelperID     *string              `json:"canRequestHelpToId"`
-	}{g.Origin, g.Rights, g.Window, g.Schedule.Entries(), optional.OrNil(g.HelperID)}
+		ExpiresAt    instant.Time         `json:"expiresAt"`
+	}{g.Origin, g.Rights, g.Window, g.Schedule.Entries(), optional.OrNil(g.HelperID), g.ExpiresAt}
 }
 
 func relationSnapshot(parentID string, r *store.Relation) any {

@@ -26,6 +26,7 @@ type SetGrantInput struct {
 	perm.OptionalLevels
 	IsOwner, CanMakeSessionOfficial *bool
 	CanEnterFrom, CanEnterUntil     optional.Field[*instant.Time]
+	ExpiresAt                       optional.Field[*instant.Time]
 	ViewSchedule                    optional.Field[[]perm.ScheduledView]
 	CanRequestHelpToID              optional.Field[*string]
 }
@@ -199,6 +200,14 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		}
 		giving, _ = l.ByItem[old.Item].Change(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
 	}
+	if old.Raises(wanted.Terms) {
+		if giving.Tenure, err = c.TenureOn(ctx, found.item); err != nil {
+			return nil, err
+		}
+		if giving.SourceEnd, err = c.EndOfManaging(ctx, found.source.Group, toGrantAccess); err != nil {
+			return nil, err
+		}
+	}
 	if wanted.Terms, err = giving.Decide(wanted.Terms); err != nil {
 		return nil, err
 	}
@@ -217,6 +226,7 @@ func (c *change) applyGrantInput(ctx context.Context, grant store.Grant, in SetG
 	optional.Assign(&grant.CanMakeSessionOfficial, in.CanMakeSessionOfficial)
 	optional.AssignOrClear(&grant.CanEnterFrom, in.CanEnterFrom)
 	optional.AssignOrClear(&grant.CanEnterUntil, in.CanEnterUntil)
+	optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
 	if entries, isSet := in.ViewSchedule.ValueOK(); isSet {
 		if grant.Schedule, err = perm.NewSchedule(entries); err != nil {
 			return grant, err
@@ -264,7 +274,7 @@ func (c *change) deleteGrants(ctx context.Context, grants ...store.Grant) error 
 // withTerms returns the write that gives a grant these terms.
 func withTerms(old store.Grant, terms perm.Terms) grantWrite {
 	write := grantWrite{old, old}
-	write.new.Terms = terms
+	write.new.Terms = terms.OrNothing()
 	return write
 }
 

@@ -73,8 +73,9 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 		if in.Type == perm.TypeUser {
 			return nil
 		}
-		c.record(aboutGroup(group, c.Self()), nil, perm.FullManagement)
-		return c.Store.SaveManager(ctx, group.Key, c.User.Key, perm.FullManagement)
+		creator := perm.ManagerRow{Management: perm.FullManagement}
+		c.record(aboutGroup(group, c.Self()), nil, creator)
+		return c.Store.SaveManager(ctx, group.Key, c.User.Key, creator)
 	})
 	if err != nil {
 		return nil, err

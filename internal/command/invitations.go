@@ -35,6 +35,9 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 		if err := perm.CheckIsUser("memberId", user.ID, user.Type); err != nil {
 			return err
 		}
+		if err := c.checkAdmittingSelf(ctx, group.Group, user.Group); err != nil {
+			return err
+		}
 		return c.propose(ctx, group.Group, user.Group, store.Invitation, store.Request)
 	})
 }
@@ -142,8 +145,11 @@ func (w *Writer) answerProposal(ctx context.Context, p plan, in answer) (*GroupR
 			return nil
 		case in.kind == store.LeaveRequest:
 			return c.letLeave(ctx, group.Group, user.Group)
-		default:
-			return c.admit(ctx, group.Group, user.Group, instant.Never)
+		case in.kind == store.Request:
+			if err := c.checkAdmittingSelf(ctx, group.Group, user.Group); err != nil {
+				return err
+			}
 		}
+		return c.admit(ctx, group.Group, user.Group, instant.Never)
 	})
 }

@@ -36,6 +36,9 @@ func (w *Writer) CreateJoinCode(ctx context.Context, in CreateJoinCodeInput) (*G
 		}
 		code := &store.JoinCode{GroupKey: group.Key}
 		optional.Assign(&code.ExpiresAt, in.ExpiresAt)
+		if err := c.requireManagingUntil(ctx, group.Group, toManageMembers, code.ExpiresAt, "let a code work"); err != nil {
+			return nil, err
+		}
 		for range perm.JoinCodeLength {
 			n, err := rand.Int(rand.Reader, big.NewInt(int64(len(perm.JoinCodeAlphabet))))
 			if err != nil {
@@ -94,7 +97,11 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 		if err != nil || !c.Now.Before(end) {
 			return orConflict(err, "your membership of that group has expired, and a code does not renew it")
 		}
-		return c.admit(ctx, group, c.Self(), end)
+		limit, err := c.endForOwnCode(ctx, group)
+		if err != nil {
+			return err
+		}
+		return c.admit(ctx, group, c.Self(), instant.Earliest(end, limit))
 	})
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"canopy/internal/fault"
+	"canopy/internal/instant"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -17,9 +18,11 @@ type SetManagerInput struct {
 	ManagerName
 	CanManage                            *perm.ManageLevel
 	CanGrantGroupAccess, CanWatchMembers *bool
+	ExpiresAt                            optional.Field[*instant.Time]
 }
 
-// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises. Only an admin names a BASE group.
+// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises, for as long as the row is to last.
+// Only an admin names a BASE group.
 func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResult, error) {
 	return w.mutateGroup(ctx, in.GroupID, plan{action: "setManager", locks: []string{in.ManagerID}}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
@@ -36,17 +39,19 @@ func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResu
 		if err := perm.CheckManager(group.Facts(), manager.Facts()); err != nil {
 			return err
 		}
-		var old perm.Management
-		optional.Assign(&old, stored)
-		rights := old
+		rights := optional.OrZero(stored)
 		optional.Assign(&rights.CanManage, in.CanManage)
 		optional.Assign(&rights.CanGrantGroupAccess, in.CanGrantGroupAccess)
 		optional.Assign(&rights.CanWatchMembers, in.CanWatchMembers)
-		raised := rights.RaisedAbove(old)
-		if err := group.Require(raised); err != nil {
-			return err
-		}
-		if stored == nil || raised != (perm.Management{}) {
+		optional.AssignOrClear(&rights.ExpiresAt, in.ExpiresAt)
+		if raised, isRaise := rights.RaisedAbove(stored); isRaise {
+			if err := group.Require(raised); err != nil {
+				return err
+			}
+			err := c.requireManagingUntil(ctx, group.Group, raised.Max(toManageGroup), rights.ExpiresAt, "name a manager")
+			if err != nil {
+				return err
+			}
 			if err := c.requireNamingManager(ctx, manager); err != nil {
 				return err
 			}
@@ -95,7 +100,7 @@ func (w *Writer) RemoveManager(ctx context.Context, in ManagerName) (*GroupResul
 }
 
 // findManager returns a group and the rights that it was given over another. The rights are nil if it is no manager there.
-func (c *change) findManager(ctx context.Context, group *session.Group, id string) (manager *session.Group, rights *perm.Management, err error) {
+func (c *change) findManager(ctx context.Context, group *session.Group, id string) (manager *session.Group, rights *perm.ManagerRow, err error) {
 	if manager, err = c.FindGroup(ctx, id); manager != nil {
 		rights, err = c.Store.Manager(ctx, group.Key, manager.Key)
 	}

@@ -61,6 +61,11 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 		optional.AssignOrClear(&membership.ExpiresAt, in.ExpiresAt)
 		// The lock holds whoever was put in, and an admin's word also makes it hold a user who had joined freely.
 		membership.IsFreeToLeave = old.IsLive(c.Now) && old.IsFreeToLeave && !c.User.IsAdmin()
+		if old == nil || old.ExpiresAt.Before(membership.ExpiresAt) {
+			if err := c.checkLongerMembership(ctx, group.Group, member.Group, membership.ExpiresAt); err != nil {
+				return err
+			}
+		}
 		if err := c.checkNewEnd(ctx, group.Group, member.Group, old, membership); err != nil {
 			return err
 		}

@@ -72,7 +72,11 @@ func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Pr
 		if err != nil {
 			return store.NamedRelation{}, err
 		}
-		return c.link(ctx, parent, child, in.Position, in.Propagation.overDefault(child))
+		passes, err := c.newPropagation(ctx, child, in.Propagation, nil)
+		if err != nil {
+			return store.NamedRelation{}, err
+		}
+		return c.link(ctx, parent, child, in.Position, passes)
 	})
 }
 
@@ -85,7 +89,11 @@ func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, p
 		}
 		updated := old
 		updated.Propagation = in.Propagation.over(old.Propagation)
-		if err := perm.CheckPropagation(old.Propagation, updated.Propagation, child.Can.Rights); err != nil {
+		lasting, err := c.lastingRights(ctx, child)
+		if err != nil {
+			return old, err
+		}
+		if err := perm.CheckLastingPropagation(old.Propagation, updated.Propagation, child.Can.Rights, lasting); err != nil {
 			return old, err
 		}
 		if err := c.reposition(ctx, &updated.Relation, in.Position); err != nil {
@@ -134,6 +142,14 @@ func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview
 		if err != nil {
 			return none, err
 		}
+		var kept *perm.Propagation
+		if in.KeepPropagation {
+			kept = &old.Propagation
+		}
+		passes, err := c.newPropagation(ctx, item, in.Propagation, kept)
+		if err != nil {
+			return none, err
+		}
 		if isScoped {
 			if err := c.changeScope(ctx, item, parent); err != nil {
 				return none, err
@@ -141,10 +157,6 @@ func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview
 		}
 		if err := c.writeRelation(ctx, old, &old.Relation, nil); err != nil {
 			return none, err
-		}
-		passes := in.Propagation.overDefault(item)
-		if in.KeepPropagation {
-			passes = in.Propagation.over(perm.SettablePropagation(old.Propagation, item.Can.Rights))
 		}
 		return c.link(ctx, parent, item, in.Position, passes)
 	})
@@ -191,6 +203,23 @@ func (c *change) findRelation(ctx context.Context, in RelationName, onParent ses
 		return found, nil, fault.NotFound.New("item %q has no child %q", in.ParentID, in.ChildID)
 	}
 	return store.NamedRelation{Relation: *relation, ParentID: parent.ID, ChildID: child.ID}, child, nil
+}
+
+// newPropagation returns the checked attributes of a new relation to a child. The omitted ones are the defaults, or
+// those of kept if it is set, as far as the caller's rights with no end allow.
+func (c *change) newPropagation(
+	ctx context.Context, child *session.Item, in *PropagationInput, kept *perm.Propagation,
+) (perm.Propagation, error) {
+	lasting, err := c.lastingRights(ctx, child)
+	if err != nil {
+		return perm.Propagation{}, err
+	}
+	omitted := perm.DefaultPropagation(lasting)
+	if kept != nil {
+		omitted = perm.SettablePropagation(*kept, lasting)
+	}
+	passes := in.over(omitted)
+	return passes, perm.CheckLastingPropagation(perm.Propagation{}, passes, child.Can.Rights, lasting)
 }
 
 // link makes a relation. The caller has checked the rights on both ends; link checks the attributes and for cycles.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"canopy/internal/fault"
+	"canopy/internal/instant"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/session"
@@ -15,6 +16,7 @@ type ScopedGrantInput struct {
 	GroupID                   string
 	Action                    perm.Action
 	ItemType, ScopeID, ItemID *string
+	ExpiresAt                 optional.Field[*instant.Time]
 }
 
 // AddScopedGrant needs GRANT and the action, both covering the target, and a receiver that is visible or a user.
@@ -44,12 +46,23 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 			return err
 		}
 		grant.Group = receiver.Key
-		written.ScopedGrant = store.ScopedGrant{ScopedGrant: grant, GroupID: in.GroupID}
-		isNew, err := c.Store.AddScopedGrant(ctx, grant)
+		oldEnd, err := c.Store.ScopedGrantEnd(ctx, grant)
 		if err != nil {
 			return err
 		}
-		return c.recordScopedGrant(ctx, in, grant, !isNew, true)
+		grant.ExpiresAt = optional.OrZero(oldEnd)
+		optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
+		if target := end.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
+			limit := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
+			if err := perm.RequireEndBy(grant.ExpiresAt, limit, "give this scoped grant"); err != nil {
+				return err
+			}
+		}
+		written.ScopedGrant = store.ScopedGrant{ScopedGrant: grant, GroupID: in.GroupID}
+		if err := c.Store.SaveScopedGrant(ctx, grant); err != nil {
+			return err
+		}
+		return c.recordScopedGrant(ctx, in, grant, oldEnd, &grant.ExpiresAt)
 	})
 	if err != nil {
 		return nil, err
@@ -65,16 +78,19 @@ func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, pre
 			return err
 		}
 		receiver, err := c.FindGroup(ctx, in.GroupID)
-		existed := false
+		var oldEnd *instant.Time
 		if receiver != nil {
 			grant.Group = receiver.Key
-			existed, err = c.Store.RemoveScopedGrant(ctx, grant)
+			oldEnd, err = c.Store.ScopedGrantEnd(ctx, grant)
 		}
 		switch {
 		case err != nil:
 			return err
-		case existed:
-			return c.recordScopedGrant(ctx, in, grant, true, false)
+		case oldEnd != nil:
+			if _, err := c.Store.RemoveScopedGrant(ctx, grant); err != nil {
+				return err
+			}
+			return c.recordScopedGrant(ctx, in, grant, oldEnd, nil)
 		case end != nil && !end.IsVisible():
 			return session.NotFound("item", end.ID)
 		default:
@@ -123,20 +139,19 @@ func lacksCover(action perm.Action) error {
 	return fault.Forbidden.New("you need a scoped grant of %s that covers this target", action).With("requires", action)
 }
 
-// recordScopedGrant records a scoped grant that was added or removed, and notes whom that may affect.
-func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, existed, exists bool) error {
+// recordScopedGrant records a scoped grant with its end before and after, each nil where it does not exist.
+// It also notes whom that may affect.
+func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, oldEnd, newEnd *instant.Time) error {
 	entry := store.AuditEntry{SubjectID: in.GroupID, SubjectKey: grant.Group}
 	optional.Assign(&entry.ItemID, in.ItemID)
 	optional.Assign(&entry.ItemID, in.ScopeID)
-	described := fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID}
-	var before, after fields
-	if existed {
-		before = described
+	describe := func(end *instant.Time) fields {
+		if end == nil {
+			return nil
+		}
+		return fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID, "expiresAt": end}
 	}
-	if exists {
-		after = described
-	}
-	c.record(entry, before, after)
+	c.record(entry, describe(oldEnd), describe(newEnd))
 	err := c.touchAllOf(ctx, grant.Group, func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
 	if err != nil || grant.Action != perm.ActionCreate {
 		return err

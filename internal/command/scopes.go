@@ -110,6 +110,13 @@ func (c *change) checkScopeMoves(ctx context.Context, top *session.Item, chain [
 			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires", "canDelete")
 		}
 	}
+	if scope != top.Scope() {
+		moving := collect.Map(keys, func(key ItemKey) *session.Item { return items[key] })
+		mayDelete := func(_ *session.Item, lasting perm.Permissions) bool { return lasting.CanDelete }
+		if err := c.requireLastingControl(ctx, moving, mayDelete, "move an item to another scope"); err != nil {
+			return err
+		}
+	}
 	// Those who may create there, but not edit the new scope, must not bring in what its staff could be locked out of.
 	if scope == 0 || scope == top.Scope() || items[scope].Can.CanLink {
 		return nil

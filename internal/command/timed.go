@@ -37,7 +37,12 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if obstacles := candidates[item.Key].Obstacles(c.Viewer, item.Can); len(obstacles) > 0 {
 			return obstacles[0].Refusal(in.ID)
 		}
-		isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now)
+		tenure, err := c.TenureOn(ctx, item)
+		if err != nil {
+			return err
+		}
+		participation := store.Participation{StartedAt: c.Now, EndsBy: tenure.EndOfEntry(c.Now)}
+		isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now, participation.EndsBy)
 		if err != nil {
 			return err
 		}
@@ -49,11 +54,12 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 			return err
 		}
 		membership := store.NewMembership(&perm.Group{Key: item.Participants}, &perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
-		membership.ExpiresAt = perm.ParticipationEnd(c.Now, item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))
+		participation.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))
+		membership.ExpiresAt = participation.EndsAt
 		entry := aboutItem(item.Item)
 		entry.SubjectID, entry.SubjectKey = c.Caller.UserID, c.Viewer.Key
 		optional.Assign(&entry.SubjectID, optional.OrNil(c.Caller.TeamID))
-		c.record(entry, nil, store.Participation{StartedAt: c.Now, EndsAt: membership.ExpiresAt})
+		c.record(entry, nil, participation)
 		return c.Store.SaveMembership(ctx, membership)
 	})
 }
@@ -99,7 +105,7 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Group
 	var moved []*store.Participation
 	for key, participant := range participants {
 		if p := participations[key]; participant.IsUnder(concerned) {
-			p.EndsAt = perm.ParticipationEnd(p.StartedAt, item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], participant.Ancestors))
+			p.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], participant.Ancestors))
 			moved = append(moved, p)
 		}
 	}

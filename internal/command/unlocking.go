@@ -61,6 +61,13 @@ func (c *change) checkUnlockRule(ctx context.Context, item, prerequisite *sessio
 	if err := item.Can.Require(item.ID, perm.GrantViewContent); err != nil {
 		return err
 	}
+	tenure, err := c.TenureOn(ctx, item)
+	if err != nil {
+		return err
+	}
+	if err := perm.RequireNoEnd(tenure.EndOf(perm.GrantViewContent), "set an unlock rule"); err != nil {
+		return err
+	}
 	if !prerequisite.Can.Has(perm.WatchResult) && !prerequisite.Can.Has(perm.EditAll) {
 		const deed = "unlock from an item that you neither watch nor edit"
 		if err := c.RequirePrivilege(ctx, perm.PrivilegeUnlockFromAnyItem, deed); err != nil {

@@ -118,5 +118,5 @@ func (c *change) cutOffScopedGrant(ctx context.Context, item *session.Item, row 
 		return err
 	}
 	name := ScopedGrantInput{GroupID: grant.GroupID, Action: grant.Action, ItemID: &item.ID}
-	return c.recordScopedGrant(ctx, name, grant.ScopedGrant, true, false)
+	return c.recordScopedGrant(ctx, name, grant.ScopedGrant, &grant.ExpiresAt, nil)
 }

@@ -60,6 +60,11 @@ func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput,
 				return err
 			}
 		}
+		if old := group.Policy; old != nil && (policy.Read > old.Read || policy.Write > old.Write) {
+			if err := c.requireManagingForGood(ctx, group.Group, toManageGroup, "share a workspace more widely"); err != nil {
+				return err
+			}
+		}
 		c.record(aboutGroup(group.Group, nil), group.Policy, policy)
 		items, err := c.Store.ItemsInWorkspace(ctx, group.Key)
 		if err != nil {
@@ -148,7 +153,10 @@ func (c *change) itemsMovingWith(ctx context.Context, top *session.Item, to *ses
 		}
 		c.record(aboutItem(item.Item), fields{"workspaceId": optional.OrNil(from[top.Workspace])}, fields{"workspaceId": to.ID})
 	}
-	return moving, nil
+	mayMove := func(item *session.Item, lasting perm.Permissions) bool {
+		return c.User.MayMoveToWorkspace(item.Facts(), lasting, slices.Contains(shared, item.Key))
+	}
+	return moving, c.requireLastingControl(ctx, slices.Collect(maps.Values(items)), mayMove, "move an item to another workspace")
 }
 
 // tightening describes a change after which fewer people may read some items, which are then under this policy.

@@ -61,6 +61,9 @@ type GrantChange struct {
 	// Inherited is the receiver's effective view without this grant.
 	Inherited ViewLevel
 	Now       instant.Time
+	// Tenure says when the giver's rights on the item end, and SourceEnd when its right over the source does.
+	Tenure    Tenure
+	SourceEnd instant.Time
 }
 
 // Decide returns the terms to store when the giver asks for these, or a refusal that lists every violation.
@@ -68,6 +71,7 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if wanted.IsBackwards() {
 		return Terms{}, fault.BadInput.New("canEnterFrom is later than canEnterUntil")
 	}
+	wanted = wanted.OrNothing()
 	view := max(c.Inherited, wanted.Generates().View.At(c.Now))
 	var unmet violations
 	for _, raise := range raises(c.Old, wanted) {
@@ -84,11 +88,44 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if err := unmet.refusal(); err != nil {
 		return Terms{}, err
 	}
+	if err := c.checkEnd(wanted); err != nil {
+		return Terms{}, err
+	}
 	isViewLowered := wanted.CanView < c.Old.CanView || wanted.Schedule.At(c.Now) < c.Old.Schedule.At(c.Now)
 	if isViewLowered || c.Old.IsOwner && !wanted.IsOwner {
 		wanted.dropToFit(view)
 	}
-	return wanted, nil
+	return wanted.OrNothing(), nil
+}
+
+// latestEnd returns the end of the first to end among the giver's rights that these terms use, and names that right.
+func (c GrantChange) latestEnd(wanted Terms) (end instant.Time, right string) {
+	for _, raise := range raises(c.Old, wanted) {
+		if c.SourceEnd.Before(end) {
+			end, right = c.SourceEnd, "canGrantGroupAccess"
+		}
+		if raise.giverNeeds == nil || !c.Giver.Has(raise.giverNeeds) {
+			continue
+		}
+		if own := c.Tenure.EndOf(raise.giverNeeds); own.Before(end) {
+			end, right = own, describe(raise.giverNeeds)
+		}
+	}
+	return end, right
+}
+
+// checkEnd refuses terms that would outlast a right that the giver uses for them.
+func (c GrantChange) checkEnd(wanted Terms) error {
+	end, right := c.latestEnd(wanted)
+	refusal := RequireEndBy(wanted.ExpiresAt, end, "give this grant")
+	if refusal == nil {
+		return nil
+	}
+	requires := right + " until " + wanted.ExpiresAt.String()
+	if wanted.ExpiresAt == instant.Never {
+		requires = right + " with no end"
+	}
+	return fault.From(refusal).With("violations", []Violation{{"expiresAt", Giver, requires}})
 }
 
 // Raises reports whether wanted goes above t in any field.
@@ -104,6 +141,9 @@ type raise struct {
 
 // raises lists the fields in which the wanted terms give more than the old ones.
 func raises(old, wanted Terms) (all []raise) {
+	if old.ExpiresAt.Before(wanted.ExpiresAt) {
+		old = Terms{} // After its old end, the grant gave nothing.
+	}
 	for _, field := range allFields {
 		if value := wanted.get(field); !old.Has(value) {
 			row, _ := rowFor(value)
@@ -149,15 +189,20 @@ type GrantOption struct {
 	Reason  *string
 	// Violations say what Reason says, for a program to put in its own words.
 	Violations []Violation
+	// LatestExpiresAt is when the giver's right to choose this value ends.
+	LatestExpiresAt instant.Time
 }
 
-// Options says, for each value of each level and flag, whether Decide would accept a change to that value alone.
-func (c GrantChange) Options() (options []GrantOption) {
+// Options says, for each value of each level and flag, whether Decide would accept a change to that value alone,
+// on a grant with this end.
+func (c GrantChange) Options(end instant.Time) (options []GrantOption) {
 	for _, field := range allFields {
 		for rank, name := range valueNames[field] {
 			wanted := c.Old
+			wanted.ExpiresAt = end
 			wanted.set(fieldValue{field, uint8(rank)})
 			option := GrantOption{Field: string(field), Value: name, Allowed: true}
+			option.LatestExpiresAt, _ = c.latestEnd(wanted)
 			if _, err := c.Decide(wanted); err != nil {
 				option.Allowed, option.Reason = false, new(err.Error())
 				option.Violations, _ = fault.From(err).Details["violations"].([]Violation)

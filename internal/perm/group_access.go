@@ -63,6 +63,8 @@ type GroupAccess struct {
 	// and the groups that have invited it.
 	Known   []GroupKey
 	Managed map[GroupKey]Managed
+	// HasEndingRows says that the caller manages some group by a row that is going to end.
+	HasEndingRows bool
 }
 
 // Managed is a group, other than a user, that the caller manages.

@@ -1,5 +1,7 @@
 package perm
 
+import "canopy/internal/fault"
+
 // Attribute names one field of a Propagation.
 type Attribute string
 
@@ -72,6 +74,20 @@ func CheckPropagation(old, wanted Propagation, onChild Rights) error {
 		return refuseUnlisted("an attribute of a relation")
 	}
 	return unmet.refusal()
+}
+
+// CheckLastingPropagation is CheckPropagation for a caller of whose rights only some have no end. A relation has no end,
+// so only those count.
+func CheckLastingPropagation(old, wanted Propagation, onChild, lasting Rights) error {
+	if err := CheckPropagation(old, wanted, onChild); err != nil {
+		return err
+	}
+	unmet := CheckPropagation(old, wanted, lasting)
+	if unmet == nil {
+		return nil
+	}
+	return fault.From(LacksLastingRight("raise what a relation passes down")).
+		With("violations", fault.From(unmet).Details["violations"])
 }
 
 // MayBeLinked reports whether a caller with these permissions on a visible item may put it under a parent.

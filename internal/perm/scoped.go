@@ -3,6 +3,8 @@ package perm
 import (
 	"cmp"
 	"slices"
+
+	"canopy/internal/instant"
 )
 
 // abilities is a set of the things that scoped grants and workspaces give.
@@ -45,6 +47,8 @@ type ScopedGrant struct {
 	ItemType string   `json:"itemType"`
 	Scope    ItemKey  `json:"scope"`
 	Item     ItemKey  `json:"item"`
+	// ExpiresAt is the instant from which the grant gives nothing.
+	ExpiresAt instant.Time `json:"expiresAt"`
 }
 
 // gives returns what the grant gives on an item that it reaches. With CREATE on a type, authors own what they made.
@@ -63,7 +67,7 @@ func (g ScopedGrant) reaches(item *Item) bool {
 }
 
 func (g ScopedGrant) on(s *Subject, item *Item) abilities {
-	if g.reaches(item) {
+	if g.reaches(item) && !g.ExpiresAt.HasCome(s.At) {
 		return g.gives(item.Author == s.Key)
 	}
 	return 0

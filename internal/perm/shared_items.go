@@ -41,7 +41,7 @@ func (s *Subject) sharedItems(wanted abilities, lowest func(Standing) Policy) Sh
 
 func (s *Subject) sharedByScopes(wanted abilities) (shared SharedItems) {
 	for _, grant := range s.Scoped {
-		if grant.Item == 0 && grant.gives(true).has(wanted) {
+		if grant.Item == 0 && !grant.ExpiresAt.HasCome(s.At) && grant.gives(true).has(wanted) {
 			shared.Types = append(shared.Types, SharedType{grant.ItemType, grant.Scope, !grant.gives(false).has(wanted)})
 		}
 	}

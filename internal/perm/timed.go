@@ -61,6 +61,9 @@ func CheckScore(field string, score float64) error {
 
 // Unlocked returns an ITEM_UNLOCKING grant's terms once its rule is met. It never lowers anything.
 func (t Terms) Unlocked(isTimed bool, now instant.Time) Terms {
+	if t.HasEnded(now) {
+		t = Terms{}
+	}
 	if !isTimed {
 		t.CanView = max(t.CanView, ViewContent)
 		return t

@@ -118,6 +118,7 @@ func (r *Reader) Descendants(ctx context.Context, groups []*Group, args Descenda
 type InheritedManager struct {
 	Manager, Group *Group
 	Management     perm.Management
+	ExpiresAt      instant.Time
 }
 
 // InheritedManagers lists the managers of the groups above each group. It is empty unless the caller manages the group or
@@ -137,7 +138,7 @@ func (r *Reader) InheritedManagers(ctx context.Context, groups []*Group, args Pa
 		}
 		named, err := r.namedGroups(ctx, keys)
 		return collect.Map(rows, func(row store.InheritedManager) *InheritedManager {
-			return &InheritedManager{Manager: named[row.Manager], Group: named[row.Group], Management: row.Rights}
+			return &InheritedManager{named[row.Manager], named[row.Group], row.Row.Management, row.Row.ExpiresAt}
 		}), err
 	}
 	pages, err := loadPages(ctx, r, "inherited managers", args, r.Store.InheritedManagers(shown, r.Now), toNodes)

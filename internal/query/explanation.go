@@ -18,6 +18,7 @@ type Explanation struct {
 	Permissions Permissions
 	Reasons     []*Reason
 	Obstacles   []*Obstacle
+	EndedGrants []*Grant
 }
 
 // Reason is a perm.Reason with what is hidden from the caller blanked.
@@ -147,6 +148,11 @@ func (e *explainer) explain(item *Item) *Explanation {
 				Item: above, Grant: e.grant(o.Grant), Groups: e.groupChain(o.Grant.Group), Field: string(o.Field),
 				Granted: o.Granted, Arrives: o.Arrives, Step: e.step(o.Relation), Attribute: optional.OrNil(string(o.Attribute)),
 			})
+		}
+	}
+	for _, ended := range lineage.Ended(facts.Key) {
+		if grant := e.grant(ended); grant != nil {
+			explanation.EndedGrants = append(explanation.EndedGrants, grant)
 		}
 	}
 	return explanation

@@ -4,7 +4,10 @@ import (
 	"context"
 
 	"canopy/internal/collect"
+	"canopy/internal/instant"
+	"canopy/internal/optional"
 	"canopy/internal/perm"
+	"canopy/internal/store"
 )
 
 // GrantEditor is all that a permission dialog needs.
@@ -12,7 +15,15 @@ type GrantEditor struct {
 	Grant     *Grant
 	Inherited Permissions
 	ByOrigin  []OriginPermissions
-	Options   []perm.GrantOption
+	giving    perm.GrantChange
+}
+
+// Options says which values setGrant would accept while the grant keeps its end.
+func (e *GrantEditor) Options() []perm.GrantOption { return e.giving.Options(e.giving.Old.ExpiresAt) }
+
+// OptionsWithEnd says which values setGrant would accept together with this end, which is nil for none.
+func (e *GrantEditor) OptionsWithEnd(expiresAt *instant.Time) []perm.GrantOption {
+	return e.giving.Options(optional.OrZero(expiresAt))
 }
 
 // OriginPermissions is what the other grants of one origin give by themselves.
@@ -41,6 +52,14 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, edited GrantEd
 	if err != nil {
 		return nil, err
 	}
+	tenures, err := r.TenuresOn(ctx, collect.Map(items, func(i *Item) *store.Item { return i.row })...)
+	if err != nil {
+		return nil, err
+	}
+	sourceEnd, err := r.EndOfManaging(ctx, source.Group, perm.Management{CanGrantGroupAccess: true})
+	if err != nil {
+		return nil, err
+	}
 	grants := r.newGrantBatch()
 	return collect.Map(items, func(item *Item) *GrantEditor {
 		lineage := l.ByItem[item.row.Key]
@@ -49,8 +68,9 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, edited GrantEd
 		}
 		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key, Origin: perm.OriginGroupMembership}
 		giving, inherited := lineage.Change(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
+		giving.Tenure, giving.SourceEnd = tenures[item.row.Key], sourceEnd
 		selection := GrantSelection{subject: receiver.subject, exceptSource: source.Key}
-		editor := &GrantEditor{Grant: grants.of(l.Grants[key]), Inherited: Permissions{inherited, item, selection}, Options: giving.Options()}
+		editor := &GrantEditor{Grant: grants.of(l.Grants[key]), Inherited: Permissions{inherited, item, selection}, giving: giving}
 		for _, selection.origin = range perm.Origins {
 			held := selection.on(item.row.Key, l).ByGrantsAlone(item.row.Key, r.Now)
 			editor.ByOrigin = append(editor.ByOrigin, OriginPermissions{selection.origin, Permissions{held, item, selection}})

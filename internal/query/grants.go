@@ -16,9 +16,9 @@ type Grant struct {
 	Origin          perm.Origin
 	perm.Rights
 	perm.Window
-	ViewSchedule []perm.ScheduledView
-	UpdatedAt    instant.Time
-	row          *store.Grant
+	ViewSchedule         []perm.ScheduledView
+	ExpiresAt, UpdatedAt instant.Time
+	row                  *store.Grant
 }
 
 type grantBatch struct{ *Batch[Grant] }
@@ -32,7 +32,7 @@ func (b grantBatch) of(row *store.Grant) *Grant {
 	}
 	grant := &Grant{
 		ItemID: row.ItemID, GroupID: row.GroupID, Origin: row.Origin, Rights: row.Rights, Window: row.Window,
-		ViewSchedule: row.Schedule.Entries(), UpdatedAt: row.UpdatedAt, row: row,
+		ViewSchedule: row.Schedule.Entries(), ExpiresAt: row.ExpiresAt, UpdatedAt: row.UpdatedAt, row: row,
 	}
 	b.Add(grant, &grant.InBatch)
 	return grant

@@ -49,11 +49,11 @@ func (r *Reader) Members(ctx context.Context, groups []*Group, args PageArgs) ([
 // Managers is a page of a group's managers.
 type Managers struct {
 	Page[*Group]
-	rows []store.Pair[perm.Management, store.Group]
+	rows []store.Pair[perm.ManagerRow, store.Group]
 }
 
-// RightsOf returns the rights that the manager at this index was given on this very group.
-func (p *Managers) RightsOf(index int) perm.Management { return p.rows[index].First }
+// RowOf returns what the manager at this index was given on this very group.
+func (p *Managers) RowOf(index int) perm.ManagerRow { return p.rows[index].First }
 
 // Managers lists each group's own managers. It is empty unless the caller manages the group or belongs to it.
 func (r *Reader) Managers(ctx context.Context, groups []*Group, args PageArgs) ([]*Managers, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"canopy/internal/collect"
+	"canopy/internal/instant"
 	"canopy/internal/optional"
 	"canopy/internal/perm"
 	"canopy/internal/store"
@@ -17,6 +18,9 @@ type ScopedGrant struct {
 	ItemType, ScopeID, ItemID *string
 	row                       store.ScopedGrant
 }
+
+// ExpiresAt is the instant from which the grant gives nothing.
+func (g *ScopedGrant) ExpiresAt() instant.Time { return g.row.ExpiresAt }
 
 // ScopedGrantSearch keeps the scoped grants with these ends.
 type ScopedGrantSearch = store.ScopedGrantSearch

@@ -25,6 +25,7 @@ type Grant struct {
 	CanEnterUntil          instant.Time        `json:"canEnterUntil,omitzero"`
 	ViewSchedule           []ScheduledView     `json:"viewSchedule,omitzero"`
 	CanRequestHelpTo       *GroupRef           `json:"canRequestHelpTo,omitzero"`
+	ExpiresAt              instant.Time        `json:"expiresAt,omitzero"`
 	UpdatedAt              instant.Time        `json:"updatedAt,omitzero" record:"derived"`
 }
 
@@ -85,21 +86,23 @@ func (r *Grant) Resolved() perm.Grant {
 				CanView: r.CanView, CanGrantView: r.CanGrantView, CanWatch: r.CanWatch, CanEdit: r.CanEdit,
 				IsOwner: r.IsOwner, CanMakeSessionOfficial: r.CanMakeSessionOfficial,
 			},
-			Window:   perm.Window{CanEnterFrom: r.CanEnterFrom, CanEnterUntil: r.CanEnterUntil},
-			Schedule: schedule,
-			Helper:   r.CanRequestHelpTo.KeyOrZero(),
-		},
+			Window:    perm.Window{CanEnterFrom: r.CanEnterFrom, CanEnterUntil: r.CanEnterUntil},
+			Schedule:  schedule,
+			Helper:    r.CanRequestHelpTo.KeyOrZero(),
+			ExpiresAt: r.ExpiresAt,
+		}.OrNothing(),
 	}
 }
 
 // ScopedGrant gives a group one action on one item, or on a type.
 type ScopedGrant struct {
 	Head
-	Group    *GroupRef   `json:"group" record:"key"`
-	Action   perm.Action `json:"action" record:"key"`
-	Item     *ItemRef    `json:"item,omitzero" record:"key"`
-	ItemType ID          `json:"itemType,omitzero" record:"key"`
-	Scope    *ItemRef    `json:"scope,omitzero" record:"key"`
+	Group     *GroupRef    `json:"group" record:"key"`
+	Action    perm.Action  `json:"action" record:"key"`
+	Item      *ItemRef     `json:"item,omitzero" record:"key"`
+	ItemType  ID           `json:"itemType,omitzero" record:"key"`
+	Scope     *ItemRef     `json:"scope,omitzero" record:"key"`
+	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
 }
 
 // Check refuses a grant with no target, or with two.

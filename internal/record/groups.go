@@ -86,6 +86,7 @@ type Manager struct {
 	CanManage           perm.ManageLevel `json:"canManage,omitzero"`
 	CanGrantGroupAccess bool             `json:"canGrantGroupAccess,omitzero"`
 	CanWatchMembers     bool             `json:"canWatchMembers,omitzero"`
+	ExpiresAt           instant.Time     `json:"expiresAt,omitzero"`
 }
 
 // Check refuses a manager that the group cannot have.

@@ -44,6 +44,8 @@ type Participation struct {
 	EndsAt      instant.Time `json:"endsAt,omitzero" record:"derived"`
 	// IsEnded makes EndsAt final.
 	IsEnded bool `json:"isEnded,omitzero"`
+	// EndsBy bounds EndsAt whenever that is worked out again.
+	EndsBy instant.Time `json:"endsBy,omitzero"`
 }
 
 // dropStale lets a record that gives no end have it worked out again.
@@ -55,8 +57,8 @@ func (r *Participation) dropStale() {
 
 // Check refuses an item that is not timed, a group that cannot enter, and an end before the start.
 func (r *Participation) Check() error {
-	if r.EndsAt.Before(r.StartedAt) {
-		return fmt.Errorf("endsAt is before startedAt")
+	if instant.Earliest(r.EndsAt, r.EndsBy).Before(r.StartedAt) {
+		return fmt.Errorf("endsAt is before startedAt, or endsBy is")
 	}
 	if r.IsEnded && r.EndsAt == instant.Never {
 		return fmt.Errorf("isEnded needs endsAt")

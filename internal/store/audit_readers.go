@@ -15,9 +15,10 @@ const (
 	isAboutGrant      = `a.item_key IS NOT NULL AND ` + auditedRow + ` ? 'canView'`
 	isAboutGroup      = `a.item_id IS NULL AND a.subject_id IS NULL AND ` + auditedRow + ` ?| '{name,read}'`
 	isAboutJoinCode   = `a.item_id IS NULL AND a.subject_id IS NULL AND ` + auditedRow + ` ? 'expiresAt'`
-	isAboutMembership = `a.item_id IS NULL AND a.subject_id IS NOT NULL AND ` + auditedRow + ` ? 'expiresAt'`
-	isAboutManager    = `a.item_id IS NULL AND ` + auditedRow + ` ? 'canManage'`
-	isAboutProposal   = `a.item_id IS NULL AND ` + auditedRow + ` ->> 'kind' IN ('INVITATION', 'REQUEST', 'LEAVE_REQUEST')`
+	isAboutMembership = `a.item_id IS NULL AND a.subject_id IS NOT NULL AND ` + auditedRow + ` ? 'expiresAt'
+		AND NOT ` + auditedRow + ` ?| '{canManage,action}'`
+	isAboutManager  = `a.item_id IS NULL AND ` + auditedRow + ` ? 'canManage'`
+	isAboutProposal = `a.item_id IS NULL AND ` + auditedRow + ` ->> 'kind' IN ('INVITATION', 'REQUEST', 'LEAVE_REQUEST')`
 
 	// An entry from a world file has only its subject's id.
 	auditedSubject = `coalesce(a.subject_key, (SELECT key FROM groups WHERE id = a.subject_id))`

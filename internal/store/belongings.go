@@ -65,8 +65,8 @@ func (q *Queries) MembershipsGoingWith(ctx context.Context, group GroupKey) ([]B
 }
 
 // ManagersGoingWith returns the manager rows on and of a group.
-func (q *Queries) ManagersGoingWith(ctx context.Context, group GroupKey) ([]Belonging[perm.Management], error) {
-	return selectAll(ctx, q, both(readAbout("NULL", "mg.group_key", "mg.manager_key"), readManagement()),
+func (q *Queries) ManagersGoingWith(ctx context.Context, group GroupKey) ([]Belonging[perm.ManagerRow], error) {
+	return selectAll(ctx, q, both(readAbout("NULL", "mg.group_key", "mg.manager_key"), readManagerRow()),
 		`managers mg WHERE mg.group_key = @group OR mg.manager_key = @group ORDER BY mg.key`, args{"group": group})
 }
 
@@ -99,7 +99,7 @@ func (q *Queries) ReferencesGoingWith(ctx context.Context, o Owner) ([]Belonging
 	}
 	return selectAll(ctx, q, both(readAbout("r.item_key", "r.group_key", "r.subject_key"), read), `(
 		SELECT coalesce(item_key, scope_key), NULL::bigint, group_key,
-			jsonb_build_object('action', action, 'itemType', item_type,
+			jsonb_build_object('action', action, 'itemType', item_type, 'expiresAt', expires_at,
 				'scopeId', (SELECT id FROM items WHERE key = scope_key), 'itemId', (SELECT id FROM items WHERE key = item_key)),
 			NULL::jsonb
 		FROM scoped_grants WHERE item_key = @item OR scope_key = @item OR group_key = @group

@@ -34,22 +34,22 @@ func (q *Queries) Descendants(
 // InheritedManager is a manager's row on a group above the one that it is listed for.
 type InheritedManager struct {
 	Group, Manager GroupKey
-	Rights         perm.Management
+	Row            perm.ManagerRow
 }
 
-// InheritedManagers lists the manager rows on the ancestors of each of these groups, without the group's own.
+// InheritedManagers lists the live manager rows on the ancestors of each of these groups, without the group's own.
 func (q *Queries) InheritedManagers(groups []GroupKey, now instant.Time) Lists[GroupKey, InheritedManager] {
 	var row InheritedManager
-	rights := readManagement()
+	rights := readManagerRow()
 	read := reader[InheritedManager]{
 		`mg.group_key, mg.manager_key, ` + rights.columns, append([]any{&row.Group, &row.Manager}, rights.targets...),
-		func() InheritedManager { row.Rights = rights.value(); return row },
+		func() InheritedManager { row.Row = rights.value(); return row },
 	}
 	// Key 3 is admins, which the managers of everyone do not manage.
 	return Lists[GroupKey, InheritedManager]{
 		q: q, owners: groups, read: read, key: "mg.key", args: args{"now": now},
 		from: `ancestors_of(owner.key, (SELECT type = 'USER' FROM groups WHERE key = owner.key), @now) above,
 			LATERAL (SELECT * FROM managers WHERE group_key = above.key OFFSET 0) mg
-			WHERE above.key <> owner.key AND owner.key <> 3`,
+			WHERE above.key <> owner.key AND owner.key <> 3 AND ` + isLiveManager,
 	}
 }

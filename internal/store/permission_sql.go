@@ -162,7 +162,8 @@ func (s permissionSQL) inScope(reach perm.SharedItems, name string) string {
 
 // isOwnScopedGrant tests for a scoped grant to one of the subject's ancestors, with an action that gives the level.
 func (s permissionSQL) isOwnScopedGrant(name string) string {
-	return "group_key = ANY(" + s.ancestors() + ") AND action = ANY(" + s.arg(name+"_actions") + "::text[])"
+	return "group_key = ANY(" + s.ancestors() + ") AND action = ANY(" + s.arg(name+"_actions") + "::text[])" +
+		" AND (expires_at IS NULL OR " + s.arg("at") + " < expires_at)"
 }
 
 func (s permissionSQL) reachedTypes(name string) string {

@@ -17,8 +17,12 @@ type ScopedGrant struct {
 func readScopedGrant() reader[ScopedGrant] {
 	var row ScopedGrant
 	return reader[ScopedGrant]{
-		`s.key, s.group_key, (SELECT id FROM groups WHERE key = s.group_key), s.action, s.item_type, s.scope_key, s.item_key`,
-		[]any{&row.Key, &row.Group, &row.GroupID, orEmpty(&row.Action), orEmpty(&row.ItemType), orZero(&row.Scope), orZero(&row.Item)},
+		`s.key, s.group_key, (SELECT id FROM groups WHERE key = s.group_key), s.action, s.item_type, s.scope_key, s.item_key,
+		s.expires_at`,
+		[]any{
+			&row.Key, &row.Group, &row.GroupID, orEmpty(&row.Action), orEmpty(&row.ItemType), orZero(&row.Scope),
+			orZero(&row.Item), orNever(&row.ExpiresAt),
+		},
 		func() ScopedGrant { return row },
 	}
 }
@@ -55,16 +59,22 @@ func scopedGrantArgs(g perm.ScopedGrant) args {
 	return args{"group": g.Group, "action": string(g.Action), "type": g.ItemType, "scope": g.Scope, "item": g.Item}
 }
 
-const scopedGrantValues = `(@group::bigint, @action::text, nullif(@type::text, ''), nullif(@scope::bigint, 0), nullif(@item::bigint, 0))`
+const scopedGrantValues = `@group::bigint, @action::text, nullif(@type::text, ''), nullif(@scope::bigint, 0),
+	nullif(@item::bigint, 0)`
 
-// AddScopedGrant stores a scoped grant, and reports whether it is new.
-func (q *Queries) AddScopedGrant(ctx context.Context, g perm.ScopedGrant) (bool, error) {
-	return q.one(ctx, `INSERT INTO scoped_grants (group_key, action, item_type, scope_key, item_key) VALUES `+scopedGrantValues+`
-		ON CONFLICT DO NOTHING RETURNING true`, scopedGrantArgs(g), nil)
+const isThatScopedGrant = `group_key = @group
+	AND (group_key, action, item_type, scope_key, item_key) IS NOT DISTINCT FROM (` + scopedGrantValues + `)`
+
+// SaveScopedGrant creates a scoped grant, or replaces its end.
+func (q *Queries) SaveScopedGrant(ctx context.Context, g perm.ScopedGrant) error {
+	a := scopedGrantArgs(g)
+	a["end"] = g.ExpiresAt
+	return q.exec(ctx, `INSERT INTO scoped_grants (group_key, action, item_type, scope_key, item_key, expires_at)
+		VALUES (`+scopedGrantValues+`, @end)
+		ON CONFLICT ON CONSTRAINT scoped_grants_are_unique DO UPDATE SET expires_at = excluded.expires_at`, a)
 }
 
 // RemoveScopedGrant deletes a scoped grant, and reports whether it existed.
 func (q *Queries) RemoveScopedGrant(ctx context.Context, g perm.ScopedGrant) (bool, error) {
-	return q.one(ctx, `DELETE FROM scoped_grants WHERE group_key = @group
-		AND (group_key, action, item_type, scope_key, item_key) IS NOT DISTINCT FROM `+scopedGrantValues+` RETURNING true`, scopedGrantArgs(g), nil)
+	return q.one(ctx, `DELETE FROM scoped_grants WHERE `+isThatScopedGrant+` RETURNING true`, scopedGrantArgs(g), nil)
 }

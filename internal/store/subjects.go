@@ -133,6 +133,8 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 		), above AS `+walk(`ARRAY(SELECT key FROM teams UNION ALL SELECT key FROM managed)`,
 		`group_key FROM memberships m WHERE member_key = ANY(level.keys) AND `+isLive)+`
 		SELECT 'managed', *, (SELECT type = 'TEAM' FROM groups WHERE key = managed.key) FROM managed
+		UNION ALL (SELECT 'ending', 0, 0, false, false, false FROM managers
+			WHERE manager_key = ANY(@managers) AND @now < expires_at LIMIT 1)
 		UNION ALL SELECT 'own', key, 0, false, false, false FROM teams
 		UNION ALL SELECT 'known', key, 0, false, false, false FROM above
 		UNION ALL SELECT 'known', group_key, 0, false, false, false
@@ -144,6 +146,8 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 			case "managed":
 				rights := row.Max(groupAccess.Managed[key].Management)
 				groupAccess.Managed[key] = perm.Managed{Management: rights, IsTeam: row.IsTeam}
+			case "ending":
+				groupAccess.HasEndingRows = true
 			case "own":
 				groupAccess.Own = append(groupAccess.Own, key)
 			default:

@@ -7,6 +7,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"canopy/internal/instant"
+	"canopy/internal/perm"
 )
 
 // Participation is one participant's time on a timed item.
@@ -17,6 +18,13 @@ type Participation struct {
 	EndsAt      instant.Time `json:"endsAt"`
 	// IsEnded says that somebody ended it, so that its end is final.
 	IsEnded bool `json:"isEnded,omitempty"`
+	// EndsBy is the end of the grant through which the participant entered. EndsAt is never later.
+	EndsBy instant.Time `json:"endsBy,omitzero"`
+}
+
+// WorkOutEnd sets EndsAt from the item's duration and the participant's additional time.
+func (p *Participation) WorkOutEnd(durationSeconds, additionalSeconds int) {
+	p.EndsAt = instant.Earliest(p.EndsBy, perm.ParticipationEnd(p.StartedAt, durationSeconds, additionalSeconds))
 }
 
 const fromParticipations = `participations p, LATERAL (SELECT expires_at FROM memberships
@@ -25,8 +33,8 @@ const fromParticipations = `participations p, LATERAL (SELECT expires_at FROM me
 func readParticipation() reader[*Participation] {
 	var row Participation
 	return reader[*Participation]{
-		`p.item_key, p.participant_key, p.started_at, m.expires_at, p.is_ended`,
-		[]any{&row.Item, &row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt), &row.IsEnded},
+		`p.item_key, p.participant_key, p.started_at, m.expires_at, p.is_ended, p.ends_by`,
+		[]any{&row.Item, &row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt), &row.IsEnded, orNever(&row.EndsBy)},
 		func() *Participation { return new(row) },
 	}
 }
@@ -45,7 +53,7 @@ func (q *Queries) ParticipationsNotEnded(ctx context.Context, item ItemKey) (map
 
 // Enter starts a participation, and uses up the one entry of the participant or, for a team, of each of its members.
 // It reports false if one of them has entered before, or is in a team that has. The transaction must then be rolled back.
-func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey, now instant.Time) (isFirst bool, err error) {
+func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey, now, endsBy instant.Time) (isFirst bool, err error) {
 	_, err = q.one(ctx, `
 		WITH users AS (
 			SELECT key FROM groups WHERE key = @participant AND type = 'USER'
@@ -53,12 +61,13 @@ func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey,
 		), entered AS (
 			INSERT INTO entrants SELECT @item, key, nullif(@participant, key) FROM users ORDER BY key ON CONFLICT DO NOTHING RETURNING 1
 		), started AS (
-			INSERT INTO participations VALUES (@item, @participant, @now) ON CONFLICT DO NOTHING RETURNING 1
+			INSERT INTO participations (item_key, participant_key, started_at, ends_by)
+			VALUES (@item, @participant, @now, @ends_by) ON CONFLICT DO NOTHING RETURNING 1
 		)
 		SELECT EXISTS (SELECT FROM started) AND (SELECT count(*) FROM entered) = (SELECT count(*) FROM users) AND NOT EXISTS (
 			SELECT FROM users JOIN memberships m ON m.member_key = users.key AND m.is_in_team AND `+isLive+`
 			JOIN participations p ON p.item_key = @item AND p.participant_key = m.group_key)`,
-		args{"item": item, "participant": participant, "now": now}, &isFirst)
+		args{"item": item, "participant": participant, "now": now, "ends_by": endsBy}, &isFirst)
 	return isFirst, err
 }
 

@@ -127,6 +127,11 @@ func (h *Hub) activity(ctx context.Context, since, now instant.Time) (activity s
 	if activity, err = q.ActivityAfter(ctx, h.position); err != nil {
 		return activity, err
 	}
+	holders, err := q.HoldersOfEndedRights(ctx, since, now)
+	if err != nil {
+		return activity, err
+	}
+	activity.Subjects = append(activity.Subjects, holders...)
 	expired, err := q.ExpiredBetween(ctx, since, now)
 	for _, membership := range expired {
 		// A group that leaves another also changes who its stewards are.

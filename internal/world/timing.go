@@ -153,7 +153,7 @@ func (p *plan) moveEnds(
 	}
 	for participant, row := range participations {
 		additional := perm.TotalAdditionalTime(seconds[item.Key], subjects[participant].Ancestors)
-		row.EndsAt = perm.ParticipationEnd(row.StartedAt, item.DurationSeconds, additional)
+		row.WorkOutEnd(item.DurationSeconds, additional)
 	}
 	return q.MoveEnds(ctx, item.Participants, slices.Collect(maps.Values(participations)))
 }

@@ -56,6 +56,7 @@ func (m mapping) managers() table {
 			level("can_manage", &r.CanManage),
 			plain("can_grant_group_access", &r.CanGrantGroupAccess),
 			plain("can_watch_members", &r.CanWatchMembers),
+			timestamp("expires_at", &r.ExpiresAt),
 		},
 	})
 }

@@ -82,6 +82,7 @@ func (m mapping) grants() table {
 			level("can_watch", &r.CanWatch), level("can_edit", &r.CanEdit),
 			plain("is_owner", &r.IsOwner), plain("can_make_session_official", &r.CanMakeSessionOfficial),
 			timestamp("can_enter_from", &r.CanEnterFrom), timestamp("can_enter_until", &r.CanEnterUntil),
+			timestamp("expires_at", &r.ExpiresAt),
 			m.group("helper_key", &r.CanRequestHelpTo), timestamp("updated_at", &r.UpdatedAt),
 		},
 	})
@@ -108,6 +109,7 @@ func (m mapping) scopedGrants() table {
 			m.group("group_key", &r.Group), text("action", &r.Action),
 			textOrNull("item_type", &r.ItemType), m.item("scope_key", &r.Scope), m.item("item_key", &r.Item),
 		},
+		rest: []column{timestamp("expires_at", &r.ExpiresAt)},
 	})
 }
 
@@ -134,7 +136,7 @@ func (m mapping) participations() table {
 		name: "participations", order: "item_key, participant_key",
 		key: []column{m.item("item_key", &r.Item), m.group("participant_key", &r.Participant)},
 		rest: []column{
-			timestamp("started_at", &r.StartedAt), plain("is_ended", &r.IsEnded),
+			timestamp("started_at", &r.StartedAt), plain("is_ended", &r.IsEnded), timestamp("ends_by", &r.EndsBy),
 			timestamp("", &r.EndsAt).as(`(SELECT expires_at FROM memberships
 				WHERE member_key = participant_key
 				AND group_key = (SELECT participants_key FROM items WHERE key = item_key))`),

@@ -57,7 +57,11 @@ test("a teacher changes members and managers, and the log says so in sentences",
   await expect(list(page, "Managers")).toContainText("Stranger");
 
   await link(page, "Audit log").click();
-  await expect(list(page, "Changes")).toContainText("Ms Rao made Ann a member of 8B until 31 Jul 2090, 12:00.");
+  await expect(list(page, "Changes").getByRole("paragraph")).toContainText([
+    `Ms Rao made ${id.stranger} a manager of 8B, who can manage members and give the group access.`,
+    `Ms Rao removed ${id.ben} from 8B.`,
+    "Ms Rao made Ann a member of 8B until 31 Jul 2090, 12:00.",
+  ]);
 });
 
 test("tightening a workspace warns, and deletes notes only once that is agreed", async ({ context }) => {

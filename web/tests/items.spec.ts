@@ -27,6 +27,13 @@ test("an owner creates, renames, moves and deletes an item", async ({ context })
   await submit(page, "Delete");
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Plants");
   await expect(link(page, "Short quiz")).toHaveCount(0);
+
+  await link(field(page, "Where this is"), "Biology").click();
+  await expect(page.getByRole("heading", { level: 1 })).toHaveText("Biology");
+  await button(page, "Delete").click();
+  await expect(dialog(page)).toContainText("This also deletes 3 items inside it.");
+  await submit(page, "Delete 4 items");
+  await expect(list(page, "Items").getByRole("link")).toHaveText(["Final test"]);
 });
 
 test("an owner changes the order inside an item, and what passes down", async ({ context }) => {

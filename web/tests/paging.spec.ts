@@ -97,6 +97,9 @@ test("with thousands of items and members, every list pages or searches, and not
   await openTab(page, "Access");
   await expectPages(page, "Access given", 25);
 
+  await link(page, "Audit log").click();
+  await expect(list(page, "Changes").getByRole("listitem").first()).toContainText("Teacher");
+
   expect(Math.max(...sizes)).toBeLessThan(mostBytes);
   expect(sizes.length, "no screen asks for page after page by itself").toBeLessThan(150);
 });

@@ -110,7 +110,10 @@ const tours: Record<string, (page: Page, look: Look) => Promise<void>> = {
 // The lists of sittings and of requests would otherwise be empty. Nothing is done twice if the file is loaded again.
 test.beforeAll(async () => {
   await api("classmate", `mutation { requestToJoin(input: { groupId: "coding-club" }) { __typename } }`);
-  const { item } = await api<{ item: { participation: unknown } }>("classmate", `{ item(id: "contest") { participation { startedAt } } }`);
+  const { item } = await api<{ item: { participation: unknown } }>(
+    "classmate",
+    `{ item(id: "contest") { participation { startedAt } } }`,
+  );
   if (!item.participation) await api("classmate", `mutation { enterItem(input: { id: "contest" }) { __typename } }`);
 });
 

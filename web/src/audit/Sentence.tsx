@@ -16,7 +16,8 @@ export function Sentence({ entry }: { entry: EntryFragment }): ReactNode {
   return (
     <p>
       {actor} {(describe ?? other)(change)}
-      {isImported && describe && entry.actorId && ", by an import"}.
+      {isImported && describe && entry.actorId && ", by an import"}
+      {entry.sentById && say`, through ${groupName(entry.sentById)}`}.
     </p>
   );
 }

@@ -51,13 +51,14 @@ export function NewGroup(): ReactNode {
           {...draft.field("id")}
         />
       )}
-      {!isPerson && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+      {!isPerson && viewer.holds("PUBLISH") && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
     </FormDialog>
   );
 }
 
 export function EditGroup({ group }: GroupProps): ReactNode {
-  const draft = useDraft(group);
+  const viewer = useViewer();
+  const draft = useDraft({ ...group, isDisabled: group.isDisabled ?? false });
   return (
     <FormDialog
       title={`Edit ${group.name}`}
@@ -67,9 +68,16 @@ export function EditGroup({ group }: GroupProps): ReactNode {
       onSubmit={() => send(UpdateGroupDocument, { input: { ...draft.changes, id: group.id } })}
     >
       <TextField label="Name" required {...draft.field("name")} />
+      {group.type === "USER" && viewer.isAdmin && (
+        <Checkbox
+          label="Disabled"
+          hint="They cannot sign in. All that is stored about them stays."
+          {...draft.field("isDisabled")}
+        />
+      )}
       {group.type !== "USER" && (
         <>
-          <Checkbox label={publicLabel} {...draft.field("isPublic")} />
+          {(group.isPublic || viewer.holds("PUBLISH")) && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
           <Checkbox
             label="Members must ask before they leave"
             hint="This holds those who join from now on, and those whom an admin or a roster put in."

@@ -58,11 +58,12 @@ function Group({ group }: GroupProps): ReactNode {
             {kindOf(group)}
             {isManager && !isPerson && ` · id ${group.id}`}
             {group.viewerMembership && " · you are a member"}
+            {group.isDisabled && " · disabled"}
             {group.isPublic && " · anyone can find it"}
           </p>
         </div>
         <div className="buttons">
-          {(isMine || group.id === viewer.id) && (
+          {(isMine || (group.id === viewer.id && viewer.holds("RENAME_SELF"))) && (
             <DialogButton label="Edit">
               <EditGroup group={group} />
             </DialogButton>

@@ -3,6 +3,7 @@ import { Link, useSearchParams } from "react-router";
 import { groupLink } from "../api/addresses";
 import { useSettled } from "../api/hooks";
 import type { GroupType } from "../generated";
+import { useViewer } from "../session/viewer";
 import { DialogButton } from "../ui/Dialog";
 import { Choice, optionsOf, SearchField } from "../ui/fields";
 import { GroupList } from "../ui/GroupList";
@@ -14,6 +15,7 @@ import { GroupView } from "./GroupView";
 
 export function GroupsPage(): ReactNode {
   const id = useSearchParams()[0].get("id");
+  const viewer = useViewer();
   const [text, setText] = useState("");
   const [type, setType] = useState<GroupType | "">("");
   const filter = { search: useSettled(text.trim()) || null, type: type || null };
@@ -22,9 +24,11 @@ export function GroupsPage(): ReactNode {
       title="Groups"
       path="/groups"
       action={
-        <DialogButton label="New group" className="primary">
-          <NewGroup />
-        </DialogButton>
+        viewer.holds("CREATE_GROUP") && (
+          <DialogButton label="New group" className="primary">
+            <NewGroup />
+          </DialogButton>
+        )
       }
       welcome="Groups are your classes, clubs and teams, and the people in them. Choose one to see its members."
       list={

@@ -27,7 +27,7 @@ export function Members({ group }: GroupProps): ReactNode {
   const [text, setText] = useState("");
   const search = useSettled(text.trim());
   const mayChange = mayManageMembers(group.management) && group.type !== "PARTICIPANTS";
-  const enrols = useViewer().isAdmin;
+  const enrols = useViewer().holds("ENROL");
   return (
     <Section
       title="Members"

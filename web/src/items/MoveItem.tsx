@@ -31,7 +31,7 @@ export function MoveItemButton({ item }: ItemProps): ReactNode {
 function MoveItem({ item, origins }: ItemProps & { origins: ItemNameFragment[] }): ReactNode {
   const [fromParentId, setFrom] = useState(origins[0]?.id ?? "");
   const [to, setTo] = useState<ItemNameFragment | null>(null);
-  const input = { id: item.id, fromParentId, toParentId: to?.id ?? "" };
+  const input = { id: item.id, fromParentId, toParentId: to?.id ?? "", keepPropagation: true };
   const trial = useDryRun(MoveItemDocument, to ? { input } : undefined);
   return (
     <FormDialog

@@ -1,7 +1,7 @@
 import { serverUrl } from "../api/addresses";
 import { useRead } from "../api/hooks";
 import { ApiError, postWith } from "../api/request";
-import { ViewerDocument, type ViewerQuery } from "../generated";
+import { type Privilege, ViewerDocument, type ViewerQuery } from "../generated";
 
 /** The signed-in user, and what the server says it may do anywhere. */
 export interface Viewer {
@@ -9,6 +9,7 @@ export interface Viewer {
   name: string;
   isAdmin: boolean;
   managesGroups: boolean;
+  holds: (privilege: Privilege) => boolean;
 }
 
 /** Asks the server whose token this is. It throws if the server refuses it. */
@@ -27,5 +28,6 @@ export function useViewer(): Viewer {
     name: data?.viewer?.name ?? "",
     isAdmin: Boolean(data?.admins?.management),
     managesGroups: Boolean(data?.managed.nodes.length),
+    holds: (privilege) => data?.privileges.includes(privilege) ?? false,
   };
 }

@@ -1,9 +1,21 @@
 import { ApiError } from "../api/request";
-import type { ViolationFragment } from "../generated";
+import type { Privilege, ViolationFragment } from "../generated";
 import { managerDeeds, readers, writers } from "./groups";
 import { deed } from "./rights";
 import { capitalized } from "./text";
 import { when } from "./time";
+
+const privileges: Record<Privilege, string> = {
+  CREATE_GROUP: "create groups",
+  CREATE_ROOT_ITEM: "keep items outside a course or a workspace",
+  PUBLISH: "make things public",
+  RENAME_SELF: "change your name",
+  NAME_ANY_MANAGER: "make a manager of a group that you do not manage",
+  UNLOCK_FROM_ANY_ITEM: "unlock items from ones that you neither follow nor edit",
+  ENROL: "add people without inviting them",
+  INSPECT_ALL: "check everybody’s access",
+  ACT_AS: "act for other people",
+};
 
 /** Turns an error into sentences for someone who knows none of the API's names. */
 export function explain(error: unknown): string[] {
@@ -13,6 +25,8 @@ export function explain(error: unknown): string[] {
   if (latestExpiresAt) return [endsTooLate(latestExpiresAt)];
   if (code === "INTERNAL") return ["Something went wrong in Canopy. If it happens again, tell whoever runs it."];
   if (code === "UNAVAILABLE") return ["Canopy is busy, or cannot reach its database. Try again in a moment."];
+  if (requires && requires in privileges)
+    return [`Your admin has not allowed you to ${privileges[requires as Privilege]}.`];
 
   const needed = /^you need (?!.* every item)/.test(error.message) ? requirement(requires) : undefined;
   return [needed ? `For this, you need the right to ${needed}.` : plainSentence(error.message)];

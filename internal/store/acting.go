@@ -35,12 +35,12 @@ func forNewUser(statement string) string {
 	return strings.Replace(statement, fromSubject, newUser+strings.TrimPrefix(fromSubject, "groups"), 1)
 }
 
-// LoadNewUser is LoadCaller for a user who does not exist, and has what any user would have when it is created.
+// LoadNewUser is like LoadCaller, for a user who does not exist. The subject has what any user has when it is created.
 func (q *Queries) LoadNewUser(ctx context.Context, itemIDs []string, at instant.Time) (LoadedCaller, error) {
 	return q.loadCaller(ctx, forNewUser(callerStatement(itemIDs)), args{"id": "", "key": perm.NewUser}, itemIDs, at)
 }
 
-// NewUserSubject is Subjects for such a user.
+// NewUserSubject returns, as a subject, a user who does not exist yet.
 func (q *Queries) NewUserSubject(ctx context.Context, at instant.Time) (*perm.Subject, error) {
 	found, err := selectAll(ctx, q, readSubject(at), forNewUser(fromSubject), args{"id": "", "key": perm.NewUser, "at": at})
 	if err != nil {

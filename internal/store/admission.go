@@ -14,8 +14,11 @@ func (q *Queries) CountUsers(ctx context.Context, group GroupKey, now instant.Ti
 	return count, err
 }
 
-// TeamLimits returns what the running participations of those of these teams that have any ask of them.
-func (q *Queries) TeamLimits(ctx context.Context, teams []GroupKey, now instant.Time) (map[GroupKey]perm.TeamLimits, error) {
+// TeamLimits returns, by team, the limits that its running participations put on it. A team with no running
+// participation is left out.
+func (q *Queries) TeamLimits(
+	ctx context.Context, teams []GroupKey, now instant.Time,
+) (map[GroupKey]perm.TeamLimits, error) {
 	var row perm.TeamLimits
 	read := reader[perm.TeamLimits]{
 		`bool_or(i.freezes_teams), min(i.max_team_size)`, []any{&row.IsFrozen, orZero(&row.MaxSize)},
@@ -38,11 +41,13 @@ func (q *Queries) LiveMemberships(
 		args{"user": user, "groups": groups, "now": now})
 }
 
-// isPending tests the proposal p. A request to leave lapses with its membership.
+// isPending is the condition that the proposal p still waits for an answer. A request to leave lapses with its
+// membership.
 const isPending = `(p.kind <> 'LEAVE_REQUEST' OR EXISTS (
 	SELECT FROM memberships m WHERE m.member_key = p.user_key AND m.group_key = p.group_key AND ` + isLive + `))`
 
-// PendingRequests lists the requests to join or to leave any of a set of groups, the oldest first. Its owner is Root.
+// PendingRequests lists the requests to join or to leave any of a set of groups, the oldest first. The list's owner is
+// Root.
 func (q *Queries) PendingRequests(among perm.GroupSet, now instant.Time) Lists[int64, Proposal] {
 	var row Proposal
 	read := reader[Proposal]{
@@ -50,7 +55,7 @@ func (q *Queries) PendingRequests(among perm.GroupSet, now instant.Time) Lists[i
 		func() Proposal { return row },
 	}
 	a := args{"now": now}
-	among.UsersOf = nil // a user has no members
+	among.UsersOf = nil // A user has no members.
 	return Lists[int64, Proposal]{
 		q: q.replanned(), owners: rootOwner, read: read, key: "p.key", args: a,
 		from: `join_proposals p WHERE ` +

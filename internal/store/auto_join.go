@@ -7,10 +7,13 @@ import (
 	"canopy/internal/perm"
 )
 
-// AutoJoinRules returns every group's rules, in order. They are few.
+// AutoJoinRules returns the rules of all groups, by group and in order of creation. Rules are few, so it reads them
+// all.
 func (q *Queries) AutoJoinRules(ctx context.Context) (map[GroupKey][]perm.AutoJoinRule, error) {
 	var row perm.AutoJoinRule
-	read := reader[perm.AutoJoinRule]{`claim, value`, []any{&row.Claim, &row.Value}, func() perm.AutoJoinRule { return row }}
+	read := reader[perm.AutoJoinRule]{
+		`claim, value`, []any{&row.Claim, &row.Value}, func() perm.AutoJoinRule { return row },
+	}
 	return selectLists[GroupKey](ctx, q, "group_key", read, `auto_join_rules ORDER BY key`, nil)
 }
 
@@ -34,7 +37,8 @@ type ExaminedTokens struct {
 	Digests [][]byte
 }
 
-// ExaminedTokens returns those of a user that bear on a token of this signer.
+// ExaminedTokens returns what is remembered of a user's tokens from this signer, and what is remembered under
+// perm.AnySigner.
 func (q *Queries) ExaminedTokens(ctx context.Context, user GroupKey, signer string) ([]ExaminedTokens, error) {
 	var row ExaminedTokens
 	read := reader[ExaminedTokens]{

@@ -7,14 +7,16 @@ import (
 	"canopy/internal/perm"
 )
 
-// EntryRules returns the rules of these items. They are not read with each item, because few items have any.
+// EntryRules returns the entry rules of these items, by item. They are not read with each item, because few items have
+// any.
 func (q *Queries) EntryRules(ctx context.Context, items ...ItemKey) (map[ItemKey]perm.EntryRules, error) {
 	if len(items) == 0 {
 		return nil, nil
 	}
 	var row perm.EntryRules
 	read := reader[perm.EntryRules]{
-		`requires_entry, max_team_size, freezes_teams`, []any{&row.RequiresEntry, orZero(&row.MaxTeamSize), &row.FreezesTeams},
+		`requires_entry, max_team_size, freezes_teams`,
+		[]any{&row.RequiresEntry, orZero(&row.MaxTeamSize), &row.FreezesTeams},
 		func() perm.EntryRules { return row },
 	}
 	return selectMap[ItemKey](ctx, q, "key", read, `items WHERE key = ANY(@items)`, args{"items": items})
@@ -28,7 +30,8 @@ func (q *Queries) SaveEntryRules(ctx context.Context, item ItemKey, rules perm.E
 		Set("freezes_teams = ?", rules.FreezesTeams).Exec(ctx))
 }
 
-// Candidates returns how a user stands to each of these timed items. The participant is that user, or its team.
+// Candidates returns, for each of these timed items, the facts that decide whether a user may enter it. The participant
+// is that user, or its team.
 func (q *Queries) Candidates(
 	ctx context.Context, user, participant GroupKey, items []ItemKey, now instant.Time,
 ) (map[ItemKey]perm.Candidate, error) {
@@ -52,8 +55,8 @@ func (q *Queries) Candidates(
 		args{"user": user, "participant": participant, "items": items, "now": now})
 }
 
-// Participations lists the participations in each item whose participant is in both sets and, unless that is zero,
-// at or below a group.
+// Participations lists the participations in each item whose participant is in both granted and watched. Unless below
+// is zero, the participant must also be that group or lie under it.
 func (q *Queries) Participations(
 	items []ItemKey, granted, watched perm.GroupSet, below GroupKey, now instant.Time,
 ) Lists[ItemKey, *Participation] {

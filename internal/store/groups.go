@@ -23,7 +23,7 @@ type Group struct {
 	Policy *perm.Policy
 }
 
-// isLive tests the membership m at @now.
+// isLive is the condition that the membership m has not expired at @now.
 const isLive = `(m.expires_at IS NULL OR @now < m.expires_at)`
 
 // joinGroup joins, as g, the group with this key.
@@ -44,7 +44,8 @@ func readGroup() reader[Group] {
 		func() Group {
 			group := row
 			if policy != nil {
-				group.Policy = &perm.Policy{Read: perm.ReadAccess(policy[0].Int32), Write: perm.WriteAccess(policy[1].Int32), AdminOverride: policy[2].Int32 == 1}
+				group.Policy = &perm.Policy{Read: perm.ReadAccess(policy[0].Int32),
+					Write: perm.WriteAccess(policy[1].Int32), AdminOverride: policy[2].Int32 == 1}
 			}
 			row = Group{}
 			return group
@@ -52,15 +53,16 @@ func readGroup() reader[Group] {
 	}
 }
 
-// GroupsByKey returns those of these groups that exist.
+// GroupsByKey returns the groups with these keys. Missing groups are left out.
 func (q *Queries) GroupsByKey(ctx context.Context, keys []GroupKey, now instant.Time) ([]Group, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
-	return selectAll(ctx, q, readGroup(), `unnest(@keys::bigint[]) wanted(key)`+joinGroup("wanted.key"), args{"keys": keys, "now": now})
+	return selectAll(ctx, q, readGroup(), `unnest(@keys::bigint[]) wanted(key)`+joinGroup("wanted.key"),
+		args{"keys": keys, "now": now})
 }
 
-// GroupByID returns a group, or nil.
+// GroupByID returns the group with this id, or nil if there is none.
 func (q *Queries) GroupByID(ctx context.Context, id string, now instant.Time) (*Group, error) {
 	return selectOne(ctx, q, readGroup(), `groups g WHERE id = @id`, args{"id": id, "now": now})
 }
@@ -74,7 +76,7 @@ type GroupSearch struct {
 	Name   string
 }
 
-// SearchGroups lists groups in order of creation. Its owner is Root.
+// SearchGroups lists the groups that a search finds, in order of creation. The list's owner is Root.
 func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64, Group] {
 	a := args{"now": now, "type": string(search.Type), "name": containing(search.Name)}
 	tests := []string{amongGroupSet(search.Among, "among", a)}
@@ -87,7 +89,8 @@ func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64
 	if search.Name != "" {
 		tests = append(tests, `g.folded_name LIKE @name`)
 	}
-	return Lists[int64, Group]{q: q.replanned(), owners: rootOwner, read: readGroup(), from: `groups g WHERE ` + allOf(tests...), key: "g.key", args: a}
+	return Lists[int64, Group]{q: q.replanned(), owners: rootOwner, read: readGroup(),
+		from: `groups g WHERE ` + allOf(tests...), key: "g.key", args: a}
 }
 
 // inGroupSet tests the group with this key, by lookups from that group.
@@ -142,7 +145,7 @@ func recordOfGroup(g *Group) *groupRecord {
 	}
 }
 
-// CreateGroup stores a group and sets its key, unless the id is taken.
+// CreateGroup stores a group and sets its key. If the id is taken, it stores nothing and reports false.
 func (q *Queries) CreateGroup(ctx context.Context, group *Group) (isCreated bool, err error) {
 	var keys []GroupKey
 	err = q.bun.NewInsert().Model(recordOfGroup(group)).On("CONFLICT (id) DO NOTHING").Returning("key").Scan(ctx, &keys)

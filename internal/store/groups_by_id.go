@@ -6,7 +6,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// GroupsByID returns those of these groups that exist, in no particular order.
+// GroupsByID returns the groups with these ids, in no particular order. Missing groups are left out.
 func (q *Queries) GroupsByID(ctx context.Context, ids []string, now instant.Time) ([]Group, error) {
 	if len(ids) == 0 {
 		return nil, nil

@@ -8,5 +8,6 @@ import (
 // NewID returns a random id.
 func NewID() string { return strings.ToLower(rand.Text()) }
 
-// NewParticipantsID owes nothing to the timed item's id, as the group may be visible where the item is hidden.
+// NewParticipantsID returns a random id for a PARTICIPANTS group. It is not made from the timed item's id, because the
+// group may be visible where the item is hidden.
 func NewParticipantsID() string { return "participants-" + NewID() }

@@ -16,16 +16,21 @@ type JoinCode struct {
 	ExpiresAt     instant.Time `json:"expiresAt"`
 }
 
-// JoinCodes returns the codes of those of these groups that have one.
+// JoinCodes returns the join codes of these groups, expired or not, by group. A group with no code is left out.
 func (q *Queries) JoinCodes(ctx context.Context, groups []GroupKey) (map[GroupKey]*JoinCode, error) {
 	var row JoinCode
-	read := reader[*JoinCode]{`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, orNever(&row.ExpiresAt)}, func() *JoinCode { return new(row) }}
-	return selectMap[GroupKey](ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`, args{"groups": groups})
+	read := reader[*JoinCode]{
+		`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, orNever(&row.ExpiresAt)},
+		func() *JoinCode { return new(row) },
+	}
+	return selectMap[GroupKey](ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`,
+		args{"groups": groups})
 }
 
-// GroupByCode returns the group that has this code, unless it has expired; or nil.
+// GroupByCode returns the group that has this join code, or nil if the code is unknown or has expired.
 func (q *Queries) GroupByCode(ctx context.Context, code string, now instant.Time) (*Group, error) {
-	return selectOne(ctx, q, readGroup(), `join_codes c`+joinGroup("c.group_key")+` WHERE c.code = @code AND (c.expires_at IS NULL OR @now < c.expires_at)`,
+	return selectOne(ctx, q, readGroup(),
+		`join_codes c`+joinGroup("c.group_key")+` WHERE c.code = @code AND (c.expires_at IS NULL OR @now < c.expires_at)`,
 		args{"code": code, "now": now})
 }
 
@@ -41,11 +46,12 @@ func (q *Queries) DeleteJoinCode(ctx context.Context, group GroupKey) error {
 
 // WrongCodesAfter counts the wrong codes that a user has tried after an instant.
 func (q *Queries) WrongCodesAfter(ctx context.Context, user GroupKey, after instant.Time) (count int, err error) {
-	_, err = q.one(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`, args{"user": user, "after": after}, &count)
+	_, err = q.one(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`,
+		args{"user": user, "after": after}, &count)
 	return count, err
 }
 
-// NoteWrongCode records a wrong code, and forgets the user's up to an instant.
+// NoteWrongCode records that a user tried a wrong code. It also deletes the user's earlier tries, up to forgetUpTo.
 func (q *Queries) NoteWrongCode(ctx context.Context, user GroupKey, now, forgetUpTo instant.Time) error {
 	return q.exec(ctx, `WITH forgotten AS (DELETE FROM wrong_codes WHERE user_key = @user AND tried_at <= @old)
 		INSERT INTO wrong_codes VALUES (@user, @now)`, args{"user": user, "now": now, "old": forgetUpTo})
@@ -79,17 +85,19 @@ func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
 	return affected(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
 }
 
-// ProposedUsers lists the users with a pending proposal of this kind in these groups.
+// ProposedUsers lists, for each group, the users who have a pending proposal of this kind there, the oldest first.
 func (q *Queries) ProposedUsers(groups []GroupKey, kind ProposalKind, now instant.Time) Lists[GroupKey, Group] {
 	return q.proposals(groups, "p.group_key", "p.user_key", kind, now)
 }
 
-// InvitingGroups lists the groups that invite these users.
+// InvitingGroups lists, for each user, the groups that have invited that user, the oldest invitation first.
 func (q *Queries) InvitingGroups(users []GroupKey, now instant.Time) Lists[GroupKey, Group] {
 	return q.proposals(users, "p.user_key", "p.group_key", Invitation, now)
 }
 
-func (q *Queries) proposals(owners []GroupKey, near, far string, kind ProposalKind, now instant.Time) Lists[GroupKey, Group] {
+func (q *Queries) proposals(
+	owners []GroupKey, near, far string, kind ProposalKind, now instant.Time,
+) Lists[GroupKey, Group] {
 	return Lists[GroupKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "p.key", args: args{"kind": string(kind), "now": now},
 		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind AND ` + isPending,

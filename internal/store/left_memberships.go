@@ -16,7 +16,8 @@ type leftMembership struct {
 	ExpiresAt     instant.Time
 }
 
-// EndWhenLeft returns the end that the user's membership had when the user left, which is never if none is remembered.
+// EndWhenLeft returns the end that the user's membership had when the user left. It returns instant.Never if no end is
+// remembered.
 func (q *Queries) EndWhenLeft(ctx context.Context, group, user GroupKey) (end instant.Time, err error) {
 	_, err = q.one(ctx, `SELECT expires_at FROM left_memberships WHERE user_key = @user AND group_key = @group`,
 		args{"user": user, "group": group}, orNever(&end))

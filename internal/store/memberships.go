@@ -27,7 +27,10 @@ type Membership struct {
 
 // NewMembership returns a membership that never expires.
 func NewMembership(group, member *perm.Group) *Membership {
-	return &Membership{Group: group.Key, Member: member.Key, IsInTeam: group.Type == perm.TypeTeam, IsOfUser: member.Type == perm.TypeUser}
+	return &Membership{
+		Group: group.Key, Member: member.Key,
+		IsInTeam: group.Type == perm.TypeTeam, IsOfUser: member.Type == perm.TypeUser,
+	}
 }
 
 // IsLive reports whether the membership, which may be nil, counts at this instant.
@@ -46,34 +49,38 @@ func readMembership() reader[Membership] {
 	}
 }
 
-// Membership returns a membership, live or not, or nil.
+// Membership returns a membership, even if it has expired, or nil if there is none.
 func (q *Queries) Membership(ctx context.Context, group, member GroupKey) (*Membership, error) {
-	return selectOne(ctx, q, readMembership(), `memberships m WHERE member_key = @member AND group_key = @group`, args{"group": group, "member": member})
+	return selectOne(ctx, q, readMembership(), `memberships m WHERE member_key = @member AND group_key = @group`,
+		args{"group": group, "member": member})
 }
 
 // MembershipsOf returns the memberships of these members, live or not, in order of creation.
 func (q *Queries) MembershipsOf(ctx context.Context, members ...GroupKey) ([]Membership, error) {
-	return selectAll(ctx, q, readMembership(), `memberships m WHERE member_key = ANY(@members) ORDER BY key`, args{"members": members})
+	return selectAll(ctx, q, readMembership(), `memberships m WHERE member_key = ANY(@members) ORDER BY key`,
+		args{"members": members})
 }
 
-// MembershipsIn returns the memberships in a group, live or not.
+// MembershipsIn returns the memberships in a group, live or not, in order of creation.
 func (q *Queries) MembershipsIn(ctx context.Context, group GroupKey) ([]Membership, error) {
 	return selectAll(ctx, q, readMembership(), `memberships m WHERE group_key = @group ORDER BY key`, args{"group": group})
 }
 
 // Unswept returns some of the expired memberships whose grants have yet to be looked at, the oldest first.
 func (q *Queries) Unswept(ctx context.Context, now instant.Time, limit int) ([]Membership, error) {
-	return selectAll(ctx, q, readMembership(), `memberships m WHERE NOT is_swept AND expires_at <= @now ORDER BY expires_at LIMIT @limit`,
+	return selectAll(ctx, q, readMembership(),
+		`memberships m WHERE NOT is_swept AND expires_at <= @now ORDER BY expires_at LIMIT @limit`,
 		args{"now": now, "limit": limit})
 }
 
 // ExpiredBetween returns the memberships that expired after one instant, up to another.
 func (q *Queries) ExpiredBetween(ctx context.Context, after, until instant.Time) ([]Membership, error) {
-	return selectAll(ctx, q, readMembership(), `memberships m WHERE is_swept = ANY('{f,t}') AND expires_at > @after AND expires_at <= @until`,
+	return selectAll(ctx, q, readMembership(),
+		`memberships m WHERE is_swept = ANY('{f,t}') AND expires_at > @after AND expires_at <= @until`,
 		args{"after": after, "until": until})
 }
 
-// Members lists the live members of these groups.
+// Members lists the live members of each of these groups, the oldest membership first.
 func (q *Queries) Members(groups []GroupKey, now instant.Time) Lists[GroupKey, Pair[Membership, Group]] {
 	return Lists[GroupKey, Pair[Membership, Group]]{
 		q: q, owners: groups, read: both(readMembership(), readGroup()), key: "m.key", args: args{"now": now},
@@ -81,10 +88,11 @@ func (q *Queries) Members(groups []GroupKey, now instant.Time) Lists[GroupKey, P
 	}
 }
 
-// ParentGroups lists those of a set of groups in which these are live members.
+// ParentGroups lists, for each member, the groups in which it has a live membership, the oldest membership first. It
+// keeps only the groups in the set among.
 func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now instant.Time) Lists[GroupKey, Group] {
 	a := args{"now": now}
-	among.UsersOf = nil // a user has no members
+	among.UsersOf = nil // A user has no members.
 	return Lists[GroupKey, Group]{
 		q: q, owners: members, read: readGroup(), key: "m.key", args: a,
 		from: `memberships m` + joinGroup("m.group_key") + ` WHERE m.member_key = owner.key AND ` + isLive + ` AND ` + inGroupSet(among, "g.key", "among", a),
@@ -93,7 +101,8 @@ func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now inst
 
 // Contains reports whether upper is the group or holds it at any depth, counting expired memberships.
 func (q *Queries) Contains(ctx context.Context, upper, group GroupKey) (bool, error) {
-	return q.one(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`, args{"group": group, "upper": upper})
+	return q.one(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`,
+		args{"group": group, "upper": upper})
 }
 
 // SaveMembership creates or replaces a membership.

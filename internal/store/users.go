@@ -2,7 +2,7 @@ package store
 
 import "context"
 
-// SetDisabled disables or enables a user by an admin's word, which no feed undoes.
+// SetDisabled disables or enables a user on behalf of an admin. No feed undoes that.
 func (q *Queries) SetDisabled(ctx context.Context, user GroupKey, isDisabled bool) error {
 	return q.exec(ctx, `UPDATE groups SET is_disabled = @is_disabled, is_disabled_by_feed = false WHERE key = @user`,
 		args{"user": user, "is_disabled": isDisabled})

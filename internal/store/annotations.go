@@ -29,7 +29,7 @@ func readAnnotation() reader[Annotation] {
 	}
 }
 
-// AnnotationByID returns an annotation, or nil.
+// AnnotationByID returns the annotation with this id, or nil if there is none.
 func (q *Queries) AnnotationByID(ctx context.Context, id string) (*Annotation, error) {
 	return selectOne(ctx, q, readAnnotation(), `annotations WHERE id = @id`, args{"id": id})
 }

@@ -39,7 +39,8 @@ func (q *Queries) Record(ctx context.Context, entries ...AuditEntry) error {
 	return written(q.bun.NewInsert().Model(&entries).Returning("NULL").Exec(ctx))
 }
 
-// PlaceAuditEntries gives a position to each committed entry that has none. Only those with one are read.
+// PlaceAuditEntries gives a position to each committed entry that has none. Readers see only entries that have a
+// position.
 func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
 	return q.exec(ctx, `SELECT FROM place_audit_entries()`, nil)
 }
@@ -52,7 +53,9 @@ type AuditSearch struct {
 }
 
 // SearchAudit lists the entries that a caller may read, in order of position. Its owner is Root.
-func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch) Lists[int64, AuditEntry] {
+func (q *Queries) SearchAudit(
+	viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch,
+) Lists[int64, AuditEntry] {
 	a := args{"item": search.ItemID, "group": search.GroupID, "actor": search.ActorID}
 	tests := []string{`a.position IS NOT NULL`}
 	if search.ItemID != nil {
@@ -82,10 +85,11 @@ func (q *Queries) SearchAudit(viewer *perm.Subject, groupAccess *perm.GroupAcces
 		},
 		func() AuditEntry { entry := row; row = AuditEntry{}; return entry },
 	}
-	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read, from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}
+	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read,
+		from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}
 }
 
-// Activity sums up some entries of the audit log, for those who follow permissions live.
+// Activity sums up some entries of the audit log, so that subscriptions can tell whether to look again.
 type Activity struct {
 	// Position is the last entry's.
 	Position         int64
@@ -110,6 +114,7 @@ func (q *Queries) LastAuditPosition(ctx context.Context) (position int64, err er
 
 // ForgetAuditBefore deletes up to limit of the entries older than an instant, and reports whether there were any.
 func (q *Queries) ForgetAuditBefore(ctx context.Context, oldest instant.Time, limit int64) (bool, error) {
-	expired := q.bun.NewSelect().Table("audit_log").Column("key").Where("at < ? AND position IS NOT NULL", oldest).Limit(limit)
+	expired := q.bun.NewSelect().Table("audit_log").Column("key").Where("at < ? AND position IS NOT NULL",
+		oldest).Limit(limit)
 	return affected(q.bun.NewDelete().Table("audit_log").Where("key = ANY(ARRAY(?))", expired).Exec(ctx))
 }

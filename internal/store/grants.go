@@ -52,14 +52,15 @@ func readGrant() reader[Grant] {
 	}
 }
 
-// Grant returns one grant, or nil.
+// Grant returns the grant with this key, or nil if there is none.
 func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) {
 	return selectOne(ctx, q, readGrant(),
 		`permissions_granted p WHERE (group_key, item_key, source_key, origin) = (@group, @item, @source, @origin)`,
 		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
 }
 
-// GrantsAmong returns at least the grants to these groups on these items, in order of creation.
+// GrantsAmong returns the grants to these groups on these items, in order of creation. It may also return grants on
+// other items.
 func (q *Queries) GrantsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]Grant, error) {
 	a := args{"groups": groups}
 	// The inner order keeps each lookup on the primary key.
@@ -89,8 +90,9 @@ func (q *Queries) GrantsFrom(ctx context.Context, source GroupKey) ([]Grant, err
 		args{"source": source})
 }
 
-// LapsedGrants returns the GROUP_MEMBERSHIP grants that rested on a membership: through it their source was above their
-// receiver at the instant before, and now it is not.
+// LapsedGrants returns the GROUP_MEMBERSHIP grants that depended on a membership. At the instant before, that
+// membership put each grant's source above its receiver. At the instant now, the source is no longer above the
+// receiver.
 func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now instant.Time) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(), `descendants_of(ARRAY[@member::bigint], @before) receiver, LATERAL (
 			SELECT * FROM permissions_granted WHERE group_key = receiver.key AND origin = 'GROUP_MEMBERSHIP' OFFSET 0) p

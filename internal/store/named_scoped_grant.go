@@ -8,5 +8,6 @@ type NamedScopedGrant struct {
 	ScopeID, ItemID *string
 }
 
-// ItemOrScope returns whichever of the two the grant has, or zero if it is on a type everywhere.
+// ItemOrScope returns the grant's item or its scope, whichever it has. It returns zero for a grant on a type
+// everywhere.
 func (g ScopedGrant) ItemOrScope() ItemKey { return cmp.Or(g.Item, g.Scope) }

@@ -9,7 +9,7 @@ const (
 	joinShiftedPlace = ` CROSS JOIN LATERAL shifted_place(owner.key, @after_shift, @after_position, @after_key) shifted`
 )
 
-// NextPosition returns the position after a parent's last child.
+// NextPosition returns the position after a parent's last child, or zero if it has no children.
 func (q *Queries) NextPosition(ctx context.Context, parent ItemKey) (position int, err error) {
 	_, err = q.one(ctx, `SELECT least(coalesce(max(position)::bigint + 1, 0), 2147483647) FROM item_relations WHERE parent_key = @parent`,
 		args{"parent": parent}, &position)
@@ -27,8 +27,8 @@ func (q *Queries) FreedPosition(ctx context.Context, leaving *Relation, position
 	return q.NextPosition(ctx, leaving.Parent)
 }
 
-// ShiftSiblings frees a position for a relation that is coming from another, by shifting the siblings between the two.
-// It returns those siblings as they now are.
+// ShiftSiblings frees the position to for a relation that is coming from the position from, by shifting the siblings
+// between the two. It returns the shifted siblings with their new positions.
 func (q *Queries) ShiftSiblings(ctx context.Context, parent ItemKey, from, to int) ([]NamedRelation, error) {
 	read := readRelationWithIDs()
 	return all(ctx, q, read, `

@@ -20,13 +20,13 @@ func readReach() reader[reach.Row] {
 	}
 }
 
-// ReachOf returns at least the rows of these items, in no order.
+// ReachOf returns the rows of item_reach for these items, in no order. It may also return rows of other items.
 func (q *Queries) ReachOf(ctx context.Context, items []ItemKey) ([]reach.Row, error) {
 	a := args{}
 	return selectAll(ctx, q, readReach(), `item_reach WHERE `+roughlyAmong("item_key", items, a), a)
 }
 
-// ReachBetween returns, in order, the rows of the items whose keys are above after, up to last.
+// ReachBetween returns, in order, the rows of the items whose keys are greater than after and at most last.
 func (q *Queries) ReachBetween(ctx context.Context, after, last ItemKey) ([]reach.Row, error) {
 	return selectAll(ctx, q, readReach(), `item_reach WHERE item_key > @after AND item_key <= @last
 		ORDER BY item_key, above_key`, args{"after": after, "last": last})

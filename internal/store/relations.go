@@ -83,7 +83,7 @@ func (s permissionSQL) readBranch() reader[Branch] {
 	}}
 }
 
-// AllChildren lists the relations to all children, seen or not, in position order.
+// AllChildren lists each parent's relations to all its children, hidden ones included, in position order.
 func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, Branch] {
 	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
 	return Lists[ItemKey, Branch]{
@@ -118,7 +118,7 @@ func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey) ([]ItemKey, e
 	return selectAll(ctx, q, column[ItemKey]("key"), itemsBelow+` ORDER BY key`, args{"items": items})
 }
 
-// RelationsInto returns at least the relations from their parents to these items.
+// RelationsInto returns the relations from their parents to these items. It may also return other relations.
 func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Relation, error) {
 	a := args{}
 	return selectAll(ctx, q, readLink(), `item_relations r WHERE `+roughlyAmong("child_key", items, a), a)
@@ -141,7 +141,7 @@ func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, e
 	return q.one(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []ItemKey{item}, "upper": upper})
 }
 
-// Relation returns the relation between two items, or nil.
+// Relation returns the relation between two items, or nil if there is none.
 func (q *Queries) Relation(ctx context.Context, parent, child ItemKey) (*Relation, error) {
 	return selectOne(ctx, q, readRelation(), `item_relations r WHERE parent_key = @parent AND child_key = @child`,
 		args{"parent": parent, "child": child})

@@ -27,7 +27,7 @@ func (q *Queries) ItemTypes(ctx context.Context) ([]ItemType, error) {
 	return selectAll(ctx, q, readItemType(), `item_types ORDER BY key`, nil)
 }
 
-// ItemType returns a type's definition, or nil.
+// ItemType returns a type's definition, or nil if the type is not defined.
 func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) {
 	return selectOne(ctx, q, readItemType(), `item_types WHERE name = @name`, args{"name": name})
 }
@@ -35,7 +35,7 @@ func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) 
 // SaveItemType creates or replaces a type's definition.
 func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.upsert(ctx, t) }
 
-// ItemPath is an item's position among scopes.
+// ItemPath has an item's scope chain, its identifier and slug, and the path that follows from them.
 type ItemPath struct {
 	Key        ItemKey
 	ScopeChain []ItemKey
@@ -56,8 +56,8 @@ func readItemPath() reader[ItemPath] {
 	}}
 }
 
-// RivalsForPath returns the items of a scope that can matter to the slug of one that wants this path, oldest first.
-// Only when the path is taken does that mean all of them.
+// RivalsForPath returns, oldest first, the items of a scope that can affect the slug of an item that wants this path.
+// If the path is taken, they are all the scope's own items. Otherwise they are only the items with a numbered slug.
 func (q *Queries) RivalsForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
 	isTaken, err := q.one(ctx, `SELECT FROM items WHERE path = @path`, a)
@@ -72,21 +72,23 @@ func (q *Queries) RivalsForPath(ctx context.Context, scope ItemKey, path string)
 		`items WHERE scope_chain[cardinality(scope_chain)] = @scope AND `+rivals+` ORDER BY key`, a)
 }
 
-// ItemPaths returns the positions of these items.
+// ItemPaths returns the scope chain and path of each of these items, by item. Missing items are left out.
 func (q *Queries) ItemPaths(ctx context.Context, items []ItemKey) (map[ItemKey]ItemPath, error) {
 	return selectMap[ItemKey](ctx, q, "key", readItemPath(), `items WHERE key = ANY(@items)`, args{"items": items})
 }
 
 // PathsInScope returns the items strictly below a scope, each after its own scope, and siblings oldest first.
 func (q *Queries) PathsInScope(ctx context.Context, scope ItemKey) ([]ItemPath, error) {
-	return selectAll(ctx, q.replanned(), readItemPath(), `items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
+	return selectAll(ctx, q.replanned(), readItemPath(),
+		`items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
 }
 
-// SaveItemPaths stores the positions of items, all at once so that they may swap paths. A taken path is a CONFLICT.
-func (q *Queries) SaveItemPaths(ctx context.Context, placings []ItemPath) error {
+// SaveItemPaths stores the scope chains and paths of items, all at once so that they may swap paths. A taken path is a
+// CONFLICT.
+func (q *Queries) SaveItemPaths(ctx context.Context, itemPaths []ItemPath) error {
 	var keys []ItemKey
 	var chains, identifiers, slugs, paths []string
-	for _, p := range placings {
+	for _, p := range itemPaths {
 		keys, chains = append(keys, p.Key), append(chains, arrayText(p.ScopeChain))
 		identifiers, slugs, paths = append(identifiers, p.Identifier), append(slugs, p.Slug), append(paths, p.Path)
 	}
@@ -95,7 +97,8 @@ func (q *Queries) SaveItemPaths(ctx context.Context, placings []ItemPath) error 
 			slug = nullif(placed.slug, ''), path = nullif(placed.path, '')
 		FROM unnest(@keys::bigint[], @chains::text[], @identifiers::text[], @slugs::text[], @paths::text[])
 			placed(key, chain, identifier, slug, path)
-		WHERE items.key = placed.key`, args{"keys": keys, "chains": chains, "identifiers": identifiers, "slugs": slugs, "paths": paths})
+		WHERE items.key = placed.key`,
+		args{"keys": keys, "chains": chains, "identifiers": identifiers, "slugs": slugs, "paths": paths})
 }
 
 // arrayText spells keys as an array literal, for passing arrays of different lengths in one argument.

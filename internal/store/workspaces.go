@@ -20,9 +20,10 @@ func (q *Queries) SavePolicy(ctx context.Context, group GroupKey, policy perm.Po
 	return q.upsert(ctx, &policyRecord{GroupKey: group, Policy: policy})
 }
 
-// ItemsInWorkspace returns the keys of a workspace's items.
+// ItemsInWorkspace returns the keys of a workspace's items, in ascending order.
 func (q *Queries) ItemsInWorkspace(ctx context.Context, workspace GroupKey) ([]ItemKey, error) {
-	return selectAll(ctx, q, column[ItemKey]("key"), `items WHERE workspace_key = @workspace ORDER BY key`, args{"workspace": workspace})
+	return selectAll(ctx, q, column[ItemKey]("key"), `items WHERE workspace_key = @workspace ORDER BY key`,
+		args{"workspace": workspace})
 }
 
 // ItemsMovingWith returns an item, and the descendants that it reaches through items of its own author and workspace.
@@ -35,8 +36,10 @@ func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]ItemK
 		args{"item": item.Key, "author": item.Author, "workspace": item.Workspace})
 }
 
-// ItemsOwnedByOthers returns those of these items that some other user owns, itself or through a group or a team.
-func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []ItemKey, user GroupKey, now instant.Time) ([]ItemKey, error) {
+// ItemsOwnedByOthers returns the items, among these, that another user owns directly or through a group or a team.
+func (q *Queries) ItemsOwnedByOthers(
+	ctx context.Context, items []ItemKey, user GroupKey, now instant.Time,
+) ([]ItemKey, error) {
 	return selectAll(ctx, q, column[ItemKey]("DISTINCT p.item_key"), `permissions_granted p
 		WHERE p.item_key = ANY(@items) AND p.is_owner AND p.group_key <> @user
 			AND (p.expires_at IS NULL OR @now < p.expires_at) AND (
@@ -49,7 +52,8 @@ func (q *Queries) ItemsOwnedByOthers(ctx context.Context, items []ItemKey, user 
 
 // MoveToWorkspace puts items into a workspace.
 func (q *Queries) MoveToWorkspace(ctx context.Context, items []ItemKey, workspace GroupKey) error {
-	return written(q.bun.NewUpdate().Table("items").Set("workspace_key = ?", workspace).Where("key IN (?)", bun.List(items)).Exec(ctx))
+	return written(q.bun.NewUpdate().Table("items").Set("workspace_key = ?", workspace).
+		Where("key IN (?)", bun.List(items)).Exec(ctx))
 }
 
 // NamedRelation is a relation with the ids of its ends.
@@ -58,11 +62,16 @@ type NamedRelation struct {
 	ParentID, ChildID string
 }
 
-// RelationsAcrossAuthors returns the relations that touch one of these items, and join two items of the workspace whose authors differ.
-func (q *Queries) RelationsAcrossAuthors(ctx context.Context, workspace GroupKey, items []ItemKey) ([]NamedRelation, error) {
+// RelationsAcrossAuthors returns the relations that touch one of these items, and join two items of the workspace whose
+// authors differ.
+func (q *Queries) RelationsAcrossAuthors(
+	ctx context.Context, workspace GroupKey, items []ItemKey,
+) ([]NamedRelation, error) {
 	read := readRelationWithIDs()
-	return selectAll(ctx, q.replanned(), read, `item_relations r JOIN items parent ON parent.key = r.parent_key JOIN items child ON child.key = r.child_key
-		WHERE parent.workspace_key = @workspace AND child.workspace_key = @workspace AND parent.author_key IS DISTINCT FROM child.author_key
+	return selectAll(ctx, q.replanned(), read, `item_relations r
+		JOIN items parent ON parent.key = r.parent_key JOIN items child ON child.key = r.child_key
+		WHERE parent.workspace_key = @workspace AND child.workspace_key = @workspace
+			AND parent.author_key IS DISTINCT FROM child.author_key
 			AND (r.parent_key = ANY(@items::bigint[]) OR r.child_key = ANY(@items::bigint[]))
 		ORDER BY r.key`, args{"workspace": workspace, "items": items})
 }

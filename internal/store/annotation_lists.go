@@ -7,7 +7,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// These lists are perm.Subject.RightsOver as predicates, and a property test holds the two together.
+// These lists restate perm.Subject.RightsOver in SQL, and a property test checks that the two agree.
 
 // AnnotationsListedAt lists the annotations that the user sees at each of these items, which the viewer must see.
 // The viewer has canPromote on the items in promoting.

@@ -8,7 +8,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// qualify lists columns of one table.
+// qualify returns a list of columns, each prefixed with its table's alias.
 func qualify(alias string, columns ...string) string {
 	return alias + "." + strings.Join(columns, ", "+alias+".")
 }
@@ -19,7 +19,8 @@ func walk(starts, step string) string {
 	return `(` + levels(starts, step, "true") + ` SELECT DISTINCT unnest(keys) AS key FROM level)`
 }
 
-// levels defines a walk's level. It takes a step only while a condition holds, which may use level.so_far, the sum of the levels' sizes.
+// levels returns the recursive query named level, which has one row for each level of a walk. It takes a step only
+// while the condition holds. The condition may use level.so_far, the sum of the levels' sizes.
 func levels(starts, step, condition string) string {
 	return `WITH RECURSIVE level (keys, so_far) AS (
 		SELECT keys, cardinality(keys) FROM (SELECT ` + starts + ` AS keys OFFSET 0) first

@@ -73,7 +73,8 @@ func translate(err error) error {
 	}
 }
 
-// outageStates start the codes of errors that are no fault of the statement, so that trying again may succeed.
+// outageStates has the prefixes of the error codes that are no fault of the statement, so that trying again may
+// succeed.
 var outageStates = []string{
 	connectionException, insufficientResources, operatorIntervention,
 	readOnlyTransaction, idleTransactionEnded, transactionTimedOut, lockNotAvailable,

@@ -39,7 +39,7 @@ func newHosts(config *pgx.ConnConfig) *hosts {
 	return h
 }
 
-// connect returns a connection to the first host that accepts, or else the reasons of all that it tried.
+// connect returns a connection to the first host that accepts. If none does, the error has each host's reason.
 func (h *hosts) connect(ctx context.Context) (*stdlib.Conn, error) {
 	var failures []error
 	start, count := h.first.Load(), int64(len(h.connectors))

@@ -4,7 +4,7 @@ import "github.com/jackc/pgx/v5/pgtype"
 
 // The driver handles int64 directly, and types defined from it only by reflection. So keys travel as plain int64.
 
-// plainKeys never returns nil, which would be sent as NULL.
+// plainKeys returns the keys as int64 values. It never returns nil, which would be sent as NULL.
 func plainKeys[K ~int64](keys []K) []int64 {
 	plain := make([]int64, len(keys))
 	for i, key := range keys {

@@ -43,7 +43,7 @@ func (l Lists[K, T]) Reversed() Lists[K, T] {
 	return l
 }
 
-// Pages returns the entries of each owner that has any.
+// Pages returns one page of each owner's list. An owner with no entries in the span is left out.
 func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], error) {
 	pages := make(map[K][]Entry[T], len(l.owners))
 	if len(l.owners) == 0 {
@@ -94,7 +94,7 @@ func (l Lists[K, T]) bound(span Span) args {
 	return a
 }
 
-// Root is the owner of the lists that have none.
+// Root is the owner of a list that belongs to no item or group, such as the result of a search.
 const Root int64 = 0
 
 var rootOwner = []int64{Root}

@@ -43,7 +43,7 @@ type pool struct {
 	counters *counters
 }
 
-// newPool does not connect.
+// newPool returns a pool for one server. It does not connect yet.
 func newPool(config *pgx.ConnConfig, role serverRole, maxConns int, counters *counters) *pool {
 	p := &pool{role: role, mode: config.DefaultQueryExecMode, counters: counters}
 	config = config.Copy()

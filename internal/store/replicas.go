@@ -78,7 +78,7 @@ type standbys struct {
 	turn atomic.Uint64
 }
 
-// openStandbys does not connect, so a server starts while its standbys are down.
+// openStandbys makes a pool for each standby. It does not connect, so a server starts even while its standbys are down.
 func (db *DB) openStandbys(urls []string, maxConns int) error {
 	for i, url := range urls {
 		config, err := parseURL(url)
@@ -98,7 +98,8 @@ func (ss *standbys) close() (err error) {
 	return err
 }
 
-// next returns nil if all are being passed over. When a pause ends, only one request tries that standby.
+// next returns the standby whose turn it is, or nil if all are being passed over. When a standby's pause ends, only one
+// request tries it.
 func (ss *standbys) next() *standby {
 	for range ss.all {
 		s := ss.all[ss.turn.Add(1)%uint64(len(ss.all))]
@@ -151,7 +152,8 @@ func (db *DB) chooseStandby(ctx context.Context) *standbyRead {
 	return read
 }
 
-// checkReplayed returns nil if a connection's server has replayed far enough. It asks only if its last answer is not.
+// checkReplayed returns nil if a connection's server has replayed far enough. It asks the server only if the position
+// that it last reported is not far enough.
 func (r *standbyRead) checkReplayed(ctx context.Context, c *connection) error {
 	if c.replayed.check(r.wanted) == nil {
 		return nil

@@ -142,7 +142,8 @@ func (b routedBun) ExecContext(ctx context.Context, text string, _ ...any) (sql.
 	return writeResult{write: write, flush: func() error { return b.q.Flush(ctx) }}, b.q.runner.run(ctx, write)
 }
 
-// QueryContext must return database/sql's rows, so it sends what came before and then goes there after all.
+// QueryContext sends any waiting statements, and then runs this one through database/sql, because it must return that
+// package's rows.
 func (b routedBun) QueryContext(ctx context.Context, text string, _ ...any) (*sql.Rows, error) {
 	if err := b.q.Flush(ctx); err != nil {
 		return nil, err

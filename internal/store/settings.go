@@ -97,7 +97,7 @@ func (s setting) appliesTo(conn *pgx.Conn, isBehindPooler bool) bool {
 	return !isParameter && !strings.Contains(fromURL["options"], s.name+"=")
 }
 
-// majorVersion returns zero if the server does not say.
+// majorVersion returns PostgreSQL's major version, or zero if the server does not say.
 func majorVersion(conn *pgx.Conn) int {
 	version := conn.PgConn().ParameterStatus("server_version")
 	afterDigits := strings.TrimLeft(version, "0123456789")

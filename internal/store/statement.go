@@ -14,7 +14,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// args holds the values of a statement's @names. Those that it does not use are ignored.
+// args holds the values of a statement's @names. Values that the statement does not use are ignored.
 type args map[string]any
 
 // numbered is a statement with its @names replaced by $1, $2 and so on.
@@ -97,7 +97,7 @@ func (q *Queries) newStatement(text string, a args) *statement {
 	return s
 }
 
-// one runs a statement that gives at most one row.
+// one runs a statement that gives at most one row, and reports whether it gave one.
 func (q *Queries) one(ctx context.Context, statement string, a args, targets ...any) (found bool, err error) {
 	err = q.scan(ctx, statement, a, targets, func() { found = true })
 	return found, err
@@ -202,10 +202,10 @@ func selectLists[K ~int64, T any](
 	return byKey, err
 }
 
-// written ends a write through bun.
+// written takes the results of a write through bun, and returns its translated error.
 func written(_ sql.Result, err error) error { return translate(err) }
 
-// affected ends a write through bun, and reports whether it touched a row.
+// affected takes the results of a write through bun, and reports whether the write touched a row.
 func affected(result sql.Result, err error) (bool, error) {
 	if err != nil {
 		return false, translate(err)

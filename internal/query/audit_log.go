@@ -23,8 +23,8 @@ type AuditEntry struct {
 // AuditFilter keeps the entries that meet every field that is set.
 type AuditFilter = store.AuditSearch
 
-// AuditLog lists all entries for admins. Managers get those of their own groups' whose facts the API would show them.
-// The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
+// AuditLog lists all entries for admins. A manager gets an entry about a group that it manages, if the API would show
+// it the facts in that entry. The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
 func (r *Reader) AuditLog(
 	ctx context.Context, filter AuditFilter, newestFirst bool, args PageArgs,
 ) (*Page[*AuditEntry], error) {

@@ -11,7 +11,7 @@ import (
 	"canopy/internal/store"
 )
 
-// Group is a group that the caller sees, or that a list may name to it.
+// Group is a group that the caller sees, or a hidden group that a field such as author may still name.
 type Group struct {
 	InBatch[Group]
 	ID       string

@@ -95,7 +95,7 @@ type lists[K ~int64, R any] interface {
 	Counts(context.Context) (map[K]int, error)
 }
 
-// pages is one page of rows for each owner, and the nodes made from them.
+// pages has one page of rows for each owner, and the nodes made from the rows.
 type pages[K ~int64, R, N any] struct {
 	listing *listing
 	owners  map[K]pageBounds

@@ -7,7 +7,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// OfficialItems returns the item of which each group is an official session.
+// OfficialItems returns the item of which each group is an official session, or nil where there is none or it is
+// hidden.
 func (r *Reader) OfficialItems(ctx context.Context, groups []*Group) ([]*Item, error) {
 	tied, err := r.Store.OfficialItems(ctx, collect.KeysWhere(groups, groupKey, isSeen))
 	if err != nil {
@@ -21,7 +22,8 @@ type AdditionalTime struct{ Seconds, TotalSeconds int }
 
 func isTimed(i *Item) bool { return i.row.Participants != 0 }
 
-// AdditionalTimes returns a group's additional time on each item, to the group itself and to callers who may set it.
+// AdditionalTimes returns a group's additional time on each item. It is nil where the item is not timed, or where the
+// caller neither is that group nor may set its time.
 func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID string) ([]*AdditionalTime, error) {
 	group, err := r.inspect(ctx, InspectArgs{GroupID: groupID})
 	if err != nil || group == nil {
@@ -34,6 +36,7 @@ func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID str
 		if !isTimed(i) || !isCaller && perm.RequireGivingTime(i.ID, i.Permissions.Rights, groupID, rights) != nil {
 			return nil
 		}
-		return &AdditionalTime{times[i.row.Key][group.subject.Key], perm.TotalAdditionalTime(times[i.row.Key], group.subject.Ancestors)}
+		seconds := times[i.row.Key]
+		return &AdditionalTime{seconds[group.subject.Key], perm.TotalAdditionalTime(seconds, group.subject.Ancestors)}
 	}), err
 }

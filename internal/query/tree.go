@@ -48,9 +48,11 @@ func WrittenRelation(written store.NamedRelation, child *Item) *ItemRelation {
 	return newRelation(written.Relation, written.ParentID, written.ChildID, child)
 }
 
-// Children lists each item's visible children, in position order. It is empty below CONTENT.
+// Children lists each item's visible children, in position order. A list is empty if the caller's view of the item is
+// below CONTENT.
 func (r *Reader) Children(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
-	return r.related(ctx, items, childrenList, args, r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+	return r.related(ctx, items, childrenList, args,
+		r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
 }
 
 // Parents lists each item's visible parents.
@@ -58,7 +60,9 @@ func (r *Reader) Parents(ctx context.Context, items []*Item, args PageArgs) ([]*
 	return r.related(ctx, items, "parents", args, r.Store.Parents(r.Viewer, collect.Map(items, itemKey)))
 }
 
-func (r *Reader) related(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.RelatedItem]) ([]*RelatedItems, error) {
+func (r *Reader) related(
+	ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.RelatedItem],
+) ([]*RelatedItems, error) {
 	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.RelatedItem) ([]*Item, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*Item, len(rows))
 		for i := range rows {
@@ -75,7 +79,8 @@ func (r *Reader) related(ctx context.Context, items []*Item, name string, args P
 	}), nil
 }
 
-// Relations lists each item's relations to its children, hidden ones included. It is empty without canLink.
+// Relations lists each item's relations to its children, hidden ones included, in position order. A list is empty
+// unless the caller has canLink on the item.
 func (r *Reader) Relations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
 	parents := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanLink })
 	return r.relations(ctx, items, relationsList, args, r.Store.AllChildren(r.Viewer, parents))
@@ -83,10 +88,13 @@ func (r *Reader) Relations(ctx context.Context, items []*Item, args PageArgs) ([
 
 // Subtree lists, for each item, every relation that the caller can reach by following children.
 func (r *Reader) Subtree(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
-	return r.relations(ctx, items, "subtree", args, r.Store.Subtree(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+	return r.relations(ctx, items, "subtree", args,
+		r.Store.Subtree(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
 }
 
-func (r *Reader) relations(ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.Branch]) ([]*Page[*ItemRelation], error) {
+func (r *Reader) relations(
+	ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.Branch],
+) ([]*Page[*ItemRelation], error) {
 	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Branch) ([]*ItemRelation, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*ItemRelation, len(rows))
 		for i := range rows {

@@ -13,13 +13,14 @@ type UnlockRule struct {
 	MinScore     float64
 }
 
-// ItemsByKey returns, in order, those of these items that the caller sees.
+// ItemsByKey returns the items with these keys, in order. Hidden and missing items are left out.
 func (r *Reader) ItemsByKey(ctx context.Context, keys []ItemKey) ([]Item, error) {
 	rows, err := r.Store.ItemsByKey(ctx, r.Viewer, keys)
 	return collect.Values(r.NewItems(rows)), err
 }
 
-// UnlockRules returns the rules that unlock each item, without those whose prerequisite is hidden.
+// UnlockRules returns the rules that unlock each item, in order of creation. A rule whose prerequisite is hidden is
+// left out.
 func (r *Reader) UnlockRules(ctx context.Context, items []*Item) ([][]UnlockRule, error) {
 	rules, err := r.Store.UnlockRules(ctx, collect.Map(items, itemKey))
 	if err != nil {

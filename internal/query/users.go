@@ -10,7 +10,8 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// IsDisabled is nil unless the group is a user, and the caller is that user or an admin.
+// IsDisabled reports whether a user is disabled. It is nil unless the group is a user, and the caller is that user or
+// an admin.
 func (g *Group) IsDisabled() *bool {
 	batch, _ := g.Batch()
 	if g.Type != perm.TypeUser || !batch.Reader.User.SeesPrivateFieldsOf(g.row.Key) {

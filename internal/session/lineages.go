@@ -18,7 +18,7 @@ type Lineages struct {
 	Above []perm.ItemKey
 }
 
-// Lineages loads the lineage of each of these items, for one subject.
+// Lineages loads one subject's lineage for each of these items. With no items, it sends no statement.
 func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []perm.ItemKey) (*Lineages, error) {
 	l := &Lineages{
 		ByItem:    map[perm.ItemKey]*perm.Lineage{},

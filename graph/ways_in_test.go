@@ -150,3 +150,20 @@ func TestWaysInNameNothingHidden(t *testing.T) {
 	assert.NotContains(t, reply.Body, "secret")
 	assert.Contains(t, api.As(apitest.Admin).Send(query).Body, "secret")
 }
+
+func TestWaysInShowTheirEndsAndAFormerOwnerCanBeCutOff(t *testing.T) {
+	t.Parallel()
+	play(t, sketch(t, `
+		USER owner substitute
+		item exam
+		grant owner exam origin=SELF isOwner=true
+		grant substitute exam origin=OTHER isOwner=true expiresAt=+1h
+		scopedGrant substitute action=VIEW item=exam expiresAt=+2h`), `
+		owner item exam { waysIn { scopedGrants { nodes { expiresAt } } } } => +2h
+		clock +59m59.999999s
+		owner item exam { waysIn { grants { nodes { expiresAt canCutOff } } } } => null false +1h false
+		substitute item exam { waysIn { grants { totalCount } } } => 2
+		clock +1h
+		owner item exam { waysIn { grants { nodes { expiresAt canCutOff } } } } => null false +1h true
+		substitute item exam { waysIn { grants { totalCount } } } => null`)
+}

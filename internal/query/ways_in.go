@@ -172,7 +172,7 @@ func (r *Reader) ScopedGrantWaysIn(
 			nodes[i] = &ScopedGrantWayIn{
 				WayIn: r.newWayIn(perm.WayInByScopedGrant, row.Key, refusals[i]),
 				Group: groups.ifInspectable(row.Group, owned[row.Item]), GroupType: groups.byKey[row.Group].Type,
-				Action: row.Action,
+				Action: row.Action, ExpiresAt: row.ExpiresAt,
 			}
 		}
 		return nodes, nil

@@ -13,7 +13,7 @@ import (
 // ManagerName names one manager of one group.
 type ManagerName struct{ GroupID, ManagerID string }
 
-// SetManagerInput names a manager's row, and the rights to change.
+// SetManagerInput names a group and its manager, and gives the rights to change. A nil right keeps its value.
 type SetManagerInput struct {
 	ManagerName
 	CanManage                            *perm.ManageLevel
@@ -76,31 +76,36 @@ func (c *change) requireNamingManager(ctx context.Context, manager *session.Grou
 	return c.RequirePrivilege(ctx, perm.PrivilegeNameAnyManager, "name as a manager a group that you do not manage")
 }
 
-// RemoveManager needs MEMBERSHIPS_AND_GROUP, or to be that manager.
+// RemoveManager takes a manager off a group. The caller needs MEMBERSHIPS_AND_GROUP over the group, or must be that
+// manager.
 func (w *Writer) RemoveManager(ctx context.Context, in ManagerName) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "removeManager", locks: []string{in.ManagerID}}, func(c *change) error {
-		needed := toManageGroup
-		if in.ManagerID == c.Caller.UserID {
-			needed = perm.Management{}
-		}
-		group, err := c.ManagedGroup(ctx, in.GroupID, needed)
-		if err != nil {
-			return err
-		}
-		manager, stored, err := c.findManager(ctx, group, in.ManagerID)
-		if err != nil {
-			return err
-		}
-		if stored == nil {
-			return fault.NotFound.New("%q is not a manager of group %q", in.ManagerID, in.GroupID)
-		}
-		c.record(aboutGroup(group.Group, manager.Group), stored, nil)
-		return c.Store.DeleteManager(ctx, group.Key, manager.Key)
-	})
+	return w.mutateGroup(ctx, in.GroupID, plan{action: "removeManager", locks: []string{in.ManagerID}},
+		func(c *change) error {
+			needed := toManageGroup
+			if in.ManagerID == c.Caller.UserID {
+				needed = perm.Management{}
+			}
+			group, err := c.ManagedGroup(ctx, in.GroupID, needed)
+			if err != nil {
+				return err
+			}
+			manager, stored, err := c.findManager(ctx, group, in.ManagerID)
+			if err != nil {
+				return err
+			}
+			if stored == nil {
+				return fault.NotFound.New("%q is not a manager of group %q", in.ManagerID, in.GroupID)
+			}
+			c.record(aboutGroup(group.Group, manager.Group), stored, nil)
+			return c.Store.DeleteManager(ctx, group.Key, manager.Key)
+		})
 }
 
-// findManager returns a group and the rights that it was given over another. The rights are nil if it is no manager there.
-func (c *change) findManager(ctx context.Context, group *session.Group, id string) (manager *session.Group, rights *perm.ManagerRow, err error) {
+// findManager returns the user or group with this id, and its rights as a direct manager of group. The rights are nil
+// if it is no such manager. Both results are nil if nothing has the id.
+func (c *change) findManager(
+	ctx context.Context, group *session.Group, id string,
+) (manager *session.Group, rights *perm.ManagerRow, err error) {
 	if manager, err = c.FindGroup(ctx, id); manager != nil {
 		rights, err = c.Store.Manager(ctx, group.Key, manager.Key)
 	}

@@ -19,7 +19,7 @@ func ParticipantsGrant(participants GroupKey, item ItemKey) Grant {
 	}
 }
 
-// CheckDuration refuses a duration that is not positive.
+// CheckDuration refuses a duration that is not positive, or that does not fit a GraphQL Int.
 func CheckDuration(seconds int) error {
 	if seconds <= 0 || seconds > math.MaxInt32 {
 		return fault.BadInput.New("durationSeconds must be from 1 to %d, not %d", math.MaxInt32, seconds)
@@ -59,7 +59,8 @@ func CheckScore(field string, score float64) error {
 	return fault.BadInput.New("%s must be from 0 to 100, not %v", field, score)
 }
 
-// Unlocked returns an ITEM_UNLOCKING grant's terms once its rule is met. It never lowers anything.
+// Unlocked returns the terms that an ITEM_UNLOCKING grant has once a score has unlocked its item. A timed item may then
+// be entered, and any other item may be read. It never lowers anything.
 func (t Terms) Unlocked(isTimed bool, now instant.Time) Terms {
 	if t.HasEnded(now) {
 		t = Terms{}

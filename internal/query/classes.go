@@ -10,10 +10,10 @@ import (
 	"canopy/internal/store"
 )
 
-// IsMembershipLocked says that some members have to ask before they leave.
+// IsMembershipLocked reports whether some members have to ask before they leave.
 func (g *Group) IsMembershipLocked() bool { return g.isSeen && g.row.IsMembershipLocked }
 
-// MaxMembers is nil if the group takes any number of users.
+// MaxMembers returns the most users that the group takes, or nil if there is no bound or the group is only named.
 func (g *Group) MaxMembers() *int {
 	if !g.isSeen {
 		return nil
@@ -123,7 +123,9 @@ type InheritedManager struct {
 
 // InheritedManagers lists the managers of the groups above each group. It is empty unless the caller manages the group or
 // belongs to it. A user's are shown only to that user and to admins, because its other groups may be hidden.
-func (r *Reader) InheritedManagers(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*InheritedManager], error) {
+func (r *Reader) InheritedManagers(
+	ctx context.Context, groups []*Group, args PageArgs,
+) ([]*Page[*InheritedManager], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err

@@ -139,14 +139,16 @@ func (e *explainer) explain(item *Item) *Explanation {
 	}
 	reasons, obstacles := perm.Explain(e.subject, facts, lineage)
 	explanation := &Explanation{
-		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.Held(facts.Key)), item, GrantSelection{subject: e.subject}},
-		Reasons:     collect.Map(reasons, func(r perm.Reason) *Reason { return e.reason(r, facts) }),
+		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.Held(facts.Key)), item,
+			GrantSelection{subject: e.subject}},
+		Reasons: collect.Map(reasons, func(r perm.Reason) *Reason { return e.reason(r, facts) }),
 	}
 	for _, o := range obstacles {
 		if above := e.items[o.Grant.Item]; e.allows(above) {
 			explanation.Obstacles = append(explanation.Obstacles, &Obstacle{
 				Item: above, Grant: e.grant(o.Grant), Groups: e.groupChain(o.Grant.Group), Field: string(o.Field),
-				Granted: o.Granted, Arrives: o.Arrives, Step: e.step(o.Relation), Attribute: optional.OrNil(string(o.Attribute)),
+				Granted: o.Granted, Arrives: o.Arrives, Step: e.step(o.Relation),
+				Attribute: optional.OrNil(string(o.Attribute)),
 			})
 		}
 	}
@@ -163,7 +165,9 @@ func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
 	switch r.Kind {
 	case perm.ByGrant:
 		reason.Grant = e.grant(r.Grant)
-		reason.Relations = slices.DeleteFunc(collect.Map(r.Relations, e.step), func(s *RelationStep) bool { return s.Parent == nil && s.Child == nil })
+		reason.Relations = slices.DeleteFunc(collect.Map(r.Relations, e.step), func(s *RelationStep) bool {
+			return s.Parent == nil && s.Child == nil
+		})
 	case perm.ByScopedGrant:
 		reason.ScopedGrant = e.scoped[r.Scoped]
 	case perm.ByWorkspace:
@@ -181,7 +185,8 @@ func (e *explainer) visibleGroup(key GroupKey) *Group {
 	return nil
 }
 
-// groupChain lists the groups from the subject up to the holder. A run of hidden groups is one nil, so that it is not counted.
+// groupChain lists the groups from the subject up to the holder. A run of hidden groups becomes one nil, so that the
+// caller cannot count them.
 func (e *explainer) groupChain(holder GroupKey) (chain []*Group) {
 	for key := holder; key != 0; key = e.below[key] {
 		chain = append(chain, e.visibleGroup(key))

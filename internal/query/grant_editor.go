@@ -66,14 +66,17 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, edited GrantEd
 		if lineage == nil {
 			return nil
 		}
-		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key, Origin: perm.OriginGroupMembership}
+		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key,
+			Origin: perm.OriginGroupMembership}
 		giving, inherited := lineage.Change(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
 		giving.Tenure, giving.SourceEnd = tenures[item.row.Key], sourceEnd
 		selection := GrantSelection{subject: receiver.subject, exceptSource: source.Key}
-		editor := &GrantEditor{Grant: grants.of(l.Grants[key]), Inherited: Permissions{inherited, item, selection}, giving: giving}
+		editor := &GrantEditor{Grant: grants.of(l.Grants[key]), Inherited: Permissions{inherited, item, selection},
+			giving: giving}
 		for _, selection.origin = range perm.Origins {
 			held := selection.on(item.row.Key, l).ByGrantsAlone(item.row.Key, r.Now)
-			editor.ByOrigin = append(editor.ByOrigin, OriginPermissions{selection.origin, Permissions{held, item, selection}})
+			editor.ByOrigin = append(editor.ByOrigin,
+				OriginPermissions{selection.origin, Permissions{held, item, selection}})
 		}
 		if receiver.subject.IsDisabled {
 			editor.Inherited.Permissions = perm.Permissions{}

@@ -38,22 +38,22 @@ func (b grantBatch) of(row *store.Grant) *Grant {
 	return grant
 }
 
-// GrantedItems returns each grant's item.
+// GrantedItems returns each grant's item, or nil where it is hidden.
 func (r *Reader) GrantedItems(ctx context.Context, grants []*Grant) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, grants, func(g *Grant) ItemKey { return g.row.Item })
 }
 
-// Receivers returns each grant's group.
+// Receivers returns each grant's receiver, or nil where it is hidden.
 func (r *Reader) Receivers(ctx context.Context, grants []*Grant) ([]*Group, error) {
 	return VisibleGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Group })
 }
 
-// SourceGroups returns each grant's source.
+// SourceGroups returns each grant's source, or nil where it is hidden.
 func (r *Reader) SourceGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
 	return VisibleGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Source })
 }
 
-// HelperGroups returns each grant's helper.
+// HelperGroups returns each grant's helper group, or nil where it has none.
 func (r *Reader) HelperGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
 	return namedGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Helper })
 }
@@ -86,7 +86,8 @@ func (r *Reader) GrantsTo(ctx context.Context, groups []*Group, args PageArgs) (
 	if err != nil {
 		return nil, err
 	}
-	return grantLists(ctx, r, collect.Map(groups, groupKey), args, r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone))))
+	return grantLists(ctx, r, collect.Map(groups, groupKey), args,
+		r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone))))
 }
 
 func grantLists[K ~int64](

@@ -15,11 +15,14 @@ func (r *Reader) ParentGroups(ctx context.Context, groups []*Group, args PageArg
 	if err != nil {
 		return nil, err
 	}
-	return groupLists(ctx, r, collect.Map(groups, groupKey), "parent groups", args, r.Store.ParentGroups(collect.KeysWhere(groups, groupKey, isSeen), access.Visible(), r.Now))
+	return groupLists(ctx, r, collect.Map(groups, groupKey), "parent groups", args,
+		r.Store.ParentGroups(collect.KeysWhere(groups, groupKey, isSeen), access.Visible(), r.Now))
 }
 
 // pairedGroups loads lists in which each row is a group with a detail, such as its membership.
-func pairedGroups[X any](ctx context.Context, r *Reader, name string, args PageArgs, from lists[GroupKey, store.Pair[X, store.Group]]) (*pages[GroupKey, store.Pair[X, store.Group], *Group], error) {
+func pairedGroups[X any](
+	ctx context.Context, r *Reader, name string, args PageArgs, from lists[GroupKey, store.Pair[X, store.Group]],
+) (*pages[GroupKey, store.Pair[X, store.Group], *Group], error) {
 	return loadPages(ctx, r, name, args, from, func(rows []store.Pair[X, store.Group]) ([]*Group, error) {
 		return r.newGroups(ctx, collect.Map(rows, func(row store.Pair[X, store.Group]) store.Group { return row.Second }))
 	})
@@ -36,7 +39,8 @@ func (p *Members) ExpiryOf(index int) instant.Time { return p.rows[index].First.
 
 // Members lists each group's live members. It is empty for a caller that does not manage the group.
 func (r *Reader) Members(ctx context.Context, groups []*Group, args PageArgs) ([]*Members, error) {
-	pages, err := pairedGroups(ctx, r, "members", args, r.Store.Members(collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone)), r.Now))
+	pages, err := pairedGroups(ctx, r, "members", args,
+		r.Store.Members(collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone)), r.Now))
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +65,8 @@ func (r *Reader) Managers(ctx context.Context, groups []*Group, args PageArgs) (
 	if err != nil {
 		return nil, err
 	}
-	shown := collect.KeysWhere(groups, groupKey, func(g *Group) bool { return g.Management != nil || access.IsOwn(g.row.Key) })
+	shown := collect.KeysWhere(groups, groupKey,
+		func(g *Group) bool { return g.Management != nil || access.IsOwn(g.row.Key) })
 	pages, err := pairedGroups(ctx, r, "managers", args, r.Store.Managers(shown, r.Now))
 	if err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func (g *ScopedGrant) ExpiresAt() instant.Time { return g.row.ExpiresAt }
 // ScopedGrantSearch keeps the scoped grants with these ends.
 type ScopedGrantSearch = store.ScopedGrantSearch
 
-// ScopedGrants lists the scoped grants that the caller holds, and those that it could remove.
+// ScopedGrants lists the scoped grants that the caller holds or could remove, in order of creation.
 func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, args PageArgs) (*Page[*ScopedGrant], error) {
 	toNodes := func(rows []store.ScopedGrant) ([]*ScopedGrant, error) {
 		grants, err := r.showScopedGrants(ctx, rows)
@@ -84,12 +84,12 @@ func (r *Reader) ScopedReceivers(ctx context.Context, grants []*ScopedGrant) ([]
 	return VisibleGroupsOf(ctx, r, grants, func(g *ScopedGrant) GroupKey { return g.row.Group })
 }
 
-// GrantScopes returns each scoped grant's scope.
+// GrantScopes returns each scoped grant's scope, or nil where it has none or the scope is hidden.
 func (r *Reader) GrantScopes(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Scope })
 }
 
-// ScopedItems returns each scoped grant's item.
+// ScopedItems returns each scoped grant's item, or nil where it has none or the item is hidden.
 func (r *Reader) ScopedItems(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Item })
 }

@@ -37,18 +37,21 @@ func (o Owner) args() args { return args{"item": o.Item, "group": o.Group} }
 
 // GrantsGoingWith returns the grants on an item, or to a group.
 func (q *Queries) GrantsGoingWith(ctx context.Context, o Owner) ([]Grant, error) {
-	return selectAll(ctx, q, readGrant(), `permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, o.args())
+	return selectAll(ctx, q, readGrant(),
+		`permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, o.args())
 }
 
 // RelationsGoingWith returns the relations from its parents to an item.
 func (q *Queries) RelationsGoingWith(ctx context.Context, item ItemKey) ([]NamedRelation, error) {
-	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`, args{"item": item})
+	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`,
+		args{"item": item})
 }
 
-// AnnotationsGoingWith returns the annotations at either end of which an item is, or a user's settings.
+// AnnotationsGoingWith returns the annotations that start or end at an item, or a user's settings.
 func (q *Queries) AnnotationsGoingWith(ctx context.Context, o Owner) ([]Belonging[Annotation], error) {
 	return selectAll(ctx, q, both(readAbout("n.item_key", "NULL", "NULL"), readAnnotation()), `annotations n
-		WHERE item_key = @item OR linked_item_key = @item OR author_key = @group AND kind = 'SETTING' ORDER BY n.key`, o.args())
+		WHERE item_key = @item OR linked_item_key = @item OR author_key = @group AND kind = 'SETTING' ORDER BY n.key`,
+		o.args())
 }
 
 // ParticipationsGoingWith returns the participations in an item, or of a group.

@@ -5,8 +5,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// Descendants lists the groups that have each of these among their ancestors, without the group itself and without
-// those that Canopy keeps. An empty type or name keeps all.
+// Descendants lists the groups below each of these groups. It leaves out the group itself, and the groups that Canopy
+// keeps. An empty type or name filters nothing.
 func (q *Queries) Descendants(
 	groups []GroupKey, groupType perm.GroupType, name string, now instant.Time,
 ) Lists[GroupKey, Group] {

@@ -30,7 +30,8 @@ func readManagerRow() reader[perm.ManagerRow] {
 
 // Manager returns what a manager was given on this very group, even if it has ended, or nil.
 func (q *Queries) Manager(ctx context.Context, group, manager GroupKey) (*perm.ManagerRow, error) {
-	return selectOne(ctx, q, readManagerRow(), `managers mg WHERE manager_key = @manager AND group_key = @group`, args{"group": group, "manager": manager})
+	return selectOne(ctx, q, readManagerRow(), `managers mg WHERE manager_key = @manager AND group_key = @group`,
+		args{"group": group, "manager": manager})
 }
 
 // Managers lists these groups' own managers, without those whose rights have ended.
@@ -43,7 +44,8 @@ func (q *Queries) Managers(groups []GroupKey, now instant.Time) Lists[GroupKey, 
 
 // Stewards returns, for each of these workspaces, the groups whose manager rows make them its stewards.
 func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now instant.Time) (map[GroupKey][]GroupKey, error) {
-	return selectLists[GroupKey](ctx, q, "workspace.key", column[GroupKey]("manager_key"), `unnest(@workspaces::bigint[]) workspace(key),
+	return selectLists[GroupKey](ctx, q, "workspace.key", column[GroupKey]("manager_key"),
+		`unnest(@workspaces::bigint[]) workspace(key),
 		ancestors_of(workspace.key, false, @now) above, LATERAL (
 			SELECT manager_key FROM managers mg
 			WHERE group_key = above.key AND can_manage >= @level AND `+isLiveManager+` OFFSET 0) steward`,
@@ -51,7 +53,9 @@ func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now insta
 }
 
 // ManagementHandedOn returns the highest rights of the managers that a member would gain by being put into a group.
-func (q *Queries) ManagementHandedOn(ctx context.Context, group, member GroupKey, now instant.Time) (perm.Management, error) {
+func (q *Queries) ManagementHandedOn(
+	ctx context.Context, group, member GroupKey, now instant.Time,
+) (perm.Management, error) {
 	rows, err := selectAll(ctx, q, readManagerRow(), `(
 			SELECT key FROM ancestors_of(@group, false, @now) EXCEPT SELECT key FROM ancestors_of(@member, false, @now)
 		) gained, LATERAL (SELECT * FROM managers WHERE group_key = gained.key OFFSET 0) mg WHERE `+isLiveManager,

@@ -50,7 +50,8 @@ func (q *Queries) ScopedGrantsAround(ctx context.Context, items []*perm.Item) ([
 		types, keys, scopes = append(types, item.Type), append(keys, item.Key), append(scopes, item.ScopeChain...)
 	}
 	r := readScopedGrant()
-	return selectAll(ctx, q, reader[perm.ScopedGrant]{r.columns, r.targets, func() perm.ScopedGrant { return r.value().ScopedGrant }},
+	return selectAll(ctx, q, reader[perm.ScopedGrant]{r.columns, r.targets,
+		func() perm.ScopedGrant { return r.value().ScopedGrant }},
 		`scoped_grants s WHERE s.item_key = ANY(@items) OR s.item_type = ANY(@types) AND (s.scope_key IS NULL OR s.scope_key = ANY(@scopes))`,
 		args{"items": keys, "types": types, "scopes": scopes})
 }

@@ -45,7 +45,8 @@ func (t *scopedTarget) ScanBytes(text []byte) error {
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors, (*scopedTarget)(&row), &row.Stewarded}
+	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors,
+		(*scopedTarget)(&row), &row.Stewarded}
 	return reader[*perm.Subject]{wholeSubjectColumns, targets, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
@@ -70,8 +71,8 @@ type LoadedCaller struct {
 	Items           []Item
 }
 
-// LoadCaller returns a group as a subject, with those of these items that exist, in one statement.
-// The subject's scoped grants on single items are left out, and come with each item.
+// LoadCaller loads a group as a subject, and the items with these ids, in one statement. Missing items are left out.
+// The subject's scoped grants on single items come with each item, and not with the subject.
 func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (LoadedCaller, error) {
 	return q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
 }

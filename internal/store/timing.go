@@ -34,14 +34,18 @@ func readParticipation() reader[*Participation] {
 	var row Participation
 	return reader[*Participation]{
 		`p.item_key, p.participant_key, p.started_at, m.expires_at, p.is_ended, p.ends_by`,
-		[]any{&row.Item, &row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt), &row.IsEnded, orNever(&row.EndsBy)},
+		[]any{&row.Item, &row.Participant, orNever(&row.StartedAt), orNever(&row.EndsAt), &row.IsEnded,
+			orNever(&row.EndsBy)},
 		func() *Participation { return new(row) },
 	}
 }
 
 // ParticipationsOf returns one participant's participations in these items, by item.
-func (q *Queries) ParticipationsOf(ctx context.Context, participant GroupKey, items []ItemKey) (map[ItemKey]*Participation, error) {
-	return selectMap[ItemKey](ctx, q, "p.item_key", readParticipation(), fromParticipations+` WHERE p.participant_key = @participant AND p.item_key = ANY(@items)`,
+func (q *Queries) ParticipationsOf(
+	ctx context.Context, participant GroupKey, items []ItemKey,
+) (map[ItemKey]*Participation, error) {
+	return selectMap[ItemKey](ctx, q, "p.item_key", readParticipation(),
+		fromParticipations+` WHERE p.participant_key = @participant AND p.item_key = ANY(@items)`,
 		args{"participant": participant, "items": items})
 }
 
@@ -53,7 +57,9 @@ func (q *Queries) ParticipationsNotEnded(ctx context.Context, item ItemKey) (map
 
 // Enter starts a participation, and uses up the one entry of the participant or, for a team, of each of its members.
 // It reports false if one of them has entered before, or is in a team that has. The transaction must then be rolled back.
-func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey, now, endsBy instant.Time) (isFirst bool, err error) {
+func (q *Queries) Enter(
+	ctx context.Context, item ItemKey, participant GroupKey, now, endsBy instant.Time,
+) (isFirst bool, err error) {
 	_, err = q.one(ctx, `
 		WITH users AS (
 			SELECT key FROM groups WHERE key = @participant AND type = 'USER'
@@ -71,7 +77,8 @@ func (q *Queries) Enter(ctx context.Context, item ItemKey, participant GroupKey,
 	return isFirst, err
 }
 
-// ShareEntries uses up a new member's entry to each item that its team has entered, so that leaving does not give it back.
+// ShareEntries uses up a new member's entry to each item that its team has entered, so that leaving does not give it
+// back.
 func (q *Queries) ShareEntries(ctx context.Context, team, user GroupKey) error {
 	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user, participant_key FROM participations
 		WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
@@ -90,7 +97,8 @@ func (q *Queries) WouldEnterAgain(ctx context.Context, team, user GroupKey, now 
 // EnteredElsewhere returns the PARTICIPANTS groups of the items that the team has entered, and in which this member
 // is known to have taken part alone or with another team.
 func (q *Queries) EnteredElsewhere(ctx context.Context, team, user GroupKey) ([]GroupKey, error) {
-	return selectAll(ctx, q, column[GroupKey]("(SELECT participants_key FROM items WHERE key = p.item_key)"), `participations p
+	return selectAll(ctx, q, column[GroupKey]("(SELECT participants_key FROM items WHERE key = p.item_key)"),
+		`participations p
 		WHERE p.participant_key = @team AND (
 			EXISTS (SELECT FROM participations WHERE item_key = p.item_key AND participant_key = @user)
 			OR EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key <> @team))`,
@@ -117,8 +125,11 @@ func (q *Queries) ForgetTiming(ctx context.Context, item ItemKey) error {
 		DELETE FROM additional_times WHERE item_key = @item`, args{"item": item})
 }
 
-// AdditionalTimes returns the seconds given on these items, by item and then by group. Nil groups means all.
-func (q *Queries) AdditionalTimes(ctx context.Context, items []ItemKey, groups []GroupKey) (map[ItemKey]map[GroupKey]int, error) {
+// AdditionalTimes returns the seconds given on these items, by item and then by group. If groups is nil, it covers all
+// groups.
+func (q *Queries) AdditionalTimes(
+	ctx context.Context, items []ItemKey, groups []GroupKey,
+) (map[ItemKey]map[GroupKey]int, error) {
 	statement := `SELECT item_key, group_key, seconds FROM additional_times WHERE item_key = ANY(@items)`
 	if groups != nil {
 		statement += ` AND group_key = ANY(@groups)`
@@ -152,9 +163,10 @@ func (q *Queries) SaveAdditionalTime(ctx context.Context, item ItemKey, group Gr
 	return q.upsert(ctx, record)
 }
 
-// OfficialItems returns the items of those of these groups that are official sessions.
+// OfficialItems returns, by group, the item of which each group is an official session. Other groups are left out.
 func (q *Queries) OfficialItems(ctx context.Context, groups []GroupKey) (map[GroupKey]ItemKey, error) {
-	return selectMap[GroupKey](ctx, q, "group_key", column[ItemKey]("item_key"), `official_sessions WHERE group_key = ANY(@groups)`, args{"groups": groups})
+	return selectMap[GroupKey](ctx, q, "group_key", column[ItemKey]("item_key"),
+		`official_sessions WHERE group_key = ANY(@groups)`, args{"groups": groups})
 }
 
 type officialSessionRecord struct {

@@ -36,23 +36,28 @@ type Hub struct {
 	all     map[*watcher]struct{}
 	reading chan struct{}
 
-	// How far the log and the clock have been followed. polledAt is zero while nobody watches.
+	// position and polledAt say how far the audit log and the clock have been followed. polledAt is zero while there
+	// are no subscriptions.
 	position int64
 	polledAt instant.Time
 }
 
-// watcher is one subscription's interest.
+// watcher says what should wake one subscription.
 type watcher struct {
 	// wake has room for one signal, so a slow client only makes events merge.
 	wake chan struct{}
-	// groups is nil while the subscription is reading, because then any change may concern it.
+	// groups lists the groups whose changes wake the subscription. It is nil while the subscription is reading, because
+	// then any change may concern it.
 	groups []perm.GroupKey
 	wakeAt instant.Time
 }
 
 // NewHub returns a hub with no subscriptions. They get events only while Poll is called every PollPeriod.
 func NewHub(db *store.DB, bounds *limits.Limits, begin BeginEvent) *Hub {
-	return &Hub{db: db, limits: bounds, begin: begin, all: map[*watcher]struct{}{}, reading: make(chan struct{}, readingAtOnce)}
+	return &Hub{
+		db: db, limits: bounds, begin: begin,
+		all: map[*watcher]struct{}{}, reading: make(chan struct{}, readingAtOnce),
+	}
 }
 
 func (h *Hub) add() *watcher {
@@ -67,7 +72,8 @@ func (h *Hub) remove(w *watcher) {
 	delete(h.all, w)
 }
 
-// expect has the watcher woken by changes to these groups, or to any if nil, and at an instant.
+// expect sets what wakes a watcher: a change to one of these groups, or the coming of an instant. If groups is nil, a
+// change to any group wakes it.
 func (h *Hub) expect(w *watcher, groups []perm.GroupKey, at instant.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -88,7 +94,8 @@ func (h *Hub) notify(activity store.Activity, now instant.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	for w := range h.all {
-		isConcerned := w.groups == nil && len(isChanged) > 0 || slices.ContainsFunc(w.groups, func(group perm.GroupKey) bool { return isChanged[group] })
+		isConcerned := w.groups == nil && len(isChanged) > 0 ||
+			slices.ContainsFunc(w.groups, func(group perm.GroupKey) bool { return isChanged[group] })
 		if activity.ConcernsEveryone || isConcerned || w.wakeAt.HasCome(now) {
 			select {
 			case w.wake <- struct{}{}:

@@ -31,7 +31,8 @@ type SetGrantInput struct {
 	CanRequestHelpToID              optional.Field[*string]
 }
 
-// SetGrant needs canGrantGroupAccess over the source and, to raise anything, what perm.GrantChange asks.
+// SetGrant creates or changes a grant. The caller needs canGrantGroupAccess over the source. To raise anything, it also
+// needs the rights that perm.GrantChange asks for.
 func (w *Writer) SetGrant(ctx context.Context, in SetGrantInput, preview Preview) (*GrantResult, error) {
 	var written *store.Grant
 	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("setGrant", preview, in.GrantName), func(c *change) (err error) {
@@ -68,7 +69,8 @@ func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview 
 	return &GrantsResult{outcome, written}, nil
 }
 
-// RevokeGrant needs canGrantGroupAccess over the source or, for an unlock, what takeBackUnlock asks.
+// RevokeGrant deletes a grant. The caller needs canGrantGroupAccess over the source or, for an unlock, the rights that
+// takeBackUnlock asks for.
 func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview) (*GrantResult, error) {
 	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("revokeGrant", preview, in), func(c *change) error {
 		if in.Origin == perm.OriginItemUnlocking && !c.User.IsAdmin() {
@@ -182,7 +184,8 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		if err := refuseParticipants(found.receiver); err != nil {
 			return nil, err
 		}
-		old = &store.Grant{Grant: perm.Grant{GrantKey: found.key(in.Origin)}, GroupID: in.GroupID, ItemID: in.ItemID, SourceID: in.SourceGroupID}
+		old = &store.Grant{Grant: perm.Grant{GrantKey: found.key(in.Origin)}, GroupID: in.GroupID, ItemID: in.ItemID,
+			SourceID: in.SourceGroupID}
 	}
 	wanted, err := c.applyGrantInput(ctx, *old, in)
 	if err != nil {

@@ -144,22 +144,23 @@ func (c *change) requireChangingGroup(group *session.Group, deedIfUser string) e
 
 // DeleteGroup needs MEMBERSHIPS_AND_GROUP. Only an admin deletes a USER.
 func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	return w.delete(ctx, in.ID, plan{action: "deleteGroup", locks: []string{in.ID}, changesGraph: true}, func(c *change) error {
-		group, err := c.VisibleGroup(ctx, in.ID)
-		if err != nil {
-			return err
-		}
-		if err := c.requireChangingGroup(group, "delete a user"); err != nil {
-			return err
-		}
-		if group.Type == perm.TypeBase {
-			return fault.Forbidden.New("group %q always exists, and cannot be deleted", in.ID)
-		}
-		if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
-			return orConflict(err, "group %q still has members, or items as their workspace", in.ID)
-		}
-		return c.deleteGroup(ctx, group.Group)
-	})
+	return w.delete(ctx, in.ID, plan{action: "deleteGroup", locks: []string{in.ID}, changesGraph: true},
+		func(c *change) error {
+			group, err := c.VisibleGroup(ctx, in.ID)
+			if err != nil {
+				return err
+			}
+			if err := c.requireChangingGroup(group, "delete a user"); err != nil {
+				return err
+			}
+			if group.Type == perm.TypeBase {
+				return fault.Forbidden.New("group %q always exists, and cannot be deleted", in.ID)
+			}
+			if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
+				return orConflict(err, "group %q still has members, or items as their workspace", in.ID)
+			}
+			return c.deleteGroup(ctx, group.Group)
+		})
 }
 
 // deleteGroup deletes and records a group that is not in use, with all that refers to it.

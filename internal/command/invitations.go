@@ -21,7 +21,7 @@ type AnswerJoinRequestInput struct {
 	Accept bool
 }
 
-// Invite needs MEMBERSHIPS, and takes any user.
+// Invite invites any user to a group. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, error) {
 	return w.mutateGroup(ctx, in.GroupID, plan{action: "invite", locks: []string{in.MemberID}}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, in.GroupID, toManageMembers)
@@ -42,18 +42,19 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 	})
 }
 
-// RequestToJoin is for any user, to a public group.
+// RequestToJoin asks to join a public group. Any user may call it.
 func (w *Writer) RequestToJoin(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "requestToJoin", locks: []string{w.Caller.UserID}}, func(c *change) error {
-		group, err := c.VisibleGroup(ctx, in.GroupID)
-		if err != nil {
-			return err
-		}
-		if !group.IsPublic {
-			return fault.Forbidden.New("group %q is not public, so it takes no requests", in.GroupID)
-		}
-		return c.propose(ctx, group.Group, c.Self(), store.Request, store.Invitation)
-	})
+	return w.mutateGroup(ctx, in.GroupID, plan{action: "requestToJoin", locks: []string{w.Caller.UserID}},
+		func(c *change) error {
+			group, err := c.VisibleGroup(ctx, in.GroupID)
+			if err != nil {
+				return err
+			}
+			if !group.IsPublic {
+				return fault.Forbidden.New("group %q is not public, so it takes no requests", in.GroupID)
+			}
+			return c.propose(ctx, group.Group, c.Self(), store.Request, store.Invitation)
+		})
 }
 
 // propose stores one side's proposal, or makes a member if the other side has made its own.
@@ -86,26 +87,28 @@ func (c *change) saveProposal(ctx context.Context, group, user *store.Group, kin
 	return err
 }
 
-// WithdrawInvitation needs MEMBERSHIPS.
+// WithdrawInvitation deletes an invitation. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) WithdrawInvitation(ctx context.Context, in MemberInput) (*GroupResult, error) {
 	return w.answerProposal(ctx, plan{action: "withdrawInvitation"}, answer{in, store.Invitation, toManageMembers, false})
 }
 
-// AnswerInvitation is for the invited user.
+// AnswerInvitation accepts or declines the caller's own invitation.
 func (w *Writer) AnswerInvitation(ctx context.Context, in AnswerInvitationInput, preview Preview) (*GroupResult, error) {
 	own := MemberInput{in.GroupID, w.Caller.UserID}
-	return w.answerProposal(ctx, plan{action: "answerInvitation", Preview: preview}, answer{own, store.Invitation, perm.Management{}, in.Accept})
+	return w.answerProposal(ctx, plan{action: "answerInvitation", Preview: preview},
+		answer{own, store.Invitation, perm.Management{}, in.Accept})
 }
 
-// WithdrawJoinRequest is for the user who asked.
+// WithdrawJoinRequest deletes the caller's own request to join a group.
 func (w *Writer) WithdrawJoinRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
 	own := MemberInput{in.GroupID, w.Caller.UserID}
 	return w.answerProposal(ctx, plan{action: "withdrawJoinRequest"}, answer{own, store.Request, perm.Management{}, false})
 }
 
-// AnswerJoinRequest needs MEMBERSHIPS.
+// AnswerJoinRequest accepts or refuses a request to join. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) AnswerJoinRequest(ctx context.Context, in AnswerJoinRequestInput, preview Preview) (*GroupResult, error) {
-	return w.answerProposal(ctx, plan{action: "answerJoinRequest", Preview: preview}, answer{in.MemberInput, store.Request, toManageMembers, in.Accept})
+	return w.answerProposal(ctx, plan{action: "answerJoinRequest", Preview: preview},
+		answer{in.MemberInput, store.Request, toManageMembers, in.Accept})
 }
 
 // answer accepts, declines or withdraws an invitation or a request. It needs no right when that is the caller's own.

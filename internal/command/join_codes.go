@@ -25,40 +25,44 @@ type CreateJoinCodeInput struct {
 // JoinByCodeInput has a code as the user typed it.
 type JoinByCodeInput struct{ Code string }
 
-// CreateJoinCode needs MEMBERSHIPS.
+// CreateJoinCode gives a group a new join code. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) CreateJoinCode(ctx context.Context, in CreateJoinCodeInput) (*GroupResult, error) {
-	return w.mutateJoinCode(ctx, "createJoinCode", in.GroupID, func(c *change, group *session.Group) (*store.JoinCode, error) {
-		if err := perm.CheckJoinable(group.Facts()); err != nil {
-			return nil, err
-		}
-		if err := perm.CheckJoinCodeHolder(&group.Group.Group); err != nil {
-			return nil, err
-		}
-		code := &store.JoinCode{GroupKey: group.Key}
-		optional.Assign(&code.ExpiresAt, in.ExpiresAt)
-		if err := c.requireManagingUntil(ctx, group.Group, toManageMembers, code.ExpiresAt, "let a code work"); err != nil {
-			return nil, err
-		}
-		for range perm.JoinCodeLength {
-			n, err := rand.Int(rand.Reader, big.NewInt(int64(len(perm.JoinCodeAlphabet))))
-			if err != nil {
+	return w.mutateJoinCode(ctx, "createJoinCode", in.GroupID,
+		func(c *change, group *session.Group) (*store.JoinCode, error) {
+			if err := perm.CheckJoinable(group.Facts()); err != nil {
 				return nil, err
 			}
-			code.Code += string(perm.JoinCodeAlphabet[n.Int64()])
-		}
-		return code, c.Store.SaveJoinCode(ctx, code)
-	})
+			if err := perm.CheckJoinCodeHolder(&group.Group.Group); err != nil {
+				return nil, err
+			}
+			code := &store.JoinCode{GroupKey: group.Key}
+			optional.Assign(&code.ExpiresAt, in.ExpiresAt)
+			if err := c.requireManagingUntil(ctx, group.Group, toManageMembers, code.ExpiresAt, "let a code work"); err != nil {
+				return nil, err
+			}
+			for range perm.JoinCodeLength {
+				n, err := rand.Int(rand.Reader, big.NewInt(int64(len(perm.JoinCodeAlphabet))))
+				if err != nil {
+					return nil, err
+				}
+				code.Code += string(perm.JoinCodeAlphabet[n.Int64()])
+			}
+			return code, c.Store.SaveJoinCode(ctx, code)
+		})
 }
 
-// RemoveJoinCode needs MEMBERSHIPS.
+// RemoveJoinCode deletes a group's join code. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) RemoveJoinCode(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	return w.mutateJoinCode(ctx, "removeJoinCode", in.GroupID, func(c *change, group *session.Group) (*store.JoinCode, error) {
-		return nil, c.Store.DeleteJoinCode(ctx, group.Key)
-	})
+	return w.mutateJoinCode(ctx, "removeJoinCode", in.GroupID,
+		func(c *change, group *session.Group) (*store.JoinCode, error) {
+			return nil, c.Store.DeleteJoinCode(ctx, group.Key)
+		})
 }
 
 // mutateJoinCode locks the group, so that nobody joins by a code after its removal was acknowledged.
-func (w *Writer) mutateJoinCode(ctx context.Context, action, groupID string, write func(*change, *session.Group) (*store.JoinCode, error)) (*GroupResult, error) {
+func (w *Writer) mutateJoinCode(
+	ctx context.Context, action, groupID string, write func(*change, *session.Group) (*store.JoinCode, error),
+) (*GroupResult, error) {
 	return w.mutateGroup(ctx, groupID, plan{action: action, locks: []string{groupID}}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, groupID, toManageMembers)
 		if err != nil {
@@ -74,7 +78,7 @@ func (w *Writer) mutateJoinCode(ctx context.Context, action, groupID string, wri
 	})
 }
 
-// JoinByCode is for any user.
+// JoinByCode adds the caller to the group that has this code. Any user may call it.
 func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResult, error) {
 	var group *store.Group
 	outcome, err := w.mutate(ctx, plan{action: "joinByCode", locks: []string{w.Caller.UserID}}, func(c *change) error {
@@ -84,7 +88,8 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 			return err
 		}
 		if wrong >= perm.MaxWrongCodes {
-			return fault.LimitExceeded.New("%d wrong codes in a minute are the most; wait, and try again", perm.MaxWrongCodes).With("limit", "wrong-join-codes")
+			return fault.LimitExceeded.New("%d wrong codes in a minute are the most; wait, and try again",
+				perm.MaxWrongCodes).With("limit", "wrong-join-codes")
 		}
 		if group, err = c.groupByCode(ctx, perm.NormalJoinCode(in.Code)); err != nil {
 			return err

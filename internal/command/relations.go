@@ -61,105 +61,110 @@ type MoveItemInput struct {
 	KeepPropagation              bool
 }
 
-// LinkItems needs canLink on the parent, and INFO on the child.
+// LinkItems puts a child into a parent. The caller needs canLink on the parent, and INFO on the child.
 func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, relationPlan("linkItems", preview, in.ChildID, in.ParentID), func(c *change) (store.NamedRelation, error) {
-		parent, err := c.VisibleItem(ctx, in.ParentID, session.RequireLink)
-		if err != nil {
-			return store.NamedRelation{}, err
-		}
-		child, err := c.VisibleItem(ctx, in.ChildID, requireLinkable)
-		if err != nil {
-			return store.NamedRelation{}, err
-		}
-		passes, err := c.newPropagation(ctx, child, in.Propagation, nil)
-		if err != nil {
-			return store.NamedRelation{}, err
-		}
-		return c.link(ctx, parent, child, in.Position, passes)
-	})
+	return w.mutateRelation(ctx, relationPlan("linkItems", preview, in.ChildID, in.ParentID),
+		func(c *change) (store.NamedRelation, error) {
+			parent, err := c.VisibleItem(ctx, in.ParentID, session.RequireLink)
+			if err != nil {
+				return store.NamedRelation{}, err
+			}
+			child, err := c.VisibleItem(ctx, in.ChildID, requireLinkable)
+			if err != nil {
+				return store.NamedRelation{}, err
+			}
+			passes, err := c.newPropagation(ctx, child, in.Propagation, nil)
+			if err != nil {
+				return store.NamedRelation{}, err
+			}
+			return c.link(ctx, parent, child, in.Position, passes)
+		})
 }
 
 // UpdateItemRelation needs canLink on the parent, and works on a hidden child.
 func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, relationPlan("updateItemRelation", preview, in.ChildID, in.ParentID), func(c *change) (store.NamedRelation, error) {
-		old, child, err := c.findRelation(ctx, in.RelationName, session.RequireLink)
-		if err != nil {
-			return old, err
-		}
-		updated := old
-		updated.Propagation = in.Propagation.over(old.Propagation)
-		lasting, err := c.lastingRights(ctx, child)
-		if err != nil {
-			return old, err
-		}
-		if err := perm.CheckLastingPropagation(old.Propagation, updated.Propagation, child.Can.Rights, lasting); err != nil {
-			return old, err
-		}
-		if err := c.reposition(ctx, &updated.Relation, in.Position); err != nil {
-			return old, err
-		}
-		return updated, c.writeRelation(ctx, old, &old.Relation, &updated.Relation)
-	})
+	return w.mutateRelation(ctx, relationPlan("updateItemRelation", preview, in.ChildID, in.ParentID),
+		func(c *change) (store.NamedRelation, error) {
+			old, child, err := c.findRelation(ctx, in.RelationName, session.RequireLink)
+			if err != nil {
+				return old, err
+			}
+			updated := old
+			updated.Propagation = in.Propagation.over(old.Propagation)
+			lasting, err := c.lastingRights(ctx, child)
+			if err != nil {
+				return old, err
+			}
+			if err := perm.CheckLastingPropagation(old.Propagation, updated.Propagation, child.Can.Rights, lasting); err != nil {
+				return old, err
+			}
+			if err := c.reposition(ctx, &updated.Relation, in.Position); err != nil {
+				return old, err
+			}
+			return updated, c.writeRelation(ctx, old, &old.Relation, &updated.Relation)
+		})
 }
 
-// UnlinkItems needs canLink on the parent, which it returns, and works on a hidden child.
+// UnlinkItems takes a child, which may be hidden, out of a parent, and returns the parent. The caller needs canLink on
+// the parent.
 func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Preview) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ParentID, relationPlan("unlinkItems", preview, in.ChildID, in.ParentID), func(c *change) error {
-		old, _, err := c.findRelation(ctx, in, session.RequireLink)
-		if err != nil {
-			return err
-		}
-		return c.writeRelation(ctx, old, &old.Relation, nil)
-	})
+	return w.mutateItem(ctx, in.ParentID, relationPlan("unlinkItems", preview, in.ChildID, in.ParentID),
+		func(c *change) error {
+			old, _, err := c.findRelation(ctx, in, session.RequireLink)
+			if err != nil {
+				return err
+			}
+			return c.writeRelation(ctx, old, &old.Relation, nil)
+		})
 }
 
 // MoveItem is an unlink and a link, with rights judged before either.
 // An item of a scoped type needs canDelete on all that changes scope, and CREATE at the destination, in place of canLink
 // on the parents. Taking it from a parent that its scope does not come from still needs canLink there.
 func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*RelationResult, error) {
-	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID), func(c *change) (none store.NamedRelation, _ error) {
-		item, err := c.VisibleItem(ctx, in.ID, requireLinkable)
-		if err != nil {
-			return none, err
-		}
-		isScoped := item.Scoping != perm.ScopingNone
-		onOldParent := func(parent *session.Item) error {
-			if isScoped && item.TakesScopeFrom(parent.Facts(), item.Scoping) {
-				return session.RequireUnlocked(parent)
-			}
-			return session.RequireLink(parent)
-		}
-		onNewParent := session.RequireLink
-		if isScoped {
-			onNewParent = session.RequireUnlocked
-		}
-		old, _, err := c.findRelation(ctx, RelationName{in.FromParentID, in.ID}, onOldParent)
-		if err != nil {
-			return none, err
-		}
-		parent, err := c.VisibleItem(ctx, in.ToParentID, onNewParent)
-		if err != nil {
-			return none, err
-		}
-		var kept *perm.Propagation
-		if in.KeepPropagation {
-			kept = &old.Propagation
-		}
-		passes, err := c.newPropagation(ctx, item, in.Propagation, kept)
-		if err != nil {
-			return none, err
-		}
-		if isScoped {
-			if err := c.changeScope(ctx, item, parent); err != nil {
+	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID),
+		func(c *change) (none store.NamedRelation, _ error) {
+			item, err := c.VisibleItem(ctx, in.ID, requireLinkable)
+			if err != nil {
 				return none, err
 			}
-		}
-		if err := c.writeRelation(ctx, old, &old.Relation, nil); err != nil {
-			return none, err
-		}
-		return c.link(ctx, parent, item, in.Position, passes)
-	})
+			isScoped := item.Scoping != perm.ScopingNone
+			onOldParent := func(parent *session.Item) error {
+				if isScoped && item.TakesScopeFrom(parent.Facts(), item.Scoping) {
+					return session.RequireUnlocked(parent)
+				}
+				return session.RequireLink(parent)
+			}
+			onNewParent := session.RequireLink
+			if isScoped {
+				onNewParent = session.RequireUnlocked
+			}
+			old, _, err := c.findRelation(ctx, RelationName{in.FromParentID, in.ID}, onOldParent)
+			if err != nil {
+				return none, err
+			}
+			parent, err := c.VisibleItem(ctx, in.ToParentID, onNewParent)
+			if err != nil {
+				return none, err
+			}
+			var kept *perm.Propagation
+			if in.KeepPropagation {
+				kept = &old.Propagation
+			}
+			passes, err := c.newPropagation(ctx, item, in.Propagation, kept)
+			if err != nil {
+				return none, err
+			}
+			if isScoped {
+				if err := c.changeScope(ctx, item, parent); err != nil {
+					return none, err
+				}
+			}
+			if err := c.writeRelation(ctx, old, &old.Relation, nil); err != nil {
+				return none, err
+			}
+			return c.link(ctx, parent, item, in.Position, passes)
+		})
 }
 
 // relationPlan is the plan of a mutation that changes a child's relations to these parents.
@@ -171,7 +176,9 @@ func relationPlan(action string, preview Preview, childID string, parentIDs ...s
 	}
 }
 
-func (w *Writer) mutateRelation(ctx context.Context, p plan, work func(*change) (store.NamedRelation, error)) (*RelationResult, error) {
+func (w *Writer) mutateRelation(
+	ctx context.Context, p plan, work func(*change) (store.NamedRelation, error),
+) (*RelationResult, error) {
 	var written store.NamedRelation
 	outcome, err := w.mutate(ctx, p, func(c *change) (err error) {
 		written, err = work(c)
@@ -187,7 +194,9 @@ func requireLinkable(child *session.Item) error {
 	return child.Can.RequireFlag(perm.MayBeLinked(child.Facts(), child.Can), "canLink", child.ID)
 }
 
-func (c *change) findRelation(ctx context.Context, in RelationName, onParent session.ItemCheck) (found store.NamedRelation, child *session.Item, err error) {
+func (c *change) findRelation(
+	ctx context.Context, in RelationName, onParent session.ItemCheck,
+) (found store.NamedRelation, child *session.Item, err error) {
 	parent, err := c.VisibleItem(ctx, in.ParentID, onParent)
 	if err != nil {
 		return found, nil, err
@@ -223,7 +232,9 @@ func (c *change) newPropagation(
 }
 
 // link makes a relation. The caller has checked the rights on both ends; link checks the attributes and for cycles.
-func (c *change) link(ctx context.Context, parent, child *session.Item, position *int, passes perm.Propagation) (store.NamedRelation, error) {
+func (c *change) link(
+	ctx context.Context, parent, child *session.Item, position *int, passes perm.Propagation,
+) (store.NamedRelation, error) {
 	made := store.NamedRelation{ParentID: parent.ID, ChildID: child.ID}
 	made.Parent, made.Child, made.Propagation = parent.Key, child.Key, passes
 	if err := perm.CheckPropagation(perm.Propagation{}, made.Propagation, child.Can.Rights); err != nil {
@@ -265,7 +276,8 @@ func (c *change) writeRelation(ctx context.Context, ends store.NamedRelation, be
 	if err := c.lockRelation(ctx, ends); err != nil {
 		return err
 	}
-	c.record(store.AuditEntry{ItemID: ends.ChildID, ItemKey: ends.Child}, relationSnapshot(ends.ParentID, before), relationSnapshot(ends.ParentID, after))
+	c.record(store.AuditEntry{ItemID: ends.ChildID, ItemKey: ends.Child}, relationSnapshot(ends.ParentID, before),
+		relationSnapshot(ends.ParentID, after))
 	change := propagate.RelationChange{Parent: ends.Parent, Child: ends.Child}
 	if before != nil {
 		change.Old = before.Propagation

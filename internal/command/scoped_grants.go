@@ -22,48 +22,49 @@ type ScopedGrantInput struct {
 // AddScopedGrant needs GRANT and the action, both covering the target, and a receiver that is visible or a user.
 func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
 	written := &store.NamedScopedGrant{ScopeID: in.ScopeID, ItemID: in.ItemID}
-	outcome, err := w.mutate(ctx, plan{action: "addScopedGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
-		grant, end, err := c.coveredGrant(ctx, in)
-		if err != nil {
-			return err
-		}
-		if in.ItemType != nil {
-			if err := c.CheckName("itemType", *in.ItemType); err != nil {
+	outcome, err := w.mutate(ctx, plan{action: "addScopedGrant", locks: []string{in.GroupID}, Preview: preview},
+		func(c *change) error {
+			grant, end, err := c.coveredGrant(ctx, in)
+			if err != nil {
 				return err
 			}
-		}
-		if end != nil && !end.IsVisible() {
-			return session.NotFound("item", end.ID)
-		}
-		if !c.User.Covers(in.Action, end.TargetOf(grant)) {
-			return lacksCover(in.Action)
-		}
-		receiver, err := c.UserOrVisibleGroup(ctx, in.GroupID)
-		if err != nil {
-			return err
-		}
-		if err := refuseParticipants(receiver); err != nil {
-			return err
-		}
-		grant.Group = receiver.Key
-		oldEnd, err := c.Store.ScopedGrantEnd(ctx, grant)
-		if err != nil {
-			return err
-		}
-		grant.ExpiresAt = optional.OrZero(oldEnd)
-		optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
-		if target := end.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
-			limit := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
-			if err := perm.RequireEndBy(grant.ExpiresAt, limit, "give this scoped grant"); err != nil {
+			if in.ItemType != nil {
+				if err := c.CheckName("itemType", *in.ItemType); err != nil {
+					return err
+				}
+			}
+			if end != nil && !end.IsVisible() {
+				return session.NotFound("item", end.ID)
+			}
+			if !c.User.Covers(in.Action, end.TargetOf(grant)) {
+				return lacksCover(in.Action)
+			}
+			receiver, err := c.UserOrVisibleGroup(ctx, in.GroupID)
+			if err != nil {
 				return err
 			}
-		}
-		written.ScopedGrant = store.ScopedGrant{ScopedGrant: grant, GroupID: in.GroupID}
-		if err := c.Store.SaveScopedGrant(ctx, grant); err != nil {
-			return err
-		}
-		return c.recordScopedGrant(ctx, in, grant, oldEnd, &grant.ExpiresAt)
-	})
+			if err := refuseParticipants(receiver); err != nil {
+				return err
+			}
+			grant.Group = receiver.Key
+			oldEnd, err := c.Store.ScopedGrantEnd(ctx, grant)
+			if err != nil {
+				return err
+			}
+			grant.ExpiresAt = optional.OrZero(oldEnd)
+			optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
+			if target := end.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
+				limit := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
+				if err := perm.RequireEndBy(grant.ExpiresAt, limit, "give this scoped grant"); err != nil {
+					return err
+				}
+			}
+			written.ScopedGrant = store.ScopedGrant{ScopedGrant: grant, GroupID: in.GroupID}
+			if err := c.Store.SaveScopedGrant(ctx, grant); err != nil {
+				return err
+			}
+			return c.recordScopedGrant(ctx, in, grant, oldEnd, &grant.ExpiresAt)
+		})
 	if err != nil {
 		return nil, err
 	}
@@ -72,31 +73,32 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 
 // RemoveScopedGrant needs GRANT covering the target, which may be hidden.
 func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
-	outcome, err := w.mutate(ctx, plan{action: "removeScopedGrant", locks: []string{in.GroupID}, Preview: preview}, func(c *change) error {
-		grant, end, err := c.coveredGrant(ctx, in)
-		if err != nil {
-			return err
-		}
-		receiver, err := c.FindGroup(ctx, in.GroupID)
-		var oldEnd *instant.Time
-		if receiver != nil {
-			grant.Group = receiver.Key
-			oldEnd, err = c.Store.ScopedGrantEnd(ctx, grant)
-		}
-		switch {
-		case err != nil:
-			return err
-		case oldEnd != nil:
-			if _, err := c.Store.RemoveScopedGrant(ctx, grant); err != nil {
+	outcome, err := w.mutate(ctx, plan{action: "removeScopedGrant", locks: []string{in.GroupID}, Preview: preview},
+		func(c *change) error {
+			grant, end, err := c.coveredGrant(ctx, in)
+			if err != nil {
 				return err
 			}
-			return c.recordScopedGrant(ctx, in, grant, oldEnd, nil)
-		case end != nil && !end.IsVisible():
-			return session.NotFound("item", end.ID)
-		default:
-			return fault.NotFound.New("group %q has no such scoped grant", in.GroupID)
-		}
-	})
+			receiver, err := c.FindGroup(ctx, in.GroupID)
+			var oldEnd *instant.Time
+			if receiver != nil {
+				grant.Group = receiver.Key
+				oldEnd, err = c.Store.ScopedGrantEnd(ctx, grant)
+			}
+			switch {
+			case err != nil:
+				return err
+			case oldEnd != nil:
+				if _, err := c.Store.RemoveScopedGrant(ctx, grant); err != nil {
+					return err
+				}
+				return c.recordScopedGrant(ctx, in, grant, oldEnd, nil)
+			case end != nil && !end.IsVisible():
+				return session.NotFound("item", end.ID)
+			default:
+				return fault.NotFound.New("group %q has no such scoped grant", in.GroupID)
+			}
+		})
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +106,9 @@ func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, pre
 }
 
 // coveredGrant reads a scoped grant's target, and checks that the caller holds GRANT covering it.
-func (c *change) coveredGrant(ctx context.Context, in ScopedGrantInput) (grant perm.ScopedGrant, end *session.Item, err error) {
+func (c *change) coveredGrant(
+	ctx context.Context, in ScopedGrantInput,
+) (grant perm.ScopedGrant, end *session.Item, err error) {
 	if err := perm.CheckScopedTarget(in.ItemID != nil, in.ItemType != nil, in.ScopeID != nil); err != nil {
 		return grant, nil, err
 	}
@@ -141,7 +145,9 @@ func lacksCover(action perm.Action) error {
 
 // recordScopedGrant records a scoped grant with its end before and after, each nil where it does not exist.
 // It also notes whom that may affect.
-func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, oldEnd, newEnd *instant.Time) error {
+func (c *change) recordScopedGrant(
+	ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, oldEnd, newEnd *instant.Time,
+) error {
 	entry := store.AuditEntry{SubjectID: in.GroupID, SubjectKey: grant.Group}
 	optional.Assign(&entry.ItemID, in.ItemID)
 	optional.Assign(&entry.ItemID, in.ScopeID)
@@ -149,10 +155,12 @@ func (c *change) recordScopedGrant(ctx context.Context, in ScopedGrantInput, gra
 		if end == nil {
 			return nil
 		}
-		return fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID, "expiresAt": end}
+		return fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID,
+			"expiresAt": end}
 	}
 	c.record(entry, describe(oldEnd), describe(newEnd))
-	err := c.touchAllOf(ctx, grant.Group, func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
+	err := c.touchAllOf(ctx, grant.Group,
+		func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
 	if err != nil || grant.Action != perm.ActionCreate {
 		return err
 	}

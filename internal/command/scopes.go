@@ -107,7 +107,8 @@ func (c *change) checkScopeMoves(ctx context.Context, top *session.Item, chain [
 	}
 	for _, key := range keys {
 		if !items[key].Can.CanDelete {
-			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires", "canDelete")
+			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires",
+				"canDelete")
 		}
 	}
 	if scope != top.Scope() {

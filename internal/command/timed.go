@@ -25,7 +25,8 @@ func requireTimed(item *session.Item) error {
 // EnterItem needs INFO, and none of the obstacles that perm.Candidate lists.
 // It is the one mutation that a team may call.
 func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)}, isForTeams: true}, func(c *change) error {
+	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)},
+		isForTeams: true}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ID, requireTimed)
 		if err != nil {
 			return err
@@ -53,7 +54,8 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
-		membership := store.NewMembership(&perm.Group{Key: item.Participants}, &perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
+		membership := store.NewMembership(&perm.Group{Key: item.Participants},
+			&perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
 		participation.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))
 		membership.ExpiresAt = participation.EndsAt
 		entry := aboutItem(item.Item)
@@ -66,26 +68,27 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 
 // SetAdditionalTime needs what perm.RequireGivingTime asks.
 func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ItemID, plan{action: "setAdditionalTime", locks: []string{in.ItemID}, changesGraph: true}, func(c *change) error {
-		item, group, err := c.supervised(ctx, in.ItemID, in.GroupID)
-		if err != nil {
-			return err
-		}
-		if err := refuseParticipants(group); err != nil {
-			return err
-		}
-		old, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, []GroupKey{group.Key})
-		if err != nil {
-			return err
-		}
-		entry := aboutGroup(group.Group, nil)
-		entry.ItemID, entry.ItemKey, entry.GroupKey = item.ID, item.Key, 0 // reading it takes more than inspecting
-		c.record(entry, fields{"seconds": old[item.Key][group.Key]}, fields{"seconds": in.Seconds})
-		if err := c.Store.SaveAdditionalTime(ctx, item.Key, group.Key, in.Seconds); err != nil {
-			return err
-		}
-		return c.moveEnds(ctx, item.Item, group.Key)
-	})
+	return w.mutateItem(ctx, in.ItemID,
+		plan{action: "setAdditionalTime", locks: []string{in.ItemID}, changesGraph: true}, func(c *change) error {
+			item, group, err := c.supervised(ctx, in.ItemID, in.GroupID)
+			if err != nil {
+				return err
+			}
+			if err := refuseParticipants(group); err != nil {
+				return err
+			}
+			old, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, []GroupKey{group.Key})
+			if err != nil {
+				return err
+			}
+			entry := aboutGroup(group.Group, nil)
+			entry.ItemID, entry.ItemKey, entry.GroupKey = item.ID, item.Key, 0 // reading it takes more than inspecting
+			c.record(entry, fields{"seconds": old[item.Key][group.Key]}, fields{"seconds": in.Seconds})
+			if err := c.Store.SaveAdditionalTime(ctx, item.Key, group.Key, in.Seconds); err != nil {
+				return err
+			}
+			return c.moveEnds(ctx, item.Item, group.Key)
+		})
 }
 
 // moveEnds works out again when each participation in the item ends, for the participants at or below a group.
@@ -115,7 +118,8 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Group
 // makeTimed stores an item that has to be entered. Its duration is zero for none.
 func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Texts, seconds int) error {
 	if item.Participants == 0 {
-		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(), Name: perm.ParticipantsName}
+		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(),
+			Name: perm.ParticipantsName}
 		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
 			return orConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
 		}

@@ -21,7 +21,8 @@ type ReportScoreInput struct {
 	Score                 float64
 }
 
-// SetUnlockRule needs canEdit ALL. Unless it removes the rule, it also needs canGrantView CONTENT, and INFO on the prerequisite.
+// SetUnlockRule needs canEdit ALL. Unless it removes the rule, it also needs canGrantView CONTENT, and INFO on the
+// prerequisite.
 func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*ItemResult, error) {
 	return w.mutateItem(ctx, in.ItemID, plan{action: "setUnlockRule", locks: []string{in.ItemID}}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ItemID, session.RequireEdit)
@@ -52,7 +53,8 @@ func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*Ite
 				return err
 			}
 		}
-		c.record(aboutItem(item.Item), fields{"prerequisiteId": prerequisite.ID, "minScore": old}, fields{"prerequisiteId": prerequisite.ID, "minScore": minScore})
+		c.record(aboutItem(item.Item), fields{"prerequisiteId": prerequisite.ID, "minScore": old},
+			fields{"prerequisiteId": prerequisite.ID, "minScore": minScore})
 		return c.Store.SaveUnlockRule(ctx, item.Key, prerequisite.Key, minScore)
 	})
 }
@@ -113,7 +115,9 @@ func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockR
 	return &UnlockResult{unlocked}, nil
 }
 
-func (c *change) unlock(ctx context.Context, participant *store.Group, prerequisite ItemKey, score float64) (unlocked []ItemKey, err error) {
+func (c *change) unlock(
+	ctx context.Context, participant *store.Group, prerequisite ItemKey, score float64,
+) (unlocked []ItemKey, err error) {
 	keys, err := c.Store.UnlockedBy(ctx, prerequisite, score)
 	if err != nil {
 		return nil, err

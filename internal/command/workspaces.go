@@ -38,56 +38,62 @@ type SharingPolicyResult struct {
 }
 
 // SetSharingPolicy needs MEMBERSHIPS_AND_GROUP.
-func (w *Writer) SetSharingPolicy(ctx context.Context, in SetSharingPolicyInput, preview Preview) (*SharingPolicyResult, error) {
+func (w *Writer) SetSharingPolicy(
+	ctx context.Context, in SetSharingPolicyInput, preview Preview,
+) (*SharingPolicyResult, error) {
 	var pruned Pruned
-	result, err := w.mutateGroup(ctx, in.GroupID, plan{action: "setSharingPolicy", locks: []string{in.GroupID}, changesGraph: true, Preview: preview}, func(c *change) error {
-		group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
-		if err != nil {
-			return err
-		}
-		if err := perm.CheckWorkspaceType(group.ID, group.Type); err != nil {
-			return err
-		}
-		policy := perm.Policy{AdminOverride: true}
-		optional.Assign(&policy, group.Policy)
-		policy.Read, policy.Write = in.Read, in.Write
-		optional.Assign(&policy.AdminOverride, in.AdminOverride)
-		if err := policy.Check(); err != nil {
-			return err
-		}
-		if policy.Read == perm.ReadWorld && optional.OrZero(group.Policy).Read != perm.ReadWorld {
-			if err := c.RequirePrivilege(ctx, perm.PrivilegePublish, "let anyone read a workspace"); err != nil {
+	result, err := w.mutateGroup(ctx, in.GroupID,
+		plan{action: "setSharingPolicy", locks: []string{in.GroupID}, changesGraph: true, Preview: preview},
+		func(c *change) error {
+			group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
+			if err != nil {
 				return err
 			}
-		}
-		if old := group.Policy; old != nil && (policy.Read > old.Read || policy.Write > old.Write) {
-			if err := c.requireManagingForGood(ctx, group.Group, toManageGroup, "share a workspace more widely"); err != nil {
+			if err := perm.CheckWorkspaceType(group.ID, group.Type); err != nil {
 				return err
 			}
-		}
-		c.record(aboutGroup(group.Group, nil), group.Policy, policy)
-		items, err := c.Store.ItemsInWorkspace(ctx, group.Key)
-		if err != nil {
+			policy := perm.Policy{AdminOverride: true}
+			optional.Assign(&policy, group.Policy)
+			policy.Read, policy.Write = in.Read, in.Write
+			optional.Assign(&policy.AdminOverride, in.AdminOverride)
+			if err := policy.Check(); err != nil {
+				return err
+			}
+			if policy.Read == perm.ReadWorld && optional.OrZero(group.Policy).Read != perm.ReadWorld {
+				if err := c.RequirePrivilege(ctx, perm.PrivilegePublish, "let anyone read a workspace"); err != nil {
+					return err
+				}
+			}
+			if old := group.Policy; old != nil && (policy.Read > old.Read || policy.Write > old.Write) {
+				if err := c.requireManagingForGood(ctx, group.Group, toManageGroup, "share a workspace more widely"); err != nil {
+					return err
+				}
+			}
+			c.record(aboutGroup(group.Group, nil), group.Policy, policy)
+			items, err := c.Store.ItemsInWorkspace(ctx, group.Key)
+			if err != nil {
+				return err
+			}
+			save := func() error {
+				return c.touchingHolders(ctx, items, func() error { return c.Store.SavePolicy(ctx, group.Key, policy) })
+			}
+			if group.Policy == nil || policy.Read >= group.Policy.Read {
+				return save()
+			}
+			pruned, err = c.tighten(ctx, tightening{items, group.Key, policy, in.Prune}, save)
 			return err
-		}
-		save := func() error {
-			return c.touchingHolders(ctx, items, func() error { return c.Store.SavePolicy(ctx, group.Key, policy) })
-		}
-		if group.Policy == nil || policy.Read >= group.Policy.Read {
-			return save()
-		}
-		pruned, err = c.tighten(ctx, tightening{items, group.Key, policy, in.Prune}, save)
-		return err
-	})
+		})
 	if err != nil {
 		return nil, err
 	}
 	return &SharingPolicyResult{*result, pruned}, nil
 }
 
-// MoveToWorkspace needs perm.Subject.MayMoveToWorkspace on each item that moves, and the right to create at the destination.
+// MoveToWorkspace needs perm.Subject.MayMoveToWorkspace on each item that moves, and the right to create at the
+// destination.
 func (w *Writer) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, preview Preview) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "moveToWorkspace", locks: []string{in.ID}, changesGraph: true, Preview: preview}, func(c *change) error {
+	return w.mutateItem(ctx, in.ID, plan{action: "moveToWorkspace", locks: []string{in.ID}, changesGraph: true,
+		Preview: preview}, func(c *change) error {
 		top, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err
@@ -111,7 +117,8 @@ func (w *Writer) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, p
 			return err
 		}
 		_, err = c.tighten(ctx, tightening{moving, workspace.Key, *workspace.Policy, in.Prune}, func() error {
-			return c.touchingHolders(ctx, moving, func() error { return c.Store.MoveToWorkspace(ctx, moving, workspace.Key) })
+			return c.touchingHolders(ctx, moving,
+				func() error { return c.Store.MoveToWorkspace(ctx, moving, workspace.Key) })
 		})
 		return err
 	})
@@ -143,7 +150,8 @@ func (c *change) itemsMovingWith(ctx context.Context, top *session.Item, to *ses
 		item := items[key]
 		if !c.User.MayMoveToWorkspace(item.Facts(), item.Can, slices.Contains(shared, key)) {
 			return nil, fault.Forbidden.New(
-				"you need canDelete on, and to be the author or the only owner of, each item that would move with %q", top.ID)
+				"you need canDelete on, and to be the author or the only owner of, each item that would move with %q",
+				top.ID)
 		}
 		// An item whose scope moves too stays in its scope's workspace.
 		if scope := scopes[item.Scope()]; scope != nil && items[scope.Key] == nil {
@@ -151,12 +159,14 @@ func (c *change) itemsMovingWith(ctx context.Context, top *session.Item, to *ses
 				return nil, err
 			}
 		}
-		c.record(aboutItem(item.Item), fields{"workspaceId": optional.OrNil(from[top.Workspace])}, fields{"workspaceId": to.ID})
+		c.record(aboutItem(item.Item), fields{"workspaceId": optional.OrNil(from[top.Workspace])},
+			fields{"workspaceId": to.ID})
 	}
 	mayMove := func(item *session.Item, lasting perm.Permissions) bool {
 		return c.User.MayMoveToWorkspace(item.Facts(), lasting, slices.Contains(shared, item.Key))
 	}
-	return moving, c.requireLastingControl(ctx, slices.Collect(maps.Values(items)), mayMove, "move an item to another workspace")
+	return moving, c.requireLastingControl(ctx, slices.Collect(maps.Values(items)), mayMove,
+		"move an item to another workspace")
 }
 
 // tightening describes a change after which fewer people may read some items, which are then under this policy.
@@ -210,7 +220,9 @@ func (c *change) tighten(ctx context.Context, n tightening, write func() error) 
 }
 
 // splitBySeenByAuthor separates the annotations whose author sees their item from those whose author does not.
-func (c *change) splitBySeenByAuthor(ctx context.Context, annotations []store.Annotation) (seen, unseen []store.Annotation, err error) {
+func (c *change) splitBySeenByAuthor(
+	ctx context.Context, annotations []store.Annotation,
+) (seen, unseen []store.Annotation, err error) {
 	byAuthor := map[GroupKey][]store.Annotation{}
 	for _, a := range annotations {
 		byAuthor[a.Author] = append(byAuthor[a.Author], a)
@@ -220,7 +232,8 @@ func (c *change) splitBySeenByAuthor(ctx context.Context, annotations []store.An
 		return nil, nil, err
 	}
 	for key, author := range authors {
-		held, err := c.PermissionsOn(ctx, author.IfEnabled(), collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
+		held, err := c.PermissionsOn(ctx, author.IfEnabled(),
+			collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
 		if err != nil {
 			return nil, nil, err
 		}

@@ -12,7 +12,7 @@ export const header = graphql`
 export const children = graphql`
   fragment fragments_children on Item
   @refetchable(queryName: "ChildrenPageQuery")
-  @argumentDefinitions(first: { type: "Int!", defaultValue: 20 }, after: { type: "String" }) {
+  @argumentDefinitions(first: { type: "Int", defaultValue: 20 }, after: { type: "String" }) {
     children(first: $first, after: $after) @connection(key: "Tree_children") {
       edges {
         node {

@@ -1,4 +1,5 @@
-schema: [graph/schema/*.graphqls]
+# Clients' code generators read only the first pattern. Strict ones would refuse the scalar that the second adds.
+schema: [graph/schema/*.graphqls, graph/schema/subgraph/*.graphqls]
 exec:
   package: generated
   layout: follow-schema
@@ -55,12 +56,13 @@ models:
   ScheduledViewInput: {model: canopy/internal/perm.ScheduledView}
   Management: {model: canopy/internal/perm.Management}
   SharingPolicy: {model: canopy/internal/perm.Policy}
+  ActionCondition: {model: canopy/internal/perm.Condition}
+  ActionConditionInput: {model: canopy/internal/perm.Condition}
   GrantOption: {model: canopy/internal/perm.GrantOption}
   Violation: {model: canopy/internal/perm.Violation}
   ViolationSide: {model: canopy/internal/perm.Side}
   AutoJoinRule: {model: canopy/internal/perm.AutoJoinRule}
   AutoJoinRuleInput: {model: canopy/internal/perm.AutoJoinRule}
-  HolderFilter: {model: canopy/internal/perm.OptionalLevels}
   PermissionsEvent: {model: canopy/internal/subscription.PermissionsEvent}
 
   IdInput: {model: canopy/internal/command.IDInput}

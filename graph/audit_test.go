@@ -62,6 +62,8 @@ const auditedCalls = `
 	admin setAutoJoinRules groupId=club rules.claim=role rules.value=player  | 0.value - player
 	admin removeManager groupId=club managerId=teacher                       | canManage MEMBERSHIPS -
 	admin defineItemType name=Unit scoping=PARENT                            | scoping - PARENT
+	admin setNamedAction name=grade requires.canWatch=ANSWER                 | requires.canWatch - ANSWER
+	admin removeNamedAction name=grade                                       | requires.canWatch ANSWER -
 	admin createItem id=quiz type=Task title=Quiz durationSeconds=60         | title - Quiz
 	admin updateItem id=quiz title=Test                                      | title Quiz Test
 	admin linkItems parentId=course childId=quiz                             | parentId - course

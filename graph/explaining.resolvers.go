@@ -11,7 +11,6 @@ import (
 	"canopy/internal/command"
 	"canopy/internal/instant"
 	"canopy/internal/optional"
-	"canopy/internal/perm"
 	"canopy/internal/query"
 	"context"
 )
@@ -29,8 +28,8 @@ func (r *itemResolver) Explanation(ctx context.Context, obj *query.Item, groupID
 	return explanationsLoader.Load(ctx, obj, query.ExplainArgs{InspectArgs: group, IsOther: groupID != nil})
 }
 
-func (r *itemResolver) Holders(ctx context.Context, obj *query.Item, filter *perm.OptionalLevels, first int, after *string) (*model.GroupConnection, error) {
-	page, err := holdersLoader.Load(ctx, obj, query.HoldersArgs{PageArgs: pageArgs(ctx, first, after), Levels: filter.Over(perm.Rights{})})
+func (r *itemResolver) Holders(ctx context.Context, obj *query.Item, filter *query.HolderFilter, first int, after *string) (*model.GroupConnection, error) {
+	page, err := holdersLoader.Load(ctx, obj, optional.OrZero(filter).Args(pageArgs(ctx, first, after)))
 	return &model.GroupConnection{Page: page}, err
 }
 

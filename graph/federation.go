@@ -21,29 +21,35 @@ import (
 
 const federationLink = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.0", import: ["@key", "@shareable"])`
 
-// SubgraphSDL returns the schema as a subgraph of Apollo Federation 2.
-var SubgraphSDL = sync.OnceValue(func() string {
-	subgraph := *Schema(nil).Schema()
-	subgraph.Types = maps.Clone(subgraph.Types)
-	change := func(name string) *ast.Definition {
-		subgraph.Types[name] = new(*subgraph.Types[name])
-		return subgraph.Types[name]
-	}
-
-	keyIsID := &ast.Argument{Name: "fields", Value: &ast.Value{Kind: ast.StringValue, Raw: "id"}}
-	for _, entity := range subgraph.Types["_Entity"].Types {
-		change(entity).Directives = ast.DirectiveList{{Name: "key", Arguments: ast.ArgumentList{keyIsID}}}
-	}
-	// Any other subgraph that pages its lists has a PageInfo too.
-	change("PageInfo").Directives = ast.DirectiveList{{Name: "shareable"}}
-
-	// A gateway adds the fields and types of the protocol by itself.
-	root := change("Query")
+// clientSchema returns a copy of the schema without the fields and types of Federation's protocol. A gateway adds those
+// by itself, and no other client needs them.
+func clientSchema() *ast.Schema {
+	schema := *Schema(nil).Schema()
+	schema.Types = maps.Clone(schema.Types)
+	maps.DeleteFunc(schema.Types, func(name string, _ *ast.Definition) bool { return strings.HasPrefix(name, "_") })
+	root := ownCopy(&schema, "Query")
 	root.Fields = slices.DeleteFunc(slices.Clone(root.Fields), func(field *ast.FieldDefinition) bool {
 		return strings.HasPrefix(field.Name, "_")
 	})
-	maps.DeleteFunc(subgraph.Types, func(name string, _ *ast.Definition) bool { return strings.HasPrefix(name, "_") })
-	return federationLink + "\n\n" + format(&subgraph)
+	return &schema
+}
+
+// ownCopy replaces one of a copied schema's types, so that changing it leaves the served schema alone.
+func ownCopy(schema *ast.Schema, name string) *ast.Definition {
+	schema.Types[name] = new(*schema.Types[name])
+	return schema.Types[name]
+}
+
+// SubgraphSDL returns the schema as a subgraph of Apollo Federation 2.
+var SubgraphSDL = sync.OnceValue(func() string {
+	subgraph := clientSchema()
+	keyIsID := &ast.Argument{Name: "fields", Value: &ast.Value{Kind: ast.StringValue, Raw: "id"}}
+	for _, entity := range []string{query.ItemNode, query.GroupNode} {
+		ownCopy(subgraph, entity).Directives = ast.DirectiveList{{Name: "key", Arguments: ast.ArgumentList{keyIsID}}}
+	}
+	// Any other subgraph that pages its lists has a PageInfo too.
+	ownCopy(subgraph, "PageInfo").Directives = ast.DirectiveList{{Name: "shareable"}}
+	return federationLink + "\n\n" + format(subgraph)
 })
 
 var _ generated.FederationResolver = (*Resolver)(nil)

@@ -9,6 +9,7 @@ import (
 
 // The fields of Item.
 var (
+	actionsLoader         = newLoader((*query.Reader).Actions)
 	descriptionsLoader    = newLoader((*query.Reader).Descriptions)
 	contentsLoader        = newLoader((*query.Reader).Contents)
 	solutionsLoader       = newLoader((*query.Reader).Solutions)

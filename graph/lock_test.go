@@ -49,7 +49,7 @@ const lockedCalls = `
 // apply is an import, which is an operator's act.
 const lockFreeMutations = `
 	setGrant setGrants revokeGrant cutOffWayIn addScopedGrant removeScopedGrant defineItemType setSharingPolicy
-	enterItem setAdditionalTime reportScore setOfficialItem apply
+	setNamedAction removeNamedAction enterItem setAdditionalTime reportScore setOfficialItem apply
 	requestToLeave withdrawLeaveRequest answerLeaveRequest endParticipation resetParticipation
 	setPrivilege eraseUser
 	createGroup updateGroup deleteGroup addMember removeMember setManager removeManager

@@ -143,6 +143,7 @@ func TestTheSubgraphsSchema(t *testing.T) {
 
 	_, err := gqlparser.LoadSchema(&ast.Source{Input: graph.SDL()})
 	require.NoError(t, err, "the plain schema needs no directive of Federation")
+	assert.NotContains(t, graph.SDL(), "_Any", "a strict code generator refuses a scalar that it was not told about")
 
 	closed := apitest.NewWith(t, apitest.Options{Server: func(o *server.Options) { o.DisableIntrospection = true }})
 	assert.Equal(t, fault.Forbidden, closed.As("").Send(`{ _service { sdl } }`).Code())

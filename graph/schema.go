@@ -22,8 +22,8 @@ func Schema(api *service.Service) graphql.ExecutableSchema {
 	return schema{generated.NewExecutableSchema(generated.Config{Resolvers: &Resolver{api}}), api}
 }
 
-// SDL returns the schema as one document.
-func SDL() string { return format(Schema(nil).Schema()) }
+// SDL returns the schema as one document, for clients' code generators.
+func SDL() string { return format(clientSchema()) }
 
 func format(schema *ast.Schema) string {
 	var text strings.Builder

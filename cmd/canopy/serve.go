@@ -13,6 +13,7 @@ import (
 
 	"canopy/graph"
 	"canopy/internal/auth"
+	"canopy/internal/authzen"
 	"canopy/internal/demo"
 	"canopy/internal/server"
 	"canopy/internal/service"
@@ -75,6 +76,7 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 		options.Schema, options.IsAdmin, options.Import = graph.Schema(service), service.IsAdmin, service.Import
 		options.MayAct = service.MayAct
 		options.Ready, options.Statements, options.DatabaseStats = db.Ping, db.Statements, db.Stats
+		options.AuthZEN, options.PublicURL = authzen.New(service, s.limits), s.baseURL(listener.Addr().(*net.TCPAddr))
 		api, err := server.New(options)
 		if err != nil {
 			return err
@@ -136,6 +138,14 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 		return nil, fmt.Errorf("make the admins: %w", err)
 	}
 	return api, nil
+}
+
+// baseURL is empty if the operator gave none and the server listens on every interface, so that none can be guessed.
+func (s *serveSettings) baseURL(address *net.TCPAddr) string {
+	if s.publicURL != "" || address.IP.IsUnspecified() {
+		return s.publicURL
+	}
+	return "http://" + address.String()
 }
 
 func (s *serveSettings) announce(out io.Writer, address *net.TCPAddr, demoUsers []server.DemoUser) {

@@ -16,6 +16,7 @@ type serveSettings struct {
 	console consoleSettings
 
 	listen         string
+	publicURL      string
 	demo           bool
 	admins         list
 	auditRetention time.Duration
@@ -33,6 +34,8 @@ type serveSettings struct {
 func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:8080", "address and port to listen on")
+	flags.StringVar(&s.publicURL, "public-url", "",
+		"address at which clients reach the server, such as https://canopy.example.org, for AuthZEN's discovery")
 	flags.BoolVar(&s.demo, "demo", false,
 		"load a small school into an empty database, and give its users' tokens to anyone who asks")
 	flags.Var(&s.admins, "admins", "ids of users to make admins at each start")

@@ -1000,8 +1000,8 @@ func (ec *executionContext) fieldContext_RelationStep_relation(_ context.Context
 
 // region    **************************** input.gotpl *****************************
 
-func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj any) (perm.OptionalLevels, error) {
-	var it perm.OptionalLevels
+func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj any) (query.HolderFilter, error) {
+	var it query.HolderFilter
 	if obj == nil {
 		return it, nil
 	}
@@ -1011,7 +1011,7 @@ func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj 
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"canView", "canGrantView", "canWatch", "canEdit"}
+	fieldsInOrder := [...]string{"canView", "canGrantView", "canWatch", "canEdit", "action"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1046,6 +1046,13 @@ func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj 
 				return it, err
 			}
 			it.CanEdit = data
+		case "action":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("action"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Action = data
 		}
 	}
 	return it, nil
@@ -1057,8 +1064,8 @@ func (ec *executionContext) unmarshalInputHolderFilter(ctx context.Context, obj 
 //
 // ctx must come from a gqlgen request; outside one there is no unmarshaler to use
 // and the returned error says so.
-func UnmarshalHolderFilter(ctx context.Context, raw any) (perm.OptionalLevels, error) {
-	var out perm.OptionalLevels
+func UnmarshalHolderFilter(ctx context.Context, raw any) (query.HolderFilter, error) {
+	var out query.HolderFilter
 	err := graphql.UnmarshalNamedInputFromContext(ctx, "HolderFilter", raw, &out)
 	return out, err
 }
@@ -1520,7 +1527,7 @@ func (ec *executionContext) marshalOExplanation2ᚖcanopyᚋinternalᚋqueryᚐE
 	return ec._Explanation(ctx, sel, v)
 }
 
-func (ec *executionContext) unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋpermᚐOptionalLevels(ctx context.Context, v any) (*perm.OptionalLevels, error) {
+func (ec *executionContext) unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋqueryᚐHolderFilter(ctx context.Context, v any) (*query.HolderFilter, error) {
 	if v == nil {
 		return nil, nil
 	}

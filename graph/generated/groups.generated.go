@@ -2292,7 +2292,7 @@ func UnmarshalUpdateGroupInput(ctx context.Context, raw any) (command.UpdateGrou
 
 // region    **************************** object.gotpl ****************************
 
-var groupImplementors = []string{"Group", "_Entity", "Node"}
+var groupImplementors = []string{"Group", "Node", "_Entity"}
 
 func (ec *executionContext) _Group(ctx context.Context, sel ast.SelectionSet, obj *query.Group) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, groupImplementors)

@@ -6,7 +6,6 @@ import (
 	"canopy/graph/model"
 	"canopy/internal/command"
 	"canopy/internal/instant"
-	"canopy/internal/perm"
 	"canopy/internal/query"
 	"context"
 	"encoding/json"
@@ -31,6 +30,7 @@ type ItemResolver interface {
 	Relations(ctx context.Context, obj *query.Item, first int, after *string) (*model.ItemRelationConnection, error)
 	Subtree(ctx context.Context, obj *query.Item, first int, after *string) (*model.ItemRelationConnection, error)
 	Grants(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.GrantConnection, error)
+	Actions(ctx context.Context, obj *query.Item) ([]string, error)
 	Annotations(ctx context.Context, obj *query.Item, first int, after *string) (*model.AnnotationConnection, error)
 
 	MaxTeamSize(ctx context.Context, obj *query.Item) (*int, error)
@@ -38,7 +38,7 @@ type ItemResolver interface {
 	Entry(ctx context.Context, obj *query.Item) (*query.Entry, error)
 	Participations(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.ParticipationConnection, error)
 	Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error)
-	Holders(ctx context.Context, obj *query.Item, filter *perm.OptionalLevels, first int, after *string) (*model.GroupConnection, error)
+	Holders(ctx context.Context, obj *query.Item, filter *query.HolderFilter, first int, after *string) (*model.GroupConnection, error)
 	GrantEditor(ctx context.Context, obj *query.Item, groupID string, sourceGroupID string) (*query.GrantEditor, error)
 	Metadata(ctx context.Context, obj *query.Item) (json.RawMessage, error)
 
@@ -197,8 +197,8 @@ func (ec *executionContext) field_Item_holders_args(ctx context.Context, rawArgs
 	var err error
 	args := map[string]any{}
 	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "filter",
-		func(ctx context.Context, v any) (*perm.OptionalLevels, error) {
-			return ec.unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋpermᚐOptionalLevels(ctx, v)
+		func(ctx context.Context, v any) (*query.HolderFilter, error) {
+			return ec.unmarshalOHolderFilter2ᚖcanopyᚋinternalᚋqueryᚐHolderFilter(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -779,6 +779,29 @@ func (ec *executionContext) fieldContext_Item_grants(ctx context.Context, field 
 	return fc, nil
 }
 
+func (ec *executionContext) _Item_actions(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Item_actions(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Item().Actions(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalNString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_Item_actions(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("Item", field, true, true, "String")
+}
+
 func (ec *executionContext) _Item_annotations(ctx context.Context, field graphql.CollectedField, obj *query.Item) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -1022,7 +1045,7 @@ func (ec *executionContext) _Item_holders(ctx context.Context, field graphql.Col
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Item().Holders(ctx, obj, fc.Args["filter"].(*perm.OptionalLevels), fc.Args["first"].(int), fc.Args["after"].(*string))
+			return ec.Resolvers.Item().Holders(ctx, obj, fc.Args["filter"].(*query.HolderFilter), fc.Args["first"].(int), fc.Args["after"].(*string))
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *model.GroupConnection) graphql.Marshaler {
@@ -1876,7 +1899,7 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 		asMap[k] = v
 	}
 
-	fieldsInOrder := [...]string{"ids", "type", "search", "roots", "canView", "canGrantView", "canWatch", "canEdit", "groupId", "workspaceId", "below"}
+	fieldsInOrder := [...]string{"ids", "type", "search", "roots", "canView", "canGrantView", "canWatch", "canEdit", "groupId", "workspaceId", "action", "below"}
 	for _, k := range fieldsInOrder {
 		v, ok := asMap[k]
 		if !ok {
@@ -1953,6 +1976,13 @@ func (ec *executionContext) unmarshalInputItemFilter(ctx context.Context, obj an
 				return it, err
 			}
 			it.WorkspaceID = data
+		case "action":
+			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("action"))
+			data, err := ec.unmarshalOString2ᚖstring(ctx, v)
+			if err != nil {
+				return it, err
+			}
+			it.Action = data
 		case "below":
 			ctx := graphql.WithPathContext(ctx, graphql.NewPathWithField("below"))
 			data, err := ec.unmarshalOID2ᚖstring(ctx, v)
@@ -2104,7 +2134,7 @@ func UnmarshalUpdateItemInput(ctx context.Context, raw any) (command.UpdateItemI
 
 // region    **************************** object.gotpl ****************************
 
-var itemImplementors = []string{"Item", "_Entity", "Node"}
+var itemImplementors = []string{"Item", "Node", "_Entity"}
 
 func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj *query.Item) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, itemImplementors)
@@ -2188,6 +2218,12 @@ func (ec *executionContext) _Item(ctx context.Context, sel ast.SelectionSet, obj
 				true, true,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Item_grants(ctx, field, obj)
+				})
+		case "actions":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Item_actions(ctx, field, obj)
 				})
 		case "annotations":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,

@@ -75,6 +75,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 	ec := newExecutionContext(opCtx, e, make(chan graphql.DeferredResult))
 	inputUnmarshalers := func() *graphql.InputUnmarshalerIndex {
 		return graphql.NewInputUnmarshalerIndex(
+			graphql.NewInputUnmarshaler("ActionConditionInput", ec.unmarshalInputActionConditionInput),
 			graphql.NewInputUnmarshaler("AddMemberInput", ec.unmarshalInputAddMemberInput),
 			graphql.NewInputUnmarshaler("AnswerInvitationInput", ec.unmarshalInputAnswerInvitationInput),
 			graphql.NewInputUnmarshaler("AnswerJoinRequestInput", ec.unmarshalInputAnswerJoinRequestInput),
@@ -107,6 +108,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("PropagationInput", ec.unmarshalInputPropagationInput),
 			graphql.NewInputUnmarshaler("RelationRecord", ec.unmarshalInputRelationRecord),
 			graphql.NewInputUnmarshaler("RemoveManagerInput", ec.unmarshalInputRemoveManagerInput),
+			graphql.NewInputUnmarshaler("RemoveNamedActionInput", ec.unmarshalInputRemoveNamedActionInput),
 			graphql.NewInputUnmarshaler("ReportScoreInput", ec.unmarshalInputReportScoreInput),
 			graphql.NewInputUnmarshaler("RevokeGrantInput", ec.unmarshalInputRevokeGrantInput),
 			graphql.NewInputUnmarshaler("ScheduledViewInput", ec.unmarshalInputScheduledViewInput),
@@ -115,6 +117,7 @@ func (e *executableSchema) Exec(ctx context.Context) graphql.ResponseHandler {
 			graphql.NewInputUnmarshaler("SetAutoJoinRulesInput", ec.unmarshalInputSetAutoJoinRulesInput),
 			graphql.NewInputUnmarshaler("SetGrantInput", ec.unmarshalInputSetGrantInput),
 			graphql.NewInputUnmarshaler("SetManagerInput", ec.unmarshalInputSetManagerInput),
+			graphql.NewInputUnmarshaler("SetNamedActionInput", ec.unmarshalInputSetNamedActionInput),
 			graphql.NewInputUnmarshaler("SetOfficialItemInput", ec.unmarshalInputSetOfficialItemInput),
 			graphql.NewInputUnmarshaler("SetPrivilegeInput", ec.unmarshalInputSetPrivilegeInput),
 			graphql.NewInputUnmarshaler("SetSharingPolicyInput", ec.unmarshalInputSetSharingPolicyInput),
@@ -216,6 +219,140 @@ func newExecutionContext(
 }
 
 var sources = []*ast.Source{
+	{Name: "../schema/actions.graphqls", Input: `extend type Query {
+  "For anyone: the actions that admins have defined, by type and then by name. The built-in ones are not listed."
+  namedActions: [NamedAction!]!
+}
+
+extend type Item {
+  """
+  The named actions that the viewer may do, in alphabetical order. A type for which none is defined, neither for it
+  alone nor for all types, has view, read, edit, write, delete and create.
+  """
+  actions: [String!]!
+}
+
+extend input ItemFilter {
+  "Only items on which this named action is allowed. With ` + "`" + `groupId` + "`" + ` it is tested on that group."
+  action: String
+}
+
+extend input HolderFilter {
+  "Only users who may do this named action here."
+  action: String
+}
+
+extend type Mutation {
+  "For admins. Creates an action, or replaces all that it requires."
+  setNamedAction(input: SetNamedActionInput!): NamedActionPayload
+  "For admins."
+  removeNamedAction(input: RemoveNamedActionInput!): NamedActionPayload
+}
+
+"One of the application's own words, such as grade, and the permissions that it stands for."
+type NamedAction {
+  "Identifies it in a client's cache."
+  id: ID!
+  "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
+  nodeId: ID!
+  name: String!
+  "Null if it is for all types. A type's own action overrides one of the same name for all types."
+  itemType: String
+  "The permissions that it stands for."
+  requires: ActionCondition!
+}
+
+"What a named action requires. Every field must hold. NONE and false ask for nothing, except in ` + "`" + `isLocked` + "`" + `."
+type ActionCondition {
+  "The lowest level. It is never below INFO, whatever is given."
+  canView: ViewLevel!
+  "The lowest level."
+  canGrantView: GrantViewLevel!
+  "The lowest level."
+  canWatch: WatchLevel!
+  "The lowest level."
+  canEdit: EditLevel!
+  "True asks for ownership."
+  isOwner: Boolean!
+  "True asks for the right to tie a SESSION group to the item."
+  canMakeSessionOfficial: Boolean!
+  "True asks for an entry window that is open now."
+  canEnterFrom: Boolean!
+  "True asks for the right to change the item's relations to its children."
+  canLink: Boolean!
+  "True asks for the right to delete the item."
+  canDelete: Boolean!
+  "True asks for the right to add notes and links."
+  canAnnotate: Boolean!
+  "True asks for the right to add personal settings."
+  canPersonalize: Boolean!
+  "True asks for the right to make others' notes and links public."
+  canPromote: Boolean!
+  "True asks for a scheduled rise of canView."
+  nextView: Boolean!
+  "True asks for at least one group of which help may be asked."
+  canRequestHelpTo: Boolean!
+  "True asks that a workspace's lock binds the subject, and false that none does. Null asks for neither."
+  isLocked: Boolean
+  "True asks for what ` + "`" + `canCreate(type:)` + "`" + ` tests, given the item's type. It cannot go with any other field."
+  canCreate: Boolean!
+}
+
+"What a named action requires. Every field must hold. NONE and false ask for nothing, except in ` + "`" + `isLocked` + "`" + `."
+input ActionConditionInput {
+  "The lowest level. It is never below INFO, whatever is given."
+  canView: ViewLevel! = NONE
+  "The lowest level."
+  canGrantView: GrantViewLevel! = NONE
+  "The lowest level."
+  canWatch: WatchLevel! = NONE
+  "The lowest level."
+  canEdit: EditLevel! = NONE
+  "True asks for ownership."
+  isOwner: Boolean! = false
+  "True asks for the right to tie a SESSION group to the item."
+  canMakeSessionOfficial: Boolean! = false
+  "True asks for an entry window that is open now."
+  canEnterFrom: Boolean! = false
+  "True asks for the right to change the item's relations to its children."
+  canLink: Boolean! = false
+  "True asks for the right to delete the item."
+  canDelete: Boolean! = false
+  "True asks for the right to add notes and links."
+  canAnnotate: Boolean! = false
+  "True asks for the right to add personal settings."
+  canPersonalize: Boolean! = false
+  "True asks for the right to make others' notes and links public."
+  canPromote: Boolean! = false
+  "True asks for a scheduled rise of canView."
+  nextView: Boolean! = false
+  "True asks for at least one group of which help may be asked."
+  canRequestHelpTo: Boolean! = false
+  "True asks that a workspace's lock binds the subject, and false that none does. Null asks for neither."
+  isLocked: Boolean
+  "True asks for what ` + "`" + `canCreate(type:)` + "`" + ` tests, given the item's type. It cannot go with any other field."
+  canCreate: Boolean! = false
+}
+
+input SetNamedActionInput {
+  name: String!
+  "The type of item that it is for. It is for all types when omitted."
+  itemType: String
+  "The permissions that it stands for."
+  requires: ActionConditionInput!
+}
+
+input RemoveNamedActionInput {
+  name: String!
+  "Omit it to remove the action that is for all types."
+  itemType: String
+}
+
+type NamedActionPayload {
+  "Null after a removal."
+  namedAction: NamedAction
+}
+`, BuiltIn: false},
 	{Name: "../schema/annotations.graphqls", Input: `extend type Item {
   """
   Its annotations, and the links that point to it. The caller sees its own, and others' notes and links that are
@@ -240,7 +377,9 @@ extend type Mutation {
   demoteAnnotation(input: IdInput!): AnnotationPayload
 }
 
+"What an annotation is for, which decides who may see it."
 enum AnnotationKind {
+  "A remark on its item."
   NOTE
   "Ties its item to another."
   LINK
@@ -252,11 +391,13 @@ enum AnnotationKind {
 type Annotation {
   id: ID!
   kind: AnnotationKind!
+  "The item that it is on. For a LINK, the end at which it was made."
   item: Item!
   "The other end of a LINK."
   linkedItem: Item
   "Null once the user is deleted."
   author: Group
+  "Its text."
   body: String!
   "Its author offers it for promotion."
   promotable: Boolean!
@@ -285,15 +426,19 @@ type AnnotationEdge {
 input CreateAnnotationInput {
   itemId: ID!
   kind: AnnotationKind!
+  "Its text."
   body: String!
   "For a LINK only."
   linkedItemId: ID
+  "Offers it for promotion, after which whoever sees its items sees it."
   promotable: Boolean! = false
 }
 
 input UpdateAnnotationInput {
   id: ID!
+  "Its text."
   body: String
+  "Offers it for promotion, after which whoever sees its items sees it."
   promotable: Boolean
 }
 
@@ -307,7 +452,11 @@ type AnnotationPayload {
   its value, and has its default in a new record. The caller becomes owner or manager of nothing. Repeating a call
   changes and records nothing, so it is safe to retry.
   """
-  apply(input: ApplyInput!, dryRun: Boolean! = false): ApplyPayload
+  apply(
+    input: ApplyInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ApplyPayload
 }
 
 "The records may name each other in any order, and anything that is stored."
@@ -322,31 +471,43 @@ input ApplyInput {
   of the feed's records of one kind.
   """
   allowMassRemoval: Boolean! = false
+  "Groups and users."
   groups: [GroupRecord!]
+  "Which group or user is in which group."
   memberships: [MembershipRecord!]
+  "Who manages which group, and with which rights."
   managers: [ManagerRecord!]
+  "Items, without their places under parents."
   items: [ItemRecord!]
+  "Which item is the child of which, and what passes down to it."
   relations: [RelationRecord!]
+  "Which group holds which rights on which item."
   grants: [GrantRecord!]
 }
 
 "A group or a user. A new one needs ` + "`" + `type` + "`" + ` and ` + "`" + `name` + "`" + `."
 input GroupRecord {
   id: ID!
+  "What kind of group it is."
   type: GroupType
   name: String
+  "Anyone sees it, and any user may ask to join."
   isPublic: Boolean
   "Only for a user."
   isDisabled: Boolean
   "The application's own JSON object, of at most 64 KiB. It is replaced whole."
   metadata: JSON
+  "A member cannot leave by itself, and has to ask."
   isMembershipLocked: Boolean
   "Null is no limit. The records of this call are not held to it."
   maxMembers: Int
 }
 
+"Puts a user or a group into a group."
 input MembershipRecord {
+  "The id of the group that has the member."
   group: ID!
+  "The id of the user or group that is in it."
   member: ID!
   "Null is never."
   expiresAt: DateTime
@@ -354,21 +515,30 @@ input MembershipRecord {
   isFreeToLeave: Boolean
 }
 
+"Gives a user or a group rights over a group, and over all below it."
 input ManagerRecord {
+  "The id of the group that is managed."
   group: ID!
+  "The id of the user or group that manages it."
   manager: ID!
+  "How much of the group the manager may change."
   canManage: ManageLevel
+  "May give grants in the group's name."
   canGrantGroupAccess: Boolean
+  "May observe the group's members."
   canWatchMembers: Boolean
 }
 
 "A new item needs ` + "`" + `type` + "`" + ` and ` + "`" + `title` + "`" + `."
 input ItemRecord {
   id: ID!
+  "Any text that the application chooses, such as Course or Task."
   type: String
   title: String
   description: String
+  "The text that canView CONTENT shows."
   content: String
+  "The text that only canView SOLUTION shows."
   solution: String
   "Makes it a timed item. Without ` + "`" + `requiresEntry` + "`" + `, null makes it an ordinary one and deletes its participations."
   durationSeconds: Int
@@ -384,6 +554,7 @@ input ItemRecord {
   identifier: String
   "A group that has a sharing policy."
   workspace: ID
+  "The id of the user who counts as its creator."
   author: ID
   "The application's own JSON object, of at most 64 KiB. It is replaced whole."
   metadata: JSON
@@ -391,34 +562,53 @@ input ItemRecord {
 
 "A new relation passes nothing down, except what its fields say."
 input RelationRecord {
+  "The id of the parent item."
   parent: ID!
+  "The id of the child item."
   child: ID!
   "New relations with no position go last, in the order of the list."
   position: Int
   "True gives each attribute that is omitted its highest value."
   passEverything: Boolean
+  "What canView CONTENT on the parent gives on the child."
   contentViewPropagation: ContentViewPropagation
+  "What canView CONTENT_WITH_DESCENDANTS or SOLUTION on the parent gives on the child."
   upperViewLevelsPropagation: UpperViewLevelsPropagation
+  "canGrantView passes, up to SOLUTION."
   grantViewPropagation: Boolean
+  "canWatch passes, up to ANSWER."
   watchPropagation: Boolean
+  "canEdit passes, up to ALL."
   editPropagation: Boolean
+  "Helper groups pass."
   requestHelpPropagation: Boolean
 }
 
 "A grant that is left giving nothing is removed."
 input GrantRecord {
+  "The id of the receiver."
   group: ID!
+  "The id of the item that it is on."
   item: ID!
+  "The id of the group in whose name it is given."
   sourceGroup: ID!
   "A part of the grant's key. It is GROUP_MEMBERSHIP if omitted."
   origin: GrantOrigin
+  "How much of the item the group sees."
   canView: ViewLevel
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel
+  "How much of the item the group may change."
   canEdit: EditLevel
+  "Gives every level at its top and every flag on this item. Only the levels pass to its children."
   isOwner: Boolean
+  "May tie a SESSION group to the item."
   canMakeSessionOfficial: Boolean
+  "When the entry window opens; null is never."
   canEnterFrom: DateTime
+  "When the entry window closes; null is no end."
   canEnterUntil: DateTime
   "Replaces the whole schedule."
   viewSchedule: [ScheduledViewInput!]
@@ -428,10 +618,13 @@ input GrantRecord {
 
 "What the call did or, with ` + "`" + `dryRun` + "`" + `, what it would do. The numbers count records."
 type ApplyPayload {
+  "The records that were new."
   created: Int!
+  "The records that changed a stored one."
   updated: Int!
   "Includes the users that a feed dropped, who are disabled, and the grants that go with a removed membership."
   removed: Int!
+  "The records that were stored already, just as they were given."
   unchanged: Int!
   "The items and groups that a feed dropped and that stay, because something still refers to them."
   kept: Int!
@@ -445,6 +638,7 @@ type ApplyPayload {
 
 "What happens to one record."
 type ApplyChange {
+  "Whether the record is created, updated, removed or kept."
   action: ApplyAction!
   "As in a world file, such as ` + "`" + `membership` + "`" + `."
   kind: String!
@@ -456,13 +650,17 @@ type ApplyChange {
   description: String!
 }
 
+"What a call of apply does to one record."
 enum ApplyAction {
+  "The record is deleted."
   REMOVED
   "A user is disabled."
   DISABLED
   "A feed dropped the record, and it stays as it is."
   KEPT
+  "Some fields of a stored record change."
   UPDATED
+  "The record is new."
   CREATED
 }
 `, BuiltIn: false},
@@ -489,7 +687,14 @@ extend type Group {
   For managers: the users, teams and other groups at any depth below it, each once. A user is not below a group through
   a team; ask the team for its ` + "`" + `members` + "`" + `. ` + "`" + `search` + "`" + ` is part of the name, in any letter case.
   """
-  descendants(type: GroupType, search: String, first: Int! = 100, after: String): GroupConnection!
+  descendants(
+    "Only groups of this type."
+    type: GroupType
+    "Part of the name, in any letter case."
+    search: String
+    first: Int! = 100
+    after: String
+  ): GroupConnection!
   """
   For managers and members: the managers of the groups above it, who manage it too. A user's are shown only to that user
   and to admins.
@@ -503,7 +708,11 @@ extend type Mutation {
   "For the member who asked."
   withdrawLeaveRequest(input: GroupIdInput!): GroupPayload
   "Needs MEMBERSHIPS. Accepting removes the member, as removeMember does."
-  answerLeaveRequest(input: AnswerLeaveRequestInput!, dryRun: Boolean! = false): GroupPayload
+  answerLeaveRequest(
+    input: AnswerLeaveRequestInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GroupPayload
 }
 
 "The caller's membership of one group."
@@ -527,7 +736,9 @@ enum RequestKind {
 "A user's request that waits for a manager's answer."
 type PendingRequest {
   kind: RequestKind!
+  "The group that is asked."
   group: Group!
+  "The user who asks."
   user: Group!
 }
 
@@ -545,9 +756,11 @@ type PendingRequestEdge {
 
 "A manager of a group above. One who manages several of those is listed once for each."
 type InheritedManager {
+  "The user or group that holds the rights."
   manager: Group!
   "The group above, on which the manager was given these rights."
   group: Group!
+  "The rights that it was given."
   management: Management!
 }
 
@@ -564,12 +777,14 @@ type InheritedManagerEdge {
 }
 
 extend input CreateGroupInput {
+  "A member cannot leave by itself, and has to ask."
   isMembershipLocked: Boolean
   "At least 1; null is no limit."
   maxMembers: Int
 }
 
 extend input UpdateGroupInput {
+  "A member cannot leave by itself, and has to ask."
   isMembershipLocked: Boolean
   "At least 1; null is no limit. A value below the present number of members removes nobody."
   maxMembers: Int
@@ -578,6 +793,7 @@ extend input UpdateGroupInput {
 input AnswerLeaveRequestInput {
   groupId: ID!
   memberId: ID!
+  "True accepts it, and false declines it."
   accept: Boolean!
 }
 `, BuiltIn: false},
@@ -604,9 +820,11 @@ type Mutation
 
 "Where a page lies in its list."
 type PageInfo {
+  "The list goes on after this page."
   hasNextPage: Boolean!
   "True when the page was asked for with ` + "`" + `after` + "`" + `."
   hasPreviousPage: Boolean!
+  "The cursor of the page's first entry; null if the page is empty."
   startCursor: String
   "Pass it as ` + "`" + `after` + "`" + ` to get the next page."
   endCursor: String
@@ -636,7 +854,10 @@ extend input SetGrantInput {
 
 extend type GrantEditor {
   "Like ` + "`" + `options` + "`" + `, but each value is judged as if it came with this end. Null or omitted is no end."
-  optionsWithEnd(expiresAt: DateTime): [GrantOption!]!
+  optionsWithEnd(
+    "The end that the grant would have; null is no end."
+    expiresAt: DateTime
+  ): [GrantOption!]!
 }
 
 extend type GrantOption {
@@ -732,12 +953,19 @@ extend type Participation {
 
 type ParticipationConnection {
   nodes: [Participation!]!
+  edges: [ParticipationEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
 }
 
+type ParticipationEdge {
+  cursor: String!
+  node: Participation!
+}
+
 "Whether enterItem would succeed now, and if not, why."
 type Entry {
+  "enterItem would succeed now."
   canEnter: Boolean!
   "Empty if it would succeed. A refusal has the first of them in ` + "`" + `extensions.reason` + "`" + `."
   obstacles: [EntryObstacle!]!
@@ -745,6 +973,7 @@ type Entry {
 
 "A reason why a user or a team cannot enter a timed item now."
 enum EntryObstacle {
+  "The request has no token."
   NOT_SIGNED_IN
   "A window opens later, at ` + "`" + `permissions.canEnterFrom` + "`" + `."
   NOT_OPEN_YET
@@ -787,19 +1016,28 @@ input ParticipationInput {
   Why a group has its permissions here, and why not more. The group is the caller, or its team, when omitted.
   Null unless ` + "`" + `permissionsOf` + "`" + ` is allowed.
   """
-  explanation(groupId: ID, at: DateTime): Explanation
+  explanation(
+    groupId: ID
+    "The instant at which schedules, windows and memberships are judged. It is now when omitted."
+    at: DateTime
+  ): Explanation
   "The users who hold at least these levels here, of those whom the caller may inspect."
   holders(filter: HolderFilter, first: Int! = 100, after: String): GroupConnection!
 }
 
 "The lowest levels that a holder has. With none above NONE, it is canView INFO."
 input HolderFilter {
+  "The lowest level to keep."
   canView: ViewLevel
+  "The lowest level to keep."
   canGrantView: GrantViewLevel
+  "The lowest level to keep."
   canWatch: WatchLevel
+  "The lowest level to keep."
   canEdit: EditLevel
 }
 
+"Where one group's permissions on one item come from, and what keeps them from being higher."
 type Explanation {
   """
   The best value of each field among the reasons. Then a LOCK takes away canEdit; and a LOCK, or canView NONE, takes
@@ -812,20 +1050,31 @@ type Explanation {
   obstacles: [Obstacle!]!
 }
 
+"The kinds of thing that decide a group's permissions."
 enum ReasonKind {
+  "A grant on the item, or on an item above it."
   GRANT
+  "A scoped grant on the item, or on its type."
   SCOPED_GRANT
+  "The sharing policy of the item's workspace."
   WORKSPACE
+  "The group is among the admins, who own every item."
   ADMIN
+  "The item's workspace is locked. This takes rights away."
   LOCK
 }
 
 "How a group stands to an item in a workspace."
 enum Standing {
+  "None of the others, such as a caller with no token."
   ANYONE
+  "A user from outside the workspace."
   USER
+  "In the workspace, directly or through other groups."
   MEMBER
+  "A member who created the item."
   AUTHOR
+  "Has MEMBERSHIPS_AND_GROUP over the workspace."
   STEWARD
 }
 
@@ -850,7 +1099,9 @@ type Reason {
 
 "One relation of a chain. Hidden items are null."
 type RelationStep {
+  "The upper item; null where hidden."
   parent: Item
+  "The lower item; null where hidden."
   child: Item
   "Null if either end is hidden."
   relation: ItemRelation
@@ -870,6 +1121,7 @@ type Obstacle {
   granted: String!
   "What is left of it here."
   arrives: String!
+  "The relation that lowers or stops it."
   step: RelationStep!
   "The relation's attribute that is too low. Null for INFO, which no attribute passes down."
   attribute: String
@@ -896,30 +1148,9 @@ type PermissionChange {
   itemId: ID!
   "Null if the change hid it."
   item: Item
+  "What the group had before the change."
   before: Rights!
   after: Rights!
-}
-`, BuiltIn: false},
-	{Name: "../schema/federation.graphqls", Input: `extend type Query {
-  """
-  For a federation gateway, with the caller's rights: one item or group for each representation, in order.
-  One that is hidden or missing is null.
-  """
-  _entities(representations: [_Any!]!): [_Entity]!
-  "For a federation gateway. It is refused where introspection is switched off."
-  _service: _Service!
-}
-
-"An entity's type and key, such as ` + "`" + `{__typename: \"Item\", id: \"fractions\"}` + "`" + `."
-scalar _Any
-
-"The types that another subgraph can refer to, by their ` + "`" + `id` + "`" + `."
-union _Entity = Item | Group
-
-"Canopy as a subgraph of Apollo Federation 2."
-type _Service {
-  "The schema with its federation directives, as ` + "`" + `canopy schema --subgraph` + "`" + ` prints it."
-  sdl: String!
 }
 `, BuiltIn: false},
 	{Name: "../schema/grants.graphqls", Input: `extend type Mutation {
@@ -928,14 +1159,26 @@ type _Service {
   an ancestor of the group, the caller must hold the right to give each raised value, and the group must see enough of
   the item to hold it. A refusal lists what is missing in ` + "`" + `extensions.violations` + "`" + `.
   """
-  setGrant(input: SetGrantInput!, dryRun: Boolean! = false): GrantPayload
+  setGrant(
+    input: SetGrantInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GrantPayload
   "Needs what setGrant needs for each input, in order. All or nothing."
-  setGrants(inputs: [SetGrantInput!]!, dryRun: Boolean! = false): GrantsPayload
+  setGrants(
+    inputs: [SetGrantInput!]!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GrantsPayload
   """
   Needs canGrantGroupAccess over the source. Works on a hidden item. A user's ITEM_UNLOCKING grant needs instead
   canGrantGroupAccess over that user, and the right to inspect it on the item.
   """
-  revokeGrant(input: RevokeGrantInput!, dryRun: Boolean! = false): GrantPayload
+  revokeGrant(
+    input: RevokeGrantInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GrantPayload
 }
 
 extend type Item {
@@ -954,11 +1197,13 @@ enum GrantOrigin {
   ITEM_UNLOCKING
   "Given to an item's creator."
   SELF
+  "Given by an admin for a reason of the application's own, or by Canopy to a timed item's participants."
   OTHER
 }
 
 "One row of permissions_granted. ` + "`" + `item` + "`" + `, ` + "`" + `group` + "`" + ` and ` + "`" + `sourceGroup` + "`" + ` are null where hidden."
 type Grant {
+  "The item that it is on."
   item: Item
   itemId: ID!
   "The receiver."
@@ -968,12 +1213,19 @@ type Grant {
   sourceGroup: Group
   "Null where the source is hidden."
   sourceGroupId: ID
+  "The process that made the grant. With the group, the item and the source, it tells one grant from another."
   origin: GrantOrigin!
+  "How much of the item the group sees."
   canView: ViewLevel!
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel!
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel!
+  "How much of the item the group may change."
   canEdit: EditLevel!
+  "Gives every level at its top and every flag on this item. Only the levels pass to its children."
   isOwner: Boolean!
+  "May tie a SESSION group to the item."
   canMakeSessionOfficial: Boolean!
   "When the entry window opens; null is never."
   canEnterFrom: DateTime
@@ -983,13 +1235,20 @@ type Grant {
   viewSchedule: [ScheduledView!]!
   "The group of which the receiver may ask help."
   canRequestHelpTo: Group
+  "When it was last changed."
   updatedAt: DateTime!
 }
 
 type GrantConnection {
   nodes: [Grant!]!
+  edges: [GrantEdge!]!
   pageInfo: PageInfo!
   totalCount: Int!
+}
+
+type GrantEdge {
+  cursor: String!
+  node: Grant!
 }
 
 "Lowering canView or clearing isOwner also lowers the fields that rested on it. A grant that gives nothing is deleted."
@@ -997,14 +1256,23 @@ input SetGrantInput {
   groupId: ID!
   itemId: ID!
   sourceGroupId: ID!
+  "The process that made the grant. With the group, the item and the source, it tells one grant from another."
   origin: GrantOrigin! = GROUP_MEMBERSHIP
+  "How much of the item the group sees."
   canView: ViewLevel
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel
+  "How much of the item the group may change."
   canEdit: EditLevel
+  "Gives every level at its top and every flag on this item. Only the levels pass to its children."
   isOwner: Boolean
+  "May tie a SESSION group to the item."
   canMakeSessionOfficial: Boolean
+  "When the entry window opens; null is never."
   canEnterFrom: DateTime
+  "When the entry window closes; null is no end."
   canEnterUntil: DateTime
   "Replaces the whole list. At most one entry for each level."
   viewSchedule: [ScheduledViewInput!]
@@ -1013,7 +1281,9 @@ input SetGrantInput {
 }
 
 input ScheduledViewInput {
+  "The view that is given."
   level: ViewLevel!
+  "The instant at which it begins."
   from: DateTime!
 }
 
@@ -1021,18 +1291,23 @@ input RevokeGrantInput {
   groupId: ID!
   itemId: ID!
   sourceGroupId: ID!
+  "The process that made the grant. With the group, the item and the source, it tells one grant from another."
   origin: GrantOrigin! = GROUP_MEMBERSHIP
 }
 
 type GrantPayload {
+  "The grant as it now is; null if it gives nothing."
   grant: Grant
+  "The grant's item, with the caller's permissions after the change."
   item: Item
+  "Who gains or loses what by this change."
   impact: Impact
 }
 
 type GrantsPayload {
   "One for each input; null where the grant now gives nothing."
   grants: [Grant]!
+  "Who gains or loses what by this change."
   impact: Impact
 }
 
@@ -1048,8 +1323,11 @@ type GrantEditor {
   options: [GrantOption!]!
 }
 
+"What the grants of one origin give by themselves."
 type OriginPermissions {
+  "The process that made these grants."
   origin: GrantOrigin!
+  "What they add up to on the item."
   permissions: Permissions!
 }
 
@@ -1059,7 +1337,9 @@ type GrantOption {
   field: String!
   "An enum value, or true or false."
   value: String!
+  "setGrant would accept it."
   allowed: Boolean!
+  "Why not, as a sentence. Null if it is allowed."
   reason: String
   "The reason in parts, as setGrant's refusal would list it in ` + "`" + `extensions.violations` + "`" + `."
   violations: [Violation!]!
@@ -1067,7 +1347,9 @@ type GrantOption {
 
 "Who lacks a right: the caller, or the group that would get the grant."
 enum ViolationSide {
+  "The caller lacks the right to give it."
   GIVER
+  "The group would not see enough of the item to hold it."
   RECEIVER
 }
 
@@ -1075,6 +1357,7 @@ enum ViolationSide {
 type Violation {
   "A field of SetGrantInput."
   field: String!
+  "Whose rights fall short."
   side: ViolationSide!
   "A flag of Permissions, such as ` + "`" + `isOwner` + "`" + `, or a lowest level, such as ` + "`" + `canGrantView >= CONTENT` + "`" + `."
   requires: String!
@@ -1113,13 +1396,21 @@ extend type Mutation {
   instead, or to be a live member already. On an existing membership it changes ` + "`" + `expiresAt` + "`" + `.
   A cycle is a CONFLICT.
   """
-  addMember(input: AddMemberInput!, dryRun: Boolean! = false): GroupPayload
+  addMember(
+    input: AddMemberInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GroupPayload
   """
   Needs MEMBERSHIPS on the group; or to be the member; or MEMBERSHIPS_AND_GROUP on a member that is not a USER.
   A user whom ` + "`" + `isMembershipLocked` + "`" + ` holds cannot remove itself, and only an admin removes a member of a frozen team.
   Grants whose source is no longer above their receiver are deleted.
   """
-  removeMember(input: MemberInput!, dryRun: Boolean! = false): GroupPayload
+  removeMember(
+    input: MemberInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GroupPayload
   """
   Needs MEMBERSHIPS_AND_GROUP, and each right that it raises. Naming a group, other than a user, that the caller does
   not manage needs the privilege NAME_ANY_MANAGER.
@@ -1129,15 +1420,19 @@ extend type Mutation {
   removeManager(input: RemoveManagerInput!): GroupPayload
 }
 
+"What kind of group it is. CLASS, CLUB and OTHER follow the same rules."
 enum GroupType {
   "One person. Its id is the ` + "`" + `sub` + "`" + ` of their token."
   USER
   "Holds only users, who get its rights only under the X-Canopy-Team header."
   TEAM
+  "An ordinary group that the application shows as a class."
   CLASS
+  "An ordinary group that the application shows as a club."
   CLUB
   "Can be tied to an item as its official session."
   SESSION
+  "Any other ordinary group, such as a school or a department."
   OTHER
   "everyone, all-users and admins."
   BASE
@@ -1147,6 +1442,7 @@ enum GroupType {
 
 "How much of a group a manager may change, lowest first."
 enum ManageLevel {
+  "Nothing. The manager still sees the group and its members."
   NONE
   "Its members."
   MEMBERSHIPS
@@ -1156,6 +1452,7 @@ enum ManageLevel {
 
 "A group is kept if it meets every field that is given."
 input GroupFilter {
+  "Only groups of this type."
   type: GroupType
   "Part of the name, in any letter case."
   search: String
@@ -1166,6 +1463,7 @@ input GroupFilter {
 "A user, or a set of groups. Rights held by a group pass to its members, except from a TEAM."
 type Group {
   id: ID!
+  "What kind of group it is. It never changes."
   type: GroupType!
   name: String!
   "Anyone sees it, and any user may ask to join."
@@ -1184,6 +1482,7 @@ type Group {
 
 "A manager's rights over a group, and over all groups below it."
 type Management {
+  "How much of the group the manager may change."
   canManage: ManageLevel!
   "May give grants in the group's name."
   canGrantGroupAccess: Boolean!
@@ -1237,12 +1536,14 @@ input CreateGroupInput {
   "Not BASE or PARTICIPANTS."
   type: GroupType!
   name: String!
+  "Anyone sees it, and any user may ask to join."
   isPublic: Boolean
 }
 
 input UpdateGroupInput {
   id: ID!
   name: String
+  "Anyone sees it, and any user may ask to join."
   isPublic: Boolean
 }
 
@@ -1262,8 +1563,11 @@ input SetManagerInput {
   groupId: ID!
   "Any user, or a group that the caller sees."
   managerId: ID!
+  "How much of the group the manager may change."
   canManage: ManageLevel
+  "May give grants in the group's name."
   canGrantGroupAccess: Boolean
+  "May observe the group's members."
   canWatchMembers: Boolean
 }
 
@@ -1284,9 +1588,16 @@ type GroupPayload {
   Oldest first. Following ` + "`" + `endCursor` + "`" + ` misses nothing and repeats nothing; an empty page keeps the cursor that it was given.
   With ` + "`" + `newestFirst` + "`" + ` the order is reversed, and following ` + "`" + `endCursor` + "`" + ` leads back in time.
   """
-  auditLog(filter: AuditFilter, newestFirst: Boolean! = false, first: Int! = 100, after: String): AuditEntryConnection!
+  auditLog(
+    filter: AuditFilter
+    "Lists the newest entry first, and pages back in time."
+    newestFirst: Boolean! = false
+    first: Int! = 100
+    after: String
+  ): AuditEntryConnection!
 }
 
+"Live updates, over a WebSocket or server-sent events."
 type Subscription {
   """
   For anyone. The first event has all the named items. Each later one has those on which the caller's permissions have
@@ -1297,6 +1608,7 @@ type Subscription {
   permissionsChanged(itemIds: [ID!]): PermissionsEvent!
 }
 
+"The items on which the caller's permissions have changed."
 type PermissionsEvent {
   "The items that the caller sees, as they are now."
   items: [Item!]!
@@ -1318,6 +1630,7 @@ input AuditFilter {
 
 "One change. A mutation that changes several things has an entry for each."
 type AuditEntry {
+  "When the change was made."
   at: DateTime!
   "The user who made it; null for an operator's command, and for Canopy's own upkeep."
   actorId: ID
@@ -1373,6 +1686,7 @@ extend type Mutation {
 "An item is kept if it meets every field that is given."
 input ItemFilter {
   ids: [ID!]
+  "Only items of exactly this type."
   type: String
   "Part of the title, in any letter case."
   search: String
@@ -1409,7 +1723,11 @@ type Item {
   canWatch on the item and canWatchMembers over the group; or with canGrantView and canGrantGroupAccess.
   ` + "`" + `at` + "`" + ` moves the clock for the group's schedules, windows and memberships.
   """
-  permissionsOf(groupId: ID!, at: DateTime): Permissions
+  permissionsOf(
+    groupId: ID!
+    "The instant at which schedules, windows and memberships are judged. It is now when omitted."
+    at: DateTime
+  ): Permissions
   "The visible children, in position order. Needs canView CONTENT."
   children(first: Int! = 100, after: String): RelatedItemConnection!
   "The visible parents."
@@ -1437,10 +1755,13 @@ type ItemEdge {
 input CreateItemInput {
   "Only for admins, and under the X-Canopy-User header. It is generated when omitted."
   id: ID
+  "Any text that the application chooses, such as Course or Task."
   type: String!
   title: String!
   description: String
+  "The text that canView CONTENT shows."
   content: String
+  "The text that only canView SOLUTION shows."
   solution: String
   "Also links the item, last, under this parent."
   parentId: ID
@@ -1460,7 +1781,9 @@ input UpdateItemInput {
   type: String
   title: String
   description: String
+  "The text that canView CONTENT shows."
   content: String
+  "The text that only canView SOLUTION shows."
   solution: String
   "Moves the end of every participation. Null makes the item untimed and forgets who entered, unless ` + "`" + `requiresEntry` + "`" + ` was set."
   durationSeconds: Int
@@ -1502,20 +1825,30 @@ extend type Mutation {
   "Needs MEMBERSHIPS."
   withdrawInvitation(input: MemberInput!): GroupPayload
   "For the invited user."
-  answerInvitation(input: AnswerInvitationInput!, dryRun: Boolean! = false): GroupPayload
+  answerInvitation(
+    input: AnswerInvitationInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GroupPayload
   "For any user, to a public group. One who is invited becomes a member at once."
   requestToJoin(input: GroupIdInput!): GroupPayload
   "For the user who asked."
   withdrawJoinRequest(input: GroupIdInput!): GroupPayload
   "Needs MEMBERSHIPS."
-  answerJoinRequest(input: AnswerJoinRequestInput!, dryRun: Boolean! = false): GroupPayload
+  answerJoinRequest(
+    input: AnswerJoinRequestInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): GroupPayload
   "For admins. Replaces the group's rules."
   setAutoJoinRules(input: SetAutoJoinRulesInput!): GroupPayload
 }
 
+"A code with which any user can join a group."
 type JoinCode {
   "Accepted in any letter case, and with spaces or dashes."
   code: String!
+  "When the code stops working; null is never."
   expiresAt: DateTime
 }
 
@@ -1538,27 +1871,33 @@ input CreateJoinCodeInput {
 }
 
 input JoinByCodeInput {
+  "In any letter case, and with or without spaces and dashes."
   code: String!
 }
 
 input AnswerInvitationInput {
   groupId: ID!
+  "True accepts it, and false declines it."
   accept: Boolean!
 }
 
 input AnswerJoinRequestInput {
   groupId: ID!
   memberId: ID!
+  "True accepts it, and false declines it."
   accept: Boolean!
 }
 
 input AutoJoinRuleInput {
+  "A claim's name, or a dotted path into one, such as realm_access.roles."
   claim: String!
+  "What the claim must equal, or hold if it is a list."
   value: String!
 }
 
 input SetAutoJoinRulesInput {
   groupId: ID!
+  "A user who meets any one of them is a member. An empty list removes them all."
   rules: [AutoJoinRuleInput!]!
 }
 `, BuiltIn: false},
@@ -1645,15 +1984,6 @@ extend type ItemType {
   "The same as ` + "`" + `id` + "`" + `, under the name that Relay is set to use."
   nodeId: ID!
 }
-
-extend type GrantConnection {
-  edges: [GrantEdge!]!
-}
-
-type GrantEdge {
-  cursor: String!
-  node: Grant!
-}
 `, BuiltIn: false},
 	{Name: "../schema/owners.graphqls", Input: `extend type Item {
   """
@@ -1669,13 +1999,20 @@ extend type Mutation {
   An owner's grant and the grant of a timed item's participants cannot be cut off, and only an admin can cut off what a
   feed lists.
   """
-  cutOffWayIn(input: CutOffWayInInput!, dryRun: Boolean! = false): ItemPayload
+  cutOffWayIn(
+    input: CutOffWayInInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemPayload
 }
 
 "The ways by which others reach an item, as its owner sees them. Each list is in order of creation."
 type WaysIn {
+  "The grants on this very item."
   grants(first: Int! = 100, after: String): GrantWayInConnection!
+  "The relations whose child it is."
   parents(first: Int! = 100, after: String): ParentWayInConnection!
+  "The scoped grants whose target it is."
   scopedGrants(first: Int! = 100, after: String): ScopedGrantWayInConnection!
 }
 
@@ -1689,12 +2026,19 @@ type GrantWayIn {
   groupType: GroupType!
   "The group in whose name it was given. Null unless the caller may inspect it on this item."
   sourceGroup: Group
+  "The process that made the grant. With the group, the item and the source, it tells one grant from another."
   origin: GrantOrigin!
+  "How much of the item the group sees."
   canView: ViewLevel!
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel!
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel!
+  "How much of the item the group may change."
   canEdit: EditLevel!
+  "Gives every level at its top and every flag on this item. Only the levels pass to its children."
   isOwner: Boolean!
+  "May tie a SESSION group to the item."
   canMakeSessionOfficial: Boolean!
   "When the entry window opens; null is never."
   canEnterFrom: DateTime
@@ -1704,6 +2048,7 @@ type GrantWayIn {
   viewSchedule: [ScheduledView!]!
   "The instant from which it gives nothing; null is no end."
   expiresAt: DateTime
+  "When it was last changed."
   updatedAt: DateTime!
   "Whether cutOffWayIn would accept it."
   canCutOff: Boolean!
@@ -1717,7 +2062,9 @@ type ParentWayIn {
   wayInId: ID!
   "Null where hidden."
   parent: Item
+  "What canView CONTENT on the parent gives on the child."
   contentViewPropagation: ContentViewPropagation!
+  "What canView CONTENT_WITH_DESCENDANTS or SOLUTION on the parent gives on the child."
   upperViewLevelsPropagation: UpperViewLevelsPropagation!
   "canGrantView passes, up to SOLUTION."
   grantViewPropagation: Boolean!
@@ -1743,6 +2090,7 @@ type ScopedGrantWayIn {
   group: Group
   "The receiver's type, which is given even if the receiver is not named."
   groupType: GroupType!
+  "What the scoped grant gives."
   action: Action!
   "The instant from which it gives nothing; null is no end."
   expiresAt: DateTime
@@ -1810,11 +2158,15 @@ enum ViewLevel {
 
 "The highest view that a group may hand on, lowest first."
 enum GrantViewLevel {
+  "Gives no view to anyone."
   NONE
   "INFO, and an entry window."
   ENTER
+  "Also canView CONTENT."
   CONTENT
+  "Also canView CONTENT_WITH_DESCENDANTS."
   CONTENT_WITH_DESCENDANTS
+  "Also canView SOLUTION."
   SOLUTION
   "Also canGrantView itself, up to SOLUTION."
   SOLUTION_WITH_GRANT
@@ -1822,8 +2174,11 @@ enum GrantViewLevel {
 
 "How much of others' work on an item a group may observe, lowest first."
 enum WatchLevel {
+  "Observes nothing."
   NONE
+  "Others' results, and the permissions of the groups over which it has canWatchMembers."
   RESULT
+  "Also their answers. The application keeps results and answers, and enforces this."
   ANSWER
   "Also hands on canWatch, up to ANSWER."
   ANSWER_WITH_GRANT
@@ -1831,6 +2186,7 @@ enum WatchLevel {
 
 "How much of an item a group may change, lowest first."
 enum EditLevel {
+  "Changes nothing."
   NONE
   "Its relations to its children."
   CHILDREN
@@ -1842,9 +2198,13 @@ enum EditLevel {
 
 "What a group may do with an item. Has no id, so that client caches keep it inside the field that returned it."
 type Permissions {
+  "How much of the item the group sees."
   canView: ViewLevel!
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel!
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel!
+  "How much of the item the group may change."
   canEdit: EditLevel!
   "An owner has every level at its top and every flag on, unless the item is locked."
   isOwner: Boolean!
@@ -1854,6 +2214,7 @@ type Permissions {
   canEnterFrom: DateTime
   "May add, change and remove the relations to the item's children."
   canLink: Boolean!
+  "May delete the item."
   canDelete: Boolean!
   "The next scheduled rise of canView."
   nextView: ScheduledView
@@ -1871,25 +2232,41 @@ type Permissions {
 
 "A view level that holds from an instant on."
 type ScheduledView {
+  "The view that is given."
   level: ViewLevel!
+  "The instant at which it begins."
   from: DateTime!
 }
 
 "The fields of Permissions that one reason gives, or that a change moves."
 type Rights {
+  "How much of the item the group sees."
   canView: ViewLevel!
+  "The highest view of the item that the group may give to others."
   canGrantView: GrantViewLevel!
+  "How much of others' work on the item the group may observe."
   canWatch: WatchLevel!
+  "How much of the item the group may change."
   canEdit: EditLevel!
+  "Gives every level at its top and every flag on this item. Only the levels pass to its children."
   isOwner: Boolean!
+  "May tie a SESSION group to the item."
   canMakeSessionOfficial: Boolean!
+  "Now while an entry window is open, else the next opening; null means never."
   canEnterFrom: DateTime
+  "May add, change and remove the relations to the item's children."
   canLink: Boolean!
+  "May delete the item."
   canDelete: Boolean!
+  "The next scheduled rise of canView."
   nextView: ScheduledView
+  "May add notes and links."
   canAnnotate: Boolean!
+  "May add personal settings."
   canPersonalize: Boolean!
+  "May make others' notes and links public."
   canPromote: Boolean!
+  "The item's workspace is locked, which takes away every right to change the item."
   isLocked: Boolean!
 }
 `, BuiltIn: false},
@@ -1910,6 +2287,7 @@ A right on the whole service. It is held by the groups that are listed for it, b
 At first all-users is listed for the first six, and nobody for the others.
 """
 enum Privilege {
+  "Create a group, and so become its manager."
   CREATE_GROUP
   "Create an item that has no parent and no workspace."
   CREATE_ROOT_ITEM
@@ -1929,8 +2307,10 @@ enum Privilege {
   ACT_AS
 }
 
+"Who holds one privilege, besides admins."
 type PrivilegeHolders {
   privilege: Privilege!
+  "The groups that are listed for it. Their members hold it too."
   groups: [Group!]!
 }
 
@@ -1975,29 +2355,51 @@ extend type Annotation {
 `, BuiltIn: false},
 	{Name: "../schema/relations.graphqls", Input: `extend type Mutation {
   "Needs canLink on the parent and INFO on the child (canLink too, if it is in a workspace). A cycle is a CONFLICT."
-  linkItems(input: ItemRelationInput!, dryRun: Boolean! = false): ItemRelationPayload
+  linkItems(
+    input: ItemRelationInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemRelationPayload
   "Needs canLink on the parent. Works on a hidden child."
-  updateItemRelation(input: ItemRelationInput!, dryRun: Boolean! = false): ItemRelationPayload
+  updateItemRelation(
+    input: ItemRelationInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemRelationPayload
   "Needs canLink on the parent, which it returns. Works on a hidden child."
-  unlinkItems(input: UnlinkItemsInput!, dryRun: Boolean! = false): ItemPayload
+  unlinkItems(
+    input: UnlinkItemsInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemPayload
   """
   Needs what unlinking and linking need, judged before either. An item of a scoped type needs canDelete on it and
   CREATE at the destination in place of that, and changes its scope.
   """
-  moveItem(input: MoveItemInput!, dryRun: Boolean! = false): ItemRelationPayload
+  moveItem(
+    input: MoveItemInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemRelationPayload
 }
 
 "What canView CONTENT on a parent gives on its child."
 enum ContentViewPropagation {
+  "Nothing."
   NONE
+  "canView INFO."
   AS_INFO
+  "canView CONTENT."
   AS_CONTENT
 }
 
 "What canView CONTENT_WITH_DESCENDANTS or SOLUTION on a parent gives on its child."
 enum UpperViewLevelsPropagation {
+  "Only what CONTENT would give."
   USE_CONTENT_VIEW_PROPAGATION
+  "canView CONTENT_WITH_DESCENDANTS, so solutions stay hidden."
   AS_CONTENT_WITH_DESCENDANTS
+  "The same level."
   AS_IS
 }
 
@@ -2009,7 +2411,9 @@ type ItemRelation {
   child: Item
   "Its rank among the parent's children, lowest first. There may be gaps."
   position: Int!
+  "What canView CONTENT on the parent gives on the child."
   contentViewPropagation: ContentViewPropagation!
+  "What canView CONTENT_WITH_DESCENDANTS or SOLUTION on the parent gives on the child."
   upperViewLevelsPropagation: UpperViewLevelsPropagation!
   "canGrantView passes, up to SOLUTION."
   grantViewPropagation: Boolean!
@@ -2031,6 +2435,7 @@ type RelatedItemConnection {
 type RelatedItemEdge {
   cursor: String!
   node: Item!
+  "The link between this item and the one whose list it is in."
   relation: ItemRelation!
 }
 
@@ -2070,6 +2475,7 @@ input ItemRelationInput {
   childId: ID!
   "From 0. Siblings make room if it is taken. A new relation with no position goes last."
   position: Int
+  "What passes from the parent to the child."
   propagation: PropagationInput
 }
 
@@ -2090,6 +2496,7 @@ input MoveItemInput {
 
 type ItemRelationPayload {
   relation: ItemRelation
+  "Who gains or loses what by this change."
   impact: Impact
 }
 `, BuiltIn: false},
@@ -2097,9 +2504,17 @@ type ItemRelationPayload {
   "For anyone: the types whose scoping has been defined."
   itemTypes: [ItemType!]!
   "For anyone. Null unless the caller has at least INFO on it."
-  itemByPath(path: String!): Item
+  itemByPath(
+    "The item's ` + "`" + `path` + "`" + `, such as city-fonds_1."
+    path: String!
+  ): Item
   "For anyone: whether the caller has the rights that createItem needs here."
-  canCreate(type: String!, parentId: ID, workspaceId: ID): Boolean!
+  canCreate(
+    "The type of the item that would be created."
+    type: String!
+    parentId: ID
+    workspaceId: ID
+  ): Boolean!
   "For any user: the scoped grants of its ancestors, and those that it could remove."
   scopedGrants(groupId: ID, scopeId: ID, itemId: ID, first: Int! = 100, after: String): ScopedGrantConnection!
 }
@@ -2117,9 +2532,17 @@ extend type Mutation {
   "For admins. Applies to items created from then on."
   defineItemType(input: DefineItemTypeInput!): ItemTypePayload
   "Needs GRANT and the action itself, both covering the target, and a group that the caller sees."
-  addScopedGrant(input: ScopedGrantInput!, dryRun: Boolean! = false): ScopedGrantPayload
+  addScopedGrant(
+    input: ScopedGrantInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ScopedGrantPayload
   "Needs GRANT covering the target."
-  removeScopedGrant(input: ScopedGrantInput!, dryRun: Boolean! = false): ScopedGrantPayload
+  removeScopedGrant(
+    input: ScopedGrantInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ScopedGrantPayload
 }
 
 "How a new item of a type gets its scope."
@@ -2152,8 +2575,10 @@ enum Action {
   PROMOTE
 }
 
+"A type of item whose scoping an admin has defined."
 type ItemType {
   name: String!
+  "How a new item of this type gets its scope."
   scoping: Scoping!
 }
 
@@ -2162,7 +2587,9 @@ type ScopedGrant {
   "Null where hidden."
   group: Group
   groupId: ID!
+  "What the scoped grant gives."
   action: Action!
+  "The type of the items that it reaches. Null if it is on a single item."
   itemType: String
   "Null where hidden."
   scope: Item
@@ -2187,13 +2614,16 @@ type ScopedGrantEdge {
 
 input DefineItemTypeInput {
   name: String!
+  "How a new item of this type gets its scope."
   scoping: Scoping!
 }
 
 "Either itemType, with an optional scopeId, or itemId."
 input ScopedGrantInput {
   groupId: ID!
+  "What the scoped grant gives."
   action: Action!
+  "The type of the items that it reaches."
   itemType: String
   scopeId: ID
   itemId: ID
@@ -2205,6 +2635,7 @@ type ItemTypePayload {
 
 type ScopedGrantPayload {
   scopedGrant: ScopedGrant
+  "Who gains or loses what by this change."
   impact: Impact
 }
 `, BuiltIn: false},
@@ -2215,11 +2646,16 @@ type ScopedGrantPayload {
   delete the child. The children that stay are unlinked. A CONFLICT if an item that would go is the scope of one that
   would stay.
   """
-  deleteSubtree(input: IdInput!, dryRun: Boolean! = false): DeleteSubtreePayload
+  deleteSubtree(
+    input: IdInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): DeleteSubtreePayload
 }
 
 "What was deleted or, with ` + "`" + `dryRun` + "`" + `, what would be."
 type DeleteSubtreePayload {
+  "The number of items, the named one included."
   deletedCount: Int!
   "Parents come before their children."
   deletedIds: [ID!]!
@@ -2277,11 +2713,13 @@ extend type Mutation {
 
 "The time during which a participant has CONTENT on a timed item."
 type Participation {
+  "When the participant entered."
   startedAt: DateTime!
   "9999-12-31T23:59:59Z if it has no end."
   endsAt: DateTime!
 }
 
+"Extra time on a timed item, in seconds. It may be negative."
 type AdditionalTime {
   "Given to this very group."
   seconds: Int!
@@ -2291,7 +2729,9 @@ type AdditionalTime {
 
 "A score of at least minScore on the prerequisite unlocks the item."
 type UnlockRule {
+  "The item on which the score is reported."
   prerequisite: Item
+  "From 0 to 100."
   minScore: Float!
 }
 
@@ -2388,12 +2828,20 @@ extend type Mutation {
   Needs MEMBERSHIPS_AND_GROUP, even under the lock. Lowering ` + "`" + `read` + "`" + ` is a CONFLICT while it would strand annotations or,
   on going PRIVATE, leave relations between different authors' items.
   """
-  setSharingPolicy(input: SetSharingPolicyInput!, dryRun: Boolean! = false): SharingPolicyPayload
+  setSharingPolicy(
+    input: SetSharingPolicyInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): SharingPolicyPayload
   """
   Needs canDelete, being the author, an owner or an admin, and the right to create at the destination. Descendants with
   the same author and workspace move too, on the same terms. Checks the data as setSharingPolicy does.
   """
-  moveToWorkspace(input: MoveToWorkspaceInput!, dryRun: Boolean! = false): ItemPayload
+  moveToWorkspace(
+    input: MoveToWorkspaceInput!
+    "Runs the mutation in full and then rolls it back, so that nothing is saved."
+    dryRun: Boolean! = false
+  ): ItemPayload
 }
 
 "Who has canView CONTENT on a workspace's items."
@@ -2426,7 +2874,9 @@ enum WriteAccess {
 
 "Makes a group a workspace. Its stewards are those with MEMBERSHIPS_AND_GROUP over it, admins included."
 type SharingPolicy {
+  "Who sees the workspace's items."
   read: ReadAccess!
+  "Who changes the workspace's items."
   write: WriteAccess!
   "The lock spares stewards."
   adminOverride: Boolean!
@@ -2435,6 +2885,7 @@ type SharingPolicy {
 input SetSharingPolicyInput {
   "Not a USER, TEAM, BASE or PARTICIPANTS group."
   groupId: ID!
+  "Who sees the workspace's items."
   read: ReadAccess!
   "The GROUP_ states need read GROUP or WORLD, and the WORLD_ states need WORLD."
   write: WriteAccess!
@@ -2453,9 +2904,37 @@ input MoveToWorkspaceInput {
 
 type SharingPolicyPayload {
   group: Group
+  "How many annotations ` + "`" + `prune` + "`" + ` deleted."
   prunedAnnotations: Int!
+  "How many relations ` + "`" + `prune` + "`" + ` deleted."
   prunedRelations: Int!
+  "Who gains or loses what by this change."
   impact: Impact
+}
+`, BuiltIn: false},
+	{Name: "../schema/subgraph/federation.graphqls", Input: `extend type Query {
+  """
+  For a federation gateway, with the caller's rights: one item or group for each representation, in order.
+  One that is hidden or missing is null.
+  """
+  _entities(
+    "The type and the id of each entity."
+    representations: [_Any!]!
+  ): [_Entity]!
+  "For a federation gateway. It is refused where introspection is switched off."
+  _service: _Service!
+}
+
+"An entity's type and key, such as ` + "`" + `{__typename: \"Item\", id: \"fractions\"}` + "`" + `."
+scalar _Any
+
+"The types that another subgraph can refer to, by their ` + "`" + `id` + "`" + `."
+union _Entity = Item | Group
+
+"Canopy as a subgraph of Apollo Federation 2."
+type _Service {
+  "The schema with its federation directives, as ` + "`" + `canopy schema --subgraph` + "`" + ` prints it."
+  sdl: String!
 }
 `, BuiltIn: false},
 }
@@ -2464,6 +2943,44 @@ var parsedSchema = gqlparser.MustLoadSchema(sources...)
 // childFields_* functions provide shared child field context lookups.
 // Each function is generated once per unique object type, deduplicating the
 // switch statements that were previously inlined in every fieldContext_* function.
+
+func (ec *executionContext) childFields_ActionCondition(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "canView":
+		return ec.fieldContext_ActionCondition_canView(ctx, field)
+	case "canGrantView":
+		return ec.fieldContext_ActionCondition_canGrantView(ctx, field)
+	case "canWatch":
+		return ec.fieldContext_ActionCondition_canWatch(ctx, field)
+	case "canEdit":
+		return ec.fieldContext_ActionCondition_canEdit(ctx, field)
+	case "isOwner":
+		return ec.fieldContext_ActionCondition_isOwner(ctx, field)
+	case "canMakeSessionOfficial":
+		return ec.fieldContext_ActionCondition_canMakeSessionOfficial(ctx, field)
+	case "canEnterFrom":
+		return ec.fieldContext_ActionCondition_canEnterFrom(ctx, field)
+	case "canLink":
+		return ec.fieldContext_ActionCondition_canLink(ctx, field)
+	case "canDelete":
+		return ec.fieldContext_ActionCondition_canDelete(ctx, field)
+	case "canAnnotate":
+		return ec.fieldContext_ActionCondition_canAnnotate(ctx, field)
+	case "canPersonalize":
+		return ec.fieldContext_ActionCondition_canPersonalize(ctx, field)
+	case "canPromote":
+		return ec.fieldContext_ActionCondition_canPromote(ctx, field)
+	case "nextView":
+		return ec.fieldContext_ActionCondition_nextView(ctx, field)
+	case "canRequestHelpTo":
+		return ec.fieldContext_ActionCondition_canRequestHelpTo(ctx, field)
+	case "isLocked":
+		return ec.fieldContext_ActionCondition_isLocked(ctx, field)
+	case "canCreate":
+		return ec.fieldContext_ActionCondition_canCreate(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ActionCondition", field.Name)
+}
 
 func (ec *executionContext) childFields_AdditionalTime(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
@@ -2735,12 +3252,12 @@ func (ec *executionContext) childFields_GrantConnection(ctx context.Context, fie
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_GrantConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_GrantConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_GrantConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_GrantConnection_totalCount(ctx, field)
-	case "edges":
-		return ec.fieldContext_GrantConnection_edges(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type GrantConnection", field.Name)
 }
@@ -3045,6 +3562,8 @@ func (ec *executionContext) childFields_Item(ctx context.Context, field graphql.
 		return ec.fieldContext_Item_subtree(ctx, field)
 	case "grants":
 		return ec.fieldContext_Item_grants(ctx, field)
+	case "actions":
+		return ec.fieldContext_Item_actions(ctx, field)
 	case "annotations":
 		return ec.fieldContext_Item_annotations(ctx, field)
 	case "requiresEntry":
@@ -3289,6 +3808,30 @@ func (ec *executionContext) childFields_MemberEdge(ctx context.Context, field gr
 	return nil, fmt.Errorf("no field named %q was found under type MemberEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_NamedAction(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_NamedAction_id(ctx, field)
+	case "nodeId":
+		return ec.fieldContext_NamedAction_nodeId(ctx, field)
+	case "name":
+		return ec.fieldContext_NamedAction_name(ctx, field)
+	case "itemType":
+		return ec.fieldContext_NamedAction_itemType(ctx, field)
+	case "requires":
+		return ec.fieldContext_NamedAction_requires(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type NamedAction", field.Name)
+}
+
+func (ec *executionContext) childFields_NamedActionPayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "namedAction":
+		return ec.fieldContext_NamedActionPayload_namedAction(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type NamedActionPayload", field.Name)
+}
+
 func (ec *executionContext) childFields_Obstacle(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "item":
@@ -3409,12 +3952,24 @@ func (ec *executionContext) childFields_ParticipationConnection(ctx context.Cont
 	switch field.Name {
 	case "nodes":
 		return ec.fieldContext_ParticipationConnection_nodes(ctx, field)
+	case "edges":
+		return ec.fieldContext_ParticipationConnection_edges(ctx, field)
 	case "pageInfo":
 		return ec.fieldContext_ParticipationConnection_pageInfo(ctx, field)
 	case "totalCount":
 		return ec.fieldContext_ParticipationConnection_totalCount(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ParticipationConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_ParticipationEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_ParticipationEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_ParticipationEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type ParticipationEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_PendingRequest(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {

@@ -20,6 +20,7 @@ import (
 
 	"canopy/graph"
 	"canopy/internal/auth"
+	"canopy/internal/authzen"
 	"canopy/internal/limits"
 	"canopy/internal/pgtest"
 	"canopy/internal/propagate"
@@ -116,7 +117,7 @@ func NewWith(t testing.TB, options Options) *API {
 	require.NoError(t, err)
 	serverOptions := server.Options{
 		Schema: graph.Schema(a.Service), Verifier: verifier, Limits: options.Limits, IsAdmin: a.Service.IsAdmin,
-		Import: a.Service.Import, MayAct: a.Service.MayAct,
+		Import: a.Service.Import, AuthZEN: authzen.New(a.Service, options.Limits), MayAct: a.Service.MayAct,
 		Ready: a.DB.Ping, Statements: a.DB.Statements, DatabaseStats: a.DB.Stats, Logger: logger, Clock: a.Clock.Now,
 	}
 	if options.Server != nil {

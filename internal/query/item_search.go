@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 
 	"canopy/internal/optional"
@@ -12,7 +13,7 @@ import (
 type ItemFilter struct {
 	perm.OptionalLevels
 	IDs                  []string
-	Type, Search         *string
+	Type, Search, Action *string
 	Roots                *bool
 	GroupID, WorkspaceID *string
 	Below                *string
@@ -61,6 +62,13 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (lists[int6
 			return nothing, err
 		}
 		search.Other, search.ToInspect = other.subject, other.access.ToInspect(&other.group.Group)
+	}
+	if filter.Action != nil {
+		table, err := r.actionTable(ctx)
+		if err != nil {
+			return nil, err
+		}
+		search.Conditions = table.ConditionsFor(cmp.Or(search.Other, r.Viewer), *filter.Action)
 	}
 	return r.Store.SearchItems(ctx, r.Viewer, search)
 }

@@ -25,6 +25,7 @@ type Reader struct {
 
 	// preloaded has the visible items that came with the caller, as one batch.
 	preloaded session.Lazy[map[string]*Item]
+	actions   session.Lazy[*perm.ActionTable]
 	// inspections maps each InspectArgs to a *session.Lazy[*inspection].
 	inspections sync.Map
 

@@ -72,6 +72,7 @@ type World struct {
 	AutoJoinRules   []*AutoJoinRule
 	LatestTokens    []*LatestToken
 	ItemTypes       []*ItemType
+	Actions         []*Action
 	Items           []*Item
 	Relations       []*Relation
 	Grants          []*Grant
@@ -106,6 +107,7 @@ func (w *World) Kinds() []Kind {
 		kindOf("autoJoinRule", &w.AutoJoinRules),
 		kindOf("latestToken", &w.LatestTokens),
 		kindOf("itemType", &w.ItemTypes),
+		kindOf("action", &w.Actions),
 		kindOf("item", &w.Items),
 		kindOf("relation", &w.Relations),
 		kindOf("grant", &w.Grants),

@@ -24,13 +24,14 @@ func (s *Server) startCounters() {
 	for _, code := range fault.Codes {
 		codes = append(codes, string(code))
 	}
-	for _, kind := range []ast.Operation{ast.Query, ast.Mutation, ast.Subscription, kindUnknown} {
+	for _, kind := range []ast.Operation{ast.Query, ast.Mutation, ast.Subscription, kindAuthZEN, kindUnknown} {
 		for _, code := range codes {
 			s.metrics.DeclareRequests(string(kind), code)
 		}
 	}
 	s.metrics.DeclareDurations(string(ast.Query))
 	s.metrics.DeclareDurations(string(ast.Mutation))
+	s.metrics.DeclareDurations(kindAuthZEN)
 	for _, limit := range limits.Names {
 		s.metrics.DeclareLimit(string(limit))
 	}

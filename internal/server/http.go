@@ -86,10 +86,14 @@ func (h httpCall) refuse(ctx context.Context, err error) {
 // respondAndDrain answers before the whole body is read. Many clients read nothing until they have sent everything,
 // and would see only a broken connection. So the rest of the body is taken, for a moment, after the answer has gone.
 func (h httpCall) respondAndDrain(status int, answer result) {
+	h.drainAfter(func() { h.respond(status, answer) })
+}
+
+func (h httpCall) drainAfter(respond func()) {
 	control := http.NewResponseController(h.w)
 	_ = control.EnableFullDuplex()
 	h.w.Header().Set("Connection", "close")
-	h.respond(status, answer)
+	respond()
 	if control.Flush() == nil && control.SetReadDeadline(time.Now().Add(drainTime)) == nil {
 		_, _ = io.Copy(io.Discard, h.r.Body)
 	}
@@ -107,18 +111,22 @@ func (h httpCall) respond(status int, answer result) {
 		return
 	}
 
-	switch h.status {
-	case http.StatusUnauthorized:
-		h.w.Header().Set("WWW-Authenticate", "Bearer")
-	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		h.w.Header().Set("Retry-After", "1")
-	}
+	h.addHeadersOfStatus()
 	contentType := plainJSON
 	if h.accepts.graphQL {
 		contentType = graphQLJSON
 	}
 	h.recordFirstError(answer)
 	h.server.write(h.w, h.r, h.status, contentType, answer.parts()...)
+}
+
+func (h httpCall) addHeadersOfStatus() {
+	switch h.status {
+	case http.StatusUnauthorized:
+		h.w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
+		h.w.Header().Set("Retry-After", "1")
+	}
 }
 
 // statusOf follows GraphQL over HTTP. A response with data is 200. Without data, a client that

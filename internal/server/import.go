@@ -43,7 +43,7 @@ func (s *Server) serveImport(w http.ResponseWriter, r *http.Request) {
 	report, err := h.runImport(ctx)
 	s.allowTimeToWrite(w)
 	if err != nil {
-		h.respondAndDrain(statusOfImport(err), result{errors: h.presentAll(ctx, err)})
+		h.respondAndDrain(statusOfRefusal(err), result{errors: h.presentAll(ctx, err)})
 		return
 	}
 	h.status = http.StatusOK
@@ -180,7 +180,8 @@ func (u *upload) tooLarge() error {
 	return httpError{http.StatusRequestEntityTooLarge, refusal}
 }
 
-func statusOfImport(err error) int {
+// statusOfRefusal is for the endpoints that are not GraphQL, where every error has a status.
+func statusOfRefusal(err error) int {
 	if refusal, hasStatus := errors.AsType[httpError](err); hasStatus {
 		return refusal.status
 	}

@@ -37,7 +37,7 @@ func (c *call) report(ctx context.Context) {
 		}
 	}
 	c.server.metrics.Count(kind, code, limit)
-	if c.kind == ast.Query || c.kind == ast.Mutation {
+	if c.kind == ast.Query || c.kind == ast.Mutation || c.kind == kindAuthZEN {
 		c.server.metrics.Time(kind, took)
 	}
 	if c.span != nil {

@@ -19,6 +19,9 @@ func (s *Server) routes() (http.Handler, error) {
 	if s.options.Import != nil {
 		mux.Handle("/import", s.origins.withCORS(http.HandlerFunc(s.serveImport)))
 	}
+	if err := s.routeAuthZEN(mux); err != nil {
+		return nil, err
+	}
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { writeOK(w) })
 	mux.HandleFunc("GET /readyz", s.serveReady)
 	mux.Handle("GET /metrics", s.metrics.Handler())

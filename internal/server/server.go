@@ -16,6 +16,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"canopy/internal/auth"
+	"canopy/internal/authzen"
 	"canopy/internal/guard"
 	"canopy/internal/limits"
 	"canopy/internal/session"
@@ -42,6 +43,10 @@ type Options struct {
 	MayAct func(ctx context.Context, senderID string) error
 	// Import answers /import, which is not served if it is nil.
 	Import func(context.Context, session.Caller, io.Reader, world.Options) (world.Summary, error)
+	// AuthZEN answers that protocol's endpoints, which are not served if it is nil.
+	AuthZEN *authzen.API
+	// PublicURL is the server's address as its clients know it. AuthZEN's discovery needs it.
+	PublicURL string
 	// Ready answers /readyz.
 	Ready func(context.Context) error
 	// Statements counts the SQL statements sent so far.

@@ -17,6 +17,8 @@ import (
 type Intent struct {
 	// ItemIDs are the items that it will ask for by id.
 	ItemIDs []string
+	// Questions take the place of ItemIDs in a request that asks about named actions, perhaps for others.
+	Questions store.Questions
 	// IsMutation says that it will only call mutations, each of which loads the caller again for itself.
 	IsMutation bool
 	// MayUseStandby lets it read from a standby.
@@ -102,6 +104,7 @@ func (s *Service) open(ctx context.Context, caller session.Caller, now instant.T
 		WithoutTransaction: intent.IsMutation || intent.IsPlainCheck && caller.TeamID == "",
 	})
 	loaded := &session.Session{Store: snapshot.Queries, Limits: &s.options.Limits, Caller: caller, Now: now}
+	loaded.Questions = intent.Questions
 	if err := loaded.Load(ctx, intent.ItemIDs); err != nil {
 		snapshot.End()
 		return nil, err

@@ -33,6 +33,9 @@ type Session struct {
 	Viewer *perm.Subject
 	// AutoJoinVersion rises with each change to the auto-join rules. It is zero until there have been any.
 	AutoJoinVersion int64
+	// Questions, unless nil, are answered by the statement that loads the caller. Answers is then set.
+	Questions store.Questions
+	Answers   *store.Answers
 	// BeforeLookup is set in a mutation. It locks what is about to be looked up, so that it cannot change meanwhile.
 	BeforeLookup func(context.Context, store.Locks) error
 
@@ -73,6 +76,9 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 }
 
 func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
+	if s.Questions != nil {
+		return s.loadWithAnswers(ctx)
+	}
 	if s.Caller.SenderID != "" {
 		return s.loadActedFor(ctx, itemIDs)
 	}

@@ -2,15 +2,11 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"slices"
 
 	"canopy/internal/instant"
 	"canopy/internal/perm"
 )
-
-// HolderSearch describes the users who are in each of some sets. Equal searches find the same users.
-type HolderSearch string
 
 // userSet has the arguments of the function first_users_of.
 type userSet struct {
@@ -19,8 +15,8 @@ type userSet struct {
 	Wanted []rightsBits `json:"wanted"`
 }
 
-// NewHolderSearch describes the users who are in all these sets, which are about the item that granted lies above.
-func NewHolderSearch(sets []perm.UserSet, granted GrantedAbove) HolderSearch {
+// describeUsers describes the users who are in all these sets, which are about the item that granted lies above.
+func describeUsers(sets []perm.UserSet, granted GrantedAbove) []userSet {
 	var narrowing []userSet
 	for _, set := range sets {
 		if slices.Contains(set.Groups, perm.Everyone) || slices.Contains(set.Groups, perm.AllUsers) {
@@ -40,11 +36,7 @@ func NewHolderSearch(sets []perm.UserSet, granted GrantedAbove) HolderSearch {
 	if len(narrowing) == 0 {
 		narrowing = []userSet{{Groups: []GroupKey{perm.AllUsers}}}
 	}
-	text, err := json.Marshal(narrowing)
-	if err != nil {
-		panic(err) // The sets hold only numbers.
-	}
-	return HolderSearch(text)
+	return narrowing
 }
 
 // Holders lists the enabled users that each owner's search finds. A page reads only as many of them as it needs.
@@ -56,7 +48,7 @@ func (q *Queries) Holders(searches map[ItemKey]HolderSearch, now instant.Time) L
 	}
 	return Lists[ItemKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "g.key", args: args{"sets": sets, "now": now},
-		from: `unnest(first_enabled_users_in_all(
+		from: `unnest(first_users_in_any(
 				(@sets::text[])[array_position(@owners::bigint[], owner.key)]::json, @after_key, @limit, @now)) found(key)` +
 			joinGroup("found.key") + ` WHERE true`,
 	}

@@ -23,6 +23,8 @@ type ItemSearch struct {
 	Levels    perm.Rights
 	Other     *perm.Subject
 	ToInspect []perm.Rights
+	// Conditions, unless nil, are tested like Levels.
+	Conditions perm.ConditionsByType
 }
 
 // manyMatches is the number of matches below which it is quicker to test each than to go through all that is held.
@@ -45,6 +47,16 @@ func (q *Queries) SearchItems(
 		tested = permissionsOf(search.Other, "other", a)
 		joins += tested.levels()
 		tests = append(tests, seen.holdsAny(search.ToInspect))
+	}
+	if conditions := search.Conditions; conditions != nil {
+		if search.Type != nil {
+			conditions = conditions.Only(*search.Type)
+		}
+		lowest, isPossible := conditions.LowestLevels()
+		if !isPossible {
+			return Lists[int64, Item]{}, nil
+		}
+		tests, search.Levels = append(tests, tested.meetsByType(conditions)), search.Levels.Max(lowest)
 	}
 	asksOnlyView := search.Levels == perm.Rights{CanView: search.Levels.CanView}
 	finder := candidates{joins: joins, isPlain: len(tests) == 0 && asksOnlyView}

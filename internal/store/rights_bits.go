@@ -33,8 +33,14 @@ func levelAt[L ~uint8](b rightsBits, shift, width int) L {
 	return L(bits.Len32(uint32(b>>shift) & (1<<width - 1)))
 }
 
-// bitsFor returns the bits of which any one shows that at least this level has arrived.
+// bitsFor returns the bits of which any one shows that at least this level, or this flag, has arrived.
 func bitsFor(level perm.Right) rightsBits {
+	switch level {
+	case perm.Ownership:
+		return ownerBit
+	case perm.OfficialSessions:
+		return officialBit
+	}
 	switch l := level.(type) {
 	case perm.ViewLevel:
 		return infoBits << (l - 1)

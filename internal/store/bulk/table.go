@@ -62,7 +62,7 @@ func (m mapping) tables() []table {
 	return []table{
 		m.groups(), m.memberships(), m.leftMemberships(), m.managers(), m.policies(), m.privileges(),
 		m.joinCodes(), m.invitations(), m.joinRequests(), m.leaveRequests(), m.autoJoinRules(), m.latestTokens(),
-		m.itemTypes(), m.items(), m.relations(), m.grants(), m.scopedGrants(),
+		m.itemTypes(), m.actions(), m.items(), m.relations(), m.grants(), m.scopedGrants(),
 		m.sessions(), m.additionalTimes(), m.participations(), m.entrants(), m.unlockRules(), m.annotations(),
 		m.feedEntries(),
 	}

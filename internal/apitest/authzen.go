@@ -1,0 +1,50 @@
+package apitest
+
+import (
+	"bytes"
+	"encoding/json"
+	"io"
+	"net/http"
+
+	"github.com/stretchr/testify/require"
+	"github.com/tidwall/gjson"
+)
+
+// AuthZENReply is the answer of an AuthZEN endpoint.
+type AuthZENReply struct {
+	Status int
+	Header http.Header
+	Body   gjson.Result
+}
+
+// TryAuthZEN posts to an endpoint below /access/v1/, such as "evaluation". A body that is a string is sent as it is.
+// The headers are pairs of a name and a value.
+func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZENReply {
+	c.api.t.Helper()
+	encoded, err := json.Marshal(body)
+	require.NoError(c.api.t, err)
+	if text, isText := body.(string); isText {
+		encoded = []byte(text)
+	}
+	url := c.api.URL + "/access/v1/" + endpoint
+	request, err := http.NewRequestWithContext(c.api.t.Context(), http.MethodPost, url, bytes.NewReader(encoded))
+	require.NoError(c.api.t, err)
+	request.Header = c.Request("").Header
+	for i := 0; i < len(headers); i += 2 {
+		request.Header.Set(headers[i], headers[i+1])
+	}
+	response, err := c.api.server.Client().Do(request)
+	require.NoError(c.api.t, err)
+	defer func() { _ = response.Body.Close() }()
+	answer, err := io.ReadAll(response.Body)
+	require.NoError(c.api.t, err)
+	return AuthZENReply{response.StatusCode, response.Header, gjson.ParseBytes(answer)}
+}
+
+// AuthZEN is TryAuthZEN for a request that must succeed.
+func (c Client) AuthZEN(endpoint string, body any) gjson.Result {
+	c.api.t.Helper()
+	reply := c.TryAuthZEN(endpoint, body)
+	require.Equal(c.api.t, http.StatusOK, reply.Status, "%s %v: %s", endpoint, body, reply.Body)
+	return reply.Body
+}

@@ -1,0 +1,77 @@
+package command
+
+import (
+	"context"
+
+	"canopy/internal/fault"
+	"canopy/internal/optional"
+	"canopy/internal/perm"
+	"canopy/internal/store"
+)
+
+// RemoveNamedActionInput names an action. ItemType is nil for one that is for all types.
+type RemoveNamedActionInput struct {
+	Name     string
+	ItemType *string
+}
+
+// SetNamedActionInput says what an action requires. ItemType is nil for one that is for all types.
+type SetNamedActionInput struct {
+	Name     string
+	ItemType *string
+	Requires perm.Condition
+}
+
+// SetNamedAction creates or replaces an action. It is for admins.
+func (w *Writer) SetNamedAction(ctx context.Context, in SetNamedActionInput) (*perm.NamedAction, error) {
+	action := &perm.NamedAction{Name: in.Name, ItemType: optional.OrZero(in.ItemType), Requires: in.Requires}
+	_, err := w.mutate(ctx, plan{action: "setNamedAction", locks: []string{in.Name}}, func(c *change) error {
+		old, err := c.namedAction(ctx, in.Name, in.ItemType)
+		if err != nil {
+			return err
+		}
+		if err := in.Requires.Check(); err != nil {
+			return err
+		}
+		c.record(store.AuditEntry{}, old, action)
+		return c.Store.SaveNamedAction(ctx, action)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return action, nil
+}
+
+// RemoveNamedAction is for admins.
+func (w *Writer) RemoveNamedAction(ctx context.Context, in RemoveNamedActionInput) error {
+	_, err := w.mutate(ctx, plan{action: "removeNamedAction", locks: []string{in.Name}}, func(c *change) error {
+		old, err := c.namedAction(ctx, in.Name, in.ItemType)
+		switch {
+		case err != nil:
+			return err
+		case old == nil && in.ItemType == nil:
+			return fault.NotFound.New("no action %q is defined for all types", in.Name)
+		case old == nil:
+			return fault.NotFound.New("no action %q is defined for type %q", in.Name, *in.ItemType)
+		}
+		c.record(store.AuditEntry{}, old, nil)
+		return c.Store.DeleteNamedAction(ctx, old)
+	})
+	return err
+}
+
+// namedAction checks that the caller may change an action of this name. It returns the stored one, or nil.
+func (c *change) namedAction(ctx context.Context, name string, itemType *string) (*perm.NamedAction, error) {
+	if err := c.RequireAdmin("define or remove a named action"); err != nil {
+		return nil, err
+	}
+	if err := c.CheckName("name", name); err != nil {
+		return nil, err
+	}
+	if itemType != nil {
+		if err := c.CheckName("itemType", *itemType); err != nil {
+			return nil, err
+		}
+	}
+	return c.Store.NamedAction(ctx, name, optional.OrZero(itemType))
+}

@@ -1,0 +1,137 @@
+package perm
+
+import (
+	"canopy/internal/fault"
+	"canopy/internal/instant"
+)
+
+// Condition is what a named action requires. Levels are minimums, and a flag that is false asks for nothing.
+// The item must always be visible too. Its JSON has the names of the fields of Permissions.
+type Condition struct {
+	CanView                ViewLevel      `json:"canView,omitzero"`
+	CanGrantView           GrantViewLevel `json:"canGrantView,omitzero"`
+	CanWatch               WatchLevel     `json:"canWatch,omitzero"`
+	CanEdit                EditLevel      `json:"canEdit,omitzero"`
+	IsOwner                bool           `json:"isOwner,omitzero"`
+	CanMakeSessionOfficial bool           `json:"canMakeSessionOfficial,omitzero"`
+	// CanEnterFrom asks for an entry window that is open now.
+	CanEnterFrom   bool `json:"canEnterFrom,omitzero"`
+	CanLink        bool `json:"canLink,omitzero"`
+	CanDelete      bool `json:"canDelete,omitzero"`
+	CanAnnotate    bool `json:"canAnnotate,omitzero"`
+	CanPersonalize bool `json:"canPersonalize,omitzero"`
+	CanPromote     bool `json:"canPromote,omitzero"`
+	// NextView asks for a scheduled rise of the view.
+	NextView bool `json:"nextView,omitzero"`
+	// CanRequestHelpTo asks for at least one helper group.
+	CanRequestHelpTo bool `json:"canRequestHelpTo,omitzero"`
+	// IsLocked must equal the permissions' own, unless it is nil. It is no right, so false asks for something.
+	IsLocked *bool `json:"isLocked,omitzero"`
+	// CanCreate is about the item's type, and stands alone.
+	CanCreate bool `json:"canCreate,omitzero"`
+}
+
+// Check refuses canCreate beside any other condition.
+func (c Condition) Check() error {
+	if c.CanCreate && c != (Condition{CanCreate: true}) {
+		return fault.BadInput.New("canCreate is about a type and not an item, so it cannot go with other conditions")
+	}
+	return nil
+}
+
+// WithLevels returns the condition that also asks for these levels.
+func (c Condition) WithLevels(levels Rights) Condition {
+	c.CanView, c.CanGrantView = max(c.CanView, levels.CanView), max(c.CanGrantView, levels.CanGrantView)
+	c.CanWatch, c.CanEdit = max(c.CanWatch, levels.CanWatch), max(c.CanEdit, levels.CanEdit)
+	return c
+}
+
+// Levels returns the four levels that whoever meets the condition has at least.
+func (c Condition) Levels() Rights {
+	levels := Rights{CanView: max(c.CanView, ViewInfo), CanGrantView: c.CanGrantView, CanWatch: c.CanWatch, CanEdit: c.CanEdit}
+	if c.CanLink {
+		levels.CanEdit = max(levels.CanEdit, EditChildren)
+	}
+	if c.IsOwner {
+		levels.CanGrantView = ownerRights.CanGrantView // Few hold this level, so a list that starts from it is short.
+	}
+	return levels
+}
+
+// Ability is a flag of Permissions that comes from ownership, a scoped grant or a workspace, and that the lock takes.
+type Ability string
+
+// The abilities, as the API spells them.
+const (
+	CanDelete      Ability = "canDelete"
+	CanAnnotate    Ability = "canAnnotate"
+	CanPersonalize Ability = "canPersonalize"
+	CanPromote     Ability = "canPromote"
+)
+
+// Abilities lists those that the condition asks for.
+func (c Condition) Abilities() (asked []Ability) {
+	wanted := Permissions{
+		CanDelete: c.CanDelete, CanAnnotate: c.CanAnnotate, CanPersonalize: c.CanPersonalize, CanPromote: c.CanPromote,
+	}
+	for _, ability := range []Ability{CanDelete, CanAnnotate, CanPersonalize, CanPromote} {
+		if wanted.can(ability) {
+			asked = append(asked, ability)
+		}
+	}
+	return asked
+}
+
+func (p Permissions) can(ability Ability) bool {
+	switch ability {
+	case CanDelete:
+		return p.CanDelete
+	case CanAnnotate:
+		return p.CanAnnotate
+	case CanPersonalize:
+		return p.CanPersonalize
+	case CanPromote:
+		return p.CanPromote
+	default:
+		return false
+	}
+}
+
+// NeedsUnlocked reports whether nobody whom the lock binds can meet the condition.
+func (c Condition) NeedsUnlocked() bool {
+	return c.Levels().CanEdit > EditNone || len(c.Abilities()) > 0 || c.IsLocked != nil && !*c.IsLocked
+}
+
+// NeedsLocked reports whether only those whom the lock binds can meet the condition.
+func (c Condition) NeedsLocked() bool { return c.IsLocked != nil && *c.IsLocked }
+
+// isMetBy tests all of the condition but CanCreate.
+func (c Condition) isMetBy(p Permissions, hasHelper bool, now instant.Time) bool {
+	for _, ability := range c.Abilities() {
+		if !p.can(ability) {
+			return false
+		}
+	}
+	return p.Max(c.Levels()) == p.Rights &&
+		(!c.IsOwner || p.IsOwner) &&
+		(!c.CanMakeSessionOfficial || p.CanMakeSessionOfficial) &&
+		(!c.CanEnterFrom || p.CanEnterFrom == now) &&
+		(!c.NextView || p.NextView() != nil) &&
+		(!c.CanRequestHelpTo || hasHelper) &&
+		(c.IsLocked == nil || *c.IsLocked == p.IsLocked)
+}
+
+// SharedForAbility describes where scoped grants and workspaces give the subject an ability, the lock aside.
+// It also reports whether workspaces give that ability at all.
+func (s *Subject) SharedForAbility(ability Ability) (shared SharedItems, isByWorkspace bool) {
+	switch ability {
+	case CanDelete:
+		return s.sharedItems(mayDelete, func(as Standing) Policy { return Policy{Write: sharing[as].edit} }), true
+	case CanAnnotate:
+		return s.sharedItems(mayAnnotate, func(as Standing) Policy { return Policy{Write: sharing[as].annotate} }), true
+	case CanPersonalize:
+		return s.sharedItems(mayAnnotate, func(as Standing) Policy { return Policy{Write: sharing[as].personalize} }), true
+	default:
+		return s.sharedByScopes(mayPromote), false
+	}
+}

@@ -1,0 +1,14 @@
+package record
+
+import "canopy/internal/perm"
+
+// Action is a named action, for one type of item or for all.
+type Action struct {
+	Head
+	Name     ID              `json:"name" record:"key"`
+	ItemType ID              `json:"itemType,omitzero" record:"key"`
+	Requires *perm.Condition `json:"requires"`
+}
+
+// Check refuses conditions that cannot go together.
+func (r *Action) Check() error { return r.Requires.Check() }

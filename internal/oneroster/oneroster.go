@@ -8,6 +8,7 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"time"
 
@@ -23,7 +24,7 @@ import (
 func Import(ctx context.Context, db *store.DB, input io.Reader, options world.Options) (world.Summary, error) {
 	buffered := bufio.NewReader(input)
 	start, err := buffered.Peek(len(zipMark))
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return world.Summary{}, err
 	}
 	if string(start) != zipMark && string(start) != emptyZipMark {

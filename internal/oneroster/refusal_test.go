@@ -27,7 +27,10 @@ func TestAShortOrWrongRosterChangesNothing(t *testing.T) {
 		}
 	}
 	users := whole["users.csv"]
-	upTo := func(text string) export { return whole.with("users.csv", users[:strings.Index(users, text)]) }
+	upTo := func(text string) export {
+		start, _, _ := strings.Cut(users, text)
+		return whole.with("users.csv", start)
+	}
 	delta := func(text string) export {
 		return export{"manifest.csv": manifest("1.1", "enrollments,delta"), "enrollments.csv": enrollmentsHeader + text}
 	}

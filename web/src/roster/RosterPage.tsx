@@ -26,7 +26,10 @@ export function RosterPage(): ReactNode {
 
 function RosterForm(): ReactNode {
   const [file, setFile] = useState<File>();
-  const draft = useDraft({ isWhole: false, feed: "roster", encoding: "" });
+  const draft = useDraft({ isWhole: false, feed: "roster", encoding: "", userIdColumn: "" });
+  // A OneRoster zip says itself whether it is whole, and always needs a name.
+  const isZip = /\.zip$/i.test(file?.name ?? "");
+  const isNamed = isZip || draft.values.isWhole;
   const checking = useMutation({ mutationFn: (tried: Upload) => upload(tried, true) });
   const applying = useMutation({
     mutationFn: (checked: Upload) => upload(checked, false),
@@ -38,9 +41,16 @@ function RosterForm(): ReactNode {
   const checked = checking.variables;
 
   function check(allowMassRemoval: boolean): void {
-    const { isWhole, feed, encoding } = draft.values;
+    const { feed, encoding, userIdColumn } = draft.values;
     applying.reset();
-    if (file) checking.mutate({ file, feed: isWhole ? feed.trim() : "", encoding: encoding.trim(), allowMassRemoval });
+    if (!file) return;
+    checking.mutate({
+      file,
+      feed: isNamed ? feed.trim() : "",
+      encoding: encoding.trim(),
+      userIdColumn: userIdColumn.trim(),
+      allowMassRemoval,
+    });
   }
 
   return (
@@ -66,12 +76,20 @@ function RosterForm(): ReactNode {
               />
             )}
           </Field>
-          <Checkbox
-            label="This file replaces the last one"
-            hint="What the last such upload listed, and this one does not, is removed. Use this for each term’s full roster."
-            {...draft.field("isWhole")}
-          />
-          {draft.values.isWhole && (
+          {isZip ? (
+            <TextField
+              label="Column with the sign-in id"
+              hint="The column of users.csv that has the id which people sign in with, such as username or email. If you leave this empty, it is sourcedId."
+              {...draft.field("userIdColumn")}
+            />
+          ) : (
+            <Checkbox
+              label="This file replaces the last one"
+              hint="What the last such upload listed, and this one does not, is removed. Use this for each term’s full roster."
+              {...draft.field("isWhole")}
+            />
+          )}
+          {isNamed && (
             <TextField
               label="Name of this roster"
               hint="Use the same name each time. Only an upload under this name removes what it brought in."

@@ -8,6 +8,8 @@ export interface Upload {
   feed: string;
   /** Empty to let the server tell. */
   encoding: string;
+  /** The column of a OneRoster zip that has the users' ids. Empty for sourcedId. */
+  userIdColumn: string;
   allowMassRemoval: boolean;
 }
 
@@ -29,9 +31,9 @@ export interface Report {
   notes: string[] | null;
 }
 
-export function upload({ file, feed, encoding, allowMassRemoval }: Upload, dryRun: boolean): Promise<Report> {
+export function upload({ file, ...options }: Upload, dryRun: boolean): Promise<Report> {
   const url = serverUrl("import");
-  for (const [name, value] of Object.entries({ feed, encoding, allowMassRemoval, dryRun, timeZone })) {
+  for (const [name, value] of Object.entries({ ...options, dryRun, timeZone })) {
     if (value) url.searchParams.set(name, String(value));
   }
   return post<Report>(url, file);

@@ -45,6 +45,7 @@ func TestSigningInDoesNotWaitForAnImport(t *testing.T) {
 		token := auth.Token{UserID: user, Lifetime: time.Hour, Claims: apitest.V{"groups": []string{"staff"}}}
 		assert.Equal(t, "CONTENT", track.api.WithToken(token).CanView("handbook"), user)
 	}
+	assert.Equal(t, "listed", track.api.As("listed").Query(`{ viewer { id } }`).Get("viewer.id").String(), "a user of the import")
 	assert.Empty(t, ended)
 	track.exec(track.holder, `COMMIT`)
 	require.NoError(t, <-ended)

@@ -20,11 +20,11 @@ func (r *itemResolver) Description(ctx context.Context, obj *query.Item) (*strin
 }
 
 func (r *itemResolver) Content(ctx context.Context, obj *query.Item) (*string, error) {
-	return contentsLoader.Load(ctx, obj)
+	return itemTextLoader.Load(ctx, obj, query.Content)
 }
 
 func (r *itemResolver) Solution(ctx context.Context, obj *query.Item) (*string, error) {
-	return solutionsLoader.Load(ctx, obj)
+	return itemTextLoader.Load(ctx, obj, query.Solution)
 }
 
 func (r *itemResolver) PermissionsOf(ctx context.Context, obj *query.Item, groupID string, at *instant.Time) (*query.Permissions, error) {

@@ -11,8 +11,7 @@ import (
 var (
 	actionsLoader         = newLoader((*query.Reader).Actions)
 	descriptionsLoader    = newLoader((*query.Reader).Descriptions)
-	contentsLoader        = newLoader((*query.Reader).Contents)
-	solutionsLoader       = newLoader((*query.Reader).Solutions)
+	itemTextLoader        = newLoaderWithArgs((*query.Reader).ItemTexts)
 	itemMetadataLoader    = newLoader((*query.Reader).ItemMetadata)
 	scopesLoader          = newLoader((*query.Reader).Scopes)
 	pathsLoader           = newLoader((*query.Reader).Paths)

@@ -35,6 +35,7 @@ func (v *Item) GetPermissions() Permissions { return v.Permissions }
 //
 // What a group may do with an item. Has no id, so that client caches keep it inside the field that returned it.
 type Permissions struct {
+	// How much of the item the group sees.
 	CanView ViewLevel `json:"canView"`
 	// The next scheduled rise of canView.
 	NextView *ScheduledView `json:"nextView"`
@@ -51,8 +52,10 @@ func (v *Permissions) GetNextView() *ScheduledView { return v.NextView }
 //
 // A view level that holds from an instant on.
 type ScheduledView struct {
+	// The view that is given.
 	Level ViewLevel `json:"level"`
-	From  time.Time `json:"from"`
+	// The instant at which it begins.
+	From time.Time `json:"from"`
 }
 
 // GetLevel returns ScheduledView.Level, and is useful for accessing the field via an interface.

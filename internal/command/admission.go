@@ -21,7 +21,7 @@ func (in AdmissionInput) applyTo(group *store.Group) error {
 	}
 	optional.Assign(&group.IsMembershipLocked, in.IsMembershipLocked)
 	optional.AssignOrClear(&group.MaxMembers, in.MaxMembers)
-	return group.Admission.Check(group.Type)
+	return group.Check(group.Type)
 }
 
 // checkJoining refuses, with a CONFLICT, a user who is about to become a live member of a group that cannot take it.

@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"maps"
 
 	"canopy/internal/instant"
 	"canopy/internal/optional"
@@ -43,11 +44,12 @@ func relationSnapshot(parentID string, r *store.Relation) any {
 }
 
 func itemSnapshot(i *store.Item, texts store.Texts) fields {
-	return fields{
-		"type": i.Type, "title": i.Title, "description": texts.Description, "content": texts.Content, "solution": texts.Solution,
-		"metadata":        texts.Metadata,
+	all := fields{
+		"type": i.Type, "title": i.Title,
 		"durationSeconds": optional.OrNil(i.DurationSeconds), "identifier": optional.OrNil(i.Identifier), "path": optional.OrNil(i.Path),
 	}
+	maps.Copy(all, texts.ByName())
+	return all
 }
 
 // shortText is the most bytes of an unchanged text that an entry repeats.
@@ -57,7 +59,7 @@ const shortText = 256
 func dropUnchangedTexts(before, after any) {
 	old, _ := before.(fields)
 	updated, _ := after.(fields)
-	for _, name := range []string{"description", "content", "solution", "metadata"} {
+	for name := range (store.Texts{}).ByName() {
 		if was := snapshot(old[name]); len(was) > shortText+len(`""`) && bytes.Equal(was, snapshot(updated[name])) {
 			delete(old, name)
 			delete(updated, name)

@@ -16,7 +16,7 @@ type TimingInput struct {
 	RequiresEntry, FreezesTeams  *bool
 }
 
-func (in TimingInput) isSet() bool {
+func (in TimingInput) changesTiming() bool {
 	return in.DurationSeconds.IsSet() || in.MaxTeamSize.IsSet() || in.RequiresEntry != nil || in.FreezesTeams != nil
 }
 

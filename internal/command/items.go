@@ -2,7 +2,6 @@ package command
 
 import (
 	"context"
-	"encoding/json"
 
 	"canopy/internal/fault"
 	"canopy/internal/optional"
@@ -13,24 +12,23 @@ import (
 
 // CreateItemInput describes a new item.
 type CreateItemInput struct {
-	ID                             *string
-	Type, Title                    string
-	Description, Content, Solution *string
-	ParentID, WorkspaceID          *string
-	Propagation                    *PropagationInput
+	ID          *string
+	Type, Title string
+	TextsInput
+	ParentID, WorkspaceID *string
+	Propagation           *PropagationInput
 	TimingInput
 	Identifier *string
-	Metadata   optional.Field[json.RawMessage]
 }
 
 // UpdateItemInput names an item, and the fields to change.
 type UpdateItemInput struct {
-	ID                                         string
-	Title                                      *string
-	Description, Content, Solution, Identifier optional.Field[*string]
+	ID         string
+	Title      *string
+	Identifier optional.Field[*string]
+	TextsInput
 	TimingInput
-	Type     *string
-	Metadata optional.Field[json.RawMessage]
+	Type *string
 }
 
 // CreateItem is for any user who has the rights that CanCreate tests.
@@ -71,14 +69,14 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if _, err := c.setIdentifier(ctx, item, in.Identifier); err != nil {
 		return err
 	}
-	texts := store.Texts{Description: in.Description, Content: in.Content, Solution: in.Solution}
-	if err := assignMetadata(&texts.Metadata, in.Metadata); err != nil {
+	var texts store.Texts
+	if err := in.applyTo(&texts); err != nil {
 		return err
 	}
 	if err := c.Store.CreateItem(ctx, item, texts); err != nil {
 		return err
 	}
-	if in.TimingInput.isSet() {
+	if in.changesTiming() {
 		if err := c.setTiming(ctx, item, texts, in.TimingInput); err != nil {
 			return err
 		}
@@ -104,7 +102,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 
 // UpdateItem needs canEdit ALL. Only admins change the type.
 func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResult, error) {
-	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.TimingInput.isSet()}
+	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.changesTiming()}
 	return w.mutateItem(ctx, in.ID, p, func(c *change) error {
 		found, texts, err := c.itemWithTexts(ctx, in.ID, session.RequireEdit)
 		if err != nil {
@@ -117,19 +115,16 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 		if err := c.changeType(ctx, item, in.Type); err != nil {
 			return err
 		}
-		if err := assignMetadata(&texts.Metadata, in.Metadata); err != nil {
+		if err := in.applyTo(&texts); err != nil {
 			return err
 		}
 		optional.Assign(&item.Title, in.Title)
-		optional.AssignNullable(&texts.Description, in.Description)
-		optional.AssignNullable(&texts.Content, in.Content)
-		optional.AssignNullable(&texts.Solution, in.Solution)
 		if identifier, isSet := in.Identifier.ValueOK(); isSet {
 			if err := c.rewritePaths(ctx, item, identifier); err != nil {
 				return err
 			}
 		}
-		if in.TimingInput.isSet() {
+		if in.changesTiming() {
 			err = c.setTiming(ctx, item, texts, in.TimingInput)
 		} else {
 			err = c.Store.UpdateItem(ctx, item, texts)

@@ -13,11 +13,11 @@ import (
 	"canopy/internal/world"
 )
 
-// The keys of stored items and groups.
-type (
-	ItemKey  = perm.ItemKey
-	GroupKey = perm.GroupKey
-)
+// ItemKey identifies a stored item.
+type ItemKey = perm.ItemKey
+
+// GroupKey identifies a stored group.
+type GroupKey = perm.GroupKey
 
 // Writer runs one caller's mutations.
 type Writer struct {

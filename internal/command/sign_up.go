@@ -2,6 +2,8 @@ package command
 
 import (
 	"context"
+	"errors"
+	"time"
 
 	"canopy/internal/fault"
 	"canopy/internal/instant"
@@ -10,13 +12,26 @@ import (
 	"canopy/internal/store"
 )
 
-// SignUp creates the caller's user, unless another request just has.
-func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time) error {
-	return s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
+// ErrBeingCreated says that a change that has yet to commit, such as an import, is creating the same user.
+var ErrBeingCreated = errors.New("another transaction is creating the user")
+
+// SignUp creates the caller's user, unless another request just has. Unless mayWait is set, it returns ErrBeingCreated
+// rather than wait for a long transaction that creates the same user.
+func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time, mayWait bool) error {
+	err := s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
+		if !mayWait {
+			if err := c.Store.LimitLockWaits(ctx, 50*time.Millisecond); err != nil {
+				return err
+			}
+		}
 		c.Caller.SenderID = caller.SenderID
 		_, err := c.ensureUser(ctx, caller.UserID, caller.Name)
 		return err
 	})
+	if store.IsLockTimeout(err) {
+		return ErrBeingCreated
+	}
+	return err
 }
 
 // takeName gives the token's name to a user that is still named by its id, such as one from a class list with no names.

@@ -12,11 +12,11 @@ import (
 	"canopy/internal/session"
 )
 
-// The keys of stored items and groups.
-type (
-	ItemKey  = perm.ItemKey
-	GroupKey = perm.GroupKey
-)
+// ItemKey identifies a stored item.
+type ItemKey = perm.ItemKey
+
+// GroupKey identifies a stored group.
+type GroupKey = perm.GroupKey
 
 // Reader reads for one session. Several goroutines may use it.
 type Reader struct {

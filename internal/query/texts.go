@@ -25,18 +25,21 @@ func (r *Reader) Descriptions(ctx context.Context, items []*Item) ([]*string, er
 	}), err
 }
 
-// Contents returns each item's content, or nil below CONTENT.
-func (r *Reader) Contents(ctx context.Context, items []*Item) ([]*string, error) {
-	return r.textsFrom(ctx, items, store.Contents, perm.ViewContent)
+// ItemText is a field of store.Texts, with the view that it takes to read it.
+type ItemText struct {
+	name  string
+	needs perm.ViewLevel
 }
 
-// Solutions returns each item's solution, or nil below SOLUTION.
-func (r *Reader) Solutions(ctx context.Context, items []*Item) ([]*string, error) {
-	return r.textsFrom(ctx, items, store.Solutions, perm.ViewSolution)
-}
+// The texts that are read only when they are asked for.
+var (
+	Content  = ItemText{"content", perm.ViewContent}
+	Solution = ItemText{"solution", perm.ViewSolution}
+)
 
-func (r *Reader) textsFrom(ctx context.Context, items []*Item, text store.LongText[ItemKey], needed perm.ViewLevel) ([]*string, error) {
-	texts, err := readTexts(ctx, r, text, collect.KeysWhere(items, itemKey, sees(needed)))
+// ItemTexts returns one text of each item, or nil where the caller does not see enough of the item.
+func (r *Reader) ItemTexts(ctx context.Context, items []*Item, text ItemText) ([]*string, error) {
+	texts, err := readTexts(ctx, r, store.ItemText(text.name), collect.KeysWhere(items, itemKey, sees(text.needs)))
 	return collect.Map(items, func(i *Item) *string { return texts[i.row.Key] }), err
 }
 

@@ -29,6 +29,8 @@ type Intent struct {
 	ReadsAuditLog bool
 	// isEvent keeps a subscription from bringing back a user who has been deleted since it began.
 	isEvent bool
+	// allowsNewUser answers for a user who does not exist yet.
+	allowsNewUser bool
 }
 
 // Request is one signed-in request. All that its Reader returns comes from one state of the data.
@@ -63,7 +65,9 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 	// Whatever signing in writes is read back from the primary.
 	intent.MayUseStandby = false
 	if errors.Is(err, session.ErrUnknownUser) && !intent.isEvent {
-		if err = s.system.SignUp(ctx, caller, now); err == nil {
+		// A query does not wait for an import that is creating its user. It is answered as for a new one.
+		err = s.system.SignUp(ctx, caller, now, intent.IsMutation)
+		if intent.allowsNewUser = errors.Is(err, command.ErrBeingCreated); err == nil || intent.allowsNewUser {
 			request, err = s.open(ctx, caller, now, intent)
 		}
 	}
@@ -71,7 +75,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 		return nil, err
 	}
 	isStale := false
-	if caller.SenderID == "" { // A token says nothing about a user that its holder acts for.
+	if caller.SenderID == "" && !request.Reader.IsNewUser() { // A token says nothing about a user that its holder acts for.
 		isStale, err = s.system.ExamineClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
 	}
 	if err != nil {
@@ -104,6 +108,7 @@ func (s *Service) open(ctx context.Context, caller session.Caller, now instant.T
 		WithoutTransaction: intent.IsMutation || intent.IsPlainCheck && caller.TeamID == "",
 	})
 	loaded := &session.Session{Store: snapshot.Queries, Limits: &s.options.Limits, Caller: caller, Now: now}
+	loaded.AllowsNewUser = intent.allowsNewUser
 	loaded.Questions = intent.Questions
 	if err := loaded.Load(ctx, intent.ItemIDs); err != nil {
 		snapshot.End()

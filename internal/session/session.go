@@ -36,6 +36,8 @@ type Session struct {
 	// Questions, unless nil, are answered by the statement that loads the caller. Answers is then set.
 	Questions store.Questions
 	Answers   *store.Answers
+	// AllowsNewUser has Load take a user who does not exist for a new one, as it always does under X-Canopy-User.
+	AllowsNewUser bool
 	// BeforeLookup is set in a mutation. It locks what is about to be looked up, so that it cannot change meanwhile.
 	BeforeLookup func(context.Context, store.Locks) error
 
@@ -82,7 +84,11 @@ func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedC
 	if s.Caller.SenderID != "" {
 		return s.loadActedFor(ctx, itemIDs)
 	}
-	return s.Store.LoadCaller(ctx, cmp.Or(s.Caller.UserID, perm.EveryoneID), itemIDs, s.Now)
+	loaded, err := s.Store.LoadCaller(ctx, cmp.Or(s.Caller.UserID, perm.EveryoneID), itemIDs, s.Now)
+	if err == nil && loaded.Subject == nil && s.AllowsNewUser {
+		return s.Store.LoadNewUser(ctx, itemIDs, s.Now)
+	}
+	return loaded, err
 }
 
 // loadTeam makes the team the viewer, if the user is a live member of it.

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"strconv"
 
 	"github.com/jackc/pgx/v5/pgtype"
@@ -105,10 +104,7 @@ type itemRecord struct {
 	AuthorKey       GroupKey  `bun:",nullzero"`
 	DurationSeconds int       `bun:",nullzero"`
 	ParticipantsKey GroupKey  `bun:",nullzero"`
-	Description     *string
-	Content         *string
-	Solution        *string
-	Metadata        json.RawMessage `bun:",nullzero"`
+	Texts
 }
 
 func recordOfItem(i *Item, texts Texts) *itemRecord {
@@ -116,8 +112,7 @@ func recordOfItem(i *Item, texts Texts) *itemRecord {
 		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title),
 		Scoping: i.Scoping, ScopeChain: i.ScopeChain, Identifier: i.Identifier, Slug: i.Slug, Path: i.Path,
 		WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
-		ParticipantsKey: i.Participants, Description: texts.Description, Content: texts.Content, Solution: texts.Solution,
-		Metadata: texts.Metadata,
+		ParticipantsKey: i.Participants, Texts: texts,
 	}
 }
 
@@ -133,7 +128,7 @@ func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error
 func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
 	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
 		Column("type", "metadata").
-		Column("title", "folded_title", "description", "content", "solution", "duration_seconds", "participants_key").
+		ExcludeColumn("id", "scoping", "scope_chain", "identifier", "slug", "path", "workspace_key", "author_key").
 		Exec(ctx))
 }
 

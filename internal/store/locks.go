@@ -2,6 +2,8 @@ package store
 
 import (
 	"context"
+	"strconv"
+	"time"
 
 	"canopy/internal/instant"
 )
@@ -44,6 +46,16 @@ func (q *Queries) Lock(ctx context.Context, locks Locks, now instant.Time, mayWa
 		"now": now, "may_wait": mayWait, "most": maxLocks,
 	})
 }
+
+// LimitLockWaits makes the transaction's later statements fail, with an error that IsLockTimeout accepts, rather than
+// wait this long for another transaction's row or table.
+func (q *Queries) LimitLockWaits(ctx context.Context, longest time.Duration) error {
+	return q.Deferred().exec(ctx, `SELECT FROM set_config('lock_timeout', @limit, true)`,
+		args{"limit": strconv.FormatInt(longest.Milliseconds(), 10)})
+}
+
+// IsLockTimeout reports whether a transaction failed because of LimitLockWaits.
+func IsLockTimeout(err error) bool { return sqlState(err) == lockNotAvailable }
 
 // IsLockBusy reports whether a transaction failed because another one holds a lock that it tried to take.
 func IsLockBusy(err error) bool { return sqlState(err) == "CL001" }

@@ -1,9 +1,6 @@
 package store
 
-import (
-	"context"
-	"encoding/json"
-)
+import "context"
 
 // SynopsisLength is how much of its description comes with every item. The rest is a LongText.
 const SynopsisLength = 512
@@ -15,8 +12,6 @@ type LongText[K ~int64] struct{ table, column string }
 // The long texts.
 var (
 	Descriptions     = LongText[ItemKey]{"items", "description"}
-	Contents         = LongText[ItemKey]{"items", "content"}
-	Solutions        = LongText[ItemKey]{"items", "solution"}
 	AnnotationBodies = LongText[int64]{"annotations", "body"}
 )
 
@@ -35,18 +30,4 @@ func (text LongText[K]) Read(
 			FROM `+text.table+` WHERE key = ANY(@keys)) texts`,
 		args{"keys": keys, "max_bytes": maxBytes}, []any{&key, &fit, &value}, func() { texts[key] = value })
 	return texts, fit, err
-}
-
-// Texts are all of an item's long texts.
-type Texts struct {
-	Description, Content, Solution *string
-	// Metadata is nil where there is none.
-	Metadata json.RawMessage
-}
-
-// Texts returns one item's.
-func (q *Queries) Texts(ctx context.Context, item ItemKey) (texts Texts, err error) {
-	_, err = q.one(ctx, `SELECT description, content, solution, metadata FROM items WHERE key = @item`, args{"item": item},
-		&texts.Description, &texts.Content, &texts.Solution, (*[]byte)(&texts.Metadata))
-	return texts, err
 }

@@ -181,7 +181,7 @@ func snapshotOf(r record.Record) map[string]any {
 
 // dropUnchangedTexts keeps a small edit of a large item from copying the item into the log.
 func dropUnchangedTexts(before, after map[string]any) {
-	for _, name := range []string{"description", "content", "solution", "metadata"} {
+	for name := range (store.Texts{}).ByName() {
 		if before[name] == nil || after[name] == nil {
 			continue
 		}

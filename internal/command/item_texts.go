@@ -1,0 +1,22 @@
+package command
+
+import (
+	"encoding/json"
+
+	"canopy/internal/optional"
+	"canopy/internal/store"
+)
+
+// TextsInput is the part of createItem's and updateItem's inputs that Canopy only keeps and shows.
+type TextsInput struct {
+	Description, Content, Solution optional.Field[*string]
+	Metadata                       optional.Field[json.RawMessage]
+}
+
+// applyTo sets the texts that are given.
+func (in TextsInput) applyTo(texts *store.Texts) error {
+	optional.AssignNullable(&texts.Description, in.Description)
+	optional.AssignNullable(&texts.Content, in.Content)
+	optional.AssignNullable(&texts.Solution, in.Solution)
+	return assignMetadata(&texts.Metadata, in.Metadata)
+}

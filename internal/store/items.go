@@ -127,7 +127,6 @@ func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error
 // UpdateItem stores all of an item but its place among scopes and workspaces.
 func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
 	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
-		Column("type", "metadata").
 		ExcludeColumn("id", "scoping", "scope_chain", "identifier", "slug", "path", "workspace_key", "author_key").
 		Exec(ctx))
 }

@@ -57,11 +57,13 @@ test("the dialog saves a schedule, an entry window and a helper for one pupil", 
   await expect(teacher.getByRole("alert")).toHaveText("Entry must open before it closes.");
   await expect(button(teacher, "Save")).toBeDisabled();
   await field(teacher, "Entry closes").fill("2090-06-01T10:00");
+  await field(teacher, "All of this ends").fill("2090-07-01T09:00");
   await teacher.getByText("Asking for help").click();
   await pick(teacher, "Maths tutors");
   await submit(teacher, "Save");
 
-  const terms = "sourceGroupId canView canEnterFrom canEnterUntil viewSchedule { level from } canRequestHelpTo { id }";
+  const terms =
+    "sourceGroupId expiresAt canView canEnterFrom canEnterUntil viewSchedule { level from } canRequestHelpTo { id }";
   const saved = await api<{ group: { grants: { nodes: unknown } } }>(
     id.teacher,
     `{ group(id: "${id.ann}") { grants { nodes { ${terms} } } } }`,
@@ -69,6 +71,7 @@ test("the dialog saves a schedule, an entry window and a helper for one pupil", 
   expect(saved.group.grants.nodes).toEqual([
     {
       sourceGroupId: id.class,
+      expiresAt: "2090-07-01T00:00:00Z",
       canView: "INFO",
       canEnterFrom: "2090-06-01T00:00:00Z",
       canEnterUntil: "2090-06-01T01:00:00Z",
@@ -132,4 +135,20 @@ test("after a lost connection the page says so, and then catches up", async ({ c
   await apply({ grants: [{ group: id.class, item: id.exam, sourceGroup: id.class, canView: "INFO" }] });
   isOnline = true;
   await expect(link(pupil, "Final test")).toBeVisible();
+});
+
+test("a teacher whose own right ends can give access only until then", async ({ context }) => {
+  const id = await newSchool();
+  const expiresAt = "2090-07-01T00:00:00Z";
+  await apply({ grants: [{ group: id.teacher, item: id.course, sourceGroup: "all-users", expiresAt }] });
+  const teacher = await openAs(context, id.teacher, `items?id=${id.closed}&tab=access`);
+  await button(teacher, "Give access").click();
+  await pick(teacher, "8B");
+  await stop(teacher, "Can see", "Content").check();
+  await expect(teacher.getByRole("alert")).toHaveText(
+    "Your own right ends on 1 Jul 2090, 09:00, so this must end by then.",
+  );
+  await field(teacher, "All of this ends").fill("2090-07-01T09:00");
+  await submit(teacher, "Save");
+  await expect(list(teacher, "Access given")).toContainText("Ends 1 Jul 2090, 09:00");
 });

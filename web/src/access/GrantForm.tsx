@@ -16,7 +16,7 @@ import { Folded } from "../ui/Folded";
 import { Badges } from "../ui/names";
 import { GroupPicker } from "../ui/pickers";
 import { Slider, type Stop } from "../ui/Slider";
-import { explainViolation } from "../words/refusals";
+import { endsTooLate, explainViolation } from "../words/refusals";
 import { type LevelField, levelLabel, levelTitles, rightLabels } from "../words/rights";
 import { hasPassed, timeZone } from "../words/time";
 import { Preview } from "./Preview";
@@ -30,6 +30,7 @@ const noTerms: TermsFragment = {
   canMakeSessionOfficial: false,
   canEnterFrom: null,
   canEnterUntil: null,
+  expiresAt: null,
   viewSchedule: [],
   canRequestHelpTo: null,
 };
@@ -79,6 +80,7 @@ export function GrantForm({ name, editor, held, isTimed, children }: Props): Rea
       </p>
       <View {...parts} />
       <Schedule {...parts} />
+      <End {...parts} />
       {(isTimed || saved.canEnterFrom) && (
         <fieldset className="times">
           <legend>Entry to the exam</legend>
@@ -197,6 +199,21 @@ function Schedule({ editor, draft }: PartProps): ReactNode {
         />
       ))}
     </fieldset>
+  );
+}
+
+function End({ editor, draft }: PartProps): ReactNode {
+  const { expiresAt } = draft.values;
+  const values: Record<string, unknown> = draft.values;
+  const chosen = editor.options.filter(({ field, value }) => String(values[field]) === value);
+  const [latest] = chosen.flatMap(({ latestExpiresAt }) => latestExpiresAt ?? []).sort();
+  let hint = "Leave it empty for no end.";
+  if (latest) hint = endsTooLate(latest);
+  if (expiresAt && hasPassed(expiresAt)) hint = "This time has passed, so nothing here is given any more.";
+  return (
+    <div className="times">
+      <TimeField label="All of this ends" hint={hint} {...draft.field("expiresAt")} />
+    </div>
   );
 }
 

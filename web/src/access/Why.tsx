@@ -13,6 +13,7 @@ import { Badges } from "../ui/names";
 import { GroupPicker } from "../ui/pickers";
 import { Empty, Loaded } from "../ui/states";
 import { deed, rightLabels } from "../words/rights";
+import { when } from "../words/time";
 
 interface Props {
   item: ItemNameFragment;
@@ -46,7 +47,7 @@ function Why({ item, group }: Props): ReactNode {
       {(data) => {
         const explanation = data.item?.explanation;
         if (!explanation) return <Empty>You may not check their access to this item.</Empty>;
-        const { permissions, reasons, obstacles } = explanation;
+        const { permissions, reasons, obstacles, endedGrants } = explanation;
         return (
           <>
             <Badges>{rightLabels(permissions)}</Badges>
@@ -60,7 +61,12 @@ function Why({ item, group }: Props): ReactNode {
                 {reason.kind !== "LOCK" && <Badges>{rightLabels(reason.gives)}</Badges>}
               </div>
             ))}
-            {obstacles.length > 0 && <h3>Why not more</h3>}
+            {obstacles.length + endedGrants.length > 0 && <h3>Why not more</h3>}
+            {endedGrants.map(({ group, item, expiresAt }, index) => (
+              <p key={index} className="reason obstacle">
+                The access of {nameOf(group)} to {titleOf(item)} ended{expiresAt && ` on ${when(expiresAt)}`}.
+              </p>
+            ))}
             {obstacles.map((obstacle, index) => (
               <p key={index} className="reason obstacle">
                 {describeObstacle(obstacle)}

@@ -125,7 +125,7 @@ function membership({ before, after, group, subject, isOwn, changed }: Change): 
 
 function manager({ before, after, group, subject, isOwn }: Change): ReactNode {
   if (!after) return isOwn ? say`stopped managing ${group}` : say`removed ${subject} as a manager of ${group}`;
-  const rights = listed(deedsOfManager(after)) || "only see its members";
+  const rights = (listed(deedsOfManager(after)) || "only see its members") + until(after.expiresAt);
   if (before) return say`changed the rights of ${subject} over ${group}: they can now ${rights}`;
   return isOwn ? say`became a manager of ${group}` : say`made ${subject} a manager of ${group}, who can ${rights}`;
 }

@@ -13,13 +13,14 @@ import {
 import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { useDraft } from "../ui/draft";
-import { Checkbox, Choice, optionsOf } from "../ui/fields";
+import { Checkbox, Choice, optionsOf, TimeField } from "../ui/fields";
 import { List, Row } from "../ui/List";
 import { Badges } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupPicker } from "../ui/pickers";
 import { deedsOfManager, manageLabels } from "../words/groups";
 import { capitalized } from "../words/text";
+import { when } from "../words/time";
 import type { GroupProps } from "./GroupView";
 
 export function Managers({ group }: GroupProps): ReactNode {
@@ -40,11 +41,15 @@ export function Managers({ group }: GroupProps): ReactNode {
       }
     >
       <List pages={managers} label="Managers" empty="It has no managers of its own that you can see.">
-        {({ node: manager, management }) => (
+        {({ node: manager, management, expiresAt }) => (
           <Row
             key={manager.id}
             title={manager.name}
-            detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}
+            detail={
+              <Badges>
+                {[...deedsOfManager(management).map(capitalized), expiresAt && `Ends ${when(expiresAt)}`]}
+              </Badges>
+            }
           >
             {(mayChange || manager.id === viewer.id) && (
               <DialogButton label="Remove" about={manager.name} className="quiet">
@@ -61,7 +66,7 @@ export function Managers({ group }: GroupProps): ReactNode {
             )}
             {mayChange && (
               <DialogButton label="Change" about={manager.name}>
-                <Manager group={group} existing={{ manager, management }} />
+                <Manager group={group} existing={{ manager, management: { ...management, expiresAt } }} />
               </DialogButton>
             )}
           </Row>
@@ -84,14 +89,17 @@ export function Managers({ group }: GroupProps): ReactNode {
   );
 }
 
+type Terms = ManagementFragment & { expiresAt: string | null };
+
 interface ManagerProps extends GroupProps {
-  existing?: { manager: GroupNameFragment; management: ManagementFragment };
+  existing?: { manager: GroupNameFragment; management: Terms };
 }
 
 function Manager({ group, existing }: ManagerProps): ReactNode {
   const [manager, setManager] = useState(existing?.manager ?? null);
-  const draft = useDraft<ManagementFragment>(
+  const draft = useDraft<Terms>(
     existing?.management ?? {
+      expiresAt: null,
       canManage: "MEMBERSHIPS",
       canGrantGroupAccess: group.management?.canGrantGroupAccess ?? false,
       canWatchMembers: group.management?.canWatchMembers ?? false,
@@ -110,6 +118,7 @@ function Manager({ group, existing }: ManagerProps): ReactNode {
       <Choice label="Can manage" options={optionsOf(manageLabels)} {...draft.field("canManage")} />
       <Checkbox label="Can give the group access to items" {...draft.field("canGrantGroupAccess")} />
       <Checkbox label="Can follow its members’ work" {...draft.field("canWatchMembers")} />
+      <TimeField label="Manager until" hint="Leave it empty for no end." {...draft.field("expiresAt")} />
     </FormDialog>
   );
 }

@@ -35,7 +35,7 @@ export function DeleteItem({ item }: ItemProps): ReactNode {
       <Problem error={trial.error} />
       {total > 1 && (
         <Warning>
-          This also deletes {plural(total - 1, "item")} inside it. Any that is in another place too stays there.
+          This also deletes {plural(total - 1, "item")} inside it. Items that are also in another place are kept.
         </Warning>
       )}
     </FormDialog>

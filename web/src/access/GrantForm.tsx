@@ -109,12 +109,12 @@ interface PartProps {
 }
 
 /**
- * Says why the viewer cannot give a value. What the receiver lacks greys nothing, because the same change may give it.
- * If it does not, the dry run says so.
+ * Says why the viewer cannot give a value. What the receiver lacks, and an end that is too late, grey nothing, because
+ * the same change may mend them. If it does not, the dry run says so.
  */
 function refusalOf({ options }: EditorFragment, field: string, value: string): string | undefined {
   const violations = options.find((option) => option.field === field && option.value === value)?.violations;
-  const violation = violations?.find(({ side }) => side === "GIVER");
+  const violation = violations?.find(({ side, field }) => side === "GIVER" && field !== "expiresAt");
   return violation && explainViolation(violation);
 }
 

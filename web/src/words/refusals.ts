@@ -21,8 +21,8 @@ const privileges: Record<Privilege, string> = {
 export function explain(error: unknown): string[] {
   if (!(error instanceof ApiError)) return [sentence(error instanceof Error ? error.message : "Something went wrong")];
   const { code, violations, requires, latestExpiresAt } = error.details;
-  if (violations?.length) return [...new Set(violations.map(explainViolation))];
   if (latestExpiresAt) return [endsTooLate(latestExpiresAt)];
+  if (violations?.length) return [...new Set(violations.map(explainViolation))];
   if (code === "INTERNAL") return ["Something went wrong in Canopy. If it happens again, tell whoever runs it."];
   if (code === "UNAVAILABLE") return ["Canopy is busy, or cannot reach its database. Try again in a moment."];
   if (requires && requires in privileges)

@@ -124,7 +124,7 @@ func TestNoNestedFieldCostsMoreWithWidth(t *testing.T) {
 			branches += strings.ReplaceAll(batchedBranch, "#", strconv.Itoa(i))
 			grants += fmt.Sprintf(`{groupId: "class%d", sourceGroupId: "school", itemId: "unit%[1]d", canView: SOLUTION, canRequestHelpToId: "class%[1]d"}`, i)
 		}
-		api.Import(sketchedWorld(branches))
+		api.Import(sketchedWorld(branches), `{"kind": "action", "name": "grade", "requires": {"canWatch": "RESULT"}}`)
 		return fields.measure(api, grants)
 	}
 	narrow, wide := measure(2), measure(5)
@@ -168,7 +168,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 				}
 			}
 		}
-		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "annotationsAwaitingPromotion", "auditLog", "privilegeHolders"} {
+		for _, list := range []string{"items", "groups", "invitations", "pendingRequests", "scopedGrants", "annotationsAwaitingPromotion", "auditLog", "privilegeHolders", "namedActions"} {
 			counts[caller+" "+list] = count(n.schema.Query, "{"+n.selection(n.schema.Query.Fields.ForName(list))+"}")
 		}
 		// The writes themselves grow with the inputs, so only what the payload adds is counted.

@@ -74,7 +74,11 @@ func (l *locker) add(ctx context.Context, locks store.Locks) error {
 		ItemIDs:  addMissing(&l.wanted.ItemIDs, locks.ItemIDs),
 		ItemKeys: addMissing(&l.wanted.ItemKeys, locks.ItemKeys),
 	}
-	if len(missing.Changed)+len(missing.GroupIDs)+len(missing.ItemIDs)+len(missing.ItemKeys) == 0 {
+	if len(missing.GroupIDs)+len(missing.ItemIDs)+len(missing.ItemKeys) > 0 {
+		// PostgreSQL refuses a try to share a lock that others wait for, even to its exclusive holder. Asking for such
+		// a lock exclusively again always succeeds.
+		missing.Changed = slices.Clone(l.wanted.Changed)
+	} else if len(missing.Changed) == 0 {
 		return nil
 	}
 	return l.q.Lock(ctx, missing, l.now, false)

@@ -211,6 +211,8 @@ func (w wording) value(value any) string {
 		return strings.Join(mapped(value, func(entry record.ScheduledView) string {
 			return w.value(entry.Level) + " on " + w.value(*entry.From)
 		}), " and ")
+	case perm.Condition:
+		return string(mustMarshal(value))
 	case record.Text, record.ID, []record.Text:
 		return quote(shorten(fmt.Sprint(value)))
 	}

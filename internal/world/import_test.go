@@ -93,7 +93,7 @@ func TestWhatIsRefused(t *testing.T) {
 		`admins has no join code`:                                   {`{"kind":"joinCode","group":"admins","code":"QQQQQQQQQQ"}`},
 		`user "class" has the type CLASS`:                           {`{"kind":"invitation","group":"lab","user":"class"}`},
 		`needs one of [SESSION]`:                                    {`{"kind":"officialSession","group":"lab","item":"task"}`},
-		`has no durationSeconds`:                                    {`{"kind":"participation","item":"task","participant":"pupil","startedAt":"2020-01-01T00:00:00Z"}`},
+		`is not timed`:                                              {`{"kind":"participation","item":"task","participant":"pupil","startedAt":"2020-01-01T00:00:00Z"}`},
 		`minScore must be from 0 to 100`:                            {`{"kind":"unlockRule","item":"task","prerequisite":"image","minScore":101}`},
 		`its own prerequisite`:                                      {`{"kind":"unlockRule","item":"task","prerequisite":"task","minScore":1}`},
 		`item "image" is not timed`:                                 {`{"kind":"additionalTime","item":"image","group":"class","seconds":1}`},

@@ -85,6 +85,13 @@ func (l loader[T, V]) Load(ctx context.Context, object batched[T]) (V, error) {
 	return l.withArgs.Load(ctx, object, struct{}{})
 }
 
+// asMethod gives a function the shape of a method of query.Reader, which is what loaders take.
+func asMethod[T, V any](
+	fetch func(context.Context, *query.Reader, []*T) ([]V, error),
+) func(*query.Reader, context.Context, []*T) ([]V, error) {
+	return func(r *query.Reader, ctx context.Context, keys []*T) ([]V, error) { return fetch(ctx, r, keys) }
+}
+
 // loadKey names one field, with its arguments, for one batch.
 type loadKey struct{ loader, batch, args any }
 

@@ -91,6 +91,6 @@ var (
 
 // The fields of PermissionChange.
 var (
-	changedGroupsLoader = newLoader(model.ChangedGroups)
-	changedItemsLoader  = newLoader(model.ChangedItems)
+	changedGroupsLoader = newLoader(asMethod(model.ChangedGroups))
+	changedItemsLoader  = newLoader(asMethod(model.ChangedItems))
 )

@@ -67,7 +67,9 @@ func TestAnnotationsScopedGrantsTrailsAndWaysInAgreeWithFields(t *testing.T) {
 	})
 }
 
-func (v fieldView) has(item, flag string) bool { return v.items[item].Get("permissions." + flag).Bool() }
+func (v fieldView) has(item, flag string) bool {
+	return v.items[item].Get("permissions." + flag).Bool()
+}
 
 func (v fieldView) storedItem(id string) gjson.Result {
 	items := v.records("item")

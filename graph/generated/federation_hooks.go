@@ -1,3 +1,4 @@
+// Package generated is gqlgen's executor for the schema.
 package generated
 
 // This file is written by hand. For the fields _entities and _service, gqlgen writes no resolver. It calls these two
@@ -15,6 +16,7 @@ type FederationResolver interface {
 	Subgraph() model.Service
 }
 
+//nolint:revive // gqlgen chooses this name.
 func (ec *executionContext) __resolve_entities(ctx context.Context, representations []model.Any) []model.Entity {
 	entities, err := ec.Resolvers.(FederationResolver).Entities(ctx, representations)
 	if err != nil {
@@ -24,6 +26,7 @@ func (ec *executionContext) __resolve_entities(ctx context.Context, representati
 	return entities
 }
 
+//nolint:revive // gqlgen chooses this name.
 func (ec *executionContext) __resolve__service(context.Context) (model.Service, error) {
 	return ec.Resolvers.(FederationResolver).Subgraph(), nil
 }

@@ -15,21 +15,21 @@ type PermissionChange struct {
 }
 
 // NewPermissionChanges returns the changes as one batch.
-func NewPermissionChanges(r *query.Reader, _ context.Context, changes []*command.PermissionChange) ([]PermissionChange, error) {
+func NewPermissionChanges(r *query.Reader, changes []*command.PermissionChange) []PermissionChange {
 	batch := &query.Batch[PermissionChange]{Reader: r}
 	for _, change := range changes {
 		shown := &PermissionChange{PermissionChange: change}
 		batch.Add(shown, &shown.InBatch)
 	}
-	return collect.Values(batch.Members), nil
+	return collect.Values(batch.Members)
 }
 
 // ChangedGroups returns each change's group, or nil where it is hidden.
-func ChangedGroups(r *query.Reader, ctx context.Context, changes []*PermissionChange) ([]*query.Group, error) {
+func ChangedGroups(ctx context.Context, r *query.Reader, changes []*PermissionChange) ([]*query.Group, error) {
 	return query.VisibleGroupsOf(ctx, r, changes, func(c *PermissionChange) query.GroupKey { return c.Keys.Group })
 }
 
 // ChangedItems returns each change's item, or nil where it is hidden.
-func ChangedItems(r *query.Reader, ctx context.Context, changes []*PermissionChange) ([]*query.Item, error) {
+func ChangedItems(ctx context.Context, r *query.Reader, changes []*PermissionChange) ([]*query.Item, error) {
 	return query.VisibleItemsOf(ctx, r, changes, func(c *PermissionChange) query.ItemKey { return c.Keys.Item })
 }

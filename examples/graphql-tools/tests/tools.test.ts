@@ -2,7 +2,7 @@ import { gql, type TypedDocumentNode } from "@apollo/client";
 import { startStandaloneServer } from "@apollo/server/standalone";
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import relay from "relay-runtime";
 import { createClient } from "../src/apollo.ts";
 import { createCourses } from "../src/courses.ts";
@@ -27,7 +27,6 @@ const canopy = await startCanopy([
   ...codes.map((id) => ({ kind: "item", id, type: "Course", title: id })),
   ...codes.slice(0, -1).map((child) => ({ kind: "relation", parent: "1", child, contentViewPropagation: "AS_INFO" })),
 ]);
-after(canopy.stop);
 
 await test("Relay keeps an item and a group with one id apart", async () => {
   const environment = createEnvironment(canopy.url, canopy.token("pupil"));
@@ -98,9 +97,10 @@ await test("Apollo adds a page of grants, and shows a changed one with no refetc
 await test("a gateway joins 100 courses to their permissions in at most 3 statements", async (t) => {
   const courses = createCourses(codes);
   const { url } = await startStandaloneServer(courses, { listen: { host: "127.0.0.1", port: 0 } });
+  t.after(() => courses.stop());
   const gateway = createGateway(canopy.url, url);
   await gateway.start();
-  t.after(() => Promise.all([gateway.stop(), courses.stop()]));
+  t.after(() => gateway.stop());
 
   const contextValue = { authorization: `Bearer ${canopy.token("pupil")}` };
   const query = "{ courses { code item { permissions { canView } } } }";
@@ -122,3 +122,6 @@ await test("the manual shows these very files", () => {
   assert.equal(snippets.length, page.match(/```ts\n/g)!.length + 1, "every TypeScript block, and Relay's settings");
   for (const [, path, shown] of snippets) assert.equal(shown, readFileSync(path!, "utf8"), path);
 });
+
+// Node 20 would run a top-level `after` hook as soon as the first awaited test has ended.
+await canopy.stop();

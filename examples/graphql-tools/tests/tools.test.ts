@@ -110,7 +110,9 @@ await test("a gateway joins 100 courses to their permissions in at most 3 statem
     const before = await canopy.statements();
     const { body } = await gateway.executeOperation({ query }, { contextValue });
     costs.push((await canopy.statements()) - before);
-    assert.deepEqual(JSON.parse(JSON.stringify(body)), { kind: "single", singleResult: { data: { courses: expected } } });
+    assert.ok(body.kind === "single");
+    assert.equal(body.singleResult.errors, undefined);
+    assert.deepEqual(JSON.parse(JSON.stringify(body.singleResult.data)), { courses: expected });
   }
   // The server's upkeep sends statements too, and may fall within one of the runs.
   assert.ok(costs.filter((cost) => cost >= 1 && cost <= 3).length >= 2, `statements: ${costs.join(", ")}`);

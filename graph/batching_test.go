@@ -159,7 +159,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 		for list, of := range map[string]string{"items": "Item", "groups": "Group"} {
 			for _, field := range n.schema.Types[of].Fields {
 				selection := n.selection(field)
-				if !strings.Contains(selection, "{") && field.Type.NonNull {
+				if !strings.Contains(selection, "{") && field.Type.NonNull && field.Type.Elem == nil {
 					continue // read with the row
 				}
 				counts[caller+" "+of+"."+field.Name] = count(n.schema.Query, fmt.Sprintf("{ %s { nodes { %s } } }", list, selection))

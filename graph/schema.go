@@ -63,7 +63,7 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	}
 }
 
-// endingPayloads gives back the connection of each mutation's payload, before the next mutation needs one.
+// endingPayloads releases the database connection that read a mutation's payload, before the next mutation needs one.
 func endingPayloads(middleware graphql.RootFieldMiddleware) graphql.RootFieldMiddleware {
 	return func(ctx context.Context, resolve graphql.RootResolver) graphql.Marshaler {
 		defer requestOf(ctx).EndPayload()

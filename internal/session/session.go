@@ -26,7 +26,7 @@ type Session struct {
 	Now    instant.Time
 	// User is the caller. For the anonymous caller it is the group everyone.
 	User *perm.Subject
-	// Sender is nil unless the token's user acts for the caller.
+	// Sender is the token's user when X-Canopy-User names somebody else as the caller. Otherwise it is nil.
 	Sender *perm.Subject
 	// Viewer is whose permissions on items count: the user's or, under the team header, the team's.
 	// It is nil if the header names a team that the user is not in; CheckTeam refuses that.
@@ -36,7 +36,7 @@ type Session struct {
 	// Questions, unless nil, are answered by the statement that loads the caller. Answers is then set.
 	Questions store.Questions
 	Answers   *store.Answers
-	// AllowsNewUser has Load take a user who does not exist for a new one, as it always does under X-Canopy-User.
+	// AllowsNewUser makes Load treat an unknown user as a new one, without storing it. Under X-Canopy-User it always does.
 	AllowsNewUser bool
 	// BeforeLookup is set in a mutation. It locks what is about to be looked up, so that it cannot change meanwhile.
 	BeforeLookup func(context.Context, store.Locks) error
@@ -102,7 +102,7 @@ func (s *Session) loadTeam(ctx context.Context, itemIDs []string) error {
 	if err != nil || !membership.IsLive(s.Now) {
 		return err
 	}
-	// A user who has taken part in some other way gets no second go when the team's participation is reopened.
+	// A user who has entered an item alone or with another team gets no second attempt through this team.
 	spent, err := s.Store.EnteredElsewhere(ctx, team.Key, s.User.Key)
 	if err != nil {
 		return err

@@ -9,7 +9,7 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// WayIn is a row that leads to an item, ready to be judged by RefusalsToCutOff.
+// WayIn is a grant, scoped grant or relation that gives access to an item. RefusalsToCutOff says if it may be removed.
 type WayIn struct {
 	facts perm.WayIn
 	// inFeeds is the name under which a feed would list the row.

@@ -8,7 +8,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// leftMembership is the end that a membership had when its user left.
+// leftMembership keeps the expiry that a membership had when its user left, so that coming back cannot extend it.
 type leftMembership struct {
 	bun.BaseModel `bun:"table:left_memberships"`
 	UserKey       GroupKey `bun:",pk"`

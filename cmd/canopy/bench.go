@@ -10,7 +10,7 @@ import (
 	"canopy/internal/bench"
 )
 
-func benchCommand(shared *common) *cobra.Command {
+func benchCommand(common *commonSettings) *cobra.Command {
 	options := bench.Options{Rounds: 10}
 	var asJSON bool
 	cmd := &cobra.Command{
@@ -18,7 +18,7 @@ func benchCommand(shared *common) *cobra.Command {
 		Short: "Time a real server against bare SQL, on a generated world in a scratch database",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			options.Log = shared.log
+			options.Log = common.log
 			report, err := bench.Run(cmd.Context(), options)
 			if err != nil {
 				return err
@@ -32,8 +32,8 @@ func benchCommand(shared *common) *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.Float64Var(&options.Scale, "scale", 1, "size of the world; 1 has 104,000 users")
-	flags.Var((*list)(&options.Only), "only", "workloads to run, of "+strings.Join(bench.Workloads(), ", "))
-	flags.Var((*count)(&options.Rounds), "rounds", "how many times Canopy and the baseline take turns")
+	flags.Var((*listFlag)(&options.Only), "only", "workloads to run, of "+strings.Join(bench.Workloads(), ", "))
+	flags.Var((*countFlag)(&options.Rounds), "rounds", "how many times Canopy and the baseline take turns")
 	flags.StringVar(&options.Keep, "keep-dir", "",
 		"folder to keep the scratch database in, for later runs whose --only leaves out import")
 	flags.StringVar(&options.ProfileDir, "profile-dir", "",

@@ -14,8 +14,8 @@ import (
 	"canopy/internal/store"
 )
 
-// common holds the settings that every command has: where the data is, and how to log.
-type common struct {
+// commonSettings holds the settings that every command has: where the data is, and how to log.
+type commonSettings struct {
 	dataDir   string
 	database  store.Options
 	logLevel  string
@@ -23,19 +23,20 @@ type common struct {
 	log       *slog.Logger
 }
 
-func (c *common) addFlags(flags *pflag.FlagSet) {
+func (c *commonSettings) addFlags(flags *pflag.FlagSet) {
 	c.database.MaxConns = store.DefaultMaxConns
 	flags.StringVar(&c.dataDir, "data-dir", "",
 		"folder of the private PostgreSQL and the generated JWT secret "+
 			"(default ~/.local/share/canopy; for root, /var/lib/canopy)")
 	flags.StringVar(&c.database.URL, "database-url", "",
 		"an existing PostgreSQL 15 or later, to use instead of the private one")
-	flags.Var((*count)(&c.database.MaxConns), "database-connections", "most connections to each PostgreSQL server")
+	flags.Var((*countFlag)(&c.database.MaxConns), "database-connections", "most connections to each PostgreSQL server")
 	flags.StringVar(&c.logLevel, "log-level", "info", "debug, info, warn or error; info logs every request")
 	flags.StringVar(&c.logFormat, "log-format", "text", "text or json")
 }
 
-func (c *common) startLog(to io.Writer) error {
+// startLog sets c.log, and the default logger, to write at the level and in the format that the flags give.
+func (c *commonSettings) startLog(out io.Writer) error {
 	var level slog.Level
 	if level.UnmarshalText([]byte(c.logLevel)) != nil {
 		return fmt.Errorf("the log level %q is not debug, info, warn or error", c.logLevel)
@@ -43,9 +44,9 @@ func (c *common) startLog(to io.Writer) error {
 	options := &slog.HandlerOptions{Level: level}
 	switch c.logFormat {
 	case "text":
-		c.log = slog.New(slog.NewTextHandler(to, options))
+		c.log = slog.New(slog.NewTextHandler(out, options))
 	case "json":
-		c.log = slog.New(slog.NewJSONHandler(to, options))
+		c.log = slog.New(slog.NewJSONHandler(out, options))
 	default:
 		return fmt.Errorf("the log format %q is not text or json", c.logFormat)
 	}
@@ -53,19 +54,20 @@ func (c *common) startLog(to io.Writer) error {
 	return nil
 }
 
-// folder returns the data folder.
-func (c *common) folder() (string, error) {
+// dataFolder returns the folder that --data-dir names, or else the system user's default data folder.
+func (c *commonSettings) dataFolder() (string, error) {
 	if dir := cmp.Or(c.dataDir, localpg.DefaultDir()); dir != "" {
 		return dir, nil
 	}
 	return "", errors.New("this user has no home folder: set --data-dir")
 }
 
-// withDatabase runs work on the migrated database, which is the private one unless a URL is set.
-func (c *common) withDatabase(ctx context.Context, work func(*store.DB) error) (err error) {
+// withDatabase opens and migrates the database, runs work on it, and closes it. The database is the private PostgreSQL
+// in the data folder, unless --database-url is set.
+func (c *commonSettings) withDatabase(ctx context.Context, work func(*store.DB) error) (err error) {
 	options := c.database
 	if options.URL == "" {
-		private, openErr := c.openPrivate(ctx)
+		private, openErr := c.openPrivatePostgres(ctx)
 		if openErr != nil {
 			return openErr
 		}
@@ -84,8 +86,9 @@ func (c *common) withDatabase(ctx context.Context, work func(*store.DB) error) (
 	return work(db)
 }
 
-func (c *common) openPrivate(ctx context.Context) (*localpg.Cluster, error) {
-	dir, err := c.folder()
+// openPrivatePostgres starts the private PostgreSQL in the data folder, or joins it if it is running.
+func (c *commonSettings) openPrivatePostgres(ctx context.Context) (*localpg.Cluster, error) {
+	dir, err := c.dataFolder()
 	if err != nil {
 		return nil, err
 	}

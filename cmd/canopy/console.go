@@ -23,11 +23,12 @@ func (c *consoleSettings) addFlags(flags *pflag.FlagSet) {
 		"scopes that the console asks for; some providers renew tokens only with offline_access")
 	flags.StringVar(&c.client.Token, "console-token", "access",
 		"which of the provider's tokens the console sends to the API: access or id")
-	flags.Var((*list)(&c.client.Parameters), "console-sign-in-parameters",
+	flags.Var((*listFlag)(&c.client.Parameters), "console-sign-in-parameters",
 		"further parameters of the console's sign-in request, each as NAME=VALUE, such as audience=canopy for Auth0")
 }
 
-// handler returns nil if the console is turned off.
+// handler returns the console's HTTP handler, or nil if the console is turned off. issuer is the identity provider at
+// which people sign in.
 func (c *consoleSettings) handler(ctx context.Context, issuer string, isDemo bool) (http.Handler, error) {
 	if !c.isServed {
 		return nil, nil

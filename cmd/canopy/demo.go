@@ -15,10 +15,12 @@ import (
 
 const (
 	demoTokenLifetime = 30 * 24 * time.Hour
-	// printedDemoUsers counts the teacher, the pupil and the admin.
+	// printedDemoUsers is how many users, from the start of demo.Users, have their tokens printed: the teacher, the
+	// pupil and the admin.
 	printedDemoUsers = 3
 )
 
+// signInDemoUsers returns the demo's users, each with a new token.
 func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	var users []server.DemoUser
 	for _, user := range demo.Users {
@@ -31,7 +33,8 @@ func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	return users, nil
 }
 
-// printDemo prints the main users' tokens, and then the address, which so stays on the screen.
+// printDemo prints the main users' tokens and the demo's address. The address comes last, so that it stays on the
+// screen.
 func printDemo(out io.Writer, address *net.TCPAddr, users []server.DemoUser, hasConsole bool) {
 	for _, user := range slices.Backward(users[:printedDemoUsers]) {
 		fmt.Fprintf(out, "\n%s: %s\n  %s\n", user.ID, user.Role, user.Token)

@@ -12,41 +12,43 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// variableOf names the environment variable that stands in for a flag.
-func variableOf(flag *pflag.Flag) string {
+// environmentVariableOf returns the name of the variable that stands in for a flag, such as CANOPY_DATA_DIR for
+// --data-dir.
+func environmentVariableOf(flag *pflag.Flag) string {
 	return "CANOPY_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 }
 
-// readEnvironment fills in the flags that were not given. Variables are not the flags' defaults,
-// because help would then print secrets. An empty variable counts as unset.
+// readEnvironment sets each flag that was not given from its environment variable. The variables are not made the
+// flags' defaults, because --help would then print secrets. An empty variable counts as unset.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var problems []error
 	flags.VisitAll(func(flag *pflag.Flag) {
-		value := os.Getenv(variableOf(flag))
+		value := os.Getenv(environmentVariableOf(flag))
 		if flag.Changed || value == "" || flag.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
 			return
 		}
 		if err := flag.Value.Set(value); err != nil {
-			problems = append(problems, fmt.Errorf("%s: %w", variableOf(flag), err))
+			problems = append(problems, fmt.Errorf("%s: %w", environmentVariableOf(flag), err))
 		}
 	})
 	return errors.Join(problems...)
 }
 
+// nameVariablesInHelp adds each flag's environment variable to its help text, in cmd and all its subcommands.
 func nameVariablesInHelp(cmd *cobra.Command) {
-	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { flag.Usage += " [" + variableOf(flag) + "]" })
+	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { flag.Usage += " [" + environmentVariableOf(flag) + "]" })
 	for _, sub := range cmd.Commands() {
 		nameVariablesInHelp(sub)
 	}
 }
 
-// list is a flag whose values are separated by commas. It may be repeated.
-type list []string
+// listFlag is a flag whose values are separated by commas. It may be repeated.
+type listFlag []string
 
-func (l *list) Type() string   { return "list" }
-func (l *list) String() string { return strings.Join(*l, ",") }
+func (l *listFlag) Type() string   { return "list" }
+func (l *listFlag) String() string { return strings.Join(*l, ",") }
 
-func (l *list) Set(text string) error {
+func (l *listFlag) Set(text string) error {
 	for value := range strings.SplitSeq(text, ",") {
 		if value = strings.TrimSpace(value); value != "" {
 			*l = append(*l, value)
@@ -55,41 +57,41 @@ func (l *list) Set(text string) error {
 	return nil
 }
 
-// count is a flag for a whole number above zero.
-type count int
+// countFlag is a flag for a whole number above zero.
+type countFlag int
 
-func (c *count) Type() string   { return "number" }
-func (c *count) String() string { return strconv.Itoa(int(*c)) }
+func (c *countFlag) Type() string   { return "number" }
+func (c *countFlag) String() string { return strconv.Itoa(int(*c)) }
 
-func (c *count) Set(text string) error {
+func (c *countFlag) Set(text string) error {
 	n, err := strconv.ParseInt(text, 10, 32)
 	if err != nil || n <= 0 {
 		return fmt.Errorf("%q is not a whole number from 1 to 2147483647", text)
 	}
-	*c = count(n)
+	*c = countFlag(n)
 	return nil
 }
 
-// period is a flag for a length of time above zero.
-type period time.Duration
+// durationFlag is a flag for a length of time above zero.
+type durationFlag time.Duration
 
-func (p *period) Type() string   { return "duration" }
-func (p *period) String() string { return time.Duration(*p).String() }
+func (p *durationFlag) Type() string   { return "duration" }
+func (p *durationFlag) String() string { return time.Duration(*p).String() }
 
-func (p *period) Set(text string) error {
+func (p *durationFlag) Set(text string) error {
 	d, err := time.ParseDuration(text)
 	if err != nil || d <= 0 {
 		return fmt.Errorf("%q is not a duration above zero, such as 30s or 24h", text)
 	}
-	*p = period(d)
+	*p = durationFlag(d)
 	return nil
 }
 
-// exactly requires one argument. Its error describes that argument with what.
-func exactly(what string) cobra.PositionalArgs {
+// exactlyOneArgument requires a command to have one argument. The description of that argument goes into the error.
+func exactlyOneArgument(description string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) != 1 {
-			return fmt.Errorf("%s takes one argument: %s", cmd.Name(), what)
+			return fmt.Errorf("%s takes one argument: %s", cmd.Name(), description)
 		}
 		return nil
 	}

@@ -54,8 +54,9 @@ func writeFlagTable(page *strings.Builder, cmd *cobra.Command) {
 	}
 	page.WriteString("\n| Flag | Variable | Default | Meaning |\n|---|---|---|---|\n")
 	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
-		meaning := strings.TrimSuffix(f.Usage, " ["+variableOf(f)+"]")
-		fmt.Fprintf(page, "| `--%s` | `%s` | %s | %s |\n", f.Name, variableOf(f), f.DefValue, strings.ReplaceAll(meaning, "|", `\|`))
+		meaning := strings.TrimSuffix(f.Usage, " ["+environmentVariableOf(f)+"]")
+		fmt.Fprintf(page, "| `--%s` | `%s` | %s | %s |\n",
+			f.Name, environmentVariableOf(f), f.DefValue, strings.ReplaceAll(meaning, "|", `\|`))
 	})
 }
 

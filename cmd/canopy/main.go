@@ -32,7 +32,7 @@ func run() error {
 }
 
 func rootCommand() *cobra.Command {
-	shared := &common{}
+	common := &commonSettings{}
 	root := &cobra.Command{
 		Use:           "canopy",
 		Short:         "A GraphQL permission service for nested groups and nested items",
@@ -43,21 +43,21 @@ func rootCommand() *cobra.Command {
 			if err := readEnvironment(cmd.Flags()); err != nil {
 				return err
 			}
-			tuneCollector(bulkMemory)
-			return shared.startLog(cmd.ErrOrStderr())
+			tuneGarbageCollector(commandMemoryLimit)
+			return common.startLog(cmd.ErrOrStderr())
 		},
 	}
-	shared.addFlags(root.PersistentFlags())
+	common.addFlags(root.PersistentFlags())
 	root.AddCommand(
-		withProfiler(shared, serveCommand(shared)),
-		importCommand(shared),
-		exportCommand(shared),
-		verifyCommand(shared),
-		rebuildCommand(shared),
-		migrateCommand(shared),
-		tokenCommand(shared),
-		benchCommand(shared),
-		soakCommand(shared),
+		withProfiler(common, serveCommand(common)),
+		importCommand(common),
+		exportCommand(common),
+		verifyCommand(common),
+		rebuildCommand(common),
+		migrateCommand(common),
+		tokenCommand(common),
+		benchCommand(common),
+		soakCommand(common),
 		schemaCommand(),
 		versionCommand(),
 	)

@@ -7,27 +7,33 @@ import (
 
 // These are soft limits on the Go heap. With the program itself, a server stays under 300 MB and an import under 1 GB.
 const (
-	serverMemory = 220 << 20
-	bulkMemory   = 800 << 20
-	// feedMemory keeps a feed's run under 500 MB, whether it is a command beside a server or runs in the server.
-	feedMemory = 380 << 20
+	// serverMemoryLimit is the limit for `canopy serve`.
+	serverMemoryLimit = 220 << 20
+	// commandMemoryLimit is the limit for the other commands, of which import needs the most.
+	commandMemoryLimit = 800 << 20
+	// feedMemoryLimit is the limit for importing a feed by command, and for a server while it runs an import. It keeps the
+	// process under 500 MB.
+	feedMemoryLimit = 380 << 20
 )
 
-// collectorPercent is eight times Go's default: little stays live, and a large response makes much garbage.
-const collectorPercent = 800
+// gcPercent is the value for GOGC, eight times Go's default: little memory stays live, and a large response makes much
+// garbage.
+const gcPercent = 800
 
-// tuneCollector trades memory, up to the limit, for fewer collections. GOGC and GOMEMLIMIT override it.
-func tuneCollector(limit int64) {
+// tuneGarbageCollector lets the heap grow, up to the limit in bytes, so that collections are fewer. The variables GOGC
+// and GOMEMLIMIT override it.
+func tuneGarbageCollector(limit int64) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(collectorPercent)
+		debug.SetGCPercent(gcPercent)
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit)
 	}
 }
 
-// lendMemoryToImport raises a server's limit until end is called. A large import would otherwise collect without pause.
-func lendMemoryToImport() (end func()) {
-	tuneCollector(feedMemory)
-	return func() { tuneCollector(serverMemory) }
+// raiseMemoryLimitForImport raises a server's memory limit until restore is called. During a large import the garbage
+// collector would otherwise run without pause.
+func raiseMemoryLimitForImport() (restore func()) {
+	tuneGarbageCollector(feedMemoryLimit)
+	return func() { tuneGarbageCollector(serverMemoryLimit) }
 }

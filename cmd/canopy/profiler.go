@@ -11,8 +11,9 @@ import (
 	"canopy/internal/server"
 )
 
-// withProfiler lets a command serve Go's profiles. They get a listener of their own, as they ask for no token.
-func withProfiler(shared *common, cmd *cobra.Command) *cobra.Command {
+// withProfiler adds the flag --pprof-listen to cmd, and returns cmd. Go's profiles are served on a listener of their
+// own, because they ask for no token.
+func withProfiler(common *commonSettings, cmd *cobra.Command) *cobra.Command {
 	address := cmd.Flags().String("pprof-listen", "",
 		"address and port to serve Go's profiles on, at /debug/pprof/; keep it private, as it asks for no token")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
@@ -29,7 +30,7 @@ func withProfiler(shared *common, cmd *cobra.Command) *cobra.Command {
 		profiler := &http.Server{Handler: mux, ReadHeaderTimeout: server.DefaultClientTimeout}
 		go func() { _ = profiler.Serve(listener) }()
 		context.AfterFunc(cmd.Context(), func() { _ = profiler.Close() })
-		shared.log.Info("profiling", "url", "http://"+listener.Addr().String()+"/debug/pprof/")
+		common.log.Info("profiling", "url", "http://"+listener.Addr().String()+"/debug/pprof/")
 		return nil
 	}
 	return cmd

@@ -21,11 +21,11 @@ import (
 	"canopy/internal/telemetry"
 )
 
-// traceFlushTime bounds how long a collector that is down can delay the exit.
+// traceFlushTime bounds how long a trace collector that is down can delay the exit.
 const traceFlushTime = 5 * time.Second
 
-func serveCommand(shared *common) *cobra.Command {
-	settings := &serveSettings{common: shared}
+func serveCommand(common *commonSettings) *cobra.Command {
+	settings := &serveSettings{commonSettings: common}
 	cmd := &cobra.Command{
 		Use:   "serve",
 		Short: "Serve the API, until SIGTERM or Ctrl-C",
@@ -36,13 +36,15 @@ func serveCommand(shared *common) *cobra.Command {
 	return cmd
 }
 
-// serve does first what needs no database, so that a wrong setting is reported at once.
+// serve runs the server until ctx ends. The steps that need no database come first, so that a wrong setting is reported
+// at once.
 func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 	if s.auditRetention < 0 {
 		return errors.New("the audit retention is negative")
 	}
-	tuneCollector(serverMemory)
-	// Requests that are finishing still need keys, traces and live updates.
+	tuneGarbageCollector(serverMemoryLimit)
+	// This context outlasts ctx, because requests that finish during the shutdown still need the identity provider's
+	// keys, tracing and the service's background jobs.
 	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
 	defer stopBackground()
 
@@ -56,9 +58,9 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 	}
 	options.Tracer = tracer
 	defer func() {
-		bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), traceFlushTime)
+		flushCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), traceFlushTime)
 		defer cancel()
-		if err := stopTracing(bounded); err != nil {
+		if err := stopTracing(flushCtx); err != nil {
 			s.log.Warn("the last traces were not sent", "error", err)
 		}
 	}()
@@ -92,14 +94,14 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 	})
 }
 
-// serverOptions are all those that need no database.
+// serverOptions returns the server's options, with only the fields filled in that need no database.
 func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, error) {
 	options := server.Options{
 		Limits: s.limits, ClientTimeout: s.clientTimeout, Logger: s.log,
 		AllowedOrigins: s.allowedOrigins, TrustedProxies: s.trustedProxies,
 		DisableGraphiQL: !s.graphiQL, DisableIntrospection: !s.introspection,
 	}
-	config, err := s.signIn.resolve(s.common)
+	config, err := s.signIn.authConfig(s.commonSettings)
 	if err != nil {
 		return options, err
 	}
@@ -121,6 +123,7 @@ func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, erro
 	return options, err
 }
 
+// startService loads the demo if it is asked for, creates the service, and makes the users in --admins admins.
 func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*service.Service, error) {
 	if s.demo {
 		if err := demo.Load(ctx, db, time.Now()); err != nil {
@@ -128,7 +131,7 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 		}
 	}
 	api, err := service.New(ctx, db, service.Options{
-		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, AroundImport: lendMemoryToImport,
+		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, AroundImport: raiseMemoryLimitForImport,
 		RequiresSignIn: !s.anonymousReads,
 	})
 	if err != nil {
@@ -140,7 +143,8 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 	return api, nil
 }
 
-// baseURL is empty if the operator gave none and the server listens on every interface, so that none can be guessed.
+// baseURL returns --public-url, or else a URL made from the listening address. It returns "" if there is no such flag
+// and the server listens on every interface, because the URL cannot be guessed then.
 func (s *serveSettings) baseURL(address *net.TCPAddr) string {
 	if s.publicURL != "" || address.IP.IsUnspecified() {
 		return s.publicURL
@@ -148,6 +152,7 @@ func (s *serveSettings) baseURL(address *net.TCPAddr) string {
 	return "http://" + address.String()
 }
 
+// announce logs the listening address. For the demo, it also prints how to sign in.
 func (s *serveSettings) announce(out io.Writer, address *net.TCPAddr, demoUsers []server.DemoUser) {
 	s.log.Info("listening", "url", "http://"+address.String(), "version", version())
 	if !s.demo {

@@ -9,21 +9,21 @@ import (
 	"canopy/internal/server"
 )
 
-// serveSettings holds the flags of serve.
+// serveSettings holds the flags of `canopy serve`. Their help texts, in addFlags, say what each field means.
 type serveSettings struct {
-	*common
-	signIn  signIn
+	*commonSettings
+	signIn  signInSettings
 	console consoleSettings
 
 	listen         string
 	publicURL      string
 	demo           bool
-	admins         list
+	admins         listFlag
 	auditRetention time.Duration
 	otlpEndpoint   string
 
-	allowedOrigins list
-	trustedProxies list
+	allowedOrigins listFlag
+	trustedProxies listFlag
 	graphiQL       bool
 	introspection  bool
 	anonymousReads bool
@@ -39,7 +39,7 @@ func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 	flags.BoolVar(&s.demo, "demo", false,
 		"load a small school into an empty database, and give its users' tokens to anyone who asks")
 	flags.Var(&s.admins, "admins", "ids of users to make admins at each start")
-	flags.Var((*list)(&s.database.ReplicaURLs), "replica-urls",
+	flags.Var((*listFlag)(&s.database.ReplicaURLs), "replica-urls",
 		"streaming standbys to read from when they have caught up")
 	flags.DurationVar(&s.auditRetention, "audit-retention", 0,
 		"how long audit entries are kept, such as 2160h; 0 keeps them all")
@@ -55,7 +55,7 @@ func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 	flags.BoolVar(&s.introspection, "introspection", true, "answer queries about the schema")
 	flags.BoolVar(&s.anonymousReads, "anonymous-reads", true,
 		"answer callers who have no token; if false, only signed-in users read what is shared with the world")
-	flags.Var((*period)(&s.clientTimeout), "client-timeout",
+	flags.Var((*durationFlag)(&s.clientTimeout), "client-timeout",
 		"how long a client may take to send a request or accept an answer")
 
 	s.limits = limits.Default()
@@ -63,7 +63,7 @@ func (s *serveSettings) addFlags(flags *pflag.FlagSet) {
 }
 
 func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
-	add := func(name limits.Name, value *int, usage string) { flags.Var((*count)(value), string(name), usage) }
+	add := func(name limits.Name, value *int, usage string) { flags.Var((*countFlag)(value), string(name), usage) }
 	add(limits.BodyBytes, &l.BodyBytes, "bytes in a request, or in a WebSocket message")
 	add(limits.Tokens, &l.Tokens, "tokens in a GraphQL document")
 	add(limits.Depth, &l.Depth, "depth of an operation, after fragments are expanded")
@@ -71,7 +71,7 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.GrantInputs, &l.GrantInputs, "inputs in one setGrants")
 	add(limits.IDBytes, &l.IDBytes, "bytes in an id")
 	add(limits.TitleBytes, &l.TitleBytes, "bytes in an item's title or a group's name")
-	flags.Var((*period)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
+	flags.Var((*durationFlag)(&l.RequestTime), string(limits.RequestTime), "time for a query or a mutation")
 	add(limits.RequestsPerSecond, &l.RequestsPerSecond,
 		"requests a second from one caller; admins are exempt, and anonymous callers count by address")
 	add(limits.SubscriptionsPerUser, &l.SubscriptionsPerUser, "subscriptions of one user on one server")
@@ -80,6 +80,6 @@ func addLimitFlags(flags *pflag.FlagSet, l *limits.Limits) {
 	add(limits.Objects, &l.Objects, "objects in one response")
 	add(limits.ResponseBytes, &l.ResponseBytes, "bytes of field names and text in one response")
 	add(limits.ImportBytes, &l.ImportBytes, "bytes in a file that is posted to /import")
-	flags.Var((*period)(&l.ImportTime), string(limits.ImportTime), "time for such a file to arrive and be stored")
+	flags.Var((*durationFlag)(&l.ImportTime), string(limits.ImportTime), "time for such a file to arrive and be stored")
 	add(limits.UnpackedBytes, &l.UnpackedBytes, "bytes in a roster's zip, once unpacked")
 }

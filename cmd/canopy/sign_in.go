@@ -14,15 +14,16 @@ import (
 // secretFile, in the data folder, holds the JWT secret when none is given.
 const secretFile = "jwt-secret"
 
-// signIn holds the settings that the commands `canopy serve` and `canopy token` must agree on.
-type signIn struct {
+// signInSettings holds the settings that the commands `canopy serve` and `canopy token` must agree on.
+type signInSettings struct {
 	secret       string
-	extraIssuers list
-	reservedIDs  list
-	config       auth.Config
+	extraIssuers listFlag
+	reservedIDs  listFlag
+	// config holds the flags that need no further parsing. authConfig adds the others.
+	config auth.Config
 }
 
-func (s *signIn) addFlags(flags *pflag.FlagSet) {
+func (s *signInSettings) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.secret, "jwt-secret", "",
 		"HS256 secret of at least 32 bytes; without it or an identity provider, "+
 			"one is generated and kept in the data folder")
@@ -31,13 +32,13 @@ func (s *signIn) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&s.config.JWKSURL, "jwks-url", "", "address of an identity provider's public keys")
 	flags.StringVar(&s.config.Audience, "jwt-audience", "",
 		"audiences, of which every token must name one; required with an identity provider")
-	flags.Var((*list)(&s.config.Algorithms), "jwt-algorithms",
+	flags.Var((*listFlag)(&s.config.Algorithms), "jwt-algorithms",
 		"algorithms that an identity provider may sign with (default RS256,ES256)")
 	flags.StringVar(&s.config.IDClaim, "oidc-id-claim", "",
 		"claim that holds the user's id in the provider's tokens, such as oid for Entra (default sub)")
 	flags.StringVar(&s.config.AudienceClaim, "oidc-audience-claim", "",
 		"claim that stands in for aud in a provider's token that has none, such as client_id for Cognito")
-	flags.Var((*list)(&s.config.IssuerAliases), "oidc-issuer-aliases",
+	flags.Var((*listFlag)(&s.config.IssuerAliases), "oidc-issuer-aliases",
 		"other spellings of the issuer in the provider's tokens, such as accounts.google.com")
 	flags.Var(&s.extraIssuers, "oidc-extra-issuers",
 		`further identity providers, each an issuer and its options, such as "https://login.example.org prefix=partner:"`)
@@ -45,18 +46,18 @@ func (s *signIn) addFlags(flags *pflag.FlagSet) {
 		"users that only one signer may name, each as ID=secret or ID=ISSUER, such as back-end=secret")
 }
 
-// resolve returns the settings for verifying tokens. If the flags give neither a secret nor an identity provider, it
-// uses the secret in the data folder, which it creates if there is none.
-func (s *signIn) resolve(shared *common) (auth.Config, error) {
+// authConfig returns the settings for signing and verifying tokens. If the flags give neither a secret nor an identity
+// provider, it uses the secret in the data folder, which it creates if there is none.
+func (s *signInSettings) authConfig(common *commonSettings) (auth.Config, error) {
 	config, err := s.parseLists()
 	if err != nil {
 		return config, err
 	}
-	config.Secret, config.Logger = []byte(s.secret), shared.log
+	config.Secret, config.Logger = []byte(s.secret), common.log
 	if s.secret != "" || config.HasProvider() {
 		return config, nil
 	}
-	dir, err := shared.folder()
+	dir, err := common.dataFolder()
 	if err != nil {
 		return config, err
 	}
@@ -69,7 +70,7 @@ func (s *signIn) resolve(shared *common) (auth.Config, error) {
 }
 
 // parseLists returns the settings, with the extra issuers and the reserved ids read from their flags.
-func (s *signIn) parseLists() (auth.Config, error) {
+func (s *signInSettings) parseLists() (auth.Config, error) {
 	config := s.config
 	for _, text := range s.extraIssuers {
 		provider, err := auth.ParseProvider(text)
@@ -80,7 +81,7 @@ func (s *signIn) parseLists() (auth.Config, error) {
 	}
 	config.ReservedIDs = map[string]string{}
 	for _, text := range s.reservedIDs {
-		// An id may hold an equals sign itself.
+		// The text is split at its last equals sign, because an id may hold one itself.
 		last := strings.LastIndexByte(text, '=')
 		if last < 1 {
 			return config, fmt.Errorf("the reserved id %q is not ID=SIGNER, such as back-end=secret", text)

@@ -9,12 +9,12 @@ import (
 )
 
 func TestReservedIDsAreReadFromTheirFlag(t *testing.T) {
-	config, err := (&signIn{reservedIDs: list{"back-end=secret", "YQ===https://login.example.org"}}).parseLists()
+	config, err := (&signInSettings{reservedIDs: listFlag{"back-end=secret", "YQ===https://login.example.org"}}).parseLists()
 	require.NoError(t, err)
 	assert.Equal(t, map[string]string{"back-end": "secret", "YQ==": "https://login.example.org"}, config.ReservedIDs)
 
-	for reason, ids := range map[string]list{"not ID=SIGNER": {"back-end"}, "for both": {"a=secret", "a=provider"}} {
-		_, err := (&signIn{reservedIDs: ids}).parseLists()
+	for reason, ids := range map[string]listFlag{"not ID=SIGNER": {"back-end"}, "for both": {"a=secret", "a=provider"}} {
+		_, err := (&signInSettings{reservedIDs: ids}).parseLists()
 		assert.ErrorContains(t, err, reason)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"canopy/internal/soak"
 )
 
-func soakCommand(shared *common) *cobra.Command {
+func soakCommand(common *commonSettings) *cobra.Command {
 	duration := time.Minute
 	cmd := &cobra.Command{
 		Use: "soak",
@@ -18,7 +18,7 @@ func soakCommand(shared *common) *cobra.Command {
 			"exit with 1 on an error, a stale read, a wrong row or growing memory",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			report, err := soak.Run(cmd.Context(), duration, shared.log)
+			report, err := soak.Run(cmd.Context(), duration, common.log)
 			if report == nil {
 				return err
 			}
@@ -26,6 +26,6 @@ func soakCommand(shared *common) *cobra.Command {
 			return errors.Join(report.Err(), err)
 		},
 	}
-	cmd.Flags().Var((*period)(&duration), "duration", "how long the writers and readers run")
+	cmd.Flags().Var((*durationFlag)(&duration), "duration", "how long the writers and readers run")
 	return cmd
 }

@@ -12,16 +12,16 @@ import (
 	"canopy/internal/auth"
 )
 
-func tokenCommand(shared *common) *cobra.Command {
+func tokenCommand(common *commonSettings) *cobra.Command {
 	var (
-		signIn signIn
+		signIn signInSettings
 		token  = auth.Token{Lifetime: 24 * time.Hour}
 		claims string
 	)
 	cmd := &cobra.Command{
 		Use:   "token USER",
 		Short: "Print a token for a user, signed with the JWT secret",
-		Args:  exactly("the user's id"),
+		Args:  exactlyOneArgument("the user's id"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			token.UserID = args[0]
 			var err error
@@ -29,7 +29,7 @@ func tokenCommand(shared *common) *cobra.Command {
 				return err
 			}
 			token.IsClaimless = len(token.Claims) == 0
-			config, err := signIn.resolve(shared)
+			config, err := signIn.authConfig(common)
 			if err != nil {
 				return err
 			}
@@ -42,12 +42,13 @@ func tokenCommand(shared *common) *cobra.Command {
 		},
 	}
 	signIn.addFlags(cmd.Flags())
-	cmd.Flags().Var((*period)(&token.Lifetime), "token-lifetime", "how long the token lasts")
+	cmd.Flags().Var((*durationFlag)(&token.Lifetime), "token-lifetime", "how long the token lasts")
 	cmd.Flags().StringVar(&claims, "token-claims", "", `further claims, as a JSON object such as {"name":"Teacher"}`)
 	return cmd
 }
 
-// parseClaims keeps numbers as they are written, so that a long id is not rounded.
+// parseClaims reads a JSON object, or returns nil for "". It keeps numbers as they are written, so that a long id is
+// not rounded.
 func parseClaims(text string) (claims map[string]any, err error) {
 	if text == "" {
 		return nil, nil

@@ -9,22 +9,23 @@ import (
 	"canopy/internal/store"
 )
 
-// databaseCommand is a command with no arguments that works on the migrated database.
-func databaseCommand(shared *common, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
+// databaseCommand returns a command with no arguments that runs work on the migrated database. use and short are the
+// command's name and its line of help.
+func databaseCommand(common *commonSettings, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
 	return &cobra.Command{
 		Use:   use,
 		Short: short,
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return shared.withDatabase(cmd.Context(), func(db *store.DB) error { return work(cmd, db) })
+			return common.withDatabase(cmd.Context(), func(db *store.DB) error { return work(cmd, db) })
 		},
 	}
 }
 
-// dataCommand is a databaseCommand that warns if the database is empty, so that a mistyped folder does not pass for
-// a good backup or restore.
-func dataCommand(shared *common, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
-	return databaseCommand(shared, use, short, func(cmd *cobra.Command, db *store.DB) error {
+// commandExpectingData returns a databaseCommand that warns if the database is empty. A mistyped data folder gives a
+// new, empty database, which must not pass for a good backup or restore.
+func commandExpectingData(common *commonSettings, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
+	return databaseCommand(common, use, short, func(cmd *cobra.Command, db *store.DB) error {
 		_, hasData, err := db.Primary().DemoState(cmd.Context())
 		if err != nil {
 			return err
@@ -37,8 +38,8 @@ func dataCommand(shared *common, use, short string, work func(*cobra.Command, *s
 	})
 }
 
-func verifyCommand(shared *common) *cobra.Command {
-	return dataCommand(shared, "verify",
+func verifyCommand(common *commonSettings) *cobra.Command {
+	return commandExpectingData(common, "verify",
 		"Compare the generated permissions with a rebuild; name the rows that differ, and exit with 1 if any do",
 		func(cmd *cobra.Command, db *store.DB) error {
 			out := cmd.OutOrStdout()
@@ -54,8 +55,8 @@ func verifyCommand(shared *common) *cobra.Command {
 		})
 }
 
-func rebuildCommand(shared *common) *cobra.Command {
-	return dataCommand(shared, "rebuild", "Compute the generated permissions again from the relations between items",
+func rebuildCommand(common *commonSettings) *cobra.Command {
+	return commandExpectingData(common, "rebuild", "Compute the generated permissions again from the relations between items",
 		func(cmd *cobra.Command, db *store.DB) error {
 			if err := propagate.Rebuild(cmd.Context(), db); err != nil {
 				return err
@@ -65,8 +66,8 @@ func rebuildCommand(shared *common) *cobra.Command {
 		})
 }
 
-func migrateCommand(shared *common) *cobra.Command {
-	return databaseCommand(shared, "migrate",
+func migrateCommand(common *commonSettings) *cobra.Command {
+	return databaseCommand(common, "migrate",
 		"Bring the database's schema up to date, as every command that opens it does",
 		func(cmd *cobra.Command, _ *store.DB) error {
 			fmt.Fprintln(cmd.OutOrStdout(), "The database is up to date.")

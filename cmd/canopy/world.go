@@ -18,20 +18,21 @@ import (
 	"canopy/internal/world"
 )
 
-func importCommand(shared *common) *cobra.Command {
+func importCommand(common *commonSettings) *cobra.Command {
 	var options world.Options
 	var zone, encoding string
 	cmd := &cobra.Command{
 		Use:   "import FILE",
 		Short: "Store all of a world file, class list or OneRoster zip or folder, or none of it; - reads standard input",
-		Args:  exactly("a file, or - for standard input"),
+		Args:  exactlyOneArgument("a file, or - for standard input"),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if zone != "" {
 				if options.TimeZone, err = time.LoadLocation(zone); err != nil {
 					return fmt.Errorf("%w: give a name such as Europe/Paris or UTC", err)
 				}
 			}
-			// A script whose variable is unset must not replace records where it meant to merge them.
+			// An empty --feed, as from a script whose variable is unset, is refused. It would otherwise run a plain
+			// import, which replaces the records that a feed merges.
 			if options.Feed == "" && (cmd.Flags().Changed("feed") || options.AllowMassRemoval) {
 				return errors.New("give the feed a name: --feed NAME")
 			}
@@ -45,7 +46,7 @@ func importCommand(shared *common) *cobra.Command {
 				}
 				defer input.Close()
 			}
-			return shared.withDatabase(cmd.Context(), func(db *store.DB) error {
+			return common.withDatabase(cmd.Context(), func(db *store.DB) error {
 				return importWorld(cmd, db, input, options)
 			})
 		},
@@ -67,23 +68,24 @@ func importCommand(shared *common) *cobra.Command {
 		"column of a roster's users.csv with the id that users sign in with, such as username, email or userIds:LDAP; "+
 			"without it sourcedId")
 	options.UnpackedBytes = limits.Default().UnpackedBytes
-	cmd.Flags().Var((*count)(&options.UnpackedBytes), string(limits.UnpackedBytes),
+	cmd.Flags().Var((*countFlag)(&options.UnpackedBytes), string(limits.UnpackedBytes),
 		"bytes in a roster's zip, once unpacked")
 	options.IDBytes, options.TitleBytes = limits.Default().IDBytes, limits.Default().TitleBytes
-	cmd.Flags().Var((*count)(&options.TitleBytes), string(limits.TitleBytes),
+	cmd.Flags().Var((*countFlag)(&options.TitleBytes), string(limits.TitleBytes),
 		"bytes in a title or a name, past which the import warns")
-	cmd.Flags().Var((*count)(&options.IDBytes), string(limits.IDBytes), "bytes in an id")
+	cmd.Flags().Var((*countFlag)(&options.IDBytes), string(limits.IDBytes), "bytes in an id")
 	return cmd
 }
 
+// importWorld imports the input, showing its progress on standard error, and prints the outcome.
 func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world.Options) error {
 	display := &progressDisplay{out: os.Stderr, isTerminal: isTerminal(os.Stderr), clock: time.Now}
 	options.Progress = display.show
 	if options.Feed != "" {
-		tuneCollector(feedMemory)
+		tuneGarbageCollector(feedMemoryLimit)
 		options.ListedChanges = math.MaxInt
 		if !options.DryRun {
-			options.ListedChanges = changesListedAfterARun
+			options.ListedChanges = maxPrintedChanges
 		}
 	}
 	summary, err := importFileOrFolder(cmd.Context(), db, input, options)
@@ -106,16 +108,20 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	return nil
 }
 
+// importFileOrFolder imports a folder as a OneRoster roster. A file may be in any of the formats, which
+// oneroster.Import tells apart.
 func importFileOrFolder(ctx context.Context, db *store.DB, input *os.File, options world.Options) (world.Summary, error) {
-	if about, err := input.Stat(); err == nil && about.IsDir() {
+	if info, err := input.Stat(); err == nil && info.IsDir() {
 		return oneroster.ImportFolder(ctx, db, input.Name(), options)
 	}
 	return oneroster.Import(ctx, db, input, options)
 }
 
-// changesListedAfterARun keeps a first load from filling the terminal. The audit log has the rest.
-const changesListedAfterARun = 1_000
+// maxPrintedChanges bounds the changes that a feed's import prints, unless it is a dry run. It keeps a first load from
+// filling the terminal. The audit log has the rest.
+const maxPrintedChanges = 1_000
 
+// printFeedRun prints the changes that the import of a feed made, or would make, and then their totals.
 func printFeedRun(out io.Writer, summary world.Summary, options world.Options) {
 	for _, change := range summary.Changes {
 		fmt.Fprintln(out, change.Description)
@@ -130,10 +136,10 @@ func printFeedRun(out io.Writer, summary world.Summary, options world.Options) {
 	}
 }
 
-func exportCommand(shared *common) *cobra.Command {
+func exportCommand(common *commonSettings) *cobra.Command {
 	var includeAudit bool
 	var userID string
-	cmd := dataCommand(shared, "export", "Print one snapshot of the data as a world file",
+	cmd := commandExpectingData(common, "export", "Print one snapshot of the data as a world file",
 		func(cmd *cobra.Command, db *store.DB) error {
 			if cmd.Flags().Changed("user") {
 				return world.ExportUser(cmd.Context(), db, userID, cmd.OutOrStdout())

@@ -30,7 +30,7 @@ import (
 	"canopy/internal/world"
 )
 
-// Admin is a user that is an admin of every API, unless Options.NoAdmin is set.
+// Admin is the id of a user who is an admin in every test's API, unless Options.NoAdmin is set.
 const Admin = "admin"
 
 // Start is the instant at which every Clock starts.
@@ -45,22 +45,24 @@ func (c *Clock) Now() time.Time { return Start.Add(time.Duration(c.sinceStart.Lo
 // Set moves the clock to an instant.
 func (c *Clock) Set(now time.Time) { c.sinceStart.Store(int64(now.Sub(Start))) }
 
-// Advance moves the clock on.
+// Advance moves the clock forward by d.
 func (c *Clock) Advance(d time.Duration) { c.sinceStart.Add(int64(d)) }
 
 // Options changes how an API starts. The zero value suits most tests.
 type Options struct {
-	// DatabaseURL is a new database if empty.
+	// DatabaseURL is the database to use. If it is empty, a new one is made.
 	DatabaseURL string
 	ReplicaURLs []string
-	MaxConns    int
+	// MaxConns bounds the connections to each database server. Zero means the default.
+	MaxConns int
 	// Limits defaults to limits.Default() without the rate limit.
 	Limits         limits.Limits
 	AuditRetention time.Duration
 	Clock          *Clock
 	NoAdmin        bool
+	// RequiresSignIn refuses anonymous callers, as --anonymous-reads=false does.
 	RequiresSignIn bool
-	// Server may change the HTTP server's options.
+	// Server, if set, is called with the HTTP server's options before it starts, and may change them.
 	Server func(*server.Options)
 }
 
@@ -70,6 +72,7 @@ type API struct {
 	URL     string
 	Options Options
 	Clock   *Clock
+	// Auth signs tokens that the server accepts.
 	Auth    auth.Config
 	DB      *store.DB
 	Service *service.Service
@@ -77,7 +80,8 @@ type API struct {
 	server  *httptest.Server
 }
 
-// migratedDatabase copies a database, which costs far less than migrating one.
+// migratedDatabase returns the URL of a new database that has Canopy's tables. It copies a template, which costs far
+// less than migrating.
 var migratedDatabase = pgtest.Template(func(url string) error {
 	ctx := context.Background()
 	db, err := store.Open(ctx, store.Options{URL: url})
@@ -87,7 +91,7 @@ var migratedDatabase = pgtest.Template(func(url string) error {
 	return errors.Join(db.Migrate(ctx), db.Close())
 })
 
-// New starts an API that holds this world, given as lines of a world file.
+// New starts an API with the default options, and imports these lines of a world file into it.
 func New(t testing.TB, worldLines ...string) *API {
 	t.Helper()
 	api := NewWith(t, Options{})
@@ -97,7 +101,7 @@ func New(t testing.TB, worldLines ...string) *API {
 	return api
 }
 
-// NewWith starts an API.
+// NewWith starts an API with these options.
 func NewWith(t testing.TB, options Options) *API {
 	t.Helper()
 	if options.DatabaseURL == "" {
@@ -134,7 +138,8 @@ func NewWith(t testing.TB, options Options) *API {
 	return a
 }
 
-// startService follows changes live, but leaves upkeep to tests that call Service.Upkeep.
+// startService opens the database and starts the service, with the job that sends changes to subscriptions. The
+// periodic upkeep job is not started: a test that needs it calls Service.Upkeep.
 func (a *API) startService(logger *slog.Logger) {
 	ctx := a.t.Context()
 	var err error
@@ -163,14 +168,14 @@ func (a *API) startService(logger *slog.Logger) {
 // Peer starts a second server on the same database and clock.
 func (a *API) Peer() *API { return NewWith(a.t, a.Options) }
 
-// In returns the same API, reporting its failures to a subtest.
+// In returns a copy of the API that talks to the same server, but reports its failures to t.
 func (a *API) In(t testing.TB) *API {
 	copied := *a
 	copied.t = t
 	return &copied
 }
 
-// Import loads lines of a world file. Each argument may hold several.
+// Import loads lines of a world file. Each argument may hold several lines.
 func (a *API) Import(lines ...string) {
 	a.t.Helper()
 	_, err := world.Import(a.t.Context(), a.DB, strings.NewReader(strings.Join(lines, "\n")), world.Options{Now: a.Clock.Now()})
@@ -185,7 +190,7 @@ func (a *API) Export() string {
 	return file.String()
 }
 
-// Verify fails the test unless permissions_generated equals a rebuild.
+// Verify fails the test unless the stored derived permissions equal those computed afresh, as `canopy verify` checks.
 func (a *API) Verify() {
 	a.t.Helper()
 	var differences []string
@@ -201,7 +206,7 @@ func (a *API) Statements(work func()) int {
 	return int(a.DB.Statements() - before)
 }
 
-// Connect returns a connection of the test's own, for making faults and for looking behind the API.
+// Connect returns a direct connection to the database, with which a test can cause failures or inspect the tables.
 func (a *API) Connect() *pgx.Conn {
 	a.t.Helper()
 	conn, err := pgx.Connect(a.t.Context(), a.Options.DatabaseURL)

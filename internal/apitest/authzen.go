@@ -17,8 +17,8 @@ type AuthZENReply struct {
 	Body   gjson.Result
 }
 
-// TryAuthZEN posts to an endpoint below /access/v1/, such as "evaluation". A body that is a string is sent as it is.
-// The headers are pairs of a name and a value.
+// TryAuthZEN posts to an endpoint below /access/v1/, such as "evaluation". A body that is a string is sent as it is,
+// and any other as JSON. The headers alternate between a name and its value.
 func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZENReply {
 	c.api.t.Helper()
 	encoded, err := json.Marshal(body)
@@ -29,7 +29,8 @@ func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZEN
 	url := c.api.URL + "/access/v1/" + endpoint
 	request, err := http.NewRequestWithContext(c.api.t.Context(), http.MethodPost, url, bytes.NewReader(encoded))
 	require.NoError(c.api.t, err)
-	request.Header = c.Request("").Header
+	const noQuery = "" // Only the headers of this GraphQL request are used.
+	request.Header = c.Request(noQuery).Header
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
@@ -38,7 +39,7 @@ func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZEN
 	defer func() { _ = response.Body.Close() }()
 	answer, err := io.ReadAll(response.Body)
 	require.NoError(c.api.t, err)
-	return AuthZENReply{response.StatusCode, response.Header, gjson.ParseBytes(answer)}
+	return AuthZENReply{Status: response.StatusCode, Header: response.Header, Body: gjson.ParseBytes(answer)}
 }
 
 // AuthZEN is TryAuthZEN for a request that must succeed.

@@ -27,13 +27,16 @@ type V = map[string]any
 // Client sends requests as one caller.
 type Client struct {
 	// Token is empty for the anonymous caller.
-	Token, TeamID string
+	Token string
+	// TeamID is the team that the client acts for, if any.
+	TeamID string
 	// UserID is the user that the client acts for, if any.
 	UserID string
 	api    *API
 }
 
-// As returns a client for a user, or the anonymous one for "". Its token outlasts any move of the clock.
+// As returns a client that is signed in as this user, or an anonymous client for "". Its token lasts 200 years, so
+// moving the clock does not expire it.
 func (a *API) As(userID string) Client {
 	if userID == "" {
 		return Client{api: a}
@@ -48,19 +51,19 @@ func (a *API) WithToken(token auth.Token) Client {
 	return Client{Token: signed, api: a}
 }
 
-// InTeam returns the client with the X-Canopy-Team header.
+// InTeam returns a copy of the client that acts for this team, by sending X-Canopy-Team.
 func (c Client) InTeam(teamID string) Client {
 	c.TeamID = teamID
 	return c
 }
 
-// For returns the client with the X-Canopy-User header.
+// For returns a copy of the client that acts for this user, by sending X-Canopy-User.
 func (c Client) For(userID string) Client {
 	c.UserID = userID
 	return c
 }
 
-// Request returns the POST that Send would make.
+// Request returns the POST that Send would make. It takes at most one map of variables.
 func (c Client) Request(query string, variables ...V) *http.Request {
 	body := V{"query": query}
 	if len(variables) > 0 {
@@ -90,13 +93,13 @@ type Reply struct {
 }
 
 func replyOf(body string) Reply {
-	return Reply{body, gjson.Get(body, "data"), gjson.Get(body, "errors")}
+	return Reply{Body: body, Data: gjson.Get(body, "data"), Errors: gjson.Get(body, "errors")}
 }
 
-// Code returns the first error's, or "" if there is none.
+// Code returns the code of the first error, or "" if there is no error.
 func (r Reply) Code() fault.Code { return fault.Code(r.Errors.Get("0.extensions.code").String()) }
 
-// Message returns the first error's.
+// Message returns the message of the first error, or "" if there is no error.
 func (r Reply) Message() string { return r.Errors.Get("0.message").String() }
 
 // Send runs an operation, which may fail.
@@ -118,16 +121,18 @@ func (c Client) Query(query string, variables ...V) gjson.Result {
 	return reply.Data
 }
 
-// Try calls one mutation, which may fail, and returns a Reply whose Data is the payload. The selection may be empty.
+// Try calls the mutation with this name, which may fail, and returns a Reply whose Data is the payload. The selection
+// lists the payload's fields to fetch, and defaults to __typename.
 func (c Client) Try(mutation string, input any, selection ...string) Reply {
 	c.api.t.Helper()
-	return c.call(mutation, "", input, selection)
+	const noMoreArguments = ""
+	return c.callMutation(mutation, noMoreArguments, input, selection)
 }
 
-// Preview is Try with dryRun.
+// Preview is like Try, but calls the mutation as a dry run.
 func (c Client) Preview(mutation string, input any, selection ...string) Reply {
 	c.api.t.Helper()
-	return c.call(mutation, ", dryRun: true", input, selection)
+	return c.callMutation(mutation, ", dryRun: true", input, selection)
 }
 
 // Do calls one mutation that must succeed, and returns its payload.
@@ -146,7 +151,9 @@ func (c Client) Refused(code fault.Code, mutation string, input any) Reply {
 	return reply
 }
 
-func (c Client) call(mutation, moreArguments string, input any, selection []string) Reply {
+// callMutation sends one mutation, with input as its first argument. moreArguments is GraphQL text that follows that
+// argument, and starts with a comma unless it is empty.
+func (c Client) callMutation(mutation, moreArguments string, input any, selection []string) Reply {
 	c.api.t.Helper()
 	field := schema.Mutation.Fields.ForName(mutation)
 	require.NotNil(c.api.t, field, "no mutation is called %s", mutation)
@@ -155,7 +162,9 @@ func (c Client) call(mutation, moreArguments string, input any, selection []stri
 		selected = "__typename"
 	}
 	argument := field.Arguments[0]
-	reply := c.Send(fmt.Sprintf("mutation($input: %s) { %s(%s: $input%s) { %s } }", argument.Type, mutation, argument.Name, moreArguments, selected), V{"input": input})
+	operation := fmt.Sprintf("mutation($input: %s) { %s(%s: $input%s) { %s } }",
+		argument.Type, mutation, argument.Name, moreArguments, selected)
+	reply := c.Send(operation, V{"input": input})
 	reply.Data = reply.Data.Get(mutation)
 	return reply
 }
@@ -172,7 +181,7 @@ func (c Client) Group(id, selection string) gjson.Result {
 	return c.Query(`query($id: ID!) { group(id: $id) { `+selection+` } }`, V{"id": id}).Get("group")
 }
 
-// CanView returns the caller's view of an item, which is NONE if it is hidden.
+// CanView returns the caller's canView level on an item, such as "CONTENT". It is "NONE" if the item is hidden.
 func (c Client) CanView(id string) string {
 	c.api.t.Helper()
 	if level := c.Item(id, "permissions { canView }").Get("permissions.canView"); level.Exists() {

@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// patience only ends a test that would otherwise hang.
-const patience = 20 * time.Second
+// eventTimeout is how long Next waits. It is generous, because it only ends a test that would otherwise hang.
+const eventTimeout = 20 * time.Second
 
 // Stream is a subscription over server-sent events.
 type Stream struct {
@@ -26,7 +26,7 @@ func (c Client) Subscribe(query string, variables ...V) *Stream {
 	response, err := c.api.server.Client().Do(request) //nolint:bodyclose // the goroutine closes it
 	require.NoError(c.api.t, err)
 	require.Equal(c.api.t, http.StatusOK, response.StatusCode)
-	stream := &Stream{c.api, make(chan Reply, 1000)}
+	stream := &Stream{api: c.api, events: make(chan Reply, 1000)}
 	go func() {
 		defer close(stream.events)
 		defer func() { _ = response.Body.Close() }()
@@ -47,7 +47,7 @@ func (s *Stream) Next() Reply {
 	select {
 	case event := <-s.events:
 		return event
-	case <-time.After(patience):
+	case <-time.After(eventTimeout):
 		require.FailNow(s.api.t, "no event came")
 		return Reply{}
 	}

@@ -27,20 +27,21 @@ var publicKeyAlgorithms = []string{
 type Config struct {
 	// Secret verifies HS256 tokens. Without it they are refused.
 	Secret []byte
-	// Audience lists, with commas between them, the audiences of which a token must name one.
-	// It is required with a provider.
+	// Audience is a list of audiences with commas between them. A token's `aud` must name one of them. It is required
+	// with an identity provider.
 	Audience string
 
-	// These fields describe the first identity provider. Provider explains them.
+	// These five fields describe the first identity provider. They mean the same as the fields of Provider.
 	Issuer, JWKSURL        string
 	IssuerAliases          []string
 	IDClaim, AudienceClaim string
 
-	// ExtraProviders are accepted beside the first.
+	// ExtraProviders are further identity providers, whose tokens are accepted too.
 	ExtraProviders []Provider
 	// Algorithms are what providers may sign with. The default is RS256 and ES256.
 	Algorithms []string
-	// ReservedIDs maps a user's id to the only signer that may name it: an issuer, or "secret".
+	// ReservedIDs maps a user's id to the only signer whose tokens may name that user: a provider's issuer, or
+	// "secret".
 	ReservedIDs map[string]string
 
 	// IDBytes bounds a user's id. Zero means the default limit.
@@ -70,7 +71,8 @@ func (c Config) withDefaults() Config {
 	return c
 }
 
-// audiences returns each entry of the list, and then its whole text, because one audience may hold a comma.
+// audiences returns each entry of Audience, and then its whole text, because one audience may itself hold a comma. So
+// "a,b" gives "a", "b" and "a,b".
 func (c Config) audiences() []string {
 	var audiences []string
 	for entry := range strings.SplitSeq(c.Audience, ",") {
@@ -103,6 +105,7 @@ func (c Config) providers() []Provider {
 	return providers
 }
 
+// check returns an error if the settings are incomplete, unsafe or contradictory.
 func (c Config) check() error {
 	describesProvider := len(c.ExtraProviders) > 0 || c.IDClaim != "" || c.AudienceClaim != ""
 	switch {

@@ -14,11 +14,12 @@ import (
 )
 
 const (
-	fetchTimeout     = 5 * time.Second
+	fetchTimeout = 5 * time.Second
+	// maxDocumentBytes bounds a discovery document or a set of keys.
 	maxDocumentBytes = 1 << 20
 )
 
-// Endpoints are the addresses in an issuer's discovery document. One that it does not give is empty.
+// Endpoints holds an issuer's name and URLs, from its OIDC discovery document. A URL that the document lacks is empty.
 type Endpoints struct {
 	Issuer        string `json:"issuer"`
 	Keys          string `json:"jwks_uri,omitempty"`
@@ -76,11 +77,13 @@ func fetchKeys(ctx context.Context, address string, log *slog.Logger) ([]jwkset.
 	return keys, nil
 }
 
-// parseKey reads a public key. Trust comes from its address, so certificates and thumbprints are not examined.
+// parseKey reads one public key of a JSON Web Key Set. The key is trusted because of the URL that it came from, so its
+// certificates and thumbprints are not examined.
 func parseKey(text json.RawMessage) (jwkset.JWK, error) {
 	var listed struct {
 		jwkset.JWKMarshal
-		// This field takes the certificates away from jwkset, which would refuse the key if one did not parse.
+		// This field hides the embedded field for x5c, so jwkset never sees the certificates. It would refuse the key
+		// if one of them did not parse.
 		Certificates json.RawMessage `json:"x5c"`
 	}
 	if err := json.Unmarshal(text, &listed); err != nil {

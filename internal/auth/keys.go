@@ -14,29 +14,34 @@ import (
 )
 
 const (
-	// keyLifetime is how long a key that the provider has withdrawn may still be trusted.
+	// keyLifetime is how long fetched keys are used before they are fetched again. A key that the provider has
+	// withdrawn may still be trusted for that long.
 	keyLifetime = 5 * time.Minute
-	// fetchInterval keeps forged tokens from flooding the provider with requests for its keys.
+	// fetchInterval is the shortest time between two fetches. It keeps forged tokens from flooding the provider with
+	// requests for its keys.
 	fetchInterval = 5 * time.Second
 )
 
-// keyCache holds an identity provider's public keys, and follows their rotation.
-// The client in jwkset cannot do this, because it fetches again only for a key id that it does not know.
+// keyCache holds an identity provider's public keys, and fetches them again when the provider changes them. The client
+// in jwkset cannot do this, because it fetches again only for a key id that it does not know.
 type keyCache struct {
 	url   string
 	clock func() time.Time
 	log   *slog.Logger
 
-	mu        sync.Mutex
-	keys      []jwkset.JWK
+	mu   sync.Mutex
+	keys []jwkset.JWK
+	// fetchedAt is when the last successful fetch began.
 	fetchedAt time.Time
-	triedAt   time.Time
+	// triedAt is when the last fetch began, whether or not it succeeded. The fetch in newKeyCache does not count.
+	triedAt time.Time
 	// lastError is nil if the last fetch succeeded.
 	lastError error
 	// fetchDone is closed when the running fetch ends. It is nil if none is running.
 	fetchDone chan struct{}
 }
 
+// newKeyCache fetches the provider's keys for the first time. It fails if they cannot be fetched, or if there are none.
 func newKeyCache(ctx context.Context, provider Provider, config Config) (*keyCache, error) {
 	c := &keyCache{url: provider.JWKSURL, clock: config.Clock, log: config.Logger, fetchedAt: config.Clock()}
 	var err error
@@ -79,7 +84,8 @@ func (c *keyCache) keysFor(ctx context.Context, token *jwt.Token) (jwt.Verificat
 	}
 }
 
-// find returns the cached keys that fit a token's header. A missing key id, on either side, fits any.
+// find returns the cached keys that match the key id and algorithm in a token's header, whether the cache is younger
+// than keyLifetime, and the last fetch's error. If the token or a key has no key id, the ids count as matching.
 func (c *keyCache) find(token *jwt.Token) (found jwt.VerificationKeySet, isFresh bool, lastError error) {
 	keyID, _ := token.Header["kid"].(string)
 	c.mu.Lock()
@@ -102,13 +108,14 @@ func (c *keyCache) refresh(ctx context.Context) {
 	}
 }
 
-// startFetch returns a channel that is closed when a fetch has ended, or nil if the last fetch was too recent.
+// startFetch starts a fetch unless one is running, and returns a channel that is closed when that fetch ends. It
+// returns nil if none is running and the last one was too recent.
 func (c *keyCache) startFetch(ctx context.Context) <-chan struct{} {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if now := c.clock(); c.fetchDone == nil && now.Sub(c.triedAt) >= fetchInterval {
 		c.triedAt, c.fetchDone = now, make(chan struct{})
-		// Other requests wait for this fetch too, so it outlives the one that began it.
+		// Other requests wait for this fetch too, so it is not cancelled with the request that began it.
 		go c.fetch(context.WithoutCancel(ctx))
 	}
 	return c.fetchDone

@@ -12,20 +12,20 @@ import (
 
 // Provider describes an identity provider.
 type Provider struct {
-	// Issuer is the `iss` of its tokens. Its keys are found by OIDC discovery, unless JWKSURL is set.
+	// Issuer is the `iss` claim of the provider's tokens. Its keys are found by OIDC discovery, unless JWKSURL is set.
 	Issuer string
 	// IssuerAliases are other spellings of Issuer that its tokens may have.
 	IssuerAliases []string
 	// JWKSURL is the address of its public keys.
 	JWKSURL string
-	// Audiences default to those of the Config.
+	// Audiences lists the audiences, one of which a token must name. The default is Config.Audience.
 	Audiences []string
-	// AudienceClaim stands in for `aud` in a token that has none.
+	// AudienceClaim names the claim that stands in for `aud` in a token that has none.
 	AudienceClaim string
-	// IDClaim holds the user's id. The default is `sub`.
+	// IDClaim names the claim that holds the user's id. The default is `sub`.
 	IDClaim string
-	// Prefix goes before its users' ids, and before its claims' names in auto-join rules.
-	// It keeps one provider from speaking for the users and groups of another.
+	// Prefix goes before the ids of the provider's users, and before the names of its claims in auto-join rules. It
+	// keeps one provider's tokens from signing in another's users, or from joining the groups meant for them.
 	Prefix string
 }
 
@@ -66,29 +66,31 @@ func ParseProvider(text string) (Provider, error) {
 	return provider, nil
 }
 
-// signerName is what a membership records of the provider.
+// signerName returns the provider's name as a signer: its issuer, or perm.UnnamedProvider if it has none. A membership
+// that an auto-join rule makes records this name.
 func (p Provider) signerName() string { return cmp.Or(p.Issuer, perm.UnnamedProvider) }
 
-// spellings returns every `iss` that stands for the provider. It is empty if the provider has no issuer.
-func (p Provider) spellings() []string {
+// issuerNames returns every `iss` that stands for the provider: its issuer, and then the aliases. It is empty if the
+// provider has no issuer.
+func (p Provider) issuerNames() []string {
 	if p.Issuer == "" {
 		return nil
 	}
 	return append([]string{p.Issuer}, p.IssuerAliases...)
 }
 
-// checkProviders refuses providers whose tokens or users could be taken for each other's.
+// checkProviders refuses a list in which one provider's tokens or users could be mistaken for another's.
 func checkProviders(providers []Provider) error {
 	for i, provider := range providers {
 		if provider.Issuer == perm.SecretSigner || len(provider.Issuer) > perm.MaxSignerBytes {
 			return fmt.Errorf("an issuer cannot be %q, or longer than %d bytes", perm.SecretSigner, perm.MaxSignerBytes)
 		}
 		for _, earlier := range providers[:i] {
-			isShared := func(issuer string) bool { return slices.Contains(earlier.spellings(), issuer) }
-			if provider.signerName() == earlier.signerName() || slices.ContainsFunc(provider.spellings(), isShared) {
+			isShared := func(issuer string) bool { return slices.Contains(earlier.issuerNames(), issuer) }
+			if provider.signerName() == earlier.signerName() || slices.ContainsFunc(provider.issuerNames(), isShared) {
 				return fmt.Errorf("the issuer %s, or an alias of it, is given twice", provider.Issuer)
 			}
-			if extends(provider.Prefix, earlier.Prefix) || extends(earlier.Prefix, provider.Prefix) {
+			if extendsPrefix(provider.Prefix, earlier.Prefix) || extendsPrefix(earlier.Prefix, provider.Prefix) {
 				return fmt.Errorf("the prefixes %q and %q could give two people one id", earlier.Prefix, provider.Prefix)
 			}
 		}
@@ -96,7 +98,8 @@ func checkProviders(providers []Provider) error {
 	return nil
 }
 
-// extends reports whether one prefix is another with more added.
-func extends(longer, shorter string) bool {
+// extendsPrefix reports whether longer is shorter with more added, as "partner:eu:" is "partner:" with more added. It
+// is false if shorter is empty.
+func extendsPrefix(longer, shorter string) bool {
 	return shorter != "" && longer != shorter && strings.HasPrefix(longer, shorter)
 }

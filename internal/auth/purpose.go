@@ -19,14 +19,15 @@ var otherTokenTypes = []string{
 	"kb+jwt", "vc+jwt", "vp+jwt", "sd-jwt", "vc+sd-jwt", "dc+sd-jwt",
 }
 
-// otherKeycloakTypes do the same in the `typ` claim, which is where Keycloak puts a token's type.
+// otherKeycloakTypes are the values of the `typ` claim that mark a JWT as something other than a sign-in. Keycloak puts
+// a token's type there, and not in the header.
 var otherKeycloakTypes = []string{"Logout", "Refresh", "Offline"}
 
-// logoutEvent marks a logout token, whose `typ` header is optional.
+// logoutEvent, in the `events` claim, marks an OIDC logout token. Such a token need not have a `typ` header.
 const logoutEvent = "http://schemas.openid.net/event/backchannel-logout"
 
-// checkPurpose refuses a token that was signed for something other than signing in,
-// or that must not be used without an extension. Canopy knows no extension.
+// checkPurpose refuses a token that was signed for something other than signing in. It also refuses a token with a
+// `crit` header, which lists JWT extensions that the reader must support: Canopy supports none.
 func checkPurpose(header map[string]any, claims jwt.MapClaims) error {
 	if _, hasCritical := header["crit"]; hasCritical {
 		return fault.Unauthenticated.New("the token's crit header asks for an extension that is not supported")

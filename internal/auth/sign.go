@@ -9,7 +9,7 @@ import (
 	"github.com/golang-jwt/jwt/v5"
 )
 
-// claimlessMark is the claim that marks a token as saying nothing of the user's groups.
+// claimlessMark is the name of the claim that Sign adds for Token.IsClaimless.
 const claimlessMark = "canopy_claimless"
 
 // Token describes a token to sign.
@@ -20,7 +20,8 @@ type Token struct {
 	Lifetime time.Duration
 	// Claims are added to the standard ones.
 	Claims map[string]any
-	// IsClaimless marks the token as saying nothing of the user's groups, so that it ends no automatic membership.
+	// IsClaimless marks the token as saying nothing of the user's groups. Signing in with it then ends none of the
+	// memberships that auto-join rules gave the user.
 	IsClaimless bool
 }
 
@@ -56,8 +57,9 @@ func (c Config) Sign(token Token) (string, error) {
 	return jwt.NewWithClaims(jwt.SigningMethodHS256, claims).SignedString(c.Secret)
 }
 
-// looksClaimless reports whether a token's header and payload are, byte for byte, what `canopy token` wrote for
-// a user with no claims before it marked such tokens.
+// looksClaimless recognises a token with no extra claims from an older version of `canopy token`, which did not add
+// claimlessMark. It reports whether signedPart, the token's header and payload, is byte for byte what that version
+// wrote.
 func looksClaimless(signedPart string, claims jwt.MapClaims) bool {
 	standard := jwt.MapClaims{"sub": claims["sub"], "iat": claims["iat"], "exp": claims["exp"]}
 	if audience, isText := claims["aud"].(string); isText {
@@ -66,6 +68,6 @@ func looksClaimless(signedPart string, claims jwt.MapClaims) bool {
 	if len(claims) != len(standard) {
 		return false
 	}
-	spelling, err := jwt.NewWithClaims(jwt.SigningMethodHS256, standard).SigningString()
-	return err == nil && spelling == signedPart
+	oldForm, err := jwt.NewWithClaims(jwt.SigningMethodHS256, standard).SigningString()
+	return err == nil && oldForm == signedPart
 }

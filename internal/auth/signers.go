@@ -8,7 +8,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// signers returns the secret, if there is one, and every provider.
+// signers returns every signer whose tokens are accepted: the JWT secret, if there is one, and then each provider.
 func (c Config) signers() []perm.Signer {
 	var signers []perm.Signer
 	if len(c.Secret) > 0 {
@@ -28,7 +28,7 @@ func (c Config) providerSigner(provider Provider) perm.Signer {
 	return perm.Signer{Name: provider.signerName(), IsDefault: provider.Issuer == c.Issuer, Prefix: provider.Prefix}
 }
 
-// checkReservedIDs refuses a misspelt signer, which would lock the user out.
+// checkReservedIDs refuses an id that is reserved for an unknown signer. A misspelt signer would lock the user out.
 func (c Config) checkReservedIDs() error {
 	var names []string
 	for _, signer := range c.signers() {
@@ -43,14 +43,15 @@ func (c Config) checkReservedIDs() error {
 	return nil
 }
 
-// HasSeveralSigners reports whether more than one signer may name this user.
+// HasSeveralSigners reports whether more than one signer may sign tokens for the user with this id.
 func (c Config) HasSeveralSigners(id string) bool {
 	allowed := slices.DeleteFunc(c.signers(), func(signer perm.Signer) bool { return !c.maySign(signer, id) })
 	return len(allowed) > 1
 }
 
-// maySign reports whether a signer may name this user. An id belongs to the signer for which it is reserved, or else
-// to the providers with its prefix. The secret is the operator's own, and may name any id that is not reserved.
+// maySign reports whether a signer may sign tokens for the user with this id. The id must start with the signer's
+// prefix. A reserved id belongs only to the signer for which it is reserved. Any other id is open to the secret, which
+// is the operator's own, and to a provider unless the id starts with another provider's prefix.
 func (c Config) maySign(signer perm.Signer, id string) bool {
 	if !strings.HasPrefix(id, signer.Prefix) {
 		return false
@@ -58,7 +59,11 @@ func (c Config) maySign(signer perm.Signer, id string) bool {
 	if owner, isReserved := c.ReservedIDs[id]; isReserved {
 		return owner == signer.Name
 	}
-	return signer.Name == perm.SecretSigner || !slices.ContainsFunc(c.ExtraProviders, func(other Provider) bool {
+	if signer.Name == perm.SecretSigner {
+		return true
+	}
+	hasOtherPrefix := slices.ContainsFunc(c.ExtraProviders, func(other Provider) bool {
 		return other.Prefix != "" && other.Prefix != signer.Prefix && strings.HasPrefix(id, other.Prefix)
 	})
+	return !hasOtherPrefix
 }

@@ -18,7 +18,8 @@ import (
 
 const (
 	maxTokenBytes = 32 << 10
-	// clockSkew is how far an issuer's clock may run ahead. It eases `nbf` only: `exp` is exact.
+	// clockSkew is how far an issuer's clock may run ahead. It applies only to `nbf` (not before): the expiry, `exp`,
+	// is checked exactly.
 	clockSkew = 30 * time.Second
 )
 
@@ -33,22 +34,24 @@ func (i Identity) CheckExpiry(now time.Time) error {
 	if i.Caller.IsAnonymous() || now.Before(i.ExpiresAt) {
 		return nil
 	}
-	return refusal(jwt.ErrTokenExpired)
+	return toClientError(jwt.ErrTokenExpired)
 }
 
 // Verifier checks tokens. It is safe for concurrent use.
 type Verifier struct {
 	config Config
 	parser *jwt.Parser
+	// secret is the signer of HS256 tokens. It is nil if there is no JWT secret.
 	secret *signer
-	// providers begins with the first provider.
+	// providers has the identity providers, in the order of Config.providers.
 	providers []*signer
 }
 
 // signer is the secret or an identity provider, with what is needed to check its tokens.
 type signer struct {
 	perm.Signer
-	settings  Provider
+	settings Provider
+	// validator checks a token's times and audience.
 	validator *jwt.Validator
 	// keys is nil for the secret.
 	keys *keyCache
@@ -68,7 +71,8 @@ func NewVerifier(ctx context.Context, config Config) (*Verifier, error) {
 	var algorithms []string
 	if len(config.Secret) > 0 {
 		algorithms = append(algorithms, secretAlgorithm)
-		v.secret = v.newSigner(config.secretSigner(), Provider{IDClaim: "sub", Audiences: config.audiences()}, nil)
+		var noPublicKeys *keyCache
+		v.secret = v.newSigner(config.secretSigner(), Provider{IDClaim: "sub", Audiences: config.audiences()}, noPublicKeys)
 	}
 	if config.HasProvider() {
 		algorithms = append(algorithms, config.Algorithms...)
@@ -86,7 +90,7 @@ func NewVerifier(ctx context.Context, config Config) (*Verifier, error) {
 		jwt.WithoutClaimsValidation(),
 		// A long number in a claim must not be rounded.
 		jwt.WithJSONNumber(),
-		// A token has one spelling, so that its digest identifies it.
+		// Strict base64 gives a token only one encoding, so that its digest identifies it.
 		jwt.WithStrictDecoding(),
 	)
 	return v, nil
@@ -113,13 +117,13 @@ func (v *Verifier) Verify(ctx context.Context, text string) (Identity, error) {
 		token, err = v.checkSignature(ctx, text)
 	}
 	if err != nil {
-		return Identity{}, refusal(err)
+		return Identity{}, toClientError(err)
 	}
 	if err := checkPurpose(token.header, token.claims); err != nil {
 		return Identity{}, err
 	}
 	if err := token.signer.checkTimesAndAudience(token.claims); err != nil {
-		return Identity{}, refusal(err)
+		return Identity{}, toClientError(err)
 	}
 	return v.identify(token)
 }
@@ -133,7 +137,8 @@ type parsedToken struct {
 	signer     *signer
 }
 
-// checkSignature parses a token. If the signature is wrong, the result still says whose keys were tried.
+// checkSignature parses a token and verifies its signature. If the signature is wrong, the returned token still names
+// the signer whose keys were tried.
 func (v *Verifier) checkSignature(ctx context.Context, text string) (parsedToken, error) {
 	token := parsedToken{claims: jwt.MapClaims{}}
 	_, err := v.parser.ParseWithClaims(text, token.claims, func(unverified *jwt.Token) (any, error) {
@@ -151,10 +156,11 @@ func (v *Verifier) checkSignature(ctx context.Context, text string) (parsedToken
 	return token, err
 }
 
-// providerOf returns the provider with this issuer, or else the first if it has no issuer, or else nil.
+// providerOf returns the provider with this issuer. Failing that, it returns the first provider if that was configured
+// with no issuer, and otherwise nil.
 func (v *Verifier) providerOf(issuer string) *signer {
 	for _, provider := range v.providers {
-		if slices.Contains(provider.settings.spellings(), issuer) {
+		if slices.Contains(provider.settings.issuerNames(), issuer) {
 			return provider
 		}
 	}
@@ -203,8 +209,9 @@ func (v *Verifier) identify(token parsedToken) (Identity, error) {
 	return identity, nil
 }
 
-// refusal turns an error of the JWT library into one that a client can read.
-func refusal(err error) error {
+// toClientError turns an error of the JWT library into UNAUTHENTICATED, with a reason that a client can read. An error
+// that already has a code is returned as it is.
+func toClientError(err error) error {
 	if known, ok := errors.AsType[*fault.Error](err); ok {
 		return known
 	}

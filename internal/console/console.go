@@ -21,7 +21,7 @@ var (
 
 // Settings tell the page how people sign in. Anyone can read them.
 type Settings struct {
-	// IsDemo offers the users at /demo/users.
+	// IsDemo makes the page offer to sign in as the demo's users, which it gets from /demo/users.
 	IsDemo bool `json:"isDemo"`
 	// Provider is nil if people sign in only by pasting a token.
 	Provider *Provider `json:"provider"`
@@ -36,11 +36,16 @@ func Handler(settings Settings) (http.Handler, error) {
 	return newHandler(settings, built)
 }
 
+// site is the http.Handler of the console.
 type site struct {
-	files    fs.FS
-	page     []byte
+	// files holds the built scripts, styles and images.
+	files fs.FS
+	// page is index.html, or the page which says that the console was not built.
+	page []byte
+	// settings is the content of settings.json.
 	settings []byte
-	policy   string
+	// policy is the Content-Security-Policy header.
+	policy string
 }
 
 func newHandler(settings Settings, files fs.FS) (http.Handler, error) {
@@ -55,8 +60,9 @@ func newHandler(settings Settings, files fs.FS) (http.Handler, error) {
 	return &site{files: files, page: page, settings: encoded, policy: contentSecurityPolicy(settings)}, nil
 }
 
-// contentSecurityPolicy allows the console's own files, and requests to this server and to the provider's token
-// endpoint. Trusted Types with no policy make the browser refuse to turn any text into HTML or script.
+// contentSecurityPolicy allows the console's own files, and requests to this server and to the identity provider's
+// token endpoint. Its last two directives require Trusted Types and allow no policy for them, so the browser refuses to
+// turn any text into HTML or script.
 func contentSecurityPolicy(settings Settings) string {
 	connect := "connect-src 'self'"
 	if settings.Provider != nil {
@@ -99,7 +105,7 @@ func (s *site) serveAsset(w http.ResponseWriter, r *http.Request, name string) {
 		http.NotFound(w, r)
 		return
 	}
-	// An asset's name holds a hash of its content.
+	// An asset's name holds a hash of its content, so it can be cached for good.
 	w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
 	http.ServeFileFS(w, r, s.files, name)
 }

@@ -12,10 +12,12 @@ import (
 	"canopy/internal/auth"
 )
 
-// Client is the console as the operator has registered it at the identity provider: a public client, with no secret.
+// Client is the console's OAuth client, as the operator has registered it at the identity provider. It is a public
+// client, with no secret.
 type Client struct {
+	// Issuer is the identity provider's issuer URL, and ID is the client's id there.
 	Issuer, ID string
-	// Scopes has spaces between them.
+	// Scopes lists the OAuth scopes to ask for, with spaces or commas between them.
 	Scopes string
 	// Token is "access" or "id": which of the provider's tokens the console sends to the API.
 	Token string
@@ -23,21 +25,27 @@ type Client struct {
 	Parameters []string
 }
 
-// Provider is what the page needs for the authorization code flow.
+// Provider is what the page needs in order to sign people in at the identity provider, by OAuth's authorization code
+// flow.
 type Provider struct {
-	ClientID     string            `json:"clientId"`
-	Scope        string            `json:"scope"`
-	SendsIDToken bool              `json:"sendsIdToken"`
-	Parameters   map[string]string `json:"parameters"`
-	Metadata     auth.Endpoints    `json:"metadata"`
+	ClientID string `json:"clientId"`
+	// Scope lists the OAuth scopes, with spaces between them.
+	Scope string `json:"scope"`
+	// SendsIDToken makes the page send the ID token to the API, and not the access token.
+	SendsIDToken bool `json:"sendsIdToken"`
+	// Parameters are added to the authorization request.
+	Parameters map[string]string `json:"parameters"`
+	// Metadata has the endpoints from the provider's discovery document.
+	Metadata auth.Endpoints `json:"metadata"`
 
+	// tokenOrigin is the scheme and host of the token endpoint, for the page's Content-Security-Policy.
 	tokenOrigin string
 }
 
 // Discover checks the client's settings, and asks its issuer for the addresses at which people sign in.
 // The server does this in place of the page, because the page's security policy must name the token endpoint.
 func Discover(ctx context.Context, client Client) (*Provider, error) {
-	provider, err := client.settings()
+	provider, err := client.toProvider()
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +61,8 @@ func Discover(ctx context.Context, client Client) (*Provider, error) {
 	return provider, nil
 }
 
-func (c Client) settings() (*Provider, error) {
+// toProvider checks the client's settings, and returns them as a Provider that has no endpoints yet.
+func (c Client) toProvider() (*Provider, error) {
 	scopes := strings.Fields(strings.ReplaceAll(c.Scopes, ",", " "))
 	switch {
 	case c.Issuer == "":
@@ -76,12 +85,14 @@ func (c Client) settings() (*Provider, error) {
 	}, nil
 }
 
-// plainHost leaves out the characters with which a host could add to a security policy.
-var plainHost = regexp.MustCompile(`^[\w.:\[\]-]+$`)
+// safeHost matches a host and port that hold no character, such as a space or a semicolon, with which they could add to
+// a Content-Security-Policy.
+var safeHost = regexp.MustCompile(`^[\w.:\[\]-]+$`)
 
+// originOf returns the scheme and host of an endpoint's URL. The name of the endpoint is for the error.
 func originOf(name, endpoint string) (string, error) {
 	address, err := url.Parse(endpoint)
-	if err != nil || address.Scheme != "https" && address.Scheme != "http" || !plainHost.MatchString(address.Host) {
+	if err != nil || address.Scheme != "https" && address.Scheme != "http" || !safeHost.MatchString(address.Host) {
 		return "", fmt.Errorf("the identity provider's %s, %q, is not an HTTP address", name, endpoint)
 	}
 	return address.Scheme + "://" + address.Host, nil

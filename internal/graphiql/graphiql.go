@@ -26,8 +26,8 @@ var (
 	startScript []byte
 )
 
-// Handler serves the page at / and its files below /graphiql/.
-// It fills the tokens, which are keyed by user id, into the tabs. Give it none outside the demo.
+// Handler serves the page at / and its files below /graphiql/. tokens maps a user's id to a token, which goes into the
+// Authorization header of the example tabs for that user. Anyone can read the page, so pass no tokens outside the demo.
 func Handler(tokens map[string]string) (http.Handler, error) {
 	assets, err := fs.Sub(embedded, "assets")
 	if err != nil {
@@ -41,12 +41,14 @@ type site struct {
 	page []byte
 	// policy is the page's Content-Security-Policy.
 	policy string
-	files  map[string][]byte
+	// files holds each file's content by its URL path.
+	files map[string][]byte
 }
 
-// link is a style sheet or a script that the page loads.
+// link is a style sheet or a script that the page loads. Integrity is its hash, for the HTML attribute of that name.
 type link struct{ URL, Integrity string }
 
+// tabSettings is one example tab, in the form that GraphiQL takes. Headers is a JSON object, as text.
 type tabSettings struct {
 	Query   string `json:"query"`
 	Headers string `json:"headers"`
@@ -57,7 +59,7 @@ func newHandler(tokens map[string]string, assets fs.FS, needed []pinned.File) (h
 	if err != nil {
 		return nil, err
 	}
-	// Hashing the files waits for the first visitor: most servers never have one.
+	// The site is built for the first visitor, because that hashes the files and most servers never have a visitor.
 	build := sync.OnceValues(func() (site, error) { return buildSite(tabs, tokens, assets, needed) })
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s, err := build()
@@ -69,9 +71,11 @@ func newHandler(tokens map[string]string, assets fs.FS, needed []pinned.File) (h
 	}), nil
 }
 
+// buildSite renders the page. The page loads each needed file from this server if assets has it with the pinned hash,
+// and otherwise from the CDN.
 func buildSite(tabs []Tab, tokens map[string]string, assets fs.FS, needed []pinned.File) (site, error) {
 	s := site{files: map[string][]byte{"/graphiql/start.js": startScript}}
-	var view struct {
+	var templateData struct {
 		Styles, Scripts []link
 		Settings        struct {
 			Tabs   []tabSettings `json:"tabs"`
@@ -90,15 +94,15 @@ func buildSite(tabs []Tab, tokens map[string]string, assets fs.FS, needed []pinn
 			allowedSources += " " + source.URL
 		}
 		if path.Ext(file.Path) == ".css" {
-			view.Styles = append(view.Styles, source)
+			templateData.Styles = append(templateData.Styles, source)
 		} else {
-			view.Scripts = append(view.Scripts, source)
+			templateData.Scripts = append(templateData.Scripts, source)
 		}
 	}
 	s.policy = "default-src 'self'; script-src " + allowedSources + "; style-src 'unsafe-inline' " + allowedSources +
 		"; img-src 'self' data:; font-src data:; base-uri 'none'; frame-ancestors 'none'"
 
-	view.Settings.IsDemo = len(tokens) > 0
+	templateData.Settings.IsDemo = len(tokens) > 0
 	for _, tab := range tabs {
 		authorization := ""
 		if token := tokens[tab.UserID]; token != "" {
@@ -108,7 +112,7 @@ func buildSite(tabs []Tab, tokens map[string]string, assets fs.FS, needed []pinn
 		if err != nil {
 			return s, err
 		}
-		view.Settings.Tabs = append(view.Settings.Tabs, tabSettings{Query: tab.Query, Headers: string(headers)})
+		templateData.Settings.Tabs = append(templateData.Settings.Tabs, tabSettings{Query: tab.Query, Headers: string(headers)})
 	}
 
 	layout, err := template.New("page").Parse(pageSource)
@@ -116,7 +120,7 @@ func buildSite(tabs []Tab, tokens map[string]string, assets fs.FS, needed []pinn
 		return s, err
 	}
 	var page bytes.Buffer
-	err = layout.Execute(&page, view)
+	err = layout.Execute(&page, templateData)
 	s.page = page.Bytes()
 	return s, err
 }

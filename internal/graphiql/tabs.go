@@ -11,7 +11,7 @@ var tabFiles embed.FS
 
 // Tab is an example operation that works on the demo.
 type Tab struct {
-	// File is the tab's name in the tabs folder, which sets the order.
+	// File is the name of the tab's file in the tabs folder. The tabs are in the order of these names.
 	File string
 	// UserID is the demo user that the tab is meant for.
 	UserID string

@@ -16,32 +16,36 @@ import (
 // punctuationBytes is what a field adds to a response besides its name and value: `"":,`.
 const punctuationBytes = 4
 
-// Budget charges an operation for what it produces, and stops it when that is too much.
+// Budget counts the objects and bytes in an operation's response while it runs, and stops the operation when either
+// count passes its limit. To "charge" is to add to these counts.
 //
-// An object is charged for the names of its fields, and for the single objects that they will
-// hold, before any of them runs. So a wide selection on a long list stops before it has
-// started a goroutine for every cell.
+// Before any field of an object runs, the budget is charged for the names of all its selected fields, and for one
+// object for each of those fields that holds an object and not a list. So a wide selection on a long list stops before
+// it has started a goroutine for every field of every element.
 type Budget struct {
 	operation Operation
-	// stopped returns the error of the operation's context, which is nil while the operation may go on.
-	stopped func() error
-	stop    context.CancelCauseFunc
+	// contextErr returns the error of the operation's context, which is nil while the operation may go on.
+	contextErr func() error
+	stop       context.CancelCauseFunc
 
+	// objects and bytes are what has been charged so far.
 	objects, bytes atomic.Int64
 	leftFieldsOut  atomic.Bool
-	committed      []string
+	// committed has the response names of the mutation's top-level fields that have succeeded.
+	committed []string
 }
 
-// Written is a field's result that is already JSON, so that the fields inside it will not pass through the Budget.
+// Written is a field's result that is already encoded as JSON. The fields inside it do not pass through the Budget, so
+// it reports their size itself.
 type Written interface {
 	Size() (objects, bytes int)
 }
 
-// NewBudget returns a budget and the context in which to run the operation. Overspending ends
-// that context with LIMIT_EXCEEDED as its cause. Once it has ended, for any cause, no field runs.
+// NewBudget returns a budget and the context in which to run the operation. Passing a limit ends that context, with
+// LIMIT_EXCEEDED as its cause. Once the context has ended, for any cause, no further field runs.
 func NewBudget(ctx context.Context, operation Operation) (*Budget, context.Context) {
 	ctx, stop := context.WithCancelCause(ctx)
-	return &Budget{operation: operation, stopped: ctx.Err, stop: stop}, ctx
+	return &Budget{operation: operation, contextErr: ctx.Err, stop: stop}, ctx
 }
 
 // Stop ends the operation's context. Call it when the operation is over, at the latest.
@@ -53,22 +57,25 @@ func (b *Budget) Renew() {
 	b.bytes.Store(0)
 }
 
-// LeftFieldsOut reports whether any field was left out. Such fields are null and have no error of their own.
+// LeftFieldsOut reports whether any field was left out because the operation had been stopped. Such fields are null and
+// have no error of their own.
 func (b *Budget) LeftFieldsOut() bool { return b.leftFieldsOut.Load() }
 
-// Committed lists the fields of a mutation that succeeded, by response name.
+// Committed returns the response names (aliases) of the mutation's top-level fields that succeeded, in order. It is
+// never nil.
 func (b *Budget) Committed() []string { return append([]string{}, b.committed...) }
 
 // Field is the gqlgen middleware that runs a field and charges for its result.
 func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) {
-	if b.stopped() != nil {
+	if b.contextErr() != nil {
 		return b.leaveOut(ctx)
 	}
 	result, err := next(ctx)
 	field := graphql.GetFieldContext(ctx)
 	isRoot := field.Parent.Field.Field == nil && field.Parent.Index == nil
-	if err != nil && !isRoot && b.stopped() != nil {
-		return b.leaveOut(ctx) // Thousands of fields may have been waiting for the same statement.
+	if err != nil && !isRoot && b.contextErr() != nil {
+		// The error is dropped, because thousands of fields may have been waiting for the same cancelled SQL statement.
+		return b.leaveOut(ctx)
 	}
 	if err != nil {
 		return result, err
@@ -78,12 +85,13 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 	if written, isWritten := result.(Written); isWritten {
 		isWithinLimits = b.charge(written.Size())
 	} else if len(field.Field.Selections) == 0 {
-		isWithinLimits = b.charge(0, textBytes(result))
+		const noObjects = 0
+		isWithinLimits = b.charge(noObjects, textBytes(result))
 	} else {
 		isWithinLimits = b.chargeObjects(field.Field, result, isRoot)
 	}
 	if isRoot && b.operation.Kind() == ast.Mutation {
-		b.committed = append(b.committed, field.Field.Alias) // These fields run one after another.
+		b.committed = append(b.committed, field.Field.Alias) // A mutation's top-level fields run in turn, so no lock is needed.
 	}
 	if !isWithinLimits {
 		return b.leaveOut(ctx)
@@ -91,8 +99,8 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 	return result, nil
 }
 
-// ChargeError counts an error as an object, since a response can hold one for every field.
-// It reports whether the error may be kept.
+// ChargeError charges for an error as for one object, since a response can hold an error for every field. It reports
+// whether the response is still within its limits, so that the error may be kept.
 func (b *Budget) ChargeError(failure *gqlerror.Error) bool {
 	size := len(failure.Message)
 	for _, step := range failure.Path {
@@ -110,19 +118,21 @@ func (b *Budget) ChargeError(failure *gqlerror.Error) bool {
 func (b *Budget) leaveOut(ctx context.Context) (any, error) {
 	b.leftFieldsOut.Store(true)
 	if graphql.GetFieldContext(ctx).Object == "Subscription" {
-		return nil, b.stopped() // gqlgen expects a channel here, and cannot take a null.
+		return nil, b.contextErr() // gqlgen expects a channel here, and cannot take a null.
 	}
 	return graphql.Null, nil
 }
 
-// chargeObjects charges for the objects in a field's result, and in advance for their fields.
+// chargeObjects charges for the objects in a field's result, and in advance for their fields. isRoot says that the
+// field is at the top level of the operation. It reports whether the response is still within its limits.
 func (b *Budget) chargeObjects(field graphql.CollectedField, result any, isRoot bool) bool {
 	count, isList := countObjects(result)
 	if count == 0 {
 		return true
 	}
 
-	// These are the costs of each object. A single object below the root was counted with its parent.
+	// These are the costs of each object in the result. An object that is neither in a list nor at the top level was
+	// already charged for with its parent.
 	objects, bytes := 0, 0
 	if isRoot || isList {
 		objects++
@@ -141,6 +151,7 @@ func (b *Budget) chargeObjects(field graphql.CollectedField, result any, isRoot 
 	return b.charge(count*objects, count*bytes)
 }
 
+// countObjects returns the length of a list, 0 for nil or for a subscription's channel, and otherwise 1.
 func countObjects(result any) (count int, isList bool) {
 	switch value := reflect.ValueOf(result); {
 	case value.Kind() == reflect.Slice:

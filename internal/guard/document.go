@@ -15,7 +15,8 @@ import (
 	"canopy/internal/limits"
 )
 
-// introspectionTokens is several times the length of the query with which GraphiQL and code generators read a schema.
+// introspectionTokens is the lowest token limit for a query that only reads the schema. It is several times the length
+// of the query that GraphiQL and code generators send. A token here is a lexical token of GraphQL, not a JWT.
 const introspectionTokens = 1_000
 
 // Document is a query that is valid and within the limits. Requests share it, and only read it.
@@ -23,23 +24,25 @@ type Document struct {
 	text   string
 	tree   *ast.QueryDocument
 	schema *ast.Schema
+	// limits holds the server's limits, raised if the document only reads the schema.
 	limits limits.Limits
+	// tokens is the number of lexical tokens in the text.
 	tokens int
-	// nonNullVariables holds, for each operation, the variables that stand where null is not allowed.
+	// nonNullVariables holds, for each operation, the names of the variables that it uses where null is not allowed.
 	nonNullVariables map[*ast.OperationDefinition]map[string]bool
-	// persisted is set once a client has registered the document under its hash.
+	// persisted is set once a client has registered the document as a persisted query, to be asked for by its hash.
 	persisted atomic.Bool
 }
 
-// parse checks cheap things first, so that each later step has a bounded input.
-// Its error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
+// parse parses and validates a query. It checks cheap things first, so that each later step has a bounded input. Its
+// error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
 func (d *Documents) parse(query string) (*Document, error) {
 	source := &ast.Source{Input: query}
-	tokens, err := countTokens(source, forIntrospection(d.limits).Tokens)
+	tokens, err := countTokens(source, raisedForIntrospection(d.limits).Tokens)
 	if err != nil {
 		return nil, err
 	}
-	if tokens > forIntrospection(d.limits).Tokens {
+	if tokens > raisedForIntrospection(d.limits).Tokens {
 		return nil, tooManyTokens(d.limits)
 	}
 	tree, err := parser.ParseQuery(source)
@@ -49,7 +52,7 @@ func (d *Documents) parse(query string) (*Document, error) {
 
 	document := &Document{text: query, tree: tree, schema: d.schema, limits: d.limits, tokens: tokens}
 	if onlyIntrospects(tree) {
-		document.limits = forIntrospection(d.limits)
+		document.limits = raisedForIntrospection(d.limits)
 	}
 	if tokens > document.limits.Tokens {
 		return nil, tooManyTokens(d.limits)
@@ -57,13 +60,14 @@ func (d *Documents) parse(query string) (*Document, error) {
 	if err := checkShape(tree, document.limits); err != nil {
 		return nil, err
 	}
-	if err := document.validate(d.introspection); err != nil {
+	if err := document.validate(d.allowsIntrospection); err != nil {
 		return nil, err
 	}
 	return document, nil
 }
 
-// countTokens stops counting just past maxTokens. It also checks the text of the query and of its strings.
+// countTokens returns the number of lexical tokens in a query, but stops counting at maxTokens+1. It also refuses a
+// query, or a string in it, that holds text which PostgreSQL cannot store.
 func countTokens(source *ast.Source, maxTokens int) (int, error) {
 	if err := CheckText("the query", source.Input); err != nil {
 		return 0, err
@@ -81,7 +85,7 @@ func countTokens(source *ast.Source, maxTokens int) (int, error) {
 			hasReplacementCharacter = hasReplacementCharacter || strings.ContainsRune(token.Value, utf8.RuneError)
 		}
 	}
-	// The lexer turns half a surrogate pair into U+FFFD, so only the source tells the two apart.
+	// The lexer turns half a surrogate pair into U+FFFD, so only the source shows whether a U+FFFD was really written.
 	if hasReplacementCharacter {
 		return count, CheckEncoded("a string in the query", []byte(source.Input))
 	}
@@ -92,6 +96,8 @@ func tooManyTokens(bounds limits.Limits) error {
 	return limits.Tokens.Exceeded("the query has too many tokens", bounds.Tokens)
 }
 
+// parseFailure gives the parser's error a code: LIMIT_EXCEEDED for too deep a query, and otherwise
+// GRAPHQL_PARSE_FAILED.
 func parseFailure(err error, bounds limits.Limits) error {
 	failure, ok := errors.AsType[*gqlerror.Error](err)
 	if !ok {
@@ -105,18 +111,18 @@ func parseFailure(err error, bounds limits.Limits) error {
 	return gqlerror.List{failure}
 }
 
-// forIntrospection raises low limits to what reading the schema needs.
-func forIntrospection(bounds limits.Limits) limits.Limits {
-	usual := limits.Default()
+// raisedForIntrospection returns the limits, raised where they are too low for reading the schema.
+func raisedForIntrospection(bounds limits.Limits) limits.Limits {
+	defaults := limits.Default()
 	bounds.Tokens = max(bounds.Tokens, introspectionTokens)
-	bounds.Depth = max(bounds.Depth, usual.Depth)
-	bounds.Objects = max(bounds.Objects, usual.Objects)
-	bounds.ResponseBytes = max(bounds.ResponseBytes, usual.ResponseBytes)
+	bounds.Depth = max(bounds.Depth, defaults.Depth)
+	bounds.Objects = max(bounds.Objects, defaults.Objects)
+	bounds.ResponseBytes = max(bounds.ResponseBytes, defaults.ResponseBytes)
 	return bounds
 }
 
-// onlyIntrospects reports whether a document reads the schema and nothing else. It looks at what the operations
-// select, because anyone can name one IntrospectionQuery.
+// onlyIntrospects reports whether a document reads the schema and nothing else. It looks at what the operations select,
+// because anyone can give an operation the name IntrospectionQuery.
 func onlyIntrospects(tree *ast.QueryDocument) bool {
 	readsSchema := false
 	for _, operation := range tree.Operations {
@@ -131,6 +137,7 @@ func onlyIntrospects(tree *ast.QueryDocument) bool {
 	return readsSchema
 }
 
+// isIntrospection reports whether a field reads the schema. _service is the field that does so in Apollo Federation.
 func isIntrospection(field *ast.Field) bool {
 	return field.Name == "__schema" || field.Name == "__type" || field.Name == "_service"
 }

@@ -15,10 +15,11 @@ import (
 	"canopy/internal/limits"
 )
 
-// PersistedQueryNotFound is the code on which a client sends a persisted query again with its text.
+// PersistedQueryNotFound is the error code that tells a client to send a persisted query again, with its text.
 const PersistedQueryNotFound = "PERSISTED_QUERY_NOT_FOUND"
 
 const (
+	// cacheBytes bounds the estimated memory of all the cached documents.
 	cacheBytes = 32 << 20
 	// These are generous estimates of the memory that a parsed document keeps alive.
 	bytesPerDocument = 1 << 10
@@ -27,31 +28,33 @@ const (
 
 type digest = [sha256.Size]byte
 
-// Documents parses and checks queries, and caches the most recently used ones, up to a size in bytes.
-// It is keyed by SHA-256, so it is also the store of automatic persisted queries.
+// Documents parses and validates queries, and caches the most recently used ones, up to a size in bytes. It finds them
+// by the SHA-256 of their text, so it is also the store of automatic persisted queries.
 type Documents struct {
-	schema        *ast.Schema
-	limits        limits.Limits
-	introspection bool
+	schema              *ast.Schema
+	limits              limits.Limits
+	allowsIntrospection bool
 
 	mu     sync.Mutex
 	recent *simplelru.LRU[digest, *Document]
-	bytes  int
+	// bytes is the estimated memory of the documents in recent.
+	bytes int
 }
 
-// NewDocuments returns an empty cache. Without introspection, queries that read the schema are refused.
-func NewDocuments(schema *ast.Schema, bounds limits.Limits, introspection bool) *Documents {
-	d := &Documents{schema: schema, limits: bounds, introspection: introspection}
-	// The only error is for a size that is not positive.
-	d.recent, _ = simplelru.NewLRU(math.MaxInt, func(_ digest, evicted *Document) { d.bytes -= evicted.bytes() })
+// NewDocuments returns an empty cache. Unless allowsIntrospection is set, queries that read the schema are refused.
+func NewDocuments(schema *ast.Schema, bounds limits.Limits, allowsIntrospection bool) *Documents {
+	d := &Documents{schema: schema, limits: bounds, allowsIntrospection: allowsIntrospection}
+	// The cache is bounded by bytes, so the library's bound on the count is set out of the way. NewLRU fails only if
+	// that bound is not positive.
+	d.recent, _ = simplelru.NewLRU(math.MaxInt, func(_ digest, evicted *Document) { d.bytes -= evicted.estimatedBytes() })
 	return d
 }
 
 // Get returns the checked document for a query.
 // Its error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
 func (d *Documents) Get(query string) (*Document, error) {
-	key := sha256.Sum256([]byte(query))
-	if document := d.find(key); document != nil {
+	hash := sha256.Sum256([]byte(query))
+	if document := d.find(hash); document != nil {
 		return document, nil
 	}
 	// The query may be a part of a far larger request, which the cache must not keep alive.
@@ -62,9 +65,9 @@ func (d *Documents) Get(query string) (*Document, error) {
 
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if !d.recent.Contains(key) {
-		d.recent.Add(key, document)
-		d.bytes += document.bytes()
+	if !d.recent.Contains(hash) {
+		d.recent.Add(hash, document)
+		d.bytes += document.estimatedBytes()
 	}
 	for d.bytes > cacheBytes {
 		d.recent.RemoveOldest()
@@ -72,15 +75,15 @@ func (d *Documents) Get(query string) (*Document, error) {
 	return document, nil
 }
 
-// GetPersisted returns the document that was registered under a hexadecimal SHA-256 hash.
-// Given a query as well, it registers that.
-func (d *Documents) GetPersisted(hash, query string) (*Document, error) {
-	key, err := hex.DecodeString(hash)
-	if err != nil || len(key) != sha256.Size {
+// GetPersisted returns the document that was registered under a hexadecimal SHA-256 hash, or an error with the code
+// PersistedQueryNotFound. If query is not empty, it first registers that query, whose hash must match.
+func (d *Documents) GetPersisted(hexHash, query string) (*Document, error) {
+	hash, err := hex.DecodeString(hexHash)
+	if err != nil || len(hash) != sha256.Size {
 		return nil, fault.BadInput.New("a persisted query's sha256Hash must be 64 hexadecimal digits")
 	}
 	if query == "" {
-		if document := d.find(digest(key)); document != nil && document.persisted.Load() {
+		if document := d.find(digest(hash)); document != nil && document.persisted.Load() {
 			return document, nil
 		}
 		// Clients match this message as well as the code.
@@ -89,7 +92,7 @@ func (d *Documents) GetPersisted(hash, query string) (*Document, error) {
 			Extensions: map[string]any{"code": PersistedQueryNotFound},
 		}}
 	}
-	if sha256.Sum256([]byte(query)) != digest(key) {
+	if sha256.Sum256([]byte(query)) != digest(hash) {
 		return nil, fault.BadInput.New("the sha256Hash is not the hash of the query")
 	}
 	document, err := d.Get(query)
@@ -99,13 +102,15 @@ func (d *Documents) GetPersisted(hash, query string) (*Document, error) {
 	return document, err
 }
 
-func (d *Documents) find(key digest) *Document {
+// find returns the cached document whose text has this hash, or nil.
+func (d *Documents) find(hash digest) *Document {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	document, _ := d.recent.Get(key)
+	document, _ := d.recent.Get(hash)
 	return document
 }
 
-func (d *Document) bytes() int {
+// estimatedBytes returns about how much memory the document keeps alive.
+func (d *Document) estimatedBytes() int {
 	return bytesPerDocument + 2*len(d.text) + bytesPerToken*d.tokens
 }

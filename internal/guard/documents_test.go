@@ -123,7 +123,7 @@ func TestTheCacheIsBoundedInBytes(t *testing.T) {
 
 	kept := 0
 	for _, document := range documents.recent.Values() {
-		kept += document.bytes()
+		kept += document.estimatedBytes()
 	}
 	assert.Equal(t, kept, documents.bytes)
 	assert.LessOrEqual(t, kept, cacheBytes)

@@ -2,52 +2,57 @@ package guard
 
 import "sync"
 
-// InFlight bounds the requests that a server works on at once. It never waits.
+// InFlight bounds the requests that a server works on at once. It has a fixed number of slots, and refuses a request
+// when none is free. It never waits.
 //
-// Mutations can pile up behind a lock, and must not crowd out queries or each other. So they keep at most half of the
-// places, and one for each client. Any more are counted apart, as a backlog that may be as large as the limit.
+// Mutations can pile up behind a database lock, and must not crowd out queries or each other. So they keep at most half
+// of the slots, and one for each client. Any further mutation gives its slot back and is counted in a backlog, which
+// may be as large as the limit. A mutation in the backlog still runs: the backlog is only a separate count.
 type InFlight struct {
 	limit int
 
 	mu sync.Mutex
-	// placed counts the requests that have a place, and writers has the clients whose mutation is among them.
-	placed  int
+	// slotsTaken counts the requests that have a slot.
+	slotsTaken int
+	// writers has the clients that have a mutation in a slot.
 	writers map[Client]struct{}
+	// backlog counts the mutations that run without a slot.
 	backlog int
 }
 
-// Admission is one request that InFlight counts. The zero value is none.
+// Admission stands for one request that InFlight counts. The zero value stands for no request.
 type Admission struct {
 	inFlight *InFlight
-	// writer is set on a mutation that has a place.
+	// writer is the client, if the request is a mutation that has a slot. Otherwise it is nil.
 	writer      *Client
 	isInBacklog bool
 }
 
-// NewInFlight has so many places.
+// NewInFlight returns an InFlight that has limit slots.
 func NewInFlight(limit int) *InFlight {
 	return &InFlight{limit: limit, writers: map[Client]struct{}{}}
 }
 
-// Admit gives a place to a request whose kind is not known yet, and reports whether there was one.
+// Admit gives a slot to a request that has not been parsed yet. It reports false if no slot is free.
 func (f *InFlight) Admit() (Admission, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.placed >= f.limit {
+	if f.slotsTaken >= f.limit {
 		return Admission{}, false
 	}
-	f.placed++
+	f.slotsTaken++
 	return Admission{inFlight: f}, true
 }
 
-// Total is the number of requests that have a place or are in the backlog.
+// Total returns the number of requests that have a slot or are in the backlog.
 func (f *InFlight) Total() int {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.placed + f.backlog
+	return f.slotsTaken + f.backlog
 }
 
-// AsMutation counts the request as a client's mutation, and reports whether there is room for it.
+// AsMutation records that the admitted request has turned out to be a mutation by this client. The mutation keeps its
+// slot or moves to the backlog. The result is false if there is room in neither.
 func (a *Admission) AsMutation(client Client) bool {
 	f := a.inFlight
 	f.mu.Lock()
@@ -58,7 +63,7 @@ func (a *Admission) AsMutation(client Client) bool {
 		f.writers[client] = struct{}{}
 		a.writer = &client
 	case f.backlog < f.limit:
-		f.placed--
+		f.slotsTaken--
 		f.backlog++
 		a.isInBacklog = true
 	default:
@@ -78,7 +83,7 @@ func (a *Admission) Release() {
 	if a.isInBacklog {
 		f.backlog--
 	} else {
-		f.placed--
+		f.slotsTaken--
 	}
 	if a.writer != nil {
 		delete(f.writers, *a.writer)

@@ -24,8 +24,8 @@ func TestMutationsLeaveRoomForQueriesAndForOtherUsers(t *testing.T) {
 		}
 		return admitted
 	}
-	assert.Equal(t, 9, start(50, func(int) string { return "ann" }), "one place and the backlog")
-	assert.Equal(t, 3, start(50, func(n int) string { return fmt.Sprint("user", n) }), "the rest of half the places")
+	assert.Equal(t, 9, start(50, func(int) string { return "ann" }), "one slot and the backlog")
+	assert.Equal(t, 3, start(50, func(n int) string { return fmt.Sprint("user", n) }), "the rest of half the slots")
 	assert.Equal(t, 4, start(50, func(int) string { return "" }), "the other half")
 	assert.Equal(t, 16, inFlight.Total())
 

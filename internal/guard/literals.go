@@ -12,9 +12,10 @@ import (
 
 // A literal is a value that is written in the query. This file makes gqlparser read literals as graphql-js does.
 
-// literalsRule returns a validation rule that corrects each literal, so it must come before the library's rules.
+// literalsRule returns a validation rule that corrects, in place, how the parser read each literal. It must come before
+// gqlparser's own rules, so that they see the corrected literals.
 func literalsRule(query string) validator.RuleFunc {
-	var characters []rune
+	var characters []rune // Positions in the query count characters, not bytes.
 	return func(events *validator.Events, addError validator.AddErrFunc) {
 		events.OnValue(func(_ *validator.Walker, value *ast.Value) {
 			switch value.Kind {
@@ -28,7 +29,7 @@ func literalsRule(query string) validator.RuleFunc {
 					value.Raw = removeIndent(value.Raw)
 				}
 			case ast.ObjectValue:
-				// The library lets an empty object pass for a value of any type.
+				// gqlparser lets an empty object pass for a value of any type.
 				expected := value.Definition
 				if expected != nil && (expected.Kind == ast.Enum || isBuiltInScalar(expected.Name)) {
 					addError(core.Message("Expected value of type %q, found an object.", value.ExpectedType),
@@ -40,8 +41,9 @@ func literalsRule(query string) validator.RuleFunc {
 	}
 }
 
-// kindOfInteger says how to read an integer literal. The library reads each into 64 bits and panics if it does not
-// fit, although only the type Int limits an integer's size.
+// kindOfInteger says how to read an integer literal: as a string for an ID, as a float if it is too large for 64 bits
+// and is not meant as an Int, and otherwise as an integer. gqlparser reads every integer into 64 bits and panics if it
+// does not fit, although only the type Int limits an integer's size.
 func kindOfInteger(value *ast.Value) ast.ValueKind {
 	typeName := ""
 	if value.Definition != nil {
@@ -68,8 +70,8 @@ func startsWithText(characters []rune) bool {
 	return false
 }
 
-// removeIndent takes the common indent off a block string's lines after the first. The library counts the first line
-// as well, and so leaves the indent in when text follows the opening quotes.
+// removeIndent takes the common indent off a block string's lines after the first. gqlparser counts the first line as
+// well, and so leaves the indent in when text follows the opening quotes.
 func removeIndent(text string) string {
 	lines := strings.Split(text, "\n")
 	later := lines[1:]
@@ -87,18 +89,18 @@ func removeIndent(text string) string {
 
 // checkLiteral refuses a number or an id that is valid GraphQL, but too large.
 func (d *Document) checkLiteral(value *ast.Value) (err error) {
-	const where = "a value in the query"
+	const label = "a value in the query"
 	typeName := ""
 	if value.Definition != nil {
 		typeName = value.Definition.Name
 	}
 	switch {
 	case value.Kind == ast.FloatValue:
-		_, err = parseFloat(where, value.Raw)
+		_, err = parseFloat(label, value.Raw)
 	case value.Kind == ast.IntValue && typeName == "Int":
-		_, err = parseInt(where, value.Raw)
+		_, err = parseInt(label, value.Raw)
 	case (value.Kind == ast.StringValue || value.Kind == ast.BlockValue) && typeName == "ID":
-		err = d.checkIDValue(where, value.Raw)
+		err = d.checkIDValue(label, value.Raw)
 	}
 	return err
 }

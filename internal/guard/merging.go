@@ -7,19 +7,21 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 )
 
-// checkMerging is GraphQL's rule that fields with one response name are the same field with the same arguments, unless
-// they belong to different object types. It compares each field with the first of its name and type, where the general
-// algorithm compares every pair: 100 million for a long query.
+// checkMerging applies GraphQL's rule of field merging: fields with the same response name (alias) must be the same
+// field with the same arguments, unless they belong to different object types. So { a: id a: title } is refused.
+//
+// It compares each field only with the first that has its response name and object type. The general algorithm compares
+// every pair, which is 100 million comparisons for a long query.
 func checkMerging(set ast.SelectionSet) error {
-	for _, sameName := range byResponseName(set) {
-		alternatives := byObjectType(sameName)
-		if len(alternatives) > 1 {
+	for _, sameName := range groupByResponseName(set) {
+		perObjectType := groupByObjectType(sameName)
+		if len(perObjectType) > 1 {
 			if err := checkSameShape(sameName); err != nil {
 				return err
 			}
 		}
-		for _, together := range alternatives {
-			if err := checkSameField(together); err != nil {
+		for _, sameObjectType := range perObjectType {
+			if err := checkSameField(sameObjectType); err != nil {
 				return err
 			}
 		}
@@ -27,7 +29,8 @@ func checkMerging(set ast.SelectionSet) error {
 	return nil
 }
 
-// checkSameField checks fields that one object may have under one name.
+// checkSameField takes fields that have one response name and can apply to the same object. It requires them to be the
+// same field with the same arguments, and their selections to merge.
 func checkSameField(fields []*ast.Field) error {
 	for _, field := range fields[1:] {
 		switch {
@@ -40,7 +43,8 @@ func checkSameField(fields []*ast.Field) error {
 	return checkMerging(selectionsOf(fields))
 }
 
-// checkSameShape checks fields of different object types. They may differ, as long as their values look alike.
+// checkSameShape takes fields that have one response name but belong to different object types. They may be different
+// fields, as long as their types have the same shape at every depth.
 func checkSameShape(fields []*ast.Field) error {
 	for _, field := range fields[1:] {
 		hasLeaf := len(field.SelectionSet) == 0 || len(fields[0].SelectionSet) == 0
@@ -48,7 +52,7 @@ func checkSameShape(fields []*ast.Field) error {
 			return conflict(field, "they return conflicting types")
 		}
 	}
-	for _, sameName := range byResponseName(selectionsOf(fields)) {
+	for _, sameName := range groupByResponseName(selectionsOf(fields)) {
 		if err := checkSameShape(sameName); err != nil {
 			return err
 		}
@@ -56,6 +60,8 @@ func checkSameShape(fields []*ast.Field) error {
 	return nil
 }
 
+// sameShape reports whether two types have lists and non-null marks in the same positions. hasLeaf says that one of
+// them is a scalar or an enum, in which case they must also name the same type.
 func sameShape(a, b *ast.Type, hasLeaf bool) bool {
 	switch {
 	case a.NonNull != b.NonNull || (a.Elem == nil) != (b.Elem == nil):
@@ -67,12 +73,14 @@ func sameShape(a, b *ast.Type, hasLeaf bool) bool {
 	}
 }
 
-func byResponseName(set ast.SelectionSet) [][]*ast.Field {
+// groupByResponseName groups the fields of a selection set, including those in its fragments, by their aliases.
+func groupByResponseName(set ast.SelectionSet) [][]*ast.Field {
 	return groupFields(appendFields(nil, set), func(field *ast.Field) string { return field.Alias })
 }
 
-// byObjectType splits fields by the object type that they belong to. Those of an interface or a union go with each.
-func byObjectType(fields []*ast.Field) [][]*ast.Field {
+// groupByObjectType groups fields by the object type that they belong to. A field of an interface or a union is added
+// to every group, because it may apply to any object.
+func groupByObjectType(fields []*ast.Field) [][]*ast.Field {
 	var ofObjects, shared []*ast.Field
 	for _, field := range fields {
 		if field.ObjectDefinition.Kind == ast.Object {
@@ -91,14 +99,15 @@ func byObjectType(fields []*ast.Field) [][]*ast.Field {
 	return groups
 }
 
-// groupFields gathers the fields that have the same key, in the order in which the keys first come.
-func groupFields(fields []*ast.Field, key func(*ast.Field) string) (groups [][]*ast.Field) {
+// groupFields groups the fields for which nameOf returns the same text. The groups are in order of first appearance.
+func groupFields(fields []*ast.Field, nameOf func(*ast.Field) string) (groups [][]*ast.Field) {
 	indexes := map[string]int{}
 	for _, field := range fields {
-		index, isKnown := indexes[key(field)]
+		index, isKnown := indexes[nameOf(field)]
 		if !isKnown {
-			index, groups = len(groups), append(groups, nil)
-			indexes[key(field)] = index
+			index = len(groups)
+			groups = append(groups, nil)
+			indexes[nameOf(field)] = index
 		}
 		groups[index] = append(groups[index], field)
 	}
@@ -112,7 +121,7 @@ func selectionsOf(fields []*ast.Field) (all ast.SelectionSet) {
 	return all
 }
 
-// appendFields adds the fields of a selection set, with its fragments written out.
+// appendFields appends the fields of a selection set, including those in its fragments.
 func appendFields(fields []*ast.Field, set ast.SelectionSet) []*ast.Field {
 	for _, selection := range set {
 		switch s := selection.(type) {
@@ -128,7 +137,7 @@ func appendFields(fields []*ast.Field, set ast.SelectionSet) []*ast.Field {
 }
 
 func conflict(field *ast.Field, reason string) error {
-	return invalid(gqlerror.ErrorPosf(field.Position,
+	return validationFailure(gqlerror.ErrorPosf(field.Position,
 		"Fields %q conflict because %s. Give them different aliases to fetch both.", field.Alias, reason))
 }
 

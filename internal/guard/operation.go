@@ -10,6 +10,7 @@ import (
 
 // Operation is one operation of a document with its checked variables, ready to run once.
 type Operation struct {
+	// Context is what gqlgen needs in order to run the operation.
 	Context *graphql.OperationContext
 	// Limits holds the server's limits, raised if the operation only reads the schema.
 	Limits limits.Limits
@@ -18,14 +19,15 @@ type Operation struct {
 // Kind says whether this is a query, a mutation or a subscription.
 func (o Operation) Kind() ast.Operation { return o.Context.Operation.Operation }
 
-// Operation picks the named operation and checks its variables, whose numbers are json.Number.
+// Operation returns the operation with this name, or the only operation if name is "", and checks its variables.
+// Numbers among the variables must be of the type json.Number.
 func (d *Document) Operation(name string, variables map[string]any) (Operation, error) {
 	definition := d.tree.Operations.ForName(name)
 	switch {
 	case definition == nil && name == "":
-		return Operation{}, invalid(gqlerror.Errorf("The query has several operations: choose one with operationName."))
+		return Operation{}, validationFailure(gqlerror.Errorf("The query has several operations: choose one with operationName."))
 	case definition == nil:
-		return Operation{}, invalid(gqlerror.Errorf("The query has no operation named %q.", name))
+		return Operation{}, validationFailure(gqlerror.Errorf("The query has no operation named %q.", name))
 	}
 
 	coerced, err := d.coerceVariables(definition, variables)
@@ -35,11 +37,12 @@ func (d *Document) Operation(name string, variables map[string]any) (Operation, 
 	context := &graphql.OperationContext{
 		RawQuery: d.text, Doc: d.tree, Operation: definition, OperationName: definition.Name, Variables: coerced,
 	}
-	// Validation does not see aliases and @skip in the root of a subscription.
+	// A subscription must have one top-level field. Validation checks that too, but takes no account of aliases and
+	// @skip.
 	isSubscription := definition.Operation == ast.Subscription
 	if isSubscription && len(graphql.CollectFields(context, definition.SelectionSet, nil)) != 1 {
 		const message = "A subscription must select exactly one top level field."
-		return Operation{}, invalid(gqlerror.ErrorPosf(definition.Position, message))
+		return Operation{}, validationFailure(gqlerror.ErrorPosf(definition.Position, message))
 	}
 	return Operation{Context: context, Limits: d.limits}, nil
 }

@@ -41,7 +41,7 @@ func TestBucketsRefillAndIdleOnesAreForgotten(t *testing.T) {
 	r := NewRate(4, nil)
 	admitted(t, r, "idle", "192.0.2.1", 0)
 	admitted(t, r, "busy", "192.0.2.1", 0)
-	for after := 500 * time.Millisecond; after <= 2*generation; after += 500 * time.Millisecond {
+	for after := 500 * time.Millisecond; after <= 2*rotationInterval; after += 500 * time.Millisecond {
 		assert.Equal(t, 2, admitted(t, r, "busy", "192.0.2.1", after), after)
 	}
 	assert.NotContains(t, r.current, Client{userID: "idle"})

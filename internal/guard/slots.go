@@ -2,45 +2,45 @@ package guard
 
 import "sync"
 
-// Slots bounds how many things each holder has at once. It never waits.
-type Slots[Holder comparable] struct {
-	perHolder int
+// Slots bounds how many things each taker has at once, such as the open WebSockets of each client. It never waits.
+type Slots[Taker comparable] struct {
+	perTaker int
 
 	mu    sync.Mutex
-	held  map[Holder]int
+	taken map[Taker]int
 	total int
 }
 
-// NewSlots returns slots of which each holder may take perHolder.
-func NewSlots[Holder comparable](perHolder int) *Slots[Holder] {
-	return &Slots[Holder]{perHolder: perHolder, held: map[Holder]int{}}
+// NewSlots returns slots of which each taker may take perTaker.
+func NewSlots[Taker comparable](perTaker int) *Slots[Taker] {
+	return &Slots[Taker]{perTaker: perTaker, taken: map[Taker]int{}}
 }
 
-// Take reports whether the holder got a slot, which it must then release.
-func (s *Slots[Holder]) Take(holder Holder) bool {
+// Take reports whether the taker got a slot, which it must then release.
+func (s *Slots[Taker]) Take(taker Taker) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.held[holder] >= s.perHolder {
+	if s.taken[taker] >= s.perTaker {
 		return false
 	}
-	s.held[holder]++
+	s.taken[taker]++
 	s.total++
 	return true
 }
 
 // Release gives one slot back.
-func (s *Slots[Holder]) Release(holder Holder) {
+func (s *Slots[Taker]) Release(taker Taker) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.total--
-	s.held[holder]--
-	if s.held[holder] == 0 {
-		delete(s.held, holder)
+	s.taken[taker]--
+	if s.taken[taker] == 0 {
+		delete(s.taken, taker)
 	}
 }
 
-// Total is the number of slots that all holders have now.
-func (s *Slots[Holder]) Total() int {
+// Total returns the number of slots that are taken, by all takers together.
+func (s *Slots[Taker]) Total() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.total

@@ -1,5 +1,5 @@
-// Package guard holds a GraphQL operation to the limits: its text, its shape, its variables,
-// how often its caller asks, and how much it produces. It knows nothing of HTTP.
+// Package guard checks a GraphQL operation against the limits: its text, its depth and size, its variables, how often
+// its caller asks, and how large its response grows. It knows nothing of HTTP.
 package guard
 
 import (
@@ -13,31 +13,32 @@ import (
 	"canopy/internal/limits"
 )
 
-// CheckText refuses NUL and invalid UTF-8, which PostgreSQL cannot store.
-// The argument what names the text in the error.
-func CheckText(what, text string) error {
+// CheckText refuses NUL and invalid UTF-8, which PostgreSQL cannot store. The error calls the text by its label, such
+// as "the query".
+func CheckText(label, text string) error {
 	switch {
 	case !utf8.ValidString(text):
-		return fault.BadInput.New("%s is not valid UTF-8", what)
+		return fault.BadInput.New("%s is not valid UTF-8", label)
 	case strings.ContainsRune(text, 0):
-		return fault.BadInput.New("%s holds a NUL character", what)
+		return fault.BadInput.New("%s holds a NUL character", label)
 	}
 	return nil
 }
 
-// CheckID refuses an id that is too long, or is not text.
-func CheckID(what, id string, bounds limits.Limits) error {
+// CheckID refuses an id that is too long, or that CheckText refuses.
+func CheckID(label, id string, bounds limits.Limits) error {
 	if len(id) > bounds.IDBytes {
-		return limits.IDBytes.Exceeded(what+" is too long for an id", bounds.IDBytes)
+		return limits.IDBytes.Exceeded(label+" is too long for an id", bounds.IDBytes)
 	}
-	return CheckText(what, id)
+	return CheckText(label, id)
 }
 
-// CheckEncoded is CheckText for JSON or GraphQL source. It must see the source, because
-// decoding turns invalid bytes and lone surrogates into U+FFFD, so that two ids could become one.
-func CheckEncoded(what string, source []byte) error {
+// CheckEncoded refuses JSON or GraphQL source that is not valid UTF-8, or has a \u escape for NUL or for half a
+// surrogate pair. It must see the source before decoding, which turns invalid bytes and lone surrogates into U+FFFD, so
+// that two ids could become one.
+func CheckEncoded(label string, source []byte) error {
 	if !utf8.Valid(source) {
-		return fault.BadInput.New("%s is not valid UTF-8", what)
+		return fault.BadInput.New("%s is not valid UTF-8", label)
 	}
 	for rest := source; ; {
 		start := bytes.IndexByte(rest, '\\')
@@ -49,10 +50,10 @@ func CheckEncoded(what string, source []byte) error {
 		case !ok:
 			rest = rest[2:]
 		case first == 0:
-			return fault.BadInput.New("%s holds a NUL character", what)
+			return fault.BadInput.New("%s holds a NUL character", label)
 		case utf16.IsSurrogate(first):
 			if second, _ := unicodeEscape(rest[escapeBytes:]); utf16.DecodeRune(first, second) == utf8.RuneError {
-				return fault.BadInput.New("%s holds half of a surrogate pair, which is not valid in UTF-8", what)
+				return fault.BadInput.New("%s holds half of a surrogate pair, which is not valid in UTF-8", label)
 			}
 			rest = rest[2*escapeBytes:]
 		default:

@@ -16,7 +16,8 @@ import (
 
 const (
 	maxValidationErrors = 20
-	// maxSuggestionBytes is the longest query that gets "Did you mean": each costs an edit distance to every name.
+	// maxSuggestionBytes is the size of the longest query whose errors get "Did you mean" suggestions. Each suggestion
+	// costs an edit distance to every candidate name.
 	maxSuggestionBytes = 8 << 10
 )
 
@@ -31,8 +32,8 @@ var (
 	})
 )
 
-// validationRules returns the library's rules, less the one that compares every pair of fields, which checkMerging
-// replaces.
+// validationRules returns gqlparser's rules in order of name, with some of them swapped for the replacements. It leaves
+// out the rule that compares every pair of fields, whose work checkMerging does.
 func validationRules(replacements map[string]validator.Rule) []validator.RuleFunc {
 	byName := rules.NewDefaultRules().GetInner()
 	delete(byName, rules.OverlappingFieldsCanBeMergedRule.Name)
@@ -47,12 +48,12 @@ func validationRules(replacements map[string]validator.Rule) []validator.RuleFun
 }
 
 // validate applies GraphQL's validation rules, and reports at most maxValidationErrors.
-func (d *Document) validate(introspection bool) error {
+func (d *Document) validate(allowsIntrospection bool) error {
 	if len(d.tree.Operations) == 0 {
-		return invalid(gqlerror.Errorf("The query has no operation."))
+		return validationFailure(gqlerror.Errorf("The query has no operation."))
 	}
 	chosen := rulesWithoutSuggestions
-	if introspection && len(d.text) <= maxSuggestionBytes {
+	if allowsIntrospection && len(d.text) <= maxSuggestionBytes {
 		chosen = rulesWithSuggestions
 	}
 
@@ -72,19 +73,19 @@ func (d *Document) validate(introspection bool) error {
 	}
 	validator.Walk(d.schema, d.tree, events)
 	if len(failures) > 0 {
-		return invalid(failures...)
+		return validationFailure(failures...)
 	}
 	for _, operation := range d.tree.Operations {
 		if err := checkMerging(operation.SelectionSet); err != nil {
 			return err
 		}
 	}
-	return d.prepareToRun(introspection)
+	return d.prepareToRun(allowsIntrospection)
 }
 
 // prepareToRun walks a valid document once more. It applies the checks that are Canopy's own, notes which variables
 // cannot be null, and removes what would mislead gqlgen.
-func (d *Document) prepareToRun(introspection bool) (refusal error) {
+func (d *Document) prepareToRun(allowsIntrospection bool) (refusal error) {
 	d.nonNullVariables = map[*ast.OperationDefinition]map[string]bool{}
 	for _, operation := range d.tree.Operations {
 		d.nonNullVariables[operation] = map[string]bool{}
@@ -92,7 +93,7 @@ func (d *Document) prepareToRun(introspection bool) (refusal error) {
 
 	events := &validator.Events{}
 	events.OnField(func(_ *validator.Walker, field *ast.Field) {
-		if !introspection && isIntrospection(field) {
+		if !allowsIntrospection && isIntrospection(field) {
 			refusal = fault.Forbidden.New("introspection is switched off on this server")
 		}
 	})
@@ -101,8 +102,9 @@ func (d *Document) prepareToRun(introspection bool) (refusal error) {
 		if value.Kind != ast.Variable || walker.CurrentOperation == nil {
 			return
 		}
-		// In a fragment this points to the last operation that uses it, whose default the library would give to every
-		// other operation. coerceVariables applies the defaults instead.
+		// For a variable in a fragment, VariableDefinition comes from the last operation that uses the fragment.
+		// gqlparser would give that operation's default value to every other operation, so coerceVariables applies the
+		// defaults instead.
 		value.VariableDefinition = nil
 		if value.ExpectedType != nil && value.ExpectedType.NonNull {
 			d.nonNullVariables[walker.CurrentOperation][value.Raw] = true
@@ -121,7 +123,7 @@ func (d *Document) prepareToRun(introspection bool) (refusal error) {
 }
 
 // invalid gives the errors the code GRAPHQL_VALIDATION_FAILED.
-func invalid(failures ...*gqlerror.Error) error {
+func validationFailure(failures ...*gqlerror.Error) error {
 	for _, failure := range failures {
 		errcode.Set(failure, errcode.ValidationFailed)
 	}

@@ -12,7 +12,8 @@ import (
 	embedded "github.com/fergusstrange/embedded-postgres/v2"
 )
 
-// Account returns the system account that runs PostgreSQL when Canopy is root, as PostgreSQL refuses to be.
+// Account returns the system account that runs PostgreSQL when Canopy runs as root, which PostgreSQL refuses to do. It
+// is "postgres", or else "nobody".
 func Account() (embedded.User, error) {
 	for _, name := range []string{"postgres", "nobody"} {
 		found, err := user.Lookup(name)
@@ -28,17 +29,18 @@ func Account() (embedded.User, error) {
 	return embedded.User{}, errors.New(`PostgreSQL does not run as root, and there is no account "postgres" or "nobody"`)
 }
 
-// account returns the owner of the folder's cluster, or Account for a new cluster. It fails if that account cannot
-// reach the folder.
+// account returns the system account to run PostgreSQL as: the owner of the cluster's folder, unless that is root or
+// there is no cluster yet, and otherwise "postgres" or "nobody". It fails if that account cannot enter the data folder
+// and every folder above it.
 func (f folder) account() (embedded.User, error) {
-	account, _, err := ownership(f.path(ClusterFolder))
+	account, _, err := ownerAndMode(f.path(ClusterFolder))
 	if err != nil || account.UID == 0 {
 		if account, err = Account(); err != nil {
 			return account, err
 		}
 	}
 	for dir := string(f); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		owner, mode, err := ownership(dir)
+		owner, mode, err := ownerAndMode(dir)
 		if err != nil {
 			return account, err
 		}
@@ -52,7 +54,8 @@ func (f folder) account() (embedded.User, error) {
 	return account, nil
 }
 
-func ownership(path string) (embedded.User, os.FileMode, error) {
+// ownerAndMode returns a file's owner and its permission bits.
+func ownerAndMode(path string) (embedded.User, os.FileMode, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return embedded.User{}, 0, err

@@ -13,12 +13,13 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
+// These name the superuser and the database that Canopy uses.
 const (
 	role     = "canopy"
 	database = "canopy"
 )
 
-// address is how to reach a cluster on loopback.
+// address is what is needed to connect to the private PostgreSQL on 127.0.0.1.
 type address struct {
 	port     int
 	password string
@@ -28,8 +29,8 @@ func (a address) url(database string) string {
 	return fmt.Sprintf("postgres://%s:%s@127.0.0.1:%d/%s?sslmode=disable", role, a.password, a.port, database)
 }
 
-// createDatabase makes a database that sorts by bytes, which is fast and survives upgrades of the
-// C library, but knows the letter cases of every script.
+// createDatabase creates a database, unless it exists. The database sorts text by bytes, which is fast and survives
+// upgrades of the C library, but it knows upper and lower case in every alphabet.
 func (a address) createDatabase(ctx context.Context, name string) error {
 	conn, err := pgx.Connect(ctx, a.url("postgres"))
 	if err != nil {
@@ -48,14 +49,16 @@ func (a address) createDatabase(ctx context.Context, name string) error {
 	return errors.Join(err, conn.Close(ctx))
 }
 
-// isRefusal reports whether PostgreSQL turned a connection down for a reason that waiting does not cure.
-func isRefusal(err error) bool {
+// isAuthorizationError reports whether PostgreSQL refused a connection's role or password, which waiting does not cure.
+func isAuthorizationError(err error) bool {
+	// The first two characters of an SQLSTATE are its class.
 	const invalidAuthorization = "28"
 	answer, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && answer.Code[:2] == invalidAuthorization
 }
 
-// freePort picks a port below the range that outgoing connections use, so that none takes it during a restart.
+// freePort picks a free port below the range that outgoing connections use, so that no such connection takes the port
+// while PostgreSQL restarts.
 func freePort() (int, error) {
 	for range 100 {
 		if port := 20_000 + rand.IntN(10_000); portIsFree(port) {

@@ -5,11 +5,11 @@ import (
 	"os/exec"
 )
 
-// oldestGlibcMinor gives 2.36, the oldest version of glibc on which the downloaded programs run.
+// oldestGlibcMinor is the 36 of glibc 2.36, the oldest version on which the downloaded programs run.
 const oldestGlibcMinor = 36
 
-// explainDownload adds what the user can do to a failure of the downloaded PostgreSQL. The libc is what
-// describeLibc returns.
+// explainDownload adds advice for the user to an error from fetching or starting the downloaded PostgreSQL. major is
+// the version that made the existing data, or 0 if there is no data. libc is what describeLibc returns.
 func explainDownload(err error, major int, libc string) error {
 	problem := "the download could not be fetched or started"
 	var minor int

@@ -20,8 +20,8 @@ const (
 	PasswordFile = "postgres-password"
 )
 
-// DefaultDir returns the data folder of the present user, or "" for a user with no home. Root's folder is outside
-// its home, which PostgreSQL's account usually cannot enter.
+// DefaultDir returns the default data folder of the current system user, or "" for a user with no home. Root's data
+// folder is outside root's home, which PostgreSQL's account usually cannot enter.
 func DefaultDir() string {
 	if os.Geteuid() == 0 {
 		return "/var/lib/canopy"
@@ -43,23 +43,30 @@ func (f folder) path(names ...string) string {
 	return filepath.Join(string(f), filepath.Join(names...))
 }
 
-// work is the folder of the library's temporary files.
-func (f folder) work() string { return f.path("run", "work") }
+// workDir returns the folder for the temporary files of embedded-postgres.
+func (f folder) workDir() string { return f.path("run", "work") }
 
+// portFile returns the path of the file that records PostgreSQL's port.
 func (f folder) portFile() string { return f.path("run", "port") }
 
-// gateLock is held by a client while it joins, leaves or starts a keeper.
+// gateLock returns the file lock that a client (a process that uses the folder) holds while it joins, leaves or starts
+// a keeper, so that clients do these things one at a time.
 func (f folder) gateLock() *flock.Flock { return flock.New(f.path("run", "gate.lock")) }
 
-// clientsLock is shared by all clients. The keeper takes it alone in order to stop.
+// clientsLock returns the file lock that every client holds in shared mode. The keeper waits to get it exclusively,
+// which means that no client is left, and then stops PostgreSQL.
 func (f folder) clientsLock() *flock.Flock { return flock.New(f.path("run", "users.lock")) }
 
-// keeperLock is held by the keeper for as long as it runs.
+// keeperLock returns the file lock that the keeper (the background process that runs PostgreSQL) holds for as long as
+// it runs.
 func (f folder) keeperLock() *flock.Flock { return flock.New(f.path("run", "keeper.lock")) }
 
-// postmaster returns the process id of the PostgreSQL server.
-func (f folder) postmaster() (int, error) { return readNumber(f.path(ClusterFolder, "postmaster.pid")) }
+// postmasterPID returns the process id of the PostgreSQL server.
+func (f folder) postmasterPID() (int, error) {
+	return readNumber(f.path(ClusterFolder, "postmaster.pid"))
+}
 
+// address reads PostgreSQL's port and password from their files.
 func (f folder) address() (address, error) {
 	port, err := readNumber(f.portFile())
 	if err != nil {
@@ -78,7 +85,8 @@ func (f folder) majorVersion() (int, error) {
 	return major, err
 }
 
-// prepareFolder creates the folder. Others may pass through it, as PostgreSQL's account must, but not list it.
+// prepareFolder creates the data folder and its "run" folder. Other system users may pass through them, as PostgreSQL's
+// account must, but may not list them.
 func prepareFolder(dir string) (folder, error) {
 	if dir == "" {
 		return "", errors.New("no data folder is set")
@@ -87,19 +95,21 @@ func prepareFolder(dir string) (folder, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := makePassable(dir); err != nil {
+	if err := makeTraversableDir(dir); err != nil {
 		return "", fmt.Errorf("create the data folder: %w", err)
 	}
 	if dir, err = filepath.EvalSymlinks(dir); err != nil {
 		return "", err
 	}
-	return folder(dir), makePassable(filepath.Join(dir, "run"))
+	return folder(dir), makeTraversableDir(filepath.Join(dir, "run"))
 }
 
-// makePassable creates dir and its missing parents, whatever the umask. Parents that exist stay as they are.
-func makePassable(dir string) error {
+// makeTraversableDir creates dir and its missing parents with mode 0711, so that other users can pass through them. For
+// root it sets the bits that allow this whatever the umask, and also on a dir that exists. Parents that exist stay as
+// they are.
+func makeTraversableDir(dir string) error {
 	if _, err := os.Stat(filepath.Dir(dir)); errors.Is(err, fs.ErrNotExist) {
-		if err := makePassable(filepath.Dir(dir)); err != nil {
+		if err := makeTraversableDir(filepath.Dir(dir)); err != nil {
 			return err
 		}
 	}
@@ -116,11 +126,11 @@ func makePassable(dir string) error {
 // KeepSecret returns the secret in the file at path. If there is no such file it generates one, which only
 // its owner can read. Processes that race all get the same secret.
 func KeepSecret(path string) (string, error) {
-	kept, err := os.ReadFile(path)
+	secret, err := os.ReadFile(path)
 	if !errors.Is(err, fs.ErrNotExist) {
-		return strings.TrimSpace(string(kept)), err
+		return strings.TrimSpace(string(secret)), err
 	}
-	if err := makePassable(filepath.Dir(path)); err != nil {
+	if err := makeTraversableDir(filepath.Dir(path)); err != nil {
 		return "", err
 	}
 	draft, err := os.CreateTemp(filepath.Dir(path), ".secret-")
@@ -132,10 +142,10 @@ func KeepSecret(path string) (string, error) {
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return "", err
 	}
-	// Unlike a rename, a link never replaces the winner's file.
+	// Unlike a rename, a hard link never replaces a file that another process has created first.
 	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
 		return "", err
 	}
-	kept, err = os.ReadFile(path)
-	return strings.TrimSpace(string(kept)), err
+	secret, err = os.ReadFile(path)
+	return strings.TrimSpace(string(secret)), err
 }

@@ -23,7 +23,8 @@ import (
 // readyLine is what a keeper prints once PostgreSQL is up. Anything else is the reason why it is not.
 const readyLine = "ready\n"
 
-// defaultSettings leave every durability setting on.
+// defaultSettings are the PostgreSQL parameters that Options.Settings may override. They leave every durability setting
+// on.
 var defaultSettings = map[string]string{
 	"shared_buffers":       "512MB",
 	"maintenance_work_mem": "256MB",
@@ -39,7 +40,8 @@ var defaultSettings = map[string]string{
 	"log_rotation_size":        "0",
 }
 
-// startKeeper starts a keeper in a session of its own, out of reach of Ctrl-C, and waits for its report.
+// startKeeper starts a keeper, the background process that runs PostgreSQL, and waits until it reports that PostgreSQL
+// is up or has failed. The keeper gets a Unix session of its own, so that Ctrl-C does not stop it.
 func startKeeper(ctx context.Context, options Options) error {
 	self, err := os.Executable()
 	if err != nil {
@@ -52,9 +54,10 @@ func startKeeper(ctx context.Context, options Options) error {
 	cmd := exec.Command(self, keeperArgument)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	cmd.Stdin = bytes.NewReader(request)
-	// PostgreSQL has no use for Canopy's secrets. And a helper built with -race would sleep a second at its
-	// exit, which is all that the library allows its readiness probe.
+	// PostgreSQL has no use for Canopy's variables, which may hold secrets.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "CANOPY_") })
+	// A helper built with -race would sleep for a second at its exit, which is all the time that embedded-postgres
+	// allows its readiness probe.
 	cmd.Env = append(cmd.Env, "GORACE=atexit_sleep_ms=0")
 	output, err := cmd.StdoutPipe()
 	if err != nil {
@@ -82,48 +85,54 @@ func startKeeper(ctx context.Context, options Options) error {
 	}
 }
 
-// keep is the keeper's main function. It runs PostgreSQL until that dies or has no client left.
-func keep(input io.Reader, output io.Writer) error {
+// runKeeper is the keeper's main function. It reads Options from input as JSON, and runs PostgreSQL until PostgreSQL
+// dies or no client (a process that has the data folder open) is left.
+func runKeeper(input io.Reader, output io.Writer) error {
 	var options Options
 	if err := json.NewDecoder(input).Decode(&options); err != nil {
 		return err
 	}
 	f := folder(options.Dir)
-	keeper, clients := f.keeperLock(), f.clientsLock()
-	isOnlyKeeper, err := keeper.TryLock()
+	keeperLock, clientsLock := f.keeperLock(), f.clientsLock()
+	isOnlyKeeper, err := keeperLock.TryLock()
 	if err != nil {
 		return err
 	}
 	if !isOnlyKeeper {
-		// A client started another keeper just before it was killed.
+		// Another keeper is running: a client started it, and was killed before that keeper had taken the lock.
 		_, err = io.WriteString(output, readyLine)
 		return err
 	}
-	// The exit drops the clients' lock after this one, so a client that gets in finds no keeper.
-	defer keeper.Close()
+	// The keeper's lock is released before the clients' lock, which lasts until this process exits. So a new client
+	// that gets the clients' lock never takes this exiting keeper for a running one.
+	defer keeperLock.Close()
 
-	// What the library creates must be open to PostgreSQL's account.
+	// The files that embedded-postgres creates must be readable by PostgreSQL's account.
 	syscall.Umask(0o022)
 	postgres, err := startPostgres(f, options.Settings)
 	if err != nil {
-		return errors.Join(err, os.RemoveAll(f.work()))
+		return errors.Join(err, os.RemoveAll(f.workDir()))
 	}
-	_, _ = io.WriteString(output, readyLine) // The client that asked may be gone, while others have come.
+	_, _ = io.WriteString(output, readyLine) // The client that started this keeper may be gone, while others have come.
+	// The exclusive lock is granted when the last client has dropped its shared lock.
 	clientsGone := make(chan error, 1)
-	go func() { clientsGone <- clients.Lock() }()
+	go func() { clientsGone <- clientsLock.Lock() }()
 	select {
 	case <-postgres.Done():
-		return errors.Join(postgres.Err(), os.RemoveAll(f.work()))
+		return errors.Join(postgres.Err(), os.RemoveAll(f.workDir()))
 	case err = <-clientsGone:
 	}
-	err = errors.Join(err, postgres.Close(), os.RemoveAll(f.work()))
+	err = errors.Join(err, postgres.Close(), os.RemoveAll(f.workDir()))
 	if options.Temporary {
 		err = errors.Join(err, os.RemoveAll(options.Dir))
 	}
-	// This also keeps the garbage collector from closing the lock's file during the shutdown.
-	return errors.Join(err, keeper.Close(), clients.Close())
+	// Using clientsLock here also keeps the garbage collector from closing its file, and so releasing it, during the
+	// shutdown.
+	return errors.Join(err, keeperLock.Close(), clientsLock.Close())
 }
 
+// startPostgres starts PostgreSQL in the data folder, creating the cluster and Canopy's database if they are missing.
+// The overrides replace entries of defaultSettings.
 func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPostgres, error) {
 	self, err := os.Executable()
 	if err != nil {
@@ -134,7 +143,7 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 		return nil, err
 	}
 	// A keeper that was killed leaves its work folder behind.
-	if err := os.RemoveAll(f.work()); err != nil {
+	if err := os.RemoveAll(f.workDir()); err != nil {
 		return nil, err
 	}
 	settings := maps.Clone(defaultSettings)
@@ -144,7 +153,7 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 		return nil, err
 	}
 	config, isDownload, err := withBinaries(embedded.DefaultConfig().
-		Storage(embedded.Storage{WorkDir: f.work(), DataDir: f.path(ClusterFolder)}).
+		Storage(embedded.Storage{WorkDir: f.workDir(), DataDir: f.path(ClusterFolder)}).
 		Supervisor(self).StartParameters(settings).StartTimeout(startTimeout).StopTimeout(stopTimeout).
 		Port(uint32(chosen.port)).Username(role).Password(chosen.password), f, major)
 	if err != nil {
@@ -170,7 +179,8 @@ func startPostgres(f folder, overrides map[string]string) (*embedded.EmbeddedPos
 	return postgres, nil
 }
 
-// startOnceMemoryIsFree waits for the processes of a killed PostgreSQL, which take a moment to notice and exit.
+// startOnceMemoryIsFree starts PostgreSQL, and tries again for as long as its shared memory is still in use, up to
+// stopTimeout. After a PostgreSQL server is killed, its child processes take a moment to notice and exit.
 func startOnceMemoryIsFree(postgres *embedded.EmbeddedPostgres) error {
 	deadline := time.Now().Add(stopTimeout)
 	for {
@@ -184,7 +194,8 @@ func startOnceMemoryIsFree(postgres *embedded.EmbeddedPostgres) error {
 	}
 }
 
-// chooseAddress keeps the last port if it can, because running clients still hold it in their URL.
+// chooseAddress returns the port and password to start PostgreSQL with, and records them in the folder. It keeps the
+// last port if that is free, because running clients still have it in their URL.
 func chooseAddress(f folder) (chosen address, err error) {
 	if major, _ := f.majorVersion(); major != 0 {
 		if _, err := os.Stat(f.path(PasswordFile)); err != nil {
@@ -206,11 +217,11 @@ func chooseAddress(f folder) (chosen address, err error) {
 	return chosen, os.WriteFile(f.portFile(), []byte(strconv.Itoa(chosen.port)+"\n"), 0o600)
 }
 
-// awaitShutdown waits for the PostgreSQL of a killed keeper, which stops by itself. It also looks at the port,
-// because after a restart of the machine another process may have the old server's id.
+// awaitShutdown waits, up to stopTimeout, for the PostgreSQL of a killed keeper, which stops by itself. A free port
+// also ends the wait, because after a restart of the machine another process may have the old server's process id.
 func awaitShutdown(f folder, port int) {
 	for deadline := time.Now().Add(stopTimeout); time.Now().Before(deadline); time.Sleep(pollInterval) {
-		pid, err := f.postmaster()
+		pid, err := f.postmasterPID()
 		if err != nil || syscall.Kill(pid, 0) != nil || portIsFree(port) {
 			return
 		}

@@ -1,9 +1,10 @@
 // Package localpg runs a private PostgreSQL in a folder, shared by every process that opens that folder.
 //
-// A process that has the folder open is called a client here, and no client owns PostgreSQL. The first client starts
-// a keeper, which is this executable again, detached. Each client holds a shared file lock, which the kernel drops
-// however the client ends, and the keeper stops PostgreSQL when nobody holds that lock. If PostgreSQL or the keeper
-// dies, any client starts a new keeper.
+// A process that has the folder open is called a client here, and no client owns PostgreSQL. The first client starts a
+// keeper: a second, detached process of this same executable, which runs PostgreSQL through the library
+// embedded-postgres. Each client holds a shared file lock, which the kernel drops however the client ends, and the
+// keeper stops PostgreSQL when nobody holds that lock. If PostgreSQL or the keeper dies, any client starts a new
+// keeper.
 //
 // A program that calls Open must call RunHelper first thing in main.
 package localpg
@@ -27,16 +28,18 @@ const (
 	// startTimeout leaves time for a download, or for recovery after a crash.
 	startTimeout = 10 * time.Minute
 	stopTimeout  = time.Minute
+	// pollInterval is how often a wait for a file lock or for a shutdown checks again.
 	pollInterval = 20 * time.Millisecond
 	// watchInterval is how often a client checks that there is still a keeper.
 	watchInterval = 500 * time.Millisecond
 )
 
-// Options says where the database lives and how it runs. Of several clients, the one that starts it decides.
+// Options says where the database lives and how it runs. If several clients open one folder, the settings of the client
+// that starts PostgreSQL apply.
 type Options struct {
 	// Dir is the data folder. It is created if it is missing.
 	Dir string
-	// Settings are PostgreSQL parameters. They override the durable defaults.
+	// Settings are PostgreSQL parameters. They override the defaults, which keep every durability setting on.
 	Settings map[string]string
 	// Temporary deletes Dir when its last client is gone.
 	Temporary bool
@@ -44,12 +47,13 @@ type Options struct {
 	Logger *slog.Logger `json:"-"`
 }
 
-// Cluster is one process's hold on a running PostgreSQL.
+// Cluster is one process's handle on a running PostgreSQL, which stays up until every such handle is closed.
 type Cluster struct {
-	options      Options
-	folder       folder
-	address      address
-	clientsLock  *flock.Flock
+	options     Options
+	folder      folder
+	address     address
+	clientsLock *flock.Flock
+	// stopWatching ends the goroutine that runs watch, which then closes watchEnded.
 	stopWatching context.CancelFunc
 	watchEnded   chan struct{}
 }
@@ -69,9 +73,9 @@ func Open(ctx context.Context, options Options) (*Cluster, error) {
 	if err := c.join(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("start PostgreSQL in %s: %w", folder, err), c.clientsLock.Unlock())
 	}
-	watch, stop := context.WithCancel(context.Background())
+	watchCtx, stop := context.WithCancel(context.Background())
 	c.stopWatching = stop
-	go c.watch(watch)
+	go c.watch(watchCtx)
 	return c, nil
 }
 
@@ -84,43 +88,46 @@ func (c *Cluster) CreateDatabase(ctx context.Context, name string) (string, erro
 }
 
 // PID is the process id of PostgreSQL's postmaster.
-func (c *Cluster) PID() (int, error) { return c.folder.postmaster() }
+func (c *Cluster) PID() (int, error) { return c.folder.postmasterPID() }
 
-// Close gives up this hold. If it was the last one, Close returns when PostgreSQL has stopped.
+// Close ends this process's use of PostgreSQL. If it was the last client, Close returns when PostgreSQL has stopped.
 func (c *Cluster) Close() error {
 	c.stopWatching()
 	<-c.watchEnded
 	ctx, cancel := context.WithTimeout(context.Background(), 2*stopTimeout)
 	defer cancel()
-	last := false
+	wasLastClient := false
 	err := c.withGateLock(ctx, func() (err error) {
-		if last, err = c.leave(); err != nil || !last {
+		if wasLastClient, err = c.leave(); err != nil || !wasLastClient {
 			return err
 		}
-		keeper := c.folder.keeperLock()
-		_, err = keeper.TryLockContext(ctx, pollInterval)
-		return errors.Join(err, keeper.Unlock())
+		// The keeper releases its lock once PostgreSQL has stopped.
+		keeperLock := c.folder.keeperLock()
+		_, err = keeperLock.TryLockContext(ctx, pollInterval)
+		return errors.Join(err, keeperLock.Unlock())
 	})
-	if c.options.Temporary && (last || errors.Is(err, fs.ErrNotExist)) {
+	if c.options.Temporary && (wasLastClient || errors.Is(err, fs.ErrNotExist)) {
 		err = os.RemoveAll(string(c.folder))
 	}
 	return errors.Join(err, c.clientsLock.Unlock())
 }
 
-// leave drops the shared lock, and reports whether no other client holds it.
-func (c *Cluster) leave() (last bool, err error) {
+// leave releases the clients' lock, and reports whether this process was the last client.
+func (c *Cluster) leave() (wasLastClient bool, err error) {
 	if err := c.clientsLock.Unlock(); err != nil {
 		return false, err
 	}
 	if free, err := isFree(c.clientsLock); free || err != nil {
 		return free, err
 	}
-	// Either other clients share the lock, or the keeper has just taken it in order to stop.
+	// Either other clients share the lock, or the keeper has just taken it exclusively in order to stop. Only in the
+	// first case can it be shared again.
 	shared, err := c.clientsLock.TryRLock()
 	return !shared, errors.Join(err, c.clientsLock.Unlock())
 }
 
-// join takes the shared lock, and returns when the database answers.
+// join makes this process a client: it shares the clients' lock, starts a keeper if there is none, and returns when the
+// database answers.
 func (c *Cluster) join(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
@@ -137,7 +144,7 @@ func (c *Cluster) join(ctx context.Context) error {
 			return err
 		}
 		err = c.tryConnect(ctx)
-		if err == nil || isRefusal(err) {
+		if err == nil || isAuthorizationError(err) {
 			return err
 		}
 		select {
@@ -160,7 +167,7 @@ func (c *Cluster) tryConnect(ctx context.Context) (err error) {
 	return conn.Close(ctx)
 }
 
-// watch brings PostgreSQL back whenever it has died.
+// watch starts a new keeper, and with it PostgreSQL, whenever the keeper has exited. It runs until ctx ends.
 func (c *Cluster) watch(ctx context.Context) {
 	defer close(c.watchEnded)
 	for {
@@ -178,7 +185,7 @@ func (c *Cluster) watch(ctx context.Context) {
 			c.options.Logger.Error("the private PostgreSQL is down and does not start", "error", err)
 		} else if started {
 			c.options.Logger.Warn("the private PostgreSQL had stopped, and was started again")
-			if now, err := c.folder.address(); err == nil && now != c.address {
+			if current, err := c.folder.address(); err == nil && current != c.address {
 				c.options.Logger.Error("another program took the private PostgreSQL's port: restart Canopy")
 			}
 		}
@@ -194,7 +201,7 @@ func (c *Cluster) ensureKeeper(ctx context.Context) (started bool, err error) {
 	return err == nil, err
 }
 
-// withGateLock lets one client at a time join, leave or start a keeper.
+// withGateLock runs action under the gate lock, which lets one client at a time join, leave or start a keeper.
 func (c *Cluster) withGateLock(ctx context.Context, action func() error) error {
 	gate := c.folder.gateLock()
 	if _, err := gate.TryLockContext(ctx, pollInterval); err != nil {
@@ -209,7 +216,7 @@ func isFree(lock *flock.Flock) (bool, error) {
 	return free, errors.Join(err, lock.Unlock())
 }
 
-// readNumber reads the first line of a file.
+// readNumber returns the integer on the first line of a file.
 func readNumber(path string) (int, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {

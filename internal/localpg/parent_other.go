@@ -4,5 +4,5 @@ package localpg
 
 import "syscall"
 
-// endWithParent asks for nothing: only Linux tells a process of its parent's death.
+// endWithParent returns no attributes for a child process: only Linux can signal a process when its parent dies.
 func endWithParent() *syscall.SysProcAttr { return nil }

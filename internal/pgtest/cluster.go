@@ -14,13 +14,15 @@ import (
 	"canopy/internal/localpg"
 )
 
-// Cluster is a PostgreSQL server of one test's own, which it may stop and kill. Its URL outlasts restarts.
+// Cluster is a PostgreSQL server that belongs to one test, which may stop and kill it. Its URL stays the same across
+// restarts.
 type Cluster struct {
 	// URL is the address of an empty database, as a superuser who may also replicate.
 	URL string
 
-	t       testing.TB
-	dir     string
+	t   testing.TB
+	dir string
+	// running is nil while the server is stopped.
 	running *localpg.Cluster
 }
 

@@ -26,16 +26,19 @@ var settings = map[string]string{
 }
 
 var (
-	inMain    bool
-	databases atomic.Int64
-	shared    *localpg.Cluster
-	// startShared starts the one cluster of this test binary. It is deleted even if the tests are killed.
-	startShared = sync.OnceValue(func() error {
+	// inMain is set once Main has been called.
+	inMain bool
+	// databaseCount numbers the databases, to give each a name of its own.
+	databaseCount atomic.Int64
+	// sharedCluster holds the databases of all the tests in this binary. It is nil until a test needs one.
+	sharedCluster *localpg.Cluster
+	// startSharedCluster starts sharedCluster, once. The cluster is deleted at the end, even if the tests are killed.
+	startSharedCluster = sync.OnceValue(func() error {
 		dir, err := makeDir()
 		if err != nil {
 			return err
 		}
-		shared, err = localpg.Open(context.Background(), localpg.Options{Dir: dir, Settings: settings, Temporary: true})
+		sharedCluster, err = localpg.Open(context.Background(), localpg.Options{Dir: dir, Settings: settings, Temporary: true})
 		if err != nil {
 			return errors.Join(err, os.RemoveAll(dir))
 		}
@@ -48,8 +51,8 @@ func Main(m *testing.M) {
 	localpg.RunHelper()
 	inMain = true
 	code := m.Run()
-	if shared != nil {
-		if err := shared.Close(); err != nil {
+	if sharedCluster != nil {
+		if err := sharedCluster.Close(); err != nil {
 			fmt.Fprintln(os.Stderr, "stop PostgreSQL:", err)
 			code = 1
 		}
@@ -57,7 +60,7 @@ func Main(m *testing.M) {
 	os.Exit(code)
 }
 
-// URL returns a new, empty database, which is dropped when the test ends. Parallel tests may call it.
+// URL returns the URL of a new, empty database, which is dropped when the test ends. Parallel tests may call it.
 func URL(t testing.TB) string {
 	t.Helper()
 	return emptyDatabase(t)
@@ -65,11 +68,12 @@ func URL(t testing.TB) string {
 
 var emptyDatabase = Template(func(string) error { return nil })
 
-// Template returns a function like URL, whose databases are copies of one that is prepared once.
+// Template returns a function like URL, whose databases are copies of one template database. On first use, prepare is
+// called with the template's URL to fill it.
 func Template(prepare func(url string) error) func(testing.TB) string {
-	original := newName()
-	makeOriginal := sync.OnceValue(func() error {
-		address, err := shared.CreateDatabase(context.Background(), original)
+	templateName := newDatabaseName()
+	makeTemplate := sync.OnceValue(func() error {
+		address, err := sharedCluster.CreateDatabase(context.Background(), templateName)
 		if err != nil {
 			return err
 		}
@@ -78,25 +82,25 @@ func Template(prepare func(url string) error) func(testing.TB) string {
 	return func(t testing.TB) string {
 		t.Helper()
 		requireMain(t)
-		require.NoError(t, startShared())
-		require.NoError(t, makeOriginal())
-		name := newName()
-		execute(t, "CREATE DATABASE "+name+" STRATEGY FILE_COPY TEMPLATE "+original)
+		require.NoError(t, startSharedCluster())
+		require.NoError(t, makeTemplate())
+		name := newDatabaseName()
+		execute(t, "CREATE DATABASE "+name+" STRATEGY FILE_COPY TEMPLATE "+templateName)
 		t.Cleanup(func() { execute(t, "DROP DATABASE "+name+" WITH (FORCE)") })
-		address, err := url.Parse(shared.URL())
+		address, err := url.Parse(sharedCluster.URL())
 		require.NoError(t, err)
 		address.Path = "/" + name
 		return address.String()
 	}
 }
 
-func newName() string { return fmt.Sprint("test_", databases.Add(1)) }
+func newDatabaseName() string { return fmt.Sprint("test_", databaseCount.Add(1)) }
 
 // execute runs a statement on the shared cluster, outside any test's database.
 func execute(t testing.TB, statement string) {
 	t.Helper()
 	ctx := context.Background()
-	conn, err := pgx.Connect(ctx, shared.URL())
+	conn, err := pgx.Connect(ctx, sharedCluster.URL())
 	require.NoError(t, err)
 	_, err = conn.Exec(ctx, statement)
 	require.NoError(t, errors.Join(err, conn.Close(ctx)))
@@ -131,7 +135,8 @@ func makeDir() (string, error) {
 	return dir, os.Chmod(dir, 0o755)
 }
 
-// requireMain keeps a helper process from running the tests again.
+// requireMain fails the test unless TestMain calls Main. localpg starts this test binary again as a helper process, and
+// without Main that process would run all the tests again.
 func requireMain(t testing.TB) {
 	t.Helper()
 	require.True(t, inMain, "this package needs: func TestMain(m *testing.M) { pgtest.Main(m) }")

@@ -10,12 +10,15 @@ const (
 	graphQLJSON = "application/graphql-response+json; charset=utf-8"
 )
 
-// acceptedTypes is what a request's Accept header allows. A request that allows none of them gets plain JSON.
+// acceptedTypes says which types of response a request's Accept header names. A request that names none of them gets
+// plain JSON.
 type acceptedTypes struct {
+	// json is set if the client names application/json.
 	json bool
 	// graphQL is set if the client names application/graphql-response+json, and likes it no less than plain JSON.
 	graphQL bool
-	events  bool
+	// events is set if the client names text/event-stream, the type of server-sent events.
+	events bool
 }
 
 func (a acceptedTypes) onlyEvents() bool { return a.events && !a.json && !a.graphQL }
@@ -30,7 +33,8 @@ func parseAccept(header []string) acceptedTypes {
 	}
 }
 
-// quality is the weight that an Accept or Accept-Encoding header gives to a name. It is 0 if the name is not there.
+// quality returns the weight (the q parameter) that an Accept or Accept-Encoding header gives to a name. For the name
+// "gzip", it is 0.5 in "gzip;q=0.5", 1 in "gzip", and 0 in "br".
 func quality(header []string, name string) float64 {
 	for _, line := range header {
 		for choice := range strings.SplitSeq(line, ",") {

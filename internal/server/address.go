@@ -8,6 +8,7 @@ import (
 	"strings"
 )
 
+// parseProxies reads IP addresses and networks. A single address becomes a network that holds only that address.
 func parseProxies(listed []string) ([]netip.Prefix, error) {
 	var networks []netip.Prefix
 	for _, given := range listed {
@@ -23,11 +24,12 @@ func parseProxies(listed []string) ([]netip.Prefix, error) {
 	return networks, nil
 }
 
-// clientAddress reads X-Forwarded-For from its end, and only for as long as trusted proxies
-// wrote it: a client can put anything at its start.
+// clientAddress returns the IP address of the client. If the request came from a trusted proxy, that is the last
+// address in X-Forwarded-For that is not itself a trusted proxy. Earlier entries are ignored, because a client can put
+// anything at the start of the header.
 func (s *Server) clientAddress(r *http.Request) netip.Addr {
 	address := parseAddress(r.RemoteAddr)
-	if !s.trusts(address) {
+	if !s.isTrustedProxy(address) {
 		return address
 	}
 	hops := strings.Split(strings.Join(r.Header.Values("X-Forwarded-For"), ","), ",")
@@ -37,18 +39,18 @@ func (s *Server) clientAddress(r *http.Request) netip.Addr {
 			break
 		}
 		address = earlier
-		if !s.trusts(address) {
+		if !s.isTrustedProxy(address) {
 			break
 		}
 	}
 	return address
 }
 
-func (s *Server) trusts(address netip.Addr) bool {
-	return slices.ContainsFunc(s.proxies, func(network netip.Prefix) bool { return network.Contains(address) })
+func (s *Server) isTrustedProxy(address netip.Addr) bool {
+	return slices.ContainsFunc(s.trustedProxies, func(network netip.Prefix) bool { return network.Contains(address) })
 }
 
-// parseAddress takes an address with or without a port. Anything else gives the zero Addr.
+// parseAddress reads an IP address with or without a port. For any other text it returns the zero Addr.
 func parseAddress(text string) netip.Addr {
 	if withPort, err := netip.ParseAddrPort(text); err == nil {
 		return withPort.Addr().Unmap().WithZone("")

@@ -14,9 +14,11 @@ import (
 	"canopy/internal/limits"
 )
 
-// kindAuthZEN stands in logs and metrics where a GraphQL request has its type of operation.
+// kindAuthZEN is the type of operation that logs and metrics show for an AuthZEN request, where a GraphQL request has
+// "query", "mutation" or "subscription".
 const kindAuthZEN = "authzen"
 
+// routeAuthZEN adds the AuthZEN endpoints and their discovery document to mux, unless AuthZEN is turned off.
 func (s *Server) routeAuthZEN(mux *http.ServeMux) error {
 	if s.options.AuthZEN == nil {
 		return nil
@@ -26,7 +28,7 @@ func (s *Server) routeAuthZEN(mux *http.ServeMux) error {
 			s.serveAuthZEN(w, r, endpoint)
 		})))
 	}
-	status, document, err := discovery(s.options.PublicURL)
+	status, document, err := discoveryResponse(s.options.PublicURL)
 	mux.Handle("GET "+authzen.DiscoveryPath, s.origins.withCORS(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		echoRequestID(w, r)
 		s.write(w, r, status, plainJSON, document)
@@ -34,8 +36,10 @@ func (s *Server) routeAuthZEN(mux *http.ServeMux) error {
 	return err
 }
 
-// discovery never uses a request's Host, with which a client could send others' tokens to a server of its own.
-func discovery(publicURL string) (status int, document []byte, err error) {
+// discoveryResponse returns the HTTP status and the body of AuthZEN's discovery document, which lists the endpoints'
+// URLs. The status is 404 if no public URL is set. The URLs are never made from a request's Host header: by forging it,
+// a client could make other clients send their tokens to a server of its own.
+func discoveryResponse(publicURL string) (status int, document []byte, err error) {
 	if publicURL == "" {
 		return http.StatusNotFound, messageJSON("start the server with --public-url to publish its endpoints"), nil
 	}
@@ -48,7 +52,8 @@ func discovery(publicURL string) (status int, document []byte, err error) {
 	return http.StatusOK, document, err
 }
 
-// echoRequestID sends the header back as it came, even if it is not plain enough for the log.
+// echoRequestID copies the request's X-Request-Id to the response unchanged, even if the log uses another id because
+// this one has unsafe characters.
 func echoRequestID(w http.ResponseWriter, r *http.Request) {
 	if id := r.Header.Get(requestIDHeader); id != "" {
 		w.Header().Set(requestIDHeader, id)
@@ -56,7 +61,7 @@ func echoRequestID(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) serveAuthZEN(w http.ResponseWriter, r *http.Request, endpoint authzen.Endpoint) {
-	ctx, c := s.begin(r.Context(), r, "http", requestID(r))
+	ctx, c := s.beginCall(r.Context(), r, "http", requestID(r))
 	defer c.end(ctx)
 	c.kind, c.name = kindAuthZEN, endpoint.Name
 	w.Header().Set(requestIDHeader, c.id)
@@ -69,9 +74,9 @@ func (s *Server) serveAuthZEN(w http.ResponseWriter, r *http.Request, endpoint a
 		s.write(w, r, h.status, plainJSON, answer)
 		return
 	}
-	h.failure, h.status = h.present(ctx, err), statusOfRefusal(err)
-	h.addHeadersOfStatus()
-	refuse := func() { s.write(w, r, h.status, plainJSON, messageJSON(h.failure.Message)) }
+	h.firstError, h.status = h.presentError(ctx, err), statusOfRefusal(err)
+	h.addHeadersForStatus()
+	refuse := func() { s.write(w, r, h.status, plainJSON, messageJSON(h.firstError.Message)) }
 	if h.status == http.StatusRequestEntityTooLarge {
 		h.drainAfter(refuse)
 	} else {
@@ -79,6 +84,7 @@ func (s *Server) serveAuthZEN(w http.ResponseWriter, r *http.Request, endpoint a
 	}
 }
 
+// answerAuthZEN reads the request, runs it within the server's limits, and returns the JSON body of the answer.
 func (h httpCall) answerAuthZEN(ctx context.Context, endpoint authzen.Endpoint) (answer []byte, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -91,7 +97,7 @@ func (h httpCall) answerAuthZEN(ctx context.Context, endpoint authzen.Endpoint) 
 	}
 	var hasRoom bool
 	if h.admission, hasRoom = h.server.inFlight.Admit(); !hasRoom {
-		return nil, httpError{http.StatusServiceUnavailable, h.server.busy()}
+		return nil, httpError{http.StatusServiceUnavailable, h.server.busyError()}
 	}
 	options := h.server.options
 	ctx, cancel := context.WithTimeoutCause(ctx, options.Limits.RequestTime, h.server.errTooSlow)
@@ -128,7 +134,7 @@ func (h httpCall) readAuthZEN(ctx context.Context) ([]byte, error) {
 	return body, guard.CheckEncoded("the request", body)
 }
 
-// messageJSON is the body of an error in AuthZEN, which is only a string.
+// messageJSON returns the body of an AuthZEN error, which is the message as a JSON string.
 func messageJSON(message string) []byte {
 	encoded, _ := json.Marshal(message) // Any string can be written.
 	return encoded

@@ -22,46 +22,55 @@ import (
 
 const requestIDHeader = "X-Request-Id"
 
-var plainRequestID = regexp.MustCompile(`^[-_.:a-zA-Z0-9]{1,128}$`)
+// safeRequestID matches the request ids that can go into logs and headers unescaped.
+var safeRequestID = regexp.MustCompile(`^[-_.:a-zA-Z0-9]{1,128}$`)
 
-// call is one GraphQL request, on any transport, from its arrival to its line in the log.
+// call is one request to the API (GraphQL on any transport, AuthZEN or an import), from its arrival to its line in the
+// log.
 type call struct {
-	server    *Server
-	id        string
+	server *Server
+	// id is the request id, which the log shows.
+	id string
+	// transport is "http", "sse", "websocket" or "import".
 	transport string
-	address   netip.Addr
-	identity  auth.Identity
-	started   time.Time
+	// address is the client's IP address.
+	address  netip.Addr
+	identity auth.Identity
+	started  time.Time
 	// span is nil when tracing is off.
 	span trace.Span
 
-	// kind and name are empty until the operation is known.
+	// kind (such as "query") and name describe the operation. They are empty until it has been parsed.
 	kind ast.Operation
 	name string
 	// status is the HTTP status, or zero on a WebSocket.
 	status int
-	// failure is the first error that the client was sent.
-	failure      *gqlerror.Error
+	// firstError is the first error that the client was sent, or nil.
+	firstError *gqlerror.Error
+	// causesLogged counts the calls of logCause, which logs only the first few.
 	causesLogged atomic.Int32
 
+	// admission counts the call against the limit on requests in flight, until it is released.
 	admission guard.Admission
 }
 
-// begin starts a call, which the transport must end.
-func (s *Server) begin(ctx context.Context, r *http.Request, transport, id string) (context.Context, *call) {
+// beginCall starts a call and its trace span. The transport must call end when it has answered.
+func (s *Server) beginCall(ctx context.Context, r *http.Request, transport, id string) (context.Context, *call) {
 	c := &call{server: s, id: id, transport: transport, address: s.clientAddress(r), started: time.Now()}
 	return c.startSpan(ctx, r.Header), c
 }
 
+// end stops counting the call as in flight, and writes it to the metrics, the log and the trace.
 func (c *call) end(ctx context.Context) {
-	c.releaseSlot()
+	c.releaseAdmission()
 	c.report(ctx)
 }
 
-// requestID keeps an id that a proxy or client gave, if it is plain enough for logs and headers.
+// requestID returns the X-Request-Id that a proxy or client sent, if it is safe for logs and headers, and otherwise a
+// new random id.
 func requestID(r *http.Request) string {
 	id := r.Header.Get(requestIDHeader)
-	if !plainRequestID.MatchString(id) {
+	if !safeRequestID.MatchString(id) {
 		return newRequestID()
 	}
 	return id
@@ -69,8 +78,8 @@ func requestID(r *http.Request) string {
 
 func newRequestID() string { return fmt.Sprintf("%016x", rand.Uint64()) }
 
-// signIn finds the caller, and counts the request against its rate.
-// A request with a bad token counts against its address.
+// signIn verifies the credentials, sets the call's identity, and counts the request against the caller's rate limit. A
+// request with a bad token counts against its IP address.
 func (c *call) signIn(ctx context.Context, given credentials) error {
 	var refusal error
 	c.identity, refusal = c.server.identify(ctx, given)
@@ -80,6 +89,8 @@ func (c *call) signIn(ctx context.Context, given credentials) error {
 	return refusal
 }
 
+// countAgainstRate counts the request against the caller's rate limit. If a sender acts for the caller, the sender's
+// right to do so is checked first.
 func (c *call) countAgainstRate(ctx context.Context) error {
 	if sender := c.identity.Caller.SenderID; sender != "" {
 		if err := c.server.rate.AdmitSender(ctx, sender, c.started, c.server.mayAct); err != nil {
@@ -89,8 +100,8 @@ func (c *call) countAgainstRate(ctx context.Context) error {
 	return c.server.rate.Take(ctx, c.identity.Caller, c.address, c.started)
 }
 
-// prepare turns the parameters into a checked operation. It first counts the call as in flight, because parsing is
-// work too.
+// prepare parses and validates the query and its variables, and returns the operation to run. It first counts the call
+// as in flight, because parsing is work too.
 func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -99,7 +110,7 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	}()
 	var hasRoom bool
 	if c.admission, hasRoom = c.server.inFlight.Admit(); !hasRoom {
-		return operation, c.server.busy()
+		return operation, c.server.busyError()
 	}
 
 	var document *guard.Document
@@ -119,13 +130,15 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 	}
 	c.kind, c.name = operation.Kind(), operation.Context.OperationName
 	if c.kind == ast.Mutation && !c.admission.AsMutation(guard.ClientOf(c.identity.Caller, c.address)) {
-		return operation, c.server.busy()
+		return operation, c.server.busyError()
 	}
 	return operation, nil
 }
 
-func (s *Server) busy() error {
+// busyError returns the LIMIT_EXCEEDED error for too many requests in flight.
+func (s *Server) busyError() error {
 	return limits.InFlight.Exceeded("the server is busy", s.options.Limits.InFlight)
 }
 
-func (c *call) releaseSlot() { c.admission.Release() }
+// releaseAdmission stops counting the call as in flight. It may be called more than once.
+func (c *call) releaseAdmission() { c.admission.Release() }

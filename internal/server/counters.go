@@ -9,10 +9,10 @@ import (
 	"canopy/internal/limits"
 )
 
-// These stand in logs and metrics where a request has no error code, or no type of operation.
+// Logs and metrics use these labels for a request that has no error code, or no known type of operation.
 const (
 	codeOK = "OK"
-	// codeAbandoned marks a request whose client left, so that closed tabs do not look like an outage.
+	// codeAbandoned marks a request whose client disconnected, so that closed browser tabs do not look like an outage.
 	codeAbandoned = "ABANDONED"
 	kindUnknown   = "unknown"
 )

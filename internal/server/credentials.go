@@ -18,18 +18,20 @@ const (
 	userHeader = "X-Canopy-User"
 )
 
-// credentials is what a request says about who is calling.
+// credentials holds the headers, not yet verified, in which a request says who is calling.
 type credentials struct {
+	// authorization is the Authorization header, and team is X-Canopy-Team. A missing header is "".
 	authorization, team string
-	// users has each value of the user header.
+	// users has each value of X-Canopy-User, the header that names the user to act for.
 	users []string
 }
 
 func credentialsIn(header http.Header) credentials {
-	return credentials{header.Get("Authorization"), header.Get(teamHeader), header.Values(userHeader)}
+	return credentials{authorization: header.Get("Authorization"), team: header.Get(teamHeader), users: header.Values(userHeader)}
 }
 
-// overriddenBy returns the credentials with those of a WebSocket's first payload, whose names match in any letter case.
+// overriddenBy returns the credentials, with each header replaced by the field of the same name in the payload of a
+// WebSocket's connection_init message, if that field is there. The names match in any letter case.
 func (given credentials) overriddenBy(payload json.RawMessage) (credentials, error) {
 	if len(payload) == 0 {
 		return given, nil
@@ -46,11 +48,12 @@ func (given credentials) overriddenBy(payload json.RawMessage) (credentials, err
 	if fields.User == nil {
 		return given, nil
 	}
-	given.users = []string{""} // Null leaves it empty, which is refused.
+	given.users = []string{""} // A JSON null leaves this id empty, and checkUserHeader refuses an empty id.
 	return given, decodeJSON(userHeader, fields.User, &given.users[0])
 }
 
-// identify verifies the token and the form of the headers. Whether the caller may act for a user is checked later.
+// identify returns who is calling, which is nobody if there is no token. It verifies the token and the form of the
+// headers. Whether the sender may act for the user in X-Canopy-User is checked later.
 func (s *Server) identify(ctx context.Context, given credentials) (identity auth.Identity, err error) {
 	if given.authorization != "" {
 		scheme, token, _ := strings.Cut(given.authorization, " ")
@@ -72,7 +75,8 @@ func (s *Server) identify(ctx context.Context, given credentials) (identity auth
 	return identity, guard.CheckID(teamHeader, given.team, s.options.Limits)
 }
 
-// checkUserHeader refuses an empty value, because ignoring it would give an unknown visitor the back end's own rights.
+// checkUserHeader requires a signed-in sender, and exactly one user id in X-Canopy-User. An empty value is refused,
+// because ignoring it would give a back end's unknown visitor the back end's own rights.
 func (s *Server) checkUserHeader(sender session.Caller, users []string) error {
 	switch {
 	case sender.IsAnonymous():
@@ -83,7 +87,7 @@ func (s *Server) checkUserHeader(sender session.Caller, users []string) error {
 	return guard.CheckID(userHeader, users[0], s.options.Limits)
 }
 
-// mayAct refuses a sender who may act for no user.
+// mayAct returns an error unless the sender may act for other users.
 func (s *Server) mayAct(ctx context.Context, senderID string) error {
 	if s.options.MayAct == nil {
 		return perm.PrivilegeActAs.Refusal("send " + userHeader)

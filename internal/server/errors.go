@@ -14,7 +14,7 @@ import (
 	"canopy/internal/fault"
 )
 
-// maxMessageBytes bounds messages, which may quote what the client sent.
+// maxMessageBytes bounds the length of an error message, which may quote what the client sent.
 const maxMessageBytes = 1_000
 
 var (
@@ -22,22 +22,23 @@ var (
 	errCancelled    = fault.Unavailable.New("the request was cancelled")
 )
 
-// present is the one place where an error becomes what a client reads.
-func (c *call) present(ctx context.Context, err error) *gqlerror.Error {
-	located, ok := errors.AsType[*gqlerror.Error](err)
+// presentError turns any error into the GraphQL error that the client reads, with a code in its extensions. It logs the
+// cause of a failure on the server's side, which the client is not told.
+func (c *call) presentError(ctx context.Context, err error) *gqlerror.Error {
+	gqlErr, ok := errors.AsType[*gqlerror.Error](err)
 	if !ok {
-		located = &gqlerror.Error{}
+		gqlErr = &gqlerror.Error{}
 	}
-	if codeOf(located) != "" {
-		located.Message = truncate(located.Message, maxMessageBytes)
-		return located
+	if codeOf(gqlErr) != "" {
+		gqlErr.Message = truncate(gqlErr.Message, maxMessageBytes)
+		return gqlErr
 	}
 
-	failure := classify(ctx, err, located)
+	failure := classify(ctx, err, gqlErr)
 	shown := toGraphQL(failure)
-	shown.Path, shown.Locations = located.Path, located.Locations
+	shown.Path, shown.Locations = gqlErr.Path, gqlErr.Locations
 	if field := graphql.GetFieldContext(ctx); field != nil {
-		shown.Path = field.Path() // The path of a bad argument would go on into the argument.
+		shown.Path = field.Path() // For a bad argument, gqlgen's path ends inside the argument. A response's path ends at the field.
 	}
 	if failure.Code == fault.Internal {
 		shown.Extensions["requestId"] = c.id
@@ -48,29 +49,30 @@ func (c *call) present(ctx context.Context, err error) *gqlerror.Error {
 	return shown
 }
 
-// classify gives a code to an error that may have none.
-func classify(ctx context.Context, err error, located *gqlerror.Error) *fault.Error {
+// classify returns err as a fault.Error, which has a code. An error from reading a field's arguments becomes
+// BAD_USER_INPUT. gqlErr is the GraphQL error inside err, or an empty one if there is none.
+func classify(ctx context.Context, err error, gqlErr *gqlerror.Error) *fault.Error {
 	if known, ok := errors.AsType[*fault.Error](err); ok {
 		return known
 	}
 	// gqlgen sets Args once it has read every argument, so an error before that is about an argument.
 	field := graphql.GetFieldContext(ctx)
 	if field != nil && field.Args == nil && field.Field.Field != nil && len(field.Field.Definition.Arguments) > 0 {
-		argument := located.Path[min(len(field.Path()), len(located.Path)):]
-		return fault.BadInput.New("argument %s: %s", argument, located.Message)
+		argument := gqlErr.Path[min(len(field.Path()), len(gqlErr.Path)):]
+		return fault.BadInput.New("argument %s: %s", argument, gqlErr.Message)
 	}
 	return fault.From(err)
 }
 
-// presentAll presents an error that stopped a whole operation. The error may itself be a list.
-func (c *call) presentAll(ctx context.Context, err error) gqlerror.List {
+// presentErrors is presentError for an error that stopped a whole operation, which may itself be a list of errors.
+func (c *call) presentErrors(ctx context.Context, err error) gqlerror.List {
 	list, ok := errors.AsType[gqlerror.List](err)
 	if !ok {
-		return gqlerror.List{c.present(ctx, err)}
+		return gqlerror.List{c.presentError(ctx, err)}
 	}
 	shown := make(gqlerror.List, len(list))
 	for i, failure := range list {
-		shown[i] = c.present(ctx, failure)
+		shown[i] = c.presentError(ctx, failure)
 	}
 	return shown
 }
@@ -82,7 +84,7 @@ func toGraphQL(failure *fault.Error) *gqlerror.Error {
 	return &gqlerror.Error{Message: truncate(failure.Message, maxMessageBytes), Extensions: extensions}
 }
 
-// causeOf says why a context ended, in words for the client.
+// causeOf says why a context ended, in words for the client: the fault.Error that was its cause, or else errCancelled.
 func causeOf(ctx context.Context) *fault.Error {
 	if cause, ok := errors.AsType[*fault.Error](context.Cause(ctx)); ok {
 		return cause
@@ -113,7 +115,8 @@ func limitOf(failure *gqlerror.Error) string {
 	return limit
 }
 
-// truncate cuts text at a character's boundary, and adds an ellipsis after at most maxBytes.
+// truncate returns text unchanged if it fits in maxBytes. Otherwise it keeps the whole characters that fit, and adds an
+// ellipsis.
 func truncate(text string, maxBytes int) string {
 	if len(text) <= maxBytes {
 		return text

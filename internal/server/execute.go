@@ -18,7 +18,7 @@ import (
 
 var jsonNull = json.RawMessage("null")
 
-// result is a GraphQL response. It has no data at all if the operation did not start.
+// result is a GraphQL response. Its data is empty, which differs from JSON null, if the operation did not start.
 type result struct {
 	data   json.RawMessage
 	errors gqlerror.List
@@ -47,34 +47,39 @@ func (c *call) execute(ctx context.Context, operation guard.Operation) result {
 	return answer
 }
 
-func tooSlow(bounds limits.Limits) error {
+// tooSlowError returns the LIMIT_EXCEEDED error for a request that runs out of time.
+func tooSlowError(bounds limits.Limits) error {
 	return limits.RequestTime.Exceeded("the request took too long", bounds.RequestTime)
 }
 
+// newExecution sets gqlgen up to run the operation as the caller, within a budget for the size of the response. It
+// returns the context in which to run it.
 func (c *call) newExecution(ctx context.Context, operation guard.Operation) (context.Context, *execution) {
 	run := &execution{call: c}
 	run.budget, ctx = guard.NewBudget(session.WithCaller(ctx, c.identity.Caller), operation)
-	executor := operation.Context
-	executor.DisableIntrospection = c.server.options.DisableIntrospection
-	executor.RecoverFunc = recoverField
-	executor.ResolverMiddleware = run.budget.Field
-	executor.RootResolverMiddleware = c.traceRootField
-	return graphql.WithOperationContext(ctx, executor), run
+	operationContext := operation.Context
+	operationContext.DisableIntrospection = c.server.options.DisableIntrospection
+	operationContext.RecoverFunc = recoverField
+	operationContext.ResolverMiddleware = run.budget.Field
+	operationContext.RootResolverMiddleware = c.traceRootField
+	return graphql.WithOperationContext(ctx, operationContext), run
 }
 
+// recoverField turns a panic in a resolver into that field's error.
 func recoverField(_ context.Context, cause any) error { return panicError(cause) }
 
-// start hands the operation to gqlgen. It returns the source of responses, or the errors that prevent a start.
+// start hands the operation to gqlgen. It returns the function that produces each response, or the errors that prevent
+// a start.
 func (run *execution) start(ctx context.Context) (next graphql.ResponseHandler, failures gqlerror.List) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			next, failures = nil, run.presentAll(ctx, panicError(cause))
+			next, failures = nil, run.presentErrors(ctx, panicError(cause))
 		}
 	}()
-	ctx = graphql.WithResponseContext(ctx, run.presentField, recoverField)
+	ctx = graphql.WithResponseContext(ctx, run.presentFieldError, recoverField)
 	next = run.server.options.Schema.Exec(ctx)
 	if run.wasStopped() {
-		return nil, run.presentAll(ctx, causeOf(ctx))
+		return nil, run.presentErrors(ctx, causeOf(ctx))
 	}
 	return next, graphql.GetErrors(ctx)
 }
@@ -83,10 +88,10 @@ func (run *execution) start(ctx context.Context) (next graphql.ResponseHandler, 
 func (run *execution) nextResponse(ctx context.Context, next graphql.ResponseHandler) (answer result, more bool) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			answer, more = result{errors: run.presentAll(ctx, panicError(cause))}, false
+			answer, more = result{errors: run.presentErrors(ctx, panicError(cause))}, false
 		}
 	}()
-	ctx = graphql.WithResponseContext(ctx, run.presentField, recoverField)
+	ctx = graphql.WithResponseContext(ctx, run.presentFieldError, recoverField)
 	response := next(ctx)
 	if response != nil {
 		answer.data = response.Data
@@ -101,11 +106,12 @@ func (run *execution) nextResponse(ctx context.Context, next graphql.ResponseHan
 	return answer, len(answer.data) > 0
 }
 
-// wasStopped reports whether a limit, a timeout or a disconnection left fields out.
+// wasStopped reports whether some fields did not run, because of a limit, a timeout or a disconnection.
 func (run *execution) wasStopped() bool { return run.budget.LeftFieldsOut() || run.interrupted.Load() }
 
-// stoppedResult says with one error why the operation was stopped. A query loses its data, because a client could
-// not tell a missing field from a null. A mutation keeps its data, and lists the fields that were committed.
+// stoppedResult returns the response to an operation that was stopped part-way, with one error that gives the cause. A
+// query loses its data, because a client could not tell a missing field from a null. A mutation keeps its data, and its
+// error lists the fields that were committed.
 func (run *execution) stoppedResult(partial result, cause *fault.Error) result {
 	failure := toGraphQL(cause)
 	if run.kind == ast.Mutation {
@@ -118,20 +124,22 @@ func (run *execution) stoppedResult(partial result, cause *fault.Error) result {
 	return result{data: jsonNull, errors: gqlerror.List{failure}}
 }
 
-// presentField presents the error of one field. It returns nil if stoppedResult will report the cause instead.
-func (run *execution) presentField(ctx context.Context, err error) *gqlerror.Error {
+// presentFieldError is presentError for the error of one field. It returns nil, which drops the error, if the operation
+// has been stopped and stoppedResult will report the cause instead.
+func (run *execution) presentFieldError(ctx context.Context, err error) *gqlerror.Error {
 	if ctx.Err() != nil && !isRefusal(err) {
 		run.interrupted.Store(true)
 		return nil
 	}
-	shown := run.present(ctx, err)
+	shown := run.presentError(ctx, err)
 	if !run.budget.ChargeError(shown) {
 		return nil
 	}
 	return shown
 }
 
-// isRefusal reports whether the rules refused the field. Any other error may be only the effect of a stop.
+// isRefusal reports whether err is a deliberate refusal, such as FORBIDDEN or BAD_USER_INPUT. Any other error may be
+// only a side effect of stopping the operation.
 func isRefusal(err error) bool {
 	known, ok := errors.AsType[*fault.Error](err)
 	return ok && known.Code != fault.Internal && known.Code != fault.Unavailable && known.Code != fault.LimitExceeded

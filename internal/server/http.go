@@ -18,7 +18,7 @@ import (
 // drainTime is how long the server goes on reading a body that it has refused as too large.
 const drainTime = time.Second
 
-// statusFromResult asks respond to choose the HTTP status itself.
+// statusFromResult, given to respond as the status, makes it derive the HTTP status from the result's errors.
 const statusFromResult = 0
 
 // httpCall is a call made with GET or POST.
@@ -34,7 +34,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 		s.serveSocket(w, r)
 		return
 	}
-	ctx, c := s.begin(r.Context(), r, "http", requestID(r))
+	ctx, c := s.beginCall(r.Context(), r, "http", requestID(r))
 	defer c.end(ctx)
 	w.Header().Set(requestIDHeader, c.id)
 	h := httpCall{call: c, w: w, r: r, accepts: parseAccept(r.Header.Values("Accept"))}
@@ -50,6 +50,7 @@ func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
+// readOperation signs the caller in, and returns the request's operation, parsed and validated.
 func (h httpCall) readOperation(ctx context.Context) (guard.Operation, error) {
 	if err := h.signIn(ctx, credentialsIn(h.r.Header)); err != nil {
 		return guard.Operation{}, err
@@ -75,7 +76,7 @@ func (h httpCall) refuse(ctx context.Context, err error) {
 	if refusal, ok := errors.AsType[httpError](err); ok {
 		status = refusal.status
 	}
-	answer := result{errors: h.presentAll(ctx, err)}
+	answer := result{errors: h.presentErrors(ctx, err)}
 	if status == http.StatusRequestEntityTooLarge {
 		h.respondAndDrain(status, answer)
 	} else {
@@ -83,12 +84,13 @@ func (h httpCall) refuse(ctx context.Context, err error) {
 	}
 }
 
-// respondAndDrain answers before the whole body is read. Many clients read nothing until they have sent everything,
-// and would see only a broken connection. So the rest of the body is taken, for a moment, after the answer has gone.
+// respondAndDrain is respond for a request whose body has not been read to its end.
 func (h httpCall) respondAndDrain(status int, answer result) {
 	h.drainAfter(func() { h.respond(status, answer) })
 }
 
+// drainAfter calls respond, and then reads and discards the rest of the body for up to drainTime. Many clients read
+// nothing until they have sent everything, and would otherwise see only a broken connection.
 func (h httpCall) drainAfter(respond func()) {
 	control := http.NewResponseController(h.w)
 	_ = control.EnableFullDuplex()
@@ -99,7 +101,8 @@ func (h httpCall) drainAfter(respond func()) {
 	}
 }
 
-// respond sends the only result of a call.
+// respond sends the result of a call that has only one, as JSON. A client that accepts only server-sent events gets a
+// 200 response as a stream of one event.
 func (h httpCall) respond(status int, answer result) {
 	if status == statusFromResult {
 		status = statusOf(answer, h.accepts.graphQL)
@@ -111,16 +114,17 @@ func (h httpCall) respond(status int, answer result) {
 		return
 	}
 
-	h.addHeadersOfStatus()
+	h.addHeadersForStatus()
 	contentType := plainJSON
 	if h.accepts.graphQL {
 		contentType = graphQLJSON
 	}
 	h.recordFirstError(answer)
-	h.server.write(h.w, h.r, h.status, contentType, answer.parts()...)
+	h.server.write(h.w, h.r, h.status, contentType, answer.jsonParts()...)
 }
 
-func (h httpCall) addHeadersOfStatus() {
+// addHeadersForStatus sets the headers that go with the statuses 401, 429 and 503.
+func (h httpCall) addHeadersForStatus() {
 	switch h.status {
 	case http.StatusUnauthorized:
 		h.w.Header().Set("WWW-Authenticate", "Bearer")
@@ -129,8 +133,9 @@ func (h httpCall) addHeadersOfStatus() {
 	}
 }
 
-// statusOf follows GraphQL over HTTP. A response with data is 200. Without data, a client that
-// asked for plain JSON still gets 200 for a faulty operation, since older ones read no other body.
+// statusOf returns the HTTP status for a result, as the GraphQL over HTTP specification says. A response with data is
+// 200. Without data, a client that asked for plain JSON still gets 200 for a faulty operation, because older clients
+// read the body of no other status.
 func statusOf(answer result, wantsGraphQLJSON bool) int {
 	if len(answer.data) > 0 || len(answer.errors) == 0 {
 		return http.StatusOK

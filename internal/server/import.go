@@ -20,10 +20,10 @@ import (
 	"canopy/internal/world"
 )
 
-// How many changes the report of an import lists.
+// The report of an import lists this many changes by default, and at most. The parameter "changes" sets the number.
 const (
 	defaultListedChanges = 1_000
-	mostListedChanges    = 50_000
+	maxListedChanges     = 50_000
 )
 
 // importReport is the answer to an import that was accepted.
@@ -33,9 +33,9 @@ type importReport struct {
 	world.Summary
 }
 
-// serveImport answers POST /import, whose body is a file and whose query has the options.
+// serveImport answers POST /import. The body is the file to import, and the URL's query string has the options.
 func (s *Server) serveImport(w http.ResponseWriter, r *http.Request) {
-	ctx, c := s.begin(r.Context(), r, "import", requestID(r))
+	ctx, c := s.beginCall(r.Context(), r, "import", requestID(r))
 	defer c.end(ctx)
 	w.Header().Set(requestIDHeader, c.id)
 	h := httpCall{call: c, w: w, r: r}
@@ -43,13 +43,14 @@ func (s *Server) serveImport(w http.ResponseWriter, r *http.Request) {
 	report, err := h.runImport(ctx)
 	s.allowTimeToWrite(w)
 	if err != nil {
-		h.respondAndDrain(statusOfRefusal(err), result{errors: h.presentAll(ctx, err)})
+		h.respondAndDrain(statusOfRefusal(err), result{errors: h.presentErrors(ctx, err)})
 		return
 	}
 	h.status = http.StatusOK
 	s.write(w, r, h.status, plainJSON, report)
 }
 
+// runImport signs the caller in, imports the body, and returns an importReport as JSON.
 func (h httpCall) runImport(ctx context.Context) (report []byte, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -88,7 +89,8 @@ func (h httpCall) runImport(ctx context.Context) (report []byte, err error) {
 	return json.Marshal(importReport{Feed: options.Feed, DryRun: options.DryRun, Summary: summary})
 }
 
-// readImportOptions refuses what it does not know, so that a misspelt dryRun or feed does not change the data.
+// readImportOptions reads the options from a URL's query string. It refuses unknown parameters, so that a misspelt
+// dryRun or feed does not change the data.
 func readImportOptions(query string) (world.Options, error) {
 	options := world.Options{ListedChanges: defaultListedChanges}
 	values, err := url.ParseQuery(query)
@@ -113,9 +115,9 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 			return errors.New("it cannot be empty")
 		}
 	case "dryRun":
-		options.DryRun, err = parseSwitch(value)
+		options.DryRun, err = parseBoolOption(value)
 	case "allowMassRemoval":
-		options.AllowMassRemoval, err = parseSwitch(value)
+		options.AllowMassRemoval, err = parseBoolOption(value)
 	case "encoding":
 		options.Encoding, err = world.ParseEncoding(value)
 	case "userIdColumn":
@@ -126,8 +128,8 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 		}
 	case "changes":
 		options.ListedChanges, err = strconv.Atoi(value)
-		if err != nil || options.ListedChanges < 0 || options.ListedChanges > mostListedChanges {
-			return fmt.Errorf("it must be from 0 to %d", mostListedChanges)
+		if err != nil || options.ListedChanges < 0 || options.ListedChanges > maxListedChanges {
+			return fmt.Errorf("it must be from 0 to %d", maxListedChanges)
 		}
 	default:
 		return errors.New("an import takes only feed, dryRun, allowMassRemoval, userIdColumn, timeZone, encoding and changes")
@@ -135,7 +137,7 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 	return err
 }
 
-func parseSwitch(value string) (bool, error) {
+func parseBoolOption(value string) (bool, error) {
 	isOn, err := strconv.ParseBool(value)
 	if err != nil {
 		return false, errors.New("it must be true or false")
@@ -143,12 +145,14 @@ func parseSwitch(value string) (bool, error) {
 	return isOn, nil
 }
 
-// upload is the body of an import. It may take far longer to arrive than other requests may, as long as it keeps coming.
+// upload is an io.Reader of an import's body, which applies the size limit. The client's timeout holds for each read
+// and not for the whole body, so a large file may take long to arrive as long as it keeps coming.
 type upload struct {
 	httpCall
 	ctx     context.Context
 	control *http.ResponseController
-	size    int64
+	// bytesRead counts the bytes of the body so far.
+	bytesRead int64
 }
 
 func (u *upload) Read(buffer []byte) (int, error) {
@@ -156,15 +160,16 @@ func (u *upload) Read(buffer []byte) (int, error) {
 	if err := u.ctx.Err(); err != nil {
 		return 0, err
 	}
-	if max(u.size, u.r.ContentLength) > int64(options.Limits.ImportBytes) {
+	if max(u.bytesRead, u.r.ContentLength) > int64(options.Limits.ImportBytes) {
 		return 0, u.tooLarge()
 	}
 	_ = u.control.SetReadDeadline(time.Now().Add(options.ClientTimeout))
 	n, err := u.r.Body.Read(buffer)
-	// A deadline that stayed would cancel the request while the import runs.
+	// The deadline is removed again, or it would cancel the request while the import runs.
 	_ = u.control.SetReadDeadline(time.Time{})
-	switch u.size += int64(n); {
-	case u.size > int64(options.Limits.ImportBytes):
+	u.bytesRead += int64(n)
+	switch {
+	case u.bytesRead > int64(options.Limits.ImportBytes):
 		return 0, u.tooLarge()
 	case err == nil || err == io.EOF:
 		return n, err
@@ -180,7 +185,8 @@ func (u *upload) tooLarge() error {
 	return httpError{http.StatusRequestEntityTooLarge, refusal}
 }
 
-// statusOfRefusal is for the endpoints that are not GraphQL, where every error has a status.
+// statusOfRefusal returns the HTTP status for an error of /import or AuthZEN. Unlike GraphQL, these endpoints never
+// answer an error with 200.
 func statusOfRefusal(err error) int {
 	if refusal, hasStatus := errors.AsType[httpError](err); hasStatus {
 		return refusal.status

@@ -18,7 +18,7 @@ type origins map[string]bool
 func parseOrigins(listed []string) (origins, error) {
 	allowed := origins{}
 	for _, given := range listed {
-		origin, ok := normalOrigin(given)
+		origin, ok := normalizeOrigin(given)
 		if !ok {
 			return nil, fmt.Errorf(
 				"the allowed origin %q must be * or a scheme and a host, such as https://app.example.org", given)
@@ -28,8 +28,9 @@ func parseOrigins(listed []string) (origins, error) {
 	return allowed, nil
 }
 
-// normalOrigin writes an origin as browsers send it: in lower case, with no final slash and no default port.
-func normalOrigin(given string) (origin string, ok bool) {
+// normalizeOrigin returns an origin as browsers send it: in lower case, with no final slash and no default port. ok is
+// false unless the text is "*", or a scheme and a host with no wildcard.
+func normalizeOrigin(given string) (origin string, ok bool) {
 	origin = strings.ToLower(strings.TrimSuffix(strings.TrimSpace(given), "/"))
 	if origin == "*" {
 		return origin, true
@@ -47,26 +48,28 @@ func normalOrigin(given string) (origin string, ok bool) {
 	return origin, !strings.Contains(origin, "*")
 }
 
-func (o origins) lists(origin string) bool { return o["*"] || o[strings.ToLower(origin)] }
+func (o origins) allows(origin string) bool { return o["*"] || o[strings.ToLower(origin)] }
 
-// admitsSocket applies to a WebSocket what browsers enforce for other requests:
-// the page must be the server's own or a listed one. Other programs send no Origin.
-func (o origins) admitsSocket(r *http.Request) bool {
+// allowsSocket reports whether a request may open a WebSocket. Browsers do not apply CORS to WebSockets, so the server
+// checks that the page's origin is its own or an allowed one. Programs other than browsers send no Origin, and are
+// allowed.
+func (o origins) allowsSocket(r *http.Request) bool {
 	origin := r.Header.Get("Origin")
-	if origin == "" || o.lists(origin) {
+	if origin == "" || o.allows(origin) {
 		return true
 	}
 	address, err := url.Parse(origin)
 	return err == nil && strings.EqualFold(address.Host, r.Host)
 }
 
-// withCORS allows any request header but no credentials: callers sign in with a header, never a cookie.
+// withCORS adds CORS headers for the allowed origins. It allows any request header but no credentials: callers sign in
+// with a header, never a cookie.
 func (o origins) withCORS(next http.Handler) http.Handler {
 	if len(o) == 0 {
 		return next
 	}
 	return cors.New(cors.Options{
-		AllowOriginFunc: o.lists,
+		AllowOriginFunc: o.allows,
 		AllowedMethods:  []string{http.MethodGet, http.MethodPost},
 		AllowedHeaders:  []string{"*"},
 		ExposedHeaders:  []string{requestIDHeader, "Retry-After"},

@@ -30,7 +30,7 @@ type params struct {
 	} `json:"extensions"`
 }
 
-// httpError is an error that has an HTTP status of its own, whatever its code.
+// httpError is an error that is sent with this HTTP status, in place of the status that its error code would give.
 type httpError struct {
 	status int
 	cause  error
@@ -95,6 +95,7 @@ func isJSON(contentType string) bool {
 	return err == nil && mediaType == "application/json" && strings.EqualFold(charset, "utf-8")
 }
 
+// tooLarge returns the LIMIT_EXCEEDED error for a request that has too many bytes, to be sent with this HTTP status.
 func (s *Server) tooLarge(status int) error {
 	return httpError{status, limits.BodyBytes.Exceeded("the request is too large", s.options.Limits.BodyBytes)}
 }
@@ -138,9 +139,9 @@ func (p params) checkHasQuery() error {
 	return nil
 }
 
-// decodeJSON reads exactly one JSON object, and refuses text that PostgreSQL cannot store.
-// The argument what names the source in errors.
-func decodeJSON(what string, source []byte, into any) error {
+// decodeJSON reads exactly one JSON value from source, and refuses text that PostgreSQL cannot store. Errors call the
+// source by its label, such as "variables".
+func decodeJSON(label string, source []byte, into any) error {
 	decoder := json.NewDecoder(bytes.NewReader(source))
 	decoder.UseNumber()
 	err := decoder.Decode(into)
@@ -149,11 +150,11 @@ func decodeJSON(what string, source []byte, into any) error {
 	case isWrongType && wrongType.Field != "":
 		return badRequest("%s cannot be a JSON %s", wrongType.Field, wrongType.Value)
 	case isWrongType || errors.Is(err, io.EOF):
-		return badRequest("%s must be a JSON object", what)
+		return badRequest("%s must be a JSON object", label)
 	case err != nil:
-		return badRequest("%s is not valid JSON: %v", what, err)
+		return badRequest("%s is not valid JSON: %v", label, err)
 	case len(bytes.TrimSpace(source[decoder.InputOffset():])) > 0:
-		return badRequest("%s has text after its JSON object", what)
+		return badRequest("%s has text after its JSON object", label)
 	}
-	return guard.CheckEncoded(what, source)
+	return guard.CheckEncoded(label, source)
 }

@@ -20,7 +20,8 @@ import (
 const (
 	// maxNameBytes bounds an operation's name in logs and spans.
 	maxNameBytes = 100
-	// maxCausesLogged keeps one failure under a thousand fields from filling the log.
+	// maxCausesLogged bounds the "request failed" lines of one call. One failure can hit a thousand fields, and would
+	// otherwise fill the log.
 	maxCausesLogged = 3
 )
 
@@ -30,9 +31,9 @@ func (c *call) report(ctx context.Context) {
 	took := time.Since(c.started)
 	kind, name := cmp.Or(string(c.kind), kindUnknown), truncate(c.name, maxNameBytes)
 	code, limit := codeOK, ""
-	if c.failure != nil {
-		code, limit = codeOf(c.failure), limitOf(c.failure)
-		if c.failure.Message == errCancelled.Message {
+	if c.firstError != nil {
+		code, limit = codeOf(c.firstError), limitOf(c.firstError)
+		if c.firstError.Message == errCancelled.Message {
 			code = codeAbandoned
 		}
 	}
@@ -72,7 +73,7 @@ func (c *call) report(ctx context.Context) {
 	logger.LogAttrs(ctx, slog.LevelInfo, "request", line...)
 }
 
-// logCause records what the client is not told about a failure on the server's side.
+// logCause logs the underlying cause of a failure on the server's side, which the client is not told.
 func (c *call) logCause(ctx context.Context, failure *fault.Error, path ast.Path) {
 	level := slog.LevelError
 	if failure.Code != fault.Internal {
@@ -84,6 +85,8 @@ func (c *call) logCause(ctx context.Context, failure *fault.Error, path ast.Path
 	}
 }
 
+// startSpan starts the call's trace span, under the trace that the headers name, if any. It does nothing when tracing
+// is off.
 func (c *call) startSpan(ctx context.Context, header http.Header) context.Context {
 	if tracer := c.server.options.Tracer; tracer != nil {
 		ctx = propagation.TraceContext{}.Extract(ctx, propagation.HeaderCarrier(header))

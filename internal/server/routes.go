@@ -11,6 +11,7 @@ import (
 	"canopy/internal/graphiql"
 )
 
+// readyTimeout is how long /readyz waits for the database.
 const readyTimeout = 2 * time.Second
 
 func (s *Server) routes() (http.Handler, error) {
@@ -57,6 +58,7 @@ func (s *Server) routes() (http.Handler, error) {
 	return mux, nil
 }
 
+// serveReady answers /readyz: 200 if the database answers, and 503 if it does not or the server is shutting down.
 func (s *Server) serveReady(w http.ResponseWriter, r *http.Request) {
 	if s.closing.Err() != nil {
 		s.refuse(w, r, http.StatusServiceUnavailable, errShuttingDown)

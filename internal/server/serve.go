@@ -12,7 +12,8 @@ import (
 
 const (
 	idleTimeout = 2 * time.Minute
-	// headerBytes is the room for headers. A query in the URL gets the room of a body on top of it.
+	// headerBytes is the size allowed for a request's headers. Go counts the URL among them, and a GET has its query
+	// there, so the size allowed for a body is added to this.
 	headerBytes = 64 << 10
 )
 
@@ -37,7 +38,8 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 			}
 		},
 	}
-	// Browsers open spare connections, for which Shutdown would wait five seconds.
+	// Browsers open spare connections that send no request. Shutdown would wait five seconds for them, so they are
+	// closed.
 	server.RegisterOnShutdown(func() {
 		for conn := range unusedConns.Range {
 			_ = conn.(net.Conn).Close()
@@ -54,9 +56,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 
 	s.beginClose()
-	bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
+	shutdownCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
 	defer cancel()
-	if err := server.Shutdown(bounded); err != nil {
+	if err := server.Shutdown(shutdownCtx); err != nil {
 		_ = server.Close()
 		return fmt.Errorf("waiting for requests to finish: %w", err)
 	}
@@ -70,14 +72,15 @@ func (s *Server) Close() {
 	s.sockets.closeAndWait()
 }
 
-// workGroup is a WaitGroup that work may try to join while another goroutine waits.
+// workGroup is a sync.WaitGroup that can be closed. Work may try to join at any time, and is turned away once
+// closeAndWait has been called.
 type workGroup struct {
 	mu      sync.Mutex
 	closed  bool
 	running sync.WaitGroup
 }
 
-// join reports whether the work may begin. If so, it must call leave.
+// join reports whether the work may begin. If so, the work must call leave when it ends.
 func (g *workGroup) join() bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()

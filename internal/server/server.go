@@ -29,17 +29,20 @@ const DefaultClientTimeout = 20 * time.Second
 
 // Options configures a Server. Only Schema and Verifier are required.
 type Options struct {
-	// Schema finds its caller with session.CallerFrom, and ends a subscription when its context ends.
-	Schema   graphql.ExecutableSchema
+	// Schema runs the operations. Its resolvers must get the caller from session.CallerFrom, and must end a
+	// subscription when its context ends.
+	Schema graphql.ExecutableSchema
+	// Verifier checks the callers' tokens.
 	Verifier *auth.Verifier
 	// Limits defaults to limits.Default().
 	Limits limits.Limits
 	// ClientTimeout is how long a client may take to send a request, or to accept a response or an event.
 	ClientTimeout time.Duration
 
-	// IsAdmin says who is exempt from the rate limit.
+	// IsAdmin reports whether a caller is an admin, and so exempt from the rate limit. If it is nil, nobody is exempt.
 	IsAdmin func(context.Context, session.Caller) (bool, error)
-	// MayAct refuses a user who may not send X-Canopy-User. If it is nil, nobody may.
+	// MayAct returns an error unless the sender may act for other users, by sending X-Canopy-User. If it is nil, nobody
+	// may.
 	MayAct func(ctx context.Context, senderID string) error
 	// Import answers /import, which is not served if it is nil.
 	Import func(context.Context, session.Caller, io.Reader, world.Options) (world.Summary, error)
@@ -47,9 +50,9 @@ type Options struct {
 	AuthZEN *authzen.API
 	// PublicURL is the server's address as its clients know it. AuthZEN's discovery needs it.
 	PublicURL string
-	// Ready answers /readyz.
+	// Ready returns an error while the database is not available, which makes /readyz answer 503.
 	Ready func(context.Context) error
-	// Statements counts the SQL statements sent so far.
+	// Statements returns the number of SQL statements sent so far, for the metrics.
 	Statements func() int64
 	// DatabaseStats, if set, adds the metrics of the connections and the locks.
 	DatabaseStats telemetry.DatabaseStats
@@ -71,11 +74,12 @@ type Options struct {
 	Logger *slog.Logger
 	// Tracer is nil when tracing is off.
 	Tracer trace.Tracer
-	// Clock says when a subscription's token has expired. It defaults to time.Now.
+	// Clock gives the time that decides whether the token of a subscription or a WebSocket has expired. It defaults to
+	// time.Now.
 	Clock func() time.Time
 }
 
-// DemoUser is someone to sign in as in the demo.
+// DemoUser is someone to sign in as in the demo. Role is a sentence for people to read, such as "Owns the courses".
 type DemoUser struct {
 	ID    string `json:"id"`
 	Name  string `json:"name"`
@@ -85,24 +89,28 @@ type DemoUser struct {
 
 // Server is an http.Handler. Serve adds timeouts and a graceful shutdown.
 type Server struct {
-	options   Options
-	handler   http.Handler
-	origins   origins
-	proxies   []netip.Prefix
+	options        Options
+	handler        http.Handler
+	origins        origins
+	trustedProxies []netip.Prefix
+	// documents parses and validates queries, and caches the results.
 	documents *guard.Documents
 	metrics   *telemetry.Metrics
-	// errTooSlow is made once, since every request needs it at hand.
+	// errTooSlow is the error of a request that runs out of time. It is made once, since every request's timeout needs
+	// it in advance.
 	errTooSlow error
 
-	rate          *guard.Rate
-	inFlight      *guard.InFlight
+	rate     *guard.Rate
+	inFlight *guard.InFlight
+	// subscriptions and socketSlots limit the open subscriptions and WebSockets of each client.
 	subscriptions *guard.Slots[guard.Client]
 	socketSlots   *guard.Slots[guard.Client]
 
-	// closing ends when the server begins to shut down.
+	// closing is cancelled, by beginClose, when the server begins to shut down.
 	closing    context.Context
 	beginClose context.CancelFunc
-	sockets    workGroup
+	// sockets tracks the open WebSockets, so that Close can wait for them.
+	sockets workGroup
 }
 
 // New checks the options and builds the routes.
@@ -113,7 +121,7 @@ func New(options Options) (*Server, error) {
 	options = options.withDefaults()
 	s := &Server{
 		options:       options,
-		errTooSlow:    tooSlow(options.Limits),
+		errTooSlow:    tooSlowError(options.Limits),
 		documents:     guard.NewDocuments(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
 		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
 		inFlight:      guard.NewInFlight(options.Limits.InFlight),
@@ -129,7 +137,7 @@ func New(options Options) (*Server, error) {
 	if s.origins, err = parseOrigins(options.AllowedOrigins); err != nil {
 		return nil, err
 	}
-	if s.proxies, err = parseProxies(options.TrustedProxies); err != nil {
+	if s.trustedProxies, err = parseProxies(options.TrustedProxies); err != nil {
 		return nil, err
 	}
 	if s.handler, err = s.routes(); err != nil {

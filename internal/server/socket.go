@@ -20,7 +20,7 @@ import (
 
 const socketProtocol = "graphql-transport-ws"
 
-// These are the protocol's close codes. Its clients connect again, with a fresh token, after closeForbidden.
+// These are the close codes of graphql-transport-ws. After closeForbidden, a client connects again with a fresh token.
 const (
 	closeBadMessage  websocket.StatusCode = 4400
 	closeNotSignedIn websocket.StatusCode = 4401
@@ -31,24 +31,30 @@ const (
 	closeSecondInit  websocket.StatusCode = 4429
 )
 
-// maxReasonBytes leaves room for an ellipsis in the 123 bytes of a close frame.
+// maxReasonBytes bounds the reason in a close frame. A frame allows 123 bytes, of which truncate's ellipsis takes
+// three.
 const maxReasonBytes = 120
 
 // socket is one WebSocket, speaking graphql-transport-ws.
 type socket struct {
-	server   *Server
-	request  *http.Request
-	conn     *websocket.Conn
+	server *Server
+	// request is the HTTP request that opened the WebSocket.
+	request *http.Request
+	conn    *websocket.Conn
+	// identity is set when connection_init has been accepted.
 	identity auth.Identity
-	running  workGroup
-	// closing ends when the server has decided to close the connection.
+	// running tracks the operations that have not ended.
+	running workGroup
+	// closing is cancelled, by beginClose, when the server has decided to close the connection. Its cause says why.
 	closing    context.Context
 	beginClose context.CancelCauseFunc
 
-	mu         sync.Mutex
+	mu sync.Mutex
+	// operations holds each operation that the client awaits, by the id that the client gave it. mu guards it.
 	operations map[string]*socketOperation
 }
 
+// socketMessage is a message from the client.
 type socketMessage struct {
 	ID      string          `json:"id"`
 	Type    string          `json:"type"`
@@ -56,7 +62,7 @@ type socketMessage struct {
 }
 
 func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
-	if !s.origins.admitsSocket(r) {
+	if !s.origins.allowsSocket(r) {
 		s.refuse(w, r, http.StatusForbidden, fault.Forbidden.New("the origin %q is not allowed", r.Header.Get("Origin")))
 		return
 	}
@@ -65,13 +71,13 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	defer s.sockets.leave()
-	// The library's own check of the origin is skipped, since ours has just been made.
+	// InsecureSkipVerify turns off the library's own check of the origin, which has been checked above.
 	options := &websocket.AcceptOptions{Subprotocols: []string{socketProtocol}, InsecureSkipVerify: true}
 	conn, err := websocket.Accept(w, r, options)
 	if err != nil {
-		return // Accept has answered.
+		return // Accept has already sent an error response.
 	}
-	conn.SetReadLimit(-1) // The method read applies the limit instead, so that its error can name the flag.
+	conn.SetReadLimit(-1) // socket.read applies the size limit instead, so that its error can name the limit's flag.
 	ws := &socket{server: s, request: r, conn: conn, operations: map[string]*socketOperation{}}
 
 	ws.closing, ws.beginClose = context.WithCancelCause(context.Background())
@@ -137,7 +143,7 @@ func (ws *socket) read(ctx context.Context) (message socketMessage, ok bool) {
 	case err != nil:
 		// The connection is lost, so there is nobody to tell.
 	case len(text) > maxBytes:
-		ws.close(websocket.StatusMessageTooBig, reasonFor(ws.server.tooLarge(http.StatusRequestEntityTooLarge)))
+		ws.close(websocket.StatusMessageTooBig, closeReasonFor(ws.server.tooLarge(http.StatusRequestEntityTooLarge)))
 	case json.Unmarshal(text, &message) != nil:
 		ws.close(closeBadMessage, "the message is not a JSON object of this protocol")
 	default:
@@ -146,9 +152,10 @@ func (ws *socket) read(ctx context.Context) (message socketMessage, ok bool) {
 	return message, false
 }
 
-// signIn takes the headers from the payload of connection_init, since browsers cannot set them on a WebSocket.
+// signIn handles connection_init, and reports whether the connection is ready for operations. It closes the connection
+// if the client is refused. Credentials may be in the payload, since browsers cannot set headers on a WebSocket.
 func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
-	callCtx, c := ws.server.begin(ctx, ws.request, "websocket", requestID(ws.request))
+	callCtx, c := ws.server.beginCall(ctx, ws.request, "websocket", requestID(ws.request))
 
 	given, err := credentialsIn(ws.request.Header).overriddenBy(payload)
 	if err == nil {
@@ -158,9 +165,9 @@ func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 		err = ws.server.takeSocketSlot(ctx, guard.ClientOf(c.identity.Caller, c.address))
 	}
 	if err != nil {
-		c.recordFirstError(result{errors: c.presentAll(callCtx, err)})
+		c.recordFirstError(result{errors: c.presentErrors(callCtx, err)})
 		c.end(callCtx)
-		ws.close(closeCodeFor(err), reasonFor(err))
+		ws.close(closeCodeFor(err), closeReasonFor(err))
 		return false
 	}
 	if c.span != nil {
@@ -177,8 +184,8 @@ func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 	return ws.write([]byte(`{"type":"connection_ack"}`)) == nil
 }
 
-// takeSocketSlot counts a WebSocket against its client until ctx ends. Unlike an idle HTTP connection,
-// it never times out.
+// takeSocketSlot counts a WebSocket against its client's limit until ctx ends, or returns LIMIT_EXCEEDED. The limit is
+// needed because an idle WebSocket, unlike an idle HTTP connection, never times out.
 func (s *Server) takeSocketSlot(ctx context.Context, client guard.Client) error {
 	if !s.socketSlots.Take(client) {
 		return limits.SocketsPerUser.Exceeded("too many open WebSockets", s.options.Limits.SocketsPerUser)
@@ -187,11 +194,12 @@ func (s *Server) takeSocketSlot(ctx context.Context, client guard.Client) error 
 	return nil
 }
 
-// keepAlive keeps proxies from dropping the connection, and drops it if the client has vanished.
+// keepAlive pings the client until ctx ends, so that proxies do not drop the connection. It closes the connection if a
+// ping is not answered in time.
 func (ws *socket) keepAlive(ctx context.Context) {
 	for sleep(ctx, keepAliveInterval) {
-		bounded, cancel := context.WithTimeout(ctx, ws.server.options.ClientTimeout)
-		err := ws.conn.Ping(bounded)
+		pingCtx, cancel := context.WithTimeout(ctx, ws.server.options.ClientTimeout)
+		err := ws.conn.Ping(pingCtx)
 		cancel()
 		if err != nil {
 			_ = ws.conn.CloseNow()
@@ -200,30 +208,32 @@ func (ws *socket) keepAlive(ctx context.Context) {
 	}
 }
 
-// write closes the connection if the client does not take the message in time.
+// write sends one message. The connection closes if the client does not take the message in time.
 func (ws *socket) write(message []byte) error {
 	ctx, cancel := context.WithTimeout(context.Background(), ws.server.options.ClientTimeout)
 	defer cancel()
 	return ws.conn.Write(ctx, websocket.MessageText, message)
 }
 
-// closeWhenIdle runs once closing has ended. That stops the subscriptions, but queries and mutations finish first.
+// closeWhenIdle waits for the running operations, and then closes the connection. It is called once ws.closing is
+// cancelled, which stops the subscriptions but lets queries and mutations finish.
 func (ws *socket) closeWhenIdle() {
 	ws.running.closeAndWait()
 	cause := context.Cause(ws.closing)
-	ws.close(closeCodeFor(cause), reasonFor(cause))
+	ws.close(closeCodeFor(cause), closeReasonFor(cause))
 }
 
 func (ws *socket) close(code websocket.StatusCode, reason string) {
 	_ = ws.conn.Close(code, truncate(reason, maxReasonBytes))
 }
 
-// closeCodeFor gives the close code that matches the HTTP status of the same error.
+// closeCodeFor returns the close code that matches the HTTP status of the same error.
 func closeCodeFor(err error) websocket.StatusCode {
 	if errors.Is(err, errShuttingDown) {
 		return websocket.StatusGoingAway
 	}
-	switch statusOf(result{errors: gqlerror.List{toGraphQL(fault.From(err))}}, true) {
+	const wantsGraphQLJSON = true // A client of plain JSON would get 200 for FORBIDDEN.
+	switch statusOf(result{errors: gqlerror.List{toGraphQL(fault.From(err))}}, wantsGraphQLJSON) {
 	case http.StatusUnauthorized, http.StatusForbidden:
 		return closeForbidden
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
@@ -233,7 +243,8 @@ func closeCodeFor(err error) websocket.StatusCode {
 	}
 }
 
-func reasonFor(err error) string {
+// closeReasonFor returns the text of a close frame, such as "UNAUTHENTICATED: the token has expired".
+func closeReasonFor(err error) string {
 	failure := fault.From(err)
 	return string(failure.Code) + ": " + failure.Message
 }

@@ -11,18 +11,19 @@ import (
 	"canopy/internal/guard"
 )
 
-// socketOperation is a call made with a subscribe message.
+// socketOperation is a call made with a WebSocket's "subscribe" message, which may hold a query or a mutation too.
 type socketOperation struct {
 	*call
 	socket *socket
-	// messageID is the client's name for the operation.
+	// messageID is the id that the client gave the operation. Every message about the operation carries it.
 	messageID string
 	cancel    context.CancelFunc
-	done      chan struct{}
+	// done is closed when the operation has ended.
+	done chan struct{}
 }
 
-// startOperation checks the operation before it starts a goroutine, so that a client's bad messages wait for their
-// refusals and cannot pile up.
+// startOperation handles a "subscribe" message. It validates the operation before it starts a goroutine for it, so
+// invalid messages are refused one at a time and cannot pile up.
 func (ws *socket) startOperation(ctx context.Context, message socketMessage) {
 	if !ws.running.join() {
 		return // The connection is about to close.
@@ -35,13 +36,13 @@ func (ws *socket) startOperation(ctx context.Context, message socketMessage) {
 		ws.close(closeDuplicateID, "Subscriber for "+message.ID+" already exists")
 		return
 	}
-	ctx, o.call = ws.server.begin(ctx, ws.request, "websocket", newRequestID())
+	ctx, o.call = ws.server.beginCall(ctx, ws.request, "websocket", newRequestID())
 	o.identity = ws.identity
 
 	operation, err := o.readOperation(ctx, message.Payload)
 	switch {
 	case err != nil:
-		o.finish(ctx, o.presentAll(ctx, err))
+		o.finish(ctx, o.presentErrors(ctx, err))
 	case operation.Kind() == ast.Subscription:
 		go o.runSubscription(ctx, operation)
 	default:
@@ -60,8 +61,9 @@ func (o *socketOperation) runOnce(ctx context.Context, operation guard.Operation
 	o.finish(ctx, nil)
 }
 
-// runSubscription sends events until the subscription ends. To a client, an error message is final. So if a new
-// connection would cure the failure, the WebSocket closes in place of that message, and the client subscribes again.
+// runSubscription sends events until the subscription ends. A client never subscribes again after an "error" message.
+// So if a new connection would cure the failure, the WebSocket is closed without that message, which makes the client
+// connect and subscribe again.
 func (o *socketOperation) runSubscription(ctx context.Context, operation guard.Operation) {
 	ws := o.socket
 	ctx, stop := context.WithCancelCause(ctx)
@@ -78,9 +80,11 @@ func (o *socketOperation) runSubscription(ctx context.Context, operation guard.O
 	o.finish(ctx, failures)
 }
 
+// readOperation checks the token's expiry and the rate limit, and returns the payload's operation, parsed and
+// validated.
 func (o *socketOperation) readOperation(ctx context.Context, payload json.RawMessage) (guard.Operation, error) {
 	if err := o.identity.CheckExpiry(o.server.options.Clock()); err != nil {
-		// The client sends an unanswered operation again, on a new connection with a new token.
+		// The operation is left unanswered, so the client sends it again on a new connection, with a new token.
 		o.socket.removeOperation(o)
 		o.socket.beginClose(err)
 		return guard.Operation{}, err
@@ -103,10 +107,11 @@ func (o *socketOperation) send(event result) error {
 		return context.Canceled
 	}
 	o.recordFirstError(event)
-	return o.write("next", event.parts()...)
+	return o.write("next", event.jsonParts()...)
 }
 
-// finish ends the call. It tells the client, unless the socket has already removed the operation.
+// finish ends the call, and sends the client "error" or "complete". It sends nothing if the operation has already been
+// removed from the socket, as when the client cancelled it.
 func (o *socketOperation) finish(ctx context.Context, failures gqlerror.List) {
 	defer o.socket.running.leave()
 	defer close(o.done)
@@ -123,12 +128,14 @@ func (o *socketOperation) finish(ctx context.Context, failures gqlerror.List) {
 	}
 }
 
-func (o *socketOperation) write(kind string, payload ...[]byte) error {
+// write sends a message of this type about the operation. The parts of the payload, if any, make one JSON value
+// together.
+func (o *socketOperation) write(messageType string, payload ...[]byte) error {
 	id, err := json.Marshal(o.messageID)
 	if err != nil {
 		return err
 	}
-	message := fmt.Appendf(nil, `{"id":%s,"type":%q`, id, kind)
+	message := fmt.Appendf(nil, `{"id":%s,"type":%q`, id, messageType)
 	if len(payload) > 0 {
 		message = append(message, `,"payload":`...)
 	}
@@ -138,7 +145,7 @@ func (o *socketOperation) write(kind string, payload ...[]byte) error {
 	return o.socket.write(append(message, '}'))
 }
 
-// addOperation registers the operation under its id. It reports false if another has that id.
+// addOperation registers the operation under its id. It reports false if another operation has that id.
 func (ws *socket) addOperation(o *socketOperation) bool {
 	ws.mu.Lock()
 	defer ws.mu.Unlock()
@@ -166,7 +173,8 @@ func (ws *socket) removeOperation(o *socketOperation) bool {
 	return true
 }
 
-// cancelOperation waits for the operation to end, so that its slot is free for the client's next message.
+// cancelOperation stops the operation with this id, if there is one. It waits for the operation to end, so that it no
+// longer counts against the client's limits when the next message is read.
 func (ws *socket) cancelOperation(id string) {
 	ws.mu.Lock()
 	o := ws.operations[id]

@@ -15,17 +15,24 @@ import (
 // keepAliveInterval is shorter than the time after which proxies drop a silent connection.
 const keepAliveInterval = 15 * time.Second
 
-// pauseBeforeEnd separates the last event of an incomplete stream from its end. If graphql-sse reads the two
-// together, it misses the end and never connects again.
+// pauseBeforeEnd is the wait between the last event and the end of a response that has no "complete" event. If the
+// graphql-sse client reads the two together, it misses the end and never connects again.
 const pauseBeforeEnd = 250 * time.Millisecond
+
+// emptyComment is a comment line of server-sent events, which clients ignore.
+const emptyComment = ":\n\n"
 
 // eventStream sends results as server-sent events, in graphql-sse's "distinct connections" mode.
 type eventStream struct {
 	httpCall
-	mu     sync.Mutex
+	// mu keeps events and keep-alive comments from being written at the same time.
+	mu sync.Mutex
+	// opened is set once the response's headers have been sent.
 	opened bool
 }
 
+// streamEvents runs a subscription over server-sent events. If it fails before the stream opens, the client gets an
+// ordinary response.
 func (h httpCall) streamEvents(ctx context.Context, operation guard.Operation) {
 	h.transport = "sse"
 	events := &eventStream{httpCall: h}
@@ -46,6 +53,7 @@ func (h httpCall) streamEvents(ctx context.Context, operation guard.Operation) {
 	}
 }
 
+// open sends the response's headers, unless they have been sent.
 func (s *eventStream) open() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -55,18 +63,18 @@ func (s *eventStream) open() error {
 	s.opened, s.status = true, http.StatusOK
 	setContentHeaders(s.w.Header(), "text/event-stream; charset=utf-8")
 	s.w.Header().Set("X-Accel-Buffering", "no") // Asks nginx to pass each event on at once.
-	return s.write([]byte(":\n\n"))
+	return s.write([]byte(emptyComment))
 }
 
 func (s *eventStream) send(event result) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.recordFirstError(event)
-	return s.write(slices.Concat([][]byte{[]byte("event: next\ndata: ")}, event.parts(), [][]byte{[]byte("\n\n")})...)
+	return s.write(slices.Concat([][]byte{[]byte("event: next\ndata: ")}, event.jsonParts(), [][]byte{[]byte("\n\n")})...)
 }
 
-// finish sends the last result, if there is one, and says that the stream is complete. If a new connection would cure
-// the failure, it leaves the stream incomplete, which makes a client connect again.
+// finish sends the last result, if there is one, and then the "complete" event. If a new connection would cure a
+// subscription's failure, it leaves that event out, which makes a client connect again.
 func (s *eventStream) finish(last result) {
 	if s.open() != nil {
 		return
@@ -97,7 +105,7 @@ func (s *eventStream) ping() error {
 	if !s.opened {
 		return nil
 	}
-	return s.write([]byte(":\n\n"))
+	return s.write([]byte(emptyComment))
 }
 
 func (s *eventStream) write(parts ...[]byte) error {

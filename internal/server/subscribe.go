@@ -15,19 +15,19 @@ import (
 	"canopy/internal/limits"
 )
 
-// stream is a transport's side of a subscription.
-type stream interface {
+// eventSender sends a subscription's events to the client, over a WebSocket or as server-sent events.
+type eventSender interface {
 	// open is called once the schema has accepted the subscription.
 	open() error
 	send(event result) error
 }
 
 // subscribe runs a subscription until it ends, and returns the errors that ended it, if any.
-func (c *call) subscribe(ctx context.Context, operation guard.Operation, out stream) gqlerror.List {
+func (c *call) subscribe(ctx context.Context, operation guard.Operation, out eventSender) gqlerror.List {
 	s, client := c.server, guard.ClientOf(c.identity.Caller, c.address)
 	if !s.subscriptions.Take(client) {
 		bound := operation.Limits.SubscriptionsPerUser
-		return c.presentAll(ctx, limits.SubscriptionsPerUser.Exceeded("too many open subscriptions", bound))
+		return c.presentErrors(ctx, limits.SubscriptionsPerUser.Exceeded("too many open subscriptions", bound))
 	}
 	defer s.subscriptions.Release(client)
 
@@ -37,35 +37,36 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out str
 	go func() { run.budget.Stop(s.awaitExpiry(ctx, c.identity)) }()
 
 	// The time limit holds for the start and for each event, and not for the wait between them.
-	overdue := time.AfterFunc(operation.Limits.RequestTime, func() { run.budget.Stop(s.errTooSlow) })
-	defer overdue.Stop()
+	timeLimit := time.AfterFunc(operation.Limits.RequestTime, func() { run.budget.Stop(s.errTooSlow) })
+	defer timeLimit.Stop()
 	var isBetweenEvents atomic.Bool
 	operation.Context.ResolverMiddleware = func(ctx context.Context, next graphql.Resolver) (any, error) {
 		if isBetweenEvents.CompareAndSwap(true, false) {
-			overdue.Reset(operation.Limits.RequestTime)
+			timeLimit.Reset(operation.Limits.RequestTime)
 		}
 		return run.budget.Field(ctx, next)
 	}
 
 	next, failures := run.start(ctx)
-	overdue.Stop()
-	c.releaseSlot()
+	timeLimit.Stop()
+	c.releaseAdmission()
 	if failures != nil {
 		return failures
 	}
-	// gqlgen leaves the top-level field out of the path of an event's errors, so it is put back here.
+	// gqlgen leaves the top-level field out of the path of an event's errors. Running the events in that field's
+	// context puts it back.
 	root := graphql.CollectFields(operation.Context, operation.Context.Operation.SelectionSet, nil)[0]
-	inRoot := graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: root, Args: map[string]any{}})
+	rootFieldCtx := graphql.WithFieldContext(ctx, &graphql.FieldContext{Field: root, Args: map[string]any{}})
 	if out.open() != nil {
 		return nil
 	}
 	for {
 		run.budget.Renew()
 		isBetweenEvents.Store(true)
-		event, more := run.nextResponse(inRoot, next)
-		overdue.Stop()
+		event, more := run.nextResponse(rootFieldCtx, next)
+		timeLimit.Stop()
 		if expired := c.identity.CheckExpiry(s.options.Clock()); expired != nil {
-			return c.presentAll(ctx, expired)
+			return c.presentErrors(ctx, expired)
 		}
 		if !more && ctx.Err() != nil && causeOf(ctx) == errCancelled {
 			return nil // The client has left, which is how most subscriptions end.
@@ -73,8 +74,8 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out str
 		if !more {
 			return event.errors
 		}
-		// The change in an event that the database could not complete is never sent again, but a new subscription
-		// starts with the whole state.
+		// If the database could not complete the event, its change would never be sent again. So the subscription ends,
+		// and the client's next subscription starts with the whole state.
 		if i := slices.IndexFunc(event.errors, isUnavailable); i >= 0 {
 			return event.errors[i : i+1]
 		}
@@ -100,8 +101,8 @@ func (c *call) reasonToReconnect(failures gqlerror.List) error {
 
 func isUnavailable(failure *gqlerror.Error) bool { return codeOf(failure) == string(fault.Unavailable) }
 
-// awaitExpiry returns UNAUTHENTICATED when the token expires, or nil if ctx ends first.
-// It looks at least once a second, because the clock can jump.
+// awaitExpiry returns UNAUTHENTICATED when the token expires, or nil if ctx ends first. It reads the clock at least
+// once a second, because the clock can jump.
 func (s *Server) awaitExpiry(ctx context.Context, identity auth.Identity) error {
 	if identity.Caller.IsAnonymous() {
 		<-ctx.Done()

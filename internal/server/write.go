@@ -16,11 +16,12 @@ import (
 // minCompressedBytes is the smallest body worth compressing. A shorter one fits in a packet or two anyway.
 const minCompressedBytes = 2 << 10
 
+// These are the fixed pieces of a response's JSON.
 var (
-	dataStart   = []byte(`{"data":`)
-	errorsStart = []byte(`{"errors":`)
-	dataNext    = []byte(`,"data":`)
-	objectEnd   = []byte(`}`)
+	dataStart       = []byte(`{"data":`)
+	errorsStart     = []byte(`{"errors":`)
+	dataAfterErrors = []byte(`,"data":`)
+	objectEnd       = []byte(`}`)
 )
 
 var compressors = sync.Pool{New: func() any {
@@ -28,8 +29,9 @@ var compressors = sync.Pool{New: func() any {
 	return compressor
 }}
 
-// parts returns the result as pieces of JSON, so that its data is neither scanned nor copied again.
-func (r result) parts() [][]byte {
+// jsonParts returns pieces that make the result's JSON when they are written in order. The data is one piece, so that
+// it is neither scanned nor copied again.
+func (r result) jsonParts() [][]byte {
 	switch {
 	case len(r.errors) == 0 && len(r.data) == 0:
 		return [][]byte{dataStart, jsonNull, objectEnd}
@@ -38,7 +40,7 @@ func (r result) parts() [][]byte {
 	case len(r.data) == 0:
 		return [][]byte{errorsStart, encodeErrors(r.errors), objectEnd}
 	default:
-		return [][]byte{errorsStart, encodeErrors(r.errors), dataNext, r.data, objectEnd}
+		return [][]byte{errorsStart, encodeErrors(r.errors), dataAfterErrors, r.data, objectEnd}
 	}
 }
 
@@ -52,17 +54,18 @@ func encodeErrors(failures gqlerror.List) []byte {
 
 // recordFirstError keeps the first error that the client is sent, for the log and the metrics.
 func (c *call) recordFirstError(answer result) {
-	if c.failure == nil && len(answer.errors) > 0 {
-		c.failure = answer.errors[0]
+	if c.firstError == nil && len(answer.errors) > 0 {
+		c.firstError = answer.errors[0]
 	}
 }
 
-// refuse answers a request that is not a GraphQL call, in the same form as one.
+// refuse answers a request that is not a GraphQL call with one error, in the form of a GraphQL response.
 func (s *Server) refuse(w http.ResponseWriter, r *http.Request, status int, failure *fault.Error) {
-	s.write(w, r, status, plainJSON, result{errors: gqlerror.List{toGraphQL(failure)}}.parts()...)
+	s.write(w, r, status, plainJSON, result{errors: gqlerror.List{toGraphQL(failure)}}.jsonParts()...)
 }
 
-// write sends a whole response. Errors are dropped: they only say that the client has gone.
+// write sends a whole response, whose body is the parts in order. A large body is compressed if the client accepts
+// gzip. Write errors are dropped: they only say that the client has gone.
 func (s *Server) write(w http.ResponseWriter, r *http.Request, status int, contentType string, parts ...[]byte) {
 	size := 0
 	for _, part := range parts {
@@ -94,11 +97,13 @@ func (s *Server) write(w http.ResponseWriter, r *http.Request, status int, conte
 	_ = compressor.Close()
 }
 
+// allowTimeToWrite gives the client a full ClientTimeout, from now, to accept what is written next.
 func (s *Server) allowTimeToWrite(w http.ResponseWriter) {
 	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(s.options.ClientTimeout))
 }
 
-// setContentHeaders forbids caching: answers depend on the caller, and must not outlive a revocation.
+// setContentHeaders sets the content type and forbids caching: answers depend on the caller, and must not outlive a
+// revocation.
 func setContentHeaders(header http.Header, contentType string) {
 	header.Set("Content-Type", contentType)
 	header.Set("Cache-Control", "private, no-store")

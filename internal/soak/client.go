@@ -18,8 +18,10 @@ type client struct {
 	tally  *tally
 }
 
-func (s *soak) newClient(phase, n uint64) (*client, error) {
-	c := &client{random: rand.New(rand.NewPCG(phase, n)), tally: &s.tally}
+// newClient connects to each server. The numbers of the phase and of the worker seed the client's random choices. The
+// client must be closed even if there is an error.
+func (s *soak) newClient(phase, worker uint64) (*client, error) {
+	c := &client{random: rand.New(rand.NewPCG(phase, worker)), tally: &s.tally}
 	for _, server := range s.servers {
 		conn, err := server.Dial()
 		if err != nil {
@@ -36,10 +38,12 @@ func (c *client) close() {
 	}
 }
 
-// call sends an operation to a random server. If the server refuses it, the result is empty, and the refusal fails
-// the run unless its code is expected.
+// call sends an operation to a random server, and returns its data. If the server answers with a GraphQL error, the
+// data is empty and the error is only tallied: as a lost race if its code is expected, and otherwise as a failure of
+// the run. The returned error is for a server that did not answer properly.
 func (c *client) call(token, operation string, expected ...fault.Code) (gjson.Result, error) {
-	data, err := c.conns[c.random.IntN(len(c.conns))].Call(rig.NewRequest(token, operation, nil))
+	conn := c.conns[c.random.IntN(len(c.conns))]
+	data, err := conn.Call(rig.NewRequest(token, operation, nil))
 	refusal, isRefused := errors.AsType[*rig.Refusal](err)
 	switch {
 	case !isRefused:
@@ -52,7 +56,7 @@ func (c *client) call(token, operation string, expected ...fault.Code) (gjson.Re
 	return data, nil
 }
 
-// mutate reports whether a mutation was acknowledged.
+// mutate sends one mutation field, such as `deleteItem(input: {id: "x"})`, and reports whether it succeeded.
 func (c *client) mutate(token, field string, expected ...fault.Code) (bool, error) {
 	data, err := c.call(token, "mutation { "+field+" { __typename } }", expected...)
 	if data.Exists() {

@@ -9,60 +9,68 @@ import (
 	"time"
 )
 
-// allowedHeapGrowth is how far a server's live heap may rise after the first phase, as its caches and connections fill.
+// allowedHeapGrowth is how many bytes a server's live heap may gain after the first phase, as its caches and
+// connections fill.
 const allowedHeapGrowth = 8e6
 
 // tally counts what the clients saw.
 type tally struct {
-	writes, lostRaces                       atomic.Int64
+	// writes counts the mutations that succeeded. lostRaces counts those that failed, as expected, because of another
+	// writer's change.
+	writes, lostRaces atomic.Int64
+	// reads counts all reads. The other two count the reads during which the right stayed revoked, or stayed given.
 	reads, readsWhenRevoked, readsWhenGiven atomic.Int64
-	errors, staleRights, missingRights      faults
+	// These are the unexpected errors, the reads that showed a revoked right, and the reads that missed a given right.
+	errors, staleRights, missingRights problems
 }
 
-// faults counts the faults of one kind, and keeps the description of the first.
-type faults struct {
+// problems counts the problems of one kind, and keeps the description of the first.
+type problems struct {
 	count atomic.Int64
 	first string
 }
 
-func (f *faults) add(format string, args ...any) {
-	if f.count.Add(1) == 1 {
-		f.first = fmt.Sprintf(format, args...)
+func (p *problems) add(format string, args ...any) {
+	if p.count.Add(1) == 1 {
+		p.first = fmt.Sprintf(format, args...)
 	}
 }
 
-func (f *faults) err(kind string) error {
-	if f.count.Load() == 0 {
+// err returns an error that starts with kind and describes the problems, or nil if there were none.
+func (p *problems) err(kind string) error {
+	if p.count.Load() == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s: %d, the first being %s", kind, f.count.Load(), f.first)
+	return fmt.Errorf("%s: %d, the first being %s", kind, p.count.Load(), p.first)
 }
 
-// judge counts a read, and records a fault if its answer contradicts a right that did not change while it ran.
-func (t *tally) judge(before, after *state, isShown bool, read string) {
+// checkRead counts a read, and records a problem if its answer contradicts a right that did not change while it ran.
+// before and after are the right's states around the read, and isShown says whether the answer showed the item.
+func (t *tally) checkRead(before, after *rightState, isShown bool, description string) {
 	t.reads.Add(1)
 	switch {
 	case before != after || !before.isSettled:
 		// The right was changing, so either answer is correct.
-	case before.isHeld:
+	case before.isGiven:
 		t.readsWhenGiven.Add(1)
 		if !isShown {
-			t.missingRights.add("%s", read)
+			t.missingRights.add("%s", description)
 		}
 	default:
 		t.readsWhenRevoked.Add(1)
 		if isShown {
-			t.staleRights.add("%s", read)
+			t.staleRights.add("%s", description)
 		}
 	}
 }
 
-// Report is what a soak saw.
+// Report holds the results of a soak test.
 type Report struct {
 	*tally
 	duration time.Duration
 	// heaps has each server's live bytes after each phase.
-	heaps     [servers][]float64
+	heaps [serverCount][]float64
+	// verifyErr is the failure of `canopy verify` after the last phase, or nil.
 	verifyErr error
 }
 
@@ -78,7 +86,7 @@ func (r *Report) Err() error {
 		failures = append(failures, errors.New("no read followed a revocation, so the run shows nothing"))
 	}
 	for n, heap := range r.heaps {
-		// A leak lifts both of the last readings, where noise lifts one.
+		// The lower of the last two readings counts, because a leak raises both, while noise raises only one.
 		if growth := slices.Min(heap[len(heap)-2:]) - heap[0]; growth > allowedHeapGrowth {
 			failures = append(failures, fmt.Errorf("the live heap of server %d grew by %.1f MB", n+1, growth/1e6))
 		}
@@ -88,7 +96,7 @@ func (r *Report) Err() error {
 
 func (r *Report) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%d writers and %d readers on %d servers, for %s\n", writers, readers, servers, r.duration)
+	fmt.Fprintf(&text, "%d writers and %d readers on %d servers, for %s\n", writerCount, readerCount, serverCount, r.duration)
 	fmt.Fprintf(&text, "Mutations: %d acknowledged, and %d that lost a race (CONFLICT or NOT_FOUND)\n",
 		r.writes.Load(), r.lostRaces.Load())
 	fmt.Fprintf(&text, "Reads: %d\n", r.reads.Load())

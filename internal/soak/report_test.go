@@ -8,20 +8,20 @@ import (
 )
 
 func TestEachFaultFailsTheRun(t *testing.T) {
-	revoked, given, changing := &state{isSettled: true}, &state{isSettled: true, isHeld: true}, &state{}
+	revoked, given, changing := &rightState{isSettled: true}, &rightState{isSettled: true, isGiven: true}, &rightState{}
 	passing := func() *Report {
-		r := &Report{tally: &tally{}, heaps: [servers][]float64{{9e6, 10e6, 10e6}, {9e6, 10e6, 30e6}}}
-		r.judge(revoked, revoked, false, "")
-		r.judge(given, given, true, "")
-		r.judge(changing, changing, true, "")
-		r.judge(revoked, &state{isSettled: true}, true, "given and revoked again during the read")
+		r := &Report{tally: &tally{}, heaps: [serverCount][]float64{{9e6, 10e6, 10e6}, {9e6, 10e6, 30e6}}}
+		r.checkRead(revoked, revoked, false, "")
+		r.checkRead(given, given, true, "")
+		r.checkRead(changing, changing, true, "")
+		r.checkRead(revoked, &rightState{isSettled: true}, true, "given and revoked again during the read")
 		return r
 	}
 	assert.NoError(t, passing().Err())
 
 	for reason, spoil := range map[string]func(*Report){
-		"showed a revoked right: 1": func(r *Report) { r.judge(revoked, revoked, true, "") },
-		"missed a given right: 1":   func(r *Report) { r.judge(given, given, false, "") },
+		"showed a revoked right: 1": func(r *Report) { r.checkRead(revoked, revoked, true, "") },
+		"missed a given right: 1":   func(r *Report) { r.checkRead(given, given, false, "") },
 		"INTERNAL":                  func(r *Report) { r.errors.add("INTERNAL") },
 		"rows that differ":          func(r *Report) { r.verifyErr = errors.New("rows that differ") },
 		"server 2 grew by 11.0 MB":  func(r *Report) { r.heaps[1][1] = 20e6 },

@@ -14,13 +14,17 @@ const (
 	tasksPerChapter = 10
 	sharedChapters  = 4
 
+	// passViewDown is the input field that makes a relation pass view levels down to its child.
 	passViewDown = `propagation: {contentViewPropagation: AS_CONTENT, upperViewLevelsPropagation: AS_IS}`
 )
 
-// writeWorld gives each writer a class that holds a course of its own. All writers change the shared chapters.
+// writeWorld writes the data that the soak test starts from. Each writer gets a class, with a pupil and a teacher, and
+// a course of one chapter that the class may view. Every class is in the group "crowd". All writers change the shared
+// chapters.
 func writeWorld(w *rig.World) {
-	passAll := rig.Propagation("AS_CONTENT", "AS_IS", true)
-	chapter := func(id string) {
+	const passesOtherRights = true
+	passAll := rig.Propagation("AS_CONTENT", "AS_IS", passesOtherRights)
+	writeChapter := func(id string) {
 		w.Item(id, "Chapter", id)
 		for n := range tasksPerChapter {
 			task := fmt.Sprint(id, "-", n)
@@ -29,13 +33,13 @@ func writeWorld(w *rig.World) {
 		}
 	}
 	for n := range sharedChapters {
-		chapter(fmt.Sprint("shared", n))
+		writeChapter(fmt.Sprint("shared", n))
 	}
 	w.Group("crowd", "OTHER")
-	for n := range writers {
+	for n := range writerCount {
 		id := func(kind string) string { return fmt.Sprint(kind, n) }
 		w.Item(id("course"), "Course", id("course"))
-		chapter(id("chapter"))
+		writeChapter(id("chapter"))
 		w.Relation(id("course"), id("chapter"), passAll)
 		w.Group(id("class"), "CLASS", "crowd")
 		w.Group(id("pupil"), "USER", id("class"))
@@ -49,36 +53,40 @@ func writeWorld(w *rig.World) {
 // watchedRight is one pupil's right to see the tasks of one chapter. One writer takes it away and gives it back,
 // while all readers watch.
 type watchedRight struct {
-	// n is the number of the writer, which ends the ids of its class, course and users.
-	n int
-	// These are tokens.
-	admin, teacher, pupil string
+	// writer is the number of the writer. The ids of its class, course and users end in it, as in "class3".
+	writer int
+	// These are the JWTs of the admin, and of this writer's teacher and pupil.
+	adminToken, teacherToken, pupilToken string
 	// state is replaced before each change of the right, and again when the change is acknowledged.
-	state atomic.Pointer[state]
-	// Only the writer uses isHeld.
-	isHeld bool
+	state atomic.Pointer[rightState]
+	// isGiven says whether the pupil has the right. Only the writer uses this field: readers use state.
+	isGiven bool
 }
 
-// state says whether the pupil holds the right, and whether a change is under way. Each state has an address of its
-// own, so a reader that sees the same one before and after its request knows that nothing changed.
-type state struct{ isSettled, isHeld bool }
+// rightState says whether the pupil has the right. Each change stores a newly allocated rightState, so a reader that
+// loads the same pointer before and after its request knows that nothing changed.
+type rightState struct {
+	// isSettled is false while a change is under way, and isGiven then means nothing.
+	isSettled bool
+	isGiven   bool
+}
 
-func newWatchedRight(scratch *rig.Rig, n int) (*watchedRight, error) {
-	r := &watchedRight{n: n, isHeld: true}
-	r.state.Store(&state{isSettled: true, isHeld: true})
+func newWatchedRight(scratch *rig.Rig, writer int) (*watchedRight, error) {
+	r := &watchedRight{writer: writer, isGiven: true}
+	r.state.Store(&rightState{isSettled: true, isGiven: true})
 	var failures [3]error
-	r.admin, failures[0] = scratch.Token(rig.Admin)
-	r.teacher, failures[1] = scratch.Token(r.numbered("teacher#"))
-	r.pupil, failures[2] = scratch.Token(r.numbered("pupil#"))
+	r.adminToken, failures[0] = scratch.Token(rig.Admin)
+	r.teacherToken, failures[1] = scratch.Token(r.withWriterNumber("teacher#"))
+	r.pupilToken, failures[2] = scratch.Token(r.withWriterNumber("pupil#"))
 	return r, errors.Join(failures[:]...)
 }
 
-// numbered puts the writer's number in place of each #.
-func (r *watchedRight) numbered(text string) string {
-	return strings.ReplaceAll(text, "#", fmt.Sprint(r.n))
+// withWriterNumber returns text with the writer's number in place of each #, so that "class#" becomes "class3".
+func (r *watchedRight) withWriterNumber(text string) string {
+	return strings.ReplaceAll(text, "#", fmt.Sprint(r.writer))
 }
 
-// mutations returns the mutations that take and give the right, and the token that sends them. The right rests on a
+// mutations returns the token to send with, and the mutations that take and give the right. The right rests on a
 // membership, a relation and a grant, and the writer's number decides which of them changes.
 func (r *watchedRight) mutations() (token, take, give string) {
 	const (
@@ -86,40 +94,42 @@ func (r *watchedRight) mutations() (token, take, give string) {
 		member = `groupId: "class#", memberId: "pupil#"`
 		link   = `parentId: "course#", childId: "chapter#"`
 	)
-	switch r.n % 4 {
+	switch r.writer % 4 {
 	case 0:
-		return r.admin, `removeMember(input: {` + member + `})`, `addMember(input: {` + member + `})`
+		return r.adminToken, `removeMember(input: {` + member + `})`, `addMember(input: {` + member + `})`
 	case 1:
-		return r.admin, `unlinkItems(input: {` + link + `})`, `linkItems(input: {` + link + `, ` + passViewDown + `})`
+		return r.adminToken, `unlinkItems(input: {` + link + `})`, `linkItems(input: {` + link + `, ` + passViewDown + `})`
 	default:
-		return r.teacher, `revokeGrant(input: {` + grant + `})`, `setGrant(input: {` + grant + `, canView: CONTENT})`
+		return r.teacherToken, `revokeGrant(input: {` + grant + `})`, `setGrant(input: {` + grant + `, canView: CONTENT})`
 	}
 }
 
-// write takes or gives the right and reads it back. Then it races the other writers, while readers check the right.
+// write is one turn of a writer. It takes the right away or gives it back, and checks that with a read. Then it sends a
+// mutation that races the other writers, which gives the readers time to check the right too.
 func (r *watchedRight) write(c *client) error {
 	token, take, give := r.mutations()
 	mutation := give
-	if r.isHeld {
+	if r.isGiven {
 		mutation = take
 	}
-	r.state.Store(&state{isSettled: false})
-	isAcknowledged, err := c.mutate(token, r.numbered(mutation))
+	r.state.Store(&rightState{isSettled: false})
+	isAcknowledged, err := c.mutate(token, r.withWriterNumber(mutation))
 	if !isAcknowledged {
 		return err
 	}
-	r.isHeld = !r.isHeld
-	r.state.Store(&state{isSettled: true, isHeld: r.isHeld})
+	r.isGiven = !r.isGiven
+	r.state.Store(&rightState{isSettled: true, isGiven: r.isGiven})
 	if err := r.read(c); err != nil {
 		return err
 	}
-	_, err = c.mutate(r.admin, r.numbered(racingMutation(c)), fault.Conflict, fault.NotFound)
+	_, err = c.mutate(r.adminToken, r.withWriterNumber(racingMutation(c)), fault.Conflict, fault.NotFound)
 	return err
 }
 
-// racingMutation returns a random change to the shared chapters. None of them changes a right that readers watch.
+// racingMutation returns a random change to the shared chapters, with # for the writer's number. No such change affects
+// a right that readers watch.
 func racingMutation(c *client) string {
-	// These are two different chapters.
+	// a and b are the numbers of two different shared chapters. They replace $a and $b below.
 	a := c.random.IntN(sharedChapters)
 	b := (a + 1 + c.random.IntN(sharedChapters-1)) % sharedChapters
 	mutations := []string{
@@ -138,21 +148,22 @@ func racingMutation(c *client) string {
 	return strings.NewReplacer("$a", fmt.Sprint(a), "$b", fmt.Sprint(b)).Replace(chosen)
 }
 
-// read looks for a task by id, in a list or in the tree, and judges the answer if the right did not change meanwhile.
+// read asks, as the pupil, for a random task: by its id, in a list or in the tree. It checks the answer against the
+// right, unless the right changed meanwhile.
 func (r *watchedRight) read(c *client) error {
-	task := r.numbered(fmt.Sprint(`"chapter#-`, c.random.IntN(tasksPerChapter), `"`))
+	task := r.withWriterNumber(fmt.Sprint(`"chapter#-`, c.random.IntN(tasksPerChapter), `"`))
 	queries := []string{
 		`{ item(id: ` + task + `) { id } }`,
 		`{ items { nodes { id } } }`,
 		`{ item(id: "course#") { children { nodes { children { nodes { id } } } } } }`,
 	}
-	query := r.numbered(queries[c.random.IntN(len(queries))])
+	query := r.withWriterNumber(queries[c.random.IntN(len(queries))])
 	before := r.state.Load()
-	data, err := c.call(r.pupil, query)
+	data, err := c.call(r.pupilToken, query)
 	if data.Exists() {
 		after := r.state.Load()
-		description := r.numbered("pupil#") + " asking " + query + " for " + task
-		c.tally.judge(before, after, strings.Contains(data.Raw, task), description)
+		description := r.withWriterNumber("pupil#") + " asking " + query + " for " + task
+		c.tally.checkRead(before, after, strings.Contains(data.Raw, task), description)
 	}
 	return err
 }

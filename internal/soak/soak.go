@@ -1,5 +1,6 @@
-// Package soak runs writers and readers against two real servers on one scratch database, and checks what
-// must always hold.
+// Package soak is a soak test. It runs writers and readers against two real servers on one scratch database. It checks
+// that no request fails unexpectedly, that every read reflects the latest acknowledged change, that the derived
+// permissions stay correct, and that memory does not grow.
 package soak
 
 import (
@@ -14,24 +15,25 @@ import (
 )
 
 const (
-	servers = 2
-	writers = 16
-	readers = 16
-	// phases split the run. Memory is read between them, when no request holds any.
-	phases = 6
+	serverCount = 2
+	writerCount = 16
+	readerCount = 16
+	// phaseCount is the number of equal parts of the run. Memory is measured after each, when no request is running.
+	phaseCount = 6
 )
 
 // soak is one run.
 type soak struct {
-	servers [servers]*rig.Server
-	rights  [writers]*watchedRight
+	servers [serverCount]*rig.Server
+	rights  [writerCount]*watchedRight
 	tally   tally
 }
 
-// Run soaks the servers for the duration. Report.Err says whether they passed, and an error means that the soak
-// could not run.
+// Run runs the soak test for the duration. Report.Err says whether the servers passed. An error from Run itself means
+// that the test could not run.
 func Run(ctx context.Context, duration time.Duration, log *slog.Logger) (_ *Report, err error) {
-	scratch, err := rig.Open(ctx, "")
+	const temporaryFolder = "" // With no folder named, rig.Open makes one that Close deletes.
+	scratch, err := rig.Open(ctx, temporaryFolder)
 	if err != nil {
 		return nil, err
 	}
@@ -57,9 +59,9 @@ func Run(ctx context.Context, duration time.Duration, log *slog.Logger) (_ *Repo
 	}
 
 	report := &Report{duration: duration, tally: &s.tally}
-	for phase := range phases {
-		log.Info("soaking", "phase", phase+1, "of", phases)
-		if err := s.load(ctx, phase, duration/phases); err != nil {
+	for phase := range phaseCount {
+		log.Info("soaking", "phase", phase+1, "of", phaseCount)
+		if err := s.runPhase(ctx, phase, duration/phaseCount); err != nil {
 			return nil, err
 		}
 		for n, server := range s.servers {
@@ -74,13 +76,14 @@ func Run(ctx context.Context, duration time.Duration, log *slog.Logger) (_ *Repo
 	return report, ctx.Err()
 }
 
-// load runs every writer and reader for a time, and at least once. Each of their requests goes to either server.
-func (s *soak) load(ctx context.Context, phase int, duration time.Duration) error {
+// runPhase runs every writer and reader for the duration, and at least once. Each of their requests goes to a random
+// server.
+func (s *soak) runPhase(ctx context.Context, phase int, duration time.Duration) error {
 	var workers sync.WaitGroup
-	failures := make([]error, writers+readers)
+	failures := make([]error, writerCount+readerCount)
 	end := time.Now().Add(duration)
 	for n := range failures {
-		workers.Go(func() { failures[n] = s.work(ctx, phase, n, end) })
+		workers.Go(func() { failures[n] = s.runWorker(ctx, phase, n, end) })
 	}
 	workers.Wait()
 	if ctx.Err() != nil {
@@ -92,18 +95,19 @@ func (s *soak) load(ctx context.Context, phase int, duration time.Duration) erro
 	return nil
 }
 
-// work is the loop of worker n. The first workers are the writers, and the rest are readers.
-func (s *soak) work(ctx context.Context, phase, n int, end time.Time) error {
+// runWorker is the loop of worker n, which runs until end. The first writerCount workers are the writers, and the rest
+// are readers.
+func (s *soak) runWorker(ctx context.Context, phase, n int, end time.Time) error {
 	c, err := s.newClient(uint64(phase), uint64(n))
 	defer c.close()
 	if err != nil {
 		return err
 	}
 	for {
-		if n < writers {
+		if n < writerCount {
 			err = s.rights[n].write(c)
 		} else {
-			err = s.rights[c.random.IntN(writers)].read(c)
+			err = s.rights[c.random.IntN(writerCount)].read(c)
 		}
 		if err != nil || ctx.Err() != nil || time.Now().After(end) {
 			return err
@@ -111,7 +115,8 @@ func (s *soak) work(ctx context.Context, phase, n int, end time.Time) error {
 	}
 }
 
-// liveHeap returns the bytes that a server holds after two garbage collections, the second of which empties its pools.
+// liveHeap returns the bytes on a server's heap after two garbage collections. It takes the second to empty each
+// sync.Pool.
 func liveHeap(ctx context.Context, server *rig.Server) (float64, error) {
 	for range 2 {
 		if _, err := server.Profile(ctx, "heap?gc=1"); err != nil {

@@ -11,10 +11,13 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
-// Sources report the values that are kept elsewhere. They are read at each scrape.
+// Sources are functions that return the values which other packages keep. They are called at each scrape.
 type Sources struct {
-	Statements    func() int64
-	InFlight      func() int
+	// Statements returns the number of SQL statements sent so far.
+	Statements func() int64
+	// InFlight returns the number of requests that are running.
+	InFlight func() int
+	// Subscriptions returns the number of open subscriptions.
 	Subscriptions func() int
 	// Database may be nil.
 	Database DatabaseStats
@@ -35,28 +38,28 @@ func NewMetrics(sources Sources) *Metrics {
 	if sources.Database != nil {
 		registry.MustRegister(sources.Database)
 	}
-	add := promauto.With(registry)
-	add.NewCounterFunc(prometheus.CounterOpts{
+	factory := promauto.With(registry)
+	factory.NewCounterFunc(prometheus.CounterOpts{
 		Name: "canopy_db_statements_total", Help: "SQL statements sent to PostgreSQL.",
 	}, func() float64 { return float64(sources.Statements()) })
-	add.NewGaugeFunc(prometheus.GaugeOpts{
+	factory.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "canopy_requests_in_flight", Help: "Queries and mutations that are running.",
 	}, func() float64 { return float64(sources.InFlight()) })
-	add.NewGaugeFunc(prometheus.GaugeOpts{
+	factory.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "canopy_subscriptions", Help: "Subscriptions that are open.",
 	}, func() float64 { return float64(sources.Subscriptions()) })
 
 	return &Metrics{
 		registry: registry,
-		requests: add.NewCounterVec(prometheus.CounterOpts{
+		requests: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "canopy_requests_total",
 			Help: "GraphQL requests that have ended, by the code of their first error, or OK.",
 		}, []string{"type", "code"}),
-		durations: add.NewHistogramVec(prometheus.HistogramOpts{
+		durations: factory.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "canopy_request_duration_seconds", Help: "Time taken by queries and mutations.",
 			Buckets: prometheus.ExponentialBuckets(0.00025, 2, 17),
 		}, []string{"type"}),
-		limits: add.NewCounterVec(prometheus.CounterOpts{
+		limits: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "canopy_limit_exceeded_total", Help: "GraphQL requests that went past a limit.",
 		}, []string{"limit"}),
 	}
@@ -67,7 +70,8 @@ func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
 }
 
-// Count records a request that has ended. The limit is the one that it went past, or "".
+// Count counts a request that has ended. code is its first error's code, or "OK". limit names the limit that the
+// request exceeded, or is "".
 func (m *Metrics) Count(operationType, code, limit string) {
 	m.requests.WithLabelValues(operationType, code).Inc()
 	if limit != "" {

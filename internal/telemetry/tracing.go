@@ -66,6 +66,8 @@ func chooseCollector(endpoint string) (*url.URL, error) {
 	return collector, err
 }
 
+// collectorFromEnvironment returns the address for spans that the OTEL_ variables give, or nil if they give none or do
+// not ask for OTLP.
 func collectorFromEnvironment() (*url.URL, error) {
 	forTraces, forAll := os.Getenv("OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"), os.Getenv("OTEL_EXPORTER_OTLP_ENDPOINT")
 	exporters := strings.ToLower(cmp.Or(os.Getenv("OTEL_TRACES_EXPORTER"), "otlp"))

@@ -16,18 +16,19 @@ import (
 	"canopy/internal/graphiql/pinned"
 )
 
-const assets = "internal/graphiql/assets"
+const assetsDir = "internal/graphiql/assets"
 
 func main() {
 	if err := fetchAll(context.Background()); err != nil {
 		fmt.Fprintln(os.Stderr, "fetch:", err)
 		os.Exit(1)
 	}
-	fmt.Printf("GraphiQL's files are in %s. Build Canopy again to embed them.\n", assets)
+	fmt.Printf("GraphiQL's files are in %s. Build Canopy again to embed them.\n", assetsDir)
 }
 
+// fetchAll writes each pinned file into the assets folder, unless it is already there with the right hash.
 func fetchAll(ctx context.Context) error {
-	if _, err := os.Stat(assets); err != nil {
+	if _, err := os.Stat(assetsDir); err != nil {
 		return fmt.Errorf("run this from the root of the repository: %w", err)
 	}
 	scratch, err := os.MkdirTemp("", "canopy-graphiql-")
@@ -37,8 +38,8 @@ func fetchAll(ctx context.Context) error {
 	defer func() { _ = os.RemoveAll(scratch) }()
 
 	for _, file := range pinned.Files() {
-		target := filepath.Join(assets, file.Name())
-		if content, err := os.ReadFile(target); err == nil && file.Matches(content) {
+		destination := filepath.Join(assetsDir, file.Name())
+		if content, err := os.ReadFile(destination); err == nil && file.Matches(content) {
 			continue
 		}
 		archive, err := download(ctx, file.Package, scratch)
@@ -52,14 +53,15 @@ func fetchAll(ctx context.Context) error {
 		if !file.Matches(content) {
 			return fmt.Errorf("%s in %s does not have its pinned hash", file.Path, file.Package)
 		}
-		if err := os.WriteFile(target, content, 0o644); err != nil {
+		if err := os.WriteFile(destination, content, 0o644); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// download uses npm itself, so that its registry and proxy settings apply. It returns the archive's path.
+// download fetches an npm package's archive into folder, and returns its path. It runs npm itself, so that npm's
+// registry and proxy settings apply.
 func download(ctx context.Context, npmPackage, folder string) (string, error) {
 	archive := filepath.Join(folder, strings.Replace(npmPackage, "@", "-", 1)+".tgz")
 	if _, err := os.Stat(archive); err == nil {

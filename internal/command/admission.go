@@ -14,7 +14,7 @@ type AdmissionInput struct {
 	MaxMembers         optional.Field[*int]
 }
 
-// applyTo sets the rules that are given. A bound below the present number of members removes nobody.
+// applyTo sets the rules that the input gives. A maxMembers below the present number of members removes nobody.
 func (in AdmissionInput) applyTo(group *store.Group) error {
 	if err := perm.CheckBound("maxMembers", in.MaxMembers.Value()); err != nil {
 		return err
@@ -24,39 +24,40 @@ func (in AdmissionInput) applyTo(group *store.Group) error {
 	return group.Check(group.Type)
 }
 
-// checkJoining refuses, with a CONFLICT, a user who is about to become a live member of a group that cannot take it.
-// The group must have been read under its lock.
+// checkJoining returns a CONFLICT error if a group cannot take the user as a new member now. The group must have been
+// locked before it was read.
 func (c *change) checkJoining(ctx context.Context, group, user *store.Group) error {
 	limits, err := c.teamLimits(ctx, group)
 	if err != nil {
 		return err
 	}
-	users := 0
+	userCount := 0
 	if group.MaxMembers != 0 || limits.MaxSize != 0 {
-		// Users who join take turns, so that each one's count includes the user before it.
+		// This lock makes users join one at a time, so that each count includes the user who joined just before.
 		if err := c.lock(ctx, "seats of "+group.ID); err != nil {
 			return err
 		}
-		if users, err = c.Store.CountUsers(ctx, group.Key, c.Now); err != nil {
+		if userCount, err = c.Store.CountUsers(ctx, group.Key, c.Now); err != nil {
 			return err
 		}
 	}
-	if err := limits.CheckJoining(group.ID, users); err != nil {
+	if err := limits.CheckJoining(group.ID, userCount); err != nil {
 		return err
 	}
-	if err := group.CheckRoom(group.ID, users); err != nil || group.Type != perm.TypeTeam {
+	if err := group.CheckRoom(group.ID, userCount); err != nil || group.Type != perm.TypeTeam {
 		return err
 	}
 	if wouldEnterAgain, err := c.Store.WouldEnterAgain(ctx, group.Key, user.Key, c.Now); err != nil || wouldEnterAgain {
-		return orConflict(err, "%q cannot join team %q now: it is taking part in an item that this user has already entered",
+		return errOrConflict(err, "%q cannot join team %q now: it is taking part in an item that this user has already entered",
 			user.ID, group.ID)
 	}
 	return nil
 }
 
-// checkNewEnd refuses a user's membership that would start or be renewed where there is no room, or whose end would
-// move in a frozen team.
-func (c *change) checkNewEnd(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
+// checkMembershipChange checks a change to a user's membership. It refuses to start or renew a membership in a group
+// that cannot take the user, and to change the end of a membership in a frozen team. Before is nil for a new
+// membership.
+func (c *change) checkMembershipChange(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
 	switch {
 	case !after.IsOfUser:
 		return nil
@@ -68,7 +69,8 @@ func (c *change) checkNewEnd(ctx context.Context, group, member *store.Group, be
 	return nil
 }
 
-// checkNotFrozen refuses a change to a live membership of a frozen team.
+// checkNotFrozen refuses a change to the members of a frozen team. A team is frozen while it takes part in a timed item
+// that has freezesTeams set.
 func (c *change) checkNotFrozen(ctx context.Context, group *store.Group) error {
 	limits, err := c.teamLimits(ctx, group)
 	if err != nil {
@@ -77,8 +79,9 @@ func (c *change) checkNotFrozen(ctx context.Context, group *store.Group) error {
 	return limits.CheckChange(group.ID)
 }
 
-// teamLimits returns the limits that running participations put on a team. There are none for any other group, or for
-// an admin. The change has no user while it applies auto-join rules, and the limits then apply.
+// teamLimits returns the limits on a team's members that come from the timed items in which the team is taking part.
+// There are no limits if the group is not a team, or if the caller is an admin. While auto-join rules are applied,
+// c.User is nil and the limits do apply.
 func (c *change) teamLimits(ctx context.Context, group *store.Group) (perm.TeamLimits, error) {
 	if group.Type != perm.TypeTeam || c.User != nil && c.User.IsAdmin() {
 		return perm.TeamLimits{}, nil

@@ -9,64 +9,68 @@ import (
 	"canopy/internal/store"
 )
 
-// A write never visits the holders of what it changes. Only a rehearsal looks for them, to work out the impact.
+// These methods note whose permissions a write may change, and on which items. Only a rehearsal needs to know that, in
+// order to work out the impact. A real write never looks for the groups that it affects.
 
-// touchBelowGrant notes the items on which a written grant gives its receiver something else.
-func (c *change) touchBelowGrant(ctx context.Context, w grantWrite) error {
-	if c.touched == nil {
+// noteAffectedByGrant notes the items on which a change to a grant changes what the grant gives its receiver.
+func (c *change) noteAffectedByGrant(ctx context.Context, write grantWrite) error {
+	if c.affected == nil {
 		return nil
 	}
-	items, err := propagate.AffectedByGrant(ctx, c.Store, w.old.Item, w.old.Terms, w.new.Terms)
-	c.touched[w.old.Group] = append(c.touched[w.old.Group], items...)
+	items, err := propagate.AffectedByGrant(ctx, c.Store, write.old.Item, write.old.Terms, write.new.Terms)
+	c.affected[write.old.Group] = append(c.affected[write.old.Group], items...)
 	return err
 }
 
-// touchBelowRelation notes the groups to which a written relation passes something else, and where.
-func (c *change) touchBelowRelation(ctx context.Context, relation propagate.RelationChange) error {
-	if c.touched == nil || relation.Old.Passage() == relation.New.Passage() {
+// noteAffectedByRelation notes the groups to which a changed relation now passes different rights, and the items on which
+// those rights differ.
+func (c *change) noteAffectedByRelation(ctx context.Context, relation propagate.RelationChange) error {
+	if c.affected == nil || relation.Old.Passage() == relation.New.Passage() {
 		return nil
 	}
-	held, err := c.inspectableHolders(ctx, []ItemKey{relation.Parent})
+	rightsByItem, err := c.grantedRightsOn(ctx, []ItemKey{relation.Parent})
 	if err != nil {
 		return err
 	}
-	affected, err := propagate.AffectedByRelation(ctx, c.Store, relation, held[relation.Parent])
+	affected, err := propagate.AffectedByRelation(ctx, c.Store, relation, rightsByItem[relation.Parent])
 	for group, items := range affected {
-		if len(c.touched[group]) == 0 {
-			c.touched[group] = items // Many groups share this list, which append leaves alone because it is full.
+		if len(c.affected[group]) == 0 {
+			// Many groups share this slice. It has no spare capacity, so a later append copies it.
+			c.affected[group] = items
 		} else {
-			c.touched[group] = append(c.touched[group], items...)
+			c.affected[group] = append(c.affected[group], items...)
 		}
 	}
 	return err
 }
 
-// touchGrantHolders notes the groups whose grants give them anything on these items.
-func (c *change) touchGrantHolders(ctx context.Context, items []ItemKey) error {
-	held, err := c.inspectableHolders(ctx, items)
-	for item, byGroup := range held {
+// noteGrantHoldersAffected notes each group that has any right on one of these items through a grant.
+func (c *change) noteGrantHoldersAffected(ctx context.Context, items []ItemKey) error {
+	rightsByItem, err := c.grantedRightsOn(ctx, items)
+	for item, byGroup := range rightsByItem {
 		for group := range byGroup {
-			c.touch(store.GroupAndItem{Group: group, Item: item})
+			c.noteAffected(store.GroupAndItem{Group: group, Item: item})
 		}
 	}
 	return err
 }
 
-// inspectableHolders returns what is held on these items by at least the groups that the caller could be shown.
-func (c *change) inspectableHolders(
+// grantedRightsOn returns, by item and then by group, the rights that grants give on these items. It covers at least
+// the groups that the caller may inspect. It fails if there are too many grants.
+func (c *change) grantedRightsOn(
 	ctx context.Context, items []ItemKey,
 ) (map[ItemKey]map[GroupKey]perm.Generated, error) {
 	access, err := c.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	among := access.Managing(perm.Management{})
-	among.Groups = append(among.Groups, access.Own...)
-	held, isComplete, err := c.Store.GeneratedOn(ctx, store.HoldersSearch{
-		Items: items, Among: among, Now: c.Now, MostGrants: changesPerObject * c.Limits.Objects,
+	ownOrManaged := access.Managing(perm.Management{})
+	ownOrManaged.Groups = append(ownOrManaged.Groups, access.Own...)
+	rightsByItem, isComplete, err := c.Store.GeneratedOn(ctx, store.HoldersSearch{
+		Items: items, Among: ownOrManaged, Now: c.Now, MostGrants: impactPairsPerObject * c.Limits.Objects,
 	})
 	if err == nil && !isComplete {
 		return nil, limits.Objects.Exceeded("the impact is too large to work out; leave it out", c.Limits.Objects)
 	}
-	return held, err
+	return rightsByItem, err
 }

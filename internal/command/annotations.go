@@ -27,30 +27,30 @@ type UpdateAnnotationInput struct {
 }
 
 // CreateAnnotation adds an annotation to an item. The caller needs canAnnotate there, or canPersonalize for a SETTING.
-// For a LINK, the caller must also see the other end.
+// For a LINK, the caller must also see the linked item.
 func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput) (*AnnotationResult, error) {
 	id := store.NewID()
-	_, err := w.mutate(ctx, plan{action: "createAnnotation"}, func(c *change) error {
+	_, err := w.mutate(ctx, plan{name: "createAnnotation"}, func(c *change) error {
 		row := &store.Annotation{ID: id}
 		row.Kind, row.Author, row.Promotable = in.Kind, c.User.Key, in.Promotable
 		if err := row.Check(in.LinkedItemID != nil); err != nil {
 			return err
 		}
-		item, err := c.VisibleItem(ctx, in.ItemID, func(t *session.Item) error {
-			return t.Can.RequireAnnotating(in.Kind, t.ID)
+		item, err := c.VisibleItem(ctx, in.ItemID, func(item *session.Item) error {
+			return item.Can.RequireAnnotating(in.Kind, item.ID)
 		})
 		if err != nil {
 			return err
 		}
 		row.Item, row.MadeIn = item.Key, item.Workspace
 		if in.LinkedItemID != nil {
-			other, err := c.VisibleItem(ctx, *in.LinkedItemID)
+			linkedItem, err := c.VisibleItem(ctx, *in.LinkedItemID)
 			if err != nil {
 				return err
 			}
-			row.LinkedItem = other.Key
+			row.LinkedItem = linkedItem.Key
 		}
-		c.record(aboutItem(item.Item), nil, annotationSnapshot(row))
+		c.record(itemAuditEntry(item.Item), nil, annotationForAudit(row))
 		return c.Store.CreateAnnotation(ctx, row, in.Body)
 	})
 	if err != nil {
@@ -59,8 +59,8 @@ func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput)
 	return &AnnotationResult{id}, nil
 }
 
-// UpdateAnnotation edits an annotation, which also demotes it. Only the author may call it, and only while the author
-// could still create the annotation.
+// UpdateAnnotation edits an annotation, which also undoes its promotion. Only the author may call it, and only while
+// the author could still create the annotation.
 func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput) (*AnnotationResult, error) {
 	return w.mutateAnnotation(ctx, "updateAnnotation", in.ID, func(
 		c *change, a *session.Annotation,
@@ -98,9 +98,9 @@ func (w *Writer) DeleteAnnotation(ctx context.Context, in IDInput) (*DeleteResul
 // mutateAnnotation runs work on an annotation that the caller sees, and records the change. Work returns the annotation
 // as it is afterwards, or nil if it was deleted.
 func (w *Writer) mutateAnnotation(
-	ctx context.Context, action, id string, work func(*change, *session.Annotation) (*store.Annotation, error),
+	ctx context.Context, mutationName, id string, work func(*change, *session.Annotation) (*store.Annotation, error),
 ) (*AnnotationResult, error) {
-	_, err := w.mutate(ctx, plan{action: action, locks: []string{id}}, func(c *change) error {
+	_, err := w.mutate(ctx, plan{name: mutationName, exclusiveLocks: []string{id}}, func(c *change) error {
 		annotation, err := c.FindAnnotation(ctx, id)
 		if err != nil {
 			return err
@@ -109,7 +109,7 @@ func (w *Writer) mutateAnnotation(
 			return session.NotFound("annotation", id)
 		}
 		after, err := work(c, annotation)
-		c.record(aboutItem(annotation.Item.Item), annotationSnapshot(&annotation.Row), annotationSnapshot(after))
+		c.record(itemAuditEntry(annotation.Item.Item), annotationForAudit(&annotation.Row), annotationForAudit(after))
 		return err
 	})
 	if err != nil {
@@ -118,8 +118,8 @@ func (w *Writer) mutateAnnotation(
 	return &AnnotationResult{id}, nil
 }
 
-// annotationRefusal returns a FORBIDDEN error. It names the workspace's lock if the item is locked, and otherwise has
-// this message.
+// annotationRefusal returns a FORBIDDEN error with this message. If the annotation's item is in a locked workspace, the
+// error says that instead.
 func annotationRefusal(a *session.Annotation, message string) error {
 	if a.Item.Can.IsLocked {
 		return fault.Forbidden.New("item %q is in a locked workspace, so its annotations cannot change", a.Item.ID)

@@ -13,13 +13,16 @@ import (
 	"canopy/internal/world"
 )
 
-// mostListedChanges keeps the changes of an apply within the size of a response.
-const mostListedChanges = 10_000
+// maxListedChanges is the most changes that the summary of an apply lists, so that the summary fits in a response.
+const maxListedChanges = 10_000
 
-// ApplyInput holds records. Each is a map, because that keeps an omitted field apart from a null one, and has the
-// fields that it has in a world file.
+// ApplyInput holds the records to store. Each record has the same fields as in a world file. It is a map, so that an
+// omitted field can be told from a null field.
 type ApplyInput struct {
-	Feed             *string
+	// Feed, if set, names the feed whose whole content these records are.
+	Feed *string
+	// AllowMassRemoval turns off the check that keeps one run of a feed from removing much of what the feed listed
+	// before.
 	AllowMassRemoval bool
 
 	Groups, Memberships, Managers, Items, Relations, Grants []map[string]any
@@ -39,24 +42,25 @@ func (w *Writer) Apply(ctx context.Context, in ApplyInput, isDryRun, wantsChange
 		options.Feed, options.AllowMassRemoval = *in.Feed, in.AllowMassRemoval
 	}
 	if wantsChanges {
-		options.ListedChanges = mostListedChanges
+		options.ListedChanges = maxListedChanges
 	}
 	file, err := readRecords(in, options)
 	if err != nil {
-		return nil, showProblems(err)
+		return nil, problemsAsBadInput(err)
 	}
 	summary, err := file.Run(ctx, w.db)
 	if err != nil {
-		return nil, showProblems(err)
+		return nil, problemsAsBadInput(err)
 	}
 	return &summary, nil
 }
 
-// readRecords numbers the records as if they were the lines of a file. A problem names one like "items[3]".
+// readRecords turns the input into a world file, in which each record counts as one line. An error about a record gives
+// its position in the input, such as "items[3]".
 func readRecords(in ApplyInput, options world.Options) (*world.File, error) {
 	input := world.NewInput(options)
-	var places []string
-	input.Locate(func(line int) string { return places[line-1] })
+	var positions []string
+	input.Locate(func(line int) string { return positions[line-1] })
 	for _, list := range []struct {
 		kind    string
 		records []map[string]any
@@ -64,26 +68,27 @@ func readRecords(in ApplyInput, options world.Options) (*world.File, error) {
 		{"group", in.Groups}, {"membership", in.Memberships}, {"manager", in.Managers},
 		{"item", in.Items}, {"relation", in.Relations}, {"grant", in.Grants},
 	} {
-		for i, fields := range list.records {
-			object, err := json.Marshal(fields)
+		for i, record := range list.records {
+			object, err := json.Marshal(record)
 			if err != nil {
 				return nil, err
 			}
-			places = append(places, fmt.Sprintf("%ss[%d]", list.kind, i))
-			input.AddJSON(len(places), list.kind, object)
+			positions = append(positions, fmt.Sprintf("%ss[%d]", list.kind, i))
+			input.AddJSON(len(positions), list.kind, object)
 		}
 	}
 	return input.Finish()
 }
 
-// Import stores a file and returns a summary. Only admins may call it, and none of the file is read for anyone else.
+// Import stores a world file or a roster, and returns a summary. Only admins may call it. For any other caller, it
+// reads none of the file.
 func (w *Writer) Import(ctx context.Context, file io.Reader, options world.Options) (world.Summary, error) {
 	options, err := w.importOptions("import", options)
 	if err != nil {
 		return world.Summary{}, err
 	}
 	summary, err := oneroster.Import(ctx, w.db, file, options)
-	return summary, showProblems(err)
+	return summary, problemsAsBadInput(err)
 }
 
 // MayImport refuses a caller who may not call Import.
@@ -92,10 +97,10 @@ func (w *Writer) MayImport() error {
 	return err
 }
 
-// importOptions checks the caller, and completes the options of a run in its name.
-// A run does not go through mutate, because it takes its own locks, as late as it can.
-func (w *Writer) importOptions(action string, options world.Options) (world.Options, error) {
-	if err := w.checkCaller(plan{action: action}); err != nil {
+// importOptions refuses a caller who is not an admin. It returns the options with the caller, the time and the limits
+// filled in. An import or an apply does not go through mutate, because it takes its own locks, as late as it can.
+func (w *Writer) importOptions(mutationName string, options world.Options) (world.Options, error) {
+	if err := w.checkCaller(plan{name: mutationName}); err != nil {
 		return options, err
 	}
 	options.Actor, options.SentBy, options.Now = w.Caller.UserID, w.Caller.SenderID, w.Now.UTC()
@@ -106,14 +111,14 @@ func (w *Writer) importOptions(action string, options world.Options) (world.Opti
 		if err != nil {
 			return err
 		}
-		return reloaded.RequireAdmin(action + " records")
+		return reloaded.RequireAdmin(mutationName + " records")
 	}
-	return options, w.RequireAdmin(action + " records")
+	return options, w.RequireAdmin(mutationName + " records")
 }
 
-// showProblems turns the problems of an input into a BAD_INPUT error that lists them. It returns any other error as it
-// is.
-func showProblems(err error) error {
+// problemsAsBadInput turns a world.Problems error, which says what is wrong with the records, into a BAD_INPUT error that
+// lists the problems. It returns any other error, or nil, unchanged.
+func problemsAsBadInput(err error) error {
 	problems, isInputAtFault := errors.AsType[*world.Problems](err)
 	if !isInputAtFault {
 		return err

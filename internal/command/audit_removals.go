@@ -6,33 +6,36 @@ import (
 	"canopy/internal/store"
 )
 
-// The database deletes what refers to a deleted item or group. These methods run first, and record each such row.
+// When an item or a group is deleted, the database itself deletes the rows that refer to it. These methods are called
+// before the deletion, and record each such row in the audit log. A store.Owner is the item or group to be deleted.
 
+// recordItemRemoval records an item's own row, and the rows that are deleted with the item.
 func (c *change) recordItemRemoval(ctx context.Context, item *store.Item, texts store.Texts) error {
-	c.record(aboutItem(item), itemSnapshot(item, texts), nil)
+	c.record(itemAuditEntry(item), itemForAudit(item, texts), nil)
 	relations, err := c.Store.RelationsGoingWith(ctx, item.Key)
 	if err != nil {
 		return err
 	}
 	for _, relation := range relations {
-		c.record(aboutItem(item), relationSnapshot(relation.ParentID, &relation.Relation), nil)
+		c.record(itemAuditEntry(item), relationForAudit(relation.ParentID, &relation.Relation), nil)
 	}
-	if err := c.recordBelongings(ctx, store.Owner{Item: item.Key}); err != nil {
+	if err := c.recordDependentRows(ctx, store.Owner{Item: item.Key}); err != nil {
 		return err
 	}
 	return c.recordParticipantsRemoval(ctx, item)
 }
 
-// recordGroupRemoval records the rows that are deleted with a group. Call it after withdrawing the grants that the
-// group gave. It does not record the group's own row.
+// recordGroupRemoval records the rows that are deleted with a group, but not the group's own row. It also hands the
+// group's audit entries over to its parents, whose managers can then read them. Call it after deleting the grants whose
+// source is the group.
 func (c *change) recordGroupRemoval(ctx context.Context, group *store.Group) error {
-	if err := c.recordPeopleOf(ctx, group.Key); err != nil {
+	if err := c.recordMemberRowsRemoval(ctx, group.Key); err != nil {
 		return err
 	}
-	if err := c.recordSettingsOf(ctx, group); err != nil {
+	if err := c.recordSettingsRemoval(ctx, group); err != nil {
 		return err
 	}
-	if err := c.recordBelongings(ctx, store.Owner{Group: group.Key}); err != nil {
+	if err := c.recordDependentRows(ctx, store.Owner{Group: group.Key}); err != nil {
 		return err
 	}
 	return c.Store.BequeathAudit(ctx, group, c.Now)
@@ -43,33 +46,35 @@ func (c *change) recordTimingRemoval(ctx context.Context, item *store.Item) erro
 	if item.Participants == 0 {
 		return nil
 	}
-	if err := c.recordGrantsOf(ctx, store.Owner{Group: item.Participants}); err != nil {
+	if err := c.recordGrantsRemoval(ctx, store.Owner{Group: item.Participants}); err != nil {
 		return err
 	}
-	if err := c.recordTimingOf(ctx, store.Owner{Item: item.Key}); err != nil {
+	if err := c.recordParticipationsRemoval(ctx, store.Owner{Item: item.Key}); err != nil {
 		return err
 	}
 	return c.recordParticipantsRemoval(ctx, item)
 }
 
+// recordParticipantsRemoval records the deletion of a timed item's group of participants. It does nothing for other
+// items.
 func (c *change) recordParticipantsRemoval(ctx context.Context, item *store.Item) error {
 	if item.Participants == 0 {
 		return nil
 	}
 	groups, err := c.Store.GroupsByKey(ctx, []GroupKey{item.Participants}, c.Now)
 	for i := range groups {
-		c.record(aboutParticipants(item, &groups[i]), groupSnapshot(&groups[i]), nil)
+		c.record(participantsAuditEntry(item, &groups[i]), groupForAudit(&groups[i]), nil)
 	}
 	return err
 }
 
-// recordBelongings records the kinds of row that are deleted with both items and groups, such as grants and
-// annotations.
-func (c *change) recordBelongings(ctx context.Context, owner store.Owner) error {
-	if err := c.recordGrantsOf(ctx, owner); err != nil {
+// recordDependentRows records the kinds of row that can refer to an item as well as to a group: grants, participations,
+// additional time, annotations, scoped grants, official sessions, unlock rules and authorships.
+func (c *change) recordDependentRows(ctx context.Context, owner store.Owner) error {
+	if err := c.recordGrantsRemoval(ctx, owner); err != nil {
 		return err
 	}
-	if err := c.recordTimingOf(ctx, owner); err != nil {
+	if err := c.recordParticipationsRemoval(ctx, owner); err != nil {
 		return err
 	}
 	annotations, err := c.Store.AnnotationsGoingWith(ctx, owner)
@@ -77,37 +82,40 @@ func (c *change) recordBelongings(ctx context.Context, owner store.Owner) error 
 		return err
 	}
 	for _, annotation := range annotations {
-		c.record(annotation.First, annotationSnapshot(&annotation.Second), nil)
+		c.record(annotation.First, annotationForAudit(&annotation.Second), nil)
 	}
 	references, err := c.Store.ReferencesGoingWith(ctx, owner)
 	for _, reference := range references {
-		c.record(forAdmins(reference.First), reference.Second.Before, reference.Second.After)
+		c.record(forAdminsOnly(reference.First), reference.Second.Before, reference.Second.After)
 	}
 	return err
 }
 
-func (c *change) recordGrantsOf(ctx context.Context, owner store.Owner) error {
+func (c *change) recordGrantsRemoval(ctx context.Context, owner store.Owner) error {
 	grants, err := c.Store.GrantsGoingWith(ctx, owner)
 	for _, grant := range grants {
-		c.record(aboutGrant(grant), grantSnapshot(grant), nil)
+		c.record(grantAuditEntry(grant), grantForAudit(grant), nil)
 	}
 	return err
 }
 
-func (c *change) recordTimingOf(ctx context.Context, owner store.Owner) error {
+// recordParticipationsRemoval records the deletion of the participations and the additional times of an item or a group.
+func (c *change) recordParticipationsRemoval(ctx context.Context, owner store.Owner) error {
 	participations, err := c.Store.ParticipationsGoingWith(ctx, owner)
 	if err != nil {
 		return err
 	}
 	recordRemoved(c, participations)
 	times, err := c.Store.AdditionalTimesGoingWith(ctx, owner)
-	for _, given := range times {
-		c.record(forAdmins(given.First), fields{"seconds": given.Second}, nil)
+	for _, additionalTime := range times {
+		c.record(forAdminsOnly(additionalTime.First), auditFields{"seconds": additionalTime.Second}, nil)
 	}
 	return err
 }
 
-func (c *change) recordPeopleOf(ctx context.Context, group GroupKey) error {
+// recordMemberRowsRemoval records the deletion of the memberships, the managers, the invitations and the requests that
+// name a group.
+func (c *change) recordMemberRowsRemoval(ctx context.Context, group GroupKey) error {
 	memberships, err := c.Store.MembershipsGoingWith(ctx, group)
 	if err != nil {
 		return err
@@ -123,24 +131,26 @@ func (c *change) recordPeopleOf(ctx context.Context, group GroupKey) error {
 	return err
 }
 
-func (c *change) recordSettingsOf(ctx context.Context, group *store.Group) error {
+// recordSettingsRemoval records the deletion of a group's sharing policy, join code and auto-join rules.
+func (c *change) recordSettingsRemoval(ctx context.Context, group *store.Group) error {
 	if group.Policy != nil {
-		c.record(aboutGroup(group, nil), group.Policy, nil)
+		c.record(groupAuditEntry(group), group.Policy, nil)
 	}
 	codes, err := c.Store.JoinCodes(ctx, []GroupKey{group.Key})
 	if err != nil {
 		return err
 	}
 	if code := codes[group.Key]; code != nil {
-		c.record(aboutGroup(group, nil), code, nil)
+		c.record(groupAuditEntry(group), code, nil)
 	}
 	rules, err := c.Store.AutoJoinRules(ctx)
 	if len(rules[group.Key]) > 0 {
-		c.record(forAdmins(aboutGroup(group, nil)), rules[group.Key], nil)
+		c.record(forAdminsOnly(groupAuditEntry(group)), rules[group.Key], nil)
 	}
 	return err
 }
 
+// recordRemoved records the deletion of rows. Each element pairs an audit entry (First) with the row itself (Second).
 func recordRemoved[T any](c *change, rows []store.Belonging[T]) {
 	for _, row := range rows {
 		c.record(row.First, row.Second, nil)

@@ -10,11 +10,11 @@ import (
 	"canopy/internal/store"
 )
 
-// These methods write and record the rows that change only because another one does.
+// These methods write and record the rows that change as a side effect of a change to another row.
 
-// makeRoom shifts the siblings of a relation that has moved, and records each shift. The relation's old position is
-// from.
-func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) error {
+// shiftSiblings shifts the other children of a parent, to free the position that a moved relation now has. It records each
+// shift. From is the position that the relation had before.
+func (c *change) shiftSiblings(ctx context.Context, moved *store.Relation, from int) error {
 	from, err := c.Store.FreedPosition(ctx, moved, from)
 	if err != nil {
 		return err
@@ -27,39 +27,40 @@ func (c *change) makeRoom(ctx context.Context, moved *store.Relation, from int) 
 		before := sibling.Relation
 		before.Position -= cmp.Compare(from, moved.Position)
 		c.record(store.AuditEntry{ItemID: sibling.ChildID, ItemKey: sibling.Child},
-			relationSnapshot(sibling.ParentID, &before), relationSnapshot(sibling.ParentID, &sibling.Relation))
+			relationForAudit(sibling.ParentID, &before), relationForAudit(sibling.ParentID, &sibling.Relation))
 	}
 	return err
 }
 
-// recordNewPaths records the paths that change below a renamed or moved scope. Call it before the new paths are stored.
-func (c *change) recordNewPaths(ctx context.Context, below []store.ItemPath) error {
-	if len(below) == 0 {
+// recordNewPaths records the paths that change inside a scope that is renamed or moved. Call it before the new paths
+// are stored.
+func (c *change) recordNewPaths(ctx context.Context, newPaths []store.ItemPath) error {
+	if len(newPaths) == 0 {
 		return nil
 	}
-	keys := collect.Map(below, func(p store.ItemPath) ItemKey { return p.Key })
+	keys := collect.Map(newPaths, func(p store.ItemPath) ItemKey { return p.Key })
 	stored, err := c.Store.ItemPaths(ctx, keys)
 	if err != nil {
 		return err
 	}
-	_, ids, err := c.Store.Names(ctx, nil, keys)
-	for _, placed := range below {
-		if old := stored[placed.Key]; old.Path != placed.Path || !slices.Equal(old.ScopeChain, placed.ScopeChain) {
-			c.record(store.AuditEntry{ItemID: ids[placed.Key], ItemKey: placed.Key},
-				fields{"path": optional.OrNil(old.Path)}, fields{"path": optional.OrNil(placed.Path)})
+	ids, err := c.itemIDs(ctx, keys)
+	for _, updated := range newPaths {
+		if old := stored[updated.Key]; old.Path != updated.Path || !slices.Equal(old.ScopeChain, updated.ScopeChain) {
+			c.record(store.AuditEntry{ItemID: ids[updated.Key], ItemKey: updated.Key},
+				auditFields{"path": optional.OrNil(old.Path)}, auditFields{"path": optional.OrNil(updated.Path)})
 		}
 	}
 	return err
 }
 
-// saveEnds stores the new ends of participations in an item, and records each end that has moved.
-func (c *change) saveEnds(ctx context.Context, item *store.Item, moved []*store.Participation) error {
+// saveParticipationEnds stores the new end times of participations in an item, and records each end time that has changed.
+func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, participations []*store.Participation) error {
 	stored, err := c.Store.ParticipationsGoingWith(ctx, store.Owner{Item: item.Key})
 	if err != nil {
 		return err
 	}
-	byParticipant := make(map[GroupKey]*store.Participation, len(moved))
-	for _, participation := range moved {
+	byParticipant := make(map[GroupKey]*store.Participation, len(participations))
+	for _, participation := range participations {
 		byParticipant[participation.Participant] = participation
 	}
 	for _, old := range stored {
@@ -67,25 +68,26 @@ func (c *change) saveEnds(ctx context.Context, item *store.Item, moved []*store.
 			c.record(old.First, old.Second, updated)
 		}
 	}
-	return c.Store.MoveEnds(ctx, item.Participants, moved)
+	return c.Store.MoveEnds(ctx, item.Participants, participations)
 }
 
-// dropProposals deletes the invitation and the join request between a group and a user who is now its member.
-func (c *change) dropProposals(ctx context.Context, group, user *store.Group) error {
+// deleteJoinProposals deletes any invitation and any join request between a group and a user who is now its member.
+func (c *change) deleteJoinProposals(ctx context.Context, group, user *store.Group) error {
 	for _, kind := range []store.ProposalKind{store.Invitation, store.Request} {
-		if _, err := c.takeProposal(ctx, group, user, kind); err != nil {
+		if _, err := c.deleteProposal(ctx, group, user, kind); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// takeProposal deletes a proposal, and reports whether it existed.
-func (c *change) takeProposal(ctx context.Context, group, user *store.Group, kind store.ProposalKind) (bool, error) {
+// deleteProposal deletes and records a user's proposal of one kind: an invitation, a request to join or a request to
+// leave. It reports whether the proposal existed.
+func (c *change) deleteProposal(ctx context.Context, group, user *store.Group, kind store.ProposalKind) (bool, error) {
 	proposal := &store.Proposal{GroupKey: group.Key, UserKey: user.Key, Kind: kind}
 	existed, err := c.Store.TakeProposal(ctx, proposal)
 	if existed {
-		c.record(aboutGroup(group, user), proposal, nil)
+		c.record(groupAndSubjectAuditEntry(group, user), proposal, nil)
 	}
 	return existed, err
 }

@@ -10,12 +10,13 @@ import (
 	"canopy/internal/store"
 )
 
-// What the audit log keeps of each kind of row, before and after. Field names are the API's.
+// These functions return what an audit entry shows of each kind of row, as its before or after value. The field names
+// are those of the API. A nil result stands for a row that does not exist.
 
-// fields is a row as the audit log shows it.
-type fields map[string]any
+// auditFields is a row as the audit log shows it.
+type auditFields map[string]any
 
-func grantSnapshot(g store.Grant) any {
+func grantForAudit(g store.Grant) any {
 	if g.Terms == (perm.Terms{}) {
 		return nil
 	}
@@ -32,7 +33,7 @@ func grantSnapshot(g store.Grant) any {
 	}{g.Origin, g.Rights, g.Window, g.Schedule.Entries(), optional.OrNil(g.HelperID), g.ExpiresAt}
 }
 
-func relationSnapshot(parentID string, r *store.Relation) any {
+func relationForAudit(parentID string, r *store.Relation) any {
 	if r == nil {
 		return nil
 	}
@@ -43,43 +44,47 @@ func relationSnapshot(parentID string, r *store.Relation) any {
 	}{parentID, r.Position, r.Propagation}
 }
 
-func itemSnapshot(i *store.Item, texts store.Texts) fields {
-	all := fields{
-		"type": i.Type, "title": i.Title,
-		"durationSeconds": optional.OrNil(i.DurationSeconds), "identifier": optional.OrNil(i.Identifier), "path": optional.OrNil(i.Path),
+func itemForAudit(item *store.Item, texts store.Texts) auditFields {
+	all := auditFields{
+		"type": item.Type, "title": item.Title,
+		"durationSeconds": optional.OrNil(item.DurationSeconds),
+		"identifier":      optional.OrNil(item.Identifier), "path": optional.OrNil(item.Path),
 	}
 	maps.Copy(all, texts.ByName())
 	return all
 }
 
-// shortText is the most bytes of an unchanged text that an entry repeats.
-const shortText = 256
+// maxUnchangedTextBytes is the size up to which an audit entry includes a text that has not changed.
+const maxUnchangedTextBytes = 256
 
-// dropUnchangedTexts keeps a small edit of a large item from copying the item into the log.
+// dropUnchangedTexts deletes from before and after each of an item's long texts that is the same in both. A small edit
+// of a large item would otherwise copy the whole item into the audit log.
 func dropUnchangedTexts(before, after any) {
-	old, _ := before.(fields)
-	updated, _ := after.(fields)
+	old, _ := before.(auditFields)
+	updated, _ := after.(auditFields)
 	for name := range (store.Texts{}).ByName() {
-		if was := snapshot(old[name]); len(was) > shortText+len(`""`) && bytes.Equal(was, snapshot(updated[name])) {
+		oldJSON := jsonOrNil(old[name])
+		if len(oldJSON) > maxUnchangedTextBytes+len(`""`) && bytes.Equal(oldJSON, jsonOrNil(updated[name])) {
 			delete(old, name)
 			delete(updated, name)
 		}
 	}
 }
 
-func groupSnapshot(g *store.Group) fields {
-	return fields{
+func groupForAudit(g *store.Group) auditFields {
+	return auditFields{
 		"type": g.Type, "name": g.Name, "isPublic": g.IsPublic,
 		"isMembershipLocked": g.IsMembershipLocked, "maxMembers": optional.OrNil(g.MaxMembers),
 	}
 }
 
-// annotationSnapshot leaves the body out, because admins read the log and may not read every annotation.
-func annotationSnapshot(a *store.Annotation) any {
+// annotationForAudit leaves the body out, because admins read the audit log but are not allowed to read every
+// annotation.
+func annotationForAudit(a *store.Annotation) any {
 	if a == nil {
 		return nil
 	}
-	return fields{
+	return auditFields{
 		"annotationId": a.ID, "kind": a.Kind, "promotable": a.Promotable, "promoted": a.Promoted,
 		"agreedEnd": optional.OrNil(a.AgreedEnd), "rejected": a.Rejected,
 	}

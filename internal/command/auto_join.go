@@ -16,7 +16,7 @@ type SetAutoJoinRulesInput struct {
 
 // SetAutoJoinRules replaces a group's auto-join rules, and drops repeated ones. Only admins may call it.
 func (w *Writer) SetAutoJoinRules(ctx context.Context, in SetAutoJoinRulesInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "setAutoJoinRules", locksWorld: true}, func(c *change) error {
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "setAutoJoinRules", locksWorld: true}, func(c *change) error {
 		group, err := c.VisibleGroup(ctx, in.GroupID)
 		if err != nil {
 			return err

@@ -15,7 +15,8 @@ func (c *change) requireEnrolling(ctx context.Context) error {
 		"add a user who is not a member; invite them, or give them a join code")
 }
 
-// memberToAdd returns the user or the visible group that the input names. It creates a user that the caller may enrol.
+// memberToAdd returns the user or the visible group that in.MemberID names. If nothing has that id, and the caller may
+// enrol users, it first creates a user with that id.
 func (c *change) memberToAdd(ctx context.Context, in AddMemberInput) (*session.Group, error) {
 	found, err := c.FindGroup(ctx, in.MemberID)
 	if err != nil || found.IsVisible() {
@@ -29,21 +30,21 @@ func (c *change) memberToAdd(ctx context.Context, in AddMemberInput) (*session.G
 	return c.UserOrVisibleGroup(ctx, in.MemberID)
 }
 
-// createEnrolledUser creates the user that the input names, or does nothing if the caller lacks ENROL. An admin who is
-// not listed for ENROL must also give a name, so that a mistyped id stays an error.
+// createEnrolledUser creates the user that the input names, or does nothing if the caller lacks the privilege ENROL. An
+// admin who is in none of the groups listed for ENROL must also give newUserName, so that a mistyped id stays an error.
 func (c *change) createEnrolledUser(ctx context.Context, in AddMemberInput) error {
 	holders, err := c.Store.PrivilegeHolders(ctx)
 	if err != nil {
 		return err
 	}
-	isListed := slices.ContainsFunc(holders[perm.PrivilegeEnrol], c.User.IsUnder)
-	if !isListed && (!c.User.IsAdmin() || in.NewUserName == nil) {
+	isListedForEnrol := slices.ContainsFunc(holders[perm.PrivilegeEnrol], c.User.IsUnder)
+	if !isListedForEnrol && (!c.User.IsAdmin() || in.NewUserName == nil) {
 		return nil
 	}
 	if err := c.CheckName("memberId", in.MemberID); err != nil {
 		return err
 	}
-	if err := c.CheckTitle("newUserName", "", in.NewUserName); err != nil {
+	if err := c.CheckTitle("newUserName", noStoredTitle, in.NewUserName); err != nil {
 		return err
 	}
 	_, err = c.ensureUser(ctx, in.MemberID, optional.OrZero(in.NewUserName))

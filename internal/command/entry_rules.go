@@ -20,8 +20,9 @@ func (in TimingInput) changesTiming() bool {
 	return in.DurationSeconds.IsSet() || in.MaxTeamSize.IsSet() || in.RequiresEntry != nil || in.FreezesTeams != nil
 }
 
-// over applies the input to an item's duration and entry rules, and returns the new ones. A duration of zero is none.
-func (in TimingInput) over(seconds int, rules perm.EntryRules) (int, perm.EntryRules, error) {
+// mergedWith returns an item's duration and entry rules as they are once the input is applied. A duration of zero means
+// that the item has no time limit.
+func (in TimingInput) mergedWith(seconds int, rules perm.EntryRules) (int, perm.EntryRules, error) {
 	if given := in.DurationSeconds.Value(); given != nil {
 		if err := perm.CheckDuration(*given); err != nil {
 			return 0, rules, err
@@ -43,19 +44,20 @@ func (in TimingInput) over(seconds int, rules perm.EntryRules) (int, perm.EntryR
 	return seconds, rules, rules.Check(seconds != 0)
 }
 
-// setTiming stores an item with new timing, and makes, deletes or updates what goes with being timed.
+// setTiming applies the input to an item's timing, and stores the item. It also creates, updates or deletes what only a
+// timed item has, such as its group of participants.
 func (c *change) setTiming(ctx context.Context, item *store.Item, texts store.Texts, in TimingInput) error {
 	stored, err := c.Store.EntryRules(ctx, item.Key)
 	if err != nil {
 		return err
 	}
 	old := stored[item.Key]
-	seconds, rules, err := in.over(item.DurationSeconds, old)
+	seconds, rules, err := in.mergedWith(item.DurationSeconds, old)
 	if err != nil {
 		return err
 	}
 	if rules != old {
-		c.record(aboutItem(item), entryRulesSnapshot(old), entryRulesSnapshot(rules))
+		c.record(itemAuditEntry(item), entryRulesForAudit(old), entryRulesForAudit(rules))
 		if err := c.Store.SaveEntryRules(ctx, item.Key, rules); err != nil {
 			return err
 		}
@@ -66,8 +68,8 @@ func (c *change) setTiming(ctx context.Context, item *store.Item, texts store.Te
 	return c.makeTimed(ctx, item, texts, seconds)
 }
 
-func entryRulesSnapshot(rules perm.EntryRules) fields {
-	return fields{
+func entryRulesForAudit(rules perm.EntryRules) auditFields {
+	return auditFields{
 		"requiresEntry": rules.RequiresEntry, "maxTeamSize": optional.OrNil(rules.MaxTeamSize),
 		"freezesTeams": rules.FreezesTeams,
 	}

@@ -16,37 +16,44 @@ import (
 	"canopy/internal/store"
 )
 
+// To examine a token is to apply the auto-join rules to its claims. That is done once for each token and each version of
+// the rules. A token's iat is its standard claim that says when it was issued.
+
 const (
-	examinedTokensKept = 50_000
-	// digestsKept bounds the tokens remembered for one user that have the same iat, or none.
-	digestsKept = 16
+	// examinedTokensCacheSize is the size of a server's cache of examined tokens.
+	examinedTokensCacheSize = 50_000
+	// maxDigestsPerIssueTime is the most tokens that the database remembers among those of one user that share an iat,
+	// or have none.
+	maxDigestsPerIssueTime = 16
 )
 
+// examinedToken identifies one token of one user, examined under one version of the auto-join rules.
 type examinedToken struct {
-	user    GroupKey
-	digest  [32]byte
-	version int64
+	user         GroupKey
+	digest       [32]byte
+	rulesVersion int64
 }
 
-// ExamineClaims brings the user's name and automatic memberships in line with its token.
-// It reports whether the session may be out of date as a result.
+// ExamineClaims updates the user's name and automatic memberships from the claims in the user's token. It reports
+// whether the session may now be out of date, and so must be loaded again.
 func (s *System) ExamineClaims(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
-	isRenamed, err := s.takeName(ctx, signedIn)
+	isRenamed, err := s.takeNameFromToken(ctx, signedIn)
 	if err != nil {
 		return false, err
 	}
-	isExamined, err := s.applyRules(ctx, signedIn)
+	isExamined, err := s.applyAutoJoinRules(ctx, signedIn)
 	return isRenamed || isExamined, err
 }
 
-// applyRules applies the auto-join rules to a token, once for each version of the rules.
-func (s *System) applyRules(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
-	examined := examinedToken{signedIn.User.Key, signedIn.Caller.TokenDigest, signedIn.AutoJoinVersion}
-	if signedIn.User.IsAnonymous || examined.version == 0 || s.examined.Contains(examined) {
+// applyAutoJoinRules examines the caller's token, unless this server has already done so under the present rules. It
+// reports whether the session may now be out of date.
+func (s *System) applyAutoJoinRules(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
+	examined := examinedToken{user: signedIn.User.Key, digest: signedIn.Caller.TokenDigest, rulesVersion: signedIn.AutoJoinVersion}
+	if signedIn.User.IsAnonymous || examined.rulesVersion == 0 || s.examined.Contains(examined) {
 		return false, nil
 	}
 	err = s.runSignIn(ctx, "autoJoin", signedIn.Caller.UserID, signedIn.Now, func(c *change) error {
-		return c.examine(ctx, signedIn.Self(), signedIn.Caller, examined.version)
+		return c.examineToken(ctx, signedIn.Self(), signedIn.Caller, examined.rulesVersion)
 	})
 	if err == nil {
 		s.examined.Add(examined, struct{}{})
@@ -54,14 +61,15 @@ func (s *System) applyRules(ctx context.Context, signedIn *session.Session) (isS
 	return true, err
 }
 
-// examine brings a user's automatic memberships in line with a token's claims, and remembers the token. It does nothing
-// if some server has already examined this token, or a newer one of the same kind.
-func (c *change) examine(ctx context.Context, user *store.Group, caller session.Caller, version int64) error {
+// examineToken makes and ends a user's automatic memberships as a token's claims call for, and remembers the token. It does
+// nothing if any server has already examined this token, or a newer token of the same kind. Two tokens are of the same
+// kind if they have the same signer and leave out the same claims.
+func (c *change) examineToken(ctx context.Context, user *store.Group, caller session.Caller, rulesVersion int64) error {
 	token, err := c.tokenOf(ctx, caller)
 	if err != nil {
 		return err
 	}
-	known, err := c.Store.ExaminedTokens(ctx, user.Key, token.Signer.Name)
+	examinedBefore, err := c.Store.ExaminedTokens(ctx, user.Key, token.Signer.Name)
 	if err != nil {
 		return err
 	}
@@ -69,42 +77,45 @@ func (c *change) examine(ctx context.Context, user *store.Group, caller session.
 	isThisToken := func(other []byte) bool { return bytes.Equal(other, digest) }
 	latest := store.ExaminedTokens{
 		SeenToken: perm.SeenToken{Signer: token.Signer.Name, LeftOut: token.LeftOut, IssuedAt: token.IssuedAt},
-		Version:   version,
+		Version:   rulesVersion,
 		Digests:   [][]byte{digest},
 	}
-	for _, old := range known {
+	for _, old := range examinedBefore {
 		isSameKind := old.Signer == latest.Signer && slices.Equal(old.LeftOut, latest.LeftOut)
-		isUnderSameRules := old.Version >= version
+		isUnderSameRules := old.Version >= rulesVersion
 		switch {
 		case isUnderSameRules && slices.ContainsFunc(old.Digests, isThisToken):
 			return nil
 		case isSameKind && token.IssuedAt.Before(old.IssuedAt):
 			return nil
 		case isSameKind && isUnderSameRules && token.IssuedAt == old.IssuedAt:
-			latest.Digests = append(latest.Digests, old.Digests[:min(len(old.Digests), digestsKept-1)]...)
+			latest.Digests = append(latest.Digests, old.Digests[:min(len(old.Digests), maxDigestsPerIssueTime-1)]...)
 		}
 		token.Seen = append(token.Seen, old.SeenToken)
 	}
 
-	hasEnded, err := c.followClaims(ctx, user, token)
+	hasEndedMembership, err := c.updateAutomaticMemberships(ctx, user, token)
 	if err != nil {
 		return err
 	}
-	if err := c.Store.SaveExaminedTokens(ctx, user.Key, latest); err != nil || !hasEnded {
+	if err := c.Store.SaveExaminedTokens(ctx, user.Key, latest); err != nil || !hasEndedMembership {
 		return err
 	}
-	// What has ended must not come back through an older token of another signer either.
+	// An older token from another signer must not bring back a membership that has just ended.
 	latest.Signer = perm.AnySigner
 	return c.Store.SaveExaminedTokens(ctx, user.Key, latest)
 }
 
+// tokenOf returns the caller's token in the form that the auto-join rules work on.
 func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm.Token, err error) {
 	token = perm.Token{Signer: caller.Signer, Claims: caller.Claims, LeftOut: perm.LeftOutOf(caller.Claims)}
 	token.IssuedAt = instant.Of(time.Unix(0, 0)) // A token with no iat is older than all others.
 	if !caller.IssuedAt.IsZero() {
-		// A future iat would otherwise shut out every token until then.
+		// The iat is capped, because a token dated far ahead would make all tokens until that date count as older.
 		token.IssuedAt = instant.Earliest(instant.Of(caller.IssuedAt), c.Now.Add(time.Hour))
 	}
+	// A token that `canopy token` made without claims says nothing about the user's groups. Older versions of that
+	// command did not mark such tokens, so those are known by their form and their date.
 	isClaimless := caller.IsClaimless
 	if caller.LooksClaimless {
 		isClaimless, err = c.Store.PredatesTokenMarks(ctx, token.IssuedAt)
@@ -115,9 +126,9 @@ func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm
 	return token, err
 }
 
-// followClaims makes the memberships that the token calls for, and ends the automatic ones that it withdraws. It
-// reports whether it ended any.
-func (c *change) followClaims(ctx context.Context, user *store.Group, token perm.Token) (hasEnded bool, err error) {
+// updateAutomaticMemberships adds the user to each group whose rules the token meets, and ends each automatic
+// membership that the token no longer supports. It reports whether it ended any membership.
+func (c *change) updateAutomaticMemberships(ctx context.Context, user *store.Group, token perm.Token) (hasEndedMembership bool, err error) {
 	rules, err := c.Store.AutoJoinRules(ctx)
 	if err != nil {
 		return false, err
@@ -140,18 +151,18 @@ func (c *change) followClaims(ctx context.Context, user *store.Group, token perm
 		case !old.IsLive(c.Now) && token.Joins(rules[group.Key]):
 			err = c.joinAutomatically(ctx, group.ID, user, old, token.Signer.Name)
 		case old != nil && old.IsAutomatic && token.Ends(old.Signer, rules[group.Key]):
-			hasEnded = true
+			hasEndedMembership = true
 			err = c.writeMembership(ctx, &group, user, old, nil)
 		}
 		if err != nil {
 			return false, err
 		}
 	}
-	return hasEnded, nil
+	return hasEndedMembership, nil
 }
 
-// joinAutomatically adds the user to a group. If the group cannot take a member now, the user's request must not fail,
-// so it returns nil and the user stays out until its next token is examined.
+// joinAutomatically adds the user to a group, as an automatic member. If the group cannot take a member now, it returns
+// nil, because the user's request must not fail. The user then stays out until another token is examined.
 func (c *change) joinAutomatically(
 	ctx context.Context, groupID string, user *store.Group, old *store.Membership, signer string,
 ) error {

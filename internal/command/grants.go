@@ -14,7 +14,7 @@ import (
 	"canopy/internal/store"
 )
 
-// GrantName has the four parts that tell one grant from all others.
+// GrantName identifies a grant by its receiver (GroupID), item, source and origin.
 type GrantName struct {
 	GroupID, ItemID, SourceGroupID string
 	Origin                         perm.Origin
@@ -31,8 +31,8 @@ type SetGrantInput struct {
 	CanRequestHelpToID              optional.Field[*string]
 }
 
-// SetGrant creates or changes a grant. The caller needs canGrantGroupAccess over the source. To raise anything, it also
-// needs the rights that perm.GrantChange asks for.
+// SetGrant creates or changes a grant. The caller needs canGrantGroupAccess over the source. To raise any right, the
+// caller also needs the rights on the item that giving that right takes, which perm.GrantChange decides.
 func (w *Writer) SetGrant(ctx context.Context, in SetGrantInput, preview Preview) (*GrantResult, error) {
 	var written *store.Grant
 	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("setGrant", preview, in.GrantName), func(c *change) (err error) {
@@ -47,8 +47,8 @@ func (w *Writer) SetGrant(ctx context.Context, in SetGrantInput, preview Preview
 
 // SetGrants is SetGrant for each input in turn, all or nothing.
 func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview Preview) (*GrantsResult, error) {
-	if bound := w.Limits.GrantInputs; len(inputs) > bound {
-		return nil, limits.GrantInputs.Exceeded("setGrants has too many inputs", bound)
+	if maxInputs := w.Limits.GrantInputs; len(inputs) > maxInputs {
+		return nil, limits.GrantInputs.Exceeded("setGrants has too many inputs", maxInputs)
 	}
 	written := make([]*store.Grant, len(inputs))
 	names := collect.Map(inputs, func(in SetGrantInput) GrantName { return in.GrantName })
@@ -69,8 +69,9 @@ func (w *Writer) SetGrants(ctx context.Context, inputs []SetGrantInput, preview 
 	return &GrantsResult{outcome, written}, nil
 }
 
-// RevokeGrant deletes a grant. The caller needs canGrantGroupAccess over the source or, for an unlock, the rights that
-// takeBackUnlock asks for.
+// RevokeGrant deletes a grant. The caller needs canGrantGroupAccess over the source. For a grant made by an unlock
+// rule, the caller instead needs canGrantGroupAccess over the receiver, and the right to inspect the receiver on the
+// item.
 func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview) (*GrantResult, error) {
 	result, err := w.mutateItem(ctx, in.ItemID, grantPlan("revokeGrant", preview, in), func(c *change) error {
 		if in.Origin == perm.OriginItemUnlocking && !c.User.IsAdmin() {
@@ -92,41 +93,44 @@ func (w *Writer) RevokeGrant(ctx context.Context, in GrantName, preview Preview)
 }
 
 // grantPlan is the plan of a mutation that changes these grants.
-func grantPlan(action string, preview Preview, grants ...GrantName) plan {
-	p := plan{action: action, Preview: preview}
+func grantPlan(mutationName string, preview Preview, grants ...GrantName) plan {
+	p := plan{name: mutationName, Preview: preview}
 	for _, grant := range grants {
-		p.locks = append(p.locks, grant.GroupID)
-		p.groups = append(p.groups, grant.GroupID, grant.SourceGroupID)
-		p.items = append(p.items, grant.ItemID)
+		p.exclusiveLocks = append(p.exclusiveLocks, grant.GroupID)
+		p.groupsToLookUp = append(p.groupsToLookUp, grant.GroupID, grant.SourceGroupID)
+		p.itemsToLookUp = append(p.itemsToLookUp, grant.ItemID)
 	}
 	return p
 }
 
-// foundGrant has the things that a GrantName names. The source is visible; the others may be hidden or nil.
+// foundGrant has the groups, the item and the stored grant that a GrantName refers to. The source is visible to the
+// caller. The receiver and the item may be hidden, and are nil if they do not exist.
 type foundGrant struct {
 	source, receiver *session.Group
 	item             *session.Item
-	stored           *store.Grant
-	// subject is the receiver with its ancestors. It is set if both the receiver and the item exist.
-	subject *perm.Subject
+	// stored is nil if there is no such grant.
+	stored *store.Grant
+	// receiverSubject is the receiver with its ancestors. It is set if both the receiver and the item exist.
+	receiverSubject *perm.Subject
 }
 
-// findGrant looks up what a name refers to, and checks the right over the source that even lowering a grant needs.
+// findGrant looks up what a GrantName refers to. It checks that the caller has canGrantGroupAccess over the source,
+// which every change to a grant needs. Only admins may name an origin other than GROUP_MEMBERSHIP.
 func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant, err error) {
 	if in.Origin != perm.OriginGroupMembership {
 		if err := c.RequireAdmin("write a grant of origin " + string(in.Origin)); err != nil {
 			return found, err
 		}
 	}
-	ends, err := c.FindGrantEnds(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
+	named, err := c.FindGrantEnds(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
 	if err != nil {
 		return found, err
 	}
-	found = foundGrant{source: ends.Source, receiver: ends.Receiver, item: ends.Item}
+	found = foundGrant{source: named.Source, receiver: named.Receiver, item: named.Item}
 	if !found.source.IsVisible() {
 		return found, session.NotFound("group", in.SourceGroupID)
 	}
-	if err := found.source.Require(toGrantAccess); err != nil {
+	if err := found.source.Require(rightToGrantAccess); err != nil {
 		return found, err
 	}
 	if found.receiver != nil && found.item != nil {
@@ -134,12 +138,13 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 			return found, err
 		}
 	}
-	// An import can store grants that no mutation would make. Admins must be able to change or revoke them.
+	// An import can store grants that no mutation would make. Admins must be able to change or revoke those, so they
+	// skip the checks below. The exception is the grant that Canopy itself gives to a timed item's participants.
 	if found.stored != nil && c.User.IsAdmin() &&
 		found.stored.GrantKey != perm.ParticipantsGrant(found.item.Participants, found.item.Key).GrantKey {
 		return found, nil
 	}
-	if err := refuseParticipants(found.source); err != nil {
+	if err := refuseParticipantsGroups(found.source); err != nil {
 		return found, err
 	}
 	if in.Origin == perm.OriginGroupMembership && !found.source.Type.MayBeSource() {
@@ -157,7 +162,7 @@ func (c *change) loadStoredGrant(ctx context.Context, found *foundGrant, origin 
 		},
 		func(q *store.Queries) error {
 			subjects, err := q.Subjects(ctx, []GroupKey{found.receiver.Key}, c.Now)
-			found.subject = subjects[found.receiver.Key]
+			found.receiverSubject = subjects[found.receiver.Key]
 			return err
 		},
 	)
@@ -181,7 +186,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		if found.item == nil || !found.item.Can.HasAnyLevel() {
 			return nil, session.NotFound("item", in.ItemID)
 		}
-		if err := refuseParticipants(found.receiver); err != nil {
+		if err := refuseParticipantsGroups(found.receiver); err != nil {
 			return nil, err
 		}
 		old = &store.Grant{Grant: perm.Grant{GrantKey: found.key(in.Origin)}, GroupID: in.GroupID, ItemID: in.ItemID,
@@ -191,30 +196,30 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	if err != nil {
 		return nil, err
 	}
-	receiver := found.subject
+	receiver := found.receiverSubject
 	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.Raises(wanted.Terms)) && !receiver.IsUnder(old.Source) {
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
-	giving := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}
+	grantChange := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}
 	if wanted.NeedsInheritedView(c.Now) {
-		l, err := c.Lineages(ctx, receiver, []ItemKey{old.Item})
+		lineages, err := c.Lineages(ctx, receiver, []ItemKey{old.Item})
 		if err != nil {
 			return nil, err
 		}
-		giving, _ = l.ByItem[old.Item].Change(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
+		grantChange, _ = lineages.ByItem[old.Item].Change(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
 	}
 	if old.Raises(wanted.Terms) {
-		if giving.Tenure, err = c.TenureOn(ctx, found.item); err != nil {
+		if grantChange.Tenure, err = c.TenureOn(ctx, found.item); err != nil {
 			return nil, err
 		}
-		if giving.SourceEnd, err = c.EndOfManaging(ctx, found.source.Group, toGrantAccess); err != nil {
+		if grantChange.SourceEnd, err = c.EndOfManaging(ctx, found.source.Group, rightToGrantAccess); err != nil {
 			return nil, err
 		}
 	}
-	if wanted.Terms, err = giving.Decide(wanted.Terms); err != nil {
+	if wanted.Terms, err = grantChange.Decide(wanted.Terms); err != nil {
 		return nil, err
 	}
-	if err := c.writeGrants(ctx, grantWrite{*old, wanted}); err != nil || wanted.Terms == (perm.Terms{}) {
+	if err := c.writeGrants(ctx, grantWrite{old: *old, new: wanted}); err != nil || wanted.Terms == (perm.Terms{}) {
 		return nil, err
 	}
 	if wanted.Terms != old.Terms {
@@ -223,6 +228,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	return &wanted, nil
 }
 
+// applyGrantInput returns the grant with the fields that the input gives in place of its own.
 func (c *change) applyGrantInput(ctx context.Context, grant store.Grant, in SetGrantInput) (_ store.Grant, err error) {
 	grant.Rights = in.Over(grant.Rights)
 	optional.Assign(&grant.IsOwner, in.IsOwner)
@@ -245,25 +251,27 @@ func (c *change) applyGrantInput(ctx context.Context, grant store.Grant, in SetG
 			return grant, err
 		}
 		grant.Helper, grant.HelperID = helper.Key, helper.ID
-		return grant, refuseParticipants(helper)
+		return grant, refuseParticipantsGroups(helper)
 	}
 	return grant, nil
 }
 
-// grantWrite is one grant before and after. Terms are zero where it does not exist.
+// grantWrite is one grant before and after a write. Old has zero Terms if the grant is new, and new has zero Terms if
+// the grant is to be deleted.
 type grantWrite struct{ old, new store.Grant }
 
-// writeGrants stores and records grants, which reads then pass down. Every change to permissions_granted goes through it.
+// writeGrants stores grants, and records them in the audit log. It propagates nothing, because rights are passed down
+// to descendants when they are read. Every change to the table permissions_granted goes through it.
 func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
-	for _, w := range writes {
-		c.record(aboutGrant(w.old), grantSnapshot(w.old), grantSnapshot(w.new))
-		if w.old.Terms == w.new.Terms {
+	for _, write := range writes {
+		c.record(grantAuditEntry(write.old), grantForAudit(write.old), grantForAudit(write.new))
+		if write.old.Terms == write.new.Terms {
 			continue
 		}
-		if err := c.Store.Deferred().SaveGrant(ctx, w.new.Grant, c.Now); err != nil {
+		if err := c.Store.Deferred().SaveGrant(ctx, write.new.Grant, c.Now); err != nil {
 			return err
 		}
-		if err := c.touchBelowGrant(ctx, w); err != nil {
+		if err := c.noteAffectedByGrant(ctx, write); err != nil {
 			return err
 		}
 	}
@@ -271,17 +279,17 @@ func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 }
 
 func (c *change) deleteGrants(ctx context.Context, grants ...store.Grant) error {
-	return c.writeGrants(ctx, collect.Map(grants, func(g store.Grant) grantWrite { return withTerms(g, perm.Terms{}) })...)
+	return c.writeGrants(ctx, collect.Map(grants, func(g store.Grant) grantWrite { return writeOfTerms(g, perm.Terms{}) })...)
 }
 
-// withTerms returns the write that gives a grant these terms.
-func withTerms(old store.Grant, terms perm.Terms) grantWrite {
-	write := grantWrite{old, old}
+// writeOfTerms returns the write that replaces a grant's terms with these.
+func writeOfTerms(old store.Grant, terms perm.Terms) grantWrite {
+	write := grantWrite{old: old, new: old}
 	write.new.Terms = terms.OrNothing()
 	return write
 }
 
-// selfGrant returns a grant with no terms yet, whose source is its own receiver.
+// selfGrant returns a grant that has the group as both its receiver and its source, and has no terms yet.
 func selfGrant(group *store.Group, item *store.Item, origin perm.Origin) store.Grant {
 	key := perm.GrantKey{Group: group.Key, Item: item.Key, Source: group.Key, Origin: origin}
 	return store.Grant{Grant: perm.Grant{GrantKey: key}, GroupID: group.ID, ItemID: item.ID, SourceID: group.ID}

@@ -33,11 +33,12 @@ type UpdateGroupInput struct {
 	Metadata   optional.Field[json.RawMessage]
 }
 
-// CreateGroup needs the privilege CREATE_GROUP, and makes the caller a full manager. Only admins create a USER.
+// CreateGroup creates a group, and makes the caller a full manager of it. The caller needs the privilege CREATE_GROUP.
+// Only admins may create a USER, which gets no manager.
 func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupResult, error) {
 	group := &store.Group{Group: perm.Group{Type: in.Type}, Name: in.Name}
 	optional.Assign(&group.IsPublic, in.IsPublic)
-	outcome, err := w.mutate(ctx, plan{action: "createGroup"}, func(c *change) (err error) {
+	outcome, err := w.mutate(ctx, plan{name: "createGroup"}, func(c *change) (err error) {
 		switch in.Type {
 		case perm.TypeBase, perm.TypeParticipants:
 			return fault.BadInput.New("a %s group cannot be created", in.Type)
@@ -49,10 +50,11 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 		if err := c.RequirePrivilege(ctx, perm.PrivilegeCreateGroup, "create a group"); err != nil {
 			return err
 		}
-		if err := c.requirePublishing(ctx, false, in.IsPublic); err != nil {
+		const wasPublic = false
+		if err := c.requirePublishing(ctx, wasPublic, in.IsPublic); err != nil {
 			return err
 		}
-		if err := c.CheckTitle("name", "", &in.Name); err != nil {
+		if err := c.CheckTitle("name", noStoredTitle, &in.Name); err != nil {
 			return err
 		}
 		if err := in.applyTo(group); err != nil {
@@ -61,20 +63,20 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 		if group.ID, err = c.chooseID(in.ID); err != nil {
 			return err
 		}
-		group.Key = 0
+		group.Key = 0 // An earlier attempt at this transaction may have set it.
 		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
-			return orConflict(err, "group %q already exists", group.ID)
+			return errOrConflict(err, "group %q already exists", group.ID)
 		}
-		created := groupSnapshot(group)
-		if err := c.setGroupMetadata(ctx, group, in.Metadata, fields{}, created); err != nil {
+		created := groupForAudit(group)
+		if err := c.setGroupMetadata(ctx, group, in.Metadata, auditFields{}, created); err != nil {
 			return err
 		}
-		c.record(aboutOwnRow(group, created), nil, created)
+		c.record(groupFieldsAuditEntry(group, created), nil, created)
 		if in.Type == perm.TypeUser {
 			return nil
 		}
 		creator := perm.ManagerRow{Management: perm.FullManagement}
-		c.record(aboutGroup(group, c.Self()), nil, creator)
+		c.record(groupAndSubjectAuditEntry(group, c.Self()), nil, creator)
 		return c.Store.SaveManager(ctx, group.Key, c.User.Key, creator)
 	})
 	if err != nil {
@@ -83,9 +85,10 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 	return &GroupResult{outcome, group.ID}, nil
 }
 
-// UpdateGroup needs MEMBERSHIPS_AND_GROUP. A USER is updated only by itself or an admin.
+// UpdateGroup changes a group's fields. The caller needs MEMBERSHIPS_AND_GROUP over the group. A USER may be updated
+// only by that user or by an admin.
 func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.ID, plan{action: "updateGroup", locks: []string{in.ID}}, func(c *change) error {
+	return w.mutateGroup(ctx, in.ID, plan{name: "updateGroup", exclusiveLocks: []string{in.ID}}, func(c *change) error {
 		group, err := c.VisibleGroup(ctx, in.ID)
 		if err != nil {
 			return err
@@ -105,25 +108,25 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 		if err := c.CheckTitle("name", group.Name, in.Name); err != nil {
 			return err
 		}
-		before := groupSnapshot(group.Group)
+		before := groupForAudit(group.Group)
 		optional.Assign(&group.Name, in.Name)
 		optional.Assign(&group.IsPublic, in.IsPublic)
 		if err := in.applyTo(group.Group); err != nil {
 			return err
 		}
-		after := groupSnapshot(group.Group)
+		after := groupForAudit(group.Group)
 		if err := c.setGroupMetadata(ctx, group.Group, in.Metadata, before, after); err != nil {
 			return err
 		}
 		if err := c.setDisabled(ctx, group.Group, in.IsDisabled, before, after); err != nil {
 			return err
 		}
-		c.record(aboutOwnRow(group.Group, after), before, after)
+		c.record(groupFieldsAuditEntry(group.Group, after), before, after)
 		return c.Store.UpdateGroup(ctx, group.Group)
 	})
 }
 
-// requirePublishing checks the privilege to make a group public, if that is what the input does.
+// requirePublishing checks the privilege PUBLISH if a group that was not public is to become public.
 func (c *change) requirePublishing(ctx context.Context, wasPublic bool, isPublic *bool) error {
 	if wasPublic || !optional.OrZero(isPublic) {
 		return nil
@@ -131,20 +134,22 @@ func (c *change) requirePublishing(ctx context.Context, wasPublic bool, isPublic
 	return c.RequirePrivilege(ctx, perm.PrivilegePublish, "make a group public")
 }
 
-// requireChangingGroup checks the right to update or delete a group. For a user that takes an admin.
-func (c *change) requireChangingGroup(group *session.Group, deedIfUser string) error {
+// requireChangingGroup checks the right to update or delete a group. If the group is a user, the caller must be an
+// admin, and operationOnUser says in the error message what was refused.
+func (c *change) requireChangingGroup(group *session.Group, operationOnUser string) error {
 	if group.Type == perm.TypeUser {
-		return c.RequireAdmin(deedIfUser)
+		return c.RequireAdmin(operationOnUser)
 	}
-	if err := group.Require(toManageGroup); err != nil {
+	if err := group.Require(rightToManageGroup); err != nil {
 		return err
 	}
-	return refuseParticipants(group)
+	return refuseParticipantsGroups(group)
 }
 
-// DeleteGroup needs MEMBERSHIPS_AND_GROUP. Only an admin deletes a USER.
+// DeleteGroup deletes a group that has no members and is no item's workspace. The caller needs MEMBERSHIPS_AND_GROUP
+// over the group. Only admins may delete a USER.
 func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	return w.delete(ctx, in.ID, plan{action: "deleteGroup", locks: []string{in.ID}, changesGraph: true},
+	return w.mutateDeleting(ctx, in.ID, plan{name: "deleteGroup", exclusiveLocks: []string{in.ID}, mayAffectAnyone: true},
 		func(c *change) error {
 			group, err := c.VisibleGroup(ctx, in.ID)
 			if err != nil {
@@ -157,15 +162,15 @@ func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, er
 				return fault.Forbidden.New("group %q always exists, and cannot be deleted", in.ID)
 			}
 			if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
-				return orConflict(err, "group %q still has members, or items as their workspace", in.ID)
+				return errOrConflict(err, "group %q still has members, or items as their workspace", in.ID)
 			}
 			return c.deleteGroup(ctx, group.Group)
 		})
 }
 
-// deleteGroup deletes and records a group that is not in use, with all that refers to it.
+// deleteGroup deletes a group that is not in use, and all the rows that refer to it. It records each deletion.
 func (c *change) deleteGroup(ctx context.Context, group *store.Group) error {
-	c.record(aboutGroup(group, nil), groupSnapshot(group), nil)
+	c.record(groupAuditEntry(group), groupForAudit(group), nil)
 	if err := c.withdrawGrantsOf(ctx, group.Key); err != nil {
 		return err
 	}
@@ -178,8 +183,9 @@ func (c *change) deleteGroup(ctx context.Context, group *store.Group) error {
 	return c.Store.DeleteGroup(ctx, group.Key)
 }
 
-// withdrawGrantsOf removes from other groups' grants all that depends on a group that is about to be deleted:
-// grants in its name, grants that its expired memberships carried, and its place as a helper.
+// withdrawGrantsOf cleans up other groups' grants before a group is deleted. It deletes the grants that depended on the
+// group's expired memberships, and the grants whose source is the group. It also clears the helper group of each grant
+// that names this group as its helper.
 func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
 	expired, err := c.Store.MembershipsIn(ctx, group)
 	for i := 0; err == nil && i < len(expired); i++ {
@@ -188,28 +194,29 @@ func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
 	if err != nil {
 		return err
 	}
-	given, err := c.Store.GrantsFrom(ctx, group)
+	fromGroup, err := c.Store.GrantsFrom(ctx, group)
 	if err != nil {
 		return err
 	}
-	helped, err := c.Store.GrantsNamingHelper(ctx, group)
+	namingHelper, err := c.Store.GrantsNamingHelper(ctx, group)
 	if err != nil {
 		return err
 	}
-	receivers := collect.Map(slices.Concat(given, helped), func(g store.Grant) string { return g.GroupID })
+	receivers := collect.Map(slices.Concat(fromGroup, namingHelper), func(g store.Grant) string { return g.GroupID })
 	if err := c.lock(ctx, receivers...); err != nil {
 		return err
 	}
-	if err := c.deleteGrants(ctx, given...); err != nil {
+	if err := c.deleteGrants(ctx, fromGroup...); err != nil {
 		return err
 	}
-	// These grants stay, and their other fields may have changed before their receivers were locked.
-	if helped, err = c.Store.GrantsNamingHelper(ctx, group); err != nil {
+	// These grants are written back whole, so they are read again: they may have changed before their receivers were
+	// locked.
+	if namingHelper, err = c.Store.GrantsNamingHelper(ctx, group); err != nil {
 		return err
 	}
-	return c.writeGrants(ctx, collect.Map(helped, func(g store.Grant) grantWrite {
+	return c.writeGrants(ctx, collect.Map(namingHelper, func(g store.Grant) grantWrite {
 		terms := g.Terms
 		terms.Helper = 0
-		return withTerms(g, terms)
+		return writeOfTerms(g, terms)
 	})...)
 }

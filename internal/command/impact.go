@@ -16,7 +16,7 @@ import (
 type Impact struct {
 	// Changed says whether the mutation changed any stored row, even one that affects nobody's permissions.
 	Changed bool
-	// changes has only what the caller may inspect, by group and then by item.
+	// changes is ordered by group and then by item. It has only the pairs that the caller may inspect.
 	changes []*PermissionChange
 }
 
@@ -30,7 +30,7 @@ type PermissionChange struct {
 // TotalCount is the number of changes.
 func (i *Impact) TotalCount() int { return len(i.changes) }
 
-// FirstChanges returns the first few changes, or all of them if first is nil.
+// FirstChanges returns up to `first` changes from the start of the list, or all the changes if first is nil.
 func (i *Impact) FirstChanges(first *int) ([]*PermissionChange, error) {
 	if first == nil {
 		return i.changes, nil
@@ -41,51 +41,54 @@ func (i *Impact) FirstChanges(first *int) ([]*PermissionChange, error) {
 	return i.changes[:min(*first, len(i.changes))], nil
 }
 
-// touched lists, for each group, the items on which a mutation may have changed its permissions.
-type touched map[GroupKey][]ItemKey
+// affectedItems lists, for each group, the items on which a mutation may have changed its permissions.
+type affectedItems map[GroupKey][]ItemKey
 
-// touch notes that these groups' permissions may have changed on these items. It does nothing outside a rehearsal.
-func (c *change) touch(pairs ...store.GroupAndItem) {
-	if c.touched != nil {
+// noteAffected notes that each pair's group may have different permissions on the pair's item. It does nothing outside a
+// rehearsal.
+func (c *change) noteAffected(pairs ...store.GroupAndItem) {
+	if c.affected != nil {
 		for _, pair := range pairs {
-			c.touched[pair.Group] = append(c.touched[pair.Group], pair.Item)
+			c.affected[pair.Group] = append(c.affected[pair.Group], pair.Item)
 		}
 	}
 }
 
-// touchAllOf notes that a group may gain or lose all that another subject holds, as it does on joining or leaving. It
-// calls source to load that subject, and only in a rehearsal.
-func (c *change) touchAllOf(ctx context.Context, group GroupKey, source func() (*perm.Subject, error)) error {
-	if c.touched == nil {
+// noteAffectedOnItemsOf notes that a group's permissions may change on every item on which some subject has any right. For
+// example, a new member gains all that the group it joins has. It calls loadSubject to get that subject, and only in a
+// rehearsal.
+func (c *change) noteAffectedOnItemsOf(ctx context.Context, group GroupKey, loadSubject func() (*perm.Subject, error)) error {
+	if c.affected == nil {
 		return nil
 	}
-	subject, err := source()
+	subject, err := loadSubject()
 	if err != nil {
 		return err
 	}
 	items, err := c.Store.ItemsConcerning(ctx, subject)
-	c.touched[group] = append(c.touched[group], items...)
+	c.affected[group] = append(c.affected[group], items...)
 	return err
 }
 
-// touchAuthors notes that the author of each of these items may be affected on it.
-func (c *change) touchAuthors(ctx context.Context, keys []ItemKey) error {
-	if c.touched == nil {
+// noteAuthorsAffected notes that each item's author may have different permissions on that item.
+func (c *change) noteAuthorsAffected(ctx context.Context, keys []ItemKey) error {
+	if c.affected == nil {
 		return nil
 	}
 	rows, err := c.Store.ItemsByKey(ctx, c.Viewer, keys)
-	c.touch(collect.Map(rows, func(row store.Item) store.GroupAndItem {
+	c.noteAffected(collect.Map(rows, func(row store.Item) store.GroupAndItem {
 		return store.GroupAndItem{Group: row.Author, Item: row.Key}
 	})...)
 	return err
 }
 
-// touchHolders notes that anyone with a source of rights on these items, as things stand, may be affected.
-func (c *change) touchHolders(ctx context.Context, keys []ItemKey) error {
-	if c.touched == nil {
+// noteHoldersAffected notes every group that may now have a right on one of these items, whether through a grant or in any
+// other way.
+func (c *change) noteHoldersAffected(ctx context.Context, keys []ItemKey) error {
+	if c.affected == nil {
 		return nil
 	}
-	if err := c.touchGrantHolders(ctx, keys); err != nil {
+	if err := c.noteGrantHoldersAffected(ctx, keys); err != nil {
 		return err
 	}
 	rows, err := c.Store.ItemsByKey(ctx, c.Viewer, keys)
@@ -96,67 +99,70 @@ func (c *change) touchHolders(ctx context.Context, keys []ItemKey) error {
 	sources, err := c.Sources(ctx, items)
 	for i := range sources {
 		for _, group := range append(sources[i].Groups(items[i]), perm.Everyone, items[i].Author) {
-			c.touch(store.GroupAndItem{Group: group, Item: items[i].Key})
+			c.noteAffected(store.GroupAndItem{Group: group, Item: items[i].Key})
 		}
 	}
 	return err
 }
 
-// withImpact rehearses the work to learn where to look, evaluates there, and then does the work and evaluates again.
-// So a preview runs the real mutation and the real evaluator, and cannot disagree with them.
+// withImpact runs the work and returns its impact. It first rehearses the work, to learn which groups and items may be
+// affected. It then evaluates their permissions, runs the work, and evaluates them again. A preview thus uses the real
+// mutation and the real evaluator, and cannot disagree with them.
 func (c *change) withImpact(ctx context.Context, work func(*change) error) (*Impact, error) {
-	rehearsal := &change{Session: c.Session, plan: c.plan, touched: touched{}}
+	rehearsal := &change{Session: c.Session, plan: c.plan, affected: affectedItems{}}
 	if err := c.Store.Rehearse(ctx, func() error { return work(rehearsal) }); err != nil {
 		return nil, err
 	}
-	pairs, err := c.inspectable(ctx, rehearsal.touched)
+	pairs, err := c.inspectablePairs(ctx, rehearsal.affected)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.evaluatePairs(ctx, pairs, func(c *PermissionChange) *perm.Permissions { return &c.Before }); err != nil {
+	if err := c.evaluatePairs(ctx, pairs, func(p *PermissionChange) *perm.Permissions { return &p.Before }); err != nil {
 		return nil, err
 	}
 	if err := work(c); err != nil {
 		return nil, err
 	}
-	if err := c.evaluatePairs(ctx, pairs, func(c *PermissionChange) *perm.Permissions { return &c.After }); err != nil {
+	if err := c.evaluatePairs(ctx, pairs, func(p *PermissionChange) *perm.Permissions { return &p.After }); err != nil {
 		return nil, err
 	}
-	changes := slices.DeleteFunc(slices.Concat(pairs...), func(c *PermissionChange) bool { return c.Before == c.After })
-	return &Impact{c.hasChanged(), changes}, nil
+	changes := slices.DeleteFunc(slices.Concat(pairs...), func(p *PermissionChange) bool { return p.Before == p.After })
+	return &Impact{Changed: c.hasChanged(), changes: changes}, nil
 }
 
-// changesPerObject bounds how many pairs of a group and an item an impact may look at, for each object that a response
-// may hold. Most pairs do not change, or are only counted.
-const changesPerObject = 5
+// impactPairsPerObject times the limit on a response's objects is the most pairs of a group and an item that an impact may
+// evaluate. It is above 1 because most pairs do not change, or are only counted.
+const impactPairsPerObject = 5
 
-// inspectable returns, for each group, an empty change for each touched item on which the caller may inspect it.
-func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*PermissionChange, err error) {
+// inspectablePairs returns the affected pairs of a group and an item that the caller may inspect, in one list for each
+// group. Each pair is a PermissionChange whose Before and After are not yet filled in. It fails if there are too many
+// pairs.
+func (c *change) inspectablePairs(ctx context.Context, affected affectedItems) (byGroup [][]*PermissionChange, err error) {
 	access, err := c.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	groups, err := c.Store.GroupsByKey(ctx, slices.Sorted(maps.Keys(where)), c.Now)
+	groups, err := c.Store.GroupsByKey(ctx, slices.Sorted(maps.Keys(affected)), c.Now)
 	if err != nil {
 		return nil, err
 	}
 	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.ToInspect(&g.Group)) == 0 })
-	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return where[g.Key] })
+	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return affected[g.Key] })
 	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))
 	if err != nil {
 		return nil, err
 	}
-	room := changesPerObject * c.Limits.Objects
+	pairsLeft := impactPairsPerObject * c.Limits.Objects
 	for _, group := range groups {
 		var pairs []*PermissionChange
-		for _, key := range slices.Compact(slices.Sorted(slices.Values(where[group.Key]))) {
+		for _, key := range slices.Compact(slices.Sorted(slices.Values(affected[group.Key]))) {
 			if item := items[key]; item != nil && access.MayInspect(&group.Group, item.Can) {
 				pairs = append(pairs, &PermissionChange{
 					GroupID: group.ID, ItemID: item.ID, Keys: store.GroupAndItem{Group: group.Key, Item: key},
 				})
 			}
 		}
-		if room -= len(pairs); room < 0 {
+		if pairsLeft -= len(pairs); pairsLeft < 0 {
 			return nil, limits.Objects.Exceeded("the impact is too large to work out; leave it out", c.Limits.Objects)
 		}
 		if len(pairs) > 0 {
@@ -166,10 +172,10 @@ func (c *change) inspectable(ctx context.Context, where touched) (byGroup [][]*P
 	return byGroup, nil
 }
 
-// evaluatePairs works out each group's present permissions on each of its items. It stores them in the field that side
-// picks, which is Before or After.
+// evaluatePairs works out each group's present permissions on each of its items. It stores them in the field that
+// beforeOrAfter points to.
 func (c *change) evaluatePairs(
-	ctx context.Context, byGroup [][]*PermissionChange, side func(*PermissionChange) *perm.Permissions,
+	ctx context.Context, byGroup [][]*PermissionChange, beforeOrAfter func(*PermissionChange) *perm.Permissions,
 ) error {
 	groups := collect.Map(byGroup, func(pairs []*PermissionChange) GroupKey { return pairs[0].Keys.Group })
 	subjects, err := c.Store.Subjects(ctx, groups, c.Now)
@@ -177,26 +183,26 @@ func (c *change) evaluatePairs(
 		return err
 	}
 	for _, pairs := range byGroup {
-		items := collect.Map(pairs, func(c *PermissionChange) ItemKey { return c.Keys.Item })
-		held, err := c.PermissionsOn(ctx, subjects[pairs[0].Keys.Group], items)
+		items := collect.Map(pairs, func(p *PermissionChange) ItemKey { return p.Keys.Item })
+		permissions, err := c.PermissionsOn(ctx, subjects[pairs[0].Keys.Group], items)
 		if err != nil {
 			return err
 		}
 		for _, pair := range pairs {
-			*side(pair) = held[pair.Keys.Item]
+			*beforeOrAfter(pair) = permissions[pair.Keys.Item]
 		}
 	}
 	return nil
 }
 
-// touchingHolders runs a write that changes the scope, workspace or policy of these items. It notes everybody who has
-// a right on them before the write or after it.
-func (c *change) touchingHolders(ctx context.Context, items []ItemKey, write func() error) error {
-	if err := c.touchHolders(ctx, items); err != nil {
+// writeAndNoteHolders runs a write that changes the scope, the workspace or the sharing policy of these items. It notes as
+// affected every group that has a right on the items before the write or after it.
+func (c *change) writeAndNoteHolders(ctx context.Context, items []ItemKey, write func() error) error {
+	if err := c.noteHoldersAffected(ctx, items); err != nil {
 		return err
 	}
 	if err := write(); err != nil {
 		return err
 	}
-	return c.touchHolders(ctx, items)
+	return c.noteHoldersAffected(ctx, items)
 }

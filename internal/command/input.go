@@ -2,11 +2,15 @@ package command
 
 import "canopy/internal/store"
 
-// IDInput names one thing.
+// noStoredTitle tells CheckTitle that a title or a name has no stored value to be compared with.
+const noStoredTitle = ""
+
+// IDInput is the input of a mutation that takes only an id.
 type IDInput struct{ ID string }
 
-// chooseID returns the id of something new. Only admins, and senders who act for a user, choose one, because
-// "already taken" would reveal hidden things.
+// chooseID returns the id for a new item or group: the wanted id, or a generated id if wanted is nil. Only admins, and
+// senders who act for a user, may choose an id, because the error "already exists" would reveal hidden items and
+// groups.
 func (c *change) chooseID(wanted *string) (string, error) {
 	if wanted == nil {
 		return store.NewID(), nil

@@ -9,13 +9,15 @@ import (
 	"canopy/internal/store"
 )
 
-// AnswerInvitationInput is a user's answer to a group.
+// A proposal is an invitation, a request to join or a request to leave, that waits for an answer.
+
+// AnswerInvitationInput is a user's answer to an invitation from a group.
 type AnswerInvitationInput struct {
 	GroupID string
 	Accept  bool
 }
 
-// AnswerJoinRequestInput is a manager's answer to a user.
+// AnswerJoinRequestInput is a manager's answer to a user's request to join a group.
 type AnswerJoinRequestInput struct {
 	MemberInput
 	Accept bool
@@ -23,8 +25,8 @@ type AnswerJoinRequestInput struct {
 
 // Invite invites any user to a group. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "invite", locks: []string{in.MemberID}}, func(c *change) error {
-		group, err := c.ManagedGroup(ctx, in.GroupID, toManageMembers)
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "invite", exclusiveLocks: []string{in.MemberID}}, func(c *change) error {
+		group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageMembers)
 		if err != nil {
 			return err
 		}
@@ -44,7 +46,7 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 
 // RequestToJoin asks to join a public group. Any user may call it.
 func (w *Writer) RequestToJoin(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "requestToJoin", locks: []string{w.Caller.UserID}},
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "requestToJoin", exclusiveLocks: []string{w.Caller.UserID}},
 		func(c *change) error {
 			group, err := c.VisibleGroup(ctx, in.GroupID)
 			if err != nil {
@@ -57,15 +59,16 @@ func (w *Writer) RequestToJoin(ctx context.Context, in GroupIDInput) (*GroupResu
 		})
 }
 
-// propose stores one side's proposal, or makes a member if the other side has made its own.
-func (c *change) propose(ctx context.Context, group, user *store.Group, kind, counterpart store.ProposalKind) error {
+// propose stores an invitation or a request to join. If the opposite kind is already waiting, both sides agree, so it
+// deletes that proposal and makes the user a member instead.
+func (c *change) propose(ctx context.Context, group, user *store.Group, kind, oppositeKind store.ProposalKind) error {
 	if err := perm.CheckJoinable(&group.Group); err != nil {
 		return err
 	}
 	if membership, err := c.Store.Membership(ctx, group.Key, user.Key); err != nil || membership.IsLive(c.Now) {
-		return orConflict(err, "%q is already a member of group %q", user.ID, group.ID)
+		return errOrConflict(err, "%q is already a member of group %q", user.ID, group.ID)
 	}
-	isAgreed, err := c.takeProposal(ctx, group, user, counterpart)
+	isAgreed, err := c.deleteProposal(ctx, group, user, oppositeKind)
 	if err != nil {
 		return err
 	}
@@ -83,49 +86,53 @@ func (c *change) saveProposal(ctx context.Context, group, user *store.Group, kin
 	if !isNew {
 		before = proposal
 	}
-	c.record(aboutGroup(group, user), before, proposal)
+	c.record(groupAndSubjectAuditEntry(group, user), before, proposal)
 	return err
 }
 
 // WithdrawInvitation deletes an invitation. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) WithdrawInvitation(ctx context.Context, in MemberInput) (*GroupResult, error) {
-	return w.answerProposal(ctx, plan{action: "withdrawInvitation"}, answer{in, store.Invitation, toManageMembers, false})
+	return w.answerProposal(ctx, plan{name: "withdrawInvitation"},
+		proposalAnswer{MemberInput: in, kind: store.Invitation, neededRights: rightToManageMembers})
 }
 
 // AnswerInvitation accepts or declines the caller's own invitation.
 func (w *Writer) AnswerInvitation(ctx context.Context, in AnswerInvitationInput, preview Preview) (*GroupResult, error) {
-	own := MemberInput{in.GroupID, w.Caller.UserID}
-	return w.answerProposal(ctx, plan{action: "answerInvitation", Preview: preview},
-		answer{own, store.Invitation, perm.Management{}, in.Accept})
+	own := MemberInput{GroupID: in.GroupID, MemberID: w.Caller.UserID}
+	return w.answerProposal(ctx, plan{name: "answerInvitation", Preview: preview},
+		proposalAnswer{MemberInput: own, kind: store.Invitation, isAccepted: in.Accept})
 }
 
 // WithdrawJoinRequest deletes the caller's own request to join a group.
 func (w *Writer) WithdrawJoinRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	own := MemberInput{in.GroupID, w.Caller.UserID}
-	return w.answerProposal(ctx, plan{action: "withdrawJoinRequest"}, answer{own, store.Request, perm.Management{}, false})
+	own := MemberInput{GroupID: in.GroupID, MemberID: w.Caller.UserID}
+	return w.answerProposal(ctx, plan{name: "withdrawJoinRequest"}, proposalAnswer{MemberInput: own, kind: store.Request})
 }
 
 // AnswerJoinRequest accepts or refuses a request to join. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) AnswerJoinRequest(ctx context.Context, in AnswerJoinRequestInput, preview Preview) (*GroupResult, error) {
-	return w.answerProposal(ctx, plan{action: "answerJoinRequest", Preview: preview},
-		answer{in.MemberInput, store.Request, toManageMembers, in.Accept})
+	return w.answerProposal(ctx, plan{name: "answerJoinRequest", Preview: preview},
+		proposalAnswer{MemberInput: in.MemberInput, kind: store.Request, neededRights: rightToManageMembers, isAccepted: in.Accept})
 }
 
-// answer accepts, declines or withdraws an invitation or a request. It needs no right when that is the caller's own.
-type answer struct {
+// proposalAnswer names an invitation or a request, and says whether to accept it. To decline or withdraw it, leave
+// isAccepted false.
+type proposalAnswer struct {
 	MemberInput
-	kind       store.ProposalKind
-	needs      perm.Management
-	isAccepted bool
+	kind store.ProposalKind
+	// neededRights are the rights that the caller needs over the group. They are zero if the caller is the user concerned.
+	neededRights perm.Management
+	isAccepted   bool
 }
 
-// answerProposal ends a pending invitation or request, and does what was proposed if it is accepted.
-func (w *Writer) answerProposal(ctx context.Context, p plan, in answer) (*GroupResult, error) {
-	p.locks = []string{in.MemberID}
+// answerProposal deletes a pending invitation or request. If the answer accepts it, the user then joins or leaves the
+// group.
+func (w *Writer) answerProposal(ctx context.Context, p plan, in proposalAnswer) (*GroupResult, error) {
+	p.exclusiveLocks = []string{in.MemberID}
 	return w.mutateGroup(ctx, in.GroupID, p, func(c *change) error {
 		group, err := c.FindGroup(ctx, in.GroupID)
-		if err == nil && in.needs != (perm.Management{}) {
-			group, err = c.ManagedGroup(ctx, in.GroupID, in.needs)
+		if err == nil && in.neededRights != (perm.Management{}) {
+			group, err = c.ManagedGroup(ctx, in.GroupID, in.neededRights)
 		}
 		if err != nil {
 			return err
@@ -142,7 +149,7 @@ func (w *Writer) answerProposal(ctx context.Context, p plan, in answer) (*GroupR
 		if !existed {
 			return fault.NotFound.New("there is no pending %s for %q in group %q", in.kind, in.MemberID, in.GroupID)
 		}
-		c.record(aboutGroup(group.Group, user.Group), proposal, nil)
+		c.record(groupAndSubjectAuditEntry(group.Group, user.Group), proposal, nil)
 		switch {
 		case !in.isAccepted:
 			return nil

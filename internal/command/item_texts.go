@@ -7,7 +7,7 @@ import (
 	"canopy/internal/store"
 )
 
-// TextsInput is the part of createItem's and updateItem's inputs that Canopy only keeps and shows.
+// TextsInput has the fields of createItem and updateItem that Canopy stores and shows, but bases no decision on.
 type TextsInput struct {
 	Description, Content, Solution optional.Field[*string]
 	Metadata                       optional.Field[json.RawMessage]

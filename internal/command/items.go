@@ -31,13 +31,16 @@ type UpdateItemInput struct {
 	Type *string
 }
 
-// CreateItem is for any user who has the rights that CanCreate tests.
+// CreateItem creates an item. With a parent, the caller needs canLink on the parent; for a scoped type, the action
+// CREATE instead. In a workspace, the caller must be a member or a steward. With neither a parent nor a workspace, the
+// caller needs the privilege CREATE_ROOT_ITEM. The caller becomes the owner, unless the item has a scoped type or is in
+// a workspace.
 func (w *Writer) CreateItem(ctx context.Context, in CreateItemInput) (*ItemResult, error) {
 	result := &ItemResult{}
 	var err error
-	p := plan{action: "createItem", changesGraph: in.ParentID != nil || in.ID != nil}
+	p := plan{name: "createItem", mayAffectAnyone: in.ParentID != nil || in.ID != nil}
 	if in.ParentID != nil {
-		p.locks, p.items = []string{childrenOf(*in.ParentID)}, []string{*in.ParentID}
+		p.exclusiveLocks, p.itemsToLookUp = []string{childrenLockName(*in.ParentID)}, []string{*in.ParentID}
 	}
 	result.Outcome, err = w.mutate(ctx, p, func(c *change) (err error) {
 		if result.ItemID, err = c.chooseID(in.ID); err != nil {
@@ -55,7 +58,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if err := c.CheckName("type", in.Type); err != nil {
 		return err
 	}
-	if err := c.CheckTitle("title", "", &in.Title); err != nil {
+	if err := c.CheckTitle("title", noStoredTitle, &in.Title); err != nil {
 		return err
 	}
 	if in.Propagation != nil && in.ParentID == nil {
@@ -81,12 +84,12 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 			return err
 		}
 	}
-	entry := aboutItem(item)
-	entry.SubjectKey = perm.Everyone // scopes and workspaces may show it to anyone
-	c.record(entry, nil, itemSnapshot(item, texts))
+	entry := itemAuditEntry(item)
+	entry.SubjectKey = perm.Everyone // This wakes all subscriptions, as a scope or a workspace may show the item to anyone.
+	c.record(entry, nil, itemForAudit(item, texts))
 	if item.Scoping == perm.ScopingNone && item.Workspace == 0 {
 		ownership := perm.Terms{Rights: perm.Rights{IsOwner: true}}
-		if err := c.writeGrants(ctx, withTerms(selfGrant(c.Self(), item, perm.OriginSelf), ownership)); err != nil {
+		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(c.Self(), item, perm.OriginSelf), ownership)); err != nil {
 			return err
 		}
 	}
@@ -95,14 +98,14 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	}
 	child, err := c.FindItem(ctx, id)
 	if err == nil {
-		_, err = c.link(ctx, parent, child, nil, in.Propagation.overDefault(child))
+		_, err = c.link(ctx, parent, child, nil, in.Propagation.mergedWithDefault(child))
 	}
 	return err
 }
 
-// UpdateItem needs canEdit ALL. Only admins change the type.
+// UpdateItem changes an item's fields. The caller needs canEdit ALL on the item. Only admins may change the type.
 func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResult, error) {
-	p := plan{action: "updateItem", locks: []string{in.ID}, changesGraph: in.Identifier.IsSet() || in.changesTiming()}
+	p := plan{name: "updateItem", exclusiveLocks: []string{in.ID}, mayAffectAnyone: in.Identifier.IsSet() || in.changesTiming()}
 	return w.mutateItem(ctx, in.ID, p, func(c *change) error {
 		found, texts, err := c.itemWithTexts(ctx, in.ID, session.RequireEdit)
 		if err != nil {
@@ -111,7 +114,7 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 		if err := c.CheckTitle("title", found.Title, in.Title); err != nil {
 			return err
 		}
-		item, before := found.Item, itemSnapshot(found.Item, texts)
+		item, before := found.Item, itemForAudit(found.Item, texts)
 		if err := c.changeType(ctx, item, in.Type); err != nil {
 			return err
 		}
@@ -129,26 +132,27 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 		} else {
 			err = c.Store.UpdateItem(ctx, item, texts)
 		}
-		c.record(aboutItem(item), before, itemSnapshot(item, texts))
+		c.record(itemAuditEntry(item), before, itemForAudit(item, texts))
 		return err
 	})
 }
 
-// DeleteItem needs canDelete.
+// DeleteItem deletes an item that has no children and is no other item's scope. The caller needs canDelete on the item.
 func (w *Writer) DeleteItem(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	return w.delete(ctx, in.ID, plan{action: "deleteItem", locks: []string{in.ID}, changesGraph: true}, func(c *change) error {
+	p := plan{name: "deleteItem", exclusiveLocks: []string{in.ID}, mayAffectAnyone: true}
+	return w.mutateDeleting(ctx, in.ID, p, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err
 		}
-		if isNeeded, err := c.Store.HasDependants(ctx, item.Key); err != nil || isNeeded {
-			return orConflict(err, "item %q has children, or is another item's scope", in.ID)
+		if hasDependants, err := c.Store.HasDependants(ctx, item.Key); err != nil || hasDependants {
+			return errOrConflict(err, "item %q has children, or is another item's scope", in.ID)
 		}
 		return c.deleteItem(ctx, item.Item)
 	})
 }
 
-// deleteItem deletes and records an item that has no children, with all that refers to it.
+// deleteItem deletes an item that has no children, and all the rows that refer to it. It records each deletion.
 func (c *change) deleteItem(ctx context.Context, item *store.Item) error {
 	texts, err := c.Store.Texts(ctx, item.Key)
 	if err != nil {
@@ -163,6 +167,7 @@ func (c *change) deleteItem(ctx context.Context, item *store.Item) error {
 	return c.Store.DeleteGroup(ctx, item.Participants)
 }
 
+// itemWithTexts returns an item that the caller sees and that passes the check, with the item's texts.
 func (c *change) itemWithTexts(ctx context.Context, id string, check session.ItemCheck) (*session.Item, store.Texts, error) {
 	item, err := c.VisibleItem(ctx, id, check)
 	if err != nil {

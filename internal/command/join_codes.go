@@ -37,7 +37,7 @@ func (w *Writer) CreateJoinCode(ctx context.Context, in CreateJoinCodeInput) (*G
 			}
 			code := &store.JoinCode{GroupKey: group.Key}
 			optional.Assign(&code.ExpiresAt, in.ExpiresAt)
-			if err := c.requireManagingUntil(ctx, group.Group, toManageMembers, code.ExpiresAt, "let a code work"); err != nil {
+			if err := c.requireManagingUntil(ctx, group.Group, rightToManageMembers, code.ExpiresAt, "let a code work"); err != nil {
 				return nil, err
 			}
 			for range perm.JoinCodeLength {
@@ -59,12 +59,14 @@ func (w *Writer) RemoveJoinCode(ctx context.Context, in GroupIDInput) (*GroupRes
 		})
 }
 
-// mutateJoinCode locks the group, so that nobody joins by a code after its removal was acknowledged.
+// mutateJoinCode runs write on a group whose members the caller manages, and records the change. Write returns the new
+// code, or nil if it deleted the code. The group is locked, so that nobody joins by a code once its removal has been
+// acknowledged.
 func (w *Writer) mutateJoinCode(
-	ctx context.Context, action, groupID string, write func(*change, *session.Group) (*store.JoinCode, error),
+	ctx context.Context, mutationName, groupID string, write func(*change, *session.Group) (*store.JoinCode, error),
 ) (*GroupResult, error) {
-	return w.mutateGroup(ctx, groupID, plan{action: action, locks: []string{groupID}}, func(c *change) error {
-		group, err := c.ManagedGroup(ctx, groupID, toManageMembers)
+	return w.mutateGroup(ctx, groupID, plan{name: mutationName, exclusiveLocks: []string{groupID}}, func(c *change) error {
+		group, err := c.ManagedGroup(ctx, groupID, rightToManageMembers)
 		if err != nil {
 			return err
 		}
@@ -73,7 +75,7 @@ func (w *Writer) mutateJoinCode(
 			return err
 		}
 		code, err := write(c, group)
-		c.record(aboutGroup(group.Group, nil), old[group.Key], code)
+		c.record(groupAuditEntry(group.Group), old[group.Key], code)
 		return err
 	})
 }
@@ -81,13 +83,13 @@ func (w *Writer) mutateJoinCode(
 // JoinByCode adds the caller to the group that has this code. Any user may call it.
 func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResult, error) {
 	var group *store.Group
-	outcome, err := w.mutate(ctx, plan{action: "joinByCode", locks: []string{w.Caller.UserID}}, func(c *change) error {
+	outcome, err := w.mutate(ctx, plan{name: "joinByCode", exclusiveLocks: []string{w.Caller.UserID}}, func(c *change) error {
 		periodStart := c.Now.Add(-perm.WrongCodePeriod)
-		wrong, err := c.Store.WrongCodesAfter(ctx, c.User.Key, periodStart)
+		wrongCodes, err := c.Store.WrongCodesAfter(ctx, c.User.Key, periodStart)
 		if err != nil {
 			return err
 		}
-		if wrong >= perm.MaxWrongCodes {
+		if wrongCodes >= perm.MaxWrongCodes {
 			return fault.LimitExceeded.New("%d wrong codes in a minute are the most; wait, and try again",
 				perm.MaxWrongCodes).With("limit", "wrong-join-codes")
 		}
@@ -95,18 +97,19 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 			return err
 		}
 		if group == nil {
-			c.isUnrecorded = true // the count must be committed, although the call is refused
+			// The count of wrong codes must be committed, so the error is returned only after the transaction.
+			c.skipsEmptyAuditEntry = true
 			return c.Store.NoteWrongCode(ctx, c.User.Key, c.Now, periodStart)
 		}
-		end, err := c.endOfOwnMembership(ctx, group.Key)
-		if err != nil || !c.Now.Before(end) {
-			return orConflict(err, "your membership of that group has expired, and a code does not renew it")
+		ownEnd, err := c.endOfOwnMembership(ctx, group.Key)
+		if err != nil || !c.Now.Before(ownEnd) {
+			return errOrConflict(err, "your membership of that group has expired, and a code does not renew it")
 		}
-		limit, err := c.endForOwnCode(ctx, group)
+		latestEnd, err := c.latestEndForJoinCode(ctx, group)
 		if err != nil {
 			return err
 		}
-		return c.admit(ctx, group, c.Self(), instant.Earliest(end, limit))
+		return c.admit(ctx, group, c.Self(), instant.Earliest(ownEnd, latestEnd))
 	})
 	if err != nil {
 		return nil, err
@@ -117,7 +120,8 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 	return &GroupResult{outcome, group.ID}, nil
 }
 
-// endOfOwnMembership returns the end of the caller's membership or, if the caller has left, the end that it had then.
+// endOfOwnMembership returns the end of the caller's membership of a group. If the caller has left the group, it
+// returns the end that the membership had then. It returns Never if there is no such end.
 func (c *change) endOfOwnMembership(ctx context.Context, group GroupKey) (instant.Time, error) {
 	membership, err := c.Store.Membership(ctx, group, c.User.Key)
 	if err != nil {
@@ -129,7 +133,8 @@ func (c *change) endOfOwnMembership(ctx context.Context, group GroupKey) (instan
 	return c.Store.EndWhenLeft(ctx, group, c.User.Key)
 }
 
-// groupByCode returns the group that has this code, locked for reading, or nil.
+// groupByCode returns the group that has this join code, and takes a shared lock on the group. It returns nil if no
+// group has the code.
 func (c *change) groupByCode(ctx context.Context, code string) (*store.Group, error) {
 	group, err := c.Store.GroupByCode(ctx, code, c.Now)
 	if err != nil || group == nil {

@@ -10,60 +10,64 @@ import (
 	"canopy/internal/store"
 )
 
-// These checks keep a caller from turning a right that ends into one that lasts. Each runs once the caller is known to
-// hold the right now.
+// These checks keep a caller whose rights have an end from using them to gain or give something that lasts longer. A
+// right is "lasting" if it has no end. Each check assumes that the caller has the right now. The parameter operation,
+// such as "name a manager", says in the error message what was refused.
 
-// requireManagingUntil refuses to give something that would outlast the caller's rights over a group.
+// requireManagingUntil refuses the operation if the caller's needed rights over a group end before wantedEnd.
 func (c *change) requireManagingUntil(
-	ctx context.Context, group *store.Group, needed perm.Management, wanted instant.Time, deed string,
+	ctx context.Context, group *store.Group, needed perm.Management, wantedEnd instant.Time, operation string,
 ) error {
-	limit, err := c.EndOfManaging(ctx, group, needed)
+	rightsEnd, err := c.EndOfManaging(ctx, group, needed)
 	if err != nil {
 		return err
 	}
-	return perm.RequireEndBy(wanted, limit, deed)
+	return perm.RequireEndBy(wantedEnd, rightsEnd, operation)
 }
 
-// requireManagingForGood refuses a deed whose effect lasts, if the caller's rights over a group end.
-func (c *change) requireManagingForGood(ctx context.Context, group *store.Group, needed perm.Management, deed string) error {
+// requireManagingWithNoEnd refuses the operation if the caller's needed rights over a group have an end.
+func (c *change) requireManagingWithNoEnd(ctx context.Context, group *store.Group, needed perm.Management, operation string) error {
 	end, err := c.EndOfManaging(ctx, group, needed)
 	if err != nil {
 		return err
 	}
-	return perm.RequireNoEnd(end, deed)
+	return perm.RequireNoEnd(end, operation)
 }
 
-// checkLongerMembership checks an addMember that makes a membership, or gives it a later end.
-// A manager whose right ends may admit other users for good, as a substitute teacher must, but not itself.
+// checkLongerMembership checks an addMember that makes a membership, or gives a membership a later end. A manager whose
+// rights end may add other users with no end, as a substitute teacher must. That manager's own membership may not
+// outlast those rights, and that manager may not put a group into another.
 func (c *change) checkLongerMembership(ctx context.Context, group, member *store.Group, end instant.Time) error {
 	if member.Key == c.User.Key {
-		return c.requireManagingUntil(ctx, group, toManageMembers, end, "make yourself a member")
+		return c.requireManagingUntil(ctx, group, rightToManageMembers, end, "make yourself a member")
 	}
 	if member.Type == perm.TypeUser {
 		return nil
 	}
-	const deed = "put a group into another"
-	if err := c.requireManagingForGood(ctx, group, toManageMembers, deed); err != nil {
+	const operation = "put a group into another"
+	if err := c.requireManagingWithNoEnd(ctx, group, rightToManageMembers, operation); err != nil {
 		return err
 	}
-	handedOn, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
+	gainedByManagers, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err
 	}
-	return c.requireManagingForGood(ctx, member, handedOn.Max(toManageGroup), deed)
+	return c.requireManagingWithNoEnd(ctx, member, gainedByManagers.Max(rightToManageGroup), operation)
 }
 
-// checkAdmittingSelf refuses a manager whose right ends, if the user whom it invites or accepts is itself.
+// checkAdmittingSelf refuses a manager who invites or accepts their own user, if that manager's rights over the group
+// have an end.
 func (c *change) checkAdmittingSelf(ctx context.Context, group, user *store.Group) error {
 	if user.Key != c.User.Key {
 		return nil
 	}
-	return c.requireManagingForGood(ctx, group, toManageMembers, "admit yourself")
+	return c.requireManagingWithNoEnd(ctx, group, rightToManageMembers, "admit yourself")
 }
 
-// endForOwnCode returns the latest end of a membership that the caller gets by a group's code. It is never, unless the
-// caller can read that code by a right that ends.
-func (c *change) endForOwnCode(ctx context.Context, group *store.Group) (instant.Time, error) {
+// latestEndForJoinCode returns the latest end that the caller's membership may have when the caller joins a group by
+// its code. A manager of the group's members can read the code, so such a membership must end when the manager's rights
+// do. For anyone else it returns Never.
+func (c *change) latestEndForJoinCode(ctx context.Context, group *store.Group) (instant.Time, error) {
 	access, err := c.GroupAccess(ctx)
 	if err != nil {
 		return instant.Never, err
@@ -71,7 +75,7 @@ func (c *change) endForOwnCode(ctx context.Context, group *store.Group) (instant
 	if rights, _ := access.Management(&group.Group); rights.CanManage < perm.ManageMemberships {
 		return instant.Never, nil
 	}
-	return c.EndOfManaging(ctx, group, toManageMembers)
+	return c.EndOfManaging(ctx, group, rightToManageMembers)
 }
 
 // lastingRights returns those of the caller's rights on an item that have no end.
@@ -80,10 +84,11 @@ func (c *change) lastingRights(ctx context.Context, item *session.Item) (perm.Ri
 	return tenure.Lasting(item.Can.Rights), err
 }
 
-// requireLastingControl refuses to move items unless isEnough accepts each with only the caller's rights that have no
-// end. Whoever moves an item into a workspace or a scope of its own keeps that item for good.
+// requireLastingControl refuses to move items unless isAllowed accepts each of them. IsAllowed is given permissions in
+// which isOwner and canDelete are set only if they have no end. That is needed because whoever moves an item into their
+// own workspace or scope keeps control of the item for ever.
 func (c *change) requireLastingControl(
-	ctx context.Context, items []*session.Item, isEnough func(*session.Item, perm.Permissions) bool, deed string,
+	ctx context.Context, items []*session.Item, isAllowed func(*session.Item, perm.Permissions) bool, operation string,
 ) error {
 	user, err := c.LastingUser(ctx)
 	if err != nil {
@@ -94,8 +99,8 @@ func (c *change) requireLastingControl(
 		return err
 	}
 	for _, item := range items {
-		if !isEnough(item, user.LastingControl(item.Facts(), tenures[item.Key], item.Can)) {
-			return perm.LacksLastingRight(deed)
+		if !isAllowed(item, user.LastingControl(item.Facts(), tenures[item.Key], item.Can)) {
+			return perm.LacksLastingRight(operation)
 		}
 	}
 	return nil

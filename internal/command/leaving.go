@@ -10,16 +10,16 @@ import (
 	"canopy/internal/store"
 )
 
-// AnswerLeaveRequestInput is a manager's answer to a member.
+// AnswerLeaveRequestInput is a manager's answer to a member's request to leave a group.
 type AnswerLeaveRequestInput struct {
 	MemberInput
 	Accept bool
 }
 
-// RequestToLeave asks a group's managers to let the caller leave. The caller must be a direct member whom the group's
-// membership lock keeps from leaving.
+// RequestToLeave asks a group's managers to let the caller leave. The caller must be a direct member whose membership
+// is locked.
 func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	p := plan{action: "requestToLeave", locks: []string{w.Caller.UserID}}
+	p := plan{name: "requestToLeave", exclusiveLocks: []string{w.Caller.UserID}}
 	return w.mutateGroup(ctx, in.GroupID, p, func(c *change) error {
 		group, err := c.VisibleGroup(ctx, in.GroupID)
 		if err != nil {
@@ -41,16 +41,17 @@ func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupRes
 
 // WithdrawLeaveRequest deletes the caller's own request to leave a group.
 func (w *Writer) WithdrawLeaveRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
-	own := answer{MemberInput: MemberInput{in.GroupID, w.Caller.UserID}, kind: store.LeaveRequest}
-	return w.answerProposal(ctx, plan{action: "withdrawLeaveRequest"}, own)
+	own := proposalAnswer{MemberInput: MemberInput{GroupID: in.GroupID, MemberID: w.Caller.UserID}, kind: store.LeaveRequest}
+	return w.answerProposal(ctx, plan{name: "withdrawLeaveRequest"}, own)
 }
 
 // AnswerLeaveRequest accepts or refuses a member's request to leave. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) AnswerLeaveRequest(
 	ctx context.Context, in AnswerLeaveRequestInput, preview Preview,
 ) (*GroupResult, error) {
-	p := plan{action: "answerLeaveRequest", Preview: preview}
-	return w.answerProposal(ctx, p, answer{in.MemberInput, store.LeaveRequest, toManageMembers, in.Accept})
+	p := plan{name: "answerLeaveRequest", Preview: preview}
+	return w.answerProposal(ctx, p,
+		proposalAnswer{MemberInput: in.MemberInput, kind: store.LeaveRequest, neededRights: rightToManageMembers, isAccepted: in.Accept})
 }
 
 // letLeave ends the membership of a user whose request to leave has been accepted.
@@ -62,10 +63,11 @@ func (c *change) letLeave(ctx context.Context, group, user *store.Group) error {
 	if !membership.IsLive(c.Now) {
 		return fault.NotFound.New("%q is no longer a member of group %q", user.ID, group.ID)
 	}
-	return c.endMembership(ctx, group, user, membership, true)
+	const isOwnWish = true
+	return c.endMembership(ctx, group, user, membership, isOwnWish)
 }
 
-// requireMayLeave refuses a caller that would end its own membership, if the group's lock holds it.
+// requireMayLeave refuses to let the caller leave a group if the caller's membership is locked.
 func (c *change) requireMayLeave(group *session.Group, membership *store.Membership) error {
 	if membership.IsLive(c.Now) && !group.MayLeave(membership.IsFreeToLeave, group.Rights) {
 		return fault.Forbidden.New("the membership of group %q is locked; call requestToLeave, and a manager will answer",
@@ -74,8 +76,8 @@ func (c *change) requireMayLeave(group *session.Group, membership *store.Members
 	return nil
 }
 
-// endMembership removes a member. If the member left by its own wish, the membership's end is remembered, so that
-// coming back with a join code does not extend it.
+// endMembership removes a member from a group. If the member chose to leave, the membership's end is remembered, so
+// that coming back with a join code does not extend the membership.
 func (c *change) endMembership(
 	ctx context.Context, group, member *store.Group, old *store.Membership, isOwnWish bool,
 ) error {
@@ -92,11 +94,12 @@ func (c *change) endMembership(
 	return c.writeMembership(ctx, group, member, old, nil)
 }
 
-// dropLeaveRequest deletes a user's request to leave once the membership that it was about is over.
+// dropLeaveRequest deletes any request of a user to leave a group, unless the user is a member both before and after a
+// change.
 func (c *change) dropLeaveRequest(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
 	if member.Type != perm.TypeUser || before.IsLive(c.Now) && after.IsLive(c.Now) {
 		return nil
 	}
-	_, err := c.takeProposal(ctx, group, member, store.LeaveRequest)
+	_, err := c.deleteProposal(ctx, group, member, store.LeaveRequest)
 	return err
 }

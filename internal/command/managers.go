@@ -21,11 +21,12 @@ type SetManagerInput struct {
 	ExpiresAt                            optional.Field[*instant.Time]
 }
 
-// SetManager needs MEMBERSHIPS_AND_GROUP, and each right that it raises, for as long as the row is to last.
-// Only an admin names a BASE group.
+// SetManager makes a user or a group a manager of a group, or changes its rights. The caller needs
+// MEMBERSHIPS_AND_GROUP over the group, and every right that the call raises. If it raises any, the caller's rights
+// must last at least as long as the manager's will. Only admins may make a BASE group a manager.
 func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "setManager", locks: []string{in.ManagerID}}, func(c *change) error {
-		group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "setManager", exclusiveLocks: []string{in.ManagerID}}, func(c *change) error {
+		group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageGroup)
 		if err != nil {
 			return err
 		}
@@ -48,21 +49,23 @@ func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResu
 			if err := group.Require(raised); err != nil {
 				return err
 			}
-			err := c.requireManagingUntil(ctx, group.Group, raised.Max(toManageGroup), rights.ExpiresAt, "name a manager")
+			err := c.requireManagingUntil(ctx, group.Group, raised.Max(rightToManageGroup), rights.ExpiresAt, "name a manager")
 			if err != nil {
 				return err
 			}
-			if err := c.requireNamingManager(ctx, manager); err != nil {
+			if err := c.requireAppointingManager(ctx, manager); err != nil {
 				return err
 			}
 		}
-		c.record(aboutGroup(group.Group, manager.Group), stored, rights)
+		c.record(groupAndSubjectAuditEntry(group.Group, manager.Group), stored, rights)
 		return c.Store.SaveManager(ctx, group.Key, manager.Key, rights)
 	})
 }
 
-// requireNamingManager checks that the caller may give this group rights as a manager.
-func (c *change) requireNamingManager(ctx context.Context, manager *session.Group) error {
+// requireAppointingManager checks that the caller may make this user or group a manager. Any user may be made one. A group
+// must be managed by the caller, unless the caller has the privilege NAME_ANY_MANAGER. Only admins may choose a BASE
+// group.
+func (c *change) requireAppointingManager(ctx context.Context, manager *session.Group) error {
 	if err := c.User.RequireNamingManager(manager.Facts()); err != nil || manager.Type == perm.TypeUser {
 		return err
 	}
@@ -79,9 +82,9 @@ func (c *change) requireNamingManager(ctx context.Context, manager *session.Grou
 // RemoveManager takes a manager off a group. The caller needs MEMBERSHIPS_AND_GROUP over the group, or must be that
 // manager.
 func (w *Writer) RemoveManager(ctx context.Context, in ManagerName) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "removeManager", locks: []string{in.ManagerID}},
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "removeManager", exclusiveLocks: []string{in.ManagerID}},
 		func(c *change) error {
-			needed := toManageGroup
+			needed := rightToManageGroup
 			if in.ManagerID == c.Caller.UserID {
 				needed = perm.Management{}
 			}
@@ -96,13 +99,13 @@ func (w *Writer) RemoveManager(ctx context.Context, in ManagerName) (*GroupResul
 			if stored == nil {
 				return fault.NotFound.New("%q is not a manager of group %q", in.ManagerID, in.GroupID)
 			}
-			c.record(aboutGroup(group.Group, manager.Group), stored, nil)
+			c.record(groupAndSubjectAuditEntry(group.Group, manager.Group), stored, nil)
 			return c.Store.DeleteManager(ctx, group.Key, manager.Key)
 		})
 }
 
 // findManager returns the user or group with this id, and its rights as a direct manager of group. The rights are nil
-// if it is no such manager. Both results are nil if nothing has the id.
+// if it is not a direct manager. Both results are nil if nothing has the id.
 func (c *change) findManager(
 	ctx context.Context, group *session.Group, id string,
 ) (manager *session.Group, rights *perm.ManagerRow, err error) {

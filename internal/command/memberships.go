@@ -19,16 +19,17 @@ type MemberInput struct{ GroupID, MemberID string }
 type AddMemberInput struct {
 	MemberInput
 	ExpiresAt optional.Field[*instant.Time]
-	// NewUserName names the member if it is a user that does not exist yet.
+	// NewUserName is the name to give the member, if the member is a user who has to be created.
 	NewUserName *string
 }
 
-// AddMember needs MEMBERSHIPS on the group, and on the member what perm.RequireNesting asks.
-// A USER needs the privilege ENROL instead, or to be a live member already.
+// AddMember puts a user or a group into a group, or changes the end of a membership. The caller needs MEMBERSHIPS over
+// the group. To add a user who is not a member now, the caller also needs the privilege ENROL. To add a group, the
+// caller needs the rights over that group that checkNesting describes.
 func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Preview) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "addMember", locks: []string{in.MemberID}, Preview: preview},
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "addMember", exclusiveLocks: []string{in.MemberID}, Preview: preview},
 		func(c *change) error {
-			group, err := c.ManagedGroup(ctx, in.GroupID, toManageMembers)
+			group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageMembers)
 			if err != nil {
 				return err
 			}
@@ -53,41 +54,46 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 			}
 			membership := store.NewMembership(group.Facts(), member.Facts())
 			if old != nil {
-				// An admin's word makes a membership outlast the claim that made it.
+				// When an admin adds an automatic member, the membership becomes an ordinary one, which no longer
+				// depends on a claim.
 				membership.ExpiresAt, membership.IsAutomatic = old.ExpiresAt, old.IsAutomatic && !c.User.IsAdmin()
 			}
 			if membership.IsAutomatic {
 				membership.Signer = old.Signer
 			}
 			optional.AssignOrClear(&membership.ExpiresAt, in.ExpiresAt)
-			// The lock holds whoever was put in, and an admin's word also makes it hold a user who had joined freely.
+			// A locked membership binds every member whom a manager added. A user who had joined freely stays free to
+			// leave, unless an admin adds that user again.
 			membership.IsFreeToLeave = old.IsLive(c.Now) && old.IsFreeToLeave && !c.User.IsAdmin()
 			if old == nil || old.ExpiresAt.Before(membership.ExpiresAt) {
 				if err := c.checkLongerMembership(ctx, group.Group, member.Group, membership.ExpiresAt); err != nil {
 					return err
 				}
 			}
-			if err := c.checkNewEnd(ctx, group.Group, member.Group, old, membership); err != nil {
+			if err := c.checkMembershipChange(ctx, group.Group, member.Group, old, membership); err != nil {
 				return err
 			}
 			return c.writeMembership(ctx, group.Group, member.Group, old, membership)
 		})
 }
 
+// checkNesting checks that the caller may put one group, the member, into another, and that this makes no cycle. The
+// caller needs MEMBERSHIPS_AND_GROUP over the member, and every right that the managers of its new ancestors would gain
+// over it. It also marks the mutation as one that may affect anyone.
 func (c *change) checkNesting(ctx context.Context, group, member *session.Group) error {
-	if err := member.Require(toManageGroup); err != nil {
+	if err := member.Require(rightToManageGroup); err != nil {
 		return err
 	}
-	c.plan.changesGraph = true
-	handedOn, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
+	c.plan.mayAffectAnyone = true
+	gainedByManagers, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err
 	}
-	if err := perm.RequireNesting(member.ID, member.Rights, handedOn); err != nil {
+	if err := perm.RequireNesting(member.ID, member.Rights, gainedByManagers); err != nil {
 		return err
 	}
 	if isCycle, err := c.Store.Contains(ctx, member.Key, group.Key); err != nil || isCycle {
-		return orConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
+		return errOrConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
 	}
 	return nil
 }
@@ -95,7 +101,7 @@ func (c *change) checkNesting(ctx context.Context, group, member *session.Group)
 // RemoveMember takes a member out of a group. The caller must have MEMBERSHIPS over the group, be the member, or have
 // MEMBERSHIPS_AND_GROUP over a member that is not a USER.
 func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Preview) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "removeMember", locks: []string{in.MemberID}, Preview: preview},
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "removeMember", exclusiveLocks: []string{in.MemberID}, Preview: preview},
 		func(c *change) error {
 			group, err := c.FindGroup(ctx, in.GroupID)
 			if err != nil {
@@ -109,11 +115,13 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 			if err != nil {
 				return err
 			}
-			isLeaving := member != nil && (member.Key == c.User.Key || member.Type != perm.TypeUser && member.Require(toManageGroup) == nil)
+			// isLeaving says that the caller acts for the member, and so needs no right over the group.
+			isLeaving := member != nil &&
+				(member.Key == c.User.Key || member.Type != perm.TypeUser && member.Require(rightToManageGroup) == nil)
 			if !group.IsVisible() && (!isLeaving || old == nil) {
 				return session.NotFound("group", in.GroupID)
 			}
-			if err := group.Require(toManageMembers); err != nil && !isLeaving {
+			if err := group.Require(rightToManageMembers); err != nil && !isLeaving {
 				return err
 			}
 			if group.IsAutomatic() {
@@ -122,7 +130,7 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 			if old == nil {
 				return fault.NotFound.New("%q is not a member of group %q", in.MemberID, in.GroupID)
 			}
-			c.plan.changesGraph = !old.IsOfUser
+			c.plan.mayAffectAnyone = !old.IsOfUser
 			isOwnWish := member.Key == c.User.Key
 			if isOwnWish {
 				if err := c.requireMayLeave(group, old); err != nil {
@@ -133,18 +141,20 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 		})
 }
 
-// writeMembership stores and records a membership. Before or after is nil where it does not exist.
+// writeMembership stores and records a change to a membership, with its side effects on grants, invitations and
+// requests. Before is nil for a new membership, and after is nil to delete the membership.
 func (c *change) writeMembership(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
 	if before.IsLive(c.Now) && !before.IsOfUser && !after.IsLive(c.Now) {
 		if err := c.lockUnnesting(ctx, group.Key); err != nil {
 			return err
 		}
 	}
-	c.record(aboutGroup(group, member), before, after)
+	c.record(groupAndSubjectAuditEntry(group, member), before, after)
 	if err := c.dropLeaveRequest(ctx, group, member, before, after); err != nil {
 		return err
 	}
-	if err := c.touchAllOf(ctx, member.Key, func() (*perm.Subject, error) { return c.Subject(ctx, group.Key, c.Now) }); err != nil {
+	loadGroup := func() (*perm.Subject, error) { return c.Subject(ctx, group.Key, c.Now) }
+	if err := c.noteAffectedOnItemsOf(ctx, member.Key, loadGroup); err != nil {
 		return err
 	}
 	if after == nil {
@@ -173,31 +183,32 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		}
 	}
 	// An invitation that stayed would let the user back in after a removal.
-	return c.dropProposals(ctx, group, member)
+	return c.deleteJoinProposals(ctx, group, member)
 }
 
-// deleteLapsedGrants deletes the grants that rested on a membership that has been deleted or has expired.
+// deleteLapsedGrants deletes the grants that depended on a membership that has been deleted or has expired. These are
+// the GROUP_MEMBERSHIP grants whose source is no longer an ancestor of their receiver.
 func (c *change) deleteLapsedGrants(ctx context.Context, ended *store.Membership) error {
 	if ended.IsSwept || ended.IsInTeam {
 		return nil
 	}
-	lastCounted := instant.Earliest(c.Now, ended.ExpiresAt.Add(-time.Microsecond))
-	lapsed, err := c.Store.LapsedGrants(ctx, ended, lastCounted, c.Now)
+	lastLiveAt := instant.Earliest(c.Now, ended.ExpiresAt.Add(-time.Microsecond))
+	lapsed, err := c.Store.LapsedGrants(ctx, ended, lastLiveAt, c.Now)
 	if err != nil {
 		return err
 	}
 	return c.deleteGrants(ctx, lapsed...)
 }
 
-// admit makes a user a member until an instant, which may be never, unless it is a live one already, and settles what
-// was proposed.
+// admit makes a user a member of a group until an instant, which may be Never. A user who is a member already keeps the
+// present membership. Either way, the user's invitation and request to join are deleted.
 func (c *change) admit(ctx context.Context, group, user *store.Group, until instant.Time) error {
 	old, err := c.Store.Membership(ctx, group.Key, user.Key)
 	if err != nil {
 		return err
 	}
 	if old.IsLive(c.Now) {
-		return c.dropProposals(ctx, group, user)
+		return c.deleteJoinProposals(ctx, group, user)
 	}
 	if err := c.checkJoining(ctx, group, user); err != nil {
 		return err

@@ -15,15 +15,17 @@ func assignMetadata(metadata *json.RawMessage, field optional.Field[json.RawMess
 	if !isSet {
 		return nil
 	}
-	if *metadata = given; given == nil {
+	*metadata = given
+	if given == nil {
 		return nil
 	}
 	return perm.CheckMetadata(given)
 }
 
-// setGroupMetadata stores a group's metadata if it is given, and adds it to the group's snapshots.
+// setGroupMetadata stores a group's metadata if the field is set. It adds the old and the new metadata to before and
+// after, which are the values for the audit entry. Only admins may write a user's metadata.
 func (c *change) setGroupMetadata(
-	ctx context.Context, group *store.Group, field optional.Field[json.RawMessage], before, after fields,
+	ctx context.Context, group *store.Group, field optional.Field[json.RawMessage], before, after auditFields,
 ) error {
 	if !field.IsSet() {
 		return nil

@@ -28,30 +28,30 @@ type Writer struct {
 // NewWriter returns a writer for the session's caller. Each mutation loads that caller again, once it holds its locks.
 func NewWriter(s *session.Session, db *store.DB) *Writer { return &Writer{Session: s, db: db} }
 
-// Preview says how a mutation that changes permissions should run.
+// Preview has the options with which a caller previews a mutation that changes permissions.
 type Preview struct {
 	// IsDryRun rolls the mutation back at the end.
 	IsDryRun bool
-	// WantsImpact has the mutation's Impact worked out.
+	// WantsImpact asks for the mutation's Impact to be worked out.
 	WantsImpact bool
 }
 
 // plan says how to run a mutation.
 type plan struct {
-	// action names the mutation in the audit log.
-	action string
-	// changesGraph says that the mutation may change anybody's permissions, so that every subscription looks again.
-	changesGraph bool
-	// locks has the ids of the groups and items whose rights, place or row the mutation changes. They are locked
-	// exclusively.
-	locks []string
-	// groups and items have ids that the mutation will look up. Any lookup takes a shared lock, but listing the ids
-	// here saves statements.
-	groups, items []string
-	// locksWorld keeps every other mutation out. It is for rare acts of admins.
+	// name is the mutation's name, which the audit log and error messages show.
+	name string
+	// mayAffectAnyone says that the mutation may change anybody's permissions, so that it wakes every subscription.
+	mayAffectAnyone bool
+	// exclusiveLocks names the locks to take exclusively at the start. Most are the ids of the groups and items whose
+	// rights, relations or own row the mutation changes.
+	exclusiveLocks []string
+	// groupsToLookUp and itemsToLookUp have ids that the mutation will look up. Every lookup takes a shared lock
+	// anyway, but listing the ids here takes those locks at the start, which saves statements.
+	groupsToLookUp, itemsToLookUp []string
+	// locksWorld makes every other mutation wait. It is for rare mutations that only admins call.
 	locksWorld bool
-	// isForTeams lets the mutation run under the team header.
-	isForTeams bool
+	// allowsTeamHeader lets a user call the mutation while acting for a team, with the X-Canopy-Team header.
+	allowsTeamHeader bool
 	Preview
 }
 
@@ -60,15 +60,18 @@ type change struct {
 	*session.Session
 	plan plan
 	// locker is nil in a dry run.
-	locker  *locker
-	entries []store.AuditEntry
-	// isUnrecorded keeps a refusal that must still commit out of the audit log.
-	isUnrecorded bool
-	// touched is nil unless this run is a rehearsal, made to find where to look for the impact.
-	touched touched
+	locker *locker
+	// auditEntries has the entries recorded so far, which writeAudit stores.
+	auditEntries []store.AuditEntry
+	// skipsEmptyAuditEntry leaves a run that recorded nothing out of the audit log. It is for a call that is refused,
+	// but whose transaction must still commit.
+	skipsEmptyAuditEntry bool
+	// affected collects the groups and items on which to work out the impact. It is nil unless this run is a rehearsal.
+	affected affectedItems
 }
 
-// mutate runs work in one transaction, as the caller stands once the locks are held. Work may run more than once.
+// mutate runs work in one transaction. It loads the caller again once the locks are held, so work sees the caller's
+// present rights. Work may run more than once: in a rehearsal, in a dry run, and again whenever a lock was busy.
 func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (outcome Outcome, err error) {
 	if err := w.checkCaller(p); err != nil {
 		return outcome, err
@@ -79,23 +82,23 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 		}
 	}
 	locks := &locker{locksWorld: p.locksWorld, wanted: store.Locks{
-		Changed:  slices.Clone(p.locks),
-		GroupIDs: slices.Concat(p.groups, []string{w.Caller.UserID, perm.AllUsersID, perm.EveryoneID}),
-		ItemIDs:  slices.Clone(p.items),
+		Changed:  slices.Clone(p.exclusiveLocks),
+		GroupIDs: slices.Concat(p.groupsToLookUp, []string{w.Caller.UserID, perm.AllUsersID, perm.EveryoneID}),
+		ItemIDs:  slices.Clone(p.itemsToLookUp),
 	}}
 	if w.Sender != nil {
 		locks.wanted.GroupIDs = append(locks.wanted.GroupIDs, w.Caller.SenderID)
 	}
-	// Whoever waits for an exclusive lock holds up all who come after it. So a caller that finds one busy must first
-	// show, by a dry run, that it may make the change at all.
-	isEntitled := len(p.locks) == 0 || p.WantsImpact || w.User.IsAdmin()
-	locks.mayWait = isEntitled
-	err = locks.transact(func() error {
-		if locks.mayWait && !isEntitled {
+	// A transaction that waits for an exclusive lock makes all later requests for that lock wait too. So a caller who
+	// finds such a lock busy must first show, by a dry run, that the change would be allowed.
+	isClearedToWait := len(p.exclusiveLocks) == 0 || p.WantsImpact || w.User.IsAdmin()
+	locks.mayWait = isClearedToWait
+	err = locks.retryOnLockFailure(func() error {
+		if locks.mayWait && !isClearedToWait {
 			if _, err := w.dryRun(ctx, p, work); err != nil {
 				return err
 			}
-			isEntitled = true
+			isClearedToWait = true
 		}
 		return w.db.InTxAs(ctx, w.Caller.UserID, func(q *store.Queries) error {
 			hasChanged, err := w.runLocked(ctx, q, locks, p, work)
@@ -129,8 +132,8 @@ func (w *Writer) runLocked(
 	return c.hasChanged(), c.writeAudit(ctx)
 }
 
-// dryRun does the work on one state of the data and rolls it back, so it needs no locks that others wait for.
-// It returns the impact if the plan wants it.
+// dryRun does the work in a snapshot of the data and rolls it back, so it needs no locks that others wait for. It
+// returns the impact if the plan wants it, and otherwise nil.
 func (w *Writer) dryRun(ctx context.Context, p plan, work func(*change) error) (impact *Impact, err error) {
 	err = w.db.InDryRunAs(ctx, w.Caller.UserID, func(q *store.Queries) (err error) {
 		c := &change{plan: p}
@@ -150,21 +153,22 @@ func (w *Writer) dryRun(ctx context.Context, p plan, work func(*change) error) (
 	return impact, err
 }
 
-// protectFeeds refuses a change to what a feed lists, unless an admin makes it.
+// protectFeeds refuses a mutation that has removed a row, or changed a field, that comes from a feed. Admins are
+// exempt.
 func (c *change) protectFeeds(ctx context.Context) error {
 	if c.User.IsAdmin() {
 		return nil
 	}
-	return world.ProtectFeeds(ctx, c.Store, c.entries)
+	return world.ProtectFeeds(ctx, c.Store, c.auditEntries)
 }
 
-// checkCaller refuses a caller who cannot run the mutation, whatever its rights.
+// checkCaller refuses an anonymous caller, and a caller who acts for a team if the mutation does not allow that.
 func (w *Writer) checkCaller(p plan) error {
 	if w.User.IsAnonymous {
-		return fault.Unauthenticated.New("sign in to call %s", p.action)
+		return fault.Unauthenticated.New("sign in to call %s", p.name)
 	}
-	if w.Caller.TeamID != "" && !p.isForTeams {
-		return fault.Forbidden.New("%s cannot be called under the X-Canopy-Team header", p.action)
+	if w.Caller.TeamID != "" && !p.allowsTeamHeader {
+		return fault.Forbidden.New("%s cannot be called under the X-Canopy-Team header", p.name)
 	}
 	return nil
 }

@@ -9,24 +9,24 @@ import (
 	"canopy/internal/store"
 )
 
-// RemoveNamedActionInput names an action. ItemType is nil for one that is for all types.
+// RemoveNamedActionInput identifies a named action. ItemType is nil if the action applies to all item types.
 type RemoveNamedActionInput struct {
 	Name     string
 	ItemType *string
 }
 
-// SetNamedActionInput says what an action requires. ItemType is nil for one that is for all types.
+// SetNamedActionInput says what a named action requires. ItemType is nil if the action applies to all item types.
 type SetNamedActionInput struct {
 	Name     string
 	ItemType *string
 	Requires perm.Condition
 }
 
-// SetNamedAction creates or replaces an action. It is for admins.
+// SetNamedAction creates or replaces a named action. Only admins may call it.
 func (w *Writer) SetNamedAction(ctx context.Context, in SetNamedActionInput) (*perm.NamedAction, error) {
 	action := &perm.NamedAction{Name: in.Name, ItemType: optional.OrZero(in.ItemType), Requires: in.Requires}
-	_, err := w.mutate(ctx, plan{action: "setNamedAction", locks: []string{in.Name}}, func(c *change) error {
-		old, err := c.namedAction(ctx, in.Name, in.ItemType)
+	_, err := w.mutate(ctx, plan{name: "setNamedAction", exclusiveLocks: []string{in.Name}}, func(c *change) error {
+		old, err := c.findNamedActionToChange(ctx, in.Name, in.ItemType)
 		if err != nil {
 			return err
 		}
@@ -42,10 +42,10 @@ func (w *Writer) SetNamedAction(ctx context.Context, in SetNamedActionInput) (*p
 	return action, nil
 }
 
-// RemoveNamedAction is for admins.
+// RemoveNamedAction deletes a named action. Only admins may call it.
 func (w *Writer) RemoveNamedAction(ctx context.Context, in RemoveNamedActionInput) error {
-	_, err := w.mutate(ctx, plan{action: "removeNamedAction", locks: []string{in.Name}}, func(c *change) error {
-		old, err := c.namedAction(ctx, in.Name, in.ItemType)
+	_, err := w.mutate(ctx, plan{name: "removeNamedAction", exclusiveLocks: []string{in.Name}}, func(c *change) error {
+		old, err := c.findNamedActionToChange(ctx, in.Name, in.ItemType)
 		switch {
 		case err != nil:
 			return err
@@ -60,8 +60,9 @@ func (w *Writer) RemoveNamedAction(ctx context.Context, in RemoveNamedActionInpu
 	return err
 }
 
-// namedAction checks that the caller may change an action of this name. It returns the stored one, or nil.
-func (c *change) namedAction(ctx context.Context, name string, itemType *string) (*perm.NamedAction, error) {
+// findNamedActionToChange checks that the caller is an admin, and that the name and the type are valid. It returns the
+// stored named action, or nil if there is none.
+func (c *change) findNamedActionToChange(ctx context.Context, name string, itemType *string) (*perm.NamedAction, error) {
 	if err := c.RequireAdmin("define or remove a named action"); err != nil {
 		return nil, err
 	}

@@ -8,7 +8,8 @@ import (
 	"canopy/internal/session"
 )
 
-// SetOfficialItemInput ties a group to an item, or to none.
+// SetOfficialItemInput names a group, and the item of which it is to be an official session. A null ItemID means no
+// item.
 type SetOfficialItemInput struct {
 	GroupID string
 	ItemID  optional.Field[*string]
@@ -17,9 +18,9 @@ type SetOfficialItemInput struct {
 // SetOfficialItem makes a SESSION group an official session of an item, or of none. The caller needs
 // MEMBERSHIPS_AND_GROUP over the group, and canMakeSessionOfficial on the item.
 func (w *Writer) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) (*GroupResult, error) {
-	return w.mutateGroup(ctx, in.GroupID, plan{action: "setOfficialItem", locks: []string{in.GroupID}},
+	return w.mutateGroup(ctx, in.GroupID, plan{name: "setOfficialItem", exclusiveLocks: []string{in.GroupID}},
 		func(c *change) error {
-			group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
+			group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageGroup)
 			if err != nil {
 				return err
 			}
@@ -30,10 +31,10 @@ func (w *Writer) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) (
 			if !isSet {
 				return nil
 			}
-			entry := aboutGroup(group.Group, nil)
+			entry := groupAuditEntry(group.Group)
 			if itemID != nil {
-				item, err := c.VisibleItem(ctx, *itemID, func(t *session.Item) error {
-					return t.Can.Require(t.ID, perm.OfficialSessions)
+				item, err := c.VisibleItem(ctx, *itemID, func(item *session.Item) error {
+					return item.Can.Require(item.ID, perm.OfficialSessions)
 				})
 				if err != nil {
 					return err
@@ -44,12 +45,12 @@ func (w *Writer) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) (
 			if err != nil {
 				return err
 			}
-			_, oldIDs, err := c.Store.Names(ctx, nil, []ItemKey{old[group.Key]})
+			oldIDs, err := c.itemIDs(ctx, []ItemKey{old[group.Key]})
 			if err != nil {
 				return err
 			}
-			entry.GroupKey = 0 // The entry names two items, either of which may be hidden from a manager.
-			c.record(entry, fields{"itemId": optional.OrNil(oldIDs[old[group.Key]])}, fields{"itemId": itemID})
+			// The entry names the old item and the new item, either of which may be hidden from a manager.
+			c.record(forAdminsOnly(entry), auditFields{"itemId": optional.OrNil(oldIDs[old[group.Key]])}, auditFields{"itemId": itemID})
 			return c.Store.SaveOfficialItem(ctx, group.Key, entry.ItemKey)
 		})
 }

@@ -13,7 +13,7 @@ import (
 // ParticipationInput names a user's or a team's participation in a timed item.
 type ParticipationInput struct{ ItemID, ParticipantID string }
 
-// foundParticipation has the things that a ParticipationInput names.
+// foundParticipation has the item, the participant and the stored participation that a ParticipationInput refers to.
 type foundParticipation struct {
 	item        *session.Item
 	participant *session.Group
@@ -21,8 +21,8 @@ type foundParticipation struct {
 	stored *store.Participation
 }
 
-// EndParticipation ends a participation now. One that is already over keeps its end, which becomes final. The caller
-// needs the rights that perm.RequireGivingTime asks for.
+// EndParticipation ends a participation now. A participation that is already over keeps its end, which can then no
+// longer move. The caller needs the same rights as for SetAdditionalTime.
 func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*ItemResult, error) {
 	return w.mutateParticipation(ctx, "endParticipation", in, func(c *change, found foundParticipation) error {
 		if found.stored == nil {
@@ -30,7 +30,7 @@ func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*
 		}
 		ended := *found.stored
 		ended.IsEnded, ended.EndsAt = true, instant.Earliest(ended.EndsAt, instant.Latest(c.Now, ended.StartedAt))
-		c.record(found.about(), found.stored, ended)
+		c.record(found.auditEntry(), found.stored, ended)
 		if err := c.Store.MarkEnded(ctx, found.item.Key, found.participant.Key); err != nil {
 			return err
 		}
@@ -39,28 +39,30 @@ func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*
 }
 
 // ResetParticipation deletes a participation, so that the participant may enter again. Additional time stays for the
-// next attempt. The caller needs the rights that perm.RequireGivingTime asks for.
+// next attempt. The caller needs the same rights as for SetAdditionalTime.
 func (w *Writer) ResetParticipation(ctx context.Context, in ParticipationInput) (*ItemResult, error) {
 	return w.mutateParticipation(ctx, "resetParticipation", in, func(c *change, found foundParticipation) error {
 		if found.stored != nil {
-			c.record(found.about(), found.stored, nil)
+			c.record(found.auditEntry(), found.stored, nil)
 			return c.Store.ForgetParticipation(ctx, found.item.Item, found.participant.Key)
 		}
-		// A user whose team was deleted has used its entry, and there is no team left to reset.
-		isFreed, err := c.Store.ForgetOrphanedEntry(ctx, found.item.Key, found.participant.Key)
-		if err == nil && !isFreed {
+		// A user who entered with a team that has since been deleted still counts as having entered. There is no team
+		// left to reset, so the user is reset instead.
+		wasReset, err := c.Store.ForgetOrphanedEntry(ctx, found.item.Key, found.participant.Key)
+		if err == nil && !wasReset {
 			return found.notFound()
 		}
-		c.record(found.about(), fields{"hasEntered": true}, nil)
+		c.record(found.auditEntry(), auditFields{"hasEntered": true}, nil)
 		return err
 	})
 }
 
+// mutateParticipation looks up a participation, checks that the caller may change its time, and runs work on it.
 func (w *Writer) mutateParticipation(
-	ctx context.Context, action string, in ParticipationInput, work func(*change, foundParticipation) error,
+	ctx context.Context, mutationName string, in ParticipationInput, work func(*change, foundParticipation) error,
 ) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ItemID, plan{action: action, locks: []string{in.ParticipantID}}, func(c *change) error {
-		item, participant, err := c.supervised(ctx, in.ItemID, in.ParticipantID)
+	return w.mutateItem(ctx, in.ItemID, plan{name: mutationName, exclusiveLocks: []string{in.ParticipantID}}, func(c *change) error {
+		item, participant, err := c.findTimedItemAndGroup(ctx, in.ItemID, in.ParticipantID)
 		if err != nil {
 			return err
 		}
@@ -75,8 +77,9 @@ func (w *Writer) mutateParticipation(
 	})
 }
 
-// supervised returns a timed item and a group, if the caller may decide that group's time on that item.
-func (c *change) supervised(ctx context.Context, itemID, groupID string) (*session.Item, *session.Group, error) {
+// findTimedItemAndGroup returns a timed item and a group. It refuses a caller who may not change the time that the
+// group has on the item.
+func (c *change) findTimedItemAndGroup(ctx context.Context, itemID, groupID string) (*session.Item, *session.Group, error) {
 	item, err := c.VisibleItem(ctx, itemID, requireTimed)
 	if err != nil {
 		return nil, nil, err
@@ -88,8 +91,8 @@ func (c *change) supervised(ctx context.Context, itemID, groupID string) (*sessi
 	return item, group, perm.RequireGivingTime(item.ID, item.Can.Rights, group.ID, group.Rights)
 }
 
-func (f foundParticipation) about() store.AuditEntry {
-	entry := aboutItem(f.item.Item)
+func (f foundParticipation) auditEntry() store.AuditEntry {
+	entry := itemAuditEntry(f.item.Item)
 	entry.SubjectID, entry.SubjectKey = f.participant.ID, f.participant.Key
 	return entry
 }

@@ -10,12 +10,17 @@ import (
 	"canopy/internal/store"
 )
 
-// setIdentifier sets an item's identifier, which may be none, and the path that follows from it and from its scope
-// chain. It returns the base for the paths of the items in its scope.
+// An item's path joins one slug for each of its scopes and one for the item itself. A slug is the form that an identifier
+// takes in a path. If two items of one scope would get the same slug, the later item's slug has a number added.
+// An item's scope chain lists its scope, that scope's scope and so on, outermost first.
+
+// setIdentifier sets an item's identifier, or clears it if identifier is nil, and works out the item's slug and path.
+// It does not store the item. It returns the base on which the paths of the items in this item's scope are built.
 func (c *change) setIdentifier(ctx context.Context, item *store.Item, identifier *string) (perm.PathBase, error) {
 	switch {
 	case identifier == nil:
-		if err := perm.CheckHasIdentifier(item.Type, item.Scoping, ""); err != nil {
+		const noIdentifier = ""
+		if err := perm.CheckHasIdentifier(item.Type, item.Scoping, noIdentifier); err != nil {
 			return perm.PathBase{}, err
 		}
 		item.Identifier = ""
@@ -36,7 +41,7 @@ func (c *change) setIdentifier(ctx context.Context, item *store.Item, identifier
 	return base.Inside(item.Identifier, item.Path), err
 }
 
-// pathBase returns the base for the paths of the items that have this scope chain.
+// pathBase returns the base on which the paths of the items with this scope chain are built.
 func (c *change) pathBase(ctx context.Context, chain []ItemKey) (base perm.PathBase, err error) {
 	if len(chain) == 0 {
 		return base, nil
@@ -48,24 +53,24 @@ func (c *change) pathBase(ctx context.Context, chain []ItemKey) (base perm.PathB
 	return base, err
 }
 
-// chooseSlug returns the numbered slug that the item needs among its siblings, or an empty string if the plain slug
-// will do.
+// chooseSlug returns the numbered slug that the item needs to differ from the other items in its scope. It returns an
+// empty string if the slug needs no number.
 func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.PathBase) (string, error) {
 	naming := perm.Naming{Identifier: item.Identifier}
 	path, err := base.PathOf(naming)
 	if err != nil || path == "" || base.Identifier == "" {
 		return "", err
 	}
-	rivals, err := c.Store.RivalsForPath(ctx, item.Scope(), path)
+	competitors, err := c.Store.RivalsForPath(ctx, item.Scope(), path)
 	if err != nil {
 		return "", err
 	}
 	var siblings []*perm.Naming
-	for i, rival := range rivals {
-		if rival.Key != item.Key {
-			siblings = append(siblings, &rivals[i].Naming)
-		} else if base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: rival.Slug}) {
-			naming.Slug = rival.Slug
+	for i, competitor := range competitors {
+		if competitor.Key != item.Key {
+			siblings = append(siblings, &competitors[i].Naming)
+		} else if base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: competitor.Slug}) {
+			naming.Slug = competitor.Slug
 		}
 	}
 	if clashes := base.NumberSlugs(append(siblings, &naming)); len(clashes) > 0 {
@@ -74,49 +79,50 @@ func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.Pat
 	return naming.Slug, nil
 }
 
-// The other item may be hidden, so these errors do not name it.
+// These errors do not name the item that is in the way, because it may be hidden from the caller.
 var (
 	errPathTaken = fault.Conflict.New("another item has that path")
 	errEmptySlug = fault.BadInput.New("that identifier would leave an item in its scope with an empty slug")
 )
 
-// rewritePaths stores an item's new identifier or scope chain, and rewrites the chains and paths below it.
+// rewritePaths stores an item's new identifier or scope chain. It also rewrites the scope chains and the paths of all
+// the items in that item's scope, at any depth.
 func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier *string) error {
 	base, err := c.setIdentifier(ctx, item, identifier)
 	if err != nil {
 		return err
 	}
-	below, err := c.Store.PathsInScope(ctx, item.Key)
+	inScope, err := c.Store.PathsInScope(ctx, item.Key)
 	if err != nil {
 		return err
 	}
-	var ownItems []*perm.Naming
-	for i := range below {
-		if placed := &below[i]; placed.Scope() == item.Key {
-			if !base.KeepsSlug(placed.Naming) {
-				placed.Slug = ""
+	var directlyInScope []*perm.Naming
+	for i := range inScope {
+		if inner := &inScope[i]; inner.Scope() == item.Key {
+			if !base.KeepsSlug(inner.Naming) {
+				inner.Slug = ""
 			}
-			ownItems = append(ownItems, &placed.Naming)
+			directlyInScope = append(directlyInScope, &inner.Naming)
 		}
 	}
-	if clashes := base.NumberSlugs(ownItems); len(clashes) > 0 {
+	if clashes := base.NumberSlugs(directlyInScope); len(clashes) > 0 {
 		return errPathTaken
 	}
 	bases := map[ItemKey]perm.PathBase{item.Key: base}
-	for i := range below {
-		placed := &below[i]
-		placed.ScopeChain = slices.Concat(item.ScopeChain, placed.ScopeChain[slices.Index(placed.ScopeChain, item.Key):])
-		if placed.Path, err = bases[placed.Scope()].PathOf(placed.Naming); err != nil {
+	for i := range inScope {
+		inner := &inScope[i]
+		inner.ScopeChain = slices.Concat(item.ScopeChain, inner.ScopeChain[slices.Index(inner.ScopeChain, item.Key):])
+		if inner.Path, err = bases[inner.Scope()].PathOf(inner.Naming); err != nil {
 			return errEmptySlug
 		}
-		bases[placed.Key] = bases[placed.Scope()].Inside(placed.Identifier, placed.Path)
+		bases[inner.Key] = bases[inner.Scope()].Inside(inner.Identifier, inner.Path)
 	}
-	if err := c.recordNewPaths(ctx, below); err != nil {
+	if err := c.recordNewPaths(ctx, inScope); err != nil {
 		return err
 	}
 	naming := perm.Naming{Identifier: item.Identifier, Slug: item.Slug}
-	all := slices.Insert(below, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming,
+	all := slices.Insert(inScope, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming,
 		Path: item.Path})
 	keys := collect.Map(all, func(p store.ItemPath) ItemKey { return p.Key })
-	return c.touchingHolders(ctx, keys, func() error { return c.Store.SaveItemPaths(ctx, all) })
+	return c.writeAndNoteHolders(ctx, keys, func() error { return c.Store.SaveItemPaths(ctx, all) })
 }

@@ -23,18 +23,18 @@ type PrivilegeResult struct {
 // SetPrivilege replaces the list of a privilege's holders. Only admins may call it. It takes the world lock, because
 // any mutation that is running may be using the privilege.
 func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*PrivilegeResult, error) {
-	const deed = "set a privilege"
-	p := plan{action: "setPrivilege", locksWorld: true, changesGraph: true}
+	const operation = "set a privilege"
+	p := plan{name: "setPrivilege", locksWorld: true, mayAffectAnyone: true}
 	if err := w.checkCaller(p); err != nil {
 		return nil, err
 	}
-	// Only an admin may make all other writers wait.
-	if err := w.RequireAdmin(deed); err != nil {
+	// The caller is checked before the world lock is taken too, so that only an admin can make all other writers wait.
+	if err := w.RequireAdmin(operation); err != nil {
 		return nil, err
 	}
 	var keys []GroupKey
 	_, err := w.mutate(ctx, p, func(c *change) error {
-		if err := c.RequireAdmin(deed); err != nil {
+		if err := c.RequireAdmin(operation); err != nil {
 			return err
 		}
 		keys = nil
@@ -63,20 +63,20 @@ func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*Privi
 
 // writePrivilege stores and records the list of a privilege's holders.
 func (c *change) writePrivilege(ctx context.Context, privilege perm.Privilege, before, after []GroupKey) error {
-	ids, _, err := c.Store.Names(ctx, slices.Concat(before, after), nil)
+	ids, err := c.groupIDs(ctx, slices.Concat(before, after))
 	if err != nil {
 		return err
 	}
-	snapshotOf := func(keys []GroupKey) fields {
+	forAudit := func(keys []GroupKey) auditFields {
 		listed := []string{}
 		for _, key := range keys {
 			if id, exists := ids[key]; exists {
 				listed = append(listed, id)
 			}
 		}
-		return fields{"privilege": privilege, "groupIds": listed}
+		return auditFields{"privilege": privilege, "groupIds": listed}
 	}
-	c.record(store.AuditEntry{}, snapshotOf(before), snapshotOf(after))
+	c.record(store.AuditEntry{}, forAudit(before), forAudit(after))
 	return c.Store.SavePrivilege(ctx, privilege, after)
 }
 

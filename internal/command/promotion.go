@@ -9,6 +9,9 @@ import (
 	"canopy/internal/store"
 )
 
+// The ends of an annotation are the item that it is on and, for a LINK, the linked item. An annotation is promoted once
+// somebody with canPromote has agreed for every end.
+
 // PromoteAnnotation agrees to promote an annotation, for each end on which the caller has canPromote. The caller needs
 // that right on at least one end, and neither end may be in a locked workspace.
 func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
@@ -28,19 +31,20 @@ func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationR
 	})
 }
 
-// RejectAnnotation refuses to promote an annotation. The annotation stays, and waits for nobody until it is offered
-// again. The caller needs canPromote on at least one end.
+// RejectAnnotation refuses to promote an annotation. The annotation stays, but no longer awaits promotion until its
+// author offers it again. The caller needs canPromote on at least one end.
 func (w *Writer) RejectAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "rejectAnnotation", in.ID, func(*session.Annotation) (perm.Promotion, error) {
 		return perm.Promotion{Rejected: true}, nil
 	})
 }
 
-// changePromotion stores what decide returns, for a promotable annotation at one of whose ends the caller is staff.
+// changePromotion stores the state of promotion that decide returns for an annotation. The annotation must be
+// promotable, and the caller needs canPromote on at least one end.
 func (w *Writer) changePromotion(
-	ctx context.Context, action, id string, decide func(*session.Annotation) (perm.Promotion, error),
+	ctx context.Context, mutationName, id string, decide func(*session.Annotation) (perm.Promotion, error),
 ) (*AnnotationResult, error) {
-	return w.mutateAnnotation(ctx, action, id, func(c *change, a *session.Annotation) (_ *store.Annotation, err error) {
+	return w.mutateAnnotation(ctx, mutationName, id, func(c *change, a *session.Annotation) (_ *store.Annotation, err error) {
 		if !a.Rights.CanDemote {
 			return nil, annotationRefusal(a,
 				"you need canPromote on an end of the annotation, and its author must have made it promotable")
@@ -49,6 +53,6 @@ func (w *Writer) changePromotion(
 		if row.Promotion, err = decide(a); err != nil {
 			return nil, err
 		}
-		return &row, c.Store.UpdateAnnotation(ctx, &row, nil)
+		return &row, c.Store.UpdateAnnotation(ctx, &row, nil) // A nil body keeps the stored body.
 	})
 }

@@ -12,7 +12,8 @@ import (
 	"canopy/internal/store"
 )
 
-// PropagationInput has the attributes to set.
+// PropagationInput has the attributes of a relation that say which rights pass from the parent to the child. A nil
+// attribute is omitted.
 type PropagationInput struct {
 	// PassEverything gives each omitted attribute its highest value.
 	PassEverything *bool
@@ -22,8 +23,8 @@ type PropagationInput struct {
 	GrantViewPropagation, WatchPropagation, EditPropagation, RequestHelpPropagation *bool
 }
 
-// over returns p with the given attributes in place of its own. The input may be nil.
-func (in *PropagationInput) over(p perm.Propagation) perm.Propagation {
+// mergedWith returns p, with each attribute that the input gives in place of p's own. The input may be nil.
+func (in *PropagationInput) mergedWith(p perm.Propagation) perm.Propagation {
 	if in != nil {
 		if optional.OrZero(in.PassEverything) {
 			p = perm.FullPropagation
@@ -38,12 +39,13 @@ func (in *PropagationInput) over(p perm.Propagation) perm.Propagation {
 	return p
 }
 
-// overDefault is over for a new relation to this child.
-func (in *PropagationInput) overDefault(child *session.Item) perm.Propagation {
-	return in.over(perm.DefaultPropagation(child.Can.Rights))
+// mergedWithDefault returns the default propagation for a new relation to this child, with each attribute that the input
+// gives in place of the default.
+func (in *PropagationInput) mergedWithDefault(child *session.Item) perm.Propagation {
+	return in.mergedWith(perm.DefaultPropagation(child.Can.Rights))
 }
 
-// RelationName names a relation by its two ends.
+// RelationName identifies a relation by its parent and its child.
 type RelationName struct{ ParentID, ChildID string }
 
 // ItemRelationInput names a relation, and what to set on it.
@@ -53,12 +55,13 @@ type ItemRelationInput struct {
 	Propagation *PropagationInput
 }
 
-// MoveItemInput names a relation, and the one to replace it with.
+// MoveItemInput names an item, the parent that it leaves and the parent that it moves to.
 type MoveItemInput struct {
 	ID, FromParentID, ToParentID string
 	Position                     *int
 	Propagation                  *PropagationInput
-	KeepPropagation              bool
+	// KeepPropagation takes each omitted attribute from the old relation, and not from the defaults.
+	KeepPropagation bool
 }
 
 // LinkItems puts a child into a parent. The caller needs canLink on the parent, and INFO on the child.
@@ -73,15 +76,16 @@ func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Pr
 			if err != nil {
 				return store.NamedRelation{}, err
 			}
-			passes, err := c.newPropagation(ctx, child, in.Propagation, nil)
+			propagation, err := c.newPropagation(ctx, child, in.Propagation, nil)
 			if err != nil {
 				return store.NamedRelation{}, err
 			}
-			return c.link(ctx, parent, child, in.Position, passes)
+			return c.link(ctx, parent, child, in.Position, propagation)
 		})
 }
 
-// UpdateItemRelation needs canLink on the parent, and works on a hidden child.
+// UpdateItemRelation changes a relation's position or propagation. The caller needs canLink on the parent. The child
+// may be hidden from the caller.
 func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("updateItemRelation", preview, in.ChildID, in.ParentID),
 		func(c *change) (store.NamedRelation, error) {
@@ -90,7 +94,7 @@ func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, p
 				return old, err
 			}
 			updated := old
-			updated.Propagation = in.Propagation.over(old.Propagation)
+			updated.Propagation = in.Propagation.mergedWith(old.Propagation)
 			lasting, err := c.lastingRights(ctx, child)
 			if err != nil {
 				return old, err
@@ -118,64 +122,68 @@ func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Previ
 		})
 }
 
-// MoveItem is an unlink and a link, with rights judged before either.
-// An item of a scoped type needs canDelete on all that changes scope, and CREATE at the destination, in place of canLink
-// on the parents. Taking it from a parent that its scope does not come from still needs canLink there.
+// MoveItem unlinks an item from one parent and links it to another. The caller's rights are judged as they were before
+// both steps. The caller needs canLink on both parents.
+//
+// For an item of a scoped type, the caller instead needs canDelete on every item whose scopes change, and the action
+// CREATE at the destination. If the item's scope does not come from the old parent, canLink on that parent is still
+// needed.
 func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID),
-		func(c *change) (none store.NamedRelation, _ error) {
+		func(c *change) (noRelation store.NamedRelation, _ error) {
 			item, err := c.VisibleItem(ctx, in.ID, requireLinkable)
 			if err != nil {
-				return none, err
+				return noRelation, err
 			}
 			isScoped := item.Scoping != perm.ScopingNone
-			onOldParent := func(parent *session.Item) error {
+			checkOldParent := func(parent *session.Item) error {
 				if isScoped && item.TakesScopeFrom(parent.Facts(), item.Scoping) {
 					return session.RequireUnlocked(parent)
 				}
 				return session.RequireLink(parent)
 			}
-			onNewParent := session.RequireLink
+			checkNewParent := session.RequireLink
 			if isScoped {
-				onNewParent = session.RequireUnlocked
+				checkNewParent = session.RequireUnlocked
 			}
-			old, _, err := c.findRelation(ctx, RelationName{in.FromParentID, in.ID}, onOldParent)
+			old, _, err := c.findRelation(ctx, RelationName{in.FromParentID, in.ID}, checkOldParent)
 			if err != nil {
-				return none, err
+				return noRelation, err
 			}
-			parent, err := c.VisibleItem(ctx, in.ToParentID, onNewParent)
+			parent, err := c.VisibleItem(ctx, in.ToParentID, checkNewParent)
 			if err != nil {
-				return none, err
+				return noRelation, err
 			}
 			var kept *perm.Propagation
 			if in.KeepPropagation {
 				kept = &old.Propagation
 			}
-			passes, err := c.newPropagation(ctx, item, in.Propagation, kept)
+			propagation, err := c.newPropagation(ctx, item, in.Propagation, kept)
 			if err != nil {
-				return none, err
+				return noRelation, err
 			}
 			if isScoped {
 				if err := c.changeScope(ctx, item, parent); err != nil {
-					return none, err
+					return noRelation, err
 				}
 			}
 			if err := c.writeRelation(ctx, old, &old.Relation, nil); err != nil {
-				return none, err
+				return noRelation, err
 			}
-			return c.link(ctx, parent, item, in.Position, passes)
+			return c.link(ctx, parent, item, in.Position, propagation)
 		})
 }
 
 // relationPlan is the plan of a mutation that changes a child's relations to these parents.
-func relationPlan(action string, preview Preview, childID string, parentIDs ...string) plan {
+func relationPlan(mutationName string, preview Preview, childID string, parentIDs ...string) plan {
 	return plan{
-		action: action, changesGraph: true, Preview: preview,
-		locks: append(collect.Map(parentIDs, childrenOf), childID),
-		items: append(parentIDs, childID),
+		name: mutationName, mayAffectAnyone: true, Preview: preview,
+		exclusiveLocks: append(collect.Map(parentIDs, childrenLockName), childID),
+		itemsToLookUp:  append(parentIDs, childID),
 	}
 }
 
+// mutateRelation is mutate for a mutation whose payload has the relation that work returns.
 func (w *Writer) mutateRelation(
 	ctx context.Context, p plan, work func(*change) (store.NamedRelation, error),
 ) (*RelationResult, error) {
@@ -190,14 +198,18 @@ func (w *Writer) mutateRelation(
 	return &RelationResult{outcome, written}, nil
 }
 
+// requireLinkable refuses to put an item under a parent if the item is in a workspace and the caller lacks canLink on
+// it.
 func requireLinkable(child *session.Item) error {
 	return child.Can.RequireFlag(perm.MayBeLinked(child.Facts(), child.Can), "canLink", child.ID)
 }
 
+// findRelation returns a relation and its child, or a NOT_FOUND error. The parent must be visible and pass checkParent.
+// The child may be hidden.
 func (c *change) findRelation(
-	ctx context.Context, in RelationName, onParent session.ItemCheck,
+	ctx context.Context, in RelationName, checkParent session.ItemCheck,
 ) (found store.NamedRelation, child *session.Item, err error) {
-	parent, err := c.VisibleItem(ctx, in.ParentID, onParent)
+	parent, err := c.VisibleItem(ctx, in.ParentID, checkParent)
 	if err != nil {
 		return found, nil, err
 	}
@@ -214,8 +226,9 @@ func (c *change) findRelation(
 	return store.NamedRelation{Relation: *relation, ParentID: parent.ID, ChildID: child.ID}, child, nil
 }
 
-// newPropagation returns the checked attributes of a new relation to a child. The omitted ones are the defaults, or
-// those of kept if it is set, as far as the caller's rights with no end allow.
+// newPropagation returns the propagation for a new relation to a child, and checks that the caller may set it. An
+// attribute that the input omits is taken from kept, or from the defaults if kept is nil. Such an attribute is lowered
+// to what the caller could set using only rights that have no end.
 func (c *change) newPropagation(
 	ctx context.Context, child *session.Item, in *PropagationInput, kept *perm.Propagation,
 ) (perm.Propagation, error) {
@@ -223,42 +236,46 @@ func (c *change) newPropagation(
 	if err != nil {
 		return perm.Propagation{}, err
 	}
-	omitted := perm.DefaultPropagation(lasting)
+	defaults := perm.DefaultPropagation(lasting)
 	if kept != nil {
-		omitted = perm.SettablePropagation(*kept, lasting)
+		defaults = perm.SettablePropagation(*kept, lasting)
 	}
-	passes := in.over(omitted)
-	return passes, perm.CheckLastingPropagation(perm.Propagation{}, passes, child.Can.Rights, lasting)
+	propagation := in.mergedWith(defaults)
+	return propagation, perm.CheckLastingPropagation(perm.Propagation{}, propagation, child.Can.Rights, lasting)
 }
 
-// link makes a relation. The caller has checked the rights on both ends; link checks the attributes and for cycles.
+// link makes a relation, at the end of the parent's children if position is nil. The rights to link the parent and the
+// child must have been checked already. It checks the propagation, and refuses a duplicate or a cycle. The child is
+// marked as borrowed if the caller could not delete it.
 func (c *change) link(
-	ctx context.Context, parent, child *session.Item, position *int, passes perm.Propagation,
+	ctx context.Context, parent, child *session.Item, position *int, propagation perm.Propagation,
 ) (store.NamedRelation, error) {
-	made := store.NamedRelation{ParentID: parent.ID, ChildID: child.ID}
-	made.Parent, made.Child, made.Propagation = parent.Key, child.Key, passes
-	if err := perm.CheckPropagation(perm.Propagation{}, made.Propagation, child.Can.Rights); err != nil {
-		return made, err
+	relation := store.NamedRelation{ParentID: parent.ID, ChildID: child.ID}
+	relation.Parent, relation.Child, relation.Propagation = parent.Key, child.Key, propagation
+	if err := perm.CheckPropagation(perm.Propagation{}, relation.Propagation, child.Can.Rights); err != nil {
+		return relation, err
 	}
 	if existing, err := c.Store.Relation(ctx, parent.Key, child.Key); err != nil || existing != nil {
-		return made, orConflict(err, "item %q is already a child of %q", child.ID, parent.ID)
+		return relation, errOrConflict(err, "item %q is already a child of %q", child.ID, parent.ID)
 	}
 	if isCycle, err := c.Store.IsAtOrAbove(ctx, child.Key, parent.Key); err != nil || isCycle {
-		return made, orConflict(err, "linking %q under %q would make a cycle", child.ID, parent.ID)
+		return relation, errOrConflict(err, "linking %q under %q would make a cycle", child.ID, parent.ID)
 	}
 	var err error
-	if made.Position, err = c.Store.NextPosition(ctx, parent.Key); err != nil {
-		return made, err
+	if relation.Position, err = c.Store.NextPosition(ctx, parent.Key); err != nil {
+		return relation, err
 	}
-	if err := c.reposition(ctx, &made.Relation, position); err != nil {
-		return made, err
+	if err := c.reposition(ctx, &relation.Relation, position); err != nil {
+		return relation, err
 	}
-	if err := c.writeRelation(ctx, made, nil, &made.Relation); err != nil || child.Can.CanDelete {
-		return made, err
+	if err := c.writeRelation(ctx, relation, nil, &relation.Relation); err != nil || child.Can.CanDelete {
+		return relation, err
 	}
-	return made, c.Store.Deferred().MarkBorrowed(ctx, parent.Key, child.Key)
+	return relation, c.Store.Deferred().MarkBorrowed(ctx, parent.Key, child.Key)
 }
 
+// reposition sets a relation's position, and shifts its siblings to make room. It does not store the relation itself,
+// and does nothing if position is nil.
 func (c *change) reposition(ctx context.Context, relation *store.Relation, position *int) error {
 	if position == nil || *position == relation.Position {
 		return nil
@@ -268,30 +285,33 @@ func (c *change) reposition(ctx context.Context, relation *store.Relation, posit
 	}
 	from := relation.Position
 	relation.Position = *position
-	return c.makeRoom(ctx, relation, from)
+	return c.shiftSiblings(ctx, relation, from)
 }
 
-// writeRelation stores, records and propagates a relation. Before or after is nil where it does not exist.
-func (c *change) writeRelation(ctx context.Context, ends store.NamedRelation, before, after *store.Relation) (err error) {
-	if err := c.lockRelation(ctx, ends); err != nil {
+// writeRelation stores and records a change to a relation, and updates the derived rows. Only the ids and keys of the
+// parent and the child are read from parentAndChild. Before is nil for a new relation, and after is nil to delete the
+// relation.
+func (c *change) writeRelation(ctx context.Context, parentAndChild store.NamedRelation, before, after *store.Relation) (err error) {
+	if err := c.lockRelation(ctx, parentAndChild); err != nil {
 		return err
 	}
-	c.record(store.AuditEntry{ItemID: ends.ChildID, ItemKey: ends.Child}, relationSnapshot(ends.ParentID, before),
-		relationSnapshot(ends.ParentID, after))
-	change := propagate.RelationChange{Parent: ends.Parent, Child: ends.Child}
+	c.record(store.AuditEntry{ItemID: parentAndChild.ChildID, ItemKey: parentAndChild.Child},
+		relationForAudit(parentAndChild.ParentID, before), relationForAudit(parentAndChild.ParentID, after))
+	relationChange := propagate.RelationChange{Parent: parentAndChild.Parent, Child: parentAndChild.Child}
 	if before != nil {
-		change.Old = before.Propagation
+		relationChange.Old = before.Propagation
 	}
 	if after != nil {
-		change.New, err = after.Propagation, c.Store.SaveRelation(ctx, *after)
+		relationChange.New = after.Propagation
+		err = c.Store.SaveRelation(ctx, *after)
 	} else {
-		err = c.Store.DeleteRelation(ctx, ends.Parent, ends.Child)
+		err = c.Store.DeleteRelation(ctx, parentAndChild.Parent, parentAndChild.Child)
 	}
 	if err != nil {
 		return err
 	}
-	if err := propagate.Relation(ctx, c.Store, change); err != nil {
+	if err := propagate.Relation(ctx, c.Store, relationChange); err != nil {
 		return err
 	}
-	return c.touchBelowRelation(ctx, change)
+	return c.noteAffectedByRelation(ctx, relationChange)
 }

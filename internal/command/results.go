@@ -10,9 +10,9 @@ import (
 // A result names what a mutation changed. The objects of its payload are read after the transaction has ended, and
 // only if they are asked for.
 
-// Outcome is the part that every result has.
+// Outcome is the part that the results of most mutations have in common.
 type Outcome struct {
-	// Impact is nil unless it was wanted.
+	// Impact is nil unless the request asked for it.
 	Impact *Impact
 }
 
@@ -58,7 +58,7 @@ type ScopedGrantResult struct {
 // AnnotationResult names the annotation that was changed.
 type AnnotationResult struct{ AnnotationID string }
 
-// UnlockResult lists the items that a score unlocked. It is empty when nothing was new.
+// UnlockResult lists the items that a score unlocked. It leaves out the items that were unlocked already.
 type UnlockResult struct{ ItemKeys []perm.ItemKey }
 
 // mutateItem is mutate for a mutation whose payload has an item.
@@ -79,8 +79,8 @@ func (w *Writer) mutateGroup(ctx context.Context, id string, p plan, work func(*
 	return &GroupResult{outcome, id}, nil
 }
 
-// delete is mutate for a mutation whose payload has the id of what it deleted.
-func (w *Writer) delete(ctx context.Context, id string, p plan, work func(*change) error) (*DeleteResult, error) {
+// mutateDeleting is mutate for a mutation whose payload has the id of what it deleted.
+func (w *Writer) mutateDeleting(ctx context.Context, id string, p plan, work func(*change) error) (*DeleteResult, error) {
 	if _, err := w.mutate(ctx, p, work); err != nil {
 		return nil, err
 	}

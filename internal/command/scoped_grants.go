@@ -11,7 +11,8 @@ import (
 	"canopy/internal/store"
 )
 
-// ScopedGrantInput names a scoped grant.
+// ScopedGrantInput identifies a scoped grant, and gives its end. The grant's target is what it applies to: either one
+// item (ItemID), or all the items of a type (ItemType), which ScopeID can narrow to one scope.
 type ScopedGrantInput struct {
 	GroupID                   string
 	Action                    perm.Action
@@ -19,12 +20,13 @@ type ScopedGrantInput struct {
 	ExpiresAt                 optional.Field[*instant.Time]
 }
 
-// AddScopedGrant needs GRANT and the action, both covering the target, and a receiver that is visible or a user.
+// AddScopedGrant creates a scoped grant, or changes its end. The caller's own scoped grants must give both GRANT and
+// the action itself on the whole target. The receiver must be a user, or a group that the caller sees.
 func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
 	written := &store.NamedScopedGrant{ScopeID: in.ScopeID, ItemID: in.ItemID}
-	outcome, err := w.mutate(ctx, plan{action: "addScopedGrant", locks: []string{in.GroupID}, Preview: preview},
+	outcome, err := w.mutate(ctx, plan{name: "addScopedGrant", exclusiveLocks: []string{in.GroupID}, Preview: preview},
 		func(c *change) error {
-			grant, end, err := c.coveredGrant(ctx, in)
+			grant, itemOrScope, err := c.scopedGrantToChange(ctx, in)
 			if err != nil {
 				return err
 			}
@@ -33,17 +35,17 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 					return err
 				}
 			}
-			if end != nil && !end.IsVisible() {
-				return session.NotFound("item", end.ID)
+			if itemOrScope != nil && !itemOrScope.IsVisible() {
+				return session.NotFound("item", itemOrScope.ID)
 			}
-			if !c.User.Covers(in.Action, end.TargetOf(grant)) {
-				return lacksCover(in.Action)
+			if !c.User.Covers(in.Action, itemOrScope.TargetOf(grant)) {
+				return missingScopedGrantError(in.Action)
 			}
 			receiver, err := c.UserOrVisibleGroup(ctx, in.GroupID)
 			if err != nil {
 				return err
 			}
-			if err := refuseParticipants(receiver); err != nil {
+			if err := refuseParticipantsGroups(receiver); err != nil {
 				return err
 			}
 			grant.Group = receiver.Key
@@ -53,9 +55,9 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 			}
 			grant.ExpiresAt = optional.OrZero(oldEnd)
 			optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
-			if target := end.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
-				limit := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
-				if err := perm.RequireEndBy(grant.ExpiresAt, limit, "give this scoped grant"); err != nil {
+			if target := itemOrScope.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
+				callersEnd := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
+				if err := perm.RequireEndBy(grant.ExpiresAt, callersEnd, "give this scoped grant"); err != nil {
 					return err
 				}
 			}
@@ -71,11 +73,12 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 	return &ScopedGrantResult{outcome, written}, nil
 }
 
-// RemoveScopedGrant needs GRANT covering the target, which may be hidden.
+// RemoveScopedGrant deletes a scoped grant. The caller's own scoped grants must give GRANT on the whole target, which
+// may be hidden from the caller.
 func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
-	outcome, err := w.mutate(ctx, plan{action: "removeScopedGrant", locks: []string{in.GroupID}, Preview: preview},
+	outcome, err := w.mutate(ctx, plan{name: "removeScopedGrant", exclusiveLocks: []string{in.GroupID}, Preview: preview},
 		func(c *change) error {
-			grant, end, err := c.coveredGrant(ctx, in)
+			grant, itemOrScope, err := c.scopedGrantToChange(ctx, in)
 			if err != nil {
 				return err
 			}
@@ -93,8 +96,8 @@ func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, pre
 					return err
 				}
 				return c.recordScopedGrant(ctx, in, grant, oldEnd, nil)
-			case end != nil && !end.IsVisible():
-				return session.NotFound("item", end.ID)
+			case itemOrScope != nil && !itemOrScope.IsVisible():
+				return session.NotFound("item", itemOrScope.ID)
 			default:
 				return fault.NotFound.New("group %q has no such scoped grant", in.GroupID)
 			}
@@ -105,64 +108,67 @@ func (w *Writer) RemoveScopedGrant(ctx context.Context, in ScopedGrantInput, pre
 	return &ScopedGrantResult{Outcome: outcome}, nil
 }
 
-// coveredGrant reads a scoped grant's target, and checks that the caller holds GRANT covering it.
-func (c *change) coveredGrant(
+// scopedGrantToChange returns the scoped grant that the input describes, with no receiver or end yet. It also returns
+// the item or the scope that the input names, or nil if it names neither. It refuses a caller whose own scoped grants
+// do not give GRANT on the whole target.
+func (c *change) scopedGrantToChange(
 	ctx context.Context, in ScopedGrantInput,
-) (grant perm.ScopedGrant, end *session.Item, err error) {
+) (grant perm.ScopedGrant, itemOrScope *session.Item, err error) {
 	if err := perm.CheckScopedTarget(in.ItemID != nil, in.ItemType != nil, in.ScopeID != nil); err != nil {
 		return grant, nil, err
 	}
 	grant.Action = in.Action
-	endID, endKey := in.ItemID, &grant.Item
+	itemOrScopeID, keyField := in.ItemID, &grant.Item
 	if in.ItemType != nil {
-		grant.ItemType, endID, endKey = *in.ItemType, in.ScopeID, &grant.Scope
+		grant.ItemType, itemOrScopeID, keyField = *in.ItemType, in.ScopeID, &grant.Scope
 		if grant.ItemType == "" {
 			return grant, nil, fault.BadInput.New("itemType cannot be empty")
 		}
 	}
-	if endID != nil {
-		if end, err = c.FindItem(ctx, *endID); err != nil {
+	if itemOrScopeID != nil {
+		if itemOrScope, err = c.FindItem(ctx, *itemOrScopeID); err != nil {
 			return grant, nil, err
 		}
-		if end == nil {
-			return grant, nil, session.NotFound("item", *endID)
+		if itemOrScope == nil {
+			return grant, nil, session.NotFound("item", *itemOrScopeID)
 		}
-		*endKey = end.Key
+		*keyField = itemOrScope.Key
 	}
 	switch {
-	case c.User.Covers(perm.ActionGrant, end.TargetOf(grant)):
-		return grant, end, nil
-	case end != nil && !end.IsVisible():
-		return grant, nil, session.NotFound("item", end.ID)
+	case c.User.Covers(perm.ActionGrant, itemOrScope.TargetOf(grant)):
+		return grant, itemOrScope, nil
+	case itemOrScope != nil && !itemOrScope.IsVisible():
+		return grant, nil, session.NotFound("item", itemOrScope.ID)
 	default:
-		return grant, nil, lacksCover(perm.ActionGrant)
+		return grant, nil, missingScopedGrantError(perm.ActionGrant)
 	}
 }
 
-func lacksCover(action perm.Action) error {
+func missingScopedGrantError(action perm.Action) error {
 	return fault.Forbidden.New("you need a scoped grant of %s that covers this target", action).With("requires", action)
 }
 
-// recordScopedGrant records a scoped grant with its end before and after, each nil where it does not exist.
-// It also notes whom that may affect.
+// recordScopedGrant records a change to a scoped grant. OldEnd is nil for a new grant, and newEnd is nil for a deleted
+// grant. In a rehearsal it also notes whose permissions may change.
 func (c *change) recordScopedGrant(
 	ctx context.Context, in ScopedGrantInput, grant perm.ScopedGrant, oldEnd, newEnd *instant.Time,
 ) error {
 	entry := store.AuditEntry{SubjectID: in.GroupID, SubjectKey: grant.Group}
 	optional.Assign(&entry.ItemID, in.ItemID)
 	optional.Assign(&entry.ItemID, in.ScopeID)
-	describe := func(end *instant.Time) fields {
+	forAudit := func(end *instant.Time) auditFields {
 		if end == nil {
 			return nil
 		}
-		return fields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID,
+		return auditFields{"action": in.Action, "itemType": in.ItemType, "scopeId": in.ScopeID, "itemId": in.ItemID,
 			"expiresAt": end}
 	}
-	c.record(entry, describe(oldEnd), describe(newEnd))
-	err := c.touchAllOf(ctx, grant.Group,
+	c.record(entry, forAudit(oldEnd), forAudit(newEnd))
+	err := c.noteAffectedOnItemsOf(ctx, grant.Group,
 		func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
 	if err != nil || grant.Action != perm.ActionCreate {
 		return err
 	}
-	return c.touchAuthors(ctx, c.touched[grant.Group]) // CREATE gives its group nothing on them, and their authors OWNER
+	// CREATE gives the receiver no right on the items that it covers, but gives their authors the action OWNER on them.
+	return c.noteAuthorsAffected(ctx, c.affected[grant.Group])
 }

@@ -16,9 +16,9 @@ import (
 // ItemTypeResult has a type's definition.
 type ItemTypeResult struct{ ItemType store.ItemType }
 
-// DefineItemType is for admins.
+// DefineItemType creates or replaces the definition of an item type. Only admins may call it.
 func (w *Writer) DefineItemType(ctx context.Context, in store.ItemType) (*ItemTypeResult, error) {
-	_, err := w.mutate(ctx, plan{action: "defineItemType", locks: []string{in.Name}}, func(c *change) error {
+	_, err := w.mutate(ctx, plan{name: "defineItemType", exclusiveLocks: []string{in.Name}}, func(c *change) error {
 		if err := c.RequireAdmin("define an item type"); err != nil {
 			return err
 		}
@@ -38,8 +38,8 @@ func (w *Writer) DefineItemType(ctx context.Context, in store.ItemType) (*ItemTy
 	return &ItemTypeResult{in}, nil
 }
 
-// changeType gives an item another type, if one is given. It is for admins. The item keeps its scope, so the new type
-// must have the scoping by which the item got it.
+// changeType sets an item's type, unless newType is nil. Only admins may change a type. The item keeps its scope, so
+// the new type must have the same scoping (the rule that chooses an item's scope) as the item has.
 func (c *change) changeType(ctx context.Context, item *store.Item, newType *string) error {
 	if newType == nil || *newType == item.Type {
 		return nil
@@ -58,7 +58,8 @@ func (c *change) changeType(ctx context.Context, item *store.Item, newType *stri
 		return fault.BadInput.New("item %q has the scoping %s, so it cannot take the type %q, whose scoping is %s",
 			item.ID, item.Scoping, *newType, scoping)
 	}
-	item.Type, c.plan.changesGraph = *newType, true // Scoped grants go by type.
+	item.Type = *newType
+	c.plan.mayAffectAnyone = true // Scoped grants apply to items by their type.
 	return nil
 }
 
@@ -83,52 +84,54 @@ func (c *change) changeScope(ctx context.Context, item, parent *session.Item) er
 		return err
 	}
 	newScope := item.Facts().Scope()
-	_, ids, err := c.Store.Names(ctx, nil, []ItemKey{oldScope, newScope})
+	ids, err := c.itemIDs(ctx, []ItemKey{oldScope, newScope})
 	if err != nil {
 		return err
 	}
-	c.record(aboutItem(item.Item),
-		fields{"path": oldPath, "scopeId": optional.OrNil(ids[oldScope])},
-		fields{"path": item.Path, "scopeId": optional.OrNil(ids[newScope])})
+	c.record(itemAuditEntry(item.Item),
+		auditFields{"path": oldPath, "scopeId": optional.OrNil(ids[oldScope])},
+		auditFields{"path": item.Path, "scopeId": optional.OrNil(ids[newScope])})
 	return nil
 }
 
-// checkScopeMoves checks the caller's rights on all that gets new scopes when an item takes this chain.
-func (c *change) checkScopeMoves(ctx context.Context, top *session.Item, chain []ItemKey) error {
-	inside, err := c.Store.PathsInScope(ctx, top.Key)
+// checkScopeMoves checks that the caller may give an item a new scope chain. Every item in that item's scope moves with
+// it, so the caller's rights on those items are checked too.
+func (c *change) checkScopeMoves(ctx context.Context, root *session.Item, newChain []ItemKey) error {
+	inScope, err := c.Store.PathsInScope(ctx, root.Key)
 	if err != nil {
 		return err
 	}
-	scope := (&perm.Item{ScopeChain: chain}).Scope()
-	keys := append(collect.Map(inside, func(p store.ItemPath) ItemKey { return p.Key }), top.Key)
-	items, err := c.FindItems(ctx, append(keys, scope))
+	newScope := (&perm.Item{ScopeChain: newChain}).Scope()
+	keys := append(collect.Map(inScope, func(p store.ItemPath) ItemKey { return p.Key }), root.Key)
+	items, err := c.FindItems(ctx, append(keys, newScope))
 	if err != nil {
 		return err
 	}
 	for _, key := range keys {
 		if !items[key].Can.CanDelete {
-			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", top.ID).With("requires",
+			return fault.Forbidden.New("you need canDelete on every item in the scope of %q", root.ID).With("requires",
 				"canDelete")
 		}
 	}
-	if scope != top.Scope() {
+	if newScope != root.Scope() {
 		moving := collect.Map(keys, func(key ItemKey) *session.Item { return items[key] })
 		mayDelete := func(_ *session.Item, lasting perm.Permissions) bool { return lasting.CanDelete }
 		if err := c.requireLastingControl(ctx, moving, mayDelete, "move an item to another scope"); err != nil {
 			return err
 		}
 	}
-	// Those who may create there, but not edit the new scope, must not bring in what its staff could be locked out of.
-	if scope == 0 || scope == top.Scope() || items[scope].Can.CanLink {
+	// A caller who may create items in the new scope, but lacks canLink on it, must not bring in items of another
+	// workspace. That workspace's stewards could lock out the people who look after the scope.
+	if newScope == 0 || newScope == root.Scope() || items[newScope].Can.CanLink {
 		return nil
 	}
 	for _, key := range keys {
 		moved := items[key].Item.Item
-		moved.ScopeChain = slices.Concat(chain, moved.ScopeChain[len(top.ScopeChain):])
-		if key != top.Key && moved.Workspace == top.Workspace {
+		moved.ScopeChain = slices.Concat(newChain, moved.ScopeChain[len(root.ScopeChain):])
+		if key != root.Key && moved.Workspace == root.Workspace {
 			continue
 		}
-		if err := c.User.RequirePlacingInWorkspace(&moved, moved.Workspace, items[scope].Workspace); err != nil {
+		if err := c.User.RequirePlacingInWorkspace(&moved, moved.Workspace, items[newScope].Workspace); err != nil {
 			return err
 		}
 	}

@@ -15,8 +15,8 @@ import (
 // ErrBeingCreated says that a change that has yet to commit, such as an import, is creating the same user.
 var ErrBeingCreated = errors.New("another transaction is creating the user")
 
-// SignUp creates the caller's user, unless another request just has. Unless mayWait is set, it returns ErrBeingCreated
-// rather than wait for a long transaction that creates the same user.
+// SignUp creates the caller's user, unless another request has just done so. A long transaction may be creating the
+// same user. SignUp then waits for it if mayWait is set, and otherwise returns ErrBeingCreated.
 func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time, mayWait bool) error {
 	err := s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
 		if !mayWait {
@@ -34,11 +34,11 @@ func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.
 	return err
 }
 
-// takeName gives the token's name to a user that is still named by its id, such as one from a class list with no names.
-// It reports whether the session may be out of date as a result.
-func (s *System) takeName(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
+// takeNameFromToken gives the name in the token to a user whose name is still its id, such as a user from a class list
+// with no names. It reports whether the session may now be out of date.
+func (s *System) takeNameFromToken(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
 	id, name := signedIn.Caller.UserID, signedIn.Caller.Name
-	if !signedIn.User.IsUnnamed || name == "" || name == id || signedIn.CheckTitle("name", "", &name) != nil {
+	if !signedIn.User.IsUnnamed || name == "" || name == id || signedIn.CheckTitle("name", noStoredTitle, &name) != nil {
 		return false, nil
 	}
 	return true, s.runSignIn(ctx, "signUp", id, signedIn.Now, func(c *change) error {
@@ -46,16 +46,17 @@ func (s *System) takeName(ctx context.Context, signedIn *session.Session) (isSta
 		if err != nil || user == nil || user.Name != id {
 			return err
 		}
-		before := groupSnapshot(user)
+		before := groupForAudit(user)
 		user.Name = name
-		c.record(aboutGroup(user, nil), before, groupSnapshot(user))
+		c.record(groupAuditEntry(user), before, groupForAudit(user))
 		return c.Store.UpdateGroup(ctx, user)
 	})
 }
 
-// ensureUser returns the group with this id, which it creates as a user if there is none.
+// ensureUser returns the user or group with this id. If there is none, it creates a user with this name, or with the id
+// for a name if the name is empty or too long.
 func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group, error) {
-	if name == "" || c.CheckTitle("name", "", &name) != nil {
+	if name == "" || c.CheckTitle("name", noStoredTitle, &name) != nil {
 		name = id
 	}
 	user := &store.Group{Group: perm.Group{Type: perm.TypeUser}, ID: id, Name: name}
@@ -66,22 +67,24 @@ func (c *change) ensureUser(ctx context.Context, id, name string) (*store.Group,
 	if !isCreated {
 		return c.Store.GroupByID(ctx, id, c.Now)
 	}
-	c.record(aboutGroup(user, nil), nil, groupSnapshot(user))
+	c.record(groupAuditEntry(user), nil, groupForAudit(user))
 	return user, nil
 }
 
-// EnsureAdmins makes these users admins, creating those that do not exist. It is an operator's act.
+// EnsureAdmins makes these users admins with no end, and creates the users that do not exist. It checks no rights,
+// because only the server's operator can call for it.
 func (s *System) EnsureAdmins(ctx context.Context, ids []string, now instant.Time) error {
 	if len(ids) == 0 {
 		return nil
 	}
+	const noName = ""
 	admins := &store.Group{Group: perm.Group{Key: perm.Admins, Type: perm.TypeBase}, ID: perm.AdminsID}
-	return s.run(ctx, plan{action: "makeAdmin", locksWorld: true}, now, func(c *change) error {
+	return s.run(ctx, plan{name: "makeAdmin", locksWorld: true}, now, func(c *change) error {
 		for _, id := range ids {
 			if err := c.CheckName("an admin's id", id); err != nil {
 				return err
 			}
-			user, err := c.ensureUser(ctx, id, "")
+			user, err := c.ensureUser(ctx, id, noName)
 			if err != nil {
 				return err
 			}
@@ -89,11 +92,13 @@ func (s *System) EnsureAdmins(ctx context.Context, ids []string, now instant.Tim
 				return fault.BadInput.New("%q is a %s group, and only a user can be an admin", id, user.Type)
 			}
 			old, err := c.Store.Membership(ctx, admins.Key, user.Key)
-			if lasting := store.NewMembership(&admins.Group, &user.Group); err == nil && (old == nil || *old != *lasting) {
-				err = c.writeMembership(ctx, admins, user, old, lasting)
-			}
 			if err != nil {
 				return err
+			}
+			if wanted := store.NewMembership(&admins.Group, &user.Group); old == nil || *old != *wanted {
+				if err := c.writeMembership(ctx, admins, user, old, wanted); err != nil {
+					return err
+				}
 			}
 		}
 		return nil

@@ -17,23 +17,24 @@ type SubtreeResult struct{ DeletedIDs []string }
 // DeletedCount returns the number of items that were deleted.
 func (r *SubtreeResult) DeletedCount() int { return len(r.DeletedIDs) }
 
-// DeleteSubtree needs canDelete on each item that perm.Subtree lists.
+// DeleteSubtree deletes an item and its descendants. A descendant stays if it has a parent that stays, or if all its
+// parents only borrowed it. The caller needs canDelete on every item that is deleted.
 func (w *Writer) DeleteSubtree(ctx context.Context, in IDInput, isDryRun bool) (*SubtreeResult, error) {
 	var deleted []*session.Item
-	p := plan{action: "deleteSubtree", locks: []string{in.ID}, changesGraph: true, Preview: Preview{IsDryRun: isDryRun}}
+	p := plan{name: "deleteSubtree", exclusiveLocks: []string{in.ID}, mayAffectAnyone: true, Preview: Preview{IsDryRun: isDryRun}}
 	_, err := w.mutate(ctx, p, func(c *change) error {
 		root, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err
 		}
-		holdings, err := c.Store.HoldingsBelow(ctx, root.Key)
+		relations, err := c.Store.HoldingsBelow(ctx, root.Key)
 		if err != nil {
 			return err
 		}
-		if deleted, err = c.deletableSubtree(ctx, root, holdings); err != nil {
+		if deleted, err = c.deletableSubtree(ctx, root, relations); err != nil {
 			return err
 		}
-		if err := c.unlinkSurvivors(ctx, deleted, holdings); err != nil {
+		if err := c.unlinkSurvivors(ctx, deleted, relations); err != nil {
 			return err
 		}
 		for _, item := range slices.Backward(deleted) {
@@ -49,12 +50,14 @@ func (w *Writer) DeleteSubtree(ctx context.Context, in IDInput, isDryRun bool) (
 	return &SubtreeResult{collect.Map(deleted, func(item *session.Item) string { return item.ID })}, nil
 }
 
-// deletableSubtree returns the items that go with the root, or refuses. It names only the root, as others may be hidden.
+// deletableSubtree returns the root and the items to delete with it, parents first. It refuses if the caller may not
+// delete one of them, or if one is the scope of an item that stays. Its errors name only the root, because the other
+// items may be hidden. Each of the relations comes paired with whether it is borrowed.
 func (c *change) deletableSubtree(
-	ctx context.Context, root *session.Item, holdings []store.Holding,
+	ctx context.Context, root *session.Item, relations []store.Holding,
 ) ([]*session.Item, error) {
-	keys := perm.Subtree(root.Key, collect.Map(holdings, func(h store.Holding) perm.Holding {
-		return perm.Holding{Parent: h.First.Parent, Child: h.First.Child, IsBorrowed: h.Second}
+	keys := perm.Subtree(root.Key, collect.Map(relations, func(pair store.Holding) perm.Holding {
+		return perm.Holding{Parent: pair.First.Parent, Child: pair.First.Child, IsBorrowed: pair.Second}
 	}))
 	byKey, err := c.FindItems(ctx, keys)
 	if err != nil {
@@ -65,21 +68,21 @@ func (c *change) deletableSubtree(
 		return nil, fault.Forbidden.New("you need canDelete on every item that would go with %q", root.ID).
 			With("requires", "canDelete")
 	}
-	if isNeeded, err := c.Store.IsScopeOfOthers(ctx, keys); err != nil || isNeeded {
-		return nil, orConflict(err,
+	if isScopeOfOthers, err := c.Store.IsScopeOfOthers(ctx, keys); err != nil || isScopeOfOthers {
+		return nil, errOrConflict(err,
 			"%q, or an item that would go with it, is the scope of an item that would stay", root.ID)
 	}
 	return items, nil
 }
 
-// unlinkSurvivors removes the relations from the items that go to the children that stay.
-func (c *change) unlinkSurvivors(ctx context.Context, deleted []*session.Item, holdings []store.Holding) error {
+// unlinkSurvivors deletes each relation whose parent is to be deleted and whose child stays.
+func (c *change) unlinkSurvivors(ctx context.Context, deleted []*session.Item, relations []store.Holding) error {
 	isDeleted := make(map[ItemKey]bool, len(deleted))
 	for _, item := range deleted {
 		isDeleted[item.Key] = true
 	}
-	for _, holding := range holdings {
-		if relation := holding.First; isDeleted[relation.Parent] && !isDeleted[relation.Child] {
+	for _, pair := range relations {
+		if relation := pair.First; isDeleted[relation.Parent] && !isDeleted[relation.Child] {
 			if err := c.writeRelation(ctx, relation, &relation.Relation, nil); err != nil {
 				return err
 			}

@@ -7,8 +7,9 @@ import (
 	"canopy/internal/perm"
 )
 
-// takeBackUnlock revokes an ITEM_UNLOCKING grant for a caller who is no admin. It needs canGrantGroupAccess over the
-// user, and the right to inspect that user on the item. Missing and hidden things get the same refusal.
+// takeBackUnlock revokes an ITEM_UNLOCKING grant for a caller who is not an admin. The caller needs canGrantGroupAccess
+// over the user who received the grant, and the right to inspect that user on the item. A user or an item that does not
+// exist gets the same error as a hidden one.
 func (c *change) takeBackUnlock(ctx context.Context, in GrantName) error {
 	access, err := c.GroupAccess(ctx)
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 	"canopy/internal/store"
 )
 
-// SetAdditionalTimeInput gives a group time on an item.
+// SetAdditionalTimeInput says how many additional seconds a group's members get in a timed item.
 type SetAdditionalTimeInput struct {
 	ItemID, GroupID string
 	Seconds         int
@@ -22,11 +22,12 @@ func requireTimed(item *session.Item) error {
 	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
 
-// EnterItem needs INFO, and none of the obstacles that perm.Candidate lists.
-// It is the one mutation that a team may call.
+// EnterItem starts the participation of the caller, or of the team that the caller acts for, in a timed item. The
+// caller needs canView INFO, and there must be no obstacle to entering, such as a closed entry window. It is the only
+// mutation that may be called for a team.
 func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "enterItem", locks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)},
-		isForTeams: true}, func(c *change) error {
+	return w.mutateItem(ctx, in.ID, plan{name: "enterItem", exclusiveLocks: []string{cmp.Or(w.Caller.TeamID, w.Caller.UserID)},
+		allowsTeamHeader: true}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ID, requireTimed)
 		if err != nil {
 			return err
@@ -43,12 +44,12 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 			return err
 		}
 		participation := store.Participation{StartedAt: c.Now, EndsBy: tenure.EndOfEntry(c.Now)}
-		isFirst, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now, participation.EndsBy)
+		isFirstEntry, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now, participation.EndsBy)
 		if err != nil {
 			return err
 		}
-		if !isFirst {
-			return perm.TeammateHasEntered.Refusal(in.ID) // it did so at this same moment
+		if !isFirstEntry {
+			return perm.TeammateHasEntered.Refusal(in.ID) // The teammate entered after the check above.
 		}
 		times, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, c.Viewer.Ancestors)
 		if err != nil {
@@ -58,7 +59,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 			&perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
 		participation.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))
 		membership.ExpiresAt = participation.EndsAt
-		entry := aboutItem(item.Item)
+		entry := itemAuditEntry(item.Item)
 		entry.SubjectID, entry.SubjectKey = c.Caller.UserID, c.Viewer.Key
 		optional.Assign(&entry.SubjectID, optional.OrNil(c.Caller.TeamID))
 		c.record(entry, nil, participation)
@@ -66,33 +67,37 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 	})
 }
 
-// SetAdditionalTime needs what perm.RequireGivingTime asks.
+// SetAdditionalTime sets a group's additional time on a timed item, and moves the ends of the participations concerned.
+// The caller needs canGrantView ENTER and canWatch RESULT on the item, and canGrantGroupAccess and canWatchMembers over
+// the group.
 func (w *Writer) SetAdditionalTime(ctx context.Context, in SetAdditionalTimeInput) (*ItemResult, error) {
 	return w.mutateItem(ctx, in.ItemID,
-		plan{action: "setAdditionalTime", locks: []string{in.ItemID}, changesGraph: true}, func(c *change) error {
-			item, group, err := c.supervised(ctx, in.ItemID, in.GroupID)
+		plan{name: "setAdditionalTime", exclusiveLocks: []string{in.ItemID}, mayAffectAnyone: true}, func(c *change) error {
+			item, group, err := c.findTimedItemAndGroup(ctx, in.ItemID, in.GroupID)
 			if err != nil {
 				return err
 			}
-			if err := refuseParticipants(group); err != nil {
+			if err := refuseParticipantsGroups(group); err != nil {
 				return err
 			}
 			old, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, []GroupKey{group.Key})
 			if err != nil {
 				return err
 			}
-			entry := aboutGroup(group.Group, nil)
-			entry.ItemID, entry.ItemKey, entry.GroupKey = item.ID, item.Key, 0 // reading it takes more than inspecting
-			c.record(entry, fields{"seconds": old[item.Key][group.Key]}, fields{"seconds": in.Seconds})
+			entry := groupAuditEntry(group.Group)
+			entry.ItemID, entry.ItemKey = item.ID, item.Key
+			// A manager who may inspect the group on the item does not always have the right to read its additional time.
+			c.record(forAdminsOnly(entry), auditFields{"seconds": old[item.Key][group.Key]}, auditFields{"seconds": in.Seconds})
 			if err := c.Store.SaveAdditionalTime(ctx, item.Key, group.Key, in.Seconds); err != nil {
 				return err
 			}
-			return c.moveEnds(ctx, item.Item, group.Key)
+			return c.updateParticipationEnds(ctx, item.Item, group.Key)
 		})
 }
 
-// moveEnds works out again when each participation in the item ends, for the participants at or below a group.
-func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned GroupKey) error {
+// updateParticipationEnds works out again when the participations in an item end, and stores the new ends. It covers
+// the participants that are this group or are inside it, and skips participations that EndParticipation has ended.
+func (c *change) updateParticipationEnds(ctx context.Context, item *store.Item, group GroupKey) error {
 	participations, err := c.Store.ParticipationsNotEnded(ctx, item.Key)
 	if err != nil || len(participations) == 0 {
 		return err
@@ -101,32 +106,34 @@ func (c *change) moveEnds(ctx context.Context, item *store.Item, concerned Group
 	if err != nil {
 		return err
 	}
+	// A nil list of groups asks for the additional time of every group.
 	times, err := c.Store.AdditionalTimes(ctx, []ItemKey{item.Key}, nil)
 	if err != nil {
 		return err
 	}
 	var moved []*store.Participation
 	for key, participant := range participants {
-		if p := participations[key]; participant.IsUnder(concerned) {
+		if p := participations[key]; participant.IsUnder(group) {
 			p.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], participant.Ancestors))
 			moved = append(moved, p)
 		}
 	}
-	return c.saveEnds(ctx, item, moved)
+	return c.saveParticipationEnds(ctx, item, moved)
 }
 
-// makeTimed stores an item that has to be entered. Its duration is zero for none.
+// makeTimed stores an item as a timed item that lasts this many seconds, where zero means no time limit. If the item
+// was not timed before, it creates the item's group of participants and that group's grant.
 func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Texts, seconds int) error {
 	if item.Participants == 0 {
 		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(),
 			Name: perm.ParticipantsName}
 		if isCreated, err := c.Store.CreateGroup(ctx, group); err != nil || !isCreated {
-			return orConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
+			return errOrConflict(err, "the id %q, which this item's participants need, is taken", group.ID)
 		}
 		item.Participants = group.Key
-		c.record(aboutParticipants(item, group), nil, groupSnapshot(group))
+		c.record(participantsAuditEntry(item, group), nil, groupForAudit(group))
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
-		if err := c.writeGrants(ctx, withTerms(selfGrant(group, item, grant.Origin), grant.Terms)); err != nil {
+		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(group, item, grant.Origin), grant.Terms)); err != nil {
 			return err
 		}
 	}
@@ -135,9 +142,11 @@ func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Te
 	if err := c.Store.UpdateItem(ctx, item, texts); err != nil || !isChanged {
 		return err
 	}
-	return c.moveEnds(ctx, item, perm.Everyone)
+	return c.updateParticipationEnds(ctx, item, perm.Everyone)
 }
 
+// makeUntimed stores an item as not timed. It deletes any participations, additional times and group of participants
+// that the item had.
 func (c *change) makeUntimed(ctx context.Context, item *store.Item, texts store.Texts) error {
 	if err := c.recordTimingRemoval(ctx, item); err != nil {
 		return err

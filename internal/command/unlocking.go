@@ -9,7 +9,7 @@ import (
 	"canopy/internal/store"
 )
 
-// SetUnlockRuleInput names a rule, and its score or none.
+// SetUnlockRuleInput says which score on the prerequisite unlocks the item. A null MinScore removes the rule.
 type SetUnlockRuleInput struct {
 	ItemID, PrerequisiteID string
 	MinScore               optional.Field[*float64]
@@ -21,10 +21,10 @@ type ReportScoreInput struct {
 	Score                 float64
 }
 
-// SetUnlockRule needs canEdit ALL. Unless it removes the rule, it also needs canGrantView CONTENT, and INFO on the
-// prerequisite.
+// SetUnlockRule creates, changes or removes an unlock rule. The caller needs canEdit ALL on the item. Unless the rule
+// is removed, the caller must also see the prerequisite, and have the rights that checkUnlockRule describes.
 func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ItemID, plan{action: "setUnlockRule", locks: []string{in.ItemID}}, func(c *change) error {
+	return w.mutateItem(ctx, in.ItemID, plan{name: "setUnlockRule", exclusiveLocks: []string{in.ItemID}}, func(c *change) error {
 		item, err := c.VisibleItem(ctx, in.ItemID, session.RequireEdit)
 		if err != nil {
 			return err
@@ -53,12 +53,15 @@ func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*Ite
 				return err
 			}
 		}
-		c.record(aboutItem(item.Item), fields{"prerequisiteId": prerequisite.ID, "minScore": old},
-			fields{"prerequisiteId": prerequisite.ID, "minScore": minScore})
+		c.record(itemAuditEntry(item.Item), auditFields{"prerequisiteId": prerequisite.ID, "minScore": old},
+			auditFields{"prerequisiteId": prerequisite.ID, "minScore": minScore})
 		return c.Store.SaveUnlockRule(ctx, item.Key, prerequisite.Key, minScore)
 	})
 }
 
+// checkUnlockRule checks a rule, and the caller's right to set it. The caller needs canGrantView CONTENT on the item,
+// with no end. On the prerequisite the caller needs canWatch RESULT or canEdit ALL, or else the privilege
+// UNLOCK_FROM_ANY_ITEM.
 func (c *change) checkUnlockRule(ctx context.Context, item, prerequisite *session.Item, minScore float64) error {
 	if err := item.Can.Require(item.ID, perm.GrantViewContent); err != nil {
 		return err
@@ -71,8 +74,8 @@ func (c *change) checkUnlockRule(ctx context.Context, item, prerequisite *sessio
 		return err
 	}
 	if !prerequisite.Can.Has(perm.WatchResult) && !prerequisite.Can.Has(perm.EditAll) {
-		const deed = "unlock from an item that you neither watch nor edit"
-		if err := c.RequirePrivilege(ctx, perm.PrivilegeUnlockFromAnyItem, deed); err != nil {
+		const operation = "unlock from an item that you neither watch nor edit"
+		if err := c.RequirePrivilege(ctx, perm.PrivilegeUnlockFromAnyItem, operation); err != nil {
 			return err
 		}
 	}
@@ -82,10 +85,10 @@ func (c *change) checkUnlockRule(ctx context.Context, item, prerequisite *sessio
 	return perm.CheckScore("minScore", minScore)
 }
 
-// ReportScore is for admins.
+// ReportScore applies the unlock rules to a participant's score on an item. Only admins may call it.
 func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockResult, error) {
 	var unlocked []ItemKey
-	_, err := w.mutate(ctx, plan{action: "reportScore", locks: []string{in.ParticipantID}}, func(c *change) error {
+	_, err := w.mutate(ctx, plan{name: "reportScore", exclusiveLocks: []string{in.ParticipantID}}, func(c *change) error {
 		if err := c.RequireAdmin("report a score"); err != nil {
 			return err
 		}
@@ -103,9 +106,9 @@ func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockR
 		if err := perm.CheckParticipant(participant.ID, participant.Type); err != nil {
 			return err
 		}
-		entry := aboutItem(item.Item)
+		entry := itemAuditEntry(item.Item)
 		entry.SubjectID = participant.ID
-		c.record(entry, nil, fields{"score": in.Score})
+		c.record(entry, nil, auditFields{"score": in.Score})
 		unlocked, err = c.unlock(ctx, participant.Group, item.Key, in.Score)
 		return err
 	})
@@ -115,6 +118,8 @@ func (w *Writer) ReportScore(ctx context.Context, in ReportScoreInput) (*UnlockR
 	return &UnlockResult{unlocked}, nil
 }
 
+// unlock gives the participant a grant on each item that this score on the prerequisite unlocks. It returns the items
+// whose grant is new or has changed.
 func (c *change) unlock(
 	ctx context.Context, participant *store.Group, prerequisite ItemKey, score float64,
 ) (unlocked []ItemKey, err error) {
@@ -135,7 +140,7 @@ func (c *change) unlock(
 		}
 		optional.Assign(&old, stored)
 		if terms := old.Unlocked(items[i].Participants != 0, c.Now); terms != old.Terms {
-			writes, unlocked = append(writes, withTerms(old, terms)), append(unlocked, items[i].Key)
+			writes, unlocked = append(writes, writeOfTerms(old, terms)), append(unlocked, items[i].Key)
 		}
 	}
 	return unlocked, c.writeGrants(ctx, writes...)

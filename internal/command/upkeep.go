@@ -11,44 +11,46 @@ import (
 	"canopy/internal/store"
 )
 
-// Small batches keep other writers from waiting long.
+// The upkeep does little in each transaction, so that other writers do not wait long.
 const (
-	sweptAtOnce     = 50
-	forgottenAtOnce = 5_000
+	membershipsPerSweep   = 50
+	auditEntriesPerDelete = 5_000
 )
 
-// Upkeep deletes the grants that depended on expired memberships, and the audit entries older than the retention, unless
-// that is zero. No answer about a membership or a schedule waits for it. Any number of servers may run it at once.
+// Upkeep deletes the grants that depended on memberships that have expired. It also deletes the audit entries older
+// than auditRetention, unless that is zero. Memberships end and schedules take effect on time whether or not it runs.
+// Any number of servers may run it at once.
 func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention time.Duration) error {
 	q := s.db.Primary()
 	for {
-		due, err := q.Unswept(ctx, now, 1)
+		unswept, err := q.Unswept(ctx, now, 1)
 		if err != nil {
 			return err
 		}
-		if len(due) == 0 {
+		if len(unswept) == 0 {
 			break
 		}
-		if err := s.run(ctx, plan{action: "sweep"}, now, func(c *change) error { return c.sweep(ctx) }); err != nil {
+		if err := s.run(ctx, plan{name: "sweep"}, now, func(c *change) error { return c.sweep(ctx) }); err != nil {
 			return err
 		}
 	}
 	// Numbering the new audit entries now keeps the work small for the next reader of the log.
 	err := q.PlaceAuditEntries(ctx)
-	for isMore := auditRetention > 0; isMore && err == nil; {
-		isMore, err = q.ForgetAuditBefore(ctx, now.Add(-auditRetention), forgottenAtOnce)
+	for hasMore := auditRetention > 0; hasMore && err == nil; {
+		hasMore, err = q.ForgetAuditBefore(ctx, now.Add(-auditRetention), auditEntriesPerDelete)
 	}
 	return err
 }
 
-// sweep deletes the grants that depended on a few expired memberships, and marks those memberships as done.
+// sweep deletes the grants that depended on a few expired memberships. It marks those memberships as swept, so that
+// they are not looked at again.
 func (c *change) sweep(ctx context.Context) error {
-	due, err := c.Store.Unswept(ctx, c.Now, sweptAtOnce)
+	unswept, err := c.Store.Unswept(ctx, c.Now, membershipsPerSweep)
 	if err != nil {
 		return err
 	}
-	members := collect.Map(due, func(m store.Membership) GroupKey { return m.Member })
-	ids, _, err := c.Store.Names(ctx, members, nil)
+	members := collect.Map(unswept, func(m store.Membership) GroupKey { return m.Member })
+	ids, err := c.groupIDs(ctx, members)
 	if err != nil {
 		return err
 	}
@@ -57,10 +59,10 @@ func (c *change) sweep(ctx context.Context) error {
 		return err
 	}
 	// A membership may have been renewed before its member was locked.
-	if due, err = c.Store.Unswept(ctx, c.Now, sweptAtOnce); err != nil {
+	if unswept, err = c.Store.Unswept(ctx, c.Now, membershipsPerSweep); err != nil {
 		return err
 	}
-	for _, expired := range due {
+	for _, expired := range unswept {
 		if !slices.Contains(members, expired.Member) {
 			continue
 		}

@@ -10,8 +10,9 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// setDisabled disables or enables a user if the input says so, and adds that to the user's snapshots. It is for admins.
-func (c *change) setDisabled(ctx context.Context, user *store.Group, isDisabled *bool, before, after fields) error {
+// setDisabled disables or enables a user, unless isDisabled is nil. Only admins may do either. It adds the old and the
+// new value to before and after, which are the values for the audit entry.
+func (c *change) setDisabled(ctx context.Context, user *store.Group, isDisabled *bool, before, after auditFields) error {
 	if isDisabled == nil {
 		return nil
 	}
@@ -35,53 +36,54 @@ func (c *change) isSelf(id string) bool {
 	return id == c.Caller.UserID || id == c.Caller.SenderID && id != ""
 }
 
-// aboutOwnRow returns the audit entry for a change to a group's own row. Only admins read an entry that has a user's
-// private fields.
-func aboutOwnRow(group *store.Group, after fields) store.AuditEntry {
-	entry := aboutGroup(group, nil)
+// groupFieldsAuditEntry returns the audit entry for a change to a group's own fields. Only admins may read the entry if
+// it shows a user's metadata, or whether a user is disabled.
+func groupFieldsAuditEntry(group *store.Group, after auditFields) store.AuditEntry {
+	entry := groupAuditEntry(group)
 	_, hasMetadata := after["metadata"]
 	_, hasIsDisabled := after["isDisabled"]
 	if hasIsDisabled {
 		entry.SubjectKey = group.Key // This wakes the user's subscriptions.
 	}
 	if group.Type == perm.TypeUser && (hasMetadata || hasIsDisabled) {
-		return forAdmins(entry)
+		return forAdminsOnly(entry)
 	}
 	return entry
 }
 
-// EraseUser is for admins. It deletes a user and what the user wrote, and leaves an alias in the audit log.
+// EraseUser deletes a user and the user's annotations, and replaces the user's id in the audit log with an alias. Only
+// admins may call it.
 func (w *Writer) EraseUser(ctx context.Context, in IDInput) (*DeleteResult, error) {
-	p := plan{action: "eraseUser", locks: []string{in.ID}, changesGraph: true}
-	return w.delete(ctx, in.ID, p, func(c *change) error {
+	p := plan{name: "eraseUser", exclusiveLocks: []string{in.ID}, mayAffectAnyone: true}
+	return w.mutateDeleting(ctx, in.ID, p, func(c *change) error {
 		if err := c.RequireAdmin("erase a user"); err != nil {
 			return err
 		}
 		if c.isSelf(in.ID) {
 			return fault.Conflict.New("you cannot erase yourself, because the audit log must say who did it")
 		}
-		if err := c.deleteUserAndWritings(ctx, in.ID); err != nil {
+		if err := c.deleteUserAndAnnotations(ctx, in.ID); err != nil {
 			return err
 		}
 		if err := bulk.ForgetInFeeds(ctx, c.Store, in.ID); err != nil {
 			return err
 		}
-		// The entries of this very deletion name the user too, so they are stored before the names are replaced.
-		if len(c.entries) > 0 {
+		// The audit entries of this deletion name the user too, so they are stored before the id is replaced.
+		if len(c.auditEntries) > 0 {
 			if err := c.writeAudit(ctx); err != nil {
 				return err
 			}
 		}
 		alias := "erased-" + store.NewID()
-		c.entries = nil
+		c.auditEntries = nil
 		c.record(store.AuditEntry{GroupID: alias}, nil, nil)
 		return c.Store.RenameInAudit(ctx, in.ID, alias)
 	})
 }
 
-// deleteUserAndWritings deletes a user and the annotations that the user wrote. It does nothing for a user who has been
+// deleteUserAndAnnotations deletes a user and the annotations that the user wrote. It does nothing for a user who has been
 // deleted already, and whom the audit log still names.
-func (c *change) deleteUserAndWritings(ctx context.Context, id string) error {
+func (c *change) deleteUserAndAnnotations(ctx context.Context, id string) error {
 	user, err := c.FindGroup(ctx, id)
 	if err != nil {
 		return err
@@ -101,7 +103,7 @@ func (c *change) deleteUserAndWritings(ctx context.Context, id string) error {
 		return err
 	}
 	for _, annotation := range annotations {
-		c.record(annotation.First, annotationSnapshot(&annotation.Second), nil)
+		c.record(annotation.First, annotationForAudit(&annotation.Second), nil)
 		if err := c.Store.DeleteAnnotation(ctx, &annotation.Second); err != nil {
 			return err
 		}

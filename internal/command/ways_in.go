@@ -8,12 +8,12 @@ import (
 	"canopy/internal/session"
 )
 
-// CutOffWayIn is for the item's owners. It deletes a grant or a scoped grant, or makes a relation pass nothing.
-// No message names the other end, which may be hidden from the owner.
+// CutOffWayIn closes one way in to an item: it deletes a grant or a scoped grant, or makes a relation pass no rights.
+// Only the item's owners may call it. No error names the receiver or the parent, which may be hidden from the owner.
 func (w *Writer) CutOffWayIn(ctx context.Context, itemID string, way perm.WayInKey, preview Preview) (*ItemResult, error) {
-	p := plan{action: "cutOffWayIn", Preview: preview}
+	p := plan{name: "cutOffWayIn", Preview: preview}
 	if way.Kind == perm.WayInByParent {
-		p.changesGraph, p.locks = true, []string{itemID}
+		p.mayAffectAnyone, p.exclusiveLocks = true, []string{itemID}
 	}
 	return w.mutateItem(ctx, itemID, p, func(c *change) error {
 		item, err := c.VisibleItem(ctx, itemID, requireOwner)
@@ -44,6 +44,7 @@ func noSuchWayIn(item *session.Item) error {
 	return fault.NotFound.New("item %q has no such way in", item.ID)
 }
 
+// requireCuttingOff returns the reason why the caller may not cut off this way in, or nil if the caller may.
 func (c *change) requireCuttingOff(ctx context.Context, way session.WayIn) error {
 	refusals, err := c.RefusalsToCutOff(ctx, []session.WayIn{way})
 	if err != nil {
@@ -52,14 +53,14 @@ func (c *change) requireCuttingOff(ctx context.Context, way session.WayIn) error
 	return refusals[0]
 }
 
-func (c *change) cutOffGrant(ctx context.Context, item *session.Item, row int64) error {
-	grant, err := c.Store.GrantOnItem(ctx, item.Key, row)
+func (c *change) cutOffGrant(ctx context.Context, item *session.Item, rowKey int64) error {
+	grant, err := c.Store.GrantOnItem(ctx, item.Key, rowKey)
 	if grant != nil {
-		// Only the row tells whose rights will change, so it is read again under that group's lock.
+		// The receiver to lock is known only once the grant has been read, so the grant is read again under the lock.
 		if err := c.lock(ctx, grant.GroupID); err != nil {
 			return err
 		}
-		grant, err = c.Store.GrantOnItem(ctx, item.Key, row)
+		grant, err = c.Store.GrantOnItem(ctx, item.Key, rowKey)
 	}
 	if err != nil {
 		return err
@@ -73,14 +74,15 @@ func (c *change) cutOffGrant(ctx context.Context, item *session.Item, row int64)
 	return c.deleteGrants(ctx, *grant)
 }
 
-func (c *change) cutOffParent(ctx context.Context, item *session.Item, row int64) error {
-	relation, err := c.Store.RelationToItem(ctx, item.Key, row)
+// cutOffParent makes the relation from one of the item's parents pass no rights. The relation itself stays.
+func (c *change) cutOffParent(ctx context.Context, item *session.Item, rowKey int64) error {
+	relation, err := c.Store.RelationToItem(ctx, item.Key, rowKey)
 	if relation != nil {
 		// The row is written back whole, so a sibling must not shift its position meanwhile.
-		if err := c.lock(ctx, childrenOf(relation.ParentID)); err != nil {
+		if err := c.lock(ctx, childrenLockName(relation.ParentID)); err != nil {
 			return err
 		}
-		relation, err = c.Store.RelationToItem(ctx, item.Key, row)
+		relation, err = c.Store.RelationToItem(ctx, item.Key, rowKey)
 	}
 	if err != nil {
 		return err
@@ -96,14 +98,14 @@ func (c *change) cutOffParent(ctx context.Context, item *session.Item, row int64
 	return c.writeRelation(ctx, *relation, &relation.Relation, &closed)
 }
 
-func (c *change) cutOffScopedGrant(ctx context.Context, item *session.Item, row int64) error {
-	grant, err := c.Store.ScopedGrantOnItem(ctx, item.Key, row)
+func (c *change) cutOffScopedGrant(ctx context.Context, item *session.Item, rowKey int64) error {
+	grant, err := c.Store.ScopedGrantOnItem(ctx, item.Key, rowKey)
 	if grant != nil {
-		// Only the row tells whose rights will change, so it is read again under that group's lock.
+		// The receiver to lock is known only once the grant has been read, so the grant is read again under the lock.
 		if err := c.lock(ctx, grant.GroupID); err != nil {
 			return err
 		}
-		grant, err = c.Store.ScopedGrantOnItem(ctx, item.Key, row)
+		grant, err = c.Store.ScopedGrantOnItem(ctx, item.Key, rowKey)
 	}
 	if err != nil {
 		return err
@@ -117,6 +119,6 @@ func (c *change) cutOffScopedGrant(ctx context.Context, item *session.Item, row 
 	if _, err := c.Store.RemoveScopedGrant(ctx, grant.ScopedGrant); err != nil {
 		return err
 	}
-	name := ScopedGrantInput{GroupID: grant.GroupID, Action: grant.Action, ItemID: &item.ID}
-	return c.recordScopedGrant(ctx, name, grant.ScopedGrant, &grant.ExpiresAt, nil)
+	asInput := ScopedGrantInput{GroupID: grant.GroupID, Action: grant.Action, ItemID: &item.ID}
+	return c.recordScopedGrant(ctx, asInput, grant.ScopedGrant, &grant.ExpiresAt, nil)
 }

@@ -13,22 +13,25 @@ import (
 	"canopy/internal/store"
 )
 
-// SetSharingPolicyInput names a group, and its policy.
+// SetSharingPolicyInput names a group, and the sharing policy to give it.
 type SetSharingPolicyInput struct {
 	GroupID       string
 	Read          perm.ReadAccess
 	Write         perm.WriteAccess
 	AdminOverride *bool
-	Prune         bool
+	// Prune allows the deletions that Pruned describes. Without it, a change that needs any is refused.
+	Prune bool
 }
 
 // MoveToWorkspaceInput names an item, and where to move it.
 type MoveToWorkspaceInput struct {
 	ID, WorkspaceID string
-	Prune           bool
+	// Prune allows the deletions that Pruned describes. Without it, a move that needs any is refused.
+	Prune bool
 }
 
-// Pruned counts what was deleted to let fewer people read.
+// Pruned counts what was deleted because fewer people may now read some items: annotations whose authors can no longer
+// see their item, and relations between the private items of different authors.
 type Pruned struct{ PrunedAnnotations, PrunedRelations int }
 
 // SharingPolicyResult names the workspace, and counts what was pruned.
@@ -37,15 +40,16 @@ type SharingPolicyResult struct {
 	Pruned
 }
 
-// SetSharingPolicy needs MEMBERSHIPS_AND_GROUP.
+// SetSharingPolicy sets a group's sharing policy, which makes the group a workspace. The caller needs
+// MEMBERSHIPS_AND_GROUP over the group.
 func (w *Writer) SetSharingPolicy(
 	ctx context.Context, in SetSharingPolicyInput, preview Preview,
 ) (*SharingPolicyResult, error) {
 	var pruned Pruned
 	result, err := w.mutateGroup(ctx, in.GroupID,
-		plan{action: "setSharingPolicy", locks: []string{in.GroupID}, changesGraph: true, Preview: preview},
+		plan{name: "setSharingPolicy", exclusiveLocks: []string{in.GroupID}, mayAffectAnyone: true, Preview: preview},
 		func(c *change) error {
-			group, err := c.ManagedGroup(ctx, in.GroupID, toManageGroup)
+			group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageGroup)
 			if err != nil {
 				return err
 			}
@@ -65,22 +69,22 @@ func (w *Writer) SetSharingPolicy(
 				}
 			}
 			if old := group.Policy; old != nil && (policy.Read > old.Read || policy.Write > old.Write) {
-				if err := c.requireManagingForGood(ctx, group.Group, toManageGroup, "share a workspace more widely"); err != nil {
+				if err := c.requireManagingWithNoEnd(ctx, group.Group, rightToManageGroup, "share a workspace more widely"); err != nil {
 					return err
 				}
 			}
-			c.record(aboutGroup(group.Group, nil), group.Policy, policy)
+			c.record(groupAuditEntry(group.Group), group.Policy, policy)
 			items, err := c.Store.ItemsInWorkspace(ctx, group.Key)
 			if err != nil {
 				return err
 			}
 			save := func() error {
-				return c.touchingHolders(ctx, items, func() error { return c.Store.SavePolicy(ctx, group.Key, policy) })
+				return c.writeAndNoteHolders(ctx, items, func() error { return c.Store.SavePolicy(ctx, group.Key, policy) })
 			}
 			if group.Policy == nil || policy.Read >= group.Policy.Read {
 				return save()
 			}
-			pruned, err = c.tighten(ctx, tightening{items, group.Key, policy, in.Prune}, save)
+			pruned, err = c.writeAndPrune(ctx, policyChange{items: items, workspace: group.Key, policy: policy, mayPrune: in.Prune}, save)
 			return err
 		})
 	if err != nil {
@@ -89,44 +93,47 @@ func (w *Writer) SetSharingPolicy(
 	return &SharingPolicyResult{*result, pruned}, nil
 }
 
-// MoveToWorkspace needs perm.Subject.MayMoveToWorkspace on each item that moves, and the right to create at the
-// destination.
+// MoveToWorkspace moves an item to another workspace, with the descendants that share its author and workspace. For
+// each of these items, the caller needs canDelete and must be the author, the only owner or an admin. The caller must
+// also be allowed to create items in the new workspace.
 func (w *Writer) MoveToWorkspace(ctx context.Context, in MoveToWorkspaceInput, preview Preview) (*ItemResult, error) {
-	return w.mutateItem(ctx, in.ID, plan{action: "moveToWorkspace", locks: []string{in.ID}, changesGraph: true,
+	return w.mutateItem(ctx, in.ID, plan{name: "moveToWorkspace", exclusiveLocks: []string{in.ID}, mayAffectAnyone: true,
 		Preview: preview}, func(c *change) error {
-		top, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
+		root, err := c.VisibleItem(ctx, in.ID, session.RequireDelete)
 		if err != nil {
 			return err
 		}
-		shared, err := c.Store.ItemsOwnedByOthers(ctx, []ItemKey{top.Key}, c.User.Key, c.Now)
+		ownedByOthers, err := c.Store.ItemsOwnedByOthers(ctx, []ItemKey{root.Key}, c.User.Key, c.Now)
 		if err != nil {
 			return err
 		}
-		if !c.User.MayMoveToWorkspace(top.Facts(), top.Can, len(shared) > 0) {
+		if !c.User.MayMoveToWorkspace(root.Facts(), root.Can, len(ownedByOthers) > 0) {
 			return fault.Forbidden.New("you need to be the author or the only owner of item %q, or an admin", in.ID)
 		}
 		workspace, err := c.VisibleWorkspace(ctx, in.WorkspaceID)
 		if err != nil {
 			return err
 		}
-		if err := c.User.RequireCreatingIn(workspace.Key, *workspace.Policy); err != nil || workspace.Key == top.Workspace {
+		if err := c.User.RequireCreatingIn(workspace.Key, *workspace.Policy); err != nil || workspace.Key == root.Workspace {
 			return err
 		}
-		moving, err := c.itemsMovingWith(ctx, top, workspace)
+		moving, err := c.itemsMovingWith(ctx, root, workspace)
 		if err != nil {
 			return err
 		}
-		_, err = c.tighten(ctx, tightening{moving, workspace.Key, *workspace.Policy, in.Prune}, func() error {
-			return c.touchingHolders(ctx, moving,
+		move := policyChange{items: moving, workspace: workspace.Key, policy: *workspace.Policy, mayPrune: in.Prune}
+		_, err = c.writeAndPrune(ctx, move, func() error {
+			return c.writeAndNoteHolders(ctx, moving,
 				func() error { return c.Store.MoveToWorkspace(ctx, moving, workspace.Key) })
 		})
 		return err
 	})
 }
 
-// itemsMovingWith checks and records each item that moves with top, and returns them all.
-func (c *change) itemsMovingWith(ctx context.Context, top *session.Item, to *session.Group) ([]ItemKey, error) {
-	moving, err := c.Store.ItemsMovingWith(ctx, top.Facts())
+// itemsMovingWith returns the keys of root and of the descendants that move with it to another workspace. It checks
+// that the caller may move each item, and records each move.
+func (c *change) itemsMovingWith(ctx context.Context, root *session.Item, destination *session.Group) ([]ItemKey, error) {
+	moving, err := c.Store.ItemsMovingWith(ctx, root.Facts())
 	if err != nil {
 		return nil, err
 	}
@@ -138,48 +145,51 @@ func (c *change) itemsMovingWith(ctx context.Context, top *session.Item, to *ses
 	if err != nil {
 		return nil, err
 	}
-	shared, err := c.Store.ItemsOwnedByOthers(ctx, moving, c.User.Key, c.Now)
+	ownedByOthers, err := c.Store.ItemsOwnedByOthers(ctx, moving, c.User.Key, c.Now)
 	if err != nil {
 		return nil, err
 	}
-	from, _, err := c.Store.Names(ctx, []GroupKey{top.Workspace}, nil)
+	workspaceIDs, err := c.groupIDs(ctx, []GroupKey{root.Workspace})
 	if err != nil {
 		return nil, err
 	}
 	for _, key := range moving {
 		item := items[key]
-		if !c.User.MayMoveToWorkspace(item.Facts(), item.Can, slices.Contains(shared, key)) {
+		if !c.User.MayMoveToWorkspace(item.Facts(), item.Can, slices.Contains(ownedByOthers, key)) {
 			return nil, fault.Forbidden.New(
 				"you need canDelete on, and to be the author or the only owner of, each item that would move with %q",
-				top.ID)
+				root.ID)
 		}
-		// An item whose scope moves too stays in its scope's workspace.
+		// If an item's scope moves too, the two stay in the same workspace, so there is nothing to check.
 		if scope := scopes[item.Scope()]; scope != nil && items[scope.Key] == nil {
-			if err := c.User.RequirePlacingInWorkspace(item.Facts(), to.Key, scope.Workspace); err != nil {
+			if err := c.User.RequirePlacingInWorkspace(item.Facts(), destination.Key, scope.Workspace); err != nil {
 				return nil, err
 			}
 		}
-		c.record(aboutItem(item.Item), fields{"workspaceId": optional.OrNil(from[top.Workspace])},
-			fields{"workspaceId": to.ID})
+		c.record(itemAuditEntry(item.Item), auditFields{"workspaceId": optional.OrNil(workspaceIDs[root.Workspace])},
+			auditFields{"workspaceId": destination.ID})
 	}
 	mayMove := func(item *session.Item, lasting perm.Permissions) bool {
-		return c.User.MayMoveToWorkspace(item.Facts(), lasting, slices.Contains(shared, item.Key))
+		return c.User.MayMoveToWorkspace(item.Facts(), lasting, slices.Contains(ownedByOthers, item.Key))
 	}
 	return moving, c.requireLastingControl(ctx, slices.Collect(maps.Values(items)), mayMove,
 		"move an item to another workspace")
 }
 
-// tightening describes a change after which fewer people may read some items, which are then under this policy.
-type tightening struct {
+// policyChange describes items that come under a new sharing policy, which may let fewer people read them.
+type policyChange struct {
 	items     []ItemKey
 	workspace GroupKey
 	policy    perm.Policy
-	mayPrune  bool
+	// mayPrune allows deleting the annotations and relations that the new policy rules out.
+	mayPrune bool
 }
 
-// tighten runs the write. If that strands annotations or relations it then deletes them, or refuses unless it may prune.
-func (c *change) tighten(ctx context.Context, n tightening, write func() error) (pruned Pruned, err error) {
-	annotations, err := c.Store.AnnotationsAt(ctx, n.items)
+// writeAndPrune runs a write that puts items under a new sharing policy. It then deletes the annotations whose authors have
+// lost sight of their item and, if the policy is private, the relations between different authors' items. If there is
+// anything to delete and mayPrune is false, it returns a CONFLICT error instead.
+func (c *change) writeAndPrune(ctx context.Context, next policyChange, write func() error) (pruned Pruned, err error) {
+	annotations, err := c.Store.AnnotationsAt(ctx, next.items)
 	if err != nil {
 		return pruned, err
 	}
@@ -191,35 +201,36 @@ func (c *change) tighten(ctx context.Context, n tightening, write func() error) 
 		return pruned, err
 	}
 	var relations []store.NamedRelation
-	if n.policy.Read == perm.ReadPrivate {
-		if relations, err = c.Store.RelationsAcrossAuthors(ctx, n.workspace, n.items); err != nil {
+	if next.policy.Read == perm.ReadPrivate {
+		if relations, err = c.Store.RelationsAcrossAuthors(ctx, next.workspace, next.items); err != nil {
 			return pruned, err
 		}
 	}
-	// Relations go first, because an author may have seen its item through one of them.
+	// Relations are deleted first, because an annotation's author may have seen the item only through one of them.
 	for _, relation := range relations {
 		if err := c.writeRelation(ctx, relation, &relation.Relation, nil); err != nil {
 			return pruned, err
 		}
 	}
-	_, stranded, err := c.splitBySeenByAuthor(ctx, seenBefore)
+	_, hiddenFromAuthor, err := c.splitBySeenByAuthor(ctx, seenBefore)
 	if err != nil {
 		return pruned, err
 	}
-	pruned = Pruned{len(stranded), len(relations)}
-	if !n.mayPrune && pruned != (Pruned{}) {
-		return pruned, fault.Conflict.New("annotations that would be hidden from their authors: %d; relations that would join different authors' private items: %d; set prune to delete them",
-			len(stranded), len(relations)).With("annotations", len(stranded)).With("relations", len(relations))
+	pruned = Pruned{PrunedAnnotations: len(hiddenFromAuthor), PrunedRelations: len(relations)}
+	if !next.mayPrune && pruned != (Pruned{}) {
+		return pruned, fault.Conflict.New("annotations that would be hidden from their authors: %d; "+
+			"relations that would join different authors' private items: %d; set prune to delete them",
+			len(hiddenFromAuthor), len(relations)).With("annotations", len(hiddenFromAuthor)).With("relations", len(relations))
 	}
-	_, itemIDs, err := c.Store.Names(ctx, nil, collect.Map(stranded, func(a store.Annotation) ItemKey { return a.Item }))
-	for i := 0; err == nil && i < len(stranded); i++ {
-		c.record(store.AuditEntry{ItemID: itemIDs[stranded[i].Item]}, annotationSnapshot(&stranded[i]), nil)
-		err = c.Store.DeleteAnnotation(ctx, &stranded[i])
+	itemIDs, err := c.itemIDs(ctx, collect.Map(hiddenFromAuthor, func(a store.Annotation) ItemKey { return a.Item }))
+	for i := 0; err == nil && i < len(hiddenFromAuthor); i++ {
+		c.record(store.AuditEntry{ItemID: itemIDs[hiddenFromAuthor[i].Item]}, annotationForAudit(&hiddenFromAuthor[i]), nil)
+		err = c.Store.DeleteAnnotation(ctx, &hiddenFromAuthor[i])
 	}
 	return pruned, err
 }
 
-// splitBySeenByAuthor separates the annotations whose author sees their item from those whose author does not.
+// splitBySeenByAuthor splits annotations in two, by whether the annotation's author can now see the item that it is on.
 func (c *change) splitBySeenByAuthor(
 	ctx context.Context, annotations []store.Annotation,
 ) (seen, unseen []store.Annotation, err error) {
@@ -232,13 +243,13 @@ func (c *change) splitBySeenByAuthor(
 		return nil, nil, err
 	}
 	for key, author := range authors {
-		held, err := c.PermissionsOn(ctx, author.IfEnabled(),
+		permissions, err := c.PermissionsOn(ctx, author.IfEnabled(),
 			collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
 		if err != nil {
 			return nil, nil, err
 		}
 		for _, a := range byAuthor[key] {
-			if held[a.Item].IsVisible() {
+			if permissions[a.Item].IsVisible() {
 				seen = append(seen, a)
 			} else {
 				unseen = append(unseen, a)

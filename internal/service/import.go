@@ -27,7 +27,8 @@ func (s *Service) Import(
 	}
 	defer s.importing.Unlock()
 	if s.options.AroundImport != nil {
-		defer s.options.AroundImport()()
+		onImportEnd := s.options.AroundImport()
+		defer onImportEnd()
 	}
 	return request.Writer.Import(ctx, file, options)
 }

@@ -13,27 +13,32 @@ import (
 	"canopy/internal/store"
 )
 
-// Intent says what a request is about to do, so that its first statement can do more.
+// Intent says what a request is going to do, so that Begin can choose how to read, and can load the request's data in
+// the same statement as the caller.
 type Intent struct {
-	// ItemIDs are the items that it will ask for by id.
+	// ItemIDs lists the items that the request will ask for by id. They are loaded with the caller.
 	ItemIDs []string
-	// Questions take the place of ItemIDs in a request that asks about named actions, perhaps for others.
+	// Questions lists subjects, and the items on which each subject's permissions are loaded with the caller. A request
+	// that checks named actions, perhaps for other users, sets it in place of ItemIDs.
 	Questions store.Questions
-	// IsMutation says that it will only call mutations, each of which loads the caller again for itself.
+	// IsMutation says that the request will only call mutations, each of which loads the caller again for itself.
 	IsMutation bool
-	// MayUseStandby lets it read from a standby.
+	// MayUseStandby lets the request read from a PostgreSQL standby.
 	MayUseStandby bool
-	// IsPlainCheck promises that it asks for nothing but those items, and only for what comes with their rows.
+	// IsPlainCheck promises that the request needs nothing beyond the rows that are loaded with the caller. It can then
+	// do without a transaction.
 	IsPlainCheck bool
-	// ReadsAuditLog has the log's new entries numbered first. That is a write, which the snapshot could not make.
+	// ReadsAuditLog says that the request reads the audit log. New entries are then given their positions first,
+	// because that is a write, which the request's read-only snapshot could not make.
 	ReadsAuditLog bool
-	// isEvent keeps a subscription from bringing back a user who has been deleted since it began.
-	isEvent bool
-	// allowsNewUser answers for a user who does not exist yet.
+	// isSubscriptionEvent marks the read for a subscription's event. Such a read never creates its user, so that a
+	// subscription cannot bring back a user who has been deleted.
+	isSubscriptionEvent bool
+	// allowsNewUser lets the request go on although its user does not exist yet.
 	allowsNewUser bool
 }
 
-// Request is one signed-in request. All that its Reader returns comes from one state of the data.
+// Request is one request whose caller has been loaded. All that its Reader returns comes from one state of the data.
 type Request struct {
 	Reader *query.Reader
 	Writer *command.Writer
@@ -41,6 +46,7 @@ type Request struct {
 	service  *Service
 	snapshot *store.Snapshot
 
+	// mu guards payload.
 	mu sync.Mutex
 	// payload is nil until some field of the latest mutation's payload needs a read.
 	payload *payloadRead
@@ -53,29 +59,33 @@ type payloadRead struct {
 	err      error
 }
 
-// Begin signs the caller in. A user is created on its first request, and its claims are examined once for each token.
-// A user that a sender acts for is created only by a mutation.
-// The request may hold a connection, so the caller must End it before it waits for a client.
-func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Intent) (*Request, error) {
+// Begin signs the caller in, and returns the request. It creates a user on that user's first request, and applies the
+// auto-join rules once for each token. A user whom a sender acts for is created only by a mutation.
+//
+// The request may hold a connection, so call End before waiting for a client.
+func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Intent) (*Request, error) {
 	if s.options.RequiresSignIn && caller.IsAnonymous() {
 		return nil, fault.Unauthenticated.New("sign in to read: this server does not answer anonymous callers")
 	}
 	now := s.now()
-	request, err := s.open(ctx, caller, now, intent)
+	request, err := s.open(ctx, caller, now, hints)
 	// Whatever signing in writes is read back from the primary.
-	intent.MayUseStandby = false
-	if errors.Is(err, session.ErrUnknownUser) && !intent.isEvent {
-		// A query does not wait for an import that is creating its user. It is answered as for a new one.
-		err = s.system.SignUp(ctx, caller, now, intent.IsMutation)
-		if intent.allowsNewUser = errors.Is(err, command.ErrBeingCreated); err == nil || intent.allowsNewUser {
-			request, err = s.open(ctx, caller, now, intent)
+	hints.MayUseStandby = false
+	if errors.Is(err, session.ErrUnknownUser) && !hints.isSubscriptionEvent {
+		// A query does not wait for an import that is creating its user. It is answered as if the user were new.
+		mayWait := hints.IsMutation
+		err = s.system.SignUp(ctx, caller, now, mayWait)
+		hints.allowsNewUser = errors.Is(err, command.ErrBeingCreated)
+		if err == nil || hints.allowsNewUser {
+			request, err = s.open(ctx, caller, now, hints)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
 	isStale := false
-	if caller.SenderID == "" && !request.Reader.IsNewUser() { // A token says nothing about a user that its holder acts for.
+	// A sender's token has no claims about the user whom the sender acts for.
+	if caller.SenderID == "" && !request.Reader.IsNewUser() {
 		isStale, err = s.system.ExamineClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
 	}
 	if err != nil {
@@ -84,7 +94,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 	}
 	if isStale {
 		request.End()
-		if request, err = s.open(ctx, caller, now, intent); err != nil {
+		if request, err = s.open(ctx, caller, now, hints); err != nil {
 			return nil, err
 		}
 	}
@@ -96,25 +106,26 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, intent Inten
 }
 
 // open begins a snapshot and loads the caller from it.
-func (s *Service) open(ctx context.Context, caller session.Caller, now instant.Time, intent Intent) (*Request, error) {
-	if intent.ReadsAuditLog && !caller.IsAnonymous() {
+func (s *Service) open(ctx context.Context, caller session.Caller, now instant.Time, hints Intent) (*Request, error) {
+	if hints.ReadsAuditLog && !caller.IsAnonymous() {
 		if err := s.db.Primary().PlaceAuditEntries(ctx); err != nil {
 			return nil, err
 		}
 	}
 	snapshot := s.db.Read(ctx, store.ReadOptions{
-		MayUseStandby: intent.MayUseStandby && !intent.ReadsAuditLog,
-		// A request must hold no connection while one of its mutations waits for another.
-		WithoutTransaction: intent.IsMutation || intent.IsPlainCheck && caller.TeamID == "",
+		MayUseStandby: hints.MayUseStandby && !hints.ReadsAuditLog,
+		// A mutation takes a connection of its own, and the request must not hold another while the mutation waits for
+		// it.
+		WithoutTransaction: hints.IsMutation || hints.IsPlainCheck && caller.TeamID == "",
 	})
 	loaded := &session.Session{Store: snapshot.Queries, Limits: &s.options.Limits, Caller: caller, Now: now}
-	loaded.AllowsNewUser = intent.allowsNewUser
-	loaded.Questions = intent.Questions
-	if err := loaded.Load(ctx, intent.ItemIDs); err != nil {
+	loaded.AllowsNewUser = hints.allowsNewUser
+	loaded.Questions = hints.Questions
+	if err := loaded.Load(ctx, hints.ItemIDs); err != nil {
 		snapshot.End()
 		return nil, err
 	}
-	if intent.IsMutation && loaded.IsNewUser() {
+	if hints.IsMutation && loaded.IsNewUser() {
 		snapshot.End()
 		return nil, session.ErrUnknownUser
 	}
@@ -123,21 +134,22 @@ func (s *Service) open(ctx context.Context, caller session.Caller, now instant.T
 	}, nil
 }
 
-// End gives back the request's connection. Its objects can load nothing more afterwards.
+// End gives back the request's connection. Nothing more can be loaded through the request's readers afterwards.
 func (r *Request) End() {
 	r.EndPayload()
 	r.snapshot.End()
 }
 
-// PayloadReader reads as the caller stands after the latest mutation. The first call after each mutation begins a new
-// snapshot, and fetches these items with the caller.
+// PayloadReader returns a reader that sees the data, and the caller's rights, as they are after the latest mutation.
+// The first call after each mutation begins a new snapshot, and loads these items in the same statement as the caller.
 func (r *Request) PayloadReader(ctx context.Context, itemIDs ...string) (*query.Reader, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.payload == nil {
 		r.payload = &payloadRead{snapshot: r.service.db.Read(ctx, store.ReadOptions{})}
 		var after *session.Session
-		if after, r.payload.err = r.Reader.Reload(ctx, r.payload.snapshot.Queries, itemIDs...); r.payload.err == nil {
+		after, r.payload.err = r.Reader.Reload(ctx, r.payload.snapshot.Queries, itemIDs...)
+		if r.payload.err == nil {
 			r.payload.reader = query.NewReader(after, r.service.cursors)
 		}
 	}

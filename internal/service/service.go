@@ -28,7 +28,7 @@ type Options struct {
 	// AuditRetention is how long audit entries are kept. Zero keeps them for ever.
 	AuditRetention time.Duration
 	Logger         *slog.Logger
-	// RequiresSignIn refuses callers who have no token, so that only users read what is shared with the world.
+	// RequiresSignIn refuses callers who have no token, so that only users read what is shared with everyone.
 	RequiresSignIn bool
 	// AroundImport, if set, is called as an import starts. It returns what to call when that import has ended.
 	AroundImport func() (end func())
@@ -41,11 +41,11 @@ type Service struct {
 	cursors       *cursor.Sealer
 	system        *command.System
 	subscriptions *subscription.Hub
-	// importing is held while an import runs.
+	// importing is locked while an import runs.
 	importing sync.Mutex
 }
 
-// New returns the service over a migrated database.
+// New returns a Service that works on db, whose migrations must have been run.
 func New(ctx context.Context, db *store.DB, options Options) (*Service, error) {
 	if options.Limits == (limits.Limits{}) {
 		options.Limits = limits.Default()
@@ -64,12 +64,12 @@ func New(ctx context.Context, db *store.DB, options Options) (*Service, error) {
 	if s.cursors, err = cursor.NewSealer(secret); err != nil {
 		return nil, err
 	}
-	s.subscriptions = subscription.NewHub(db, &s.options.Limits, s.beginEvent)
+	s.subscriptions = subscription.NewHub(db, &s.options.Limits, s.openEventReader)
 	s.system, err = command.NewSystem(db, &s.options.Limits)
 	return s, err
 }
 
-// Run does the upkeep and feeds subscriptions, until ctx ends.
+// Run runs the background jobs until ctx ends: the upkeep, and the polling that wakes subscriptions.
 func (s *Service) Run(ctx context.Context) {
 	var jobs sync.WaitGroup
 	jobs.Go(func() { s.repeat(ctx, "upkeep", upkeepPeriod, s.Upkeep) })
@@ -77,25 +77,26 @@ func (s *Service) Run(ctx context.Context) {
 	jobs.Wait()
 }
 
-// FeedSubscriptions is Run without the upkeep.
+// FeedSubscriptions polls for changes and wakes the subscriptions that they concern, until ctx ends.
 func (s *Service) FeedSubscriptions(ctx context.Context) {
 	s.repeat(ctx, "live updates", subscription.PollPeriod, func(ctx context.Context) error {
 		return s.subscriptions.Poll(ctx, s.now())
 	})
 }
 
-// repeat runs a job until ctx ends. It logs a failure once, however long that lasts.
+// repeat runs a job once in every period, until ctx ends. Of several failures in a row, it logs only the first.
 func (s *Service) repeat(ctx context.Context, name string, period time.Duration, job func(context.Context) error) {
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
-	for wasFailing := false; ; {
+	wasFailing := false
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		}
-		bounded, cancel := context.WithTimeout(ctx, upkeepPeriod)
-		err := job(bounded)
+		jobCtx, cancel := context.WithTimeout(ctx, upkeepPeriod)
+		err := job(jobCtx)
 		cancel()
 		if err != nil && !wasFailing && ctx.Err() == nil {
 			s.options.Logger.WarnContext(ctx, "background job failed, and will be tried again", "job", name, "error", err)
@@ -104,7 +105,7 @@ func (s *Service) repeat(ctx context.Context, name string, period time.Duration,
 	}
 }
 
-// Upkeep runs command.System.Upkeep once.
+// Upkeep runs the upkeep once. It deletes old audit entries, and the grants that depended on expired memberships.
 func (s *Service) Upkeep(ctx context.Context) error {
 	return s.system.Upkeep(ctx, s.now(), s.options.AuditRetention)
 }
@@ -114,7 +115,8 @@ func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
 	return s.system.EnsureAdmins(ctx, ids, s.now())
 }
 
-// Watch follows the caller's permissions on these items, or on all if nil, until ctx ends. Anyone may call it.
+// Watch signs the caller in, and follows the caller's permissions on these items until ctx ends. If itemIDs is nil, it
+// follows all items. Anyone may call it.
 func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
 	signedIn, err := s.Begin(ctx, caller, Intent{IsPlainCheck: true})
 	if err != nil {
@@ -124,8 +126,9 @@ func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []st
 	return s.subscriptions.Subscribe(ctx, caller, itemIDs)
 }
 
-func (s *Service) beginEvent(ctx context.Context, caller session.Caller) (*query.Reader, func(), error) {
-	request, err := s.Begin(ctx, caller, Intent{isEvent: true})
+// openEventReader returns the reader for one event of a subscription, and the function that gives its connection back.
+func (s *Service) openEventReader(ctx context.Context, caller session.Caller) (*query.Reader, func(), error) {
+	request, err := s.Begin(ctx, caller, Intent{isSubscriptionEvent: true})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -138,7 +141,7 @@ func (s *Service) IsAdmin(ctx context.Context, caller session.Caller) (bool, err
 	return loaded.Subject != nil && loaded.Subject.Type == perm.TypeUser && loaded.Subject.IsAdmin(), err
 }
 
-// MayAct refuses a sender who may act for no user.
+// MayAct returns an error unless the sender is allowed to act for at least some users.
 func (s *Service) MayAct(ctx context.Context, senderID string) error {
 	sender, err := s.db.Primary().Sender(ctx, senderID, s.now())
 	if err != nil {

@@ -15,77 +15,89 @@ import (
 	"canopy/internal/store"
 )
 
-// Servers learn of each other's changes by following the audit log. That needs no connection of its own, works behind
-// any pooler, catches up by itself after an outage, and asks nothing of writers.
+// Servers learn of each other's changes by polling the audit log. Polling needs no connection of its own, works behind
+// any connection pooler, catches up by itself after an outage, and costs writers nothing.
 const (
+	// PollPeriod is how often Hub.Poll should be called.
 	PollPeriod = 100 * time.Millisecond
-	// readingAtOnce leaves most connections to requests when many subscriptions wake together.
-	readingAtOnce = 4
+	// maxConcurrentReads is the most subscriptions that read from the database at once. It leaves most connections to
+	// requests when many subscriptions wake together.
+	maxConcurrentReads = 4
 )
 
-// BeginEvent signs a caller in for one event. Calling end gives back the connection that the reader uses.
+// BeginEvent signs a caller in, and returns the reader from which one event is read. Calling end gives back the
+// reader's connection.
 type BeginEvent func(context.Context, session.Caller) (reader *query.Reader, end func(), err error)
 
 // Hub has this server's subscriptions, and wakes those that a change may concern.
 type Hub struct {
-	db     *store.DB
-	limits *limits.Limits
-	begin  BeginEvent
+	db         *store.DB
+	limits     *limits.Limits
+	openReader BeginEvent
 
-	mu      sync.Mutex
-	all     map[*watcher]struct{}
-	reading chan struct{}
+	// mu guards wakers, and each waker's groups and wakeAt.
+	mu     sync.Mutex
+	wakers map[*waker]struct{}
+	// readSlots is a semaphore. It holds one value for each subscription that is reading.
+	readSlots chan struct{}
 
-	// position and polledAt say how far the audit log and the clock have been followed. polledAt is zero while there
-	// are no subscriptions.
-	position int64
-	polledAt instant.Time
+	// auditPosition is the position of the last audit entry that Poll has seen, and polledAt is the time of that poll.
+	// polledAt is Never while there are no subscriptions, and after a poll has failed.
+	auditPosition int64
+	polledAt      instant.Time
 }
 
-// watcher says what should wake one subscription.
-type watcher struct {
-	// wake has room for one signal, so a slow client only makes events merge.
+// waker wakes one subscription, and says when to do so.
+type waker struct {
+	// wake buffers one signal. So the changes that come while a client is slow are merged into one event.
 	wake chan struct{}
 	// groups lists the groups whose changes wake the subscription. It is nil while the subscription is reading, because
 	// then any change may concern it.
 	groups []perm.GroupKey
+	// wakeAt is the next instant at which time alone may change the caller's permissions, or Never.
 	wakeAt instant.Time
 }
 
 // NewHub returns a hub with no subscriptions. They get events only while Poll is called every PollPeriod.
-func NewHub(db *store.DB, bounds *limits.Limits, begin BeginEvent) *Hub {
+func NewHub(db *store.DB, bounds *limits.Limits, openReader BeginEvent) *Hub {
 	return &Hub{
-		db: db, limits: bounds, begin: begin,
-		all: map[*watcher]struct{}{}, reading: make(chan struct{}, readingAtOnce),
+		db: db, limits: bounds, openReader: openReader,
+		wakers: map[*waker]struct{}{}, readSlots: make(chan struct{}, maxConcurrentReads),
 	}
 }
 
-func (h *Hub) add() *watcher {
-	w := &watcher{wake: make(chan struct{}, 1)}
-	h.expect(w, nil, instant.Never)
+// add registers a new waker, which any change wakes.
+func (h *Hub) add() *waker {
+	w := &waker{wake: make(chan struct{}, 1)}
+	h.wakeOnAnyChange(w)
 	return w
 }
 
-func (h *Hub) remove(w *watcher) {
+func (h *Hub) remove(w *waker) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	delete(h.all, w)
+	delete(h.wakers, w)
 }
 
-// expect sets what wakes a watcher: a change to one of these groups, or the coming of an instant. If groups is nil, a
-// change to any group wakes it.
-func (h *Hub) expect(w *watcher, groups []perm.GroupKey, at instant.Time) {
+// wakeOn registers a waker, and sets what wakes it: a change to one of these groups, or the coming of an instant. If
+// groups is nil, a change to any group wakes it.
+func (h *Hub) wakeOn(w *waker, groups []perm.GroupKey, at instant.Time) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.all[w], w.groups, w.wakeAt = struct{}{}, groups, at
+	h.wakers[w] = struct{}{}
+	w.groups, w.wakeAt = groups, at
 }
+
+// wakeOnAnyChange registers a waker, and has a change to any group wake it.
+func (h *Hub) wakeOnAnyChange(w *waker) { h.wakeOn(w, nil, instant.Never) }
 
 func (h *Hub) isEmpty() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return len(h.all) == 0
+	return len(h.wakers) == 0
 }
 
+// notify wakes each subscription that the activity may concern, or whose wakeAt has come.
 func (h *Hub) notify(activity store.Activity, now instant.Time) {
 	isChanged := map[perm.GroupKey]bool{}
 	for _, group := range activity.Subjects {
@@ -93,7 +105,7 @@ func (h *Hub) notify(activity store.Activity, now instant.Time) {
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	for w := range h.all {
+	for w := range h.wakers {
 		isConcerned := w.groups == nil && len(isChanged) > 0 ||
 			slices.ContainsFunc(w.groups, func(group perm.GroupKey) bool { return isChanged[group] })
 		if activity.ConcernsEveryone || isConcerned || w.wakeAt.HasCome(now) {
@@ -105,23 +117,27 @@ func (h *Hub) notify(activity store.Activity, now instant.Time) {
 	}
 }
 
-// Poll wakes the subscriptions that the audit log or the clock may concern since the last call.
+// Poll wakes the subscriptions whose permissions may have changed since the last call, through a write or through the
+// passing of time.
 func (h *Hub) Poll(ctx context.Context, now instant.Time) error {
 	since := h.polledAt
-	h.polledAt = instant.Never // after an error or a pause, start afresh
+	h.polledAt = instant.Never // If this poll fails or is skipped, the next poll wakes every subscription.
 	if h.isEmpty() {
 		return nil
 	}
-	activity, err := h.activity(ctx, since, now)
+	activity, err := h.activityBetween(ctx, since, now)
 	if err != nil {
 		return err
 	}
-	h.position, h.polledAt = activity.Position, now
+	h.auditPosition, h.polledAt = activity.Position, now
 	h.notify(activity, now)
 	return nil
 }
 
-func (h *Hub) activity(ctx context.Context, since, now instant.Time) (activity store.Activity, err error) {
+// activityBetween returns the groups whose permissions may have changed since the last poll: those that new audit
+// entries name, and those whose membership, manager's rights or scoped grant has ended. If since is Never, or the clock
+// has gone back, it reports that everyone is concerned.
+func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (activity store.Activity, err error) {
 	q := h.db.Primary()
 	if err := q.PlaceAuditEntries(ctx); err != nil {
 		return activity, err
@@ -131,7 +147,7 @@ func (h *Hub) activity(ctx context.Context, since, now instant.Time) (activity s
 		activity.Position, err = q.LastAuditPosition(ctx)
 		return activity, err
 	}
-	if activity, err = q.ActivityAfter(ctx, h.position); err != nil {
+	if activity, err = q.ActivityAfter(ctx, h.auditPosition); err != nil {
 		return activity, err
 	}
 	holders, err := q.HoldersOfEndedRights(ctx, since, now)
@@ -141,7 +157,7 @@ func (h *Hub) activity(ctx context.Context, since, now instant.Time) (activity s
 	activity.Subjects = append(activity.Subjects, holders...)
 	expired, err := q.ExpiredBetween(ctx, since, now)
 	for _, membership := range expired {
-		// A group that leaves another also changes who its stewards are.
+		// When a group's own membership ends, the stewards of the workspaces inside that group may change too.
 		activity.ConcernsEveryone = activity.ConcernsEveryone || !membership.IsOfUser
 		activity.Subjects = append(activity.Subjects, membership.Member)
 	}

@@ -16,19 +16,21 @@ import (
 	"canopy/internal/store"
 )
 
+// retryPeriod is how long a subscription waits before it reads again after an UNAVAILABLE or INTERNAL error.
 const retryPeriod = 250 * time.Millisecond
 
 // PermissionsEvent has the items on which the caller's permissions have changed.
 type PermissionsEvent struct {
+	// HiddenItemIDs lists the items that the caller no longer sees. In the first event, it lists the items that the
+	// subscription names and the caller does not see.
 	HiddenItemIDs []string
 	items         []*query.Item
-	// err is set on a last event, which has nothing else.
+	// err is the error that ends the subscription. An event that has it is the last, and has nothing else.
 	err error
 	end func()
 }
 
-// Items returns the changed items that the caller sees. On a last event, it returns the error that ends the
-// subscription.
+// Items returns the changed items that the caller sees, or the error that ends the subscription.
 func (e *PermissionsEvent) Items() ([]*query.Item, error) { return e.items, e.err }
 
 // End gives back the connection from which the event's fields are read. Call it once, before sending the event.
@@ -41,57 +43,59 @@ func (e *PermissionsEvent) End() {
 // Subscription follows the caller's permissions. It reads only when it is asked for an event, so it holds no
 // connection while its client is slow to take the previous one.
 type Subscription struct {
-	hub     *Hub
-	watcher *watcher
-	caller  session.Caller
+	hub    *Hub
+	waker  *waker
+	caller session.Caller
 	// itemIDs names the items to follow. It is nil if all items are followed.
 	itemIDs []string
-	// known has the permissions last sent, on the items that are visible.
-	known            map[string]perm.Permissions
-	hasBegun, isOver bool
+	// lastSent has, by item id, the permissions that were last sent on each visible item.
+	lastSent                        map[string]perm.Permissions
+	hasSentFirstEvent, hasSentError bool
 }
 
-// Subscribe follows the caller's permissions on these items, or on all if nil, until ctx ends. Anyone may call it.
+// Subscribe follows the caller's permissions on these items until ctx ends. If itemIDs is nil, it follows all items.
+// Anyone may call it.
 func (h *Hub) Subscribe(ctx context.Context, caller session.Caller, itemIDs []string) (*Subscription, error) {
-	if bound := h.limits.PageSize; len(itemIDs) > bound {
-		return nil, limits.PageSize.Exceeded("the subscription names too many items", bound)
+	if maxItems := h.limits.PageSize; len(itemIDs) > maxItems {
+		return nil, limits.PageSize.Exceeded("the subscription names too many items", maxItems)
 	}
-	sub := &Subscription{hub: h, watcher: h.add(), caller: caller, itemIDs: itemIDs}
-	// A trial read brings up any error now. Its event is not kept, as it would hold a connection until it was asked for.
+	sub := &Subscription{hub: h, waker: h.add(), caller: caller, itemIDs: itemIDs}
+	// A trial read makes any error show now. Its event is dropped, because keeping it until Next is called would hold a
+	// connection.
 	trial, err := sub.readChanges(ctx)
 	if err != nil {
-		h.remove(sub.watcher)
+		h.remove(sub.waker)
 		return nil, err
 	}
 	trial.End()
-	sub.known = map[string]perm.Permissions{}
+	sub.lastSent = map[string]perm.Permissions{}
 	for _, id := range itemIDs {
-		sub.known[id] = perm.Permissions{} // The first event must report each of them, even as hidden.
+		sub.lastSent[id] = perm.Permissions{} // The first event must report each of them, even as hidden.
 	}
-	context.AfterFunc(ctx, func() { h.remove(sub.watcher) })
+	context.AfterFunc(ctx, func() { h.remove(sub.waker) })
 	return sub, nil
 }
 
-// Next returns the caller's permissions at first, and then waits for each change. The caller must End the event.
-// It returns nil when ctx ends, and after an event that carries an error.
+// Next returns the next event. The first event has the caller's present permissions, and each later call waits for a
+// change. Call End on each event. Next returns nil when ctx ends, and after an event that carries an error.
 func (sub *Subscription) Next(ctx context.Context) *PermissionsEvent {
-	if sub.isOver {
+	if sub.hasSentError {
 		return nil
 	}
 	var retry <-chan time.Time
-	if !sub.hasBegun {
+	if !sub.hasSentFirstEvent {
 		retry = time.After(0)
 	}
 	for {
 		select {
 		case <-ctx.Done():
-		case <-sub.watcher.wake:
+		case <-sub.waker.wake:
 		case <-retry:
 		}
 		event, err := sub.readChanges(ctx)
 		switch {
-		case err == nil && (!sub.hasBegun || len(event.items)+len(event.HiddenItemIDs) > 0):
-			sub.hasBegun = true
+		case err == nil && (!sub.hasSentFirstEvent || len(event.items)+len(event.HiddenItemIDs) > 0):
+			sub.hasSentFirstEvent = true
 			return event
 		case err == nil:
 			event.End()
@@ -100,17 +104,18 @@ func (sub *Subscription) Next(ctx context.Context) *PermissionsEvent {
 		case slices.Contains([]fault.Code{fault.Unavailable, fault.Internal}, fault.From(err).Code):
 			retry = time.After(retryPeriod)
 		default:
-			sub.isOver = true
+			sub.hasSentError = true
 			return &PermissionsEvent{err: err}
 		}
 	}
 }
 
-// readChanges waits for its turn among the subscriptions, and returns an event that keeps the turn until it ends.
+// readChanges waits for one of the hub's read slots, and returns what has changed since the last event. The returned
+// event keeps the slot and a connection until its End is called.
 func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEvent, err error) {
 	hub := sub.hub
 	select {
-	case hub.reading <- struct{}{}:
+	case hub.readSlots <- struct{}{}:
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
@@ -119,9 +124,9 @@ func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEve
 		if endRead != nil {
 			endRead()
 		}
-		<-hub.reading
+		<-hub.readSlots
 		if ctx.Err() != nil {
-			hub.remove(sub.watcher) // Reading may have put it back after it was removed.
+			hub.remove(sub.waker) // This read may have registered the waker again after the end of ctx removed it.
 		}
 	}
 	defer func() {
@@ -130,21 +135,22 @@ func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEve
 		}
 	}()
 
-	bounded, cancel := context.WithTimeout(ctx, sub.hub.limits.RequestTime)
+	readCtx, cancel := context.WithTimeout(ctx, sub.hub.limits.RequestTime)
 	defer cancel()
-	hub.expect(sub.watcher, nil, instant.Never)
+	hub.wakeOnAnyChange(sub.waker)
 	var reader *query.Reader
-	if reader, endRead, err = hub.begin(bounded, sub.caller); err != nil {
+	if reader, endRead, err = hub.openReader(readCtx, sub.caller); err != nil {
 		return nil, err
 	}
-	if event, err = sub.diffWithLastSent(bounded, reader); err != nil {
+	if event, err = sub.diffWithLastSent(readCtx, reader); err != nil {
 		return nil, err
 	}
 	event.end = end
 	return event, nil
 }
 
-// diffWithLastSent returns how the caller's permissions differ from those last sent, and notes what should wake it next.
+// diffWithLastSent returns an event that says how the caller's permissions differ from those last sent. It also updates
+// lastSent, and tells the hub what should wake the subscription next.
 func (sub *Subscription) diffWithLastSent(ctx context.Context, reader *query.Reader) (*PermissionsEvent, error) {
 	rows, wakeAt, err := sub.load(ctx, reader)
 	if err != nil {
@@ -157,23 +163,23 @@ func (sub *Subscription) diffWithLastSent(ctx context.Context, reader *query.Rea
 		wakeAt = instant.Earliest(wakeAt, row.Held.NextChange(reader.Now))
 		if permissions := reader.Evaluate(row); permissions.IsVisible() {
 			visible[row.ID] = permissions.Timeless(reader.Now)
-			if visible[row.ID] != sub.known[row.ID] {
+			if visible[row.ID] != sub.lastSent[row.ID] {
 				changed = append(changed, *row)
 			}
 		}
 	}
-	for _, id := range slices.Sorted(maps.Keys(sub.known)) {
+	for _, id := range slices.Sorted(maps.Keys(sub.lastSent)) {
 		if !visible[id].IsVisible() {
 			event.HiddenItemIDs = append(event.HiddenItemIDs, id)
 		}
 	}
-	event.items, sub.known = reader.NewItems(changed), visible
-	sub.hub.expect(sub.watcher, groupsToFollow(reader.Session), wakeAt)
+	event.items, sub.lastSent = reader.NewItems(changed), visible
+	sub.hub.wakeOn(sub.waker, groupsToFollow(reader.Session), wakeAt)
 	return event, nil
 }
 
-// groupsToFollow lists the groups whose changes may concern a caller. It is nil, which stands for all, for a user
-// who does not exist, because that user's key is not known yet.
+// groupsToFollow lists the groups whose changes may concern a caller. For a user who does not exist yet, and so has no
+// key, it returns nil, which stands for all groups.
 func groupsToFollow(caller *session.Session) []perm.GroupKey {
 	if caller.IsNewUser() {
 		return nil
@@ -189,25 +195,25 @@ func groupsToFollow(caller *session.Session) []perm.GroupKey {
 // That instant is Never if there is none, or if the subscription names its items.
 func (sub *Subscription) load(
 	ctx context.Context, reader *query.Reader,
-) (rows []store.Item, nextOpening instant.Time, err error) {
+) (rows []store.Item, nextReveal instant.Time, err error) {
 	if sub.itemIDs != nil {
 		rows, err = reader.Store.ItemsByID(ctx, reader.Viewer, sub.itemIDs...)
 		slices.SortFunc(rows, func(a, b store.Item) int { return int(a.Key - b.Key) })
 		return rows, instant.Never, err
 	}
-	bound := sub.hub.limits.Objects
-	all, err := reader.Store.SearchItems(ctx, reader.Viewer, store.ItemSearch{})
+	maxItems := sub.hub.limits.Objects
+	search, err := reader.Store.SearchItems(ctx, reader.Viewer, store.ItemSearch{})
 	if err != nil {
 		return nil, instant.Never, err
 	}
-	pages, err := all.Pages(ctx, store.Span{Limit: bound + 1, Total: bound + 1})
+	pages, err := search.Pages(ctx, store.Span{Limit: maxItems + 1, Total: maxItems + 1})
 	if err != nil {
 		return nil, instant.Never, err
 	}
-	if len(pages[store.Root]) > bound {
+	if len(pages[store.Root]) > maxItems {
 		return nil, instant.Never, limits.Objects.Exceeded(
-			"you see too many items to follow them all; name some in itemIds", bound)
+			"you see too many items to follow them all; name some in itemIds", maxItems)
 	}
-	nextOpening, err = reader.Store.NextOpening(ctx, reader.Viewer)
-	return collect.Map(pages[store.Root], func(e store.Entry[store.Item]) store.Item { return e.Row }), nextOpening, err
+	nextReveal, err = reader.Store.NextOpening(ctx, reader.Viewer)
+	return collect.Map(pages[store.Root], func(e store.Entry[store.Item]) store.Item { return e.Row }), nextReveal, err
 }

@@ -22,44 +22,48 @@ const (
 	emptyZipMark = "PK\x05\x06"
 )
 
-// files has the files of an export.
-type files struct {
+// rosterFiles has the CSV files that were found in a roster's zip or folder.
+type rosterFiles struct {
+	// open has a function that opens each file that is present.
 	open map[*part]func() (io.ReadCloser, error)
 	// unread names the CSV files that are of no use to Canopy, such as demographics.csv. They are never opened.
 	unread []string
 }
 
-// add takes a file by its name, whatever its case and its folder.
-func (f *files) add(name string, open func() (io.ReadCloser, error)) error {
+// add recognises a file by its name, whatever its case and its folder. It ignores hidden files and files that are not CSV,
+// and refuses a second file of the same name.
+func (f *rosterFiles) add(name string, open func() (io.ReadCloser, error)) error {
 	name = strings.ReplaceAll(name, `\`, "/")
 	base := strings.ToLower(path.Base(name))
 	if strings.HasPrefix(base, ".") || path.Ext(base) != ".csv" || slices.Contains(strings.Split(name, "/"), "__MACOSX") {
 		return nil
 	}
-	place := slices.IndexFunc(allParts, func(p *part) bool { return p.file() == base })
+	index := slices.IndexFunc(allParts, func(p *part) bool { return p.fileName() == base })
 	switch {
-	case place < 0:
+	case index < 0:
 		f.unread = append(f.unread, path.Base(name))
-	case f.open[allParts[place]] != nil:
+	case f.open[allParts[index]] != nil:
 		return fault.BadInput.New("nothing was changed: there is more than one %s; send one roster at a time", base)
 	default:
-		f.open[allParts[place]] = open
+		f.open[allParts[index]] = open
 	}
 	return nil
 }
 
-func newFiles() files { return files{open: map[*part]func() (io.ReadCloser, error){}} }
+func newFiles() rosterFiles { return rosterFiles{open: map[*part]func() (io.ReadCloser, error){}} }
 
-func (f *files) checkIsRoster(container string) error {
-	if slices.ContainsFunc(parts, func(p *part) bool { return f.open[p] != nil }) || f.open[manifest] != nil {
+// checkIsRoster returns an error if none of a roster's files was found. The container is "zip" or "folder", for the message.
+func (f *rosterFiles) checkIsRoster(container string) error {
+	if slices.ContainsFunc(dataParts, func(p *part) bool { return f.open[p] != nil }) || f.open[manifest] != nil {
 		return nil
 	}
 	return fault.BadInput.New("nothing was changed: this %s is not a OneRoster roster, as it has none of manifest.csv, "+
 		"orgs.csv, classes.csv, users.csv, roles.csv and enrollments.csv", container)
 }
 
-// filesInFolder does not look into the folders inside it, where schools keep the exports of earlier nights.
-func filesInFolder(folder string) (files, error) {
+// filesInFolder finds a roster's files in a folder. It does not look into subfolders, where schools keep the exports of
+// earlier nights.
+func filesInFolder(folder string) (rosterFiles, error) {
 	found := newFiles()
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -74,29 +78,30 @@ func filesInFolder(folder string) (files, error) {
 	return found, found.checkIsRoster("folder")
 }
 
-// filesInZip keeps the zip in memory and unpacks nothing yet, so the passwords in it never reach a disk.
-func filesInZip(input io.Reader, options world.Options) (files, error) {
+// filesInZip finds a roster's files in a zip. It keeps the zip in memory and unpacks nothing yet, so the users' passwords
+// that a roster may hold never reach a disk.
+func filesInZip(input io.Reader, options world.Options) (rosterFiles, error) {
 	found := newFiles()
-	bound := cmp.Or(options.UnpackedBytes, limits.Default().UnpackedBytes)
-	tooLarge := limits.UnpackedBytes.Exceeded("nothing was changed: the zip is too large once unpacked", bound)
+	maxBytes := cmp.Or(options.UnpackedBytes, limits.Default().UnpackedBytes)
+	tooLarge := limits.UnpackedBytes.Exceeded("nothing was changed: the zip is too large once unpacked", maxBytes)
 	var packed bytes.Buffer
-	if _, err := packed.ReadFrom(io.LimitReader(input, int64(bound))); err != nil {
+	if _, err := packed.ReadFrom(io.LimitReader(input, int64(maxBytes))); err != nil {
 		return found, err
 	}
-	if packed.Len() == bound {
+	if packed.Len() == maxBytes {
 		return found, tooLarge
 	}
 	archive, err := zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len()))
 	if archive == nil {
 		return found, fault.BadInput.New("nothing was changed: the zip is cut short or damaged (%v)", err)
 	}
-	// The sizes that a zip declares can be trusted, because archive/zip reads no file past its own.
-	room := uint64(bound)
+	// The sizes that a zip declares can be trusted, because archive/zip reads no file past its declared size.
+	bytesLeft := uint64(maxBytes)
 	for _, file := range archive.File {
-		if file.UncompressedSize64 > room {
+		if file.UncompressedSize64 > bytesLeft {
 			return found, tooLarge
 		}
-		room -= file.UncompressedSize64
+		bytesLeft -= file.UncompressedSize64
 		if err := cmp.Or(checkZipped(file), found.add(file.Name, file.Open)); err != nil {
 			return found, err
 		}
@@ -104,6 +109,7 @@ func filesInZip(input io.Reader, options world.Options) (files, error) {
 	return found, found.checkIsRoster("zip")
 }
 
+// checkZipped refuses a file in a zip that is encrypted, or that shows the zip to be an office document.
 func checkZipped(file *zip.File) error {
 	const encryptedFlag = 1
 	switch {

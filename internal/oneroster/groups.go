@@ -9,26 +9,28 @@ import (
 	"canopy/internal/record"
 )
 
+// readOrgs makes a group of each org, which is a school or a district, and makes it a member of its parent org.
 func (r *roster) readOrgs(ctx context.Context) error {
 	t, err := r.openTable(orgs)
 	if t == nil {
 		return err
 	}
 	name, parent := t.requireInBulk("name"), t.find("parentSourcedId")
-	// A parent may come after its children, so the nestings wait until every org is known.
-	var nestings []func()
+	// A parent may come after its children, so these memberships wait until every org is known.
+	var pendingMemberships []func()
 	err = t.eachRecord(ctx, nil, func(row row) {
-		org, parentID := row.addPrefixed("org", perm.TypeOther, name), row.id(parent)
+		org, parentID := row.addOrgOrClass("org", perm.TypeOther, name), row.id(parent)
 		if org != nil && parentID != "" && parentID != row.sourcedID {
-			nestings = append(nestings, func() { row.addMember(row.lookUp(orgs, parentID), org, instant.Never) })
+			pendingMemberships = append(pendingMemberships, func() { row.addMember(row.lookUp(orgs, parentID), org, instant.Never) })
 		}
 	}, row.leaveOut)
-	for _, nest := range nestings {
-		nest()
+	for _, add := range pendingMemberships {
+		add()
 	}
 	return err
 }
 
+// readClasses makes a group of each class, and makes it a member of its school.
 func (r *roster) readClasses(ctx context.Context) error {
 	t, err := r.openTable(classes)
 	if t == nil {
@@ -36,16 +38,17 @@ func (r *roster) readClasses(ctx context.Context) error {
 	}
 	title, school := t.requireInBulk("title"), t.requireInBulk("schoolSourcedId")
 	return t.eachRecord(ctx, nil, func(row row) {
-		class := row.addPrefixed("class", perm.TypeClass, title)
+		class := row.addOrgOrClass("class", perm.TypeClass, title)
 		if schoolID := row.id(school); class != nil && schoolID != "" {
 			row.addMember(row.lookUp(orgs, schoolID), class, instant.Never)
 		}
 	}, row.leaveOut)
 }
 
-// addPrefixed adds an org or a class. Its id starts with the feed's name and a noun, because the same sourcedId may
-// stand for an org, a class and a user, and for others again in the export of another school.
-func (r row) addPrefixed(noun string, groupType perm.GroupType, name column) *record.GroupRef {
+// addOrgOrClass adds the row's group, and returns its reference, or nil if its id is refused. The id is
+// "feed:noun:sourcedId", because the same sourcedId may stand for an org, a class and a user, and for others again in the
+// export of another school.
+func (r row) addOrgOrClass(noun string, groupType perm.GroupType, name column) *record.GroupRef {
 	ref, err := r.Group(r.line, r.options.Feed+":"+noun+":"+r.sourcedID)
 	if err != nil {
 		r.refuse(r.line, "sourcedId, with the feed's name in front: %v", err)
@@ -55,36 +58,39 @@ func (r row) addPrefixed(noun string, groupType perm.GroupType, name column) *re
 	return ref
 }
 
-// addGroup names a new group by its id if the row has no name for it, and leaves the name of a stored one alone.
-func (r row) addGroup(group *record.Group, name string, given ...string) {
+// addGroup adds the record of the row's org, class or user. If the name is empty, a new group is named by its id, and a
+// stored group keeps its name. givenFields names the fields that the row sets besides the type and the name.
+func (r row) addGroup(group *record.Group, name string, givenFields ...string) {
 	group.Head, group.Name = r.head(), new(record.Text(group.ID.ID))
 	if name != "" {
 		*group.Name = record.Text(name)
 		record.Give(group, "name")
 	}
 	record.Give(group, "type")
-	r.Add(group, given...)
+	r.Add(group, givenFields...)
 	if r.groups[r.part][r.sourcedID] == nil {
 		r.sizes[r.part].Groups++
 	}
 	r.groups[r.part][r.sourcedID] = group.ID
 }
 
-// leaveOut makes the rows that name this org, class or user give nothing.
+// leaveOut marks the row's org, class or user as left out on purpose, so that rows that name it are skipped without a note.
+// In a bulk file, an active row with the same sourcedId takes precedence.
 func (r row) leaveOut() {
 	if r.isDelta() || r.groups[r.part][r.sourcedID] == nil {
 		r.groups[r.part][r.sourcedID] = nil
 	}
 }
 
-// lookUp returns the org, class or user with this sourcedId, or nil if there is none.
+// lookUp returns the org, class or user with this sourcedId in the file p. It returns nil if that row was left out or is
+// unknown, and adds a note if it is unknown.
 func (r row) lookUp(p *part, sourcedID string) *record.GroupRef {
 	ref, isKnown := r.groups[p][sourcedID]
 	if !isKnown {
-		r.unknown[p]++
-		r.report(unknownReference, "%.60q is not among the %s, so what links to it was skipped", sourcedID, p.name)
+		r.unknownReferences[p]++
+		r.addNote(unknownReference, "%.60q is not among the %s, so what links to it was skipped", sourcedID, p.name)
 	}
-	// A group of an earlier run becomes part of the input only once a row names it.
+	// A group from an earlier run has no FirstLine. It becomes part of the input only once a row names it.
 	if ref != nil && ref.FirstLine == 0 {
 		var err error
 		if ref, err = r.Group(r.line, ref.ID); err != nil {

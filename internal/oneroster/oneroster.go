@@ -1,7 +1,11 @@
 // Package oneroster reads OneRoster 1.1 and 1.2 exports, and hands their records to package world as the run of a feed.
 //
-// It finds the files (files.go) and learns which are bulk and which delta (manifest.go). Then it reads them row by row
-// (table.go), in an order in which a row names only what has been read: groups.go, users.go and roles.go.
+// In OneRoster, an org is a school or a district, and a sourcedId is the id of a row. A bulk file lists everything of its
+// kind, and a delta file lists only changes.
+//
+// The package finds the files (files.go) and learns which are bulk and which delta (manifest.go). Then it reads them row by
+// row (table.go): first orgs and classes (groups.go), then users (users.go), then roles and enrollments (roles.go). In that
+// order, whatever a row names in another file has already been read.
 package oneroster
 
 import (
@@ -46,7 +50,7 @@ func ImportFolder(ctx context.Context, db *store.DB, folder string, options worl
 	return importFiles(ctx, db, files, options)
 }
 
-func importFiles(ctx context.Context, db *store.DB, files files, options world.Options) (world.Summary, error) {
+func importFiles(ctx context.Context, db *store.DB, files rosterFiles, options world.Options) (world.Summary, error) {
 	if options.Feed == "" {
 		return world.Summary{}, fault.BadInput.New("a OneRoster roster needs the name of a feed, under which Canopy " +
 			"remembers who was listed; give one with --feed NAME, or with the parameter feed")
@@ -61,77 +65,87 @@ func importFiles(ctx context.Context, db *store.DB, files files, options world.O
 	return file.Run(ctx, db)
 }
 
-// roster is an export that is being read.
+// roster holds the state of one OneRoster export while it is read.
 type roster struct {
 	*world.Input
 	options world.Options
-	files   files
-	userID  userIDColumn
+	files   rosterFiles
+	// userID says which column of users.csv has the users' ids.
+	userID userIDColumn
 
-	// version is empty if no manifest gives it.
+	// version is the OneRoster version, such as "1.2". It is empty if no manifest gives it.
 	version string
-	modes   map[*part]mode
-	// isAssumed has the parts that are read as bulk only because no manifest says what they are.
-	isAssumed map[*part]bool
+	// modes says of each file whether it is bulk, delta or absent.
+	modes map[*part]mode
+	// isAssumedBulk marks the files that are read as bulk only because no manifest says what they are.
+	isAssumedBulk map[*part]bool
 	// usersHaveRoles says that users.csv gives the users' orgs and roles, as it does before version 1.2.
 	usersHaveRoles bool
 
-	// groups has the orgs, classes and users by their sourcedId. A nil value stands for one that was left out on purpose.
+	// groups has the orgs, classes and users, by file and then by sourcedId. A nil value stands for a row that was left out
+	// on purpose, such as a deleted one.
 	groups map[*part]map[string]*record.GroupRef
-	// nonUsers has the types of the stored groups whose ids a user cannot have.
-	nonUsers map[string]string
-	links    links
-	sizes    map[*part]*bulk.PartSize
-	skipped  skipped
+	// nonUserTypes has the type of each stored group that is not a user, by id. No user can have one of these ids.
+	nonUserTypes map[string]string
+	// added has the memberships and managers that the rows have made so far.
+	added addedRecords
+	// sizes counts the records that each file has made.
+	sizes map[*part]*bulk.PartSize
+	// rowNotes gathers the notes on single rows.
+	rowNotes rowNotes
 
 	now   instant.Time
 	times record.Times
-	// dates spares parsing the same few dates in every row.
+	// dates caches parsed dates by their text, as the same few come in every row.
 	dates map[string]instant.Time
-	// doubt is a reason to refuse the run that the operator can overrule.
-	doubt      error
-	isRefusing bool
+	// massRemovalErr is a reason to refuse the run, unless the operator sets allowMassRemoval.
+	massRemovalErr error
+	// isRefused is set once a problem has been found, so that no further file is read.
+	isRefused bool
 }
 
-func read(ctx context.Context, q *store.Queries, files files, options world.Options) (*world.File, error) {
+// read reads all the files into a world.File. It changes nothing in the database.
+func read(ctx context.Context, q *store.Queries, files rosterFiles, options world.Options) (*world.File, error) {
 	userID, err := parseUserIDColumn(options.UserIDColumn)
 	if err != nil {
 		return nil, err
 	}
 	r := &roster{
 		Input: world.NewInput(options), options: options, files: files, userID: userID,
-		modes: map[*part]mode{}, isAssumed: map[*part]bool{}, groups: map[*part]map[string]*record.GroupRef{},
-		links: newLinks(), sizes: map[*part]*bulk.PartSize{},
+		modes: map[*part]mode{}, isAssumedBulk: map[*part]bool{}, groups: map[*part]map[string]*record.GroupRef{},
+		added: newAddedRecords(), sizes: map[*part]*bulk.PartSize{},
 		now:   instant.Of(cmp.Or(options.Now, time.Now())),
 		times: record.Times{Zone: cmp.Or(options.TimeZone, time.UTC)}, dates: map[string]instant.Time{},
 	}
-	r.Locate(locate)
-	if r.nonUsers, err = bulk.TypesOfNonUsers(ctx, q); err != nil {
+	r.Locate(describeLine)
+	if r.nonUserTypes, err = bulk.TypesOfNonUsers(ctx, q); err != nil {
 		return nil, err
 	}
 	steps := []func(context.Context) error{
-		r.readManifest, func(ctx context.Context) error { return r.recallGroups(ctx, q) },
+		r.readManifest, func(ctx context.Context) error { return r.loadEarlierGroups(ctx, q) },
 		r.readOrgs, r.readClasses, r.readUsers, r.readRoles, r.readEnrollments,
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return nil, err
 		}
-		// The faults of one file would show again in every row that refers to it.
-		if r.isRefusing {
+		// Stop at the first faulty file, as its faults would show again in every row that refers to it.
+		if r.isRefused {
 			return r.Finish()
 		}
 	}
 	return r.finish(ctx, q)
 }
 
+// refuse adds a problem, and keeps later files from being read.
 func (r *roster) refuse(line int, format string, args ...any) {
-	r.isRefusing = true
+	r.isRefused = true
 	r.Refuse(line, format, args...)
 }
 
-// recallGroups finds the groups of earlier runs, which rows may name if their own file is a delta or absent.
-func (r *roster) recallGroups(ctx context.Context, q *store.Queries) error {
+// loadEarlierGroups loads the orgs, classes and users that earlier runs of the feed listed. It does so where their own file
+// is a delta or is absent, because rows of the other files may then name them.
+func (r *roster) loadEarlierGroups(ctx context.Context, q *store.Queries) error {
 	for _, p := range []*part{orgs, classes, users} {
 		r.groups[p] = map[string]*record.GroupRef{}
 		if r.modes[p] == bulkMode {
@@ -148,37 +162,40 @@ func (r *roster) recallGroups(ctx context.Context, q *store.Queries) error {
 	return nil
 }
 
+// finish tells the Input which files are complete, adds the notes, and returns the result. Unless allowMassRemoval is set,
+// it refuses a roster that looks cut short or misread.
 func (r *roster) finish(ctx context.Context, q *store.Queries) (*world.File, error) {
 	var bulkParts []string
-	for _, p := range parts {
+	for _, p := range dataParts {
 		if r.modes[p] == bulkMode || p == roles && r.usersHaveRoles && r.modes[users] == bulkMode {
 			bulkParts = append(bulkParts, p.name)
 		}
 	}
-	if len(bulkParts) < len(parts) {
+	if len(bulkParts) < len(dataParts) {
 		r.KeepUnlisted(bulkParts...)
 	}
-	r.skipped.report(r.Input)
+	r.rowNotes.addTo(r.Input)
 	if r.times.UsedZone && r.options.TimeZone == nil {
 		r.Note("a date was read as the start of that day in UTC; give the school's time zone to change that")
 	}
-	// Finishing needs memory of its own.
-	r.links, r.groups, r.files = links{}, nil, files{}
+	// Free these first, because Finish needs much memory of its own.
+	r.added, r.groups, r.files = addedRecords{}, nil, rosterFiles{}
 	file, err := r.Finish()
 	if err != nil || r.options.AllowMassRemoval {
 		return file, err
 	}
-	return file, cmp.Or(r.doubt, r.refuseShrunkFiles(ctx, q))
+	return file, cmp.Or(r.massRemovalErr, r.refuseShrunkFiles(ctx, q))
 }
 
-// refuseShrunkFiles holds each bulk file to the bound that a feed has for each kind of row. A district has so many
-// enrollments that all of its classes.csv or roles.csv could be missing within that one.
+// refuseShrunkFiles applies the limit on mass removals to each bulk file by itself. Package world applies it only to each
+// kind of record, which is not enough: a district has so many enrollments that the memberships from all of classes.csv or
+// roles.csv could go missing within that limit.
 func (r *roster) refuseShrunkFiles(ctx context.Context, q *store.Queries) error {
 	earlier, err := bulk.PartSizes(ctx, q, r.options.Feed)
 	if err != nil {
 		return err
 	}
-	for _, p := range parts {
+	for _, p := range dataParts {
 		if r.modes[p] != bulkMode {
 			continue
 		}
@@ -188,7 +205,7 @@ func (r *roster) refuseShrunkFiles(ctx context.Context, q *store.Queries) error 
 		}
 		if before > 0 && now == 0 || world.IsMassRemoval(before-now, before) {
 			return world.MassRemoval(r.options.Feed, "%s gives %d records where it gave %d, so it may be cut short or "+
-				"the wrong file", p.file(), now, before)
+				"the wrong file", p.fileName(), now, before)
 		}
 	}
 	return nil

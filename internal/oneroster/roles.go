@@ -11,10 +11,11 @@ import (
 	"canopy/internal/world"
 )
 
-// role is what a user is to an org or a class.
+// role is what a OneRoster role makes a user in an org or a class. A role that watches makes the user a manager with
+// canWatchMembers. A role that also manages adds the level MEMBERSHIPS and canGrantGroupAccess.
 type role struct{ isMember, manages, watches bool }
 
-// The keys are spelled as world.ColumnName spells them. Any other role gives nothing, and is reported.
+// These maps have the roles by name, in the form that world.ColumnName returns. Any other role gives nothing, and gets a note.
 var (
 	rolesInClasses = map[string]role{
 		"student":       {isMember: true},
@@ -40,151 +41,167 @@ var (
 	}
 )
 
-func (r row) role(c column, known map[string]role) role {
-	found, isKnown := known[r.cell(c)]
+// role returns the role that the cell names. It refuses an empty cell. For an unknown name it adds a note, and returns a
+// role that gives nothing.
+func (r row) role(c column, rolesByName map[string]role) role {
+	found, isKnown := rolesByName[r.cell(c)]
 	if !isKnown {
-		found, isKnown = known[world.ColumnName(r.cell(c))]
+		found, isKnown = rolesByName[world.ColumnName(r.cell(c))]
 	}
 	switch {
 	case r.cell(c) == "":
 		r.refuse(r.line, "role is empty")
 	case !isKnown:
-		r.report(unknownRole, "the role %.60q gives nothing, and was skipped", r.cell(c))
+		r.addNote(unknownRole, "the role %.60q gives nothing, and was skipped", r.cell(c))
 	}
 	return found
 }
 
 func (r *roster) readRoles(ctx context.Context) error {
-	return r.readLinks(ctx, roles, orgs, "orgSourcedId", rolesInOrgs)
+	return r.readRoleTable(ctx, roles, orgs, "orgSourcedId", rolesInOrgs)
 }
 
 func (r *roster) readEnrollments(ctx context.Context) error {
-	return r.readLinks(ctx, enrollments, classes, "classSourcedId", rolesInClasses)
+	return r.readRoleTable(ctx, enrollments, classes, "classSourcedId", rolesInClasses)
 }
 
-// linkTable is a file whose rows give a user a role in an org or a class, from one date to another.
-type linkTable struct {
+// roleTable is roles.csv or enrollments.csv while it is read. Each row gives a user a role in an org or a class, from one
+// date to another.
+type roleTable struct {
 	*table
+	// groupPart is the file that has the groups that the rows name: orgs or classes.
 	groupPart                     *part
-	known                         map[string]role
+	rolesByName                   map[string]role
 	group, user, role, begin, end column
 }
 
-func (r *roster) readLinks(ctx context.Context, p, groupPart *part, groupColumn string, known map[string]role) error {
+func (r *roster) readRoleTable(ctx context.Context, p, groupPart *part, groupColumn string, rolesByName map[string]role) error {
 	t, err := r.openTable(p)
 	if t == nil {
 		return err
 	}
-	l := &linkTable{
-		table: t, groupPart: groupPart, known: known,
+	rt := &roleTable{
+		table: t, groupPart: groupPart, rolesByName: rolesByName,
 		group: t.requireInBulk(groupColumn), user: t.requireInBulk("userSourcedId"), role: t.requireInBulk("role"),
 		begin: t.find("beginDate", "startDate"), end: t.find("endDate"),
 	}
-	return t.eachRecord(ctx, l.identify, l.keep, l.drop)
+	return t.eachRecord(ctx, rt.makeUpID, rt.readActive, rt.readDeleted)
 }
 
-// identify makes up an id for a row that has none.
-func (l *linkTable) identify(row row) string {
-	if row.cell(l.group) == "" || row.cell(l.user) == "" {
+// makeUpID returns "group|user|role" as the id of a row that has no sourcedId. It returns "" if the group or the user is
+// missing.
+func (rt *roleTable) makeUpID(row row) string {
+	if row.cell(rt.group) == "" || row.cell(rt.user) == "" {
 		return ""
 	}
-	return strings.Join([]string{row.id(l.group), row.id(l.user), world.ColumnName(row.cell(l.role))}, "|")
+	return strings.Join([]string{row.id(rt.group), row.id(rt.user), world.ColumnName(row.cell(rt.role))}, "|")
 }
 
-func (l *linkTable) keep(row row) {
-	groupID, userID := row.id(l.group), row.id(l.user)
+// readActive adds the membership and the manager that an active row stands for, unless its begin date is still to come.
+func (rt *roleTable) readActive(row row) {
+	groupID, userID := row.id(rt.group), row.id(rt.user)
 	if groupID == "" || userID == "" {
-		l.refuse(row.line, "the row needs both %s and %s", l.group.name, l.user.name)
+		rt.refuse(row.line, "the row needs both %s and %s", rt.group.name, rt.user.name)
 		return
 	}
-	role, begin, end := row.role(l.role, l.known), row.date(l.begin), row.date(l.end)
-	group, user := row.lookUp(l.groupPart, groupID), row.lookUp(users, userID)
+	role, begin, end := row.role(rt.role, rt.rolesByName), row.date(rt.begin), row.date(rt.end)
+	group, user := row.lookUp(rt.groupPart, groupID), row.lookUp(users, userID)
 	switch {
 	case group == nil || user == nil:
-	case begin != instant.Never && l.now.Before(begin):
-		row.report(notBegun, "%q joins %q on %s, and is added by the first run from then on that has this row",
-			user.ID, group.ID, row.cell(l.begin))
+	case begin != instant.Never && rt.now.Before(begin):
+		row.addNote(notBegun, "%q joins %q on %s, and is added by the first run from then on that has this row",
+			user.ID, group.ID, row.cell(rt.begin))
 	default:
-		row.give(role, group, user, end)
+		row.giveRole(role, group, user, end)
 	}
 }
 
-// drop also finds what was listed with no id and is deleted with one, and the other way round.
-func (l *linkTable) drop(row row) {
-	madeUpID := l.identify(row)
-	if !l.isDelta() || madeUpID == "" {
+// readDeleted handles a deleted row of a delta, beyond the removal by its own id that eachRecord makes. An earlier run may
+// have listed the row with no sourcedId, so its made-up id is removed too. If it is this row that has no sourcedId, the
+// earlier id is not known, so the membership and the manager are removed by their group and user.
+func (rt *roleTable) readDeleted(row row) {
+	madeUpID := rt.makeUpID(row)
+	if !rt.isDelta() || madeUpID == "" {
 		return
 	}
-	l.RemoveSource(l.part.name, madeUpID)
-	group, user := l.groups[l.groupPart][row.id(l.group)], l.groups[users][row.id(l.user)]
+	rt.RemoveSource(rt.part.name, madeUpID)
+	group, user := rt.groups[rt.groupPart][row.id(rt.group)], rt.groups[users][row.id(rt.user)]
 	if row.sourcedID != madeUpID || group == nil || user == nil {
 		return
 	}
-	role, isAnyRole := l.known[world.ColumnName(row.cell(l.role))], row.cell(l.role) == ""
+	role, isAnyRole := rt.rolesByName[world.ColumnName(row.cell(rt.role))], row.cell(rt.role) == ""
 	if role.isMember || isAnyRole {
-		l.Remove(&record.Membership{Group: group, Member: user})
+		rt.Remove(&record.Membership{Group: group, Member: user})
 	}
 	if role.watches || isAnyRole {
-		l.Remove(&record.Manager{Group: group, Manager: user})
+		rt.Remove(&record.Manager{Group: group, Manager: user})
 	}
 }
 
-// links has the memberships and managers so far. Where several rows make one, it lasts as long and gives as much as
-// any of them says, so the order of the rows means nothing.
-type links struct {
+// addedRecords has the memberships and managers that the rows have made so far, by group and then member or manager. Where
+// several rows make the same record, it lasts as long and gives as much as any of them says. So the order of the rows means
+// nothing.
+type addedRecords struct {
 	memberships map[[2]*record.GroupRef]*record.Membership
 	managers    map[[2]*record.GroupRef]*record.Manager
 }
 
-func newLinks() links {
-	return links{map[[2]*record.GroupRef]*record.Membership{}, map[[2]*record.GroupRef]*record.Manager{}}
+func newAddedRecords() addedRecords {
+	return addedRecords{
+		memberships: map[[2]*record.GroupRef]*record.Membership{},
+		managers:    map[[2]*record.GroupRef]*record.Manager{},
+	}
 }
 
-// give adds what a role stands for. A membership ends by itself, and a manager is left out once its end has come.
-func (r row) give(role role, group, user *record.GroupRef, end instant.Time) {
+// giveRole adds the membership and the manager that a role stands for. The membership is stored with its end. The manager is
+// stored with no end, and is left out of the input once the end has come.
+func (r row) giveRole(role role, group, user *record.GroupRef, end instant.Time) {
 	if role.isMember {
 		r.addMember(group, user, end)
 	}
 	if role.watches && group != nil && !end.HasCome(r.now) {
-		r.addManager(group, user, role.manages)
+		r.addManager(group, user, role)
 	}
 }
 
+// addMember adds a membership, or extends the one that an earlier row made. It does nothing if the group is nil.
 func (r row) addMember(group, member *record.GroupRef, end instant.Time) {
 	if group == nil {
 		return
 	}
-	key := [2]*record.GroupRef{group, member}
-	if earlier := r.links.memberships[key]; earlier != nil {
+	pair := [2]*record.GroupRef{group, member}
+	if earlier := r.added.memberships[pair]; earlier != nil {
 		earlier.ExpiresAt = instant.Latest(earlier.ExpiresAt, end)
-		r.joinSources(earlier)
+		r.addSourcedIDTo(earlier)
 		return
 	}
 	membership := &record.Membership{Head: r.head(), Group: group, Member: member, ExpiresAt: end}
-	r.links.memberships[key] = membership
+	r.added.memberships[pair] = membership
 	r.sizes[r.part].Others++
 	r.Add(membership, "expiresAt")
 }
 
-func (r row) addManager(group, user *record.GroupRef, manages bool) {
-	key := [2]*record.GroupRef{group, user}
-	manager := r.links.managers[key]
+// addManager makes the user a manager who watches the group's members. If the role manages, the user may also change the
+// memberships, and grant to the group.
+func (r row) addManager(group, user *record.GroupRef, role role) {
+	pair := [2]*record.GroupRef{group, user}
+	manager := r.added.managers[pair]
 	if manager == nil {
 		manager = &record.Manager{Head: r.head(), Group: group, Manager: user, CanWatchMembers: true}
-		r.links.managers[key] = manager
+		r.added.managers[pair] = manager
 		r.sizes[r.part].Others++
 		r.Add(manager, "canManage", "canGrantGroupAccess", "canWatchMembers")
 	}
-	r.joinSources(manager)
-	if manages {
+	r.addSourcedIDTo(manager)
+	if role.manages {
 		manager.CanManage, manager.CanGrantGroupAccess = perm.ManageMemberships, true
 	}
 }
 
-// joinSources makes a record stay until each of the rows that made it is deleted.
-func (r row) joinSources(made record.Record) {
+// addSourcedIDTo notes this row among the rows that made a record. The record stays until all of them are deleted.
+func (r row) addSourcedIDTo(made record.Record) {
 	source := record.SourceOf(made)
-	if place, isListed := slices.BinarySearch(source.IDs, r.sourcedID); !isListed {
-		source.IDs = slices.Insert(source.IDs, place, r.sourcedID)
+	if index, isListed := slices.BinarySearch(source.IDs, r.sourcedID); !isListed {
+		source.IDs = slices.Insert(source.IDs, index, r.sourcedID)
 	}
 }

@@ -13,73 +13,77 @@ import (
 	"canopy/internal/world"
 )
 
-// table is an open file, whose columns are found by name.
+// table is one open CSV file of a roster, whose columns are found by name.
 type table struct {
 	*roster
 	part  *part
 	sheet *world.Sheet
 	file  io.Closer
-	// isUsed marks the columns that were asked for.
+	// isUsed marks, by index, the columns that find has returned.
 	isUsed []bool
-	rows   int
-	// unknown counts the rows that name an org, a class or a user that the roster does not have.
-	unknown map[*part]int
+	// rowCount is the number of rows read so far.
+	rowCount int
+	// unknownReferences counts the references to an org, a class or a user that the roster does not have. Its key is the
+	// file that should have had the row.
+	unknownReferences map[*part]int
 }
 
-// column is a place in the header, which is negative if the file has no such column.
+// column is a column of a table. Its index in the header is negative if the file has no such column.
 type column struct {
 	name  string
-	place int
+	index int
 }
 
-func (c column) exists() bool { return c.place >= 0 }
+func (c column) exists() bool { return c.index >= 0 }
 
-// openTable returns nil if the part is absent, or is refused for its header.
+// openTable opens a file and reads its header. It returns a nil table if the file is absent, has no header, or cannot be
+// read. Only the last case is an error; a missing header is added to the problems.
 func (r *roster) openTable(p *part) (*table, error) {
 	if r.modes[p] == absentMode {
 		return nil, nil
 	}
 	file, err := r.files.open[p]()
 	if err != nil {
-		return nil, unreadable(p, err)
+		return nil, unreadableError(p, err)
 	}
-	// A delta may hold nothing but the ids of what it deletes.
-	landmarks := []string{"sourcedId", p.landmark}
-	sheet, err := r.OpenSheet(p.file(), file, p.lineZero(), landmarks...)
+	// sourcedId also marks a header, because a delta may hold nothing but the ids of the rows that it deletes.
+	headerColumns := []string{"sourcedId", p.headerColumn}
+	sheet, err := r.OpenSheet(p.fileName(), file, p.lineOffset(), headerColumns...)
 	if sheet == nil {
 		_ = file.Close()
-		r.isRefusing = true
-		return nil, unreadable(p, err)
+		r.isRefused = true
+		return nil, unreadableError(p, err)
 	}
 	r.sizes[p] = &bulk.PartSize{}
 	return &table{
-		roster: r, part: p, sheet: sheet, file: file, isUsed: make([]bool, len(sheet.Header)), unknown: map[*part]int{},
+		roster: r, part: p, sheet: sheet, file: file, isUsed: make([]bool, len(sheet.Header)), unknownReferences: map[*part]int{},
 	}, nil
 }
 
-func unreadable(p *part, err error) error {
+// unreadableError turns a failure to read a file into an error for the user. It returns nil if err is nil.
+func unreadableError(p *part, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fault.BadInput.New("nothing was changed: %s is damaged, or cannot be read (%v)", p.file(), err)
+	return fault.BadInput.New("nothing was changed: %s is damaged, or cannot be read (%v)", p.fileName(), err)
 }
 
-// find returns the column with the first of these names that the header has.
+// find returns the column with the first of these names that the header has. If it has none, the column's exists is false.
 func (t *table) find(names ...string) column {
 	for _, name := range names {
 		isNamed := func(cell string) bool { return world.ColumnName(cell) == world.ColumnName(name) }
-		if place := slices.IndexFunc(t.sheet.Header, isNamed); place >= 0 {
-			if slices.ContainsFunc(t.sheet.Header[place+1:], isNamed) {
+		if index := slices.IndexFunc(t.sheet.Header, isNamed); index >= 0 {
+			if slices.ContainsFunc(t.sheet.Header[index+1:], isNamed) {
 				t.refuse(t.sheet.HeaderLine, "column %q comes twice", name)
 			}
-			t.isUsed[place] = true
-			return column{name, place}
+			t.isUsed[index] = true
+			return column{name: name, index: index}
 		}
 	}
-	return column{names[0], -1}
+	return column{name: names[0], index: -1}
 }
 
-// require is find for a column without which the file must be the wrong one.
+// require is like find, but refuses the file if the column is missing.
 func (t *table) require(names ...string) column {
 	found := t.find(names...)
 	if !found.exists() {
@@ -88,7 +92,8 @@ func (t *table) require(names ...string) column {
 	return found
 }
 
-// requireInBulk leaves it to the rows of a delta to complain, because those that delete need only their ids.
+// requireInBulk is require in a bulk file, and find in a delta. A delta may lack the column, because rows that delete need
+// only their ids.
 func (t *table) requireInBulk(names ...string) column {
 	if t.isDelta() {
 		return t.find(names...)
@@ -98,10 +103,11 @@ func (t *table) requireInBulk(names ...string) column {
 
 func (t *table) isDelta() bool { return t.modes[t.part] == deltaMode }
 
-// eachRow reads and closes the file. Every column must have been asked for by then.
+// eachRow calls read with each row, and closes the file. All calls of find must come before it, because it notes the columns
+// that were not asked for as skipped.
 func (t *table) eachRow(ctx context.Context, read func(row)) error {
 	defer t.file.Close()
-	if t.isRefusing {
+	if t.isRefused {
 		return nil
 	}
 	t.noteSkippedColumns()
@@ -109,24 +115,24 @@ func (t *table) eachRow(ctx context.Context, read func(row)) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		t.rows++
+		t.rowCount++
 		read(row{table: t, line: line, cells: cells})
 	}
-	t.isRefusing = t.HasProblems()
-	return unreadable(t.part, t.sheet.Err())
+	t.isRefused = t.HasProblems()
+	return unreadableError(t.part, t.sheet.Err())
 }
 
-// eachRecord is eachRow for a file of records. It deals with a row's status, and then calls keep or drop.
-// The function identify gives the id of a row that has no sourcedId, and may be nil.
-func (t *table) eachRecord(ctx context.Context, identify func(row) string, keep, drop func(row)) error {
+// eachRecord is eachRow for a file whose rows have a sourcedId and a status. It calls onActive or onDeleted with each row,
+// as its status says. makeUpID returns an id for a row that has no sourcedId. If it is nil, every row needs a sourcedId.
+func (t *table) eachRecord(ctx context.Context, makeUpID func(row) string, onActive, onDeleted func(row)) error {
 	sourcedID, status := t.find("sourcedId"), t.find("status")
-	if identify == nil {
+	if makeUpID == nil {
 		t.require("sourcedId")
 	}
 	wasDeleted := map[string]bool{}
 	err := t.eachRow(ctx, func(row row) {
-		if row.sourcedID = strings.Clone(row.id(sourcedID)); row.sourcedID == "" && identify != nil {
-			row.sourcedID = identify(row)
+		if row.sourcedID = strings.Clone(row.id(sourcedID)); row.sourcedID == "" && makeUpID != nil {
+			row.sourcedID = makeUpID(row)
 		}
 		if row.sourcedID == "" {
 			t.refuse(row.line, "sourcedId is empty")
@@ -138,65 +144,70 @@ func (t *table) eachRecord(ctx context.Context, identify func(row) string, keep,
 				t.refuse(row.line, "%q is both active and tobedeleted", row.sourcedID)
 			}
 			wasDeleted[row.sourcedID] = isDeleted
-			// The row replaces what it made before, even if it now makes nothing.
+			// The row replaces the records that it made in earlier runs, even if it now makes none.
 			t.RemoveSource(t.part.name, row.sourcedID)
 		}
 		if isDeleted {
-			drop(row)
+			onDeleted(row)
 		} else {
-			keep(row)
+			onActive(row)
 		}
 	})
-	t.refuseStrangers()
+	t.refuseMismatchedFiles()
 	return err
 }
 
-// refuseStrangers tells the few loose ends that real exports have from files that do not belong together.
-func (t *table) refuseStrangers() {
-	for _, named := range []*part{orgs, classes, users} {
-		count, isBulk := t.unknown[named], t.modes[named] == bulkMode
+// refuseMismatchedFiles refuses a file whose unknown references show that it does not belong with the other files, or with
+// the feed. A few unknown references are normal in real exports, and are only noted.
+func (t *table) refuseMismatchedFiles() {
+	for _, referenced := range []*part{orgs, classes, users} {
+		count, isBulk := t.unknownReferences[referenced], t.modes[referenced] == bulkMode
 		switch {
-		case t.isRefusing || count == 0 || t.part == orgs:
-		case isBulk && count > 1 && count*2 > t.rows:
+		case t.isRefused || count == 0 || t.part == orgs:
+		case isBulk && count > 1 && count*2 > t.rowCount:
 			t.refuse(t.sheet.HeaderLine, "most rows name %s that are not in %s, so that file is cut short or from "+
-				"another export", named.name, named.file())
-		case !isBulk && named != orgs && len(t.groups[named]) == 0:
+				"another export", referenced.name, referenced.fileName())
+		case !isBulk && referenced != orgs && len(t.groups[referenced]) == 0:
 			t.refuse(t.sheet.HeaderLine, "the rows name %s, and feed %q has none; check the feed's name, or send a "+
-				"bulk roster first", named.name, t.options.Feed)
+				"bulk roster first", referenced.name, t.options.Feed)
 		}
 	}
 }
 
+// noteSkippedColumns tells the operator of the columns that Canopy did not read, apart from the standard's own.
 func (t *table) noteSkippedColumns() {
 	var skipped []string
-	for place, name := range t.sheet.Header {
-		isStandard := slices.ContainsFunc(strings.Fields("dateLastModified "+t.part.unused), func(unused string) bool {
+	for index, name := range t.sheet.Header {
+		isStandard := slices.ContainsFunc(strings.Fields("dateLastModified "+t.part.unusedColumns), func(unused string) bool {
 			return world.ColumnName(unused) == world.ColumnName(name)
 		})
-		if !t.isUsed[place] && !isStandard && world.ColumnName(name) != "" {
+		if !t.isUsed[index] && !isStandard && world.ColumnName(name) != "" {
 			skipped = append(skipped, strings.TrimSpace(name))
 		}
 	}
 	if len(skipped) > 0 {
-		t.Note("these columns of %s were skipped: %s", t.part.file(), listOf(skipped))
+		t.Note("these columns of %s were skipped: %s", t.part.fileName(), quotedList(skipped))
 	}
 }
 
-// row is one line of a table. Its cells share their memory with the whole line, so what is kept must be cloned.
+// row is one line of a table. Its cells share their memory with the whole line, so a cell must be cloned before it is kept.
 type row struct {
 	*table
-	line      int
-	cells     []string
+	line  int
+	cells []string
+	// sourcedID is the row's id, which eachRecord sets.
 	sourcedID string
 }
 
+// cell returns the row's text in a column, or "" if the file or the row lacks that column.
 func (r row) cell(c column) string {
-	if c.place < 0 || c.place >= len(r.cells) {
+	if c.index < 0 || c.index >= len(r.cells) {
 		return ""
 	}
-	return r.cells[c.place]
+	return r.cells[c.index]
 }
 
+// id returns a cell as an id, without the decimals that a spreadsheet may have added. It refuses a rounded number.
 func (r row) id(c column) string {
 	id, err := world.IDInCell(r.cell(c))
 	if err != nil {
@@ -206,7 +217,7 @@ func (r row) id(c column) string {
 	return id
 }
 
-// list splits a cell at its commas.
+// list splits a cell at its commas, and returns the trimmed values that are not empty.
 func (r row) list(c column) (values []string) {
 	for value := range strings.SplitSeq(r.cell(c), ",") {
 		if value = strings.TrimSpace(value); value != "" {
@@ -216,12 +227,14 @@ func (r row) list(c column) (values []string) {
 	return values
 }
 
+// isDeleted reports whether the row's status is anything but active or empty. It refuses an unknown status, and a deletion
+// in a file that is only assumed to be bulk.
 func (r row) isDeleted(status column) bool {
 	switch world.ColumnName(r.cell(status)) {
 	case "", "active":
 		return false
 	case "tobedeleted", "inactive":
-		if r.isAssumed[r.part] {
+		if r.isAssumedBulk[r.part] {
 			r.refuse(r.line, "the row is to be deleted, as in a delta; add a manifest.csv that says whether file.%s is "+
 				"bulk or delta", r.part.name)
 		}
@@ -249,5 +262,6 @@ func (r row) date(c column) instant.Time {
 	return date
 }
 
-// head ties a record to this row, so that a delta can remove it by the row's id.
+// head returns the Head for a record that this row makes. It holds the row's line, file and sourcedId, so that a later delta
+// can remove the record by that id.
 func (r row) head() record.Head { return record.From(r.line, r.part.name, r.sourcedID) }

@@ -16,20 +16,21 @@ import (
 // userIDColumn says where users.csv has the id that a user signs in with.
 type userIDColumn struct {
 	name string
-	// idType picks one of the entries in userIds, which look like {LDAP:ann}.
+	// idType picks one of the entries in the column userIds. It is LDAP for the entry {LDAP:ann}.
 	idType string
 }
 
-// parseUserIDColumn takes only columns that can hold an id, so that a slip cannot store passwords as ids.
+// parseUserIDColumn reads the operator's choice of column, such as "email" or "userIds:LDAP". It accepts only columns that
+// can hold an id, so that a slip cannot store passwords as ids.
 func parseUserIDColumn(choice string) (userIDColumn, error) {
 	name, idType, _ := strings.Cut(cmp.Or(choice, "sourcedId"), ":")
-	plain := world.ColumnName(name)
-	isExtension := strings.HasPrefix(plain, "ext") || strings.HasPrefix(plain, "metadata.")
+	normalized := world.ColumnName(name)
+	isExtension := strings.HasPrefix(normalized, "ext") || strings.HasPrefix(normalized, "metadata.")
 	switch {
-	case plain == "userids":
-		return userIDColumn{"userIds", idType}, nil
-	case slices.Contains([]string{"sourcedid", "username", "email", "identifier", "userid", "usermasteridentifier"}, plain),
-		isExtension && !strings.Contains(plain, "password"):
+	case normalized == "userids":
+		return userIDColumn{name: "userIds", idType: idType}, nil
+	case slices.Contains([]string{"sourcedid", "username", "email", "identifier", "userid", "usermasteridentifier"}, normalized),
+		isExtension && !strings.Contains(normalized, "password"):
 		return userIDColumn{name: cmp.Or(choice, name)}, nil
 	default:
 		return userIDColumn{}, fault.BadInput.New("the column %q cannot be the user's id; choose sourcedId, username, "+
@@ -37,17 +38,20 @@ func parseUserIDColumn(choice string) (userIDColumn, error) {
 	}
 }
 
-// userTable is users.csv.
+// userTable is users.csv while it is read.
 type userTable struct {
 	*table
 	id, enabled, givenName, familyName, orgs, role column
-	// rowsOf has the first record of each user.
-	rowsOf map[*record.GroupRef]*record.Group
-	// withoutID counts the users that are skipped. Of those that an earlier run listed, sameIDs counts the users who
-	// keep their id, and newIDs those who do not.
-	withoutID, sameIDs, newIDs int
+	// recordOf has the record that each user's first row made.
+	recordOf map[*record.GroupRef]*record.Group
+	// withoutID counts the rows that are skipped because they have no id for the user.
+	withoutID int
+	// Among the users that an earlier run listed, sameIDs counts those who keep their id, and newIDs those who get another.
+	sameIDs, newIDs int
 }
 
+// readUsers makes a user of each row of users.csv. If there is no roles.csv, it also reads the users' orgs and roles from
+// users.csv.
 func (r *roster) readUsers(ctx context.Context) error {
 	t, err := r.openTable(users)
 	if t == nil {
@@ -55,7 +59,7 @@ func (r *roster) readUsers(ctx context.Context) error {
 	}
 	u := &userTable{
 		table: t, enabled: t.find("enabledUser"), givenName: t.requireInBulk("givenName"),
-		familyName: t.requireInBulk("familyName"), rowsOf: map[*record.GroupRef]*record.Group{},
+		familyName: t.requireInBulk("familyName"), recordOf: map[*record.GroupRef]*record.Group{},
 	}
 	if r.userID.name == "userIds" {
 		u.id = t.requireInBulk("userIds", "userId")
@@ -72,21 +76,22 @@ func (r *roster) readUsers(ctx context.Context) error {
 	if err := t.eachRecord(ctx, nil, u.readUser, row.leaveOut); err != nil {
 		return err
 	}
-	if !r.isRefusing && u.withoutID > 1 && u.withoutID == t.rows {
+	if !r.isRefused && u.withoutID > 1 && u.withoutID == t.rowCount {
 		r.refuse(t.sheet.HeaderLine, "no user has an id in the column %q; choose another column", r.options.UserIDColumn)
 	}
 	if u.newIDs > 1 && u.sameIDs == 0 {
-		r.doubt = world.MassRemoval(r.options.Feed, "users.csv gives each user that the feed knows another id, so "+
+		r.massRemovalErr = world.MassRemoval(r.options.Feed, "users.csv gives each user that the feed knows another id, so "+
 			"the user's id may be read from the wrong column")
 	}
 	return nil
 }
 
+// readUser handles one active row.
 func (u *userTable) readUser(row row) {
-	id := u.idIn(row)
+	id := u.userIDIn(row)
 	if id == "" {
 		u.withoutID++
-		row.report(noUserID, "the user %.60q was skipped, as it has no id in %s", row.sourcedID, u.id.name)
+		row.addNote(noUserID, "the user %.60q was skipped, as it has no id in %s", row.sourcedID, u.id.name)
 		row.leaveOut()
 		return
 	}
@@ -94,7 +99,9 @@ func (u *userTable) readUser(row row) {
 	switch {
 	case err != nil:
 		u.refuse(row.line, "%s: %v", u.id.name, err)
-	case u.nonUsers[id] != "" || ref.FirstLine < int32(users.lineZero()):
+	// The second test finds an id that orgs.csv or classes.csv has used, as their lines are numbered before those of
+	// users.csv.
+	case u.nonUserTypes[id] != "" || ref.FirstLine < int32(users.lineOffset()):
 		u.refuse(row.line, "%q is the id of a group, and users and groups cannot share an id; choose another column "+
 			"for the user's id", id)
 	case world.IsFormattedNumber(id):
@@ -105,7 +112,8 @@ func (u *userTable) readUser(row row) {
 	}
 }
 
-func (u *userTable) idIn(row row) string {
+// userIDIn returns the id that the row's user signs in with, or "" if the row has none.
+func (u *userTable) userIDIn(row row) string {
 	if u.userID.name != "userIds" {
 		return row.id(u.id)
 	}
@@ -125,7 +133,8 @@ func (u *userTable) idIn(row row) string {
 	return ""
 }
 
-// isDisabled also knows the words that spreadsheets in some other languages put for true and false.
+// isDisabled reads the column enabledUser. An empty cell disables the user, but a missing column does not. It also knows the
+// words that spreadsheets in some other languages put for true and false.
 func (u *userTable) isDisabled(row row) bool {
 	switch strings.ToLower(row.cell(u.enabled)) {
 	case "true", "t", "yes", "y", "1", "vrai", "wahr", "verdadero", "verdadeiro", "vero", "waar":
@@ -135,37 +144,40 @@ func (u *userTable) isDisabled(row row) bool {
 		if !u.enabled.exists() {
 			return false
 		}
-		row.report(notEnabled, "enabledUser is empty, so the user %.60q is disabled", row.sourcedID)
+		row.addNote(notEnabled, "enabledUser is empty, so the user %.60q is disabled", row.sourcedID)
 	default:
 		u.refuse(row.line, "enabledUser is %q, and must be true or false", row.cell(u.enabled))
 	}
 	return true
 }
 
-// addUser takes a user who comes twice, as one with two schools may. It refuses two people who would become one.
+// addUser adds the user's record. It accepts a second row for the same user, which a user with two schools may have. It
+// refuses two sourcedIds with one user id, and one sourcedId with two user ids.
 func (u *userTable) addUser(row row, user *record.Group) {
-	earlier, known := u.rowsOf[user.ID], u.groups[users][row.sourcedID]
+	// earlier is the record of an earlier row with this user id. known is the user that this sourcedId already stands for,
+	// from this file or, if it has no FirstLine, from an earlier run.
+	earlier, known := u.recordOf[user.ID], u.groups[users][row.sourcedID]
 	switch {
 	case earlier != nil && known != user.ID:
-		u.refuse(row.line, "%q is also the id of the user in %s", user.ID.ID, locate(earlier.Line()))
+		u.refuse(row.line, "%q is also the id of the user in %s", user.ID.ID, describeLine(earlier.Line()))
 		return
 	case earlier != nil && earlier.IsDisabled != user.IsDisabled:
-		u.refuse(row.line, "%s has this user with another enabledUser", locate(earlier.Line()))
+		u.refuse(row.line, "%s has this user with another enabledUser", describeLine(earlier.Line()))
 		return
 	case earlier != nil:
 		return
 	case known == nil:
 	case known.FirstLine != 0:
-		u.refuse(row.line, "%s has the same sourcedId, and another id for the user", locate(int(known.FirstLine)))
+		u.refuse(row.line, "%s has the same sourcedId, and another id for the user", describeLine(int(known.FirstLine)))
 		return
 	case known.ID == user.ID.ID:
 		u.sameIDs++
 	default:
 		u.newIDs++
-		row.report(newUserID, "the user %q is now %q, which is a new user and has only the enrollments in this delta",
+		row.addNote(newUserID, "the user %q is now %q, which is a new user and has only the enrollments in this delta",
 			known.ID, user.ID.ID)
 	}
-	u.rowsOf[user.ID] = user
+	u.recordOf[user.ID] = user
 	name := strings.TrimSpace(row.cell(u.givenName) + " " + row.cell(u.familyName))
 	if u.enabled.exists() {
 		row.addGroup(user, name, "isDisabled")
@@ -174,13 +186,14 @@ func (u *userTable) addUser(row row, user *record.Group) {
 	}
 }
 
+// addToOrgs gives the user the row's role in each of the row's orgs, if users.csv has those columns.
 func (u *userTable) addToOrgs(row row, user *record.GroupRef) {
 	if !u.usersHaveRoles {
 		return
 	}
 	role := row.role(u.role, rolesInOrgs)
 	for _, listed := range row.list(u.orgs) {
-		orgID, _ := world.IDInCell(listed) // the org of a rounded number is reported as unknown
-		row.give(role, row.lookUp(orgs, cmp.Or(orgID, listed)), user, instant.Never)
+		orgID, _ := world.IDInCell(listed) // A rounded number is looked up as it is, and noted as an unknown org.
+		row.giveRole(role, row.lookUp(orgs, cmp.Or(orgID, listed)), user, instant.Never)
 	}
 }

@@ -12,16 +12,19 @@ import (
 )
 
 const (
+	// entriesAtOnce is the most audit entries that are built and written together.
 	entriesAtOnce = 2_000
-	// shortText is the most bytes of an unchanged text that an entry repeats.
-	shortText = 256
+	// longestRepeatedText is the most bytes that an unchanged text of an item may have, and still be copied into an entry.
+	longestRepeatedText = 256
 )
 
-// writeAudit records each change as the API would, and then the run as a whole. The entries also wake subscriptions.
-func (p *plan) writeAudit(ctx context.Context, q *store.Queries) error {
+// writeAudit writes an audit entry for each change as the API would, and then one for the run as a whole. A first load gets
+// only the entry for the run, and an apply with no feed only the entries for the changes. The entries also wake
+// subscriptions.
+func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 	options := p.file.options
-	changes := slices.DeleteFunc(slices.Clone(p.changes), func(c change) bool { return c.action == Kept })
-	if options.DryRun || p.file.isMerged() && len(changes) == 0 && !p.feed.hasChanged() {
+	changes := slices.DeleteFunc(slices.Clone(p.changes), func(c rowChange) bool { return c.action == Kept })
+	if options.DryRun || p.file.isMerge() && len(changes) == 0 && !p.feed.hasChanged() {
 		return nil
 	}
 	action := "import"
@@ -36,8 +39,8 @@ func (p *plan) writeAudit(ctx context.Context, q *store.Queries) error {
 		return q.Record(ctx, entries...)
 	}
 	if !p.isFirstLoad {
-		for some := range slices.Chunk(changes, entriesAtOnce) {
-			if err := write(mapped(some, auditEntryOf)...); err != nil {
+		for batch := range slices.Chunk(changes, entriesAtOnce) {
+			if err := write(mapSlice(batch, auditEntryOf)...); err != nil {
 				return err
 			}
 		}
@@ -45,18 +48,19 @@ func (p *plan) writeAudit(ctx context.Context, q *store.Queries) error {
 	if options.IsApply && options.Feed == "" {
 		return nil
 	}
-	run := map[string]any{}
+	runSummary := map[string]any{}
 	for kind, count := range p.counts {
-		run[kind] = count
+		runSummary[kind] = count
 	}
 	if options.Feed != "" {
-		run["feed"] = options.Feed
+		runSummary["feed"] = options.Feed
 	}
-	return write(store.AuditEntry{After: mustMarshal(run), ConcernsEveryone: p.isFirstLoad || !p.file.isMerged()})
+	return write(store.AuditEntry{After: mustMarshal(runSummary), ConcernsEveryone: p.isFirstLoad || !p.file.isMerge()})
 }
 
-// auditEntryOf files a change under the groups and items that the API files it under, which decides who may read it.
-func auditEntryOf(c change) store.AuditEntry {
+// auditEntryOf returns the audit entry for a change. The entry names the same groups and items as the API's entry would,
+// because they decide who may read it. GroupKey is the group whose managers may read the entry.
+func auditEntryOf(c rowChange) store.AuditEntry {
 	var entry store.AuditEntry
 	switch r := c.row().(type) {
 	case *record.Group:
@@ -65,19 +69,19 @@ func auditEntryOf(c change) store.AuditEntry {
 		entry.ConcernsEveryone = slices.Contains(changed, "type")
 		if r.Type == perm.TypeUser && (r.Metadata != nil || r.IsDisabled ||
 			slices.Contains(changed, "metadata") || slices.Contains(changed, "isDisabled")) {
-			entry.GroupKey = 0 // only the user and admins may know these fields
+			entry.GroupKey = 0 // Only the user and admins may know these fields, so no manager may read the entry.
 		}
 	case *record.Membership:
-		entry = aboutMember(r.Group, r.Member)
+		entry = entryForMember(r.Group, r.Member)
 		entry.ConcernsEveryone = r.Member.Type != perm.TypeUser
 	case *record.Manager:
-		entry = aboutMember(r.Group, r.Manager)
+		entry = entryForMember(r.Group, r.Manager)
 	case *record.Invitation:
-		entry = aboutMember(r.Group, r.User)
+		entry = entryForMember(r.Group, r.User)
 	case *record.JoinRequest:
-		entry = aboutMember(r.Group, r.User)
+		entry = entryForMember(r.Group, r.User)
 	case *record.LeaveRequest:
-		entry = aboutMember(r.Group, r.User)
+		entry = entryForMember(r.Group, r.User)
 	case *record.JoinCode:
 		entry = store.AuditEntry{GroupID: r.Group.ID, GroupKey: r.Group.Key}
 	case *record.SharingPolicy:
@@ -85,7 +89,7 @@ func auditEntryOf(c change) store.AuditEntry {
 	case *record.Relation:
 		entry = store.AuditEntry{ItemID: r.Child.ID, ItemKey: r.Child.Key, ConcernsEveryone: true}
 	case *record.Grant:
-		entry = aboutMember(r.SourceGroup, r.Group)
+		entry = entryForMember(r.SourceGroup, r.Group)
 		entry.ItemID, entry.ItemKey = r.Item.ID, r.Item.Key
 		if r.Resolved().Origin != perm.OriginGroupMembership {
 			entry.GroupKey = 0
@@ -93,23 +97,25 @@ func auditEntryOf(c change) store.AuditEntry {
 	case *record.Privilege:
 		entry = store.AuditEntry{ConcernsEveryone: true}
 	case *record.ScopedGrant:
-		entry = aboutFirstNamed(r)
+		entry = adminOnlyEntry(r)
 		entry.GroupID, entry.SubjectID = "", r.Group.ID
 	default:
-		entry = aboutFirstNamed(r)
+		entry = adminOnlyEntry(r)
 	}
-	before, after := snapshotOf(c.before), snapshotOf(c.after)
+	before, after := auditFieldsOf(c.before), auditFieldsOf(c.after)
 	dropUnchangedTexts(before, after)
 	entry.Before, entry.After = mustMarshal(before), mustMarshal(after)
 	return entry
 }
 
-func aboutMember(group, member *record.GroupRef) store.AuditEntry {
+// entryForMember returns an entry that is filed under a group, with the member, manager or receiver as its subject.
+func entryForMember(group, member *record.GroupRef) store.AuditEntry {
 	return store.AuditEntry{GroupID: group.ID, GroupKey: group.Key, SubjectID: member.ID, SubjectKey: member.Key}
 }
 
-// aboutFirstNamed is an entry that only admins read, under the first item and the first group that a record names.
-func aboutFirstNamed(r record.Record) store.AuditEntry {
+// adminOnlyEntry returns an entry that only admins may read. It is filed under the first item that the record names and,
+// unless the record is an item, under the first group.
+func adminOnlyEntry(r record.Record) store.AuditEntry {
 	entry := store.AuditEntry{ConcernsEveryone: true}
 	for item := range record.ItemsIn(r) {
 		entry.ItemID, entry.ItemKey = item.ID, item.Key
@@ -125,8 +131,8 @@ func aboutFirstNamed(r record.Record) store.AuditEntry {
 	return entry
 }
 
-// unrecordedFields are the fields that the entry's own ids already give, that are Canopy's own business, or that admins
-// may not read.
+// unrecordedFields has, by kind of record, the fields that are left out of an entry's before and after. Each is already
+// among the entry's own ids, or is internal to Canopy, or is hidden even from admins.
 var unrecordedFields = map[string][]string{
 	"group":           {"id", "isDisabledByFeed"},
 	"membership":      {"group", "member", "signer"},
@@ -145,8 +151,9 @@ var unrecordedFields = map[string][]string{
 	"unlockRule":      {"item"},
 }
 
-// snapshotOf returns a row's fields under the API's names, or nil for no row.
-func snapshotOf(r record.Record) map[string]any {
+// auditFieldsOf returns a row's fields for an entry's before or after, under the API's names. It returns nil for a nil
+// record.
+func auditFieldsOf(r record.Record) map[string]any {
 	if r == nil {
 		return nil
 	}
@@ -185,18 +192,18 @@ func dropUnchangedTexts(before, after map[string]any) {
 		if before[name] == nil || after[name] == nil {
 			continue
 		}
-		if was := mustMarshal(before[name]); len(was) > shortText && record.IsSameJSON(was, mustMarshal(after[name])) {
+		if was := mustMarshal(before[name]); len(was) > longestRepeatedText && record.IsSameJSON(was, mustMarshal(after[name])) {
 			delete(before, name)
 			delete(after, name)
 		}
 	}
 }
 
-// mustMarshal returns nil for a nil map.
+// mustMarshal returns the value as JSON. It returns nil in place of JSON's null, as for a nil map.
 func mustMarshal(value any) json.RawMessage {
 	text, err := json.Marshal(value)
 	if err != nil {
-		panic(err) // snapshots are plain data
+		panic(err) // Callers pass only plain data, which always marshals.
 	}
 	if string(text) == "null" {
 		return nil

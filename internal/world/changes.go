@@ -27,27 +27,28 @@ const (
 // Actions lists every Action.
 var Actions = []Action{Removed, Disabled, Kept, Updated, Created}
 
-// change is what happens to one row. Before is nil if the row is created, and after if it is removed or kept.
-type change struct {
-	action        Action
+// rowChange is what happens to one row.
+type rowChange struct {
+	action Action
+	// before is nil if the row is created. after is nil if the row is removed or kept.
 	before, after record.Record
-	// reason is for people, where the input alone does not explain the change.
+	// reason explains the change to people, where the input alone does not. It follows the word "because".
 	reason string
-	// isSideEffect is set for a removal that follows from another change.
+	// isSideEffect is set for a removal that follows from another change. It does not count towards a mass removal.
 	isSideEffect bool
 }
 
 // row returns the record as it is after the change, or else as it was before.
-func (c change) row() record.Record {
+func (c rowChange) row() record.Record {
 	if c.after != nil {
 		return c.after
 	}
 	return c.before
 }
 
-// listChanges compares each checked record with its stored row. It takes the records that delete their row out of the
-// plan and, in a merge, those that change nothing.
-func (p *plan) listChanges(context.Context, *store.Queries) error {
+// listChanges compares each checked record with its stored row, and adds the result to p.changes. It takes out of the plan
+// the records that need no writing: empty records, which delete their row, and in a merge the records that change nothing.
+func (p *importPlan) listChanges(context.Context, *store.Queries) error {
 	for _, kind := range p.Kinds() {
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
 			continue
@@ -56,15 +57,15 @@ func (p *plan) listChanges(context.Context, *store.Queries) error {
 			stored, isEmpty := p.stored[r], record.IsEmpty(r)
 			switch {
 			case isEmpty && stored != nil:
-				p.changes, p.emptied = append(p.changes, change{action: Removed, before: stored}), append(p.emptied,
-					stored)
+				p.changes = append(p.changes, rowChange{action: Removed, before: stored})
+				p.emptied = append(p.emptied, stored)
 			case !isEmpty && stored == nil:
-				p.changes = append(p.changes, change{action: Created, after: r})
+				p.changes = append(p.changes, rowChange{action: Created, after: r})
 			case isEmpty || len(record.Differences(r, stored)) == 0:
 				p.unchanged++
-				return isEmpty || p.file.isMerged()
+				return isEmpty || p.file.isMerge()
 			default:
-				p.changes = append(p.changes, change{action: updateAction(stored, r), before: stored, after: r})
+				p.changes = append(p.changes, rowChange{action: updateAction(stored, r), before: stored, after: r})
 			}
 			return isEmpty
 		})
@@ -72,6 +73,7 @@ func (p *plan) listChanges(context.Context, *store.Queries) error {
 	return nil
 }
 
+// updateAction returns Disabled if the update disables a user, and otherwise Updated.
 func updateAction(before, after record.Record) Action {
 	if user, isGroup := after.(*record.Group); isGroup && user.IsDisabled && !before.(*record.Group).IsDisabled {
 		return Disabled
@@ -79,26 +81,27 @@ func updateAction(before, after record.Record) Action {
 	return Updated
 }
 
-// A run of a feed is a mass removal if it takes away more than this many rows of a kind, and more than one in so many.
+// A run of a feed is a mass removal if it takes away more than fewRemovals rows of one kind, and they are also more than
+// one in massRemovalOneIn of the feed's rows of that kind.
 const (
 	fewRemovals           = 10
 	massRemovalOneIn      = 5
 	howToAllowMassRemoval = "if that is meant, run it again with allowMassRemoval (--allow-mass-removal for the command)"
 )
 
-// IsMassRemoval reports whether a feed needs allowMassRemoval to remove so many of these rows.
-func IsMassRemoval(removed, rows int) bool {
-	return removed > fewRemovals && removed*massRemovalOneIn > rows
+// IsMassRemoval reports whether a feed needs allowMassRemoval to remove this many rows out of this total.
+func IsMassRemoval(removed, total int) bool {
+	return removed > fewRemovals && removed*massRemovalOneIn > total
 }
 
-// MassRemoval refuses a feed's run for a cause that allowMassRemoval overrules.
+// MassRemoval returns the CONFLICT error that refuses a feed's run, for a cause that allowMassRemoval overrules.
 func MassRemoval(feed, format string, args ...any) error {
 	return fault.Conflict.New("nothing was changed: %s; %s", fmt.Sprintf(format, args...), howToAllowMassRemoval).
 		With("feed", feed)
 }
 
 // refuseMassRemoval keeps a truncated or wrong file from emptying a school. It judges the changes that are known so far.
-func (p *plan) refuseMassRemoval(context.Context, *store.Queries) error {
+func (p *importPlan) refuseMassRemoval(context.Context, *store.Queries) error {
 	if p.feed.name == "" || p.file.options.AllowMassRemoval {
 		return nil
 	}

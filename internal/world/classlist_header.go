@@ -9,7 +9,7 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// The columns of a class list, as ColumnName spells them.
+// The columns of a class list, in the form that ColumnName returns.
 const (
 	groupColumn  = "group"
 	memberColumn = "member"
@@ -20,14 +20,16 @@ const (
 )
 
 const (
-	// tallestTitle is the number of lines among which a header is looked for.
-	tallestTitle = 100
-	delimiters   = ",;\t|"
+	// linesSearchedForHeader is how many lines at the start of a file are searched for its header.
+	linesSearchedForHeader = 100
+	// delimiters has the characters that may separate cells, in the order in which they are tried.
+	delimiters = ",;\t|"
 )
 
-// findHeader returns the first line that names both required columns, or -1. What is above it is a title.
-func findHeader(lines [][]byte) (line int, delimiter rune) {
-	for i, text := range lines[:min(len(lines), tallestTitle)] {
+// findHeader returns the index of the first line that names both required columns, and the delimiter of that line. The index
+// is -1 if there is no such line. Any lines above the header are taken to be a title.
+func findHeader(lines [][]byte) (index int, delimiter rune) {
+	for i, text := range lines[:min(len(lines), linesSearchedForHeader)] {
 		for _, delimiter := range delimiters {
 			if cells, _ := newCSVReader(text, delimiter).Read(); isHeader(cells) {
 				return i, delimiter
@@ -44,7 +46,8 @@ func isHeader(cells []string) bool {
 	return has(groupColumn) && has(memberColumn)
 }
 
-// ColumnName makes one name of "Expires at", "expires_at" and "expiresAt".
+// ColumnName puts a cell in lower case, and drops its spaces, underscores and hyphens. So "Expires at", "expires_at" and
+// "expiresAt" all become "expiresat".
 func ColumnName(cell string) string {
 	return strings.Map(func(c rune) rune {
 		if unicode.IsSpace(c) || c == '_' || c == '-' {
@@ -54,7 +57,9 @@ func ColumnName(cell string) string {
 	}, cell)
 }
 
-func (l *classList) readHeader(line int, cells []string) {
+// readHeader fills in l.columns. It refuses a column that comes twice or looks misspelt, and notes the columns that it
+// skips.
+func (l *classListReader) readHeader(line int, cells []string) {
 	var skipped []string
 	for _, cell := range cells {
 		name := ColumnName(cell)

@@ -22,7 +22,7 @@ type Encoding struct {
 	encoding encoding.Encoding
 }
 
-// encodingAliases has names in common use that neither the web's list nor IANA's knows.
+// encodingAliases translates names in common use that are in neither the WHATWG's list of encodings nor IANA's.
 var encodingAliases = map[string]string{
 	"cp932": "shift_jis", "cp936": "gbk", "cp949": "euc-kr", "cp950": "big5", "latin-1": "latin1",
 	"macroman": "macintosh",
@@ -47,32 +47,36 @@ func ParseEncoding(name string) (*Encoding, error) {
 	if found == unicode.UTF8 {
 		return &Encoding{name: "UTF-8"}, nil
 	}
-	return &Encoding{name, found}, nil
+	return &Encoding{name: name, encoding: found}, nil
 }
 
-// misread matches what Windows-1252 makes of text in other encodings, and Western European text hardly ever has.
-var misread = regexp.MustCompile(`[^[:ascii:]]{4}` + // a word in another script
+// signOfWrongEncoding matches what text in another encoding looks like when it is read as Windows-1252. Western European
+// text hardly ever matches.
+var signOfWrongEncoding = regexp.MustCompile(`[^[:ascii:]]{4}` + // a word in another script
 	`|[ÂÃÄÅ][^[:ascii:]À-ÿ]|â€` + // UTF-8
 	`|[^[:ascii:]À-ÿŠšŽžŒœŸ‘’‚“”„«»–—…·°ºª´€£©®§\x{a0}]`) // a symbol that names do not use
 
 const unknownCodePage = "the text is not valid UTF-8, and the file does not look like Windows-1252; " +
 	"save it as CSV in UTF-8, or name its encoding, such as windows-1251 or shift_jis"
 
+// fromWindows1252 converts text to UTF-8. isPlausible is false if the result suggests that the text had another encoding.
 func fromWindows1252(text []byte) (converted []byte, isPlausible bool) {
-	converted, _ = charmap.Windows1252.NewDecoder().Bytes(text) // it never fails: a stray byte becomes U+FFFD
-	return converted, !misread.Match(converted)
+	converted, _ = charmap.Windows1252.NewDecoder().Bytes(text) // Decoding never fails: a stray byte becomes U+FFFD.
+	return converted, !signOfWrongEncoding.Match(converted)
 }
 
-// convertCodePage reads lines that are not UTF-8 as Windows-1252. It reports false if they do not look like that either.
-func (r *reading) convertCodePage(first int, lines [][]byte) bool {
+// convertCodePage converts all the lines from Windows-1252, in place, if the file's encoding is unknown and any line is not
+// valid UTF-8. If the lines do not look like Windows-1252 either, it adds a problem and returns false. firstLine is the line
+// number of lines[0].
+func (r *fileReader) convertCodePage(firstLine int, lines [][]byte) bool {
 	firstInvalid := slices.IndexFunc(lines, func(text []byte) bool { return !utf8.Valid(text) })
-	if r.source.encoding != "" || firstInvalid < 0 {
+	if r.scanner.encoding != "" || firstInvalid < 0 {
 		return true
 	}
 	for i, text := range lines {
 		var isPlausible bool
 		if lines[i], isPlausible = fromWindows1252(text); !isPlausible {
-			r.problems.add(first+firstInvalid, unknownCodePage)
+			r.problems.add(firstLine+firstInvalid, unknownCodePage)
 			return false
 		}
 	}

@@ -11,75 +11,80 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// link is a step in a hierarchy. Its line is zero if it is stored, and not in the file.
-type link[K ~int64] struct {
+// edge leads from a group to its member, from a parent item to its child, or from a scope to an item in that scope.
+type edge[K ~int64] struct {
 	from, to K
-	line     int
+	// line is the line of the file that makes the edge, or zero if the edge is only in the database.
+	line int
 }
 
-func (p *plan) checkMembershipCycles(ctx context.Context, q *store.Queries) error {
-	var links []link[perm.GroupKey]
-	inFile := map[link[perm.GroupKey]]bool{}
+// checkMembershipCycles refuses memberships that would put a group inside itself.
+func (p *importPlan) checkMembershipCycles(ctx context.Context, q *store.Queries) error {
+	var edges []edge[perm.GroupKey]
+	inFile := map[edge[perm.GroupKey]]bool{}
 	for _, r := range p.Memberships {
 		if r.Member.Type != perm.TypeUser {
-			links = append(links, link[perm.GroupKey]{r.Group.Key, r.Member.Key, r.Line()})
-			inFile[link[perm.GroupKey]{from: r.Group.Key, to: r.Member.Key}] = true
+			edges = append(edges, edge[perm.GroupKey]{from: r.Group.Key, to: r.Member.Key, line: r.Line()})
+			inFile[edge[perm.GroupKey]{from: r.Group.Key, to: r.Member.Key}] = true
 		}
 	}
-	if len(links) == 0 {
+	if len(edges) == 0 {
 		return nil
 	}
 	stored, err := bulk.Nestings(ctx, q, p.Retyped)
 	for _, m := range stored {
-		if l := (link[perm.GroupKey]{from: m.Group, to: m.Member}); !inFile[l] {
-			links = append(links, l)
+		if e := (edge[perm.GroupKey]{from: m.Group, to: m.Member}); !inFile[e] {
+			edges = append(edges, e)
 		}
 	}
-	checkCycles(p, "membership", links)
+	checkCycles(p, "membership", edges)
 	return err
 }
 
-// checkCycles reports each cycle that it meets at the last of its lines, and returns whether there are none.
-func checkCycles[K ~int64](p *plan, noun string, links []link[K]) bool {
+// checkCycles searches the edges depth first, and adds a problem for each cycle that it finds. It returns true if there is
+// no cycle. The noun is what the message calls an edge, such as "relation".
+func checkCycles[K ~int64](p *importPlan, noun string, edges []edge[K]) bool {
 	const finished = -1
-	out := map[K][]link[K]{}
-	for _, l := range links {
-		out[l.from] = append(out[l.from], l)
+	edgesFrom := map[K][]edge[K]{}
+	for _, e := range edges {
+		edgesFrom[e.from] = append(edgesFrom[e.from], e)
 	}
-	// depth has, for each key on the trail, one more than the number of links that lead to it.
+	// depth is zero for a node that has not been visited, and finished for a node whose search is over. For a node on the
+	// current path, it is one more than the number of edges that lead to it.
 	depth := map[K]int{}
-	var trail []link[K]
-	// Cycles that differ only in their stored links make the same report.
+	var path []edge[K]
+	// Cycles that differ only in their stored edges make the same report.
 	reported := map[Problem]bool{}
 	var visit func(K)
-	visit = func(key K) {
-		depth[key] = len(trail) + 1
-		for _, l := range out[key] {
-			trail = append(trail, l)
-			if seen := depth[l.to]; seen == 0 && len(out[l.to]) > 0 {
-				visit(l.to)
-			} else if seen > 0 && len(reported) < maxProblems {
-				if problem := describeCycle(p, noun, trail[seen-1:]); !reported[problem] {
+	visit = func(node K) {
+		depth[node] = len(path) + 1
+		for _, e := range edgesFrom[node] {
+			path = append(path, e)
+			if depthOfNext := depth[e.to]; depthOfNext == 0 && len(edgesFrom[e.to]) > 0 {
+				visit(e.to)
+			} else if depthOfNext > 0 && len(reported) < maxProblems {
+				if problem := describeCycle(p, noun, path[depthOfNext-1:]); !reported[problem] {
 					reported[problem] = true
 					p.problems.add(problem.Line, "%s", problem.Message)
 				}
 			}
-			trail = trail[:len(trail)-1]
+			path = path[:len(path)-1]
 		}
-		depth[key] = finished
+		depth[node] = finished
 	}
-	for _, l := range links {
-		if depth[l.from] == 0 {
-			visit(l.from)
+	for _, e := range edges {
+		if depth[e.from] == 0 {
+			visit(e.from)
 		}
 	}
 	return len(reported) == 0
 }
 
-func describeCycle[K ~int64](p *plan, noun string, cycle []link[K]) Problem {
+// describeCycle returns a problem on the last line that takes part in the cycle. Its message names the other lines.
+func describeCycle[K ~int64](p *importPlan, noun string, cycle []edge[K]) Problem {
 	var lines []int
-	for _, l := range cycle {
-		lines = append(lines, l.line)
+	for _, e := range cycle {
+		lines = append(lines, e.line)
 	}
 	slices.Sort(lines)
 	lines = slices.Compact(lines)
@@ -88,11 +93,14 @@ func describeCycle[K ~int64](p *plan, noun string, cycle []link[K]) Problem {
 		if line == 0 {
 			others = append(others, "what is stored")
 		} else {
-			others = append(others, locateLine(p.file.locate, line))
+			others = append(others, lineLabel(p.file.describeLine, line))
 		}
 	}
 	if len(others) == 0 {
 		others = []string{"itself"}
 	}
-	return Problem{lines[len(lines)-1], fmt.Sprintf("this %s makes a cycle with %s", noun, strings.Join(others, ", "))}
+	return Problem{
+		Line:    lines[len(lines)-1],
+		Message: fmt.Sprintf("this %s makes a cycle with %s", noun, strings.Join(others, ", ")),
+	}
 }

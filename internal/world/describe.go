@@ -19,15 +19,16 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// wording describes changes for someone who knows the school, and not Canopy.
-type wording struct {
-	// names and titles are keyed by id.
+// describer turns changes into English sentences for someone who knows the school, and not Canopy.
+type describer struct {
+	// names has the groups' names, and titles has the items' titles, by id.
 	names, titles map[string]string
-	zone          *time.Location
+	// zone is the time zone in which instants are shown.
+	zone *time.Location
 }
 
-// newWording learns the names of what these changes mention.
-func (p *plan) newWording(ctx context.Context, q *store.Queries, changes []change) (w wording, err error) {
+// newDescriber loads the names and titles of the groups and items that these changes mention.
+func (p *importPlan) newDescriber(ctx context.Context, q *store.Queries, changes []rowChange) (d describer, err error) {
 	var groups, items []string
 	for _, c := range changes {
 		for _, r := range []record.Record{c.before, c.after} {
@@ -42,36 +43,37 @@ func (p *plan) newWording(ctx context.Context, q *store.Queries, changes []chang
 			}
 		}
 	}
-	w.zone = cmp.Or(p.file.options.TimeZone, time.UTC)
-	if w.names, err = bulk.GroupNames(ctx, q, union(groups, nil)); err != nil {
-		return w, err
+	d.zone = cmp.Or(p.file.options.TimeZone, time.UTC)
+	if d.names, err = bulk.GroupNames(ctx, q, sortedUnion(groups)); err != nil {
+		return d, err
 	}
-	if w.titles, err = bulk.ItemTitles(ctx, q, union(items, nil)); err != nil || len(changes) == 0 {
-		return w, err
+	if d.titles, err = bulk.ItemTitles(ctx, q, sortedUnion(items)); err != nil || len(changes) == 0 {
+		return d, err
 	}
-	// The database lacks what a dry run would create, and what a real one has deleted.
+	// The database lacks what a dry run would create, and what a real run has deleted.
 	for _, c := range p.changes {
 		switch r := c.row().(type) {
 		case *record.Group:
-			w.names[r.ID.ID] = string(*r.Name)
+			d.names[r.ID.ID] = string(*r.Name)
 		case *record.Item:
-			w.titles[r.ID.ID] = string(*r.Title)
+			d.titles[r.ID.ID] = string(*r.Title)
 		}
 	}
-	return w, nil
+	return d, nil
 }
 
-func (w wording) describe(c change) string {
+// describe returns one sentence for a change, such as: Add "Ann" (ann) to "Class 7A" (class-7a).
+func (d describer) describe(c rowChange) string {
 	var sentence string
 	switch c.action {
 	case Created:
-		sentence = w.creation(c.after)
+		sentence = d.describeCreation(c.after)
 	case Removed:
-		sentence = w.removal(c.before)
+		sentence = d.describeRemoval(c.before)
 	case Kept:
-		sentence = fmt.Sprintf("Keep %s, which the feed no longer lists", w.subject(c.before))
+		sentence = fmt.Sprintf("Keep %s, which the feed no longer lists", d.rowPhrase(c.before))
 	default:
-		sentence = w.update(c.before, c.after)
+		sentence = d.describeUpdate(c.before, c.after)
 	}
 	if c.reason != "" {
 		sentence += ", because " + c.reason
@@ -79,48 +81,48 @@ func (w wording) describe(c change) string {
 	return sentence + "."
 }
 
-func (w wording) creation(r record.Record) string {
+func (d describer) describeCreation(r record.Record) string {
 	switch r := r.(type) {
 	case *record.Group:
 		if r.IsDisabled {
-			return "Create " + w.subject(r) + ", disabled"
+			return "Create " + d.rowPhrase(r) + ", disabled"
 		}
-		return "Create " + w.subject(r)
+		return "Create " + d.rowPhrase(r)
 	case *record.Item:
-		return "Create " + w.subject(r)
+		return "Create " + d.rowPhrase(r)
 	case *record.Membership:
-		sentence := fmt.Sprintf("Add %s to %s", w.value(r.Member), w.value(r.Group))
+		sentence := fmt.Sprintf("Add %s to %s", d.format(r.Member), d.format(r.Group))
 		if !r.ExpiresAt.IsZero() {
-			sentence += " until " + w.value(r.ExpiresAt)
+			sentence += " until " + d.format(r.ExpiresAt)
 		}
 		return sentence
 	case *record.Manager:
-		return fmt.Sprintf("Make %s a manager of %s%s", w.value(r.Manager), w.value(r.Group), w.settings(r))
+		return fmt.Sprintf("Make %s a manager of %s%s", d.format(r.Manager), d.format(r.Group), d.settings(r))
 	case *record.Relation:
-		return fmt.Sprintf("Put %s into %s", w.value(r.Child), w.value(r.Parent))
+		return fmt.Sprintf("Put %s into %s", d.format(r.Child), d.format(r.Parent))
 	case *record.Grant:
-		return fmt.Sprintf("Give %s access to %s%s", w.value(r.Group), w.value(r.Item), w.settings(r))
+		return fmt.Sprintf("Give %s access to %s%s", d.format(r.Group), d.format(r.Item), d.settings(r))
 	default:
-		return "Create " + w.subject(r) + w.settings(r)
+		return "Create " + d.rowPhrase(r) + d.settings(r)
 	}
 }
 
-func (w wording) removal(r record.Record) string {
+func (d describer) describeRemoval(r record.Record) string {
 	switch r := r.(type) {
 	case *record.Membership:
-		return fmt.Sprintf("Remove %s from %s", w.value(r.Member), w.value(r.Group))
+		return fmt.Sprintf("Remove %s from %s", d.format(r.Member), d.format(r.Group))
 	case *record.Manager:
-		return fmt.Sprintf("Remove %s as a manager of %s", w.value(r.Manager), w.value(r.Group))
+		return fmt.Sprintf("Remove %s as a manager of %s", d.format(r.Manager), d.format(r.Group))
 	case *record.Relation:
-		return fmt.Sprintf("Take %s out of %s", w.value(r.Child), w.value(r.Parent))
+		return fmt.Sprintf("Take %s out of %s", d.format(r.Child), d.format(r.Parent))
 	case *record.Grant:
-		return "Take away " + w.subject(r)
+		return "Take away " + d.rowPhrase(r)
 	default:
-		return "Delete " + w.subject(r)
+		return "Delete " + d.rowPhrase(r)
 	}
 }
 
-func (w wording) update(before, after record.Record) string {
+func (d describer) describeUpdate(before, after record.Record) string {
 	verb, details := "Change", []string{}
 	changed := record.Differences(after, before)
 	for _, field := range record.FieldsOf(after) {
@@ -130,67 +132,74 @@ func (w wording) update(before, after record.Record) string {
 			verb = "Disable"
 		case field.Name == "isDisabled":
 			verb = "Enable"
-		case slices.Contains(unquotedFields, field.Name):
+		case slices.Contains(fieldsShownWithoutValue, field.Name):
 			details = append(details, "new "+labelOf(field.Name))
 		default:
 			details = append(details, fmt.Sprintf("%s from %s to %s",
-				labelOf(field.Name), w.value(field.Value(before)), w.value(field.Value(after))))
+				labelOf(field.Name), d.format(field.Value(before)), d.format(field.Value(after))))
 		}
 	}
 	if len(details) == 0 {
-		return verb + " " + w.subject(after)
+		return verb + " " + d.rowPhrase(after)
 	}
-	return verb + " " + w.subject(after) + ": " + strings.Join(details, "; ")
+	return verb + " " + d.rowPhrase(after) + ": " + strings.Join(details, "; ")
 }
 
-// unquotedFields are too long or too private to be spelled out.
-var unquotedFields = []string{"description", "content", "solution", "metadata", "body", "code"}
+// fieldsShownWithoutValue are too long or too private to be quoted, so a sentence gives only their names.
+var fieldsShownWithoutValue = []string{"description", "content", "solution", "metadata", "body", "code"}
 
-// subject names a row.
-func (w wording) subject(r record.Record) string {
+// rowPhrase returns a noun phrase for a row, such as: the item "Fractions" (fractions).
+func (d describer) rowPhrase(r record.Record) string {
 	switch r := r.(type) {
 	case *record.Group:
-		return "the " + nounOf(r) + " " + w.value(r.ID)
+		return "the " + nounOf(r) + " " + d.format(r.ID)
 	case *record.Item:
-		return "the item " + w.value(r.ID)
+		return "the item " + d.format(r.ID)
 	case *record.Membership:
-		return fmt.Sprintf("the membership of %s in %s", w.value(r.Member), w.value(r.Group))
+		return fmt.Sprintf("the membership of %s in %s", d.format(r.Member), d.format(r.Group))
 	case *record.Manager:
-		return fmt.Sprintf("the rights of %s as a manager of %s", w.value(r.Manager), w.value(r.Group))
+		return fmt.Sprintf("the rights of %s as a manager of %s", d.format(r.Manager), d.format(r.Group))
 	case *record.Relation:
-		return fmt.Sprintf("the place of %s in %s", w.value(r.Child), w.value(r.Parent))
+		return fmt.Sprintf("the place of %s in %s", d.format(r.Child), d.format(r.Parent))
 	case *record.Grant:
-		return fmt.Sprintf("the access to %s that %s has from %s", w.value(r.Item), w.value(r.Group),
-			w.value(r.SourceGroup))
+		return fmt.Sprintf("the access to %s that %s has from %s", d.format(r.Item), d.format(r.Group),
+			d.format(r.SourceGroup))
 	default:
-		return "the " + nounOf(r) + " with " + w.fields(r, true)
+		return "the " + nounOf(r) + " with " + d.listFields(r, isInKey)
 	}
 }
 
-// settings lists the fields outside the key that do not have their default, after a colon.
-func (w wording) settings(r record.Record) string {
-	if fields := w.fields(r, false); fields != "" {
+// settings returns a colon and then the record's fields, leaving out its key and any zero values. It returns "" if no field
+// is left.
+func (d describer) settings(r record.Record) string {
+	if fields := d.listFields(r, isOutsideKey); fields != "" {
 		return ": " + fields
 	}
 	return ""
 }
 
-func (w wording) fields(r record.Record, ofKey bool) string {
+func isInKey(field record.Field) bool { return field.IsKey }
+
+func isOutsideKey(field record.Field) bool { return !field.IsKey }
+
+// listFields returns the wanted fields whose value is not zero, such as "can view content, is owner".
+func (d describer) listFields(r record.Record, isWanted func(record.Field) bool) string {
 	var parts []string
 	for _, field := range record.FieldsOf(r) {
 		value := field.Value(r)
 		switch {
-		case field.IsKey != ofKey || value == nil || reflect.ValueOf(value).IsZero():
-		case value == true || slices.Contains(unquotedFields, field.Name):
+		case !isWanted(field) || value == nil || reflect.ValueOf(value).IsZero():
+		case value == true || slices.Contains(fieldsShownWithoutValue, field.Name):
 			parts = append(parts, labelOf(field.Name))
 		default:
-			parts = append(parts, labelOf(field.Name)+" "+w.value(value))
+			parts = append(parts, labelOf(field.Name)+" "+d.format(value))
 		}
 	}
 	return strings.Join(parts, ", ")
 }
 
-func (w wording) value(value any) string {
+// format returns a field's value as a sentence shows it.
+func (d describer) format(value any) string {
 	switch value := value.(type) {
 	case nil:
 		return "none"
@@ -200,16 +209,16 @@ func (w wording) value(value any) string {
 		}
 		return "no"
 	case *record.GroupRef:
-		return nameAndID(w.names[value.ID], value.ID)
+		return nameAndID(d.names[value.ID], value.ID)
 	case []*record.GroupRef:
-		return cmp.Or(strings.Join(mapped(value, func(g *record.GroupRef) string { return w.value(g) }), " and "), "none")
+		return cmp.Or(strings.Join(mapSlice(value, func(g *record.GroupRef) string { return d.format(g) }), " and "), "none")
 	case *record.ItemRef:
-		return nameAndID(w.titles[value.ID], value.ID)
+		return nameAndID(d.titles[value.ID], value.ID)
 	case instant.Time:
-		return value.UTC().In(w.zone).Format("2 January 2006 15:04 MST")
+		return value.UTC().In(d.zone).Format("2 January 2006 15:04 MST")
 	case []record.ScheduledView:
-		return strings.Join(mapped(value, func(entry record.ScheduledView) string {
-			return w.value(entry.Level) + " on " + w.value(*entry.From)
+		return strings.Join(mapSlice(value, func(entry record.ScheduledView) string {
+			return d.format(entry.Level) + " on " + d.format(*entry.From)
 		}), " and ")
 	case perm.Condition:
 		return string(mustMarshal(value))
@@ -217,11 +226,12 @@ func (w wording) value(value any) string {
 		return quote(shorten(fmt.Sprint(value)))
 	}
 	if pointer := reflect.ValueOf(value); pointer.Kind() == reflect.Pointer {
-		return w.value(pointer.Elem().Interface())
+		return d.format(pointer.Elem().Interface())
 	}
 	return strings.ToLower(strings.ReplaceAll(fmt.Sprint(value), "_", " "))
 }
 
+// nameAndID returns text like: "Class 7A" (class-7a). If the name is empty or equals the id, it returns only the quoted id.
 func nameAndID(name, id string) string {
 	if name == "" || name == id {
 		return quote(id)
@@ -240,8 +250,8 @@ func shorten(text string) string {
 	return fmt.Sprintf("%.*s…", longest, text)
 }
 
-// quote keeps users' text from passing for a part of the sentence, or controlling a terminal. Unlike %q, it leaves
-// alone the spaces and joiners that names in many scripts are written with.
+// quote puts text in double quotes and escapes it, so that users' text cannot pass for a part of the sentence, or control a
+// terminal. Unlike %q, it leaves alone the spaces and joiners that names in many scripts are written with.
 func quote(text string) string {
 	quoted := []byte{'"'}
 	for _, c := range text {
@@ -255,7 +265,7 @@ func quote(text string) string {
 	return string(append(quoted, '"'))
 }
 
-// nounOf names the sort of thing that a record is.
+// nounOf returns the noun for a record, such as "user", "class" or "scoped grant".
 func nounOf(r record.Record) string {
 	group, isGroup := r.(*record.Group)
 	if isGroup && group.Type != perm.TypeOther && group.Type != perm.TypeBase {

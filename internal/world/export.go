@@ -10,15 +10,15 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// Export writes one snapshot of everything but the audit log, which each import adds to.
+// Export writes a world file from one snapshot of the database. It leaves out the audit log, which each import adds to.
 // Importing the result into an empty database, and exporting that, gives the same bytes.
 func Export(ctx context.Context, db *store.DB, out io.Writer) error {
-	return export(ctx, db, out, false)
+	return export(ctx, db, out, bulk.Export)
 }
 
 // ExportWithAudit is Export, followed by the audit log.
 func ExportWithAudit(ctx context.Context, db *store.DB, out io.Writer) error {
-	return export(ctx, db, out, true)
+	return export(ctx, db, out, bulk.ExportWithAudit)
 }
 
 // ExportUser writes all that is stored about one user, with the audit entries that name the user.
@@ -39,10 +39,13 @@ func ExportUser(ctx context.Context, db *store.DB, userID string, out io.Writer)
 	})
 }
 
-func export(ctx context.Context, db *store.DB, out io.Writer, withAudit bool) error {
+// recordReader calls each with every record that an export is to have.
+type recordReader func(ctx context.Context, q *store.Queries, each func(record.Record)) error
+
+func export(ctx context.Context, db *store.DB, out io.Writer, readRecords recordReader) error {
 	return db.InSnapshot(ctx, func(q *store.Queries) error {
 		file := record.NewWriter(out)
-		if err := bulk.Export(ctx, q, withAudit, file.Write); err != nil {
+		if err := readRecords(ctx, q, file.Write); err != nil {
 			return err
 		}
 		return file.Flush()

@@ -12,8 +12,11 @@ import (
 )
 
 // feedChanges is how an input differs from what its feed listed before. With no feed it stays empty.
+// A feed has one stored entry (record.FeedEntry) for each row that it lists. An entry's source ids are the ids that the
+// sending system gave to the lines that made the row. A delta is an input that changes only some of its feed.
 type feedChanges struct {
 	file *File
+	// name is the feed's name, or empty if the run has no feed.
 	name string
 	// added has the records that the feed had no entry for, and newGroups the ids of the groups among them.
 	added     []record.Record
@@ -22,26 +25,27 @@ type feedChanges struct {
 	rewritten, dropped []*record.FeedEntry
 	// rowsBefore counts the rows of each kind that the feed listed before.
 	rowsBefore map[string]int
-	// namedSources has the lines that a delta lists or removes. Rows that they made before and do not make now lose them.
-	namedSources map[sourceID]bool
-	problems     Problems
+	// sourceIDsInDelta has the source ids of the lines that a delta lists or removes. An entry loses such an id if the line
+	// no longer makes the entry's row.
+	sourceIDsInDelta map[sourceID]bool
+	problems         Problems
 }
 
 func newFeedChanges(f *File) feedChanges {
 	c := feedChanges{file: f, name: f.options.Feed, newGroups: map[string]bool{}, rowsBefore: map[string]int{}}
-	c.problems.locate = f.locate
+	c.problems.describeLine = f.describeLine
 	if f.delta == nil {
 		return c
 	}
-	c.namedSources = map[sourceID]bool{}
-	for source := range f.delta.removedSources {
-		c.namedSources[source] = true
+	c.sourceIDsInDelta = map[sourceID]bool{}
+	for source := range f.delta.removedSourceIDs {
+		c.sourceIDsInDelta[source] = true
 	}
 	for _, kind := range f.world.Kinds() {
 		for r := range kind.Records {
 			if source := record.SourceOf(r); source != nil && !c.isWhole(source.Part) {
 				for _, id := range source.IDs {
-					c.namedSources[sourceID{source.Part, id}] = true
+					c.sourceIDsInDelta[sourceID{source.Part, id}] = true
 				}
 			}
 		}
@@ -49,12 +53,12 @@ func newFeedChanges(f *File) feedChanges {
 	return c
 }
 
-// isWhole reports whether the input gives all of a part.
+// isWhole reports whether the input gives all of one part of the feed, such as one file of a roster.
 func (c *feedChanges) isWhole(part string) bool {
 	return c.file.delta == nil || slices.Contains(c.file.delta.wholeParts, part)
 }
 
-// compare sorts one kind's records and the feed's entries into added, rewritten and dropped.
+// compare matches one kind's records with the feed's stored entries, and fills in added, rewritten and dropped.
 func (c *feedChanges) compare(
 	ctx context.Context, q *store.Queries, kind string, records []record.Record, index *record.Index,
 ) error {
@@ -66,21 +70,21 @@ func (c *feedChanges) compare(
 		if !old.IsDropped {
 			c.rowsBefore[kind]++
 		}
-		if place, isListed := index.Find(old.Key); isListed {
-			hasEntry[place] = true
-			c.relist(old, records[place])
+		if position, isListed := index.Find(old.Key); isListed {
+			hasEntry[position] = true
+			c.compareListed(old, records[position])
 		} else {
-			c.unlist(old)
+			c.compareUnlisted(old)
 		}
 	})
 	slices.SortFunc(c.dropped[droppedBefore:], func(a, b *record.FeedEntry) int { return bytes.Compare(a.Key, b.Key) })
-	for place, key := range index.Keys() {
+	for position, key := range index.Keys() {
 		if err := record.CheckFeedKey(key); err != nil {
-			c.problems.add(records[place].Line(), "%v", err)
+			c.problems.add(records[position].Line(), "%v", err)
 		}
 	}
-	for place, r := range records {
-		if hasEntry[place] {
+	for position, r := range records {
+		if hasEntry[position] {
 			continue
 		}
 		c.added = append(c.added, r)
@@ -91,32 +95,38 @@ func (c *feedChanges) compare(
 	return err
 }
 
-// relist handles a row that the feed listed before, and lists again.
-func (c *feedChanges) relist(old *record.FeedEntry, r record.Record) {
+// compareListed handles a row that the feed listed before, and lists again. If its entry changes, the new form goes into
+// rewritten.
+func (c *feedChanges) compareListed(old *record.FeedEntry, r record.Record) {
 	entry := *old
-	entry.Fields, entry.Part, entry.SourceIDs, entry.IsDropped = record.Given(r), "", nil, false
+	entry.Fields = record.Given(r)
+	entry.Part = ""
+	entry.SourceIDs = nil
+	entry.IsDropped = false
 	if source := record.SourceOf(r); source != nil {
 		entry.Part, entry.SourceIDs = record.Text(source.Part), source.IDs
 	}
+	// In a delta, the lines that are not mentioned still list the row.
 	if entry.Part == old.Part && !c.isWhole(string(old.Part)) {
-		entry.SourceIDs = union(entry.SourceIDs, c.unnamedSources(old))
-		entry.Fields = union(entry.Fields, old.Fields)
+		entry.SourceIDs = sortedUnion(entry.SourceIDs, c.sourceIDsNotInDelta(old))
+		entry.Fields = sortedUnion(entry.Fields, old.Fields)
 	}
 	isSame := entry.Part == old.Part && !old.IsDropped &&
-		hasSameMembers(entry.Fields, old.Fields) && hasSameMembers(entry.SourceIDs, old.SourceIDs)
+		isSameSet(entry.Fields, old.Fields) && isSameSet(entry.SourceIDs, old.SourceIDs)
 	if !isSame {
 		c.rewritten = append(c.rewritten, new(entry))
 	}
 }
 
-// unlist handles a row that the feed listed before, and that the input does not list.
-func (c *feedChanges) unlist(old *record.FeedEntry) {
+// compareUnlisted handles a row that the feed listed before, and that the input does not list. The row is dropped, unless
+// the input is a delta that leaves the row, or one of the lines that made it, alone.
+func (c *feedChanges) compareUnlisted(old *record.FeedEntry) {
 	if c.isWhole(string(old.Part)) || c.file.delta.removedRows[rowID{string(old.Lists), string(old.Key)}] {
 		c.dropped = append(c.dropped, new(*old))
 		return
 	}
-	switch remaining := c.unnamedSources(old); len(remaining) {
-	case len(old.SourceIDs):
+	switch remaining := c.sourceIDsNotInDelta(old); len(remaining) {
+	case len(old.SourceIDs): // The delta mentions none of the row's lines, so the entry stays as it is.
 	case 0:
 		c.dropped = append(c.dropped, new(*old))
 	default:
@@ -126,33 +136,36 @@ func (c *feedChanges) unlist(old *record.FeedEntry) {
 	}
 }
 
-// unnamedSources returns those of an entry's source ids about which a delta says nothing.
-func (c *feedChanges) unnamedSources(entry *record.FeedEntry) (ids []string) {
+// sourceIDsNotInDelta returns the entry's source ids that the delta neither lists nor removes.
+func (c *feedChanges) sourceIDsNotInDelta(entry *record.FeedEntry) (ids []string) {
 	for _, id := range entry.SourceIDs {
-		if !c.namedSources[sourceID{string(entry.Part), id}] {
+		if !c.sourceIDsInDelta[sourceID{string(entry.Part), id}] {
 			ids = append(ids, id)
 		}
 	}
 	return ids
 }
 
-// implies reports whether a record changes its stored row in a field that it does not give.
-func (c *feedChanges) implies(r, stored record.Record) bool {
+// changesOmittedField reports whether storing the record would change a field that the record does not give. There are two
+// such fields: a user's disabled state, and whether a membership is automatic.
+func (c *feedChanges) changesOmittedField(r, stored record.Record) bool {
 	switch stored := stored.(type) {
 	case *record.Group:
-		// A user who is back in a feed is enabled, and an admin who disables a user takes that decision from the feed.
+		// When a run with no feed gives isDisabled, the decision becomes an admin's, and is no longer the feed's.
 		if record.Gives(r, "isDisabled") {
 			return stored.IsDisabledByFeed && c.name == ""
 		}
+		// A user whom a feed disabled is enabled again on coming back into a feed.
 		return stored.IsDisabledByFeed && c.newGroups[stored.ID.ID]
 	case *record.Membership:
+		// A membership stops being automatic once a feed lists it.
 		return c.name != "" && stored.IsAutomatic && !record.Gives(r, "isAutomatic")
 	default:
 		return false
 	}
 }
 
-// checkInput refuses an input that the feed cannot list, and an empty one that would remove everything.
+// checkInput refuses an input with a key that the feed cannot store, and an empty input that would remove everything.
 func (c *feedChanges) checkInput(isEmpty bool) error {
 	isDeltaOnly := c.file.delta != nil && len(c.file.delta.wholeParts) == 0
 	if c.name != "" && isEmpty && !isDeltaOnly && !c.file.options.AllowMassRemoval {
@@ -162,13 +175,14 @@ func (c *feedChanges) checkInput(isEmpty bool) error {
 	return c.problems.refusal()
 }
 
-// hasChanged reports whether the feed's entries differ from before. A row that is kept is dropped anew in every run.
+// hasChanged reports whether the feed's entries differ from before. An entry that is already marked IsDropped does not
+// count: its row was kept, and it turns up in dropped again in every run.
 func (c *feedChanges) hasChanged() bool {
 	return len(c.added)+len(c.rewritten) > 0 ||
 		slices.ContainsFunc(c.dropped, func(entry *record.FeedEntry) bool { return !entry.IsDropped })
 }
 
-// writeEntries stores what the feed now lists. It needs no lock but the feeds' own.
+// writeEntries stores what the feed now lists. It needs only the lock of bulk.LockFeeds, and not the world lock.
 func (c *feedChanges) writeEntries(ctx context.Context, q *store.Queries) error {
 	if err := bulk.Delete(ctx, q, asRecords(slices.Concat(c.rewritten, c.dropped))); err != nil {
 		return err
@@ -195,10 +209,12 @@ func asRecords[R record.Record](list []R) []record.Record {
 	return records
 }
 
-func union(a, b []string) []string {
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+// sortedUnion returns the strings of all the lists, sorted and without repeats.
+func sortedUnion(lists ...[]string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(lists...))))
 }
 
-func hasSameMembers(a, b []string) bool {
-	return slices.Equal(a, b) || slices.Equal(union(a, nil), union(b, nil))
+// isSameSet reports whether two lists have the same strings, ignoring order and repeats.
+func isSameSet(a, b []string) bool {
+	return slices.Equal(a, b) || slices.Equal(sortedUnion(a), sortedUnion(b))
 }

@@ -9,8 +9,9 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// settleUsers decides which users a feed disables and enables. It runs once the records are merged.
-func (p *plan) settleUsers(ctx context.Context, q *store.Queries) error {
+// disableAndEnableUsers decides which users a feed disables and enables. A feed never disables an admin, and never enables a
+// user whom an admin disabled. This step must come after the records are merged with the stored rows.
+func (p *importPlan) disableAndEnableUsers(ctx context.Context, q *store.Queries) error {
 	if p.feed.name == "" {
 		return nil
 	}
@@ -23,6 +24,7 @@ func (p *plan) settleUsers(ctx context.Context, q *store.Queries) error {
 			isAdmin[r.Member.ID] = true
 		}
 	}
+	// returning has the users whom a feed disabled, and whom this feed now starts to list.
 	var returning []*record.Group
 	for _, r := range p.Groups {
 		var stored record.Group
@@ -49,26 +51,29 @@ func (p *plan) settleUsers(ctx context.Context, q *store.Queries) error {
 	return p.enableReturning(ctx, q, returning)
 }
 
-// disableDropped adds a record for each user that the feed dropped, because a user is disabled and never deleted.
-func (p *plan) disableDropped(isAdmin map[string]bool) {
+// disableDropped adds a record that disables each user whom the feed dropped, because a feed never deletes a user. It leaves
+// admins alone.
+func (p *importPlan) disableDropped(isAdmin map[string]bool) {
 	for _, stored := range p.dropped.users {
 		switch {
 		case stored.IsDisabled:
 		case isAdmin[stored.ID.ID]:
-			p.changes = append(p.changes, change{action: Kept, before: stored, reason: "a feed never disables an admin"})
+			p.changes = append(p.changes, rowChange{action: Kept, before: stored, reason: "a feed never disables an admin"})
 		default:
 			user := new(*stored)
 			user.IsDisabled, user.IsDisabledByFeed = true, true
-			p.Groups, p.stored[user], p.dropped.isLeaver[user] = append(p.Groups, user), stored, true
+			p.Groups = append(p.Groups, user)
+			p.stored[user] = stored
+			p.dropped.disablesUser[user] = true
 		}
 	}
 }
 
-// enableReturning enables the users that are back in a feed, unless another feed says that they are disabled.
-func (p *plan) enableReturning(ctx context.Context, q *store.Queries, users []*record.Group) error {
-	listings, err := p.otherListings(ctx, q, asRecords(users))
+// enableReturning enables the users who are back in a feed, unless another feed gives their isDisabled.
+func (p *importPlan) enableReturning(ctx context.Context, q *store.Queries, users []*record.Group) error {
+	entriesByRow, err := p.entriesOfOtherFeeds(ctx, q, asRecords(users))
 	for _, user := range users {
-		if ownerOf(listings[rowOf(user)], "isDisabled") == nil {
+		if entryGiving(entriesByRow[rowIDOf(user)], "isDisabled") == nil {
 			user.IsDisabled, user.IsDisabledByFeed = false, false
 		}
 	}

@@ -15,52 +15,59 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// File is a run's input, whose shape has been checked.
+// File is a run's input once it has been read. Its syntax has been checked, but nothing has been compared with the database.
 type File struct {
+	// world has the input's records, by kind.
 	world   *record.World
 	options Options
-	// version is that of a world file's format.
+	// version is the version of the world-file format that the input's header gives, or 1 if there is no header.
 	version int
-	notes   []string
-	// locate words a line's number for people. If it is nil, the words are "line 12".
-	locate func(line int) string
+	// notes tell the operator what was assumed or skipped while the input was read.
+	notes []string
+	// describeLine turns a line number into text for messages. If it is nil, the text is like "line 12".
+	describeLine func(line int) string
 
-	// indexes has those of the world's lists that are at hand, by kind. A survey uses them up.
+	// indexes find a record by its key. There is at most one index for each kind, and takeIndex removes it when it is used.
 	indexes map[string]*record.Index
 
-	// keepsSignUpsOut is set for a second try, after a user that the file creates has signed up during the first.
-	keepsSignUpsOut bool
+	// blocksSignUps is set for the second attempt of a run. The first attempt failed because a user that the file creates
+	// signed up in the meantime.
+	blocksSignUps bool
 
 	isClassList bool
-	// roll has the members that a class list names. Those who are not stored become users.
-	roll []rollEntry
+	// classListMembers has each member that a class list names, once. Members that are not stored become users.
+	classListMembers []classListMember
 
-	// delta is nil if the input is all that its feed holds.
+	// delta is nil if the input lists everything that its feed holds.
 	delta *delta
 }
 
-// delta says what an input removes from its feed, when the rest of the feed stays.
+// delta belongs to an input that changes only some of its feed. It says what to remove; the rest of the feed stays.
+// A part is a named share of a feed, such as one file of a roster.
 type delta struct {
-	// wholeParts has the parts that are given in full, so that what they no longer list is removed.
+	// wholeParts names the parts that the input gives in full, so that what they no longer list is removed.
 	wholeParts []string
-	// removedRows is keyed by a row's kind and key.
-	removedRows    map[rowID]bool
-	removedSources map[sourceID]bool
+	// removedRows has the rows that the input removes by their keys.
+	removedRows map[rowID]bool
+	// removedSourceIDs has the lines of earlier runs that the input removes.
+	removedSourceIDs map[sourceID]bool
 }
 
-// rowID identifies a row by its kind, and its key as record.KeyOf spells it.
+// rowID identifies a row by its record's kind and key. The key is the JSON list that record.KeyOf returns.
 type rowID struct{ kind, key string }
 
-func rowOf(r record.Record) rowID { return rowID{record.KindOf(r), record.KeyOf(r)} }
+func rowIDOf(r record.Record) rowID { return rowID{record.KindOf(r), record.KeyOf(r)} }
 
-// sourceID identifies a line of one of a feed's parts, by the id that the sending system gave it.
+// sourceID identifies a line in one part of a feed, by the id that the sending system gave to the line. In a roster, that id
+// is the sourcedId.
 type sourceID struct{ part, id string }
 
-// isMerged reports whether an omitted field keeps its value, and a record that changes nothing is left alone.
-func (f *File) isMerged() bool { return f.options.Feed != "" || f.options.IsApply || f.isClassList }
+// isMerge reports whether the run merges records with the stored rows, and does not replace those rows. In a merge an
+// omitted field keeps its value, and a record that changes nothing is not written.
+func (f *File) isMerge() bool { return f.options.Feed != "" || f.options.IsApply || f.isClassList }
 
-// Input builds a File from records, for a format that this package does not read itself.
-// A line is any number above zero that Locate can word.
+// Input collects records and builds a File. Readers of other formats, such as rosters, use it too.
+// Its methods take a line, which says where a record came from. That can be any number above zero: see DescribeLinesWith.
 type Input struct {
 	file     File
 	builder  *record.Builder
@@ -73,13 +80,13 @@ func NewInput(options Options) *Input {
 	in.file.world = in.builder.World
 	in.builder.Times.Zone = options.TimeZone
 	in.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
-	in.builder.IsKeyEnough = in.file.isMerged()
+	in.builder.IsKeyEnough = in.file.isMerge()
 	return in
 }
 
-// Locate sets how problems and warnings word a line, such as "users.csv, line 12".
-func (in *Input) Locate(words func(line int) string) {
-	in.file.locate, in.problems.locate = words, words
+// Locate sets the function that turns a line number into text for problems and warnings, such as "users.csv, line 12".
+func (in *Input) Locate(describe func(line int) string) {
+	in.file.describeLine, in.problems.describeLine = describe, describe
 }
 
 // Group returns the reference that records use for the group with this id. It refuses text that cannot be an id.
@@ -91,25 +98,27 @@ func (in *Input) Group(line int, id string) (*record.GroupRef, error) {
 	return in.builder.Group(checked, line), nil
 }
 
-// Add takes a record, and the names of the fields that the input gives. Only those change a stored row, and the feed
-// owns only those. The record's other values are used if the row is new. A later record replaces one with its key.
-func (in *Input) Add(r record.Record, given ...string) {
-	record.Give(r, given...)
+// Add adds a record. givenFields names the fields for which the input has a value. Only those fields change a stored row,
+// and the feed owns only those. The record's other values are used if the row is new. The record replaces any earlier record
+// with the same key.
+func (in *Input) Add(r record.Record, givenFields ...string) {
+	record.Give(r, givenFields...)
 	in.builder.Add(r)
 }
 
-// AddJSON takes a record as a JSON object with the fields that it has in a world file.
+// AddJSON adds a record from a JSON object with the fields that it has in a world file. A faulty object is noted as a
+// problem, which Finish returns.
 func (in *Input) AddJSON(line int, kind string, object []byte) {
 	if err := in.builder.AddJSON(line, kind, object); err != nil {
 		in.problems.add(line, "%v", err)
 	}
 }
 
-// KeepUnlisted makes the input a delta: what its feed listed before stays, unless it is removed by name or belongs to
-// one of these parts, which the input gives in full. A record's part comes from record.From.
+// KeepUnlisted makes the input a delta, so the rows that its feed listed before stay. The exceptions are the rows that the
+// input removes explicitly, and the rows of wholeParts, which the input gives in full. record.From sets a record's part.
 func (in *Input) KeepUnlisted(wholeParts ...string) {
 	if in.file.delta == nil {
-		in.file.delta = &delta{removedRows: map[rowID]bool{}, removedSources: map[sourceID]bool{}}
+		in.file.delta = &delta{removedRows: map[rowID]bool{}, removedSourceIDs: map[sourceID]bool{}}
 	}
 	in.file.delta.wholeParts = append(in.file.delta.wholeParts, wholeParts...)
 }
@@ -117,13 +126,14 @@ func (in *Input) KeepUnlisted(wholeParts ...string) {
 // Remove drops the row with this record's key from the feed, unless the input also lists it. It makes the input a delta.
 func (in *Input) Remove(r record.Record) {
 	in.KeepUnlisted()
-	in.file.delta.removedRows[rowOf(r)] = true
+	in.file.delta.removedRows[rowIDOf(r)] = true
 }
 
-// RemoveSource drops from the feed each row that only this line of a part listed. It makes the input a delta.
+// RemoveSource takes one line of an earlier run out of the feed, by its part and the id that the sending system gave to it.
+// A row that no other line listed is dropped. The call makes the input a delta.
 func (in *Input) RemoveSource(part, id string) {
 	in.KeepUnlisted()
-	in.file.delta.removedSources[sourceID{part, id}] = true
+	in.file.delta.removedSourceIDs[sourceID{part, id}] = true
 }
 
 // Note tells the operator something that the reader assumed or skipped.
@@ -134,7 +144,8 @@ func (in *Input) Note(format string, args ...any) {
 // Refuse adds a reason to refuse the whole input.
 func (in *Input) Refuse(line int, format string, args ...any) { in.problems.add(line, format, args...) }
 
-// Finish returns the input, or a BAD_USER_INPUT error that wraps Problems. The Input is then spent.
+// Finish returns the File. If the input is refused, the error is BAD_USER_INPUT, and wraps Problems if any line is at fault.
+// The Input must not be used afterwards.
 func (in *Input) Finish() (*File, error) {
 	feed := in.file.options.Feed
 	if err := record.CheckFeedName(feed); feed != "" && err != nil {
@@ -147,20 +158,21 @@ func (in *Input) Finish() (*File, error) {
 		return nil, err
 	}
 	replaced, indexes := in.builder.Finish()
-	if in.file.isMerged() {
+	if in.file.isMerge() {
 		in.file.indexes = indexes
 	}
-	// Lines of a feed's parts may well make the same record, such as two enrolments in one class.
+	// In a feed with parts it is normal for two lines to make the same record, such as two enrolments in one class.
 	if replaced > 0 && !hasParts(in.file.world) {
 		in.Note("%s gave way to a later line with the same key", plural(replaced, "record"))
 	}
 	if feed != "" {
-		in.leaveOutOtherFeeds()
+		in.adaptToFeed()
 	}
 	in.file.version = in.builder.Version
 	return new(in.file), nil
 }
 
+// hasParts reports whether any record comes from a named part of a feed.
 func hasParts(world *record.World) bool {
 	for _, kind := range world.Kinds() {
 		for r := range kind.Records {
@@ -172,8 +184,9 @@ func hasParts(world *record.World) bool {
 	return false
 }
 
-// leaveOutOtherFeeds lets an export serve as a feed, and says which of its kinds the feed does not own.
-func (in *Input) leaveOutOtherFeeds() {
+// adaptToFeed lets an export be imported as a feed. It drops the feed entries and audit entries, and adds a note for each
+// kind of record that a feed stores but cannot own.
+func (in *Input) adaptToFeed() {
 	world := in.file.world
 	if skipped := len(world.FeedEntries) + len(world.AuditEntries); skipped > 0 {
 		in.Note("a feed cannot hold feedEntry or auditEntry records, so it skipped %d", skipped)
@@ -186,15 +199,15 @@ func (in *Input) leaveOutOtherFeeds() {
 	}
 }
 
-// GroupsBySource returns the ids of the groups that a part of a feed has listed, by the ids of its lines.
-// A delta needs them to find the users that it names only by the sending system's id.
+// GroupsBySource returns the ids of the groups that one part of a feed has listed. The map's keys are the ids that the
+// sending system gave to their lines. A delta needs the map for groups that it names only by such an id.
 func GroupsBySource(ctx context.Context, q *store.Queries, feed, part string) (map[string]string, error) {
 	ids := map[string]string{}
 	return ids, bulk.FeedEntries(ctx, q, feed, "group", func(entry *record.FeedEntry) {
 		var key []string
 		if string(entry.Part) == part && json.Unmarshal(entry.Key, &key) == nil {
-			for _, source := range entry.SourceIDs {
-				ids[source] = key[0]
+			for _, id := range entry.SourceIDs {
+				ids[id] = key[0]
 			}
 		}
 	})

@@ -7,8 +7,8 @@ import (
 	"canopy/internal/store"
 )
 
-// readStored finds the stored row of each of these records, which are all of one kind.
-func (p *plan) readStored(ctx context.Context, q *store.Queries, records []record.Record) error {
+// readStored reads the stored row of each record into p.stored. The records must all be of one kind.
+func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records []record.Record) error {
 	var wanted map[string]record.Record
 	err := p.refs.ReadMatching(ctx, q, records, func(stored record.Record) {
 		if wanted == nil {
@@ -27,8 +27,9 @@ func (p *plan) readStored(ctx context.Context, q *store.Queries, records []recor
 	return p.refs.Complete(ctx, q)
 }
 
-// mergeWithStored gives each record the stored values that it does not replace.
-func (p *plan) mergeWithStored(ctx context.Context, q *store.Queries) error {
+// mergeWithStored fills in the fields that keep their stored values. In a merge those are all the omitted fields. In a file
+// of version 1, they are the fields that this version lacks. A record with no stored row must have every required field.
+func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 	for _, kind := range p.Kinds() {
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
 			continue
@@ -42,7 +43,7 @@ func (p *plan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 				if err := record.CheckComplete(r); err != nil {
 					p.problems.add(r.Line(), "%v, as it is new", err)
 				}
-			case p.file.isMerged():
+			case p.file.isMerge():
 				record.KeepOmitted(r, stored)
 			case p.file.version == 1:
 				record.KeepAddedLater(r, stored)
@@ -52,8 +53,9 @@ func (p *plan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 	return nil
 }
 
-// takeOverMemberships keeps a token from ending a membership that a feed lists.
-func (p *plan) takeOverMemberships(context.Context, *store.Queries) error {
+// takeOverMemberships makes the memberships that a feed lists no longer automatic, unless the record gives isAutomatic. An
+// automatic membership comes from an auto-join rule, and a later token could end it.
+func (p *importPlan) takeOverMemberships(context.Context, *store.Queries) error {
 	for _, r := range p.Memberships {
 		if p.feed.name != "" && !record.Gives(r, "isAutomatic") {
 			r.IsAutomatic, r.Signer = false, ""

@@ -11,58 +11,66 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// plan is a file made ready for one database. It works on copies of the records, as a transaction may be retried.
-type plan struct {
+// importPlan holds one attempt to check a file against the database and store it. It works on copies of the file's records,
+// because the transaction may be retried.
+type importPlan struct {
+	// Plan has the records to write, as the lists Groups, Items, Memberships and so on.
 	bulk.Plan
-	*survey
-	timing
+	*comparison
+	timingChanges
 	file *File
-	// named has the groups and items that the records name, which must exist. Plan.World has them too, and also the
-	// groups and items named by rows that the feed no longer lists.
-	named record.World
-	refs  *bulk.Refs
+	// referenced has only the references to the groups and items that the records name, all of which must exist. Plan.World
+	// has these references too, and also those of the rows that the feed no longer lists.
+	referenced record.World
+	// refs reads stored rows as records that share the plan's references.
+	refs *bulk.Refs
 	// stored has, for each record whose row exists, that row as it was before the run.
 	stored map[record.Record]record.Record
 	// retyped has the records that change a stored group's type. Plan.Retyped has the keys of the same groups.
 	retyped []*record.Group
+	// dropped has the rows that the feed no longer lists.
 	dropped droppedRows
-	// emptied has the stored rows that are deleted because their records give nothing.
-	emptied  []record.Record
-	changes  []change
+	// emptied has the stored rows that are deleted because their records are empty, such as a grant that gives no rights.
+	emptied []record.Record
+	// changes has what the run does to each row, for the summary and the audit log.
+	changes  []rowChange
 	problems Problems
 	// isFirstLoad is set if the database holds nothing but admins.
 	isFirstLoad bool
-	// isWriting is set once the world is locked. Until then, new keys are only for checking the file.
+	// isWriting is set once the world is locked. Without the lock, the keys given to new groups and items serve only to
+	// check the file, and are not reserved.
 	isWriting bool
 }
 
-func newPlan(f *File, found *survey) *plan {
+// newPlan copies the records that may change something, and reads the keys of the rows that the feed dropped.
+func newPlan(f *File, compared *comparison) *importPlan {
 	builder := record.NewBuilder()
 	builder.IDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
-	p := &plan{
-		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, survey: found, file: f,
-		stored: map[record.Record]record.Record{}, problems: Problems{locate: f.locate},
-		dropped: droppedRows{entries: map[rowID]*record.FeedEntry{}, isLeaver: map[record.Record]bool{}},
+	p := &importPlan{
+		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, comparison: compared, file: f,
+		stored: map[record.Record]record.Record{}, problems: Problems{describeLine: f.describeLine},
+		dropped: droppedRows{entries: map[rowID]*record.FeedEntry{}, disablesUser: map[record.Record]bool{}},
 	}
-	for _, r := range found.pending {
+	for _, r := range compared.pending {
 		builder.Add(builder.Rebind(r))
 	}
-	p.named = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
-	for _, entry := range found.feed.dropped {
+	p.referenced = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
+	for _, entry := range compared.feed.dropped {
 		// An entry whose key cannot be read came from an edited export. It lists no row, and is simply forgotten.
-		if key, err := builder.FromKey(string(entry.Lists), string(entry.Key)); err == nil {
-			p.dropped.keys, p.dropped.entries[rowOf(key)] = append(p.dropped.keys, key), entry
+		if keyRecord, err := builder.FromKey(string(entry.Lists), string(entry.Key)); err == nil {
+			p.dropped.keyRecords = append(p.dropped.keyRecords, keyRecord)
+			p.dropped.entries[rowIDOf(keyRecord)] = entry
 		}
 	}
 	return p
 }
 
-// step is a part of a run. It may return an error, or add to the plan's problems.
+// step is one stage of checking or writing a plan. It may return an error, or add to the plan's problems.
 type step func(context.Context, *store.Queries) error
 
-// run takes the steps in order, and stops at the first that returns an error. A step that only adds problems does not
-// stop it, so the problems of all the steps are reported together.
-func (p *plan) run(ctx context.Context, q *store.Queries, steps ...step) error {
+// runSteps calls the steps in order, and stops at the first that returns an error. It goes on after a step that only adds
+// problems, so the error that it returns at the end has the problems of all the steps.
+func (p *importPlan) runSteps(ctx context.Context, q *store.Queries, steps ...step) error {
 	for _, step := range steps {
 		if err := step(ctx, q); err != nil {
 			return err
@@ -72,17 +80,17 @@ func (p *plan) run(ctx context.Context, q *store.Queries, steps ...step) error {
 }
 
 // check completes and checks the records, and lists the changes. It writes only if the feed has dropped rows.
-func (p *plan) check(ctx context.Context, q *store.Queries) error {
-	err := p.run(ctx, q,
-		p.lookUp, p.mergeWithStored, p.takeOverMemberships, p.readDropped, p.settleUsers,
-		p.giveKeys, p.addParticipantGroups, p.checkReferences,
+func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
+	err := p.runSteps(ctx, q,
+		p.lookUpKeys, p.mergeWithStored, p.takeOverMemberships, p.readDropped, p.disableAndEnableUsers,
+		p.giveKeys, p.planParticipantGroups, p.checkReferences,
 	)
 	if err != nil {
 		return err
 	}
 	// These steps need every reference to be resolved, and every record to be complete.
-	err = p.run(ctx, q,
-		p.refuseMassRemoval, p.removeDroppedLinks,
+	err = p.runSteps(ctx, q,
+		p.refuseMassRemoval, p.removeOtherDroppedRows,
 		p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings,
 		p.planPaths,
 	)
@@ -90,12 +98,12 @@ func (p *plan) check(ctx context.Context, q *store.Queries) error {
 		return err
 	}
 	p.warnOfAPILimits()
-	return p.run(ctx, q, p.noteRetimed, p.listChanges, p.refuseMassRemoval)
+	return p.runSteps(ctx, q, p.noteAdditionalTimes, p.listChanges, p.refuseMassRemoval)
 }
 
-// lookUp finds the keys of the stored groups and items that the file names. When the run is writing, it also reserves
+// lookUpKeys finds the keys of the stored groups and items that the file names. When the run is writing, it also reserves
 // keys for the new groups.
-func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
+func (p *importPlan) lookUpKeys(ctx context.Context, q *store.Queries) (err error) {
 	if p.LastGroup, p.LastItem, err = bulk.LastKeys(ctx, q); err != nil {
 		return err
 	}
@@ -112,17 +120,20 @@ func (p *plan) lookUp(ctx context.Context, q *store.Queries) (err error) {
 	return err
 }
 
-// giveKeys numbers new groups and items in the order of the file, so that the API lists them in that order.
-func (p *plan) giveKeys(context.Context, *store.Queries) error {
+// giveKeys numbers new groups and items in the order of the file, so that the API lists them in that order. It also notes
+// which stored groups change their type, and which groups get a sharing policy.
+func (p *importPlan) giveKeys(context.Context, *store.Queries) error {
 	for _, r := range p.Groups {
 		switch group := r.ID; {
 		case group.Key == 0:
-			p.create(group, r.Type)
+			p.giveNewGroupKey(group, r.Type)
 		case group.Type == perm.TypeParticipants:
 			p.problems.add(r.Line(), "%q is the PARTICIPANTS group of a timed item, and has no record", group.ID)
 		case group.Type != r.Type && group.Type != perm.TypeBase:
 			p.warnOfNewType(r)
-			group.Type, p.retyped, p.Retyped = r.Type, append(p.retyped, r), append(p.Retyped, group.Key)
+			group.Type = r.Type
+			p.retyped = append(p.retyped, r)
+			p.Retyped = append(p.Retyped, group.Key)
 		}
 	}
 	for _, r := range p.Policies {
@@ -137,22 +148,24 @@ func (p *plan) giveKeys(context.Context, *store.Queries) error {
 	return nil
 }
 
-func (p *plan) create(group *record.GroupRef, groupType perm.GroupType) {
+// giveNewGroupKey marks a group as new, and gives it its type and the next free key.
+func (p *importPlan) giveNewGroupKey(group *record.GroupRef, groupType perm.GroupType) {
 	p.LastGroup++
 	group.Key, group.Type, group.IsNew = p.LastGroup, groupType, true
 }
 
-func (p *plan) checkReferences(context.Context, *store.Queries) error {
+// checkReferences adds a problem for each group or item that a record names, and that does not exist.
+func (p *importPlan) checkReferences(context.Context, *store.Queries) error {
 	missing := "is neither in the file nor in the database"
 	if p.file.isClassList {
 		missing = "does not exist; a class list fills groups, and does not create them"
 	}
-	for _, group := range p.named.GroupRefs {
+	for _, group := range p.referenced.GroupRefs {
 		if group.Key == 0 {
 			p.problems.add(int(group.FirstLine), "group %q %s", group.ID, missing)
 		}
 	}
-	for _, item := range p.named.ItemRefs {
+	for _, item := range p.referenced.ItemRefs {
 		if item.Key == 0 {
 			p.problems.add(int(item.FirstLine), "item %q %s", item.ID, missing)
 		}
@@ -160,7 +173,8 @@ func (p *plan) checkReferences(context.Context, *store.Queries) error {
 	return nil
 }
 
-func (p *plan) checkRecords(context.Context, *store.Queries) error {
+// checkRecords adds a problem for each record that fails the checks of its own kind.
+func (p *importPlan) checkRecords(context.Context, *store.Queries) error {
 	for _, kind := range p.Kinds() {
 		for r := range kind.Records {
 			if err := r.Check(); err != nil {
@@ -171,8 +185,8 @@ func (p *plan) checkRecords(context.Context, *store.Queries) error {
 	return nil
 }
 
-// checkRetyped refuses a new type that does not fit what is stored about a group.
-func (p *plan) checkRetyped(ctx context.Context, q *store.Queries) error {
+// checkRetyped refuses a group's new type if a stored row that names the group would be invalid with it.
+func (p *importPlan) checkRetyped(ctx context.Context, q *store.Queries) error {
 	if len(p.retyped) == 0 {
 		return nil
 	}
@@ -193,7 +207,8 @@ func (p *plan) checkRetyped(ctx context.Context, q *store.Queries) error {
 	return err
 }
 
-func (p *plan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
+// checkJoinCodes refuses a join code that another group would have too.
+func (p *importPlan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
 	if len(p.JoinCodes) == 0 {
 		return nil
 	}
@@ -202,15 +217,15 @@ func (p *plan) checkJoinCodes(ctx context.Context, q *store.Queries) error {
 	for _, r := range p.JoinCodes {
 		delete(kept, r.Group.Key)
 	}
-	holders := map[string]string{}
+	groupWithCode := map[string]string{}
 	for _, code := range kept {
-		holders[code] = "a stored group"
+		groupWithCode[code] = "a stored group"
 	}
 	for _, r := range p.JoinCodes {
-		if holder, isTaken := holders[r.Normal()]; isTaken {
-			p.problems.add(r.Line(), "%s has the same join code", holder)
+		if otherGroup, isTaken := groupWithCode[r.Normal()]; isTaken {
+			p.problems.add(r.Line(), "%s has the same join code", otherGroup)
 		}
-		holders[r.Normal()] = fmt.Sprintf("group %q", r.Group.ID)
+		groupWithCode[r.Normal()] = fmt.Sprintf("group %q", r.Group.ID)
 	}
 	return err
 }

@@ -9,7 +9,7 @@ import (
 	"canopy/internal/fault"
 )
 
-// maxProblems is how many are listed. A file with more usually has one fault many times.
+// maxProblems is how many problems are listed. A file with more usually has one fault many times.
 const maxProblems = 50
 
 // Problem is one reason to refuse a file.
@@ -18,12 +18,13 @@ type Problem struct {
 	Message string
 }
 
-// Problems is why a file was refused.
+// Problems is the error that says why a file was refused.
 type Problems struct {
-	// First has the problems with the lowest line numbers, in order, and Total counts them all.
-	First  []Problem
-	Total  int
-	locate func(line int) string
+	// First has up to maxProblems problems, those with the lowest line numbers, in order. Total counts all problems.
+	First []Problem
+	Total int
+	// describeLine turns a line number into text. It may be nil.
+	describeLine func(line int) string
 }
 
 func (p *Problems) Error() string {
@@ -37,34 +38,36 @@ func (p *Problems) Error() string {
 	return strings.Join(lines, "\n")
 }
 
-// Where words the place of a problem in the input, such as "line 12".
-func (p *Problems) Where(problem Problem) string { return locateLine(p.locate, problem.Line) }
+// Where says where in the input a problem is, such as "line 12".
+func (p *Problems) Where(problem Problem) string { return lineLabel(p.describeLine, problem.Line) }
 
-func locateLine(locate func(line int) string, line int) string {
-	if locate == nil || line == 0 {
+// lineLabel returns describe(line). It returns text like "line 12" if describe is nil or the line is zero.
+func lineLabel(describe func(line int) string, line int) string {
+	if describe == nil || line == 0 {
 		return fmt.Sprintf("line %d", line)
 	}
-	return locate(line)
+	return describe(line)
 }
 
+// add counts a problem, and lists it if it is among the first maxProblems by line.
 func (p *Problems) add(line int, format string, args ...any) {
-	const longest = 600 // a message may quote a value of any size
+	const longest = 600 // A message may quote a value of any size, so the middle of a long one is cut out.
 	p.Total++
-	place, _ := slices.BinarySearchFunc(p.First, line+1, func(known Problem, line int) int {
+	index, _ := slices.BinarySearchFunc(p.First, line+1, func(known Problem, line int) int {
 		return cmp.Compare(known.Line, line)
 	})
-	if place >= maxProblems {
+	if index >= maxProblems {
 		return
 	}
 	message := fmt.Sprintf(format, args...)
 	if len(message) > longest {
 		message = strings.ToValidUTF8(message[:longest/2]+"…"+message[len(message)-longest/2:], "")
 	}
-	p.First = slices.Insert(p.First, place, Problem{line, message})
+	p.First = slices.Insert(p.First, index, Problem{Line: line, Message: message})
 	p.First = p.First[:min(len(p.First), maxProblems)]
 }
 
-// refusal is nil if there are no problems.
+// refusal returns a BAD_USER_INPUT error that wraps the problems, or nil if there are none.
 func (p *Problems) refusal() error {
 	if p.Total == 0 {
 		return nil
@@ -72,6 +75,7 @@ func (p *Problems) refusal() error {
 	return fault.BadInput.New("nothing was imported").Because(p)
 }
 
+// plural returns text like "1 record" or "2 records".
 func plural(count int, noun string) string {
 	if count == 1 {
 		return "1 " + noun

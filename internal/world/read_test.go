@@ -37,7 +37,7 @@ func meaning(t testing.TB, text string, options Options) string {
 	f, err := Read(iotest.OneByteReader(strings.NewReader(text)), options)
 	require.NoError(t, err, "%q", text)
 	said := spell(t, f)
-	for _, entry := range f.roll {
+	for _, entry := range f.classListMembers {
 		said += entry.member.ID + "=" + string(entry.name) + "\n"
 	}
 	return said

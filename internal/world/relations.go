@@ -9,26 +9,28 @@ import (
 	"canopy/internal/store"
 )
 
-// siblings deals out positions under one parent.
-type siblings struct {
+// freePositions hands out positions to the children of one parent for which the file gives none.
+type freePositions struct {
 	// freed has the positions of the stored relations that the file replaces without giving one.
 	freed []int
-	next  int
+	// next is the first position after all that are in use.
+	next int
 }
 
-// take gives the freed positions first, so that replacing relations does not move them past their other siblings.
-func (s *siblings) take() int32 {
-	if len(s.freed) > 0 {
-		position := s.freed[0]
-		s.freed = s.freed[1:]
+// take returns a position. It uses the freed positions first, so that a replaced relation does not move behind its siblings.
+func (positions *freePositions) take() int32 {
+	if len(positions.freed) > 0 {
+		position := positions.freed[0]
+		positions.freed = positions.freed[1:]
 		return int32(position)
 	}
-	s.next++
-	return int32(min(s.next-1, math.MaxInt32))
+	positions.next++
+	return int32(min(positions.next-1, math.MaxInt32))
 }
 
-// planRelations checks for cycles, and gives omitted positions in file order.
-func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
+// planRelations refuses relations that would make a cycle. It also gives a position to each relation that has none, in the
+// order of the file.
+func (p *importPlan) planRelations(ctx context.Context, q *store.Queries) error {
 	if len(p.Relations) == 0 {
 		return nil
 	}
@@ -36,37 +38,38 @@ func (p *plan) planRelations(ctx context.Context, q *store.Queries) error {
 	if err != nil {
 		return err
 	}
-	links := make([]link[perm.ItemKey], 0, len(p.Relations)+len(stored))
-	isPositioned := make(map[link[perm.ItemKey]]bool, len(p.Relations))
-	under := map[perm.ItemKey]*siblings{}
+	edges := make([]edge[perm.ItemKey], 0, len(p.Relations)+len(stored))
+	// givesPosition has each relation of the file, and says whether its record has a position.
+	givesPosition := make(map[edge[perm.ItemKey]]bool, len(p.Relations))
+	positionsUnder := map[perm.ItemKey]*freePositions{}
 	for _, r := range p.Relations {
-		links = append(links, link[perm.ItemKey]{r.Parent.Key, r.Child.Key, r.Line()})
-		isPositioned[link[perm.ItemKey]{from: r.Parent.Key, to: r.Child.Key}] = r.Position != nil
-		if under[r.Parent.Key] == nil {
-			under[r.Parent.Key] = &siblings{}
+		edges = append(edges, edge[perm.ItemKey]{from: r.Parent.Key, to: r.Child.Key, line: r.Line()})
+		givesPosition[edge[perm.ItemKey]{from: r.Parent.Key, to: r.Child.Key}] = r.Position != nil
+		if positionsUnder[r.Parent.Key] == nil {
+			positionsUnder[r.Parent.Key] = &freePositions{}
 		}
 	}
 	slices.SortFunc(stored, func(a, b store.Relation) int { return a.Position - b.Position })
 	for _, r := range stored {
-		l := link[perm.ItemKey]{from: r.Parent, to: r.Child}
-		hasPosition, isReplaced := isPositioned[l]
+		e := edge[perm.ItemKey]{from: r.Parent, to: r.Child}
+		hasPosition, isReplaced := givesPosition[e]
 		if !isReplaced {
-			links = append(links, l)
+			edges = append(edges, e)
 		}
-		if s := under[r.Parent]; s != nil && !hasPosition {
-			s.next = max(s.next, r.Position+1)
+		if positions := positionsUnder[r.Parent]; positions != nil && !hasPosition {
+			positions.next = max(positions.next, r.Position+1)
 			if isReplaced {
-				s.freed = append(s.freed, r.Position)
+				positions.freed = append(positions.freed, r.Position)
 			}
 		}
 	}
-	checkCycles(p, "relation", links)
+	checkCycles(p, "relation", edges)
 
 	for _, r := range p.Relations {
-		if s := under[r.Parent.Key]; r.Position != nil {
-			s.next = max(s.next, int(*r.Position)+1)
+		if positions := positionsUnder[r.Parent.Key]; r.Position != nil {
+			positions.next = max(positions.next, int(*r.Position)+1)
 		} else {
-			r.Position = new(s.take())
+			r.Position = new(positions.take())
 		}
 	}
 	return nil

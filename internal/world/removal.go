@@ -13,74 +13,82 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// droppedRows has the stored rows that the feed no longer lists, and that no other feed does.
+// droppedRows has the stored rows that the run's feed no longer lists, and that no other feed lists.
 type droppedRows struct {
-	// keys has a record with only a key for each entry that was dropped, and entries has that entry by the row's id.
-	keys    []record.Record
+	// keyRecords has a record for each entry that the feed dropped, with only the fields of its key filled in. Unlike the
+	// lists below, it includes rows that another feed lists, or that are no longer stored.
+	keyRecords []record.Record
+	// entries has the dropped feed entries themselves.
 	entries map[rowID]*record.FeedEntry
 
-	// Users are disabled. Things, which are the other groups and the items, are removed unless a row refers to them.
-	// Links are all other rows, and are simply removed.
-	users         []*record.Group
-	things, links []record.Record
-	// isLeaver marks the records that disable the users.
-	isLeaver map[record.Record]bool
-	// mayLapse has the grants that rested on memberships before any was removed.
-	mayLapse []*record.Grant
+	// users are disabled, and not removed.
+	users []*record.Group
+	// groupsAndItems has the other groups, and the items. Each is removed unless a row still refers to it.
+	groupsAndItems []record.Record
+	// otherRows has the rows of every other kind, such as memberships and grants. They are always removed.
+	otherRows []record.Record
+	// disablesUser marks the records that the run itself has added in order to disable the dropped users.
+	disablesUser map[record.Record]bool
+	// grantsAtRisk has the grants that the removal of the dropped memberships may cut off from their source. It is read
+	// before any membership is removed.
+	grantsAtRisk []*record.Grant
 }
 
-// readDropped finds the stored rows behind the entries that the feed dropped.
-func (p *plan) readDropped(ctx context.Context, q *store.Queries) error {
-	listings, err := p.otherListings(ctx, q, p.dropped.keys)
+// readDropped reads the rows whose entries the feed dropped, and sorts them into the lists of p.dropped.
+func (p *importPlan) readDropped(ctx context.Context, q *store.Queries) error {
+	entriesByRow, err := p.entriesOfOtherFeeds(ctx, q, p.dropped.keyRecords)
 	if err != nil {
 		return err
 	}
-	for _, keys := range byKind(p.dropped.keys) {
-		if err := p.readStored(ctx, q, keys); err != nil {
+	for _, sameKind := range splitByKind(p.dropped.keyRecords) {
+		if err := p.readStored(ctx, q, sameKind); err != nil {
 			return err
 		}
 	}
-	for _, key := range p.dropped.keys {
-		if len(listings[rowOf(key)]) > 0 {
+	for _, keyRecord := range p.dropped.keyRecords {
+		if len(entriesByRow[rowIDOf(keyRecord)]) > 0 {
 			continue
 		}
-		switch stored := p.stored[key].(type) {
+		switch stored := p.stored[keyRecord].(type) {
 		case nil:
 		case *record.Group:
 			if stored.Type == perm.TypeUser {
 				p.dropped.users = append(p.dropped.users, stored)
 			} else if stored.Type != perm.TypeBase {
-				p.dropped.things = append(p.dropped.things, stored)
+				p.dropped.groupsAndItems = append(p.dropped.groupsAndItems, stored)
 			}
 		case *record.Item:
-			p.dropped.things = append(p.dropped.things, stored)
+			p.dropped.groupsAndItems = append(p.dropped.groupsAndItems, stored)
 		default:
-			p.dropped.links = append(p.dropped.links, stored)
-			p.changes = append(p.changes, change{action: Removed, before: stored})
+			p.dropped.otherRows = append(p.dropped.otherRows, stored)
+			p.changes = append(p.changes, rowChange{action: Removed, before: stored})
 		}
 	}
 	return nil
 }
 
-// otherListings returns the entries with which feeds other than this run's list these rows.
-func (p *plan) otherListings(
+// entriesOfOtherFeeds returns, by row, the entries of the feeds other than this run's that list these rows.
+func (p *importPlan) entriesOfOtherFeeds(
 	ctx context.Context, q *store.Queries, rows []record.Record,
 ) (map[rowID][]*record.FeedEntry, error) {
-	listings, err := listingsOf(ctx, q, mapped(rows, rowOf))
-	for row, entries := range listings {
-		listings[row] = slices.DeleteFunc(entries, func(entry *record.FeedEntry) bool {
+	entriesByRow, err := feedEntriesOf(ctx, q, mapSlice(rows, rowIDOf))
+	for row, entries := range entriesByRow {
+		entriesByRow[row] = slices.DeleteFunc(entries, func(entry *record.FeedEntry) bool {
 			return string(entry.Feed) == p.feed.name
 		})
 	}
-	return listings, err
+	return entriesByRow, err
 }
 
-// removeDroppedLinks runs before the records are checked, so that a feed can turn a relation or a nesting round.
-func (p *plan) removeDroppedLinks(ctx context.Context, q *store.Queries) error {
-	// A membership that has expired may still have its grants, if the sweep has not come to it yet.
+// removeOtherDroppedRows deletes the dropped rows that are neither groups nor items, and first notes the grants that this
+// puts at risk. It runs before the records are checked for cycles, so that one run can reverse a relation, or a membership
+// of one group in another.
+func (p *importPlan) removeOtherDroppedRows(ctx context.Context, q *store.Queries) error {
+	// A membership that has expired may still have its grants, if the upkeep has not deleted them yet. So the grants are
+	// looked up as of the last instant at which each membership counted.
 	membersAt := map[instant.Time][]perm.GroupKey{}
-	for _, link := range p.dropped.links {
-		if m, isMembership := link.(*record.Membership); isMembership {
+	for _, row := range p.dropped.otherRows {
+		if m, isMembership := row.(*record.Membership); isMembership {
 			lastCounted := instant.Earliest(p.Now, m.ExpiresAt.Add(-time.Microsecond))
 			membersAt[lastCounted] = append(membersAt[lastCounted], m.Member.Key)
 		}
@@ -90,51 +98,53 @@ func (p *plan) removeDroppedLinks(ctx context.Context, q *store.Queries) error {
 		if err != nil {
 			return err
 		}
-		p.dropped.mayLapse = append(p.dropped.mayLapse, grants...)
+		p.dropped.grantsAtRisk = append(p.dropped.grantsAtRisk, grants...)
 	}
-	return deleteRows(ctx, q, p.dropped.links)
+	return deleteRows(ctx, q, p.dropped.otherRows)
 }
 
-// removeLapsedGrants runs once the new memberships are stored, so a pupil who changes class keeps the school's grants.
-// A grant that a feed lists stays, as that feed's next run would bring it back.
-func (p *plan) removeLapsedGrants(ctx context.Context, q *store.Queries) error {
-	if len(p.dropped.mayLapse) == 0 {
+// removeCutOffGrants deletes the grants at risk whose receiver is no longer inside their source. It runs once the new
+// memberships are stored, so a pupil who changes class keeps the school's grants. A grant that a feed lists stays, as that
+// feed's next run would bring it back.
+func (p *importPlan) removeCutOffGrants(ctx context.Context, q *store.Queries) error {
+	if len(p.dropped.grantsAtRisk) == 0 {
 		return nil
 	}
-	cutOff, err := bulk.GrantsCutOff(ctx, q, record.Merge(p.dropped.mayLapse), p.Now)
+	cutOff, err := bulk.GrantsCutOff(ctx, q, record.Merge(p.dropped.grantsAtRisk), p.Now)
 	if err != nil {
 		return err
 	}
-	listings, err := listingsOf(ctx, q, mapped(cutOff, rowOf))
+	entriesByRow, err := feedEntriesOf(ctx, q, mapSlice(cutOff, rowIDOf))
 	if err != nil {
 		return err
 	}
 	if err := p.readStored(ctx, q, cutOff); err != nil {
 		return err
 	}
-	var lapsed []record.Record
-	for _, key := range cutOff {
-		if stored := p.stored[key]; stored != nil && len(listings[rowOf(key)]) == 0 {
-			lapsed = append(lapsed, stored)
-			p.changes = append(p.changes, change{
+	var toDelete []record.Record
+	for _, grant := range cutOff {
+		if stored := p.stored[grant]; stored != nil && len(entriesByRow[rowIDOf(grant)]) == 0 {
+			toDelete = append(toDelete, stored)
+			p.changes = append(p.changes, rowChange{
 				action: Removed, before: stored, isSideEffect: true, reason: "it rested on a membership that is removed",
 			})
 		}
 	}
-	return deleteRows(ctx, q, lapsed)
+	return deleteRows(ctx, q, toDelete)
 }
 
+// deleteRows deletes rows that are neither groups nor items, with one statement for each stretch of one kind.
 func deleteRows(ctx context.Context, q *store.Queries, rows []record.Record) error {
-	for _, some := range byKind(rows) {
-		if err := bulk.Delete(ctx, q, some); err != nil {
+	for _, sameKind := range splitByKind(rows) {
+		if err := bulk.Delete(ctx, q, sameKind); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// byKind splits records, in which each kind comes in one stretch, into those stretches.
-func byKind(records []record.Record) (stretches [][]record.Record) {
+// splitByKind cuts the list wherever the kind of record changes.
+func splitByKind(records []record.Record) (stretches [][]record.Record) {
 	for start, end := 0, 0; start < len(records); start = end {
 		for end < len(records) && record.KindOf(records[end]) == record.KindOf(records[start]) {
 			end++
@@ -146,7 +156,8 @@ func byKind(records []record.Record) (stretches [][]record.Record) {
 
 func compareInstants(a, b instant.Time) int { return a.UTC().Compare(b.UTC()) }
 
-func mapped[From, To any](list []From, convert func(From) To) []To {
+// mapSlice returns the result of convert for each element, in order.
+func mapSlice[From, To any](list []From, convert func(From) To) []To {
 	converted := make([]To, len(list))
 	for i, value := range list {
 		converted[i] = convert(value)

@@ -11,8 +11,8 @@ import (
 	"canopy/internal/store"
 )
 
-// planScopings gives an item that has an identifier, and no scoping of its own, that of its type.
-func (p *plan) planScopings(ctx context.Context, q *store.Queries) error {
+// planScopings copies the scoping of an item's type to each item that has an identifier and no scoping of its own.
+func (p *importPlan) planScopings(ctx context.Context, q *store.Queries) error {
 	stored, err := q.ItemTypes(ctx)
 	scopings := map[string]perm.Scoping{}
 	for _, itemType := range stored {
@@ -32,17 +32,22 @@ func (p *plan) planScopings(ctx context.Context, q *store.Queries) error {
 // scopedItem is an item, stored or in the file, that has a scope or an identifier.
 type scopedItem struct {
 	store.ItemPath
+	// scope is zero if the item has no scope.
 	scope perm.ItemKey
-	// stored is nil if the file has the item.
+	// stored is the item's path as it is in the database. It is nil if the file has a record for the item.
 	stored *store.ItemPath
-	// storedSlug is kept for as long as it fits, unless the file gives a slug.
+	// storedSlug is the slug in the database, if the item stays in the same scope. A slug is the item's own segment of its
+	// path, and is stored only if it had to be numbered to be unique. The stored slug is kept while it still fits the
+	// identifier, unless the file gives a slug.
 	storedSlug string
-	// line is the item's, or else that of the nearest scope above it that has one.
+	// line is the line of the item's record. An item with no record has the line of the nearest scope above it that has one.
 	line int
 }
 
-// planPaths works out every scope chain and path, as an item in the file can move the stored items below it.
-func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
+// planPaths works out each item's path and its scope chain, which is its scope and the scopes above that. It covers the
+// stored items too, because a record in the file can change the paths of all the items in its scope. It refuses cycles of
+// scopes, and two items with one path.
+func (p *importPlan) planPaths(ctx context.Context, q *store.Queries) error {
 	if len(p.Items) == 0 {
 		return nil
 	}
@@ -51,36 +56,36 @@ func (p *plan) planPaths(ctx context.Context, q *store.Queries) error {
 		return err
 	}
 	items := p.scopedItems(stored)
-	var links []link[perm.ItemKey]
+	var edges []edge[perm.ItemKey]
 	for _, item := range items {
 		if item.scope != 0 {
-			links = append(links, link[perm.ItemKey]{item.scope, item.Key, item.line})
+			edges = append(edges, edge[perm.ItemKey]{from: item.scope, to: item.Key, line: item.line})
 		}
 	}
-	if !checkCycles(p, "scope", links) {
+	if !checkCycles(p, "scope", edges) {
 		return nil
 	}
 	p.buildPaths(items)
 
 	p.ItemPaths = map[perm.ItemKey]store.ItemPath{}
-	holders := map[string]*scopedItem{}
+	itemWithPath := map[string]*scopedItem{}
 	for _, item := range items {
 		if item.stored == nil {
 			p.ItemPaths[item.Key] = item.ItemPath
 		} else if !reflect.DeepEqual(item.ItemPath, *item.stored) {
 			p.Moved = append(p.Moved, item.ItemPath)
 		}
-		if holder := holders[item.Path]; holder != nil {
-			p.problems.add(max(item.line, holder.line), "two items would have the path %q", item.Path)
+		if other := itemWithPath[item.Path]; other != nil {
+			p.problems.add(max(item.line, other.line), "two items would have the path %q", item.Path)
 		} else if item.Path != "" {
-			holders[item.Path] = item
+			itemWithPath[item.Path] = item
 		}
 	}
 	return nil
 }
 
 // scopedItems merges the file's items with the stored ones, oldest first.
-func (p *plan) scopedItems(stored []store.ItemPath) []*scopedItem {
+func (p *importPlan) scopedItems(stored []store.ItemPath) []*scopedItem {
 	byKey := map[perm.ItemKey]*scopedItem{}
 	for _, r := range p.Items {
 		if r.Scope != nil || r.Identifier != "" || !r.ID.IsNew {
@@ -102,21 +107,24 @@ func (p *plan) scopedItems(stored []store.ItemPath) []*scopedItem {
 	return slices.SortedFunc(maps.Values(byKey), func(a, b *scopedItem) int { return cmp.Compare(a.Key, b.Key) })
 }
 
-// buildPaths fills in the items' chains, slugs and paths, from the top down.
-func (p *plan) buildPaths(items []*scopedItem) {
+// buildPaths fills in the items' scope chains, slugs and paths, from the outermost scopes inwards.
+func (p *importPlan) buildPaths(items []*scopedItem) {
 	inScope, isListed := map[perm.ItemKey][]*scopedItem{}, map[perm.ItemKey]bool{}
 	for _, item := range items {
 		inScope[item.scope] = append(inScope[item.scope], item)
 		isListed[item.Key] = true
 	}
-	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, line int)
-	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, line int) {
+	// fill completes the items of one scope, and then the items inside them. scopeLine is the line of that scope.
+	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, scopeLine int)
+	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, scopeLine int) {
 		namings := make([]*perm.Naming, len(siblings))
 		for i, item := range siblings {
 			if item.Slug == "" && base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: item.storedSlug}) {
 				item.Slug = item.storedSlug
 			}
-			item.ScopeChain, item.line, namings[i] = chain, cmp.Or(item.line, line), &item.Naming
+			item.ScopeChain = chain
+			item.line = cmp.Or(item.line, scopeLine)
+			namings[i] = &item.Naming
 		}
 		for _, clash := range base.NumberSlugs(namings) {
 			path, _ := base.PathOf(perm.Naming{Identifier: siblings[clash.Later].Identifier})
@@ -134,12 +142,14 @@ func (p *plan) buildPaths(items []*scopedItem) {
 			}
 		}
 	}
+	// Start from the items with no scope, and from those whose scope has neither a scope nor an identifier itself.
+	const noLine = 0
 	for _, scope := range slices.Sorted(maps.Keys(inScope)) {
 		switch {
 		case scope == 0:
-			fill(inScope[scope], perm.PathBase{}, nil, 0)
+			fill(inScope[scope], perm.PathBase{}, nil, noLine)
 		case !isListed[scope]:
-			fill(inScope[scope], perm.PathBase{}, []perm.ItemKey{scope}, 0)
+			fill(inScope[scope], perm.PathBase{}, []perm.ItemKey{scope}, noLine)
 		}
 	}
 }

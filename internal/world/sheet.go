@@ -14,29 +14,39 @@ import (
 	"unicode/utf8"
 )
 
-// Sheet reads a CSV file of another format as tolerantly as a class list is read, but one row at a time.
-// It reports what is wrong with the file to its Input.
+// Sheet reads a CSV file that is not a class list, such as one file of a roster, one row at a time. It accepts the same
+// encodings, delimiters and titles as the reader of class lists. It reports what is wrong with the file to its Input.
 type Sheet struct {
 	// Header has the cells of the header, and HeaderLine is its line.
 	Header     []string
 	HeaderLine int
 
-	reading
+	fileReader
+	// name is the file's name, for messages.
 	name      string
 	delimiter rune
-	// lineZero is added to the number of each line, so that the files of one input have numbers of their own.
-	lineZero int
-	// unread is the rest of the current line, which is kept in buffer.
+	// lineOffset is added to the number of each line, so that no two files of one input share a line number.
+	lineOffset int
+	// buffer holds the current line, and unread is the end of it that the CSV reader has not taken yet.
 	unread, buffer []byte
 
-	hasLineEnd, isCodePage, isUnreadable bool
+	// hasLineEnd is false if the current line is the file's last, and no line break follows it.
+	hasLineEnd bool
+	// isWindows1252 is set once a line has been read as Windows-1252.
+	isWindows1252 bool
+	// isUnreadable is set once a line could not be read. That has been reported as a problem, and reading stops.
+	isUnreadable bool
 }
 
-// OpenSheet reads a file as far as its header, which is the first line to have one of these columns.
-// It returns nil if none does.
-func (in *Input) OpenSheet(name string, file io.Reader, lineZero int, columns ...string) (*Sheet, error) {
-	s := &Sheet{reading: reading{in, newSource(file, in.file.options.Encoding)}, name: name, lineZero: lineZero}
-	s.source.Split(func(data []byte, atEOF bool) (int, []byte, error) {
+// OpenSheet reads a file as far as its header, which is the first line that has one of these columns. If there is no header,
+// it returns a nil Sheet, and either returns an error or adds a problem to the Input. lineOffset is added to the file's line
+// numbers.
+func (in *Input) OpenSheet(name string, file io.Reader, lineOffset int, columns ...string) (*Sheet, error) {
+	s := &Sheet{
+		fileReader: fileReader{Input: in, scanner: newLineScanner(file, in.file.options.Encoding)},
+		name:       name, lineOffset: lineOffset,
+	}
+	s.scanner.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		advance, line, err := splitLines(data, atEOF)
 		if advance > 0 {
 			s.hasLineEnd = advance > len(line)
@@ -47,7 +57,7 @@ func (in *Input) OpenSheet(name string, file io.Reader, lineZero int, columns ..
 		return slices.ContainsFunc(columns, func(name string) bool { return ColumnName(cell) == ColumnName(name) })
 	}
 	isBlank := true
-	for s.source.line < tallestTitle && s.nextLine() {
+	for s.scanner.line < linesSearchedForHeader && s.nextLine() {
 		isBlank = isBlank && len(trim(s.unread)) == 0
 		for _, delimiter := range delimiters {
 			if cells, _ := newCSVReader(s.unread, delimiter).Read(); slices.ContainsFunc(cells, isColumn) {
@@ -60,9 +70,9 @@ func (in *Input) OpenSheet(name string, file io.Reader, lineZero int, columns ..
 	case err != nil || s.isUnreadable:
 		return nil, err
 	case isBlank:
-		in.Refuse(lineZero+1, "the file is empty, and has not even a header")
+		in.Refuse(lineOffset+1, "the file is empty, and has not even a header")
 	default:
-		in.Refuse(lineZero+1, "no line is a CSV header with the column %q", columns[len(columns)-1])
+		in.Refuse(lineOffset+1, "no line is a CSV header with the column %q", columns[len(columns)-1])
 	}
 	return nil, nil
 }
@@ -70,39 +80,41 @@ func (in *Input) OpenSheet(name string, file io.Reader, lineZero int, columns ..
 // HasProblems reports whether the input will be refused.
 func (in *Input) HasProblems() bool { return in.problems.Total > 0 }
 
-func (s *Sheet) line() int { return s.lineZero + s.source.line }
+// line returns the number of the current line, with the file's offset added.
+func (s *Sheet) line() int { return s.lineOffset + s.scanner.line }
 
-// nextLine puts the next line into unread, in UTF-8. It stops at the first line that cannot be decoded.
+// nextLine puts the next line into unread, in UTF-8. It returns false at the end of the file, and from the first line that
+// cannot be read or decoded.
 func (s *Sheet) nextLine() bool {
 	if s.isUnreadable {
 		return false
 	}
-	if !s.source.next() {
-		if s.isUnreadable = errors.Is(s.source.Err(), bufio.ErrTooLong); s.isUnreadable {
+	if !s.scanner.next() {
+		if s.isUnreadable = errors.Is(s.scanner.Err(), bufio.ErrTooLong); s.isUnreadable {
 			s.Refuse(s.line()+1, "the line is longer than %d bytes", longestLine)
 		}
 		return false
 	}
-	if s.source.line%progressStep == 0 {
-		s.file.options.report(Reading, s.source.line, 0)
+	if s.scanner.line%progressStep == 0 {
+		s.file.options.reportProgress(Reading, s.scanner.line, unknownTotal)
 	}
-	text := bytes.TrimPrefix(s.source.Bytes(), []byte("\uFEFF"))
-	if s.source.line == 1 && otherFormat(text) != "" {
+	text := bytes.TrimPrefix(s.scanner.Bytes(), []byte("\uFEFF"))
+	if s.scanner.line == 1 && wrongFormatMessage(text) != "" {
 		s.Refuse(s.line(), "this is not a CSV file; save it as CSV")
 		s.isUnreadable = true
 		return false
 	}
-	if s.source.encoding == "" && !utf8.Valid(text) {
+	if s.scanner.encoding == "" && !utf8.Valid(text) {
 		var isPlausible bool
 		if text, isPlausible = fromWindows1252(text); !isPlausible {
 			s.Refuse(s.line(), unknownCodePage)
 			s.isUnreadable = true
 			return false
 		}
-		if !s.isCodePage {
+		if !s.isWindows1252 {
 			s.Note("%s is not UTF-8, so it was read as Windows-1252", s.name)
 		}
-		s.isCodePage = true
+		s.isWindows1252 = true
 	}
 	s.isUnreadable = !s.checkEncoding(s.line(), text)
 	s.buffer = append(append(s.buffer[:0], text...), '\n')
@@ -122,13 +134,14 @@ func (s sheetText) Read(into []byte) (int, error) {
 	return n, nil
 }
 
-// Rows gives the line and the trimmed cells of each row that is not blank. The cells last until the next row, and may
-// be fewer than the header's. No problem quotes a cell, which could be a password.
+// Rows yields the line number and the trimmed cells of each row that is not blank. The cells are valid only until the next
+// row, and may be fewer than the header's. The problems that it reports never quote a cell, which could be a password.
 func (s *Sheet) Rows() iter.Seq2[int, []string] {
 	return func(yield func(int, []string) bool) {
-		reader := csvReader(sheetText{s}, s.delimiter)
+		reader := newStreamingCSVReader(sheetText{s}, s.delimiter)
 		reader.ReuseRecord = true
-		widest, narrowest := 0, math.MaxInt
+		// maxCells is the most cells that a row may have, and fewestCellsSeen is the length of the shortest row so far.
+		maxCells, fewestCellsSeen := 0, math.MaxInt
 		for {
 			cells, err := reader.Read()
 			if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
@@ -139,30 +152,31 @@ func (s *Sheet) Rows() iter.Seq2[int, []string] {
 				return
 			}
 			filled := trimCells(cells)
+			// A line of three backquotes closes the code block of a chat or a wiki that the file was copied from.
 			if filled == 0 || filled == 1 && cells[0] == "```" || s.repeatsHeader(cells) {
 				continue
 			}
 			line, _ := reader.FieldPos(0)
 			line += s.HeaderLine
 			// Some programs end every row with a delimiter, and some leave out the empty cells at the end of a row.
-			if widest == 0 {
-				widest = max(len(s.Header), len(cells))
+			if maxCells == 0 {
+				maxCells = max(len(s.Header), len(cells))
 			}
 			switch {
-			case filled > len(s.Header) || len(cells) > widest:
+			case filled > len(s.Header) || len(cells) > maxCells:
 				s.Refuse(line, "the row has %d cells, and the header has %d; put quotes around a cell that holds %q",
 					len(cells), len(s.Header), s.delimiter)
-			case !s.hasLineEnd && len(cells) < len(s.Header) && narrowest >= len(s.Header):
+			case !s.hasLineEnd && len(cells) < len(s.Header) && fewestCellsSeen >= len(s.Header):
 				s.Refuse(line, "the file ends in the middle of a row, so it was cut short")
 			case !yield(line, cells):
 				return
 			}
-			narrowest = min(narrowest, len(cells))
+			fewestCellsSeen = min(fewestCellsSeen, len(cells))
 		}
 	}
 }
 
-// trimCells returns the number of cells up to the last that is not empty.
+// trimCells trims each cell in place. It returns the number of cells up to the last that is not empty.
 func trimCells(cells []string) (filled int) {
 	for i, cell := range cells {
 		if cells[i] = strings.TrimFunc(cell, isPadding); cells[i] != "" {
@@ -182,10 +196,11 @@ func (s *Sheet) Err() error {
 	if s.isUnreadable {
 		return nil
 	}
-	return s.source.Err()
+	return s.scanner.Err()
 }
 
-// IDInCell undoes what a spreadsheet adds to an id that is a number, and refuses one that has lost digits.
+// IDInCell returns the id in a cell, without the ".0" or ".00" that a spreadsheet may add to a number. It refuses a number
+// that has lost digits, such as 1.23E+15.
 func IDInCell(cell string) (string, error) {
 	// Most ids need no regular expression, and a large roster has millions.
 	if !strings.ContainsAny(cell, ".,+") {
@@ -198,4 +213,4 @@ func IDInCell(cell string) (string, error) {
 }
 
 // IsFormattedNumber reports whether an id looks like a number with a spreadsheet's separators, such as 1,234.
-func IsFormattedNumber(id string) bool { return dressedNumber.MatchString(id) }
+func IsFormattedNumber(id string) bool { return formattedNumber.MatchString(id) }

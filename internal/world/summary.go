@@ -14,7 +14,7 @@ import (
 
 // Summary says what a run did or, after a dry run, what it would do.
 type Summary struct {
-	// Records is the number of records in the input, and Counts has that of each kind that is present.
+	// Records is the number of records in the input, and Counts has the number of each kind that is present.
 	Records int            `json:"records"`
 	Counts  map[string]int `json:"counts"`
 
@@ -29,14 +29,14 @@ type Summary struct {
 	// Changes has at most Options.ListedChanges changes, in the order of Actions. ChangeCount counts them all.
 	Changes     []Change `json:"changes"`
 	ChangeCount int      `json:"changeCount"`
-	// Notes say what the run assumed, skipped or doubts. The operator should see them.
+	// Notes say what the run assumed or skipped, and have its warnings. The operator should see them.
 	Notes []string `json:"notes"`
 }
 
 // Change is what happens to one row.
 type Change struct {
 	Action Action `json:"action"`
-	// Kind and Key are those of the row's record.
+	// Kind is the kind of the row's record, and Key is a JSON object with the fields that identify the row.
 	Kind string          `json:"kind"`
 	Key  json.RawMessage `json:"key"`
 	// Fields names the fields that an update changes.
@@ -67,10 +67,10 @@ func (s Summary) Outcome() string {
 	return outcome
 }
 
-func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error) {
+func (p *importPlan) summarize(ctx context.Context, q *store.Queries) (Summary, error) {
 	// The lists are never nil, so that JSON has them as lists.
 	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: len(p.changes), Changes: []Change{}}
-	summary.Notes = append(append([]string{}, p.file.notes...), p.warnings.notes(p.file.locate)...)
+	summary.Notes = append(append([]string{}, p.file.notes...), p.warnings.notes(p.file.describeLine)...)
 	for _, count := range p.counts {
 		summary.Records += count
 	}
@@ -80,13 +80,13 @@ func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error)
 			summary.Created++
 		case c.action == Kept:
 			summary.Kept++
-		case c.action == Removed || p.dropped.isLeaver[c.after]:
+		case c.action == Removed || p.dropped.disablesUser[c.after]:
 			summary.Removed++
 		default:
 			summary.Updated++
 		}
 	}
-	var listed []change
+	var listed []rowChange
 	for _, action := range Actions {
 		for _, c := range p.changes {
 			if c.action == action && len(listed) < p.file.options.ListedChanges {
@@ -94,19 +94,20 @@ func (p *plan) summarize(ctx context.Context, q *store.Queries) (Summary, error)
 			}
 		}
 	}
-	words, err := p.newWording(ctx, q, listed)
+	sentences, err := p.newDescriber(ctx, q, listed)
 	if err != nil {
 		return Summary{}, err
 	}
 	for _, c := range listed {
 		summary.Changes = append(summary.Changes, Change{
 			Action: c.action, Kind: record.KindOf(c.row()), Key: mustMarshal(keyFields(c.row())),
-			Fields: changedFields(c), Description: words.describe(c),
+			Fields: changedFields(c), Description: sentences.describe(c),
 		})
 	}
 	return summary, nil
 }
 
+// keyFields returns the fields that identify a record's row, by name.
 func keyFields(r record.Record) map[string]any {
 	key := map[string]any{}
 	for _, field := range record.FieldsOf(r) {
@@ -117,7 +118,7 @@ func keyFields(r record.Record) map[string]any {
 	return key
 }
 
-// idOrValue replaces a reference by its id.
+// idOrValue returns the id of a reference to a group or an item. It returns any other value as it is.
 func idOrValue(value any) any {
 	switch ref := value.(type) {
 	case *record.GroupRef:
@@ -129,7 +130,8 @@ func idOrValue(value any) any {
 	}
 }
 
-func changedFields(c change) []string {
+// changedFields names the fields that an update changes. For any other change it returns an empty list, and not nil.
+func changedFields(c rowChange) []string {
 	if c.before == nil || c.after == nil {
 		return []string{}
 	}

@@ -11,14 +11,16 @@ import (
 	"canopy/internal/store"
 )
 
-// timing is the part of a plan that follows from timed items, and that a file leaves unsaid.
-type timing struct {
+// timingChanges has the work that follows from a file's timed items, and that no record states. Each timed item has a
+// PARTICIPANTS group, whose members may read the item until their memberships end.
+type timingChanges struct {
 	// newlyTimed has the items that get a PARTICIPANTS group.
 	newlyTimed []timedItem
-	// untimed has, by item, the PARTICIPANTS groups that go because the item is no longer timed.
-	untimed map[perm.ItemKey]perm.GroupKey
-	// retimed has the items whose duration or additional times change, which moves the end of every participation.
-	retimed map[*record.ItemRef]bool
+	// noLongerTimed has, by item, the PARTICIPANTS groups that are deleted because the item is no longer timed.
+	noLongerTimed map[perm.ItemKey]perm.GroupKey
+	// timeAllowedChanges is true for the items whose duration or additional times change, which moves the end of every
+	// participation.
+	timeAllowedChanges map[*record.ItemRef]bool
 }
 
 type timedItem struct {
@@ -26,32 +28,35 @@ type timedItem struct {
 	participants *record.GroupRef
 }
 
-func (p *plan) addParticipantGroups(context.Context, *store.Queries) error {
-	p.untimed, p.retimed = map[perm.ItemKey]perm.GroupKey{}, map[*record.ItemRef]bool{}
-	named := map[perm.GroupKey]string{}
-	for _, group := range p.named.GroupRefs {
+// planParticipantGroups decides which items gain or lose a PARTICIPANTS group, and notes whose duration changes.
+func (p *importPlan) planParticipantGroups(context.Context, *store.Queries) error {
+	p.noLongerTimed, p.timeAllowedChanges = map[perm.ItemKey]perm.GroupKey{}, map[*record.ItemRef]bool{}
+	// idsInFile has the ids of the stored PARTICIPANTS groups that the file names.
+	idsInFile := map[perm.GroupKey]string{}
+	for _, group := range p.referenced.GroupRefs {
 		if group.Type == perm.TypeParticipants {
-			named[group.Key] = group.ID
+			idsInFile[group.Key] = group.ID
 		}
 	}
 	for _, r := range p.Items {
 		switch item := r.ID; {
 		case !r.IsTimed() && item.Participants != 0:
-			p.untimed[item.Key], item.Participants = item.Participants, 0
+			p.noLongerTimed[item.Key], item.Participants = item.Participants, 0
 		case r.IsTimed():
 			seconds := 0
 			if r.DurationSeconds != nil {
 				seconds = int(*r.DurationSeconds)
 			}
-			p.retimed[item], item.DurationSeconds = item.DurationSeconds != seconds, seconds
-			p.planParticipants(r, named[item.Participants])
+			p.timeAllowedChanges[item], item.DurationSeconds = item.DurationSeconds != seconds, seconds
+			p.planParticipants(r, idsInFile[item.Participants])
 		}
 	}
 	return nil
 }
 
-// planParticipants finds or creates a timed item's group. storedID is that of its stored group, if the file uses it.
-func (p *plan) planParticipants(r *record.Item, storedID string) {
+// planParticipants finds or creates a timed item's PARTICIPANTS group. storedID is the id of the item's stored PARTICIPANTS
+// group if the file names that id anywhere, and is otherwise empty.
+func (p *importPlan) planParticipants(r *record.Item, storedID string) {
 	item, group := r.ID, r.Participants
 	if group == nil {
 		group = &record.GroupRef{ID: store.NewParticipantsID(), Key: item.Participants}
@@ -60,9 +65,9 @@ func (p *plan) planParticipants(r *record.Item, storedID string) {
 	case group.Key != 0 && group.Key != item.Participants:
 		p.problems.add(r.Line(), "participants cannot be %q, as that id is taken", group.ID)
 	case item.Participants == 0:
-		p.create(group, perm.TypeParticipants)
+		p.giveNewGroupKey(group, perm.TypeParticipants)
 		item.Participants = group.Key
-		p.newlyTimed = append(p.newlyTimed, timedItem{item, group})
+		p.newlyTimed = append(p.newlyTimed, timedItem{item: item, participants: group})
 	case group.Key == 0:
 		// The file is from another database, where the same group has another id.
 		group.Key, group.Type = item.Participants, perm.TypeParticipants
@@ -72,8 +77,9 @@ func (p *plan) planParticipants(r *record.Item, storedID string) {
 	}
 }
 
-// addImpliedRecords adds each PARTICIPANTS group with its grant, and makes a member of each participant.
-func (p *plan) addImpliedRecords() {
+// addImpliedRecords adds the records that a file does not list: each new PARTICIPANTS group with its grant, each
+// participant's membership of that group, and an entrant record for each participant who is a user.
+func (p *importPlan) addImpliedRecords() {
 	for _, timed := range p.newlyTimed {
 		item, group := timed.item, timed.participants
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
@@ -93,17 +99,19 @@ func (p *plan) addImpliedRecords() {
 	p.Entrants = record.Merge(p.Entrants)
 }
 
-// noteRetimed runs while the plan still has the additional times of zero, which delete their rows.
-func (p *plan) noteRetimed(context.Context, *store.Queries) error {
+// noteAdditionalTimes marks the items for which the plan has an additional time. It must run before listChanges, which takes
+// the additional times of zero out of the plan.
+func (p *importPlan) noteAdditionalTimes(context.Context, *store.Queries) error {
 	for _, r := range p.AdditionalTimes {
-		p.retimed[r.Item] = true
+		p.timeAllowedChanges[r.Item] = true
 	}
 	return nil
 }
 
-// writeTiming runs once the records are stored.
-func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
-	for item, group := range p.untimed {
+// writeTiming deletes the timing data of the items that are no longer timed, and updates the ends of participations. It must
+// run after the records are stored.
+func (p *importPlan) writeTiming(ctx context.Context, q *store.Queries) error {
+	for item, group := range p.noLongerTimed {
 		if err := q.ForgetTiming(ctx, item); err != nil {
 			return err
 		}
@@ -111,15 +119,16 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 			return err
 		}
 	}
-	hasEnd := map[store.GroupAndItem]bool{}
-	items := maps.Clone(p.retimed)
+	// isEndInFile says, by participant and item, whether the file gives the participation's end.
+	isEndInFile := map[store.GroupAndItem]bool{}
+	items := maps.Clone(p.timeAllowedChanges)
 	for _, r := range p.Participations {
-		hasEnd[store.GroupAndItem{Group: r.Participant.Key, Item: r.Item.Key}] = r.EndsAt != instant.Never
+		isEndInFile[store.GroupAndItem{Group: r.Participant.Key, Item: r.Item.Key}] = r.EndsAt != instant.Never
 		items[r.Item] = items[r.Item] || r.EndsAt == instant.Never
 	}
 	for item, hasEndsToMove := range items {
 		if hasEndsToMove && item.Participants != 0 {
-			if err := p.moveEnds(ctx, q, item, hasEnd); err != nil {
+			if err := p.moveEnds(ctx, q, item, isEndInFile); err != nil {
 				return err
 			}
 		}
@@ -127,17 +136,18 @@ func (p *plan) writeTiming(ctx context.Context, q *store.Queries) error {
 	return nil
 }
 
-// moveEnds works out the ends of an item's participations. One that the file gives stands.
-func (p *plan) moveEnds(
-	ctx context.Context, q *store.Queries, item *record.ItemRef, hasEnd map[store.GroupAndItem]bool,
+// moveEnds works out and stores the ends of an item's participations. It leaves alone an end that the file gives, and a
+// stored end if the time allowed has not changed.
+func (p *importPlan) moveEnds(
+	ctx context.Context, q *store.Queries, item *record.ItemRef, isEndInFile map[store.GroupAndItem]bool,
 ) error {
 	participations, err := q.ParticipationsNotEnded(ctx, item.Key)
 	if err != nil {
 		return err
 	}
 	maps.DeleteFunc(participations, func(participant perm.GroupKey, row *store.Participation) bool {
-		isGiven := hasEnd[store.GroupAndItem{Group: participant, Item: item.Key}]
-		isStillRight := !p.retimed[item] && row.EndsAt != instant.Never
+		isGiven := isEndInFile[store.GroupAndItem{Group: participant, Item: item.Key}]
+		isStillRight := !p.timeAllowedChanges[item] && row.EndsAt != instant.Never
 		return isGiven || isStillRight
 	})
 	if len(participations) == 0 {

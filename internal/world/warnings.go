@@ -9,31 +9,35 @@ import (
 	"canopy/internal/record"
 )
 
-// warningsPerTopic is how many warnings of one sort are spelled out. The rest are counted.
+// warningsPerTopic is how many warnings on one topic are shown in full. The rest are only counted.
 const warningsPerTopic = 5
 
-// warnings gathers what is stored as the file says, but may not be what the operator meant.
+// warnings gathers doubts that do not stop a run: places where the result may not be what the operator meant.
 type warnings struct {
+	// listed has the warnings that are shown in full.
 	listed []Problem
+	// counts has the number of all warnings, by topic.
 	counts map[string]int
 }
 
+// add notes a warning. The topic is any word that similar warnings share, and is not shown.
 func (w *warnings) add(topic string, line int, format string, args ...any) {
 	if w.counts == nil {
 		w.counts = map[string]int{}
 	}
 	if w.counts[topic]++; w.counts[topic] <= warningsPerTopic {
-		w.listed = append(w.listed, Problem{line, fmt.Sprintf(format, args...)})
+		w.listed = append(w.listed, Problem{Line: line, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
-func (w *warnings) notes(locate func(line int) string) (notes []string) {
+// notes returns the warnings as lines for the summary, and then a count of the warnings that are not shown.
+func (w *warnings) notes(describeLine func(line int) string) (notes []string) {
 	unlisted := -len(w.listed)
 	for _, count := range w.counts {
 		unlisted += count
 	}
 	for _, warning := range w.listed {
-		notes = append(notes, fmt.Sprintf("warning: %s: %s", locateLine(locate, warning.Line), warning.Message))
+		notes = append(notes, fmt.Sprintf("warning: %s: %s", lineLabel(describeLine, warning.Line), warning.Message))
 	}
 	if unlisted > 0 {
 		notes = append(notes, fmt.Sprintf("warning: and %d more like these", unlisted))
@@ -41,8 +45,8 @@ func (w *warnings) notes(locate func(line int) string) (notes []string) {
 	return notes
 }
 
-// warnOfNewType must be called while the record's reference still has the stored type.
-func (p *plan) warnOfNewType(r *record.Group) {
+// warnOfNewType warns that a record changes a stored group's type. It must be called while r.ID still has the stored type.
+func (p *importPlan) warnOfNewType(r *record.Group) {
 	consequence := ""
 	switch {
 	case r.ID.Type == perm.TypeUser:
@@ -54,11 +58,11 @@ func (p *plan) warnOfNewType(r *record.Group) {
 }
 
 // warnOfAPILimits points out what an import stores, but a client could not send back through the API.
-func (p *plan) warnOfAPILimits() {
+func (p *importPlan) warnOfAPILimits() {
 	titleBytes := cmp.Or(p.file.options.TitleBytes, limits.Default().TitleBytes)
-	checkLength := func(r record.Record, field string, text *record.Text, limit limits.Name, bound int) {
-		if text != nil && len(*text) > bound {
-			p.warnings.add(field, r.Line(), "the %s has %d bytes, and the API takes %d (%s)", field, len(*text), bound,
+	checkLength := func(r record.Record, field string, text *record.Text, limit limits.Name, maxBytes int) {
+		if text != nil && len(*text) > maxBytes {
+			p.warnings.add(field, r.Line(), "the %s has %d bytes, and the API takes %d (%s)", field, len(*text), maxBytes,
 				limit)
 		}
 	}

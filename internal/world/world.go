@@ -1,11 +1,16 @@
 // Package world imports and exports records: world files, class lists, the records of `apply`, and feeds.
 //
+// A run is one import of one input. The input is made of records, and each record stands for one stored row. A record's
+// key is the fields that identify its row, such as a membership's group and member. It is not the number (GroupKey or
+// ItemKey) that tables join on.
+//
 // A run reads its whole input first (read.go, classlist.go, input.go). Then, in one transaction:
 //
-//  1. survey.go compares the input with what is stored, and with what its feed listed before (feed.go). No writer waits
-//     for this step, and it leaves only the records that would change something.
+//  1. comparison.go compares the input with what is stored, and with what its feed listed before (feed.go). No writer
+//     waits for this step, and it passes on only the records that would change something.
 //  2. plan.go locks writers out, merges those records with the stored ones, and checks them.
-//  3. write.go stores them, removes what the feed dropped (removal.go), propagates, and records the changes (audit.go).
+//  3. write.go stores them, removes what the feed no longer lists (removal.go), propagates, and writes the audit
+//     entries (audit.go).
 //
 // Package record defines the format.
 package world
@@ -21,8 +26,8 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// manyRecords is the size of change that is worth a VACUUM.
-const manyRecords = 10_000
+// fewestChangesToVacuum is the number of changed rows from which a run ends with a VACUUM.
+const fewestChangesToVacuum = 10_000
 
 // Import reads a world file or a class list, and stores all of it or none.
 // If the file is at fault, the error is BAD_USER_INPUT and wraps Problems.
@@ -34,7 +39,8 @@ func Import(ctx context.Context, db *store.DB, r io.Reader, options Options) (Su
 	return file.Run(ctx, db)
 }
 
-// Run is Store in a transaction of its own. After a large change it also refreshes the database's statistics.
+// Run calls Store in a transaction of its own. Afterwards it refreshes the database's statistics, unless the run was a dry
+// run, or a merge that changed few rows.
 func (f *File) Run(ctx context.Context, db *store.DB) (Summary, error) {
 	var summary Summary
 	var err error
@@ -42,7 +48,7 @@ func (f *File) Run(ctx context.Context, db *store.DB) (Summary, error) {
 		summary, err = f.Store(ctx, q)
 		return err
 	}
-	if f.options.DryRun && !f.isMerged() {
+	if f.options.DryRun && !f.isMerge() {
 		err = db.InSnapshot(ctx, work)
 	} else {
 		err = db.InTxAs(ctx, f.options.Actor, work)
@@ -50,9 +56,9 @@ func (f *File) Run(ctx context.Context, db *store.DB) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	isLarge := summary.Created+summary.Updated+summary.Removed >= manyRecords
-	if !f.options.DryRun && (isLarge || !f.isMerged()) {
-		f.options.report(Analyzing, 0, 0)
+	isLarge := summary.Created+summary.Updated+summary.Removed >= fewestChangesToVacuum
+	if !f.options.DryRun && (isLarge || !f.isMerge()) {
+		f.options.reportStart(Analyzing)
 		kinds := slices.Collect(maps.Keys(summary.Counts))
 		if f.options.Feed != "" {
 			kinds = append(kinds, "feedEntry")
@@ -64,21 +70,22 @@ func (f *File) Run(ctx context.Context, db *store.DB) (Summary, error) {
 	return summary, nil
 }
 
-// Store checks the file against the database and, unless this is a dry run, writes it. It needs a transaction,
-// and can be called again if that is rolled back.
+// Store checks the file against the database and, unless this is a dry run, writes it. The caller provides the transaction,
+// and may call Store again after a rollback.
 func (f *File) Store(ctx context.Context, q *store.Queries) (Summary, error) {
-	f.options.report(Checking, 0, 0)
-	found, err := f.survey(ctx, q)
+	f.options.reportStart(Checking)
+	compared, err := f.compareWithStored(ctx, q)
 	if err != nil {
 		return Summary{}, err
 	}
-	p := newPlan(f, found)
+	p := newPlan(f, compared)
 	switch {
 	case !f.options.DryRun:
-		err = p.carryOut(ctx, q)
-	case len(found.feed.dropped) > 0:
-		// What goes with a removal, and what must be kept, shows only once the rest is written.
-		err = q.Rehearse(ctx, func() error { return p.carryOut(ctx, q) })
+		err = p.checkAndWrite(ctx, q)
+	case len(compared.feed.dropped) > 0:
+		// Which grants go with a removed membership, and which groups and items must be kept, shows only once the rest is
+		// written. So this dry run writes everything, and then undoes it.
+		err = q.Rehearse(ctx, func() error { return p.checkAndWrite(ctx, q) })
 	default:
 		err = p.check(ctx, q)
 	}

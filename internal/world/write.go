@@ -10,28 +10,29 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// carryOut checks the plan and stores it. Writers wait from the lock until the transaction ends, so all that can be
-// done without the lock comes before it, and a run that has nothing to write does not take it.
-func (p *plan) carryOut(ctx context.Context, q *store.Queries) error {
+// checkAndWrite checks the plan and stores it. Other writers wait from the world lock until the transaction ends. So the
+// feed's entries are written before the lock is taken, and a merge that has nothing else to write does not take it.
+func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error {
 	if err := p.feed.writeEntries(ctx, q); err != nil {
 		return err
 	}
-	if p.file.isMerged() && len(p.pending)+len(p.feed.dropped) == 0 {
+	if p.file.isMerge() && len(p.pending)+len(p.feed.dropped) == 0 {
 		return p.writeAudit(ctx, q)
 	}
-	return p.run(ctx, q,
-		p.lock, p.check, p.writeRecords, p.writeTiming, p.removeLapsedGrants, p.propagate, p.removeDroppedThings,
+	return p.runSteps(ctx, q,
+		p.lockWorld, p.check, p.writeRecords, p.writeTiming, p.removeCutOffGrants, p.propagate, p.removeDroppedGroupsAndItems,
 		p.refuseMassRemoval, p.writeAudit,
 	)
 }
 
-// lock is the only step that makes mutations wait.
-func (p *plan) lock(ctx context.Context, q *store.Queries) error {
+// lockWorld makes mutations wait from here until the transaction ends. It then calls Options.Authorize, and learns whether
+// this is the first load.
+func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 	if err := q.LockWorld(ctx); err != nil {
 		return err
 	}
 	p.isWriting = true
-	if p.file.keepsSignUpsOut {
+	if p.file.blocksSignUps {
 		if err := bulk.KeepSignUpsOut(ctx, q); err != nil {
 			return err
 		}
@@ -48,27 +49,29 @@ func (p *plan) lock(ctx context.Context, q *store.Queries) error {
 		}
 		p.isFirstLoad = !hasData
 	}
-	if p.file.isMerged() {
+	if p.file.isMerge() {
 		return nil
 	}
 	return q.PlanForBulk(ctx)
 }
 
-func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
+// writeRecords stores the plan's records, and deletes the rows whose records are empty.
+func (p *importPlan) writeRecords(ctx context.Context, q *store.Queries) error {
 	p.addImpliedRecords()
 	p.IsFirstLoad = p.isFirstLoad
 	total := 0
 	for _, kind := range p.Kinds() {
 		total += kind.Len()
 	}
-	p.file.options.report(Writing, 0, total)
+	p.file.options.reportProgress(Writing, 0, total)
 	err := bulk.Write(ctx, q, &p.Plan, func(rows int) {
 		if rows%progressStep == 0 || rows == total {
-			p.file.options.report(Writing, rows, total)
+			p.file.options.reportProgress(Writing, rows, total)
 		}
 	})
-	if store.IsTakenID(err) && !p.file.keepsSignUpsOut {
-		p.file.keepsSignUpsOut = true
+	// A user that the file creates has signed up since the ids were looked up. Try again, with sign-ups blocked.
+	if store.IsTakenID(err) && !p.file.blocksSignUps {
+		p.file.blocksSignUps = true
 		return store.ErrRunAgain
 	}
 	if err != nil {
@@ -77,18 +80,19 @@ func (p *plan) writeRecords(ctx context.Context, q *store.Queries) error {
 	return deleteRows(ctx, q, p.emptied)
 }
 
-// mostItemsToFollow is the number of new and relinked items past which a rebuild is quicker than starting from them.
-const mostItemsToFollow = 2_000
+// mostItemsToPropagateFrom is the number of new and relinked items past which it is quicker to rebuild all of item_reach
+// than to update it below each of them.
+const mostItemsToPropagateFrom = 2_000
 
-// propagate is the only step that brings item_reach up to date. Grants need nothing.
-func (p *plan) propagate(ctx context.Context, q *store.Queries) error {
+// propagate brings the derived table item_reach up to date. Only items and relations affect that table, and grants do not.
+func (p *importPlan) propagate(ctx context.Context, q *store.Queries) error {
 	items := p.itemsToPropagate()
 	if p.file.options.DryRun || len(items) == 0 {
 		return nil
 	}
-	p.file.options.report(Propagating, 0, len(items))
-	defer p.file.options.report(Propagating, len(items), len(items))
-	if len(items) <= mostItemsToFollow {
+	p.file.options.reportProgress(Propagating, 0, len(items))
+	defer p.file.options.reportProgress(Propagating, len(items), len(items))
+	if len(items) <= mostItemsToPropagateFrom {
 		return propagate.Below(ctx, q, items...)
 	}
 	if err := q.PlanForBulk(ctx); err != nil {
@@ -97,8 +101,9 @@ func (p *plan) propagate(ctx context.Context, q *store.Queries) error {
 	return propagate.All(ctx, q)
 }
 
-// itemsToPropagate returns the new items, and the children of the relations that now pass something else.
-func (p *plan) itemsToPropagate() (items []perm.ItemKey) {
+// itemsToPropagate returns the new items, and the child of each relation that is created, is removed, or changes which
+// rights it passes down.
+func (p *importPlan) itemsToPropagate() (items []perm.ItemKey) {
 	for _, c := range p.changes {
 		switch row := c.row().(type) {
 		case *record.Item:
@@ -114,8 +119,9 @@ func (p *plan) itemsToPropagate() (items []perm.ItemKey) {
 	return items
 }
 
+// propagationOf returns what a relation passes down, or the zero value if the record is not a relation.
 func propagationOf(r record.Record) perm.Propagation {
-	if relation, exists := r.(*record.Relation); exists {
+	if relation, isRelation := r.(*record.Relation); isRelation {
 		return relation.Propagation()
 	}
 	return perm.Propagation{}

@@ -10,34 +10,37 @@ import (
 	"canopy/internal/store"
 )
 
-func (m mapping) feedEntries() table {
+// feedEntries describes the table that says which rows each feed lists. Its row_key is the listed record's key, as a JSON
+// list such as ["class-7a","pupil"].
+func (m tableMaker) feedEntries() table {
 	var r record.FeedEntry
 	return tableOf(&r, table{
 		name: "feed_entries", order: "feed, kind, row_key",
-		key: []column{
-			derived("row_key", func() any { return r.SpelledKey() }), text("kind", &r.Lists), text("feed", &r.Feed),
+		identifying: []column{
+			writeOnly("row_key", func() any { return r.SpelledKey() }), text("kind", &r.Lists), text("feed", &r.Feed),
 		},
-		rest: []column{
-			jsonValue("", &r.Key).as(`convert_to(row_key, 'UTF8')`),
+		other: []column{
+			jsonValue(`convert_to(row_key, 'UTF8')`, &r.Key).readOnly(),
 			plain("fields", &r.Fields), text("part", &r.Part), plain("source_ids", &r.SourceIDs),
 			plain("is_dropped", &r.IsDropped),
 		},
 	})
 }
 
-// FeedEntries gives a feed's entries for one kind of record. An entry is valid only during the call.
+// FeedEntries calls each with a feed's entries for one kind of record, in no order. An entry is valid only during the call.
 func FeedEntries(ctx context.Context, q *store.Queries, feed, kind string, each func(*record.FeedEntry)) error {
-	return mapping{}.feedEntries().read(ctx, q.BulkSQL(), `feed = @feed AND kind = @kind`,
+	return tableMaker{}.feedEntries().read(ctx, q.BulkSQL(), `feed = @feed AND kind = @kind`,
 		args{"feed": feed, "kind": kind},
 		func(r record.Record) { each(r.(*record.FeedEntry)) })
 }
 
-// FeedsListing returns the entries with which any feed lists a row that has one of these keys, whatever its kind.
-func FeedsListing(ctx context.Context, q *store.Queries, keys []string) (entries []*record.FeedEntry, err error) {
-	for some := range slices.Chunk(keys, idsAtOnce) {
-		err := mapping{}.feedEntries().read(ctx, q.BulkSQL(),
+// FeedsListing returns the entries, of any feed and any kind of record, that have one of these record keys. It leaves out
+// the entries that are marked as dropped.
+func FeedsListing(ctx context.Context, q *store.Queries, recordKeys []string) (entries []*record.FeedEntry, err error) {
+	for chunk := range slices.Chunk(recordKeys, idsAtOnce) {
+		err := tableMaker{}.feedEntries().read(ctx, q.BulkSQL(),
 			`row_key = ANY(@keys::text[]) AND NOT is_dropped ORDER BY row_key, kind, feed`,
-			args{"keys": some}, func(r record.Record) { entries = append(entries, new(*r.(*record.FeedEntry))) })
+			args{"keys": chunk}, func(r record.Record) { entries = append(entries, new(*r.(*record.FeedEntry))) })
 		if err != nil {
 			return nil, err
 		}
@@ -48,7 +51,7 @@ func FeedsListing(ctx context.Context, q *store.Queries, keys []string) (entries
 // AddFeedEntries stores entries that the feed does not have yet.
 func AddFeedEntries(ctx context.Context, q *store.Queries, entries iter.Seq[record.Record]) error {
 	const entriesAtOnce = 20_000
-	t, added := mapping{}.feedEntries(), 0
+	t, added := tableMaker{}.feedEntries(), 0
 	var batch []record.Record
 	flush := func() error {
 		err := t.copyTo(ctx, q.BulkSQL(), t.name, writable(t.columns()), batch, func() { added++ })
@@ -68,7 +71,8 @@ func AddFeedEntries(ctx context.Context, q *store.Queries, entries iter.Seq[reco
 	return t.analyzeIfGrown(ctx, q.BulkSQL(), added)
 }
 
-// isEntryNamingGroup tests a feed's entry for the group @id.
+// isEntryNamingGroup is an SQL condition for the feed entries whose record key names the group @id. The key is a JSON list
+// that starts with a group's id. The member or manager comes second, and a grant's source comes third.
 const isEntryNamingGroup = `kind IN ('group', 'membership', 'manager', 'grant', 'scopedGrant', 'officialSession')
 	AND @id::text IN (
 		row_key::jsonb ->> 0,
@@ -80,8 +84,9 @@ func ForgetInFeeds(ctx context.Context, q *store.Queries, groupID string) error 
 	return q.BulkSQL().Exec(ctx, `DELETE FROM feed_entries WHERE `+isEntryNamingGroup, args{"id": groupID})
 }
 
-// BequeathAudit is the store's BequeathAudit for many groups that are about to be deleted, and whose memberships are
-// already gone. Where a parent goes too, its own parents inherit.
+// BequeathAudit lets the managers of a deleted group's former parents go on reading its audit entries. Each nesting has a
+// group that is about to be deleted as its Member, and a former parent as its Group. The caller supplies them because the
+// memberships are already gone. If a parent is deleted too, the entries pass on to its own parents.
 func BequeathAudit(ctx context.Context, q *store.Queries, former []Nesting) error {
 	if len(former) == 0 {
 		return nil

@@ -6,19 +6,19 @@ import (
 	"canopy/internal/store"
 )
 
-func (m mapping) groups() table {
+func (m tableMaker) groups() table {
 	var r record.Group
 	return tableOf(&r, table{
 		name: "groups", order: "key",
 		filter: `type <> 'PARTICIPANTS'`,
-		isBuiltIn: `(key, name) IN ((1, 'Everyone'), (2, 'All users'), (3, 'Admins'))
+		builtInCondition: `(key, name) IN ((1, 'Everyone'), (2, 'All users'), (3, 'Admins'))
 			AND NOT is_public AND metadata IS NULL`,
-		key: []column{m.group("key", &r.ID)},
-		rest: []column{
-			derived("id", func() any { return r.ID.ID }),
+		identifying: []column{m.groupKey("key", &r.ID)},
+		other: []column{
+			writeOnly("id", func() any { return r.ID.ID }),
 			text("type", &r.Type),
 			plain("name", &r.Name),
-			derived("folded_name", func() any { return store.Fold(string(*r.Name)) }),
+			writeOnly("folded_name", func() any { return store.Fold(string(*r.Name)) }),
 			plain("is_public", &r.IsPublic),
 			plain("is_disabled", &r.IsDisabled),
 			plain("is_disabled_by_feed", &r.IsDisabledByFeed),
@@ -29,30 +29,30 @@ func (m mapping) groups() table {
 	})
 }
 
-func (m mapping) memberships() table {
+func (m tableMaker) memberships() table {
 	var r record.Membership
 	return tableOf(&r, table{
 		name: "memberships", order: "key",
-		filter: `group_key NOT IN (SELECT key FROM groups WHERE type = 'PARTICIPANTS')`,
-		key:    []column{m.group("group_key", &r.Group), m.group("member_key", &r.Member)},
-		rest: []column{
+		filter:      `group_key NOT IN (SELECT key FROM groups WHERE type = 'PARTICIPANTS')`,
+		identifying: []column{m.groupKey("group_key", &r.Group), m.groupKey("member_key", &r.Member)},
+		other: []column{
 			timestamp("expires_at", &r.ExpiresAt),
 			plain("is_automatic", &r.IsAutomatic),
 			text("signer", &r.Signer),
 			plain("is_free_to_leave", &r.IsFreeToLeave),
-			derived("is_in_team", func() any { return r.Group.Type == perm.TypeTeam }),
-			derived("is_of_user", func() any { return r.Member.Type == perm.TypeUser }),
-			derived("is_swept", func() any { return false }),
+			writeOnly("is_in_team", func() any { return r.Group.Type == perm.TypeTeam }),
+			writeOnly("is_of_user", func() any { return r.Member.Type == perm.TypeUser }),
+			writeOnly("is_swept", func() any { return false }),
 		},
 	})
 }
 
-func (m mapping) managers() table {
+func (m tableMaker) managers() table {
 	var r record.Manager
 	return tableOf(&r, table{
 		name: "managers", order: "key",
-		key: []column{m.group("group_key", &r.Group), m.group("manager_key", &r.Manager)},
-		rest: []column{
+		identifying: []column{m.groupKey("group_key", &r.Group), m.groupKey("manager_key", &r.Manager)},
+		other: []column{
 			level("can_manage", &r.CanManage),
 			plain("can_grant_group_access", &r.CanGrantGroupAccess),
 			plain("can_watch_members", &r.CanWatchMembers),
@@ -61,20 +61,21 @@ func (m mapping) managers() table {
 	})
 }
 
-func (m mapping) policies() table {
+// sharingPolicies scans into variables of its own, because the record's fields are pointers that a file may omit.
+func (m tableMaker) sharingPolicies() table {
 	var group *record.GroupRef
 	var policy perm.Policy
 	return table{
 		name: "sharing_policies", order: "group_key",
-		key: []column{m.group("group_key", &group)},
-		rest: []column{
+		identifying: []column{m.groupKey("group_key", &group)},
+		other: []column{
 			level("read", &policy.Read), level("write", &policy.Write), plain("admin_override", &policy.AdminOverride),
 		},
-		load: func(r record.Record) {
+		setCurrent: func(r record.Record) {
 			given := r.(*record.SharingPolicy)
 			group, policy = given.Group, given.Policy()
 		},
-		scanned: func() record.Record {
+		current: func() record.Record {
 			return &record.SharingPolicy{
 				Group: group, Read: new(policy.Read), Write: new(policy.Write), AdminOverride: new(policy.AdminOverride),
 			}
@@ -82,82 +83,88 @@ func (m mapping) policies() table {
 	}
 }
 
-func (m mapping) joinCodes() table {
+func (m tableMaker) joinCodes() table {
 	var r record.JoinCode
 	return tableOf(&r, table{
 		name: "join_codes", order: "group_key",
-		key: []column{m.group("group_key", &r.Group)},
-		rest: []column{
-			{name: "code", value: func() any { return r.Normal() }, target: store.TextTarget(&r.Code)},
+		identifying: []column{m.groupKey("group_key", &r.Group)},
+		other: []column{
+			{name: "code", value: func() any { return r.Normal() }, scanInto: store.TextTarget(&r.Code)},
 			timestamp("expires_at", &r.ExpiresAt),
 		},
 	})
 }
 
-func (m mapping) invitations() table {
+func (m tableMaker) invitations() table {
 	var r record.Invitation
 	return tableOf(&r, m.proposals(&r.Proposal, "INVITATION"))
 }
 
-func (m mapping) joinRequests() table {
+func (m tableMaker) joinRequests() table {
 	var r record.JoinRequest
 	return tableOf(&r, m.proposals(&r.Proposal, "REQUEST"))
 }
 
-func (m mapping) leaveRequests() table {
+func (m tableMaker) leaveRequests() table {
 	var r record.LeaveRequest
 	return tableOf(&r, m.proposals(&r.Proposal, "LEAVE_REQUEST"))
 }
 
-func (m mapping) proposals(r *record.Proposal, kind string) table {
+// proposals describes the table that invitations, join requests and leave requests share. Its column kind tells them apart.
+func (m tableMaker) proposals(r *record.Proposal, kind string) table {
 	return table{
 		name: "join_proposals", order: "key", filter: `kind = '` + kind + `'`,
-		key: []column{m.group("group_key", &r.Group), m.group("user_key", &r.User),
-			derived("kind", func() any { return kind })},
+		identifying: []column{m.groupKey("group_key", &r.Group), m.groupKey("user_key", &r.User),
+			writeOnly("kind", func() any { return kind })},
 	}
 }
 
-func (m mapping) autoJoinRules() table {
+func (m tableMaker) autoJoinRules() table {
 	var r record.AutoJoinRule
 	return tableOf(&r, table{
-		name: "auto_join_rules", order: "key", content: "group_key, claim, value",
-		rest: []column{m.group("group_key", &r.Group), plain("claim", &r.Claim), plain("value", &r.Value)},
+		name: "auto_join_rules", order: "key", duplicateColumns: "group_key, claim, value",
+		other: []column{m.groupKey("group_key", &r.Group), plain("claim", &r.Claim), plain("value", &r.Value)},
 	})
 }
 
-func (m mapping) latestTokens() table {
+// latestTokens describes the table that says when the newest token was issued that the auto-join rules have examined, for
+// each user and signer.
+func (m tableMaker) latestTokens() table {
 	var r record.LatestToken
 	return tableOf(&r, table{
 		name: "examined_tokens", order: "user_key, signer, left_out",
-		key: []column{
-			m.group("user_key", &r.User),
+		identifying: []column{
+			m.groupKey("user_key", &r.User),
 			text("signer", &r.Signer),
-			derived("left_out", func() any { return r.LeftOutNames() }),
+			writeOnly("left_out", func() any { return r.LeftOutNames() }),
 		},
-		rest: []column{
-			plain("left_out", &r.LeftOut).as(`NULLIF(left_out, '{}')`),
+		other: []column{
+			plain(`NULLIF(left_out, '{}')`, &r.LeftOut).readOnly(),
 			timestamp("issued_at", &r.IssuedAt),
-			derived("digests", func() any { return [][]byte{} }),
+			writeOnly("digests", func() any { return [][]byte{} }),
 		},
 	})
 }
 
-func (m mapping) auditEntries() table {
+func (m tableMaker) auditEntries() table {
 	var r record.AuditEntry
-	shownTo := m.group("group_key", &r.ShownTo)
-	// Managers cannot read an entry whose item is gone, and must not come to by way of a file.
-	exportedShownTo := shownTo.as(
-		`CASE WHEN item_key IS NULL OR EXISTS (SELECT FROM items WHERE items.key = item_key) THEN group_key END`)
+	// The managers of the group ShownTo may read the entry.
+	shownTo := m.groupKey("group_key", &r.ShownTo)
+	// Managers cannot read an entry whose item has been deleted. An export leaves out such an entry's group, so that
+	// importing the file does not make the entry readable again.
+	exportedShownTo := m.groupKey(
+		`CASE WHEN item_key IS NULL OR EXISTS (SELECT FROM items WHERE items.key = item_key) THEN group_key END`,
+		&r.ShownTo).readOnly()
 	return tableOf(&r, table{
 		name: "audit_log", order: "position, key",
-		content: "at, action, actor_id, item_id, group_id, subject_id, before, after",
-		rest: []column{
+		duplicateColumns: "at, action, actor_id, item_id, group_id, subject_id, before, after",
+		other: []column{
 			timestamp("at", &r.At), text("action", &r.Action),
 			textOrNull("actor_id", &r.Actor), textOrNull("sent_by_id", &r.SentBy), textOrNull("item_id", &r.Item),
 			textOrNull("group_id", &r.Group), textOrNull("subject_id", &r.Subject),
 			jsonValue("before", &r.Before), jsonValue("after", &r.After),
-			derived("group_key", shownTo.value), exportedShownTo, m.item("item_key", &r.ShownOn),
-			derived("is_broad", func() any { return false }),
+			writeOnly("group_key", shownTo.value), exportedShownTo, m.itemKey("item_key", &r.ShownOn),
+			writeOnly("is_broad", func() any { return false }),
 		},
 	})
 }

@@ -7,8 +7,8 @@ import (
 	"canopy/internal/store"
 )
 
-// LockFeeds makes the runs of feeds take turns, because one feed's removals depend on what the others list.
-// Mutations do not wait for it. It comes before the world lock.
+// LockFeeds makes the runs of feeds take turns, because one feed's removals depend on what the others list. Mutations do not
+// wait for this lock. It must be taken before the world lock.
 func LockFeeds(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy feeds'), 0)`, nil)
 }
@@ -18,8 +18,8 @@ func KeepSignUpsOut(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Script(ctx, `LOCK TABLE groups IN SHARE ROW EXCLUSIVE MODE`)
 }
 
-// ReserveGroupKeys sets aside this many keys for new groups, and returns the key before the first of them.
-// Users sign up while an import runs, and one may draw a key between the two calls here, so a gap is left for those.
+// ReserveGroupKeys sets aside this many keys for new groups, and returns the key before the first of them. A user who signs
+// up meanwhile may draw a key between the statement's nextval and its setval, so the reserved keys start after a gap.
 func ReserveGroupKeys(ctx context.Context, q *store.Queries, count int) (before perm.GroupKey, err error) {
 	const gap = 1_000
 	err = q.BulkSQL().Scan(ctx, `SELECT setval(keys, nextval(keys) + @gap + @count) - @count

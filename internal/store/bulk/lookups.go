@@ -18,10 +18,11 @@ func LastKeys(ctx context.Context, q *store.Queries) (group perm.GroupKey, item 
 	return group, item, err
 }
 
-// Nesting is a membership of a group that is not a user.
+// Nesting is a membership whose member is a group, and not a user.
 type Nesting struct{ Group, Member perm.GroupKey }
 
-// Nestings returns every nesting, live or not. The memberships of these retyped groups count as nestings too.
+// Nestings returns every nesting, even if it has expired. retyped has the groups whose type is about to change. Their
+// memberships are included even if they are users now.
 func Nestings(ctx context.Context, q *store.Queries, retyped []perm.GroupKey) (nestings []Nesting, err error) {
 	var row Nesting
 	err = q.BulkSQL().Scan(ctx,
@@ -39,7 +40,7 @@ func JoinCodes(ctx context.Context, q *store.Queries) (map[perm.GroupKey]string,
 		func() { codes[group] = code })
 }
 
-// Admins returns the ids of the live members of admins.
+// Admins returns the set of the ids of the members of admins, leaving out memberships that have expired.
 func Admins(ctx context.Context, q *store.Queries, now instant.Time) (map[string]bool, error) {
 	isAdmin := map[string]bool{}
 	var id string
@@ -67,8 +68,10 @@ func textsByID(ctx context.Context, q *store.Queries, statement string, ids []st
 	return texts, q.BulkSQL().Scan(ctx, statement, args{"ids": ids}, []any{&id, &value}, func() { texts[id] = value })
 }
 
-// GrantsRestingOnMemberships returns the GROUP_MEMBERSHIP grants to these groups and to those below them, whose source
-// is above the receiver at an instant. The records have only their keys.
+// GrantsRestingOnMemberships returns the grants that depend on their receiver being inside their source at the given
+// instant. Those are the grants with the origin GROUP_MEMBERSHIP whose source is an ancestor of the receiver, other than
+// itself. It looks at the grants to these members and to the groups inside them, and returns them oldest first. Only the
+// group, the item and the source of each record are filled in.
 func (refs *Refs) GrantsRestingOnMemberships(
 	ctx context.Context, q *store.Queries, members []perm.GroupKey, at instant.Time,
 ) (grants []*record.Grant, err error) {
@@ -90,7 +93,8 @@ func (refs *Refs) GrantsRestingOnMemberships(
 	return grants, refs.Complete(ctx, q)
 }
 
-// GrantsCutOff returns those of these grants whose source is not above the receiver at an instant.
+// GrantsCutOff returns the grants whose source is not among the receiver's ancestors at the given instant, in the order
+// given.
 func GrantsCutOff(
 	ctx context.Context, q *store.Queries, grants []*record.Grant, at instant.Time,
 ) (cut []record.Record, err error) {

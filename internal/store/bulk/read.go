@@ -14,21 +14,27 @@ import (
 // mostKeysToLookUp is the number of records past which reading a whole table is quicker than looking each one up.
 const mostKeysToLookUp = 20_000
 
-// Export gives each stored record, kind by kind and in order of creation. A record is valid only during the call.
-func Export(ctx context.Context, q *store.Queries, withAudit bool, each func(record.Record)) error {
+// Export calls each with every stored record except the audit entries, kind by kind. Within a kind the order is fixed, and
+// is mostly that of creation. A record is valid only during the call.
+func Export(ctx context.Context, q *store.Queries, each func(record.Record)) error {
+	return export(ctx, q, tableMaker.tables, each)
+}
+
+// ExportWithAudit is Export, followed by the audit entries.
+func ExportWithAudit(ctx context.Context, q *store.Queries, each func(record.Record)) error {
+	return export(ctx, q, tableMaker.tablesWithAudit, each)
+}
+
+// export calls each with the records of the tables that listTables returns, leaving out the built-in rows.
+func export(ctx context.Context, q *store.Queries, listTables func(tableMaker) []table, each func(record.Record)) error {
 	refs, err := allRefs(ctx, q)
 	if err != nil {
 		return err
 	}
-	m := mapping{refs: refs}
-	tables := m.tables()
-	if withAudit {
-		tables = append(tables, m.auditEntries())
-	}
-	for _, t := range tables {
+	for _, t := range listTables(tableMaker{refs: refs}) {
 		condition := "true"
-		if t.isBuiltIn != "" {
-			condition = `NOT (` + t.isBuiltIn + `)`
+		if t.builtInCondition != "" {
+			condition = `NOT (` + t.builtInCondition + `)`
 		}
 		if err := t.read(ctx, q.BulkSQL(), condition+` ORDER BY `+t.order, nil, each); err != nil {
 			return err
@@ -37,8 +43,8 @@ func Export(ctx context.Context, q *store.Queries, withAudit bool, each func(rec
 	return nil
 }
 
-// ReadMatching gives the stored records that have the keys of these, which are all of one kind, and may give others.
-// A record is valid only during the call.
+// ReadMatching calls each with the stored form of every wanted record that is stored. The wanted records must all be of one
+// kind. It may also pass other records of that kind, which the caller must skip. A record is valid only during the call.
 func (refs *Refs) ReadMatching(
 	ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record),
 ) error {
@@ -46,57 +52,59 @@ func (refs *Refs) ReadMatching(
 	if len(wanted) == 0 {
 		return nil
 	}
-	t := mapping{refs: refs}.tableFor(wanted[0])
+	t := tableMaker{refs: refs}.tableFor(wanted[0])
 	if len(wanted) > mostKeysToLookUp {
 		return t.read(ctx, q.BulkSQL(), "true", nil, each)
 	}
-	// Two columns of a key narrow it down well enough. Rows are then looked up by the pairs that are wanted.
-	key := writable(t.key)
-	key = key[:min(len(key), 2)]
-	values := make([][]string, len(key))
+	// The first two identifying columns narrow the search well enough, so rows are looked up by those alone.
+	columns := writable(t.identifying)
+	columns = columns[:min(len(columns), 2)]
+	values := make([][]string, len(columns))
 	for _, r := range wanted {
-		t.load(r)
-		for n, c := range key {
+		t.setCurrent(r)
+		for n, c := range columns {
 			values[n] = append(values[n], fmt.Sprint(c.value()))
 		}
 	}
-	condition, a := "true", args{}
+	condition, arguments := "true", args{}
 	var lists []string
-	for n, c := range key {
+	for n, c := range columns {
 		name, sqlType := []string{"first", "second"}[n], "text"
 		if c.refersTo != "" {
 			sqlType = "bigint"
 		}
-		a[name], lists = values[n], append(lists, fmt.Sprintf("@%s::%s[]", name, sqlType))
-		condition = fmt.Sprintf(`(%s) IN (SELECT * FROM unnest(%s))`, list("", key[:n+1]), strings.Join(lists, ", "))
+		arguments[name] = values[n]
+		lists = append(lists, fmt.Sprintf("@%s::%s[]", name, sqlType))
+		condition = fmt.Sprintf(`(%s) IN (SELECT * FROM unnest(%s))`, columnList(columns[:n+1]), strings.Join(lists, ", "))
 	}
-	return t.read(ctx, q.BulkSQL().Replanned(), condition, a, each)
+	return t.read(ctx, q.BulkSQL().Replanned(), condition, arguments, each)
 }
 
-// ReadNaming returns the stored records that name one of these groups or items, other than their own records.
+// ReadNaming returns the stored records that refer to any of these groups or items, kind by kind. A group's or an item's own
+// id does not count as a reference to it.
 func (refs *Refs) ReadNaming(
 	ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey,
 ) ([]record.Record, error) {
 	var found []record.Record
-	for _, t := range (mapping{refs: refs}).tables() {
+	for _, t := range (tableMaker{refs: refs}).tables() {
 		columns := t.columns()
 		if t.name == "groups" || t.name == "items" {
-			columns = t.rest
+			columns = t.other
 		}
-		var mentions []string
+		var conditions []string
 		for _, c := range columns {
 			if c.refersTo == "groups" && len(groups) > 0 || c.refersTo == "items" && len(items) > 0 {
-				test := `%s = ANY(@%s::bigint[])`
+				format := `%s = ANY(@%s::bigint[])`
 				if c.isList {
-					test = `%s && @%s::bigint[]`
+					format = `%s && @%s::bigint[]`
 				}
-				mentions = append(mentions, fmt.Sprintf(test, c.name, c.refersTo))
+				conditions = append(conditions, fmt.Sprintf(format, c.name, c.refersTo))
 			}
 		}
-		if len(mentions) == 0 {
+		if len(conditions) == 0 {
 			continue
 		}
-		err := t.read(ctx, q.BulkSQL().Replanned(), `(`+strings.Join(mentions, " OR ")+`)`,
+		err := t.read(ctx, q.BulkSQL().Replanned(), `(`+strings.Join(conditions, " OR ")+`)`,
 			args{"groups": groups, "items": items},
 			func(r record.Record) { found = append(found, record.Copy(r)) })
 		if err != nil {
@@ -106,18 +114,19 @@ func (refs *Refs) ReadNaming(
 	return found, refs.Complete(ctx, q)
 }
 
-// read scans the table's records that meet a condition, which may be followed by an ORDER BY.
-func (t table) read(ctx context.Context, sql store.BulkSQL, condition string, a args, each func(record.Record)) error {
+// read calls each with the table's records that meet an SQL condition. The condition may be followed by an ORDER BY. A
+// record is valid only during the call.
+func (t table) read(ctx context.Context, sql store.BulkSQL, condition string, arguments args, each func(record.Record)) error {
 	var columns []string
-	var targets []any
+	var destinations []any
 	for _, c := range t.columns() {
-		if c.target != nil {
-			columns, targets = append(columns, c.name), append(targets, c.target)
+		if c.scanInto != nil {
+			columns, destinations = append(columns, c.name), append(destinations, c.scanInto)
 		}
 	}
 	if t.filter != "" {
 		condition = `(` + t.filter + `) AND ` + condition
 	}
 	statement := `SELECT ` + strings.Join(columns, ", ") + ` FROM ` + t.name + ` WHERE ` + condition
-	return sql.Scan(ctx, statement, a, targets, func() { each(t.scanned()) })
+	return sql.Scan(ctx, statement, arguments, destinations, func() { each(t.current()) })
 }

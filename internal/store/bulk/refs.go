@@ -9,38 +9,44 @@ import (
 	"canopy/internal/store"
 )
 
+// idsAtOnce is the most ids that one statement looks up.
 const idsAtOnce = 50_000
 
+// These are the columns that fill in a reference, in the order of groupScanFields and itemScanFields.
 const (
 	groupRefColumns = `key, id, type, EXISTS (SELECT FROM sharing_policies WHERE group_key = groups.key)`
 	itemRefColumns  = `key, id, participants_key, duration_seconds`
 )
 
-// Refs turns the keys in stored rows into references, so that stored records and those of a file share them.
+// Refs turns the keys in stored rows into references (record.GroupRef and record.ItemRef). There is one reference for each
+// group or item, which the stored records and the records of a file share.
 type Refs struct {
 	groups map[perm.GroupKey]*record.GroupRef
 	items  map[perm.ItemKey]*record.ItemRef
-	// A key that no reference had gets one with only that key, until Complete fills it in.
-	bareGroups []perm.GroupKey
-	bareItems  []perm.ItemKey
+	// incompleteGroups and incompleteItems have the keys that were met in stored rows and had no reference yet. Their
+	// references hold only the key, until Complete fills them in.
+	incompleteGroups []perm.GroupKey
+	incompleteItems  []perm.ItemKey
 	// hasAll says that every stored group and item has a reference, so any other key stands for something deleted.
 	hasAll bool
 }
 
-// Resolve makes each of a world's references say what is stored under its id, if anything.
+// Resolve looks up the id of each of the world's references, and fills in the key and the other stored details. A reference
+// whose id is not stored is left with the key zero. It returns the references that were found.
 func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs, error) {
 	refs := newRefs(len(world.GroupRefs), len(world.ItemRefs))
-	for some := range slices.Chunk(world.GroupRefs, idsAtOnce) {
-		ids := make([]string, len(some))
-		for i, ref := range some {
-			ids[i], *ref = ref.ID, record.GroupRef{ID: ref.ID, FirstLine: ref.FirstLine}
+	for chunk := range slices.Chunk(world.GroupRefs, idsAtOnce) {
+		ids := make([]string, len(chunk))
+		for i, ref := range chunk {
+			ids[i] = ref.ID
+			*ref = record.GroupRef{ID: ref.ID, FirstLine: ref.FirstLine} // Forget what an earlier attempt found.
 		}
 		var nth int
 		var row record.GroupRef
 		err := q.BulkSQL().Scan(ctx,
 			`SELECT nth, `+groupRefColumns+` FROM unnest(@ids::text[]) WITH ORDINALITY wanted(id, nth) JOIN groups USING (id)`,
-			args{"ids": ids}, append([]any{&nth}, groupTargets(&row)...), func() {
-				ref := some[nth-1]
+			args{"ids": ids}, append([]any{&nth}, groupScanFields(&row)...), func() {
+				ref := chunk[nth-1]
 				ref.Key, ref.Type, ref.HasPolicy = row.Key, row.Type, row.HasPolicy
 				refs.groups[ref.Key] = ref
 			})
@@ -48,17 +54,18 @@ func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs,
 			return nil, err
 		}
 	}
-	for some := range slices.Chunk(world.ItemRefs, idsAtOnce) {
-		ids := make([]string, len(some))
-		for i, ref := range some {
-			ids[i], *ref = ref.ID, record.ItemRef{ID: ref.ID, FirstLine: ref.FirstLine}
+	for chunk := range slices.Chunk(world.ItemRefs, idsAtOnce) {
+		ids := make([]string, len(chunk))
+		for i, ref := range chunk {
+			ids[i] = ref.ID
+			*ref = record.ItemRef{ID: ref.ID, FirstLine: ref.FirstLine}
 		}
 		var nth int
 		var row record.ItemRef
 		err := q.BulkSQL().Scan(ctx,
 			`SELECT nth, `+itemRefColumns+` FROM unnest(@ids::text[]) WITH ORDINALITY wanted(id, nth) JOIN items USING (id)`,
-			args{"ids": ids}, append([]any{&nth}, itemTargets(&row)...), func() {
-				ref := some[nth-1]
+			args{"ids": ids}, append([]any{&nth}, itemScanFields(&row)...), func() {
+				ref := chunk[nth-1]
 				ref.Key, ref.Participants, ref.DurationSeconds = row.Key, row.Participants, row.DurationSeconds
 				refs.items[ref.Key] = ref
 			})
@@ -69,34 +76,35 @@ func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs,
 	return refs, nil
 }
 
-func newRefs(groups, items int) *Refs {
-	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groups),
-		items: make(map[perm.ItemKey]*record.ItemRef, items)}
+func newRefs(groupCapacity, itemCapacity int) *Refs {
+	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groupCapacity),
+		items: make(map[perm.ItemKey]*record.ItemRef, itemCapacity)}
 }
 
+// allRefs loads a reference for every stored group and item.
 func allRefs(ctx context.Context, q *store.Queries) (*Refs, error) {
 	refs := newRefs(0, 0)
 	refs.hasAll = true
 	var group record.GroupRef
-	err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups`, nil, groupTargets(&group),
+	err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups`, nil, groupScanFields(&group),
 		func() { refs.groups[group.Key] = new(group) })
 	if err != nil {
 		return nil, err
 	}
 	var item record.ItemRef
-	return refs, q.BulkSQL().Scan(ctx, `SELECT `+itemRefColumns+` FROM items`, nil, itemTargets(&item),
+	return refs, q.BulkSQL().Scan(ctx, `SELECT `+itemRefColumns+` FROM items`, nil, itemScanFields(&item),
 		func() { refs.items[item.Key] = new(item) })
 }
 
-// Complete fills in the references that reading stored records has added.
+// Complete fills in the references that hold only a key. Reading stored records creates such references.
 func (refs *Refs) Complete(ctx context.Context, q *store.Queries) error {
-	groups, items := refs.bareGroups, refs.bareItems
-	refs.bareGroups, refs.bareItems = nil, nil
+	groups, items := refs.incompleteGroups, refs.incompleteItems
+	refs.incompleteGroups, refs.incompleteItems = nil, nil
 	if len(groups) > 0 {
 		var row record.GroupRef
 		err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups WHERE key = ANY(@keys)`,
 			args{"keys": groups},
-			groupTargets(&row), func() { *refs.groups[row.Key] = row })
+			groupScanFields(&row), func() { *refs.groups[row.Key] = row })
 		if err != nil {
 			return err
 		}
@@ -106,36 +114,38 @@ func (refs *Refs) Complete(ctx context.Context, q *store.Queries) error {
 	}
 	var row record.ItemRef
 	return q.BulkSQL().Scan(ctx, `SELECT `+itemRefColumns+` FROM items WHERE key = ANY(@keys)`, args{"keys": items},
-		itemTargets(&row), func() { *refs.items[row.Key] = row })
+		itemScanFields(&row), func() { *refs.items[row.Key] = row })
 }
 
-func groupTargets(row *record.GroupRef) []any {
+func groupScanFields(row *record.GroupRef) []any {
 	return []any{store.NumberTarget(&row.Key), &row.ID, store.TextTarget(&row.Type), &row.HasPolicy}
 }
 
-func itemTargets(row *record.ItemRef) []any {
+func itemScanFields(row *record.ItemRef) []any {
 	return []any{
 		store.NumberTarget(&row.Key), &row.ID, store.NumberTarget(&row.Participants),
 		store.NumberTarget(&row.DurationSeconds),
 	}
 }
 
-// group returns the reference for a key, or nil for none.
+// group returns the reference for a key, and makes an incomplete one if there is none yet. It returns nil for the key zero,
+// and for a group that is known to be deleted.
 func (refs *Refs) group(key perm.GroupKey) *record.GroupRef {
 	ref := refs.groups[key]
 	if ref == nil && key != 0 && !refs.hasAll {
 		ref = &record.GroupRef{Key: key}
-		refs.groups[key], refs.bareGroups = ref, append(refs.bareGroups, key)
+		refs.groups[key], refs.incompleteGroups = ref, append(refs.incompleteGroups, key)
 	}
 	return ref
 }
 
-// item returns the reference for a key, or nil for none.
+// item returns the reference for a key, and makes an incomplete one if there is none yet. It returns nil for the key zero,
+// and for an item that is known to be deleted.
 func (refs *Refs) item(key perm.ItemKey) *record.ItemRef {
 	ref := refs.items[key]
 	if ref == nil && key != 0 && !refs.hasAll {
 		ref = &record.ItemRef{Key: key}
-		refs.items[key], refs.bareItems = ref, append(refs.bareItems, key)
+		refs.items[key], refs.incompleteItems = ref, append(refs.incompleteItems, key)
 	}
 	return ref
 }

@@ -6,7 +6,8 @@ import (
 	"canopy/internal/store"
 )
 
-// PartSize counts the rows that one part of a feed lists.
+// PartSize counts the rows that one part of a feed lists, such as one file of a roster. Groups counts the groups and users,
+// and Others counts the rows of all other kinds.
 type PartSize struct{ Groups, Others int }
 
 // PartSizes returns the size of each part of a feed, by the part's name.

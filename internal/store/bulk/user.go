@@ -8,11 +8,11 @@ import (
 	"canopy/internal/store"
 )
 
-// ExportUser gives a user's own record, the records that name the user, and then the audit entries that do.
-// Of a deleted user only the entries are left. It gives nothing for a group that is not a user.
-// A record is valid only during the call.
+// ExportUser calls each with a user's own record, and then with the records, feed entries and audit entries that name the
+// user. For a deleted user there are only feed entries and audit entries. For a group that is not a user there is nothing. A
+// record is valid only during the call.
 func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(record.Record)) error {
-	m, sql := mapping{refs: newRefs(0, 0)}, q.BulkSQL()
+	m, sql := tableMaker{refs: newRefs(0, 0)}, q.BulkSQL()
 	var user *record.Group
 	err := m.groups().read(ctx, sql, `id = @id`, args{"id": userID}, func(r record.Record) {
 		user = record.Copy(r).(*record.Group)
@@ -24,12 +24,12 @@ func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(
 		if user.Type != perm.TypeUser {
 			return nil
 		}
-		naming, err := m.refs.ReadNaming(ctx, q, []perm.GroupKey{user.ID.Key}, nil)
+		referring, err := m.refs.ReadNaming(ctx, q, []perm.GroupKey{user.ID.Key}, nil)
 		if err != nil {
 			return err
 		}
 		each(user)
-		for _, r := range naming {
+		for _, r := range referring {
 			each(r)
 		}
 	} else if wasUser, err := q.WasUser(ctx, userID); err != nil || !wasUser {
@@ -39,8 +39,8 @@ func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(
 	if err := feeds.read(ctx, sql, isEntryNamingGroup+` ORDER BY `+feeds.order, args{"id": userID}, each); err != nil {
 		return err
 	}
-	condition, a := store.AuditNaming(userID)
-	return m.auditEntries().read(ctx, sql, condition+` ORDER BY position, key`, a, func(r record.Record) {
+	condition, arguments := store.AuditNaming(userID)
+	return m.auditEntries().read(ctx, sql, condition+` ORDER BY position, key`, arguments, func(r record.Record) {
 		entry := r.(*record.AuditEntry)
 		entry.ShownTo, entry.ShownOn = nil, nil // Who may read an entry says nothing about the user.
 		each(entry)

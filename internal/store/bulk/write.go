@@ -14,34 +14,37 @@ import (
 	"canopy/internal/store"
 )
 
-// Plan is a checked world: its references have keys, and its relations have positions.
+// Plan holds records that have been checked and are ready to write: their references have keys, and their relations have
+// positions.
 type Plan struct {
 	*record.World
 	// ItemPaths has the scope chain and path of each item record that has a scope or an identifier.
 	ItemPaths map[perm.ItemKey]store.ItemPath
-	// Moved lists the stored items whose scope chain or path changes though they have no record.
+	// Moved lists the stored items whose scope chain or path changes, though the plan has no record for them.
 	Moved []store.ItemPath
 	// Retyped lists the stored groups whose type changes.
 	Retyped []perm.GroupKey
-	// LastGroup and LastItem are the highest keys that the plan gives.
+	// LastGroup and LastItem are the highest keys given out so far, counting the plan's new groups and items.
 	LastGroup perm.GroupKey
 	LastItem  perm.ItemKey
-	Now       instant.Time
+	// Now is the updatedAt of the grants that have none.
+	Now instant.Time
 	// IsFirstLoad says that the database held nothing but admins when the writers were locked out.
 	IsFirstLoad bool
 }
 
-// Write stores a plan, in a transaction that has locked the world. It reports the number of rows written so far.
+// Write stores a plan, in a transaction that holds the world lock. After each row it calls progress with the number of rows
+// written so far.
 func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows int)) error {
 	sql := q.BulkSQL()
 	if err := freeUniqueValues(ctx, sql, plan); err != nil {
 		return err
 	}
-	m, rows := mapping{placings: plan.ItemPaths, now: plan.Now}, 0
-	for _, t := range append(m.tables(), m.auditEntries()) {
+	m, rows := tableMaker{itemPaths: plan.ItemPaths, now: plan.Now}, 0
+	for _, t := range m.tablesWithAudit() {
 		records := plan.Records(t.kind())
 		write := func() error { return t.write(ctx, sql, records, func() { rows++; progress(rows) }) }
-		if plan.IsFirstLoad && len(records) >= manyRows {
+		if plan.IsFirstLoad && len(records) >= fewestRowsToSkipChecks {
 			write = t.withoutForeignKeyChecks(ctx, sql, write)
 		}
 		if err := write(); err != nil {
@@ -53,6 +56,8 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 			return err
 		}
 	}
+	// Bring up to date what depends on the new rows: the flags that memberships copy from the types of their groups, the
+	// version of the auto-join rules, and the sequence of item keys.
 	return sql.Replanned().Exec(ctx, `
 		WITH retyped AS (
 			UPDATE memberships SET is_in_team = (SELECT type = 'TEAM' FROM groups WHERE key = group_key),
@@ -68,12 +73,13 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 		})
 }
 
-// manyRows is the number of rows from which checking their foreign keys takes a noticeable time.
-const manyRows = 5_000
+// fewestRowsToSkipChecks is the number of rows from which checking their foreign keys takes a noticeable time.
+const fewestRowsToSkipChecks = 5_000
 
-// withoutForeignKeyChecks spares PostgreSQL a lookup for each reference in each row, which is half of a large import.
-// It is for a first load, whose references have all been resolved, and which no other writer can disturb.
-// The checks stay on if the role may not turn them off, or if that would silence any other trigger of the table.
+// withoutForeignKeyChecks wraps write so that it runs with foreign keys unchecked. The checks cost a lookup for each
+// reference in each row, which is half the time of a large import. Skipping them is safe in a first load, whose references
+// have all been resolved, and which no other writer can disturb. The checks stay on if the database role may not turn them
+// off, or if that would silence any other trigger of the table.
 func (t table) withoutForeignKeyChecks(ctx context.Context, sql store.BulkSQL, write func() error) func() error {
 	return func() error {
 		var isOff bool
@@ -91,7 +97,8 @@ func (t table) withoutForeignKeyChecks(ctx context.Context, sql store.BulkSQL, w
 	}
 }
 
-// freeUniqueValues lets join codes and paths change hands within one file.
+// freeUniqueValues lets one file move a join code to another group, or a path to another item. It deletes the join codes
+// that the plan replaces, and puts off the check that paths are unique until the commit.
 func freeUniqueValues(ctx context.Context, sql store.BulkSQL, plan *Plan) error {
 	groups := make([]perm.GroupKey, len(plan.JoinCodes))
 	for i, code := range plan.JoinCodes {
@@ -103,8 +110,9 @@ func freeUniqueValues(ctx context.Context, sql store.BulkSQL, plan *Plan) error 
 	return sql.Script(ctx, `SET CONSTRAINTS items_path_is_unique DEFERRED`)
 }
 
-// write merges the records up to the last that may be stored already, and copies the others straight in.
-// So rows get their keys in file order, and a new world costs only a COPY.
+// write stores the records, and calls onRow for each. The records up to the last one that may already be stored go through a
+// temporary table, from which they are inserted or updated. The records after that are copied straight in. So new rows get
+// their keys in file order, and an import into an empty database costs only a COPY.
 func (t table) write(ctx context.Context, sql store.BulkSQL, records []record.Record, onRow func()) error {
 	columns := writable(t.columns())
 	toMerge := len(records)
@@ -120,35 +128,39 @@ func (t table) write(ctx context.Context, sql store.BulkSQL, records []record.Re
 	return t.analyzeIfGrown(ctx, sql, len(records))
 }
 
+// isSurelyNew reports whether an identifying column of the record refers to a group or an item that this import creates.
+// Such a record cannot be stored yet.
 func (t table) isSurelyNew(r record.Record) bool {
-	t.load(r)
-	return slices.ContainsFunc(t.key, func(c column) bool { return c.isNew != nil && c.isNew() })
+	t.setCurrent(r)
+	return slices.ContainsFunc(t.identifying, func(c column) bool { return c.refersToNew != nil && c.refersToNew() })
 }
 
-// analyzeIfGrown refreshes statistics that are too stale for the rest of an import.
+// analyzeIfGrown refreshes the table's statistics if so many rows were added that the rest of the import could be badly
+// planned.
 func (t table) analyzeIfGrown(ctx context.Context, sql store.BulkSQL, added int) error {
 	const fewRows, smallShare = 1_000, 0.1
 	if added < fewRows {
 		return nil
 	}
-	var known float64
+	var estimatedRows float64
 	err := sql.Scan(ctx, `SELECT reltuples::float8 FROM pg_class WHERE oid = @name::text::regclass`,
-		args{"name": t.name}, []any{&known}, func() {})
-	if err != nil || float64(added) < known*smallShare {
+		args{"name": t.name}, []any{&estimatedRows}, func() {})
+	if err != nil || float64(added) < estimatedRows*smallShare {
 		return err
 	}
 	return sql.Script(ctx, `ANALYZE `+t.name)
 }
 
+// copyTo writes these columns of the records into the named table with COPY, and calls onRow for each record.
 func (t table) copyTo(
-	ctx context.Context, sql store.BulkSQL, target string, columns []column, records []record.Record, onRow func(),
+	ctx context.Context, sql store.BulkSQL, tableName string, columns []column, records []record.Record, onRow func(),
 ) error {
 	if len(records) == 0 {
 		return nil
 	}
 	values := make([]any, len(columns))
-	return sql.Copy(ctx, target, namesOf(columns), pgx.CopyFromSlice(len(records), func(i int) ([]any, error) {
-		t.load(records[i])
+	return sql.Copy(ctx, tableName, namesOf(columns), pgx.CopyFromSlice(len(records), func(i int) ([]any, error) {
+		t.setCurrent(records[i])
 		for n, c := range columns {
 			values[n] = c.value()
 		}
@@ -164,7 +176,7 @@ func (t table) withStaged(
 	if len(records) == 0 {
 		return nil
 	}
-	create := fmt.Sprintf(`CREATE TEMPORARY TABLE staged AS SELECT %s FROM %s WITH NO DATA`, list("", columns), t.name)
+	create := fmt.Sprintf(`CREATE TEMPORARY TABLE staged AS SELECT %s FROM %s WITH NO DATA`, columnList(columns), t.name)
 	if err := sql.Script(ctx, create); err != nil {
 		return err
 	}
@@ -174,53 +186,55 @@ func (t table) withStaged(
 	return sql.Script(ctx, statement+`; DROP TABLE staged`)
 }
 
-// mergeStatement moves the staged rows into the table, in the order in which they were staged.
+// mergeStatement returns the SQL that inserts the rows of the temporary table staged, or updates the rows that exist. It
+// takes them in the order in which they were staged (ctid). If the table has no identifying columns, it inserts only the
+// copies of a row beyond those that are already stored.
 func (t table) mergeStatement() string {
-	columns, rest := list("", writable(t.columns())), writable(t.rest)
-	if len(t.key) == 0 {
+	columns, other := columnList(writable(t.columns())), writable(t.other)
+	if len(t.identifying) == 0 {
 		return fmt.Sprintf(`ANALYZE staged;
 			INSERT INTO %[1]s (%[2]s) SELECT %[2]s
 			FROM (
-				SELECT *, ctid AS place, ROW(%[3]s)::text AS content,
+				SELECT *, ctid AS staged_order, ROW(%[3]s)::text AS content,
 				row_number() OVER (PARTITION BY %[3]s ORDER BY ctid) AS nth
 				FROM staged
 			) numbered
 			LEFT JOIN (SELECT ROW(%[3]s)::text AS content, count(*) FROM %[1]s GROUP BY 1) stored USING (content)
-			WHERE nth > coalesce(stored.count, 0) ORDER BY place`, t.name, columns, t.content)
+			WHERE nth > coalesce(stored.count, 0) ORDER BY staged_order`, t.name, columns, t.duplicateColumns)
 	}
 	action := `NOTHING`
-	if len(rest) > 0 {
+	if len(other) > 0 {
 		action = fmt.Sprintf(`UPDATE SET (%s) = ROW(%s) WHERE ROW(%s) IS DISTINCT FROM ROW(%[2]s)`,
-			list("", rest), list("excluded.", rest), list(t.name+".", rest))
+			columnList(other), qualifiedColumnList("excluded", other), qualifiedColumnList(t.name, other))
 	}
 	return fmt.Sprintf(`INSERT INTO %[1]s (%[2]s) SELECT %[2]s FROM staged ORDER BY ctid ON CONFLICT (%s) DO %s`,
-		t.name, columns, list("", writable(t.key)), action)
+		t.name, columns, columnList(writable(t.identifying)), action)
 }
 
-// Delete removes the rows with the keys of these records, which are all of one kind. It is not for groups or items,
-// whose removal the store's own methods finish.
+// Delete removes the rows that these records identify. The records must all be of one kind. It is not for groups or items,
+// which need the further cleanup of the store's DeleteGroup and DeleteItem.
 func Delete(ctx context.Context, q *store.Queries, records []record.Record) error {
 	if len(records) == 0 {
 		return nil
 	}
-	t := mapping{}.tableFor(records[0])
+	t := tableMaker{}.tableFor(records[0])
 	var matches []string
-	for i, c := range writable(t.key) {
+	for i, c := range writable(t.identifying) {
 		operator := "="
-		if t.hasNullableKey && i > 0 {
+		if t.hasNullableIdentifying && i > 0 {
 			operator = "IS NOT DISTINCT FROM"
 		}
-		matches = append(matches, fmt.Sprintf("doomed.%s %s staged.%[1]s", c.name, operator))
+		matches = append(matches, fmt.Sprintf("stored.%s %s staged.%[1]s", c.name, operator))
 	}
-	statement := `ANALYZE staged; DELETE FROM ` + t.name + ` doomed USING staged WHERE ` + strings.Join(matches, " AND ")
-	return t.withStaged(ctx, q.BulkSQL(), writable(t.key), records, func() {}, statement)
+	statement := `ANALYZE staged; DELETE FROM ` + t.name + ` stored USING staged WHERE ` + strings.Join(matches, " AND ")
+	return t.withStaged(ctx, q.BulkSQL(), writable(t.identifying), records, func() {}, statement)
 }
 
-// Analyze refreshes the statistics of the tables that hold these kinds of record, and of what is derived from them.
-// With vacuum, it also lets reads use indexes alone. It cannot run in a transaction.
+// Analyze refreshes the statistics of item_reach, and of the tables that hold these kinds of record. With vacuum it also
+// vacuums them, which allows index-only scans. It cannot run in a transaction.
 func Analyze(ctx context.Context, db *store.DB, kinds []string, vacuum bool) error {
 	names := []string{"item_reach"}
-	for _, t := range (mapping{}).tables() {
+	for _, t := range (tableMaker{}).tables() {
 		if slices.Contains(kinds, t.kind()) && !slices.Contains(names, t.name) {
 			names = append(names, t.name)
 		}
@@ -232,6 +246,7 @@ func Analyze(ctx context.Context, db *store.DB, kinds []string, vacuum bool) err
 	return db.Primary().BulkSQL().Script(ctx, command+strings.Join(names, ", "))
 }
 
+// writable returns the columns that are not read-only.
 func writable(columns []column) []column {
 	return slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return c.value == nil })
 }
@@ -243,7 +258,11 @@ func namesOf(columns []column) (names []string) {
 	return names
 }
 
-// list spells the columns for SQL, each after a prefix.
-func list(prefix string, columns []column) string {
+// columnList returns the columns' names for SQL, such as "a, b".
+func columnList(columns []column) string { return strings.Join(namesOf(columns), ", ") }
+
+// qualifiedColumnList returns the columns' names with a table's name in front, such as "t.a, t.b".
+func qualifiedColumnList(tableName string, columns []column) string {
+	prefix := tableName + "."
 	return prefix + strings.Join(namesOf(columns), ", "+prefix)
 }

@@ -10,19 +10,21 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// usersOnRoll turns a class list's members, whose references are resolved, into records. An unknown id is a new user.
-func (f *File) usersOnRoll(ctx context.Context, q *store.Queries, warnings *warnings) ([]*record.Group, error) {
+// classListUsers returns a user record for each member of a class list who is new, has a name in the list, or must be listed
+// by the feed. A member whose id is unknown is a new user. A member that is a group gets a warning and no record. The file's
+// references must have been resolved.
+func (f *File) classListUsers(ctx context.Context, q *store.Queries, warnings *warnings) ([]*record.Group, error) {
 	var users []*record.Group
-	var groups []rollEntry
+	var groups []classListMember
 	var groupIDs []string
-	problems := Problems{locate: f.locate}
-	for _, entry := range f.roll {
+	problems := Problems{describeLine: f.describeLine}
+	for _, entry := range f.classListMembers {
 		member := entry.member
 		isNew := member.Key == 0
 		switch {
 		case !isNew && member.Type != perm.TypeUser:
 			groups, groupIDs = append(groups, entry), append(groupIDs, member.ID)
-		case isNew && dressedNumber.MatchString(member.ID):
+		case isNew && formattedNumber.MatchString(member.ID):
 			problems.add(entry.line, "member %q is unknown, and looks like a number that the spreadsheet has formatted; "+
 				"format the column as text", member.ID)
 		case isNew || entry.name != "" || f.options.Feed != "":

@@ -9,20 +9,22 @@ import (
 	"canopy/internal/perm"
 )
 
-// HolderSearch describes some users, as the function first_users_in_any takes them. Equal searches find the same users.
+// HolderSearch describes a set of users, as the JSON argument of the SQL function first_users_in_any. Equal searches
+// find the same users.
 type HolderSearch string
 
-// NewHolderSearch describes the users in any of these choices, which are about the item that granted lies above.
-func NewHolderSearch(choices []perm.UserChoice, granted GrantedAbove) HolderSearch {
+// NewHolderSearch describes the users who match at least one of the choices. The choices all concern one item, and
+// grantedAbove lists the items whose grants can pass down to that item.
+func NewHolderSearch(choices []perm.UserChoice, grantedAbove GrantedAbove) HolderSearch {
 	type userChoice struct {
 		InAll  []userSet   `json:"in_all"`
 		InNone [][]userSet `json:"in_none,omitempty"`
 	}
 	described := make([]userChoice, len(choices))
 	for i, choice := range choices {
-		described[i].InAll = describeUsers(choice.InAll, granted)
+		described[i].InAll = describeUsers(choice.InAll, grantedAbove)
 		for _, set := range choice.InNone {
-			described[i].InNone = append(described[i].InNone, describeUsers([]perm.UserSet{set}, granted))
+			described[i].InNone = append(described[i].InNone, describeUsers([]perm.UserSet{set}, grantedAbove))
 		}
 	}
 	text, err := json.Marshal(described)
@@ -32,24 +34,25 @@ func NewHolderSearch(choices []perm.UserChoice, granted GrantedAbove) HolderSear
 	return HolderSearch(text)
 }
 
-// Grantees returns, for each item, the groups whose grants give them things that are no levels.
+// Grantees returns, for each item, the groups whose grants give an open entry window there, a helper group, or a view
+// level that is scheduled for later.
 func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Time) (map[ItemKey]perm.Grantees, error) {
-	var entering, helped, expecting []GroupKey
-	var upcoming []int32
+	var withOpenWindow, withHelper, withSchedule []GroupKey
+	var upcomingViews []int32
 	read := reader[perm.Grantees]{`
 		ARRAY(SELECT p.group_key FROM permissions_granted p WHERE p.item_key = wanted.key AND is_open_at(p, @now)),
 		ARRAY(SELECT p.group_key FROM permissions_granted p WHERE p.item_key = ANY(help.items)
 			AND p.helper_key IS NOT NULL AND @now < coalesce(p.expires_at, 'infinity')),
 		scheduled.groups, scheduled.views`,
-		[]any{&entering, &helped, &expecting, &upcoming},
+		[]any{&withOpenWindow, &withHelper, &withSchedule, &upcomingViews},
 		func() perm.Grantees {
-			grantees := perm.Grantees{Entering: entering, Helped: helped, Expecting: map[perm.ViewLevel][]GroupKey{}}
-			for i, group := range expecting {
-				for level := perm.ViewInfo; level <= rightsBits(upcoming[i]).rights().CanView; level++ {
+			grantees := perm.Grantees{Entering: withOpenWindow, Helped: withHelper, Expecting: map[perm.ViewLevel][]GroupKey{}}
+			for i, group := range withSchedule {
+				for level := perm.ViewInfo; level <= rightsBits(upcomingViews[i]).rights().CanView; level++ {
 					grantees.Expecting[level] = append(grantees.Expecting[level], group)
 				}
 			}
-			entering, helped = nil, nil // The next row must not write into these.
+			withOpenWindow, withHelper = nil, nil // The next row must not write into these.
 			return grantees
 		},
 	}
@@ -61,15 +64,16 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 		args{"items": items, "now": now})
 }
 
-// GroupsThatMaySee lists the ids of at least the groups, users aside, that see an item. Its owner is Root.
+// GroupsThatMaySee lists the ids of the groups, other than users, that see an item. The list may also have groups that
+// do not see the item, so the caller must check each one. The result is a single list, under NoOwner.
 func (q *Queries) GroupsThatMaySee(item *perm.Item, sources perm.Sources, now instant.Time) Lists[int64, string] {
-	starts := sources.Groups(item)
+	sharedWith := sources.Groups(item)
 	if item.Workspace != 0 && item.Policy.Read == perm.ReadWorld {
-		starts = append(starts, perm.Everyone)
+		sharedWith = append(sharedWith, perm.Everyone)
 	}
 	return Lists[int64, string]{
-		q: q, owners: rootOwner, read: column[string]("g.id"), key: "g.key",
-		args: args{"starts": starts, "item": item.Key, "view": int32(bitsFor(perm.ViewInfo)), "everyone": perm.Everyone, "now": now},
+		q: q, owners: withoutOwner, read: readColumn[string]("g.id"), key: "g.key",
+		args: args{"starts": sharedWith, "item": item.Key, "view": int32(bitsFor(perm.ViewInfo)), "everyone": perm.Everyone, "now": now},
 		from: `(SELECT @starts::bigint[] || ARRAY(
 				SELECT unnest(groups_holding(up.key, up.passes & @view::int, @now))
 				FROM items_above(@item) above, unnest(above.keys, above.passes) up(key, passes)) AS keys OFFSET 0

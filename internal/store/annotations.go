@@ -11,8 +11,9 @@ import (
 // Annotation is one row of annotations, without its body.
 type Annotation struct {
 	perm.Annotation
-	Key              int64
-	ID               string
+	Key int64
+	ID  string
+	// LinkedItem is the item to which a link points. It is zero for a note or a setting.
 	Item, LinkedItem ItemKey
 }
 
@@ -22,8 +23,8 @@ func readAnnotation() reader[Annotation] {
 		`key, id, kind, item_key, linked_item_key, author_key, workspace_key,
 		is_promotable, agreed_end, is_promoted, is_rejected`,
 		[]any{
-			&row.Key, &row.ID, orEmpty(&row.Kind), &row.Item, orZero(&row.LinkedItem), orZero(&row.Author),
-			orZero(&row.MadeIn), &row.Promotable, orEmpty(&row.AgreedEnd), &row.Promoted, &row.Rejected,
+			&row.Key, &row.ID, nullAsEmpty(&row.Kind), &row.Item, nullAsZero(&row.LinkedItem), nullAsZero(&row.Author),
+			nullAsZero(&row.MadeIn), &row.Promotable, nullAsEmpty(&row.AgreedEnd), &row.Promoted, &row.Rejected,
 		},
 		func() Annotation { return row },
 	}
@@ -34,12 +35,13 @@ func (q *Queries) AnnotationByID(ctx context.Context, id string) (*Annotation, e
 	return selectOne(ctx, q, readAnnotation(), `annotations WHERE id = @id`, args{"id": id})
 }
 
-// AnnotationsAt returns the annotations that have one of these items at either end, in order of creation.
+// AnnotationsAt returns the annotations on these items and the links that point to them, in order of creation.
 func (q *Queries) AnnotationsAt(ctx context.Context, items []ItemKey) ([]Annotation, error) {
 	return selectAll(ctx, q, readAnnotation(),
 		`annotations WHERE item_key = ANY(@items) OR linked_item_key = ANY(@items) ORDER BY key`, args{"items": items})
 }
 
+// annotationRecord is the row of annotations that bun writes.
 type annotationRecord struct {
 	bun.BaseModel `bun:"table:annotations"`
 	Key           int64 `bun:",pk,autoincrement"`
@@ -66,7 +68,7 @@ func recordOfAnnotation(a *Annotation, body *string) *annotationRecord {
 
 // CreateAnnotation stores an annotation.
 func (q *Queries) CreateAnnotation(ctx context.Context, a *Annotation, body string) error {
-	return written(q.bun.NewInsert().Model(recordOfAnnotation(a, &body)).Returning("NULL").Exec(ctx))
+	return writeError(q.bun.NewInsert().Model(recordOfAnnotation(a, &body)).Returning("NULL").Exec(ctx))
 }
 
 // UpdateAnnotation stores an annotation's flags, and its body unless that is nil.
@@ -76,7 +78,7 @@ func (q *Queries) UpdateAnnotation(ctx context.Context, a *Annotation, body *str
 	if body != nil {
 		update.Column("body")
 	}
-	return written(update.Exec(ctx))
+	return writeError(update.Exec(ctx))
 }
 
 // DeleteAnnotation deletes an annotation.

@@ -16,19 +16,25 @@ type AuditEntry struct {
 	At            instant.Time
 	ActorID       string `bun:",nullzero"`
 	// SentByID is the user who acted for the actor, if any did.
-	SentByID  string `bun:",nullzero"`
-	Action    string
+	SentByID string `bun:",nullzero"`
+	// Action names the mutation or other operation that made the change.
+	Action string
+	// ItemID, GroupID and SubjectID name what the changed row refers to. For a membership, the group is the outer group
+	// and the subject is the member.
 	ItemID    string `bun:",nullzero"`
 	GroupID   string `bun:",nullzero"`
 	SubjectID string `bun:",nullzero"`
-	// Only admins read an entry with no GroupKey. Which managers read one that has it is up to readableBy.
+	// GroupKey is the group whose managers may read the entry, as far as auditReadableBy allows. Only admins read an
+	// entry that has none.
 	GroupKey GroupKey `bun:",nullzero"`
 	ItemKey  ItemKey  `bun:",nullzero"`
-	// The permissions of SubjectKey and the groups below it may have changed; or anyone's, if ConcernsEveryone.
-	SubjectKey       GroupKey        `bun:",nullzero"`
-	ConcernsEveryone bool            `bun:"is_broad"`
-	Before           json.RawMessage `bun:",nullzero"`
-	After            json.RawMessage `bun:",nullzero"`
+	// SubjectKey is the group whose permissions may have changed, along with those of the groups inside it.
+	SubjectKey GroupKey `bun:",nullzero"`
+	// ConcernsEveryone says that anyone's permissions may have changed.
+	ConcernsEveryone bool `bun:"is_broad"`
+	// Before and After are the changed row as JSON. Before is nil for a new row, and After for a deleted one.
+	Before json.RawMessage `bun:",nullzero"`
+	After  json.RawMessage `bun:",nullzero"`
 }
 
 // Record adds entries to the audit log.
@@ -36,70 +42,73 @@ func (q *Queries) Record(ctx context.Context, entries ...AuditEntry) error {
 	if len(entries) == 0 {
 		return nil
 	}
-	return written(q.bun.NewInsert().Model(&entries).Returning("NULL").Exec(ctx))
+	return writeError(q.bun.NewInsert().Model(&entries).Returning("NULL").Exec(ctx))
 }
 
-// PlaceAuditEntries gives a position to each committed entry that has none. Readers see only entries that have a
-// position.
+// PlaceAuditEntries gives the next positions in the log to the committed entries that have none. Readers see only
+// entries that have a position.
 func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
 	return q.exec(ctx, `SELECT FROM place_audit_entries()`, nil)
 }
 
-// AuditSearch says which entries to list. Nil fields keep all.
+// AuditSearch says which entries to list. A nil field filters nothing.
 type AuditSearch struct {
 	ItemID, GroupID, ActorID *string
 	// From is the first instant to keep, and Until the first to leave out.
 	From, Until *instant.Time
 }
 
-// SearchAudit lists the entries that a caller may read, in order of position. Its owner is Root.
+// SearchAudit lists the entries that match a search and that the caller may read, in order of position. deleted has the
+// deleted groups that were inside groups that the caller manages. The result is a single list, under NoOwner.
 func (q *Queries) SearchAudit(
 	viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch,
 ) Lists[int64, AuditEntry] {
 	a := args{"item": search.ItemID, "group": search.GroupID, "actor": search.ActorID}
-	tests := []string{`a.position IS NOT NULL`}
+	predicates := []string{`a.position IS NOT NULL`}
 	if search.ItemID != nil {
-		tests = append(tests, `a.item_id = @item`)
+		predicates = append(predicates, `a.item_id = @item`)
 	}
 	if search.GroupID != nil {
-		tests = append(tests, `(a.group_id = @group OR a.subject_id = @group)`)
+		predicates = append(predicates, `(a.group_id = @group OR a.subject_id = @group)`)
 	}
 	if search.ActorID != nil {
-		tests = append(tests, `a.actor_id = @actor`)
+		predicates = append(predicates, `a.actor_id = @actor`)
 	}
 	if search.From != nil && *search.From != instant.Never {
-		tests, a["from"] = append(tests, `a.at >= @from`), *search.From
+		predicates, a["from"] = append(predicates, `a.at >= @from`), *search.From
 	}
 	if search.Until != nil && *search.Until != instant.Never {
-		tests, a["until"] = append(tests, `a.at < @until`), *search.Until
+		predicates, a["until"] = append(predicates, `a.at < @until`), *search.Until
 	}
 	if !groupAccess.IsAdmin {
-		tests = append(tests, readableBy(viewer, groupAccess, deleted, a))
+		predicates = append(predicates, auditReadableBy(viewer, groupAccess, deleted, a))
 	}
 	var row AuditEntry
 	read := reader[AuditEntry]{
 		`a.at, a.actor_id, a.sent_by_id, a.action, a.item_id, a.group_id, a.subject_id, a.before, a.after`,
 		[]any{
-			orNever(&row.At), orEmpty(&row.ActorID), orEmpty(&row.SentByID), &row.Action, orEmpty(&row.ItemID),
-			orEmpty(&row.GroupID), orEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After),
+			nullAsNever(&row.At), nullAsEmpty(&row.ActorID), nullAsEmpty(&row.SentByID), &row.Action, nullAsEmpty(&row.ItemID),
+			nullAsEmpty(&row.GroupID), nullAsEmpty(&row.SubjectID), (*[]byte)(&row.Before), (*[]byte)(&row.After),
 		},
 		func() AuditEntry { entry := row; row = AuditEntry{}; return entry },
 	}
-	return Lists[int64, AuditEntry]{q: q.replanned(), owners: rootOwner, read: read,
-		from: `audit_log a WHERE ` + allOf(tests...), key: "a.position", args: a}
+	return Lists[int64, AuditEntry]{q: q.replanned(), owners: withoutOwner, read: read,
+		from: `audit_log a WHERE ` + allOf(predicates...), key: "a.position", args: a}
 }
 
 // Activity sums up some entries of the audit log, so that subscriptions can tell whether to look again.
 type Activity struct {
-	// Position is the last entry's.
-	Position         int64
+	// Position is the position of the last entry.
+	Position int64
+	// ConcernsEveryone says that anyone's permissions may have changed.
 	ConcernsEveryone bool
-	Subjects         []GroupKey
+	// Subjects has the groups whose permissions may have changed, along with those of the groups inside them.
+	Subjects []GroupKey
 }
 
-// ActivityAfter sums up the entries after a position.
+// ActivityAfter sums up the entries after a position. If there are none, the result has that same position.
 func (q *Queries) ActivityAfter(ctx context.Context, position int64) (activity Activity, err error) {
-	_, err = q.one(ctx, `SELECT coalesce(max(position), @position), coalesce(bool_or(is_broad), false),
+	_, err = q.scanOne(ctx, `SELECT coalesce(max(position), @position), coalesce(bool_or(is_broad), false),
 			array_agg(DISTINCT subject_key) FILTER (WHERE subject_key IS NOT NULL)
 		FROM (SELECT * FROM audit_log WHERE position > @position ORDER BY position) entries`,
 		args{"position": position}, &activity.Position, &activity.ConcernsEveryone, &activity.Subjects)
@@ -108,7 +117,7 @@ func (q *Queries) ActivityAfter(ctx context.Context, position int64) (activity A
 
 // LastAuditPosition returns the highest position given so far, or zero.
 func (q *Queries) LastAuditPosition(ctx context.Context) (position int64, err error) {
-	_, err = q.one(ctx, `SELECT coalesce(max(position), 0) FROM audit_log`, nil, &position)
+	_, err = q.scanOne(ctx, `SELECT coalesce(max(position), 0) FROM audit_log`, nil, &position)
 	return position, err
 }
 
@@ -116,5 +125,5 @@ func (q *Queries) LastAuditPosition(ctx context.Context) (position int64, err er
 func (q *Queries) ForgetAuditBefore(ctx context.Context, oldest instant.Time, limit int64) (bool, error) {
 	expired := q.bun.NewSelect().Table("audit_log").Column("key").Where("at < ? AND position IS NOT NULL",
 		oldest).Limit(limit)
-	return affected(q.bun.NewDelete().Table("audit_log").Where("key = ANY(ARRAY(?))", expired).Exec(ctx))
+	return affectedAnyRow(q.bun.NewDelete().Table("audit_log").Where("key = ANY(ARRAY(?))", expired).Exec(ctx))
 }

@@ -8,7 +8,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// What the entry a is about is told from its fields, so that one from a world file is judged like any other.
+// These SQL conditions tell what kind of row the audit entry a records. They look at the entry's fields and not at its
+// action, so that an entry from a world file is judged like any other.
 const (
 	auditedRow = `coalesce(a.after, a.before)`
 
@@ -20,30 +21,34 @@ const (
 	isAboutManager  = `a.item_id IS NULL AND ` + auditedRow + ` ? 'canManage'`
 	isAboutProposal = `a.item_id IS NULL AND ` + auditedRow + ` ->> 'kind' IN ('INVITATION', 'REQUEST', 'LEAVE_REQUEST')`
 
-	// An entry from a world file has only its subject's id.
+	// auditedSubject is the key of the entry's subject. An entry from a world file has only the subject's id.
 	auditedSubject = `coalesce(a.subject_key, (SELECT key FROM groups WHERE id = a.subject_id))`
 )
 
-// readableBy tests that the API would show the fact in the entry a to a caller who is not an admin.
-// Entries about anything that it does not list are for admins alone.
-func readableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, a args) string {
+// auditReadableBy returns the SQL condition that a caller who is not an admin may read the audit entry a. That is so if
+// the API would show the caller the row that the entry records. Entries of any kind that is not listed here are for
+// admins alone. It adds its values to arguments.
+func auditReadableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, arguments args) string {
 	// A deleted group counts as managed through the groups that it was in.
-	reader := *groupAccess
-	reader.Managed = maps.Clone(groupAccess.Managed)
-	nested := groupAccess.Managing(perm.Management{}).Groups
+	withDeleted := *groupAccess
+	withDeleted.Managed = maps.Clone(groupAccess.Managed)
+	managedNonUsers := groupAccess.Managing(perm.Management{}).Groups
 	for _, former := range deleted {
-		rights := reader.Managed[former.Deleted].Max(groupAccess.Managed[former.Parent].Management)
-		reader.Managed[former.Deleted] = perm.Managed{Management: rights}
+		rights := withDeleted.Managed[former.Deleted].Max(groupAccess.Managed[former.Parent].Management)
+		withDeleted.Managed[former.Deleted] = perm.Managed{Management: rights}
 		if !former.IsOfUser {
-			nested = append(nested, former.Deleted)
+			managedNonUsers = append(managedNonUsers, former.Deleted)
 		}
 	}
-	a["managed"], a["nested"] = reader.Managing(perm.Management{}).Groups, nested
-	a["admitting"] = reader.Managing(perm.Management{CanManage: perm.ManageMemberships}).Groups
+	arguments["managed"] = withDeleted.Managing(perm.Management{}).Groups
+	// The caller also reads the entries that put one of these groups into another group, or take it out.
+	arguments["nested"] = managedNonUsers
+	// Entries about join codes, invitations and requests need the right to manage members.
+	arguments["admitting"] = withDeleted.Managing(perm.Management{CanManage: perm.ManageMemberships}).Groups
 
-	s := viewerPermissions(viewer, a)
+	s := viewerPermissionSQL(viewer, arguments)
 	inspectsReceiver := `EXISTS (SELECT FROM (SELECT a.item_key, ` + auditedSubject + ` AS receiver_key) wanted` +
-		s.item("wanted.item_key") + ` WHERE ` + s.inspects(&reader, "wanted.receiver_key") + `)`
+		s.joinItemWithRights("wanted.item_key") + ` WHERE ` + s.mayInspect(&withDeleted, "wanted.receiver_key") + `)`
 	return anyOf(
 		allOf(`a.group_key = ANY(@managed::bigint[])`, anyOf(
 			isAboutGroup, isAboutMembership, isAboutManager,
@@ -54,13 +59,15 @@ func readableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []F
 	)
 }
 
-// FormerMember is a deleted group, and a group whose managers go on reading its audit entries.
+// FormerMember records that a deleted group was inside a parent group. The parent's managers go on reading the deleted
+// group's audit entries.
 type FormerMember struct {
 	Parent, Deleted GroupKey
-	IsOfUser        bool
+	// IsOfUser says that the deleted group was a user.
+	IsOfUser bool
 }
 
-// FormerMembers returns the deleted groups that were in these.
+// FormerMembers returns the deleted groups that were inside these parents, in no order.
 func (q *Queries) FormerMembers(ctx context.Context, parents []GroupKey) ([]FormerMember, error) {
 	var row FormerMember
 	read := reader[FormerMember]{
@@ -70,8 +77,9 @@ func (q *Queries) FormerMembers(ctx context.Context, parents []GroupKey) ([]Form
 	return selectAll(ctx, q, read, `former_parents WHERE parent_key = ANY(@parents)`, args{"parents": parents})
 }
 
-// BequeathAudit leaves the entries of a group that is about to be deleted, and those that were left to it, to its parents.
-// A team gets nothing, because its managers do not manage its members.
+// BequeathAudit lets the managers of a group's parents go on reading its audit entries, and must be called before the
+// group is deleted. They also get the entries of the group's own deleted members. A parent that is a team gets nothing,
+// because a team's managers do not manage its members.
 func (q *Queries) BequeathAudit(ctx context.Context, group *Group, now instant.Time) error {
 	isUser, implicitParent := group.Type == perm.TypeUser, perm.Everyone
 	if isUser {
@@ -79,7 +87,7 @@ func (q *Queries) BequeathAudit(ctx context.Context, group *Group, now instant.T
 	}
 	return q.exec(ctx, `INSERT INTO former_parents (parent_key, deleted_key, is_of_user)
 		SELECT parents.key, deleted.* FROM (
-			SELECT group_key FROM memberships m WHERE member_key = @group AND NOT is_in_team AND `+isLive+`
+			SELECT group_key FROM memberships m WHERE member_key = @group AND NOT is_in_team AND `+isLiveMembership+`
 			UNION ALL SELECT @implicit::bigint
 		) parents(key), (
 			SELECT @group::bigint, @is_user::boolean

@@ -17,7 +17,8 @@ func (q *Queries) AutoJoinRules(ctx context.Context) (map[GroupKey][]perm.AutoJo
 	return selectLists[GroupKey](ctx, q, "group_key", read, `auto_join_rules ORDER BY key`, nil)
 }
 
-// ReplaceAutoJoinRules replaces one group's rules, and has every token examined again.
+// ReplaceAutoJoinRules replaces one group's rules. It also raises the version of the rules, so that every token is
+// checked against them again.
 func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group GroupKey, rules []perm.AutoJoinRule) error {
 	claims, values := make([]string, len(rules)), make([]string, len(rules))
 	for i, rule := range rules {
@@ -29,11 +30,13 @@ func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group GroupKey, rule
 		args{"group": group, "claims": claims, "values": values})
 }
 
-// ExaminedTokens is the latest iat seen among a user's tokens of one kind, and the tokens with that iat that were
-// examined under one version of the rules.
+// ExaminedTokens remembers which of a user's newest tokens have been checked against the auto-join rules. There is one
+// for each signer and set of claims left out. Its IssuedAt is the latest iat claim seen among such tokens.
 type ExaminedTokens struct {
 	perm.SeenToken
+	// Version is the version of the auto-join rules against which the tokens were checked.
 	Version int64
+	// Digests has a hash of each checked token that was issued at IssuedAt.
 	Digests [][]byte
 }
 
@@ -43,14 +46,14 @@ func (q *Queries) ExaminedTokens(ctx context.Context, user GroupKey, signer stri
 	var row ExaminedTokens
 	read := reader[ExaminedTokens]{
 		`signer, left_out, issued_at, auto_join_version, digests`,
-		[]any{&row.Signer, (*[]string)(&row.LeftOut), orNever(&row.IssuedAt), &row.Version, &row.Digests},
+		[]any{&row.Signer, (*[]string)(&row.LeftOut), nullAsNever(&row.IssuedAt), &row.Version, &row.Digests},
 		func() ExaminedTokens { return row },
 	}
 	return selectAll(ctx, q, read, `examined_tokens WHERE user_key = @user AND signer IN (@signer, @any_signer)`,
 		args{"user": user, "signer": signer, "any_signer": perm.AnySigner})
 }
 
-// SaveExaminedTokens creates or replaces a user's tokens of one kind.
+// SaveExaminedTokens creates or replaces the user's row for one signer and set of claims left out.
 func (q *Queries) SaveExaminedTokens(ctx context.Context, user GroupKey, tokens ExaminedTokens) error {
 	return q.exec(ctx, `INSERT INTO examined_tokens (user_key, signer, left_out, issued_at, auto_join_version, digests)
 		VALUES (@user, @signer, @left_out, @issued_at, @version, @digests)
@@ -62,7 +65,8 @@ func (q *Queries) SaveExaminedTokens(ctx context.Context, user GroupKey, tokens 
 		})
 }
 
-// PredatesTokenMarks reports whether a `canopy token` that did not yet mark its tokens may have run at this time.
+// PredatesTokenMarks reports whether a token that was issued at this time may come from an older version of the command
+// `canopy token`. That version did not mark the tokens from which it left out all claims.
 func (q *Queries) PredatesTokenMarks(ctx context.Context, issuedAt instant.Time) (bool, error) {
-	return q.one(ctx, `SELECT FROM settings WHERE @issued_at < unmarked_tokens_until`, args{"issued_at": issuedAt})
+	return q.scanOne(ctx, `SELECT FROM settings WHERE @issued_at < unmarked_tokens_until`, args{"issued_at": issuedAt})
 }

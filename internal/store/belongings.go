@@ -7,17 +7,23 @@ import (
 	"canopy/internal/perm"
 )
 
-// Owner is an item or a group that is about to be deleted. One of its keys is zero.
+// This file finds the rows that disappear when an item or a group is deleted, so that the audit log can record them.
+
+// Owner is an item or a group that is about to be deleted. Exactly one of its fields is set.
 type Owner struct {
 	Item  ItemKey
 	Group GroupKey
 }
 
-// Belonging is a row that goes with its owner, and the audit entry that names it.
+// Belonging is a row that depends on an item or a group. It comes with the start of an audit entry for that row, in
+// which only the ids and keys are filled in.
 type Belonging[T any] = Pair[AuditEntry, T]
 
-// readAbout reads the ids and keys of an entry. Each argument is a key, or NULL.
-func readAbout(item, group, subject string) reader[AuditEntry] {
+const sqlNull = "NULL"
+
+// readAuditKeys reads the keys and ids of an audit entry's item, group and subject. Each argument is an SQL expression
+// for a key, or sqlNull if the entry has no such part.
+func readAuditKeys(item, group, subject string) reader[AuditEntry] {
 	var row AuditEntry
 	idOf := func(table, key string) string {
 		return `(SELECT id FROM ` + table + ` named WHERE named.key = ` + key + `)`
@@ -26,8 +32,8 @@ func readAbout(item, group, subject string) reader[AuditEntry] {
 		item + `::bigint, ` + group + `::bigint, ` + subject + `::bigint, ` +
 			idOf("items", item) + `, ` + idOf("groups", group) + `, ` + idOf("groups", subject),
 		[]any{
-			orZero(&row.ItemKey), orZero(&row.GroupKey), orZero(&row.SubjectKey),
-			orEmpty(&row.ItemID), orEmpty(&row.GroupID), orEmpty(&row.SubjectID),
+			nullAsZero(&row.ItemKey), nullAsZero(&row.GroupKey), nullAsZero(&row.SubjectKey),
+			nullAsEmpty(&row.ItemID), nullAsEmpty(&row.GroupID), nullAsEmpty(&row.SubjectID),
 		},
 		func() AuditEntry { return row },
 	}
@@ -36,71 +42,75 @@ func readAbout(item, group, subject string) reader[AuditEntry] {
 func (o Owner) args() args { return args{"item": o.Item, "group": o.Group} }
 
 // GrantsGoingWith returns the grants on an item, or to a group.
-func (q *Queries) GrantsGoingWith(ctx context.Context, o Owner) ([]Grant, error) {
+func (q *Queries) GrantsGoingWith(ctx context.Context, deleted Owner) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(),
-		`permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, o.args())
+		`permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, deleted.args())
 }
 
-// RelationsGoingWith returns the relations from its parents to an item.
+// RelationsGoingWith returns the relations between an item and its parents, in order of creation.
 func (q *Queries) RelationsGoingWith(ctx context.Context, item ItemKey) ([]NamedRelation, error) {
 	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`,
 		args{"item": item})
 }
 
 // AnnotationsGoingWith returns the annotations that start or end at an item, or a user's settings.
-func (q *Queries) AnnotationsGoingWith(ctx context.Context, o Owner) ([]Belonging[Annotation], error) {
-	return selectAll(ctx, q, both(readAbout("n.item_key", "NULL", "NULL"), readAnnotation()), `annotations n
+func (q *Queries) AnnotationsGoingWith(ctx context.Context, deleted Owner) ([]Belonging[Annotation], error) {
+	return selectAll(ctx, q, readPair(readAuditKeys("n.item_key", sqlNull, sqlNull), readAnnotation()), `annotations n
 		WHERE item_key = @item OR linked_item_key = @item OR author_key = @group AND kind = 'SETTING' ORDER BY n.key`,
-		o.args())
+		deleted.args())
 }
 
 // ParticipationsGoingWith returns the participations in an item, or of a group.
-func (q *Queries) ParticipationsGoingWith(ctx context.Context, o Owner) ([]Belonging[*Participation], error) {
-	return selectAll(ctx, q, both(readAbout("p.item_key", "NULL", "p.participant_key"), readParticipation()),
-		fromParticipations+` WHERE p.item_key = @item OR p.participant_key = @group ORDER BY p.item_key, p.participant_key`, o.args())
+func (q *Queries) ParticipationsGoingWith(ctx context.Context, deleted Owner) ([]Belonging[*Participation], error) {
+	return selectAll(ctx, q, readPair(readAuditKeys("p.item_key", sqlNull, "p.participant_key"), readParticipation()),
+		fromParticipations+` WHERE p.item_key = @item OR p.participant_key = @group ORDER BY p.item_key, p.participant_key`,
+		deleted.args())
 }
 
-// MembershipsGoingWith returns the memberships in and of a group, other than those that stand for participations.
+// MembershipsGoingWith returns the memberships in which a group is the outer group or the member. It leaves out those
+// that stand for participations in timed items.
 func (q *Queries) MembershipsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Membership], error) {
-	return selectAll(ctx, q, both(readAbout("NULL", "m.group_key", "m.member_key"), readMembership()), `memberships m
+	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "m.group_key", "m.member_key"), readMembership()), `memberships m
 		WHERE (m.group_key = @group OR m.member_key = @group)
 			AND (SELECT type FROM groups WHERE key = m.group_key) <> 'PARTICIPANTS' ORDER BY m.key`, args{"group": group})
 }
 
-// ManagersGoingWith returns the manager rows on and of a group.
+// ManagersGoingWith returns the manager rows in which a group is the managed group or the manager.
 func (q *Queries) ManagersGoingWith(ctx context.Context, group GroupKey) ([]Belonging[perm.ManagerRow], error) {
-	return selectAll(ctx, q, both(readAbout("NULL", "mg.group_key", "mg.manager_key"), readManagerRow()),
+	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "mg.group_key", "mg.manager_key"), readManagerRow()),
 		`managers mg WHERE mg.group_key = @group OR mg.manager_key = @group ORDER BY mg.key`, args{"group": group})
 }
 
 // ProposalsGoingWith returns the invitations and requests to a group, or of a user.
 func (q *Queries) ProposalsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Proposal], error) {
-	return selectAll(ctx, q, both(readAbout("NULL", "p.group_key", "p.user_key"), readProposalKind()),
+	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "p.group_key", "p.user_key"), readProposalKind()),
 		`join_proposals p WHERE p.group_key = @group OR p.user_key = @group ORDER BY p.key`, args{"group": group})
 }
 
 func readProposalKind() reader[Proposal] {
 	var row Proposal
-	return reader[Proposal]{`p.kind`, []any{orEmpty(&row.Kind)}, func() Proposal { return row }}
+	return reader[Proposal]{`p.kind`, []any{nullAsEmpty(&row.Kind)}, func() Proposal { return row }}
 }
 
-// AdditionalTimesGoingWith returns the seconds given on an item, or to a group.
-func (q *Queries) AdditionalTimesGoingWith(ctx context.Context, o Owner) ([]Belonging[int], error) {
-	return selectAll(ctx, q, both(readAbout("t.item_key", "t.group_key", "NULL"), column[int]("t.seconds")),
-		`additional_times t WHERE t.item_key = @item OR t.group_key = @group ORDER BY t.item_key, t.group_key`, o.args())
+// AdditionalTimesGoingWith returns the additional times, in seconds, that were given on an item or to a group.
+func (q *Queries) AdditionalTimesGoingWith(ctx context.Context, deleted Owner) ([]Belonging[int], error) {
+	return selectAll(ctx, q, readPair(readAuditKeys("t.item_key", "t.group_key", sqlNull), readColumn[int]("t.seconds")),
+		`additional_times t WHERE t.item_key = @item OR t.group_key = @group ORDER BY t.item_key, t.group_key`, deleted.args())
 }
 
-// Reference is a small row, or one field of a row, that names its owner, as it is before and after the owner goes.
+// Reference is a small row, or one field of a row, that refers to a deleted item or group. Before and After are its
+// JSON for the audit log. After is nil if the whole row is deleted.
 type Reference struct{ Before, After json.RawMessage }
 
-// ReferencesGoingWith returns the scoped grants, official sessions, unlock rules and authorships that name an owner.
-func (q *Queries) ReferencesGoingWith(ctx context.Context, o Owner) ([]Belonging[Reference], error) {
+// ReferencesGoingWith returns the other things that refer to an item or a group: scoped grants, official sessions,
+// unlock rules, the authors of items, and the authors and workspaces of annotations.
+func (q *Queries) ReferencesGoingWith(ctx context.Context, deleted Owner) ([]Belonging[Reference], error) {
 	var row Reference
 	read := reader[Reference]{
 		`r.before, r.after`, []any{(*[]byte)(&row.Before), (*[]byte)(&row.After)},
 		func() Reference { reference := row; row = Reference{}; return reference },
 	}
-	return selectAll(ctx, q, both(readAbout("r.item_key", "r.group_key", "r.subject_key"), read), `(
+	return selectAll(ctx, q, readPair(readAuditKeys("r.item_key", "r.group_key", "r.subject_key"), read), `(
 		SELECT coalesce(item_key, scope_key), NULL::bigint, group_key,
 			jsonb_build_object('action', action, 'itemType', item_type, 'expiresAt', expires_at,
 				'scopeId', (SELECT id FROM items WHERE key = scope_key), 'itemId', (SELECT id FROM items WHERE key = item_key)),
@@ -126,5 +136,5 @@ func (q *Queries) ReferencesGoingWith(ctx context.Context, o Owner) ([]Belonging
 			jsonb_build_object('annotationId', id, 'workspaceId', (SELECT id FROM groups WHERE key = @group)),
 			jsonb_build_object('annotationId', id, 'workspaceId', NULL)
 		FROM annotations WHERE workspace_key = @group
-	) r(item_key, group_key, subject_key, before, after)`, o.args())
+	) r(item_key, group_key, subject_key, before, after)`, deleted.args())
 }

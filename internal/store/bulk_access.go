@@ -18,9 +18,9 @@ func (q *Queries) BulkSQL() BulkSQL { return BulkSQL{q} }
 // Replanned plans each statement for its arguments, at the price of sending and reading everything as text.
 func (s BulkSQL) Replanned() BulkSQL { return BulkSQL{s.q.replanned()} }
 
-// Scan runs a statement with @named arguments. For each row it fills the targets and then calls each.
-func (s BulkSQL) Scan(ctx context.Context, statement string, a map[string]any, targets []any, each func()) error {
-	return s.q.scan(ctx, statement, a, targets, each)
+// Scan runs a statement with @named arguments. For each row it fills the targets and then calls onRow.
+func (s BulkSQL) Scan(ctx context.Context, statement string, a map[string]any, targets []any, onRow func()) error {
+	return s.q.scan(ctx, statement, a, targets, onRow)
 }
 
 // Exec runs a statement with @named arguments that gives no rows.
@@ -30,7 +30,7 @@ func (s BulkSQL) Exec(ctx context.Context, statement string, a map[string]any) e
 
 // Script runs statements that have no arguments.
 func (s BulkSQL) Script(ctx context.Context, statements string) error {
-	return s.q.script(ctx, statements)
+	return s.q.runScript(ctx, statements)
 }
 
 // Copy writes rows with COPY.
@@ -38,19 +38,19 @@ func (s BulkSQL) Copy(ctx context.Context, table string, columns []string, rows 
 	return s.q.copyInto(ctx, table, columns, rows)
 }
 
-// NumberTarget scans an integer into a key or a level, with NULL as zero.
-func NumberTarget[N ~int64 | ~int | ~uint8](number *N) any { return orZero(number) }
+// NumberTarget returns a scan target that reads an integer into a key or a level, with NULL as zero.
+func NumberTarget[N ~int64 | ~int | ~uint8](number *N) any { return nullAsZero(number) }
 
-// TextTarget scans text, with NULL as empty.
-func TextTarget[S ~string](text *S) any { return orEmpty(text) }
+// TextTarget returns a scan target that reads text, with NULL as empty.
+func TextTarget[S ~string](text *S) any { return nullAsEmpty(text) }
 
-// TimeTarget scans a time, with NULL as never.
-func TimeTarget(t *instant.Time) any { return orNever(t) }
+// TimeTarget returns a scan target that reads a time, with NULL as instant.Never.
+func TimeTarget(t *instant.Time) any { return nullAsNever(t) }
 
 // ScheduleColumns names the columns of a grant's schedule, from the lowest level up.
 func ScheduleColumns() []string { return scheduleColumns[:] }
 
-// RelationsWithPositions returns the whole item graph.
+// RelationsWithPositions returns every relation with its position among its siblings, in no order.
 func (q *Queries) RelationsWithPositions(ctx context.Context) ([]Relation, error) {
 	return selectAll(ctx, q, readRelation(), `item_relations r`, nil)
 }

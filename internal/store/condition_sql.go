@@ -9,64 +9,75 @@ import (
 	"canopy/internal/perm"
 )
 
-// meetsByType tests the condition for the type of the item i.
+// This file turns the conditions of named actions into SQL. Each method returns an SQL condition on the subject and
+// the item i, to which the subject's rights must have been joined.
+
+// meetsByType tests that the subject meets whichever of the conditions is for the type of the item i.
 func (s permissionSQL) meetsByType(conditions perm.ConditionsByType) string {
 	otherwise := s.meets(conditions[perm.AnyOtherType])
 	// Most types have the same condition, which is then written once.
-	typesByTest := map[string][]string{}
+	typesByPredicate := map[string][]string{}
 	for itemType, condition := range conditions {
-		if test := s.meets(condition); test != otherwise {
-			typesByTest[test] = append(typesByTest[test], itemType)
+		if predicate := s.meets(condition); predicate != otherwise {
+			typesByPredicate[predicate] = append(typesByPredicate[predicate], itemType)
 		}
 	}
-	if len(typesByTest) == 0 {
+	if len(typesByPredicate) == 0 {
 		return otherwise
 	}
-	// Each type is given the number of its case.
-	cases, types, numbers := "", []string{}, []int32{}
-	for n, test := range slices.Sorted(maps.Keys(typesByTest)) {
-		cases += fmt.Sprintf(" WHEN %d THEN %s", n, test)
-		for _, itemType := range typesByTest[test] {
-			types, numbers = append(types, itemType), append(numbers, int32(n))
+	// The SQL looks the item's type up in @case_types, and takes the branch with the matching number in @case_numbers.
+	cases, types, caseNumbers := "", []string{}, []int32{}
+	for n, predicate := range slices.Sorted(maps.Keys(typesByPredicate)) {
+		cases += fmt.Sprintf(" WHEN %d THEN %s", n, predicate)
+		for _, itemType := range typesByPredicate[predicate] {
+			types, caseNumbers = append(types, itemType), append(caseNumbers, int32(n))
 		}
 	}
-	s.args["case_types"], s.args["case_numbers"] = types, numbers
+	s.args["case_types"], s.args["case_numbers"] = types, caseNumbers
 	return "CASE (@case_numbers::int[])[array_position(@case_types::text[], i.type)]" + cases + " ELSE " + otherwise + " END"
 }
 
-// meets is a perm.Condition as a predicate on the item i. Nothing meets nil.
+// meets tests that the subject meets a condition on the item i. A nil condition is never met.
 func (s permissionSQL) meets(c *perm.Condition) string {
 	if c == nil {
 		return "false"
 	}
-	tests := []string{s.holds(c.Levels())}
-	// The anonymous caller has a view, and no other right.
-	requireRight := func(isAsked bool, test string) {
-		if isAsked && s.subject.IsAnonymous {
-			tests = append(tests, "false")
-		} else if isAsked {
-			tests = append(tests, test)
+	predicates := []string{s.hasLevels(c.Levels())}
+	// The anonymous caller can have a view level, but no other right.
+	requireRight := func(predicate string) {
+		if s.subject.IsAnonymous {
+			predicate = "false"
 		}
+		predicates = append(predicates, predicate)
 	}
-	requireRight(c.IsOwner, s.hasFlag(perm.Ownership))
-	requireRight(c.CanMakeSessionOfficial, s.hasFlag(perm.OfficialSessions))
-	requireRight(c.CanEnterFrom, anyOf(s.hasFlag(perm.Ownership), s.hasOpenWindow()))
-	requireRight(c.CanRequestHelpTo, s.hasHelper("i.key"))
+	if c.IsOwner {
+		requireRight(s.hasFlag(perm.Ownership))
+	}
+	if c.CanMakeSessionOfficial {
+		requireRight(s.hasFlag(perm.OfficialSessions))
+	}
+	if c.CanEnterFrom {
+		requireRight(anyOf(s.hasFlag(perm.Ownership), s.hasOpenWindow()))
+	}
+	if c.CanRequestHelpTo {
+		requireRight(s.hasHelper("i.key"))
+	}
 	for _, ability := range c.Abilities() {
-		requireRight(true, s.can(ability))
+		requireRight(s.hasAbility(ability))
 	}
 	if c.NextView {
-		tests = append(tests, s.expectsHigherView())
+		predicates = append(predicates, s.expectsHigherView())
 	}
 	if c.NeedsUnlocked() {
-		tests = append(tests, s.isUnlocked())
+		predicates = append(predicates, s.isUnlocked())
 	}
 	if c.NeedsLocked() {
-		tests = append(tests, s.isUnlocked()+" IS NOT TRUE")
+		predicates = append(predicates, s.isUnlocked()+" IS NOT TRUE")
 	}
-	return allOf(tests...)
+	return allOf(predicates...)
 }
 
+// hasFlag tests that the subject has isOwner or canMakeSessionOfficial, whichever flag is given. An admin has both.
 func (s permissionSQL) hasFlag(flag perm.Right) string {
 	if s.subject.IsAdmin() {
 		return "true"
@@ -74,35 +85,38 @@ func (s permissionSQL) hasFlag(flag perm.Right) string {
 	return hasBits(s.name+".rights", flag)
 }
 
+// hasOpenWindow tests that one of the subject's grants on the item i has an entry window that is open.
 func (s permissionSQL) hasOpenWindow() string {
 	return fmt.Sprintf(`%s.rights & %d <> 0 AND EXISTS (
 		SELECT FROM permissions_granted p WHERE p.group_key = ANY(%s) AND p.item_key = i.key AND is_open_at(p, %s) OFFSET 0)`,
 		s.name, windowBit, s.ancestors(), s.arg("at"))
 }
 
-func (s permissionSQL) hasHelper(item string) string {
-	return fmt.Sprintf("has_helper(%s, %s, %s)", s.ancestors(), item, s.arg("at"))
+// hasHelper tests that the subject's grants name a helper group for an item. itemKey is an SQL expression.
+func (s permissionSQL) hasHelper(itemKey string) string {
+	return fmt.Sprintf("has_helper(%s, %s, %s)", s.ancestors(), itemKey, s.arg("at"))
 }
 
-// can tests an ability, the lock and the view aside.
-func (s permissionSQL) can(ability perm.Ability) string {
+// hasAbility tests that ownership, a scoped grant or the workspace gives the subject an ability on the item i. It does
+// not test that the item is visible or unlocked.
+func (s permissionSQL) hasAbility(ability perm.Ability) string {
 	shared, isByWorkspace := s.subject.SharedForAbility(ability)
 	name := strings.ToLower(string(ability))
-	s.bind(shared, name)
-	ways := []string{s.hasFlag(perm.Ownership), s.inScope(shared, name)}
+	s.addSharedArgs(shared, name)
+	alternatives := []string{s.hasFlag(perm.Ownership), s.hasScopedGrant(shared, name)}
 	if isByWorkspace {
-		ways = append(ways, s.inWorkspace(shared))
+		alternatives = append(alternatives, s.isSharedByWorkspace(shared))
 	}
-	return anyOf(ways...)
+	return anyOf(alternatives...)
 }
 
 // expectsHigherView tests for a level that the subject does not hold, and that a schedule has yet to give.
 func (s permissionSQL) expectsHigherView() string {
-	var ways []string
+	var alternatives []string
 	for level := perm.ViewContent; level <= perm.ViewSolution; level++ {
 		upcoming := hasBits("upcoming_view(reaching.granted, "+s.arg("at")+") & reaching.passes", level)
-		ways = append(ways, allOf(upcoming, s.sees(level)+" IS NOT TRUE"))
+		alternatives = append(alternatives, allOf(upcoming, s.sees(level)+" IS NOT TRUE"))
 	}
 	return fmt.Sprintf("%s.rights & %d <> 0 AND EXISTS (SELECT FROM grants_reaching(%s, i.key) reaching WHERE %s)",
-		s.name, timedBit, s.ancestors(), anyOf(ways...))
+		s.name, timedBit, s.ancestors(), anyOf(alternatives...))
 }

@@ -26,16 +26,18 @@ const (
 	endTimeout = 5 * time.Second
 )
 
-// connection is pgx's driver for database/sql, changed so that BEGIN and deferred writes cost no round trip of their
-// own: they wait in unsent, and travel with the next statement that needs an answer.
+// connection wraps one connection of pgx's driver for database/sql, so that BEGIN and deferred writes cost no round
+// trip of their own. They wait in unsent, and are sent with the next statement that needs an answer.
 type connection struct {
 	*stdlib.Conn
 	pgx    *pgx.Conn
 	socket *socket
 	pool   *pool
 
+	// isBehindPooler says that the connection leads to a pooler, such as PgBouncer, and not straight to PostgreSQL.
 	isBehindPooler bool
-	// localSettings is the statement that follows each BEGIN behind a pooler.
+	// localSettings is the statement that follows each BEGIN behind a pooler. It applies Canopy's settings to that
+	// transaction, and returns whether the server is a standby.
 	localSettings string
 
 	isInTransaction bool
@@ -45,8 +47,8 @@ type connection struct {
 	encoder   pgx.ExtendedQueryBuilder
 	// replayed is the last WAL position that a standby reported on this connection.
 	replayed walPosition
-	// isUnfit has the connection closed when it goes back to its pool.
-	isUnfit bool
+	// mustClose says to close the connection when it goes back to its pool.
+	mustClose bool
 }
 
 func newConnection(p *pool, opened *stdlib.Conn) *connection {
@@ -57,15 +59,15 @@ func newConnection(p *pool, opened *stdlib.Conn) *connection {
 		described: map[string]*pgconn.StatementDescription{},
 	}
 	if !isBehindPooler {
-		c.socket.backend.Store(conn.PgConn().PID())
+		c.socket.backendPID.Store(conn.PgConn().PID())
 	}
 	return c
 }
 
 // begin opens a transaction, and sends nothing yet.
-func (c *connection) begin(how string) {
+func (c *connection) begin(beginStatement string) {
 	c.isInTransaction = true
-	c.unsent = append(c.unsent, &statement{text: how, kind: controlStatement})
+	c.unsent = append(c.unsent, &statement{text: beginStatement, kind: controlStatement})
 	if !c.isBehindPooler {
 		return
 	}
@@ -82,7 +84,8 @@ func (c *connection) begin(how string) {
 	})
 }
 
-// run sends statements after any that are waiting, unless they may all wait too.
+// run sends the unsent statements and then these. In a transaction, if all of these are deferred, it only adds them to
+// unsent. Behind a pooler, statements outside a transaction get one of their own, so that the settings apply.
 func (c *connection) run(ctx context.Context, statements ...*statement) error {
 	switch {
 	case c.isInTransaction && areDeferred(statements):
@@ -121,10 +124,11 @@ func (c *connection) rollBack() {
 	_ = c.pgx.PgConn().Exec(ctx, `ROLLBACK`).Close() // IsValid sees a failure.
 }
 
+// isIdle reports whether the server is outside any transaction on this connection.
 func (c *connection) isIdle() bool { return c.pgx.PgConn().TxStatus() == 'I' }
 
-// BeginTx begins a snapshot if the options ask for REPEATABLE READ, a snapshot that may be written to if they ask for
-// SNAPSHOT, and otherwise a write transaction.
+// BeginTx chooses the kind of transaction by the isolation level in the options. REPEATABLE READ begins a read-only
+// snapshot, SNAPSHOT begins a dry run, and any other level begins a write transaction.
 func (c *connection) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
 	switch sql.IsolationLevel(options.Isolation) {
 	case sql.LevelRepeatableRead:
@@ -156,7 +160,8 @@ func (c *connection) ExecContext(ctx context.Context, text string, _ []driver.Na
 	return driver.RowsAffected(write.tag.RowsAffected()), err
 }
 
-// QueryContext runs one of bun's statements that return rows, which must travel alone.
+// QueryContext runs one of bun's statements that return rows. Such a statement needs a round trip of its own, so any
+// unsent statements are sent first.
 func (c *connection) QueryContext(ctx context.Context, text string, values []driver.NamedValue) (driver.Rows, error) {
 	if err := c.send(ctx); err != nil {
 		return nil, err
@@ -167,7 +172,7 @@ func (c *connection) QueryContext(ctx context.Context, text string, values []dri
 
 // IsValid tells database/sql whether to keep a connection that is given back.
 func (c *connection) IsValid() bool {
-	return !c.isUnfit && !c.pgx.IsClosed() && !c.isInTransaction && c.isIdle()
+	return !c.mustClose && !c.pgx.IsClosed() && !c.isInTransaction && c.isIdle()
 }
 
 // ResetSession is called before a connection is lent again. It pings one that has been idle for a second.

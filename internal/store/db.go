@@ -2,6 +2,12 @@
 //
 // Writes go through bun's query builders. Reads are whole statements with @named arguments, run as prepared
 // statements on bun's connections, because bun would interpolate the arguments and have PostgreSQL plan every call.
+//
+// Statements are put together from fragments, which agree on these aliases: i is an item, w the sharing policy of its
+// workspace, r a relation, g a group, m a membership and mg a manager's row.
+//
+// OFFSET 0 skips no rows. It stops PostgreSQL from merging a subquery into the outer query, so that the subquery stays
+// a lookup in an index, whatever the sizes of the tables.
 package store
 
 import (
@@ -23,6 +29,7 @@ type GroupKey = perm.GroupKey
 
 // Options says where the database is.
 type Options struct {
+	// URL leads to the primary server, and each of ReplicaURLs to a standby that may serve reads.
 	URL         string
 	ReplicaURLs []string
 	// MaxConns bounds the connections to each server. Zero is DefaultMaxConns.
@@ -35,10 +42,12 @@ const DefaultMaxConns = 16
 // DB holds the connections to Canopy's database.
 type DB struct {
 	primary *pool
-	// health has one connection to the primary, which no request can take. With very few connections it is primary.
+	// health has one connection to the primary for health checks, which no request can take. If MaxConns is too small
+	// to spare one, health is the same pool as primary.
 	health   *pool
 	standbys standbys
-	// writers and signIns bound the write transactions, so that the rest of primary is always left to readers.
+	// writers and signIns limit how many mutations and sign-ins write at once, so that the primary's other connections
+	// are always left to readers.
 	writers, signIns *writeQueue
 	counters         counters
 }
@@ -65,17 +74,17 @@ func parseURL(url string) (*pgx.ConnConfig, error) {
 	return config, nil
 }
 
-// openPrimary shares out the connections: one for health checks, at most half for mutations, and at most an eighth
-// for signing in. A share that would round down to nothing is merged with its neighbour.
+// openPrimary shares out the connections: one for health checks, at most half for mutations, and at most an eighth for
+// signing in. With too few connections, health checks use the main pool, and sign-ins queue with the mutations.
 func (db *DB) openPrimary(config *pgx.ConnConfig, maxConns int) {
-	const fewestWithHealth = 3 // One reader, one writer and the health check.
-	if maxConns < fewestWithHealth {
+	const minConnsForHealthPool = 3 // One reader, one writer and the health check.
+	if maxConns < minConnsForHealthPool {
 		db.primary = newPool(config, primaryServer, maxConns, &db.counters)
 		db.health = db.primary
 	} else {
 		db.primary = newPool(config, primaryServer, maxConns-1, &db.counters)
 		db.health = newPool(config, primaryServer, 1, &db.counters)
-		db.primary.witness = db.health
+		db.primary.healthPool = db.health
 	}
 	db.writers = newWriteQueue(max(1, maxConns/2))
 	db.signIns = db.writers

@@ -16,15 +16,15 @@ func (q *Queries) EntryRules(ctx context.Context, items ...ItemKey) (map[ItemKey
 	var row perm.EntryRules
 	read := reader[perm.EntryRules]{
 		`requires_entry, max_team_size, freezes_teams`,
-		[]any{&row.RequiresEntry, orZero(&row.MaxTeamSize), &row.FreezesTeams},
+		[]any{&row.RequiresEntry, nullAsZero(&row.MaxTeamSize), &row.FreezesTeams},
 		func() perm.EntryRules { return row },
 	}
 	return selectMap[ItemKey](ctx, q, "key", read, `items WHERE key = ANY(@items)`, args{"items": items})
 }
 
-// SaveEntryRules replaces an item's rules.
+// SaveEntryRules replaces an item's entry rules.
 func (q *Queries) SaveEntryRules(ctx context.Context, item ItemKey, rules perm.EntryRules) error {
-	return written(q.bun.NewUpdate().Table("items").Where("key = ?", item).
+	return writeError(q.bun.NewUpdate().Table("items").Where("key = ?", item).
 		Set("requires_entry = ?", rules.RequiresEntry).
 		Set("max_team_size = nullif(?, 0)", rules.MaxTeamSize).
 		Set("freezes_teams = ?", rules.FreezesTeams).Exec(ctx))
@@ -35,54 +35,57 @@ func (q *Queries) SaveEntryRules(ctx context.Context, item ItemKey, rules perm.E
 func (q *Queries) Candidates(
 	ctx context.Context, user, participant GroupKey, items []ItemKey, now instant.Time,
 ) (map[ItemKey]perm.Candidate, error) {
+	// In the SQL, team.users has the team's members. spent.users has those of them, and the user, who have already used
+	// their one entry to the item, or who are in a team that has entered it.
 	var row perm.Candidate
 	read := reader[perm.Candidate]{
 		`@user::bigint = ANY(spent.users)
 			OR EXISTS (SELECT FROM participations WHERE item_key = i.key AND participant_key = @participant),
 		@user::bigint <> ANY(spent.users), cardinality(team.users), i.max_team_size`,
-		[]any{&row.HasEntered, &row.HasTeammateEntered, &row.TeamSize, orZero(&row.MaxTeamSize)},
+		[]any{&row.HasEntered, &row.HasTeammateEntered, &row.TeamSize, nullAsZero(&row.MaxTeamSize)},
 		func() perm.Candidate { return row },
 	}
 	return selectMap[ItemKey](ctx, q, "i.key", read, `items i, (
-			SELECT ARRAY(SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLive+`) AS users OFFSET 0
+			SELECT ARRAY(SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLiveMembership+`) AS users OFFSET 0
 		) team, LATERAL (
 			SELECT ARRAY(SELECT u.key FROM unnest(team.users || @user::bigint) u(key)
 				WHERE EXISTS (SELECT FROM entrants WHERE item_key = i.key AND user_key = u.key OFFSET 0)
 				OR EXISTS (SELECT FROM memberships m JOIN participations p ON p.participant_key = m.group_key
-					WHERE m.member_key = u.key AND m.is_in_team AND p.item_key = i.key AND `+isLive+` OFFSET 0)
+					WHERE m.member_key = u.key AND m.is_in_team AND p.item_key = i.key AND `+isLiveMembership+` OFFSET 0)
 			) AS users OFFSET 0
 		) spent WHERE i.key = ANY(@items)`,
 		args{"user": user, "participant": participant, "items": items, "now": now})
 }
 
-// Participations lists the participations in each item whose participant is in both granted and watched. Unless below
-// is zero, the participant must also be that group or lie under it.
+// Participations lists the participations in each item, in order of the participant's key. A participant must be in
+// both sets: grantable has the groups to which the caller may grant, and watched has those that the caller watches.
+// Unless within is zero, the participant must also be that group or be inside it.
 func (q *Queries) Participations(
-	items []ItemKey, granted, watched perm.GroupSet, below GroupKey, now instant.Time,
+	items []ItemKey, grantable, watched perm.GroupSet, within GroupKey, now instant.Time,
 ) Lists[ItemKey, *Participation] {
-	a := args{"now": now, "below": below}
-	tests := []string{
+	a := args{"now": now, "below": within}
+	predicates := []string{
 		`p.item_key = owner.key`,
-		inGroupSet(granted, "p.participant_key", "granted", a), inGroupSet(watched, "p.participant_key", "watched", a),
+		inGroupSet(grantable, "p.participant_key", "granted", a), inGroupSet(watched, "p.participant_key", "watched", a),
 	}
-	if below != 0 {
-		tests = append(tests, `EXISTS (SELECT FROM ancestors_of(p.participant_key,
+	if within != 0 {
+		predicates = append(predicates, `EXISTS (SELECT FROM ancestors_of(p.participant_key,
 			(SELECT type = 'USER' FROM groups WHERE key = p.participant_key), @now) WHERE key = @below)`)
 	}
 	return Lists[ItemKey, *Participation]{
 		q: q, owners: items, read: readParticipation(), key: "p.participant_key", args: a,
-		from: fromParticipations + ` WHERE ` + allOf(tests...),
+		from: fromParticipations + ` WHERE ` + allOf(predicates...),
 	}
 }
 
-// MarkEnded keeps a participation's end from being worked out again.
+// MarkEnded marks a participation as ended by somebody, so that later changes of time no longer move its end.
 func (q *Queries) MarkEnded(ctx context.Context, item ItemKey, participant GroupKey) error {
 	return q.exec(ctx, `UPDATE participations SET is_ended = true WHERE item_key = @item AND participant_key = @participant`,
 		args{"item": item, "participant": participant})
 }
 
-// ForgetParticipation deletes a participation, and gives their entry back to all who entered through it.
-// A member whose entry names no team, and who did not enter alone, counts as having entered through this one.
+// ForgetParticipation deletes a participation, and lets all the users who entered through it enter again. If a team
+// member's row in entrants names no team, and the member did not enter alone, the member counts as such a user.
 func (q *Queries) ForgetParticipation(ctx context.Context, item *Item, participant GroupKey) error {
 	return q.exec(ctx, `WITH membership AS (
 			DELETE FROM memberships WHERE member_key = @participant AND group_key = @participants
@@ -96,10 +99,10 @@ func (q *Queries) ForgetParticipation(ctx context.Context, item *Item, participa
 		args{"item": item.Key, "participants": item.Participants, "participant": participant})
 }
 
-// ForgetOrphanedEntry gives a user its entry back if the team through which it entered has been deleted since.
+// ForgetOrphanedEntry lets a user enter an item again if the team with which the user entered has since been deleted.
 // It reports whether that was so.
 func (q *Queries) ForgetOrphanedEntry(ctx context.Context, item ItemKey, user GroupKey) (bool, error) {
-	return q.one(ctx, `DELETE FROM entrants e WHERE item_key = @item AND user_key = @user
+	return q.scanOne(ctx, `DELETE FROM entrants e WHERE item_key = @item AND user_key = @user
 		AND NOT EXISTS (SELECT FROM participations WHERE item_key = @item AND participant_key = e.team_key) RETURNING true`,
 		args{"item": item, "user": user}, new(bool))
 }

@@ -38,9 +38,10 @@ var (
 	errSilent     = errors.New("the server did not answer in time")
 )
 
+// sqlState returns the code of an error from PostgreSQL, or "" for any other error.
 func sqlState(err error) string {
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return refusal.Code
+	if pgErr, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return pgErr.Code
 	}
 	return ""
 }
@@ -56,8 +57,9 @@ func isRetryable(err error) bool {
 	return state == serializationFailure || state == deadlockDetected || errors.Is(err, ErrRunAgain)
 }
 
-// translate gives a code to the driver's errors that a client can act on.
-func translate(err error) error {
+// translateError turns the database errors on which a client can act into errors with an API code, CONFLICT or
+// UNAVAILABLE. It returns any other error, and nil, unchanged.
+func translateError(err error) error {
 	if _, hasCode := errors.AsType[*fault.Error](err); hasCode || err == nil {
 		return err
 	}
@@ -85,6 +87,8 @@ var lostConnection = []error{
 	driver.ErrBadConn, sql.ErrConnDone, pgconn.ErrConnClosed, io.EOF, io.ErrUnexpectedEOF, errNotPrimary, errSilent,
 }
 
+// isOutage reports whether an error means that the database is unavailable for now. A context that ended is no outage,
+// unless it ended while connecting.
 func isOutage(err error) bool {
 	if _, cannotConnect := errors.AsType[*pgconn.ConnectError](err); cannotConnect {
 		return true
@@ -97,9 +101,9 @@ func isOutage(err error) bool {
 	return isNetwork || isLost || hasState(err, outageStates...)
 }
 
-// spoilsConnection reports whether a new connection may succeed where this one failed: its server no longer takes
-// writes, or the schema has changed under the statements that it has prepared.
-func spoilsConnection(err error) bool {
+// needsNewConnection reports whether a new connection may succeed where the current one gave this error. Either the
+// server no longer takes writes, or the schema has changed since the connection prepared its statements.
+func needsNewConnection(err error) bool {
 	return errors.Is(err, errNotPrimary) ||
 		hasState(err, readOnlyTransaction, featureNotSupported, unknownStatement, syntaxOrAccessRule)
 }

@@ -5,7 +5,7 @@ import "context"
 // These let the tests of the connection layer send statements of their own.
 
 func ReadValue[T any](ctx context.Context, q *Queries, text string) (value T, err error) {
-	_, err = q.one(ctx, text, nil, &value)
+	_, err = q.scanOne(ctx, text, nil, &value)
 	return value, err
 }
 
@@ -17,19 +17,19 @@ func (q *Queries) Locking() *Queries { return q.locking() }
 
 // InsertNumber writes to a table called numbers through bun.
 func (q *Queries) InsertNumber(ctx context.Context, number int) error {
-	return written(q.bun.NewInsert().Model(&map[string]any{"number": number}).Table("numbers").Exec(ctx))
+	return writeError(q.bun.NewInsert().Model(&map[string]any{"number": number}).Table("numbers").Exec(ctx))
 }
 
 // DeleteNumber reports whether it found the number.
 func (q *Queries) DeleteNumber(ctx context.Context, number int) (bool, error) {
-	return affected(q.bun.NewDelete().Table("numbers").Where("number = ?", number).Exec(ctx))
+	return affectedAnyRow(q.bun.NewDelete().Table("numbers").Where("number = ?", number).Exec(ctx))
 }
 
 // SumNumbers reads through bun, with a question mark in the text that must survive.
 func (q *Queries) SumNumbers(ctx context.Context) (sum int, err error) {
 	query := q.bun.NewSelect().Table("numbers").ColumnExpr("coalesce(sum(number), 0)").Where("length(?) = 1", "?")
 	err = query.Scan(ctx, &sum)
-	return sum, translate(err)
+	return sum, translateError(err)
 }
 
 func (s *Snapshot) IsOnStandby() bool { return s.onStandby != nil }

@@ -15,44 +15,46 @@ import (
 type Grant struct {
 	perm.Grant
 	GroupID, ItemID, SourceID string
-	// HelperID is empty if it names no helper.
+	// HelperID is empty if the grant names no helper group.
 	HelperID  string
 	UpdatedAt instant.Time
 }
 
-// scheduleColumns names the start of each view level, from INFO up.
+// scheduleColumns names the columns of a grant's schedule: the instant from which each view level holds, from INFO up.
 var scheduleColumns = [...]string{"info_from", "content_from", "descendants_from", "solution_from"}
 
-func readTerms() reader[perm.Grant] {
+// readGrantWithoutIDs reads p, a row of permissions_granted.
+func readGrantWithoutIDs() reader[perm.Grant] {
 	var row perm.Grant
 	return reader[perm.Grant]{
 		`p.group_key, p.item_key, p.source_key, p.origin, p.can_view, p.can_grant_view, p.can_watch, p.can_edit, p.is_owner,
 		p.can_make_session_official, p.can_enter_from, p.can_enter_until, p.expires_at, p.helper_key, ` +
 			qualify("p", scheduleColumns[:]...),
 		[]any{
-			&row.Group, &row.Item, &row.Source, orEmpty(&row.Origin),
-			orZero(&row.CanView), orZero(&row.CanGrantView), orZero(&row.CanWatch), orZero(&row.CanEdit),
-			&row.IsOwner, &row.CanMakeSessionOfficial, orNever(&row.CanEnterFrom), orNever(&row.CanEnterUntil),
-			orNever(&row.ExpiresAt), orZero(&row.Helper),
-			orNever(&row.Schedule[0]), orNever(&row.Schedule[1]), orNever(&row.Schedule[2]), orNever(&row.Schedule[3]),
+			&row.Group, &row.Item, &row.Source, nullAsEmpty(&row.Origin),
+			nullAsZero(&row.CanView), nullAsZero(&row.CanGrantView), nullAsZero(&row.CanWatch), nullAsZero(&row.CanEdit),
+			&row.IsOwner, &row.CanMakeSessionOfficial, nullAsNever(&row.CanEnterFrom), nullAsNever(&row.CanEnterUntil),
+			nullAsNever(&row.ExpiresAt), nullAsZero(&row.Helper),
+			nullAsNever(&row.Schedule[0]), nullAsNever(&row.Schedule[1]), nullAsNever(&row.Schedule[2]), nullAsNever(&row.Schedule[3]),
 		},
 		func() perm.Grant { return row },
 	}
 }
 
+// readGrant reads p, a row of permissions_granted, and looks up the ids of what it refers to.
 func readGrant() reader[Grant] {
 	var row Grant
-	terms := readTerms()
+	withoutIDs := readGrantWithoutIDs()
 	return reader[Grant]{
-		terms.columns + `, p.updated_at,
+		withoutIDs.columns + `, p.updated_at,
 		(SELECT id FROM groups WHERE key = p.group_key), (SELECT id FROM items WHERE key = p.item_key),
 		(SELECT id FROM groups WHERE key = p.source_key), (SELECT id FROM groups WHERE key = p.helper_key)`,
-		append(terms.targets, orNever(&row.UpdatedAt), &row.GroupID, &row.ItemID, &row.SourceID, orEmpty(&row.HelperID)),
-		func() Grant { row.Grant = terms.value(); return row },
+		append(withoutIDs.targets, nullAsNever(&row.UpdatedAt), &row.GroupID, &row.ItemID, &row.SourceID, nullAsEmpty(&row.HelperID)),
+		func() Grant { row.Grant = withoutIDs.value(); return row },
 	}
 }
 
-// Grant returns the grant with this key, or nil if there is none.
+// Grant returns the grant with this receiver, item, source and origin, or nil if there is none.
 func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) {
 	return selectOne(ctx, q, readGrant(),
 		`permissions_granted p WHERE (group_key, item_key, source_key, origin) = (@group, @item, @source, @origin)`,
@@ -63,19 +65,20 @@ func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) 
 // other items.
 func (q *Queries) GrantsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]Grant, error) {
 	a := args{"groups": groups}
-	// The inner order keeps each lookup on the primary key.
+	// The inner ORDER BY makes PostgreSQL use the primary key's index for each group.
 	return selectAll(ctx, q, readGrant(), `unnest(@groups::bigint[]) wanted(key), LATERAL (
-			SELECT * FROM permissions_granted WHERE group_key = wanted.key AND `+roughlyAmong("item_key", items, a)+`
+			SELECT * FROM permissions_granted WHERE group_key = wanted.key AND `+inKeysOrTheirRange("item_key", items, a)+`
 			ORDER BY item_key, source_key OFFSET 0) p
 		ORDER BY p.key`, a)
 }
 
-// roughlyAmong is a condition that holds for these keys, and perhaps for others.
-// Items made together have close keys, and one range scan costs far less than a lookup for each.
-func roughlyAmong(column string, keys []ItemKey, a args) string {
-	const worthwhileSpread = 4
+// inKeysOrTheirRange returns an SQL condition that holds if the column has one of these keys. If the keys are close
+// together, it accepts the whole range from the lowest to the highest. Items made together have close keys, and one
+// range scan costs far less than a lookup for each. It adds its arguments to a.
+func inKeysOrTheirRange(column string, keys []ItemKey, a args) string {
+	const maxRangePerKey = 4
 	if len(keys) > 0 {
-		if low, high := slices.Min(keys), slices.Max(keys); int(high-low) < worthwhileSpread*len(keys) {
+		if low, high := slices.Min(keys), slices.Max(keys); int(high-low) < maxRangePerKey*len(keys) {
 			a["low"], a["high"] = low, high
 			return column + " BETWEEN @low AND @high"
 		}
@@ -90,9 +93,9 @@ func (q *Queries) GrantsFrom(ctx context.Context, source GroupKey) ([]Grant, err
 		args{"source": source})
 }
 
-// LapsedGrants returns the GROUP_MEMBERSHIP grants that depended on a membership. At the instant before, that
-// membership put each grant's source above its receiver. At the instant now, the source is no longer above the
-// receiver.
+// LapsedGrants returns the grants of origin GROUP_MEMBERSHIP that lose their basis when a membership ends, in order of
+// creation. At the time `before`, the membership put each grant's receiver inside the grant's source. At the time
+// `now`, the receiver is no longer inside the source.
 func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now instant.Time) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(), `descendants_of(ARRAY[@member::bigint], @before) receiver, LATERAL (
 			SELECT * FROM permissions_granted WHERE group_key = receiver.key AND origin = 'GROUP_MEMBERSHIP' OFFSET 0) p
@@ -101,14 +104,14 @@ func (q *Queries) LapsedGrants(ctx context.Context, m *Membership, before, now i
 		ORDER BY p.key`, args{"group": m.Group, "member": m.Member, "before": before, "now": now})
 }
 
-// GrantsOn lists the grants on these items whose receiver the viewer may inspect there.
-// If receiverID is set, it keeps only the grants to that group.
+// GrantsOn lists the grants on each of these items, oldest first. It keeps a grant only if the viewer may inspect its
+// receiver on that item. If receiverID is set, it keeps only the grants to that group.
 func (q *Queries) GrantsOn(
 	viewer *perm.Subject, groupAccess *perm.GroupAccess, items []ItemKey, receiverID *string,
 ) Lists[ItemKey, Grant] {
-	s := viewerPermissions(viewer, args{"receiver": receiverID})
-	from := `(SELECT owner.key) wanted` + s.item("wanted.key") + `, permissions_granted p
-		WHERE p.item_key = owner.key AND ` + s.inspects(groupAccess, "p.group_key")
+	s := viewerPermissionSQL(viewer, args{"receiver": receiverID})
+	from := `(SELECT owner.key) wanted` + s.joinItemWithRights("wanted.key") + `, permissions_granted p
+		WHERE p.item_key = owner.key AND ` + s.mayInspect(groupAccess, "p.group_key")
 	if receiverID != nil {
 		from += ` AND p.group_key = (SELECT key FROM groups WHERE id = @receiver)`
 	}
@@ -119,29 +122,31 @@ func (q *Queries) GrantsOn(
 func (q *Queries) GrantsTo(
 	viewer *perm.Subject, groupAccess *perm.GroupAccess, groups []GroupKey,
 ) Lists[GroupKey, Grant] {
-	s := viewerPermissions(viewer, args{"now": viewer.At})
+	s := viewerPermissionSQL(viewer, args{"now": viewer.At})
 	sources := groupAccess.Managing(perm.Management{CanGrantGroupAccess: true})
 	sources.UsersOf = nil
 	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
 	return Lists[GroupKey, Grant]{
 		q: q, owners: groups, read: readGrant(), key: "p.key", args: s.args,
-		from: `permissions_granted p` + s.item("p.item_key") + `
-			WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.inspects(groupAccess, "p.group_key")),
+		from: `permissions_granted p` + s.joinItemWithRights("p.item_key") + `
+			WHERE p.group_key = owner.key AND ` + anyOf(isRevocable, s.mayInspect(groupAccess, "p.group_key")),
 	}
 }
 
-// inspects is perm.GroupAccess.MayInspect as a predicate, on the item i and the group with this key.
-func (s permissionSQL) inspects(groupAccess *perm.GroupAccess, group string) string {
+// mayInspect returns the SQL condition that the subject may see a group's permissions on the item i. It restates
+// perm.GroupAccess.MayInspect. groupKey is an SQL expression.
+func (s permissionSQL) mayInspect(groupAccess *perm.GroupAccess, groupKey string) string {
 	s.args["own"], s.args["now"] = groupAccess.Own, s.subject.At
-	ways := []string{group + ` = ANY(@own)`}
-	for n, way := range perm.Inspections {
-		name := fmt.Sprintf("inspected_%c", 'a'+n)
-		isManaged := inGroupSet(groupAccess.Managing(way.OverGroup), group, name, s.args)
-		ways = append(ways, allOf(s.holds(way.OnItem), isManaged))
+	alternatives := []string{groupKey + ` = ANY(@own)`}
+	for n, inspection := range perm.Inspections {
+		name := fmt.Sprintf("inspected_%c", 'a'+n) // The name of an argument cannot have digits.
+		isManaged := inGroupSet(groupAccess.Managing(inspection.OverGroup), groupKey, name, s.args)
+		alternatives = append(alternatives, allOf(s.hasLevels(inspection.OnItem), isManaged))
 	}
-	return allOf(s.sees(perm.ViewInfo), anyOf(ways...))
+	return allOf(s.sees(perm.ViewInfo), anyOf(alternatives...))
 }
 
+// grantRecord is the row of permissions_granted that bun writes.
 type grantRecord struct {
 	bun.BaseModel `bun:"table:permissions_granted"`
 	GroupKey      GroupKey    `bun:",pk"`

@@ -17,30 +17,32 @@ type Group struct {
 	ID   string
 	Name string
 	perm.Admission
-	// IsDisabled is only read. SetDisabled writes it.
+	// IsDisabled is ignored when a group is created or updated. Only SetDisabled writes it.
 	IsDisabled bool
 	// Policy is nil unless the group is a workspace.
 	Policy *perm.Policy
 }
 
-// isLive is the condition that the membership m has not expired at @now.
-const isLive = `(m.expires_at IS NULL OR @now < m.expires_at)`
+// isLiveMembership is the SQL condition that the membership m has not expired at @now.
+const isLiveMembership = `(m.expires_at IS NULL OR @now < m.expires_at)`
 
-// joinGroup joins, as g, the group with this key.
-func joinGroup(key string) string {
-	return ` CROSS JOIN LATERAL (SELECT * FROM groups WHERE key = ` + key + ` OFFSET 0) g`
+// joinGroup returns the SQL that joins a group under the alias g. groupKey is an SQL expression.
+func joinGroup(groupKey string) string {
+	return ` CROSS JOIN LATERAL (SELECT * FROM groups WHERE key = ` + groupKey + ` OFFSET 0) g`
 }
 
-// readGroup reads g as it stands at @now.
+// readGroup reads the group g. For a user, it also reads the groups of which the user is a direct member at @now.
 func readGroup() reader[Group] {
 	var row Group
 	var policy []pgtype.Int4
 	return reader[Group]{
 		`g.key, g.id, g.type, g.name, g.is_disabled, g.is_public, g.is_membership_locked, g.max_members,
-		CASE WHEN g.type = 'USER' THEN ARRAY(SELECT group_key FROM memberships m WHERE member_key = g.key AND ` + isLive + `) END,
-		CASE WHEN g.type <> 'USER' THEN (SELECT ARRAY[read, write, admin_override::int] FROM sharing_policies WHERE group_key = g.key) END`,
-		[]any{&row.Key, &row.ID, orEmpty(&row.Type), &row.Name, &row.IsDisabled, &row.IsPublic,
-			&row.IsMembershipLocked, orZero(&row.MaxMembers), &row.Parents, &policy},
+		CASE WHEN g.type = 'USER'
+			THEN ARRAY(SELECT group_key FROM memberships m WHERE member_key = g.key AND ` + isLiveMembership + `) END,
+		CASE WHEN g.type <> 'USER'
+			THEN (SELECT ARRAY[read, write, admin_override::int] FROM sharing_policies WHERE group_key = g.key) END`,
+		[]any{&row.Key, &row.ID, nullAsEmpty(&row.Type), &row.Name, &row.IsDisabled, &row.IsPublic,
+			&row.IsMembershipLocked, nullAsZero(&row.MaxMembers), &row.Parents, &policy},
 		func() Group {
 			group := row
 			if policy != nil {
@@ -70,62 +72,66 @@ func (q *Queries) GroupByID(ctx context.Context, id string, now instant.Time) (*
 // GroupSearch says which groups to list.
 type GroupSearch struct {
 	Among perm.GroupSet
-	// The other fields are zero to keep all.
+	// Except leaves groups out, Type keeps one type, and Name keeps the names that contain it. Each filters nothing if zero.
 	Except *perm.GroupSet
 	Type   perm.GroupType
 	Name   string
 }
 
-// SearchGroups lists the groups that a search finds, in order of creation. The list's owner is Root.
+// SearchGroups lists the groups that match a search, in order of creation. The result is a single list, under NoOwner.
 func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64, Group] {
-	a := args{"now": now, "type": string(search.Type), "name": containing(search.Name)}
-	tests := []string{amongGroupSet(search.Among, "among", a)}
+	a := args{"now": now, "type": string(search.Type), "name": likeContaining(search.Name)}
+	predicates := []string{inListedGroupSet(search.Among, "among", a)}
 	if search.Except != nil {
-		tests = append(tests, "NOT "+inGroupSet(*search.Except, "g.key", "except", a))
+		predicates = append(predicates, "NOT "+inGroupSet(*search.Except, "g.key", "except", a))
 	}
 	if search.Type != "" {
-		tests = append(tests, `g.type = @type`)
+		predicates = append(predicates, `g.type = @type`)
 	}
 	if search.Name != "" {
-		tests = append(tests, `g.folded_name LIKE @name`)
+		predicates = append(predicates, `g.folded_name LIKE @name`)
 	}
-	return Lists[int64, Group]{q: q.replanned(), owners: rootOwner, read: readGroup(),
-		from: `groups g WHERE ` + allOf(tests...), key: "g.key", args: a}
+	return Lists[int64, Group]{q: q.replanned(), owners: withoutOwner, read: readGroup(),
+		from: `groups g WHERE ` + allOf(predicates...), key: "g.key", args: a}
 }
 
-// inGroupSet tests the group with this key, by lookups from that group.
-func inGroupSet(set perm.GroupSet, key, name string, a args) string {
+// inGroupSet returns the SQL condition that a group is in a set. groupKey is an SQL expression. The condition starts
+// from that group, so it suits testing a few groups. It adds arguments to a, whose names begin with argPrefix.
+func inGroupSet(set perm.GroupSet, groupKey, argPrefix string, a args) string {
 	if set.IsAll {
 		return "true"
 	}
-	a[name+"_groups"], a[name+"_users_of"] = set.Groups, set.UsersOf
-	ways := []string{key + ` = ANY(@` + name + `_groups::bigint[])`}
+	a[argPrefix+"_groups"], a[argPrefix+"_users_of"] = set.Groups, set.UsersOf
+	alternatives := []string{groupKey + ` = ANY(@` + argPrefix + `_groups::bigint[])`}
 	if set.HasPublic {
-		ways = append(ways, `(SELECT is_public FROM groups tested WHERE tested.key = `+key+`)`)
+		alternatives = append(alternatives, `(SELECT is_public FROM groups tested WHERE tested.key = `+groupKey+`)`)
 	}
 	if slices.Contains(set.UsersOf, perm.AllUsers) {
-		ways = append(ways, `(SELECT type = 'USER' FROM groups tested WHERE tested.key = `+key+`)`)
+		alternatives = append(alternatives, `(SELECT type = 'USER' FROM groups tested WHERE tested.key = `+groupKey+`)`)
 	} else if len(set.UsersOf) > 0 {
-		ways = append(ways, `ARRAY(SELECT group_key FROM (SELECT `+key+` AS key) tested, memberships m
-			WHERE m.member_key = tested.key AND m.is_of_user AND `+isLive+`) && @`+name+`_users_of::bigint[]`)
+		alternatives = append(alternatives, `ARRAY(SELECT group_key FROM (SELECT `+groupKey+` AS key) tested, memberships m
+			WHERE m.member_key = tested.key AND m.is_of_user AND `+isLiveMembership+`) && @`+argPrefix+`_users_of::bigint[]`)
 	}
-	return anyOf(ways...)
+	return anyOf(alternatives...)
 }
 
-// amongGroupSet is inGroupSet for g, written so that a search can start from the set's members.
-func amongGroupSet(set perm.GroupSet, name string, a args) string {
-	test := inGroupSet(set, "g.key", name, a)
+// inListedGroupSet is inGroupSet for the group g, written so that PostgreSQL can start from the set's members. That
+// suits a search through all groups.
+func inListedGroupSet(set perm.GroupSet, argPrefix string, a args) string {
+	predicate := inGroupSet(set, "g.key", argPrefix, a)
 	if set.IsAll || slices.Contains(set.UsersOf, perm.AllUsers) {
-		return test
+		return predicate
 	}
-	members := `SELECT unnest(@` + name + `_groups::bigint[]) UNION ALL
-		SELECT member_key FROM memberships m WHERE group_key = ANY(@` + name + `_users_of::bigint[]) AND is_of_user AND ` + isLive
+	members := `SELECT unnest(@` + argPrefix + `_groups::bigint[]) UNION ALL
+		SELECT member_key FROM memberships m
+		WHERE group_key = ANY(@` + argPrefix + `_users_of::bigint[]) AND is_of_user AND ` + isLiveMembership
 	if set.HasPublic {
 		members += ` UNION ALL SELECT key FROM groups WHERE is_public`
 	}
 	return `g.key IN (` + members + `)`
 }
 
+// groupRecord is the row of groups that bun writes. FoldedName is the name in the form in which it is searched.
 type groupRecord struct {
 	bun.BaseModel      `bun:"table:groups"`
 	Key                GroupKey `bun:",pk,autoincrement"`
@@ -152,12 +158,12 @@ func (q *Queries) CreateGroup(ctx context.Context, group *Group) (isCreated bool
 	if len(keys) > 0 {
 		group.Key = keys[0]
 	}
-	return len(keys) > 0, translate(err)
+	return len(keys) > 0, translateError(err)
 }
 
 // UpdateGroup stores a group's name, whether it is public, and its rules on joining and leaving.
 func (q *Queries) UpdateGroup(ctx context.Context, group *Group) error {
-	return written(q.bun.NewUpdate().Model(recordOfGroup(group)).
+	return writeError(q.bun.NewUpdate().Model(recordOfGroup(group)).
 		Column("name", "folded_name", "is_public", "is_membership_locked", "max_members").WherePK().Exec(ctx))
 }
 
@@ -167,8 +173,8 @@ func (q *Queries) DeleteGroup(ctx context.Context, group GroupKey) error {
 		DELETE FROM groups WHERE key = @group`, args{"group": group})
 }
 
-// IsInUse reports whether the group has live members, or items as their workspace.
+// IsInUse reports whether a group has live members, or is the workspace of any item.
 func (q *Queries) IsInUse(ctx context.Context, group GroupKey, now instant.Time) (bool, error) {
-	return q.one(ctx, `SELECT WHERE EXISTS (SELECT FROM memberships m WHERE group_key = @group AND `+isLive+`)
+	return q.scanOne(ctx, `SELECT WHERE EXISTS (SELECT FROM memberships m WHERE group_key = @group AND `+isLiveMembership+`)
 		OR EXISTS (SELECT FROM items WHERE workspace_key = @group)`, args{"group": group, "now": now})
 }

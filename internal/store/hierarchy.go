@@ -5,17 +5,17 @@ import (
 	"canopy/internal/perm"
 )
 
-// Descendants lists the groups below each of these groups. It leaves out the group itself, and the groups that Canopy
-// keeps. An empty type or name filters nothing.
+// Descendants lists the groups inside each of these groups, at any depth, in order of creation. It leaves out the group
+// itself, and the built-in and PARTICIPANTS groups. An empty type or name filters nothing.
 func (q *Queries) Descendants(
 	groups []GroupKey, groupType perm.GroupType, name string, now instant.Time,
 ) Lists[GroupKey, Group] {
-	tests := []string{`g.key <> owner.key`}
+	predicates := []string{`g.key <> owner.key`}
 	if groupType != "" {
-		tests = append(tests, `g.type = @type`)
+		predicates = append(predicates, `g.type = @type`)
 	}
 	if name != "" {
-		tests = append(tests, `g.folded_name LIKE @name`)
+		predicates = append(predicates, `g.folded_name LIKE @name`)
 	}
 	// Sorting the keys first lets a page stop once it is full. Keys 1 and 2 are everyone and all-users.
 	from := `(
@@ -24,15 +24,16 @@ func (q *Queries) Descendants(
 			SELECT key FROM groups WHERE owner.key <= 2 AND key > @after_key
 				AND (type = 'USER' OR owner.key = 1 AND type NOT IN ('BASE', 'PARTICIPANTS'))
 			ORDER BY key OFFSET 0
-		) below` + joinGroup("below.key") + ` WHERE ` + allOf(tests...)
+		) below` + joinGroup("below.key") + ` WHERE ` + allOf(predicates...)
 	return Lists[GroupKey, Group]{
 		q: q, owners: groups, read: readGroup(), from: from, key: "below.key",
-		args: args{"now": now, "type": string(groupType), "name": containing(name)},
+		args: args{"now": now, "type": string(groupType), "name": likeContaining(name)},
 	}
 }
 
-// InheritedManager is a manager's row on a group above the one that it is listed for.
+// InheritedManager is a manager who manages a group by managing one of its ancestors.
 type InheritedManager struct {
+	// Group is the ancestor on which the manager has its row.
 	Group, Manager GroupKey
 	Row            perm.ManagerRow
 }

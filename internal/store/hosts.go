@@ -15,7 +15,8 @@ import (
 // every new connection would wait for it, and a caller with a short deadline would never reach the others.
 type hosts struct {
 	connectors []driver.Connector
-	// first is the index to start with: the host that worked last, or the one after a host that used up a caller's time.
+	// first is the index of the host to try first: the host that worked last, or the next one after a host on which a
+	// caller's deadline ran out.
 	first atomic.Int64
 }
 
@@ -23,18 +24,18 @@ func newHosts(config *pgx.ConnConfig) *hosts {
 	// A host comes twice in a row if sslmode allows it both with and without TLS.
 	var configs []*pgx.ConnConfig
 	first := &pgconn.FallbackConfig{Host: config.Host, Port: config.Port, TLSConfig: config.TLSConfig}
-	for _, way := range append([]*pgconn.FallbackConfig{first}, config.Fallbacks...) {
-		if last := len(configs) - 1; last >= 0 && configs[last].Host == way.Host && configs[last].Port == way.Port {
-			configs[last].Fallbacks = append(configs[last].Fallbacks, way)
+	for _, address := range append([]*pgconn.FallbackConfig{first}, config.Fallbacks...) {
+		if last := len(configs) - 1; last >= 0 && configs[last].Host == address.Host && configs[last].Port == address.Port {
+			configs[last].Fallbacks = append(configs[last].Fallbacks, address)
 			continue
 		}
-		one := config.Copy()
-		one.Host, one.Port, one.TLSConfig, one.Fallbacks = way.Host, way.Port, way.TLSConfig, nil
-		configs = append(configs, one)
+		hostConfig := config.Copy()
+		hostConfig.Host, hostConfig.Port, hostConfig.TLSConfig, hostConfig.Fallbacks = address.Host, address.Port, address.TLSConfig, nil
+		configs = append(configs, hostConfig)
 	}
 	h := &hosts{}
-	for _, one := range configs {
-		h.connectors = append(h.connectors, stdlib.GetConnector(*one))
+	for _, hostConfig := range configs {
+		h.connectors = append(h.connectors, stdlib.GetConnector(*hostConfig))
 	}
 	return h
 }

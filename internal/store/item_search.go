@@ -9,44 +9,49 @@ import (
 	"canopy/internal/perm"
 )
 
-// ItemSearch says which of the items that a viewer sees to list.
+// ItemSearch says which items to list, among those that the viewer sees. A nil or zero field filters nothing.
 type ItemSearch struct {
-	// IDs is nil, and the other fields zero, to keep all.
-	IDs       []string
-	Type      *string
+	IDs  []string
+	Type *string
+	// Title keeps the items whose title contains it, in any letter case.
 	Title     string
 	Workspace GroupKey
+	// OnlyRoots keeps the items that have no parent whose content the viewer sees.
 	OnlyRoots bool
-	// Among is nil to keep all.
+	// Among keeps the items with these keys.
 	Among []ItemKey
-	// Levels are tested on Other if that is set, and then the viewer must hold one of ToInspect.
-	Levels    perm.Rights
-	Other     *perm.Subject
+	// Levels keeps the items on which the viewer has at least these levels.
+	Levels perm.Rights
+	// Other is, if set, the subject that is tested for Levels and Conditions in place of the viewer.
+	Other *perm.Subject
+	// ToInspect has the sets of levels that let the viewer inspect that other subject. The viewer needs one on each item.
 	ToInspect []perm.Rights
-	// Conditions, unless nil, are tested like Levels.
+	// Conditions keeps the items on which the viewer meets the condition for the item's type.
 	Conditions perm.ConditionsByType
 }
 
-// manyMatches is the number of matches below which it is quicker to test each than to go through all that is held.
+// manyMatches decides where a search starts. If fewer items than this match the filters on the item's own columns, it
+// is quicker to test the rights on each match than to go through all the items on which the subject has rights.
 const manyMatches = 300
 
-// SearchItems lists items in order of creation. Its owner is Root.
+// SearchItems lists the items that match a search, in order of creation. The result is a single list, under NoOwner.
 func (q *Queries) SearchItems(
 	ctx context.Context, viewer *perm.Subject, search ItemSearch,
 ) (Lists[int64, Item], error) {
 	a := args{}
-	seen := viewerPermissions(viewer, a)
-	tested, joins := seen, joinPolicy+seen.levels()
-	indexed := search.indexedTests(a)
-	tests := slices.Clone(indexed)
+	viewerSQL := viewerPermissionSQL(viewer, a)
+	// testedSQL is for the subject on which the levels and conditions are tested.
+	testedSQL, joins := viewerSQL, joinPolicy+viewerSQL.joinRights()
+	columnPredicates := search.columnPredicates(a)
+	predicates := slices.Clone(columnPredicates)
 	if search.OnlyRoots {
-		tests = append(tests, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
-			seen.item("up.parent_key")+` WHERE `+seen.sees(perm.ViewContent)+` OFFSET 0)`)
+		predicates = append(predicates, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
+			viewerSQL.joinItemWithRights("up.parent_key")+` WHERE `+viewerSQL.sees(perm.ViewContent)+` OFFSET 0)`)
 	}
 	if search.Other != nil {
-		tested = permissionsOf(search.Other, "other", a)
-		joins += tested.levels()
-		tests = append(tests, seen.holdsAny(search.ToInspect))
+		testedSQL = newPermissionSQL(search.Other, "other", a)
+		joins += testedSQL.joinRights()
+		predicates = append(predicates, viewerSQL.hasAnyOfLevels(search.ToInspect))
 	}
 	if conditions := search.Conditions; conditions != nil {
 		if search.Type != nil {
@@ -56,24 +61,24 @@ func (q *Queries) SearchItems(
 		if !isPossible {
 			return Lists[int64, Item]{}, nil
 		}
-		tests, search.Levels = append(tests, tested.meetsByType(conditions)), search.Levels.Max(lowest)
+		predicates, search.Levels = append(predicates, testedSQL.meetsByType(conditions)), search.Levels.Max(lowest)
 	}
 	asksOnlyView := search.Levels == perm.Rights{CanView: search.Levels.CanView}
-	finder := candidates{joins: joins, isPlain: len(tests) == 0 && asksOnlyView}
-	finder.filter = allOf(append(tests, seen.sees(perm.ViewInfo), tested.holds(search.Levels))...)
+	finder := itemFinder{joins: joins, needsOnlyLevel: len(predicates) == 0 && asksOnlyView}
+	finder.filter = allOf(append(predicates, viewerSQL.sees(perm.ViewInfo), testedSQL.hasLevels(search.Levels))...)
 
 	list := Lists[int64, Item]{
-		q: q, owners: rootOwner, read: seen.readItem(), key: "i.key", args: a,
+		q: q, owners: withoutOwner, read: viewerSQL.readItem(), key: "i.key", args: a,
 		from: `items i` + joins + ` WHERE ` + finder.filter,
 	}
 
-	if len(indexed) > 0 {
+	if len(columnPredicates) > 0 {
 		list.q = q.replanned() // Which index is best depends on how rare the filter's values are.
 		if search.IDs != nil {
 			return list, nil
 		}
-		matches, err := selectAll(ctx, list.q, column[ItemKey]("key"),
-			`items i WHERE `+allOf(indexed...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
+		matches, err := selectAll(ctx, list.q, readColumn[ItemKey]("key"),
+			`items i WHERE `+allOf(columnPredicates...)+` ORDER BY key LIMIT `+strconv.Itoa(manyMatches), a)
 		if err != nil || len(matches) < manyMatches {
 			a["matches"] = matches
 			list.q = q
@@ -81,85 +86,92 @@ func (q *Queries) SearchItems(
 			return list, err
 		}
 	}
-	// Starting from what gives one of the needed levels makes a page cost the same however many items are hidden.
-	joinFound := seen.item("found.key") + ` WHERE true`
+	// Start from the grants, scoped grants and workspaces that give one of the needed levels. A page then costs the
+	// same however many items are hidden.
+	joinFoundItems := viewerSQL.joinItemWithRights("found.key") + ` WHERE true`
 	switch levels := levelsOf(search.Levels); {
-	case len(levels) > 0 && !tested.subject.IsAdmin():
-		list.from, list.key = finder.holding(tested, levels[0])+joinFound, "found.key"
-	case viewer.IsAdmin():
-	case finder.isPlain:
-		list.from, list.key = seen.withRights(finder.holding(seen, perm.ViewInfo)), "found.key"
+	case len(levels) > 0 && !testedSQL.subject.IsAdmin():
+		list.from, list.key = finder.itemsWithLevel(testedSQL, levels[0])+joinFoundItems, "found.key"
+	case viewer.IsAdmin(): // An admin sees every item, so the plain list above is right.
+	case finder.needsOnlyLevel:
+		list.from, list.key = viewerSQL.joinRightsToPage(finder.itemsWithLevel(viewerSQL, perm.ViewInfo)), "found.key"
 	default:
-		list.from, list.key = finder.holding(seen, perm.ViewInfo)+joinFound, "found.key"
+		list.from, list.key = finder.itemsWithLevel(viewerSQL, perm.ViewInfo)+joinFoundItems, "found.key"
 	}
 	return list, nil
 }
 
-// withRights joins the items and their rights to a page, named found, of all that the subject sees.
-func (s permissionSQL) withRights(found string) string {
+// joinRightsToPage returns FROM and WHERE clauses that join each item i, its policy and the subject's rights to a page
+// of keys. found is a subquery of that name. It must have every item that the subject sees, from its first key to its
+// last.
+func (s permissionSQL) joinRightsToPage(found string) string {
 	return `(
 	SELECT ` + s.name + `.* FROM (SELECT array_agg(key) AS keys, min(key) AS first, max(key) AS last FROM ` + found + `
 	) page` + s.rightsSQL().fill(rightsOnPage) + ` ORDER BY key) found
 	CROSS JOIN LATERAL (SELECT found.rights) ` + s.name + joinItem("found.key") + joinPolicy + ` WHERE true`
 }
 
-// joinItem joins, as i, the item with this key.
-func joinItem(key string) string {
+// joinItem returns the SQL that joins an item under the alias i. itemKey is an SQL expression.
+func joinItem(itemKey string) string {
 	return `
-	CROSS JOIN LATERAL (SELECT * FROM items WHERE key = ` + key + ` OFFSET 0) i`
+	CROSS JOIN LATERAL (SELECT * FROM items WHERE key = ` + itemKey + ` OFFSET 0) i`
 }
 
-// indexedTests returns the conditions on the item's own columns.
-func (search ItemSearch) indexedTests(a args) (tests []string) {
-	add := func(isWanted bool, test, name string, value any) {
+// columnPredicates returns the search's SQL conditions on the columns of the item i, and adds their arguments to a.
+func (search ItemSearch) columnPredicates(a args) (predicates []string) {
+	add := func(isWanted bool, predicate, name string, value any) {
 		if isWanted {
-			tests, a[name] = append(tests, test), value
+			predicates, a[name] = append(predicates, predicate), value
 		}
 	}
 	add(search.IDs != nil, `i.id = ANY(@ids::text[])`, "ids", search.IDs)
 	add(search.Among != nil, `i.key = ANY(@among::bigint[])`, "among", search.Among)
 	add(search.Type != nil, `i.type = @type`, "type", search.Type)
-	add(search.Title != "", `i.folded_title LIKE @title`, "title", containing(search.Title))
+	add(search.Title != "", `i.folded_title LIKE @title`, "title", likeContaining(search.Title))
 	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)
-	return tests
+	return predicates
 }
 
-// candidates finds the items that pass a filter, starting from each source of one level.
-type candidates struct {
+// itemFinder writes the SQL that finds the items that pass a filter, without going through hidden items.
+type itemFinder struct {
+	// joins joins the policy and the rights to the item i, and filter is the SQL condition that the item must meet.
 	joins, filter string
-	// isPlain says that holding the level is all that the filter asks.
-	isPlain bool
+	// needsOnlyLevel says that the filter asks for nothing but the view level from which the search starts.
+	needsOnlyLevel bool
 }
 
-// holding selects, as found, the first @limit keys after @after_key.
-func (c candidates) holding(s permissionSQL, level perm.Right) string {
-	firstOf := func(sources, key, from string) string {
+// itemsWithLevel returns a subquery, named found, of the first @limit keys after @after_key of items that pass the
+// filter. It looks only where the subject can get this level: below its grants, in workspaces, and under its scoped
+// grants.
+func (f itemFinder) itemsWithLevel(s permissionSQL, level perm.Right) string {
+	// firstKeysOfEach selects one page of keys for each row of sources.
+	firstKeysOfEach := func(sources, keyColumn, from string) string {
 		return `
 		SELECT hit.key FROM ` + sources + `, LATERAL (
-			SELECT ` + key + ` AS key FROM ` + from +
-			` AND ` + key + ` > @after_key ORDER BY 1 LIMIT @limit) hit`
+			SELECT ` + keyColumn + ` AS key FROM ` + from +
+			` AND ` + keyColumn + ` > @after_key ORDER BY 1 LIMIT @limit) hit`
 	}
-	itemsWhere := func(test string) string { return `items i` + c.joins + ` WHERE ` + test + ` AND ` + c.filter }
+	itemsWhere := func(predicate string) string { return `items i` + f.joins + ` WHERE ` + predicate + ` AND ` + f.filter }
 
-	reached := `down.above_key = granted.key AND ` + hasBits(`down.passes & granted.rights`, level)
+	passesLevel := `down.above_key = granted.key AND ` + hasBits(`down.passes & granted.rights`, level)
 	var branches []string
-	if c.isPlain {
-		branches = append(branches, firstOf(s.grantedItemsForPage(level), "down.item_key", `item_reach down WHERE `+reached))
+	if f.needsOnlyLevel {
+		branches = append(branches, firstKeysOfEach(s.grantedItemsForPage(level), "down.item_key", `item_reach down WHERE `+passesLevel))
 	} else {
-		filtered := `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+reached)
-		branches = append(branches, firstOf(s.grantedItems(), "down.item_key", filtered))
+		filtered := `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+passesLevel)
+		branches = append(branches, firstKeysOfEach(s.grantedItems(), "down.item_key", filtered))
 	}
 
-	if reach, name, isShared := s.reach(level); isShared {
-		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(reach.Outsider) +
+	if shared, argName, isShared := s.sharedItemsFor(level); isShared {
+		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(shared.Outsider) +
 			` OR group_key = ANY(` + s.ancestors() + ` || ` + s.arg("stewarded") + `::bigint[])) shared`
-		branches = append(branches, firstOf(workspaces, "i.key", itemsWhere(`i.workspace_key = shared.group_key`)))
-		if len(reach.ItemActions) > 0 {
-			targets := `(SELECT item_key AS key FROM scoped_grants WHERE ` + s.isOwnScopedGrant(name) + `) target`
-			branches = append(branches, firstOf(targets, "i.key", itemsWhere(`i.key = target.key`)))
+		branches = append(branches, firstKeysOfEach(workspaces, "i.key", itemsWhere(`i.workspace_key = shared.group_key`)))
+		if len(shared.ItemActions) > 0 {
+			grantedItems := `(SELECT item_key AS key FROM scoped_grants WHERE ` + s.isOwnScopedGrant(argName) + `) target`
+			branches = append(branches, firstKeysOfEach(grantedItems, "i.key", itemsWhere(`i.key = target.key`)))
 		}
-		if len(reach.Types) > 0 {
-			branches = append(branches, firstOf(s.reachedTypes(name), "i.key", itemsWhere(s.isOfReachedType())))
+		if len(shared.Types) > 0 {
+			branches = append(branches, firstKeysOfEach(s.sharedTypes(argName), "i.key", itemsWhere(s.isOfSharedType())))
 		}
 	}
 	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, `

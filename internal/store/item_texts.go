@@ -9,8 +9,9 @@ import (
 	"github.com/uptrace/bun/schema"
 )
 
-// Texts has the fields of an item that Canopy only keeps and shows, and on which no rule depends. This is their one
-// list: a field that is added here is stored, updated and recorded in the audit log, under its JSON name.
+// Texts has the fields of an item that Canopy only stores and shows, and on which no rule depends. A field that is
+// added here is stored, updated and recorded in the audit log, under its JSON name, with no other change to this
+// package.
 type Texts struct {
 	Description *string         `json:"description"`
 	Content     *string         `json:"content"`
@@ -36,7 +37,7 @@ func (t Texts) ByName() map[string]any {
 	return values
 }
 
-// ItemText returns the column of the field of Texts that has this JSON name.
+// ItemText returns the LongText that reads one field of Texts, given the field's JSON name, such as "solution".
 func ItemText(name string) LongText[ItemKey] {
 	return LongText[ItemKey]{"items", textFields[name].Name}
 }
@@ -44,5 +45,5 @@ func ItemText(name string) LongText[ItemKey] {
 // Texts returns all the texts of one item.
 func (q *Queries) Texts(ctx context.Context, item ItemKey) (texts Texts, err error) {
 	err = q.bun.NewSelect().Model(&texts).ModelTableExpr("items AS texts").Where("key = ?", item).Scan(ctx)
-	return texts, translate(err)
+	return texts, translateError(err)
 }

@@ -11,7 +11,7 @@ import (
 	"canopy/internal/propagate/reach"
 )
 
-// Item is an item without its long texts, and what one subject's ancestors hold on it.
+// Item is an item without its long texts, as it was loaded for one subject.
 type Item struct {
 	perm.Item
 	ID    string
@@ -19,13 +19,17 @@ type Item struct {
 	// Synopsis is the description, cut to SynopsisLength characters.
 	Synopsis *string
 	Scoping  perm.Scoping
-	// Identifier and Path are empty, and DurationSeconds and Participants zero, where it has none.
+	// Identifier and Path are empty if the item has none.
 	Identifier, Path string
-	// Slug is set only for writing a new item. Reads leave it empty.
-	Slug            string
+	// Slug is the item's part of its path, where that had to be numbered to be unique. It is set only for writing a new
+	// item. Reads leave it empty.
+	Slug string
+	// DurationSeconds is how long a participation lasts, and Participants is the group of those who have entered the
+	// item. Each is zero if the item has none.
 	DurationSeconds int
 	Participants    GroupKey
-	Held            perm.Held
+	// Held is what the subject's grants give on the item, before scoped grants, the workspace and its lock are counted.
+	Held perm.Held
 }
 
 // itemColumns lists the columns of the item i and of its sharing policy w.
@@ -33,7 +37,8 @@ var itemColumns = `i.key, i.id, i.type, i.title, left(i.description, ` + strconv
 	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
 	w.read, w.write, w.admin_override`
 
-// readItem reads the item i, its policy w, and then the columns that heldColumns lists.
+// readItem reads the item i, its sharing policy w, and then three columns of what a subject holds on the item.
+// heldColumns is the SQL for those three, from rightsSQL.columns.
 func readItem(heldColumns string) reader[Item] {
 	var row Item
 	var override pgtype.Bool
@@ -42,10 +47,10 @@ func readItem(heldColumns string) reader[Item] {
 	return reader[Item]{
 		itemColumns + `, ` + heldColumns,
 		[]any{
-			orZero(&row.Key), orEmpty(&row.ID), orEmpty(&row.Type), orEmpty(&row.Title), &row.Synopsis,
-			orEmpty(&row.Scoping), &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Path), orZero(&row.Workspace),
-			orZero(&row.Author), orZero(&row.DurationSeconds), orZero(&row.Participants),
-			orZero(&row.Policy.Read), orZero(&row.Policy.Write), &override,
+			nullAsZero(&row.Key), nullAsEmpty(&row.ID), nullAsEmpty(&row.Type), nullAsEmpty(&row.Title), &row.Synopsis,
+			nullAsEmpty(&row.Scoping), &row.ScopeChain, nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Path), nullAsZero(&row.Workspace),
+			nullAsZero(&row.Author), nullAsZero(&row.DurationSeconds), nullAsZero(&row.Participants),
+			nullAsZero(&row.Policy.Read), nullAsZero(&row.Policy.Write), &override,
 			(*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.Scoped),
 		},
 		func() Item {
@@ -58,24 +63,28 @@ func readItem(heldColumns string) reader[Item] {
 	}
 }
 
+// scanItem is readItem for a statement that lists the columns itself, and needs only the targets and the value.
+func scanItem() reader[Item] { return readItem("") }
+
+// readItem reads the item i with what the subject holds on it.
 func (s permissionSQL) readItem() reader[Item] { return readItem(s.heldColumns()) }
 
-// itemsWhere reads the items that meet a condition, of which there are at most count.
+// itemsWhere reads the items that meet an SQL condition. maxCount says how many there can be, to choose the quicker SQL.
 func (q *Queries) itemsWhere(
-	ctx context.Context, subject *perm.Subject, count int, condition string, a args,
+	ctx context.Context, subject *perm.Subject, maxCount int, condition string, a args,
 ) ([]Item, error) {
-	s := viewerPermissions(subject, a).forItems(count)
-	return selectAll(ctx, q, s.readItem(), `items i`+joinPolicy+s.levels()+` WHERE `+condition, a)
+	s := viewerPermissionSQL(subject, a).forItems(maxCount)
+	return selectAll(ctx, q, s.readItem(), `items i`+joinPolicy+s.joinRights()+` WHERE `+condition, a)
 }
 
-// ItemsByKey returns these items, seen or not, with what the subject holds on them.
+// ItemsByKey returns these items, hidden or not, with what the subject holds on them. Missing items are left out.
 func (q *Queries) ItemsByKey(ctx context.Context, subject *perm.Subject, keys []ItemKey) ([]Item, error) {
 	if len(keys) == 0 {
 		return nil, nil
 	}
 	a := args{"keys": keys}
-	s := viewerPermissions(subject, a).forItems(len(keys))
-	return selectAll(ctx, q, s.readItem(), `unnest(@keys::bigint[]) wanted(key)`+s.item("wanted.key"), a)
+	s := viewerPermissionSQL(subject, a).forItems(len(keys))
+	return selectAll(ctx, q, s.readItem(), `unnest(@keys::bigint[]) wanted(key)`+s.joinItemWithRights("wanted.key"), a)
 }
 
 // ItemsByID is ItemsByKey for ids.
@@ -88,6 +97,7 @@ func (q *Queries) ItemsByPath(ctx context.Context, subject *perm.Subject, path s
 	return q.itemsWhere(ctx, subject, 1, `i.path = @path`, args{"path": path})
 }
 
+// itemRecord is the row of items that bun writes. FoldedTitle is the title in the form in which it is searched.
 type itemRecord struct {
 	bun.BaseModel   `bun:"table:items"`
 	Key             ItemKey `bun:",pk,autoincrement"`
@@ -119,14 +129,14 @@ func recordOfItem(i *Item, texts Texts) *itemRecord {
 // CreateItem stores an item, and sets its key. A taken id or path is a CONFLICT.
 func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error {
 	if err := q.bun.NewInsert().Model(recordOfItem(item, texts)).Returning("key").Scan(ctx, &item.Key); err != nil {
-		return translate(err)
+		return translateError(err)
 	}
 	return q.Deferred().ReplaceReach(ctx, nil, []reach.Row{reach.OwnRow(item.Key)})
 }
 
-// UpdateItem stores all of an item but its place among scopes and workspaces.
+// UpdateItem stores an item's fields, except for its id, author, workspace, scope and path.
 func (q *Queries) UpdateItem(ctx context.Context, item *Item, texts Texts) error {
-	return written(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
+	return writeError(q.bun.NewUpdate().Model(recordOfItem(item, texts)).WherePK().
 		ExcludeColumn("id", "scoping", "scope_chain", "identifier", "slug", "path", "workspace_key", "author_key").
 		Exec(ctx))
 }
@@ -139,16 +149,16 @@ func (q *Queries) DeleteItem(ctx context.Context, item ItemKey) error {
 
 // HasDependants reports whether the item has children or is another item's scope.
 func (q *Queries) HasDependants(ctx context.Context, item ItemKey) (has bool, err error) {
-	_, err = q.replanned().one(ctx, `SELECT EXISTS (SELECT FROM item_relations WHERE parent_key = @item)
+	_, err = q.replanned().scanOne(ctx, `SELECT EXISTS (SELECT FROM item_relations WHERE parent_key = @item)
 		OR (SELECT count(*) > 0 FROM items WHERE scope_chain @> ARRAY[@item::bigint])`, args{"item": item}, &has)
 	return has, err
 }
 
-// Names returns the ids of these groups and items.
+// Names returns the ids of these groups and items, by key. Missing ones are left out.
 func (q *Queries) Names(
 	ctx context.Context, groups []GroupKey, items []ItemKey,
 ) (groupIDs map[GroupKey]string, itemIDs map[ItemKey]string, err error) {
-	id, a := column[string]("id"), args{"groups": groups, "items": items}
+	id, a := readColumn[string]("id"), args{"groups": groups, "items": items}
 	if groupIDs, err = selectMap[GroupKey](ctx, q, "key", id, `groups WHERE key = ANY(@groups)`, a); err != nil {
 		return nil, nil, err
 	}

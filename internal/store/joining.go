@@ -20,7 +20,7 @@ type JoinCode struct {
 func (q *Queries) JoinCodes(ctx context.Context, groups []GroupKey) (map[GroupKey]*JoinCode, error) {
 	var row JoinCode
 	read := reader[*JoinCode]{
-		`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, orNever(&row.ExpiresAt)},
+		`group_key, code, expires_at`, []any{&row.GroupKey, &row.Code, nullAsNever(&row.ExpiresAt)},
 		func() *JoinCode { return new(row) },
 	}
 	return selectMap[GroupKey](ctx, q, "group_key", read, `join_codes WHERE group_key = ANY(@groups)`,
@@ -46,12 +46,12 @@ func (q *Queries) DeleteJoinCode(ctx context.Context, group GroupKey) error {
 
 // WrongCodesAfter counts the wrong codes that a user has tried after an instant.
 func (q *Queries) WrongCodesAfter(ctx context.Context, user GroupKey, after instant.Time) (count int, err error) {
-	_, err = q.one(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`,
+	_, err = q.scanOne(ctx, `SELECT count(*) FROM wrong_codes WHERE user_key = @user AND tried_at > @after`,
 		args{"user": user, "after": after}, &count)
 	return count, err
 }
 
-// NoteWrongCode records that a user tried a wrong code. It also deletes the user's earlier tries, up to forgetUpTo.
+// NoteWrongCode records that a user tried a wrong join code. It also deletes the user's tries up to the time forgetUpTo.
 func (q *Queries) NoteWrongCode(ctx context.Context, user GroupKey, now, forgetUpTo instant.Time) error {
 	return q.exec(ctx, `WITH forgotten AS (DELETE FROM wrong_codes WHERE user_key = @user AND tried_at <= @old)
 		INSERT INTO wrong_codes VALUES (@user, @now)`, args{"user": user, "now": now, "old": forgetUpTo})
@@ -67,7 +67,7 @@ const (
 	LeaveRequest ProposalKind = "LEAVE_REQUEST"
 )
 
-// Proposal is one row of join_proposals.
+// Proposal is an invitation, a request to join or a request to leave that waits for an answer. It is one row of join_proposals.
 type Proposal struct {
 	bun.BaseModel `bun:"table:join_proposals" json:"-"`
 	GroupKey      GroupKey     `bun:",pk" json:"-"`
@@ -77,12 +77,12 @@ type Proposal struct {
 
 // SaveProposal stores a proposal, and reports whether it is new.
 func (q *Queries) SaveProposal(ctx context.Context, p *Proposal) (bool, error) {
-	return affected(q.bun.NewInsert().Model(p).On("CONFLICT DO NOTHING").Exec(ctx))
+	return affectedAnyRow(q.bun.NewInsert().Model(p).On("CONFLICT DO NOTHING").Exec(ctx))
 }
 
 // TakeProposal deletes a proposal, and reports whether it existed.
 func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
-	return affected(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
+	return affectedAnyRow(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
 }
 
 // ProposedUsers lists, for each group, the users who have a pending proposal of this kind there, the oldest first.
@@ -95,11 +95,14 @@ func (q *Queries) InvitingGroups(users []GroupKey, now instant.Time) Lists[Group
 	return q.proposals(users, "p.user_key", "p.group_key", Invitation, now)
 }
 
+// proposals lists the groups or users on the other side of each owner's pending proposals of one kind. ownerColumn and
+// listedColumn are the two sides' columns in join_proposals.
 func (q *Queries) proposals(
-	owners []GroupKey, near, far string, kind ProposalKind, now instant.Time,
+	owners []GroupKey, ownerColumn, listedColumn string, kind ProposalKind, now instant.Time,
 ) Lists[GroupKey, Group] {
 	return Lists[GroupKey, Group]{
 		q: q, owners: owners, read: readGroup(), key: "p.key", args: args{"kind": string(kind), "now": now},
-		from: `join_proposals p` + joinGroup(far) + ` WHERE ` + near + ` = owner.key AND p.kind = @kind AND ` + isPending,
+		from: `join_proposals p` + joinGroup(listedColumn) +
+			` WHERE ` + ownerColumn + ` = owner.key AND p.kind = @kind AND ` + isPendingProposal,
 	}
 }

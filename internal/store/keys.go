@@ -21,6 +21,8 @@ func driverTargets(targets []any) []any {
 	return converted
 }
 
+// driverTarget returns a scan target that the driver fills without reflection, if target points to a key or a slice of
+// keys. It returns any other target unchanged.
 func driverTarget(target any) any {
 	switch t := target.(type) {
 	case *ItemKey:

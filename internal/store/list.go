@@ -2,36 +2,41 @@ package store
 
 import "context"
 
-// Place is where an entry lies in its list, which is ordered by position and then by key.
+// Place marks one entry of a list, so that a page can start after it. A list is ordered by position and then by key.
 type Place struct {
+	// Position is a child's position among its siblings. It is zero in all other lists.
 	Position int
 	Key      int64
-	// LastShift is the latest shift of the list's positions that Position takes into account.
+	// LastShift is the key of the latest row of position_shifts when Position was read. Positions shift when a sibling
+	// needs room, and the next page applies the later shifts to Position.
 	LastShift int64
 }
 
-// Entry is a row of a list.
+// Entry is a row of a list, with the cursor that marks it.
 type Entry[T any] struct {
 	Place Place
 	Row   T
 }
 
-// Span asks for the entries after a place. The zero Place is before all.
+// Span says which page of each list to read.
 type Span struct {
+	// After marks the entry after which the page starts. The zero value starts at the beginning.
 	After Place
 	// Limit bounds the entries of each list, and Total those of all lists together.
 	Limit, Total int
 }
 
-// Lists is the same list for each of several owners, such as the children of some items.
-// Each method takes one statement, however many the owners are.
+// Lists describes one kind of list for each of several items or groups, such as the children of some items. Each of
+// those is the "owner" of its list, which has nothing to do with the right isOwner. K is an owner's key, and T a row.
+// Nothing is read until Pages or Counts is called, and each takes one statement however many owners there are.
 type Lists[K ~int64, T any] struct {
 	q      *Queries
 	owners []K
 	read   reader[T]
-	// from has the FROM and WHERE clauses of one list. It may use owner.key, @after_key and @limit.
+	// from has the FROM and WHERE clauses of one owner's list, without the word FROM. It may use owner.key, @after_key
+	// and @limit.
 	from string
-	// key orders the list, after position if that is set. Only an item's children have positions.
+	// position and key are the SQL expressions that order the list. position is empty except for an item's children.
 	position, key string
 	args          args
 	isReversed    bool
@@ -50,40 +55,41 @@ func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], er
 		return pages, nil
 	}
 	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
-	place, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
+	cursorColumns, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
 	if l.isReversed {
 		order, isAfter = l.key+" DESC", "(@after_key::bigint = 0 OR "+l.key+" < @after_key)"
 	}
 	if l.position != "" {
 		owners, lastShift = owners+joinLastShift, "last_shift.key"
 		order = l.position + ", " + l.key
-		place, isAfter = order, "("+order+") > (@after_position, @after_key)"
+		cursorColumns, isAfter = order, "("+order+") > (@after_position, @after_key)"
 		if span.After != (Place{}) {
-			owners, isAfter = owners+joinShiftedPlace, "("+order+") > (shifted.place_position, shifted.place_key)"
+			owners, isAfter = owners+joinShiftedCursor, "("+order+") > (shifted.place_position, shifted.place_key)"
 		}
 	}
-	a := l.bound(span)
+	a := l.argsFor(span)
 	var owner K
-	var at Place
-	targets := append([]any{&owner, &at.LastShift, &at.Position, &at.Key}, l.read.targets...)
+	var cursor Place
+	targets := append([]any{&owner, &cursor.LastShift, &cursor.Position, &cursor.Key}, l.read.targets...)
 	// A lateral join gives each owner's rows together, and in the subquery's order.
 	err := l.q.scan(ctx, `SELECT owner.key, `+lastShift+`, page.* FROM `+owners+`, LATERAL (
-		SELECT `+place+`, `+l.read.columns+`
+		SELECT `+cursorColumns+`, `+l.read.columns+`
 	FROM `+l.from+` AND `+isAfter+`
 	ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
-		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{at, l.read.value()}) })
+		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{cursor, l.read.value()}) })
 	return pages, err
 }
 
 // Counts returns the length of each owner's whole list.
 func (l Lists[K, T]) Counts(ctx context.Context) (map[K]int, error) {
-	a := l.bound(Span{})
+	a := l.argsFor(Span{})
 	a["limit"] = nil
-	count := column[int]("(SELECT count(*) FROM " + l.from + ")")
+	count := readColumn[int]("(SELECT count(*) FROM " + l.from + ")")
 	return selectMap[K](ctx, l.q, "owner.key", count, `unnest(@owners::bigint[]) owner(key)`, a)
 }
 
-func (l Lists[K, T]) bound(span Span) args {
+// argsFor returns the list's own arguments together with those that select a page.
+func (l Lists[K, T]) argsFor(span Span) args {
 	a := args{
 		"owners": l.owners, "limit": span.Limit, "total": span.Total,
 		"after_position": span.After.Position, "after_key": span.After.Key, "after_shift": span.After.LastShift,
@@ -94,7 +100,8 @@ func (l Lists[K, T]) bound(span Span) args {
 	return a
 }
 
-// Root is the owner of a list that belongs to no item or group, such as the result of a search.
+// Root stands in for the owner of a list that belongs to no item or group, such as the result of a search.
 const Root int64 = 0
 
-var rootOwner = []int64{Root}
+// withoutOwner is the value of Lists.owners for such a list.
+var withoutOwner = []int64{Root}

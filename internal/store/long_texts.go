@@ -2,7 +2,7 @@ package store
 
 import "context"
 
-// SynopsisLength is how much of its description comes with every item. The rest is a LongText.
+// SynopsisLength is how many characters of its description are read with every item. The whole description is a LongText.
 const SynopsisLength = 512
 
 // LongText is a column that is read only when it is asked for, because one value can be as large as a request.
@@ -15,7 +15,8 @@ var (
 	AnnotationBodies = LongText[int64]{"annotations", "body"}
 )
 
-// Read returns the text of each of these rows, or reports that together they are over maxBytes.
+// Read returns the text of each of these rows, by key. A NULL text is nil. If the texts together are over maxBytes, fit
+// is false and every text is nil.
 func (text LongText[K]) Read(
 	ctx context.Context, q *Queries, keys []K, maxBytes int,
 ) (texts map[K]*string, fit bool, err error) {

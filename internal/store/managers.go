@@ -16,35 +16,36 @@ type managerRecord struct {
 	perm.ManagerRow
 }
 
-// isLiveManager tests the manager row mg at @now.
+// isLiveManager is the SQL condition that the manager row mg has not ended at @now.
 const isLiveManager = `(mg.expires_at IS NULL OR @now < mg.expires_at)`
 
 func readManagerRow() reader[perm.ManagerRow] {
 	var row perm.ManagerRow
 	return reader[perm.ManagerRow]{
 		`mg.can_manage, mg.can_grant_group_access, mg.can_watch_members, mg.expires_at`,
-		[]any{orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, orNever(&row.ExpiresAt)},
+		[]any{nullAsZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, nullAsNever(&row.ExpiresAt)},
 		func() perm.ManagerRow { return row },
 	}
 }
 
-// Manager returns what a manager was given on this very group, even if it has ended, or nil.
+// Manager returns a manager's row on this group, even if the row has ended, or nil if there is none. Rows on the
+// group's ancestors do not count.
 func (q *Queries) Manager(ctx context.Context, group, manager GroupKey) (*perm.ManagerRow, error) {
 	return selectOne(ctx, q, readManagerRow(), `managers mg WHERE manager_key = @manager AND group_key = @group`,
 		args{"group": group, "manager": manager})
 }
 
-// Managers lists these groups' own managers, without those whose rights have ended.
+// Managers lists each group's own managers, oldest row first. It leaves out inherited managers, and rows that have ended.
 func (q *Queries) Managers(groups []GroupKey, now instant.Time) Lists[GroupKey, Pair[perm.ManagerRow, Group]] {
 	return Lists[GroupKey, Pair[perm.ManagerRow, Group]]{
-		q: q, owners: groups, read: both(readManagerRow(), readGroup()), key: "mg.key", args: args{"now": now},
+		q: q, owners: groups, read: readPair(readManagerRow(), readGroup()), key: "mg.key", args: args{"now": now},
 		from: `managers mg` + joinGroup("mg.manager_key") + ` WHERE mg.group_key = owner.key AND ` + isLiveManager,
 	}
 }
 
 // Stewards returns, for each of these workspaces, the groups whose manager rows make them its stewards.
 func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now instant.Time) (map[GroupKey][]GroupKey, error) {
-	return selectLists[GroupKey](ctx, q, "workspace.key", column[GroupKey]("manager_key"),
+	return selectLists[GroupKey](ctx, q, "workspace.key", readColumn[GroupKey]("manager_key"),
 		`unnest(@workspaces::bigint[]) workspace(key),
 		ancestors_of(workspace.key, false, @now) above, LATERAL (
 			SELECT manager_key FROM managers mg
@@ -52,7 +53,8 @@ func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now insta
 		args{"workspaces": workspaces, "now": now, "level": int(perm.StewardLevel)})
 }
 
-// ManagementHandedOn returns the highest rights of the managers that a member would gain by being put into a group.
+// ManagementHandedOn returns the highest rights that any manager would get over member if member were put into group.
+// It looks at the managers of that group and of its ancestors, leaving out the ancestors that member already has.
 func (q *Queries) ManagementHandedOn(
 	ctx context.Context, group, member GroupKey, now instant.Time,
 ) (perm.Management, error) {

@@ -15,13 +15,17 @@ type Membership struct {
 	Group         GroupKey     `bun:"group_key,pk" json:"-"`
 	Member        GroupKey     `bun:"member_key,pk" json:"-"`
 	ExpiresAt     instant.Time `json:"expiresAt"`
-	IsInTeam      bool         `json:"-"`
-	IsOfUser      bool         `json:"-"`
-	IsAutomatic   bool         `json:"isAutomatic"`
-	IsSwept       bool         `json:"-"`
-	// IsFreeToLeave says that the user chose to join while the group was not locked, so a later lock does not hold it.
+	// IsInTeam says that Group is a team, and IsOfUser that Member is a user.
+	IsInTeam bool `json:"-"`
+	IsOfUser bool `json:"-"`
+	// IsAutomatic says that an auto-join rule made the membership.
+	IsAutomatic bool `json:"isAutomatic"`
+	// IsSwept says that the membership has expired, and that the grants that depended on it have been deleted.
+	IsSwept bool `json:"-"`
+	// IsFreeToLeave says that the user chose to join while the group's memberships were not locked. The user may then
+	// leave without asking, even if they are locked later.
 	IsFreeToLeave bool `json:"isFreeToLeave,omitempty"`
-	// Signer signed the token that made an automatic membership. It is empty if that is not known.
+	// Signer names who signed the token that made an automatic membership. It is empty if that is not known.
 	Signer string `json:"-"`
 }
 
@@ -42,7 +46,7 @@ func readMembership() reader[Membership] {
 		`m.group_key, m.member_key, m.expires_at, m.is_in_team, m.is_of_user, m.is_automatic, m.is_swept, m.signer,
 		m.is_free_to_leave`,
 		[]any{
-			&row.Group, &row.Member, orNever(&row.ExpiresAt), &row.IsInTeam, &row.IsOfUser,
+			&row.Group, &row.Member, nullAsNever(&row.ExpiresAt), &row.IsInTeam, &row.IsOfUser,
 			&row.IsAutomatic, &row.IsSwept, &row.Signer, &row.IsFreeToLeave,
 		},
 		func() Membership { return row },
@@ -66,15 +70,16 @@ func (q *Queries) MembershipsIn(ctx context.Context, group GroupKey) ([]Membersh
 	return selectAll(ctx, q, readMembership(), `memberships m WHERE group_key = @group ORDER BY key`, args{"group": group})
 }
 
-// Unswept returns some of the expired memberships whose grants have yet to be looked at, the oldest first.
+// Unswept returns up to limit expired memberships whose dependent grants have not been deleted yet, earliest end first.
 func (q *Queries) Unswept(ctx context.Context, now instant.Time, limit int) ([]Membership, error) {
 	return selectAll(ctx, q, readMembership(),
 		`memberships m WHERE NOT is_swept AND expires_at <= @now ORDER BY expires_at LIMIT @limit`,
 		args{"now": now, "limit": limit})
 }
 
-// ExpiredBetween returns the memberships that expired after one instant, up to another.
+// ExpiredBetween returns the memberships whose end is later than after and no later than until, in no order.
 func (q *Queries) ExpiredBetween(ctx context.Context, after, until instant.Time) ([]Membership, error) {
+	// The condition on is_swept is always true. It lets PostgreSQL use the index that starts with that column.
 	return selectAll(ctx, q, readMembership(),
 		`memberships m WHERE is_swept = ANY('{f,t}') AND expires_at > @after AND expires_at <= @until`,
 		args{"after": after, "until": until})
@@ -83,8 +88,8 @@ func (q *Queries) ExpiredBetween(ctx context.Context, after, until instant.Time)
 // Members lists the live members of each of these groups, the oldest membership first.
 func (q *Queries) Members(groups []GroupKey, now instant.Time) Lists[GroupKey, Pair[Membership, Group]] {
 	return Lists[GroupKey, Pair[Membership, Group]]{
-		q: q, owners: groups, read: both(readMembership(), readGroup()), key: "m.key", args: args{"now": now},
-		from: `memberships m` + joinGroup("m.member_key") + ` WHERE m.group_key = owner.key AND ` + isLive,
+		q: q, owners: groups, read: readPair(readMembership(), readGroup()), key: "m.key", args: args{"now": now},
+		from: `memberships m` + joinGroup("m.member_key") + ` WHERE m.group_key = owner.key AND ` + isLiveMembership,
 	}
 }
 
@@ -95,14 +100,15 @@ func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now inst
 	among.UsersOf = nil // A user has no members.
 	return Lists[GroupKey, Group]{
 		q: q, owners: members, read: readGroup(), key: "m.key", args: a,
-		from: `memberships m` + joinGroup("m.group_key") + ` WHERE m.member_key = owner.key AND ` + isLive + ` AND ` + inGroupSet(among, "g.key", "among", a),
+		from: `memberships m` + joinGroup("m.group_key") + ` WHERE m.member_key = owner.key AND ` + isLiveMembership +
+			` AND ` + inGroupSet(among, "g.key", "among", a),
 	}
 }
 
-// Contains reports whether upper is the group or holds it at any depth, counting expired memberships.
-func (q *Queries) Contains(ctx context.Context, upper, group GroupKey) (bool, error) {
-	return q.one(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`,
-		args{"group": group, "upper": upper})
+// Contains reports whether outer is the group itself or has the group inside it at any depth. Expired memberships count.
+func (q *Queries) Contains(ctx context.Context, outer, group GroupKey) (bool, error) {
+	return q.scanOne(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`,
+		args{"group": group, "upper": outer})
 }
 
 // SaveMembership creates or replaces a membership.

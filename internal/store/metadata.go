@@ -13,7 +13,7 @@ var (
 
 // MetadataOfGroup returns one group's metadata, or nil if it has none.
 func (q *Queries) MetadataOfGroup(ctx context.Context, group GroupKey) (metadata json.RawMessage, err error) {
-	_, err = q.one(ctx, `SELECT metadata FROM groups WHERE key = @group`, args{"group": group}, (*[]byte)(&metadata))
+	_, err = q.scanOne(ctx, `SELECT metadata FROM groups WHERE key = @group`, args{"group": group}, (*[]byte)(&metadata))
 	return metadata, err
 }
 

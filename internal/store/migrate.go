@@ -14,10 +14,11 @@ import (
 )
 
 const (
+	// minServerVersion is PostgreSQL 15, in the form of the setting server_version_num.
 	minServerVersion = 15_00_00
-	// privilegeMissing is PostgreSQL's code for a statement that the role may not run.
+	// privilegeMissing is PostgreSQL's error code for a statement that the role may not run.
 	privilegeMissing = "42501"
-	// tableExists is its code for a table or index whose name is taken.
+	// tableExists is PostgreSQL's error code for a table or index whose name is taken.
 	tableExists = "42P07"
 )
 
@@ -109,12 +110,12 @@ func (q *Queries) nextMigration(ctx context.Context, known []migration) (*migrat
 
 // lockSchema waits for other migrators, however long they take, and checks that Canopy can use this database.
 func (q *Queries) lockSchema(ctx context.Context) error {
-	if err := q.script(ctx, `SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0`); err != nil {
+	if err := q.runScript(ctx, `SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0`); err != nil {
 		return err
 	}
 	var serverVersion int
 	var encoding string
-	_, err := q.one(ctx, `SELECT current_setting('server_version_num')::int, current_setting('server_encoding')
+	_, err := q.scanOne(ctx, `SELECT current_setting('server_version_num')::int, current_setting('server_encoding')
 		FROM pg_advisory_xact_lock(hashtext('canopy migrations'), 0)`, nil, &serverVersion, &encoding)
 	if err != nil {
 		return err
@@ -137,7 +138,7 @@ func (q *Queries) applyMigration(ctx context.Context, m migration) error {
 	if err := q.recordVersion(ctx, m.version); err != nil {
 		return err
 	}
-	err = q.script(ctx, string(statements))
+	err = q.runScript(ctx, string(statements))
 	if step := goSteps[m.file]; err == nil && step != nil {
 		err = step(q, ctx)
 	}
@@ -151,13 +152,13 @@ func (q *Queries) applyMigration(ctx context.Context, m migration) error {
 	return nil
 }
 
-// script runs statements exactly as they are written.
-func (q *Queries) script(ctx context.Context, statements string) error {
+// runScript runs one or more statements exactly as they are written, with no arguments, and drops any rows.
+func (q *Queries) runScript(ctx context.Context, statements string) error {
 	return q.withConn(ctx, func(conn *pgx.Conn) error { return conn.PgConn().Exec(ctx, statements).Close() })
 }
 
-// CursorSecret returns the key that seals cursors.
+// CursorSecret returns the secret with which the API's cursors are encrypted.
 func (q *Queries) CursorSecret(ctx context.Context) (secret []byte, err error) {
-	_, err = q.one(ctx, `SELECT cursor_secret FROM settings`, nil, &secret)
+	_, err = q.scanOne(ctx, `SELECT cursor_secret FROM settings`, nil, &secret)
 	return secret, err
 }

@@ -10,12 +10,12 @@ import (
 
 // appliedVersions returns the versions of the migrations that the database has, newest first. It changes nothing.
 func (q *Queries) appliedVersions(ctx context.Context) ([]int, error) {
-	hasList, isFirstRelease, err := q.schemaState(ctx)
+	hasMigrationsTable, isFirstRelease, err := q.schemaState(ctx)
 	switch {
 	case err != nil:
 		return nil, err
-	case hasList:
-		return selectAll(ctx, q, column[int]("version"), `canopy_migrations ORDER BY version DESC`, nil)
+	case hasMigrationsTable:
+		return selectAll(ctx, q, readColumn[int]("version"), `canopy_migrations ORDER BY version DESC`, nil)
 	case isFirstRelease:
 		return []int{1}, nil
 	default:
@@ -25,12 +25,12 @@ func (q *Queries) appliedVersions(ctx context.Context) ([]int, error) {
 
 // recordVersion adds a version to canopy_migrations, and creates that table if it is missing.
 func (q *Queries) recordVersion(ctx context.Context, version int) error {
-	hasList, isFirstRelease, err := q.schemaState(ctx)
+	hasMigrationsTable, isFirstRelease, err := q.schemaState(ctx)
 	if err != nil {
 		return err
 	}
-	if !hasList {
-		err := q.script(ctx, `CREATE TABLE canopy_migrations (
+	if !hasMigrationsTable {
+		err := q.runScript(ctx, `CREATE TABLE canopy_migrations (
 			version integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now())`)
 		if err != nil {
 			return err
@@ -44,8 +44,9 @@ func (q *Queries) recordVersion(ctx context.Context, version int) error {
 	return q.exec(ctx, `INSERT INTO canopy_migrations (version) VALUES (@version)`, args{"version": version})
 }
 
-// schemaState reports whether canopy_migrations exists, and whether Canopy's other tables exist without it.
-func (q *Queries) schemaState(ctx context.Context) (hasList, isFirstRelease bool, err error) {
+// schemaState reports whether the table canopy_migrations exists. isFirstRelease says that Canopy's other tables exist
+// without it, as the first release left them.
+func (q *Queries) schemaState(ctx context.Context) (hasMigrationsTable, isFirstRelease bool, err error) {
 	listColumns, err := q.columnsOf(ctx, "canopy_migrations")
 	if err != nil || len(listColumns) > 0 {
 		return err == nil, false, err
@@ -54,22 +55,23 @@ func (q *Queries) schemaState(ctx context.Context) (hasList, isFirstRelease bool
 	return false, slices.Contains(settingsColumns, "cursor_secret"), err
 }
 
-// takeOverFirstRelease records the first release's only migration. That release's own table stays, with a version that
-// it does not know, so that it refuses the database from now on. An application's table of that name is left alone.
+// takeOverFirstRelease records the first release's only migration in canopy_migrations. It also adds version 2 to that
+// release's own table, schema_migrations, so that the first release refuses the database from now on. If the table of
+// that name has other columns, it is another application's, and is left alone.
 func (q *Queries) takeOverFirstRelease(ctx context.Context) error {
-	if err := q.script(ctx, `INSERT INTO canopy_migrations (version) VALUES (1)`); err != nil {
+	if err := q.runScript(ctx, `INSERT INTO canopy_migrations (version) VALUES (1)`); err != nil {
 		return err
 	}
 	columns, err := q.columnsOf(ctx, "schema_migrations")
 	if err != nil || !slices.Equal(columns, []string{"version", "applied_at"}) {
 		return err
 	}
-	return q.script(ctx, `INSERT INTO schema_migrations (version) VALUES (2) ON CONFLICT DO NOTHING`)
+	return q.runScript(ctx, `INSERT INTO schema_migrations (version) VALUES (2) ON CONFLICT DO NOTHING`)
 }
 
 // columnsOf returns the names of a table's columns in order, or none if Canopy's schema has no such table.
 func (q *Queries) columnsOf(ctx context.Context, table string) ([]string, error) {
-	return selectAll(ctx, q, column[string]("a.attname::text"), `pg_attribute a
+	return selectAll(ctx, q, readColumn[string]("a.attname::text"), `pg_attribute a
 		JOIN pg_class c ON c.oid = a.attrelid
 		JOIN pg_namespace n ON n.oid = c.relnamespace
 		WHERE n.nspname = current_schema() AND c.relname = @table AND a.attnum > 0 AND NOT a.attisdropped

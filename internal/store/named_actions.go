@@ -14,7 +14,7 @@ func readNamedAction() reader[perm.NamedAction] {
 		`name, item_type, requires`, []any{&row.Name, &row.ItemType, &row.Requires},
 		func() perm.NamedAction {
 			action := row
-			row = perm.NamedAction{} // JSON leaves out the fields that are zero.
+			row = perm.NamedAction{} // Decoding the next row's JSON would keep the fields that it leaves out.
 			return action
 		},
 	}
@@ -25,7 +25,7 @@ func (q *Queries) NamedActions(ctx context.Context) ([]perm.NamedAction, error) 
 	return selectAll(ctx, q, readNamedAction(), `named_actions ORDER BY item_type, name`, nil)
 }
 
-// NamedAction returns one action, or nil. An empty type stands for all types.
+// NamedAction returns the action with this name and type, or nil. An empty type finds the action that is for all types.
 func (q *Queries) NamedAction(ctx context.Context, name, itemType string) (*perm.NamedAction, error) {
 	return selectOne(ctx, q, readNamedAction(), `named_actions WHERE item_type = @type AND name = @name`,
 		args{"type": itemType, "name": name})
@@ -57,7 +57,7 @@ type ActionRules struct {
 	text string
 }
 
-// actionRulesColumn is what ActionRules scans.
+// actionRulesColumn is the SQL expression for the JSON from which ActionRules is scanned.
 const actionRulesColumn = `json_build_object(
 	'actions', (SELECT json_agg(json_build_object('name', name, 'itemType', item_type, 'requires', requires))
 		FROM named_actions),
@@ -65,7 +65,8 @@ const actionRulesColumn = `json_build_object(
 	'privileges', (SELECT json_object_agg(name, group_keys) FROM privileges
 		WHERE name IN ('CREATE_ROOT_ITEM', 'INSPECT_ALL')))`
 
-// lastActionRules saves decoding the same text again. The text itself is read each time, so nothing goes stale.
+// lastActionRules has the rules that were decoded last, to save decoding the same JSON again. The JSON itself is read
+// from the database each time, so the rules are never stale.
 var lastActionRules atomic.Pointer[ActionRules]
 
 // ScanBytes reads actionRulesColumn. NULL changes nothing.
@@ -93,13 +94,13 @@ func (r *ActionRules) ScanBytes(text []byte) error {
 // ActionTable returns what each action means on each type.
 func (q *Queries) ActionTable(ctx context.Context) (*perm.ActionTable, error) {
 	var rules ActionRules
-	_, err := q.one(ctx, `SELECT `+actionRulesColumn, nil, &rules)
+	_, err := q.scanOne(ctx, `SELECT `+actionRulesColumn, nil, &rules)
 	return rules.Actions, err
 }
 
 // HaveHelpers reports, for each item, whether the subject may ask some group for help on it.
 func (q *Queries) HaveHelpers(ctx context.Context, subject *perm.Subject, items []ItemKey) (map[ItemKey]bool, error) {
-	s := viewerPermissions(subject, args{"items": items})
-	return selectMap[ItemKey](ctx, q, "wanted.key", column[bool](s.hasHelper("wanted.key")),
+	s := viewerPermissionSQL(subject, args{"items": items})
+	return selectMap[ItemKey](ctx, q, "wanted.key", readColumn[bool](s.hasHelper("wanted.key")),
 		`unnest(@items::bigint[]) wanted(key)`, s.args)
 }

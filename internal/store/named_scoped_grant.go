@@ -2,7 +2,7 @@ package store
 
 import "cmp"
 
-// NamedScopedGrant is a scoped grant with the id of its scope or its item. The other one is nil.
+// NamedScopedGrant is a scoped grant with the ids of its scope and its item. It has at most one of them, and the other is nil.
 type NamedScopedGrant struct {
 	ScopedGrant
 	ScopeID, ItemID *string

@@ -11,9 +11,9 @@ import (
 )
 
 // pgx's own batches prepare either every statement or none. A round trip here may mix prepared statements with bun's,
-// whose text differs each time, so it is written on the pipeline below those batches.
+// whose text differs each time. So this file uses pgconn's pipeline, on which those batches are built.
 
-// maxDescribed bounds the prepared statements of one connection. One that has more is replaced.
+// maxDescribed bounds the prepared statements of one connection. A connection that has more is closed after use.
 const maxDescribed = 512
 
 // send runs the unsent statements and then these, in order and in as few round trips as it can. It stops at an error.
@@ -30,15 +30,15 @@ func (c *connection) send(ctx context.Context, statements ...*statement) (err er
 		switch {
 		case count > 0:
 			err = c.sendPipeline(ctx, statements[:count])
-		case c.travelsAlone(statements[0]):
+		case c.needsOwnRoundTrip(statements[0]):
 			count, err = 1, c.sendAlone(ctx, statements[0])
 		default:
 			err = c.describe(ctx, statements[0].text)
 		}
 		statements = statements[count:]
 	}
-	if err != nil && spoilsConnection(err) {
-		c.isUnfit = true
+	if err != nil && needsNewConnection(err) {
+		c.mustClose = true
 	}
 	return err
 }
@@ -47,15 +47,15 @@ func (c *connection) send(ctx context.Context, statements ...*statement) (err er
 func (c *connection) countSendable(statements []*statement) int {
 	for i, s := range statements {
 		needsDescription := s.kind == preparedStatement && c.pool.mode != pgx.QueryExecModeExec
-		if c.travelsAlone(s) || needsDescription && c.described[s.text] == nil {
+		if c.needsOwnRoundTrip(s) || needsDescription && c.described[s.text] == nil {
 			return i
 		}
 	}
 	return len(statements)
 }
 
-// travelsAlone reports whether pgx must write the arguments into the text, which it does not offer in a pipeline.
-func (c *connection) travelsAlone(s *statement) bool {
+// needsOwnRoundTrip reports whether pgx must write the statement's arguments into its text, which pgx cannot do in a pipeline.
+func (c *connection) needsOwnRoundTrip(s *statement) bool {
 	return s.kind == replannedStatement || s.kind == preparedStatement && c.pool.mode == pgx.QueryExecModeSimpleProtocol
 }
 
@@ -67,7 +67,8 @@ func (c *connection) sendAlone(ctx context.Context, s *statement) error {
 	return s.read(c.pgx.TypeMap(), rows)
 }
 
-// describe has the server parse a statement, and keep it under a name unless the URL's mode rules that out.
+// describe has the server parse a statement, and remembers the types of its arguments and columns. The server keeps the
+// statement prepared, unless the database URL chose a query mode that rules that out.
 func (c *connection) describe(ctx context.Context, text string) error {
 	name := ""
 	if c.pool.mode == pgx.QueryExecModeCacheStatement {
@@ -79,7 +80,7 @@ func (c *connection) describe(ctx context.Context, text string) error {
 		return err
 	}
 	c.described[text] = description
-	c.isUnfit = c.isUnfit || len(c.described) > maxDescribed
+	c.mustClose = c.mustClose || len(c.described) > maxDescribed
 	return nil
 }
 
@@ -93,6 +94,7 @@ func (c *connection) sendPipeline(ctx context.Context, statements []*statement) 
 	return err
 }
 
+// exchange sends all the statements, and then reads their results in order.
 func (c *connection) exchange(pipeline *pgconn.Pipeline, statements []*statement) error {
 	for _, s := range statements {
 		if err := c.enqueue(pipeline, s); err != nil {
@@ -134,18 +136,18 @@ func (c *connection) enqueue(pipeline *pgconn.Pipeline, s *statement) error {
 		pipeline.SendQueryParams(s.text, nil, nil, nil, nil)
 		return nil
 	}
-	description, e := c.described[s.text], &c.encoder
-	if err := e.Build(c.pgx.TypeMap(), description, s.values); err != nil {
+	description, encoder := c.described[s.text], &c.encoder
+	if err := encoder.Build(c.pgx.TypeMap(), description, s.values); err != nil {
 		return err
 	}
 	switch {
 	case description == nil:
-		pipeline.SendQueryParams(s.text, e.ParamValues, nil, e.ParamFormats, e.ResultFormats)
+		pipeline.SendQueryParams(s.text, encoder.ParamValues, nil, encoder.ParamFormats, encoder.ResultFormats)
 	case description.Name == "":
-		pipeline.SendQueryParams(s.text, e.ParamValues, description.ParamOIDs, e.ParamFormats, e.ResultFormats)
+		pipeline.SendQueryParams(s.text, encoder.ParamValues, description.ParamOIDs, encoder.ParamFormats, encoder.ResultFormats)
 	default:
 		// The pipeline keeps the result formats, and the encoder reuses its slice.
-		pipeline.SendQueryStatement(description, e.ParamValues, e.ParamFormats, slices.Clone(e.ResultFormats))
+		pipeline.SendQueryStatement(description, encoder.ParamValues, encoder.ParamFormats, slices.Clone(encoder.ResultFormats))
 	}
 	return nil
 }

@@ -38,9 +38,9 @@ type pool struct {
 	role  serverRole
 	// mode is how statements with arguments are sent, which the URL may change to suit a connection pooler.
 	mode pgx.QueryExecMode
-	// witness, if set, is asked whether a connection that is slow to answer has gone silent.
-	witness  *pool
-	counters *counters
+	// healthPool, if set, has the connection that asks the server whether a slow connection of this pool is still alive.
+	healthPool *pool
+	counters   *counters
 }
 
 // newPool returns a pool for one server. It does not connect yet.
@@ -68,22 +68,24 @@ func newPool(config *pgx.ConnConfig, role serverRole, maxConns int, counters *co
 // behindPoolerKey is where a new connection notes whether it leads to a pooler, such as PgBouncer.
 const behindPoolerKey = "behind a pooler"
 
-// validator returns the check of each host in the URL. A host that fails it is passed over for the next.
+// validator returns the check of each host in the URL. A host that fails it is passed over for the next. The check
+// refuses a standby where a primary is needed, and detects a pooler. It then runs fromURL, any check that the URL asks
+// for.
 func (p *pool) validator(fromURL pgconn.ValidateConnectFunc) pgconn.ValidateConnectFunc {
 	return func(ctx context.Context, conn *pgconn.PgConn) error {
-		// The role's own timeout and isolation level still hold here, so the statement brings its own.
+		// Canopy's settings are not applied yet, so the statement sets its own timeout and isolation level.
 		results, err := conn.Exec(ctx, `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0;
 			SELECT pg_is_in_recovery(), pg_backend_pid(); COMMIT`).ReadAll()
 		if err != nil {
 			return err
 		}
 		answer := results[2].Rows[0]
-		isStandby, backend := string(answer[0]) == "t", string(answer[1])
+		isStandby, backendPID := string(answer[0]) == "t", string(answer[1])
 		if isStandby && p.role == primaryServer {
 			return errNotPrimary
 		}
 		// A pooler makes up the process id that it gives to its clients.
-		conn.CustomData()[behindPoolerKey] = backend != strconv.FormatUint(uint64(conn.PID()), 10)
+		conn.CustomData()[behindPoolerKey] = backendPID != strconv.FormatUint(uint64(conn.PID()), 10)
 		if fromURL != nil {
 			return fromURL(ctx, conn)
 		}
@@ -112,9 +114,9 @@ func (p *pool) close() error { return p.bun.Close() }
 func (p *pool) queries() *Queries { return &Queries{runner: p, bun: p.bun} }
 
 // take waits for a connection, which the caller must close.
-func (p *pool) take(ctx context.Context) (heldConnection, error) {
+func (p *pool) take(ctx context.Context) (takenConnection, error) {
 	conn, err := p.bun.Conn(ctx)
-	return heldConnection{conn}, translate(err)
+	return takenConnection{conn}, translateError(err)
 }
 
 func (p *pool) use(ctx context.Context, work func(*connection) error) error {
@@ -130,13 +132,13 @@ func (p *pool) run(ctx context.Context, statements ...*statement) error {
 	return p.use(ctx, func(c *connection) error { return c.run(ctx, statements...) })
 }
 
-// heldConnection is a connection that has been taken from its pool.
-type heldConnection struct{ bun.Conn }
+// takenConnection is a connection that has been taken from its pool.
+type takenConnection struct{ bun.Conn }
 
 // use lends the connection to one goroutine at a time.
-func (h heldConnection) use(work func(*connection) error) error {
-	return translate(h.Raw(func(raw any) error { return work(raw.(*connection)) }))
+func (h takenConnection) use(work func(*connection) error) error {
+	return translateError(h.Raw(func(raw any) error { return work(raw.(*connection)) }))
 }
 
 // release gives the connection back. The pool closes it if it is broken, or still in a transaction.
-func (h heldConnection) release() { _ = h.Close() }
+func (h takenConnection) release() { _ = h.Close() }

@@ -11,7 +11,7 @@ func (q *Queries) PrivilegeHolders(ctx context.Context) (perm.PrivilegeHolders, 
 	holders := perm.PrivilegeHolders{}
 	var privilege perm.Privilege
 	var groups []GroupKey
-	err := q.scan(ctx, `SELECT name, group_keys FROM privileges`, nil, []any{orEmpty(&privilege), &groups}, func() {
+	err := q.scan(ctx, `SELECT name, group_keys FROM privileges`, nil, []any{nullAsEmpty(&privilege), &groups}, func() {
 		holders[privilege], groups = groups, nil
 	})
 	return holders, err

@@ -15,7 +15,7 @@ type Queries struct {
 	runner runner
 	// bun builds the writes, and runs them in the same place as runner does.
 	bun bun.IDB
-	// These are set on the copies that replanned, locking and Deferred return.
+	// These flags are set on the copies of a Queries that the methods replanned, locking and Deferred return.
 	isReplanned, takesLocks, isDeferred bool
 }
 
@@ -33,21 +33,22 @@ type statementKind int
 const (
 	// A preparedStatement is parsed and planned once on each connection.
 	preparedStatement statementKind = iota
-	// A replannedStatement has its arguments written into its text by pgx.
+	// A replannedStatement has its arguments written into its text by pgx, so that PostgreSQL plans it for those values.
 	replannedStatement
 	// A builtStatement comes from bun, with its arguments already in its text.
 	builtStatement
-	// A controlStatement, such as BEGIN, has no arguments and is not counted.
+	// A controlStatement, such as BEGIN, has no arguments and is left out of the count of statements.
 	controlStatement
 )
 
-// statement is one statement on its way to the server, with the place for its answer.
+// statement is one statement to send to the server, and says where its result goes.
 type statement struct {
 	kind   statementKind
 	text   string
 	values []any
-	// isDeferred lets it wait for the transaction's next round trip.
+	// isDeferred lets the statement wait for the transaction's next round trip.
 	isDeferred bool
+	// takesLocks makes the statement's time count as a wait for locks in Stats.
 	takesLocks bool
 
 	// Each row is scanned into targets, and then onRow is called if it is set. If buffer is set, rows go there instead.

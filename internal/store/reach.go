@@ -10,6 +10,10 @@ import (
 	"canopy/internal/propagate/reach"
 )
 
+// The table item_reach has a row for each item and each item at or above it from which any right passes down. The row
+// says what passes. A landmark is an item at which the rows of a deep chain start afresh: the items below it have a row
+// for the landmark, and none for what lies above the landmark.
+
 func readReach() reader[reach.Row] {
 	var row reach.Row
 	var passes rightsBits
@@ -23,7 +27,7 @@ func readReach() reader[reach.Row] {
 // ReachOf returns the rows of item_reach for these items, in no order. It may also return rows of other items.
 func (q *Queries) ReachOf(ctx context.Context, items []ItemKey) ([]reach.Row, error) {
 	a := args{}
-	return selectAll(ctx, q, readReach(), `item_reach WHERE `+roughlyAmong("item_key", items, a), a)
+	return selectAll(ctx, q, readReach(), `item_reach WHERE `+inKeysOrTheirRange("item_key", items, a), a)
 }
 
 // ReachBetween returns, in order, the rows of the items whose keys are greater than after and at most last.
@@ -32,9 +36,10 @@ func (q *Queries) ReachBetween(ctx context.Context, after, last ItemKey) ([]reac
 		ORDER BY item_key, above_key`, args{"after": after, "last": last})
 }
 
-// ComputeReach returns the keys of all items in order, and the rows that their relations call for.
+// ComputeReach returns the keys of all items in order, and the rows that item_reach should have, worked out from the
+// relations. It writes nothing.
 func (q *Queries) ComputeReach(ctx context.Context) ([]ItemKey, reach.Table, error) {
-	items, err := selectAll(ctx, q, column[ItemKey]("key"), `items ORDER BY key`, nil)
+	items, err := selectAll(ctx, q, readColumn[ItemKey]("key"), `items ORDER BY key`, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -46,7 +51,7 @@ func (q *Queries) ComputeReach(ctx context.Context) ([]ItemKey, reach.Table, err
 	return items, table, err
 }
 
-// fillReach is the step of the migration that creates item_reach.
+// fillReach fills item_reach for the first time, during the migration that creates the table.
 func (q *Queries) fillReach(ctx context.Context) error {
 	items, table, err := q.ComputeReach(ctx)
 	if err != nil || len(items) == 0 {
@@ -55,11 +60,11 @@ func (q *Queries) fillReach(ctx context.Context) error {
 	if err := q.copyReach(ctx, table.RowsOf(items)); err != nil {
 		return err
 	}
-	return q.script(ctx, `ANALYZE item_reach, permissions_granted`)
+	return q.runScript(ctx, `ANALYZE item_reach, permissions_granted`)
 }
 
-// mostRowsToInsert is the number of rows past which COPY repays its round trips.
-const mostRowsToInsert = 500
+// maxRowsForInsert is the number of rows past which COPY is quicker than INSERT, despite its extra round trips.
+const maxRowsForInsert = 500
 
 // ReplaceReach deletes the stale rows, and then inserts the fresh ones.
 func (q *Queries) ReplaceReach(ctx context.Context, stale, fresh []reach.Row) error {
@@ -75,7 +80,7 @@ func (q *Queries) ReplaceReach(ctx context.Context, stale, fresh []reach.Row) er
 	if len(fresh) == 0 {
 		return nil
 	}
-	if len(fresh) > mostRowsToInsert {
+	if len(fresh) > maxRowsForInsert {
 		return q.copyReach(ctx, fresh)
 	}
 	return q.exec(ctx, `INSERT INTO item_reach (item_key, above_key, passes, starts_at_landmark, ends_at_landmark)
@@ -103,7 +108,8 @@ func (q *Queries) copyReach(ctx context.Context, rows []reach.Row) error {
 	}))
 }
 
-// PassagesFrom returns what passes from an item to itself, and to each item below it that anything reaches.
+// PassagesFrom returns, by item, what passes from this item to itself and to each item below it. An item to which
+// nothing passes is left out.
 func (q *Queries) PassagesFrom(ctx context.Context, item ItemKey) (map[ItemKey]perm.Passage, error) {
 	passages := map[ItemKey]perm.Passage{}
 	var below ItemKey
@@ -117,9 +123,10 @@ func (q *Queries) PassagesFrom(ctx context.Context, item ItemKey) (map[ItemKey]p
 	return passages, err
 }
 
-// GrantedAbove lists the items at or above one item on which anybody has a grant, with what passes from each.
+// GrantedAbove lists the items at or above one item on which anybody has a grant.
 type GrantedAbove struct {
-	items  []ItemKey
+	items []ItemKey
+	// passes[i] is what passes down from items[i], as rightsBits.
 	passes []int32
 }
 

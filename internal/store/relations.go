@@ -14,7 +14,7 @@ type Relation struct {
 	Position int
 }
 
-// RelatedItem is a relation, and the item at its far end.
+// RelatedItem is a relation with the item that it leads to: the child in a list of children, the parent in a list of parents.
 type RelatedItem = Pair[Relation, Item]
 
 func readRelation() reader[Relation] {
@@ -24,7 +24,7 @@ func readRelation() reader[Relation] {
 		r.grant_view_propagation, r.watch_propagation, r.edit_propagation, r.request_help_propagation`,
 		[]any{
 			&row.Parent, &row.Child, &row.Position,
-			orZero(&row.ContentViewPropagation), orZero(&row.UpperViewLevelsPropagation),
+			nullAsZero(&row.ContentViewPropagation), nullAsZero(&row.UpperViewLevelsPropagation),
 			&row.GrantViewPropagation, &row.WatchPropagation, &row.EditPropagation, &row.RequestHelpPropagation,
 		},
 		func() Relation { return row },
@@ -41,30 +41,34 @@ func readRelationWithIDs() reader[NamedRelation] {
 	}
 }
 
-func readLink() reader[perm.Relation] {
+// readRelationWithoutPosition reads the relation r, and drops its position.
+func readRelationWithoutPosition() reader[perm.Relation] {
 	r := readRelation()
 	return reader[perm.Relation]{r.columns, r.targets, func() perm.Relation { return r.value().Relation }}
 }
 
-// Children lists the children that the viewer sees, in position order.
+// Children lists each parent's children that the viewer sees, in position order.
 func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
-	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
-	return q.related(s, parents, "r.position",
-		`item_relations r`+s.item("r.child_key")+`
+	s := viewerPermissionSQL(viewer, args{}).forChildrenOf(parents)
+	children := q.relatedItems(s, parents,
+		`item_relations r`+s.joinItemWithRights("r.child_key")+`
 	WHERE r.parent_key = owner.key AND `+s.sees(perm.ViewInfo))
+	children.position = "r.position"
+	return children
 }
 
-// Parents lists the parents that the viewer sees.
+// Parents lists each child's parents that the viewer sees, oldest relation first.
 func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKey, RelatedItem] {
-	s := viewerPermissions(viewer, args{})
-	return q.related(s, children, "",
-		`item_relations r`+s.item("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
+	s := viewerPermissionSQL(viewer, args{})
+	return q.relatedItems(s, children,
+		`item_relations r`+s.joinItemWithRights("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
-func (q *Queries) related(s permissionSQL, owners []ItemKey, position, from string) Lists[ItemKey, RelatedItem] {
+// relatedItems returns the lists of the relations r and items i that from selects, oldest relation first.
+func (q *Queries) relatedItems(s permissionSQL, owners []ItemKey, from string) Lists[ItemKey, RelatedItem] {
 	return Lists[ItemKey, RelatedItem]{
-		q: q, owners: owners, read: both(readRelation(), s.readItem()),
-		from: from, position: position, key: "r.key", args: s.args,
+		q: q, owners: owners, read: readPair(readRelation(), s.readItem()),
+		from: from, key: "r.key", args: s.args,
 	}
 }
 
@@ -75,70 +79,73 @@ type Branch struct {
 	Item     Item
 }
 
-func (s permissionSQL) readBranch() reader[Branch] {
-	r := both(column[string]("(SELECT id FROM items WHERE key = r.parent_key)"), both(readRelation(), s.readItem()))
+func (s permissionSQL) readRelationWithChild() reader[Branch] {
+	r := readPair(readColumn[string]("(SELECT id FROM items WHERE key = r.parent_key)"), readPair(readRelation(), s.readItem()))
 	return reader[Branch]{r.columns, r.targets, func() Branch {
 		row := r.value()
-		return Branch{row.Second.First, row.First, row.Second.Second}
+		parentID, related := row.First, row.Second
+		return Branch{Relation: related.First, ParentID: parentID, Item: related.Second}
 	}}
 }
 
 // AllChildren lists each parent's relations to all its children, hidden ones included, in position order.
 func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, Branch] {
-	s := viewerPermissions(viewer, args{}).forChildrenOf(parents)
+	s := viewerPermissionSQL(viewer, args{}).forChildrenOf(parents)
 	return Lists[ItemKey, Branch]{
-		q: q, owners: parents, read: s.readBranch(), position: "r.position", key: "r.key", args: s.args,
-		from: `item_relations r` + s.item("r.child_key") + ` WHERE r.parent_key = owner.key`,
+		q: q, owners: parents, read: s.readRelationWithChild(), position: "r.position", key: "r.key", args: s.args,
+		from: `item_relations r` + s.joinItemWithRights("r.child_key") + ` WHERE r.parent_key = owner.key`,
 	}
 }
 
-// Subtree lists the relations that the viewer reaches through Children.
+// Subtree lists, for each root, the relations below it whose child the viewer sees, oldest first. It goes further down
+// only through children whose content the viewer sees.
 func (q *Queries) Subtree(viewer *perm.Subject, roots []ItemKey) Lists[ItemKey, Branch] {
-	s := viewerPermissions(viewer, args{})
-	opened := walk(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.item("r.child_key")+`
+	s := viewerPermissionSQL(viewer, args{})
+	openParents := walkSQL(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.joinItemWithRights("r.child_key")+`
 		WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
 	return Lists[ItemKey, Branch]{
-		q: q, owners: roots, read: s.readBranch(), key: "r.key", args: s.args,
-		from: `(SELECT r.* FROM ` + opened + ` opened,
+		q: q, owners: roots, read: s.readRelationWithChild(), key: "r.key", args: s.args,
+		from: `(SELECT r.* FROM ` + openParents + ` opened,
 			LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r
-			ORDER BY r.key) r` + s.item("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
+			ORDER BY r.key) r` + s.joinItemWithRights("r.child_key") + ` WHERE ` + s.sees(perm.ViewInfo),
 	}
 }
 
-// These FROM items list @items together with their descendants, or with their ancestors, under the name reached.
+// itemsBelow and itemsAbove are subqueries, named reached, of the keys in @items with all their descendants or ancestors.
 var (
-	itemsBelow = walk(`@items::bigint[]`, stepDown) + ` reached`
-	itemsAbove = walk(`@items::bigint[]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`) + ` reached`
+	itemsBelow = walkSQL(`@items::bigint[]`, stepDown) + ` reached`
+	itemsAbove = walkSQL(`@items::bigint[]`, `parent_key FROM item_relations WHERE child_key = ANY(level.keys)`) + ` reached`
 )
 
+// stepDown is the step of walkSQL that goes from items to their children.
 const stepDown = `child_key FROM item_relations WHERE parent_key = ANY(level.keys)`
 
 // ItemsBelow returns these items and all their descendants, in order of key.
 func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey) ([]ItemKey, error) {
-	return selectAll(ctx, q, column[ItemKey]("key"), itemsBelow+` ORDER BY key`, args{"items": items})
+	return selectAll(ctx, q, readColumn[ItemKey]("key"), itemsBelow+` ORDER BY key`, args{"items": items})
 }
 
-// RelationsInto returns the relations from their parents to these items. It may also return other relations.
+// RelationsInto returns the relations whose child is one of these items, in no order. It may also return other relations.
 func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Relation, error) {
 	a := args{}
-	return selectAll(ctx, q, readLink(), `item_relations r WHERE `+roughlyAmong("child_key", items, a), a)
+	return selectAll(ctx, q, readRelationWithoutPosition(), `item_relations r WHERE `+inKeysOrTheirRange("child_key", items, a), a)
 }
 
-// RelationsAbove returns the relations into these items and into all their ancestors, in order of creation.
+// RelationsAbove returns the relations whose child is one of these items or an ancestor of one, in order of creation.
 func (q *Queries) RelationsAbove(ctx context.Context, items []ItemKey) ([]Relation, error) {
 	return selectAll(ctx, q, readRelation(), itemsAbove+`,
 		LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`,
 		args{"items": items})
 }
 
-// AllRelations returns the whole item graph.
+// AllRelations returns every relation, in no order.
 func (q *Queries) AllRelations(ctx context.Context) ([]perm.Relation, error) {
-	return selectAll(ctx, q, readLink(), `item_relations r`, nil)
+	return selectAll(ctx, q, readRelationWithoutPosition(), `item_relations r`, nil)
 }
 
 // IsAtOrAbove reports whether upper is the item or one of its ancestors.
 func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, error) {
-	return q.one(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []ItemKey{item}, "upper": upper})
+	return q.scanOne(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []ItemKey{item}, "upper": upper})
 }
 
 // Relation returns the relation between two items, or nil if there is none.

@@ -10,20 +10,24 @@ import (
 	"time"
 )
 
-// A request first asks the primary how far its WAL goes, and then uses only connections to a standby that have
-// replayed that far. Each connection is checked for itself, because a standby that restarts may go back in time.
+// A request that may use a standby first asks the primary how far its write-ahead log (WAL) goes. It then uses a
+// connection to a standby only if that standby has replayed the log that far. Each connection is checked by itself,
+// because a standby that restarts may go back in time.
 
 const (
 	// How long a standby is passed over after it was behind, and after it failed.
 	pauseWhenBehind = 50 * time.Millisecond
 	pauseWhenDown   = 2 * time.Second
-	// standbyPatience bounds getting a connection and checking it.
-	standbyPatience = time.Second
+	// standbyConnectTimeout bounds getting a connection to a standby and checking how far it has replayed.
+	standbyConnectTimeout = time.Second
 
+	// thisDatabase is SQL for a text that is the same on a primary and its standbys, and differs for any other database.
 	thisDatabase = `(SELECT system_identifier FROM pg_control_system()) || '/' || current_database()`
 
-	// The insert position also covers commits that are visible but not yet flushed, as with synchronous_commit off.
-	// On a page that is still empty it lies after the header, of 24 or 40 bytes, where replay stops before it.
+	// primaryPosition selects the database, the timeline, how far the WAL has been inserted, and how far it has been
+	// flushed. The insert position also covers commits that are visible but not yet flushed, as with synchronous_commit
+	// off. On a WAL page that is still empty, that position lies after the page's header, of 24 or 40 bytes. Replay
+	// stops before the header, so the statement subtracts it.
 	primaryPosition = `
 		SELECT ` + thisDatabase + `, ('x' || left(pg_walfile_name(lsn), 8))::bit(32)::bigint,
 			inserted - CASE WHEN inserted % pg_size_bytes(current_setting('wal_segment_size')) = 40 THEN 40
@@ -31,6 +35,7 @@ const (
 			(pg_current_wal_flush_lsn() - '0/0')::bigint
 		FROM pg_current_wal_insert_lsn() lsn, LATERAL (SELECT (lsn - '0/0')::bigint AS inserted) bytes`
 
+	// standbyPosition selects the database, the timeline, and how far the WAL has been replayed. A primary gives no row.
 	standbyPosition = `
 		SELECT ` + thisDatabase + `, greatest(timeline_id, min_recovery_end_timeline)::bigint,
 			(pg_last_wal_replay_lsn() - '0/0')::bigint
@@ -48,8 +53,8 @@ type walPosition struct {
 	timeline, bytes int64
 }
 
-// check returns nil if p is at or past wanted.
-func (p walPosition) check(wanted walPosition) error {
+// checkReached returns nil if p is at or past wanted.
+func (p walPosition) checkReached(wanted walPosition) error {
 	switch {
 	case p.database != wanted.database || p.timeline != wanted.timeline:
 		return errNotStandby
@@ -63,16 +68,16 @@ func (p walPosition) check(wanted walPosition) error {
 // standby is one of Options.ReplicaURLs.
 type standby struct {
 	pool *pool
-	// number names it in logs, as its URL may hold a password.
+	// number names the standby in logs, as its URL may hold a password.
 	number int
-	// retryAt is nil unless it is being passed over.
+	// retryAt is when to try the standby again after it failed or was behind. It is nil while the standby is in use.
 	retryAt atomic.Pointer[time.Time]
 	isDown  atomic.Bool
 }
 
 func (s *standby) name() string { return "standby-" + strconv.Itoa(s.number) }
 
-// standbys take requests in turn.
+// standbys has all the standbys, which take requests in turn.
 type standbys struct {
 	all  []*standby
 	turn atomic.Uint64
@@ -142,7 +147,7 @@ func (db *DB) chooseStandby(ctx context.Context) *standbyRead {
 	}
 	read := &standbyRead{standby: s}
 	wanted := &read.wanted
-	_, err := db.Primary().one(ctx, primaryPosition, nil, &wanted.database, &wanted.timeline, &wanted.bytes, &read.flushed)
+	_, err := db.Primary().scanOne(ctx, primaryPosition, nil, &wanted.database, &wanted.timeline, &wanted.bytes, &read.flushed)
 	if err != nil {
 		if ctx.Err() == nil {
 			s.recordAttempt(ctx, fmt.Errorf("ask the primary for its WAL position: %w", err))
@@ -155,7 +160,7 @@ func (db *DB) chooseStandby(ctx context.Context) *standbyRead {
 // checkReplayed returns nil if a connection's server has replayed far enough. It asks the server only if the position
 // that it last reported is not far enough.
 func (r *standbyRead) checkReplayed(ctx context.Context, c *connection) error {
-	if c.replayed.check(r.wanted) == nil {
+	if c.replayed.checkReached(r.wanted) == nil {
 		return nil
 	}
 	err := c.run(ctx, &statement{
@@ -168,5 +173,5 @@ func (r *standbyRead) checkReplayed(ctx context.Context, c *connection) error {
 	if !c.isBehindPooler {
 		c.replayed = r.replayed
 	}
-	return r.replayed.check(r.wanted)
+	return r.replayed.checkReached(r.wanted)
 }

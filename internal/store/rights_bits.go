@@ -7,11 +7,24 @@ import (
 	"canopy/internal/perm"
 )
 
-// rightsBits is how the database holds a grant's rights, what passes between two items, and what arrives, which is the
-// AND of the two. The migration that creates item_reach explains the layout.
+// rightsBits is how the database stores rights, so that SQL can pass them down with AND and take their maximum with OR.
+// The same layout holds a grant's rights, what passes from one item to an item below it, and the AND of those two,
+// which is the rights that arrive at the lower item.
+//
+//	bits 0-15   canView: a field of four bits for each of the four levels that can be granted
+//	bits 16-20  canGrantView
+//	bits 21-23  canWatch
+//	bits 24-26  canEdit
+//	bit 27      isOwner
+//	bit 28      canMakeSessionOfficial
+//	bit 29      the grant has an entry window
+//	bit 30      the grant has a schedule or an end
+//
+// Level n sets the lowest n bits of its field. A grant sets all four bits of each view level up to its own. In what
+// passes, a view level's field says what that level arrives as: 0001 is INFO, 0011 is CONTENT, and so on.
+// The SQL functions in the migrations use the same layout.
 type rightsBits int32
 
-// A level n sets the lowest n bits of its field. The view has a field for each of its levels.
 const (
 	viewWidth      = 4
 	grantViewShift = 16
@@ -27,13 +40,15 @@ const (
 	timedBit    rightsBits = 1 << 30
 )
 
+// levelBits encodes a level in the field that starts at the bit shift.
 func levelBits[L ~uint8](level L, shift int) rightsBits { return (1<<level - 1) << shift }
 
+// levelAt decodes the level in the field of this width that starts at the bit shift.
 func levelAt[L ~uint8](b rightsBits, shift, width int) L {
 	return L(bits.Len32(uint32(b>>shift) & (1<<width - 1)))
 }
 
-// bitsFor returns the bits of which any one shows that at least this level, or this flag, has arrived.
+// bitsFor returns a mask for a level or a flag. Rights that have any bit of the mask include that level or flag.
 func bitsFor(level perm.Right) rightsBits {
 	switch level {
 	case perm.Ownership:
@@ -55,7 +70,7 @@ func bitsFor(level perm.Right) rightsBits {
 	}
 }
 
-// hasBits tests that an expression for arrived rights has at least this level.
+// hasBits returns the SQL condition that rights, an SQL expression for rights that have arrived at an item, include a level.
 func hasBits(rights string, level perm.Right) string {
 	return fmt.Sprintf("%s & %d <> 0", rights, bitsFor(level))
 }
@@ -73,7 +88,8 @@ func (b rightsBits) rights() perm.Rights {
 	}
 }
 
-// held returns the rights that have arrived at an item. It knows nothing of windows, or of what happens later.
+// held decodes the rights that have arrived at an item as a perm.Held. The bits describe one instant, so the result has
+// no entry windows, schedules or ends. timedGrants adds those.
 func (b rightsBits) held() (held perm.Held) {
 	rights := b.rights()
 	held.Generated = perm.Terms{Rights: rights}.Generates()
@@ -83,23 +99,25 @@ func (b rightsBits) held() (held perm.Held) {
 	return held
 }
 
+// passageBits encodes what passes from one item to another.
 func passageBits(p perm.Passage) rightsBits {
 	b := timedBit
 	for i, arrives := range p.View {
 		b |= levelBits(arrives, i*viewWidth)
 	}
-	top := p.PassDown(perm.Terms{Rights: perm.Rights{IsOwner: true}}.Generates())
-	b |= levelBits(top.CanGrantView, grantViewShift) | levelBits(top.CanWatch, watchShift)
-	b |= levelBits(top.CanEdit, editShift)
+	highest := p.PassDown(perm.Terms{Rights: perm.Rights{IsOwner: true}}.Generates())
+	b |= levelBits(highest.CanGrantView, grantViewShift) | levelBits(highest.CanWatch, watchShift)
+	b |= levelBits(highest.CanEdit, editShift)
 	if p.IsSameItem {
 		b |= ownerBit | officialBit | windowBit
 	}
 	return b
 }
 
-// sameItemBits turns the rights of a grant into those that arrive at its own item.
+// sameItemBits is what passes from an item to itself. A grant's rights AND sameItemBits are its rights on its own item.
 var sameItemBits = passageBits(perm.SameItem)
 
+// passage decodes what passes from one item to another. It is the inverse of passageBits.
 func (b rightsBits) passage() perm.Passage {
 	p := perm.Passage{
 		GrantView: b&(1<<grantViewShift) != 0, Watch: b&(1<<watchShift) != 0, Edit: b&(1<<editShift) != 0,

@@ -7,12 +7,16 @@ import (
 	"canopy/internal/perm"
 )
 
-// A subject's rights on an item are the OR, over the item's rows in item_reach, of each row's passes AND the rights
-// that the subject's ancestors are granted on the item above. This file has the ways to work that out.
-// The files in testdata show the whole statements.
+// This file has the SQL that works out a subject's rights on the item i, as rightsBits. The table item_reach has a row
+// for each item at or above i from which anything passes down. For each such row, take the rights that the subject's
+// ancestors are granted on that upper item, AND the row's column passes. The OR of the results is the subject's rights.
+//
+// There are three forms, for one item, for many items and for a page. rightsSQL.fill replaces their names in braces.
+// The files in testdata show whole statements.
 
-// rightsOnOneItem matches the ancestors' grants against the item's rows. That takes the fewest lookups for the usual
-// caller, who has few grants. One who has many, or an item below a landmark, is left to the function rights_on.
+// rightsOnOneItem matches the ancestors' grants against the item's rows in item_reach. That takes the fewest lookups
+// for the usual subject, who has few grants. It falls back on the SQL function rights_on if the subject has 100 grants
+// or more, or if the item is below a landmark, where its rows stop short of the top.
 const rightsOnOneItem = `
 	CROSS JOIN LATERAL (
 		SELECT array_agg(above_key) AS keys, array_agg(passes) AS passes, bool_or(starts_at_landmark) AS has_landmark
@@ -27,8 +31,10 @@ const rightsOnOneItem = `
 			WHERE p.group_key = ANY({ancestors}) LIMIT 100) own
 	) {alias}`
 
-// rightsOnManyItems looks each row up in the sorted arrays of holdings_of, which PostgreSQL calls once for the whole
-// statement. Only the ancestors with very many grants cost a lookup in an index.
+// rightsOnManyItems loads the ancestors' grants once for the whole statement, as the sorted arrays of the SQL function
+// holdings_of. It finds each row of item_reach in them by binary search, with width_bucket. The ancestors in
+// big_holders have too many grants for the arrays, and cost a lookup in an index, except on the items in settled, for
+// which the arrays are complete.
 const rightsOnManyItems = `
 	CROSS JOIN LATERAL (
 		SELECT coalesce(bit_or(up.passes & (
@@ -44,7 +50,7 @@ const rightsOnManyItems = `
 		FROM holdings_of({ancestors}, {at}, {parents}) own, item_reach up WHERE up.item_key = i.key
 	) {alias}`
 
-// These give the JSON that timedGrants reads, for one item and for many.
+// These select, as the JSON that timedGrants scans, the ancestors' grants whose effect on the item i depends on the clock.
 const (
 	timedOnOneItem   = `timed_grants_on({ancestors}, i.key, {at})`
 	timedOnManyItems = `(
@@ -53,8 +59,9 @@ const (
 		FROM item_reach WHERE item_key = i.key)`
 )
 
-// rightsOnPage is for the items in page.keys, which are in order and are nearly all that the subject holds between the
-// first and the last of them. One range scan below each granted item then costs far less than a lookup for each item.
+// rightsOnPage is for the items in page.keys, which are in order. They must be nearly all the items between page.first
+// and page.last on which the subject has rights. One range scan below each granted item then costs far less than a
+// lookup for each item.
 const rightsOnPage = `
 	CROSS JOIN LATERAL (
 		SELECT key, bit_or(rights) AS rights FROM (
@@ -70,11 +77,18 @@ const rightsOnPage = `
 // isScopedItem tests whether anyone has a scoped grant on the item i.
 const isScopedItem = `EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key OFFSET 0)`
 
-// fewItems is the most items for which looking at each by itself is quicker than preparing for many.
+// fewItems is the most items for which rightsOnOneItem is quicker than rightsOnManyItems.
 const fewItems = 4
 
-// rightsSQL has the SQL for the names in braces above.
-type rightsSQL struct{ alias, ancestors, at, parents string }
+// rightsSQL has the SQL that replaces the names in braces in the templates above.
+type rightsSQL struct {
+	// alias is the name under which the rights are joined.
+	alias string
+	// ancestors is the array of the keys of the subject's ancestors, and at is the instant at which the rights count.
+	ancestors, at string
+	// parents is the array of the items whose children the statement reads, or NULL.
+	parents string
+}
 
 func (r rightsSQL) fill(template string) string {
 	filled := strings.ReplaceAll(template, "{ancestors}", r.ancestors)
@@ -82,15 +96,16 @@ func (r rightsSQL) fill(template string) string {
 	return strings.ReplaceAll(strings.ReplaceAll(filled, "{at}", r.at), "{alias}", r.alias)
 }
 
-// columns lists what the ancestors hold on the item i: the rights that are joined, the grants that depend on the
-// clock, and, where a condition holds, their scoped grants on that very item.
-func (r rightsSQL) columns(timed, mayHaveScoped string) string {
+// columns returns three columns of what the ancestors hold on the item i: the joined rights, the grants that depend on
+// the clock, and the scoped grants on that item itself. timedGrantsSQL selects the second. The third is NULL unless the
+// SQL condition mayHaveScoped holds.
+func (r rightsSQL) columns(timedGrantsSQL, mayHaveScoped string) string {
 	return r.fill(fmt.Sprintf(`{alias}.rights,
 	CASE WHEN {alias}.rights >= %d THEN %s END,
-	CASE WHEN %s THEN scoped_grants_on({ancestors}, i.key) END`, windowBit, timed, mayHaveScoped))
+	CASE WHEN %s THEN scoped_grants_on({ancestors}, i.key) END`, windowBit, timedGrantsSQL, mayHaveScoped))
 }
 
-// forItems says that the statement reads at most this many items.
+// forItems returns a copy of s for a statement that reads at most this many items.
 func (s permissionSQL) forItems(count int) permissionSQL {
 	s.isForFewItems = count <= fewItems
 	return s
@@ -110,25 +125,27 @@ func (s permissionSQL) rightsSQL() rightsSQL {
 	return r
 }
 
-// levels joins the subject's rights to the item i.
-func (s permissionSQL) levels() string {
+// joinRights returns the SQL that joins the subject's rights to the item i.
+func (s permissionSQL) joinRights() string {
 	if s.isForFewItems {
 		return s.rightsSQL().fill(rightsOnOneItem)
 	}
 	return s.rightsSQL().fill(rightsOnManyItems)
 }
 
-// grantedItems lists, as granted, the items from which the subject's rights start, with those rights.
+// grantedItems returns a table, named granted, of the items from which the subject's rights pass down, with those rights.
 func (s permissionSQL) grantedItems() string {
 	return s.rightsSQL().fill(`granted_items({ancestors}, {at}, 0, NULL, NULL, NULL) granted`)
 }
 
-// grantedItemsForPage is grantedItems for the first @limit items after @after_key on which the subject has this level.
+// grantedItemsForPage is like grantedItems, but needs to cover only the first @limit items after @after_key on which
+// the subject has this level.
 func (s permissionSQL) grantedItemsForPage(level perm.Right) string {
 	const call = `granted_items({ancestors}, {at}, @after_key, NULL, @limit, %d) granted`
 	return s.rightsSQL().fill(fmt.Sprintf(call, bitsFor(level)&sameItemBits))
 }
 
+// heldColumns returns the columns from which readItem reads what the subject holds on the item i.
 func (s permissionSQL) heldColumns() string {
 	timed, mayHaveScoped := timedOnManyItems, "false"
 	if s.isForFewItems {

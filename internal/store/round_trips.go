@@ -16,14 +16,14 @@ import (
 // Deferred returns Queries whose statements that read no rows, such as writes and locks, return at once and are sent
 // with the transaction's next round trip:
 //
-//	err := q.Deferred().Record(ctx, entries...) // It travels with COMMIT.
+//	err := q.Deferred().SaveMembership(ctx, membership) // It travels with COMMIT.
 //
 // Such a statement's error is returned by the call that sends it, and its arguments must not change until then.
 // A rollback drops it unsent, so a dry run that must see its errors calls Flush. Outside a transaction nothing waits.
 func (q *Queries) Deferred() *Queries {
 	deferred := *q
 	deferred.isDeferred = true
-	return deferred.through(q.runner)
+	return deferred.withRunner(q.runner)
 }
 
 // Flush sends the statements that have been deferred.
@@ -40,14 +40,15 @@ func (q *Queries) Flush(ctx context.Context) error {
 //	)
 //
 // Only one step runs at any moment, so they need no locks, but none may wait for another. The first error ends them
-// all. A replanned statement, a COPY or a bun query that returns rows keeps its place, and costs its own round trip.
+// all. A replanned statement, a COPY or a bun query that returns rows still runs in order, but in a round trip of its own.
 func (q *Queries) Together(ctx context.Context, steps ...func(*Queries) error) error {
 	trip := &sharedTrip{runner: q.runner}
 	var stepErr error
+	// Each step is a coroutine, which pauses whenever it needs the result of a statement.
 	unfinished := make([]func() (struct{}, bool), len(steps))
 	for i, step := range steps {
 		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
-			stepErr = step(q.through(stepRunner{trip: trip, pause: pause}))
+			stepErr = step(q.withRunner(stepRunner{trip: trip, pause: pause}))
 		})
 		defer stop()
 		unfinished[i] = resume
@@ -110,8 +111,8 @@ func (r stepRunner) use(ctx context.Context, work func(*connection) error) error
 	return r.trip.runner.use(ctx, work)
 }
 
-// through returns a copy of q that hands all its statements to a runner, those of bun's builders included.
-func (q *Queries) through(r runner) *Queries {
+// withRunner returns a copy of q that hands all its statements to r, those of bun's builders included.
+func (q *Queries) withRunner(r runner) *Queries {
 	routed := *q
 	direct := q.bun
 	if earlier, isRouted := direct.(routedBun); isRouted {

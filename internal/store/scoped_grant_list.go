@@ -2,52 +2,54 @@ package store
 
 import "canopy/internal/perm"
 
-// ScopedGrantSearch says which scoped grants to list. Nil fields keep all.
+// ScopedGrantSearch says which scoped grants to list. A nil field filters nothing.
 type ScopedGrantSearch struct{ GroupID, ScopeID, ItemID *string }
 
-// targetOfScopedGrant is, as i, the target of the scoped grant s: its item, or a stand-in for its type below its scope.
-const targetOfScopedGrant = `(
+// itemOfScopedGrant is a subquery, named i, of the item that the scoped grant s is on. For a grant on a type, it is a
+// made-up item of that type directly inside the grant's scope.
+const itemOfScopedGrant = `(
 	SELECT key, type, scope_chain, author_key FROM items WHERE key = s.item_key
 	UNION ALL
 	SELECT 0, s.item_type, (SELECT scope_chain || key FROM items WHERE key = s.scope_key), NULL WHERE s.item_key IS NULL
 ) i`
 
-// SearchScopedGrants lists, in order of creation, the user's own scoped grants and those that it could remove.
-// The viewer's permissions decide which items may be named. The list's owner is Root.
+// SearchScopedGrants lists, in order of creation, the user's own scoped grants and those that the user could remove.
+// One of the user's own is left out if it is on an item that is hidden from the viewer. The result is a single list,
+// under NoOwner.
 func (q *Queries) SearchScopedGrants(user, viewer *perm.Subject, search ScopedGrantSearch) Lists[int64, ScopedGrant] {
 	a := args{"group": search.GroupID, "scope": search.ScopeID, "item": search.ItemID}
-	var tests []string
+	var predicates []string
 	if search.GroupID != nil {
-		tests = append(tests, `s.group_key = (SELECT key FROM groups WHERE id = @group)`)
+		predicates = append(predicates, `s.group_key = (SELECT key FROM groups WHERE id = @group)`)
 	}
 	if search.ScopeID != nil {
-		tests = append(tests, `s.scope_key = (SELECT key FROM items WHERE id = @scope)`)
+		predicates = append(predicates, `s.scope_key = (SELECT key FROM items WHERE id = @scope)`)
 	}
 	if search.ItemID != nil {
-		tests = append(tests, `s.item_key = (SELECT key FROM items WHERE id = @item)`)
+		predicates = append(predicates, `s.item_key = (SELECT key FROM items WHERE id = @item)`)
 	}
 	if user.IsAnonymous {
-		tests = append(tests, "false")
+		predicates = append(predicates, "false")
 	} else if !user.IsAdmin() {
-		tests = append(tests, isScopedGrantShown(permissionsOf(user, "user", a), viewerPermissions(viewer, a), search))
+		predicates = append(predicates, isScopedGrantShown(newPermissionSQL(user, "user", a), viewerPermissionSQL(viewer, a), search))
 	}
 	// Which index is best depends on how many scoped grants the user's groups have.
 	return Lists[int64, ScopedGrant]{
-		q: q.replanned(), owners: rootOwner, read: readScopedGrant(), key: "s.key", args: a,
-		from: `scoped_grants s WHERE ` + allOf(tests...),
+		q: q.replanned(), owners: withoutOwner, read: readScopedGrant(), key: "s.key", args: a,
+		from: `scoped_grants s WHERE ` + allOf(predicates...),
 	}
 }
 
-// isScopedGrantShown tests whether the scoped grant s is listed for a user who is no admin.
+// isScopedGrantShown returns the SQL condition that the scoped grant s is listed for a user who is not an admin.
 func isScopedGrantShown(user, viewer permissionSQL, search ScopedGrantSearch) string {
 	isOwn := `s.group_key = ANY(` + user.ancestors() + `)`
 	// A match would give away that a hidden item exists, so the item that was searched for must be visible too.
-	isNameable := anyOf(`s.item_key IS NULL`, viewer.seesItem("s.item_key"))
+	isItemVisible := anyOf(`s.item_key IS NULL`, viewer.seesItem("s.item_key"))
 	if search.ScopeID != nil {
-		isNameable = viewer.seesItem("s.scope_key")
+		isItemVisible = viewer.seesItem("s.scope_key")
 	}
-	isRemovable := `EXISTS (SELECT FROM ` + targetOfScopedGrant + ` WHERE ` + user.covers(perm.ActionGrant) + ` OFFSET 0)`
-	isShown := anyOf(allOf(isOwn, isNameable), isRemovable)
+	isRemovable := `EXISTS (SELECT FROM ` + itemOfScopedGrant + ` WHERE ` + user.covers(perm.ActionGrant) + ` OFFSET 0)`
+	isShown := anyOf(allOf(isOwn, isItemVisible), isRemovable)
 	if len(user.subject.CoveredBy(perm.ActionGrant).Types) > 0 {
 		return isShown
 	}

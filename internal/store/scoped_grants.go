@@ -20,8 +20,8 @@ func readScopedGrant() reader[ScopedGrant] {
 		`s.key, s.group_key, (SELECT id FROM groups WHERE key = s.group_key), s.action, s.item_type, s.scope_key, s.item_key,
 		s.expires_at`,
 		[]any{
-			&row.Key, &row.Group, &row.GroupID, orEmpty(&row.Action), orEmpty(&row.ItemType), orZero(&row.Scope),
-			orZero(&row.Item), orNever(&row.ExpiresAt),
+			&row.Key, &row.Group, &row.GroupID, nullAsEmpty(&row.Action), nullAsEmpty(&row.ItemType), nullAsZero(&row.Scope),
+			nullAsZero(&row.Item), nullAsNever(&row.ExpiresAt),
 		},
 		func() ScopedGrant { return row },
 	}
@@ -43,7 +43,7 @@ func (q *Queries) ScopedGrantsTo(ctx context.Context, groups []GroupKey) ([]Scop
 	return selectAll(ctx, q, readScopedGrant(), `scoped_grants s WHERE s.group_key = ANY(@groups)`, args{"groups": groups})
 }
 
-// ScopedGrantsAround returns at least the scoped grants that reach these items.
+// ScopedGrantsAround returns the scoped grants, to any group, that cover any of these items. It may return others too.
 func (q *Queries) ScopedGrantsAround(ctx context.Context, items []*perm.Item) ([]perm.ScopedGrant, error) {
 	types, keys, scopes := []string{}, []ItemKey{}, []ItemKey{}
 	for _, item := range items {
@@ -52,7 +52,8 @@ func (q *Queries) ScopedGrantsAround(ctx context.Context, items []*perm.Item) ([
 	r := readScopedGrant()
 	return selectAll(ctx, q, reader[perm.ScopedGrant]{r.columns, r.targets,
 		func() perm.ScopedGrant { return r.value().ScopedGrant }},
-		`scoped_grants s WHERE s.item_key = ANY(@items) OR s.item_type = ANY(@types) AND (s.scope_key IS NULL OR s.scope_key = ANY(@scopes))`,
+		`scoped_grants s WHERE s.item_key = ANY(@items)
+			OR s.item_type = ANY(@types) AND (s.scope_key IS NULL OR s.scope_key = ANY(@scopes))`,
 		args{"items": keys, "types": types, "scopes": scopes})
 }
 
@@ -60,10 +61,12 @@ func scopedGrantArgs(g perm.ScopedGrant) args {
 	return args{"group": g.Group, "action": string(g.Action), "type": g.ItemType, "scope": g.Scope, "item": g.Item}
 }
 
+// scopedGrantValues turns scopedGrantArgs into the five values that identify a scoped grant, with NULL for an absent part.
 const scopedGrantValues = `@group::bigint, @action::text, nullif(@type::text, ''), nullif(@scope::bigint, 0),
 	nullif(@item::bigint, 0)`
 
-const isThatScopedGrant = `group_key = @group
+// matchesScopedGrantArgs is the SQL condition that a row of scoped_grants is the one that scopedGrantArgs describes.
+const matchesScopedGrantArgs = `group_key = @group
 	AND (group_key, action, item_type, scope_key, item_key) IS NOT DISTINCT FROM (` + scopedGrantValues + `)`
 
 // SaveScopedGrant creates a scoped grant, or replaces its end.
@@ -77,5 +80,5 @@ func (q *Queries) SaveScopedGrant(ctx context.Context, g perm.ScopedGrant) error
 
 // RemoveScopedGrant deletes a scoped grant, and reports whether it existed.
 func (q *Queries) RemoveScopedGrant(ctx context.Context, g perm.ScopedGrant) (bool, error) {
-	return q.one(ctx, `DELETE FROM scoped_grants WHERE `+isThatScopedGrant+` RETURNING true`, scopedGrantArgs(g), nil)
+	return q.scanOne(ctx, `DELETE FROM scoped_grants WHERE `+matchesScopedGrantArgs+` RETURNING true`, scopedGrantArgs(g), nil)
 }

@@ -19,7 +19,7 @@ type ItemType struct {
 
 func readItemType() reader[ItemType] {
 	var row ItemType
-	return reader[ItemType]{`name, scoping`, []any{&row.Name, orEmpty(&row.Scoping)}, func() ItemType { return row }}
+	return reader[ItemType]{`name, scoping`, []any{&row.Name, nullAsEmpty(&row.Scoping)}, func() ItemType { return row }}
 }
 
 // ItemTypes returns the defined types, in order of creation.
@@ -35,9 +35,10 @@ func (q *Queries) ItemType(ctx context.Context, name string) (*ItemType, error) 
 // SaveItemType creates or replaces a type's definition.
 func (q *Queries) SaveItemType(ctx context.Context, t *ItemType) error { return q.upsert(ctx, t) }
 
-// ItemPath has an item's scope chain, its identifier and slug, and the path that follows from them.
+// ItemPath has an item's path, and all that the path is made from.
 type ItemPath struct {
-	Key        ItemKey
+	Key ItemKey
+	// ScopeChain lists the scopes around the item, the outermost first.
 	ScopeChain []ItemKey
 	perm.Naming
 	Path string
@@ -48,28 +49,30 @@ func (p *ItemPath) Scope() ItemKey { return (&perm.Item{ScopeChain: p.ScopeChain
 
 func readItemPath() reader[ItemPath] {
 	var row ItemPath
-	targets := []any{&row.Key, &row.ScopeChain, orEmpty(&row.Identifier), orEmpty(&row.Slug), orEmpty(&row.Path)}
+	targets := []any{&row.Key, &row.ScopeChain, nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Slug), nullAsEmpty(&row.Path)}
 	return reader[ItemPath]{`key, scope_chain, identifier, slug, path`, targets, func() ItemPath {
-		placed := row
+		itemPath := row
 		row = ItemPath{}
-		return placed
+		return itemPath
 	}}
 }
 
-// RivalsForPath returns, oldest first, the items of a scope that can affect the slug of an item that wants this path.
-// If the path is taken, they are all the scope's own items. Otherwise they are only the items with a numbered slug.
+// RivalsForPath returns, oldest first, the items directly in a scope that can affect which slug a new item with this
+// path gets. A slug is an item's own part of its path, and is numbered if that is needed to make the path unique. If
+// the path is taken, it returns all the items directly in the scope. Otherwise it returns only those with a numbered
+// slug.
 func (q *Queries) RivalsForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
-	isTaken, err := q.one(ctx, `SELECT FROM items WHERE path = @path`, a)
+	isTaken, err := q.scanOne(ctx, `SELECT FROM items WHERE path = @path`, a)
 	if err != nil {
 		return nil, err
 	}
-	rivals := `slug IS NOT NULL`
+	condition := `slug IS NOT NULL`
 	if isTaken {
-		rivals = `scope_chain @> ARRAY[@scope::bigint]`
+		condition = `scope_chain @> ARRAY[@scope::bigint]`
 	}
 	return selectAll(ctx, q.replanned(), readItemPath(),
-		`items WHERE scope_chain[cardinality(scope_chain)] = @scope AND `+rivals+` ORDER BY key`, a)
+		`items WHERE scope_chain[cardinality(scope_chain)] = @scope AND `+condition+` ORDER BY key`, a)
 }
 
 // ItemPaths returns the scope chain and path of each of these items, by item. Missing items are left out.
@@ -77,7 +80,7 @@ func (q *Queries) ItemPaths(ctx context.Context, items []ItemKey) (map[ItemKey]I
 	return selectMap[ItemKey](ctx, q, "key", readItemPath(), `items WHERE key = ANY(@items)`, args{"items": items})
 }
 
-// PathsInScope returns the items strictly below a scope, each after its own scope, and siblings oldest first.
+// PathsInScope returns the paths of the items inside a scope at any depth. Shallower items come first, and then older ones.
 func (q *Queries) PathsInScope(ctx context.Context, scope ItemKey) ([]ItemPath, error) {
 	return selectAll(ctx, q.replanned(), readItemPath(),
 		`items WHERE scope_chain @> ARRAY[@scope::bigint] ORDER BY cardinality(scope_chain), key`, args{"scope": scope})
@@ -101,7 +104,7 @@ func (q *Queries) SaveItemPaths(ctx context.Context, itemPaths []ItemPath) error
 		args{"keys": keys, "chains": chains, "identifiers": identifiers, "slugs": slugs, "paths": paths})
 }
 
-// arrayText spells keys as an array literal, for passing arrays of different lengths in one argument.
+// arrayText writes keys as an SQL array literal, such as {1,2}, for passing arrays of different lengths in one argument.
 func arrayText[K ~int64](keys []K) string {
 	return strings.NewReplacer("[", "{", "]", "}", " ", ",").Replace(fmt.Sprint(keys))
 }

@@ -13,12 +13,12 @@ import (
 // setting is a parameter of PostgreSQL that Canopy relies on, and so does not leave to the database or the role.
 type setting struct {
 	name, value string
-	// isAdjustable lets a value in the URL stand, because an operator wrote that one for Canopy.
+	// isAdjustable says that a value in the database URL wins, because an operator wrote that value for Canopy.
 	isAdjustable bool
-	// isForSessionOnly leaves it out behind a pooler, where it would have no effect.
+	// isForSessionOnly says to skip the setting behind a pooler, where it would have no effect.
 	isForSessionOnly bool
-	// since is the first major version of PostgreSQL that has it, if some that Canopy supports do not.
-	since int
+	// sinceVersion is the first major version of PostgreSQL that has the setting. It is zero if all supported versions do.
+	sinceVersion int
 }
 
 // idleTransactionTimeout is how long a process that has frozen or vanished keeps its locks.
@@ -28,10 +28,10 @@ var settings = []setting{
 	// Requests have deadlines of their own, and an import or a migration may take as long as it needs.
 	{name: "statement_timeout", value: "0", isAdjustable: true},
 	{name: "lock_timeout", value: "0", isAdjustable: true},
-	{name: "transaction_timeout", value: "0", isAdjustable: true, since: 17},
+	{name: "transaction_timeout", value: "0", isAdjustable: true, sinceVersion: 17},
 	{name: "idle_session_timeout", value: "0", isAdjustable: true, isForSessionOnly: true},
 
-	// The server ends the transaction of a client that has gone without a word.
+	// These make the server end the transaction of a client that has vanished without closing its connection.
 	{name: "idle_in_transaction_session_timeout", value: idleTransactionTimeout.String(), isAdjustable: true},
 	{name: "tcp_keepalives_idle", value: "10", isAdjustable: true, isForSessionOnly: true},
 	{name: "tcp_keepalives_interval", value: "5", isAdjustable: true, isForSessionOnly: true},
@@ -62,8 +62,8 @@ var settings = []setting{
 	{name: "random_page_cost", value: "1.1"},
 }
 
-// applySettings makes the settings once for the session. A pooler may give each transaction another session, so there
-// it only prepares the statement with which each transaction makes them for itself.
+// applySettings applies the settings to the connection's PostgreSQL session. A pooler may give each transaction another
+// session, so behind a pooler it only builds localSettings, the statement that each transaction runs for itself.
 func (c *connection) applySettings(ctx context.Context) error {
 	var calls []string
 	for _, s := range settings {
@@ -86,7 +86,7 @@ func (c *connection) applySettings(ctx context.Context) error {
 }
 
 func (s setting) appliesTo(conn *pgx.Conn, isBehindPooler bool) bool {
-	if s.isForSessionOnly && isBehindPooler || s.since > majorVersion(conn) {
+	if s.isForSessionOnly && isBehindPooler || s.sinceVersion > majorVersion(conn) {
 		return false
 	}
 	if !s.isAdjustable {

@@ -8,7 +8,7 @@ import (
 
 // ReadOptions says what a Snapshot is for.
 type ReadOptions struct {
-	// MayUseStandby lets it read from a standby that has caught up.
+	// MayUseStandby lets the snapshot read from a standby that has caught up with the primary.
 	MayUseStandby bool
 	// WithoutTransaction is for a single statement, which sees one state by itself. No connection is then held after it.
 	WithoutTransaction bool
@@ -17,8 +17,8 @@ type ReadOptions struct {
 // Snapshot runs reads that all see one state of the data, which includes every change committed before it began.
 // Several goroutines may use it, and their statements take turns.
 //
-// It holds a connection from its first statement until End. Whoever has one must not write or begin another in that
-// time: if all the pool's connections were held by those who wait for a second one, none could go on.
+// It holds a connection from its first statement until End. Code that has a snapshot must not write or begin another
+// snapshot in that time. If every connection were held by a request that waits for a second one, no request could go on.
 type Snapshot struct {
 	*Queries
 	primary            *pool
@@ -26,7 +26,7 @@ type Snapshot struct {
 
 	mu sync.Mutex
 	// conn is nil until the first statement.
-	conn *heldConnection
+	conn *takenConnection
 	// onStandby is nil once the snapshot reads from the primary.
 	onStandby *standbyRead
 	// err is the first failure. PostgreSQL has then aborted the transaction, so later statements fail alike.
@@ -38,7 +38,7 @@ var errSnapshotEnded = errors.New("the snapshot has ended")
 // Read begins a snapshot, which the caller must end.
 func (db *DB) Read(ctx context.Context, options ReadOptions) *Snapshot {
 	s := &Snapshot{primary: db.primary, withoutTransaction: options.WithoutTransaction}
-	s.Queries = (&Queries{bun: db.primary.bun}).through(s)
+	s.Queries = (&Queries{bun: db.primary.bun}).withRunner(s)
 	if options.MayUseStandby {
 		s.onStandby = db.chooseStandby(ctx)
 	}
@@ -61,6 +61,7 @@ func (s *Snapshot) EndBeforeWrite(ctx context.Context) context.Context {
 	return context.WithValue(ctx, endBeforeWriteKey{}, s)
 }
 
+// release gives the connection back, if the snapshot has one. Its transaction is ended in the background.
 func (s *Snapshot) release() {
 	conn := s.conn
 	s.conn = nil
@@ -133,7 +134,8 @@ func (s *Snapshot) begin(ctx context.Context, p *pool, check func(context.Contex
 	})
 }
 
-// use refuses, because a snapshot can move from a standby to the primary only if it sees each statement's rows.
+// use always fails. A snapshot cannot lend its connection, because it has to see each statement's rows in order to move
+// from a standby to the primary.
 func (*Snapshot) use(context.Context, func(*connection) error) error {
 	return errors.New("a snapshot runs only whole statements with @named arguments")
 }

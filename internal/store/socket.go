@@ -18,8 +18,8 @@ import (
 const (
 	// silenceBeforeAsking is how long an answer may take before the server is asked, and how often it is asked again.
 	silenceBeforeAsking = 1500 * time.Millisecond
-	// witnessTimeout is how long the server has to answer that question.
-	witnessTimeout = 4 * time.Second
+	// silenceCheckTimeout is how long the server has to say whether it is still working on an answer.
+	silenceCheckTimeout = 4 * time.Second
 )
 
 // keepAlive finds a server that has vanished within 25 seconds, also for work that has no deadline.
@@ -29,15 +29,18 @@ var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 10 * time.Second, Interv
 type socket struct {
 	net.Conn
 	pool *pool
-	// backend is the id of the server's process. It is zero behind a pooler, where that changes.
-	backend atomic.Uint32
+	// backendPID is the id of the server's process. It is zero behind a pooler, where the process changes.
+	backendPID atomic.Uint32
 
 	isAwaitingAnswer atomic.Bool
-	writtenAt        atomic.Pointer[time.Time]
-	isWatched        atomic.Bool
+	// writtenAt is when the latest round trip began.
+	writtenAt atomic.Pointer[time.Time]
+	// isWatched says to look out for silence during reads.
+	isWatched atomic.Bool
 	// reads goes up as each read starts and ends, so it is odd while one is blocked.
 	reads atomic.Uint64
-	late  *time.Timer
+	// silenceTimer calls closeIfSilent when a read has been blocked for silenceBeforeAsking.
+	silenceTimer *time.Timer
 }
 
 func (p *pool) dial(ctx context.Context, network, address string) (net.Conn, error) {
@@ -46,8 +49,8 @@ func (p *pool) dial(ctx context.Context, network, address string) (net.Conn, err
 		return nil, err
 	}
 	s := &socket{Conn: conn, pool: p}
-	s.late = time.AfterFunc(time.Hour, s.closeIfSilent)
-	s.late.Stop()
+	s.silenceTimer = time.AfterFunc(time.Hour, s.closeIfSilent)
+	s.silenceTimer.Stop()
 	return s, nil
 }
 
@@ -71,8 +74,8 @@ func (s *socket) lastWrite() time.Time { return *s.writtenAt.Load() }
 func (s *socket) Read(buffer []byte) (int, error) {
 	s.reads.Add(1)
 	if s.isWatched.Load() {
-		s.late.Reset(silenceBeforeAsking)
-		defer s.late.Stop()
+		s.silenceTimer.Reset(silenceBeforeAsking)
+		defer s.silenceTimer.Stop()
 	}
 	count, err := s.Conn.Read(buffer)
 	s.reads.Add(1)
@@ -84,36 +87,38 @@ func (s *socket) Read(buffer []byte) (int, error) {
 // keepalives, because a server that is only overloaded must not end it.
 func (s *socket) watch(ctx context.Context) (stop func()) {
 	_, hasDeadline := ctx.Deadline()
-	s.isWatched.Store(hasDeadline && s.pool.witness != nil)
+	s.isWatched.Store(hasDeadline && s.pool.healthPool != nil)
 	return func() { s.isWatched.Store(false) }
 }
 
+// closeIfSilent asks the server about a read that is still blocked, and closes the socket if no answer is on its way.
 func (s *socket) closeIfSilent() {
-	read := s.reads.Load()
-	isStillBlocked := func() bool { return read%2 == 1 && s.reads.Load() == read }
+	readsBefore := s.reads.Load()
+	isStillBlocked := func() bool { return readsBefore%2 == 1 && s.reads.Load() == readsBefore }
 	if !isStillBlocked() {
 		return
 	}
-	isSilent := s.pool.witness.findsSilent(s.backend.Load())
+	isSilent := s.pool.healthPool.isBackendSilent(s.backendPID.Load())
 	switch {
 	case isStillBlocked() && isSilent:
 		_ = s.Close() // The blocked read reports the failure.
 	case isStillBlocked():
-		s.late.Reset(silenceBeforeAsking)
+		s.silenceTimer.Reset(silenceBeforeAsking)
 	}
 }
 
-// findsSilent reports whether the server cannot be reached, or is not working on an answer in this process.
-func (p *pool) findsSilent(backend uint32) bool {
-	ctx, cancel := context.WithTimeout(context.Background(), witnessTimeout)
+// isBackendSilent reports whether the server cannot be reached, or its process with this id is not working on an
+// answer. If the id is zero, it only checks that the server can be reached.
+func (p *pool) isBackendSilent(backendPID uint32) bool {
+	ctx, cancel := context.WithTimeout(context.Background(), silenceCheckTimeout)
 	defer cancel()
 	var isWorking bool
-	_, err := p.queries().one(ctx, `
+	_, err := p.queries().scanOne(ctx, `
 		SELECT @backend::bigint = 0 OR EXISTS (
 			SELECT FROM pg_stat_activity
 			WHERE pid = @backend::bigint AND wait_event IS DISTINCT FROM 'ClientWrite'
 				AND (state LIKE 'idle%' AND state_change < clock_timestamp() - interval '1 second') IS NOT TRUE)`,
-		args{"backend": int64(backend)}, &isWorking)
+		args{"backend": int64(backendPID)}, &isWorking)
 	if _, isRefusal := errors.AsType[*pgconn.PgError](err); isRefusal {
 		return false // A server that is full, or is shutting down, still answers those who are connected.
 	}

@@ -14,17 +14,18 @@ import (
 	"canopy/internal/fault"
 )
 
-// A snapshot cannot move from one server to another. So when a standby fails halfway through a response, the reads so
-// far are repeated in a new snapshot on the primary. If they give the same rows, all that the response holds is true of
-// the new snapshot too, and it goes on there.
+// A PostgreSQL transaction cannot move from one server to another. So when a standby fails halfway through a response,
+// the reads so far are repeated in a new transaction on the primary. If they give the same rows, the response so far is
+// true there too, and the Snapshot goes on reading from the primary.
 
 // standbyRead is the state of a Snapshot that reads from a standby.
 type standbyRead struct {
 	standby *standby
 	// wanted is how far the standby must have replayed, and replayed is how far it was found to be.
 	wanted, replayed walPosition
-	// flushed is as far as the primary could have sent its WAL.
-	flushed  int64
+	// flushed is how many bytes of its write-ahead log the primary had flushed. A standby cannot have been sent more.
+	flushed int64
+	// answered has the statements so far, in case they must be repeated on the primary.
 	answered []answeredStatement
 }
 
@@ -34,6 +35,7 @@ type answeredStatement struct {
 	digest    uint64
 }
 
+// runOnStandby runs statements on the standby, or on the primary if the standby fails or is behind.
 func (s *Snapshot) runOnStandby(ctx context.Context, statements []*statement) error {
 	read := s.onStandby
 	fetches := buffered(statements)
@@ -66,9 +68,9 @@ func (s *Snapshot) fetchFromStandby(ctx context.Context, fetches []*statement) e
 		defer cancel()
 	}
 	if s.conn == nil {
-		promptly, cancel := context.WithTimeout(ctx, standbyPatience)
+		connectCtx, cancel := context.WithTimeout(ctx, standbyConnectTimeout)
 		defer cancel()
-		if err := s.begin(promptly, s.onStandby.standby.pool, s.onStandby.checkReplayed); err != nil {
+		if err := s.begin(connectCtx, s.onStandby.standby.pool, s.onStandby.checkReplayed); err != nil {
 			return err
 		}
 	}
@@ -81,8 +83,9 @@ func (s *Snapshot) moveToPrimary(ctx context.Context, failure error) error {
 	s.release()
 	s.onStandby = nil
 	if errors.Is(failure, errBehind) && read.replayed.bytes >= read.flushed {
-		// The standby has all that was sent. The rest, such as a page's pruning, may wait 15 s for a flush, unless a
-		// commit follows it. An outage shows in the read itself.
+		// The standby has replayed all that the primary flushed. The rest of the log, such as the record of a page's
+		// pruning, may wait 15 s for a flush unless a commit follows it. So commit an empty transaction, to let the
+		// standby catch up. Its error is ignored, because an outage will also fail the read itself.
 		_ = s.primary.queries().exec(ctx, `SELECT FROM pg_current_xact_id()`, nil)
 	}
 	for _, earlier := range read.answered {
@@ -97,7 +100,7 @@ func (s *Snapshot) moveToPrimary(ctx context.Context, failure error) error {
 	return nil
 }
 
-// buffered returns copies of statements that keep their rows in a buffer, and do not deliver them.
+// buffered returns copies of statements that keep their rows in a buffer, instead of scanning them into their targets.
 func buffered(statements []*statement) []*statement {
 	copies := make([]*statement, len(statements))
 	for i, s := range statements {
@@ -134,6 +137,7 @@ func (b *rowBuffer) fill(types *pgtype.Map, rows pgx.Rows, targets []any) error 
 	return rows.Err()
 }
 
+// deliver scans each buffered row into the statement's targets, as if the row had just arrived.
 func (b *rowBuffer) deliver(s *statement) error {
 	for _, row := range b.rows {
 		for i, plan := range b.plans {
@@ -150,6 +154,7 @@ func (b *rowBuffer) deliver(s *statement) error {
 
 var digestSeed = maphash.MakeSeed()
 
+// digest returns a hash of the rows, in order.
 func (b *rowBuffer) digest() uint64 {
 	var hash maphash.Hash
 	hash.SetSeed(digestSeed)

@@ -17,40 +17,42 @@ import (
 // args holds the values of a statement's @names. Values that the statement does not use are ignored.
 type args map[string]any
 
-// numbered is a statement with its @names replaced by $1, $2 and so on.
-type numbered struct {
+// numberedStatement is a statement with its @names replaced by $1, $2 and so on. names[0] is the name of $1.
+type numberedStatement struct {
 	text  string
 	names []string
 }
 
 var (
 	argumentName     = regexp.MustCompile(`@[a-z_]+`)
-	numberedCache, _ = lru.New[string, numbered](512)
+	numberedCache, _ = lru.New[string, numberedStatement](512)
 )
 
-// bind does the work of pgx.NamedArgs, but only once for each statement.
+// bind replaces a statement's @names with $1, $2 and so on, and returns the values in that order. Unlike pgx.NamedArgs,
+// it parses each statement only once. It panics if a name has no value.
 func (a args) bind(statement string) (text string, values []any) {
-	n, known := numberedCache.Get(statement)
+	parsed, known := numberedCache.Get(statement)
 	if !known {
-		n.text = argumentName.ReplaceAllStringFunc(statement, func(name string) string {
-			if !slices.Contains(n.names, name[1:]) {
-				n.names = append(n.names, name[1:])
+		parsed.text = argumentName.ReplaceAllStringFunc(statement, func(name string) string {
+			if !slices.Contains(parsed.names, name[1:]) {
+				parsed.names = append(parsed.names, name[1:])
 			}
-			return "$" + strconv.Itoa(slices.Index(n.names, name[1:])+1)
+			return "$" + strconv.Itoa(slices.Index(parsed.names, name[1:])+1)
 		})
-		numberedCache.Add(statement, n)
+		numberedCache.Add(statement, parsed)
 	}
-	values = make([]any, len(n.names))
-	for i, name := range n.names {
+	values = make([]any, len(parsed.names))
+	for i, name := range parsed.names {
 		value, given := a[name]
 		if !given {
 			panic(fmt.Sprintf("store: no value for @%s", name))
 		}
 		values[i] = driverValue(value)
 	}
-	return n.text, values
+	return parsed.text, values
 }
 
+// driverValue converts keys and times to types that the driver sends without reflection.
 func driverValue(value any) any {
 	switch v := value.(type) {
 	case ItemKey:
@@ -70,7 +72,8 @@ func driverValue(value any) any {
 	return value
 }
 
-// withConn lends pgx's connection, for what is not a plain statement: the transaction's, or one from the pool.
+// withConn sends any deferred statements, and then lends pgx's connection for work such as COPY. That is the
+// transaction's connection, or one from the pool.
 func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error {
 	return q.runner.use(ctx, func(c *connection) error {
 		if err := c.send(ctx); err != nil {
@@ -81,10 +84,10 @@ func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error
 	})
 }
 
-// scan runs a statement. For each row it fills the targets and then calls each, which must not use q.
-func (q *Queries) scan(ctx context.Context, text string, a args, targets []any, each func()) error {
+// scan runs a statement. For each row it fills the targets and then calls onRow, which must not use q.
+func (q *Queries) scan(ctx context.Context, text string, a args, targets []any, onRow func()) error {
 	s := q.newStatement(text, a)
-	s.targets, s.onRow = driverTargets(targets), func() error { each(); return nil }
+	s.targets, s.onRow = driverTargets(targets), func() error { onRow(); return nil }
 	return q.runner.run(ctx, s)
 }
 
@@ -97,8 +100,8 @@ func (q *Queries) newStatement(text string, a args) *statement {
 	return s
 }
 
-// one runs a statement that gives at most one row, and reports whether it gave one.
-func (q *Queries) one(ctx context.Context, statement string, a args, targets ...any) (found bool, err error) {
+// scanOne runs a statement that gives at most one row, fills the targets from that row, and reports whether there was one.
+func (q *Queries) scanOne(ctx context.Context, statement string, a args, targets ...any) (found bool, err error) {
 	err = q.scan(ctx, statement, a, targets, func() { found = true })
 	return found, err
 }
@@ -134,21 +137,23 @@ func (q *Queries) locking() *Queries {
 
 // reader turns some columns of a row into a T.
 type reader[T any] struct {
+	// columns is the SQL list of the columns, and targets has a pointer to scan each of them into.
 	columns string
 	targets []any
-	// value is called once the targets are filled.
+	// value returns the T for the row that has just been scanned into the targets.
 	value func() T
 }
 
-// all runs a statement that selects the reader's columns.
-func all[T any](ctx context.Context, q *Queries, r reader[T], statement string, a args) (values []T, err error) {
+// queryAll runs a whole statement, which must select the reader's columns, and returns a value for each row.
+func queryAll[T any](ctx context.Context, q *Queries, r reader[T], statement string, a args) (values []T, err error) {
 	err = q.scan(ctx, statement, a, r.targets, func() { values = append(values, r.value()) })
 	return values, err
 }
 
-// selectAll reads the rows of a FROM clause, and of what follows it.
+// selectAll selects the reader's columns, and returns a value for each row. from is the rest of the statement after the
+// word FROM.
 func selectAll[T any](ctx context.Context, q *Queries, r reader[T], from string, a args) ([]T, error) {
-	return all(ctx, q, r, "SELECT "+r.columns+" FROM "+from, a)
+	return queryAll(ctx, q, r, "SELECT "+r.columns+" FROM "+from, a)
 }
 
 // selectOne is selectAll for at most one row. It returns nil if there is none.
@@ -160,8 +165,8 @@ func selectOne[T any](ctx context.Context, q *Queries, r reader[T], from string,
 	return &values[0], nil
 }
 
-// column reads one column.
-func column[T any](expression string) reader[T] {
+// readColumn returns a reader of one column or SQL expression.
+func readColumn[T any](expression string) reader[T] {
 	var value T
 	return reader[T]{expression, []any{&value}, func() T { return value }}
 }
@@ -172,17 +177,18 @@ type Pair[A, B any] struct {
 	Second B
 }
 
-func both[A, B any](a reader[A], b reader[B]) reader[Pair[A, B]] {
+// readPair returns a reader of the columns of a and then those of b.
+func readPair[A, B any](a reader[A], b reader[B]) reader[Pair[A, B]] {
 	return reader[Pair[A, B]]{a.columns + ", " + b.columns, slices.Concat(a.targets, b.targets), func() Pair[A, B] {
 		return Pair[A, B]{a.value(), b.value()}
 	}}
 }
 
-// selectMap reads the rows of a FROM clause by a key.
+// selectMap is like selectAll, but returns the values in a map, under the SQL expression keyColumn.
 func selectMap[K ~int64, T any](
-	ctx context.Context, q *Queries, key string, r reader[T], from string, a args,
+	ctx context.Context, q *Queries, keyColumn string, r reader[T], from string, a args,
 ) (map[K]T, error) {
-	rows, err := selectAll(ctx, q, both(column[K](key), r), from, a)
+	rows, err := selectAll(ctx, q, readPair(readColumn[K](keyColumn), r), from, a)
 	byKey := make(map[K]T, len(rows))
 	for _, row := range rows {
 		byKey[row.First] = row.Second
@@ -190,11 +196,11 @@ func selectMap[K ~int64, T any](
 	return byKey, err
 }
 
-// selectLists reads the rows of a FROM clause, in order, grouped by a key.
+// selectLists is like selectAll, but groups the values by the SQL expression keyColumn. Each group keeps the rows' order.
 func selectLists[K ~int64, T any](
-	ctx context.Context, q *Queries, key string, r reader[T], from string, a args,
+	ctx context.Context, q *Queries, keyColumn string, r reader[T], from string, a args,
 ) (map[K][]T, error) {
-	rows, err := selectAll(ctx, q, both(column[K](key), r), from, a)
+	rows, err := selectAll(ctx, q, readPair(readColumn[K](keyColumn), r), from, a)
 	byKey := map[K][]T{}
 	for _, row := range rows {
 		byKey[row.First] = append(byKey[row.First], row.Second)
@@ -202,13 +208,13 @@ func selectLists[K ~int64, T any](
 	return byKey, err
 }
 
-// written takes the results of a write through bun, and returns its translated error.
-func written(_ sql.Result, err error) error { return translate(err) }
+// writeError takes the results of a write through bun, and returns only its translated error.
+func writeError(_ sql.Result, err error) error { return translateError(err) }
 
-// affected takes the results of a write through bun, and reports whether the write touched a row.
-func affected(result sql.Result, err error) (bool, error) {
+// affectedAnyRow takes the results of a write through bun, and reports whether the write touched a row.
+func affectedAnyRow(result sql.Result, err error) (bool, error) {
 	if err != nil {
-		return false, translate(err)
+		return false, translateError(err)
 	}
 	rows, err := result.RowsAffected()
 	return rows > 0, err
@@ -216,10 +222,10 @@ func affected(result sql.Result, err error) (bool, error) {
 
 // upsert creates or replaces the row with a bun model's primary key.
 func (q *Queries) upsert(ctx context.Context, model any) error {
-	return written(q.bun.NewInsert().Model(model).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
+	return writeError(q.bun.NewInsert().Model(model).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
 }
 
 // deleteRow deletes the row with a bun model's primary key, if there is one.
 func (q *Queries) deleteRow(ctx context.Context, model any) error {
-	return written(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
+	return writeError(q.bun.NewDelete().Model(model).WherePK().Exec(ctx))
 }

@@ -14,10 +14,10 @@ type Stats struct {
 	RoundTrips int64
 	// Pools has the primary's pool, and then each standby's.
 	Pools []PoolStats
-	// Writers is the write transactions that hold a connection, and WriteQueue those that wait for their turn.
+	// Writers counts the write transactions that hold a connection. WriteQueue sums up the waits for a turn to write.
 	Writers    int
 	WriteQueue Waits
-	// Locks is the round trips that take the writers' locks.
+	// Locks sums up the round trips in which writers take their locks.
 	Locks Waits
 }
 

@@ -9,27 +9,34 @@ import (
 	"canopy/internal/perm"
 )
 
-// fromSubject has each group as s, with its ancestors at @at. Many databases have no scoped grant at all.
+// fromSubject is a FROM clause that has each group as s, and its ancestors at @at as ancestors.keys. Many databases
+// have no scoped grant at all, and ancestors.may_have_scoped then saves looking for any.
 const fromSubject = `groups s CROSS JOIN LATERAL (
 		SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys,
 			EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
 		OFFSET 0
 	) ancestors`
 
-// subjectColumns lists the columns of a subject, with or without its scoped grants on single items.
-func subjectColumns(withScopedItems bool) string {
+// These say whether subjectColumns includes the subject's scoped grants on single items. Those on types always come.
+const (
+	withScopedItems    = true
+	withoutScopedItems = false
+)
+
+// subjectColumns lists the columns that readSubject scans. A subject whose name equals its id counts as unnamed.
+func subjectColumns(includeScopedItems bool) string {
 	return fmt.Sprintf(`s.key, s.type, s.is_disabled, s.name = s.id, ancestors.keys,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_of(ancestors.keys, %t) END,
 	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, %d::smallint, @at) END`,
-		withScopedItems, perm.StewardLevel)
+		includeScopedItems, perm.StewardLevel)
 }
 
-var wholeSubjectColumns = subjectColumns(true)
+var wholeSubjectColumns = subjectColumns(withScopedItems)
 
-// scopedTarget scans what the function scoped_grants_of writes into a subject.
-type scopedTarget perm.Subject
+// subjectScopedGrantsTarget scans the JSON from the SQL function scoped_grants_of into a subject.
+type subjectScopedGrantsTarget perm.Subject
 
-func (t *scopedTarget) ScanBytes(text []byte) error {
+func (t *subjectScopedGrantsTarget) ScanBytes(text []byte) error {
 	if text == nil {
 		return nil
 	}
@@ -45,8 +52,8 @@ func (t *scopedTarget) ScanBytes(text []byte) error {
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
-	targets := []any{&row.Key, orEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors,
-		(*scopedTarget)(&row), &row.Stewarded}
+	targets := []any{&row.Key, nullAsEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors,
+		(*subjectScopedGrantsTarget)(&row), &row.Stewarded}
 	return reader[*perm.Subject]{wholeSubjectColumns, targets, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
@@ -66,9 +73,10 @@ func (q *Queries) Subjects(
 type LoadedCaller struct {
 	// Subject is nil if no group has the id.
 	Subject *perm.Subject
-	// AutoJoinVersion is zero until there have been auto-join rules.
+	// AutoJoinVersion goes up whenever auto-join rules change. It is zero until there have been any.
 	AutoJoinVersion int64
-	Items           []Item
+	// Items has those of the requested items that exist, hidden or not.
+	Items []Item
 }
 
 // LoadCaller loads a group as a subject, and the items with these ids, in one statement. Missing items are left out.
@@ -87,7 +95,7 @@ func callerStatement(itemIDs []string) string {
 func (q *Queries) loadCaller(
 	ctx context.Context, statement string, a args, itemIDs []string, at instant.Time,
 ) (caller LoadedCaller, err error) {
-	subject, item := readSubject(at), readItem("")
+	subject, item := readSubject(at), scanItem()
 	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
 	if len(itemIDs) > 0 {
 		targets = append(targets, item.targets...)
@@ -104,7 +112,7 @@ func (q *Queries) loadCaller(
 
 var (
 	callerRights    = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
-	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(false)
+	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(withoutScopedItems)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
 	callerWithItems = callerColumns + `,
 	` + itemColumns + `,
@@ -114,7 +122,7 @@ var (
 	WHERE s.id = @id`
 )
 
-// GroupAccess returns how a user stands to all groups.
+// GroupAccess returns which groups a user sees and manages.
 func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.GroupAccess, error) {
 	groupAccess := &perm.GroupAccess{
 		IsAdmin: user.IsAdmin(), Own: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.Managed{},
@@ -123,16 +131,18 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 	if groupAccess.IsAdmin {
 		managers = nil
 	}
-	var role string
+	// The first column says what a row is: a group that the user manages ("managed"), a sign that one of the user's manager
+	// rows is going to end ("ending"), one of the user's teams ("own"), or another group that the user sees ("known").
+	var rowKind string
 	var key GroupKey
 	var row perm.Managed
 	err := q.scan(ctx, `
 		WITH teams AS (
-			SELECT group_key AS key FROM memberships m WHERE member_key = @user AND is_in_team AND `+isLive+`
+			SELECT group_key AS key FROM memberships m WHERE member_key = @user AND is_in_team AND `+isLiveMembership+`
 		), managed AS (
 			SELECT * FROM managed_by(@managers, @now)
-		), above AS `+walk(`ARRAY(SELECT key FROM teams UNION ALL SELECT key FROM managed)`,
-		`group_key FROM memberships m WHERE member_key = ANY(level.keys) AND `+isLive)+`
+		), above AS `+walkSQL(`ARRAY(SELECT key FROM teams UNION ALL SELECT key FROM managed)`,
+		`group_key FROM memberships m WHERE member_key = ANY(level.keys) AND `+isLiveMembership)+`
 		SELECT 'managed', *, (SELECT type = 'TEAM' FROM groups WHERE key = managed.key) FROM managed
 		UNION ALL (SELECT 'ending', 0, 0, false, false, false FROM managers
 			WHERE manager_key = ANY(@managers) AND @now < expires_at LIMIT 1)
@@ -141,9 +151,9 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 		UNION ALL SELECT 'known', group_key, 0, false, false, false
 			FROM join_proposals WHERE user_key = @user AND kind = 'INVITATION'`,
 		args{"user": user.Key, "managers": managers, "now": user.At},
-		[]any{&role, &key, orZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, &row.IsTeam},
+		[]any{&rowKind, &key, nullAsZero(&row.CanManage), &row.CanGrantGroupAccess, &row.CanWatchMembers, &row.IsTeam},
 		func() {
-			switch role {
+			switch rowKind {
 			case "managed":
 				rights := row.Max(groupAccess.Managed[key].Management)
 				groupAccess.Managed[key] = perm.Managed{Management: rights, IsTeam: row.IsTeam}

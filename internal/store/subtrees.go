@@ -6,13 +6,14 @@ import (
 	"canopy/internal/perm"
 )
 
-// Holding is a relation, and whether it is borrowed.
+// Holding is a relation, and whether it is borrowed: made by somebody who could not have deleted the child.
 type Holding = Pair[NamedRelation, bool]
 
-// HoldingsBelow returns the relations into an item and into all its descendants, in order of creation.
+// HoldingsBelow returns the relations whose child is this item or one of its descendants, in order of creation. A
+// relation from before is_borrowed was recorded counts as borrowed unless it passes editing down.
 func (q *Queries) HoldingsBelow(ctx context.Context, item ItemKey) ([]Holding, error) {
-	isBorrowed := column[bool](`coalesce(r.is_borrowed, NOT r.edit_propagation)`)
-	return selectAll(ctx, q, both(readRelationWithIDs(), isBorrowed),
+	isBorrowed := readColumn[bool](`coalesce(r.is_borrowed, NOT r.edit_propagation)`)
+	return selectAll(ctx, q, readPair(readRelationWithIDs(), isBorrowed),
 		itemsBelow+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`,
 		args{"items": []ItemKey{item}})
 }
@@ -25,17 +26,18 @@ func (q *Queries) MarkBorrowed(ctx context.Context, parent, child ItemKey) error
 
 // IsScopeOfOthers reports whether one of these items is in the scope chain of an item that is not among them.
 func (q *Queries) IsScopeOfOthers(ctx context.Context, items []ItemKey) (bool, error) {
-	return q.replanned().one(ctx, `SELECT FROM (
+	return q.replanned().scanOne(ctx, `SELECT FROM (
 			SELECT key FROM items WHERE scope_chain && @items::bigint[] EXCEPT SELECT unnest(@items::bigint[])
 		) others LIMIT 1`, args{"items": items})
 }
 
-// ReachedFrom returns the items that the viewer reaches through Children from an item whose content it sees.
+// ReachedFrom returns the descendants of root that the viewer sees, in no order. It goes further down only through
+// items whose content the viewer sees. The viewer must see the content of root.
 func (q *Queries) ReachedFrom(ctx context.Context, viewer *perm.Subject, root ItemKey) ([]ItemKey, error) {
-	s := viewerPermissions(viewer, args{"root": root})
-	opened := walk(`ARRAY[@root::bigint]`, `i.key FROM item_relations r`+s.item("r.child_key")+
+	s := viewerPermissionSQL(viewer, args{"root": root})
+	openParents := walkSQL(`ARRAY[@root::bigint]`, `i.key FROM item_relations r`+s.joinItemWithRights("r.child_key")+
 		` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
-	return selectAll(ctx, q, column[ItemKey]("DISTINCT i.key"),
-		opened+` opened, LATERAL (SELECT child_key FROM item_relations WHERE parent_key = opened.key OFFSET 0) r`+
-			s.item("r.child_key")+` WHERE `+s.sees(perm.ViewInfo), s.args)
+	return selectAll(ctx, q, readColumn[ItemKey]("DISTINCT i.key"),
+		openParents+` opened, LATERAL (SELECT child_key FROM item_relations WHERE parent_key = opened.key OFFSET 0) r`+
+			s.joinItemWithRights("r.child_key")+` WHERE `+s.sees(perm.ViewInfo), s.args)
 }

@@ -7,7 +7,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// GroupTenures returns, for each of these groups, which are not users, the live rows through which a user manages it.
+// GroupTenures returns, by group, the manager rows through which a user manages that group, without rows that have
+// ended. A row may be on an ancestor of the group, and may name an ancestor of the user. The groups must not be users.
 func (q *Queries) GroupTenures(
 	ctx context.Context, user *perm.Subject, groups []GroupKey,
 ) (map[GroupKey][]perm.ManagerRow, error) {
@@ -18,9 +19,10 @@ func (q *Queries) GroupTenures(
 		args{"groups": groups, "managers": user.Ancestors, "now": user.At})
 }
 
-// HoldersOfEndedRights returns the groups whose manager row or scoped grant ended after one instant, up to another.
+// HoldersOfEndedRights returns the groups that have a manager row or a scoped grant whose end is later than after and
+// no later than until.
 func (q *Queries) HoldersOfEndedRights(ctx context.Context, after, until instant.Time) ([]GroupKey, error) {
-	return selectAll(ctx, q, column[GroupKey]("holder"), `(
+	return selectAll(ctx, q, readColumn[GroupKey]("holder"), `(
 		SELECT manager_key FROM managers WHERE expires_at > @after AND expires_at <= @until
 		UNION SELECT group_key FROM scoped_grants WHERE expires_at > @after AND expires_at <= @until
 	) ended(holder)`, args{"after": after, "until": until})
@@ -29,7 +31,8 @@ func (q *Queries) HoldersOfEndedRights(ctx context.Context, after, until instant
 // ScopedGrantEnd returns when a stored scoped grant ends, or nil if there is no such grant.
 func (q *Queries) ScopedGrantEnd(ctx context.Context, g perm.ScopedGrant) (*instant.Time, error) {
 	var end instant.Time
-	isFound, err := q.one(ctx, `SELECT expires_at FROM scoped_grants WHERE `+isThatScopedGrant, scopedGrantArgs(g), orNever(&end))
+	isFound, err := q.scanOne(ctx, `SELECT expires_at FROM scoped_grants WHERE `+matchesScopedGrantArgs,
+		scopedGrantArgs(g), nullAsNever(&end))
 	if !isFound {
 		return nil, err
 	}

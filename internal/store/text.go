@@ -17,8 +17,8 @@ const (
 	refoldBatchSize   = 20_000
 )
 
-// Fold gives the form in which titles and names are searched: one for all letter cases, in any script.
-// A change to its results needs a migration that runs refoldSearchText.
+// Fold returns the form in which titles and names are searched. Texts that differ only in letter case, in any script,
+// have the same form. A change to its results needs a migration that runs refoldSearchText.
 func Fold(text string) string {
 	var folded strings.Builder
 	var letter rune
@@ -47,10 +47,10 @@ func Fold(text string) string {
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
-// containing returns the LIKE pattern that matches the folded form of every text that contains this one.
-func containing(text string) string { return "%" + likeEscaper.Replace(Fold(text)) + "%" }
+// likeContaining returns the LIKE pattern that finds this text, in any letter case, anywhere in a folded title or name.
+func likeContaining(text string) string { return "%" + likeEscaper.Replace(Fold(text)) + "%" }
 
-// refoldSearchText brings the stored search text of groups and items in line with Fold.
+// refoldSearchText brings the stored search text of groups and items in line with FoldCase.
 func (q *Queries) refoldSearchText(ctx context.Context) error {
 	if err := q.refoldColumn(ctx, "groups", "name"); err != nil {
 		return err
@@ -58,7 +58,8 @@ func (q *Queries) refoldSearchText(ctx context.Context) error {
 	return q.refoldColumn(ctx, "items", "title")
 }
 
-// refoldColumn reads only the rows that are not plain ASCII, and writes only the rows whose folded text changes.
+// refoldColumn updates the folded copy of one column, in batches. It reads only the rows that are not plain ASCII, and
+// writes only the rows whose folded text changes.
 func (q *Queries) refoldColumn(ctx context.Context, table, column string) error {
 	read := fmt.Sprintf(`SELECT key, %[2]s, folded_%[2]s FROM %[1]s
 		WHERE key > @after AND octet_length(%[2]s) > length(%[2]s) ORDER BY key LIMIT %[3]d`,
@@ -99,17 +100,17 @@ END $$`
 // failure to build it is only a warning.
 func (q *Queries) ensureTitleIndex(ctx context.Context) error {
 	var exists bool
-	if _, err := q.one(ctx, `SELECT to_regclass('items_by_title') IS NOT NULL`, nil, &exists); err != nil || exists {
+	if _, err := q.scanOne(ctx, `SELECT to_regclass('items_by_title') IS NOT NULL`, nil, &exists); err != nil || exists {
 		return err
 	}
-	if err := q.script(ctx, `SAVEPOINT title_index`); err != nil {
+	if err := q.runScript(ctx, `SAVEPOINT title_index`); err != nil {
 		return err
 	}
-	cause := q.script(ctx, createTitleIndex)
+	cause := q.runScript(ctx, createTitleIndex)
 	if cause == nil {
 		return nil
 	}
-	if err := q.script(ctx, `ROLLBACK TO title_index`); err != nil {
+	if err := q.runScript(ctx, `ROLLBACK TO title_index`); err != nil {
 		return err
 	}
 	slog.WarnContext(ctx, "the trigram index on titles is missing, so a search reads every title; "+

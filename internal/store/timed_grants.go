@@ -7,28 +7,31 @@ import (
 	"canopy/internal/perm"
 )
 
-// timedGrants scans the grants whose effect on an item depends on the clock. The bits of an item's rights say what
-// holds at one instant, and these say what happens later.
+// timedGrants scans the JSON of the grants whose effect on an item depends on the clock: those with a schedule, an
+// entry window or an end. An item's rightsBits say what holds at one instant, and these grants say what happens later.
 type timedGrants struct {
-	// text is what held was worked out from. Neighbouring items mostly have the same.
+	// text is the last JSON that was scanned, and held is what its grants give. Neighbouring items mostly have the same
+	// JSON, which is then not decoded again.
 	text string
 	held perm.Held
 }
 
-// timedGrantsAbove has the grants that are listed under one item, and what passes from that item.
+// timedGrantsAbove has the grants of one item at or above the item that is being read, and what passes down from there.
 type timedGrantsAbove struct {
 	Passes rightsBits   `json:"passes"`
 	Grants []timedGrant `json:"grants"`
 }
 
-// timedGrant is what the function grant_times writes.
+// timedGrant is one grant, as the SQL function grant_times writes it.
 type timedGrant struct {
-	Rights    rightsBits    `json:"rights"`
+	Rights rightsBits `json:"rights"`
+	// From and Until bound the entry window.
 	From      instant.Time  `json:"from"`
 	Until     instant.Time  `json:"until"`
 	Schedule  perm.Schedule `json:"schedule"`
 	ExpiresAt instant.Time  `json:"expiresAt"`
-	// Before is zero unless the grant is listed under a landmark, and then it is what passes to that landmark.
+	// Before is zero if the grant is listed under its own item. A grant is also listed under each landmark below its
+	// item, and Before is then what passes from the grant's item to that landmark.
 	Before rightsBits `json:"before"`
 }
 
@@ -65,6 +68,7 @@ func (g timedGrant) terms() perm.Terms {
 	}
 }
 
+// addTo adds what the last scanned grants give to held.
 func (t *timedGrants) addTo(held *perm.Held) {
 	if t.text != "" {
 		held.Generated, held.FirstEnd = held.Max(t.held.Generated), t.held.FirstEnd

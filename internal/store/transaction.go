@@ -53,6 +53,8 @@ func (db *DB) InDryRunAs(ctx context.Context, userID string, work func(*Queries)
 	return err
 }
 
+// write waits for the user's turn in the queue, and then runs work in a transaction. If the transaction asks to be run
+// again, it does so after a short random pause, up to maxTxAttempts times in all.
 func (db *DB) write(
 	ctx context.Context, queue *writeQueue, userID string, isolation sql.IsolationLevel, work func(*Queries) error,
 ) error {
@@ -80,7 +82,7 @@ func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
 	return db.primary.transact(ctx, sql.LevelRepeatableRead, func(q *Queries) error {
 		// Whoever reads an export may pause in the middle of a result, and must not be taken for a lost client.
 		// A snapshot holds up no writer, and the keepalives still find a host that has vanished.
-		err := q.script(ctx, `SET LOCAL tcp_user_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`)
+		err := q.runScript(ctx, `SET LOCAL tcp_user_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`)
 		if err != nil {
 			return err
 		}
@@ -93,7 +95,7 @@ func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
 
 // PlanForBulk lets the rest of a transaction scan whole tables.
 func (q *Queries) PlanForBulk(ctx context.Context) error {
-	return q.script(ctx, `SET LOCAL enable_seqscan = on; SET LOCAL enable_memoize = on`)
+	return q.runScript(ctx, `SET LOCAL enable_seqscan = on; SET LOCAL enable_memoize = on`)
 }
 
 // Rehearse runs work inside the transaction, and then undoes it.
@@ -107,6 +109,7 @@ func (q *Queries) Rehearse(ctx context.Context, work func() error) error {
 	return q.exec(ctx, `ROLLBACK TO rehearsal`, nil)
 }
 
+// transact takes a connection and runs work in one transaction, which it commits unless work fails.
 func (p *pool) transact(ctx context.Context, isolation sql.IsolationLevel, work func(*Queries) error) error {
 	conn, err := p.take(ctx)
 	if err != nil {
@@ -126,11 +129,11 @@ func (p *pool) transact(ctx context.Context, isolation sql.IsolationLevel, work 
 	if workErr != nil {
 		return workErr
 	}
-	return translate(err)
+	return translateError(err)
 }
 
 // transaction runs statements on the connection of a bun transaction.
-type transaction struct{ conn heldConnection }
+type transaction struct{ conn takenConnection }
 
 func (t transaction) use(_ context.Context, work func(*connection) error) error {
 	return t.conn.use(func(c *connection) error {
@@ -149,9 +152,9 @@ func (t transaction) run(ctx context.Context, statements ...*statement) error {
 // idleTransactionTimeout, and only a process that has stopped should lose its transaction.
 func (t transaction) startHeartbeat(ctx context.Context) (stop func()) {
 	stopped := make(chan struct{})
-	first := time.AfterFunc(heartbeatPeriod, func() {
+	firstBeat := time.AfterFunc(heartbeatPeriod, func() {
 		for {
-			// The next statement reports a failure.
+			// The error is dropped, because the transaction's next statement will fail too.
 			_ = t.use(ctx, func(c *connection) error {
 				if c.pgx.PgConn().IsBusy() || time.Since(c.socket.lastWrite()) < heartbeatPeriod/2 {
 					return nil
@@ -167,7 +170,7 @@ func (t transaction) startHeartbeat(ctx context.Context) (stop func()) {
 		}
 	})
 	return func() {
-		first.Stop()
+		firstBeat.Stop()
 		close(stopped)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/uptrace/bun"
 )
 
-// UnlockRule is one row of unlock_rules.
+// UnlockRule opens an item to whoever scores at least MinScore on the prerequisite. It is one row of unlock_rules.
 type UnlockRule struct {
 	bun.BaseModel   `bun:"table:unlock_rules"`
 	ItemKey         ItemKey `bun:",pk"`
@@ -28,7 +28,7 @@ func (q *Queries) UnlockRules(ctx context.Context, items []ItemKey) (map[ItemKey
 
 // UnlockedBy returns the items that a score on a prerequisite unlocks, in the order in which their rules were created.
 func (q *Queries) UnlockedBy(ctx context.Context, prerequisite ItemKey, score float64) ([]ItemKey, error) {
-	return selectAll(ctx, q, column[ItemKey]("item_key"),
+	return selectAll(ctx, q, readColumn[ItemKey]("item_key"),
 		`unlock_rules WHERE prerequisite_key = @prerequisite AND min_score <= @score ORDER BY key`,
 		args{"prerequisite": prerequisite, "score": score})
 }
@@ -36,11 +36,9 @@ func (q *Queries) UnlockedBy(ctx context.Context, prerequisite ItemKey, score fl
 // SaveUnlockRule creates or replaces a rule, or deletes it if minScore is nil.
 func (q *Queries) SaveUnlockRule(ctx context.Context, item, prerequisite ItemKey, minScore *float64) error {
 	rule := &UnlockRule{ItemKey: item, PrerequisiteKey: prerequisite}
-	if minScore != nil {
-		rule.MinScore = *minScore
-	}
 	if minScore == nil {
 		return q.deleteRow(ctx, rule)
 	}
+	rule.MinScore = *minScore
 	return q.upsert(ctx, rule)
 }

@@ -6,11 +6,12 @@ import (
 	"sync"
 )
 
-// writeQueue bounds the write transactions that hold a connection. The others wait here, where they cost the database
-// nothing. A free place goes to the user with the fewest transactions running, and among equals to each in turn.
+// writeQueue limits how many write transactions hold a connection at once. The others wait here, where they cost the
+// database nothing. A free slot goes to the user with the fewest transactions running, and among equals to each in
+// turn.
 type writeQueue struct {
-	// places is how many transactions may run at once, and placesPerUser how many of them one user may have.
-	places, placesPerUser int
+	// slots is how many transactions may run at once, and slotsPerUser how many of them one user may have.
+	slots, slotsPerUser int
 
 	mu            sync.Mutex
 	running       int
@@ -25,8 +26,8 @@ type userLine struct {
 	tickets []chan struct{}
 }
 
-func newWriteQueue(places int) *writeQueue {
-	return &writeQueue{places: places, placesPerUser: max(1, places/2), runningByUser: map[string]int{}}
+func newWriteQueue(slots int) *writeQueue {
+	return &writeQueue{slots: slots, slotsPerUser: max(1, slots/2), runningByUser: map[string]int{}}
 }
 
 // enter waits for the user's turn. Unless it returns an error, the caller must call leave.
@@ -49,6 +50,7 @@ func (w *writeQueue) enter(ctx context.Context, userID string, waits *waitCounte
 	}
 }
 
+// join adds a transaction to the user's line, and returns a channel that is closed when the transaction may run.
 func (w *writeQueue) join(userID string) (ticket chan struct{}) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -78,6 +80,7 @@ func (w *writeQueue) withdraw(userID string, ticket chan struct{}) (wasWaiting b
 	return true
 }
 
+// leave frees the slot of one of the user's running transactions.
 func (w *writeQueue) leave(userID string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -89,9 +92,9 @@ func (w *writeQueue) leave(userID string) {
 	w.admit()
 }
 
-// admit fills the free places. The caller holds mu.
+// admit fills the free slots. The caller holds mu.
 func (w *writeQueue) admit() {
-	for w.running < w.places {
+	for w.running < w.slots {
 		i := w.nextInTurn()
 		if i < 0 {
 			return
@@ -109,7 +112,7 @@ func (w *writeQueue) admit() {
 
 // nextInTurn returns the index of the line to serve, or -1 if every waiting user has its full share.
 func (w *writeQueue) nextInTurn() int {
-	next, fewest := -1, w.placesPerUser
+	next, fewest := -1, w.slotsPerUser
 	for i, line := range w.waiting {
 		if running := w.runningByUser[line.userID]; running < fewest {
 			next, fewest = i, running

@@ -4,19 +4,19 @@ package collect
 // Map returns one converted value for each element, in order.
 func Map[T, V any](all []T, convert func(T) V) []V {
 	values := make([]V, len(all))
-	for i, one := range all {
-		values[i] = convert(one)
+	for i, element := range all {
+		values[i] = convert(element)
 	}
 	return values
 }
 
-// KeysWhere returns the keys of the elements that keep accepts, in order and once each. It leaves out the key zero,
-// which stands for none.
+// KeysWhere returns the keys of the elements that keep accepts, each once, in the order of the elements. It leaves out
+// the key zero, which stands for no item or group.
 func KeysWhere[T any, K ~int64](all []T, key func(T) K, keep func(T) bool) []K {
 	var keys []K
 	seen := make(map[K]bool, len(all))
-	for _, one := range all {
-		if k := key(one); k != 0 && !seen[k] && keep(one) {
+	for _, element := range all {
+		if k := key(element); k != 0 && !seen[k] && keep(element) {
 			seen[k] = true
 			keys = append(keys, k)
 		}
@@ -24,7 +24,7 @@ func KeysWhere[T any, K ~int64](all []T, key func(T) K, keep func(T) bool) []K {
 	return keys
 }
 
-// Distinct returns the keys in order and once each, without the key zero.
+// Distinct returns each key once, in the order of first appearance, and leaves out the key zero.
 func Distinct[K ~int64](keys []K) []K {
 	return KeysWhere(keys, func(key K) K { return key }, func(K) bool { return true })
 }

@@ -1,6 +1,7 @@
-// Package cursor seals a row's position and key into an opaque cursor.
+// Package cursor encrypts a row's position and database key into an opaque cursor for paging.
 //
-// A cursor is one AES block. Keys count hidden things too, so they must not be readable from it.
+// A cursor is one AES block. It is encrypted because keys are given out in sequence, so a client that could read them would
+// learn how many hidden rows exist.
 package cursor
 
 import (
@@ -15,8 +16,8 @@ import (
 	"canopy/internal/fault"
 )
 
-// The block has the list's tag, then the low 48 bits of the key, then the position.
-// A forger has one chance in 2^48 of hitting the tag.
+// These are offsets in the 16 bytes of a cursor. Bytes 0 to 5 are a tag that identifies the kind of list, bytes 6 to 11 are
+// the low 48 bits of the key, and bytes 12 to 15 are the position. A forged cursor has the right tag once in 2^48 tries.
 const (
 	tagEnd = 6
 	keyEnd = 12
@@ -24,9 +25,10 @@ const (
 
 var encoding = base64.RawURLEncoding.Strict()
 
-// Sealer makes and opens cursors.
+// Sealer encrypts and decrypts cursors.
 type Sealer struct {
-	cipher    cipher.Block
+	cipher cipher.Block
+	// digestKey is the HMAC key that Digest uses. It is derived from the same secret as the cipher.
 	digestKey [sha256.Size]byte
 }
 
@@ -36,7 +38,8 @@ func NewSealer(secret []byte) (*Sealer, error) {
 	return &Sealer{block, sha256.Sum256(append([]byte("digest:"), secret...))}, err
 }
 
-// Digest returns a short name for a text. Without the secret, nobody can test a guess at the text against it.
+// Digest returns a short keyed hash of a text, for use as an opaque id. Without the secret, nobody can check a guess at
+// the text against the hash.
 func (s *Sealer) Digest(text string) string {
 	mac := hmac.New(sha256.New, s.digestKey[:])
 	mac.Write([]byte(text))
@@ -48,7 +51,7 @@ func (s *Sealer) Seal(list string, position int, key int64) string {
 	var block [aes.BlockSize]byte
 	binary.BigEndian.PutUint64(block[keyEnd-8:], uint64(key))
 	binary.BigEndian.PutUint32(block[keyEnd:], uint32(position))
-	// The tag overwrites the two high bytes of the key.
+	// The key was written as eight bytes, so the tag overwrites its two high bytes.
 	copy(block[:], tag(list))
 	s.cipher.Encrypt(block[:], block[:])
 	return encoding.EncodeToString(block[:])

@@ -63,7 +63,8 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Cause }
 
-// From returns the Error that err wraps. Anything else is INTERNAL, with a message that tells nothing.
+// From returns the *Error in err's chain. If there is none, it returns an INTERNAL error whose message reveals nothing,
+// with err as its cause.
 func From(err error) *Error {
 	if known, ok := errors.AsType[*Error](err); ok {
 		return known

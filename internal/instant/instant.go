@@ -11,7 +11,8 @@ import (
 
 // Time is an instant, to the microsecond. The zero value is Never, and == compares instants.
 type Time struct {
-	// microsToEnd counts microseconds back from the end of time, which is what makes the zero value Never.
+	// microsToEnd counts the microseconds from the instant to endOfTime, so an earlier instant has a larger number.
+	// Counting backwards is what makes the zero value Never.
 	microsToEnd int64
 }
 
@@ -21,9 +22,11 @@ var (
 	// Always is before every other instant. It is not stored or shown.
 	Always = Time{math.MaxInt64}
 
-	// LastSecond shows Never in a field that cannot be null. It is only for showing, and is read back as Never.
+	// LastSecond is 9999-12-31T23:59:59Z, which an API field that cannot be null shows in place of Never. It is only for
+	// output, and Parse reads that text as Never.
 	LastSecond = Time{endOfTime - time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC).UnixMicro()}
 
+	// endOfTime is the start of the year 9999, in microseconds since the Unix epoch.
 	endOfTime = time.Date(9999, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()
 )
 
@@ -56,7 +59,7 @@ func (t Time) IsZero() bool { return t == Never }
 // Before reports whether t is earlier than other.
 func (t Time) Before(other Time) bool { return t.microsToEnd > other.microsToEnd }
 
-// HasCome reports whether t is now or earlier.
+// HasCome reports whether t is now or earlier. It is always false for Never.
 func (t Time) HasCome(now Time) bool { return t != Never && !now.Before(t) }
 
 // Add moves t by d. Never stays Never.

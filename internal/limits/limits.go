@@ -17,7 +17,7 @@ type Limits struct {
 	Depth int
 	// PageSize is the largest `first`, and the most ids in a filter or a subscription.
 	PageSize int
-	// GrantInputs is the most inputs in one setGrants.
+	// GrantInputs is the most grants in one call of the mutation setGrants.
 	GrantInputs int
 	// IDBytes is the size of the longest id.
 	IDBytes int
@@ -25,7 +25,8 @@ type Limits struct {
 	TitleBytes int
 	// RequestTime is how long a query or a mutation may run.
 	RequestTime time.Duration
-	// RequestsPerSecond applies to each caller. Admins are exempt, and anonymous callers count by address.
+	// RequestsPerSecond is the most requests that one caller may send in a second. Admins are exempt, and anonymous
+	// callers are counted by their network address.
 	RequestsPerSecond int
 	// SubscriptionsPerUser is the most subscriptions that one user may have open on one server.
 	SubscriptionsPerUser int
@@ -41,7 +42,7 @@ type Limits struct {
 	ImportBytes int
 	// ImportTime is how long a file that is posted to /import may take to arrive and be stored.
 	ImportTime time.Duration
-	// UnpackedBytes is the size of all the files in a roster's zip.
+	// UnpackedBytes is the most that the files in a roster's zip archive may add up to once they are unpacked.
 	UnpackedBytes int
 }
 

@@ -1,6 +1,7 @@
-// Package optional handles values that may be left out or be null, as the fields of inputs and answers are.
+// Package optional handles values that may be left out or be null, such as the fields of GraphQL inputs and responses.
 //
-// In an input, a field that cannot be emptied is a pointer, and nil keeps the stored value. One that can is a Field.
+// An input field whose stored value cannot be cleared is a pointer, and nil keeps the stored value. An input field whose
+// stored value can be cleared is a Field: leaving it out keeps the stored value, and null clears it.
 package optional
 
 import "github.com/99designs/gqlgen/graphql"
@@ -8,21 +9,21 @@ import "github.com/99designs/gqlgen/graphql"
 // Field is an input's field that tells "left out" from "null". It is gqlgen's type, so that gqlgen can fill it in.
 type Field[T any] = graphql.Omittable[T]
 
-// Assign sets a value if one is given.
+// Assign copies *given to *value, unless given is nil.
 func Assign[T any](value, given *T) {
 	if given != nil {
 		*value = *given
 	}
 }
 
-// AssignOrClear sets a value unless the field is left out. Null gives the zero value.
+// AssignOrClear sets *value from the field, unless the field was left out. Null sets the zero value.
 func AssignOrClear[T any](value *T, field Field[*T]) {
 	if given, isSet := field.ValueOK(); isSet {
 		*value = OrZero(given)
 	}
 }
 
-// AssignNullable sets a value that may be null, unless the field is left out.
+// AssignNullable sets the pointer *value from the field, unless the field was left out. Null sets it to nil.
 func AssignNullable[T any](value **T, field Field[*T]) {
 	if given, isSet := field.ValueOK(); isSet {
 		*value = given

@@ -6,21 +6,24 @@ import (
 	"canopy/internal/instant"
 )
 
-// UserChoice describes the users who are in all of some sets, and in none of some others.
+// UserChoice describes the users who are in every set of InAll, and in no set of InNone.
 type UserChoice struct{ InAll, InNone []UserSet }
 
-// Grantees has the groups whose grants give them, on one item, things that are no levels.
+// Grantees has the groups whose grants give them, on one item, an open entry window, a helper group or a scheduled view.
 type Grantees struct {
-	// Entering have an entry window that is open, and Helped have a helper group.
-	Entering, Helped []GroupKey
-	// Expecting has, for each view level, those whose schedule has yet to give that level or a higher one.
+	// Entering lists the groups that have an entry window that is open now.
+	Entering []GroupKey
+	// Helped lists the groups that have a helper group.
+	Helped []GroupKey
+	// Expecting lists, for each view level, the groups whose schedule will give that level or a higher one at a later
+	// instant.
 	Expecting map[ViewLevel][]GroupKey
 }
 
-// NeedsGrantees reports whether HoldersOf needs an item's Grantees for this condition.
+// NeedsGrantees reports whether HoldersOf needs the item's GrantReceivers to be loaded for this condition.
 func (c Condition) NeedsGrantees() bool { return c.CanEnterFrom || c.CanRequestHelpTo || c.NextView }
 
-// ItemSources has all that decides who meets a condition on one item.
+// ItemSources has the facts about one item from which the users who meet a condition on it are worked out.
 type ItemSources struct {
 	Item    *Item
 	Sources Sources
@@ -32,28 +35,32 @@ type ItemSources struct {
 
 // HoldersOfLevels describes the users who hold at least these levels, whether or not they see the item.
 func (h ItemSources) HoldersOfLevels(wanted Rights) []UserChoice {
-	inAll := h.withLevels(wanted)
+	inAll := h.usersWithLevels(wanted)
 	if wanted.CanEdit > EditNone {
-		inAll = append(inAll, h.sparedByLock())
+		inAll = append(inAll, h.usersNotLockedOut())
 	}
 	return []UserChoice{{InAll: inAll}}
 }
 
-// HoldersOf returns choices, such that a user meets the condition exactly if it is in any of them.
-// The table is needed only for CanCreate.
+// HoldersOf describes the users who meet the condition on the item. A user meets it exactly if at least one of the
+// results includes that user. The table is needed only for CanCreate.
 func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
-	inAll := h.withLevels(c.Levels())
-	require := func(isAsked bool, byGrant Right, groups ...GroupKey) {
-		if isAsked {
-			inAll = append(inAll, UserSet{Groups: groups, ByGrant: byGrant})
-		}
+	inAll := h.usersWithLevels(c.Levels())
+	if c.IsOwner {
+		inAll = append(inAll, UserSet{Groups: []GroupKey{Admins}, ByGrant: Ownership})
 	}
-	require(c.IsOwner, Ownership, Admins)
-	require(c.CanMakeSessionOfficial, OfficialSessions, Admins)
-	require(c.CanEnterFrom, Ownership, slices.Concat(h.Grantees.Entering, []GroupKey{Admins})...)
-	require(c.CanRequestHelpTo, nil, h.Grantees.Helped...)
+	if c.CanMakeSessionOfficial {
+		inAll = append(inAll, UserSet{Groups: []GroupKey{Admins}, ByGrant: OfficialSessions})
+	}
+	if c.CanEnterFrom {
+		inAll = append(inAll, UserSet{Groups: slices.Concat(h.Grantees.Entering, []GroupKey{Admins}), ByGrant: Ownership})
+	}
+	if c.CanRequestHelpTo {
+		inAll = append(inAll, UserSet{Groups: h.Grantees.Helped})
+	}
 	for _, ability := range c.Abilities() {
-		require(true, Ownership, h.groupsWith(func(p Permissions) bool { return p.can(ability) })...)
+		groups := h.groupsPassingWithoutGrants(func(p Permissions) bool { return p.hasAbility(ability) })
+		inAll = append(inAll, UserSet{Groups: groups, ByGrant: Ownership})
 	}
 	if c.CanCreate {
 		inAll = append(inAll, table.creators(h.Item.Type, h.Sources)...)
@@ -61,58 +68,63 @@ func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
 
 	var inNone []UserSet
 	if c.NeedsUnlocked() {
-		inAll = append(inAll, h.sparedByLock())
+		inAll = append(inAll, h.usersNotLockedOut())
 	}
 	if c.NeedsLocked() {
-		inNone = append(inNone, h.sparedByLock())
+		inNone = append(inNone, h.usersNotLockedOut())
 	}
 	if !c.NextView {
 		return []UserChoice{{inAll, inNone}}
 	}
-	// A user's view will rise if, for some level, it expects that level and does not hold it yet.
-	var choices []UserChoice
+	// A user's view will rise if some level is scheduled for the user, and the user does not have that level yet.
+	var filters []UserChoice
 	for level := ViewContent; level <= ViewSolution; level++ {
-		if expecting := h.Grantees.Expecting[level]; len(expecting) > 0 {
-			choices = append(choices, UserChoice{
-				InAll:  slices.Concat(inAll, []UserSet{{Groups: expecting}}),
-				InNone: slices.Concat(inNone, h.withLevels(Rights{CanView: level})),
+		if scheduled := h.Grantees.Expecting[level]; len(scheduled) > 0 {
+			filters = append(filters, UserChoice{
+				InAll:  slices.Concat(inAll, []UserSet{{Groups: scheduled}}),
+				InNone: slices.Concat(inNone, h.usersWithLevels(Rights{CanView: level})),
 			})
 		}
 	}
-	return choices
+	return filters
 }
 
-// withLevels returns one set for each wanted level. It leaves the lock aside.
-func (h ItemSources) withLevels(wanted Rights) (sets []UserSet) {
+// usersWithLevels returns, for each wanted level above NONE, the set of the users who have that level. It ignores the
+// lock.
+func (h ItemSources) usersWithLevels(wanted Rights) (sets []UserSet) {
 	for _, field := range levelFields {
 		if level := wanted.level(field); wanted.get(field).rank > 0 {
-			sets = append(sets, UserSet{h.groupsWith(func(p Permissions) bool { return p.Has(level) }), level})
+			groups := h.groupsPassingWithoutGrants(func(p Permissions) bool { return p.Has(level) })
+			sets = append(sets, UserSet{Groups: groups, ByGrant: level})
 		}
 	}
 	return sets
 }
 
-// groupsWith lists the groups whose users pass a test of one field by something other than a grant, the lock aside.
+// groupsPassingWithoutGrants lists the groups whose users pass the test through scoped grants, the workspace or being
+// admins. The test must look at a single field of the permissions. The lock is ignored, except for the author.
 //
-// Each field is a maximum over ancestors. So it is enough to evaluate, for each source, an imagined user who has only
-// that ancestor. The author is evaluated too, because its rights come from who it is and not from any ancestor.
-func (h ItemSources) groupsWith(test func(Permissions) bool) (groups []GroupKey) {
-	// The sources have all the scoped grants, so those of the caller who loaded the item must not count.
+// A user's value of a field is the maximum over its ancestors. So it is enough to evaluate, for each group, a made-up
+// user who has only that ancestor. The author is evaluated too, because an author's rights do not come from any ancestor.
+func (h ItemSources) groupsPassingWithoutGrants(test func(Permissions) bool) (groups []GroupKey) {
+	// The item was loaded with the caller's own scoped grants, which must not count for other users. h has everybody's
+	// anyway.
 	item := *h.Item
 	item.Scoped = nil
-	// OWNER lifts the lock, and gives no more than NOBODY does, except to the author.
+	// Raising the write policy from NOBODY to OWNER lifts the lock, and gives nothing more to anyone but the author.
 	unlocked := item
 	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner)
-	// The flags are off on a hidden item, and seeing it may come from another ancestor.
-	var seen Held
-	seen.View.Open(ViewInfo, instant.Always)
+	// Flags such as CanDelete are off on a hidden item, but a real user may see the item through another ancestor. So the
+	// flags are evaluated as if the user had INFO, and the view level is evaluated without it.
+	var infoOnly Held
+	infoOnly.View.Open(ViewInfo, instant.Always)
 	passes := func(user *Subject, item *Item) bool {
-		p := Evaluate(user, item, seen)
+		p := Evaluate(user, item, infoOnly)
 		p.CanView = Evaluate(user, item, Held{}).CanView
 		return test(p)
 	}
 
-	for _, user := range h.imaginedUsers() {
+	for _, user := range h.oneAncestorUsers() {
 		if passes(user, &unlocked) {
 			groups = append(groups, user.Ancestors[0])
 		}
@@ -123,18 +135,20 @@ func (h ItemSources) groupsWith(test func(Permissions) bool) (groups []GroupKey)
 	return groups
 }
 
-// sparedByLock describes the users whom no lock binds. One ancestor is enough to be spared.
-func (h ItemSources) sparedByLock() (spared UserSet) {
-	for _, user := range h.imaginedUsers() {
+// usersNotLockedOut returns the set of the users to whom no lock applies on the item. One ancestor that is exempt is
+// enough.
+func (h ItemSources) usersNotLockedOut() (notLockedOut UserSet) {
+	for _, user := range h.oneAncestorUsers() {
 		if !user.IsLockedOutOf(h.Item.Workspace, h.Item.Policy) {
-			spared.Groups = append(spared.Groups, user.Ancestors[0])
+			notLockedOut.Groups = append(notLockedOut.Groups, user.Ancestors[0])
 		}
 	}
-	return spared
+	return notLockedOut
 }
 
-// imaginedUsers returns, for each source, a user who has only that ancestor.
-func (h ItemSources) imaginedUsers() (users []*Subject) {
+// oneAncestorUsers returns a made-up user for each group that may have rights on the item without a grant. That group is
+// the user's only ancestor.
+func (h ItemSources) oneAncestorUsers() (users []*Subject) {
 	scoped := map[GroupKey][]ScopedGrant{}
 	for _, grant := range h.Sources.Scoped {
 		scoped[grant.Group] = append(scoped[grant.Group], grant)
@@ -149,17 +163,18 @@ func (h ItemSources) imaginedUsers() (users []*Subject) {
 	return users
 }
 
-// creators is mayCreate as sets of users. The sources are those of any item of the type.
-func (t *ActionTable) creators(itemType string, sources Sources) []UserSet {
+// creators returns sets of users, such that mayCreate accepts a user for this type exactly if the user is in all the
+// sets. The scoped grants may be those loaded for any item of the type.
+func (t *ActionTable) creators(itemType string, sharing Sources) []UserSet {
 	sets := []UserSet{{Groups: slices.Concat(t.privileges[PrivilegeCreateRootItem], []GroupKey{Admins})}}
 	if !slices.Contains(t.scopedTypes, itemType) {
 		return sets
 	}
-	covering := []GroupKey{Admins}
-	for _, grant := range sources.Scoped {
-		if grant.reaches(TypeBelow(itemType, nil)) && grant.gives(false).has(mayCreate) {
-			covering = append(covering, grant.Group)
+	groupsWithCreate := []GroupKey{Admins}
+	for _, grant := range sharing.Scoped {
+		if grant.appliesTo(TypeBelow(itemType, nil)) && actionGives[grant.Action].has(mayCreate) {
+			groupsWithCreate = append(groupsWithCreate, grant.Group)
 		}
 	}
-	return append(sets, UserSet{Groups: covering})
+	return append(sets, UserSet{Groups: groupsWithCreate})
 }

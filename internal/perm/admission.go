@@ -6,14 +6,15 @@ import (
 	"canopy/internal/fault"
 )
 
-// Admission is a group's rules on who joins and leaves it. The zero value has none.
+// Admission has a group's rules on who may join and leave it. The zero value has no restriction.
 type Admission struct {
+	// IsMembershipLocked says that members have to ask before they leave.
 	IsMembershipLocked bool
-	// MaxMembers bounds the users that are live, direct members. It is zero for no bound.
+	// MaxMembers is the most users that may be direct members, not counting ended memberships. Zero means no limit.
 	MaxMembers int
 }
 
-// Check refuses rules on a group that cannot have any.
+// Check refuses any restriction on a type of group that cannot have one.
 func (a Admission) Check(groupType GroupType) error {
 	if a != (Admission{}) && (groupType == TypeUser || groupType == TypeBase || groupType == TypeParticipants) {
 		return fault.BadInput.New("a %s group has neither isMembershipLocked nor maxMembers", groupType)
@@ -21,21 +22,23 @@ func (a Admission) Check(groupType GroupType) error {
 	return nil
 }
 
-// CheckBound refuses a bound on a number of users, if one is given, that would let nobody in.
-func CheckBound(field string, bound *int) error {
-	if bound != nil && (*bound < 1 || *bound > math.MaxInt32) {
-		return fault.BadInput.New("%s must be from 1 to %d, or null for no limit, not %d", field, math.MaxInt32, *bound)
+// CheckBound refuses a limit on a number of users that is below 1 or does not fit a GraphQL Int. Nil means no limit.
+func CheckBound(field string, limit *int) error {
+	if limit != nil && (*limit < 1 || *limit > math.MaxInt32) {
+		return fault.BadInput.New("%s must be from 1 to %d, or null for no limit, not %d", field, math.MaxInt32, *limit)
 	}
 	return nil
 }
 
-// MayLeave reports whether a user, with these rights over the group, may end its own live membership without asking.
-// A lock never holds a user who chose to join before it was on, or any manager could trap its group's members.
+// MayLeave reports whether a member with these rights over the group may leave it without asking.
+//
+// isFreeToLeave marks a user who chose to join before the membership was locked. Such a user may always leave, because
+// any manager could otherwise trap a group's members.
 func (a Admission) MayLeave(isFreeToLeave bool, overGroup Management) bool {
 	return !a.IsMembershipLocked || isFreeToLeave || overGroup.CanManage >= ManageMemberships
 }
 
-// CheckRoom refuses one more user in a group that has this many.
+// CheckRoom refuses another user if the group, which has this many users now, is full.
 func (a Admission) CheckRoom(groupID string, users int) error {
 	if a.MaxMembers != 0 && users >= a.MaxMembers {
 		return fault.Conflict.New("group %q is full: its maxMembers is %d", groupID, a.MaxMembers).With("reason", "GROUP_FULL")
@@ -43,11 +46,13 @@ func (a Admission) CheckRoom(groupID string, users int) error {
 	return nil
 }
 
-// TeamLimits is what a team's running participations ask of it. It binds everyone but admins.
-// Its refusals name no item, because the user who tries to join may not see it.
+// TeamLimits are the restrictions on a team's members that come from the timed items in which the team is taking part.
+// They apply to everyone but admins. The errors name no item, because the item may be hidden from the user who tries to
+// join.
 type TeamLimits struct {
+	// IsFrozen says that nobody may join or leave the team.
 	IsFrozen bool
-	// MaxSize is zero for no bound.
+	// MaxSize is the most members that the team may have. Zero means no limit.
 	MaxSize int
 }
 
@@ -60,7 +65,7 @@ func (l TeamLimits) CheckChange(teamID string) error {
 	return nil
 }
 
-// CheckJoining refuses one more user in a team that has this many.
+// CheckJoining refuses another user if the team, which has this many users now, is frozen or full.
 func (l TeamLimits) CheckJoining(teamID string, users int) error {
 	if err := l.CheckChange(teamID); err != nil {
 		return err

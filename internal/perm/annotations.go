@@ -6,7 +6,7 @@ import "canopy/internal/fault"
 type Annotation struct {
 	Kind   AnnotationKind
 	Author GroupKey
-	// MadeIn is the workspace that its item was in when it was made.
+	// MadeIn is the workspace that the annotated item was in when the annotation was made. It is zero if there was none.
 	MadeIn GroupKey
 	Promotion
 }
@@ -14,9 +14,9 @@ type Annotation struct {
 // AnnotationRights is what a caller may do with an annotation.
 type AnnotationRights struct {
 	CanSee, CanEdit, CanDelete bool
-	// CanDemote also lets the caller reject it.
+	// CanDemote also lets the caller reject an annotation that is offered for promotion.
 	CanPromote, CanDemote bool
-	// StaffOf has the ends at which the caller has canPromote.
+	// StaffOf says on which of the annotation's items the caller has canPromote.
 	StaffOf Ends
 }
 
@@ -45,11 +45,11 @@ func (p Permissions) RequireAnnotating(kind AnnotationKind, itemID string) error
 	return p.RequireFlag(p.CanAnnotate, "canAnnotate", itemID)
 }
 
-// RequireFlag refuses unless the caller holds one of its rights to change the item, which has this name.
-// The message blames the lock where that is the cause.
-func (p Permissions) RequireFlag(held bool, name, itemID string) error {
+// RequireFlag returns a FORBIDDEN error unless hasFlag is true. The flag is one of the fields of p that the lock turns
+// off, and name is its name in the API, such as "canDelete". The message blames the lock if the item is locked.
+func (p Permissions) RequireFlag(hasFlag bool, name, itemID string) error {
 	switch {
-	case held:
+	case hasFlag:
 		return nil
 	case p.IsLocked:
 		return fault.Forbidden.New("item %q is in a locked workspace, which takes away %s", itemID, name).
@@ -59,30 +59,33 @@ func (p Permissions) RequireFlag(held bool, name, itemID string) error {
 	}
 }
 
-// AnnotationEnd is an item that an annotation is on or links to, with the subject's permissions there.
+// AnnotationEnd is one end of an annotation: the item that it is on, or the item that a LINK points to.
 type AnnotationEnd struct {
 	Workspace GroupKey
-	Can       Permissions
+	// Can has the subject's permissions on that item.
+	Can Permissions
 }
 
-// isAtHome reports whether the annotation was made in the workspace that this end is in.
-func (a Annotation) isAtHome(end AnnotationEnd) bool {
+// wasMadeInWorkspaceOf reports whether the annotation was made in the workspace that this end is in.
+func (a Annotation) wasMadeInWorkspaceOf(end AnnotationEnd) bool {
 	return a.MadeIn != 0 && a.MadeIn == end.Workspace
 }
 
-// RightsOver returns the subject's rights over an annotation. For a NOTE or a SETTING, linked repeats item.
+// RightsOver returns the subject's rights over an annotation. For a NOTE or a SETTING, pass the same value as item and as
+// linked.
 //
-// Each end is judged by itself, so that a LINK cannot put text on an item from outside. For the same reason a lock at
-// one end does not stop the staff of the other from demoting, although it does stop them from promoting.
+// Each end is judged by itself, so that nobody outside a workspace can use a LINK to put text on one of its items. For
+// the same reason, a lock at one end does not stop whoever has canPromote at the other end from demoting the annotation,
+// although it does stop them from promoting it.
 func (s *Subject) RightsOver(a Annotation, item, linked AnnotationEnd) AnnotationRights {
 	isAuthor := a.Author == s.Key && !s.IsAnonymous
 	isListedAt := func(end AnnotationEnd) bool {
-		return isAuthor || a.Kind != KindSetting && (a.Promoted || a.Promotable && end.Can.CanPromote || a.isAtHome(end))
+		return isAuthor || a.Kind != KindSetting && (a.Promoted || a.Promotable && end.Can.CanPromote || a.wasMadeInWorkspaceOf(end))
 	}
 	if !item.Can.IsVisible() || !linked.Can.IsVisible() || !isListedAt(item) && !isListedAt(linked) {
 		return AnnotationRights{}
 	}
-	isSteward := s.IsStewardOf(item.Workspace) || a.isAtHome(linked) && s.IsStewardOf(linked.Workspace)
+	isSteward := s.IsStewardOf(item.Workspace) || a.wasMadeInWorkspaceOf(linked) && s.IsStewardOf(linked.Workspace)
 	isModerator := !s.IsAnonymous && (s.IsAdmin() || isSteward)
 	canDemote := a.Promotable && (item.Can.CanPromote || linked.Can.CanPromote)
 	return AnnotationRights{

@@ -7,12 +7,13 @@ import (
 	"canopy/internal/instant"
 )
 
-// A signer is named by its issuer, or by one of these.
+// A signer's name is the issuer of its tokens, or else one of these.
 const (
+	// SecretSigner is whoever holds Canopy's JWT secret.
 	SecretSigner = "secret"
 	// UnnamedProvider is an identity provider that is known only by the address of its keys.
 	UnnamedProvider = "provider"
-	// AnySigner is on a SeenToken that outdates the tokens of every signer.
+	// AnySigner, as the signer of a SeenToken, makes that token count against the older tokens of every signer.
 	AnySigner = ""
 )
 
@@ -22,13 +23,14 @@ const MaxSignerBytes = 1024
 // Signer is who signed a token.
 type Signer struct {
 	Name string
-	// IsDefault marks the first identity provider, or the secret where there is none.
+	// IsDefault marks the first identity provider, or the JWT secret if no provider is configured.
 	IsDefault bool
-	// Prefix begins the ids of its users, and the claims of the rules that apply to its tokens.
+	// Prefix starts the ids of the signer's users. An auto-join rule applies to the signer's tokens if its claim starts
+	// with it.
 	Prefix string
 }
 
-// ownRules returns the rules that apply to the signer's tokens, with the claims named as its tokens name them.
+// ownRules returns the rules that apply to the signer's tokens, with the signer's prefix removed from their claims.
 func (s Signer) ownRules(rules []AutoJoinRule) []AutoJoinRule {
 	var own []AutoJoinRule
 	for _, rule := range rules {
@@ -39,7 +41,8 @@ func (s Signer) ownRules(rules []AutoJoinRule) []AutoJoinRule {
 	return own
 }
 
-// Made reports whether a membership with this recorded signer is the signer's own.
+// Made reports whether this signer made an automatic membership, given the signer's name that is stored with the
+// membership. A membership with no such name belongs to the default signer.
 func (s Signer) Made(recorded string) bool {
 	switch recorded {
 	case "":
@@ -50,7 +53,8 @@ func (s Signer) Made(recorded string) bool {
 	return recorded == s.Name
 }
 
-// SeenToken is what is remembered of the newest token among those with one signer and the same claims left out.
+// SeenToken is what Canopy remembers of a user's newest token, so that older tokens cannot undo its effect. A user has
+// one for each combination of signer and left-out claims.
 type SeenToken struct {
 	Signer   string
 	LeftOut  LeftOut
@@ -63,11 +67,13 @@ type Token struct {
 	Claims   map[string]any
 	LeftOut  LeftOut
 	IssuedAt instant.Time
-	// Seen are the user's other tokens that may outdate this one: its signer's, and those of AnySigner.
+	// Seen has the user's remembered tokens that overrule this token if they are newer: those of the same signer, and
+	// those of AnySigner.
 	Seen []SeenToken
 }
 
-// Joins reports whether the token makes its user a member of a group with these rules.
+// Joins reports whether the token makes its user a member of a group with these rules. It must match a rule, and no newer
+// token may have said anything about that rule's claim.
 func (t Token) Joins(rules []AutoJoinRule) bool {
 	return slices.ContainsFunc(t.Signer.ownRules(rules), func(rule AutoJoinRule) bool {
 		return rule.Matches(t.Claims) && !slices.ContainsFunc(t.Seen, func(seen SeenToken) bool {
@@ -76,23 +82,25 @@ func (t Token) Joins(rules []AutoJoinRule) bool {
 	})
 }
 
-// Ends reports whether the token ends an automatic membership that this signer made, in a group with these rules.
-// It must be the latest word on every rule's claim, and match none.
+// Ends reports whether the token ends an automatic membership of a group with these rules. recordedSigner is the name
+// stored with the membership. The token must come from that signer, match no rule, and be the newest token to say
+// anything about each rule's claim.
 func (t Token) Ends(recordedSigner string, rules []AutoJoinRule) bool {
 	if !t.Signer.Made(recordedSigner) {
 		return false
 	}
 	rules = t.Signer.ownRules(rules)
 	if len(rules) == 0 {
-		return t.isLatestOn(AllClaims)
+		return t.isNewestAbout(AllClaims)
 	}
 	return !slices.ContainsFunc(rules, func(rule AutoJoinRule) bool {
-		return rule.Matches(t.Claims) || !t.isLatestOn(rule.Claim)
+		return rule.Matches(t.Claims) || !t.isNewestAbout(rule.Claim)
 	})
 }
 
-// isLatestOn reports whether the token speaks of a claim, and was issued after all the others that do.
-func (t Token) isLatestOn(claim string) bool {
+// isNewestAbout reports whether the token does not leave the claim out, and was issued after every remembered token that
+// does not leave it out either.
+func (t Token) isNewestAbout(claim string) bool {
 	return !t.LeftOut.Covers(claim) && !slices.ContainsFunc(t.Seen, func(seen SeenToken) bool {
 		return !seen.IssuedAt.Before(t.IssuedAt) && !seen.LeftOut.Covers(claim)
 	})

@@ -7,33 +7,35 @@ import (
 	"strings"
 )
 
-// AutoJoinRule makes a member of each user whose token has this claim.
+// AutoJoinRule makes a user a member of a group if the user's token has this value in this claim.
 type AutoJoinRule struct {
 	Claim string `json:"claim"`
 	Value string `json:"value"`
 }
 
-// Matches reports whether the claim equals the value or contains it.
+// Matches reports whether the rule's claim, among a token's claims, equals the rule's value or contains it.
 func (r AutoJoinRule) Matches(claims map[string]any) bool {
-	// OAuth writes its list of scopes as one text. In any other claim, a space may be part of a group's name.
+	// OAuth writes its list of scopes as one text with spaces. No other claim is split, as a space may be part of a
+	// group's name.
 	if scopes, isText := claims[r.Claim].(string); isText && (r.Claim == "scope" || r.Claim == "scp") {
 		return scopes == r.Value || slices.Contains(strings.Fields(scopes), r.Value)
 	}
-	return containsAt(claims, r.Claim, r.Value)
+	return containsValueAtPath(claims, r.Claim, r.Value)
 }
 
-// containsAt follows a dotted path through objects, and through each entry of a list. A name may hold dots itself,
-// so the path is first taken as one name, and otherwise split at each dot in turn.
-func containsAt(claim any, path, value string) bool {
+// containsValueAtPath reports whether the value is found at a dotted path, such as "realm_access.roles". The path leads
+// through objects, and through each entry of a list. A name may itself contain dots, so the path is first tried as one
+// name, and otherwise split at each dot in turn.
+func containsValueAtPath(claim any, path, value string) bool {
 	switch claim := claim.(type) {
 	case []any:
-		return slices.ContainsFunc(claim, func(entry any) bool { return containsAt(entry, path, value) })
+		return slices.ContainsFunc(claim, func(entry any) bool { return containsValueAtPath(entry, path, value) })
 	case map[string]any:
 		if found, isFound := claim[path]; isFound {
 			return claimContains(found, value)
 		}
 		for i, letter := range path {
-			if letter == '.' && containsAt(claim[path[:i]], path[i+1:], value) {
+			if letter == '.' && containsValueAtPath(claim[path[:i]], path[i+1:], value) {
 				return true
 			}
 		}
@@ -41,6 +43,8 @@ func containsAt(claim any, path, value string) bool {
 	return false
 }
 
+// claimContains reports whether a claim, written as text, equals the value. A list contains whatever one of its entries
+// contains, and an object contains each name whose value is neither false nor null.
 func claimContains(claim any, value string) bool {
 	switch claim := claim.(type) {
 	case []any:
@@ -52,36 +56,39 @@ func claimContains(claim any, value string) bool {
 	case bool:
 		return strconv.FormatBool(claim) == value
 	case json.Number:
-		return claim.String() == value || isOtherSpelling(claim, value)
+		return claim.String() == value || isSameNumberWrittenAsFloat(claim, value)
 	case float64:
 		return strconv.FormatFloat(claim, 'f', -1, 64) == value
 	}
 	return false
 }
 
-// isOtherSpelling lets 7.0 and 7e0 match "7". A whole number is never rounded, because long ids would then collide.
-func isOtherSpelling(number json.Number, value string) bool {
+// isSameNumberWrittenAsFloat lets 7.0 and 7e0 match "7". A number written in plain digits is never converted to a float,
+// because two long ids could then round to the same value.
+func isSameNumberWrittenAsFloat(number json.Number, value string) bool {
 	rounded, err := number.Float64()
 	return err == nil && strings.ContainsAny(number.String(), ".eE") && claimContains(rounded, value)
 }
 
-// LeftOut names, in order, the claims about which a token says nothing.
+// LeftOut is the sorted list of the claims that a token declares it has left out. The token says nothing about those
+// claims, so their absence ends no membership.
 type LeftOut []string
 
-// AllClaims stands in a LeftOut for every claim.
+// AllClaims, as an entry of a list of left-out claims, stands for every claim.
 const AllClaims = "*"
 
-// These bounds keep a LeftOut small enough for an index.
+// These limits keep a list of left-out claims small enough for a database index.
 const (
 	maxLeftOutClaims = 32
 	maxLeftOutBytes  = 1024
 )
 
-// LeftOutOf returns the claims that a token declares it has left out, as Entra does with a long list of groups.
+// LeftOutOf returns the claims that a token declares it has left out, as Microsoft Entra ID does when a user's list of
+// groups is too long. If the names are too many or too long to store, it returns AllClaims alone.
 func LeftOutOf(claims map[string]any) LeftOut {
 	var names LeftOut
-	elsewhere, _ := claims["_claim_names"].(map[string]any)
-	for name := range elsewhere {
+	leftOutByName, _ := claims["_claim_names"].(map[string]any)
+	for name := range leftOutByName {
 		names = append(names, name)
 	}
 	if claimContains(claims["hasgroups"], "true") {
@@ -100,7 +107,7 @@ func (l LeftOut) IsStorable() bool {
 	return len(l) <= maxLeftOutClaims && len(all) <= maxLeftOutBytes && !strings.ContainsRune(all, 0)
 }
 
-// Covers reports whether a claim is left out, or lies within one that is.
+// Covers reports whether a claim is left out, or is nested in a claim that is left out, as "a.b" is in "a".
 func (l LeftOut) Covers(claim string) bool {
 	return slices.ContainsFunc(l, func(name string) bool {
 		return name == AllClaims || name == claim || strings.HasPrefix(claim, name+".")

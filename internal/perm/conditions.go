@@ -25,9 +25,10 @@ type Condition struct {
 	NextView bool `json:"nextView,omitzero"`
 	// CanRequestHelpTo asks for at least one helper group.
 	CanRequestHelpTo bool `json:"canRequestHelpTo,omitzero"`
-	// IsLocked must equal the permissions' own, unless it is nil. It is no right, so false asks for something.
+	// IsLocked, unless it is nil, must equal Permissions.IsLocked. Unlike the other flags, false is a requirement here:
+	// the item must not be locked.
 	IsLocked *bool `json:"isLocked,omitzero"`
-	// CanCreate is about the item's type, and stands alone.
+	// CanCreate asks that the subject may create items of the type. It cannot be combined with any other field.
 	CanCreate bool `json:"canCreate,omitzero"`
 }
 
@@ -46,19 +47,20 @@ func (c Condition) WithLevels(levels Rights) Condition {
 	return c
 }
 
-// Levels returns the four levels that whoever meets the condition has at least.
+// Levels returns the lowest value of each of the four levels with which the condition can be met.
 func (c Condition) Levels() Rights {
 	levels := Rights{CanView: max(c.CanView, ViewInfo), CanGrantView: c.CanGrantView, CanWatch: c.CanWatch, CanEdit: c.CanEdit}
 	if c.CanLink {
 		levels.CanEdit = max(levels.CanEdit, EditChildren)
 	}
 	if c.IsOwner {
-		levels.CanGrantView = ownerRights.CanGrantView // Few hold this level, so a list that starts from it is short.
+		levels.CanGrantView = ownerRights.CanGrantView // Every owner has this level and few others do, so it narrows a search well.
 	}
 	return levels
 }
 
-// Ability is a flag of Permissions that comes from ownership, a scoped grant or a workspace, and that the lock takes.
+// Ability names one of the flags of Permissions that come from ownership, a scoped grant or a workspace. The lock turns
+// them off.
 type Ability string
 
 // The abilities, as the API spells them.
@@ -69,20 +71,20 @@ const (
 	CanPromote     Ability = "canPromote"
 )
 
-// Abilities lists those that the condition asks for.
+// Abilities lists the abilities that the condition asks for.
 func (c Condition) Abilities() (asked []Ability) {
 	wanted := Permissions{
 		CanDelete: c.CanDelete, CanAnnotate: c.CanAnnotate, CanPersonalize: c.CanPersonalize, CanPromote: c.CanPromote,
 	}
 	for _, ability := range []Ability{CanDelete, CanAnnotate, CanPersonalize, CanPromote} {
-		if wanted.can(ability) {
+		if wanted.hasAbility(ability) {
 			asked = append(asked, ability)
 		}
 	}
 	return asked
 }
 
-func (p Permissions) can(ability Ability) bool {
+func (p Permissions) hasAbility(ability Ability) bool {
 	switch ability {
 	case CanDelete:
 		return p.CanDelete
@@ -97,18 +99,18 @@ func (p Permissions) can(ability Ability) bool {
 	}
 }
 
-// NeedsUnlocked reports whether nobody whom the lock binds can meet the condition.
+// NeedsUnlocked reports whether the condition can be met only by a subject to whom no lock applies.
 func (c Condition) NeedsUnlocked() bool {
 	return c.Levels().CanEdit > EditNone || len(c.Abilities()) > 0 || c.IsLocked != nil && !*c.IsLocked
 }
 
-// NeedsLocked reports whether only those whom the lock binds can meet the condition.
+// NeedsLocked reports whether the condition can be met only by a subject to whom a lock applies.
 func (c Condition) NeedsLocked() bool { return c.IsLocked != nil && *c.IsLocked }
 
-// isMetBy tests all of the condition but CanCreate.
+// isMetBy reports whether these permissions meet the condition. It ignores CanCreate.
 func (c Condition) isMetBy(p Permissions, hasHelper bool, now instant.Time) bool {
 	for _, ability := range c.Abilities() {
-		if !p.can(ability) {
+		if !p.hasAbility(ability) {
 			return false
 		}
 	}
@@ -121,17 +123,19 @@ func (c Condition) isMetBy(p Permissions, hasHelper bool, now instant.Time) bool
 		(c.IsLocked == nil || *c.IsLocked == p.IsLocked)
 }
 
-// SharedForAbility describes where scoped grants and workspaces give the subject an ability, the lock aside.
-// It also reports whether workspaces give that ability at all.
+// SharedForAbility describes the items on which scoped grants and workspaces give the subject an ability, ignoring the
+// lock. It also reports whether a workspace can give that ability at all.
 func (s *Subject) SharedForAbility(ability Ability) (shared SharedItems, isByWorkspace bool) {
 	switch ability {
 	case CanDelete:
-		return s.sharedItems(mayDelete, func(as Standing) Policy { return Policy{Write: sharing[as].edit} }), true
+		return s.sharedItems(mayDelete, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].edit} }), true
 	case CanAnnotate:
-		return s.sharedItems(mayAnnotate, func(as Standing) Policy { return Policy{Write: sharing[as].annotate} }), true
+		return s.sharedItems(mayAnnotate, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].annotate} }), true
 	case CanPersonalize:
-		return s.sharedItems(mayAnnotate, func(as Standing) Policy { return Policy{Write: sharing[as].personalize} }), true
+		// No scoped grant gives mayPersonalize by itself, but mayAnnotate implies it.
+		lowest := func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].personalize} }
+		return s.sharedItems(mayAnnotate, lowest), true
 	default:
-		return s.sharedByScopes(mayPromote), false
+		return s.sharedByScopedGrants(mayPromote), false
 	}
 }

@@ -2,12 +2,15 @@
 //
 // Start with propagation.go (what passes down a relation), effective.go (what a group may do with
 // an item) and giving.go (who may grant what).
+//
+// A function named Require... returns an error if the caller of the API lacks a right. Most functions named Check... return
+// an error for a value that is invalid whoever sends it. In comments, "refuses" means "returns an error for".
 package perm
 
-// ItemKey identifies a stored item. Zero is none. Callers only ever see ids.
+// ItemKey is the number by which the database identifies an item. Zero means no item. Clients see ids, and never keys.
 type ItemKey int64
 
-// GroupKey identifies a stored group. Zero is none.
+// GroupKey is the number by which the database identifies a group. Zero means no group.
 type GroupKey int64
 
 // These are the keys of the three groups that always exist.

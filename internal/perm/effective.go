@@ -10,22 +10,26 @@ import (
 type Subject struct {
 	Key  GroupKey
 	Type GroupType
-	// IsAnonymous marks the caller with no token. Its Key is Everyone.
+	// IsAnonymous marks a caller that sent no token. Such a subject's Key is Everyone.
 	IsAnonymous bool
-	// IsDisabled marks a user who has no right, whatever its ancestors hold.
+	// IsDisabled marks a disabled user, who has no rights, whatever its ancestors were given.
 	IsDisabled bool
-	// IsUnnamed says that the group is still named by its id.
+	// IsUnnamed says that the group has no name of its own yet, so its id serves as its name.
 	IsUnnamed bool
-	At        instant.Time
+	// At is the instant for which permissions are evaluated.
+	At instant.Time
+	// Ancestors lists the group itself and all the groups that it is inside.
 	Ancestors []GroupKey
-	// Scoped holds the ancestors' scoped grants on types. It may leave out those on single items, which a user can have
-	// by the thousand: an item that is loaded for the subject then brings its own, in Item.Scoped.
+	// Scoped has the scoped grants that the ancestors have on types of item. It may leave out scoped grants on single
+	// items, because a user can have thousands. Each Item that is loaded for the subject then carries the scoped grants
+	// on that item.
 	Scoped []ScopedGrant
-	// scopedByItem has the grants of Scoped under their item or scope, or under zero. It is nil if they are few.
-	scopedByItem map[ItemKey][]ScopedGrant
+	// scopedGrantsByItem indexes the scoped grants above by the item or the scope that they name, and under zero if they
+	// name neither. It is nil if the list is short.
+	scopedGrantsByItem map[ItemKey][]ScopedGrant
 	// HasScopedItems says that some ancestor has a scoped grant on a single item.
 	HasScopedItems bool
-	// Stewarded lists the workspaces over which it holds StewardLevel.
+	// Stewarded lists the workspaces of which the subject is a steward, because it manages them at StewardLevel.
 	Stewarded []GroupKey
 }
 
@@ -39,36 +43,40 @@ func (s *Subject) IsUnder(group GroupKey) bool { return slices.Contains(s.Ancest
 type Item struct {
 	Key  ItemKey
 	Type string
-	// ScopeChain lists the scopes above the item, from the top.
+	// ScopeChain lists the item's scope, that scope's own scope, and so on, with the outermost first.
 	ScopeChain []ItemKey
-	Author     GroupKey
-	Workspace  GroupKey
-	// Policy is the sharing policy of its workspace.
+	// Author and Workspace are zero if the item has none.
+	Author    GroupKey
+	Workspace GroupKey
+	// Policy is the sharing policy of the item's workspace.
 	Policy Policy
-	// Scoped has the scoped grants on this very item that are held by the subject for which it was loaded.
+	// Scoped has the scoped grants that name this single item and belong to the subject for which the item was loaded.
 	Scoped []ScopedGrant
 }
 
-// Held is what the grants of a subject's ancestors give on one item.
+// Held is the sum of what the grants to a subject's ancestors give on one item. It does not count scoped grants, the
+// workspace or the lock.
 type Held struct {
 	Generated
+	// Local has one entry for each grant on the item itself, with the rights that do not pass down.
 	Local []LocalRights
-	// FirstEnd is the earliest end among those grants.
+	// FirstEnd is the earliest instant at which one of the grants ends.
 	FirstEnd instant.Time
 }
 
-// Add counts a grant that has not ended, given what passes from its item to this one.
+// Add adds one grant, which must not have ended. The passage leads from the grant's item to the item that h is about.
 func (h *Held) Add(terms Terms, passage Passage) {
 	h.Generated = h.Max(passage.PassDown(terms.Generates()))
 	h.FirstEnd = instant.Earliest(h.FirstEnd, terms.ExpiresAt)
 	if passage.IsSameItem {
-		h.Local = append(h.Local, terms.local())
+		h.Local = append(h.Local, terms.localRights())
 	}
 }
 
 // Permissions is what a group may do with an item at one instant.
 type Permissions struct {
 	Rights
+	// CanEnterFrom is the present instant while an entry window is open, else the opening of the next window, else Never.
 	CanEnterFrom instant.Time
 	// Next is the next scheduled rise of CanView. It is zero if there is none.
 	Next           ScheduledView
@@ -77,16 +85,17 @@ type Permissions struct {
 	CanAnnotate    bool
 	CanPersonalize bool
 	CanPromote     bool
-	IsLocked       bool
+	// IsLocked says that the item's workspace is locked, and that the lock applies to the group.
+	IsLocked bool
 }
 
-// Evaluate returns a subject's effective permissions on an item, given what its ancestors' grants give there.
-// It is the one definition of those permissions.
+// Evaluate returns a subject's permissions on an item. It adds scoped grants, the workspace and admin rights to what the
+// subject's grants give, and then applies the lock. It is the only definition of those permissions.
 func Evaluate(s *Subject, item *Item, held Held) Permissions {
 	if s.IsDisabled {
 		return Permissions{}
 	}
-	p := held.permissions(s.At, s.scopedAbilities(item)|s.workspaceAbilities(item))
+	p := held.permissionsWith(s.At, s.scopedAbilities(item)|s.workspaceAbilities(item))
 	if s.IsAdmin() {
 		p = ownerPermissions(s.At)
 	}
@@ -103,8 +112,9 @@ func Evaluate(s *Subject, item *Item, held Held) Permissions {
 	return p
 }
 
-// permissions adds up what grants and abilities give, before anything is taken away.
-func (h Held) permissions(now instant.Time, can abilities) Permissions {
+// permissionsWith adds the abilities from scoped grants and the workspace to what the grants give. It does not apply the
+// lock.
+func (h Held) permissionsWith(now instant.Time, can abilities) Permissions {
 	if can.has(mayView) {
 		h.View.Open(SharedView, instant.Always)
 	}
@@ -115,7 +125,7 @@ func (h Held) permissions(now instant.Time, can abilities) Permissions {
 		Rights: Rights{
 			CanView: h.View.At(now), CanGrantView: h.CanGrantView, CanWatch: h.CanWatch, CanEdit: h.CanEdit,
 		},
-		Next:           h.View.after(now),
+		Next:           h.View.nextRiseAfter(now),
 		CanLink:        h.CanEdit >= EditChildren,
 		CanDelete:      can.has(mayDelete),
 		CanAnnotate:    can.has(mayAnnotate),
@@ -139,7 +149,7 @@ func ownerPermissions(now instant.Time) Permissions {
 	}
 }
 
-// IsVisible reports whether the item exists for the holder of these permissions.
+// IsVisible reports whether these permissions let a group see the item. If not, the item is hidden from the group.
 func (p Permissions) IsVisible() bool { return p.CanView >= ViewInfo }
 
 // NextView returns the next scheduled rise of CanView, or nil.
@@ -150,7 +160,8 @@ func (p Permissions) NextView() *ScheduledView {
 	return &p.Next
 }
 
-// Timeless replaces the "now" of an open window, so that permissions from two instants can be compared.
+// Timeless returns the permissions in a form that can be compared with those of another instant. While an entry window is
+// open, CanEnterFrom is the present instant and so keeps changing. It is replaced by instant.Always.
 func (p Permissions) Timeless(now instant.Time) Permissions {
 	if p.CanEnterFrom == now {
 		p.CanEnterFrom = instant.Always
@@ -158,9 +169,10 @@ func (p Permissions) Timeless(now instant.Time) Permissions {
 	return p
 }
 
-// NextChange returns the first instant after now at which the clock alone may change what h gives.
+// NextChange returns the first instant after now at which a scheduled view starts, a grant ends, or an entry window opens
+// or closes. It returns Never if there is no such instant.
 func (h Held) NextChange(now instant.Time) instant.Time {
-	next := instant.Earliest(h.View.after(now).From, h.FirstEnd)
+	next := instant.Earliest(h.View.nextRiseAfter(now).From, h.FirstEnd)
 	for _, local := range h.Local {
 		for _, edge := range []instant.Time{local.CanEnterFrom, local.CanEnterUntil} {
 			if now.Before(edge) {

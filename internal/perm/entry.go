@@ -5,19 +5,21 @@ import (
 	"canopy/internal/instant"
 )
 
-// EntryRules is how an item is entered, apart from its duration. The zero value adds no rule.
+// EntryRules are an item's settings for entering it, other than its duration. The zero value has no restriction.
 type EntryRules struct {
-	// RequiresEntry keeps the item timed even while it has no duration.
+	// RequiresEntry makes the item a timed item even if it has no duration.
 	RequiresEntry bool
-	// MaxTeamSize is zero for no bound.
-	MaxTeamSize  int
+	// MaxTeamSize is the most members that a team may have in order to enter. Zero means no limit.
+	MaxTeamSize int
+	// FreezesTeams keeps users from joining or leaving a team while the team's participation runs.
 	FreezesTeams bool
 }
 
 // IsTimed reports whether an item with these rules has to be entered.
 func (r EntryRules) IsTimed(hasDuration bool) bool { return hasDuration || r.RequiresEntry }
 
-// Check refuses rules that do not fit the item. A freeze needs a duration, because it would otherwise never end.
+// Check refuses rules that do not fit the item. FreezesTeams needs a duration, because a team would otherwise stay frozen
+// for ever.
 func (r EntryRules) Check(hasDuration bool) error {
 	switch {
 	case r.FreezesTeams && !hasDuration:
@@ -41,19 +43,21 @@ const (
 	TeamTooLarge       EntryObstacle = "TEAM_TOO_LARGE"
 )
 
-// Candidate is how a caller, alone or for its team, stands to one timed item.
+// Candidate has the facts, other than permissions, that decide whether a caller may enter one timed item, alone or for
+// its team. Each user may enter an item only once.
 type Candidate struct {
-	// HasEntered says that the caller has used its entry, or that the team has a participation.
+	// HasEntered says that the caller has already entered the item, or that the team has a participation in it.
 	HasEntered bool
-	// HasTeammateEntered says that another member of the team has used its entry.
+	// HasTeammateEntered says that another member of the team has already entered the item.
 	HasTeammateEntered bool
-	// TeamSize is zero for a user alone.
+	// TeamSize is the number of the team's members. It is zero for a user who enters alone.
 	TeamSize int
-	// MaxTeamSize is the item's.
+	// MaxTeamSize is the item's limit on TeamSize. Zero means no limit.
 	MaxTeamSize int
 }
 
-// Obstacles lists all that keeps a caller with these permissions from entering. It may enter if there is nothing.
+// Obstacles lists every reason why a viewer with these permissions cannot enter the item now. If the list is empty, it
+// may enter.
 func (c Candidate) Obstacles(viewer *Subject, onItem Permissions) (obstacles []EntryObstacle) {
 	switch {
 	case viewer.IsAnonymous:
@@ -74,7 +78,7 @@ func (c Candidate) Obstacles(viewer *Subject, onItem Permissions) (obstacles []E
 	return obstacles
 }
 
-// Refusal is the error with which this obstacle stops an entry.
+// Refusal returns the error for an attempt to enter that this obstacle stops.
 func (o EntryObstacle) Refusal(itemID string) error {
 	var refusal *fault.Error
 	switch o {

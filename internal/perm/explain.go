@@ -7,7 +7,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// ReasonKind says where a part of a group's permissions comes from.
+// ReasonKind says what causes a part of a group's permissions.
 type ReasonKind string
 
 // The kinds of Reason.
@@ -19,14 +19,15 @@ const (
 	ByLock        ReasonKind = "LOCK"
 )
 
-// Reason is one source of a group's permissions on an item.
+// Reason is one cause of a group's permissions on an item, such as one grant or the workspace.
 type Reason struct {
 	Kind ReasonKind
-	// Holder is the ancestor through which it reaches the group. It is zero for a steward and for the lock.
+	// Holder is the ancestor through which the explained group gets these rights. It is zero for a steward and for the
+	// lock.
 	Holder GroupKey
-	// Gives is what this source gives by itself, before the lock takes anything away.
+	// Gives is what this cause gives by itself, before the lock takes anything away.
 	Gives Permissions
-	// Grant, and the Relations from its item down to this one, are set for ByGrant.
+	// Grant and Relations are set for ByGrant. The relations lead from the grant's item down to the explained item.
 	Grant     Grant
 	Relations []Relation
 	// Scoped is set for ByScopedGrant.
@@ -40,14 +41,15 @@ type Obstacle struct {
 	Grant    Grant
 	Field    Field
 	Relation Relation
-	// Attribute is empty where no attribute could help: INFO never passes down.
+	// Attribute is the relation's attribute that is too low. It is empty if no attribute could help, as INFO never passes
+	// down.
 	Attribute Attribute
-	// Granted is the field's value on the grant's own item, and Arrives its value at the end.
+	// Granted is the field's value on the grant's own item, and Arrives is its value on the explained item.
 	Granted, Arrives string
 }
 
-// Explain lists why the subject has its permissions on the item, and what stops the grants above from giving more.
-// The lineage must be the part that concerns this item, as Lineage.Split returns it.
+// Explain returns the reasons why the subject has its permissions on the item, and the obstacles that keep the grants
+// above the item from giving more. The lineage must be that of this item alone, as Lineage.Split returns it.
 func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstacles []Obstacle) {
 	if s.IsDisabled {
 		return nil, nil
@@ -63,26 +65,26 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	}
 	view := Evaluate(s, item, lineage.Held(item.Key)).CanView
 	for _, grant := range lineage.grants {
-		routes := routesTo(item.Key, parents, map[ItemKey][]*route{grant.Item: {{carries: grant.Generates()}}})
+		routes := routesTo(item.Key, parents, map[ItemKey][]*route{grant.Item: {{levels: grant.Generates()}}})
 		for _, r := range routes {
-			held := Held{Generated: r.carries}
+			held := Held{Generated: r.levels}
 			if grant.Item == item.Key {
-				held.Local = []LocalRights{grant.local()}
+				held.Local = []LocalRights{grant.localRights()}
 			}
 			add(Reason{
-				Kind: ByGrant, Holder: grant.Group, Gives: held.givenAlone(s.At, view),
+				Kind: ByGrant, Holder: grant.Group, Gives: held.permissionsAlone(s.At, view),
 				Grant: grant, Relations: r.relations(),
 			})
 		}
 		obstacles = append(obstacles, obstaclesTo(grant, routes)...)
 	}
 	for _, grant := range s.Scoped {
-		gives := Held{}.permissions(s.At, grant.on(s, item))
+		gives := Held{}.permissionsWith(s.At, grant.abilitiesOn(s, item))
 		add(Reason{Kind: ByScopedGrant, Holder: grant.Group, Gives: gives, Scoped: grant})
 	}
 	if item.Workspace != 0 {
-		standing, gives := s.standing(item), Held{}.permissions(s.At, s.workspaceAbilities(item))
-		add(Reason{Kind: ByWorkspace, Holder: standing.holder(item.Workspace), Gives: gives, Standing: standing})
+		standing, gives := s.standing(item), Held{}.permissionsWith(s.At, s.workspaceAbilities(item))
+		add(Reason{Kind: ByWorkspace, Holder: standing.ancestorThatGives(item.Workspace), Gives: gives, Standing: standing})
 	}
 	if s.IsAdmin() {
 		add(Reason{Kind: ByAdmin, Holder: Admins, Gives: ownerPermissions(s.At)})
@@ -91,9 +93,9 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	return reasons, obstacles
 }
 
-// holder returns the ancestor through which a subject has this standing in a workspace. It is zero for a steward,
-// whose standing comes from managing the workspace.
-func (s Standing) holder(workspace GroupKey) GroupKey {
+// ancestorThatGives returns the ancestor through which a subject has this standing in a workspace. It returns zero for a
+// steward, whose standing comes from managing the workspace.
+func (s Standing) ancestorThatGives(workspace GroupKey) GroupKey {
 	switch s {
 	case AsAuthor, AsMember:
 		return workspace
@@ -106,28 +108,33 @@ func (s Standing) holder(workspace GroupKey) GroupKey {
 	}
 }
 
-// givenAlone returns what h gives by itself, to a subject whose view from all sources is the one given.
-// Its next view is the first step that would raise the subject's view, if it has such a step. An earlier and lower step
-// would otherwise hide the reason for the subject's own next view.
-func (h Held) givenAlone(now instant.Time, view ViewLevel) Permissions {
-	p := h.permissions(now, 0)
+// permissionsAlone returns the permissions that h gives by itself. The view is the subject's level from all causes
+// together.
+//
+// In the result, Next is the first scheduled level above that view, if h has one. If it were simply h's next scheduled
+// level, a level that the subject already has could hide the one that explains the subject's own nextView.
+func (h Held) permissionsAlone(now instant.Time, view ViewLevel) Permissions {
+	p := h.permissionsWith(now, noAbilities)
 	if view > ViewNone {
 		h.View.Open(view, instant.Always)
 	}
-	if next := h.View.after(now); next.Level != ViewNone {
+	if next := h.View.nextRiseAfter(now); next.Level != ViewNone {
 		p.Next = next
 	}
 	return p
 }
 
-// route is a way down from a grant's item, with what the grant still gives at its end.
+// route is a chain of relations down from a grant's item.
 type route struct {
-	carries Generated
-	// last is the final relation, and before is the route to its parent. Both are zero on the grant's own item.
+	// levels is what the grant gives on the item at the bottom of the chain.
+	levels Generated
+	// last is the chain's final relation, and before is the route to that relation's parent. Both are zero for the empty
+	// chain, which stays on the grant's own item.
 	last   Relation
 	before *route
 }
 
+// relations returns the route's relations from the top down.
 func (r *route) relations() (path []Relation) {
 	for ; r.before != nil; r = r.before {
 		path = append(path, r.last)
@@ -136,22 +143,23 @@ func (r *route) relations() (path []Relation) {
 	return path
 }
 
-// routesTo returns the routes from a grant to the item, leaving out each route that another one equals or beats in
-// every field. That keeps the work small where paths part and meet again. The map best has the routes found so far.
+// routesTo returns the routes from a grant's item to this item. It leaves out each route that another route equals or
+// beats in every field, which keeps the work small where chains part and meet again. The map best has the routes found so
+// far, by item, and must start with the empty route on the grant's item.
 //
-// Of two equal routes it keeps the one through the older relation. The choice then depends on no item that lies off
-// those routes, which could be hidden from the caller.
+// Of two equal routes it keeps the one through the older relation. The choice then depends on no item outside those
+// routes, which matters because such an item could be hidden from the caller.
 func routesTo(item ItemKey, parents map[ItemKey][]Relation, best map[ItemKey][]*route) []*route {
 	routes, isKnown := best[item]
 	if isKnown {
 		return routes
 	}
-	outdoes := func(a, b *route) bool { return a.carries.Max(b.carries) == a.carries }
+	isAtLeastAsGood := func(a, b *route) bool { return a.levels.Max(b.levels) == a.levels }
 	for _, r := range parents[item] {
 		for _, above := range routesTo(r.Parent, parents, best) {
-			next := &route{r.PassDown(above.carries), r, above}
-			if !slices.ContainsFunc(routes, func(known *route) bool { return outdoes(known, next) }) {
-				routes = append(slices.DeleteFunc(routes, func(known *route) bool { return outdoes(next, known) }), next)
+			next := &route{r.PassDown(above.levels), r, above}
+			if !slices.ContainsFunc(routes, func(known *route) bool { return isAtLeastAsGood(known, next) }) {
+				routes = append(slices.DeleteFunc(routes, func(known *route) bool { return isAtLeastAsGood(next, known) }), next)
 			}
 		}
 	}
@@ -159,50 +167,51 @@ func routesTo(item ItemKey, parents map[ItemKey][]Relation, best map[ItemKey][]*
 	return routes
 }
 
-// obstaclesTo follows each field along its best route, and reports each relation that passes less than it could.
+// obstaclesTo follows each of a grant's four levels along the route that is best for that level, and returns an obstacle
+// for each relation that passes down less than a relation could.
 func obstaclesTo(grant Grant, routes []*route) (obstacles []Obstacle) {
 	for _, field := range levelFields {
 		valueOf := func(g Generated) fieldValue { return g.eventualRights().get(field) }
 		best := slices.MaxFunc(routes, func(a, b *route) int {
-			return cmp.Compare(valueOf(a.carries).rank, valueOf(b.carries).rank)
+			return cmp.Compare(valueOf(a.levels).rank, valueOf(b.levels).rank)
 		})
-		carried := grant.Generates()
+		onParent := grant.Generates()
 		found := Obstacle{
-			Grant: grant, Field: field, Granted: valueOf(carried).name(), Arrives: valueOf(best.carries).name(),
+			Grant: grant, Field: field, Granted: valueOf(onParent).name(), Arrives: valueOf(best.levels).name(),
 		}
 		for step, r := range best.relations() {
-			passed := r.PassDown(carried)
+			onChild := r.PassDown(onParent)
 			found.Relation = r
 			switch {
-			case valueOf(passed) != valueOf(FullPropagation.PassDown(carried)):
-				found.Attribute = attributeFor(valueOf(passed))
+			case valueOf(onChild) != valueOf(FullPropagation.PassDown(onParent)):
+				found.Attribute = attributeFor(valueOf(onChild))
 				obstacles = append(obstacles, found)
-			case step == 0 && valueOf(carried) == ViewInfo.fieldValue():
+			case step == 0 && valueOf(onParent) == ViewInfo.fieldValue():
 				obstacles = append(obstacles, found)
 			}
-			carried = passed
+			onParent = onChild
 		}
 	}
 	return obstacles
 }
 
-// eventualRights returns the levels that g gives once every step of its schedule has begun.
+// eventualRights returns the levels that g gives once all its scheduled views have started.
 func (g Generated) eventualRights() Rights {
 	return Rights{
 		CanView: g.View.At(instant.Never), CanGrantView: g.CanGrantView, CanWatch: g.CanWatch, CanEdit: g.CanEdit,
 	}
 }
 
-// attributeFor names the attribute to blame when a relation lets no more than this value pass.
-func attributeFor(passed fieldValue) Attribute {
+// attributeFor returns the attribute that is too low in a relation that gives only this value on the child.
+func attributeFor(onChild fieldValue) Attribute {
 	switch {
-	case passed.field == CanGrantView:
+	case onChild.field == CanGrantView:
 		return AttributeGrantView
-	case passed.field == CanWatch:
+	case onChild.field == CanWatch:
 		return AttributeWatch
-	case passed.field == CanEdit:
+	case onChild.field == CanEdit:
 		return AttributeEdit
-	case passed.rank >= uint8(ViewContent):
+	case onChild.rank >= uint8(ViewContent):
 		return AttributeUpperViewLevels
 	default:
 		return AttributeContentView

@@ -5,8 +5,8 @@ import (
 	"canopy/internal/instant"
 )
 
-// giverTable says what it takes to raise a field of a grant to each value: a right that the giver holds, and a view
-// that the receiver has. A value that has no row here cannot be given by anyone.
+// giverTable says who may raise a field of a grant to each value. Its columns are the new value, the right that the giver
+// needs, and the view level that the receiver needs. A value that has no row here cannot be given by anyone.
 var giverTable = []giverRow{
 	{ViewInfo, GrantViewEnter, ViewNone},
 	{ViewContent, GrantViewContent, ViewNone},
@@ -31,10 +31,10 @@ var giverTable = []giverRow{
 	{Ownership, Ownership, ViewNone},
 }
 
-// What the giver needs to widen a grant's entry window, and to name its helper group.
+// These are the rights that a giver needs to widen a grant's entry window, and to name the grant's helper group.
 const (
-	toWidenWindow = GrantViewEnter
-	toNameHelper  = GrantViewContent
+	neededToWidenWindow = GrantViewEnter
+	neededToNameHelper  = GrantViewContent
 )
 
 type giverRow struct {
@@ -42,8 +42,8 @@ type giverRow struct {
 	receiverNeeds       ViewLevel
 }
 
-// rowFor returns the row of a level or a flag. The lowest value of a field has none, because it is never a raise.
-func rowFor(value Right) (row giverRow, hasRow bool) {
+// giverRowFor returns the row of giverTable for a value. NONE and false have no row, because nothing is raised to them.
+func giverRowFor(value Right) (row giverRow, hasRow bool) {
 	for _, row := range giverTable {
 		if row.raiseTo.fieldValue() == value.fieldValue() {
 			return row, true
@@ -54,19 +54,21 @@ func rowFor(value Right) (row giverRow, hasRow bool) {
 
 // GrantChange has the facts that decide whether a giver may change one grant.
 type GrantChange struct {
-	// Old is zero for a new grant.
+	// Old has the grant's terms before the change. It is zero for a new grant.
 	Old Terms
 	// Giver is the giver's effective rights on the item, before the change.
 	Giver Rights
-	// Inherited is the receiver's effective view without this grant.
+	// Inherited is the view level that the receiver would have on the item without this grant.
 	Inherited ViewLevel
 	Now       instant.Time
-	// Tenure says when the giver's rights on the item end, and SourceEnd when its right over the source does.
-	Tenure    Tenure
+	// Tenure says when each of the giver's rights on the item ends.
+	Tenure Tenure
+	// SourceEnd is when the giver loses canGrantGroupAccess over the grant's source group.
 	SourceEnd instant.Time
 }
 
-// Decide returns the terms to store when the giver asks for these, or a refusal that lists every violation.
+// Decide returns the terms to store when the giver asks for the wanted terms, or an error that lists every unmet
+// requirement. If the change lowers the view, the stored terms also lose the rights that needed the higher view.
 func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if wanted.IsBackwards() {
 		return Terms{}, fault.BadInput.New("canEnterFrom is later than canEnterUntil")
@@ -74,9 +76,9 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	wanted = wanted.OrNothing()
 	view := max(c.Inherited, wanted.Generates().View.At(c.Now))
 	var unmet violations
-	for _, raise := range raises(c.Old, wanted) {
+	for _, raise := range raisedFields(c.Old, wanted) {
 		if raise.giverNeeds == nil {
-			return Terms{}, refuseUnlisted(raise.field)
+			return Terms{}, refuseValueWithNoRule(raise.field)
 		}
 		if !c.Giver.Has(raise.giverNeeds) {
 			unmet.add(raise.field, Giver, raise.giverNeeds)
@@ -93,28 +95,29 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	}
 	isViewLowered := wanted.CanView < c.Old.CanView || wanted.Schedule.At(c.Now) < c.Old.Schedule.At(c.Now)
 	if isViewLowered || c.Old.IsOwner && !wanted.IsOwner {
-		wanted.dropToFit(view)
+		wanted.lowerToFitView(view)
 	}
 	return wanted.OrNothing(), nil
 }
 
-// latestEnd returns the end of the first to end among the giver's rights that these terms use, and names that right.
+// latestEnd returns the latest end that a grant with the wanted terms may have. That is when the giver first loses one of
+// the rights that the change needs, and the second result names that right. The end is Never if no such right ends.
 func (c GrantChange) latestEnd(wanted Terms) (end instant.Time, right string) {
-	for _, raise := range raises(c.Old, wanted) {
+	for _, raise := range raisedFields(c.Old, wanted) {
 		if c.SourceEnd.Before(end) {
 			end, right = c.SourceEnd, "canGrantGroupAccess"
 		}
 		if raise.giverNeeds == nil || !c.Giver.Has(raise.giverNeeds) {
 			continue
 		}
-		if own := c.Tenure.EndOf(raise.giverNeeds); own.Before(end) {
-			end, right = own, describe(raise.giverNeeds)
+		if rightEnd := c.Tenure.EndOf(raise.giverNeeds); rightEnd.Before(end) {
+			end, right = rightEnd, describeRequirement(raise.giverNeeds)
 		}
 	}
 	return end, right
 }
 
-// checkEnd refuses terms that would outlast a right that the giver uses for them.
+// checkEnd refuses terms that would last longer than a right that the giver needs in order to give them.
 func (c GrantChange) checkEnd(wanted Terms) error {
 	end, right := c.latestEnd(wanted)
 	refusal := RequireEndBy(wanted.ExpiresAt, end, "give this grant")
@@ -125,13 +128,13 @@ func (c GrantChange) checkEnd(wanted Terms) error {
 	if wanted.ExpiresAt == instant.Never {
 		requires = right + " with no end"
 	}
-	return fault.From(refusal).With("violations", []Violation{{"expiresAt", Giver, requires}})
+	return fault.From(refusal).With("violations", []Violation{{Field: "expiresAt", Side: Giver, Requires: requires}})
 }
 
-// Raises reports whether wanted goes above t in any field.
-func (t Terms) Raises(wanted Terms) bool { return len(raises(t, wanted)) > 0 }
+// Raises reports whether the wanted terms give more than t in any field.
+func (t Terms) Raises(wanted Terms) bool { return len(raisedFields(t, wanted)) > 0 }
 
-// raise is one field in which a grant goes up, with what that takes.
+// raise is one field in which a grant is to give more, with the rights that the giver and the receiver need for that.
 type raise struct {
 	field string
 	// giverNeeds is nil if the giver table has no row for the new value.
@@ -139,41 +142,42 @@ type raise struct {
 	receiverNeeds ViewLevel
 }
 
-// raises lists the fields in which the wanted terms give more than the old ones.
-func raises(old, wanted Terms) (all []raise) {
+// raisedFields lists the fields in which the wanted terms give more than the old terms.
+func raisedFields(old, wanted Terms) (all []raise) {
 	if old.ExpiresAt.Before(wanted.ExpiresAt) {
-		old = Terms{} // After its old end, the grant gave nothing.
+		old = Terms{} // The old grant gave nothing after its end, so a later end raises every field.
 	}
 	for _, field := range allFields {
 		if value := wanted.get(field); !old.Has(value) {
-			row, _ := rowFor(value)
+			row, _ := giverRowFor(value)
 			all = append(all, raise{string(field), row.giverNeeds, row.receiverNeeds})
 		}
 	}
 	if wanted.CanEnterFrom.Before(old.CanEnterFrom) {
-		all = append(all, raise{field: "canEnterFrom", giverNeeds: toWidenWindow})
+		all = append(all, raise{field: "canEnterFrom", giverNeeds: neededToWidenWindow})
 	}
 	if old.CanEnterUntil.Before(wanted.CanEnterUntil) {
-		all = append(all, raise{field: "canEnterUntil", giverNeeds: toWidenWindow})
+		all = append(all, raise{field: "canEnterUntil", giverNeeds: neededToWidenWindow})
 	}
 	for _, entry := range wanted.Schedule.Entries() {
 		if entry.From.Before(old.Schedule.From(entry.Level)) {
-			row, _ := rowFor(entry.Level)
+			row, _ := giverRowFor(entry.Level)
 			all = append(all, raise{field: "viewSchedule", giverNeeds: row.giverNeeds})
 		}
 	}
 	if wanted.Helper != 0 && wanted.Helper != old.Helper {
-		all = append(all, raise{field: "canRequestHelpToId", giverNeeds: toNameHelper})
+		all = append(all, raise{field: "canRequestHelpToId", giverNeeds: neededToNameHelper})
 	}
 	return all
 }
 
-// dropToFit lowers each field to the highest value that a receiver with this view may hold.
-func (r *Rights) dropToFit(view ViewLevel) {
+// lowerToFitView lowers each field, where needed, to the highest value that giverTable allows a receiver with this view
+// level.
+func (r *Rights) lowerToFitView(view ViewLevel) {
 	for _, field := range allFields {
 		value := r.get(field)
 		for ; value.rank > 0; value.rank-- {
-			if row, hasRow := rowFor(value); hasRow && view >= row.receiverNeeds {
+			if row, hasRow := giverRowFor(value); hasRow && view >= row.receiverNeeds {
 				break
 			}
 		}
@@ -186,15 +190,16 @@ type GrantOption struct {
 	Field   string
 	Value   string
 	Allowed bool
-	Reason  *string
-	// Violations say what Reason says, for a program to put in its own words.
+	// Reason is the message with which the change would be refused. It is nil if the value is allowed.
+	Reason *string
+	// Violations has the content of Reason as data, so that a client can word its own message.
 	Violations []Violation
-	// LatestExpiresAt is when the giver's right to choose this value ends.
+	// LatestExpiresAt is the latest end that the giver may set on a grant with this value.
 	LatestExpiresAt instant.Time
 }
 
-// Options says, for each value of each level and flag, whether Decide would accept a change to that value alone,
-// on a grant with this end.
+// Options returns one option for each value of each level and flag. An option is allowed if Decide would accept the old
+// terms with that one value changed, and with the given end.
 func (c GrantChange) Options(end instant.Time) (options []GrantOption) {
 	for _, field := range allFields {
 		for rank, name := range valueNames[field] {

@@ -60,7 +60,7 @@ func TestEveryLevelAndFlagHasOneRowInTheGiverTable(t *testing.T) {
 
 func TestEachRaiseNeedsExactlyItsRow(t *testing.T) {
 	for _, test := range everyRaise {
-		t.Run(describe(test.value), func(t *testing.T) {
+		t.Run(describeRequirement(test.value), func(t *testing.T) {
 			wanted, field := termsWith(test.value), string(test.value.fieldValue().field)
 			decide := func(giver Rights, inherited ViewLevel) error {
 				_, err := GrantChange{Giver: giver, Inherited: inherited, Now: testNow}.Decide(wanted)
@@ -70,9 +70,9 @@ func TestEachRaiseNeedsExactlyItsRow(t *testing.T) {
 
 			almost := ownerRights
 			almost.set(justBelow(test.giver).fieldValue())
-			assert.Equal(t, []Violation{{field, Giver, describe(test.giver)}}, violationsIn(decide(almost, ViewSolution)))
+			assert.Equal(t, []Violation{{field, Giver, describeRequirement(test.giver)}}, violationsIn(decide(almost, ViewSolution)))
 			if test.receiver > ViewNone {
-				want := []Violation{{field, Receiver, describe(test.receiver)}}
+				want := []Violation{{field, Receiver, describeRequirement(test.receiver)}}
 				assert.Equal(t, want, violationsIn(decide(ownerRights, test.receiver-1)))
 			}
 		})
@@ -90,7 +90,7 @@ func TestAValueWithNoRowIsRefusedEvenToAnOwner(t *testing.T) {
 	for i, row := range whole {
 		giverTable = slices.Delete(slices.Clone(whole), i, i+1)
 		_, err := byOwner.Decide(termsWith(row.raiseTo))
-		require.Error(t, err, describe(row.raiseTo))
+		require.Error(t, err, describeRequirement(row.raiseTo))
 		assert.Equal(t, fault.Forbidden, fault.From(err).Code)
 	}
 }

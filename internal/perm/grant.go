@@ -10,12 +10,13 @@ type GrantKey struct {
 	Origin Origin
 }
 
-// Terms are what a grant gives. The zero value gives nothing, and is not stored.
+// Terms are all that one grant gives. The zero value gives nothing, and a grant with such terms is not stored.
 type Terms struct {
 	Rights
 	Window
+	// Schedule gives view levels from given instants on, in addition to CanView.
 	Schedule Schedule
-	// Helper is the group of which the receiver may ask help.
+	// Helper is the group that the receiver may ask for help. It is zero if there is none.
 	Helper GroupKey
 	// ExpiresAt is the instant from which the grant gives nothing.
 	ExpiresAt instant.Time
@@ -24,7 +25,7 @@ type Terms struct {
 // HasEnded reports whether the grant's end has come.
 func (t Terms) HasEnded(now instant.Time) bool { return t.ExpiresAt.HasCome(now) }
 
-// Grant is one row of permissions_granted.
+// Grant gives one group some rights on one item. It is one row of the table permissions_granted.
 type Grant struct {
 	GrantKey
 	Terms
@@ -44,21 +45,22 @@ func (w Window) nextEntry(now instant.Time) instant.Time {
 	return instant.Never
 }
 
-// LocalRights are the parts of a grant that count on its own item only.
+// LocalRights are the parts of a grant that count only on the grant's own item, and never pass down to children.
 type LocalRights struct {
 	IsOwner                bool `json:"isOwner"`
 	CanMakeSessionOfficial bool `json:"canMakeSessionOfficial"`
 	Window
 }
 
-// local returns the parts of the terms that do not pass down. It closes the window at the grant's end, so that no
-// entry is promised for later.
-func (t Terms) local() LocalRights {
+// localRights returns the parts of the terms that do not pass down. The window closes at the grant's end at the latest,
+// so that nobody is promised an entry after the grant has ended.
+func (t Terms) localRights() LocalRights {
 	window := Window{t.CanEnterFrom, instant.Earliest(t.CanEnterUntil, t.ExpiresAt)}
 	return LocalRights{t.IsOwner, t.CanMakeSessionOfficial, window}
 }
 
-// Generates returns what the terms give on their own item until they end. Ownership lifts all four levels.
+// Generates returns the levels that the terms give on the grant's own item, for as long as the grant lasts. Ownership
+// raises all four levels to their highest values.
 func (t Terms) Generates() Generated {
 	rights := t.Rights
 	if t.IsOwner {
@@ -80,11 +82,12 @@ func (t Terms) Generates() Generated {
 // MayBeSource reports whether managers may give grants in the name of a group of this type.
 func (t GroupType) MayBeSource() bool { return t != TypeUser && t != TypeParticipants }
 
-// NeedsInheritedView reports whether some field of the terms needs the receiver to see more than the terms themselves
-// show it. If not, what the receiver holds by other grants cannot matter to GrantChange.Decide.
+// NeedsInheritedView reports whether some right in the terms needs a higher view level than the terms themselves give.
+// For example, canEdit needs CONTENT. If no right does, GrantChange.Decide can do without the view that the receiver has
+// from elsewhere.
 func (t Terms) NeedsInheritedView(now instant.Time) bool {
 	view := t.Generates().View.At(now)
-	fitted := t.Rights
-	fitted.dropToFit(view)
-	return fitted != t.Rights
+	lowered := t.Rights
+	lowered.lowerToFitView(view)
+	return lowered != t.Rights
 }

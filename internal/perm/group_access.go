@@ -9,8 +9,8 @@ type Management struct {
 	CanWatchMembers     bool        `json:"canWatchMembers"`
 }
 
-// FullManagement is what admins and a group's creator hold.
-var FullManagement = Management{ManageMembershipsAndGroup, true, true}
+// FullManagement has every right over a group. Admins have it over all groups, and a group's creator starts with it.
+var FullManagement = Management{CanManage: ManageMembershipsAndGroup, CanGrantGroupAccess: true, CanWatchMembers: true}
 
 // Max returns the higher value of each field.
 func (m Management) Max(other Management) Management {
@@ -34,7 +34,7 @@ func (m Management) Require(groupID string, needed Management) error {
 	return nil
 }
 
-// RaisedAbove keeps only the fields in which m is higher than old.
+// RaisedAbove returns the fields of m that are higher than in old. The other fields of the result are zero.
 func (m Management) RaisedAbove(old Management) (raised Management) {
 	if m.CanManage > old.CanManage {
 		raised.CanManage = m.CanManage
@@ -49,41 +49,45 @@ type Group struct {
 	Key      GroupKey
 	Type     GroupType
 	IsPublic bool
-	// Parents lists the groups of which a user is a live, direct member. It is empty for other types.
+	// Parents lists, for a user, the groups of which it is a direct member by a membership that has not ended. It is
+	// empty for every other type of group.
 	Parents []GroupKey
 }
 
-// GroupAccess says which groups one caller sees and manages. The zero value is the anonymous caller's.
-// It lists no user but the caller, because users are many. Another user is judged by the groups that it is in.
+// GroupAccess says which groups one caller sees and manages. The zero value is right for an anonymous caller.
+//
+// Its lists name no user but the caller, because there can be very many users. Whether the caller sees or manages another
+// user is decided from that user's Group.Parents.
 type GroupAccess struct {
 	IsAdmin bool
 	// Own lists the caller's ancestors and teams.
 	Own []GroupKey
-	// Known lists the other groups that the caller sees: the ancestors of its teams and of the groups that it manages,
-	// and the groups that have invited it.
+	// Known lists the other groups that the caller sees: the ancestors of its teams, the ancestors of the groups that it
+	// manages, and the groups that have invited it.
 	Known   []GroupKey
 	Managed map[GroupKey]Managed
-	// HasEndingRows says that the caller manages some group by a row that is going to end.
+	// HasEndingRows says that at least one of the records that make the caller a manager has an end.
 	HasEndingRows bool
 }
 
-// Managed is a group, other than a user, that the caller manages.
+// Managed has the caller's rights over one group that it manages. The group is never a user.
 type Managed struct {
 	Management
+	// IsTeam says that the group is a team. Managing a team lets the caller see its members, but not manage them.
 	IsTeam bool
 }
 
 // Management returns the caller's rights over a group, and whether it manages the group at all.
-func (c *GroupAccess) Management(g *Group) (rights Management, isManager bool) {
-	if c.IsAdmin {
+func (a *GroupAccess) Management(g *Group) (rights Management, isManager bool) {
+	if a.IsAdmin {
 		return FullManagement, true
 	}
 	if g.Type != TypeUser {
-		managed, isManager := c.Managed[g.Key]
+		managed, isManager := a.Managed[g.Key]
 		return managed.Management, isManager
 	}
 	for _, parent := range append([]GroupKey{AllUsers}, g.Parents...) {
-		if managed, ok := c.Managed[parent]; ok && !managed.IsTeam {
+		if managed, ok := a.Managed[parent]; ok && !managed.IsTeam {
 			rights, isManager = rights.Max(managed.Management), true
 		}
 	}
@@ -91,40 +95,42 @@ func (c *GroupAccess) Management(g *Group) (rights Management, isManager bool) {
 }
 
 // Manages reports whether the caller is a manager of the group, even one with no rights.
-func (c *GroupAccess) Manages(g *Group) bool {
-	_, isManager := c.Management(g)
+func (a *GroupAccess) Manages(g *Group) bool {
+	_, isManager := a.Management(g)
 	return isManager
 }
 
-// Sees reports whether the group exists for the caller.
-func (c *GroupAccess) Sees(g *Group) bool {
-	manages := func(key GroupKey) bool { _, ok := c.Managed[key]; return ok }
-	return c.IsAdmin || g.IsPublic || c.IsOwn(g.Key) || slices.Contains(c.Known, g.Key) || manages(g.Key) ||
+// Sees reports whether the caller may see the group. If not, the group is hidden from the caller.
+func (a *GroupAccess) Sees(g *Group) bool {
+	manages := func(key GroupKey) bool { _, ok := a.Managed[key]; return ok }
+	return a.IsAdmin || g.IsPublic || a.IsOwn(g.Key) || slices.Contains(a.Known, g.Key) || manages(g.Key) ||
 		g.Type == TypeUser && (manages(AllUsers) || slices.ContainsFunc(g.Parents, manages))
 }
 
 // IsOwn reports whether the group is an ancestor of the caller, or one of its teams.
-func (c *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(c.Own, group) }
+func (a *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(a.Own, group) }
 
 // GroupSet describes some groups without listing them all, so that a list can test for them in SQL.
 type GroupSet struct {
-	IsAll     bool
+	// IsAll says that the set has every group.
+	IsAll bool
+	// HasPublic says that the set has every public group.
 	HasPublic bool
 	Groups    []GroupKey
-	// UsersOf adds the users that are live, direct members of these groups, which may include AllUsers.
+	// UsersOf adds the users whose direct membership of one of these groups has not ended. AllUsers here adds every user.
 	UsersOf []GroupKey
 }
 
-// Visible describes the groups that Sees accepts.
-func (c *GroupAccess) Visible() GroupSet {
-	managed := keysOf(c.Managed)
-	return GroupSet{c.IsAdmin, true, slices.Concat(c.Own, c.Known, managed), managed}
+// Visible returns the set of the groups that the caller sees. It agrees with Sees.
+func (a *GroupAccess) Visible() GroupSet {
+	managed := keysOf(a.Managed)
+	return GroupSet{IsAll: a.IsAdmin, HasPublic: true, Groups: slices.Concat(a.Own, a.Known, managed), UsersOf: managed}
 }
 
-// Managing describes the groups that the caller manages with at least these rights.
-func (c *GroupAccess) Managing(needed Management) GroupSet {
-	set := GroupSet{IsAll: c.IsAdmin}
-	for key, managed := range c.Managed {
+// Managing returns the set of the groups that the caller manages with at least these rights.
+func (a *GroupAccess) Managing(needed Management) GroupSet {
+	set := GroupSet{IsAll: a.IsAdmin}
+	for key, managed := range a.Managed {
 		if managed.Max(needed) != managed.Management {
 			continue
 		}
@@ -136,13 +142,15 @@ func (c *GroupAccess) Managing(needed Management) GroupSet {
 	return set
 }
 
-// Inspection is one way to be shown the permissions of a group that is not one's own.
+// Inspection is a pair of rights that together let a caller see another group's permissions on an item: one on the item,
+// and one over the group.
 type Inspection struct {
 	OnItem    Rights
 	OverGroup Management
 }
 
-// Inspections lists the two ways to inspect another group: as one who watches it, or as one who grants to it.
+// Inspections lists the two ways to inspect another group: by being able to watch the group's work, or to grant to the
+// group.
 var Inspections = []Inspection{
 	{Rights{CanWatch: WatchResult}, Management{CanWatchMembers: true}},
 	{Rights{CanGrantView: GrantViewEnter}, Management{CanGrantGroupAccess: true}},
@@ -151,39 +159,40 @@ var Inspections = []Inspection{
 // Includes reports whether r has at least each of these rights.
 func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
 
-// ToInspect returns sets of rights. The caller may inspect the group on any item where it holds one of those sets.
-// The result is empty if no right on any item would be enough.
-func (c *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
-	if c.IsOwn(g.Key) {
-		return []Rights{{}}
+// ToInspect returns alternative sets of rights. The caller may inspect the group on any item on which it has one whole
+// set. The result is empty if no rights on an item would be enough.
+func (a *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
+	if a.IsOwn(g.Key) {
+		return []Rights{{}} // The caller needs no right to inspect its own groups.
 	}
-	held, _ := c.Management(g)
-	for _, way := range Inspections {
-		if held.Max(way.OverGroup) == held {
-			anyOf = append(anyOf, way.OnItem)
+	overGroup, _ := a.Management(g)
+	for _, inspection := range Inspections {
+		if overGroup.Max(inspection.OverGroup) == overGroup {
+			anyOf = append(anyOf, inspection.OnItem)
 		}
 	}
 	return anyOf
 }
 
-// MayInspect reports whether a caller with these permissions on an item is shown this group's permissions there.
-func (c *GroupAccess) MayInspect(g *Group, onItem Permissions) bool {
-	return onItem.IsVisible() && slices.ContainsFunc(c.ToInspect(g), onItem.Includes)
+// MayInspect reports whether a caller with these permissions on an item may see the group's permissions on that item.
+func (a *GroupAccess) MayInspect(g *Group, onItem Permissions) bool {
+	return onItem.IsVisible() && slices.ContainsFunc(a.ToInspect(g), onItem.Includes)
 }
 
-// InspectableUnder returns groups such that MayInspect accepts a user exactly if one of them is among its ancestors.
-func (c *GroupAccess) InspectableUnder(caller *Subject, onItem Permissions) (groups []GroupKey) {
+// InspectableUnder returns the groups whose users the caller may inspect on an item, given its own permissions there.
+// MayInspect accepts a user exactly if one of these groups is among the user's ancestors.
+func (a *GroupAccess) InspectableUnder(caller *Subject, onItem Permissions) (groups []GroupKey) {
 	if caller.IsAnonymous {
 		return nil
 	}
-	for _, way := range Inspections {
-		if !onItem.Includes(way.OnItem) {
+	for _, inspection := range Inspections {
+		if !onItem.Includes(inspection.OnItem) {
 			continue
 		}
-		if c.IsAdmin {
+		if a.IsAdmin {
 			return []GroupKey{AllUsers}
 		}
-		groups = append(groups, c.Managing(way.OverGroup).UsersOf...)
+		groups = append(groups, a.Managing(inspection.OverGroup).UsersOf...)
 	}
 	slices.Sort(groups)
 	return append(slices.Compact(groups), caller.Key)

@@ -2,19 +2,20 @@ package perm
 
 import "slices"
 
-// Sources has the scoped grants and the stewards of one item: what gives rights on it, apart from grants.
+// Sources has the scoped grants and the stewards of one item. They give rights on the item that do not come from grants.
 type Sources struct {
-	// Scoped holds at least the scoped grants that reach the item.
+	// Scoped has the scoped grants, to any group, that apply to the item. It may have others too.
 	Scoped []ScopedGrant
-	// Stewards lists the groups whose manager rows make them stewards of the item's workspace.
+	// Stewards lists the groups that are named as managers in a way that makes them stewards of the item's workspace.
 	Stewards []GroupKey
 }
 
-// Groups lists, in order, the groups to which the sources may give something on the item.
+// Groups lists, in order of key, every group that may have rights on the item without a grant: all-users, admins, the
+// stewards, the receivers of scoped grants, and the item's workspace.
 func (s Sources) Groups(item *Item) []GroupKey {
 	groups := slices.Concat([]GroupKey{AllUsers, Admins}, s.Stewards)
 	for _, grant := range s.Scoped {
-		if grant.reaches(item) {
+		if grant.appliesTo(item) {
 			groups = append(groups, grant.Group)
 		}
 	}
@@ -25,14 +26,15 @@ func (s Sources) Groups(item *Item) []GroupKey {
 	return slices.Compact(groups)
 }
 
-// UserSet describes some users. A user is in it if one of its ancestors is among Groups, or if its ancestors' grants
-// give it the right ByGrant on the item. ByGrant is nil if grants do not count.
+// UserSet describes a set of users, for one item, without listing them. A user is in the set if one of its ancestors is
+// among Groups, or if its ancestors' grants give it the right ByGrant on the item. ByGrant is nil if grants do not count.
 type UserSet struct {
 	Groups  []GroupKey
 	ByGrant Right
 }
 
-// level returns one of the four levels, with its own type.
+// level returns the value of one of the four level fields. The result's dynamic type is that of the field, such as
+// ViewLevel.
 func (r Rights) level(field Field) Right {
 	switch field {
 	case CanView:

@@ -18,7 +18,7 @@ const (
 	WrongCodePeriod = time.Minute
 )
 
-// NormalJoinCode spells a code as it is stored: in capitals, without spaces or dashes.
+// NormalJoinCode returns a code in the form in which it is stored: in capitals, without spaces or dashes.
 func NormalJoinCode(typed string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) {

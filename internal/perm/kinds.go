@@ -5,13 +5,15 @@ type GroupType string
 
 // The values of GroupType.
 const (
-	TypeUser         GroupType = "USER"
-	TypeTeam         GroupType = "TEAM"
-	TypeClass        GroupType = "CLASS"
-	TypeClub         GroupType = "CLUB"
-	TypeSession      GroupType = "SESSION"
-	TypeOther        GroupType = "OTHER"
-	TypeBase         GroupType = "BASE"
+	TypeUser    GroupType = "USER"
+	TypeTeam    GroupType = "TEAM"
+	TypeClass   GroupType = "CLASS"
+	TypeClub    GroupType = "CLUB"
+	TypeSession GroupType = "SESSION"
+	TypeOther   GroupType = "OTHER"
+	// TypeBase is the type of the three groups that always exist: everyone, all-users and admins.
+	TypeBase GroupType = "BASE"
+	// TypeParticipants is the type of the group that Canopy keeps for each timed item, of those who have entered it.
 	TypeParticipants GroupType = "PARTICIPANTS"
 )
 
@@ -25,29 +27,36 @@ type Origin string
 
 // The values of Origin.
 const (
+	// OriginGroupMembership marks a grant that a manager gave in the name of a group that the receiver is in.
 	OriginGroupMembership Origin = "GROUP_MEMBERSHIP"
-	OriginItemUnlocking   Origin = "ITEM_UNLOCKING"
-	OriginSelf            Origin = "SELF"
-	OriginOther           Origin = "OTHER"
+	// OriginItemUnlocking marks a grant that an unlock rule gave for a score.
+	OriginItemUnlocking Origin = "ITEM_UNLOCKING"
+	// OriginSelf marks the grant by which an item's author owns it.
+	OriginSelf  Origin = "SELF"
+	OriginOther Origin = "OTHER"
 )
 
 // Origins lists every Origin.
 var Origins = []Origin{OriginGroupMembership, OriginItemUnlocking, OriginSelf, OriginOther}
 
-// Scoping is how the items of a type get their scope.
+// Scoping says how a new item of some type gets its scope.
 type Scoping string
 
 // The values of Scoping.
 const (
-	ScopingNone      Scoping = "NONE"
-	ScopingParent    Scoping = "PARENT"
+	// ScopingNone gives the item no scope.
+	ScopingNone Scoping = "NONE"
+	// ScopingParent makes the item's parent its scope.
+	ScopingParent Scoping = "PARENT"
+	// ScopingContainer is like ScopingParent, except that an item under a parent of its own type shares the parent's
+	// scope.
 	ScopingContainer Scoping = "CONTAINER"
 )
 
 // Scopings lists every Scoping.
 var Scopings = []Scoping{ScopingNone, ScopingParent, ScopingContainer}
 
-// Action is what a scoped grant gives.
+// Action is what a scoped grant gives. OWNER stands for CREATE, UPDATE, DELETE and ANNOTATE together, and is not isOwner.
 type Action string
 
 // The values of Action.

@@ -14,7 +14,8 @@ const (
 	ViewSolution
 )
 
-// GrantViewLevel is how much view a group may hand on.
+// GrantViewLevel is the highest view level that a group may grant to others. ENTER lets it grant INFO and an entry
+// window.
 type GrantViewLevel uint8
 
 // The values of GrantViewLevel, lowest first.
@@ -59,7 +60,7 @@ const (
 	ManageMembershipsAndGroup
 )
 
-// ContentViewPropagation is what CONTENT on a parent gives on its child.
+// ContentViewPropagation says which view level a group gets on a child item if it has CONTENT on the parent.
 type ContentViewPropagation uint8
 
 // The values of ContentViewPropagation, lowest first.
@@ -69,7 +70,8 @@ const (
 	ContentAsContent
 )
 
-// UpperViewLevelsPropagation is what the levels above CONTENT on a parent give on its child.
+// UpperViewLevelsPropagation says which view level a group gets on a child item if it has more than CONTENT on the
+// parent.
 type UpperViewLevelsPropagation uint8
 
 // The values of UpperViewLevelsPropagation, lowest first.
@@ -79,7 +81,7 @@ const (
 	UpperAsIs
 )
 
-// ReadAccess is who reads a workspace's items.
+// ReadAccess says who may read a workspace's items: only authors and stewards, the members too, or everyone.
 type ReadAccess uint8
 
 // The values of ReadAccess, lowest first.
@@ -89,7 +91,9 @@ const (
 	ReadWorld
 )
 
-// WriteAccess is who changes a workspace's items.
+// WriteAccess says who may change a workspace's items. NOBODY locks the workspace, and OWNER lets each author change its
+// own items. In the other values, GROUP means the members and WORLD means every user. READ_ONLY allows them personal
+// settings, READ_LINK also notes and links, and READ_EDIT also editing and deleting.
 type WriteAccess uint8
 
 // The values of WriteAccess, lowest first.

@@ -6,8 +6,9 @@ import (
 	"canopy/internal/instant"
 )
 
-// Lineage has the relations above some items, and the grants that one subject's ancestors hold on and above them.
-// It answers what the sum of those grants cannot: what would be held without a grant, and where a right came from.
+// Lineage has the relations above some items, and the grants to one subject's ancestors on those items and above them.
+// Because it keeps each grant apart, it can say what the subject would have without a grant, and where a right comes
+// from.
 type Lineage struct {
 	relations []Relation
 	// grants has the grants that still count, and ended has the grants whose end has come.
@@ -15,7 +16,8 @@ type Lineage struct {
 	graph         *Graph
 }
 
-// NewLineage returns a lineage, or ErrCycle. Explanations list the grants in the order in which they are given here.
+// NewLineage returns a lineage, or ErrCycle if the relations form a cycle. Explain lists the grants in the order given
+// here.
 func NewLineage(relations []Relation, grants []Grant, now instant.Time) (*Lineage, error) {
 	graph, err := NewGraph(relations)
 	l := &Lineage{relations: relations, graph: graph}
@@ -29,14 +31,15 @@ func NewLineage(relations []Relation, grants []Grant, now instant.Time) (*Lineag
 	return l, err
 }
 
-// Split returns the part of the lineage that concerns each item.
+// Split returns one lineage for each item, in the items' order, with only the relations above that item and the grants on
+// it and above it. The ended grants are not divided: each result has them all.
 func (l *Lineage) Split(items []ItemKey) []*Lineage {
-	parents, grantsOn := map[ItemKey][]Relation{}, map[ItemKey][]int{}
+	parents, grantIndexesByItem := map[ItemKey][]Relation{}, map[ItemKey][]int{}
 	for _, r := range l.relations {
 		parents[r.Child] = append(parents[r.Child], r)
 	}
 	for i, grant := range l.grants {
-		grantsOn[grant.Item] = append(grantsOn[grant.Item], i)
+		grantIndexesByItem[grant.Item] = append(grantIndexesByItem[grant.Item], i)
 	}
 	parts := make([]*Lineage, len(items))
 	for n, item := range items {
@@ -44,7 +47,7 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 		var grantIndexes []int
 		seen := map[ItemKey]bool{item: true}
 		for queue := []ItemKey{item}; len(queue) > 0; queue = queue[1:] {
-			grantIndexes = append(grantIndexes, grantsOn[queue[0]]...)
+			grantIndexes = append(grantIndexes, grantIndexesByItem[queue[0]]...)
 			for _, r := range parents[queue[0]] {
 				part.relations = append(part.relations, r)
 				part.graph.children[r.Parent] = append(part.graph.children[r.Parent], r)
@@ -63,14 +66,14 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 	return parts
 }
 
-// Only returns the lineage with just the grants that keep accepts.
+// Only returns a copy of the lineage with just the grants that keep accepts. The ended grants all stay.
 func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
 	kept := slices.DeleteFunc(slices.Clone(l.grants), func(g Grant) bool { return !keep(g.GrantKey) })
-	return &Lineage{l.relations, kept, l.ended, l.graph}
+	return &Lineage{relations: l.relations, grants: kept, ended: l.ended, graph: l.graph}
 }
 
-// Change prepares a giver's change to one grant, and also returns what its receiver would have without that grant.
-// Both setGrant and the editor start from it, so they cannot disagree.
+// Change gathers the facts that decide a giver's change to one grant. It also returns the permissions that the receiver
+// would have without that grant. The mutation setGrant and the grant editor both start here, so they cannot disagree.
 func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Rights) (GrantChange, Permissions) {
 	inherited := Evaluate(receiver, item, l.Only(func(other GrantKey) bool { return other != key }).Held(item.Key))
 	change := GrantChange{Giver: giver, Inherited: inherited.CanView, Now: receiver.At}
@@ -88,7 +91,7 @@ func (l *Lineage) Held(item ItemKey) (held Held) {
 	for _, grant := range l.grants {
 		levels[grant.Item] = levels[grant.Item].Max(grant.Generates())
 		if grant.Item == item {
-			held.Local = append(held.Local, grant.local())
+			held.Local = append(held.Local, grant.localRights())
 		}
 	}
 	l.graph.Spread(levels)
@@ -101,8 +104,8 @@ func (l *Lineage) ByGrantsAlone(item ItemKey, now instant.Time) Permissions {
 	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.Held(item))
 }
 
-// Helpers lists, in order of key, the helper groups that reach an item. They come from grants on the item itself, and
-// from grants above it along relations that all have requestHelpPropagation.
+// Helpers lists, in order of key, the helper groups that the subject may ask about an item. They come from grants on the
+// item itself, and from grants above it along relations that all have requestHelpPropagation.
 func (l *Lineage) Helpers(item ItemKey) (helpers []GroupKey) {
 	for _, grant := range l.grants {
 		if grant.Helper == 0 || slices.Contains(helpers, grant.Helper) {

@@ -18,29 +18,35 @@ const (
 // linkingRow says which right on the child it takes to raise one attribute of a relation to one value.
 type linkingRow struct {
 	attribute Attribute
-	// raiseTo has that value, and leaves the other attributes at their lowest.
+	// raiseTo has the attribute at the new value, and all other attributes at their lowest.
 	raiseTo Propagation
 	needs   Right
-	// isDefault says that a new relation takes the value unasked, if its maker has the right.
+	// isDefault says that a new relation gets this value when the input omits the attribute, if the caller has the needed
+	// right.
 	isDefault bool
 }
 
-// linkingTable has a row for each value above the lowest. A value that has no row cannot be set by anyone.
+// linkingTable has a row for each value of each attribute, except the lowest. A value that has no row cannot be set by
+// anyone.
 var linkingTable = []linkingRow{
-	{AttributeContentView, Propagation{ContentViewPropagation: ContentAsInfo}, GrantViewEnter, true},
-	{AttributeContentView, Propagation{ContentViewPropagation: ContentAsContent}, GrantViewContent, false},
+	{attribute: AttributeContentView, raiseTo: Propagation{ContentViewPropagation: ContentAsInfo}, needs: GrantViewEnter, isDefault: true},
+	{attribute: AttributeContentView, raiseTo: Propagation{ContentViewPropagation: ContentAsContent}, needs: GrantViewContent},
 	{
-		AttributeUpperViewLevels, Propagation{UpperViewLevelsPropagation: UpperAsContentWithDescendants},
-		GrantViewContentWithDescendants, true,
+		attribute: AttributeUpperViewLevels, raiseTo: Propagation{UpperViewLevelsPropagation: UpperAsContentWithDescendants},
+		needs: GrantViewContentWithDescendants, isDefault: true,
 	},
-	{AttributeUpperViewLevels, Propagation{UpperViewLevelsPropagation: UpperAsIs}, GrantViewSolution, true},
-	{AttributeGrantView, Propagation{GrantViewPropagation: true}, GrantViewSolutionWithGrant, true},
-	{AttributeWatch, Propagation{WatchPropagation: true}, WatchAnswerWithGrant, true},
-	{AttributeEdit, Propagation{EditPropagation: true}, EditAllWithGrant, true},
-	{AttributeRequestHelp, Propagation{RequestHelpPropagation: true}, GrantViewContent, true},
+	{
+		attribute: AttributeUpperViewLevels, raiseTo: Propagation{UpperViewLevelsPropagation: UpperAsIs},
+		needs: GrantViewSolution, isDefault: true,
+	},
+	{attribute: AttributeGrantView, raiseTo: Propagation{GrantViewPropagation: true}, needs: GrantViewSolutionWithGrant, isDefault: true},
+	{attribute: AttributeWatch, raiseTo: Propagation{WatchPropagation: true}, needs: WatchAnswerWithGrant, isDefault: true},
+	{attribute: AttributeEdit, raiseTo: Propagation{EditPropagation: true}, needs: EditAllWithGrant, isDefault: true},
+	{attribute: AttributeRequestHelp, raiseTo: Propagation{RequestHelpPropagation: true}, needs: GrantViewContent, isDefault: true},
 }
 
-// DefaultPropagation returns the attributes of a new relation whose maker has these rights on the child.
+// DefaultPropagation returns the attributes that a new relation gets by default, when the caller has these rights on the
+// child.
 func DefaultPropagation(onChild Rights) (p Propagation) {
 	for _, row := range linkingTable {
 		if row.isDefault && onChild.Has(row.needs) {
@@ -60,24 +66,25 @@ func SettablePropagation(wanted Propagation, onChild Rights) (p Propagation) {
 	return p
 }
 
-// CheckPropagation refuses each attribute raised above old for which the caller lacks the right on the child.
+// CheckPropagation refuses a change from old to wanted that raises an attribute without the right on the child that this
+// needs. The error lists every such attribute.
 func CheckPropagation(old, wanted Propagation, onChild Rights) error {
 	var unmet violations
-	listed := old
+	highestAllowed := old
 	for _, row := range linkingTable {
-		listed = listed.max(row.raiseTo)
+		highestAllowed = highestAllowed.max(row.raiseTo)
 		if wanted.includes(row.raiseTo) && !old.includes(row.raiseTo) && !onChild.Has(row.needs) {
 			unmet.add(string(row.attribute), Giver, row.needs)
 		}
 	}
-	if !listed.includes(wanted) {
-		return refuseUnlisted("an attribute of a relation")
+	if !highestAllowed.includes(wanted) {
+		return refuseValueWithNoRule("an attribute of a relation")
 	}
 	return unmet.refusal()
 }
 
-// CheckLastingPropagation is CheckPropagation for a caller of whose rights only some have no end. A relation has no end,
-// so only those count.
+// CheckLastingPropagation is like CheckPropagation, but also refuses a raise that needs a right with an end, because a
+// relation never ends. onChild has all the caller's rights on the child, and lasting has those with no end.
 func CheckLastingPropagation(old, wanted Propagation, onChild, lasting Rights) error {
 	if err := CheckPropagation(old, wanted, onChild); err != nil {
 		return err
@@ -90,7 +97,7 @@ func CheckLastingPropagation(old, wanted Propagation, onChild, lasting Rights) e
 		With("violations", fault.From(unmet).Details["violations"])
 }
 
-// MayBeLinked reports whether a caller with these permissions on a visible item may put it under a parent.
+// MayBeLinked reports whether a caller that sees an item, and has these permissions on it, may put it under a parent.
 func MayBeLinked(child *Item, p Permissions) bool { return child.Workspace == 0 || p.CanLink }
 
 // includes reports whether p passes at least as much as other in every attribute.

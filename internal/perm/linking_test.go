@@ -29,7 +29,7 @@ func TestRaisingAnAttributeNeedsItsRightOnTheChild(t *testing.T) {
 		tested[test.attribute] = true
 		assert.NoError(t, CheckPropagation(Propagation{}, test.wanted, rightsWith(test.needs)), test.attribute)
 		refusal := CheckPropagation(Propagation{}, test.wanted, rightsWith(justBelow(test.needs)))
-		assert.Equal(t, []Violation{{test.attribute, Giver, describe(test.needs)}}, violationsIn(refusal))
+		assert.Equal(t, []Violation{{test.attribute, Giver, describeRequirement(test.needs)}}, violationsIn(refusal))
 		assert.NoError(t, CheckPropagation(test.wanted, test.wanted, Rights{}), "keeping %s", test.attribute)
 		assert.NoError(t, CheckPropagation(FullPropagation, test.wanted, Rights{}), "lowering to %s", test.attribute)
 	}

@@ -7,7 +7,7 @@ func (g *Group) IsAutomatic() bool {
 	return g.Key == Everyone || g.Key == AllUsers || g.Type == TypeParticipants
 }
 
-// CheckMembership refuses a member that this group cannot hold, whoever asks.
+// CheckMembership refuses a membership that the types of the two groups rule out, whatever the caller's rights.
 func CheckMembership(group, member *Group) error {
 	switch {
 	case group.IsAutomatic():
@@ -27,7 +27,7 @@ func CheckMembership(group, member *Group) error {
 // CheckJoinable refuses a group that users cannot join.
 func CheckJoinable(group *Group) error { return CheckMembership(group, &Group{Type: TypeUser}) }
 
-// CheckManager refuses a manager that this group cannot have, whoever asks.
+// CheckManager refuses a manager that this group cannot have, whatever the caller's rights.
 func CheckManager(group, manager *Group) error {
 	switch {
 	case group.Type == TypeUser:
@@ -40,14 +40,15 @@ func CheckManager(group, manager *Group) error {
 	return nil
 }
 
-// RequireNesting refuses a caller with these rights over a group that it wants to put into another. The managers of
-// the new ancestors gain handedOn over that group, and nobody hands on a right that it lacks.
-func RequireNesting(memberID string, overMember, handedOn Management) error {
-	return overMember.Require(memberID, handedOn.Max(Management{CanManage: ManageMembershipsAndGroup}))
+// RequireNesting refuses to put a member group into another group, unless the caller's rights over the member are enough.
+// The managers of the member's new ancestors gain rights over it, and nobody may give a right that they lack. So the
+// caller needs all of gainedByManagers, as well as MEMBERSHIPS_AND_GROUP.
+func RequireNesting(memberID string, overMember, gainedByManagers Management) error {
+	return overMember.Require(memberID, gainedByManagers.Max(Management{CanManage: ManageMembershipsAndGroup}))
 }
 
-// RequireNamingManager refuses a BASE group as a manager, unless an admin names it. Anyone could otherwise put its own
-// groups and items into everybody's lists.
+// RequireNamingManager lets only an admin name a BASE group, such as all-users, as a manager. Any user could otherwise
+// make their own groups and items appear in everybody's lists.
 func (s *Subject) RequireNamingManager(manager *Group) error {
 	if manager.Type == TypeBase && !s.IsAdmin() {
 		return fault.Forbidden.New("only an admin may name a BASE group as a manager")

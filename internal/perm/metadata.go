@@ -41,7 +41,8 @@ func CheckMetadata(text []byte) error {
 	return nil
 }
 
-// digitsOfExponent returns how many digits a number gains when it is stored, because 1e9 is stored as 1000000000.
+// digitsOfExponent returns the size of a number's exponent, which is about how many digits the number gains when
+// PostgreSQL writes it out: 1e9 is stored as 1000000000. isStorable is false if the number would become too long.
 func digitsOfExponent(number string) (digits int, isStorable bool) {
 	const mostDigits = 1_000
 	if _, exponent, hasExponent := strings.Cut(strings.ToLower(number), "e"); hasExponent {

@@ -13,7 +13,8 @@ type NamedAction struct {
 	Requires Condition `json:"requires"`
 }
 
-// builtInActions are those of a type for which no action is defined, neither for it alone nor for all types.
+// builtInActions are the named actions of a type of item for which none is defined, neither for that type nor for all
+// types.
 var builtInActions = map[string]Condition{
 	"view":   {CanView: ViewContent},
 	"read":   {CanView: ViewContent},
@@ -23,19 +24,21 @@ var builtInActions = map[string]Condition{
 	"create": {CanCreate: true},
 }
 
-// AnyOtherType stands for every type that an ActionTable says nothing special about. No item has it.
+// AnyOtherType is the map key for all the types of item that have no entry of their own. No item has this type.
 const AnyOtherType = ""
 
-// ActionTable says what each action means on each type of item. It cannot be changed, so it may be shared.
+// ActionTable says what each named action requires on each type of item. It never changes, so goroutines may share it.
 type ActionTable struct {
-	// byType has all the actions of each type that has some of its own or is scoped, and those of AnyOtherType.
-	byType      map[string]map[string]Condition
+	// byType has the conditions by type of item, and then by the action's name. A type has an entry if an action is
+	// defined for it or if it is in scopedTypes. AnyOtherType always has an entry.
+	byType map[string]map[string]Condition
+	// scopedTypes lists the types whose items get a scope. Creating such an item needs a scoped grant of CREATE.
 	scopedTypes []string
 	privileges  PrivilegeHolders
 }
 
-// NewActionTable takes the defined actions, and what decides who may create an item: the types that are scoped, and
-// the holders of privileges.
+// NewActionTable returns the table of the defined actions. The scoped types and the holders of privileges decide who may
+// create an item.
 func NewActionTable(actions []NamedAction, scopedTypes []string, privileges PrivilegeHolders) *ActionTable {
 	forAll := map[string]Condition{}
 	for _, action := range actions {
@@ -58,7 +61,7 @@ func NewActionTable(actions []NamedAction, scopedTypes []string, privileges Priv
 			byType[scoped] = byType[AnyOtherType]
 		}
 	}
-	return &ActionTable{byType, scopedTypes, privileges}
+	return &ActionTable{byType: byType, scopedTypes: scopedTypes, privileges: privileges}
 }
 
 func (t *ActionTable) actionsOf(itemType string) map[string]Condition {
@@ -74,7 +77,8 @@ func (t *ActionTable) Find(itemType, name string) (Condition, bool) {
 	return condition, exists
 }
 
-// AsksForHelpers reports whether any action requires CanRequestHelpTo, which does not come with Permissions.
+// AsksForHelpers reports whether any action requires CanRequestHelpTo. Helper groups are not part of Permissions, so they
+// must then be loaded separately.
 func (t *ActionTable) AsksForHelpers() bool {
 	for _, actions := range t.byType {
 		for _, condition := range actions {
@@ -86,11 +90,12 @@ func (t *ActionTable) AsksForHelpers() bool {
 	return false
 }
 
-// Resource is an item of some type as one subject finds it. An item that does not exist has only its type.
+// Resource is the item that a named action is asked about, with one subject's permissions on it. For an item that does
+// not exist, only Type is set.
 type Resource struct {
 	Type        string
 	Permissions Permissions
-	// HasHelper says that the subject may ask some group for help on it.
+	// HasHelper says that the subject has a helper group for the item.
 	HasHelper bool
 }
 
@@ -103,7 +108,8 @@ func (t *ActionTable) Allows(s *Subject, name string, resource Resource) bool {
 	return exists && condition.isMetBy(resource.Permissions, resource.HasHelper && !s.IsAnonymous, s.At)
 }
 
-// Allowed lists, by name, the actions that the subject may do on an item that it sees.
+// Allowed returns the sorted names of the actions that the subject may do on an item. The list is empty for a hidden
+// item.
 func (t *ActionTable) Allowed(s *Subject, resource Resource) []string {
 	names := []string{}
 	for name := range t.actionsOf(resource.Type) {
@@ -121,8 +127,9 @@ func (t *ActionTable) mayCreate(s *Subject, itemType string) bool {
 		(!slices.Contains(t.scopedTypes, itemType) || s.Covers(ActionCreate, TypeBelow(itemType, nil)))
 }
 
-// ConditionsByType says what one subject needs for one action, with AnyOtherType for the types that are not listed.
-// Nil means never. No condition has CanCreate, which is already decided.
+// ConditionsByType has, by type of item, the condition that one subject must meet for one action. The entry AnyOtherType
+// is for the types that are not listed. A nil condition means that the action is never allowed. No condition has
+// CanCreate, because that does not depend on the item and has already been decided.
 type ConditionsByType map[string]*Condition
 
 // ConditionsFor returns what the subject needs for an action on each type of item.
@@ -142,7 +149,8 @@ func (t *ActionTable) ConditionsFor(s *Subject, name string) ConditionsByType {
 	return conditions
 }
 
-// Only narrows the conditions down to those for a list of one type.
+// Only returns the conditions for a list whose items all have one type. The result has that type's condition under
+// AnyOtherType.
 func (c ConditionsByType) Only(itemType string) ConditionsByType {
 	if condition, isListed := c[itemType]; isListed {
 		return ConditionsByType{AnyOtherType: condition}
@@ -150,7 +158,8 @@ func (c ConditionsByType) Only(itemType string) ConditionsByType {
 	return ConditionsByType{AnyOtherType: c[AnyOtherType]}
 }
 
-// LowestLevels returns the levels that all the conditions ask for. It reports false if there is no condition to meet.
+// LowestLevels returns, for each of the four levels, the lowest value that any of the conditions asks for. No item with
+// less can meet a condition. isPossible is false if every condition is nil.
 func (c ConditionsByType) LowestLevels() (lowest Rights, isPossible bool) {
 	lowest = ownerRights
 	for _, condition := range c {

@@ -5,18 +5,18 @@ import (
 	"strings"
 )
 
-// The names of levels and kinds, as the API and world files spell them.
+// These are the names of the levels in the API and in world files. A level's number is its index in its list.
 var (
-	viewNames      = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
-	grantViewNames = []string{"NONE", "ENTER", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION", "SOLUTION_WITH_GRANT"}
-	watchNames     = []string{"NONE", "RESULT", "ANSWER", "ANSWER_WITH_GRANT"}
-	editNames      = []string{"NONE", "CHILDREN", "ALL", "ALL_WITH_GRANT"}
-	manageNames    = []string{"NONE", "MEMBERSHIPS", "MEMBERSHIPS_AND_GROUP"}
-	contentNames   = []string{"NONE", "AS_INFO", "AS_CONTENT"}
-	upperNames     = []string{"USE_CONTENT_VIEW_PROPAGATION", "AS_CONTENT_WITH_DESCENDANTS", "AS_IS"}
-	readNames      = []string{"PRIVATE", "GROUP", "WORLD"}
-	standingNames  = []string{"ANYONE", "USER", "MEMBER", "AUTHOR", "STEWARD"}
-	writeNames     = []string{
+	viewNames                   = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
+	grantViewNames              = []string{"NONE", "ENTER", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION", "SOLUTION_WITH_GRANT"}
+	watchNames                  = []string{"NONE", "RESULT", "ANSWER", "ANSWER_WITH_GRANT"}
+	editNames                   = []string{"NONE", "CHILDREN", "ALL", "ALL_WITH_GRANT"}
+	manageNames                 = []string{"NONE", "MEMBERSHIPS", "MEMBERSHIPS_AND_GROUP"}
+	contentViewPropagationNames = []string{"NONE", "AS_INFO", "AS_CONTENT"}
+	upperViewPropagationNames   = []string{"USE_CONTENT_VIEW_PROPAGATION", "AS_CONTENT_WITH_DESCENDANTS", "AS_IS"}
+	readNames                   = []string{"PRIVATE", "GROUP", "WORLD"}
+	standingNames               = []string{"ANYONE", "USER", "MEMBER", "AUTHOR", "STEWARD"}
+	writeNames                  = []string{
 		"NOBODY", "OWNER", "GROUP_READ_ONLY", "GROUP_READ_LINK", "GROUP_READ_EDIT", "WORLD_READ_LINK", "WORLD_READ_EDIT",
 	}
 )
@@ -27,8 +27,8 @@ func (l GrantViewLevel) String() string             { return grantViewNames[l] }
 func (l WatchLevel) String() string                 { return watchNames[l] }
 func (l EditLevel) String() string                  { return editNames[l] }
 func (l ManageLevel) String() string                { return manageNames[l] }
-func (l ContentViewPropagation) String() string     { return contentNames[l] }
-func (l UpperViewLevelsPropagation) String() string { return upperNames[l] }
+func (l ContentViewPropagation) String() string     { return contentViewPropagationNames[l] }
+func (l UpperViewLevelsPropagation) String() string { return upperViewPropagationNames[l] }
 func (l ReadAccess) String() string                 { return readNames[l] }
 func (l WriteAccess) String() string                { return writeNames[l] }
 
@@ -67,7 +67,7 @@ func (l ContentViewPropagation) MarshalText() ([]byte, error) { return []byte(l.
 
 // UnmarshalText reads a name in any letter case.
 func (l *ContentViewPropagation) UnmarshalText(text []byte) error {
-	return parseLevel(l, contentNames, text)
+	return parseLevel(l, contentViewPropagationNames, text)
 }
 
 // MarshalText gives the level's name.
@@ -75,7 +75,7 @@ func (l UpperViewLevelsPropagation) MarshalText() ([]byte, error) { return []byt
 
 // UnmarshalText reads a name in any letter case.
 func (l *UpperViewLevelsPropagation) UnmarshalText(text []byte) error {
-	return parseLevel(l, upperNames, text)
+	return parseLevel(l, upperViewPropagationNames, text)
 }
 
 // MarshalText gives the level's name.
@@ -91,33 +91,37 @@ func (l WriteAccess) MarshalText() ([]byte, error) { return []byte(l.String()), 
 func (l *WriteAccess) UnmarshalText(text []byte) error { return parseLevel(l, writeNames, text) }
 
 // UnmarshalText reads a name in any letter case.
-func (k *GroupType) UnmarshalText(text []byte) error { return parseKind(k, GroupTypes, text) }
+func (k *GroupType) UnmarshalText(text []byte) error { return parseStringEnum(k, GroupTypes, text) }
 
 // UnmarshalText reads a name in any letter case.
-func (k *Origin) UnmarshalText(text []byte) error { return parseKind(k, Origins, text) }
+func (k *Origin) UnmarshalText(text []byte) error { return parseStringEnum(k, Origins, text) }
 
 // UnmarshalText reads a name in any letter case.
-func (k *Scoping) UnmarshalText(text []byte) error { return parseKind(k, Scopings, text) }
+func (k *Scoping) UnmarshalText(text []byte) error { return parseStringEnum(k, Scopings, text) }
 
 // UnmarshalText reads a name in any letter case.
-func (k *Action) UnmarshalText(text []byte) error { return parseKind(k, Actions, text) }
+func (k *Action) UnmarshalText(text []byte) error { return parseStringEnum(k, Actions, text) }
 
 // UnmarshalText reads a name in any letter case.
-func (k *AnnotationKind) UnmarshalText(text []byte) error { return parseKind(k, AnnotationKinds, text) }
+func (k *AnnotationKind) UnmarshalText(text []byte) error {
+	return parseStringEnum(k, AnnotationKinds, text)
+}
 
 // UnmarshalText reads a name in any letter case.
 func (s *Standing) UnmarshalText(text []byte) error { return parseLevel(s, standingNames, text) }
 
+// parseLevel sets level to the index of text among the names, ignoring letter case.
 func parseLevel[L ~uint8](level *L, names []string, text []byte) error {
 	rank, err := indexOfName(names, string(text))
 	*level = L(rank)
 	return err
 }
 
-func parseKind[K ~string](kind *K, names []K, text []byte) error {
+// parseStringEnum sets value to the one of the names that equals text, ignoring letter case.
+func parseStringEnum[K ~string](value *K, names []K, text []byte) error {
 	index, err := indexOfName(names, string(text))
 	if err == nil {
-		*kind = names[index]
+		*value = names[index]
 	}
 	return err
 }

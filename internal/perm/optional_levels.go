@@ -1,6 +1,6 @@
 package perm
 
-// OptionalLevels has the levels that an input or a filter gives. A nil level is left out.
+// OptionalLevels has the levels that an input or a filter names. A level that it leaves out is nil.
 type OptionalLevels struct {
 	CanView      *ViewLevel
 	CanGrantView *GrantViewLevel
@@ -8,7 +8,7 @@ type OptionalLevels struct {
 	CanEdit      *EditLevel
 }
 
-// Over returns a copy of the rights, in which each level that l gives has replaced the old one. l may be nil.
+// Over returns a copy of the rights in which each level that is set in l replaces the old level. A nil l changes nothing.
 func (l *OptionalLevels) Over(rights Rights) Rights {
 	if l == nil {
 		return rights

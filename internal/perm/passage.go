@@ -1,12 +1,13 @@
 package perm
 
-// Passage says what passes from one item to an item below it, along the best of the paths between them.
-// It does not depend on who holds anything. The zero value passes nothing.
+// Passage says which rights pass from an upper item to a lower one, taking for each right the best of the chains of
+// relations between the two. It is the same for every group. The zero value passes nothing.
 type Passage struct {
-	// View has the level that each view level arrives as, from INFO up.
-	View                   [ViewSolution]ViewLevel
+	// View[level-1] is the view level that a group gets on the lower item if it has that level on the upper item.
+	View [ViewSolution]ViewLevel
+	// GrantView, Watch and Edit say whether canGrantView, canWatch and canEdit pass down.
 	GrantView, Watch, Edit bool
-	// IsSameItem marks the passage from an item to itself, the only one that leaves a grant whole.
+	// IsSameItem marks the passage from an item to itself. Only that passage keeps ownership and the WITH_GRANT levels.
 	IsSameItem bool
 }
 
@@ -25,7 +26,7 @@ func (p Propagation) Passage() Passage {
 	return passage
 }
 
-// Then returns what passes along p and afterwards along next.
+// Then joins two passages end to end: if p leads from A to B and next from B to C, the result leads from A to C.
 func (p Passage) Then(next Passage) Passage {
 	both := Passage{
 		GrantView: p.GrantView && next.GrantView, Watch: p.Watch && next.Watch, Edit: p.Edit && next.Edit,
@@ -39,7 +40,7 @@ func (p Passage) Then(next Passage) Passage {
 	return both
 }
 
-// Max returns what passes where there are two ways, p and other.
+// Max combines two passages between the same two items. Whatever passes along either of them passes in the result.
 func (p Passage) Max(other Passage) Passage {
 	either := Passage{
 		GrantView: p.GrantView || other.GrantView, Watch: p.Watch || other.Watch, Edit: p.Edit || other.Edit,
@@ -54,7 +55,8 @@ func (p Passage) Max(other Passage) Passage {
 // IsZero reports whether nothing passes.
 func (p Passage) IsZero() bool { return p == Passage{} }
 
-// PassDown returns what a group's levels on the upper item give it on the lower one.
+// PassDown returns the levels that a group gets on the lower item, given its levels on the upper item. Between different
+// items, a WITH_GRANT level arrives as the level just below it.
 func (p Passage) PassDown(upper Generated) (lower Generated) {
 	if p.IsSameItem {
 		return upper

@@ -8,9 +8,14 @@ import (
 	"canopy/internal/fault"
 )
 
-// PathBase is what the paths of the items in one scope are built on. The zero value is for items with no scope.
+// PathBase has the facts about a scope from which the paths of its items are built. The zero value is for items with no
+// scope.
+//
+// An item's path is the prefix, a dash, and the item's slug. The slug is the item's identifier without the scope's
+// identifier at its start, in lower case, with underscores between its words. For example, "Fonds 1 / Item 3" in the
+// scope "Fonds 1", whose path is "r1-fonds_1", gets the path "r1-fonds_1-item_3".
 type PathBase struct {
-	// Identifier is the scope's, or empty if it has none.
+	// Identifier is the scope's identifier. It is empty if the scope has none.
 	Identifier string
 	// Prefix is the path of the scope, or else of the nearest scope above it that has one.
 	Prefix string
@@ -20,7 +25,7 @@ type PathBase struct {
 type Naming struct {
 	// Identifier is empty if the item has none. It then has no path.
 	Identifier string
-	// Slug is empty unless the item's slug had to be numbered.
+	// Slug is set only if the item's slug needed a number to differ from a sibling's, as in "4_2".
 	Slug string
 }
 
@@ -29,7 +34,7 @@ func (b PathBase) PathOf(item Naming) (string, error) {
 	if item.Identifier == "" {
 		return "", nil
 	}
-	slug := b.plainSlug(item.Identifier)
+	slug := b.unnumberedSlug(item.Identifier)
 	if slug == "" {
 		return "", fault.BadInput.New("identifier %q leaves no letter or digit for the path", item.Identifier)
 	}
@@ -45,7 +50,8 @@ func (b PathBase) PathOf(item Naming) (string, error) {
 	return b.Prefix + "-" + slug, nil
 }
 
-// Inside returns the base for the items whose scope is this item, given the item's identifier and path.
+// Inside takes the identifier and the path of an item in this scope, and returns the base for the items whose scope is
+// that item.
 func (b PathBase) Inside(identifier, path string) PathBase {
 	if identifier == "" {
 		return PathBase{Prefix: b.Prefix}
@@ -53,19 +59,21 @@ func (b PathBase) Inside(identifier, path string) PathBase {
 	return PathBase{Identifier: identifier, Prefix: path}
 }
 
-// KeepsSlug reports whether an item's numbered slug still fits its identifier in this scope.
+// KeepsSlug reports whether the item's numbered slug is still the slug of its identifier in this scope, followed by a
+// number.
 func (b PathBase) KeepsSlug(item Naming) bool {
-	return isNumbered(item.Slug, b.plainSlug(item.Identifier))
+	return isNumbered(item.Slug, b.unnumberedSlug(item.Identifier))
 }
 
 // Clash has the indexes of two siblings that cannot both keep their identifiers.
 type Clash struct{ Earlier, Later int }
 
-// NumberSlugs settles the slugs of the items in this scope, which are given oldest first.
+// NumberSlugs sets the Slug of each item that needs a numbered one. It takes all the items in this scope, oldest first.
 //
-// Dropping the scope's identifier can give two different identifiers one slug, as it does to 4 and 34 under 3.
-// The later item's slug is then numbered. A slug that is numbered already stays as it is, so paths are stable.
-// It returns the pairs whose identifiers would clash even in full, which the caller must refuse.
+// Leaving out the scope's identifier can give two different identifiers the same slug: in the scope "3", both "4" and
+// "34" become "4". The later item then gets "4_2". A slug that already has a number is kept, so that paths do not change.
+//
+// It returns the pairs of items whose whole identifiers give the same slug too. The calling code must refuse those.
 func (b PathBase) NumberSlugs(siblings []*Naming) (clashes []Clash) {
 	taken := map[string]bool{}
 	for _, item := range siblings {
@@ -73,40 +81,42 @@ func (b PathBase) NumberSlugs(siblings []*Naming) (clashes []Clash) {
 			taken[item.Slug] = true
 		}
 	}
-	spellings := map[[2]string]int{}
+	indexBySlugs := map[[2]string]int{}
 	for i, item := range siblings {
-		plain := b.plainSlug(item.Identifier)
-		if plain == "" {
+		unnumbered := b.unnumberedSlug(item.Identifier)
+		if unnumbered == "" {
 			continue
 		}
-		spelling := [2]string{plain, slugOf(item.Identifier)}
-		if earlier, isRepeated := spellings[spelling]; isRepeated {
+		shortAndFullSlug := [2]string{unnumbered, slugOf(item.Identifier)}
+		if earlier, isRepeated := indexBySlugs[shortAndFullSlug]; isRepeated {
 			clashes = append(clashes, Clash{earlier, i})
 		}
-		spellings[spelling] = i
+		indexBySlugs[shortAndFullSlug] = i
 		if item.Slug != "" {
 			continue
 		}
-		slug := plain
+		slug := unnumbered
 		for number := 2; taken[slug]; number++ {
-			slug = plain + "_" + strconv.Itoa(number)
+			slug = unnumbered + "_" + strconv.Itoa(number)
 		}
 		taken[slug] = true
-		if slug != plain {
+		if slug != unnumbered {
 			item.Slug = slug
 		}
 	}
 	return clashes
 }
 
-// plainSlug leaves out the scope's identifier, where that is a proper prefix.
-func (b PathBase) plainSlug(identifier string) string {
+// unnumberedSlug returns the slug of an identifier in this scope. If the identifier starts with the scope's identifier
+// and is longer, that start is left out.
+func (b PathBase) unnumberedSlug(identifier string) string {
 	if identifier == b.Identifier {
 		return slugOf(identifier)
 	}
 	return slugOf(strings.TrimPrefix(identifier, b.Identifier))
 }
 
+// slugOf returns the text's words in lower case, joined by underscores: "Fonds 1" becomes "fonds_1".
 func slugOf(text string) string {
 	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsMark(r) && !unicode.IsDigit(r)
@@ -114,8 +124,9 @@ func slugOf(text string) string {
 	return strings.Join(words, "_")
 }
 
-func isNumbered(slug, plain string) bool {
-	digits, hasPrefix := strings.CutPrefix(slug, plain+"_")
+// isNumbered reports whether slug is the unnumbered slug followed by _2, _3 or a later number.
+func isNumbered(slug, unnumbered string) bool {
+	digits, hasPrefix := strings.CutPrefix(slug, unnumbered+"_")
 	number, err := strconv.Atoi(digits)
 	return hasPrefix && err == nil && number >= 2 && strconv.Itoa(number) == digits
 }

@@ -1,6 +1,6 @@
 package perm
 
-// LinkEnd names one end of a LINK.
+// LinkEnd names one end of a LINK: the item that the annotation is on, or the item that it points to.
 type LinkEnd string
 
 // The values of LinkEnd.
@@ -11,22 +11,24 @@ const (
 
 // UnmarshalText reads a name in any letter case.
 func (e *LinkEnd) UnmarshalText(text []byte) error {
-	return parseKind(e, []LinkEnd{EndItem, EndLinkedItem}, text)
+	return parseStringEnum(e, []LinkEnd{EndItem, EndLinkedItem}, text)
 }
 
-// Ends says something of each end of an annotation. A NOTE's one item is both of its ends.
+// Ends is a set of an annotation's two ends. A NOTE has only one item, which counts as both ends.
 type Ends struct{ Item, LinkedItem bool }
 
-// Promotion says how far an annotation is on its way to being shown to all who see its items.
-// The zero value is an annotation that has not been offered.
+// Promotion says how far an annotation is on its way to being shown to all who see its items. The author offers it, and
+// then the staff of each end agree. An item's staff are those who have canPromote on it. The zero value is an annotation
+// that has not been offered.
 type Promotion struct {
-	// Promotable says that its author offers it.
+	// Promotable says that the author offers the annotation for promotion.
 	Promotable bool
-	// AgreedEnd is set while the staff of one end of a LINK have agreed, and those of the other have not.
+	// AgreedEnd is the end of a LINK whose staff have agreed, while the staff of the other end have not. Otherwise it is
+	// empty.
 	AgreedEnd LinkEnd
 	// Promoted says that the staff of every end have agreed.
 	Promoted bool
-	// Rejected says that staff have turned it down, and that its author has not offered it again.
+	// Rejected says that staff have turned the annotation down, and that the author has not offered it again.
 	Rejected bool
 }
 
@@ -47,11 +49,12 @@ func (p Promotion) DemotedAt(ends Ends) Promotion {
 	return offeredWith(Ends{Item: agreed.Item && !ends.Item, LinkedItem: agreed.LinkedItem && !ends.LinkedItem})
 }
 
-// Edited returns the promotion after an edit by the author, which no end has agreed to yet.
+// Edited returns the promotion after the author has edited the annotation. An edit cancels every agreement.
 func (p Promotion) Edited(isOffered bool) Promotion {
 	return Promotion{Promotable: isOffered, Rejected: p.Rejected && !isOffered}
 }
 
+// offeredWith returns the promotion of an offered annotation to which the staff of these ends have agreed.
 func offeredWith(agreed Ends) Promotion {
 	p := Promotion{Promotable: true}
 	switch {

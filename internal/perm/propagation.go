@@ -1,6 +1,7 @@
 package perm
 
-// Propagation is the part of a relation that says what passes from the parent to the child.
+// Propagation is the part of a relation that says which rights pass from the parent to the child. Its fields are called
+// the relation's attributes.
 type Propagation struct {
 	ContentViewPropagation     ContentViewPropagation     `json:"contentViewPropagation"`
 	UpperViewLevelsPropagation UpperViewLevelsPropagation `json:"upperViewLevelsPropagation"`
@@ -11,7 +12,10 @@ type Propagation struct {
 }
 
 // FullPropagation has every attribute at its highest value.
-var FullPropagation = Propagation{ContentAsContent, UpperAsIs, true, true, true, true}
+var FullPropagation = Propagation{
+	ContentViewPropagation: ContentAsContent, UpperViewLevelsPropagation: UpperAsIs,
+	GrantViewPropagation: true, WatchPropagation: true, EditPropagation: true, RequestHelpPropagation: true,
+}
 
 // Relation links a child item to a parent.
 type Relation struct {
@@ -19,19 +23,19 @@ type Relation struct {
 	Propagation
 }
 
-// Generated is what one group holds on one item through its own grants on that item and on the items above it.
-// The zero value gives nothing.
+// Generated has the levels that grants give on one item: the grants on the item itself, and what passes down from grants
+// on the items above it. The name is that of the database view permissions_generated. The zero value gives nothing.
 type Generated struct {
-	// View has the earliest instant from which at least each level holds.
+	// View has, for each view level, the earliest instant from which the grants give that level or a higher one.
 	View         Schedule
 	CanGrantView GrantViewLevel
 	CanWatch     WatchLevel
 	CanEdit      EditLevel
-	// HasLocalRights says that a grant on the item itself gives ownership, official sessions or an entry window.
+	// HasLocalRights says that a grant on the item itself gives isOwner, canMakeSessionOfficial or an entry window.
 	HasLocalRights bool
 }
 
-// PassDown returns what a group's levels on the parent give it on the child.
+// PassDown returns the levels that a group gets on the child, given its levels on the parent.
 func (p Propagation) PassDown(parent Generated) Generated { return p.Passage().PassDown(parent) }
 
 // passView returns the view that a level on the parent gives on the child. INFO never passes down.

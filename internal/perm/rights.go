@@ -12,6 +12,7 @@ type Rights struct {
 	CanMakeSessionOfficial bool           `json:"canMakeSessionOfficial"`
 }
 
+// ownerRights are the rights of an item's owner: every field at its highest value.
 var ownerRights = Rights{
 	CanView: ViewSolution, CanGrantView: GrantViewSolutionWithGrant, CanWatch: WatchAnswerWithGrant,
 	CanEdit: EditAllWithGrant, IsOwner: true, CanMakeSessionOfficial: true,
@@ -34,7 +35,8 @@ var (
 	levelFields = []Field{CanView, CanGrantView, CanWatch, CanEdit}
 	allFields   = []Field{CanView, CanGrantView, CanWatch, CanEdit, IsOwner, CanMakeSessionOfficial}
 	flagNames   = []string{"false", "true"}
-	valueNames  = map[Field][]string{
+	// valueNames has the API's name for each value of each field, lowest value first.
+	valueNames = map[Field][]string{
 		CanView: viewNames, CanGrantView: grantViewNames, CanWatch: watchNames, CanEdit: editNames,
 		IsOwner: flagNames, CanMakeSessionOfficial: flagNames,
 	}
@@ -47,8 +49,8 @@ type Right interface {
 
 // Ownership and OfficialSessions are the rights that the two flags stand for when they are true.
 var (
-	Ownership        Right = fieldValue{IsOwner, 1}
-	OfficialSessions Right = fieldValue{CanMakeSessionOfficial, 1}
+	Ownership        Right = fieldValue{field: IsOwner, rank: 1}
+	OfficialSessions Right = fieldValue{field: CanMakeSessionOfficial, rank: 1}
 )
 
 // fieldValue is one value of one field. Its rank is zero for NONE and for false, and counts up from there.
@@ -63,11 +65,11 @@ func (l GrantViewLevel) fieldValue() fieldValue { return fieldValue{CanGrantView
 func (l WatchLevel) fieldValue() fieldValue     { return fieldValue{CanWatch, uint8(l)} }
 func (l EditLevel) fieldValue() fieldValue      { return fieldValue{CanEdit, uint8(l)} }
 
-// name spells the value as the API does.
+// name returns the API's name for the value, such as "CONTENT" or "true".
 func (v fieldValue) name() string { return valueNames[v.field][v.rank] }
 
-// describe spells a right as a requirement, such as "canView >= CONTENT".
-func describe(right Right) string {
+// describeRequirement returns the text by which a refusal names a right, such as "canView >= CONTENT" or "isOwner".
+func describeRequirement(right Right) string {
 	v := right.fieldValue()
 	if v.field == IsOwner || v.field == CanMakeSessionOfficial {
 		return string(v.field)
@@ -81,17 +83,18 @@ func (r Rights) Has(right Right) bool {
 	return r.get(v.field).rank >= v.rank
 }
 
-// Require refuses, naming the first of these rights that r lacks on the item.
+// Require returns a FORBIDDEN error that names the first of these rights that r lacks, or nil if r has them all.
 func (r Rights) Require(itemID string, rights ...Right) error {
 	for _, right := range rights {
 		if !r.Has(right) {
-			return Lacks(describe(right), "item", itemID)
+			return Lacks(describeRequirement(right), "item", itemID)
 		}
 	}
 	return nil
 }
 
-// Lacks returns the refusal for a caller that lacks a right on an item or a group that it sees.
+// Lacks returns the FORBIDDEN error for a caller that sees an item or a group but lacks a right on it. The kind is "item"
+// or "group".
 func Lacks(right, kind, id string) error {
 	return fault.Forbidden.New("you need %s on %s %q", right, kind, id).With("requires", right)
 }

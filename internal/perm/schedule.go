@@ -5,7 +5,8 @@ import (
 	"canopy/internal/instant"
 )
 
-// Schedule holds the instant from which each view level is given, from INFO up.
+// Schedule has the instant from which each view level is given, at index level-1. A level that is not given has
+// instant.Never.
 type Schedule [ViewSolution]instant.Time
 
 // ScheduledView is one entry of a Schedule.
@@ -45,14 +46,14 @@ func (s Schedule) Entries() []ScheduledView {
 // From returns the instant at which a level starts. The level must be above NONE.
 func (s Schedule) From(level ViewLevel) instant.Time { return s[level-1] }
 
-// Open makes this level and each level below it start no later than an instant.
+// Open makes this level, and each level below it, start at from, unless it already starts earlier.
 func (s *Schedule) Open(level ViewLevel, from instant.Time) {
 	for i := range level {
 		s[i] = instant.Earliest(s[i], from)
 	}
 }
 
-// At returns the highest level that has begun.
+// At returns the highest level that has started by now, or ViewNone.
 func (s Schedule) At(now instant.Time) ViewLevel {
 	level := ViewSolution
 	for level > ViewNone && !s.From(level).HasCome(now) {
@@ -61,8 +62,9 @@ func (s Schedule) At(now instant.Time) ViewLevel {
 	return level
 }
 
-// after returns the first rise above the level that holds now. It is zero if there is none.
-func (s Schedule) after(now instant.Time) (next ScheduledView) {
+// nextRiseAfter returns when the view next rises above its present level, and the level that it then reaches. It returns
+// the zero value if the view never rises.
+func (s Schedule) nextRiseAfter(now instant.Time) (next ScheduledView) {
 	for level := s.At(now) + 1; level <= ViewSolution; level++ {
 		if from := s.From(level); from.HasCome(next.From) {
 			next = ScheduledView{level, from}

@@ -7,7 +7,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// abilities is a set of the things that scoped grants and workspaces give.
+// abilities is a bit set of the things that scoped grants and workspaces let a subject do with an item.
 type abilities uint8
 
 const (
@@ -21,7 +21,10 @@ const (
 	mayPromote
 )
 
-// The levels that scoped grants and workspaces give, with viewing and with updating.
+const noAbilities abilities = 0
+
+// A scoped grant or a workspace gives the level SharedView to whoever it lets view an item, and SharedEdit to whoever it
+// lets update the item.
 const (
 	SharedView = ViewContent
 	SharedEdit = EditAll
@@ -40,7 +43,8 @@ var actionGives = map[Action]abilities{
 	ActionPromote:  mayPromote,
 }
 
-// ScopedGrant gives a group one action on one item, or on a type: everywhere, or strictly below a scope.
+// ScopedGrant gives a group one action. It applies to the single Item if that is set. Otherwise it applies to the items
+// of ItemType: all of them if Scope is zero, and else those that have Scope in their chain of scopes.
 type ScopedGrant struct {
 	Group    GroupKey `json:"group"`
 	Action   Action   `json:"action"`
@@ -51,66 +55,75 @@ type ScopedGrant struct {
 	ExpiresAt instant.Time `json:"expiresAt"`
 }
 
-// gives returns what the grant gives on an item that it reaches. With CREATE on a type, authors own what they made.
-func (g ScopedGrant) gives(isAuthor bool) abilities {
-	if g.Action == ActionCreate && g.Item == 0 && isAuthor {
+// givesAuthor returns the abilities that the grant gives to the author of an item to which it applies. CREATE on a type
+// gives the author all that OWNER gives. Every other grant gives the author the same as anyone else.
+func (g ScopedGrant) givesAuthor() abilities {
+	if g.Action == ActionCreate && g.Item == 0 {
 		return actionGives[ActionOwner]
 	}
 	return actionGives[g.Action]
 }
 
-func (g ScopedGrant) reaches(item *Item) bool {
+func (g ScopedGrant) appliesTo(item *Item) bool {
 	if g.Item != 0 {
 		return g.Item == item.Key
 	}
 	return g.ItemType == item.Type && (g.Scope == 0 || slices.Contains(item.ScopeChain, g.Scope))
 }
 
-func (g ScopedGrant) on(s *Subject, item *Item) abilities {
-	if g.reaches(item) && !g.ExpiresAt.HasCome(s.At) {
-		return g.gives(item.Author == s.Key)
+// abilitiesOn returns what the grant gives the subject on the item, which is nothing if it has ended or does not apply.
+func (g ScopedGrant) abilitiesOn(s *Subject, item *Item) abilities {
+	switch {
+	case !g.appliesTo(item) || g.ExpiresAt.HasCome(s.At):
+		return noAbilities
+	case item.Author == s.Key:
+		return g.givesAuthor()
+	default:
+		return actionGives[g.Action]
 	}
-	return 0
 }
 
-// SetScoped sets the subject's scoped grants. It indexes a long list, so that each item costs only those that concern it.
+// SetScoped sets the subject's scoped grants. It indexes a long list, so that evaluating an item looks only at the grants
+// that could apply to that item.
 func (s *Subject) SetScoped(grants []ScopedGrant) {
-	const few = 16
-	s.Scoped, s.scopedByItem = grants, nil
-	if len(grants) <= few {
+	const maxUnindexed = 16
+	s.Scoped, s.scopedGrantsByItem = grants, nil
+	if len(grants) <= maxUnindexed {
 		return
 	}
-	s.scopedByItem = map[ItemKey][]ScopedGrant{}
+	s.scopedGrantsByItem = map[ItemKey][]ScopedGrant{}
 	for _, grant := range grants {
 		key := cmp.Or(grant.Item, grant.Scope)
-		s.scopedByItem[key] = append(s.scopedByItem[key], grant)
+		s.scopedGrantsByItem[key] = append(s.scopedGrantsByItem[key], grant)
 	}
 }
 
+// scopedAbilities returns all that the subject's scoped grants give it on the item.
 func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 	add := func(grants []ScopedGrant) {
 		for _, grant := range grants {
-			can |= grant.on(s, item)
+			can |= grant.abilitiesOn(s, item)
 		}
 	}
-	if s.scopedByItem == nil {
+	if s.scopedGrantsByItem == nil {
 		add(s.Scoped)
 	} else {
-		add(s.scopedByItem[0])
-		add(s.scopedByItem[item.Key])
+		add(s.scopedGrantsByItem[0])
+		add(s.scopedGrantsByItem[item.Key])
 		for _, scope := range item.ScopeChain {
-			add(s.scopedByItem[scope])
+			add(s.scopedGrantsByItem[scope])
 		}
 	}
 	for _, grant := range item.Scoped {
 		if s.IsUnder(grant.Group) {
-			can |= grant.on(s, item)
+			can |= grant.abilitiesOn(s, item)
 		}
 	}
 	return can
 }
 
-// TypeBelow stands for any item of a type strictly below a scope, or for the type everywhere if scope is nil.
+// TypeBelow returns a stand-in for any item of a type inside a scope, or for any item of the type at all if scope is nil.
+// The stand-in has no key, so only scoped grants on types apply to it.
 func TypeBelow(itemType string, scope *Item) *Item {
 	if scope == nil {
 		return &Item{Type: itemType}
@@ -118,12 +131,13 @@ func TypeBelow(itemType string, scope *Item) *Item {
 	return &Item{Type: itemType, ScopeChain: append(slices.Clone(scope.ScopeChain), scope.Key)}
 }
 
-// Covers reports whether the subject holds an action on a target, which is an item or a TypeBelow.
-func (s *Subject) Covers(action Action, target *Item) bool {
+// Covers reports whether the subject is an admin, or has scoped grants that give it the action on the item. The item may
+// be a stand-in from TypeBelow.
+func (s *Subject) Covers(action Action, item *Item) bool {
 	if s.IsAnonymous || s.IsDisabled {
 		return false
 	}
-	return s.IsAdmin() || s.scopedAbilities(target).has(actionGives[action])
+	return s.IsAdmin() || s.scopedAbilities(item).has(actionGives[action])
 }
 
 // Scope returns the item's own scope, or zero.
@@ -134,7 +148,8 @@ func (i *Item) Scope() ItemKey {
 	return i.ScopeChain[len(i.ScopeChain)-1]
 }
 
-// ScopeChainUnder returns the scope chain of an item that is created under, or moved to, a parent, which may be nil.
+// ScopeChainUnder returns the ScopeChain that an item gets when it is created under a parent or moved to it. The parent
+// is nil for an item that has none.
 func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []ItemKey {
 	switch {
 	case parent == nil || scoping == ScopingNone:

@@ -1,14 +1,15 @@
 package perm
 
-// SharedItems describes the items on which scoped grants and workspaces give a subject SharedView, or SharedEdit.
-// Lists turn it into a predicate, so that they follow the same tables as Evaluate.
+// SharedItems describes the items on which scoped grants and workspaces give a subject one right, such as SharedView.
+// Lists turn it into an SQL condition, so that they follow the same rules as Evaluate.
 type SharedItems struct {
-	// ItemActions lists the actions with which a scoped grant on a single item gives the level. It is empty if the
+	// ItemActions lists the actions with which a scoped grant on a single item gives the right. It is empty if the
 	// subject has no scoped grant on any single item.
 	ItemActions []Action
-	Types       []SharedType
-	// These are the lowest policies that give the level to the item's author, to a member, and to the subject as an
-	// outsider. Any policy gives it to a steward.
+	// Types lists where the subject's scoped grants on types give the right.
+	Types []SharedType
+	// These are the lowest sharing policies that give the right if the subject is the item's author, a member of the
+	// workspace, or neither. Every policy gives the right to a steward.
 	Author, Member, Outsider Policy
 }
 
@@ -20,29 +21,35 @@ type SharedType struct {
 	IsForAuthor bool
 }
 
-// SharedForViewing describes where the subject has SharedView.
+// SharedForViewing describes the items that scoped grants and workspaces let the subject view.
 func (s *Subject) SharedForViewing() SharedItems {
-	return s.sharedItems(mayView, func(as Standing) Policy { return Policy{Read: sharing[as].view} })
+	return s.sharedItems(mayView, func(standing Standing) Policy { return Policy{Read: lowestPolicyFor[standing].view} })
 }
 
-// SharedForEditing describes where the subject has SharedEdit, the lock aside.
+// SharedForEditing describes the items that scoped grants and workspaces let the subject edit, ignoring the lock.
 func (s *Subject) SharedForEditing() SharedItems {
-	return s.sharedItems(mayUpdate, func(as Standing) Policy { return Policy{Write: sharing[as].edit} })
+	return s.sharedItems(mayUpdate, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].edit} })
 }
 
-// CoveredBy describes where the subject's scoped grants give it an action. Its policies mean nothing.
-func (s *Subject) CoveredBy(action Action) SharedItems { return s.sharedByScopes(actionGives[action]) }
+// CoveredBy describes the items on which the subject's scoped grants give it an action. Workspaces give no actions, so
+// the three policies in the result must be ignored.
+func (s *Subject) CoveredBy(action Action) SharedItems {
+	return s.sharedByScopedGrants(actionGives[action])
+}
 
+// sharedItems describes the items on which scoped grants and workspaces give the wanted abilities. The function lowest
+// returns the lowest policy that gives them to a standing.
 func (s *Subject) sharedItems(wanted abilities, lowest func(Standing) Policy) SharedItems {
-	shared := s.sharedByScopes(wanted)
+	shared := s.sharedByScopedGrants(wanted)
 	shared.Author, shared.Member, shared.Outsider = lowest(AsAuthor), lowest(AsMember), lowest(s.outsiderStanding())
 	return shared
 }
 
-func (s *Subject) sharedByScopes(wanted abilities) (shared SharedItems) {
+func (s *Subject) sharedByScopedGrants(wanted abilities) (shared SharedItems) {
 	for _, grant := range s.Scoped {
-		if grant.Item == 0 && !grant.ExpiresAt.HasCome(s.At) && grant.gives(true).has(wanted) {
-			shared.Types = append(shared.Types, SharedType{grant.ItemType, grant.Scope, !grant.gives(false).has(wanted)})
+		if grant.Item == 0 && !grant.ExpiresAt.HasCome(s.At) && grant.givesAuthor().has(wanted) {
+			isForAuthor := !actionGives[grant.Action].has(wanted)
+			shared.Types = append(shared.Types, SharedType{Type: grant.ItemType, Scope: grant.Scope, IsForAuthor: isForAuthor})
 		}
 	}
 	for _, action := range Actions {

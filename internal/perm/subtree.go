@@ -1,28 +1,30 @@
 package perm
 
-// Holding says that a parent holds a child.
+// Holding is a relation, with the one fact that decides whether deleting the parent's branch also deletes the child.
 type Holding struct {
 	Parent, Child ItemKey
 	// IsBorrowed says that whoever made the relation could not delete the child.
 	IsBorrowed bool
 }
 
-// Subtree returns the items that are deleted with a root, parents first. It takes every relation into the root's
-// descendants. A child goes if all its parents go, and not all of them had only borrowed it. Anyone could otherwise link
-// another's item under its own, and have an admin delete both.
-func Subtree(root ItemKey, holdings []Holding) []ItemKey {
+// Subtree returns the root and the items that are deleted with it, parents first. It needs every relation whose child is
+// a descendant of the root.
+//
+// A child is deleted if all its parents are deleted, and at least one of the relations to it is not borrowed. Without the
+// second condition, anyone could link somebody else's item under their own, and have an admin delete both.
+func Subtree(root ItemKey, relations []Holding) []ItemKey {
 	children, parentsLeft := map[ItemKey][]Holding{}, map[ItemKey]int{}
-	for _, h := range holdings {
-		children[h.Parent] = append(children[h.Parent], h)
-		parentsLeft[h.Child]++
+	for _, r := range relations {
+		children[r.Parent] = append(children[r.Parent], r)
+		parentsLeft[r.Child]++
 	}
-	deleted, isFollowed := []ItemKey{root}, map[ItemKey]bool{}
+	deleted, hasUnborrowedRelation := []ItemKey{root}, map[ItemKey]bool{}
 	for next := 0; next < len(deleted); next++ {
-		for _, h := range children[deleted[next]] {
-			parentsLeft[h.Child]--
-			isFollowed[h.Child] = isFollowed[h.Child] || !h.IsBorrowed
-			if parentsLeft[h.Child] == 0 && isFollowed[h.Child] {
-				deleted = append(deleted, h.Child)
+		for _, r := range children[deleted[next]] {
+			parentsLeft[r.Child]--
+			hasUnborrowedRelation[r.Child] = hasUnborrowedRelation[r.Child] || !r.IsBorrowed
+			if parentsLeft[r.Child] == 0 && hasUnborrowedRelation[r.Child] {
+				deleted = append(deleted, r.Child)
 			}
 		}
 	}

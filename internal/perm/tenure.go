@@ -7,20 +7,23 @@ import (
 	"canopy/internal/instant"
 )
 
-// Grants, scoped grants and manager rows can end, and nobody may turn a right that ends into one that lasts longer.
-// This file says for how long a caller holds a right. The end of a membership does not count: it takes the grants that
-// depended on it away by itself, and a member could always give what it held.
+// Grants, scoped grants and managers' rights can end, and nobody may use a right that ends to give one that lasts longer.
+// This file works out when a caller's rights end. A right with no end is called lasting.
+//
+// The end of a membership is not counted here. When a membership ends, the grants that depended on it are deleted anyway,
+// and a member may give whatever its membership lets it give.
 
-// Tenure says for how long a subject holds its rights on one item. The zero value says that none of them ends.
-type Tenure struct{ parts []heldUntil }
+// Tenure says when each of a subject's rights on one item ends. The zero value says that no right ends.
+type Tenure struct{ byGrantEnd []permissionsUntil }
 
-// heldUntil is what the grants with one end give.
-type heldUntil struct {
+// permissionsUntil has the permissions that come from all the grants that end at one instant.
+type permissionsUntil struct {
 	Permissions
 	end instant.Time
 }
 
-// Tenure returns for how long the grants give their rights on an item. It takes that item's own lineage.
+// Tenure returns when the rights that the grants give on an item end. The lineage must be that of this item alone, as
+// Split returns it.
 func (l *Lineage) Tenure(item ItemKey, now instant.Time) (tenure Tenure) {
 	byEnd := map[instant.Time][]Grant{}
 	for _, grant := range l.grants {
@@ -28,12 +31,13 @@ func (l *Lineage) Tenure(item ItemKey, now instant.Time) (tenure Tenure) {
 	}
 	for end, grants := range byEnd {
 		held := (&Lineage{grants: grants, graph: l.graph}).Held(item)
-		tenure.parts = append(tenure.parts, heldUntil{held.permissions(now, 0), end})
+		tenure.byGrantEnd = append(tenure.byGrantEnd, permissionsUntil{held.permissionsWith(now, noAbilities), end})
 	}
 	return tenure
 }
 
-// EndOf returns when the subject loses a right that it holds now, and that only grants can give.
+// EndOf returns when the subject loses a right. The subject must have the right now, and the right must be one that only
+// grants can give, because scoped grants and workspaces are not counted.
 func (t Tenure) EndOf(right Right) instant.Time {
 	return t.endWhere(func(p Permissions) bool { return p.Has(right) })
 }
@@ -43,12 +47,14 @@ func (t Tenure) EndOfEntry(now instant.Time) instant.Time {
 	return t.endWhere(func(p Permissions) bool { return p.CanEnterFrom == now })
 }
 
+// endWhere returns the latest end among the grants whose permissions isEnough accepts. It returns Always if it accepts
+// none, and Never for the zero Tenure.
 func (t Tenure) endWhere(isEnough func(Permissions) bool) instant.Time {
-	if t.parts == nil {
+	if t.byGrantEnd == nil {
 		return instant.Never
 	}
 	end := instant.Always
-	for _, part := range t.parts {
+	for _, part := range t.byGrantEnd {
 		if isEnough(part.Permissions) {
 			end = instant.Latest(end, part.end)
 		}
@@ -56,7 +62,7 @@ func (t Tenure) endWhere(isEnough func(Permissions) bool) instant.Time {
 	return end
 }
 
-// Lasting keeps, of the subject's present rights, those that have no end.
+// Lasting lowers each of the subject's present rights to the highest value that has no end.
 func (t Tenure) Lasting(present Rights) Rights {
 	for _, field := range allFields {
 		value := present.get(field)
@@ -68,14 +74,14 @@ func (t Tenure) Lasting(present Rights) Rights {
 	return present
 }
 
-// ManagerRow is what one manager was given on one group.
+// ManagerRow is the record that makes one user or group a manager of one group: the rights that it gives, and their end.
 type ManagerRow struct {
 	Management
 	ExpiresAt instant.Time `json:"expiresAt"`
 }
 
-// RaisedAbove returns the rights that it takes to turn old, which is nil for a new row, into this row, and whether that
-// gives anything more. A later end is a raise of every field.
+// RaisedAbove returns the rights that r gives beyond the old row, and whether r gives more at all. If old is nil, or r
+// ends later than old, all of r's rights count as raised.
 func (r ManagerRow) RaisedAbove(old *ManagerRow) (raised Management, isRaise bool) {
 	if old == nil || old.ExpiresAt.Before(r.ExpiresAt) {
 		return r.Management, true
@@ -84,94 +90,101 @@ func (r ManagerRow) RaisedAbove(old *ManagerRow) (raised Management, isRaise boo
 	return raised, raised != Management{}
 }
 
-// GroupTenure has the live rows through which a caller manages one group. Nil says that none of its rights ends.
+// GroupTenure has the manager rows, not yet ended, through which a caller manages one group. Nil says that none of the
+// caller's rights over the group ends.
 type GroupTenure []ManagerRow
 
-// EndOf returns when the caller loses the first of these rights, all of which it holds now.
+// EndOf returns when the caller first loses one of the needed rights, or Never. The caller must have them all now.
 func (t GroupTenure) EndOf(needed Management) instant.Time {
 	end := instant.Never
 	for _, ending := range t {
-		var left Management
+		var remaining Management
 		for _, row := range t {
 			if ending.ExpiresAt.Before(row.ExpiresAt) {
-				left = left.Max(row.Management)
+				remaining = remaining.Max(row.Management)
 			}
 		}
-		if left.Max(needed) != left {
+		if remaining.Max(needed) != remaining {
 			end = instant.Earliest(end, ending.ExpiresAt)
 		}
 	}
 	return end
 }
 
-// EndOfCover returns when the subject stops holding an action that covers a target now.
-func (s *Subject) EndOfCover(action Action, target *Item) instant.Time {
+// EndOfCover returns when the subject's scoped grants stop giving it an action on the item, or Never. They must give it
+// now. The item may be a stand-in from TypeBelow.
+func (s *Subject) EndOfCover(action Action, item *Item) instant.Time {
 	end := instant.Never
-	for _, grant := range slices.Concat(s.Scoped, target.Scoped) {
-		if grant.ExpiresAt.Before(end) && !s.withScopedGrantsAt(grant.ExpiresAt).Covers(action, target) {
+	for _, grant := range slices.Concat(s.Scoped, item.Scoped) {
+		if grant.ExpiresAt.Before(end) && !s.withScopedGrantsAt(grant.ExpiresAt).Covers(action, item) {
 			end = grant.ExpiresAt
 		}
 	}
 	return end
 }
 
-// withScopedGrantsAt returns the subject with the ancestors that it has now, and the scoped grants that it has then.
+// withScopedGrantsAt returns a copy of the subject in which the scoped grants that end by the given instant no longer
+// count. The ancestors stay as they are now.
 func (s *Subject) withScopedGrantsAt(at instant.Time) *Subject {
 	later := *s
 	later.At = at
 	return &later
 }
 
-// Lasting returns the subject without its scoped grants that end, and as a steward of only these workspaces.
+// Lasting returns a copy of the subject in which only the scoped grants with no end count, and which is a steward of only
+// the given workspaces.
 func (s *Subject) Lasting(stewarded []GroupKey) *Subject {
 	lasting := s.withScopedGrantsAt(instant.Never)
 	lasting.Stewarded = stewarded
 	return lasting
 }
 
-// LastingControl returns the subject's present permissions with isOwner and canDelete only where those have no end.
-// It is called on what Lasting returned.
+// LastingControl returns the present permissions with IsOwner and CanDelete each turned off if that right has an end. The
+// subject must be a result of WithOnlyLastingRights.
 func (s *Subject) LastingControl(item *Item, tenure Tenure, present Permissions) Permissions {
 	present.IsOwner = present.IsOwner && tenure.EndOf(Ownership) == instant.Never
-	isShared := (s.scopedAbilities(item) | s.workspaceAbilities(item)).has(mayDelete)
-	present.CanDelete = present.CanDelete && (present.IsOwner || isShared)
+	mayDeleteWithoutOwning := (s.scopedAbilities(item) | s.workspaceAbilities(item)).has(mayDelete)
+	present.CanDelete = present.CanDelete && (present.IsOwner || mayDeleteWithoutOwning)
 	return present
 }
 
-// RequireEndBy refuses to give something that would outlast the right that is used to give it, which ends at limit.
-// The deed completes the sentence "so you cannot".
-func RequireEndBy(wanted, limit instant.Time, deed string) error {
+// RequireEndBy refuses a wanted end that is later than limit, which is when the giver's own right ends. The attempted
+// action completes the message "so you cannot ...", as in "give this grant".
+func RequireEndBy(wanted, limit instant.Time, attemptedAction string) error {
 	if !limit.Before(wanted) {
 		return nil
 	}
 	return fault.Forbidden.New("the right that you use ends at %s, so you cannot %s beyond that; set expiresAt to that or earlier",
-		limit, deed).With("reason", reasonRightEnds).With("latestExpiresAt", limit)
+		limit, attemptedAction).With("reason", reasonRightEnds).With("latestExpiresAt", limit)
 }
 
-// RequireNoEnd refuses a deed whose effect lasts, if the right that is used for it ends.
-func RequireNoEnd(end instant.Time, deed string) error {
+// RequireNoEnd refuses an action with a permanent effect if the right that it needs has an end. The attempted action
+// completes the message "it takes one with no end to ...".
+func RequireNoEnd(end instant.Time, attemptedAction string) error {
 	if end == instant.Never {
 		return nil
 	}
-	return LacksLastingRight(deed)
+	return LacksLastingRight(attemptedAction)
 }
 
-// LacksLastingRight is the refusal of RequireNoEnd.
-func LacksLastingRight(deed string) error {
-	return fault.Forbidden.New("the right that you use ends, and it takes one with no end to %s", deed).
+// LacksLastingRight returns the FORBIDDEN error for an action that needs a right with no end.
+func LacksLastingRight(attemptedAction string) error {
+	return fault.Forbidden.New("the right that you use ends, and it takes one with no end to %s", attemptedAction).
 		With("reason", reasonRightEnds)
 }
 
 const reasonRightEnds = "RIGHT_ENDS"
 
-// Ended lists the grants on the item or above it whose end has come. It takes that item's own lineage.
+// Ended lists the grants that have ended, on the item or on an item above it. The lineage must be that of this item
+// alone, as Split returns it.
 func (l *Lineage) Ended(item ItemKey) []Grant {
 	return slices.DeleteFunc(slices.Clone(l.ended), func(g Grant) bool {
 		return g.Item != item && l.graph.children[g.Item] == nil
 	})
 }
 
-// OrNothing returns the zero value for terms that have only an end, because such a grant gives nothing.
+// OrNothing returns the zero value if the terms have only an end, because such a grant gives nothing. Otherwise it
+// returns the terms unchanged.
 func (t Terms) OrNothing() Terms {
 	if t == (Terms{ExpiresAt: t.ExpiresAt}) {
 		return Terms{}

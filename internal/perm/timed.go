@@ -27,7 +27,8 @@ func CheckDuration(seconds int) error {
 	return nil
 }
 
-// TotalAdditionalTime sums the seconds of a participant's ancestors, within the range of a GraphQL Int.
+// TotalAdditionalTime returns the sum of the additional seconds of a participant's ancestors, clamped to the range of a
+// GraphQL Int.
 func TotalAdditionalTime(secondsByGroup map[GroupKey]int, ancestors []GroupKey) (total int) {
 	for _, group := range ancestors {
 		total += secondsByGroup[group]
@@ -35,7 +36,8 @@ func TotalAdditionalTime(secondsByGroup map[GroupKey]int, ancestors []GroupKey) 
 	return min(max(total, math.MinInt32), math.MaxInt32)
 }
 
-// ParticipationEnd returns when a participation ends, which is not before it starts. With no duration it has no end.
+// ParticipationEnd returns the start plus the duration and the additional time, but never an instant before the start. It
+// returns Never if durationSeconds is zero, which means that the item has no duration.
 func ParticipationEnd(start instant.Time, durationSeconds, additionalSeconds int) instant.Time {
 	if durationSeconds == 0 {
 		return instant.Never
@@ -59,8 +61,8 @@ func CheckScore(field string, score float64) error {
 	return fault.BadInput.New("%s must be from 0 to 100, not %v", field, score)
 }
 
-// Unlocked returns the terms that an ITEM_UNLOCKING grant has once a score has unlocked its item. A timed item may then
-// be entered, and any other item may be read. It never lowers anything.
+// Unlocked returns the new terms of an ITEM_UNLOCKING grant once a score has unlocked the grant's item. They let the
+// receiver enter a timed item, or read any other item. No right that t still gives is lowered.
 func (t Terms) Unlocked(isTimed bool, now instant.Time) Terms {
 	if t.HasEnded(now) {
 		t = Terms{}

@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// TrailStep is a relation that a caller can follow, because it sees the content of the parent.
+// TrailStep is a relation that a caller can follow, because the caller may see the content of the parent.
 type TrailStep struct {
 	Parent, Child ItemKey
-	Position      int
+	// Position is the child's position among the parent's children.
+	Position int
 }
 
 // Trails maps each item to the parent through which its trail comes. A root has no entry.
@@ -23,26 +24,27 @@ func FindTrails(steps []TrailStep) Trails {
 		stepsFrom[step.Parent] = append(stepsFrom[step.Parent], step)
 		hasParent[step.Child] = true
 	}
-	var level []ItemKey
+	var itemsAtDepth []ItemKey
 	for item := range stepsFrom {
 		if !hasParent[item] {
-			level = append(level, item)
+			itemsAtDepth = append(itemsAtDepth, item)
 		}
 	}
-	slices.Sort(level)
+	slices.Sort(itemsAtDepth)
 
-	// The rank orders the trails that end on one level. Trails with the same positions share a rank, as all roots do.
+	// The search goes down one depth at a time. rank orders the items at one depth by the positions along their trails.
+	// Items whose trails have the same positions share a rank, and so do all the roots.
 	trails, rank := Trails{}, map[ItemKey]int{}
 	byPositions := func(a, b TrailStep) int {
 		return cmp.Or(cmp.Compare(rank[a.Parent], rank[b.Parent]), cmp.Compare(a.Position, b.Position))
 	}
-	for len(level) > 0 {
+	for len(itemsAtDepth) > 0 {
 		var next []TrailStep
-		for _, item := range level {
+		for _, item := range itemsAtDepth {
 			next = append(next, stepsFrom[item]...)
 		}
 		slices.SortStableFunc(next, byPositions)
-		level = nil
+		itemsAtDepth = nil
 		nextRank := 0
 		for i, step := range next {
 			if i > 0 && byPositions(next[i-1], step) != 0 {
@@ -50,7 +52,7 @@ func FindTrails(steps []TrailStep) Trails {
 			}
 			if _, isReached := trails[step.Child]; !isReached {
 				trails[step.Child], rank[step.Child] = step.Parent, nextRank
-				level = append(level, step.Child)
+				itemsAtDepth = append(itemsAtDepth, step.Child)
 			}
 		}
 	}

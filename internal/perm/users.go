@@ -2,21 +2,23 @@ package perm
 
 import "canopy/internal/fault"
 
-// NewUser is the key of a user who is asked about and does not exist. No stored row has it.
+// NewUser is the key that stands for a user who is not stored, so that its permissions can be evaluated. No stored group
+// has it.
 const NewUser GroupKey = -1
 
-// UserIsDisabled is the answer to every request of a disabled user.
+// UserIsDisabled returns the error that answers every request of a disabled user.
 func UserIsDisabled(id string) error { return fault.Unauthenticated.New("user %q is disabled", id) }
 
-// IfEnabled returns the subject as it would be if it were not disabled. Whatever is stored for a disabled user is
-// judged that way, so that the user loses none of it.
+// IfEnabled returns a copy of the subject that is not disabled. Checks on what is stored for a user, such as its grants
+// and annotations, use this copy, so that the user loses none of it for being disabled.
 func (s *Subject) IfEnabled() *Subject {
 	enabled := *s
 	enabled.IsDisabled = false
 	return &enabled
 }
 
-// RequireActing refuses a sender who may act for no user. The sender is nil if it does not exist.
+// RequireActing refuses a sender that may not act for other users, which takes the privilege ACT_AS. The sender is nil if
+// the token's user is not stored.
 func RequireActing(senderID string, sender *Subject, holders PrivilegeHolders) error {
 	if sender != nil && sender.IsDisabled {
 		return UserIsDisabled(senderID)
@@ -27,7 +29,8 @@ func RequireActing(senderID string, sender *Subject, holders PrivilegeHolders) e
 	return nil
 }
 
-// RequireActingFor keeps ACT_AS from being a way to become an admin.
+// RequireActingFor refuses a sender that is not an admin but acts for one. ACT_AS would otherwise be a way to become an
+// admin.
 func RequireActingFor(sender, user *Subject) error {
 	if user.IsAdmin() && !sender.IsAdmin() {
 		return fault.Forbidden.New("only an admin may act for an admin")
@@ -35,5 +38,5 @@ func RequireActingFor(sender, user *Subject) error {
 	return nil
 }
 
-// SeesPrivateFieldsOf reports whether the subject is shown a user's metadata, and whether that user is disabled.
+// SeesPrivateFieldsOf reports whether the subject may read a user's fields metadata and isDisabled.
 func (s *Subject) SeesPrivateFieldsOf(user GroupKey) bool { return s.Key == user || s.IsAdmin() }

@@ -7,7 +7,7 @@ import (
 	"canopy/internal/fault"
 )
 
-// These checks hold whoever asks, so the API and the importer both call them. An id is only for the message.
+// These checks do not depend on the caller's rights, so the API and the importer both use them. Ids appear only in messages.
 
 // CheckIsUser refuses a group of another type where a field needs a user.
 func CheckIsUser(field, id string, groupType GroupType) error {
@@ -79,7 +79,7 @@ func CheckHasIdentifier(itemType string, scoping Scoping, identifier string) err
 	return nil
 }
 
-// CheckScopedTarget refuses a scoped grant with no target, or with two.
+// CheckScopedTarget refuses a scoped grant unless it names either one item, or one type of item with or without a scope.
 func CheckScopedTarget(hasItem, hasItemType, hasScope bool) error {
 	if hasItem == hasItemType || hasItem && hasScope {
 		return fault.BadInput.New("a scoped grant needs either item alone, or itemType with or without scope")
@@ -87,8 +87,9 @@ func CheckScopedTarget(hasItem, hasItemType, hasScope bool) error {
 	return nil
 }
 
-// The highest positions of a child. The API leaves room for as many siblings again to go last. An import takes all that
-// can be stored, because an export may hold it.
+// These are the highest positions that a child may have among its siblings. The API accepts up to MaxChosenPosition, which
+// leaves room for later siblings to be added after it. An import accepts up to MaxStoredPosition, because an export may
+// contain any position that can be stored.
 const (
 	MaxChosenPosition = math.MaxInt32 / 2
 	MaxStoredPosition = math.MaxInt32

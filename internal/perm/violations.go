@@ -29,9 +29,10 @@ func (v Violation) String() string {
 
 type violations []Violation
 
-// add records a missing right. It keeps one violation for each field and side: the last, which asks for the most.
+// add records a missing right. If the previous violation is for the same field and side, the new one replaces it. Callers
+// add a field's requirements from the lowest up, so the highest remains.
 func (all *violations) add(field string, side Side, missing Right) {
-	found := Violation{field, side, describe(missing)}
+	found := Violation{field, side, describeRequirement(missing)}
 	if last := len(*all) - 1; last >= 0 && (*all)[last].Field == field && (*all)[last].Side == side {
 		(*all)[last] = found
 		return
@@ -51,8 +52,8 @@ func (all violations) refusal() error {
 	return fault.Forbidden.New("%s", strings.Join(sentences, "; ")).With("violations", []Violation(all))
 }
 
-// refuseUnlisted is the refusal for a value that no row of a table allows. A new level or flag is refused in this way
-// until somebody has decided who may give it.
-func refuseUnlisted(field string) error {
+// refuseValueWithNoRule returns the error for a value that has no row in giverTable or linkingTable. A newly added level
+// or flag is refused in this way until somebody has decided who may give it.
+func refuseValueWithNoRule(field string) error {
 	return fault.Forbidden.New("no rule lets anyone raise %s to this value", field)
 }

@@ -11,7 +11,7 @@ var ErrCycle = errors.New("the item relations form a cycle")
 // Graph is a set of relations, ready to be walked from the top down. It is safe for concurrent use.
 type Graph struct {
 	children map[ItemKey][]Relation
-	// rank is an order in which every parent comes before its children.
+	// rank numbers the items so that every parent has a lower number than its children.
 	rank map[ItemKey]int
 }
 
@@ -29,24 +29,24 @@ func NewGraph(relations []Relation) (*Graph, error) {
 			ready = append(ready, item)
 		}
 	}
-	crossed := 0
+	relationsSeen := 0
 	for next := 0; next < len(ready); next++ {
 		g.rank[ready[next]] = next
 		for _, r := range g.children[ready[next]] {
-			crossed++
+			relationsSeen++
 			if parentsLeft[r.Child]--; parentsLeft[r.Child] == 0 {
 				ready = append(ready, r.Child)
 			}
 		}
 	}
-	if crossed < len(relations) {
+	if relationsSeen < len(relations) {
 		return nil, ErrCycle
 	}
 	return g, nil
 }
 
-// Spread takes one group's starting levels by item, and adds to them all that passes down.
-// It visits only the items that something reaches.
+// Spread takes the levels that one group's grants give on their own items, and adds to that map all that passes down the
+// relations. It visits only the items to which some level passes.
 func (g *Graph) Spread(levels map[ItemKey]Generated) {
 	g.walk(keysOf(levels), func(r Relation) bool {
 		passed := r.PassDown(levels[r.Parent])
@@ -58,10 +58,10 @@ func (g *Graph) Spread(levels map[ItemKey]Generated) {
 	})
 }
 
-// walk calls cross on the relations below the starts, parents first. It goes on below a child only if cross has
-// returned true for some relation to that child.
-func (g *Graph) walk(starts []ItemKey, cross func(Relation) bool) {
-	queue := frontier{rank: g.rank}
+// walk calls follow on the relations below the starting items, parents first. It continues below a child only if follow
+// has returned true for some relation to that child.
+func (g *Graph) walk(starts []ItemKey, follow func(Relation) bool) {
+	queue := itemHeap{rank: g.rank}
 	queued := map[ItemKey]bool{}
 	visit := func(item ItemKey) {
 		if len(g.children[item]) > 0 && !queued[item] {
@@ -74,27 +74,27 @@ func (g *Graph) walk(starts []ItemKey, cross func(Relation) bool) {
 	}
 	for queue.Len() > 0 {
 		for _, r := range g.children[heap.Pop(&queue).(ItemKey)] {
-			if cross(r) {
+			if follow(r) {
 				visit(r.Child)
 			}
 		}
 	}
 }
 
-// frontier is a heap of the items still to visit, lowest rank first.
-type frontier struct {
+// itemHeap is a heap of the items still to visit, lowest rank first.
+type itemHeap struct {
 	items []ItemKey
 	rank  map[ItemKey]int
 }
 
-func (f *frontier) Len() int           { return len(f.items) }
-func (f *frontier) Less(i, j int) bool { return f.rank[f.items[i]] < f.rank[f.items[j]] }
-func (f *frontier) Swap(i, j int)      { f.items[i], f.items[j] = f.items[j], f.items[i] }
-func (f *frontier) Push(item any)      { f.items = append(f.items, item.(ItemKey)) }
+func (h *itemHeap) Len() int           { return len(h.items) }
+func (h *itemHeap) Less(i, j int) bool { return h.rank[h.items[i]] < h.rank[h.items[j]] }
+func (h *itemHeap) Swap(i, j int)      { h.items[i], h.items[j] = h.items[j], h.items[i] }
+func (h *itemHeap) Push(item any)      { h.items = append(h.items, item.(ItemKey)) }
 
-func (f *frontier) Pop() any {
-	last := f.items[len(f.items)-1]
-	f.items = f.items[:len(f.items)-1]
+func (h *itemHeap) Pop() any {
+	last := h.items[len(h.items)-1]
+	h.items = h.items[:len(h.items)-1]
 	return last
 }
 

@@ -2,7 +2,7 @@ package perm
 
 import "canopy/internal/fault"
 
-// WayInKind says which kind of row lets somebody reach an item.
+// WayInKind says whether a way in is a grant, a relation from a parent, or a scoped grant.
 type WayInKind int
 
 // The kinds of way in. The zero value is none of them.
@@ -15,17 +15,17 @@ const (
 // WayInKey identifies a way in. The zero value identifies none.
 type WayInKey struct {
 	Kind WayInKind
-	// Row is the key of the grant, the relation or the scoped grant.
+	// Row is the database key of the grant, the relation or the scoped grant.
 	Row int64
 }
 
-// WayIn has the facts that decide whether an item's owner may cut off one way to that item.
+// WayIn has the facts that decide whether an item's owner may cut off one way in to that item.
 type WayIn struct {
 	// GivesOwnership is set for a grant that makes its receiver an owner.
 	GivesOwnership bool
 	// IsForParticipants is set for the grant through which the participants of a timed item read it.
 	IsForParticipants bool
-	// Feed names a feed, which is a named series of imports, whose input has the row. It is empty if there is none.
+	// Feed is the name of a feed that lists the grant, the relation or the scoped grant. It is empty if no feed does.
 	Feed string
 }
 

@@ -6,17 +6,19 @@ import (
 	"canopy/internal/fault"
 )
 
-// StewardLevel is what a manager holds over a workspace to be its steward.
+// StewardLevel is the level at which a manager of a workspace is its steward.
 const StewardLevel = ManageMembershipsAndGroup
 
 // Policy is a workspace's sharing policy.
 type Policy struct {
-	Read          ReadAccess  `json:"read"`
-	Write         WriteAccess `json:"write"`
-	AdminOverride bool        `json:"adminOverride"`
+	Read  ReadAccess  `json:"read"`
+	Write WriteAccess `json:"write"`
+	// AdminOverride exempts the workspace's stewards from the lock.
+	AdminOverride bool `json:"adminOverride"`
 }
 
-// Standing says what a group is to an item in a workspace: its author, a member, a steward or an outsider.
+// Standing is a group's role towards an item in a workspace. From the lowest: anyone at all, any user, a member of the
+// workspace, the item's author while a member, and a steward.
 type Standing uint8
 
 // Each standing gives all the rights that the standings before it give.
@@ -28,11 +30,11 @@ const (
 	AsSteward
 )
 
-// underNoPolicy is higher than every write state, so a right that needs it is never given.
+// underNoPolicy is higher than every WriteAccess, so a right that needs it is never given.
 const underNoPolicy = WriteWorldReadEdit + 1
 
-// sharing has, for each standing, the lowest read or write state that gives each right.
-var sharing = [...]struct {
+// lowestPolicyFor has, for each standing, the lowest value of a policy's Read or Write that gives each right.
+var lowestPolicyFor = [...]struct {
 	view                        ReadAccess
 	personalize, annotate, edit WriteAccess
 }{
@@ -68,7 +70,8 @@ func (s *Subject) IsStewardOf(workspace GroupKey) bool {
 	return workspace != 0 && (s.IsAdmin() || slices.Contains(s.Stewarded, workspace))
 }
 
-// IsLockedOutOf reports whether the workspace is locked, and the lock binds the subject. The workspace may be zero.
+// IsLockedOutOf reports whether the workspace is locked, and the lock applies to the subject. It is false for the key
+// zero, which means no workspace.
 func (s *Subject) IsLockedOutOf(workspace GroupKey, policy Policy) bool {
 	return workspace != 0 && policy.Write == WriteNobody && (!policy.AdminOverride || !s.IsStewardOf(workspace))
 }
@@ -90,8 +93,9 @@ func (s *Subject) MayMoveToWorkspace(item *Item, p Permissions, hasOtherOwners b
 	return p.CanDelete && (s.IsAdmin() || item.Author == s.Key || p.IsOwner && !hasOtherOwners)
 }
 
-// RequirePlacingInWorkspace refuses to put an item that has a scope into another workspace than its scope's, unless
-// the subject holds GRANT covering the item. That workspace's stewards could publish it, or lock the scope's staff out.
+// RequirePlacingInWorkspace refuses to put an item into a workspace other than that of the item's scope, unless the
+// subject has the action GRANT on the item. The other workspace's stewards could publish the item, or lock out those who
+// look after the scope. An item with no scope may go into any workspace.
 func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfScope GroupKey) error {
 	if item.Scope() == 0 || workspace == 0 || workspace == workspaceOfScope || s.Covers(ActionGrant, item) {
 		return nil
@@ -100,6 +104,7 @@ func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfSc
 		With("requires", ActionGrant)
 }
 
+// standing returns the subject's highest standing towards an item that is in a workspace.
 func (s *Subject) standing(item *Item) Standing {
 	isMember := s.IsUnder(item.Workspace)
 	switch {
@@ -127,17 +132,17 @@ func (s *Subject) workspaceAbilities(item *Item) (can abilities) {
 	if item.Workspace == 0 {
 		return 0
 	}
-	row := sharing[s.standing(item)]
-	if item.Policy.Read >= row.view {
+	lowest := lowestPolicyFor[s.standing(item)]
+	if item.Policy.Read >= lowest.view {
 		can |= mayView
 	}
-	if item.Policy.Write >= row.personalize {
+	if item.Policy.Write >= lowest.personalize {
 		can |= mayPersonalize
 	}
-	if item.Policy.Write >= row.annotate {
+	if item.Policy.Write >= lowest.annotate {
 		can |= mayAnnotate
 	}
-	if item.Policy.Write >= row.edit {
+	if item.Policy.Write >= lowest.edit {
 		can |= mayUpdate | mayDelete
 	}
 	return can

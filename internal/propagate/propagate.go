@@ -1,5 +1,8 @@
-// Package propagate keeps item_reach in step with the relations between items. A grant needs no propagating: reads
-// combine it with item_reach. Mutations, import, rebuild and verify all use the one computation in package reach.
+// Package propagate keeps the table item_reach in step with the relations between items. A row of that table says which
+// rights pass down to an item from one item above it.
+//
+// A change to a grant needs no work here, because reads combine the grants with item_reach. Mutations, imports, Rebuild and
+// Verify all compute the rows with package reach.
 package propagate
 
 import (
@@ -11,13 +14,14 @@ import (
 	"canopy/internal/store"
 )
 
-// RelationChange is a relation that was written. Old or New is zero if it was created or deleted.
+// RelationChange describes a relation that was created, updated or deleted. Old is zero for a created relation, and New
+// is zero for a deleted relation.
 type RelationChange struct {
 	Parent, Child perm.ItemKey
 	Old, New      perm.Propagation
 }
 
-// Relation propagates a change of a relation.
+// Relation updates item_reach after a relation has changed. It does nothing if the same levels pass down as before.
 func Relation(ctx context.Context, q *store.Queries, change RelationChange) error {
 	if change.Old.Passage() == change.New.Passage() {
 		return nil
@@ -25,9 +29,9 @@ func Relation(ctx context.Context, q *store.Queries, change RelationChange) erro
 	return Below(ctx, q, change.Child)
 }
 
-// Below corrects the rows of these items and of all their descendants. It writes no other rows, and besides them reads
-// only the rows of their parents. So nobody else may change a relation into one of those descendants, or above one,
-// until the transaction ends.
+// Below corrects the item_reach rows of these items and of all their descendants. It writes no other rows, and the only
+// other rows that it reads are those of their parents. The calling code must make sure that, until the transaction ends,
+// no other transaction changes a relation to one of those items or to an item above them.
 func Below(ctx context.Context, q *store.Queries, starts ...perm.ItemKey) error {
 	items, err := q.ItemsBelow(ctx, starts)
 	if err != nil {
@@ -46,10 +50,10 @@ func Below(ctx context.Context, q *store.Queries, starts ...perm.ItemKey) error 
 	if err != nil {
 		return err
 	}
-	return write(ctx, q, reach.Differences(stored.RowsOf(items), wanted.RowsOf(items)))
+	return writeDifferences(ctx, q, reach.Differences(stored.RowsOf(items), wanted.RowsOf(items)))
 }
 
-// withParents returns the items, which are in order, together with their parents.
+// withParents returns the items together with their parents, sorted and each once. The items must be sorted.
 func withParents(items []perm.ItemKey, relations []perm.Relation) []perm.ItemKey {
 	all := slices.Clone(items)
 	for _, relation := range relations {
@@ -57,10 +61,10 @@ func withParents(items []perm.ItemKey, relations []perm.Relation) []perm.ItemKey
 			all = append(all, relation.Parent)
 		}
 	}
-	return distinct(all)
+	return sortedDistinct(all)
 }
 
-func write(ctx context.Context, q *store.Queries, differences []reach.Difference) error {
+func writeDifferences(ctx context.Context, q *store.Queries, differences []reach.Difference) error {
 	var stale, fresh []reach.Row
 	for _, d := range differences {
 		if d.Stored != nil {
@@ -73,7 +77,7 @@ func write(ctx context.Context, q *store.Queries, differences []reach.Difference
 	return q.ReplaceReach(ctx, stale, fresh)
 }
 
-func distinct(keys []perm.ItemKey) []perm.ItemKey {
+func sortedDistinct(keys []perm.ItemKey) []perm.ItemKey {
 	slices.Sort(keys)
 	return slices.Compact(keys)
 }

@@ -14,21 +14,24 @@ import (
 	"canopy/internal/store"
 )
 
-// itemsAtOnce bounds the stored rows that a comparison holds in memory.
-const itemsAtOnce = 20_000
+// itemsPerComparison is the number of items whose stored rows are loaded at once. It limits the memory that a comparison
+// needs.
+const itemsPerComparison = 20_000
 
-// Difference is a row of item_reach that a rebuild would change. A side that has no row is nil.
+// Difference is a row of item_reach that a rebuild would change.
 type Difference struct {
+	// The row says what passes down from the item AboveID to the item ItemID.
 	AboveID, ItemID string
-	Stored, Wanted  *reach.Row
+	// Stored is nil if the row is missing, and Wanted is nil if the row should not exist.
+	Stored, Wanted *reach.Row
 }
 
 func (d Difference) String() string {
 	return fmt.Sprintf("from item %q to item %q: stored %s, should be %s",
-		d.AboveID, d.ItemID, describe(d.Stored), describe(d.Wanted))
+		d.AboveID, d.ItemID, describeRow(d.Stored), describeRow(d.Wanted))
 }
 
-func describe(row *reach.Row) string {
+func describeRow(row *reach.Row) string {
 	if row == nil {
 		return "nothing"
 	}
@@ -44,8 +47,9 @@ func describe(row *reach.Row) string {
 	return "{" + text + "}"
 }
 
-// Verify compares item_reach with a rebuild, in one snapshot, and reports and counts the rows that differ.
-// It is all that permissions_generated adds to the grants themselves.
+// Verify computes item_reach afresh and compares it with the stored table, in one snapshot. It calls report for each row
+// that differs, and returns their number. That also verifies the view permissions_generated, which derives from nothing
+// but item_reach and the grants.
 func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count int, err error) {
 	err = db.InSnapshot(ctx, func(q *store.Queries) error {
 		return compareAll(ctx, q, func(differences []reach.Difference) error {
@@ -54,7 +58,7 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 				row := cmp.Or(d.Stored, d.Wanted)
 				items = append(items, row.Above, row.Item)
 			}
-			_, ids, err := q.Names(ctx, nil, distinct(items))
+			_, ids, err := q.Names(ctx, nil, sortedDistinct(items))
 			if err != nil {
 				return err
 			}
@@ -92,13 +96,14 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 	})
 }
 
-// All corrects every row, in a transaction that has locked the world.
+// All corrects every row of item_reach. The transaction must hold the world lock.
 func All(ctx context.Context, q *store.Queries) error {
-	return compareAll(ctx, q, func(differences []reach.Difference) error { return write(ctx, q, differences) })
+	return compareAll(ctx, q, func(differences []reach.Difference) error { return writeDifferences(ctx, q, differences) })
 }
 
-// compareAll computes the rows of all items, and passes those that are stored otherwise to found, some at a time.
-func compareAll(ctx context.Context, q *store.Queries, found func([]reach.Difference) error) error {
+// compareAll computes the rows of all items, and compares them with the stored rows, one chunk of items at a time. It
+// calls handle with the differences of each chunk that has any.
+func compareAll(ctx context.Context, q *store.Queries, handle func([]reach.Difference) error) error {
 	items, wanted, err := q.ComputeReach(ctx)
 	if err != nil {
 		return err
@@ -109,17 +114,18 @@ func compareAll(ctx context.Context, q *store.Queries, found func([]reach.Differ
 			return err
 		}
 		if differences := reach.Differences(stored, rows); len(differences) > 0 {
-			return found(differences)
+			return handle(differences)
 		}
 		return nil
 	}
-	compared := perm.ItemKey(math.MinInt64)
-	for some := range slices.Chunk(items, itemsAtOnce) {
-		last := some[len(some)-1]
-		if err := compare(compared, last, wanted.RowsOf(some)); err != nil {
+	lastCompared := perm.ItemKey(math.MinInt64)
+	for chunk := range slices.Chunk(items, itemsPerComparison) {
+		last := chunk[len(chunk)-1]
+		if err := compare(lastCompared, last, wanted.RowsOf(chunk)); err != nil {
 			return err
 		}
-		compared = last
+		lastCompared = last
 	}
-	return compare(compared, math.MaxInt64, nil)
+	// Any stored rows beyond the last item belong to items that no longer exist.
+	return compare(lastCompared, math.MaxInt64, nil)
 }

@@ -13,23 +13,26 @@ import (
 	"canopy/internal/instant"
 )
 
-// ErrNewerFormat reports a file whose later lines cannot be trusted to mean what they seem to.
+// ErrNewerFormat reports a file in a newer format than this program knows, whose lines it might misread.
 var ErrNewerFormat = errors.New("upgrade Canopy to import it")
 
-// alreadyChecked spares the second reading of a line the checks that the first has made.
-var alreadyChecked = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+// skipSyntaxChecks speeds up the second decoding of a line, by turning off checks that the first decoding has made.
+var skipSyntaxChecks = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
+// headerKind is the "kind" of the line that gives a file's format version.
 const headerKind = "world"
 
-// Builder gathers records into a World, in which all the records that name one id share one reference.
+// Builder gathers records into a World. All the records that name the same id share one GroupRef or ItemRef.
 type Builder struct {
 	World *World
+	// Times parses the times in the records.
 	Times Times
-	// IDBytes bounds the length of an ID.
+	// IDBytes is the length of the longest id that is accepted.
 	IDBytes int
-	// IsKeyEnough accepts records that lack required fields, because they will be merged with stored ones.
+	// IsKeyEnough accepts a record that has its key but lacks other required fields. It is for records that will be
+	// merged with stored records.
 	IsKeyEnough bool
-	// Version is the highest that a header has given. A file with no header has version 1.
+	// Version is the highest format version that a header line has given. A file with no header has version 1.
 	Version int
 
 	// kinds is keyed by the kind's name in lower case.
@@ -37,9 +40,10 @@ type Builder struct {
 	groups  map[ID]*GroupRef
 	items   map[ID]*ItemRef
 	options json.Options
-	// rereader goes through each line a second time, to see which fields it names.
-	rereader jsontext.Decoder
-	line     int
+	// fieldNameDecoder goes through each line a second time, to see which fields the line names.
+	fieldNameDecoder jsontext.Decoder
+	// line is the number of the line that is being decoded.
+	line int
 }
 
 // NewBuilder starts an empty world.
@@ -67,6 +71,8 @@ func NewBuilder() *Builder {
 	return b
 }
 
+// refReader returns the unmarshaler that reads an id, and stores the reference that lookUp returns for it. Null leaves
+// the reference nil.
 func refReader[Ref any](b *Builder, lookUp func(ID) *Ref) *json.Unmarshalers {
 	return json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, ref **Ref) error {
 		var id ID
@@ -78,7 +84,8 @@ func refReader[Ref any](b *Builder, lookUp func(ID) *Ref) *json.Unmarshalers {
 	})
 }
 
-// Group returns the one reference to the group with this id. The line is noted if it is the first to name the group.
+// Group returns the shared reference to the group with this id. If there is none yet, it makes one with this line as
+// FirstLine.
 func (b *Builder) Group(id ID, line int) *GroupRef {
 	ref := b.groups[id]
 	if ref == nil {
@@ -88,7 +95,8 @@ func (b *Builder) Group(id ID, line int) *GroupRef {
 	return ref
 }
 
-// Item is Group for an item.
+// Item returns the shared reference to the item with this id. If there is none yet, it makes one with this line as
+// FirstLine.
 func (b *Builder) Item(id ID, line int) *ItemRef {
 	ref := b.items[id]
 	if ref == nil {
@@ -102,7 +110,7 @@ func (b *Builder) Item(id ID, line int) *ItemRef {
 func (b *Builder) AddLine(line int, text []byte) error {
 	name, err := kindName(text)
 	if err != nil {
-		return explain(err)
+		return rewordJSONError(err)
 	}
 	if strings.EqualFold(name, headerKind) {
 		return b.readHeader(text)
@@ -110,7 +118,7 @@ func (b *Builder) AddLine(line int, text []byte) error {
 	return b.AddJSON(line, name, text)
 }
 
-// AddJSON reads the JSON object of one record of this kind.
+// AddJSON decodes the JSON object of one record of this kind, and adds the record to the world.
 func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 	kind, isKnown := b.kinds[strings.ToLower(kindName)]
 	if !isKnown {
@@ -118,33 +126,34 @@ func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 	}
 	if kind.Name == "relation" {
 		var err error
-		if object, err = spellOutPassEverything(object); err != nil {
+		if object, err = expandPassEverything(object); err != nil {
 			return err
 		}
 	}
 	b.line = line
-	r := kind.blank()
+	r := kind.newRecord()
 	if err := json.Unmarshal(object, r, b.options); err != nil {
-		return explain(err)
+		return rewordJSONError(err)
 	}
 	if err := checkRequired(r, b.IsKeyEnough); err != nil {
 		return err
 	}
 	r.head().line = int32(line)
-	b.rereader.Reset(bytes.NewBuffer(object), alreadyChecked)
-	markGiven(r, &b.rereader)
+	b.fieldNameDecoder.Reset(bytes.NewBuffer(object), skipSyntaxChecks)
+	markFieldsNamedIn(r, &b.fieldNameDecoder)
 	kind.add(r)
 	return nil
 }
 
-// Add takes a record whose references are this builder's.
+// Add adds a record to the world. The record's references must come from this builder.
 func (b *Builder) Add(r Record) { b.kinds[strings.ToLower(KindOf(r))].add(r) }
 
-// Rebind returns a copy of a record from elsewhere, with this builder's references. It does not add the copy.
+// Rebind returns a copy of a record in which each GroupRef and ItemRef is replaced by this builder's reference for the
+// same id. It does not add the copy to the world.
 func (b *Builder) Rebind(r Record) Record {
 	r = Copy(r)
 	for _, field := range FieldsOf(r) {
-		switch ref := field.in(r).Addr().Interface().(type) {
+		switch ref := field.valueIn(r).Addr().Interface().(type) {
 		case **GroupRef:
 			if *ref != nil {
 				*ref = b.Group(ID((*ref).ID), int((*ref).FirstLine))
@@ -165,13 +174,14 @@ func (b *Builder) Rebind(r Record) Record {
 	return r
 }
 
-// Finish leaves one record for each key, and returns how many a later line replaced. It also returns an index of each
-// kind that had no such lines, by the kind's name. The builder is then spent.
+// Finish leaves one record for each key, and returns how many records were replaced by a later line with the same key. It
+// also returns, by the kind's name, an Index of each kind in which no key was repeated. The builder cannot be used
+// afterwards.
 func (b *Builder) Finish() (replaced int, indexes map[string]*Index) {
 	b.groups, b.items, indexes = nil, nil, map[string]*Index{}
 	for _, kind := range b.World.Kinds() {
 		if index := NewIndex(kind.Records, kind.Len()); index.hasRepeats() {
-			replaced += kind.merge()
+			replaced += kind.removeRepeats()
 		} else {
 			indexes[kind.Name] = index
 		}
@@ -179,8 +189,9 @@ func (b *Builder) Finish() (replaced int, indexes map[string]*Index) {
 	return replaced, indexes
 }
 
+// kindName returns the value of the field "kind" in a line.
 func kindName(text []byte) (string, error) {
-	// Most lines start with their kind, which saves reading them twice.
+	// Most lines start with their kind, and then the rest of the line need not be decoded here.
 	if rest, isFirst := bytes.CutPrefix(text, []byte(`{"kind":`)); isFirst {
 		if rest, isText := bytes.CutPrefix(bytes.TrimLeft(rest, " "), []byte(`"`)); isText {
 			if end := bytes.IndexAny(rest, `"\`); end >= 0 && rest[end] == '"' {
@@ -198,12 +209,14 @@ func kindName(text []byte) (string, error) {
 	return string(head.Kind), err
 }
 
+// readHeader reads the line that gives the format's version. It checks the version before it refuses unknown fields, so
+// that a file in a newer format is reported as such.
 func (b *Builder) readHeader(text []byte) error {
 	var header Header
 	err := json.Unmarshal(text, &header, b.options, json.RejectUnknownMembers(false))
 	switch {
 	case err != nil:
-		return explain(err)
+		return rewordJSONError(err)
 	case header.Version > Version:
 		return fmt.Errorf("the file has format version %d, and this program reads up to %d: %w", header.Version,
 			Version, ErrNewerFormat)
@@ -211,5 +224,5 @@ func (b *Builder) readHeader(text []byte) error {
 		return errors.New(`this header needs a "version" of 1 or more`)
 	}
 	b.Version = max(b.Version, int(header.Version))
-	return explain(json.Unmarshal(text, &header, b.options))
+	return rewordJSONError(json.Unmarshal(text, &header, b.options))
 }

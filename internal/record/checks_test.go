@@ -92,7 +92,7 @@ func TestChecks(t *testing.T) {
 
 func TestEveryKindButTheAuditLogHasAKey(t *testing.T) {
 	for _, kind := range new(World).Kinds() {
-		assert.Equal(t, kind.Name == "auditEntry", KeyOf(kind.blank()) == "", `tag the key of %s with record:"key"`, kind.Name)
+		assert.Equal(t, kind.Name == "auditEntry", KeyOf(kind.newRecord()) == "", `tag the key of %s with record:"key"`, kind.Name)
 	}
 }
 

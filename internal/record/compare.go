@@ -8,16 +8,18 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// canonical returns the record as an export would spell it, where a file can spell the same thing in several ways.
+// canonical returns the record in the form that an export would write. Some kinds can say the same thing in several ways,
+// as a grant does when it omits its default origin. Those kinds have a method canonical, which returns a normalized copy.
 func canonical(r Record) Record {
-	if spelled, hasSpellings := r.(interface{ canonical() Record }); hasSpellings {
-		return spelled.canonical()
+	if normalizable, isNormalizable := r.(interface{ canonical() Record }); isNormalizable {
+		return normalizable.canonical()
 	}
 	return r
 }
 
-// KeyOf spells a record's key as a JSON list, such as ["class-7a","pupil"]. Two records of one kind stand for the same
-// row if their keys are equal. It is empty for a kind that has no key.
+// KeyOf returns a record's key, which is the fields that identify it, as a JSON list such as ["class-7a","pupil"]. Two
+// records of one kind stand for the same database row if their keys are equal. The result is empty for a kind that has no
+// key.
 func KeyOf(r Record) string { return string(AppendKey(nil, r)) }
 
 // AppendKey appends what KeyOf returns.
@@ -26,7 +28,7 @@ func AppendKey(buffer []byte, r Record) []byte {
 	separator := byte('[')
 	for _, field := range FieldsOf(r) {
 		if field.IsKey {
-			buffer, separator = appendKeyPart(append(buffer, separator), field.in(r)), ','
+			buffer, separator = appendKeyPart(append(buffer, separator), field.valueIn(r)), ','
 		}
 	}
 	if separator == '[' {
@@ -35,7 +37,8 @@ func AppendKey(buffer []byte, r Record) []byte {
 	return append(buffer, ']')
 }
 
-// SpellKey is KeyOf for a key whose parts are at hand as text. An empty part is an omitted one.
+// SpellKey returns the JSON list that KeyOf would return for a record whose key has these values. An empty value stands
+// for an omitted field, and is written as null.
 func SpellKey(parts ...string) string {
 	key := []byte{'['}
 	for i, part := range parts {
@@ -60,7 +63,7 @@ func appendKeyPart(key []byte, value reflect.Value) []byte {
 	case *ItemRef:
 		return appendText(key, part.ID)
 	default:
-		text, _ := json.Marshal(part) // it was decoded from JSON
+		text, _ := json.Marshal(part) // The value was decoded from JSON, so encoding it cannot fail.
 		return append(key, text...)
 	}
 }
@@ -69,7 +72,7 @@ func appendText(key []byte, text string) []byte {
 	if text == "" {
 		return append(key, "null"...)
 	}
-	key, _ = jsontext.AppendQuote(key, text) // ids are valid UTF-8
+	key, _ = jsontext.AppendQuote(key, text) // This fails only for invalid UTF-8, which ids never are.
 	return key
 }
 
@@ -80,38 +83,46 @@ func Copy(r Record) Record {
 	return copied.Interface().(Record)
 }
 
-// KeepOmitted gives each field that the input omitted its stored value.
-func KeepOmitted(r, stored Record) { keepStored(r, stored, false) }
+// KeepOmitted copies into r, from the stored record, each field that the input omitted. Derived fields are not copied.
+func KeepOmitted(r, stored Record) {
+	copyOmitted(r, stored, func(Field) bool { return true })
+}
 
-// KeepAddedLater is KeepOmitted for the fields that version 1 of the format does not have.
-func KeepAddedLater(r, stored Record) { keepStored(r, stored, true) }
+// KeepAddedLater is like KeepOmitted, but copies only the fields that version 1 of the format does not have.
+func KeepAddedLater(r, stored Record) {
+	copyOmitted(r, stored, func(field Field) bool { return field.isNewSinceVersion1 })
+}
 
-func keepStored(r, stored Record, onlyAddedLater bool) {
+// copyOmitted copies the omitted fields that shouldCopy accepts. It then lets the record clear any copied value that the
+// input has made out of date.
+func copyOmitted(r, stored Record, shouldCopy func(Field) bool) {
 	for _, field := range FieldsOf(r) {
 		isOmitted := r.head().given&field.bit == 0 && !field.IsKey && !field.isDerived
-		if isOmitted && (field.isAddedLater || !onlyAddedLater) {
-			field.in(r).Set(field.in(stored))
+		if isOmitted && shouldCopy(field) {
+			field.valueIn(r).Set(field.valueIn(stored))
 		}
 	}
-	if dependent, hasDependentFields := r.(interface{ dropStale() }); hasDependentFields {
-		dependent.dropStale()
+	if dependent, hasDependentFields := r.(interface{ clearOutdatedFields() }); hasDependentFields {
+		dependent.clearOutdatedFields()
 	}
 }
 
-// Differences lists the fields in which a record differs from the stored one with its key.
-// The references of both must be resolved.
+// Differences returns the JSON names of the fields in which a record differs from the stored record with the same key.
+// The GroupRefs and ItemRefs of both records must have their database keys.
 func Differences(r, stored Record) []string { return differences(r, stored, ^fieldSet(0)) }
 
-// GivesNothingNew reports whether merging the record would leave the stored one as it is.
+// GivesNothingNew reports whether every field that the input gave already has that value in the stored record.
 func GivesNothingNew(r, stored Record) bool { return len(differences(r, stored, r.head().given)) == 0 }
 
-func differences(r, stored Record, among fieldSet) (names []string) {
+// differences returns the names of the compared fields that differ. It skips the key, and derived fields that r leaves
+// empty.
+func differences(r, stored Record, compared fieldSet) (names []string) {
 	r, stored = canonical(r), canonical(stored)
 	for _, field := range FieldsOf(r) {
-		if field.IsKey || among&field.bit == 0 || field.isDerived && field.in(r).IsZero() {
+		if field.IsKey || compared&field.bit == 0 || field.isDerived && field.valueIn(r).IsZero() {
 			continue
 		}
-		if !isSameValue(field.in(r), field.in(stored)) {
+		if !isSameValue(field.valueIn(r), field.valueIn(stored)) {
 			names = append(names, field.Name)
 		}
 	}
@@ -139,8 +150,9 @@ func isSameValue(a, b reflect.Value) bool {
 	}
 }
 
-// IsEmpty reports whether the record gives nothing, so that it deletes the row with its key.
+// IsEmpty reports whether the record gives nothing, like a grant with no rights or an additional time of zero. Importing
+// such a record deletes the stored record with the same key.
 func IsEmpty(r Record) bool {
-	emptiable, mayBeEmpty := r.(interface{ isEmpty() bool })
-	return mayBeEmpty && emptiable.isEmpty()
+	emptiable, isEmptiable := r.(interface{ isEmpty() bool })
+	return isEmptiable && emptiable.isEmpty()
 }

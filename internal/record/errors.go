@@ -12,8 +12,9 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// explain words the decoder's errors for someone who is looking at the file.
-func explain(err error) error {
+// rewordJSONError turns an error of the JSON decoder into a message for someone who is looking at the file. It returns
+// any other error, and nil, unchanged.
+func rewordJSONError(err error) error {
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		switch {
 		case errors.Is(err, jsontext.ErrDuplicateName):
@@ -23,26 +24,26 @@ func explain(err error) error {
 		}
 		return fmt.Errorf("not valid JSON at byte %d: %w", syntax.ByteOffset+1, syntax.Err)
 	}
-	misfit, ok := errors.AsType[*json.SemanticError](err)
+	mismatch, ok := errors.AsType[*json.SemanticError](err)
 	if !ok {
 		return err
 	}
-	field := strings.TrimPrefix(string(misfit.JSONPointer), "/")
+	field := strings.TrimPrefix(string(mismatch.JSONPointer), "/")
 	switch {
 	case field == "":
 		return errors.New("a record must be a JSON object")
 	case errors.Is(err, json.ErrUnknownName):
 		return fmt.Errorf("unknown field %q", field)
-	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Float64:
+	case mismatch.GoType != nil && mismatch.GoType.Kind() == reflect.Float64:
 		return fmt.Errorf("%s: it must be a number, without quotes", field)
-	case misfit.GoType != nil && misfit.GoType.Kind() == reflect.Bool:
+	case mismatch.GoType != nil && mismatch.GoType.Kind() == reflect.Bool:
 		return fmt.Errorf("%s: it must be true or false, without quotes", field)
-	case misfit.GoType != nil && misfit.JSONKind != '"' && isEnum(misfit.GoType):
+	case mismatch.GoType != nil && mismatch.JSONKind != '"' && isEnum(mismatch.GoType):
 		return fmt.Errorf("%s: it must be a name in quotes", field)
-	case misfit.Err != nil:
-		return fmt.Errorf("%s: %w", field, misfit.Err)
+	case mismatch.Err != nil:
+		return fmt.Errorf("%s: %w", field, mismatch.Err)
 	default:
-		return fmt.Errorf("%s: it cannot be %s", field, describeKind(misfit.JSONKind))
+		return fmt.Errorf("%s: it cannot be %s", field, describeKind(mismatch.JSONKind))
 	}
 }
 

@@ -14,7 +14,7 @@ var FeedKinds = []string{
 	"group", "membership", "manager", "item", "relation", "grant", "scopedGrant", "officialSession", "unlockRule",
 }
 
-// Bounds on what identifies an entry of a feed. Together they keep it within what PostgreSQL can index.
+// A FeedEntry is identified by the feed's name and the record's key. These limits keep the two small enough for a PostgreSQL index.
 const (
 	maxFeedNameBytes = 255
 	maxFeedKeyBytes  = 2_000
@@ -28,18 +28,22 @@ type Source struct {
 	IDs []string
 }
 
-// FeedEntry says that a feed lists a row.
+// FeedEntry says that a feed's input contained a record, so that a later run can remove the record if the input leaves it
+// out.
 type FeedEntry struct {
 	Head
 	Feed ID `json:"feed" record:"key"`
-	// Lists and Key are the row's kind and key.
-	Lists ID             `json:"lists" record:"key"`
-	Key   jsontext.Value `json:"key" record:"key"`
-	// Fields has the fields that the feed gives, and so owns.
-	Fields    []string `json:"fields,omitzero"`
+	// Lists is the kind of the listed record, such as "membership".
+	Lists ID `json:"lists" record:"key"`
+	// Key is the key of the listed record, as a JSON list such as ["class-7a","pupil"].
+	Key jsontext.Value `json:"key" record:"key"`
+	// Fields names the fields that the feed gives. Only a feed or an admin may change them.
+	Fields []string `json:"fields,omitzero"`
+	// Part and SourceIDs are set in a feed that is made of several files. They name the record's file, and the sending
+	// system's ids for its lines.
 	Part      Text     `json:"part,omitzero"`
 	SourceIDs []string `json:"sourceIds,omitzero"`
-	// IsDropped says that the feed no longer lists the row, which is kept while another row refers to it.
+	// IsDropped says that the feed no longer lists the record, which is kept only because another record refers to it.
 	IsDropped bool `json:"isDropped,omitzero"`
 }
 
@@ -52,10 +56,10 @@ func NewFeedEntry(feed string, r Record) *FeedEntry {
 	return entry
 }
 
-// SpelledKey returns the key of the listed row exactly as KeyOf spells it.
+// SpelledKey returns the key of the listed record, encoded byte for byte as KeyOf encodes it.
 func (r *FeedEntry) SpelledKey() string {
 	var parts []string
-	_ = json.Unmarshal(r.Key, &parts) // Check reports a bad key
+	_ = json.Unmarshal(r.Key, &parts) // Check reports an invalid key.
 	return SpellKey(parts...)
 }
 
@@ -95,13 +99,14 @@ func CheckFeedName(name string) error {
 	return nil
 }
 
-// FromKey returns a record that has only its key, which is spelled as KeyOf spells it.
+// FromKey returns a record of this kind in which only the fields of the key are set. The key is a JSON list, as KeyOf
+// returns it.
 func (b *Builder) FromKey(kind, key string) (Record, error) {
 	var parts []jsontext.Value
 	if err := json.Unmarshal([]byte(key), &parts); err != nil {
 		return nil, err
 	}
-	r := b.kinds[strings.ToLower(kind)].blank()
+	r := b.kinds[strings.ToLower(kind)].newRecord()
 	object := map[string]jsontext.Value{}
 	for _, field := range FieldsOf(r) {
 		if field.IsKey && len(object) < len(parts) {
@@ -115,5 +120,5 @@ func (b *Builder) FromKey(kind, key string) (Record, error) {
 	if err := json.Unmarshal(text, r, b.options); err != nil {
 		return nil, err
 	}
-	return r, checkRequired(r, true)
+	return r, checkRequired(r, onlyKeyFields)
 }

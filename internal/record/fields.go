@@ -15,9 +15,9 @@ import (
 //
 //	json:"name"           the field is required
 //	json:"name,omitzero"  the field is optional
-//	record:"key"          the field is part of the key
-//	record:"derived"      an import works the value out unless it is given, so an omitted value is not the stored one
-//	record:"filled"       an import fills in an omitted value, so null cannot clear it
+//	record:"key"          the field is one of those that identify the record
+//	record:"derived"      if the field is omitted, an import computes it afresh and does not keep the stored value
+//	record:"filled"       the field always has a value: an import supplies a default, so null cannot clear it
 type Field struct {
 	Name  string
 	IsKey bool
@@ -25,12 +25,14 @@ type Field struct {
 	IsReference bool
 	isRequired  bool
 	isDerived   bool
-	// mayBeEmpty says that null clears the field. In any other field, null is the same as omitted.
-	mayBeEmpty bool
-	// isAddedLater says that files of version 1 do not know the field.
-	isAddedLater bool
-	index        []int
-	bit          fieldSet
+	// isClearedByNull says that null clears the field. In any other field, null is the same as omitting the field.
+	isClearedByNull bool
+	// isNewSinceVersion1 says that version 1 of the format has this kind of record, but not this field.
+	isNewSinceVersion1 bool
+	// index locates the field in its struct, for reflect.Value.FieldByIndex.
+	index []int
+	// bit is the field's bit in a fieldSet.
+	bit fieldSet
 }
 
 // fieldSet has one bit for each field of a kind.
@@ -69,18 +71,20 @@ type layout struct {
 	fields []Field
 }
 
-// layouts is keyed by the type of a record. It cannot be filled where it is declared, because Kinds leads back to it.
+// layouts has the layout of each Go type of record. It is filled in init, because World.Kinds refers to it indirectly,
+// and an initializer would form a cycle.
 var layouts = map[reflect.Type]*layout{}
 
 func init() {
 	for _, kind := range new(World).Kinds() {
-		recordType := reflect.TypeOf(kind.blank())
+		recordType := reflect.TypeOf(kind.newRecord())
 		layouts[recordType] = &layout{kind.Name, readFields(kind.Name, recordType.Elem())}
 	}
 }
 
 func layoutOf(r Record) *layout { return layouts[reflect.TypeOf(r)] }
 
+// readFields describes the fields of a record's struct from their tags, in the order of their declaration.
 func readFields(kind string, structure reflect.Type) (fields []Field) {
 	firstFields, isFirstVersionKind := firstVersionFields[kind]
 	for _, f := range reflect.VisibleFields(structure) {
@@ -90,21 +94,22 @@ func readFields(kind string, structure reflect.Type) (fields []Field) {
 		}
 		role := f.Tag.Get("record")
 		fields = append(fields, Field{
-			Name:         name,
-			IsKey:        role == "key",
-			IsReference:  f.Type == reflect.TypeFor[*GroupRef]() || f.Type == reflect.TypeFor[*ItemRef](),
-			isRequired:   option == "",
-			isDerived:    role == "derived",
-			mayBeEmpty:   option != "" && role == "" && hasEmptyValue(f.Type),
-			isAddedLater: isFirstVersionKind && !slices.Contains(strings.Fields(firstFields), name),
-			index:        f.Index,
-			bit:          1 << len(fields),
+			Name:               name,
+			IsKey:              role == "key",
+			IsReference:        f.Type == reflect.TypeFor[*GroupRef]() || f.Type == reflect.TypeFor[*ItemRef](),
+			isRequired:         option == "",
+			isDerived:          role == "derived",
+			isClearedByNull:    option != "" && role == "" && hasEmptyValue(f.Type),
+			isNewSinceVersion1: isFirstVersionKind && !slices.Contains(strings.Fields(firstFields), name),
+			index:              f.Index,
+			bit:                1 << len(fields),
 		})
 	}
 	return fields
 }
 
-// hasEmptyValue is false for levels, flags and other types whose zero value is an ordinary one.
+// hasEmptyValue reports whether the type's zero value means "no value". It does not for levels and flags, whose zero
+// values are NONE and false.
 func hasEmptyValue(t reflect.Type) bool {
 	switch t {
 	case reflect.TypeFor[instant.Time](), reflect.TypeFor[ID](), reflect.TypeFor[Text]():
@@ -114,6 +119,7 @@ func hasEmptyValue(t reflect.Type) bool {
 	}
 }
 
+// field returns the field with this JSON name, or nil.
 func (l *layout) field(name string) *Field {
 	for i := range l.fields {
 		if l.fields[i].Name == name {
@@ -123,7 +129,10 @@ func (l *layout) field(name string) *Field {
 	return nil
 }
 
-func (f *Field) in(r Record) reflect.Value { return reflect.ValueOf(r).Elem().FieldByIndex(f.index) }
+// valueIn returns this field of the record, as a value that can be set.
+func (f *Field) valueIn(r Record) reflect.Value {
+	return reflect.ValueOf(r).Elem().FieldByIndex(f.index)
+}
 
 // KindOf returns the name of a record's kind.
 func KindOf(r Record) string { return layoutOf(r).kind }
@@ -133,15 +142,15 @@ func FieldsOf(r Record) []Field { return layoutOf(r).fields }
 
 // Value returns the field's value in a record, or nil if the field is empty.
 func (f *Field) Value(r Record) any {
-	value := f.in(canonical(r))
+	value := f.valueIn(canonical(r))
 	if value.IsZero() && hasEmptyValue(value.Type()) {
 		return nil
 	}
 	return value.Interface()
 }
 
-// Give marks fields as given by the input. A merge changes only the given fields, and a feed owns only those.
-// The values of a record's other fields are used if its row is new.
+// Give marks the fields with these JSON names as given by the input. Merging the record into a stored record changes only
+// the given fields, and a feed owns only those. The other fields' values are used only if no such record is stored yet.
 func Give(r Record, names ...string) {
 	for _, name := range names {
 		field := layoutOf(r).field(name)
@@ -158,7 +167,7 @@ func Gives(r Record, name string) bool {
 	return field != nil && r.head().given&field.bit != 0
 }
 
-// Given lists the fields that the input gave, without those of the key.
+// Given returns the JSON names of the fields that the input gave, other than the fields of the key.
 func Given(r Record) (names []string) {
 	for _, field := range FieldsOf(r) {
 		if !field.IsKey && r.head().given&field.bit != 0 {
@@ -169,25 +178,33 @@ func Given(r Record) (names []string) {
 }
 
 // CheckComplete refuses a record that lacks a required field.
-func CheckComplete(r Record) error { return checkRequired(r, false) }
+func CheckComplete(r Record) error { return checkRequired(r, allFields) }
 
+// These name the two values of checkRequired's argument isKeyEnough.
+const (
+	allFields     = false
+	onlyKeyFields = true
+)
+
+// checkRequired refuses a record that lacks a required field. With isKeyEnough, it looks only at the fields of the key.
 func checkRequired(r Record, isKeyEnough bool) error {
 	for _, field := range FieldsOf(r) {
-		if field.isRequired && (field.IsKey || !isKeyEnough) && field.in(r).IsZero() {
+		if field.isRequired && (field.IsKey || !isKeyEnough) && field.valueIn(r).IsZero() {
 			return fmt.Errorf("this %s needs %q", KindOf(r), field.Name)
 		}
 	}
 	return nil
 }
 
-// markGiven notes which fields a record's JSON object names. The object has been decoded without an error.
-func markGiven(r Record, object *jsontext.Decoder) {
+// markFieldsNamedIn marks as given each field that the record's JSON object names. A null counts only where it clears the field.
+// Errors are ignored, because the same object has already been decoded without one.
+func markFieldsNamedIn(r Record, object *jsontext.Decoder) {
 	l := layoutOf(r)
 	_, _ = object.ReadToken()
 	for object.PeekKind() == '"' {
 		name, _ := object.ReadToken()
 		field := l.field(name.String())
-		if field != nil && (object.PeekKind() != 'n' || field.mayBeEmpty) {
+		if field != nil && (object.PeekKind() != 'n' || field.isClearedByNull) {
 			r.head().given |= field.bit
 		}
 		_ = object.SkipValue()

@@ -49,15 +49,15 @@ func (r *Grant) schedule() (perm.Schedule, error) {
 }
 
 func (r *Grant) canonical() Record {
-	spelled := *r
-	spelled.Origin = r.origin()
+	normalized := *r
+	normalized.Origin = r.origin()
 	if schedule, err := r.schedule(); err == nil {
-		spelled.SetSchedule(schedule)
+		normalized.SetSchedule(schedule)
 	}
-	return &spelled
+	return &normalized
 }
 
-// SetSchedule spells a schedule as the record's entries, from the lowest level up.
+// SetSchedule sets ViewSchedule to the schedule's entries, from the lowest level up.
 func (r *Grant) SetSchedule(schedule perm.Schedule) {
 	r.ViewSchedule = nil
 	for _, entry := range schedule.Entries() {
@@ -67,7 +67,8 @@ func (r *Grant) SetSchedule(schedule perm.Schedule) {
 
 func (r *Grant) isEmpty() bool { return r.Resolved().Terms == perm.Terms{} }
 
-// Check refuses a bad schedule, and a change to what a timed item gives its participants.
+// Check refuses an invalid schedule. It also refuses the grant through which a timed item's participants read it, because
+// Canopy keeps that grant itself.
 func (r *Grant) Check() error {
 	if r.Resolved().GrantKey == perm.ParticipantsGrant(r.Item.Participants, r.Item.Key).GrantKey {
 		return fmt.Errorf("the grant of a PARTICIPANTS group comes with its timed item, and has no record")
@@ -76,9 +77,9 @@ func (r *Grant) Check() error {
 	return err
 }
 
-// Resolved returns the grant as the rules see it.
+// Resolved returns the record as a perm.Grant, with database keys in place of references.
 func (r *Grant) Resolved() perm.Grant {
-	schedule, _ := r.schedule() // Check reports a bad one
+	schedule, _ := r.schedule() // Check reports an invalid schedule.
 	return perm.Grant{
 		GrantKey: perm.GrantKey{Group: r.Group.Key, Item: r.Item.Key, Source: r.SourceGroup.Key, Origin: r.origin()},
 		Terms: perm.Terms{
@@ -105,7 +106,7 @@ type ScopedGrant struct {
 	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
 }
 
-// Check refuses a grant with no target, or with two.
+// Check refuses a scoped grant unless it names either one item, or one type of item with or without a scope.
 func (r *ScopedGrant) Check() error {
 	return perm.CheckScopedTarget(r.Item != nil, r.ItemType != "", r.Scope != nil)
 }

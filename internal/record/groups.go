@@ -18,21 +18,23 @@ type Group struct {
 	Name       *Text          `json:"name"`
 	IsPublic   bool           `json:"isPublic,omitzero"`
 	IsDisabled bool           `json:"isDisabled,omitzero"`
-	// IsDisabledByFeed lets a feed enable the user again.
+	// IsDisabledByFeed says that a feed disabled the user. Only then may a feed enable the user again.
 	IsDisabledByFeed   bool     `json:"isDisabledByFeed,omitzero"`
 	Metadata           Metadata `json:"metadata,omitzero"`
 	IsMembershipLocked bool     `json:"isMembershipLocked,omitzero"`
 	MaxMembers         *int     `json:"maxMembers,omitzero"`
 }
 
-// dropStale makes whoever gives isDisabled the one who decided it.
-func (r *Group) dropStale() {
+// clearOutdatedFields clears the stored isDisabledByFeed if the input gives isDisabled alone, because it is then the
+// input, and no longer a feed, that has decided.
+func (r *Group) clearOutdatedFields() {
 	if Gives(r, "isDisabled") && !Gives(r, "isDisabledByFeed") {
 		r.IsDisabledByFeed = false
 	}
 }
 
-// Check keeps BASE for the three built-in groups and PARTICIPANTS for Canopy, and lets only users be disabled.
+// Check refuses the type PARTICIPANTS, the type BASE on any but the three built-in groups, another type on those three, a
+// disabled group that is not a user, and membership rules that do not fit the group.
 func (r *Group) Check() error {
 	switch isBuiltIn := r.ID.Key <= perm.Admins; {
 	case r.Type == perm.TypeParticipants:
@@ -54,17 +56,19 @@ func (r *Group) Check() error {
 // Membership puts a member in a group.
 type Membership struct {
 	Head
-	Group       *GroupRef    `json:"group" record:"key"`
-	Member      *GroupRef    `json:"member" record:"key"`
-	ExpiresAt   instant.Time `json:"expiresAt,omitzero"`
-	IsAutomatic bool         `json:"isAutomatic,omitzero"`
-	Signer      Text         `json:"signer,omitzero"`
-	// IsFreeToLeave keeps the group's lock from holding the member.
+	Group     *GroupRef    `json:"group" record:"key"`
+	Member    *GroupRef    `json:"member" record:"key"`
+	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
+	// IsAutomatic says that an auto-join rule made the membership.
+	IsAutomatic bool `json:"isAutomatic,omitzero"`
+	// Signer names the signer of the token that made an automatic membership.
+	Signer Text `json:"signer,omitzero"`
+	// IsFreeToLeave lets the member leave without asking, even if the group has isMembershipLocked.
 	IsFreeToLeave bool `json:"isFreeToLeave,omitzero"`
 }
 
-// dropStale forgets the signer of a membership that is no longer automatic.
-func (r *Membership) dropStale() {
+// clearOutdatedFields forgets the signer of a membership that is no longer automatic.
+func (r *Membership) clearOutdatedFields() {
 	if !r.IsAutomatic {
 		r.Signer = ""
 	}
@@ -106,15 +110,15 @@ type SharingPolicy struct {
 	AdminOverride *bool             `json:"adminOverride,omitzero" record:"filled"`
 }
 
-// Policy fills in the default.
+// Policy returns the record as a perm.Policy. An omitted adminOverride is true.
 func (r *SharingPolicy) Policy() perm.Policy {
 	return perm.Policy{Read: *r.Read, Write: *r.Write, AdminOverride: r.AdminOverride == nil || *r.AdminOverride}
 }
 
 func (r *SharingPolicy) canonical() Record {
-	spelled := *r
-	spelled.AdminOverride = new(r.AdminOverride == nil || *r.AdminOverride)
-	return &spelled
+	normalized := *r
+	normalized.AdminOverride = new(r.AdminOverride == nil || *r.AdminOverride)
+	return &normalized
 }
 
 // Check refuses a group that cannot be a workspace, and an invalid policy.
@@ -122,7 +126,7 @@ func (r *SharingPolicy) Check() error {
 	return cmp.Or(perm.CheckWorkspaceType(r.Group.ID, r.Group.Type), r.Policy().Check())
 }
 
-// JoinCode is a group's code.
+// JoinCode is the code with which users join a group.
 type JoinCode struct {
 	Head
 	Group     *GroupRef    `json:"group" record:"key"`
@@ -130,13 +134,13 @@ type JoinCode struct {
 	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
 }
 
-// Normal spells the code as it is stored.
+// Normal returns the code in the form in which it is stored: in capitals, without spaces or dashes.
 func (r *JoinCode) Normal() string { return perm.NormalJoinCode(string(r.Code)) }
 
 func (r *JoinCode) canonical() Record {
-	spelled := *r
-	spelled.Code = Text(r.Normal())
-	return &spelled
+	normalized := *r
+	normalized.Code = Text(r.Normal())
+	return &normalized
 }
 
 // Check refuses a code that is easy to guess, and a group that cannot have one.
@@ -151,28 +155,29 @@ func (r *JoinCode) Check() error {
 	return nil
 }
 
-// Proposal is a membership that one side has asked for, and the other has yet to answer.
+// Proposal has the fields that invitations, join requests and leave requests share. Each is a change to a user's
+// membership that one side has asked for, and the other side has yet to answer.
 type Proposal struct {
 	Head
 	Group *GroupRef `json:"group" record:"key"`
 	User  *GroupRef `json:"user" record:"key"`
 }
 
-// Invitation is a group's Proposal.
+// Invitation is a group's offer to a user to join it.
 type Invitation struct{ Proposal }
 
-// JoinRequest is a user's Proposal.
+// JoinRequest is a user's request to join a group.
 type JoinRequest struct{ Proposal }
 
-// LeaveRequest is a member's request to leave a locked group.
+// LeaveRequest is a member's request to leave a group whose membership is locked.
 type LeaveRequest struct{ Proposal }
 
-// Check refuses a proposal that could not become a membership.
+// Check refuses a User that is not a user, and a group that users cannot join.
 func (r *Proposal) Check() error {
 	return cmp.Or(checkIsUser(r.User), checkJoinable(r.Group))
 }
 
-// AutoJoinRule makes a member of each user whose token has a claim.
+// AutoJoinRule makes a user a member of the group if the user's token has this value in this claim.
 type AutoJoinRule struct {
 	Head
 	Group *GroupRef `json:"group" record:"key"`
@@ -183,22 +188,24 @@ type AutoJoinRule struct {
 // Check refuses a group that users cannot join.
 func (r *AutoJoinRule) Check() error { return checkJoinable(r.Group) }
 
-// LatestToken is when the newest token seen of a user was issued. Older ones do not change its automatic memberships.
+// LatestToken says when the newest token that Canopy has seen of a user was issued. Older tokens do not change the user's
+// automatic memberships. A user has one record for each combination of signer and left-out claims.
 type LatestToken struct {
 	Head
 	User     *GroupRef    `json:"user" record:"key"`
 	IssuedAt instant.Time `json:"issuedAt"`
 	Signer   Text         `json:"signer,omitzero" record:"key"`
-	LeftOut  []Text       `json:"leftOut,omitzero" record:"key"`
+	// LeftOut names the claims that the token declared it had left out.
+	LeftOut []Text `json:"leftOut,omitzero" record:"key"`
 }
 
 func (r *LatestToken) canonical() Record {
-	spelled := *r
-	spelled.LeftOut = slices.Compact(slices.Sorted(slices.Values(r.LeftOut)))
-	return &spelled
+	normalized := *r
+	normalized.LeftOut = slices.Compact(slices.Sorted(slices.Values(r.LeftOut)))
+	return &normalized
 }
 
-// LeftOutNames lists the claims that the token left out, as they are stored.
+// LeftOutNames returns the names of the left-out claims as they are stored: sorted, and each once.
 func (r *LatestToken) LeftOutNames() []string {
 	names := make([]string, len(r.LeftOut))
 	for i, name := range r.LeftOut {

@@ -6,14 +6,14 @@ import "iter"
 type Index struct {
 	keys      []string
 	positions map[string]int32
-	// next is the position after the one that was found last.
+	// next is the position after that of the record that Find found last.
 	next int
 }
 
 // NewIndex indexes the records. Their count is only used to reserve memory. If several records have the same key, Find
 // may return any of them.
 func NewIndex(records iter.Seq[Record], count int) *Index {
-	// The keys share one string, so that a large roster does not make an object for each.
+	// The keys share one string, so that a large roster does not need an allocation for each key.
 	const usualKeyBytes = 40
 	encoded := make([]byte, 0, count*usualKeyBytes)
 	ends := make([]int, 0, count)

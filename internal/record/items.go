@@ -6,7 +6,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// ItemType gives a type's scoping.
+// ItemType says how the items of a type get their scope.
 type ItemType struct {
 	Head
 	Name    ID           `json:"name" record:"key"`
@@ -16,24 +16,26 @@ type ItemType struct {
 // Item is an item with its texts.
 type Item struct {
 	Head
-	ID              *ItemRef     `json:"id" record:"key"`
-	Type            ID           `json:"type"`
-	Title           *Text        `json:"title"`
-	Description     *Text        `json:"description,omitzero"`
-	Content         *Text        `json:"content,omitzero"`
-	Solution        *Text        `json:"solution,omitzero"`
-	DurationSeconds *int32       `json:"durationSeconds,omitzero"`
-	Participants    *GroupRef    `json:"participants,omitzero" record:"derived"`
-	Scope           *ItemRef     `json:"scope,omitzero"`
-	Identifier      ID           `json:"identifier,omitzero"`
-	Slug            ID           `json:"slug,omitzero" record:"derived"`
-	Scoping         perm.Scoping `json:"scoping,omitzero"`
-	Workspace       *GroupRef    `json:"workspace,omitzero"`
-	Author          *GroupRef    `json:"author,omitzero"`
-	Metadata        Metadata     `json:"metadata,omitzero"`
-	RequiresEntry   bool         `json:"requiresEntry,omitzero"`
-	MaxTeamSize     *int         `json:"maxTeamSize,omitzero"`
-	FreezesTeams    bool         `json:"freezesTeams,omitzero"`
+	ID              *ItemRef `json:"id" record:"key"`
+	Type            ID       `json:"type"`
+	Title           *Text    `json:"title"`
+	Description     *Text    `json:"description,omitzero"`
+	Content         *Text    `json:"content,omitzero"`
+	Solution        *Text    `json:"solution,omitzero"`
+	DurationSeconds *int32   `json:"durationSeconds,omitzero"`
+	// Participants is the PARTICIPANTS group of a timed item, whose members are those who have entered it.
+	Participants *GroupRef `json:"participants,omitzero" record:"derived"`
+	Scope        *ItemRef  `json:"scope,omitzero"`
+	Identifier   ID        `json:"identifier,omitzero"`
+	// Slug is the last part of the item's path. It is set only where that part needed a number to be unique, as in "4_2".
+	Slug          ID           `json:"slug,omitzero" record:"derived"`
+	Scoping       perm.Scoping `json:"scoping,omitzero"`
+	Workspace     *GroupRef    `json:"workspace,omitzero"`
+	Author        *GroupRef    `json:"author,omitzero"`
+	Metadata      Metadata     `json:"metadata,omitzero"`
+	RequiresEntry bool         `json:"requiresEntry,omitzero"`
+	MaxTeamSize   *int         `json:"maxTeamSize,omitzero"`
+	FreezesTeams  bool         `json:"freezesTeams,omitzero"`
 }
 
 // IsTimed reports whether the item has to be entered.
@@ -47,8 +49,9 @@ func (r *Item) entryRules() perm.EntryRules {
 	return rules
 }
 
-// dropStale lets the stored rules for teams go when the item stops being timed.
-func (r *Item) dropStale() {
+// clearOutdatedFields clears the stored maxTeamSize and freezesTeams of an item that is no longer timed, unless the input
+// gives them.
+func (r *Item) clearOutdatedFields() {
 	if !r.IsTimed() && !Gives(r, "maxTeamSize") {
 		r.MaxTeamSize = nil
 	}
@@ -57,7 +60,8 @@ func (r *Item) dropStale() {
 	}
 }
 
-// Check refuses a workspace with no policy, a scoped item with no identifier, and bad timing.
+// Check refuses a workspace with no sharing policy, a missing identifier where one is needed, and settings for timed
+// items that are out of range or do not fit together.
 func (r *Item) Check() error {
 	if r.Workspace != nil {
 		if err := perm.CheckIsWorkspace(r.Workspace.ID, r.Workspace.HasPolicy); err != nil {
@@ -126,11 +130,11 @@ type Annotation struct {
 	Body       Text                `json:"body,omitzero"`
 	LinkedItem *ItemRef            `json:"linkedItem,omitzero"`
 	Author     *GroupRef           `json:"author,omitzero"`
-	// Workspace is the one that its item was in when it was made.
+	// Workspace is the workspace that the annotated item was in when the annotation was made.
 	Workspace    *GroupRef `json:"workspace,omitzero"`
 	IsPromotable bool      `json:"isPromotable,omitzero"`
 	IsPromoted   bool      `json:"isPromoted,omitzero"`
-	// AgreedEnd is the end of a LINK whose staff have agreed to promote it, while those of the other have not.
+	// AgreedEnd is set while a LINK's promotion has been agreed to for only one of its two items, and says for which.
 	AgreedEnd  perm.LinkEnd `json:"agreedEnd,omitzero"`
 	IsRejected bool         `json:"isRejected,omitzero"`
 }

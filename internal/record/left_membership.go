@@ -6,7 +6,8 @@ import (
 	"canopy/internal/instant"
 )
 
-// LeftMembership is the end that a membership had when its user left. A join code brings the user back with that end.
+// LeftMembership remembers the expiresAt of a membership that its user left. If the user comes back with a join code, the
+// new membership gets the same expiresAt, so leaving cannot be used to extend it.
 type LeftMembership struct {
 	Head
 	Group     *GroupRef    `json:"group" record:"key"`
@@ -14,7 +15,7 @@ type LeftMembership struct {
 	ExpiresAt instant.Time `json:"expiresAt"`
 }
 
-// Check refuses what could not have been a user's membership.
+// Check refuses a User that is not a user, and a group that users cannot join.
 func (r *LeftMembership) Check() error {
 	return cmp.Or(checkIsUser(r.User), checkJoinable(r.Group))
 }

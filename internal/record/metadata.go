@@ -28,8 +28,8 @@ func (m *Metadata) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 // MarshalJSON gives the object.
 func (m Metadata) MarshalJSON() ([]byte, error) { return m, nil }
 
-// IsSameJSON reports whether two JSON texts have the same value. PostgreSQL reorders keys and respells numbers.
-// Empty text counts as null.
+// IsSameJSON reports whether two JSON texts have the same value. Comparing their bytes is not enough, because PostgreSQL
+// reorders an object's fields and rewrites numbers. Empty text counts as null.
 func IsSameJSON(a, b []byte) bool {
 	return bytes.Equal(a, b) || isSameJSON(decodeJSON(a), decodeJSON(b))
 }
@@ -37,7 +37,7 @@ func IsSameJSON(a, b []byte) bool {
 func decodeJSON(text []byte) (value any) {
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
-	_ = decoder.Decode(&value) // it has been checked, or comes from the database
+	_ = decoder.Decode(&value) // The text has been validated, or comes from the database.
 	return value
 }
 

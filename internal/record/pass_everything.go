@@ -10,23 +10,24 @@ import (
 	"canopy/internal/perm"
 )
 
-// PassEverything is a field of a relation's record that is not stored. It stands for every attribute that the record
-// omits, at its highest value.
+// PassEverything is the name of a shorthand field in a relation's record. If it is true, every propagation attribute that
+// the record omits gets its highest value. The field itself is not stored.
 const PassEverything = "passEverything"
 
-// spellOutPassEverything returns a relation's JSON object with those attributes in place of that field.
-func spellOutPassEverything(object []byte) ([]byte, error) {
+// expandPassEverything returns a relation's JSON object with the field passEverything replaced by the attributes that it
+// stands for.
+func expandPassEverything(object []byte) ([]byte, error) {
 	var fields map[string]jsontext.Value
 	if !bytes.Contains(object, []byte(PassEverything)) {
 		return object, nil
 	}
 	if err := json.Unmarshal(object, &fields); err != nil {
-		return nil, explain(err)
+		return nil, rewordJSONError(err)
 	}
 	switch string(fields[PassEverything]) {
 	case "true":
 		var highest map[string]jsontext.Value
-		text, _ := json.Marshal(perm.FullPropagation) // It is plain data.
+		text, _ := json.Marshal(perm.FullPropagation) // Encoding this constant value cannot fail.
 		_ = json.Unmarshal(text, &highest)
 		for name, value := range highest {
 			if given, isGiven := fields[name]; !isGiven || given.Kind() == 'n' {

@@ -27,7 +27,7 @@ func (r *Privilege) Check() error {
 	return nil
 }
 
-// GroupKeys returns the key of each group once, in order.
+// GroupKeys returns the database keys of the groups, sorted and each once.
 func (r *Privilege) GroupKeys() []perm.GroupKey { return keysOfGroups(r.Groups) }
 
 func keysOfGroups(groups []*GroupRef) []perm.GroupKey {

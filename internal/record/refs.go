@@ -6,29 +6,34 @@ import (
 	"canopy/internal/perm"
 )
 
-// GroupRef stands for a group. All the records that name one id share it, so that a large file
-// holds each id once, and one lookup resolves every mention.
+// GroupRef is a record's reference to a group. All the records that name one id share one GroupRef, so that a large file
+// keeps each id in memory once, and one lookup in the database serves every mention.
 type GroupRef struct {
 	ID string
 	// The import fills in the other fields. Key is zero while the group is not known to exist.
 	Key  perm.GroupKey
 	Type perm.GroupType
-	// FirstLine is where the file first names it.
+	// FirstLine is the number of the first line of the file that names the group.
 	FirstLine int32
-	IsNew     bool
+	// IsNew says that the group was not stored before this import.
+	IsNew bool
+	// HasPolicy says that the group has a sharing policy, and so is a workspace.
 	HasPolicy bool
 }
 
-// ItemRef is to an item what GroupRef is to a group.
+// ItemRef is a record's reference to an item. All the records that name one id share one ItemRef.
 type ItemRef struct {
-	ID  string
+	ID string
+	// Key is zero while the item is not known to exist.
 	Key perm.ItemKey
 	// Participants is the key of a timed item's PARTICIPANTS group.
 	Participants perm.GroupKey
 	// DurationSeconds is zero if the item has no duration.
 	DurationSeconds int
-	FirstLine       int32
-	IsNew           bool
+	// FirstLine is the number of the first line of the file that names the item.
+	FirstLine int32
+	// IsNew says that the item was not stored before this import.
+	IsNew bool
 }
 
 // MarshalText gives the id.
@@ -37,7 +42,7 @@ func (g *GroupRef) MarshalText() ([]byte, error) { return []byte(g.ID), nil }
 // MarshalText gives the id.
 func (i *ItemRef) MarshalText() ([]byte, error) { return []byte(i.ID), nil }
 
-// KeyOrZero is zero for a reference that was left out.
+// KeyOrZero returns the group's database key, or zero for a nil reference.
 func (g *GroupRef) KeyOrZero() perm.GroupKey {
 	if g == nil {
 		return 0
@@ -45,7 +50,7 @@ func (g *GroupRef) KeyOrZero() perm.GroupKey {
 	return g.Key
 }
 
-// KeyOrZero is zero for a reference that was left out.
+// KeyOrZero returns the item's database key, or zero for a nil reference.
 func (i *ItemRef) KeyOrZero() perm.ItemKey {
 	if i == nil {
 		return 0
@@ -65,7 +70,7 @@ func referencesIn[Ref any](r Record) iter.Seq[*Ref] {
 	return func(yield func(*Ref) bool) {
 		for _, field := range FieldsOf(r) {
 			var refs []*Ref
-			switch value := field.in(r).Addr().Interface().(type) {
+			switch value := field.valueIn(r).Addr().Interface().(type) {
 			case **Ref:
 				refs = []*Ref{*value}
 			case *[]*Ref:
@@ -80,13 +85,14 @@ func referencesIn[Ref any](r Record) iter.Seq[*Ref] {
 	}
 }
 
-// HasUnknownKey reports whether a record's key names a group or an item that is not stored, so that its row cannot be.
+// HasUnknownKey reports whether one of the fields that identify a record names a group or an item that is not stored. If
+// so, the record cannot be in the database yet either.
 func HasUnknownKey(r Record) bool {
 	for _, field := range FieldsOf(r) {
 		if !field.IsKey {
 			continue
 		}
-		switch ref := field.in(r).Addr().Interface().(type) {
+		switch ref := field.valueIn(r).Addr().Interface().(type) {
 		case **GroupRef:
 			if *ref != nil && (*ref).Key == 0 {
 				return true

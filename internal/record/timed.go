@@ -8,7 +8,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// OfficialSession ties a SESSION group to an item.
+// OfficialSession marks a SESSION group as a recognised sitting of an item.
 type OfficialSession struct {
 	Head
 	Group *GroupRef `json:"group" record:"key"`
@@ -18,7 +18,8 @@ type OfficialSession struct {
 // Check refuses a group that is not a session.
 func (r *OfficialSession) Check() error { return perm.CheckOfficialSession(r.Group.ID, r.Group.Type) }
 
-// AdditionalTime lengthens or shortens the participations below a group.
+// AdditionalTime lengthens the participations in a timed item of all who are inside a group. Negative seconds shorten
+// them.
 type AdditionalTime struct {
 	Head
 	Item    *ItemRef  `json:"item" record:"key"`
@@ -42,14 +43,15 @@ type Participation struct {
 	Participant *GroupRef    `json:"participant" record:"key"`
 	StartedAt   instant.Time `json:"startedAt"`
 	EndsAt      instant.Time `json:"endsAt,omitzero" record:"derived"`
-	// IsEnded makes EndsAt final.
+	// IsEnded says that somebody ended the participation. EndsAt is then final, and additional time no longer moves it.
 	IsEnded bool `json:"isEnded,omitzero"`
-	// EndsBy bounds EndsAt whenever that is worked out again.
+	// EndsBy is the end of the grant through which the participant entered. EndsAt is never computed to be later.
 	EndsBy instant.Time `json:"endsBy,omitzero"`
 }
 
-// dropStale lets a record that gives no end have it worked out again.
-func (r *Participation) dropStale() {
+// clearOutdatedFields clears the stored isEnded if the input gives neither it nor endsAt, so that the end is computed
+// afresh.
+func (r *Participation) clearOutdatedFields() {
 	if r.EndsAt == instant.Never && !Gives(r, "isEnded") {
 		r.IsEnded = false
 	}
@@ -66,7 +68,7 @@ func (r *Participation) Check() error {
 	return cmp.Or(checkTimed(r.Item), perm.CheckParticipant(r.Participant.ID, r.Participant.Type))
 }
 
-// Entrant is a user who has used its one entry into a timed item, alone or in a team.
+// Entrant says that a user has entered a timed item, alone or in a team. Each user may enter an item only once.
 type Entrant struct {
 	Head
 	Item *ItemRef  `json:"item" record:"key"`
@@ -80,7 +82,7 @@ func (r *Entrant) Check() error {
 	return cmp.Or(checkTimed(r.Item), checkIsUser(r.User))
 }
 
-// UnlockRule opens an item to those who score enough on another.
+// UnlockRule opens Item to whoever scores at least MinScore on Prerequisite.
 type UnlockRule struct {
 	Head
 	Item         *ItemRef `json:"item" record:"key"`
@@ -88,7 +90,7 @@ type UnlockRule struct {
 	MinScore     *float64 `json:"minScore"`
 }
 
-// Check refuses a score that cannot be reported, and an item that unlocks itself.
+// Check refuses a minimum score outside 0 to 100, and an item that unlocks itself.
 func (r *UnlockRule) Check() error {
 	return cmp.Or(perm.CheckPrerequisite(r.Item.Key, r.Prerequisite.Key), perm.CheckScore("minScore", *r.MinScore))
 }

@@ -11,14 +11,16 @@ import (
 	"canopy/internal/instant"
 )
 
-// timeSpelling is a date, and then perhaps a time of day, and then perhaps an offset.
-var timeSpelling = regexp.MustCompile(`^(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})` +
+// timePattern matches a date, then an optional time of day, and then an optional offset. Its groups are the date's three
+// numbers (1 to 3), hour, minute and second (4 to 6), the fraction of a second (7), AM or PM (8), and the offset (9).
+var timePattern = regexp.MustCompile(`^(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})` +
 	`(?:(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?([AP]M)? ?(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?$`)
 
-var namedMonth = regexp.MustCompile(`^(\d\d?[- ][A-Z]+[- ]|[A-Z]+ \d\d?, )\d{4}`)
+// dateWithMonthName matches an upper-case date such as "31 JAN 2030" or "JANUARY 31, 2030" at the start of a text.
+var dateWithMonthName = regexp.MustCompile(`^(\d\d?[- ][A-Z]+[- ]|[A-Z]+ \d\d?, )\d{4}`)
 
-// numberMonth respells a date whose month has its English name.
-func numberMonth(date string) string {
+// monthNameToNumber rewrites a date such as "31 Jan 2030" as "2030-01-31". It returns any other text unchanged.
+func monthNameToNumber(date string) string {
 	for _, layout := range []string{"2 Jan 2006", "2-Jan-2006", "2 January 2006", "Jan 2, 2006", "January 2, 2006"} {
 		if parsed, err := time.Parse(layout, date); err == nil {
 			return parsed.Format(time.DateOnly)
@@ -27,11 +29,11 @@ func numberMonth(date string) string {
 	return date
 }
 
-// Times reads the ways in which people and programs spell a time, as long as there is only one reading.
+// Times parses the many ways in which people and programs write a time. It refuses a text that could mean two instants.
 type Times struct {
-	// Zone is that of times with no offset, which are refused if it is nil.
+	// Zone is the time zone of times that have no offset. If it is nil, such times are refused.
 	Zone *time.Location
-	// UsedZone is set once such a time has been read.
+	// UsedZone is set once a time with no offset has been parsed.
 	UsedZone bool
 }
 
@@ -40,8 +42,8 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	if exact, err := instant.Parse(text); err == nil {
 		return exact, nil
 	}
-	plain := namedMonth.ReplaceAllStringFunc(strings.ToUpper(strings.Join(strings.Fields(text), " ")), numberMonth)
-	parts := timeSpelling.FindStringSubmatch(plain)
+	normalized := dateWithMonthName.ReplaceAllStringFunc(strings.ToUpper(strings.Join(strings.Fields(text), " ")), monthNameToNumber)
+	parts := timePattern.FindStringSubmatch(normalized)
 	if parts == nil {
 		return instant.Never, fmt.Errorf("%q is not a date or a time, such as 2030-01-31 or 2030-01-31T09:00:00Z", text)
 	}
@@ -51,13 +53,13 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 			text)
 	}
 	hour, minute, second := cmp.Or(parts[4], "0"), cmp.Or(parts[5], "00"), cmp.Or(parts[6], "00")
-	fraction, half, offset := parts[7], parts[8], parts[9]
-	var leap time.Duration
+	fraction, amOrPM, offset := parts[7], parts[8], parts[9]
+	var leapSecond time.Duration
 	if second == "60" {
-		second, leap = "59", time.Second
+		second, leapSecond = "59", time.Second
 	}
 	layout, isLocal := "2006-1-2 15:04:05", offset == ""
-	if half != "" {
+	if amOrPM != "" {
 		layout = "2006-1-2 3:04:05PM"
 	}
 	switch {
@@ -71,25 +73,25 @@ func (t *Times) Parse(text string) (instant.Time, error) {
 	default:
 		offset = ""
 	}
-	parsed, err := time.Parse(layout, date+" "+hour+":"+minute+":"+second+fraction+half+offset)
+	parsed, err := time.Parse(layout, date+" "+hour+":"+minute+":"+second+fraction+amOrPM+offset)
 	if isLocal {
 		parsed = firstInstantOf(parsed, t.Zone)
 	}
 	if err != nil || parsed.UTC().Year() < 1 {
 		return instant.Never, fmt.Errorf("%q is not a day and time that exists", text)
 	}
-	return instant.Of(parsed.Add(leap)), nil
+	return instant.Of(parsed.Add(leapSecond)), nil
 }
 
-// firstInstantOf returns the first instant at which the zone's clocks show this reading, which is given as UTC.
-// If the clocks skip the reading, it returns the instant at which they do. The time package promises neither.
-func firstInstantOf(reading time.Time, zone *time.Location) time.Time {
+// firstInstantOf returns the first instant at which the zone's clocks show this date and time, which are passed as a UTC
+// time. If the clocks jump over that time, it returns the instant of the jump. time.Date guarantees neither.
+func firstInstantOf(wallClock time.Time, zone *time.Location) time.Time {
 	const longerThanAnyOffset = 24 * time.Hour
-	// Each turn looks at one period in which the zone's offset stays the same.
-	for from := reading.Add(-longerThanAnyOffset).In(zone); ; {
+	// Each iteration looks at one period in which the zone's offset stays the same.
+	for from := wallClock.Add(-longerThanAnyOffset).In(zone); ; {
 		_, offset := from.Zone()
 		_, until := from.ZoneBounds()
-		candidate := reading.Add(-time.Duration(offset) * time.Second)
+		candidate := wallClock.Add(-time.Duration(offset) * time.Second)
 		if candidate.Before(from) {
 			return from
 		}
@@ -100,7 +102,9 @@ func firstInstantOf(reading time.Time, zone *time.Location) time.Time {
 	}
 }
 
-// isoDate puts the three numbers of a date in order. With the year last, only one order of the others may make sense.
+// isoDate returns the three numbers of a date as year-month-day. If the year is last, the day must be above 12 or equal
+// to the month: 31/01/2030 and 01/31/2030 are accepted, but 02/01/2030 is ambiguous. So is a date with no four-digit
+// year.
 func isoDate(first, second, third string) (date string, isAmbiguous bool) {
 	const yearDigits, months = 4, 12
 	a, _ := strconv.Atoi(first)

@@ -13,7 +13,7 @@ import (
 
 var errNUL = errors.New("text cannot hold the NUL character")
 
-// Text is any text without NUL. A number is read as it is spelled.
+// Text is any text without the NUL character. A JSON number is accepted too, and is kept exactly as it is written.
 type Text string
 
 func checkText(text string) error {
@@ -37,7 +37,7 @@ type ID string
 
 var wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
 
-// ID refuses text that cannot be an id.
+// ID returns the text as an ID, or an error if it is empty, too long, not valid UTF-8, or contains NUL.
 func (b *Builder) ID(text string) (ID, error) { return checkID(text, b.IDBytes) }
 
 func checkID(text string, maxBytes int) (ID, error) {
@@ -69,7 +69,8 @@ func (b *Builder) readID(decoder *jsontext.Decoder, id *ID) error {
 	return err
 }
 
-// readInteger also takes 12.0, which is how some programs write a column that has gaps.
+// readInteger reads a whole number. It also accepts 12.0, because some programs write a column of integers as floats when
+// the column has missing values.
 func readInteger(decoder *jsontext.Decoder, number *int32) error {
 	text, kind, _ := readScalar(decoder)
 	value, err := strconv.ParseFloat(text, 64)
@@ -79,7 +80,8 @@ func readInteger(decoder *jsontext.Decoder, number *int32) error {
 	return nil
 }
 
-// readScalar reads a string or a number as text, and null as none.
+// readScalar reads a string or a number as text, and null as empty text. It also returns the token's kind, which jsontext
+// writes as '"' for a string, '0' for a number and 'n' for null.
 func readScalar(decoder *jsontext.Decoder) (string, jsontext.Kind, error) {
 	token, err := decoder.ReadToken()
 	switch kind := token.Kind(); {
@@ -108,7 +110,7 @@ func describeKind(kind jsontext.Kind) string {
 	}
 }
 
-// skipped is a field that has been read already.
-type skipped struct{}
+// ignoredValue accepts any JSON value, and keeps nothing.
+type ignoredValue struct{}
 
-func (*skipped) UnmarshalJSONFrom(decoder *jsontext.Decoder) error { return decoder.SkipValue() }
+func (*ignoredValue) UnmarshalJSONFrom(decoder *jsontext.Decoder) error { return decoder.SkipValue() }

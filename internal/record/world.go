@@ -1,6 +1,8 @@
-// Package record defines the lines of a world file, and their JSON form.
+// Package record defines the lines of a world file, which are called records, and their JSON form.
 //
-// A kind of record is a struct whose tags describe its fields (see Field), and a line in World.Kinds.
+// Each kind of record is a struct whose tags describe its fields (see Field), and has an entry in World.Kinds.
+// A record's key is the fields that identify it, such as the group and the member of a membership. It is not the numeric
+// database key of a group or an item.
 package record
 
 import (
@@ -8,30 +10,34 @@ import (
 	"slices"
 )
 
-// Version is the newest format that this program reads, and the one that it writes.
+// Version is the newest version of the file format. This program writes it, and reads it and all earlier versions.
 const Version = 2
 
 // Record is one line of a world file.
 type Record interface {
-	// Line is where it stands in its file. It is zero for a stored record.
+	// Line returns the record's line number in its file. It is zero for a record that was read from the database.
 	Line() int
-	// Check refuses a record that cannot be stored. Its references must be resolved.
+	// Check refuses a record that cannot be stored. The import must first have filled in its GroupRefs and ItemRefs.
 	Check() error
 	head() *Head
 }
 
 // Head is the part that every record has.
 type Head struct {
-	Kind   skipped `json:"kind,omitzero"`
-	line   int32
-	given  fieldSet
+	// Kind lets the JSON decoder accept the field "kind", which has been read before the record is decoded.
+	Kind ignoredValue `json:"kind,omitzero"`
+	line int32
+	// given has the fields that the input set, as opposed to those that it omitted.
+	given fieldSet
+	// source is nil unless the record comes from a feed that is made of several files.
 	source *Source
 }
 
 // AtLine returns the head of a record that comes from this line.
 func AtLine(line int) Head { return Head{line: int32(line)} }
 
-// From returns the head of a record that comes from this line of a feed's part. The line's own id may be empty.
+// From returns the head of a record from a feed that is made of several files. part names the file, and id is the sending
+// system's id for the line, or empty if it has none.
 func From(line int, part, id string) Head {
 	source := &Source{Part: part}
 	if id != "" {
@@ -40,15 +46,15 @@ func From(line int, part, id string) Head {
 	return Head{line: int32(line), source: source}
 }
 
-// Line is where the record stands in its file.
+// Line returns the record's line number in its file.
 func (h *Head) Line() int { return int(h.line) }
 
-// Check accepts any record. Kinds with rules have their own.
+// Check accepts any record. A kind of record that has rules overrides it.
 func (*Head) Check() error { return nil }
 
 func (h *Head) head() *Head { return h }
 
-// SourceOf returns where a record came from, or nil if it is not from a part of a feed.
+// SourceOf returns where in a feed of several files a record came from, or nil if it is not from such a feed.
 func SourceOf(r Record) *Source { return r.head().source }
 
 // Header gives the version of a file's format.
@@ -133,18 +139,20 @@ func (w *World) Records(kindName string) []Record {
 	return nil
 }
 
-// Kind is one of a World's lists.
+// Kind gives access to a World's list of the records of one kind, without knowing their Go type.
 type Kind struct {
 	Name    string
 	Len     func() int
 	Records iter.Seq[Record]
 	// DeleteFunc removes the records for which the function returns true.
 	DeleteFunc func(func(Record) bool)
-	blank      func() Record
+	newRecord  func() Record
 	add        func(Record)
-	merge      func() (replaced int)
+	// removeRepeats leaves one record for each key, and returns how many records it removed.
+	removeRepeats func() (replaced int)
 }
 
+// kindOf returns the Kind for one of a World's lists. T is the record's struct, and R is the pointer to it.
 func kindOf[T any, R interface {
 	*T
 	Record
@@ -162,9 +170,9 @@ func kindOf[T any, R interface {
 		DeleteFunc: func(isDeleted func(Record) bool) {
 			*list = slices.DeleteFunc(*list, func(r R) bool { return isDeleted(r) })
 		},
-		blank: func() Record { return R(new(T)) },
-		add:   func(r Record) { *list = append(*list, r.(R)) },
-		merge: func() int {
+		newRecord: func() Record { return R(new(T)) },
+		add:       func(r Record) { *list = append(*list, r.(R)) },
+		removeRepeats: func() int {
 			before := len(*list)
 			*list = Merge(*list)
 			return before - len(*list)
@@ -172,24 +180,25 @@ func kindOf[T any, R interface {
 	}
 }
 
-// Merge keeps the last record of each key, in the place of the first and with the source ids of all.
-// It reuses the list.
+// Merge returns the list with one record for each key. Of several records with the same key it keeps the last, at the
+// index of the first. If they come from the same file of a feed, the kept record gets the source ids of them all. Records
+// of a kind that has no key all stay. The result overwrites the given list.
 func Merge[R Record](list []R) []R {
-	places := make(map[string]int, len(list))
+	indexByKey := make(map[string]int, len(list))
 	merged := list[:0]
 	for _, r := range list {
 		key := KeyOf(r)
-		place, isRepeated := places[key]
+		index, isRepeated := indexByKey[key]
 		if !isRepeated || key == "" {
-			places[key] = len(merged)
+			indexByKey[key] = len(merged)
 			merged = append(merged, r)
 			continue
 		}
-		earlier, later := SourceOf(merged[place]), SourceOf(r)
+		earlier, later := SourceOf(merged[index]), SourceOf(r)
 		if earlier != nil && later != nil && earlier.Part == later.Part {
 			later.IDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.IDs, later.IDs))))
 		}
-		merged[place] = r
+		merged[index] = r
 	}
 	return merged
 }

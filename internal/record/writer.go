@@ -45,7 +45,7 @@ func marshalLine(kind string, r Record) ([]byte, error) {
 	return fmt.Appendf(nil, `{"kind":%q,%s`, kind, fields[1:]), nil
 }
 
-// Flush ends the file.
+// Flush writes out the buffered lines. It must be called after the last record.
 func (w *Writer) Flush() error {
 	if w.err != nil {
 		return w.err

@@ -1,7 +1,9 @@
-// Package reach works out what passes from each item to the items below it. It needs no database.
+// Package reach computes the rows of the table item_reach, which say which rights pass from each item to the items below it.
+// It needs no database.
 //
-// Passing down commutes with taking the maximum. So a group's level on an item is the maximum, over its grants on that
-// item and above, of what the best path from there lets through, and that does not depend on the group.
+// Passing levels down a relation and taking their maximum give the same result in either order. So a group's level on an
+// item can be found grant by grant: lower each grant to what the best chain of relations from the grant's item lets
+// through, and take the maximum. What a chain lets through is the same for every group, so it is stored only once.
 package reach
 
 import (
@@ -11,16 +13,18 @@ import (
 	"canopy/internal/perm"
 )
 
-// LandmarkRows is the number of rows that makes an item a landmark. The items below a landmark have a row for it in
-// place of all its rows, so a chain of n items takes about 32n rows, and not n²/2. Readers hop from landmark to landmark.
+// LandmarkRows is the number of rows at which an item becomes a landmark. An item normally has a row for each item above
+// it. But an item below a landmark has one row for the landmark, and inherits none of the landmark's own rows. A read
+// follows the rows from one landmark to the next. A chain of n items then takes about 32n rows, and not n²/2.
+//
 // A change to this number needs a migration that rebuilds item_reach.
 const LandmarkRows = 64
 
-// Row says what passes to an item from one at or above it.
+// Row says which rights pass down to Item from Above, which is an item above it or the item itself.
 type Row struct {
 	Item, Above perm.ItemKey
 	Passage     perm.Passage
-	// These say which of the two items are landmarks. Both are false on an item's own row.
+	// StartsAtLandmark says that Above is a landmark, and EndsAtLandmark that Item is. Both are false if Above is Item.
 	StartsAtLandmark, EndsAtLandmark bool
 }
 
@@ -30,7 +34,7 @@ func OwnRow(item perm.ItemKey) Row { return Row{Item: item, Above: item, Passage
 // Compare orders rows by item, and then by the item above.
 func Compare(a, b Row) int { return cmp.Or(cmp.Compare(a.Item, b.Item), cmp.Compare(a.Above, b.Above)) }
 
-// Table holds each item's rows, in order.
+// Table has each item's rows, sorted by Above.
 type Table map[perm.ItemKey][]Row
 
 // TableOf groups rows by item. It sorts them in place.
@@ -46,8 +50,8 @@ func TableOf(rows []Row) Table {
 	return table
 }
 
-// Compute returns the rows of these distinct items, given all the relations from their parents to them.
-// Known must have the rows of each parent that is not among the items.
+// Compute returns the rows of these items, or perm.ErrCycle. No item may come twice. The relations must include every
+// relation whose child is one of the items, and known must have the rows of each parent that is not among the items.
 func Compute(items []perm.ItemKey, relations []perm.Relation, known Table) (Table, error) {
 	parents, children := map[perm.ItemKey][]perm.Relation{}, map[perm.ItemKey][]perm.ItemKey{}
 	parentsLeft := make(map[perm.ItemKey]int, len(items))
@@ -75,7 +79,7 @@ func Compute(items []perm.ItemKey, relations []perm.Relation, known Table) (Tabl
 	ready := slices.DeleteFunc(slices.Clone(items), func(item perm.ItemKey) bool { return parentsLeft[item] > 0 })
 	for next := 0; next < len(ready); next++ {
 		item := ready[next]
-		table[item] = rowsFrom(item, parents[item], rowsOf)
+		table[item] = rowsFromParents(item, parents[item], rowsOf)
 		for _, child := range children[item] {
 			if parentsLeft[child]--; parentsLeft[child] == 0 {
 				ready = append(ready, child)
@@ -88,8 +92,8 @@ func Compute(items []perm.ItemKey, relations []perm.Relation, known Table) (Tabl
 	return table, nil
 }
 
-// rowsFrom makes one item's rows from those of its parents.
-func rowsFrom(item perm.ItemKey, parents []perm.Relation, rowsOf func(perm.ItemKey) []Row) []Row {
+// rowsFromParents makes one item's rows from those of its parents.
+func rowsFromParents(item perm.ItemKey, parents []perm.Relation, rowsOf func(perm.ItemKey) []Row) []Row {
 	rows := []Row{OwnRow(item)}
 	for _, relation := range parents {
 		inherited, step := rowsOf(relation.Parent), relation.Passage()
@@ -104,7 +108,7 @@ func rowsFrom(item perm.ItemKey, parents []perm.Relation, rowsOf func(perm.ItemK
 			}
 		}
 	}
-	rows = mergeWays(rows)
+	rows = mergeRowsFromSameItem(rows)
 	if len(rows) >= LandmarkRows {
 		for i := range rows {
 			rows[i].EndsAtLandmark = rows[i].Above != item
@@ -113,8 +117,9 @@ func rowsFrom(item perm.ItemKey, parents []perm.Relation, rowsOf func(perm.ItemK
 	return rows
 }
 
-// mergeWays sorts one item's rows, and leaves one row with the best passage for each item above.
-func mergeWays(rows []Row) []Row {
+// mergeRowsFromSameItem sorts one item's rows, and merges the rows that have the same Above into one that passes all that
+// any of them passes. Such rows arise when several chains of relations join the same two items.
+func mergeRowsFromSameItem(rows []Row) []Row {
 	slices.SortFunc(rows, Compare)
 	merged := rows[:1]
 	for _, row := range rows[1:] {
@@ -127,10 +132,12 @@ func mergeWays(rows []Row) []Row {
 	return merged
 }
 
-// Difference is a row that is stored wrongly. Stored is nil if the row is missing, and Wanted if it should not exist.
+// Difference is a row that is stored wrongly. Stored is nil if the row is missing, and Wanted is nil if it should not
+// exist.
 type Difference struct{ Stored, Wanted *Row }
 
-// Differences lists, in order, where stored rows differ from the wanted ones. Both must be in order.
+// Differences lists where the stored rows differ from the wanted rows. Both lists must be sorted by Compare, and so is
+// the result.
 func Differences(stored, wanted []Row) (differences []Difference) {
 	for len(stored) > 0 || len(wanted) > 0 {
 		switch {

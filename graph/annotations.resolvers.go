@@ -22,15 +22,15 @@ func (r *annotationResolver) LinkedItem(ctx context.Context, obj *query.Annotati
 }
 
 func (r *annotationResolver) Author(ctx context.Context, obj *query.Annotation) (*query.Group, error) {
-	return annotatorsLoader.Load(ctx, obj)
+	return annotationAuthorsLoader.Load(ctx, obj)
 }
 
 func (r *annotationResolver) Body(ctx context.Context, obj *query.Annotation) (string, error) {
-	return bodiesLoader.Load(ctx, obj)
+	return annotationBodiesLoader.Load(ctx, obj)
 }
 
 func (r *annotationPayloadResolver) Annotation(ctx context.Context, obj *command.AnnotationResult) (*query.Annotation, error) {
-	return readPayload(ctx, (*query.Reader).Annotation, obj.AnnotationID)
+	return readPayloadField(ctx, (*query.Reader).Annotation, obj.AnnotationID)
 }
 
 func (r *itemResolver) Annotations(ctx context.Context, obj *query.Item, first int, after *string) (*model.AnnotationConnection, error) {

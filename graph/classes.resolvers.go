@@ -48,7 +48,7 @@ func (r *mutationResolver) WithdrawLeaveRequest(ctx context.Context, input comma
 }
 
 func (r *mutationResolver) AnswerLeaveRequest(ctx context.Context, input command.AnswerLeaveRequestInput, dryRun bool) (*command.GroupResult, error) {
-	return writer(ctx).AnswerLeaveRequest(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).AnswerLeaveRequest(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *queryResolver) PendingRequests(ctx context.Context, first int, after *string) (*model.PendingRequestConnection, error) {

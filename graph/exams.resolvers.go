@@ -24,7 +24,7 @@ func (r *itemResolver) FreezesTeams(ctx context.Context, obj *query.Item) (bool,
 }
 
 func (r *itemResolver) Entry(ctx context.Context, obj *query.Item) (*query.Entry, error) {
-	return entriesLoader.Load(ctx, obj)
+	return entryStatusesLoader.Load(ctx, obj)
 }
 
 func (r *itemResolver) Participations(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.ParticipationConnection, error) {
@@ -47,5 +47,5 @@ func (r *participationResolver) Participant(ctx context.Context, obj *query.Part
 }
 
 func (r *participationResolver) AdditionalTime(ctx context.Context, obj *query.Participation) (*query.AdditionalTime, error) {
-	return participantTimesLoader.Load(ctx, obj)
+	return participantAdditionalTimesLoader.Load(ctx, obj)
 }

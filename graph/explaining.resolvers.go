@@ -20,11 +20,11 @@ func (r *impactResolver) Changes(ctx context.Context, obj *command.Impact, first
 	if err != nil {
 		return nil, err
 	}
-	after, err := requestOf(ctx).PayloadReader(ctx)
+	payloadReader, err := requestOf(ctx).PayloadReader(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return model.NewPermissionChanges(after, changes), nil
+	return model.NewPermissionChanges(payloadReader, changes), nil
 }
 
 func (r *itemResolver) Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error) {

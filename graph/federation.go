@@ -16,26 +16,28 @@ import (
 	"canopy/internal/query"
 )
 
-// gqlgen's federation plug-in needs directives in the schema's files that it declares only for itself. Code generators
-// read those files, and would refuse them. So the files are plain GraphQL, and the directives are added here.
+// gqlgen's federation plug-in is not used. It needs directives such as @key in the schema's files, but does not declare
+// them there, so clients' code generators would refuse those files. The files are therefore plain GraphQL, and the
+// directives are added here.
 
 const federationLink = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.0", import: ["@key", "@shareable"])`
 
-// clientSchema returns a copy of the schema without the fields and types of Federation's protocol. A gateway adds those
-// by itself, and no other client needs them.
+// clientSchema returns a copy of the schema without the fields and types of Apollo Federation's protocol, whose names
+// begin with an underscore. A gateway adds them by itself, and no other client needs them.
 func clientSchema() *ast.Schema {
 	schema := *Schema(nil).Schema()
 	schema.Types = maps.Clone(schema.Types)
 	maps.DeleteFunc(schema.Types, func(name string, _ *ast.Definition) bool { return strings.HasPrefix(name, "_") })
-	root := ownCopy(&schema, "Query")
+	root := copyType(&schema, "Query")
 	root.Fields = slices.DeleteFunc(slices.Clone(root.Fields), func(field *ast.FieldDefinition) bool {
 		return strings.HasPrefix(field.Name, "_")
 	})
 	return &schema
 }
 
-// ownCopy replaces one of a copied schema's types, so that changing it leaves the served schema alone.
-func ownCopy(schema *ast.Schema, name string) *ast.Definition {
+// copyType replaces one type of a copied schema with a copy of that type, and returns the copy. Changing the copy then
+// leaves the served schema alone.
+func copyType(schema *ast.Schema, name string) *ast.Definition {
 	schema.Types[name] = new(*schema.Types[name])
 	return schema.Types[name]
 }
@@ -45,26 +47,28 @@ var SubgraphSDL = sync.OnceValue(func() string {
 	subgraph := clientSchema()
 	keyIsID := &ast.Argument{Name: "fields", Value: &ast.Value{Kind: ast.StringValue, Raw: "id"}}
 	for _, entity := range []string{query.ItemNode, query.GroupNode} {
-		ownCopy(subgraph, entity).Directives = ast.DirectiveList{{Name: "key", Arguments: ast.ArgumentList{keyIsID}}}
+		copyType(subgraph, entity).Directives = ast.DirectiveList{{Name: "key", Arguments: ast.ArgumentList{keyIsID}}}
 	}
-	// Any other subgraph that pages its lists has a PageInfo too.
-	ownCopy(subgraph, "PageInfo").Directives = ast.DirectiveList{{Name: "shareable"}}
-	return federationLink + "\n\n" + format(subgraph)
+	// Other subgraphs may define PageInfo too, which Federation allows only for a shareable type.
+	copyType(subgraph, "PageInfo").Directives = ast.DirectiveList{{Name: "shareable"}}
+	return federationLink + "\n\n" + formatSDL(subgraph)
 })
 
 var _ generated.FederationResolver = (*Resolver)(nil)
 
-// Subgraph resolves `_service`.
+// Subgraph resolves `_service`, from which a gateway reads Canopy's schema.
 func (*Resolver) Subgraph() model.Service { return model.Service{SDL: SubgraphSDL()} }
 
-// Entities resolves `_entities`.
+// Entities resolves `_entities`. It returns the item or group that each representation names, in order, or nil where
+// that is hidden or missing.
 func (*Resolver) Entities(ctx context.Context, representations []model.Any) ([]model.Entity, error) {
 	names := collect.Map(representations, func(name model.Any) query.NodeName { return query.NodeName(name) })
 	return reader(ctx).ItemsAndGroups(ctx, names)
 }
 
-// representedItemIDs looks ahead at the argument of `_entities`. It leaves a faulty one for the resolver to refuse.
-func representedItemIDs(argument any) (ids []string) {
+// itemIDsInRepresentations returns the ids of the items that the raw argument of `_entities` names, so that they can be
+// loaded early. It skips a malformed representation, which is refused later, when the field is resolved.
+func itemIDsInRepresentations(argument any) (ids []string) {
 	for _, representation := range graphql.CoerceList(argument) {
 		var name model.Any
 		if name.UnmarshalGQL(representation) == nil && name.Type == query.ItemNode {

@@ -37,11 +37,11 @@ func (r *grantResolver) CanRequestHelpTo(ctx context.Context, obj *query.Grant) 
 }
 
 func (r *grantPayloadResolver) Grant(ctx context.Context, obj *command.GrantResult) (*query.Grant, error) {
-	after, err := requestOf(ctx).PayloadReader(ctx, obj.ItemID)
+	payloadReader, err := requestOf(ctx).PayloadReader(ctx, obj.ItemID)
 	if err != nil {
 		return nil, err
 	}
-	return after.WrittenGrant(obj.Written), nil
+	return payloadReader.WrittenGrant(obj.Written), nil
 }
 
 func (r *grantPayloadResolver) Item(ctx context.Context, obj *command.GrantResult) (*query.Item, error) {
@@ -49,7 +49,7 @@ func (r *grantPayloadResolver) Item(ctx context.Context, obj *command.GrantResul
 }
 
 func (r *grantsPayloadResolver) Grants(ctx context.Context, obj *command.GrantsResult) ([]*query.Grant, error) {
-	return readPayload(ctx, (*query.Reader).WrittenGrants, obj.Written)
+	return readPayloadField(ctx, (*query.Reader).WrittenGrants, obj.Written)
 }
 
 func (r *itemResolver) GrantEditor(ctx context.Context, obj *query.Item, groupID string, sourceGroupID string) (*query.GrantEditor, error) {
@@ -57,15 +57,15 @@ func (r *itemResolver) GrantEditor(ctx context.Context, obj *query.Item, groupID
 }
 
 func (r *mutationResolver) SetGrant(ctx context.Context, input command.SetGrantInput, dryRun bool) (*command.GrantResult, error) {
-	return writer(ctx).SetGrant(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).SetGrant(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) SetGrants(ctx context.Context, inputs []command.SetGrantInput, dryRun bool) (*command.GrantsResult, error) {
-	return writer(ctx).SetGrants(ctx, inputs, preview(ctx, dryRun))
+	return writer(ctx).SetGrants(ctx, inputs, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) RevokeGrant(ctx context.Context, input command.GrantName, dryRun bool) (*command.GrantResult, error) {
-	return writer(ctx).RevokeGrant(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).RevokeGrant(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *Resolver) Grant() generated.GrantResolver { return &grantResolver{r} }

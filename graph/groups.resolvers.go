@@ -35,7 +35,7 @@ func (r *groupResolver) Grants(ctx context.Context, obj *query.Group, first int,
 }
 
 func (r *groupPayloadResolver) Group(ctx context.Context, obj *command.GroupResult) (*query.Group, error) {
-	return readPayload(ctx, (*query.Reader).Group, obj.GroupID)
+	return readPayloadField(ctx, (*query.Reader).Group, obj.GroupID)
 }
 
 func (r *mutationResolver) CreateGroup(ctx context.Context, input command.CreateGroupInput) (*command.GroupResult, error) {
@@ -51,11 +51,11 @@ func (r *mutationResolver) DeleteGroup(ctx context.Context, input command.IDInpu
 }
 
 func (r *mutationResolver) AddMember(ctx context.Context, input command.AddMemberInput, dryRun bool) (*command.GroupResult, error) {
-	return writer(ctx).AddMember(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).AddMember(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) RemoveMember(ctx context.Context, input command.MemberInput, dryRun bool) (*command.GroupResult, error) {
-	return writer(ctx).RemoveMember(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).RemoveMember(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) SetManager(ctx context.Context, input command.SetManagerInput) (*command.GroupResult, error) {

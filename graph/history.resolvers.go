@@ -20,7 +20,7 @@ func (r *queryResolver) AuditLog(ctx context.Context, filter *store.AuditSearch,
 }
 
 func (r *subscriptionResolver) PermissionsChanged(ctx context.Context, itemIds []string) (<-chan *subscription.PermissionsEvent, error) {
-	return r.startFeed(ctx, itemIds)
+	return r.startSubscription(ctx, itemIds)
 }
 
 func (r *Resolver) Subscription() generated.SubscriptionResolver { return &subscriptionResolver{r} }

@@ -52,7 +52,9 @@ func (r *itemResolver) Subtree(ctx context.Context, obj *query.Item, first int, 
 }
 
 func (r *itemResolver) Grants(ctx context.Context, obj *query.Item, groupID *string, first int, after *string) (*model.GrantConnection, error) {
-	page, err := grantsOnLoader.Load(ctx, obj, query.GrantsArgs{PageArgs: pageArgs(ctx, first, after), GroupID: optional.OrZero(groupID), IsForOneGroup: groupID != nil})
+	page, err := grantsOnLoader.Load(ctx, obj, query.GrantsArgs{
+		PageArgs: pageArgs(ctx, first, after), GroupID: optional.OrZero(groupID), IsForOneGroup: groupID != nil,
+	})
 	return &model.GrantConnection{Page: page}, err
 }
 

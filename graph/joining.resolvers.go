@@ -19,7 +19,7 @@ func (r *groupResolver) JoinCode(ctx context.Context, obj *query.Group) (*store.
 }
 
 func (r *groupResolver) Invited(ctx context.Context, obj *query.Group, first int, after *string) (*model.GroupConnection, error) {
-	page, err := invitedLoader.Load(ctx, obj, pageArgs(ctx, first, after))
+	page, err := invitedUsersLoader.Load(ctx, obj, pageArgs(ctx, first, after))
 	return &model.GroupConnection{Page: page}, err
 }
 
@@ -53,7 +53,7 @@ func (r *mutationResolver) WithdrawInvitation(ctx context.Context, input command
 }
 
 func (r *mutationResolver) AnswerInvitation(ctx context.Context, input command.AnswerInvitationInput, dryRun bool) (*command.GroupResult, error) {
-	return writer(ctx).AnswerInvitation(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).AnswerInvitation(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) RequestToJoin(ctx context.Context, input command.GroupIDInput) (*command.GroupResult, error) {
@@ -65,7 +65,7 @@ func (r *mutationResolver) WithdrawJoinRequest(ctx context.Context, input comman
 }
 
 func (r *mutationResolver) AnswerJoinRequest(ctx context.Context, input command.AnswerJoinRequestInput, dryRun bool) (*command.GroupResult, error) {
-	return writer(ctx).AnswerJoinRequest(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).AnswerJoinRequest(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) SetAutoJoinRules(ctx context.Context, input command.SetAutoJoinRulesInput) (*command.GroupResult, error) {

@@ -5,34 +5,43 @@ import (
 	"canopy/internal/query"
 )
 
-// Every nested field that needs the database has a loader here. Its batch function gets all the objects on one level.
+// Every nested field that needs the database has a loader here. A loader calls its function once for all the objects that
+// were loaded together, such as the items on one level of a tree, and gives each object its own part of the result.
 
 // The fields of Item.
 var (
-	actionsLoader         = newLoader((*query.Reader).Actions)
-	descriptionsLoader    = newLoader((*query.Reader).Descriptions)
-	itemTextLoader        = newLoaderWithArgs((*query.Reader).ItemTexts)
-	itemMetadataLoader    = newLoader((*query.Reader).ItemMetadata)
-	scopesLoader          = newLoader((*query.Reader).Scopes)
-	pathsLoader           = newLoader((*query.Reader).Paths)
-	workspacesLoader      = newLoader((*query.Reader).Workspaces)
-	authorsLoader         = newLoader((*query.Reader).Authors)
-	participationLoader   = newLoader((*query.Reader).OwnParticipations)
-	entryRulesLoader      = newLoader((*query.Reader).EntryRules)
-	entriesLoader         = newLoader((*query.Reader).Entries)
-	participationsLoader  = newLoaderWithArgs((*query.Reader).Participations)
-	unlockRulesLoader     = newLoader((*query.Reader).UnlockRules)
-	childrenLoader        = newLoaderWithArgs((*query.Reader).Children)
-	parentsLoader         = newLoaderWithArgs((*query.Reader).Parents)
-	relationsLoader       = newLoaderWithArgs((*query.Reader).Relations)
-	subtreeLoader         = newLoaderWithArgs((*query.Reader).Subtree)
-	annotationsLoader     = newLoaderWithArgs((*query.Reader).Annotations)
-	grantsOnLoader        = newLoaderWithArgs((*query.Reader).GrantsOn)
-	holdersLoader         = newLoaderWithArgs((*query.Reader).Holders)
-	permissionsOfLoader   = newLoaderWithArgs((*query.Reader).PermissionsOf)
-	explanationsLoader    = newLoaderWithArgs((*query.Reader).Explanations)
-	grantEditorsLoader    = newLoaderWithArgs((*query.Reader).GrantEditors)
-	additionalTimesLoader = newLoaderWithArgs((*query.Reader).AdditionalTimes)
+	actionsLoader           = newLoader((*query.Reader).Actions)
+	descriptionsLoader      = newLoader((*query.Reader).Descriptions)
+	itemTextLoader          = newLoaderWithArgs((*query.Reader).ItemTexts)
+	itemMetadataLoader      = newLoader((*query.Reader).ItemMetadata)
+	scopesLoader            = newLoader((*query.Reader).Scopes)
+	pathsLoader             = newLoader((*query.Reader).Paths)
+	workspacesLoader        = newLoader((*query.Reader).Workspaces)
+	authorsLoader           = newLoader((*query.Reader).Authors)
+	ownParticipationsLoader = newLoader((*query.Reader).OwnParticipations)
+	entryRulesLoader        = newLoader((*query.Reader).EntryRules)
+	entryStatusesLoader     = newLoader((*query.Reader).Entries)
+	participationsLoader    = newLoaderWithArgs((*query.Reader).Participations)
+	unlockRulesLoader       = newLoader((*query.Reader).UnlockRules)
+	childrenLoader          = newLoaderWithArgs((*query.Reader).Children)
+	parentsLoader           = newLoaderWithArgs((*query.Reader).Parents)
+	relationsLoader         = newLoaderWithArgs((*query.Reader).Relations)
+	subtreeLoader           = newLoaderWithArgs((*query.Reader).Subtree)
+	annotationsLoader       = newLoaderWithArgs((*query.Reader).Annotations)
+	grantsOnLoader          = newLoaderWithArgs((*query.Reader).GrantsOn)
+	holdersLoader           = newLoaderWithArgs((*query.Reader).Holders)
+	permissionsOfLoader     = newLoaderWithArgs((*query.Reader).PermissionsOf)
+	explanationsLoader      = newLoaderWithArgs((*query.Reader).Explanations)
+	grantEditorsLoader      = newLoaderWithArgs((*query.Reader).GrantEditors)
+	additionalTimesLoader   = newLoaderWithArgs((*query.Reader).AdditionalTimes)
+	trailsLoader            = newLoader((*query.Reader).Trails)
+)
+
+// The fields of WaysIn.
+var (
+	grantWaysInLoader       = newLoaderWithArgs((*query.Reader).GrantWaysIn)
+	parentWaysInLoader      = newLoaderWithArgs((*query.Reader).ParentWaysIn)
+	scopedGrantWaysInLoader = newLoaderWithArgs((*query.Reader).ScopedGrantWaysIn)
 )
 
 // The fields of Group.
@@ -41,7 +50,7 @@ var (
 	membersLoader       = newLoaderWithArgs((*query.Reader).Members)
 	managersLoader      = newLoaderWithArgs((*query.Reader).Managers)
 	grantsToLoader      = newLoaderWithArgs((*query.Reader).GrantsTo)
-	invitedLoader       = newLoaderWithArgs((*query.Reader).Invited)
+	invitedUsersLoader  = newLoaderWithArgs((*query.Reader).Invited)
 	joinRequestsLoader  = newLoaderWithArgs((*query.Reader).JoinRequests)
 	groupMetadataLoader = newLoader((*query.Reader).GroupMetadata)
 	joinCodesLoader     = newLoader((*query.Reader).JoinCodes)
@@ -57,8 +66,8 @@ var (
 
 // The fields of Participation.
 var (
-	participantsLoader     = newLoader((*query.Reader).Participants)
-	participantTimesLoader = newLoader((*query.Reader).ParticipantTimes)
+	participantsLoader               = newLoader((*query.Reader).Participants)
+	participantAdditionalTimesLoader = newLoader((*query.Reader).ParticipantTimes)
 )
 
 // The fields of Grant.
@@ -71,22 +80,22 @@ var (
 
 // The fields of ScopedGrant.
 var (
-	scopedReceiversLoader = newLoader((*query.Reader).ScopedReceivers)
-	grantScopesLoader     = newLoader((*query.Reader).GrantScopes)
-	scopedItemsLoader     = newLoader((*query.Reader).ScopedItems)
+	scopedGrantReceiversLoader = newLoader((*query.Reader).ScopedReceivers)
+	scopedGrantScopesLoader    = newLoader((*query.Reader).GrantScopes)
+	scopedGrantItemsLoader     = newLoader((*query.Reader).ScopedItems)
 )
 
 // The fields of Annotation.
 var (
-	annotatedItemsLoader = newLoader((*query.Reader).AnnotatedItems)
-	linkedItemsLoader    = newLoader((*query.Reader).LinkedItems)
-	annotatorsLoader     = newLoader((*query.Reader).Annotators)
-	bodiesLoader         = newLoader((*query.Reader).Bodies)
+	annotatedItemsLoader    = newLoader((*query.Reader).AnnotatedItems)
+	linkedItemsLoader       = newLoader((*query.Reader).LinkedItems)
+	annotationAuthorsLoader = newLoader((*query.Reader).Annotators)
+	annotationBodiesLoader  = newLoader((*query.Reader).Bodies)
 )
 
 // The fields of Permissions.
 var (
-	helpersLoader = newLoaderWithArgs((*query.Reader).Helpers)
+	helperGroupsOnItemsLoader = newLoaderWithArgs((*query.Reader).Helpers)
 )
 
 // The fields of PermissionChange.

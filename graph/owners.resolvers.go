@@ -14,7 +14,7 @@ import (
 )
 
 func (r *mutationResolver) CutOffWayIn(ctx context.Context, input model.CutOffWayInInput, dryRun bool) (*command.ItemResult, error) {
-	return writer(ctx).CutOffWayIn(ctx, input.ItemID, reader(ctx).OpenWayInID(input.WayInID), preview(ctx, dryRun))
+	return writer(ctx).CutOffWayIn(ctx, input.ItemID, reader(ctx).OpenWayInID(input.WayInID), previewOptions(ctx, dryRun))
 }
 
 func (r *waysInResolver) Grants(ctx context.Context, obj *query.WaysIn, first int, after *string) (*model.GrantWayInConnection, error) {

@@ -12,7 +12,7 @@ import (
 )
 
 func (r *permissionsResolver) CanRequestHelpTo(ctx context.Context, obj *query.Permissions) ([]query.Group, error) {
-	return helpersLoader.Load(ctx, obj.Item, obj.GrantSelection)
+	return helperGroupsOnItemsLoader.Load(ctx, obj.Item, obj.GrantSelection)
 }
 
 func (r *Resolver) Permissions() generated.PermissionsResolver { return &permissionsResolver{r} }

@@ -18,7 +18,7 @@ func (r *mutationResolver) SetPrivilege(ctx context.Context, input command.SetPr
 }
 
 func (r *privilegePayloadResolver) Groups(ctx context.Context, obj *command.PrivilegeResult) ([]query.Group, error) {
-	return readPayload(ctx, (*query.Reader).VisibleGroups, obj.GroupKeys)
+	return readPayloadField(ctx, (*query.Reader).VisibleGroups, obj.GroupKeys)
 }
 
 func (r *queryResolver) Privileges(ctx context.Context) ([]perm.Privilege, error) {

@@ -18,19 +18,19 @@ func (r *itemRelationPayloadResolver) Relation(ctx context.Context, obj *command
 }
 
 func (r *mutationResolver) LinkItems(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error) {
-	return writer(ctx).LinkItems(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).LinkItems(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) UpdateItemRelation(ctx context.Context, input command.ItemRelationInput, dryRun bool) (*command.RelationResult, error) {
-	return writer(ctx).UpdateItemRelation(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).UpdateItemRelation(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) UnlinkItems(ctx context.Context, input command.RelationName, dryRun bool) (*command.ItemResult, error) {
-	return writer(ctx).UnlinkItems(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).UnlinkItems(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) MoveItem(ctx context.Context, input command.MoveItemInput, dryRun bool) (*command.RelationResult, error) {
-	return writer(ctx).MoveItem(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).MoveItem(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *Resolver) ItemRelation() generated.ItemRelationResolver { return &itemRelationResolver{r} }

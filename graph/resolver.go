@@ -13,8 +13,9 @@ type Resolver struct{ service *service.Service }
 
 // request is what the resolvers of one response share.
 type request struct {
-	// Request is nil for a subscription's event, whose items come with the reader that read them.
+	// Request is nil while a subscription's event is resolved. The event's items carry their own query.Reader.
 	*service.Request
+	// loads remembers which nested fields have been requested for which batch, so that each is loaded once.
 	loads startedLoads
 }
 
@@ -26,29 +27,31 @@ func withRequest(ctx context.Context, r *service.Request) context.Context {
 
 func requestOf(ctx context.Context) *request { return ctx.Value(requestKey{}).(*request) }
 
-// reader is for the fields of Query.
+// reader returns the request's Reader, which the fields of Query use.
 func reader(ctx context.Context) *query.Reader { return requestOf(ctx).Reader }
 
-// writer is for the fields of Mutation.
+// writer returns the request's Writer, which the fields of Mutation use.
 func writer(ctx context.Context) *command.Writer { return requestOf(ctx).Writer }
 
-// readPayload reads one field of a mutation's payload, once the mutation's transaction has ended.
-func readPayload[A, V any](
+// readPayloadField resolves one field of a mutation's payload. It calls read, a method of query.Reader, on a reader that
+// sees the data as it is after the mutation's transaction has ended.
+func readPayloadField[A, V any](
 	ctx context.Context, read func(*query.Reader, context.Context, A) (V, error), argument A,
 ) (V, error) {
-	after, err := requestOf(ctx).PayloadReader(ctx)
+	payloadReader, err := requestOf(ctx).PayloadReader(ctx)
 	if err != nil {
 		var none V
 		return none, err
 	}
-	return read(after, ctx, argument)
+	return read(payloadReader, ctx, argument)
 }
 
-// readPayloadItem is readPayload for an item, which comes in the same statement as the caller.
+// readPayloadItem is like readPayloadField for an item. It saves a statement by loading the item together with the
+// caller.
 func readPayloadItem(ctx context.Context, id string) (*query.Item, error) {
-	after, err := requestOf(ctx).PayloadReader(ctx, id)
+	payloadReader, err := requestOf(ctx).PayloadReader(ctx, id)
 	if err != nil {
 		return nil, err
 	}
-	return after.Item(ctx, id)
+	return payloadReader.Item(ctx, id)
 }

@@ -23,20 +23,22 @@ func Schema(api *service.Service) graphql.ExecutableSchema {
 }
 
 // SDL returns the schema as one document, for clients' code generators.
-func SDL() string { return format(clientSchema()) }
+func SDL() string { return formatSDL(clientSchema()) }
 
-func format(schema *ast.Schema) string {
+func formatSDL(schema *ast.Schema) string {
 	var text strings.Builder
 	formatter.NewFormatter(&text, formatter.WithIndent("  ")).FormatSchema(schema)
 	return text.String()
 }
 
+// schema wraps the executable schema that gqlgen generates, in order to begin and end a request around each response.
 type schema struct {
 	graphql.ExecutableSchema
 	service *service.Service
 }
 
-// Exec gives each response its own session and loaders.
+// Exec returns the function that the transport calls for each response, until it gets nil. A query or a mutation has one
+// response, and a subscription has one for each event. Each response gets its own session and loaders.
 func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	operation := graphql.GetOperationContext(ctx)
 	operation.ResolverMiddleware = writingLeaves(operation.ResolverMiddleware)
@@ -44,7 +46,7 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 		return s.subscribe(ctx)
 	}
 	if operation.Operation.Operation == ast.Mutation {
-		operation.RootResolverMiddleware = endingPayloads(operation.RootResolverMiddleware)
+		operation.RootResolverMiddleware = releaseConnectionAfterEachMutation(operation.RootResolverMiddleware)
 	}
 	respond := s.ExecutableSchema.Exec(ctx)
 	isAnswered := false
@@ -53,7 +55,7 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 			return nil
 		}
 		isAnswered = true
-		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), intent(operation))
+		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), intentOf(operation))
 		if err != nil {
 			graphql.AddError(ctx, err)
 			return &graphql.Response{}
@@ -63,8 +65,9 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	}
 }
 
-// endingPayloads releases the database connection that read a mutation's payload, before the next mutation needs one.
-func endingPayloads(middleware graphql.RootFieldMiddleware) graphql.RootFieldMiddleware {
+// releaseConnectionAfterEachMutation wraps the middleware around root fields. Once a mutation's payload has been read,
+// it releases the database connection that read it, because the request's next mutation needs a connection too.
+func releaseConnectionAfterEachMutation(middleware graphql.RootFieldMiddleware) graphql.RootFieldMiddleware {
 	return func(ctx context.Context, resolve graphql.RootResolver) graphql.Marshaler {
 		defer requestOf(ctx).EndPayload()
 		return middleware(ctx, resolve)

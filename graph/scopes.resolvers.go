@@ -27,11 +27,11 @@ func (r *mutationResolver) DefineItemType(ctx context.Context, input store.ItemT
 }
 
 func (r *mutationResolver) AddScopedGrant(ctx context.Context, input command.ScopedGrantInput, dryRun bool) (*command.ScopedGrantResult, error) {
-	return writer(ctx).AddScopedGrant(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).AddScopedGrant(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) RemoveScopedGrant(ctx context.Context, input command.ScopedGrantInput, dryRun bool) (*command.ScopedGrantResult, error) {
-	return writer(ctx).RemoveScopedGrant(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).RemoveScopedGrant(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *queryResolver) ItemTypes(ctx context.Context) ([]store.ItemType, error) {
@@ -47,27 +47,28 @@ func (r *queryResolver) CanCreate(ctx context.Context, typeArg string, parentID 
 }
 
 func (r *queryResolver) ScopedGrants(ctx context.Context, groupID *string, scopeID *string, itemID *string, first int, after *string) (*model.ScopedGrantConnection, error) {
-	page, err := reader(ctx).ScopedGrants(ctx, query.ScopedGrantSearch{GroupID: groupID, ScopeID: scopeID, ItemID: itemID}, pageArgs(ctx, first, after))
+	search := query.ScopedGrantSearch{GroupID: groupID, ScopeID: scopeID, ItemID: itemID}
+	page, err := reader(ctx).ScopedGrants(ctx, search, pageArgs(ctx, first, after))
 	return &model.ScopedGrantConnection{Page: page}, err
 }
 
 func (r *scopedGrantResolver) Group(ctx context.Context, obj *query.ScopedGrant) (*query.Group, error) {
-	return scopedReceiversLoader.Load(ctx, obj)
+	return scopedGrantReceiversLoader.Load(ctx, obj)
 }
 
 func (r *scopedGrantResolver) Scope(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error) {
-	return grantScopesLoader.Load(ctx, obj)
+	return scopedGrantScopesLoader.Load(ctx, obj)
 }
 
 func (r *scopedGrantResolver) Item(ctx context.Context, obj *query.ScopedGrant) (*query.Item, error) {
-	return scopedItemsLoader.Load(ctx, obj)
+	return scopedGrantItemsLoader.Load(ctx, obj)
 }
 
 func (r *scopedGrantPayloadResolver) ScopedGrant(ctx context.Context, obj *command.ScopedGrantResult) (*query.ScopedGrant, error) {
 	if obj.Written == nil {
 		return nil, nil
 	}
-	return readPayload(ctx, (*query.Reader).WrittenScopedGrant, obj.Written)
+	return readPayloadField(ctx, (*query.Reader).WrittenScopedGrant, obj.Written)
 }
 
 func (r *Resolver) ItemType() generated.ItemTypeResolver { return &itemTypeResolver{r} }

@@ -13,43 +13,45 @@ import (
 	"canopy/internal/service"
 )
 
-// What a request selects decides some of the work that is done for it.
+// The functions here look at which fields a request selects, so that work can be skipped or combined.
 
-// intent looks ahead at the root fields. Each item that they name is then loaded with the caller, in one statement.
-func intent(operation *graphql.OperationContext) service.Intent {
+// intentOf looks at an operation's root fields before they run, and tells the service what to prepare. The items that
+// they name by id are then loaded with the caller, in one statement. If the query needs nothing but that statement, it
+// is a plain check, and runs without a transaction.
+func intentOf(operation *graphql.OperationContext) service.Intent {
 	if operation.Operation.Operation == ast.Mutation {
 		return service.Intent{IsMutation: true}
 	}
-	found := service.Intent{MayUseStandby: true, IsPlainCheck: true}
+	intent := service.Intent{MayUseStandby: true, IsPlainCheck: true}
 	for _, field := range graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query"}) {
 		switch field.Name {
 		case "__typename", "__schema", "__type":
 		case "item":
 			id, err := graphql.UnmarshalID(field.ArgumentMap(operation.Variables)["id"])
 			if err == nil {
-				found.ItemIDs = append(found.ItemIDs, id)
+				intent.ItemIDs = append(intent.ItemIDs, id)
 			}
-			found.IsPlainCheck = found.IsPlainCheck && err == nil && comesWithItemRow(operation, field)
+			intent.IsPlainCheck = intent.IsPlainCheck && err == nil && selectsOnlyItemRowFields(operation, field)
 		case "node":
 			nodeID, _ := field.ArgumentMap(operation.Variables)["nodeId"].(string)
 			if name := query.ParseNodeID(nodeID); name.Type == query.ItemNode {
-				found.ItemIDs = append(found.ItemIDs, name.ID)
+				intent.ItemIDs = append(intent.ItemIDs, name.ID)
 			}
-			found.IsPlainCheck = false
+			intent.IsPlainCheck = false
 		case "_entities":
-			ids := representedItemIDs(field.ArgumentMap(operation.Variables)["representations"])
-			found.ItemIDs, found.IsPlainCheck = append(found.ItemIDs, ids...), false
+			ids := itemIDsInRepresentations(field.ArgumentMap(operation.Variables)["representations"])
+			intent.ItemIDs, intent.IsPlainCheck = append(intent.ItemIDs, ids...), false
 		case "auditLog":
-			found.ReadsAuditLog, found.IsPlainCheck = true, false
+			intent.ReadsAuditLog, intent.IsPlainCheck = true, false
 		default:
-			found.IsPlainCheck = false
+			intent.IsPlainCheck = false
 		}
 	}
-	return found
+	return intent
 }
 
-// itemRowFields are the fields of Item, and of the objects within it, that need no statement of their own.
-// A field that is not listed only costs its query a transaction.
+// itemRowFields are the fields of Item, and of the objects within it, that can be answered from the item's row with no
+// further statement. Leaving such a field out is safe: a query that selects it just runs in a transaction.
 var itemRowFields = map[string]bool{
 	"__typename": true, "id": true, "nodeId": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
 	"permissions": true, "canView": true, "canGrantView": true, "canWatch": true, "canEdit": true, "isOwner": true,
@@ -57,31 +59,34 @@ var itemRowFields = map[string]bool{
 	"canPersonalize": true, "canPromote": true, "isLocked": true, "nextView": true, "level": true, "from": true,
 }
 
-// comesWithItemRow reports whether everything that is selected below a field is among itemRowFields.
-func comesWithItemRow(operation *graphql.OperationContext, field graphql.CollectedField) bool {
+// selectsOnlyItemRowFields reports whether everything that is selected below a field is among itemRowFields.
+func selectsOnlyItemRowFields(operation *graphql.OperationContext, field graphql.CollectedField) bool {
 	if len(field.Selections) == 0 {
 		return true
 	}
 	for _, child := range graphql.CollectFields(operation, field.Selections, nil) {
-		if !itemRowFields[child.Name] || !comesWithItemRow(operation, child) {
+		if !itemRowFields[child.Name] || !selectsOnlyItemRowFields(operation, child) {
 			return false
 		}
 	}
 	return true
 }
 
-// pageArgs also notes whether only the count is wanted, which saves loading the page.
+// pageArgs returns the paging arguments of the connection that is being resolved. It also notes whether only totalCount
+// is selected, in which case the page is not loaded.
 func pageArgs(ctx context.Context, first int, after *string) query.PageArgs {
-	return query.PageArgs{First: first, After: optional.OrZero(after), IsCountOnly: !selects(ctx, "nodes", "edges", "pageInfo")}
+	return query.PageArgs{First: first, After: optional.OrZero(after), IsCountOnly: !selectsAny(ctx, "nodes", "edges", "pageInfo")}
 }
 
-// preview has a mutation's impact worked out only if it is selected.
-func preview(ctx context.Context, dryRun bool) command.Preview {
-	return command.Preview{IsDryRun: dryRun, WantsImpact: selects(ctx, "impact")}
+// previewOptions says whether the mutation that is being resolved is a dry run, and whether to work out its impact. That
+// is done only if the `impact` field is selected.
+func previewOptions(ctx context.Context, dryRun bool) command.Preview {
+	return command.Preview{IsDryRun: dryRun, WantsImpact: selectsAny(ctx, "impact")}
 }
 
-// selects reports whether any of these is selected under the field that is being resolved.
-func selects(ctx context.Context, names ...string) bool {
+// selectsAny reports whether a field with any of these names is selected directly under the field that is being
+// resolved.
+func selectsAny(ctx context.Context, names ...string) bool {
 	return slices.ContainsFunc(graphql.CollectFieldsCtx(ctx, nil), func(field graphql.CollectedField) bool {
 		return slices.Contains(names, field.Name)
 	})

@@ -9,31 +9,35 @@ import (
 	"canopy/internal/subscription"
 )
 
-// gqlgen takes events from a channel. An event holds a connection until its fields are resolved, so none is made
-// ahead of time: each is put into the channel only when the transport asks for the next response.
+// gqlgen takes a subscription's events from a channel. An event holds a database connection until its fields are
+// resolved, so no event is made ahead of time. Each is put into the channel only when the transport asks for a response.
 
-// feed joins the subscription that the resolver starts to the channel that gqlgen reads.
-type feed struct {
+// eventStream is shared, through the context, by subscribe and the subscription's resolver.
+type eventStream struct {
+	// subscription is set by the resolver. It stays nil if the subscription is refused.
 	subscription *subscription.Subscription
-	events       chan *subscription.PermissionsEvent
+	// events is the channel that gqlgen reads.
+	events chan *subscription.PermissionsEvent
 }
 
-type feedKey struct{}
+type eventStreamKey struct{}
 
+// subscribe runs a subscription's resolver, and returns a function that waits for the next event and builds its
+// response. That function returns nil once the subscription is over.
 func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
-	f := &feed{events: make(chan *subscription.PermissionsEvent, 1)}
-	respond := s.ExecutableSchema.Exec(context.WithValue(ctx, feedKey{}, f))
+	stream := &eventStream{events: make(chan *subscription.PermissionsEvent, 1)}
+	respond := s.ExecutableSchema.Exec(context.WithValue(ctx, eventStreamKey{}, stream))
 	return func(ctx context.Context) *graphql.Response {
-		if f.subscription == nil {
+		if stream.subscription == nil {
 			return nil
 		}
-		event := f.subscription.Next(ctx)
+		event := stream.subscription.Next(ctx)
 		if event == nil {
 			return nil
 		}
 		defer event.End()
 		select {
-		case f.events <- event:
+		case stream.events <- event:
 		case <-ctx.Done():
 			return nil
 		}
@@ -41,9 +45,10 @@ func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
 	}
 }
 
-// startFeed begins the subscription whose events Exec will ask for.
-func (r *Resolver) startFeed(ctx context.Context, itemIDs []string) (_ <-chan *subscription.PermissionsEvent, err error) {
-	f := ctx.Value(feedKey{}).(*feed)
-	f.subscription, err = r.service.Watch(ctx, session.CallerFrom(ctx), itemIDs)
-	return f.events, err
+// startSubscription starts watching the caller's permissions on these items. It returns the channel that subscribe
+// fills.
+func (r *Resolver) startSubscription(ctx context.Context, itemIDs []string) (_ <-chan *subscription.PermissionsEvent, err error) {
+	stream := ctx.Value(eventStreamKey{}).(*eventStream)
+	stream.subscription, err = r.service.Watch(ctx, session.CallerFrom(ctx), itemIDs)
+	return stream.events, err
 }

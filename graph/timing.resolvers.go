@@ -17,7 +17,7 @@ func (r *groupResolver) OfficialItem(ctx context.Context, obj *query.Group) (*qu
 }
 
 func (r *itemResolver) Participation(ctx context.Context, obj *query.Item) (*query.Participation, error) {
-	return participationLoader.Load(ctx, obj)
+	return ownParticipationsLoader.Load(ctx, obj)
 }
 
 func (r *itemResolver) AdditionalTime(ctx context.Context, obj *query.Item, groupID string) (*query.AdditionalTime, error) {
@@ -49,7 +49,7 @@ func (r *mutationResolver) ReportScore(ctx context.Context, input command.Report
 }
 
 func (r *unlockPayloadResolver) Unlocked(ctx context.Context, obj *command.UnlockResult) ([]query.Item, error) {
-	return readPayload(ctx, (*query.Reader).ItemsByKey, obj.ItemKeys)
+	return readPayloadField(ctx, (*query.Reader).ItemsByKey, obj.ItemKeys)
 }
 
 func (r *Resolver) Participation() generated.ParticipationResolver { return &participationResolver{r} }

@@ -21,15 +21,15 @@ func (r *itemResolver) Author(ctx context.Context, obj *query.Item) (*query.Grou
 }
 
 func (r *mutationResolver) SetSharingPolicy(ctx context.Context, input command.SetSharingPolicyInput, dryRun bool) (*command.SharingPolicyResult, error) {
-	return writer(ctx).SetSharingPolicy(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).SetSharingPolicy(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *mutationResolver) MoveToWorkspace(ctx context.Context, input command.MoveToWorkspaceInput, dryRun bool) (*command.ItemResult, error) {
-	return writer(ctx).MoveToWorkspace(ctx, input, preview(ctx, dryRun))
+	return writer(ctx).MoveToWorkspace(ctx, input, previewOptions(ctx, dryRun))
 }
 
 func (r *sharingPolicyPayloadResolver) Group(ctx context.Context, obj *command.SharingPolicyResult) (*query.Group, error) {
-	return readPayload(ctx, (*query.Reader).Group, obj.GroupID)
+	return readPayloadField(ctx, (*query.Reader).Group, obj.GroupID)
 }
 
 func (r *Resolver) SharingPolicyPayload() generated.SharingPolicyPayloadResolver {

@@ -1,5 +1,5 @@
 // Package model has the shapes that exist only because the API is GraphQL, such as connections and edges.
-// gqlgen generates a type here for each new one in the schema that no Go type is bound to.
+// If a type in the schema has no Go type bound to it, gqlgen generates one in this package.
 package model
 
 import (
@@ -9,21 +9,21 @@ import (
 	"canopy/internal/query"
 )
 
-// Edge is a node of a page. Its cursor is sealed only if it is asked for.
+// Edge is a node of a page. Its cursor is computed only if the query selects it.
 type Edge[N any] struct {
 	Node  N
 	page  *query.Page[N]
 	index int
 }
 
-// Cursor says where the node lies in its list.
+// Cursor returns the value to pass as `after` in order to list what follows this node.
 func (e *Edge[N]) Cursor() string { return e.page.Cursor(e.index) }
 
-// edgesOf returns one edge for each node of a page.
-func edgesOf[N, E any](page *query.Page[N], complete func(Edge[N]) E) []E {
+// edgesOf returns one edge for each node of a page. wrap turns the generic Edge into the schema's type of edge.
+func edgesOf[N, E any](page *query.Page[N], wrap func(Edge[N]) E) []E {
 	edges := make([]E, len(page.Nodes))
 	for i, node := range page.Nodes {
-		edges[i] = complete(Edge[N]{node, page, i})
+		edges[i] = wrap(Edge[N]{node, page, i})
 	}
 	return edges
 }
@@ -80,13 +80,13 @@ func (c *GroupConnection) Edges() []*GroupEdge {
 // MemberConnection is a page of a group's members.
 type MemberConnection struct{ *query.Members }
 
-// MemberEdge is a member, and when it stops being one.
+// MemberEdge is a member, with the instant at which its membership expires.
 type MemberEdge struct {
 	Edge[*query.Group]
 	ExpiresAt instant.Time
 }
 
-// Edges returns the members with their cursors and the ends of their memberships.
+// Edges returns the members with their cursors, and when their memberships expire.
 func (c *MemberConnection) Edges() []*MemberEdge {
 	return edgesOf(&c.Page, func(e Edge[*query.Group]) *MemberEdge { return &MemberEdge{e, c.ExpiryOf(e.index)} })
 }
@@ -94,7 +94,7 @@ func (c *MemberConnection) Edges() []*MemberEdge {
 // ManagerConnection is a page of a group's managers.
 type ManagerConnection struct{ *query.Managers }
 
-// ManagerEdge is a manager, and the rights that it was given.
+// ManagerEdge is a manager, with the rights that it was given on this group and the instant at which they expire.
 type ManagerEdge struct {
 	Edge[*query.Group]
 	Management perm.Management
@@ -155,7 +155,8 @@ func (c *AuditEntryConnection) Edges() []*AuditEntryEdge {
 	return edgesOf(c.Page, func(e Edge[*query.AuditEntry]) *AuditEntryEdge { return &AuditEntryEdge{e} })
 }
 
-// PageInfo repeats the cursor that was given when there is nothing new, so that a follower of the log keeps its place.
+// PageInfo is like that of other lists, except that an empty page repeats `after` as its end cursor. A client that polls
+// the log for new entries can then always go on from the end cursor.
 func (c *AuditEntryConnection) PageInfo() *query.PageInfo {
 	info := c.Page.PageInfo()
 	if info.EndCursor == nil {

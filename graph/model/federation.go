@@ -9,7 +9,7 @@ import (
 	"canopy/internal/query"
 )
 
-// These bind to the types of Apollo Federation, whose names begin with an underscore.
+// The types here are bound to Apollo Federation's _Entity, _Service and _Any.
 
 // Entity is an item or a group.
 type Entity = query.Node
@@ -17,7 +17,8 @@ type Entity = query.Node
 // Service is what a gateway reads to compose Canopy with other services.
 type Service struct{ SDL string }
 
-// Any is the representation with which a gateway asks for an entity.
+// Any is what Federation calls a representation: the type and id with which a gateway asks for an entity, such as
+// {"__typename": "Item", "id": "maths"}.
 type Any query.NodeName
 
 // UnmarshalGQL reads an object with __typename and id, and ignores its other members.

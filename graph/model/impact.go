@@ -8,7 +8,8 @@ import (
 	"canopy/internal/query"
 )
 
-// PermissionChange is one change of an impact, with what it takes to load its group and its item.
+// PermissionChange is one entry of a mutation's impact: one group's permissions on one item, before and after. It is
+// part of a batch, so that the groups and the items of all the entries are loaded together.
 type PermissionChange struct {
 	query.InBatch[PermissionChange]
 	*command.PermissionChange
@@ -18,8 +19,8 @@ type PermissionChange struct {
 func NewPermissionChanges(r *query.Reader, changes []*command.PermissionChange) []PermissionChange {
 	batch := &query.Batch[PermissionChange]{Reader: r}
 	for _, change := range changes {
-		shown := &PermissionChange{PermissionChange: change}
-		batch.Add(shown, &shown.InBatch)
+		batched := &PermissionChange{PermissionChange: change}
+		batch.Add(batched, &batched.InBatch)
 	}
 	return collect.Values(batch.Members)
 }

@@ -39,5 +39,5 @@ func (c *ScopedGrantWayInConnection) Edges() []*ScopedGrantWayInEdge {
 	return edgesOf(c.Page, func(e Edge[*query.ScopedGrantWayIn]) *ScopedGrantWayInEdge { return &ScopedGrantWayInEdge{e} })
 }
 
-// CutOffWayInInput names one of an item's ways in, by the sealed id that a list gave.
+// CutOffWayInInput names a way in to remove. WayInID is the opaque id that the item's `waysIn` field gave for it.
 type CutOffWayInInput struct{ ItemID, WayInID string }

@@ -10,8 +10,12 @@ import (
 	"canopy/internal/perm"
 )
 
-func marshalLevel(level fmt.Stringer) graphql.Marshaler { return graphql.MarshalString(level.String()) }
+func marshalByName(level fmt.Stringer) graphql.Marshaler {
+	return graphql.MarshalString(level.String())
+}
 
+// unmarshalEnum reads the name of a value of the enum E. P is always *E, and is there so that UnmarshalText can be
+// called.
 func unmarshalEnum[E any, P interface {
 	*E
 	encoding.TextUnmarshaler
@@ -23,45 +27,45 @@ func unmarshalEnum[E any, P interface {
 	return enum, nil
 }
 
-// gqlgen finds these pairs by name.
+// For each enum X that gqlgen.yml binds to this package, gqlgen calls MarshalX and UnmarshalX.
 //
 //revive:disable:exported
 
-func MarshalViewLevel(v perm.ViewLevel) graphql.Marshaler { return marshalLevel(v) }
+func MarshalViewLevel(v perm.ViewLevel) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalViewLevel(v any) (perm.ViewLevel, error)    { return unmarshalEnum[perm.ViewLevel](v) }
 
-func MarshalGrantViewLevel(v perm.GrantViewLevel) graphql.Marshaler { return marshalLevel(v) }
+func MarshalGrantViewLevel(v perm.GrantViewLevel) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalGrantViewLevel(v any) (perm.GrantViewLevel, error) {
 	return unmarshalEnum[perm.GrantViewLevel](v)
 }
 
-func MarshalWatchLevel(v perm.WatchLevel) graphql.Marshaler { return marshalLevel(v) }
+func MarshalWatchLevel(v perm.WatchLevel) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalWatchLevel(v any) (perm.WatchLevel, error)    { return unmarshalEnum[perm.WatchLevel](v) }
 
-func MarshalEditLevel(v perm.EditLevel) graphql.Marshaler { return marshalLevel(v) }
+func MarshalEditLevel(v perm.EditLevel) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalEditLevel(v any) (perm.EditLevel, error)    { return unmarshalEnum[perm.EditLevel](v) }
 
-func MarshalManageLevel(v perm.ManageLevel) graphql.Marshaler { return marshalLevel(v) }
+func MarshalManageLevel(v perm.ManageLevel) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalManageLevel(v any) (perm.ManageLevel, error)    { return unmarshalEnum[perm.ManageLevel](v) }
 
 func MarshalContentViewPropagation(v perm.ContentViewPropagation) graphql.Marshaler {
-	return marshalLevel(v)
+	return marshalByName(v)
 }
 func UnmarshalContentViewPropagation(v any) (perm.ContentViewPropagation, error) {
 	return unmarshalEnum[perm.ContentViewPropagation](v)
 }
 
 func MarshalUpperViewLevelsPropagation(v perm.UpperViewLevelsPropagation) graphql.Marshaler {
-	return marshalLevel(v)
+	return marshalByName(v)
 }
 func UnmarshalUpperViewLevelsPropagation(v any) (perm.UpperViewLevelsPropagation, error) {
 	return unmarshalEnum[perm.UpperViewLevelsPropagation](v)
 }
 
-func MarshalReadAccess(v perm.ReadAccess) graphql.Marshaler { return marshalLevel(v) }
+func MarshalReadAccess(v perm.ReadAccess) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalReadAccess(v any) (perm.ReadAccess, error)    { return unmarshalEnum[perm.ReadAccess](v) }
 
-func MarshalWriteAccess(v perm.WriteAccess) graphql.Marshaler { return marshalLevel(v) }
+func MarshalWriteAccess(v perm.WriteAccess) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalWriteAccess(v any) (perm.WriteAccess, error)    { return unmarshalEnum[perm.WriteAccess](v) }
 
 func MarshalGroupType(v perm.GroupType) graphql.Marshaler { return graphql.MarshalString(string(v)) }
@@ -83,7 +87,7 @@ func UnmarshalAnnotationKind(v any) (perm.AnnotationKind, error) {
 	return unmarshalEnum[perm.AnnotationKind](v)
 }
 
-func MarshalStanding(v perm.Standing) graphql.Marshaler { return marshalLevel(v) }
+func MarshalStanding(v perm.Standing) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalStanding(v any) (perm.Standing, error)    { return unmarshalEnum[perm.Standing](v) }
 
 func MarshalPrivilege(v perm.Privilege) graphql.Marshaler { return graphql.MarshalString(string(v)) }

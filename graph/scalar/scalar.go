@@ -12,7 +12,7 @@ import (
 	"canopy/internal/instant"
 )
 
-// MarshalDateTime writes UTC, or null for never.
+// MarshalDateTime writes an instant as RFC 3339 text in UTC, or null for instant.Never.
 func MarshalDateTime(t instant.Time) graphql.Marshaler {
 	if t == instant.Never {
 		return graphql.Null
@@ -41,7 +41,8 @@ func MarshalJSON(value json.RawMessage) graphql.Marshaler {
 	return graphql.WriterFunc(func(w io.Writer) { _, _ = w.Write(value) })
 }
 
-// UnmarshalJSON takes any value. It escapes no more than it must, because the size of metadata is bounded.
+// UnmarshalJSON turns any input value into JSON text. It does not escape <, > and &, because escapes would count towards
+// the size limit on metadata.
 func UnmarshalJSON(value any) (json.RawMessage, error) {
 	var text bytes.Buffer
 	encoder := json.NewEncoder(&text)
@@ -53,7 +54,8 @@ func UnmarshalJSON(value any) (json.RawMessage, error) {
 // MarshalInt writes an Int.
 func MarshalInt(n int) graphql.Marshaler { return graphql.MarshalInt(n) }
 
-// UnmarshalInt keeps to the 32 bits that GraphQL promises, and that the columns hold.
+// UnmarshalInt reads an Int. It refuses a value beyond 32 bits, which is the size of GraphQL's Int and of the database's
+// columns.
 func UnmarshalInt(value any) (int, error) {
 	n, err := graphql.UnmarshalInt32(value)
 	if err != nil {

@@ -21,10 +21,10 @@ type Annotation struct {
 	onItem *store.Item
 }
 
-// AgreedAtItem reports whether the staff of the annotation's item have agreed to promote the annotation.
+// AgreedAtItem reports whether somebody with canPromote on the annotation's item has agreed to promote the annotation.
 func (a *Annotation) AgreedAtItem() bool { return a.Agreed().Item }
 
-// AgreedAtLinkedItem is AgreedAtItem for the other end of a LINK. It is nil for other kinds.
+// AgreedAtLinkedItem is like AgreedAtItem, for the item that a LINK points to. It is nil for other kinds of annotation.
 func (a *Annotation) AgreedAtLinkedItem() *bool {
 	if a.Kind != perm.KindLink {
 		return nil
@@ -47,8 +47,8 @@ func (r *Reader) newAnnotations(visible []*session.Annotation) []*Annotation {
 
 // Annotations returns each item's notes and settings, and the links that start or end at it, oldest first.
 func (r *Reader) Annotations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*Annotation], error) {
-	promoting := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanPromote })
-	listed := r.Store.AnnotationsListedAt(r.User, r.Viewer, collect.Map(items, itemKey), promoting)
+	promotable := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanPromote })
+	listed := r.Store.AnnotationsListedAt(r.User, r.Viewer, collect.Map(items, itemKey), promotable)
 	pages, err := loadAnnotationPages(ctx, r, "annotations", args, listed)
 	if err != nil {
 		return nil, err
@@ -65,11 +65,12 @@ func (r *Reader) AnnotationsAwaitingPromotion(ctx context.Context, args PageArgs
 	return pages.pageOf(store.Root), nil
 }
 
-// loadAnnotationPages is loadPages for lists that hold only annotations that the caller sees.
+// loadAnnotationPages is loadPages for annotations. The source must list only annotations that the caller sees; a hidden
+// one means that the SQL and package perm disagree, and is an internal error.
 func loadAnnotationPages[K ~int64](
-	ctx context.Context, r *Reader, name string, args PageArgs, from lists[K, store.Annotation],
-) (*pages[K, store.Annotation, *Annotation], error) {
-	return loadPages(ctx, r, name, args, from, func(rows []store.Annotation) ([]*Annotation, error) {
+	ctx context.Context, r *Reader, listName string, args PageArgs, source listSource[K, store.Annotation],
+) (*pageSet[K, store.Annotation, *Annotation], error) {
+	return loadPages(ctx, r, listName, args, source, func(rows []store.Annotation) ([]*Annotation, error) {
 		visible, err := r.VisibleAnnotations(ctx, rows)
 		if err == nil && len(visible) != len(rows) {
 			err = errors.New("a list of annotations holds one that the rules hide")
@@ -81,17 +82,17 @@ func loadAnnotationPages[K ~int64](
 // AnnotatedItems returns each annotation's item.
 func (r *Reader) AnnotatedItems(_ context.Context, annotations []*Annotation) ([]*Item, error) {
 	batch := r.newItemBatch(len(annotations))
-	return collect.Map(annotations, func(a *Annotation) *Item { return batch.of(a.onItem) }), nil
+	return collect.Map(annotations, func(a *Annotation) *Item { return batch.addRow(a.onItem) }), nil
 }
 
-// LinkedItems returns the other end of each LINK, and nil for an annotation of any other kind.
+// LinkedItems returns the item that each LINK points to, and nil for an annotation of any other kind.
 func (r *Reader) LinkedItems(ctx context.Context, annotations []*Annotation) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, annotations, func(a *Annotation) ItemKey { return a.row.LinkedItem })
 }
 
-// Annotators returns each annotation's author.
+// Annotators returns each annotation's author, even if the caller does not otherwise see that user.
 func (r *Reader) Annotators(ctx context.Context, annotations []*Annotation) ([]*Group, error) {
-	return namedGroupsOf(ctx, r, annotations, func(a *Annotation) GroupKey { return a.row.Author })
+	return groupsOfEvenIfHidden(ctx, r, annotations, func(a *Annotation) GroupKey { return a.row.Author })
 }
 
 // Annotation returns an annotation, or nil if it is hidden or missing.

@@ -13,18 +13,27 @@ import (
 
 // AuditEntry is one recorded change.
 type AuditEntry struct {
-	At                                  instant.Time
-	Action                              string
-	ActorID, ItemID, GroupID, SubjectID *string
-	SentByID                            *string
-	Before, After                       json.RawMessage
+	At     instant.Time
+	Action string
+	// ActorID is the user who made the change. It is nil for an operator's command, and for Canopy's own upkeep.
+	ActorID *string
+	// ItemID and GroupID name what the change is about. For a grant, the group is its source.
+	ItemID, GroupID *string
+	// SubjectID is the receiver, the member or the manager that the change is about.
+	SubjectID *string
+	// SentByID is the sender, if one acted for the actor with the X-Canopy-User header.
+	SentByID *string
+	// Before and After are the changed record as JSON. Each is nil if the record did not exist then.
+	Before, After json.RawMessage
 }
 
 // AuditFilter keeps the entries that meet every field that is set.
 type AuditFilter = store.AuditSearch
 
-// AuditLog lists all entries for admins. A manager gets an entry about a group that it manages, if the API would show
-// it the facts in that entry. The session must have begun with Intent.ReadsAuditLog, or it misses the newest entries.
+// AuditLog lists the audit entries that the caller may read. An admin reads all of them. A manager reads an entry about
+// a group that it manages, if the rest of the API would show it the facts in that entry. Anyone else gets an empty list.
+//
+// The request must have begun with service.Intent.ReadsAuditLog, or the newest entries are missed.
 func (r *Reader) AuditLog(
 	ctx context.Context, filter AuditFilter, newestFirst bool, args PageArgs,
 ) (*Page[*AuditEntry], error) {
@@ -32,23 +41,23 @@ func (r *Reader) AuditLog(
 	if err != nil {
 		return nil, err
 	}
-	var entries lists[int64, store.AuditEntry] = listsInMemory[int64, store.AuditEntry]{}
+	entries := emptyList[store.AuditEntry]()
 	if access.IsAdmin || len(access.Managed) > 0 {
-		deleted, err := r.Store.FormerMembers(ctx, access.Managing(perm.Management{}).Groups)
+		deletedMembers, err := r.Store.FormerMembers(ctx, access.Managing(perm.Management{}).Groups)
 		if err != nil {
 			return nil, err
 		}
-		found := r.Store.SearchAudit(r.Viewer, access, deleted, filter)
+		found := r.Store.SearchAudit(r.Viewer, access, deletedMembers, filter)
 		if newestFirst {
 			found = found.Reversed()
 		}
 		entries = found
 	}
-	name := "audit log"
+	listName := "audit log"
 	if newestFirst {
-		name = "audit log, newest first" // A cursor of one order is refused in the other.
+		listName = "audit log, newest first" // With two names, a cursor made for one order is refused in the other.
 	}
-	pages, err := loadPages(ctx, r, name, args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
+	pages, err := loadPages(ctx, r, listName, args, entries, func(rows []store.AuditEntry) ([]*AuditEntry, error) {
 		return collect.Map(rows, func(e store.AuditEntry) *AuditEntry {
 			return &AuditEntry{
 				At: e.At, Action: e.Action, ActorID: optional.OrNil(e.ActorID), SentByID: optional.OrNil(e.SentByID),

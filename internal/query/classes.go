@@ -10,12 +10,12 @@ import (
 	"canopy/internal/store"
 )
 
-// IsMembershipLocked reports whether some members have to ask before they leave.
-func (g *Group) IsMembershipLocked() bool { return g.isSeen && g.row.IsMembershipLocked }
+// IsMembershipLocked reports whether some members have to ask before they leave. It is false for a hidden group.
+func (g *Group) IsMembershipLocked() bool { return g.isVisible && g.row.IsMembershipLocked }
 
-// MaxMembers returns the most users that the group takes, or nil if there is no bound or the group is only named.
+// MaxMembers returns the most users that the group takes, or nil if there is no limit or the group is hidden.
 func (g *Group) MaxMembers() *int {
-	if !g.isSeen {
+	if !g.isVisible {
 		return nil
 	}
 	return optional.OrNil(g.row.MaxMembers)
@@ -23,14 +23,15 @@ func (g *Group) MaxMembers() *int {
 
 func isTeam(g *Group) bool { return g.Type == perm.TypeTeam }
 
-// FrozenTeams reports whether each group is a frozen team. Only its members and managers are told.
+// FrozenTeams reports whether each group is a team whose members cannot change, because it is taking part in a timed
+// item that freezes teams. It is false unless the caller belongs to the team or manages it.
 func (r *Reader) FrozenTeams(ctx context.Context, groups []*Group) ([]bool, error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	isTold := func(g *Group) bool { return isTeam(g) && (g.Management != nil || access.IsOwn(g.row.Key)) }
-	limits, err := r.Store.TeamLimits(ctx, collect.KeysWhere(groups, groupKey, isTold), r.Now)
+	mayKnow := func(g *Group) bool { return isTeam(g) && (g.Management != nil || access.IsOwn(g.row.Key)) }
+	limits, err := r.Store.TeamLimits(ctx, collect.KeysWhere(groups, groupKey, mayKnow), r.Now)
 	return collect.Map(groups, func(g *Group) bool { return limits[g.row.Key].IsFrozen }), err
 }
 
@@ -40,7 +41,7 @@ type ViewerMembership struct {
 	MustAskToLeave, HasAskedToLeave bool
 }
 
-// ViewerMemberships returns the caller's live, direct membership of each group, or nil where it has none.
+// ViewerMemberships returns the caller's direct, unexpired membership of each group, or nil where it has none.
 func (r *Reader) ViewerMemberships(ctx context.Context, groups []*Group) ([]*ViewerMembership, error) {
 	found, err := r.Store.LiveMemberships(ctx, r.User.Key, collect.Map(groups, groupKey), r.Now)
 	return collect.Map(groups, func(g *Group) *ViewerMembership {
@@ -48,14 +49,16 @@ func (r *Reader) ViewerMemberships(ctx context.Context, groups []*Group) ([]*Vie
 		if !isMember {
 			return nil
 		}
-		mayLeave := g.row.MayLeave(row.First.IsFreeToLeave, optional.OrZero(g.Management))
-		return &ViewerMembership{ExpiresAt: row.First.ExpiresAt, MustAskToLeave: !mayLeave, HasAskedToLeave: row.Second}
+		membership, hasAskedToLeave := row.First, row.Second
+		mayLeave := g.row.MayLeave(membership.IsFreeToLeave, optional.OrZero(g.Management))
+		return &ViewerMembership{ExpiresAt: membership.ExpiresAt, MustAskToLeave: !mayLeave, HasAskedToLeave: hasAskedToLeave}
 	}), err
 }
 
-// LeaveRequests lists the members who have asked to leave each group. It is empty without MEMBERSHIPS.
+// LeaveRequests lists the members who have asked to leave each group. A list is empty unless the caller manages the
+// group at the level MEMBERSHIPS or above.
 func (r *Reader) LeaveRequests(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
-	return r.proposedUsers(ctx, groups, store.LeaveRequest, args)
+	return r.usersWithPending(ctx, groups, store.LeaveRequest, args)
 }
 
 // RequestKind says what a user asks of a group.
@@ -73,19 +76,20 @@ type PendingRequest struct {
 	Group, User *Group
 }
 
-// PendingRequests lists the requests that the caller may answer, in all the groups where it has MEMBERSHIPS.
+// PendingRequests lists the requests to join or leave that the caller may answer. They come from all the groups that it
+// manages at the level MEMBERSHIPS or above.
 func (r *Reader) PendingRequests(ctx context.Context, args PageArgs) (*Page[*PendingRequest], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	all := r.Store.PendingRequests(access.Managing(perm.Management{CanManage: perm.ManageMemberships}), r.Now)
-	pages, err := loadPages(ctx, r, "pending requests", args, all, func(rows []store.Proposal) ([]*PendingRequest, error) {
+	requests := r.Store.PendingRequests(access.Managing(perm.Management{CanManage: perm.ManageMemberships}), r.Now)
+	pages, err := loadPages(ctx, r, "pending requests", args, requests, func(rows []store.Proposal) ([]*PendingRequest, error) {
 		var keys []GroupKey
 		for _, row := range rows {
 			keys = append(keys, row.GroupKey, row.UserKey)
 		}
-		groups, err := r.namedGroups(ctx, keys)
+		groups, err := r.groupsEvenIfHidden(ctx, keys)
 		return collect.Map(rows, func(row store.Proposal) *PendingRequest {
 			request := &PendingRequest{RequestToJoin, groups[row.GroupKey], groups[row.UserKey]}
 			if row.Kind == store.LeaveRequest {
@@ -100,7 +104,8 @@ func (r *Reader) PendingRequests(ctx context.Context, args PageArgs) (*Page[*Pen
 	return pages.pageOf(store.Root), nil
 }
 
-// DescendantsArgs asks for a page of the groups below another. An empty type or search keeps all.
+// DescendantsArgs asks for a page of the groups inside a group. Type keeps only the groups of that type, and Search only
+// those whose name contains that text. Either may be empty.
 type DescendantsArgs struct {
 	PageArgs
 	Type   perm.GroupType
@@ -109,20 +114,21 @@ type DescendantsArgs struct {
 
 // Descendants lists the groups and users at any depth below each group. It is empty unless the caller manages the group.
 func (r *Reader) Descendants(ctx context.Context, groups []*Group, args DescendantsArgs) ([]*Page[*Group], error) {
-	managed := collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone))
+	managed := collect.KeysWhere(groups, groupKey, isManaged)
 	below := r.Store.Descendants(managed, args.Type, args.Search, r.Now)
-	return groupLists(ctx, r, collect.Map(groups, groupKey), "descendants", args.PageArgs, below)
+	return loadGroupPages(ctx, r, collect.Map(groups, groupKey), "descendants", args.PageArgs, below)
 }
 
-// InheritedManager is a manager of a group above another.
+// InheritedManager is a manager who manages a group because it manages Group, which contains that group.
 type InheritedManager struct {
 	Manager, Group *Group
 	Management     perm.Management
 	ExpiresAt      instant.Time
 }
 
-// InheritedManagers lists the managers of the groups above each group. It is empty unless the caller manages the group or
-// belongs to it. A user's are shown only to that user and to admins, because its other groups may be hidden.
+// InheritedManagers lists the managers of the groups above each group. A list is empty unless the caller manages the
+// group or belongs to it. If the group is a user, only that user and admins get the list, because the user may also be
+// in groups that are hidden from its managers.
 func (r *Reader) InheritedManagers(
 	ctx context.Context, groups []*Group, args PageArgs,
 ) ([]*Page[*InheritedManager], error) {
@@ -138,9 +144,9 @@ func (r *Reader) InheritedManagers(
 		for _, row := range rows {
 			keys = append(keys, row.Manager, row.Group)
 		}
-		named, err := r.namedGroups(ctx, keys)
+		groupByKey, err := r.groupsEvenIfHidden(ctx, keys)
 		return collect.Map(rows, func(row store.InheritedManager) *InheritedManager {
-			return &InheritedManager{named[row.Manager], named[row.Group], row.Row.Management, row.Row.ExpiresAt}
+			return &InheritedManager{groupByKey[row.Manager], groupByKey[row.Group], row.Row.Management, row.Row.ExpiresAt}
 		}), err
 	}
 	pages, err := loadPages(ctx, r, "inherited managers", args, r.Store.InheritedManagers(shown, r.Now), toNodes)

@@ -8,43 +8,50 @@ import (
 	"canopy/internal/store"
 )
 
-// The methods here answer about any subject, with no regard to what the caller sees. So a caller may ask only about
-// itself, unless it holds INSPECT_ALL. Their session must have been loaded with QuestionsFor their evaluations.
+// This file answers the AuthZEN API, which asks whether a subject (a user or a group) may do a named action on a resource
+// (an item). The answers take no account of what the caller sees. So a caller may ask only about itself, unless it has
+// the privilege INSPECT_ALL.
+//
+// The methods work on data that was fetched with the caller. The request must therefore have begun with the result of
+// QuestionsFor, for the same evaluations.
 
-// The types of a subject.
+// The values of Evaluation.SubjectType.
 const (
 	UserSubject  = "user"
 	GroupSubject = "group"
 )
 
-// Evaluation asks whether a subject may do a named action on an item. In a search, the value that is looked for is empty.
+// Evaluation asks whether a subject may do a named action on an item. A search leaves one field empty, and looks for the
+// values of that field that are allowed: SubjectID, Action or ItemID.
 type Evaluation struct {
 	SubjectType, SubjectID string
 	Action                 string
 	ItemType, ItemID       string
 }
 
-// QuestionsFor returns what must be loaded to answer these evaluations.
+// QuestionsFor returns the subjects and items that must be loaded to answer these evaluations.
 func QuestionsFor(evaluations []Evaluation) store.Questions {
 	questions := store.Questions{}
 	for _, e := range evaluations {
-		questions.Add(e.subjectToLoad(), e.ItemID)
+		questions.Add(e.subjectIDToLoad(), e.ItemID)
 	}
 	return questions
 }
 
-// subjectToLoad is any group in a search for subjects, because an item is always loaded for one.
-func (e Evaluation) subjectToLoad() string {
+// subjectIDToLoad returns the subject for which to load the evaluation's item. A search for subjects names none, but the
+// store can only load an item for some subject, so the group `everyone` stands in.
+func (e Evaluation) subjectIDToLoad() string {
 	if e.SubjectID == "" {
 		return perm.EveryoneID
 	}
 	return e.SubjectID
 }
 
-// Digest returns a short name for a text, which only a server of this database can work out.
+// Digest returns a short keyed hash of a text. Only the servers of this database have the secret that is needed to
+// compute it.
 func (r *Reader) Digest(text string) string { return r.cursors.Digest(text) }
 
-func (r *Reader) requireAskingAbout(e Evaluation) error {
+func (r *Reader) requireMayAskAboutSubject(e Evaluation) error {
 	isSelf := e.SubjectType == UserSubject && e.SubjectID == r.Caller.UserID
 	if isSelf || r.User.HasPrivilege(perm.PrivilegeInspectAll, r.Answers.Privileges) {
 		return nil
@@ -52,7 +59,8 @@ func (r *Reader) requireAskingAbout(e Evaluation) error {
 	return perm.PrivilegeInspectAll.Refusal("ask about anyone but yourself")
 }
 
-// subjectOf returns the evaluation's subject, or nil if it has another type. An unknown id is that of a new user.
+// subjectOf returns the subject that the evaluation names. It returns nil if the evaluation calls a user a group, or the
+// reverse, or has an unknown SubjectType. An id that no group has is treated as a user who has just been created.
 func (r *Reader) subjectOf(e Evaluation) *perm.Subject {
 	subject := r.Answers.Subject(e.SubjectID)
 	isUser := subject.Type == perm.TypeUser
@@ -62,11 +70,11 @@ func (r *Reader) subjectOf(e Evaluation) *perm.Subject {
 	return nil
 }
 
-// Decide reports, for each evaluation, whether it is allowed. It sends no statement.
+// Decide reports, for each evaluation, whether its subject may do the action on the item. It runs no SQL.
 func (r *Reader) Decide(evaluations []Evaluation) ([]bool, error) {
 	allowed := make([]bool, len(evaluations))
 	for i, e := range evaluations {
-		if err := r.requireAskingAbout(e); err != nil {
+		if err := r.requireMayAskAboutSubject(e); err != nil {
 			return nil, err
 		}
 		if subject := r.subjectOf(e); subject != nil {
@@ -76,9 +84,10 @@ func (r *Reader) Decide(evaluations []Evaluation) ([]bool, error) {
 	return allowed, nil
 }
 
-// SearchActions lists, by name, what the subject may do on an item that it sees. It sends no statement.
+// SearchActions returns the names of the actions that the subject may do on the item. There are none if the subject does
+// not see the item. It runs no SQL.
 func (r *Reader) SearchActions(e Evaluation) ([]string, error) {
-	if err := r.requireAskingAbout(e); err != nil {
+	if err := r.requireMayAskAboutSubject(e); err != nil {
 		return nil, err
 	}
 	subject := r.subjectOf(e)
@@ -90,10 +99,10 @@ func (r *Reader) SearchActions(e Evaluation) ([]string, error) {
 
 // SearchResources lists the ids of the items of a type that the subject sees, and on which it may do the action.
 func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArgs) (*Page[string], error) {
-	if err := r.requireAskingAbout(e); err != nil {
+	if err := r.requireMayAskAboutSubject(e); err != nil {
 		return nil, err
 	}
-	var found lists[int64, store.Item] = listsInMemory[int64, store.Item]{}
+	found := emptyList[store.Item]()
 	if subject := r.subjectOf(e); subject != nil {
 		search := store.ItemSearch{Type: &e.ItemType, Conditions: r.Answers.Actions.ConditionsFor(subject, e.Action)}
 		var err error
@@ -106,19 +115,19 @@ func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArg
 
 // SearchSubjects lists the ids of the users, or of the other groups, that see the item and may do the action on it.
 func (r *Reader) SearchSubjects(ctx context.Context, e Evaluation, args PageArgs) (*Page[string], error) {
-	if err := r.requireAskingAbout(e); err != nil {
+	if err := r.requireMayAskAboutSubject(e); err != nil {
 		return nil, err
 	}
 	idOf := func(row store.Group) string { return row.ID }
-	item := r.Answers.Item(e.subjectToLoad(), e.ItemType, e.ItemID)
+	item := r.Answers.Item(e.subjectIDToLoad(), e.ItemType, e.ItemID)
 	condition, exists := r.Answers.Actions.Find(e.ItemType, e.Action)
 	if item == nil || !exists || e.SubjectType != UserSubject && e.SubjectType != GroupSubject {
-		return pageOfIDs(ctx, r, store.Root, args, listsInMemory[int64, store.Group]{}, idOf)
+		return pageOfIDs(ctx, r, store.Root, args, emptyList[store.Group](), idOf)
 	}
 	if e.SubjectType == GroupSubject {
 		return r.searchGroups(ctx, e, item, args)
 	}
-	searches, err := r.holderSearches(ctx, []wantedHolders{{item: &item.Item, condition: &condition}}, r.Answers.Actions)
+	searches, err := r.holderSearches(ctx, []holderCriteria{{item: &item.Item, condition: &condition}}, r.Answers.Actions)
 	if err != nil {
 		return nil, err
 	}
@@ -126,12 +135,13 @@ func (r *Reader) SearchSubjects(ctx context.Context, e Evaluation, args PageArgs
 	return pageOfIDs(ctx, r, item.Key, args, users, idOf)
 }
 
-// groupsAtOnce is how many groups a search evaluates in one statement.
-const groupsAtOnce = 200
+// groupsPerRound is how many groups searchGroups fetches and evaluates at a time.
+const groupsPerRound = 200
 
-// searchGroups evaluates, in order and until the page is full, the groups that may see the item.
+// searchGroups is SearchSubjects for groups other than users. The store lists candidates, which include every group that
+// sees the item. They are evaluated here, in order, until the page is full.
 func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Item, args PageArgs) (*Page[string], error) {
-	span, err := r.span(searchList, args)
+	span, err := r.rowsToFetch(searchList, args)
 	if err != nil {
 		return nil, err
 	}
@@ -140,56 +150,59 @@ func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Ite
 		return nil, err
 	}
 	candidates := r.Store.GroupsThatMaySee(&item.Item, sources[0], r.Now)
-	found := listsInMemory[int64, string]{}
-	for after := span.After; len(found[store.Root]) < span.Limit; {
-		pages, err := candidates.Pages(ctx, store.Span{After: after, Limit: groupsAtOnce, Total: groupsAtOnce})
+	var found []store.Entry[string]
+	for after := span.After; len(found) < span.Limit; {
+		pages, err := candidates.Pages(ctx, store.Span{After: after, Limit: groupsPerRound, Total: groupsPerRound})
 		if err != nil {
 			return nil, err
 		}
 		groups := pages[store.Root]
-		if err := r.addAllowed(ctx, found, groups, e); err != nil {
+		allowed, err := r.allowedGroups(ctx, groups, e)
+		if err != nil {
 			return nil, err
 		}
-		if len(groups) < groupsAtOnce {
+		found = append(found, allowed...)
+		if len(groups) < groupsPerRound {
 			break
 		}
 		after = groups[len(groups)-1].Place
 	}
-	return pageOfIDs(ctx, r, store.Root, args, found, func(id string) string { return id })
+	return pageOfIDs(ctx, r, store.Root, args, sliceLists[int64, string]{store.Root: found}, func(id string) string { return id })
 }
 
-// addAllowed adds to a list those of these groups, given by id, that may do the evaluation's action on its item.
-func (r *Reader) addAllowed(
-	ctx context.Context, list listsInMemory[int64, string], groups []store.Entry[string], e Evaluation,
-) error {
+// allowedGroups returns, in order, the groups that see the evaluation's item and may do its action. Each entry's Row is
+// a group's id.
+func (r *Reader) allowedGroups(ctx context.Context, groups []store.Entry[string], e Evaluation) ([]store.Entry[string], error) {
 	questions := store.Questions{}
 	for _, group := range groups {
 		questions.Add(group.Row, e.ItemID)
 	}
 	answers, err := r.Store.Answer(ctx, questions, r.Now)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	var allowed []store.Entry[string]
 	for _, group := range groups {
 		resource := answers.Resource(group.Row, e.ItemType, e.ItemID)
 		if resource.Permissions.IsVisible() && answers.Actions.Allows(answers.Subject(group.Row), e.Action, resource) {
-			list[store.Root] = append(list[store.Root], group)
+			allowed = append(allowed, group)
 		}
 	}
-	return nil
+	return allowed, nil
 }
 
-// searchList is the name that ties cursors to these searches.
+// searchList is the list name of all AuthZEN searches, which their cursors are tied to.
 const searchList = "search"
 
+// pageOfIDs loads one page of one of the source's lists, and returns the ids of its rows.
 func pageOfIDs[K ~int64, R any](
-	ctx context.Context, r *Reader, owner K, args PageArgs, from lists[K, R], idOf func(R) string,
+	ctx context.Context, r *Reader, listKey K, args PageArgs, source listSource[K, R], idOf func(R) string,
 ) (*Page[string], error) {
-	pages, err := loadPages(ctx, r, searchList, args, from, func(rows []R) ([]string, error) {
+	pages, err := loadPages(ctx, r, searchList, args, source, func(rows []R) ([]string, error) {
 		return collect.Map(rows, idOf), nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(owner), nil
+	return pages.pageOf(listKey), nil
 }

@@ -10,10 +10,11 @@ import (
 	"canopy/internal/store"
 )
 
-// RequiresEntry reports whether the item is timed.
+// RequiresEntry reports whether the item is a timed item, which has to be entered before it can be read.
 func (i *Item) RequiresEntry() bool { return isTimed(i) }
 
-// EntryRules returns each item's rules for teams. An item that is not timed has the zero value.
+// EntryRules returns each item's rules for the teams that enter it, such as their largest size. They are zero for an
+// item that is not timed.
 func (r *Reader) EntryRules(ctx context.Context, items []*Item) ([]perm.EntryRules, error) {
 	rules, err := r.Store.EntryRules(ctx, collect.KeysWhere(items, itemKey, isTimed)...)
 	return collect.Map(items, func(i *Item) perm.EntryRules { return rules[i.row.Key] }), err
@@ -28,7 +29,8 @@ type Entry struct{ Obstacles []perm.EntryObstacle }
 // CanEnter reports whether enterItem would succeed.
 func (e *Entry) CanEnter() bool { return len(e.Obstacles) == 0 }
 
-// Entries returns what keeps the caller, or its team, from entering each item. It is nil for an item that is not timed.
+// Entries returns, for each item, whether the caller or its team could enter it now, and if not, why. It is nil for an
+// item that is not timed.
 func (r *Reader) Entries(ctx context.Context, items []*Item) ([]*Entry, error) {
 	candidates, err := r.Store.Candidates(ctx, r.User.Key, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed), r.Now)
 	return collect.Map(items, func(i *Item) *Entry {
@@ -42,12 +44,17 @@ func (r *Reader) Entries(ctx context.Context, items []*Item) ([]*Entry, error) {
 // Participation is one participant's time on a timed item.
 type Participation struct {
 	InBatch[Participation]
-	StartedAt, EndsAt  instant.Time
-	IsRunning, IsEnded bool
-	row                *store.Participation
+	StartedAt instant.Time
+	// EndsAt is instant.LastSecond if the participation has no end, because the API's field cannot be null.
+	EndsAt instant.Time
+	// IsRunning says that EndsAt has not come yet.
+	IsRunning bool
+	// IsEnded says that endParticipation ended it, so that EndsAt is final. It is false if the time just ran out.
+	IsEnded bool
+	row     *store.Participation
 }
 
-// newParticipations returns one Participation for each row that is not nil, as one batch.
+// newParticipations returns one Participation for each row, as one batch. A nil row gives nil.
 func (r *Reader) newParticipations(rows []*store.Participation) []*Participation {
 	batch := &Batch[Participation]{Reader: r}
 	return collect.Map(rows, func(row *store.Participation) *Participation {
@@ -71,8 +78,8 @@ func (r *Reader) OwnParticipations(ctx context.Context, items []*Item) ([]*Parti
 	return r.newParticipations(collect.Map(items, func(i *Item) *store.Participation { return found[i.row.Key] })), err
 }
 
-// ParticipationsArgs asks for a page of an item's participations. A GroupID keeps only the participants under that
-// group.
+// ParticipationsArgs asks for a page of an item's participations. If GroupID is not empty, only that group and the
+// participants inside it are listed.
 type ParticipationsArgs struct {
 	PageArgs
 	GroupID string
@@ -87,10 +94,12 @@ func (r *Reader) Participations(
 	if err != nil {
 		return nil, err
 	}
-	supervised := collect.KeysWhere(items, itemKey, func(i *Item) bool {
-		return isTimed(i) && perm.RequireGivingTime(i.ID, i.Permissions.Rights, "", perm.FullManagement) == nil
+	// This checks only the rights on the item, by assuming every right over the group. The store checks each participant.
+	const anyGroupID = ""
+	mayGiveTimeOn := collect.KeysWhere(items, itemKey, func(i *Item) bool {
+		return isTimed(i) && perm.RequireGivingTime(i.ID, i.Permissions.Rights, anyGroupID, perm.FullManagement) == nil
 	})
-	var below GroupKey
+	var withinGroup GroupKey
 	if args.GroupID != "" {
 		group, err := r.FindGroup(ctx, args.GroupID)
 		if err != nil {
@@ -98,16 +107,16 @@ func (r *Reader) Participations(
 		}
 		// Only a group's managers may learn who is in it.
 		if group == nil || !access.Manages(group.Facts()) {
-			supervised = nil
+			mayGiveTimeOn = nil
 		} else {
-			below = group.Key
+			withinGroup = group.Key
 		}
 	}
-	// The two rights over a user may come through two different groups.
-	granted := access.Managing(perm.Management{CanGrantGroupAccess: true})
-	watched := access.Managing(perm.Management{CanWatchMembers: true})
+	// Giving time takes both of these rights over a participant. The caller may have them through two different groups.
+	mayGrantTo := access.Managing(perm.Management{CanGrantGroupAccess: true})
+	mayWatch := access.Managing(perm.Management{CanWatchMembers: true})
 	pages, err := loadPages(ctx, r, "participations", args.PageArgs,
-		r.Store.Participations(supervised, granted, watched, below, r.Now),
+		r.Store.Participations(mayGiveTimeOn, mayGrantTo, mayWatch, withinGroup, r.Now),
 		func(rows []*store.Participation) ([]*Participation, error) { return r.newParticipations(rows), nil })
 	if err != nil {
 		return nil, err
@@ -119,7 +128,7 @@ func participantKey(p *Participation) GroupKey { return p.row.Participant }
 
 // Participants returns the user or the team of each participation.
 func (r *Reader) Participants(ctx context.Context, participations []*Participation) ([]*Group, error) {
-	return namedGroupsOf(ctx, r, participations, participantKey)
+	return groupsOfEvenIfHidden(ctx, r, participations, participantKey)
 }
 
 // ParticipantTimes returns the additional time of each participation's participant.

@@ -13,125 +13,147 @@ import (
 	"canopy/internal/store"
 )
 
-// Explanation says why a group has its permissions on an item, and why not more.
+// Explanation says why a group has its permissions on an item, and why it does not have more.
 type Explanation struct {
 	Permissions Permissions
 	Reasons     []*Reason
 	Obstacles   []*Obstacle
+	// EndedGrants are the grants on the item or above it that no longer count, because they have expired.
 	EndedGrants []*Grant
 }
 
-// Reason is a perm.Reason with what is hidden from the caller blanked.
+// Reason is one source of a group's permissions on an item. Whatever is hidden from the caller is nil.
 type Reason struct {
-	Kind        perm.ReasonKind
-	Gives       perm.Permissions
-	Groups      []*Group
+	Kind perm.ReasonKind
+	// Gives is what this source gives by itself.
+	Gives perm.Permissions
+	// Groups is the chain of memberships from the explained group up to the ancestor that has the right.
+	Groups []*Group
+	// Relations is, for a grant, the chain from the grant's item down to the explained item.
 	Relations   []*RelationStep
 	Grant       *Grant
 	ScopedGrant *ScopedGrant
 	Workspace   *Group
-	Standing    *perm.Standing
+	// Standing says what the group is to the workspace, such as a member or a steward. It is set only for a workspace's
+	// policy.
+	Standing *perm.Standing
 }
 
-// Obstacle is a perm.Obstacle with what is hidden from the caller blanked.
+// Obstacle is a relation that lowers or stops one level of a grant on its way down to the explained item. Whatever is
+// hidden from the caller is nil.
 type Obstacle struct {
-	Item                    *Item
-	Grant                   *Grant
-	Groups                  []*Group
+	// Item is the item that Grant is on.
+	Item  *Item
+	Grant *Grant
+	// Groups is the chain of memberships from the explained group up to the grant's receiver.
+	Groups []*Group
+	// Field names the level, such as "canView". Granted is its value on the grant's own item, and Arrives is what is left
+	// of it on the explained item.
 	Field, Granted, Arrives string
-	Step                    *RelationStep
-	Attribute               *string
+	// Step is the relation that is in the way.
+	Step *RelationStep
+	// Attribute names the relation's setting that is too low. It is nil if no setting would help.
+	Attribute *string
 }
 
-// RelationStep is one relation of a chain. Hidden ends are nil, and then so is Relation.
+// RelationStep is one relation of a chain. A hidden parent or child is nil, and Relation is then nil too.
 type RelationStep struct {
 	Parent, Child *Item
 	Relation      *ItemRelation
 }
 
-// ExplainArgs names the group to explain. It is the caller, or its team, unless IsOther.
+// ExplainArgs names the group whose permissions are to be explained.
 type ExplainArgs struct {
 	InspectArgs
+	// IsOther says that the request gave a GroupID. Otherwise the caller, or the team that it acts for, is explained.
 	IsOther bool
 }
 
-// Explanations explains a group's permissions, where the caller may inspect it.
-func (r *Reader) Explanations(ctx context.Context, items []*Item, asked ExplainArgs) ([]*Explanation, error) {
-	if !asked.IsOther {
-		asked.GroupID = cmp.Or(r.Caller.TeamID, r.Caller.UserID)
+// Explanations explains one group's permissions on each item. It is nil where the caller may not inspect the group.
+func (r *Reader) Explanations(ctx context.Context, items []*Item, args ExplainArgs) ([]*Explanation, error) {
+	if !args.IsOther {
+		args.GroupID = cmp.Or(r.Caller.TeamID, r.Caller.UserID)
 	}
-	group, err := r.inspect(ctx, asked.InspectArgs)
+	group, err := r.loadInspectedGroup(ctx, args.InspectArgs)
 	if err != nil || group == nil {
 		return make([]*Explanation, len(items)), err
 	}
-	e := &explainer{inspection: group, grants: r.newGrantBatch()}
+	e := &explainer{inspectedGroup: group, grants: r.newGrantBatch()}
 	if err := e.load(ctx, r, items); err != nil {
 		return nil, err
 	}
 	return collect.Map(items, e.explain), nil
 }
 
-// explainer has all that the caller may be shown in the explanations of one group.
+// explainer has the data from which one group's explanations are built, for a whole batch of items.
 type explainer struct {
-	*inspection
+	*inspectedGroup
 	lineages *session.Lineages
-	items    map[ItemKey]*Item
-	// groups has hidden groups too.
+	// items has the explained items and the items above them. Hidden items are left out.
+	items map[ItemKey]*Item
+	// groups has the subject's ancestors and the items' workspaces, hidden ones included.
 	groups map[GroupKey]*Group
-	// below gives, for each ancestor, the next group on a shortest chain down to the subject.
-	below  map[GroupKey]GroupKey
-	scoped map[perm.ScopedGrant]*ScopedGrant
-	grants grantBatch
+	// nextTowardsSubject gives, for each ancestor, the next group on a shortest chain of memberships down to the
+	// subject.
+	nextTowardsSubject map[GroupKey]GroupKey
+	// scopedGrants has the scoped grants of the subject's ancestors. One that the caller may not see is nil.
+	scopedGrants map[perm.ScopedGrant]*ScopedGrant
+	grants       grantBatch
 }
 
+// load fetches all that is needed to explain these items.
 func (e *explainer) load(ctx context.Context, r *Reader, items []*Item) (err error) {
-	if e.lineages, err = r.Lineages(ctx, e.subject, collect.KeysWhere(items, itemKey, e.allows)); err != nil {
+	if e.lineages, err = r.Lineages(ctx, e.subject, collect.KeysWhere(items, itemKey, e.mayInspectOn)); err != nil {
 		return err
 	}
 	if e.items, err = r.visibleItems(ctx, e.lineages.Above); err != nil {
 		return err
 	}
 	workspaces := collect.Map(items, func(i *Item) GroupKey { return i.row.Workspace })
-	if e.groups, err = r.namedGroups(ctx, append(workspaces, e.subject.Ancestors...)); err != nil {
+	if e.groups, err = r.groupsEvenIfHidden(ctx, append(workspaces, e.subject.Ancestors...)); err != nil {
 		return err
 	}
 	memberships, err := r.Store.MembershipsOf(ctx, e.subject.Ancestors...)
 	if err != nil {
 		return err
 	}
-	e.below = chainsDown(e.subject.Key, memberships, e.subject.At)
+	e.nextTowardsSubject = shortestChainsDown(e.subject.Key, memberships, e.subject.At)
 	rows, err := r.Store.ScopedGrantsTo(ctx, e.subject.Ancestors)
 	if err != nil {
 		return err
 	}
-	shown, err := r.showScopedGrants(ctx, rows)
-	e.scoped = map[perm.ScopedGrant]*ScopedGrant{}
+	shown, err := r.scopedGrantsAsShown(ctx, rows)
+	e.scopedGrants = map[perm.ScopedGrant]*ScopedGrant{}
 	for i, grant := range r.batchScopedGrants(shown) {
-		e.scoped[rows[i].ScopedGrant] = grant
+		e.scopedGrants[rows[i].ScopedGrant] = grant
 	}
 	return err
 }
 
-// chainsDown gives, for each ancestor of start, the next group on a shortest chain of memberships down to start.
-func chainsDown(start GroupKey, memberships []store.Membership, at instant.Time) map[GroupKey]GroupKey {
+// shortestChainsDown returns, for each ancestor of the subject, the next group on a shortest chain of memberships down
+// to the subject. The subject itself maps to zero. Memberships of teams are skipped, because a team is not among the
+// ancestors of its members.
+func shortestChainsDown(subject GroupKey, memberships []store.Membership, at instant.Time) map[GroupKey]GroupKey {
 	parents := map[GroupKey][]GroupKey{}
 	for _, m := range memberships {
 		if m.IsLive(at) && !m.IsInTeam {
 			parents[m.Member] = append(parents[m.Member], m.Group)
 		}
 	}
-	below := map[GroupKey]GroupKey{perm.Everyone: start, perm.AllUsers: start}
-	below[start] = 0
-	for queue := []GroupKey{start}; len(queue) > 0; queue = queue[1:] {
+	// No stored membership puts anyone into these two built-in groups.
+	next := map[GroupKey]GroupKey{perm.Everyone: subject, perm.AllUsers: subject}
+	next[subject] = 0
+	for queue := []GroupKey{subject}; len(queue) > 0; queue = queue[1:] {
 		for _, parent := range parents[queue[0]] {
-			if _, isReached := below[parent]; !isReached {
-				below[parent], queue = queue[0], append(queue, parent)
+			if _, isVisited := next[parent]; !isVisited {
+				next[parent], queue = queue[0], append(queue, parent)
 			}
 		}
 	}
-	return below
+	return next
 }
 
+// explain returns one item's explanation, or nil if the caller may not inspect the subject on the item.
 func (e *explainer) explain(item *Item) *Explanation {
 	lineage, facts := e.lineages.ByItem[item.row.Key], &item.row.Item
 	if lineage == nil {
@@ -144,9 +166,9 @@ func (e *explainer) explain(item *Item) *Explanation {
 		Reasons: collect.Map(reasons, func(r perm.Reason) *Reason { return e.reason(r, facts) }),
 	}
 	for _, o := range obstacles {
-		if above := e.items[o.Grant.Item]; e.allows(above) {
+		if grantedItem := e.items[o.Grant.Item]; e.mayInspectOn(grantedItem) {
 			explanation.Obstacles = append(explanation.Obstacles, &Obstacle{
-				Item: above, Grant: e.grant(o.Grant), Groups: e.groupChain(o.Grant.Group), Field: string(o.Field),
+				Item: grantedItem, Grant: e.grant(o.Grant), Groups: e.groupChain(o.Grant.Group), Field: string(o.Field),
 				Granted: o.Granted, Arrives: o.Arrives, Step: e.step(o.Relation),
 				Attribute: optional.OrNil(string(o.Attribute)),
 			})
@@ -160,6 +182,7 @@ func (e *explainer) explain(item *Item) *Explanation {
 	return explanation
 }
 
+// reason turns a perm.Reason into what the caller may see of it.
 func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
 	reason := &Reason{Kind: r.Kind, Gives: r.Gives, Groups: e.groupChain(cmp.Or(r.Holder, e.subject.Key))}
 	switch r.Kind {
@@ -169,7 +192,7 @@ func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
 			return s.Parent == nil && s.Child == nil
 		})
 	case perm.ByScopedGrant:
-		reason.ScopedGrant = e.scoped[r.Scoped]
+		reason.ScopedGrant = e.scopedGrants[r.Scoped]
 	case perm.ByWorkspace:
 		reason.Workspace, reason.Standing = e.visibleGroup(item.Workspace), &r.Standing
 	case perm.ByLock:
@@ -179,16 +202,16 @@ func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
 }
 
 func (e *explainer) visibleGroup(key GroupKey) *Group {
-	if group := e.groups[key]; group != nil && group.isSeen {
+	if group := e.groups[key]; group != nil && group.isVisible {
 		return group
 	}
 	return nil
 }
 
-// groupChain lists the groups from the subject up to the holder. A run of hidden groups becomes one nil, so that the
-// caller cannot count them.
-func (e *explainer) groupChain(holder GroupKey) (chain []*Group) {
-	for key := holder; key != 0; key = e.below[key] {
+// groupChain lists the groups from the subject up to one of its ancestors. Hidden groups are nil. Several in a row
+// become one nil, so that the caller cannot count them.
+func (e *explainer) groupChain(ancestor GroupKey) (chain []*Group) {
+	for key := ancestor; key != 0; key = e.nextTowardsSubject[key] {
 		chain = append(chain, e.visibleGroup(key))
 	}
 	slices.Reverse(chain)
@@ -203,10 +226,12 @@ func (e *explainer) step(r perm.Relation) *RelationStep {
 	return step
 }
 
+// grant returns a grant as the API shows it, or nil if its item is hidden or the caller may not inspect its receiver
+// there.
 func (e *explainer) grant(g perm.Grant) *Grant {
 	item, receiver := e.items[g.Item], e.groups[g.Group]
 	if item == nil || receiver == nil || !e.access.MayInspect(&receiver.row.Group, item.Permissions.Permissions) {
 		return nil
 	}
-	return e.grants.of(e.lineages.Grants[g.GrantKey])
+	return e.grants.addRow(e.lineages.Grants[g.GrantKey])
 }

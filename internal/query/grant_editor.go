@@ -10,23 +10,28 @@ import (
 	"canopy/internal/store"
 )
 
-// GrantEditor is all that a permission dialog needs.
+// GrantEditor has what a client needs to show a form for editing one grant: that from one source to one receiver on one
+// item.
 type GrantEditor struct {
-	Grant     *Grant
+	// Grant is the grant as it is stored, or nil if there is none yet.
+	Grant *Grant
+	// Inherited is what the receiver would have without this grant.
 	Inherited Permissions
-	ByOrigin  []OriginPermissions
-	giving    perm.GrantChange
+	// ByOrigin has one entry for each origin.
+	ByOrigin []OriginPermissions
+	// change has the facts that decide which changes the caller may make to the grant.
+	change perm.GrantChange
 }
 
-// Options says which values setGrant would accept while the grant keeps its end.
-func (e *GrantEditor) Options() []perm.GrantOption { return e.giving.Options(e.giving.Old.ExpiresAt) }
+// Options says which values of each level and flag setGrant would accept, if the grant's expiresAt stays as it is.
+func (e *GrantEditor) Options() []perm.GrantOption { return e.change.Options(e.change.Old.ExpiresAt) }
 
-// OptionsWithEnd says which values setGrant would accept together with this end, which is nil for none.
+// OptionsWithEnd is like Options, for a grant that would expire at this instant. Nil means that it would never expire.
 func (e *GrantEditor) OptionsWithEnd(expiresAt *instant.Time) []perm.GrantOption {
-	return e.giving.Options(optional.OrZero(expiresAt))
+	return e.change.Options(optional.OrZero(expiresAt))
 }
 
-// OriginPermissions is what the other grants of one origin give by themselves.
+// OriginPermissions is what the receiver gets from the grants of one origin alone, not counting the grant being edited.
 type OriginPermissions struct {
 	Origin      perm.Origin
 	Permissions Permissions
@@ -35,20 +40,21 @@ type OriginPermissions struct {
 // GrantEditorArgs names the receiver and the source of a GROUP_MEMBERSHIP grant.
 type GrantEditorArgs struct{ GroupID, SourceGroupID string }
 
-// GrantEditors returns what a permission dialog needs for each item. It is nil unless the caller has canGrantGroupAccess
-// over the source, the source is an ancestor of the group, and the caller may inspect the group on the item.
-func (r *Reader) GrantEditors(ctx context.Context, items []*Item, edited GrantEditorArgs) ([]*GrantEditor, error) {
-	none := make([]*GrantEditor, len(items))
-	receiver, err := r.inspect(ctx, InspectArgs{GroupID: edited.GroupID})
+// GrantEditors returns a GrantEditor for each item. It is nil unless the caller has canGrantGroupAccess over the source,
+// the source is an ancestor of the receiver, and the caller may inspect the receiver on the item. It is always nil for a
+// caller who acts for a team.
+func (r *Reader) GrantEditors(ctx context.Context, items []*Item, args GrantEditorArgs) ([]*GrantEditor, error) {
+	noEditors := make([]*GrantEditor, len(items))
+	receiver, err := r.loadInspectedGroup(ctx, InspectArgs{GroupID: args.GroupID})
 	if err != nil || receiver == nil || r.Caller.TeamID != "" {
-		return none, err
+		return noEditors, err
 	}
-	source, err := r.FindGroup(ctx, edited.SourceGroupID)
+	source, err := r.FindGroup(ctx, args.SourceGroupID)
 	if err != nil || source == nil || !source.Rights.CanGrantGroupAccess || !source.Type.MayBeSource() ||
 		!receiver.subject.IsUnder(source.Key) || receiver.group.Type == perm.TypeParticipants {
-		return none, err
+		return noEditors, err
 	}
-	l, err := r.Lineages(ctx, receiver.subject, collect.KeysWhere(items, itemKey, receiver.allows))
+	lineages, err := r.Lineages(ctx, receiver.subject, collect.KeysWhere(items, itemKey, receiver.mayInspectOn))
 	if err != nil {
 		return nil, err
 	}
@@ -56,27 +62,28 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, edited GrantEd
 	if err != nil {
 		return nil, err
 	}
-	sourceEnd, err := r.EndOfManaging(ctx, source.Group, perm.Management{CanGrantGroupAccess: true})
+	sourceRightExpiresAt, err := r.EndOfManaging(ctx, source.Group, perm.Management{CanGrantGroupAccess: true})
 	if err != nil {
 		return nil, err
 	}
 	grants := r.newGrantBatch()
 	return collect.Map(items, func(item *Item) *GrantEditor {
-		lineage := l.ByItem[item.row.Key]
+		lineage := lineages.ByItem[item.row.Key]
 		if lineage == nil {
 			return nil
 		}
 		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key,
 			Origin: perm.OriginGroupMembership}
-		giving, inherited := lineage.Change(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
-		giving.Tenure, giving.SourceEnd = tenures[item.row.Key], sourceEnd
-		selection := GrantSelection{subject: receiver.subject, exceptSource: source.Key}
-		editor := &GrantEditor{Grant: grants.of(l.Grants[key]), Inherited: Permissions{inherited, item, selection},
-			giving: giving}
-		for _, selection.origin = range perm.Origins {
-			held := selection.on(item.row.Key, l).ByGrantsAlone(item.row.Key, r.Now)
+		change, inherited := lineage.Change(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
+		change.Tenure, change.SourceEnd = tenures[item.row.Key], sourceRightExpiresAt
+		selection := GrantSelection{subject: receiver.subject, omittedSource: source.Key}
+		editor := &GrantEditor{Grant: grants.addRow(lineages.Grants[key]), Inherited: Permissions{inherited, item, selection},
+			change: change}
+		for _, origin := range perm.Origins {
+			selection.onlyOrigin = origin
+			ofOrigin := selection.lineageOf(item.row.Key, lineages).ByGrantsAlone(item.row.Key, r.Now)
 			editor.ByOrigin = append(editor.ByOrigin,
-				OriginPermissions{selection.origin, Permissions{held, item, selection}})
+				OriginPermissions{origin, Permissions{ofOrigin, item, selection}})
 		}
 		if receiver.subject.IsDisabled {
 			editor.Inherited.Permissions = perm.Permissions{}

@@ -21,12 +21,13 @@ type Grant struct {
 	row                  *store.Grant
 }
 
+// grantBatch makes the Grants of one batch.
 type grantBatch struct{ *Batch[Grant] }
 
 func (r *Reader) newGrantBatch() grantBatch { return grantBatch{&Batch[Grant]{Reader: r}} }
 
-// of returns a new Grant of the batch for a row, or nil if the row is nil.
-func (b grantBatch) of(row *store.Grant) *Grant {
+// addRow makes a Grant from a row, adds it to the batch and returns it. It returns nil if the row is nil.
+func (b grantBatch) addRow(row *store.Grant) *Grant {
 	if row == nil {
 		return nil
 	}
@@ -55,13 +56,13 @@ func (r *Reader) SourceGroups(ctx context.Context, grants []*Grant) ([]*Group, e
 
 // HelperGroups returns each grant's helper group, or nil where it has none.
 func (r *Reader) HelperGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
-	return namedGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Helper })
+	return groupsOfEvenIfHidden(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Helper })
 }
 
 // GrantsArgs asks for a page of an item's grants.
 type GrantsArgs struct {
 	PageArgs
-	// GroupID keeps one receiver's, if IsForOneGroup.
+	// If IsForOneGroup is set, only the grants whose receiver has the id GroupID are listed.
 	GroupID       string
 	IsForOneGroup bool
 }
@@ -77,36 +78,38 @@ func (r *Reader) GrantsOn(ctx context.Context, items []*Item, args GrantsArgs) (
 		receiverID = &args.GroupID
 	}
 	keys := collect.Map(items, itemKey)
-	return grantLists(ctx, r, keys, args.PageArgs, r.Store.GrantsOn(r.Viewer, access, keys, receiverID))
+	return loadGrantPages(ctx, r, keys, args.PageArgs, r.Store.GrantsOn(r.Viewer, access, keys, receiverID))
 }
 
-// GrantsTo lists the grants to each group that the caller may inspect or revoke. It is empty for a non-manager.
+// GrantsTo lists the grants that each group has received, and that the caller may inspect or revoke. A list is empty
+// unless the caller manages the group.
 func (r *Reader) GrantsTo(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Grant], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return grantLists(ctx, r, collect.Map(groups, groupKey), args,
-		r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageNone))))
+	return loadGrantPages(ctx, r, collect.Map(groups, groupKey), args,
+		r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, isManaged)))
 }
 
-func grantLists[K ~int64](
-	ctx context.Context, r *Reader, owners []K, args PageArgs, from lists[K, store.Grant],
+// loadGrantPages returns one page of grants for each list key, in the order of the keys.
+func loadGrantPages[K ~int64](
+	ctx context.Context, r *Reader, listKeys []K, args PageArgs, source listSource[K, store.Grant],
 ) ([]*Page[*Grant], error) {
-	pages, err := loadPages(ctx, r, "grants", args, from, func(rows []store.Grant) ([]*Grant, error) {
+	pages, err := loadPages(ctx, r, "grants", args, source, func(rows []store.Grant) ([]*Grant, error) {
 		batch := r.newGrantBatch()
-		return collect.Map(rows, func(row store.Grant) *Grant { return batch.of(&row) }), nil
+		return collect.Map(rows, func(row store.Grant) *Grant { return batch.addRow(&row) }), nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	return collect.Map(owners, func(owner K) *Page[*Grant] { return pages.pageOf(owner) }), nil
+	return collect.Map(listKeys, func(listKey K) *Page[*Grant] { return pages.pageOf(listKey) }), nil
 }
 
 // WrittenGrants returns the grants that the caller has just written, even on hidden items. A nil row gives a nil grant.
 func (r *Reader) WrittenGrants(_ context.Context, rows []*store.Grant) ([]*Grant, error) {
-	return collect.Map(rows, r.newGrantBatch().of), nil
+	return collect.Map(rows, r.newGrantBatch().addRow), nil
 }
 
 // WrittenGrant is WrittenGrants for one row.
-func (r *Reader) WrittenGrant(row *store.Grant) *Grant { return r.newGrantBatch().of(row) }
+func (r *Reader) WrittenGrant(row *store.Grant) *Grant { return r.newGrantBatch().addRow(row) }

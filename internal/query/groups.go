@@ -11,7 +11,7 @@ import (
 	"canopy/internal/store"
 )
 
-// Group is a group that the caller sees, or a hidden group that a field such as author may still name.
+// Group is a group that the caller sees, or a hidden group that a field such as `author` shows all the same.
 type Group struct {
 	InBatch[Group]
 	ID       string
@@ -21,13 +21,13 @@ type Group struct {
 	// Management has the caller's rights over the group. It is nil if the caller does not manage the group.
 	Management *perm.Management
 	row        *store.Group
-	// isSeen is false for a group that is only named. Nothing more about it is shown.
-	isSeen bool
+	// isVisible is false for a hidden group. Fields that would tell more than the ones above are then empty.
+	isVisible bool
 }
 
-// SharingPolicy returns a workspace's policy. It is nil for any other group, and for a group that is only named.
+// SharingPolicy returns a workspace's policy. It is nil for any other group, and for a hidden group.
 func (g *Group) SharingPolicy() *perm.Policy {
-	if !g.isSeen {
+	if !g.isVisible {
 		return nil
 	}
 	return g.row.Policy
@@ -35,13 +35,17 @@ func (g *Group) SharingPolicy() *perm.Policy {
 
 func groupKey(g *Group) GroupKey { return g.row.Key }
 
-func isSeen(g *Group) bool { return g.isSeen }
+func isVisibleGroup(g *Group) bool { return g.isVisible }
 
-func managedWith(level perm.ManageLevel) func(*Group) bool {
+// isManaged reports whether the caller is a manager of the group, at any level.
+func isManaged(g *Group) bool { return g.Management != nil }
+
+// isManagedAtLevel returns a test of whether the caller manages a group at this level or above.
+func isManagedAtLevel(level perm.ManageLevel) func(*Group) bool {
 	return func(g *Group) bool { return g.Management != nil && g.Management.CanManage >= level }
 }
 
-// newGroups returns one Group for each row, as one batch.
+// newGroups returns one Group for each row, hidden or not, as one batch. Rows with the same key share one Group.
 func (r *Reader) newGroups(ctx context.Context, rows []store.Group) ([]*Group, error) {
 	if len(rows) == 0 {
 		return nil, nil
@@ -55,7 +59,7 @@ func (r *Reader) newGroups(ctx context.Context, rows []store.Group) ([]*Group, e
 		if byKey[row.Key] == nil {
 			group := &Group{
 				ID: row.ID, Type: row.Type, Name: row.Name, IsPublic: row.IsPublic,
-				row: &row, isSeen: access.Sees(&row.Group),
+				row: &row, isVisible: access.Sees(&row.Group),
 			}
 			if rights, isManager := access.Management(&row.Group); isManager {
 				group.Management = &rights
@@ -67,8 +71,9 @@ func (r *Reader) newGroups(ctx context.Context, rows []store.Group) ([]*Group, e
 	}), nil
 }
 
-// namedGroups returns groups even if they are hidden. It is for the few fields, such as author, that may name any group.
-func (r *Reader) namedGroups(ctx context.Context, keys []GroupKey) (map[GroupKey]*Group, error) {
+// groupsEvenIfHidden returns the groups with these keys, and leaves out only missing ones. It is for the few fields,
+// such as `author`, that may show a hidden group.
+func (r *Reader) groupsEvenIfHidden(ctx context.Context, keys []GroupKey) (map[GroupKey]*Group, error) {
 	rows, err := r.Store.GroupsByKey(ctx, collect.Distinct(keys), r.Now)
 	if err != nil {
 		return nil, err
@@ -84,22 +89,23 @@ func (r *Reader) namedGroups(ctx context.Context, keys []GroupKey) (map[GroupKey
 	return byKey, err
 }
 
+// visibleGroups returns the groups with these keys. Hidden and missing groups are left out.
 func (r *Reader) visibleGroups(ctx context.Context, keys []GroupKey) (map[GroupKey]*Group, error) {
-	groups, err := r.namedGroups(ctx, keys)
-	maps.DeleteFunc(groups, func(_ GroupKey, g *Group) bool { return !g.isSeen })
+	groups, err := r.groupsEvenIfHidden(ctx, keys)
+	maps.DeleteFunc(groups, func(_ GroupKey, g *Group) bool { return !g.isVisible })
 	return groups, err
 }
 
-// namedGroupsOf returns the group that each object refers to, even if it is hidden, or nil where there is none.
-func namedGroupsOf[T any](ctx context.Context, r *Reader, objects []*T, key func(*T) GroupKey) ([]*Group, error) {
-	groups, err := r.namedGroups(ctx, collect.Map(objects, key))
-	return collect.Map(objects, func(object *T) *Group { return groups[key(object)] }), err
+// groupsOfEvenIfHidden returns the group whose key each object holds, even if it is hidden, or nil where there is none.
+func groupsOfEvenIfHidden[T any](ctx context.Context, r *Reader, objects []*T, keyOf func(*T) GroupKey) ([]*Group, error) {
+	groups, err := r.groupsEvenIfHidden(ctx, collect.Map(objects, keyOf))
+	return collect.Map(objects, func(object *T) *Group { return groups[keyOf(object)] }), err
 }
 
-// VisibleGroupsOf returns the group that each object refers to, or nil where it is hidden.
-func VisibleGroupsOf[T any](ctx context.Context, r *Reader, objects []*T, key func(*T) GroupKey) ([]*Group, error) {
-	groups, err := r.visibleGroups(ctx, collect.Map(objects, key))
-	return collect.Map(objects, func(object *T) *Group { return groups[key(object)] }), err
+// VisibleGroupsOf returns the group whose key each object holds, or nil where there is none or it is hidden.
+func VisibleGroupsOf[T any](ctx context.Context, r *Reader, objects []*T, keyOf func(*T) GroupKey) ([]*Group, error) {
+	groups, err := r.visibleGroups(ctx, collect.Map(objects, keyOf))
+	return collect.Map(objects, func(object *T) *Group { return groups[keyOf(object)] }), err
 }
 
 // SignedInUser returns the signed-in user, or nil for the anonymous caller.
@@ -125,8 +131,10 @@ func (r *Reader) Group(ctx context.Context, id string) (*Group, error) {
 
 // GroupFilter keeps the groups that meet every field that is set.
 type GroupFilter struct {
-	Type    *perm.GroupType
-	Search  *string
+	Type *perm.GroupType
+	// Search is a part of the group's name.
+	Search *string
+	// Managed keeps the groups that the caller manages if it is true, and the others if it is false.
 	Managed *bool
 }
 
@@ -146,26 +154,26 @@ func (r *Reader) Groups(ctx context.Context, filter GroupFilter, args PageArgs) 
 			search.Except = &managed
 		}
 	}
-	return only(groupLists(ctx, r, []int64{store.Root}, "groups", args, r.Store.SearchGroups(search, r.Now)))
+	return onlyPage(loadGroupPages(ctx, r, []int64{store.Root}, "groups", args, r.Store.SearchGroups(search, r.Now)))
 }
 
-// only returns the one value that a batched method gives for a list that has no owner.
-func only[T any](all []*T, err error) (*T, error) {
+// onlyPage unwraps the result of a call that loaded the page of just one list.
+func onlyPage[T any](pages []*T, err error) (*T, error) {
 	if err != nil {
 		return nil, err
 	}
-	return all[0], nil
+	return pages[0], nil
 }
 
-// groupLists returns one page of groups for each owner of a list, in the order of the owners.
-func groupLists[K ~int64](
-	ctx context.Context, r *Reader, owners []K, name string, args PageArgs, from lists[K, store.Group],
+// loadGroupPages returns one page of groups for each list key, in the order of the keys.
+func loadGroupPages[K ~int64](
+	ctx context.Context, r *Reader, listKeys []K, listName string, args PageArgs, source listSource[K, store.Group],
 ) ([]*Page[*Group], error) {
-	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Group) ([]*Group, error) {
+	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.Group) ([]*Group, error) {
 		return r.newGroups(ctx, rows)
 	})
 	if err != nil {
 		return nil, err
 	}
-	return collect.Map(owners, func(owner K) *Page[*Group] { return pages.pageOf(owner) }), nil
+	return collect.Map(listKeys, func(listKey K) *Page[*Group] { return pages.pageOf(listKey) }), nil
 }

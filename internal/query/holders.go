@@ -10,36 +10,39 @@ import (
 	"canopy/internal/store"
 )
 
-// HolderFilter keeps the users who meet every field that is set.
+// HolderFilter keeps the users who have at least the levels that are set, and who may do the named action if one is set.
 type HolderFilter struct {
 	perm.OptionalLevels
 	Action *string
 }
 
-// HoldersArgs asks for a page of the users who hold at least these levels.
+// HoldersArgs is a HolderFilter with paging arguments. It has no pointers, so that loaders can compare it by value.
 type HoldersArgs struct {
 	PageArgs
 	Levels perm.Rights
-	// Action is a named action that they must be allowed too, if HasAction.
+	// If HasAction is set, the users must also be allowed the named action Action.
 	Action    string
 	HasAction bool
 }
 
-// Args returns the arguments for one page of the list.
+// Args combines the filter with paging arguments.
 func (f HolderFilter) Args(page PageArgs) HoldersArgs {
 	return HoldersArgs{page, f.Over(perm.Rights{}), optional.OrZero(f.Action), f.Action != nil}
 }
 
-// wantedHolders asks for the users who meet a condition on an item, and are in some further sets.
-type wantedHolders struct {
+// holderCriteria says which users to list as the holders of one item.
+type holderCriteria struct {
 	item *perm.Item
-	// Either levels or condition says who is listed. With neither, nobody is.
+	// The users must meet condition if it is set, and otherwise have at least levels. If both are zero, nobody is
+	// listed.
 	levels    perm.Rights
 	condition *perm.Condition
-	among     []perm.UserSet
+	// The users must also be in every one of these sets.
+	within []perm.UserSet
 }
 
-// Holders lists, for each item, the users who pass a filter, of those whom the caller may inspect there.
+// Holders lists, for each item, the users who match the arguments and whom the caller may inspect on that item. If no
+// level is given, it lists the users who see the item.
 func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) ([]*Page[*Group], error) {
 	if !args.Levels.HasAnyLevel() {
 		args.Levels.CanView = perm.ViewInfo
@@ -48,42 +51,44 @@ func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) (
 	if err != nil {
 		return nil, err
 	}
-	var table *perm.ActionTable
+	var actions *perm.ActionTable
 	if args.HasAction {
-		if table, err = r.actionTable(ctx); err != nil {
+		if actions, err = r.actionTable(ctx); err != nil {
 			return nil, err
 		}
 	}
-	searches, err := r.holderSearches(ctx, collect.Map(items, func(i *Item) wantedHolders {
+	searches, err := r.holderSearches(ctx, collect.Map(items, func(i *Item) holderCriteria {
 		inspectable := perm.UserSet{Groups: access.InspectableUnder(r.User, i.Permissions.Permissions)}
-		wanted := wantedHolders{item: &i.row.Item, among: []perm.UserSet{inspectable}}
+		criteria := holderCriteria{item: &i.row.Item, within: []perm.UserSet{inspectable}}
 		if !args.HasAction {
-			wanted.levels = args.Levels
-		} else if condition, exists := table.Find(i.Type, args.Action); exists {
-			wanted.condition = new(condition.WithLevels(args.Levels))
+			criteria.levels = args.Levels
+		} else if condition, exists := actions.Find(i.Type, args.Action); exists {
+			criteria.condition = new(condition.WithLevels(args.Levels))
 		}
-		return wanted
-	}), table)
+		return criteria
+	}), actions)
 	if err != nil {
 		return nil, err
 	}
-	// Items of one tree mostly have the same holders, who are then listed once.
-	owners := make([]ItemKey, len(items))
-	ownerOf, searchOf := map[store.HolderSearch]ItemKey{}, map[ItemKey]store.HolderSearch{}
+	// The items of one tree mostly have equal searches. Each distinct search is run once, under the key of its first
+	// item.
+	listKeys := make([]ItemKey, len(items))
+	listKeyBySearch, searchByListKey := map[store.HolderSearch]ItemKey{}, map[ItemKey]store.HolderSearch{}
 	for i, search := range searches {
-		if ownerOf[search] == 0 {
-			ownerOf[search], searchOf[items[i].row.Key] = items[i].row.Key, search
+		if listKeyBySearch[search] == 0 {
+			listKeyBySearch[search], searchByListKey[items[i].row.Key] = items[i].row.Key, search
 		}
-		owners[i] = ownerOf[search]
+		listKeys[i] = listKeyBySearch[search]
 	}
-	return groupLists(ctx, r, owners, "holders", args.PageArgs, r.Store.Holders(searchOf, r.Now))
+	return loadGroupPages(ctx, r, listKeys, "holders", args.PageArgs, r.Store.Holders(searchByListKey, r.Now))
 }
 
-// holderSearches describes each list of holders to the store. The table is needed only for named actions.
+// holderSearches turns each of the criteria into a search that the store can run, in order. actions may be nil if none
+// of the criteria has a condition.
 func (r *Reader) holderSearches(
-	ctx context.Context, wanted []wantedHolders, table *perm.ActionTable,
+	ctx context.Context, criteria []holderCriteria, actions *perm.ActionTable,
 ) ([]store.HolderSearch, error) {
-	items := collect.Map(wanted, func(w wantedHolders) *perm.Item { return w.item })
+	items := collect.Map(criteria, func(c holderCriteria) *perm.Item { return c.item })
 	keys := collect.Map(items, func(i *perm.Item) ItemKey { return i.Key })
 	sources, err := r.Sources(ctx, items)
 	if err != nil {
@@ -94,32 +99,32 @@ func (r *Reader) holderSearches(
 	if err != nil {
 		return nil, err
 	}
-	granted, err := r.Store.GrantedAboveEach(ctx, keys)
+	grantedAbove, err := r.Store.GrantedAboveEach(ctx, keys)
 	if err != nil {
 		return nil, err
 	}
 	var grantees map[ItemKey]perm.Grantees
-	if slices.ContainsFunc(wanted, func(w wantedHolders) bool { return w.condition != nil && w.condition.NeedsGrantees() }) {
+	if slices.ContainsFunc(criteria, func(c holderCriteria) bool { return c.condition != nil && c.condition.NeedsGrantees() }) {
 		if grantees, err = r.Store.Grantees(ctx, keys, r.Now); err != nil {
 			return nil, err
 		}
 	}
 
-	searches := make([]store.HolderSearch, len(wanted))
-	for i, w := range wanted {
+	searches := make([]store.HolderSearch, len(criteria))
+	for i, c := range criteria {
 		ofItem := perm.ItemSources{
-			Item: w.item, Sources: sources[i], Author: authors[w.item.Author], Grantees: grantees[w.item.Key], Now: r.Now,
+			Item: c.item, Sources: sources[i], Author: authors[c.item.Author], Grantees: grantees[c.item.Key], Now: r.Now,
 		}
 		var choices []perm.UserChoice
-		if w.condition != nil {
-			choices = ofItem.HoldersOf(*w.condition, table)
-		} else if w.levels.HasAnyLevel() {
-			choices = ofItem.HoldersOfLevels(w.levels)
+		if c.condition != nil {
+			choices = ofItem.HoldersOf(*c.condition, actions)
+		} else if c.levels.HasAnyLevel() {
+			choices = ofItem.HoldersOfLevels(c.levels)
 		}
 		for n := range choices {
-			choices[n].InAll = append(choices[n].InAll, w.among...)
+			choices[n].InAll = append(choices[n].InAll, c.within...)
 		}
-		searches[i] = store.NewHolderSearch(choices, granted[w.item.Key])
+		searches[i] = store.NewHolderSearch(choices, grantedAbove[c.item.Key])
 	}
 	return searches, nil
 }

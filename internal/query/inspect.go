@@ -18,52 +18,54 @@ type InspectArgs struct {
 	At instant.Time
 }
 
-// inspection is a group that the caller may inspect on some items.
-type inspection struct {
-	group   *store.Group
+// inspectedGroup is a group whose permissions the caller may see on at least some items.
+type inspectedGroup struct {
+	group *store.Group
+	// subject is the same group, with the ancestors that it has at the instant asked about.
 	subject *perm.Subject
-	access  *perm.GroupAccess
+	// access is the caller's group access, not the inspected group's.
+	access *perm.GroupAccess
 }
 
-// allows reports whether the caller may see the group's permissions on the item. It is false if the inspection or the
+// mayInspectOn reports whether the caller may see the group's permissions on the item. It is false if the group or the
 // item is nil.
-func (i *inspection) allows(item *Item) bool {
-	return i != nil && item != nil && i.access.MayInspect(&i.group.Group, item.Permissions.Permissions)
+func (g *inspectedGroup) mayInspectOn(item *Item) bool {
+	return g != nil && item != nil && g.access.MayInspect(&g.group.Group, item.Permissions.Permissions)
 }
 
-// inspect loads a group whose permissions the caller asks about. It returns nil if the group is missing, or if no right
-// on any item would let the caller see them.
-func (r *Reader) inspect(ctx context.Context, asked InspectArgs) (*inspection, error) {
-	known, _ := r.inspections.LoadOrStore(asked, &session.Lazy[*inspection]{})
-	return known.(*session.Lazy[*inspection]).Get(func() (*inspection, error) {
+// loadInspectedGroup loads a group whose permissions the caller asks about, once for each reader and arguments. It
+// returns nil if the group is missing, or if no right on any item would let the caller see the group's permissions.
+func (r *Reader) loadInspectedGroup(ctx context.Context, args InspectArgs) (*inspectedGroup, error) {
+	cached, _ := r.inspectedGroups.LoadOrStore(args, &session.Lazy[*inspectedGroup]{})
+	return cached.(*session.Lazy[*inspectedGroup]).Get(func() (*inspectedGroup, error) {
 		access, err := r.GroupAccess(ctx)
 		if err != nil {
 			return nil, err
 		}
-		group, err := r.GroupByID(ctx, asked.GroupID)
+		group, err := r.GroupByID(ctx, args.GroupID)
 		if err != nil || group == nil || len(access.ToInspect(&group.Group)) == 0 {
 			return nil, err
 		}
 		at := r.Now
-		optional.Assign(&at, optional.OrNil(asked.At))
+		optional.Assign(&at, optional.OrNil(args.At))
 		subject, err := r.Subject(ctx, group.Key, at)
 		if err != nil || subject == nil {
 			return nil, err
 		}
-		return &inspection{group, subject, access}, nil
+		return &inspectedGroup{group, subject, access}, nil
 	})
 }
 
 // PermissionsOf returns another group's permissions on each item, or nil where the caller may not inspect that group.
-func (r *Reader) PermissionsOf(ctx context.Context, items []*Item, asked InspectArgs) ([]*Permissions, error) {
-	other, err := r.inspect(ctx, asked)
-	if err != nil || other == nil {
+func (r *Reader) PermissionsOf(ctx context.Context, items []*Item, args InspectArgs) ([]*Permissions, error) {
+	inspected, err := r.loadInspectedGroup(ctx, args)
+	if err != nil || inspected == nil {
 		return make([]*Permissions, len(items)), err
 	}
-	held, err := r.PermissionsOn(ctx, other.subject, collect.KeysWhere(items, itemKey, other.allows))
+	permissionsByItem, err := r.PermissionsOn(ctx, inspected.subject, collect.KeysWhere(items, itemKey, inspected.mayInspectOn))
 	return collect.Map(items, func(item *Item) *Permissions {
-		if permissions, isShown := held[item.row.Key]; isShown {
-			return &Permissions{permissions, item, GrantSelection{subject: other.subject}}
+		if permissions, isShown := permissionsByItem[item.row.Key]; isShown {
+			return &Permissions{permissions, item, GrantSelection{subject: inspected.subject}}
 		}
 		return nil
 	}), err

@@ -12,11 +12,20 @@ import (
 // ItemFilter keeps the items that meet every field that is set.
 type ItemFilter struct {
 	perm.OptionalLevels
-	IDs                  []string
-	Type, Search, Action *string
-	Roots                *bool
-	GroupID, WorkspaceID *string
-	Below                *string
+	IDs  []string
+	Type *string
+	// Search is a part of the item's title.
+	Search *string
+	// Action is a named action that must be allowed on the item.
+	Action *string
+	// Roots, if true, keeps only the items that the caller cannot reach from any parent.
+	Roots *bool
+	// GroupID makes the levels and Action apply to that group, in place of the caller. Only the items on which the caller
+	// may inspect the group are then kept.
+	GroupID     *string
+	WorkspaceID *string
+	// Below is the id of an item. It keeps the items that the caller can reach from there by following children.
+	Below *string
 }
 
 // Items lists the items that the caller sees. Anyone may call it.
@@ -35,8 +44,10 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 	return pages.pageOf(store.Root), nil
 }
 
-func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (lists[int64, store.Item], error) {
-	nothing := listsInMemory[int64, store.Item]{}
+// searchItems returns the list that a filter describes. The list is empty if the filter names a workspace, an item or a
+// group that is missing, or that the caller may not look into.
+func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource[int64, store.Item], error) {
+	nothing := emptyList[store.Item]()
 	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.Over(perm.Rights{})}
 	optional.Assign(&search.Title, filter.Search)
 	optional.Assign(&search.OnlyRoots, filter.Roots)
@@ -57,11 +68,11 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (lists[int6
 		}
 	}
 	if filter.GroupID != nil {
-		other, err := r.inspect(ctx, InspectArgs{GroupID: *filter.GroupID})
-		if err != nil || other == nil {
+		inspected, err := r.loadInspectedGroup(ctx, InspectArgs{GroupID: *filter.GroupID})
+		if err != nil || inspected == nil {
 			return nothing, err
 		}
-		search.Other, search.ToInspect = other.subject, other.access.ToInspect(&other.group.Group)
+		search.Other, search.ToInspect = inspected.subject, inspected.access.ToInspect(&inspected.group.Group)
 	}
 	if filter.Action != nil {
 		table, err := r.actionTable(ctx)

@@ -8,8 +8,8 @@ import (
 	"canopy/internal/store"
 )
 
-// CanCreate reports whether the caller has the rights that CreateItem needs for this type, parent and workspace. Anyone
-// may call it.
+// CanCreate reports whether the caller has the rights that createItem needs for this type, parent and workspace. Input
+// that createItem would refuse gives false, and no error. Anyone may call it.
 func (r *Reader) CanCreate(ctx context.Context, itemType string, parentID, workspaceID *string) (bool, error) {
 	if r.User.IsAnonymous || r.Caller.TeamID != "" || r.CheckName("type", itemType) != nil {
 		return false, nil

@@ -20,21 +20,23 @@ type Item struct {
 	row         *store.Item
 }
 
-// Permissions is what a group may do with an item. Item and GrantSelection are kept for listing its helper groups.
+// Permissions is what a group may do with an item. Item and GrantSelection are kept so that the group's helper groups on
+// the item can be loaded later, if the query asks for them.
 type Permissions struct {
 	perm.Permissions
 	Item *Item
-	// GrantSelection is the argument of Reader.Helpers.
+	// GrantSelection says which grants these permissions were worked out from.
 	GrantSelection GrantSelection
 }
 
-// GrantSelection says whose grants count towards some Permissions, and which of those grants are left out.
+// GrantSelection picks the grants of a subject and its ancestors. Only the grant editor narrows them further.
 type GrantSelection struct {
 	subject *perm.Subject
-	// The GROUP_MEMBERSHIP grant from exceptSource to the subject, on the item itself, is left out. So are other
-	// origins, if origin is set.
-	exceptSource GroupKey
-	origin       perm.Origin
+	// omittedSource, unless it is zero, leaves out the grant that is being edited: the GROUP_MEMBERSHIP grant from this
+	// source to the subject, on the item itself.
+	omittedSource GroupKey
+	// onlyOrigin, unless it is empty, leaves out the grants of every other origin.
+	onlyOrigin perm.Origin
 }
 
 // Identifier returns the item's name within its scope, or nil if it has none.
@@ -45,11 +47,13 @@ func (i *Item) DurationSeconds() *int { return optional.OrNil(i.row.DurationSeco
 
 func itemKey(i *Item) ItemKey { return i.row.Key }
 
-func sees(level perm.ViewLevel) func(*Item) bool {
+// hasViewLevel returns a test of whether the viewer's canView on an item is at least this level.
+func hasViewLevel(level perm.ViewLevel) func(*Item) bool {
 	return func(i *Item) bool { return i.Permissions.CanView >= level }
 }
 
-// itemBatch makes the Items of one batch. It is the only way that a row becomes an Item, so a hidden one never does.
+// itemBatch makes the Items of one batch. No other code makes an Item, which ensures that a hidden item is never
+// returned.
 type itemBatch struct {
 	*Batch[Item]
 	byKey map[ItemKey]*Item
@@ -59,8 +63,8 @@ func (r *Reader) newItemBatch(size int) itemBatch {
 	return itemBatch{&Batch[Item]{Reader: r, Members: make([]*Item, 0, size)}, make(map[ItemKey]*Item, size)}
 }
 
-// of returns the batch's Item for a row, or nil if the item is hidden.
-func (b itemBatch) of(row *store.Item) *Item {
+// addRow returns the batch's Item for a row, and adds it if it is not there yet. It returns nil if the item is hidden.
+func (b itemBatch) addRow(row *store.Item) *Item {
 	if item, known := b.byKey[row.Key]; known {
 		return item
 	}
@@ -75,11 +79,12 @@ func (b itemBatch) of(row *store.Item) *Item {
 	return item
 }
 
-// NewItems returns one Item for each row, or nil where it is hidden.
+// NewItems returns one Item for each row, as one batch, or nil where the item is hidden. The rows must have been loaded
+// for the viewer.
 func (r *Reader) NewItems(rows []store.Item) []*Item {
 	batch, items := r.newItemBatch(len(rows)), make([]*Item, len(rows))
 	for i := range rows {
-		items[i] = batch.of(&rows[i])
+		items[i] = batch.addRow(&rows[i])
 	}
 	return items
 }
@@ -89,18 +94,19 @@ func (r *Reader) visibleItems(ctx context.Context, keys []ItemKey) (map[ItemKey]
 	rows, err := r.Store.ItemsByKey(ctx, r.Viewer, collect.Distinct(keys))
 	batch := r.newItemBatch(len(rows))
 	for i := range rows {
-		batch.of(&rows[i])
+		batch.addRow(&rows[i])
 	}
 	return batch.byKey, err
 }
 
-// VisibleItemsOf returns the item that each object refers to, or nil where it is hidden.
-func VisibleItemsOf[T any](ctx context.Context, r *Reader, objects []*T, key func(*T) ItemKey) ([]*Item, error) {
-	items, err := r.visibleItems(ctx, collect.Map(objects, key))
-	return collect.Map(objects, func(object *T) *Item { return items[key(object)] }), err
+// VisibleItemsOf returns the item whose key each object holds, or nil where there is none or it is hidden.
+func VisibleItemsOf[T any](ctx context.Context, r *Reader, objects []*T, keyOf func(*T) ItemKey) ([]*Item, error) {
+	items, err := r.visibleItems(ctx, collect.Map(objects, keyOf))
+	return collect.Map(objects, func(object *T) *Item { return items[keyOf(object)] }), err
 }
 
-func (r *Reader) onlyItem(rows []store.Item, err error) (*Item, error) {
+// itemOrNil takes the result of looking up one item, and returns that item, or nil if it is hidden or missing.
+func (r *Reader) itemOrNil(rows []store.Item, err error) (*Item, error) {
 	if err != nil || len(rows) == 0 {
 		return nil, err
 	}
@@ -113,16 +119,17 @@ func (r *Reader) Item(ctx context.Context, id string) (*Item, error) {
 		items, err := r.preloaded.Get(r.newPreloadedItems)
 		return items[id], err
 	}
-	return r.onlyItem(r.Store.ItemsByID(ctx, r.Viewer, id))
+	return r.itemOrNil(r.Store.ItemsByID(ctx, r.Viewer, id))
 }
 
-// newPreloadedItems makes one batch of the items that came with the caller. A hidden or missing one is nil.
+// newPreloadedItems makes one batch of the items that were loaded together with the caller, and returns them by id. A
+// hidden or missing item is nil.
 func (r *Reader) newPreloadedItems() (map[string]*Item, error) {
 	rows := r.Preloaded()
 	batch, items := r.newItemBatch(len(rows)), make(map[string]*Item, len(rows))
 	for id, row := range rows {
 		if row != nil {
-			items[id] = batch.of(row)
+			items[id] = batch.addRow(row)
 		}
 	}
 	return items, nil
@@ -130,7 +137,7 @@ func (r *Reader) newPreloadedItems() (map[string]*Item, error) {
 
 // ItemByPath returns the item that has this path, or nil if it is hidden or missing.
 func (r *Reader) ItemByPath(ctx context.Context, path string) (*Item, error) {
-	return r.onlyItem(r.Store.ItemsByPath(ctx, r.Viewer, path))
+	return r.itemOrNil(r.Store.ItemsByPath(ctx, r.Viewer, path))
 }
 
 // Scopes returns each item's own scope, or nil where it has none or the scope is hidden.
@@ -141,17 +148,17 @@ func (r *Reader) Scopes(ctx context.Context, items []*Item) ([]*Item, error) {
 // Paths returns each item's path. It is nil where the item has none, or where it would reveal the identifier of a
 // hidden scope.
 func (r *Reader) Paths(ctx context.Context, items []*Item) ([]*string, error) {
-	var chains []ItemKey
+	var scopeKeys []ItemKey
 	for _, item := range items {
-		chains = append(chains, item.row.ScopeChain...)
+		scopeKeys = append(scopeKeys, item.row.ScopeChain...)
 	}
-	scopes, err := r.Store.ItemsByKey(ctx, r.Viewer, collect.Distinct(chains))
-	isSecret := map[ItemKey]bool{}
+	scopes, err := r.Store.ItemsByKey(ctx, r.Viewer, collect.Distinct(scopeKeys))
+	hasHiddenIdentifier := map[ItemKey]bool{}
 	for i := range scopes {
-		isSecret[scopes[i].Key] = scopes[i].Identifier != "" && !r.Evaluate(&scopes[i]).IsVisible()
+		hasHiddenIdentifier[scopes[i].Key] = scopes[i].Identifier != "" && !r.Evaluate(&scopes[i]).IsVisible()
 	}
 	return collect.Map(items, func(i *Item) *string {
-		if slices.ContainsFunc(i.row.ScopeChain, func(scope ItemKey) bool { return isSecret[scope] }) {
+		if slices.ContainsFunc(i.row.ScopeChain, func(scope ItemKey) bool { return hasHiddenIdentifier[scope] }) {
 			return nil
 		}
 		return optional.OrNil(i.row.Path)
@@ -166,5 +173,5 @@ func (r *Reader) Workspaces(ctx context.Context, items []*Item) ([]*Group, error
 // Authors returns each item's author, or nil where it has none. An author is never hidden, because users' ids and names
 // are no secret.
 func (r *Reader) Authors(ctx context.Context, items []*Item) ([]*Group, error) {
-	return namedGroupsOf(ctx, r, items, func(i *Item) GroupKey { return i.row.Author })
+	return groupsOfEvenIfHidden(ctx, r, items, func(i *Item) GroupKey { return i.row.Author })
 }

@@ -8,7 +8,7 @@ import (
 	"canopy/internal/store"
 )
 
-// AutoJoinRules returns each group's rules to admins, and nothing to others.
+// AutoJoinRules returns each group's auto-join rules. The lists are empty unless the caller is an admin.
 func (r *Reader) AutoJoinRules(ctx context.Context, groups []*Group) (_ [][]perm.AutoJoinRule, err error) {
 	var rules map[GroupKey][]perm.AutoJoinRule
 	if r.User.IsAdmin() {
@@ -20,33 +20,36 @@ func (r *Reader) AutoJoinRules(ctx context.Context, groups []*Group) (_ [][]perm
 // JoinCode lets any user who has it join a group.
 type JoinCode = store.JoinCode
 
-// JoinCodes returns each group's join code. It is nil where the group has none, or where the caller lacks MEMBERSHIPS.
+// JoinCodes returns each group's join code. It is nil where the group has none, or where the caller does not manage the
+// group at the level MEMBERSHIPS or above.
 func (r *Reader) JoinCodes(ctx context.Context, groups []*Group) ([]*JoinCode, error) {
-	codes, err := r.Store.JoinCodes(ctx, collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships)))
+	codes, err := r.Store.JoinCodes(ctx, collect.KeysWhere(groups, groupKey, isManagedAtLevel(perm.ManageMemberships)))
 	return collect.Map(groups, func(g *Group) *JoinCode { return codes[g.row.Key] }), err
 }
 
 // Invitations lists the groups that invite the caller.
 func (r *Reader) Invitations(ctx context.Context, args PageArgs) (*Page[*Group], error) {
 	user := []GroupKey{r.User.Key}
-	return only(groupLists(ctx, r, user, "invitations", args, r.Store.InvitingGroups(user, r.Now)))
+	return onlyPage(loadGroupPages(ctx, r, user, "invitations", args, r.Store.InvitingGroups(user, r.Now)))
 }
 
-// Invited lists the users whom each group has invited. A list is empty unless the caller has MEMBERSHIPS over the
-// group.
+// Invited lists the users who have yet to answer an invitation to each group. A list is empty unless the caller manages
+// the group at the level MEMBERSHIPS or above.
 func (r *Reader) Invited(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
-	return r.proposedUsers(ctx, groups, store.Invitation, args)
+	return r.usersWithPending(ctx, groups, store.Invitation, args)
 }
 
-// JoinRequests lists the users who have asked to join each group. A list is empty unless the caller has MEMBERSHIPS
-// over the group.
+// JoinRequests lists the users who have asked to join each group. A list is empty unless the caller manages the group at
+// the level MEMBERSHIPS or above.
 func (r *Reader) JoinRequests(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
-	return r.proposedUsers(ctx, groups, store.Request, args)
+	return r.usersWithPending(ctx, groups, store.Request, args)
 }
 
-func (r *Reader) proposedUsers(
+// usersWithPending lists, for each group, the users who have an unanswered invitation, request to join or request to
+// leave, as kind says.
+func (r *Reader) usersWithPending(
 	ctx context.Context, groups []*Group, kind store.ProposalKind, args PageArgs,
 ) ([]*Page[*Group], error) {
-	managed := collect.KeysWhere(groups, groupKey, managedWith(perm.ManageMemberships))
-	return groupLists(ctx, r, collect.Map(groups, groupKey), string(kind), args, r.Store.ProposedUsers(managed, kind, r.Now))
+	managed := collect.KeysWhere(groups, groupKey, isManagedAtLevel(perm.ManageMemberships))
+	return loadGroupPages(ctx, r, collect.Map(groups, groupKey), string(kind), args, r.Store.ProposedUsers(managed, kind, r.Now))
 }

@@ -19,7 +19,7 @@ func (r *Reader) ItemMetadata(ctx context.Context, items []*Item) ([]json.RawMes
 // shown only to that user and to admins.
 func (r *Reader) GroupMetadata(ctx context.Context, groups []*Group) ([]json.RawMessage, error) {
 	isShown := func(g *Group) bool {
-		return g.isSeen && (g.Type != perm.TypeUser || r.User.SeesPrivateFieldsOf(g.row.Key))
+		return g.isVisible && (g.Type != perm.TypeUser || r.User.SeesPrivateFieldsOf(g.row.Key))
 	}
 	texts, err := readTexts(ctx, r, store.GroupMetadata, collect.KeysWhere(groups, groupKey, isShown))
 	return collect.Map(groups, func(g *Group) json.RawMessage { return asJSON(texts[g.row.Key]) }), err

@@ -14,6 +14,7 @@ type NamedAction struct {
 	Name string
 	// ItemType is nil if the action is for all types.
 	ItemType *string
+	// Requires is what a subject's permissions on an item must meet for the action to be allowed.
 	Requires perm.Condition
 }
 
@@ -22,7 +23,7 @@ func NewNamedAction(action perm.NamedAction) NamedAction {
 	return NamedAction{action.Name, optional.OrNil(action.ItemType), action.Requires}
 }
 
-// ID names the action in a client's cache.
+// ID returns the id under which a client caches the action, such as "NamedAction:Task/grade".
 func (a *NamedAction) ID() string {
 	return NodeName{"NamedAction", url.QueryEscape(optional.OrZero(a.ItemType)) + "/" + url.QueryEscape(a.Name)}.String()
 }
@@ -36,6 +37,7 @@ func (r *Reader) NamedActions(ctx context.Context) ([]NamedAction, error) {
 	return collect.Map(actions, NewNamedAction), err
 }
 
+// actionTable returns the definitions of all named actions. It loads them once for each reader.
 func (r *Reader) actionTable(ctx context.Context) (*perm.ActionTable, error) {
 	return r.actions.Get(func() (*perm.ActionTable, error) { return r.Store.ActionTable(ctx) })
 }

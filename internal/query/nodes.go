@@ -12,7 +12,7 @@ import (
 
 // Node is an item, a group or an annotation.
 type Node interface {
-	// NodeID is unique across types.
+	// NodeID returns an id that is unique across types, such as "Item:maths".
 	NodeID() string
 }
 
@@ -23,39 +23,41 @@ const (
 	AnnotationNode = "Annotation"
 )
 
-// NodeName names a node, which need not exist.
+// NodeName is a node id taken apart into a GraphQL type and an id. No such node need exist.
 type NodeName struct{ Type, ID string }
 
 func (n NodeName) String() string { return n.Type + ":" + n.ID }
 
-// ParseNodeID undoes NodeName.String. Any other text gives a name that no node has.
+// ParseNodeID undoes NodeName.String. It never fails: malformed text gives a name that no node has.
 func ParseNodeID(nodeID string) NodeName {
 	nodeType, id, _ := strings.Cut(nodeID, ":")
 	return NodeName{nodeType, id}
 }
 
-// NodeID is unique across types.
+// NodeID implements Node.
 func (i *Item) NodeID() string { return NodeName{ItemNode, i.ID}.String() }
 
-// NodeID is unique across types.
+// NodeID implements Node.
 func (g *Group) NodeID() string { return NodeName{GroupNode, g.ID}.String() }
 
-// NodeID is unique across types.
+// NodeID implements Node.
 func (a *Annotation) NodeID() string { return NodeName{AnnotationNode, a.ID}.String() }
 
-// Identity names the grant in a client's cache. It is a keyed digest, because the grant's source may be hidden.
+// Identity returns the id under which a client caches the grant. It is a keyed hash, so that it does not reveal a hidden
+// source.
 func (g *Grant) Identity() string {
-	key := fmt.Sprintf("%d %d %d %s", g.row.Group, g.row.Item, g.row.Source, g.Origin)
-	return NodeName{"Grant", g.batch.Reader.cursors.Digest(key)}.String()
+	identifyingFields := fmt.Sprintf("%d %d %d %s", g.row.Group, g.row.Item, g.row.Source, g.Origin)
+	return NodeName{"Grant", g.batch.Reader.cursors.Digest(identifyingFields)}.String()
 }
 
-// Identity names the scoped grant in a client's cache. It is a keyed digest, because the grant's scope may be hidden.
+// Identity returns the id under which a client caches the scoped grant. It is a keyed hash, so that it does not reveal a
+// hidden scope.
 func (g *ScopedGrant) Identity() string {
-	key := fmt.Sprintf("%d %s %d %d %s", g.row.Group, g.Action, g.row.Item, g.row.Scope, g.row.ItemType)
-	return NodeName{"ScopedGrant", g.batch.Reader.cursors.Digest(key)}.String()
+	identifyingFields := fmt.Sprintf("%d %s %d %d %s", g.row.Group, g.Action, g.row.Item, g.row.Scope, g.row.ItemType)
+	return NodeName{"ScopedGrant", g.batch.Reader.cursors.Digest(identifyingFields)}.String()
 }
 
-// Identity names the relation in a client's cache.
+// Identity returns the id under which a client caches the relation, such as "ItemRelation:course/chapter-1".
 func (r *ItemRelation) Identity() string {
 	return NodeName{"ItemRelation", url.QueryEscape(r.ParentID) + "/" + url.QueryEscape(r.ChildID)}.String()
 }
@@ -76,11 +78,11 @@ func (r *Reader) Node(ctx context.Context, name NodeName) (Node, error) {
 	return nodes[0], nil
 }
 
-// ItemsAndGroups returns one node for each name, in order, or nil where it is hidden or missing. The items are one
-// batch, and so are the groups. Anyone may call it.
+// ItemsAndGroups returns the item or group that each name stands for, in order, or nil where it is hidden or missing.
+// The items form one batch, and the groups another. Anyone may call it.
 func (r *Reader) ItemsAndGroups(ctx context.Context, names []NodeName) ([]Node, error) {
-	if bound := r.Limits.Objects; len(names) > bound {
-		return nil, limits.Objects.Exceeded("the response would hold too many objects", bound)
+	if limit := r.Limits.Objects; len(names) > limit {
+		return nil, limits.Objects.Exceeded("the response would hold too many objects", limit)
 	}
 	ids := map[string][]string{}
 	for _, name := range names {
@@ -103,7 +105,7 @@ func (r *Reader) ItemsAndGroups(ctx context.Context, names []NodeName) ([]Node, 
 		}
 	}
 	for _, group := range groups {
-		if group.isSeen {
+		if group.isVisible {
 			visible[NodeName{GroupNode, group.ID}] = group
 		}
 	}

@@ -11,22 +11,29 @@ import (
 	"canopy/internal/store"
 )
 
+// Lists are loaded many at a time: one statement fetches a page of children for every item of a batch, for example.
+// In this package, a listName says which kind of list is meant, such as "children". A cursor is valid only for lists of
+// the name that it was made for. A listKey picks one list of that kind. It is the key of the item or group that the list
+// belongs to, or store.Root for a list that belongs to none, such as the result of a search.
+
 // PageArgs asks for one page of a list.
 type PageArgs struct {
+	// First is the most nodes that the page may hold.
 	First int
-	// After is empty for the first page.
+	// After is the cursor after which the page starts. It is empty for the first page.
 	After string
-	// IsCountOnly says that nothing but the total will be read.
+	// IsCountOnly says that only TotalCount will be called, so the page's rows need not be loaded.
 	IsCountOnly bool
 }
 
-// Page is one page of a list.
+// Page is one page of a list. Its nodes are the objects that the API shows, such as items.
 type Page[N any] struct {
-	Nodes   []N
+	Nodes []N
+	// places has, for each node, the values by which the list is sorted. Cursors are made from them.
 	places  []store.Place
 	hasNext bool
-	owner   int64
-	listing *listing
+	listKey int64
+	request *pageRequest
 }
 
 // PageInfo says where a page lies in its list.
@@ -35,113 +42,125 @@ type PageInfo struct {
 	StartCursor, EndCursor       *string
 }
 
-// listing is what the pages that were loaded together share.
-type listing struct {
-	reader *Reader
-	// name ties cursors to one kind of list.
-	name string
-	args PageArgs
-	// count returns the length of one owner's list. Its first call counts them all.
-	count func(ctx context.Context, owner int64) (int, error)
+// pageRequest is what the pages that were loaded together share.
+type pageRequest struct {
+	reader   *Reader
+	listName string
+	args     PageArgs
+	// count returns the length of one list. The first call counts all the lists, in one statement.
+	count func(ctx context.Context, listKey int64) (int, error)
 }
 
 // PageInfo says where the page lies in its list.
 func (p *Page[N]) PageInfo() *PageInfo {
-	info := &PageInfo{HasNextPage: p.hasNext, HasPreviousPage: p.listing.args.After != ""}
+	info := &PageInfo{HasNextPage: p.hasNext, HasPreviousPage: p.request.args.After != ""}
 	if len(p.Nodes) > 0 {
 		info.StartCursor, info.EndCursor = new(p.Cursor(0)), new(p.Cursor(len(p.Nodes)-1))
 	}
 	return info
 }
 
-// TotalCount returns the length of the whole list.
+// TotalCount returns the length of the whole list. It needs no statement if the page holds the whole list.
 func (p *Page[N]) TotalCount(ctx context.Context) (int, error) {
-	if !p.listing.args.IsCountOnly && p.listing.args.After == "" && !p.hasNext {
+	if !p.request.args.IsCountOnly && p.request.args.After == "" && !p.hasNext {
 		return len(p.Nodes), nil
 	}
-	return p.listing.count(ctx, p.owner)
+	return p.request.count(ctx, p.listKey)
 }
 
-// The cursor of a list in position order has a second part, which holds the last shift of those positions.
+// shiftSeparator comes before the second part of a cursor, which only lists in position order have. Children's positions
+// shift when a sibling needs room. The second part names the latest shift at the time when the cursor was made, so that
+// the store can apply later shifts to the cursor's position.
 const shiftSeparator = "."
 
-func isInPositionOrder(list string) bool { return list == childrenList || list == relationsList }
+func isInPositionOrder(listName string) bool {
+	return listName == childrenList || listName == relationsList
+}
 
-// After returns the cursor that was given for this page, which is empty for the first.
-func (p *Page[N]) After() string { return p.listing.args.After }
+// After returns the cursor that this page was asked for with. It is empty for the first page.
+func (p *Page[N]) After() string { return p.request.args.After }
 
 // Cursor returns the cursor of the node at an index.
 func (p *Page[N]) Cursor(i int) string {
-	sealer, list, place := p.listing.reader.cursors, p.listing.name, p.places[i]
-	cursor := sealer.Seal(list, place.Position, place.Key)
-	if isInPositionOrder(list) {
-		cursor += shiftSeparator + sealer.Seal(list+shiftSeparator, 0, place.LastShift)
+	sealer, listName, place := p.request.reader.cursors, p.request.listName, p.places[i]
+	cursor := sealer.Seal(listName, place.Position, place.Key)
+	if isInPositionOrder(listName) {
+		const noPosition = 0
+		cursor += shiftSeparator + sealer.Seal(listName+shiftSeparator, noPosition, place.LastShift)
 	}
 	return cursor
 }
 
-func (r *Reader) openCursor(list, cursor string) (place store.Place, err error) {
+// openCursor decodes what Page.Cursor returned. It refuses a cursor that was made for another kind of list.
+func (r *Reader) openCursor(listName, cursor string) (place store.Place, err error) {
 	cursor, shift, hasShift := strings.Cut(cursor, shiftSeparator)
-	place.Position, place.Key, err = r.cursors.Open(list, cursor)
+	place.Position, place.Key, err = r.cursors.Open(listName, cursor)
 	if err == nil && hasShift {
-		_, place.LastShift, err = r.cursors.Open(list+shiftSeparator, shift)
+		_, place.LastShift, err = r.cursors.Open(listName+shiftSeparator, shift)
 	}
 	return place, err
 }
 
-// lists has one list for each of several owners, such as the children of some items. It is in SQL or in memory.
-type lists[K ~int64, R any] interface {
+// listSource gives rows of type R for several lists at once, by list key. The store's lists implement it, as does
+// sliceLists.
+type listSource[K ~int64, R any] interface {
 	Pages(context.Context, store.Span) (map[K][]store.Entry[R], error)
 	Counts(context.Context) (map[K]int, error)
 }
 
-// pages has one page of rows for each owner, and the nodes made from the rows.
-type pages[K ~int64, R, N any] struct {
-	listing *listing
-	owners  map[K]pageBounds
-	rows    []R
-	places  []store.Place
-	nodes   []N
+// pageSet has one page of each of several lists. K is the type of the list keys, R of the rows, and N of the nodes made
+// from the rows.
+type pageSet[K ~int64, R, N any] struct {
+	request *pageRequest
+	bounds  map[K]pageBounds
+	// rows, places and nodes run in parallel, and hold all the pages one after another. bounds says where each page is.
+	rows   []R
+	places []store.Place
+	nodes  []N
 }
 
+// pageBounds says that a page is the range [from:to] of a pageSet's slices, and whether its list goes on.
 type pageBounds struct {
 	from, to int
 	hasNext  bool
 }
 
-// of returns an owner's page and its rows. They are empty for an owner that was not listed.
-func (p *pages[K, R, N]) of(owner K) (Page[N], []R) {
-	b := p.owners[owner]
-	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, int64(owner), p.listing}, p.rows[b.from:b.to]
+// pageAndRowsOf returns one list's page, and the rows behind its nodes. Both are empty for a list that was not loaded.
+func (p *pageSet[K, R, N]) pageAndRowsOf(listKey K) (Page[N], []R) {
+	b := p.bounds[listKey]
+	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, int64(listKey), p.request}, p.rows[b.from:b.to]
 }
 
-// pageOf returns an owner's page without its rows.
-func (p *pages[K, R, N]) pageOf(owner K) *Page[N] {
-	page, _ := p.of(owner)
+// pageOf returns one list's page, which is empty for a list that was not loaded.
+func (p *pageSet[K, R, N]) pageOf(listKey K) *Page[N] {
+	page, _ := p.pageAndRowsOf(listKey)
 	return &page
 }
 
-// loadPages loads one page of each list, and turns all their rows into nodes at once.
+// loadPages loads one page of each list in the source. It calls toNodes once, with the rows of all the pages, so that
+// the nodes form one batch. toNodes must return one node for each row, in order.
 func loadPages[K ~int64, R, N any](
-	ctx context.Context, r *Reader, name string, args PageArgs, from lists[K, R], toNodes func([]R) ([]N, error),
-) (*pages[K, R, N], error) {
+	ctx context.Context, r *Reader, listName string, args PageArgs, source listSource[K, R], toNodes func([]R) ([]N, error),
+) (*pageSet[K, R, N], error) {
 	var countsOnce session.Lazy[map[K]int]
-	count := func(ctx context.Context, owner int64) (int, error) {
-		counts, err := countsOnce.Get(func() (map[K]int, error) { return from.Counts(ctx) })
-		return counts[K(owner)], err
+	count := func(ctx context.Context, listKey int64) (int, error) {
+		counts, err := countsOnce.Get(func() (map[K]int, error) { return source.Counts(ctx) })
+		return counts[K(listKey)], err
 	}
-	p := &pages[K, R, N]{listing: &listing{reader: r, name: name, args: args, count: count}, owners: map[K]pageBounds{}}
-	span, err := r.span(name, args)
+	p := &pageSet[K, R, N]{request: &pageRequest{reader: r, listName: listName, args: args, count: count}, bounds: map[K]pageBounds{}}
+	span, err := r.rowsToFetch(listName, args)
 	if err != nil || args.IsCountOnly {
 		return p, err
 	}
-	r.listing.Lock()
-	defer r.listing.Unlock()
+	r.listMutex.Lock()
+	defer r.listMutex.Unlock()
 
-	// Each list gives one row more than its page, to tell whether there is a next; so the budget is doubled.
-	budget := 2 * r.Limits.Objects
-	span.Total = max(0, budget-r.rowsListed+1)
-	entries, err := from.Pages(ctx, span)
+	// Each list fetches one row beyond its page, to tell whether there is a next page. With pages of one node, that
+	// makes two rows for each object in the response.
+	maxRows := 2 * r.Limits.Objects
+	// Asking for one row more than is left shows whether the limit is exceeded.
+	span.Total = max(0, maxRows-r.rowsLoaded+1)
+	entries, err := source.Pages(ctx, span)
 	if err != nil {
 		return nil, err
 	}
@@ -149,13 +168,13 @@ func loadPages[K ~int64, R, N any](
 	for _, list := range entries {
 		total += len(list)
 	}
-	if r.rowsListed += total; r.rowsListed > budget {
+	if r.rowsLoaded += total; r.rowsLoaded > maxRows {
 		return nil, limits.Objects.Exceeded("the response would hold too many objects", r.Limits.Objects)
 	}
 	p.rows, p.places = make([]R, 0, total), make([]store.Place, 0, total)
-	for owner, list := range entries {
+	for listKey, list := range entries {
 		onPage := list[:min(len(list), args.First)]
-		p.owners[owner] = pageBounds{len(p.rows), len(p.rows) + len(onPage), len(list) > args.First}
+		p.bounds[listKey] = pageBounds{len(p.rows), len(p.rows) + len(onPage), len(list) > args.First}
 		for i := range onPage {
 			p.rows, p.places = append(p.rows, onPage[i].Row), append(p.places, onPage[i].Place)
 		}
@@ -164,7 +183,9 @@ func loadPages[K ~int64, R, N any](
 	return p, err
 }
 
-func (r *Reader) span(name string, args PageArgs) (span store.Span, err error) {
+// rowsToFetch checks the paging arguments, and returns which rows of each list to fetch: those of the page, and one
+// more.
+func (r *Reader) rowsToFetch(listName string, args PageArgs) (span store.Span, err error) {
 	if args.First < 0 {
 		return span, fault.BadInput.New("`first` cannot be negative")
 	}
@@ -173,35 +194,40 @@ func (r *Reader) span(name string, args PageArgs) (span store.Span, err error) {
 	}
 	span.Limit = args.First + 1
 	if args.After != "" {
-		span.After, err = r.openCursor(name, args.After)
+		span.After, err = r.openCursor(listName, args.After)
 	}
 	return span, err
 }
 
-func (r *Reader) checkPageSize(what string, size int) error {
-	if bound := r.Limits.PageSize; size > bound {
-		return limits.PageSize.Exceeded(what, bound)
+// checkPageSize returns an error with this message if size is above the limit on a page's size.
+func (r *Reader) checkPageSize(message string, size int) error {
+	if limit := r.Limits.PageSize; size > limit {
+		return limits.PageSize.Exceeded(message, limit)
 	}
 	return nil
 }
 
-// listsInMemory holds lists that a rule has already filtered, each in order of key.
-type listsInMemory[K ~int64, R any] map[K][]store.Entry[R]
+// sliceLists is a listSource whose rows are already loaded, for lists that are filtered in Go and not in SQL. Each slice
+// must be sorted by its entries' keys.
+type sliceLists[K ~int64, R any] map[K][]store.Entry[R]
 
-func (d listsInMemory[K, R]) Pages(_ context.Context, span store.Span) (map[K][]store.Entry[R], error) {
+// emptyList returns a source that has no rows, for a search that is known to find nothing.
+func emptyList[R any]() listSource[int64, R] { return sliceLists[int64, R]{} }
+
+func (lists sliceLists[K, R]) Pages(_ context.Context, span store.Span) (map[K][]store.Entry[R], error) {
 	pages := map[K][]store.Entry[R]{}
-	for owner, list := range d {
+	for listKey, list := range lists {
 		if start := slices.IndexFunc(list, func(e store.Entry[R]) bool { return e.Place.Key > span.After.Key }); start >= 0 {
-			pages[owner] = list[start:min(len(list), start+span.Limit)]
+			pages[listKey] = list[start:min(len(list), start+span.Limit)]
 		}
 	}
 	return pages, nil
 }
 
-func (d listsInMemory[K, R]) Counts(context.Context) (map[K]int, error) {
+func (lists sliceLists[K, R]) Counts(context.Context) (map[K]int, error) {
 	counts := map[K]int{}
-	for owner, list := range d {
-		counts[owner] = len(list)
+	for listKey, list := range lists {
+		counts[listKey] = len(list)
 	}
 	return counts, nil
 }

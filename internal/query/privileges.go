@@ -8,7 +8,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// PrivilegeHolders has the groups that are listed for a privilege.
+// PrivilegeHolders has the groups that have been given a privilege.
 type PrivilegeHolders struct {
 	Privilege perm.Privilege
 	Groups    []Group
@@ -22,7 +22,7 @@ func (r *Reader) Privileges(ctx context.Context) ([]perm.Privilege, error) {
 	}), err
 }
 
-// AllPrivilegeHolders returns the groups that are listed for each privilege, in the order of perm.Privileges. It
+// AllPrivilegeHolders returns the groups that have been given each privilege, in the order of perm.Privileges. It
 // returns nil unless the caller is an admin.
 func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolders, err error) {
 	if !r.User.IsAdmin() {
@@ -34,7 +34,7 @@ func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolder
 	}
 	groups, err := r.visibleGroups(ctx, slices.Concat(slices.Collect(maps.Values(holders))...))
 	for _, privilege := range perm.Privileges {
-		all = append(all, PrivilegeHolders{privilege, groupsAmong(groups, holders[privilege])})
+		all = append(all, PrivilegeHolders{privilege, groupsInOrder(groups, holders[privilege])})
 	}
 	return all, err
 }
@@ -42,11 +42,11 @@ func (r *Reader) AllPrivilegeHolders(ctx context.Context) (all []PrivilegeHolder
 // VisibleGroups returns the groups with these keys, in the order of the keys. Hidden and missing groups are left out.
 func (r *Reader) VisibleGroups(ctx context.Context, keys []GroupKey) ([]Group, error) {
 	groups, err := r.visibleGroups(ctx, keys)
-	return groupsAmong(groups, keys), err
+	return groupsInOrder(groups, keys), err
 }
 
-// groupsAmong returns the group with each key, and skips the keys that have none.
-func groupsAmong(groups map[GroupKey]*Group, keys []GroupKey) (found []Group) {
+// groupsInOrder returns the map's groups in the order of the keys. It skips a key that is not in the map.
+func groupsInOrder(groups map[GroupKey]*Group, keys []GroupKey) (found []Group) {
 	for _, key := range keys {
 		if group := groups[key]; group != nil {
 			found = append(found, *group)

@@ -1,7 +1,7 @@
 // Package query answers reads. Each method loads rows, asks package perm what the caller may see, and returns only that.
 //
-// A method for a nested field takes all the objects of a Batch at once. It returns one value for each, in their order,
-// and takes the same number of statements however many they are.
+// A method for a nested field, such as Children, takes all the objects of a Batch at once. It returns one value for each
+// object, in the same order, and runs the same number of SQL statements however many objects there are.
 package query
 
 import (
@@ -18,23 +18,26 @@ type ItemKey = perm.ItemKey
 // GroupKey identifies a stored group.
 type GroupKey = perm.GroupKey
 
-// Reader reads for one session. Several goroutines may use it.
+// Reader answers the reads of one session. Several goroutines may use it at once.
 type Reader struct {
 	*session.Session
+	// cursors makes cursors and other opaque ids, which clients can neither read nor forge.
 	cursors *cursor.Sealer
 
-	// preloaded has the visible items that came with the caller, as one batch.
+	// preloaded has the items that were loaded together with the caller, by id, as one batch. A hidden item is nil.
 	preloaded session.Lazy[map[string]*Item]
-	actions   session.Lazy[*perm.ActionTable]
-	// inspections maps each InspectArgs to a *session.Lazy[*inspection].
-	inspections sync.Map
+	// actions has the definitions of all named actions.
+	actions session.Lazy[*perm.ActionTable]
+	// inspectedGroups caches loadInspectedGroup. It maps InspectArgs to *session.Lazy[*inspectedGroup].
+	inspectedGroups sync.Map
 
-	// listing lets one list load at a time, which bounds a request's memory.
-	listing    sync.Mutex
-	rowsListed int
+	// listMutex lets only one list load at a time, which limits a request's memory. It also guards rowsLoaded.
+	listMutex sync.Mutex
+	// rowsLoaded counts the rows that all the reader's lists have fetched so far.
+	rowsLoaded int
 }
 
-// NewReader returns a reader whose cursors are sealed by cursors.
+// NewReader returns a reader for a session that has been loaded.
 func NewReader(s *session.Session, cursors *cursor.Sealer) *Reader {
 	return &Reader{Session: s, cursors: cursors}
 }

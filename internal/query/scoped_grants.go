@@ -10,11 +10,13 @@ import (
 	"canopy/internal/store"
 )
 
-// ScopedGrant is a scoped grant that is the caller's own, or that it could remove.
+// ScopedGrant is a scoped grant that the caller has through one of its ancestors, or that the caller may remove.
 type ScopedGrant struct {
 	InBatch[ScopedGrant]
-	GroupID                   string
-	Action                    perm.Action
+	GroupID string
+	Action  perm.Action
+	// A grant on one item has ItemID. A grant on a type has ItemType, and also ScopeID if it is limited to a scope whose
+	// id the caller may learn.
 	ItemType, ScopeID, ItemID *string
 	row                       store.ScopedGrant
 }
@@ -22,13 +24,13 @@ type ScopedGrant struct {
 // ExpiresAt is the instant from which the grant gives nothing.
 func (g *ScopedGrant) ExpiresAt() instant.Time { return g.row.ExpiresAt }
 
-// ScopedGrantSearch keeps the scoped grants with these ends.
+// ScopedGrantSearch keeps the scoped grants that have this group, scope and item. A nil field keeps all.
 type ScopedGrantSearch = store.ScopedGrantSearch
 
 // ScopedGrants lists the scoped grants that the caller holds or could remove, in order of creation.
 func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, args PageArgs) (*Page[*ScopedGrant], error) {
 	toNodes := func(rows []store.ScopedGrant) ([]*ScopedGrant, error) {
-		grants, err := r.showScopedGrants(ctx, rows)
+		grants, err := r.scopedGrantsAsShown(ctx, rows)
 		return r.batchScopedGrants(grants), err
 	}
 	pages, err := loadPages(ctx, r, "scoped grants", args, r.Store.SearchScopedGrants(r.User, r.Viewer, search), toNodes)
@@ -38,9 +40,12 @@ func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, arg
 	return pages.pageOf(store.Root), nil
 }
 
-// showScopedGrants returns what the caller is shown of each row, or nil. They are in no batch yet.
-func (r *Reader) showScopedGrants(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
-	// The items bring the viewer's scoped grants on them. Under the team header, the user's must be loaded.
+// scopedGrantsAsShown returns, for each row, what the caller may see of the scoped grant, or nil if the caller may not
+// see it at all. Pass the result to batchScopedGrants before any nested field is resolved.
+func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
+	// Whether a grant may be removed depends on the user's own scoped grants. Those on single items normally come with
+	// the items' rows. But if the user acts for a team, the rows carry the team's, so the user is loaded again with all
+	// of its own.
 	user := r.User
 	if r.Viewer.Key != user.Key && user.HasScopedItems {
 		var err error
@@ -48,27 +53,28 @@ func (r *Reader) showScopedGrants(ctx context.Context, rows []store.ScopedGrant)
 			return nil, err
 		}
 	}
-	ends, err := r.FindItems(ctx, collect.Map(rows, func(row store.ScopedGrant) ItemKey { return row.ItemOrScope() }))
+	itemsAndScopes, err := r.FindItems(ctx, collect.Map(rows, func(row store.ScopedGrant) ItemKey { return row.ItemOrScope() }))
 	return collect.Map(rows, func(row store.ScopedGrant) *ScopedGrant {
-		end := ends[row.ItemOrScope()]
-		if r.User.IsAnonymous || end == nil && row.ItemOrScope() != 0 {
+		itemOrScope := itemsAndScopes[row.ItemOrScope()]
+		if r.User.IsAnonymous || itemOrScope == nil && row.ItemOrScope() != 0 {
 			return nil
 		}
-		isRemovable := user.Covers(perm.ActionGrant, end.TargetOf(row.ScopedGrant))
-		isNamed := isRemovable || end.IsVisible()
-		if !isRemovable && !r.User.IsUnder(row.Group) || row.Item != 0 && !isNamed {
+		mayRemove := user.Covers(perm.ActionGrant, itemOrScope.TargetOf(row.ScopedGrant))
+		mayShowID := mayRemove || itemOrScope.IsVisible()
+		if !mayRemove && !r.User.IsUnder(row.Group) || row.Item != 0 && !mayShowID {
 			return nil
 		}
 		grant := &ScopedGrant{GroupID: row.GroupID, Action: row.Action, ItemType: optional.OrNil(row.ItemType), row: row}
 		if row.Item != 0 {
-			grant.ItemID = &end.ID
-		} else if row.Scope != 0 && isNamed {
-			grant.ScopeID = &end.ID
+			grant.ItemID = &itemOrScope.ID
+		} else if row.Scope != 0 && mayShowID {
+			grant.ScopeID = &itemOrScope.ID
 		}
 		return grant
 	}), err
 }
 
+// batchScopedGrants puts the grants that are not nil into one new batch, and returns its argument.
 func (r *Reader) batchScopedGrants(grants []*ScopedGrant) []*ScopedGrant {
 	batch := &Batch[ScopedGrant]{Reader: r}
 	for _, grant := range grants {
@@ -79,7 +85,7 @@ func (r *Reader) batchScopedGrants(grants []*ScopedGrant) []*ScopedGrant {
 	return grants
 }
 
-// ScopedReceivers returns each scoped grant's group.
+// ScopedReceivers returns the group that receives each scoped grant, or nil where it is hidden.
 func (r *Reader) ScopedReceivers(ctx context.Context, grants []*ScopedGrant) ([]*Group, error) {
 	return VisibleGroupsOf(ctx, r, grants, func(g *ScopedGrant) GroupKey { return g.row.Group })
 }

@@ -11,35 +11,37 @@ import (
 	"canopy/internal/store"
 )
 
-// Descriptions returns each item's description. Short ones came with their items, so only long ones cost a statement.
+// Descriptions returns each item's description, or nil where it has none. An item's row holds the start of its
+// description, so a statement is needed only for long descriptions.
 func (r *Reader) Descriptions(ctx context.Context, items []*Item) ([]*string, error) {
-	isCut := func(i *Item) bool {
+	mayBeTruncated := func(i *Item) bool {
 		return i.row.Synopsis != nil && utf8.RuneCountInString(*i.row.Synopsis) == store.SynopsisLength
 	}
-	whole, err := readTexts(ctx, r, store.Descriptions, collect.KeysWhere(items, itemKey, isCut))
+	fullTexts, err := readTexts(ctx, r, store.Descriptions, collect.KeysWhere(items, itemKey, mayBeTruncated))
 	return collect.Map(items, func(i *Item) *string {
-		if isCut(i) {
-			return whole[i.row.Key]
+		if mayBeTruncated(i) {
+			return fullTexts[i.row.Key]
 		}
 		return i.row.Synopsis
 	}), err
 }
 
-// ItemText is a field of store.Texts, with the view that it takes to read it.
+// ItemText names one of an item's long texts, with the view level that is needed to read it.
 type ItemText struct {
-	name  string
-	needs perm.ViewLevel
+	name       string
+	neededView perm.ViewLevel
 }
 
-// The texts that are read only when they are asked for.
+// These texts are not part of an item's row. They are loaded only when a query asks for them.
 var (
 	Content  = ItemText{"content", perm.ViewContent}
 	Solution = ItemText{"solution", perm.ViewSolution}
 )
 
-// ItemTexts returns one text of each item, or nil where the caller does not see enough of the item.
+// ItemTexts returns the content or the solution of each item. It is nil where the item has none, or where the viewer's
+// canView is too low.
 func (r *Reader) ItemTexts(ctx context.Context, items []*Item, text ItemText) ([]*string, error) {
-	texts, err := readTexts(ctx, r, store.ItemText(text.name), collect.KeysWhere(items, itemKey, sees(text.needs)))
+	texts, err := readTexts(ctx, r, store.ItemText(text.name), collect.KeysWhere(items, itemKey, hasViewLevel(text.neededView)))
 	return collect.Map(items, func(i *Item) *string { return texts[i.row.Key] }), err
 }
 
@@ -52,11 +54,13 @@ func (r *Reader) Bodies(ctx context.Context, annotations []*Annotation) ([]strin
 	}), err
 }
 
+// readTexts loads one kind of long text for these keys. It fails if the texts together exceed the limit on a response's
+// size.
 func readTexts[K ~int64](ctx context.Context, r *Reader, text store.LongText[K], keys []K) (map[K]*string, error) {
-	bound := r.Limits.ResponseBytes
-	texts, fit, err := text.Read(ctx, r.Store, keys, bound)
-	if err == nil && !fit {
-		return nil, limits.ResponseBytes.Exceeded("the response is too large", bound)
+	limit := r.Limits.ResponseBytes
+	texts, isWithinLimit, err := text.Read(ctx, r.Store, keys, limit)
+	if err == nil && !isWithinLimit {
+		return nil, limits.ResponseBytes.Exceeded("the response is too large", limit)
 	}
 	return texts, err
 }

@@ -9,7 +9,8 @@ import (
 	"canopy/internal/store"
 )
 
-// Trails returns the chain of parents on which the caller reaches each item, from a root down.
+// Trails returns, for each item, a chain of items by which the caller can navigate to it, from a root down to the item's
+// parent. The chain is empty for a root.
 func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
 	relations, err := r.Store.WalkableRelationsAbove(ctx, r.Viewer, collect.Map(items, itemKey))
 	if err != nil {
@@ -21,10 +22,10 @@ func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
 		steps[i] = perm.TrailStep{Parent: relation.Parent, Child: relation.Child, Position: relation.Position}
 		parents[relation.Parent] = &relations[i].Second
 	}
-	chosen, batch := perm.FindTrails(steps), r.newItemBatch(len(parents))
+	trailFinder, batch := perm.FindTrails(steps), r.newItemBatch(len(parents))
 	trails, total := make([][]*Item, len(items)), 0
 	for i, item := range items {
-		trails[i] = collect.Map(chosen.To(item.row.Key), func(key ItemKey) *Item { return batch.of(parents[key]) })
+		trails[i] = collect.Map(trailFinder.To(item.row.Key), func(key ItemKey) *Item { return batch.addRow(parents[key]) })
 		if total += len(trails[i]); total > r.Limits.Objects {
 			return nil, limits.Objects.Exceeded("the response would hold too many objects", r.Limits.Objects)
 		}

@@ -8,13 +8,13 @@ import (
 	"canopy/internal/store"
 )
 
-// The names of the lists that are in position order.
+// These kinds of list are sorted by the children's positions, which their cursors must allow for; see shiftSeparator.
 const (
 	childrenList  = "children"
 	relationsList = "relations"
 )
 
-// ItemRelation is the link from a parent to a child.
+// ItemRelation is the relation that puts a child inside a parent, with its settings for which rights pass down.
 type ItemRelation struct {
 	ParentID, ChildID string
 	// Child is nil where it is hidden.
@@ -30,6 +30,7 @@ func newRelation(row store.Relation, parentID, childID string, child *Item) *Ite
 // RelatedItems is a page of an item's children or parents.
 type RelatedItems struct {
 	Page[*Item]
+	// item is the item whose children or parents are listed.
 	item *Item
 	rows []store.RelatedItem
 }
@@ -38,7 +39,7 @@ type RelatedItems struct {
 func (p *RelatedItems) RelationTo(index int) *ItemRelation {
 	relation, parent, child := p.rows[index].First, p.item, p.Nodes[index]
 	if relation.Child == p.item.row.Key {
-		parent, child = child, parent
+		parent, child = child, parent // The page lists parents.
 	}
 	return newRelation(relation, parent.ID, child.ID, child)
 }
@@ -51,22 +52,22 @@ func WrittenRelation(written store.NamedRelation, child *Item) *ItemRelation {
 // Children lists each item's visible children, in position order. A list is empty if the caller's view of the item is
 // below CONTENT.
 func (r *Reader) Children(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
-	return r.related(ctx, items, childrenList, args,
-		r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+	return r.loadRelatedItemPages(ctx, items, childrenList, args,
+		r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, hasViewLevel(perm.ViewContent))))
 }
 
 // Parents lists each item's visible parents.
 func (r *Reader) Parents(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
-	return r.related(ctx, items, "parents", args, r.Store.Parents(r.Viewer, collect.Map(items, itemKey)))
+	return r.loadRelatedItemPages(ctx, items, "parents", args, r.Store.Parents(r.Viewer, collect.Map(items, itemKey)))
 }
 
-func (r *Reader) related(
-	ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.RelatedItem],
+func (r *Reader) loadRelatedItemPages(
+	ctx context.Context, items []*Item, listName string, args PageArgs, source listSource[ItemKey, store.RelatedItem],
 ) ([]*RelatedItems, error) {
-	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.RelatedItem) ([]*Item, error) {
+	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.RelatedItem) ([]*Item, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*Item, len(rows))
 		for i := range rows {
-			nodes[i] = batch.of(&rows[i].Second)
+			nodes[i] = batch.addRow(&rows[i].Second)
 		}
 		return nodes, nil
 	})
@@ -74,7 +75,7 @@ func (r *Reader) related(
 		return nil, err
 	}
 	return collect.Map(items, func(item *Item) *RelatedItems {
-		page, rows := pages.of(item.row.Key)
+		page, rows := pages.pageAndRowsOf(item.row.Key)
 		return &RelatedItems{page, item, rows}
 	}), nil
 }
@@ -83,23 +84,23 @@ func (r *Reader) related(
 // unless the caller has canLink on the item.
 func (r *Reader) Relations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
 	parents := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanLink })
-	return r.relations(ctx, items, relationsList, args, r.Store.AllChildren(r.Viewer, parents))
+	return r.loadRelationPages(ctx, items, relationsList, args, r.Store.AllChildren(r.Viewer, parents))
 }
 
-// Subtree lists, for each item, every relation that the caller can reach by following children.
+// Subtree lists, for each item, every relation at any depth below it that the caller can reach by following children.
 func (r *Reader) Subtree(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ItemRelation], error) {
-	return r.relations(ctx, items, "subtree", args,
-		r.Store.Subtree(r.Viewer, collect.KeysWhere(items, itemKey, sees(perm.ViewContent))))
+	return r.loadRelationPages(ctx, items, "subtree", args,
+		r.Store.Subtree(r.Viewer, collect.KeysWhere(items, itemKey, hasViewLevel(perm.ViewContent))))
 }
 
-func (r *Reader) relations(
-	ctx context.Context, items []*Item, name string, args PageArgs, from lists[ItemKey, store.Branch],
+func (r *Reader) loadRelationPages(
+	ctx context.Context, items []*Item, listName string, args PageArgs, source listSource[ItemKey, store.Branch],
 ) ([]*Page[*ItemRelation], error) {
-	pages, err := loadPages(ctx, r, name, args, from, func(rows []store.Branch) ([]*ItemRelation, error) {
+	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.Branch) ([]*ItemRelation, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*ItemRelation, len(rows))
 		for i := range rows {
 			row := &rows[i]
-			nodes[i] = newRelation(row.Relation, row.ParentID, row.Item.ID, batch.of(&row.Item))
+			nodes[i] = newRelation(row.Relation, row.ParentID, row.Item.ID, batch.addRow(&row.Item))
 		}
 		return nodes, nil
 	})

@@ -7,7 +7,7 @@ import (
 	"canopy/internal/store"
 )
 
-// UnlockRule is a score on a visible prerequisite that unlocks an item.
+// UnlockRule says that a score of at least MinScore on the item Prerequisite unlocks another item.
 type UnlockRule struct {
 	Prerequisite *Item
 	MinScore     float64

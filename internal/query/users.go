@@ -25,9 +25,9 @@ func (r *Reader) UserData(ctx context.Context, userID string) (lines []json.RawM
 	if !r.User.IsAdmin() {
 		return nil, nil
 	}
-	size, bound := 0, r.Limits.ResponseBytes
+	size, limit := 0, r.Limits.ResponseBytes
 	readErr := bulk.ExportUser(ctx, r.Store, userID, func(stored record.Record) {
-		if err == nil && size <= bound {
+		if err == nil && size <= limit {
 			var line []byte
 			line, err = record.MarshalLine(stored)
 			lines, size = append(lines, line), size+len(line)
@@ -36,8 +36,8 @@ func (r *Reader) UserData(ctx context.Context, userID string) (lines []json.RawM
 	switch {
 	case readErr != nil:
 		return nil, readErr
-	case size > bound:
-		return nil, limits.ResponseBytes.Exceeded("the response is too large; use `canopy export --user`", bound)
+	case size > limit:
+		return nil, limits.ResponseBytes.Exceeded("the response is too large; use `canopy export --user`", limit)
 	}
 	return lines, err
 }

@@ -10,10 +10,10 @@ import (
 	"canopy/internal/store"
 )
 
-// WaysIn stands for the ways in to an item that the caller owns.
+// WaysIn is the parent object of the three lists of ways in to an item: its grants, its parents and its scoped grants.
 type WaysIn struct{ Item *Item }
 
-// WaysIn is nil unless the caller owns the item.
+// WaysIn returns nil unless the caller owns the item.
 func (i *Item) WaysIn() *WaysIn {
 	if !isOwned(i) {
 		return nil
@@ -25,15 +25,17 @@ func isOwned(i *Item) bool { return i.Permissions.IsOwner }
 
 // WayIn is the part that every kind of way in has.
 type WayIn struct {
+	// WayInID is the opaque id that cutOffWayIn takes.
 	WayInID string
-	// Refusal says why it cannot be cut off. It is nil if it can.
+	// Refusal says why the caller may not cut off, that is remove, this way in. It is nil if the caller may.
 	Refusal *string
 }
 
-// CanCutOff reports whether the caller may cut it off.
+// CanCutOff reports whether the caller may remove this way in.
 func (w WayIn) CanCutOff() bool { return w.Refusal == nil }
 
-// GrantWayIn is a grant on an item that the caller owns. A group that the caller may not inspect is nil.
+// GrantWayIn is a grant on an item that the caller owns. Group is the receiver. Group and SourceGroup are each nil
+// unless the caller may inspect that group on the item, but GroupType, the receiver's type, is always shown.
 type GrantWayIn struct {
 	WayIn
 	Group, SourceGroup *Group
@@ -45,7 +47,7 @@ type GrantWayIn struct {
 	ExpiresAt, UpdatedAt instant.Time
 }
 
-// ParentWayIn is a relation to an item that the caller owns.
+// ParentWayIn is a relation whose child is an item that the caller owns.
 type ParentWayIn struct {
 	WayIn
 	// Parent is nil where it is hidden.
@@ -63,52 +65,70 @@ type ScopedGrantWayIn struct {
 	ExpiresAt instant.Time
 }
 
-// wayInIDs ties a sealed id to ways in, so that no cursor can pass for one.
-const wayInIDs = "way in"
+// wayInIDLabel takes the place of a list's name when a way in's id is sealed like a cursor. No list has this name, so a
+// cursor cannot pass for such an id.
+const wayInIDLabel = "way in"
 
-func (r *Reader) newWayIn(kind perm.WayInKind, row int64, refusal error) WayIn {
-	way := WayIn{WayInID: r.cursors.Seal(wayInIDs, int(kind), row)}
-	if r.Caller.TeamID != "" {
-		way.Refusal = new("nothing can be cut off under the X-Canopy-Team header")
-	} else if refusal != nil {
-		way.Refusal = new(refusal.Error())
+// newWaysIn returns the id of each row's way in, and whether the caller may cut it off. The rows may be of any of the
+// three kinds: describe returns what identifies a row, and the facts that decide about cutting it off.
+func newWaysIn[R any](
+	ctx context.Context, r *Reader, rows []R, describe func(R) (perm.WayInKey, session.WayIn),
+) ([]WayIn, error) {
+	keys, facts := make([]perm.WayInKey, len(rows)), make([]session.WayIn, len(rows))
+	for i, row := range rows {
+		keys[i], facts[i] = describe(row)
 	}
-	return way
+	refusals, err := r.RefusalsToCutOff(ctx, facts)
+	if err != nil {
+		return nil, err
+	}
+	ways := make([]WayIn, len(rows))
+	for i, key := range keys {
+		ways[i].WayInID = r.cursors.Seal(wayInIDLabel, int(key.Kind), key.Row)
+		if r.Caller.TeamID != "" {
+			ways[i].Refusal = new("nothing can be cut off under the X-Canopy-Team header")
+		} else if refusals[i] != nil {
+			ways[i].Refusal = new(refusals[i].Error())
+		}
+	}
+	return ways, nil
 }
 
-// OpenWayInID returns the key that a way in's id was sealed from. It returns the zero key for any other text.
+// OpenWayInID decodes a WayInID. It returns the zero key, which identifies nothing, for any other text.
 func (r *Reader) OpenWayInID(id string) perm.WayInKey {
-	kind, row, err := r.cursors.Open(wayInIDs, id)
+	kind, row, err := r.cursors.Open(wayInIDLabel, id)
 	if err != nil {
 		return perm.WayInKey{}
 	}
 	return perm.WayInKey{Kind: perm.WayInKind(kind), Row: row}
 }
 
-// GrantWaysIn lists all the grants on each item. It is empty unless the caller owns the item.
+// GrantWaysIn lists all the grants on each item. A list is empty unless the caller owns the item.
 func (r *Reader) GrantWaysIn(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*GrantWayIn], error) {
-	owned := itemsByKey(items)
-	toNodes := func(rows []store.Pair[int64, store.Grant]) ([]*GrantWayIn, error) {
-		var ways []session.WayIn
-		var groupKeys []GroupKey
-		for _, row := range rows {
-			grant := &row.Second
-			ways = append(ways, r.GrantAsWayIn(owned[grant.Item].row, grant))
-			groupKeys = append(groupKeys, grant.Group, grant.Source)
-		}
-		refusals, err := r.RefusalsToCutOff(ctx, ways)
+	type keyAndGrant = store.Pair[int64, store.Grant]
+	itemByKey := itemsByKey(items)
+	describe := func(row keyAndGrant) (perm.WayInKey, session.WayIn) {
+		key, grant := row.First, &row.Second
+		return perm.WayInKey{Kind: perm.WayInByGrant, Row: key}, r.GrantAsWayIn(itemByKey[grant.Item].row, grant)
+	}
+	toNodes := func(rows []keyAndGrant) ([]*GrantWayIn, error) {
+		ways, err := newWaysIn(ctx, r, rows, describe)
 		if err != nil {
 			return nil, err
 		}
-		groups, err := r.loadGroupsToName(ctx, groupKeys)
+		var groupKeys []GroupKey
+		for _, row := range rows {
+			groupKeys = append(groupKeys, row.Second.Group, row.Second.Source)
+		}
+		groups, err := r.loadWayInGroups(ctx, groupKeys)
 		if err != nil {
 			return nil, err
 		}
 		nodes := make([]*GrantWayIn, len(rows))
 		for i, row := range rows {
-			grant, item := &row.Second, owned[row.Second.Item]
+			grant, item := &row.Second, itemByKey[row.Second.Item]
 			nodes[i] = &GrantWayIn{
-				WayIn: r.newWayIn(perm.WayInByGrant, row.First, refusals[i]),
+				WayIn: ways[i],
 				Group: groups.ifInspectable(grant.Group, item), GroupType: groups.byKey[grant.Group].Type,
 				SourceGroup: groups.ifInspectable(grant.Source, item), Origin: grant.Origin,
 				Rights: grant.Rights, Window: grant.Window, ViewSchedule: grant.Schedule.Entries(),
@@ -120,59 +140,55 @@ func (r *Reader) GrantWaysIn(ctx context.Context, items []*Item, args PageArgs) 
 	return listWaysIn(ctx, r, items, "ways in by grant", args, r.Store.AllGrantsOn, toNodes)
 }
 
-// ParentWaysIn lists all the relations to each item. It is empty unless the caller owns the item.
+// ParentWaysIn lists the relations from all of each item's parents. A list is empty unless the caller owns the item.
 func (r *Reader) ParentWaysIn(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ParentWayIn], error) {
-	toNodes := func(rows []store.Pair[int64, store.NamedRelation]) ([]*ParentWayIn, error) {
-		var ways []session.WayIn
-		var parentKeys []ItemKey
-		for _, row := range rows {
-			ways, parentKeys = append(ways, session.RelationAsWayIn(&row.Second)), append(parentKeys, row.Second.Parent)
-		}
-		refusals, err := r.RefusalsToCutOff(ctx, ways)
+	type keyAndRelation = store.Pair[int64, store.NamedRelation]
+	describe := func(row keyAndRelation) (perm.WayInKey, session.WayIn) {
+		key, relation := row.First, &row.Second
+		return perm.WayInKey{Kind: perm.WayInByParent, Row: key}, session.RelationAsWayIn(relation)
+	}
+	toNodes := func(rows []keyAndRelation) ([]*ParentWayIn, error) {
+		ways, err := newWaysIn(ctx, r, rows, describe)
 		if err != nil {
 			return nil, err
 		}
-		parents, err := r.visibleItems(ctx, parentKeys)
+		parents, err := r.visibleItems(ctx, collect.Map(rows, func(row keyAndRelation) ItemKey { return row.Second.Parent }))
 		if err != nil {
 			return nil, err
 		}
 		nodes := make([]*ParentWayIn, len(rows))
 		for i, row := range rows {
-			nodes[i] = &ParentWayIn{
-				WayIn:  r.newWayIn(perm.WayInByParent, row.First, refusals[i]),
-				Parent: parents[row.Second.Parent], Propagation: row.Second.Propagation,
-			}
+			nodes[i] = &ParentWayIn{WayIn: ways[i], Parent: parents[row.Second.Parent], Propagation: row.Second.Propagation}
 		}
 		return nodes, nil
 	}
 	return listWaysIn(ctx, r, items, "ways in by parent", args, r.Store.AllRelationsTo, toNodes)
 }
 
-// ScopedGrantWaysIn lists all the scoped grants on each item. It is empty unless the caller owns the item.
+// ScopedGrantWaysIn lists all the scoped grants on each item. A list is empty unless the caller owns the item.
 func (r *Reader) ScopedGrantWaysIn(
 	ctx context.Context, items []*Item, args PageArgs,
 ) ([]*Page[*ScopedGrantWayIn], error) {
-	owned := itemsByKey(items)
-	toNodes := func(rows []store.ScopedGrant) ([]*ScopedGrantWayIn, error) {
-		var ways []session.WayIn
-		var groupKeys []GroupKey
-		for _, row := range rows {
-			ways, groupKeys = append(ways, session.ScopedGrantAsWayIn(owned[row.Item].row, &row)), append(groupKeys, row.Group)
-		}
-		refusals, err := r.RefusalsToCutOff(ctx, ways)
+	itemByKey := itemsByKey(items)
+	describe := func(grant store.ScopedGrant) (perm.WayInKey, session.WayIn) {
+		key := perm.WayInKey{Kind: perm.WayInByScopedGrant, Row: grant.Key}
+		return key, session.ScopedGrantAsWayIn(itemByKey[grant.Item].row, &grant)
+	}
+	toNodes := func(grants []store.ScopedGrant) ([]*ScopedGrantWayIn, error) {
+		ways, err := newWaysIn(ctx, r, grants, describe)
 		if err != nil {
 			return nil, err
 		}
-		groups, err := r.loadGroupsToName(ctx, groupKeys)
+		groups, err := r.loadWayInGroups(ctx, collect.Map(grants, func(grant store.ScopedGrant) GroupKey { return grant.Group }))
 		if err != nil {
 			return nil, err
 		}
-		nodes := make([]*ScopedGrantWayIn, len(rows))
-		for i, row := range rows {
+		nodes := make([]*ScopedGrantWayIn, len(grants))
+		for i, grant := range grants {
 			nodes[i] = &ScopedGrantWayIn{
-				WayIn: r.newWayIn(perm.WayInByScopedGrant, row.Key, refusals[i]),
-				Group: groups.ifInspectable(row.Group, owned[row.Item]), GroupType: groups.byKey[row.Group].Type,
-				Action: row.Action, ExpiresAt: row.ExpiresAt,
+				WayIn: ways[i],
+				Group: groups.ifInspectable(grant.Group, itemByKey[grant.Item]), GroupType: groups.byKey[grant.Group].Type,
+				Action: grant.Action, ExpiresAt: grant.ExpiresAt,
 			}
 		}
 		return nodes, nil
@@ -180,12 +196,13 @@ func (r *Reader) ScopedGrantWaysIn(
 	return listWaysIn(ctx, r, items, "ways in by scoped grant", args, r.Store.AllScopedGrantsOn, toNodes)
 }
 
-// listWaysIn loads one page for each item, from the list that rowsOf gives for the items that the caller owns.
+// listWaysIn returns one page for each item, in order. rowsOf is given only the items that the caller owns, so the other
+// items' pages are empty.
 func listWaysIn[R, N any](
-	ctx context.Context, r *Reader, items []*Item, name string, args PageArgs,
+	ctx context.Context, r *Reader, items []*Item, listName string, args PageArgs,
 	rowsOf func([]ItemKey) store.Lists[ItemKey, R], toNodes func([]R) ([]N, error),
 ) ([]*Page[N], error) {
-	pages, err := loadPages(ctx, r, name, args, rowsOf(collect.KeysWhere(items, itemKey, isOwned)), toNodes)
+	pages, err := loadPages(ctx, r, listName, args, rowsOf(collect.KeysWhere(items, itemKey, isOwned)), toNodes)
 	if err != nil {
 		return nil, err
 	}
@@ -200,22 +217,22 @@ func itemsByKey(items []*Item) map[ItemKey]*Item {
 	return byKey
 }
 
-// groupsToName holds the groups of a page of ways in, hidden ones included.
-type groupsToName struct {
+// wayInGroups has the receivers and sources of some ways in, hidden ones included, and the caller's group access.
+type wayInGroups struct {
 	byKey  map[GroupKey]*Group
 	access *perm.GroupAccess
 }
 
-func (r *Reader) loadGroupsToName(ctx context.Context, keys []GroupKey) (groups groupsToName, err error) {
+func (r *Reader) loadWayInGroups(ctx context.Context, keys []GroupKey) (groups wayInGroups, err error) {
 	if groups.access, err = r.GroupAccess(ctx); err != nil {
 		return groups, err
 	}
-	groups.byKey, err = r.namedGroups(ctx, keys)
+	groups.byKey, err = r.groupsEvenIfHidden(ctx, keys)
 	return groups, err
 }
 
 // ifInspectable returns a group if the caller may inspect it on the item, and else nil.
-func (g groupsToName) ifInspectable(key GroupKey, item *Item) *Group {
+func (g wayInGroups) ifInspectable(key GroupKey, item *Item) *Group {
 	if group := g.byKey[key]; g.access.MayInspect(&group.row.Group, item.Permissions.Permissions) {
 		return group
 	}

@@ -8,8 +8,9 @@ import (
 	"canopy/internal/store"
 )
 
-// loadActedFor checks the sender's right to act, and loads the user that it acts for, in one round trip.
-// A user who does not exist is loaded as perm.NewUser, so that asking about it creates nobody.
+// loadActedFor loads the caller of a request whose X-Canopy-User header names a user to act for. In the same round trip
+// it loads the sender, and checks that the sender may act for that user. A user who does not exist gets the key
+// perm.NewUser, so that asking about a user creates nobody.
 func (s *Session) loadActedFor(ctx context.Context, itemIDs []string) (loaded store.LoadedCaller, err error) {
 	var sender store.Sender
 	err = s.Store.Together(ctx,
@@ -38,11 +39,11 @@ func (s *Session) loadActedFor(ctx context.Context, itemIDs []string) (loaded st
 	return loaded, perm.RequireActingFor(s.Sender, loaded.Subject)
 }
 
-// IsNewUser reports whether the sender acts for a user who does not exist.
+// IsNewUser reports whether the caller is a user who is not stored yet, and is treated as if it had just been created.
 func (s *Session) IsNewUser() bool { return s.User.Key == perm.NewUser }
 
-// GroupByID returns a group even if it is hidden, or nil if it is missing. Unlike the store's GroupByID, it also finds
-// the caller when the sender acts for a user who does not exist yet.
+// GroupByID returns a group even if it is hidden, or nil if it is missing. Unlike the store's GroupByID, it also finds a
+// caller who is not stored yet.
 func (s *Session) GroupByID(ctx context.Context, id string) (*store.Group, error) {
 	if s.User != nil && s.IsNewUser() && id == s.Caller.UserID {
 		return s.Self(), nil

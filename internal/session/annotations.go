@@ -11,7 +11,7 @@ import (
 type Annotation struct {
 	Row    store.Annotation
 	Rights perm.AnnotationRights
-	// Item is the item that the annotation is on. For a LINK, that is the end at which the link was made.
+	// Item is the item that the annotation is on. For a LINK, it is the item from which the link starts.
 	Item *Item
 }
 
@@ -21,20 +21,21 @@ func (s *Session) VisibleAnnotations(ctx context.Context, rows []store.Annotatio
 	for _, row := range rows {
 		keys = append(keys, row.Item, row.LinkedItem)
 	}
-	ends, err := s.FindItems(ctx, keys)
+	items, err := s.FindItems(ctx, keys)
 	if err != nil {
 		return nil, err
 	}
 	var visible []*Annotation
 	for _, row := range rows {
-		item, other := ends[row.Item], ends[row.Item]
+		// Only a LINK has a second item. For other kinds, the rules are given the same item twice.
+		item, linkedItem := items[row.Item], items[row.Item]
 		if row.LinkedItem != 0 {
-			other = ends[row.LinkedItem]
+			linkedItem = items[row.LinkedItem]
 		}
-		if item == nil || other == nil {
+		if item == nil || linkedItem == nil {
 			continue
 		}
-		if rights := s.User.RightsOver(row.Annotation, item.asEnd(), other.asEnd()); rights.CanSee {
+		if rights := s.User.RightsOver(row.Annotation, item.asAnnotationEnd(), linkedItem.asAnnotationEnd()); rights.CanSee {
 			visible = append(visible, &Annotation{Row: row, Rights: rights, Item: item})
 		}
 	}
@@ -54,6 +55,7 @@ func (s *Session) FindAnnotation(ctx context.Context, id string) (*Annotation, e
 	return visible[0], nil
 }
 
-func (i *Item) asEnd() perm.AnnotationEnd {
+// asAnnotationEnd returns what the rules on annotations need to know about an item that an annotation is on or links to.
+func (i *Item) asAnnotationEnd() perm.AnnotationEnd {
 	return perm.AnnotationEnd{Workspace: i.Workspace, Can: i.Can}
 }

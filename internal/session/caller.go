@@ -9,24 +9,30 @@ import (
 
 // Caller is who a request says it is, once its token is verified. The zero value is anonymous.
 type Caller struct {
+	// UserID is the id of the user whose rights count. It is empty for the anonymous caller.
 	UserID string
-	// SenderID is set if the token's user acts for another. UserID is then that other user, and there are no claims.
+	// SenderID is the id of the token's user, if the X-Canopy-User header names another user to act for. UserID is then
+	// that other user, and Claims is empty.
 	SenderID string
-	// Name becomes the user's name if the user is new, or still has its id for a name.
+	// Name is the display name in the token. It is stored if the user is new, or if the user's stored name is still its
+	// id.
 	Name string
-	// TeamID is the team with whose permissions the user asks to act.
+	// TeamID is the team that the X-Canopy-Team header names, or empty. The user asks to act with that team's
+	// permissions.
 	TeamID string
 	Claims map[string]any
 	// Signer says who signed the token.
 	Signer perm.Signer
-	// IsClaimless says that `canopy token` made the token with no claims, so it says nothing of the user's groups.
+	// IsClaimless is true if `canopy token` made the token and marked it as having no claims. Such a token says nothing
+	// about which groups the user should be in.
 	IsClaimless bool
-	// LooksClaimless says that the token has the form in which older versions of `canopy token` wrote a token with no
-	// claims. Those versions did not mark such tokens.
+	// LooksClaimless is true if the token has the form that older versions of `canopy token` gave to a token with no
+	// claims. Those versions wrote no mark, so the form is the only hint.
 	LooksClaimless bool
 	// IssuedAt is when the token was issued. It is zero if the token does not say.
 	IssuedAt time.Time
-	// TokenDigest tells tokens apart, so that each one's claims are examined once.
+	// TokenDigest is a hash of the token. It lets the server remember which tokens' claims it has already checked
+	// against the auto-join rules.
 	TokenDigest [32]byte
 }
 

@@ -8,8 +8,9 @@ import (
 	"canopy/internal/store"
 )
 
-// DraftItem checks that the caller may create an item of this type under this parent and in this workspace. It returns
-// the unsaved item, with its scope and workspace set, and the parent, which is nil if parentID is.
+// DraftItem checks that the caller may create an item of this type under this parent and in this workspace. Either id
+// may be nil. It returns the unsaved item, with its scope and workspace set, and the parent, or nil if there is no
+// parent.
 func (s *Session) DraftItem(
 	ctx context.Context, itemType string, parentID, workspaceID *string,
 ) (item *store.Item, parent *Item, err error) {
@@ -18,12 +19,13 @@ func (s *Session) DraftItem(
 	if err != nil {
 		return nil, nil, err
 	}
-	onParent := RequireLink
+	parentCheck := RequireLink
 	if definition != nil && definition.Scoping != perm.ScopingNone {
-		item.Scoping, onParent = definition.Scoping, RequireUnlocked
+		// For a type that has scopes, a scoped grant of CREATE is needed in place of canLink on the parent.
+		item.Scoping, parentCheck = definition.Scoping, RequireUnlocked
 	}
 	if parentID != nil {
-		if parent, err = s.VisibleItem(ctx, *parentID, onParent); err != nil {
+		if parent, err = s.VisibleItem(ctx, *parentID, parentCheck); err != nil {
 			return nil, nil, err
 		}
 		item.ScopeChain = perm.ScopeChainUnder(parent.Facts(), itemType, item.Scoping)
@@ -45,8 +47,8 @@ func (s *Session) DraftItem(
 		item.Workspace, item.Policy = workspace.Key, *workspace.Policy
 	}
 	if parentID == nil && workspaceID == nil {
-		const deed = "create an item with no parent and no workspace"
-		if err := s.RequirePrivilege(ctx, perm.PrivilegeCreateRootItem, deed); err != nil {
+		const attempt = "create an item with no parent and no workspace"
+		if err := s.RequirePrivilege(ctx, perm.PrivilegeCreateRootItem, attempt); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -58,7 +60,8 @@ func (s *Session) DraftItem(
 	return item, parent, s.requireWorkspaceFitsScope(ctx, &item.Item, item.Workspace)
 }
 
-// RequireCreate refuses a caller that holds no CREATE grant for an item of this type with this scope chain.
+// RequireCreate refuses a caller who has no scoped grant of CREATE for a new item of this type. scopeChain lists the
+// scopes above the new item, from the top.
 func (s *Session) RequireCreate(itemType string, scopeChain []perm.ItemKey) error {
 	if !s.User.Covers(perm.ActionCreate, &perm.Item{Type: itemType, ScopeChain: scopeChain}) {
 		return fault.Forbidden.New("you need CREATE on type %q there", itemType).With("requires", perm.ActionCreate)
@@ -66,7 +69,8 @@ func (s *Session) RequireCreate(itemType string, scopeChain []perm.ItemKey) erro
 	return nil
 }
 
-// requireWorkspaceFitsScope checks that the caller may have an item in this workspace, given the item's scope.
+// requireWorkspaceFitsScope refuses to put an item into a different workspace from that of the item's scope, unless the
+// caller has a scoped grant of GRANT that covers the item. An item with no scope or no workspace always passes.
 func (s *Session) requireWorkspaceFitsScope(ctx context.Context, item *perm.Item, workspace perm.GroupKey) error {
 	if item.Scope() == 0 || workspace == 0 {
 		return nil

@@ -12,30 +12,31 @@ import (
 // Group is a group with the caller's rights over it. It may be hidden.
 type Group struct {
 	*store.Group
-	Rights perm.Management
-	isSeen bool
+	// Rights are the caller's rights as a manager. They are zero if the caller does not manage the group.
+	Rights    perm.Management
+	isVisible bool
 }
 
-// IsVisible reports whether the group, which may be nil, exists for the caller.
-func (g *Group) IsVisible() bool { return g != nil && g.isSeen }
+// IsVisible reports whether the caller sees the group. It is false for nil.
+func (g *Group) IsVisible() bool { return g != nil && g.isVisible }
 
-// Facts returns the part of the group that the rules look at.
+// Facts returns the part of the group that the rules in package perm look at.
 func (g *Group) Facts() *perm.Group { return &g.Group.Group }
 
 // Require refuses a caller that lacks any of these rights over the group.
 func (g *Group) Require(needed perm.Management) error { return g.Rights.Require(g.ID, needed) }
 
-// RequireAdmin refuses anyone else. The deed completes the sentence "only an admin may".
-func (s *Session) RequireAdmin(deed string) error {
+// RequireAdmin refuses a caller who is not an admin. The error reads "only an admin may", followed by attempt.
+func (s *Session) RequireAdmin(attempt string) error {
 	if !s.User.IsAdmin() {
-		return fault.Forbidden.New("only an admin may %s", deed)
+		return fault.Forbidden.New("only an admin may %s", attempt)
 	}
 	return nil
 }
 
 // FindGroup returns a group even if it is hidden, and nil if it is missing.
 func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
-	if err := s.beforeLookup(ctx, store.Locks{GroupIDs: []string{id}}); err != nil {
+	if err := s.lockBeforeLookup(ctx, store.Locks{GroupIDs: []string{id}}); err != nil {
 		return nil, err
 	}
 	row, err := s.GroupByID(ctx, id)
@@ -55,7 +56,7 @@ func newGroup(row *store.Group, access *perm.GroupAccess) *Group {
 		return nil
 	}
 	rights, _ := access.Management(&row.Group)
-	return &Group{Group: row, Rights: rights, isSeen: access.Sees(&row.Group)}
+	return &Group{Group: row, Rights: rights, isVisible: access.Sees(&row.Group)}
 }
 
 // VisibleGroup returns a group that the caller sees. A hidden or missing group is a NOT_FOUND error.
@@ -76,17 +77,18 @@ func (s *Session) ManagedGroup(ctx context.Context, id string, needed perm.Manag
 	return group, group.Require(needed)
 }
 
-// UserOrVisibleGroup is like VisibleGroup, but takes any user, because users' ids are no secret.
+// UserOrVisibleGroup is like VisibleGroup, but also returns a user whom the caller does not see, because users' ids are
+// no secret.
 func (s *Session) UserOrVisibleGroup(ctx context.Context, id string) (*Group, error) {
 	group, err := s.FindGroup(ctx, id)
-	if err == nil && (group == nil || !group.isSeen && group.Type != perm.TypeUser) {
+	if err == nil && (group == nil || !group.isVisible && group.Type != perm.TypeUser) {
 		return nil, fault.NotFound.New(
 			"user or group %q was not found; a user exists once it has signed in, or was created or imported", id)
 	}
 	return group, err
 }
 
-// VisibleWorkspace returns a group that the caller sees, and that has a sharing policy.
+// VisibleWorkspace is like VisibleGroup, but also refuses a group that is not a workspace.
 func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, error) {
 	group, err := s.VisibleGroup(ctx, id)
 	if err != nil {
@@ -98,13 +100,15 @@ func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, erro
 	return group, nil
 }
 
-// Self returns the caller as a group. Only its key, id and type are set, and its id stands for its name.
+// Self returns the caller as a group row, without reading the database. Only the key, id, type and name are set, and the
+// name is the id.
 func (s *Session) Self() *store.Group {
 	id := s.Caller.UserID
 	return &store.Group{Group: perm.Group{Key: s.User.Key, Type: perm.TypeUser}, ID: id, Name: id}
 }
 
-// Subject returns any group with the ancestors that it has at an instant, or nil if it is missing.
+// Subject loads a group, hidden or not, with the ancestors that it has at an instant. It returns nil if the group is
+// missing.
 func (s *Session) Subject(ctx context.Context, group perm.GroupKey, at instant.Time) (*perm.Subject, error) {
 	if group == perm.NewUser {
 		return s.Store.NewUserSubject(ctx, at)

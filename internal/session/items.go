@@ -9,19 +9,21 @@ import (
 	"canopy/internal/store"
 )
 
-// NotFound is the one error for a thing that is missing and for one that is hidden.
+// NotFound returns the error for a missing thing of some kind, such as "item". A hidden thing gets the same error, so
+// that the caller cannot tell the two apart.
 func NotFound(kind, id string) error { return fault.NotFound.New("%s %q was not found", kind, id) }
 
 // Item is an item with the viewer's permissions on it. It may be hidden.
 type Item struct {
 	*store.Item
+	// Can is what the viewer may do with the item.
 	Can perm.Permissions
 }
 
-// IsVisible reports whether the item, which may be nil, exists for the viewer.
+// IsVisible reports whether the viewer sees the item. It is false for nil.
 func (i *Item) IsVisible() bool { return i != nil && i.Can.IsVisible() }
 
-// Facts returns the part of the item that the rules look at.
+// Facts returns the part of the item that the rules in package perm look at.
 func (i *Item) Facts() *perm.Item { return &i.Item.Item }
 
 // ItemCheck refuses an item on which the viewer lacks some right.
@@ -38,18 +40,19 @@ func RequireEdit(i *Item) error {
 	return i.Can.RequireFlag(i.Can.Has(perm.EditAll), "canEdit >= ALL", i.ID)
 }
 
-// RequireUnlocked refuses an item that its workspace's lock closes to the viewer. It stands in for RequireLink where a
-// scoped grant replaces canLink, because that lock still applies.
+// RequireUnlocked refuses an item that the viewer may not change because its workspace is locked. It is used in place of
+// RequireLink where a scoped grant makes canLink unnecessary, because the lock applies even then.
 func RequireUnlocked(i *Item) error { return i.Can.RequireFlag(!i.Can.IsLocked, "canLink", i.ID) }
 
-// Evaluate returns the viewer's permissions on an item that was loaded for the viewer.
+// Evaluate returns the viewer's permissions on an item. The row must have been loaded for the viewer, because a row
+// carries what one subject's grants give on the item.
 func (s *Session) Evaluate(row *store.Item) perm.Permissions {
 	return perm.Evaluate(s.Viewer, &row.Item, row.Held)
 }
 
 // FindItem returns an item even if it is hidden, and nil if it is missing.
 func (s *Session) FindItem(ctx context.Context, id string) (*Item, error) {
-	if err := s.beforeLookup(ctx, store.Locks{ItemIDs: []string{id}}); err != nil {
+	if err := s.lockBeforeLookup(ctx, store.Locks{ItemIDs: []string{id}}); err != nil {
 		return nil, err
 	}
 	rows, err := s.Store.ItemsByID(ctx, s.Viewer, id)
@@ -77,15 +80,15 @@ func (s *Session) VisibleItem(ctx context.Context, id string, checks ...ItemChec
 	return item, nil
 }
 
-// maxItemsLocked bounds the items that one lookup locks. A mutation that reads more of them works on all that lies below
-// one item, and has locked that one exclusively.
+// maxItemsLocked is the most items that FindItems takes database locks on. Given more keys, it locks none: a mutation
+// that reads so many items works on a whole branch, and has already locked the top of the branch exclusively.
 const maxItemsLocked = 16
 
 // FindItems returns the items with these keys, hidden ones included. Missing ones are left out.
 func (s *Session) FindItems(ctx context.Context, keys []perm.ItemKey) (map[perm.ItemKey]*Item, error) {
 	keys = collect.Distinct(keys)
 	if len(keys) <= maxItemsLocked {
-		if err := s.beforeLookup(ctx, store.Locks{ItemKeys: keys}); err != nil {
+		if err := s.lockBeforeLookup(ctx, store.Locks{ItemKeys: keys}); err != nil {
 			return nil, err
 		}
 	}
@@ -97,21 +100,23 @@ func (s *Session) FindItems(ctx context.Context, keys []perm.ItemKey) (map[perm.
 	return byKey, err
 }
 
-// PermissionsOn returns a subject's permissions on each of these items, and leaves out missing items. It does not ask
-// whether the caller may see the permissions.
+// PermissionsOn returns a subject's permissions on each of these items, and leaves out missing items. It does not check
+// that the caller may inspect the subject.
 func (s *Session) PermissionsOn(
 	ctx context.Context, subject *perm.Subject, items []perm.ItemKey,
 ) (map[perm.ItemKey]perm.Permissions, error) {
 	rows, err := s.Store.ItemsByKey(ctx, subject, items)
-	held := make(map[perm.ItemKey]perm.Permissions, len(rows))
+	byItem := make(map[perm.ItemKey]perm.Permissions, len(rows))
 	for i := range rows {
-		held[rows[i].Key] = perm.Evaluate(subject, &rows[i].Item, rows[i].Held)
+		byItem[rows[i].Key] = perm.Evaluate(subject, &rows[i].Item, rows[i].Held)
 	}
-	return held, err
+	return byItem, err
 }
 
-// TargetOf returns what a caller's own scoped grants must cover for it to add or remove this scoped grant. Call it on
-// the grant's item or scope, or on nil if the grant has neither.
+// TargetOf returns what a scoped grant applies to: either one item, or a stand-in for all the items of a type (see
+// perm.TypeBelow). To add or remove the grant, a caller needs scoped grants of its own that cover the result.
+//
+// Call it on the item or the scope that the grant names, or on nil if the grant names neither.
 func (i *Item) TargetOf(grant perm.ScopedGrant) *perm.Item {
 	switch {
 	case i == nil:

@@ -9,50 +9,52 @@ import (
 	"canopy/internal/store"
 )
 
-// Lineages has the relations above some items, and the grants that one subject's ancestors hold there.
+// Lineages has one subject's lineage for each of several items. An item's lineage is the relations above the item, with
+// the grants that the subject's ancestors have on the item and above it.
 type Lineages struct {
-	ByItem    map[perm.ItemKey]*perm.Lineage
+	ByItem map[perm.ItemKey]*perm.Lineage
+	// Grants and Relations give the whole stored row of each grant and relation in the lineages.
 	Grants    map[perm.GrantKey]*store.Grant
 	Relations map[perm.Relation]store.Relation
-	// Above lists the items, and all their ancestors.
+	// Above lists the items that were asked for and every item above them, each once.
 	Above []perm.ItemKey
 }
 
-// Lineages loads one subject's lineage for each of these items. With no items, it sends no statement.
+// Lineages loads one subject's lineage for each of these items. With no items, it runs no SQL.
 func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []perm.ItemKey) (*Lineages, error) {
-	l := &Lineages{
+	lineages := &Lineages{
 		ByItem:    map[perm.ItemKey]*perm.Lineage{},
 		Grants:    map[perm.GrantKey]*store.Grant{},
 		Relations: map[perm.Relation]store.Relation{},
 	}
 	if len(items) == 0 {
-		return l, nil
+		return lineages, nil
 	}
 	relations, err := s.Store.RelationsAbove(ctx, items)
 	if err != nil {
 		return nil, err
 	}
 	parents := collect.Map(relations, func(r store.Relation) perm.ItemKey { return r.Parent })
-	l.Above = collect.Distinct(slices.Concat(items, parents))
-	grants, err := s.Store.GrantsAmong(ctx, subject.Ancestors, l.Above)
+	lineages.Above = collect.Distinct(slices.Concat(items, parents))
+	grants, err := s.Store.GrantsAmong(ctx, subject.Ancestors, lineages.Above)
 	if err != nil {
 		return nil, err
 	}
 	for _, relation := range relations {
-		l.Relations[relation.Relation] = relation
+		lineages.Relations[relation.Relation] = relation
 	}
 	for i := range grants {
-		l.Grants[grants[i].GrantKey] = &grants[i]
+		lineages.Grants[grants[i].GrantKey] = &grants[i]
 	}
-	whole, err := perm.NewLineage(
+	combined, err := perm.NewLineage(
 		collect.Map(relations, func(r store.Relation) perm.Relation { return r.Relation }),
 		collect.Map(grants, func(g store.Grant) perm.Grant { return g.Grant }),
 		subject.At)
 	if err != nil {
 		return nil, err
 	}
-	for i, part := range whole.Split(items) {
-		l.ByItem[items[i]] = part
+	for i, lineage := range combined.Split(items) {
+		lineages.ByItem[items[i]] = lineage
 	}
-	return l, nil
+	return lineages, nil
 }

@@ -17,11 +17,12 @@ func (s *Session) HasPrivilege(ctx context.Context, privilege perm.Privilege) (b
 	return err == nil && s.User.HasPrivilege(privilege, holders), err
 }
 
-// RequirePrivilege refuses a caller who lacks a privilege. The deed completes "you need the privilege to".
-func (s *Session) RequirePrivilege(ctx context.Context, privilege perm.Privilege, deed string) error {
-	isHeld, err := s.HasPrivilege(ctx, privilege)
-	if err == nil && !isHeld {
-		return privilege.Refusal(deed)
+// RequirePrivilege refuses a caller who lacks a privilege. The error says what the privilege is needed for: attempt is a
+// phrase such as "create a group".
+func (s *Session) RequirePrivilege(ctx context.Context, privilege perm.Privilege, attempt string) error {
+	hasPrivilege, err := s.HasPrivilege(ctx, privilege)
+	if err == nil && !hasPrivilege {
+		return privilege.Refusal(attempt)
 	}
 	return err
 }

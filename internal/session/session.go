@@ -16,32 +16,36 @@ import (
 	"canopy/internal/store"
 )
 
-// Session is one caller at one reading of the clock. It lasts for one query, one run of a mutation, one payload or one
-// event, so that nothing it remembers outlives a revocation.
+// Session is one caller at one reading of the clock. It lasts for one query, one run of a mutation, the reading of one
+// mutation's payload, or one event of a subscription. So a right that is revoked is never served from its memory later.
 type Session struct {
 	// Store is the snapshot or the transaction that all the session's statements use.
 	Store  *store.Queries
 	Limits *limits.Limits
 	Caller Caller
 	Now    instant.Time
-	// User is the caller. For the anonymous caller it is the group everyone.
+	// User is the caller, with its ancestors. For the anonymous caller it is the built-in group `everyone`.
 	User *perm.Subject
 	// Sender is the token's user when X-Canopy-User names somebody else as the caller. Otherwise it is nil.
 	Sender *perm.Subject
-	// Viewer is whose permissions on items count: the user's or, under the team header, the team's.
-	// It is nil if the header names a team that the user is not in; CheckTeam refuses that.
+	// Viewer is the subject whose permissions on items count: User, or the team that the X-Canopy-Team header names. It
+	// is nil if the user is not in that team; CheckTeam refuses such a request.
 	Viewer *perm.Subject
-	// AutoJoinVersion rises with each change to the auto-join rules. It is zero until there have been any.
+	// AutoJoinVersion rises with each change to the auto-join rules. It is zero if no rule has ever been set.
 	AutoJoinVersion int64
-	// Questions, unless nil, are answered by the statement that loads the caller. Answers is then set.
+	// Questions is set, before Load, only for an AuthZEN request. It names the subjects and items for which the request
+	// will check named actions.
 	Questions store.Questions
-	Answers   *store.Answers
-	// AllowsNewUser makes Load treat an unknown user as a new one, without storing it. Under X-Canopy-User it always does.
+	// Answers has the data that those checks need. Load fetches it with the caller. It is nil for any other request.
+	Answers *store.Answers
+	// AllowsNewUser makes Load treat a user who is not stored as if it had just been created, and not fail with
+	// ErrUnknownUser. Nothing is written. Load always does so for a user whom X-Canopy-User names.
 	AllowsNewUser bool
-	// BeforeLookup is set in a mutation. It locks what is about to be looked up, so that it cannot change meanwhile.
+	// BeforeLookup is set only in a mutation. It takes database locks on the items and groups that are about to be
+	// looked up, so that they cannot change before the mutation ends.
 	BeforeLookup func(context.Context, store.Locks) error
 
-	// preloaded has the items that came with the caller, by id. A missing item is nil.
+	// preloaded has the items that Load fetched together with the caller, by id. A missing item is nil.
 	preloaded   map[string]*store.Item
 	groupAccess Lazy[*perm.GroupAccess]
 }
@@ -49,14 +53,15 @@ type Session struct {
 // ErrUnknownUser says that the token's user has not been created yet, or has been deleted.
 var ErrUnknownUser = fault.Unauthenticated.New("the token's user no longer exists")
 
-// Load fills in the user and the viewer of a session that has its store, limits, caller and time.
-// The same statement fetches these items, so that asking for them costs nothing more.
+// Load sets User and Viewer. Store, Limits, Caller and Now must be set first. The statement that loads the viewer also
+// fetches the items with these ids, so that looking them up later needs no statement; see Preloaded.
 func (s *Session) Load(ctx context.Context, itemIDs []string) error {
-	withUser := itemIDs
+	// An item's row carries the rights of the subject that it is loaded for. If a team is named, loadTeam loads the items.
+	itemIDsForUser := itemIDs
 	if s.Caller.TeamID != "" {
-		withUser = nil
+		itemIDsForUser = nil
 	}
-	loaded, err := s.loadUser(ctx, withUser)
+	loaded, err := s.loadUser(ctx, itemIDsForUser)
 	switch {
 	case err != nil:
 		return err
@@ -73,13 +78,14 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 		return s.loadTeam(ctx, itemIDs)
 	}
 	s.Viewer = s.User
-	s.preload(itemIDs, loaded.Items)
+	s.rememberPreloaded(itemIDs, loaded.Items)
 	return nil
 }
 
+// loadUser loads the caller in the way that the request calls for. The result's Subject is nil if the user is unknown.
 func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
 	if s.Questions != nil {
-		return s.loadWithAnswers(ctx)
+		return s.loadCallerWithActionFacts(ctx)
 	}
 	if s.Caller.SenderID != "" {
 		return s.loadActedFor(ctx, itemIDs)
@@ -91,7 +97,8 @@ func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedC
 	return loaded, err
 }
 
-// loadTeam makes the team the viewer, if the user is a live member of it.
+// loadTeam sets Viewer to the team that the caller names. It leaves Viewer nil, with no error, if there is no such team,
+// or if the user has no unexpired membership of it.
 func (s *Session) loadTeam(ctx context.Context, itemIDs []string) error {
 	loaded, err := s.Store.LoadCaller(ctx, s.Caller.TeamID, itemIDs, s.Now)
 	team := loaded.Subject
@@ -102,20 +109,22 @@ func (s *Session) loadTeam(ctx context.Context, itemIDs []string) error {
 	if err != nil || !membership.IsLive(s.Now) {
 		return err
 	}
-	// A user who has entered an item alone or with another team gets no second attempt through this team.
-	spent, err := s.Store.EnteredElsewhere(ctx, team.Key, s.User.Key)
+	// A user who has entered a timed item alone or with another team gets no second attempt through this team. So the
+	// PARTICIPANTS groups of such items are taken out of the team's ancestors.
+	enteredElsewhere, err := s.Store.EnteredElsewhere(ctx, team.Key, s.User.Key)
 	if err != nil {
 		return err
 	}
-	team.Ancestors = slices.DeleteFunc(team.Ancestors, func(key perm.GroupKey) bool { return slices.Contains(spent, key) })
-	if len(spent) == 0 {
-		s.preload(itemIDs, loaded.Items)
+	team.Ancestors = slices.DeleteFunc(team.Ancestors, func(key perm.GroupKey) bool { return slices.Contains(enteredElsewhere, key) })
+	// The items were loaded with the rights of all the team's ancestors, so they are of no use if any was taken out.
+	if len(enteredElsewhere) == 0 {
+		s.rememberPreloaded(itemIDs, loaded.Items)
 	}
 	s.Viewer = team
 	return nil
 }
 
-func (s *Session) preload(ids []string, found []store.Item) {
+func (s *Session) rememberPreloaded(ids []string, found []store.Item) {
 	if len(ids) == 0 {
 		return
 	}
@@ -128,10 +137,11 @@ func (s *Session) preload(ids []string, found []store.Item) {
 	}
 }
 
-// Preloaded returns the items that were asked for with the caller, by id. A missing item is nil.
+// Preloaded returns the items that Load fetched together with the caller, by id. They may be hidden. A missing item is
+// nil.
 func (s *Session) Preloaded() map[string]*store.Item { return s.preloaded }
 
-// CheckTeam refuses a caller that names a team that it is not in.
+// CheckTeam refuses a caller who is not a member of the team that the X-Canopy-Team header names.
 func (s *Session) CheckTeam() error {
 	if s.Viewer == nil {
 		return fault.Forbidden.New("you are not a member of team %q", s.Caller.TeamID)
@@ -139,7 +149,8 @@ func (s *Session) CheckTeam() error {
 	return nil
 }
 
-// Reload loads the same caller again, at the same instant, to see what has been written since.
+// Reload returns a new session for the same caller and instant, which reads through q. It sees what has been written
+// since this session was loaded. The item ids are passed on to Load.
 func (s *Session) Reload(ctx context.Context, q *store.Queries, itemIDs ...string) (*Session, error) {
 	fresh := &Session{Store: q, Limits: s.Limits, Caller: s.Caller, Now: s.Now}
 	if err := fresh.Load(ctx, itemIDs); err != nil {
@@ -151,14 +162,16 @@ func (s *Session) Reload(ctx context.Context, q *store.Queries, itemIDs ...strin
 	return fresh, fresh.CheckTeam()
 }
 
-func (s *Session) beforeLookup(ctx context.Context, locks store.Locks) error {
+// lockBeforeLookup takes these database locks in a mutation, and does nothing in a read.
+func (s *Session) lockBeforeLookup(ctx context.Context, locks store.Locks) error {
 	if s.BeforeLookup == nil {
 		return nil
 	}
 	return s.BeforeLookup(ctx, locks)
 }
 
-// GroupAccess returns which groups the caller sees and manages. A request that only reads items never needs it.
+// GroupAccess returns which groups the caller sees and manages. It is loaded on first use, because a request that only
+// reads items never needs it.
 func (s *Session) GroupAccess(ctx context.Context) (*perm.GroupAccess, error) {
 	return s.groupAccess.Get(func() (*perm.GroupAccess, error) {
 		if s.User.IsAnonymous {

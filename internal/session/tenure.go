@@ -10,18 +10,20 @@ import (
 	"canopy/internal/store"
 )
 
-// These lookups say for how long the caller holds its rights. They cost no statement unless some of those rights end.
+// These lookups say when the caller's rights expire. A caller may not give a right that outlasts its own.
+// Beyond the caller's group access, they load nothing unless some of the rights do expire.
 
-// TenuresOn returns for how long the viewer holds its rights on items that were loaded for it.
+// TenuresOn returns, by item, when the viewer's rights on the item expire. The rows must have been loaded for the
+// viewer. An item on which no right expires is left out, and the zero value says just that.
 func (s *Session) TenuresOn(ctx context.Context, items ...*store.Item) (map[perm.ItemKey]perm.Tenure, error) {
-	ending := collect.KeysWhere(items, func(i *store.Item) perm.ItemKey { return i.Key }, func(i *store.Item) bool {
+	withExpiringGrants := collect.KeysWhere(items, func(i *store.Item) perm.ItemKey { return i.Key }, func(i *store.Item) bool {
 		return i.Held.FirstEnd != instant.Never && !s.Viewer.IsAdmin()
 	})
-	lineages, err := s.Lineages(ctx, s.Viewer, ending)
+	lineages, err := s.Lineages(ctx, s.Viewer, withExpiringGrants)
 	if err != nil {
 		return nil, err
 	}
-	tenures := make(map[perm.ItemKey]perm.Tenure, len(ending))
+	tenures := make(map[perm.ItemKey]perm.Tenure, len(withExpiringGrants))
 	for item, lineage := range lineages.ByItem {
 		tenures[item] = lineage.Tenure(item, s.Now)
 	}
@@ -34,13 +36,16 @@ func (s *Session) TenureOn(ctx context.Context, item *Item) (perm.Tenure, error)
 	return tenures[item.Key], err
 }
 
-// EndOfManaging returns when the caller loses the first of these rights over a group, all of which it holds now.
+// EndOfManaging returns the instant at which the caller stops having all the needed rights over a group, or
+// instant.Never. The caller must have those rights now.
 func (s *Session) EndOfManaging(ctx context.Context, group *store.Group, needed perm.Management) (instant.Time, error) {
-	tenures, err := s.tenuresOver(ctx, group.Key)
-	return perm.GroupTenure(tenures[group.Key]).EndOf(needed), err
+	managerRows, err := s.managerRowsOver(ctx, group.Key)
+	return perm.GroupTenure(managerRows[group.Key]).EndOf(needed), err
 }
 
-func (s *Session) tenuresOver(ctx context.Context, groups ...perm.GroupKey) (map[perm.GroupKey][]perm.ManagerRow, error) {
+// managerRowsOver returns, by group, the manager records through which the caller manages the group. It returns nil if
+// none of the caller's manager records expires.
+func (s *Session) managerRowsOver(ctx context.Context, groups ...perm.GroupKey) (map[perm.GroupKey][]perm.ManagerRow, error) {
 	access, err := s.GroupAccess(ctx)
 	if err != nil || !access.HasEndingRows {
 		return nil, err
@@ -48,11 +53,12 @@ func (s *Session) tenuresOver(ctx context.Context, groups ...perm.GroupKey) (map
 	return s.Store.GroupTenures(ctx, s.User, groups)
 }
 
-// LastingUser returns the caller without its scoped grants and stewardships that end.
+// LastingUser returns a copy of User that lacks the scoped grants that will expire, and that is a steward only of the
+// workspaces where that role never expires.
 func (s *Session) LastingUser(ctx context.Context) (*perm.Subject, error) {
-	tenures, err := s.tenuresOver(ctx, s.User.Stewarded...)
-	stewarded := slices.DeleteFunc(slices.Clone(s.User.Stewarded), func(workspace perm.GroupKey) bool {
-		return perm.GroupTenure(tenures[workspace]).EndOf(perm.Management{CanManage: perm.StewardLevel}) != instant.Never
+	managerRows, err := s.managerRowsOver(ctx, s.User.Stewarded...)
+	permanentlyStewarded := slices.DeleteFunc(slices.Clone(s.User.Stewarded), func(workspace perm.GroupKey) bool {
+		return perm.GroupTenure(managerRows[workspace]).EndOf(perm.Management{CanManage: perm.StewardLevel}) != instant.Never
 	})
-	return s.User.Lasting(stewarded), err
+	return s.User.Lasting(permanentlyStewarded), err
 }

@@ -9,14 +9,35 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// WayIn is a grant, scoped grant or relation that gives access to an item. RefusalsToCutOff says if it may be removed.
+// WayIn is a grant, scoped grant or relation that gives access to an item, described for RefusalsToCutOff.
 type WayIn struct {
 	facts perm.WayIn
-	// inFeeds is the name under which a feed would list the row.
-	inFeeds feedRow
+	name  recordName
 }
 
-type feedRow struct{ kind, key string }
+// recordName is how a feed's list of its records names one of them.
+type recordName struct {
+	// kind is the record's kind in a world file, such as "grant".
+	kind string
+	// key is a JSON list of the fields that identify the record, such as ["course","chapter-1"] for a relation.
+	key string
+}
+
+// The next three functions give a key's fields in the order in which package record declares them.
+
+func grantRecordName(groupID, itemID, sourceID string, origin perm.Origin) recordName {
+	return recordName{kind: "grant", key: record.SpellKey(groupID, itemID, sourceID, string(origin))}
+}
+
+func relationRecordName(parentID, childID string) recordName {
+	return recordName{kind: "relation", key: record.SpellKey(parentID, childID)}
+}
+
+// scopedGrantRecordName is only for a scoped grant on a single item.
+func scopedGrantRecordName(groupID string, action perm.Action, itemID string) recordName {
+	const noItemType, noScope = "", ""
+	return recordName{kind: "scopedGrant", key: record.SpellKey(groupID, string(action), itemID, noItemType, noScope)}
+}
 
 // GrantAsWayIn describes a grant on an item.
 func (s *Session) GrantAsWayIn(item *store.Item, grant *store.Grant) WayIn {
@@ -25,38 +46,38 @@ func (s *Session) GrantAsWayIn(item *store.Item, grant *store.Grant) WayIn {
 			GivesOwnership:    grant.IsOwner && !grant.HasEnded(s.Now),
 			IsForParticipants: grant.GrantKey == perm.ParticipantsGrant(item.Participants, item.Key).GrantKey,
 		},
-		inFeeds: feedRow{"grant", record.SpellKey(grant.GroupID, item.ID, grant.SourceID, string(grant.Origin))},
+		name: grantRecordName(grant.GroupID, item.ID, grant.SourceID, grant.Origin),
 	}
 }
 
-// RelationAsWayIn describes a relation to an item.
+// RelationAsWayIn describes a relation as a way in to its child.
 func RelationAsWayIn(relation *store.NamedRelation) WayIn {
-	return WayIn{inFeeds: feedRow{"relation", record.SpellKey(relation.ParentID, relation.ChildID)}}
+	return WayIn{name: relationRecordName(relation.ParentID, relation.ChildID)}
 }
 
 // ScopedGrantAsWayIn describes a scoped grant on an item.
 func ScopedGrantAsWayIn(item *store.Item, grant *store.ScopedGrant) WayIn {
-	return WayIn{inFeeds: feedRow{"scopedGrant", record.SpellKey(grant.GroupID, string(grant.Action), item.ID, "", "")}}
+	return WayIn{name: scopedGrantRecordName(grant.GroupID, grant.Action, item.ID)}
 }
 
-// RefusalsToCutOff returns, for each way in to an item that the caller owns, why the caller may not cut it off.
-// The refusal is nil where it may.
+// RefusalsToCutOff returns, for each way in, the reason why the caller may not remove it, or nil if the caller may. One
+// reason is that a feed maintains the record. The ways in must lead to items that the caller owns.
 func (s *Session) RefusalsToCutOff(ctx context.Context, ways []WayIn) (refusals []error, err error) {
-	keys := make([]string, len(ways))
+	recordKeys := make([]string, len(ways))
 	for i, way := range ways {
-		keys[i] = way.inFeeds.key
+		recordKeys[i] = way.name.key
 	}
-	entries, err := bulk.FeedsListing(ctx, s.Store, keys)
+	entries, err := bulk.FeedsListing(ctx, s.Store, recordKeys)
 	if err != nil {
 		return nil, err
 	}
-	feeds := map[feedRow]string{}
+	feedByRecord := map[recordName]string{}
 	for _, entry := range entries {
-		feeds[feedRow{string(entry.Lists), string(entry.Key)}] = string(entry.Feed)
+		feedByRecord[recordName{kind: string(entry.Lists), key: string(entry.Key)}] = string(entry.Feed)
 	}
 	refusals = make([]error, len(ways))
 	for i, way := range ways {
-		way.facts.Feed = feeds[way.inFeeds]
+		way.facts.Feed = feedByRecord[way.name]
 		refusals[i] = s.User.RequireCuttingOff(way.facts)
 	}
 	return refusals, nil

@@ -7,17 +7,17 @@ import (
 	"canopy/internal/store"
 )
 
-// GrantEnds has the two groups and the item that a grant ties together. Each may be hidden, and is nil if it is missing.
+// GrantEnds has the two groups and the item that a grant refers to. Each may be hidden, and is nil if it is missing.
 type GrantEnds struct {
 	Source, Receiver *Group
 	Item             *Item
 }
 
 // FindGrantEnds returns a grant's source, receiver and item, as FindGroup and FindItem would, but in one round trip.
-func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemID string) (ends GrantEnds, err error) {
+func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemID string) (parts GrantEnds, err error) {
 	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
-	if err := s.beforeLookup(ctx, locks); err != nil {
-		return ends, err
+	if err := s.lockBeforeLookup(ctx, locks); err != nil {
+		return parts, err
 	}
 	var access *perm.GroupAccess
 	var source, receiver *store.Group
@@ -43,14 +43,14 @@ func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemI
 		},
 	)
 	if err != nil {
-		return ends, err
+		return parts, err
 	}
 	if receiverID == sourceID {
 		receiver = source
 	}
-	ends.Source, ends.Receiver = newGroup(source, access), newGroup(receiver, access)
+	parts.Source, parts.Receiver = newGroup(source, access), newGroup(receiver, access)
 	if len(items) > 0 {
-		ends.Item = &Item{&items[0], s.Evaluate(&items[0])}
+		parts.Item = &Item{&items[0], s.Evaluate(&items[0])}
 	}
-	return ends, nil
+	return parts, nil
 }

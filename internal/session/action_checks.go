@@ -1,0 +1,22 @@
+package session
+
+import (
+	"context"
+
+	"canopy/internal/store"
+)
+
+// loadCallerWithActionFacts loads the subjects and items whose named actions will be checked, and returns the caller.
+// It adds the caller to those subjects, so that one statement loads everything. Only a caller for whom a sender acts is
+// loaded separately, because the sender must be checked.
+func (s *Session) loadCallerWithActionFacts(ctx context.Context) (_ store.LoadedCaller, err error) {
+	const noItem = ""
+	s.Questions.Add(s.Caller.UserID, noItem)
+	if s.Answers, err = s.Store.Answer(ctx, s.Questions, s.Now); err != nil {
+		return store.LoadedCaller{}, err
+	}
+	if s.Caller.SenderID != "" {
+		return s.loadActedFor(ctx, nil)
+	}
+	return s.Answers.Caller(s.Caller.UserID), nil
+}

@@ -55,7 +55,7 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 			return nil
 		}
 		isAnswered = true
-		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), intentOf(operation))
+		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), requestHintsOf(operation))
 		if err != nil {
 			graphql.AddError(ctx, err)
 			return &graphql.Response{}

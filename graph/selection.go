@@ -15,39 +15,39 @@ import (
 
 // The functions here look at which fields a request selects, so that work can be skipped or combined.
 
-// intentOf looks at an operation's root fields before they run, and tells the service what to prepare. The items that
-// they name by id are then loaded with the caller, in one statement. If the query needs nothing but that statement, it
-// is a plain check, and runs without a transaction.
-func intentOf(operation *graphql.OperationContext) service.Intent {
+// requestHintsOf looks at an operation's root fields before they run, and tells the service what to prepare. The items
+// that they name by id are then loaded with the caller, in one statement. A query that needs nothing but that statement
+// can run without a transaction.
+func requestHintsOf(operation *graphql.OperationContext) service.Intent {
 	if operation.Operation.Operation == ast.Mutation {
 		return service.Intent{IsMutation: true}
 	}
-	intent := service.Intent{MayUseStandby: true, IsPlainCheck: true}
+	hints := service.Intent{MayUseStandby: true, IsPlainCheck: true}
 	for _, field := range graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query"}) {
 		switch field.Name {
 		case "__typename", "__schema", "__type":
 		case "item":
 			id, err := graphql.UnmarshalID(field.ArgumentMap(operation.Variables)["id"])
 			if err == nil {
-				intent.ItemIDs = append(intent.ItemIDs, id)
+				hints.ItemIDs = append(hints.ItemIDs, id)
 			}
-			intent.IsPlainCheck = intent.IsPlainCheck && err == nil && selectsOnlyItemRowFields(operation, field)
+			hints.IsPlainCheck = hints.IsPlainCheck && err == nil && selectsOnlyItemRowFields(operation, field)
 		case "node":
 			nodeID, _ := field.ArgumentMap(operation.Variables)["nodeId"].(string)
 			if name := query.ParseNodeID(nodeID); name.Type == query.ItemNode {
-				intent.ItemIDs = append(intent.ItemIDs, name.ID)
+				hints.ItemIDs = append(hints.ItemIDs, name.ID)
 			}
-			intent.IsPlainCheck = false
+			hints.IsPlainCheck = false
 		case "_entities":
 			ids := itemIDsInRepresentations(field.ArgumentMap(operation.Variables)["representations"])
-			intent.ItemIDs, intent.IsPlainCheck = append(intent.ItemIDs, ids...), false
+			hints.ItemIDs, hints.IsPlainCheck = append(hints.ItemIDs, ids...), false
 		case "auditLog":
-			intent.ReadsAuditLog, intent.IsPlainCheck = true, false
+			hints.ReadsAuditLog, hints.IsPlainCheck = true, false
 		default:
-			intent.IsPlainCheck = false
+			hints.IsPlainCheck = false
 		}
 	}
-	return intent
+	return hints
 }
 
 // itemRowFields are the fields of Item, and of the objects within it, that can be answered from the item's row with no

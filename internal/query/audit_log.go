@@ -33,7 +33,7 @@ type AuditFilter = store.AuditSearch
 // AuditLog lists the audit entries that the caller may read. An admin reads all of them. A manager reads an entry about
 // a group that it manages, if the rest of the API would show it the facts in that entry. Anyone else gets an empty list.
 //
-// The request must have begun with service.Intent.ReadsAuditLog, or the newest entries are missed.
+// The request must have begun with the hint ReadsAuditLog (see package service), or the newest entries are missed.
 func (r *Reader) AuditLog(
 	ctx context.Context, filter AuditFilter, newestFirst bool, args PageArgs,
 ) (*Page[*AuditEntry], error) {

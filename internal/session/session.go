@@ -85,7 +85,7 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 // loadUser loads the caller in the way that the request calls for. The result's Subject is nil if the user is unknown.
 func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
 	if s.Questions != nil {
-		return s.loadCallerWithActionFacts(ctx)
+		return s.loadCallerWithDecisionFacts(ctx)
 	}
 	if s.Caller.SenderID != "" {
 		return s.loadActedFor(ctx, itemIDs)

@@ -6,10 +6,10 @@ import (
 	"canopy/internal/store"
 )
 
-// loadCallerWithActionFacts loads the subjects and items whose named actions will be checked, and returns the caller.
+// loadCallerWithDecisionFacts loads the subjects and items whose named actions will be checked, and returns the caller.
 // It adds the caller to those subjects, so that one statement loads everything. Only a caller for whom a sender acts is
 // loaded separately, because the sender must be checked.
-func (s *Session) loadCallerWithActionFacts(ctx context.Context) (_ store.LoadedCaller, err error) {
+func (s *Session) loadCallerWithDecisionFacts(ctx context.Context) (_ store.LoadedCaller, err error) {
 	const noItem = ""
 	s.Questions.Add(s.Caller.UserID, noItem)
 	if s.Answers, err = s.Store.Answer(ctx, s.Questions, s.Now); err != nil {

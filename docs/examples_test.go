@@ -84,7 +84,7 @@ func run(t *testing.T, api *apitest.API, query string) apitest.Reply {
 	if who[1] == "nobody" {
 		who[1] = ""
 	}
-	client := api.As(who[1]).InTeam(who[2]).For(who[3])
+	client := api.As(who[1]).InTeam(who[2]).ActingFor(who[3])
 	if strings.Contains(query, "\nsubscription") {
 		return client.Subscribe(query).Next()
 	}

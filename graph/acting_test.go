@@ -89,8 +89,8 @@ func TestNoClaimIsExaminedForAUserThatIsActedFor(t *testing.T) {
 	assert.Equal(t, "class team chess", valuesIn(withRole("pupil", "player").Query(query)))
 	api.Clock.Advance(time.Minute)
 	before := api.Export()
-	assert.Equal(t, "class team chess", valuesIn(withRole("app", "staff").For("pupil").Query(query)))
-	assert.Equal(t, "teacher", valuesIn(withRole("app", "staff").For("teacher").Query(`{ viewer { name } }`)))
+	assert.Equal(t, "class team chess", valuesIn(withRole("app", "staff").ActingFor("pupil").Query(query)))
+	assert.Equal(t, "teacher", valuesIn(withRole("app", "staff").ActingFor("teacher").Query(`{ viewer { name } }`)))
 	assert.Equal(t, before, api.Export())
 }
 
@@ -111,7 +111,7 @@ func TestAnUnknownUserIsAnsweredAsANewOne(t *testing.T) {
 	for _, query := range queries {
 		// A user who does not exist is in no list of groups.
 		if !strings.HasPrefix(query, "{ groups") && !strings.Contains(query, "holders") {
-			assert.JSONEq(t, known.As("new").Send(query).Body, unknown.As("app").For("new").Send(query).Body, query)
+			assert.JSONEq(t, known.As("new").Send(query).Body, unknown.As("app").ActingFor("new").Send(query).Body, query)
 		}
 	}
 	require.Equal(t, before, unknown.Export())
@@ -124,7 +124,7 @@ func TestAnUnknownUserIsAnsweredAsANewOne(t *testing.T) {
 func TestASubscriptionFollowsAnUnknownUserOnceItExists(t *testing.T) {
 	t.Parallel()
 	api := actingAPI(t, "")
-	stream := watchViews(api.As("app").For("new"), "course")
+	stream := watchViews(api.As("app").ActingFor("new"), "course")
 	assert.Equal(t, "course", valuesIn(stream.Next().Data.Get("permissionsChanged.hiddenItemIds")))
 	api.As(apitest.Admin).Do("addMember", sketchedFields("groupId=class memberId=new newUserName=New"))
 	assert.Equal(t, "course", stream.Next().Data.Get("permissionsChanged.items.0.id").String())

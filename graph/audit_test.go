@@ -201,7 +201,7 @@ func TestUpkeepForgetsEntriesPastTheirRetention(t *testing.T) {
 	forADay, admin := apitest.NewWith(t, options), forEver.As(apitest.Admin)
 	log := followLog(admin)
 	keptBy := func(api *apitest.API, after time.Duration) string {
-		api.Clock.Set(apitest.Start.Add(after))
+		api.Clock.Set(apitest.StartTime.Add(after))
 		require.NoError(t, api.Service.Upkeep(t.Context()))
 		return valuesIn(admin.Query(`{ auditLog { nodes { action } } }`))
 	}

@@ -33,10 +33,10 @@ func TestATreeTakesAFewStatements(t *testing.T) {
 	tree := strings.Repeat(node+"children { totalCount nodes { ", 3) + node + strings.Repeat("} } ", 3)
 	readTree := func() { assert.Equal(t, 1111, strings.Count(pupil.Item("n0", tree).Raw, `"SOLUTION"`)) }
 
-	alone := api.Statements(readTree)
+	alone := api.CountStatements(readTree)
 	assert.LessOrEqual(t, alone, 6)
-	assert.Equal(t, 1, api.Statements(func() { pupil.Item("n1110", node) }))
-	assert.Equal(t, 1, api.Statements(func() { api.As("").Item("n1110", node) }))
+	assert.Equal(t, 1, api.CountStatements(func() { pupil.Item("n1110", node) }))
+	assert.Equal(t, 1, api.CountStatements(func() { api.As("").Item("n1110", node) }))
 
 	const readers = 8
 	before := publishedStatements(t, api)
@@ -154,7 +154,7 @@ func (n nestedFields) measure(api *apitest.API, grantInputs string) map[string]i
 		client := api.As(caller)
 		client.Query(`{ viewer { id } }`) // has the token's claims examined
 		count := func(root *ast.Definition, operation string) int {
-			return api.Statements(func() { n.noteFilled(root, client.Query(operation)) })
+			return api.CountStatements(func() { n.noteFilled(root, client.Query(operation)) })
 		}
 		for list, of := range map[string]string{"items": "Item", "groups": "Group"} {
 			for _, field := range n.schema.Types[of].Fields {

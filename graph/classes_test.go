@@ -178,7 +178,7 @@ func TestRacingJoinsNeverPassMaxMembers(t *testing.T) {
 		world += fmt.Sprintf("USER u%d\ninvitation class u%[1]d\n", n)
 	}
 	api := sketch(t, world)
-	servers := []*apitest.API{api, api.Peer()}
+	servers := []*apitest.API{api, api.StartSecondServer()}
 	var joins []func()
 	for n := range 16 {
 		server, user := servers[n/4%2], fmt.Sprint("u", n)

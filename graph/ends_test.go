@@ -252,7 +252,7 @@ func TestSubscribersHearOfEveryKindOfEnd(t *testing.T) {
 func TestApplyAndTheAuditLogCarryEnds(t *testing.T) {
 	t.Parallel()
 	api := sketch(t, endsWorld)
-	end := apitest.Start.Add(time.Hour)
+	end := apitest.StartTime.Add(time.Hour)
 	log := followLog(api.As(apitest.Admin))
 	api.As(apitest.Admin).Do("apply", apitest.V{
 		"feed":     "staffing",

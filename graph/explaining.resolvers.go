@@ -29,7 +29,7 @@ func (r *impactResolver) Changes(ctx context.Context, obj *command.Impact, first
 
 func (r *itemResolver) Explanation(ctx context.Context, obj *query.Item, groupID *string, at *instant.Time) (*query.Explanation, error) {
 	group := query.InspectArgs{GroupID: optional.OrZero(groupID), At: optional.OrZero(at)}
-	return explanationsLoader.Load(ctx, obj, query.ExplainArgs{InspectArgs: group, IsOther: groupID != nil})
+	return explanationsLoader.Load(ctx, obj, query.ExplainArgs{InspectArgs: group, HasGroupID: groupID != nil})
 }
 
 func (r *itemResolver) Holders(ctx context.Context, obj *query.Item, filter *query.HolderFilter, first int, after *string) (*model.GroupConnection, error) {

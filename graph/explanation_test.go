@@ -100,7 +100,7 @@ func TestImpactCostsNothingUnlessItIsSelected(t *testing.T) {
 	cost := func(selection string) int {
 		key := "groupId=class sourceGroupId=class itemId=course"
 		defer api.As("teacher").Do("revokeGrant", sketchedFields(key))
-		return api.Statements(func() { api.As("teacher").Do("setGrant", sketchedFields(key+" canView=CONTENT"), selection) })
+		return api.CountStatements(func() { api.As("teacher").Do("setGrant", sketchedFields(key+" canView=CONTENT"), selection) })
 	}
 	bare := cost("__typename")
 	assert.Equal(t, bare, cost("impact @skip(if: true) { totalCount }"))

@@ -186,7 +186,7 @@ func TestJoiningByClaims(t *testing.T) {
 	oldestWithout, with, unusedWith, without := token("newcomer", nil), token("newcomer", apitest.V{"role": "pupil"}),
 		token("newcomer", apitest.V{"role": "pupil"}), token("newcomer", nil)
 	assert.Equal(t, "CONTENT", with.CanView("course"))
-	assert.Equal(t, 1, api.Statements(func() { with.CanView("course") }), "claims are examined once")
+	assert.Equal(t, 1, api.CountStatements(func() { with.CanView("course") }), "claims are examined once")
 	assert.Equal(t, "CONTENT", oldestWithout.CanView("course"))
 	assert.Equal(t, "NONE", without.CanView("course"))
 	assert.Equal(t, "NONE", with.CanView("course"))
@@ -196,7 +196,7 @@ func TestJoiningByClaims(t *testing.T) {
 	again := token("newcomer", apitest.V{"role": "pupil"})
 	assert.Equal(t, "CONTENT", again.CanView("course"))
 	admin.Do("removeMember", apitest.V{"groupId": "class", "memberId": "newcomer"})
-	onPeer := api.Peer().As("")
+	onPeer := api.StartSecondServer().As("")
 	onPeer.Token = again.Token
 	assert.Equal(t, "NONE", onPeer.CanView("course"))
 	assert.Equal(t, "NONE", again.CanView("course"))

@@ -89,7 +89,7 @@ func TestEveryListIsPaged(t *testing.T) {
 				if owner != "" {
 					field, path = "owner: "+owner+" { "+field+" }", "owner."+list
 				}
-				reply := api.In(t).As("teacher").Send("{" + field + "}")
+				reply := api.InSubtest(t).As("teacher").Send("{" + field + "}")
 				reply.Data = reply.Data.Get(path)
 				return reply
 			}
@@ -116,7 +116,7 @@ func TestEveryListIsPaged(t *testing.T) {
 	}
 
 	t.Run("forged cursors", func(t *testing.T) {
-		teacher := api.In(t).As("teacher")
+		teacher := api.InSubtest(t).As("teacher")
 		ofGroups := valuesIn(teacher.Query(`{ groups(first: 1) { pageInfo { endCursor } } }`))
 		for _, forged := range []string{ofGroups, ofGroups[:8], "1", "' OR 1=1 --", "é"} {
 			assert.Equal(t, fault.BadInput, teacher.Send(`query($after: String) { items(after: $after) { nodes { id } } }`, apitest.V{"after": forged}).Code(), forged)
@@ -124,7 +124,7 @@ func TestEveryListIsPaged(t *testing.T) {
 	})
 
 	t.Run("a cursor outlives its row", func(t *testing.T) {
-		play(t, api.In(t), `
+		play(t, api.InSubtest(t), `
 			teacher item top { children(first: 1) { edges { cursor } } } => $cursor
 			teacher unlinkItems parentId=top childId=c2
 			teacher item top { children(after: "$cursor") { nodes { id } } } => c3 c1`)

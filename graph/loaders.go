@@ -20,7 +20,7 @@ var (
 	authorsLoader           = newLoader((*query.Reader).Authors)
 	ownParticipationsLoader = newLoader((*query.Reader).OwnParticipations)
 	entryRulesLoader        = newLoader((*query.Reader).EntryRules)
-	entryStatusesLoader     = newLoader((*query.Reader).Entries)
+	entryStatusesLoader     = newLoader((*query.Reader).EntryStatuses)
 	participationsLoader    = newLoaderWithArgs((*query.Reader).Participations)
 	unlockRulesLoader       = newLoader((*query.Reader).UnlockRules)
 	childrenLoader          = newLoaderWithArgs((*query.Reader).Children)
@@ -50,7 +50,7 @@ var (
 	membersLoader       = newLoaderWithArgs((*query.Reader).Members)
 	managersLoader      = newLoaderWithArgs((*query.Reader).Managers)
 	grantsToLoader      = newLoaderWithArgs((*query.Reader).GrantsTo)
-	invitedUsersLoader  = newLoaderWithArgs((*query.Reader).Invited)
+	invitedUsersLoader  = newLoaderWithArgs((*query.Reader).InvitedUsers)
 	joinRequestsLoader  = newLoaderWithArgs((*query.Reader).JoinRequests)
 	groupMetadataLoader = newLoader((*query.Reader).GroupMetadata)
 	joinCodesLoader     = newLoader((*query.Reader).JoinCodes)
@@ -67,7 +67,7 @@ var (
 // The fields of Participation.
 var (
 	participantsLoader               = newLoader((*query.Reader).Participants)
-	participantAdditionalTimesLoader = newLoader((*query.Reader).ParticipantTimes)
+	participantAdditionalTimesLoader = newLoader((*query.Reader).ParticipantAdditionalTimes)
 )
 
 // The fields of Grant.
@@ -80,22 +80,22 @@ var (
 
 // The fields of ScopedGrant.
 var (
-	scopedGrantReceiversLoader = newLoader((*query.Reader).ScopedReceivers)
-	scopedGrantScopesLoader    = newLoader((*query.Reader).GrantScopes)
-	scopedGrantItemsLoader     = newLoader((*query.Reader).ScopedItems)
+	scopedGrantReceiversLoader = newLoader((*query.Reader).ScopedGrantReceivers)
+	scopedGrantScopesLoader    = newLoader((*query.Reader).ScopedGrantScopes)
+	scopedGrantItemsLoader     = newLoader((*query.Reader).ScopedGrantItems)
 )
 
 // The fields of Annotation.
 var (
 	annotatedItemsLoader    = newLoader((*query.Reader).AnnotatedItems)
 	linkedItemsLoader       = newLoader((*query.Reader).LinkedItems)
-	annotationAuthorsLoader = newLoader((*query.Reader).Annotators)
-	annotationBodiesLoader  = newLoader((*query.Reader).Bodies)
+	annotationAuthorsLoader = newLoader((*query.Reader).AnnotationAuthors)
+	annotationBodiesLoader  = newLoader((*query.Reader).AnnotationBodies)
 )
 
 // The fields of Permissions.
 var (
-	helperGroupsOnItemsLoader = newLoaderWithArgs((*query.Reader).Helpers)
+	helperGroupsOnItemsLoader = newLoaderWithArgs((*query.Reader).HelperGroupsOnItems)
 )
 
 // The fields of PermissionChange.

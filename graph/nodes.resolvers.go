@@ -12,19 +12,19 @@ import (
 )
 
 func (r *grantResolver) ID(ctx context.Context, obj *query.Grant) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }
 
 func (r *grantResolver) NodeID(ctx context.Context, obj *query.Grant) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }
 
 func (r *itemRelationResolver) ID(ctx context.Context, obj *query.ItemRelation) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }
 
 func (r *itemRelationResolver) NodeID(ctx context.Context, obj *query.ItemRelation) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }
 
 func (r *itemTypeResolver) ID(ctx context.Context, obj *store.ItemType) (string, error) {
@@ -40,9 +40,9 @@ func (r *queryResolver) Node(ctx context.Context, nodeID string) (query.Node, er
 }
 
 func (r *scopedGrantResolver) ID(ctx context.Context, obj *query.ScopedGrant) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }
 
 func (r *scopedGrantResolver) NodeID(ctx context.Context, obj *query.ScopedGrant) (string, error) {
-	return cacheID(ctx, obj.Identity()), nil
+	return cacheID(ctx, obj.CacheID()), nil
 }

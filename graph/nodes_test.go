@@ -49,7 +49,7 @@ func TestNodeFetchesWhatTheCallerSees(t *testing.T) {
 	for _, nodeID := range []string{"Item:answers", "Group:staff", "Annotation:1", "Item:none", "Item:", "1", "", "Grant:1"} {
 		assert.Equal(t, "null", node("pupil", nodeID), nodeID)
 	}
-	assert.Equal(t, 1, api.Statements(func() { node("pupil", "Item:1") }))
+	assert.Equal(t, 1, api.CountStatements(func() { node("pupil", "Item:1") }))
 
 	longest := "a:" + strings.Repeat("é", (api.Options.Limits.IDBytes-2)/2)
 	created := api.As("admin").Do("createItem", apitest.V{"id": longest, "type": "Page", "title": "Long"}, "item { nodeId }")
@@ -112,7 +112,7 @@ func TestEntitiesComeInBatchesWithTheCallersRights(t *testing.T) {
 	assert.JSONEq(t, `[null,`+group+`,`+item+`,null,null,`+item+`]`, pupil.Query(entitiesQuery, asked).Get("_entities").Raw)
 
 	cost := func(names ...string) int {
-		return api.Statements(func() { pupil.Query(entitiesQuery, entities(names...)) })
+		return api.CountStatements(func() { pupil.Query(entitiesQuery, entities(names...)) })
 	}
 	assert.Equal(t, 1, cost("Item:1", "Item:2", "Item:answers"))
 	assert.Equal(t, cost("Group:1"), cost("Group:1", "Group:pupil", "Group:everyone", "Item:2"))

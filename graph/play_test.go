@@ -111,7 +111,7 @@ func playedCaller(api *apitest.API, name string) apitest.Client {
 	if user == "anonymous" {
 		user = ""
 	}
-	return api.As(user).For(actedFor).InTeam(team)
+	return api.As(user).ActingFor(actedFor).InTeam(team)
 }
 
 func playedAnswer(reply apitest.Reply) string {
@@ -125,7 +125,7 @@ func playedAnswer(reply apitest.Reply) string {
 func valuesIn(answer gjson.Result) string {
 	if answer.Type != gjson.JSON {
 		if at, err := time.Parse(time.RFC3339Nano, answer.Str); err == nil {
-			offset := strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(at.Sub(apitest.Start).String())
+			offset := strings.NewReplacer("h0m0s", "h", "m0s", "m").Replace(at.Sub(apitest.StartTime).String())
 			return strings.Replace("+"+offset, "+-", "-", 1)
 		}
 		return strings.Trim(answer.Raw, `"`)

@@ -45,7 +45,7 @@ func TestListsAgreeWithFields(t *testing.T) {
 		assert.Subset(t, groupIDs, randomGroups)
 		for _, name := range append([]string{"admin", "anonymous", "u0@t0"}, randomUsers...) {
 			t.Run(name, func(t *testing.T) {
-				caller := playedCaller(w.In(t), name)
+				caller := playedCaller(w.InSubtest(t), name)
 				v := fieldView{
 					w, t, caller,
 					askOneByOne(caller, "item", randomItems, "type title workspace { id } permissions { "+everyRight+" }"),

@@ -51,7 +51,7 @@ func TestAnnotationsScopedGrantsTrailsAndWaysInAgreeWithFields(t *testing.T) {
 		w.refresh()
 		for _, name := range append([]string{"admin", "anonymous", "u0@t0"}, randomUsers...) {
 			t.Run(name, func(t *testing.T) {
-				caller := playedCaller(w.In(t), name)
+				caller := playedCaller(w.InSubtest(t), name)
 				v := fieldView{
 					randomWorld: w, t: t, caller: caller, inspected: w.inspectAll(caller, randomGroups),
 					items: askOneByOne(caller, "item", randomItems, "trail { id } permissions { "+everyRight+" }"),
@@ -118,7 +118,7 @@ func (v fieldView) checkScopedGrants(user string) {
 			"groupId": grant.Get("group").Str, "action": grant.Get("action").Str, "itemId": grant.Get("item").Value(),
 			"itemType": grant.Get("itemType").Value(), "scopeId": grant.Get("scope").Value(),
 		}
-		isRemovable := user != "" && v.In(v.t).As(user).Preview("removeScopedGrant", input).Code() == ""
+		isRemovable := user != "" && v.InSubtest(v.t).As(user).Preview("removeScopedGrant", input).Code() == ""
 		isOwn := user != "" && v.isUnder(user, grant.Get("group").Str)
 		isNamed := isRemovable || v.sees(grant.Get("item").Str+grant.Get("scope").Str, "INFO")
 		if isRemovable || isOwn && (isNamed || !grant.Get("item").Exists()) {

@@ -78,7 +78,9 @@ func (d dice) pick(lists ...[]string) string {
 }
 
 // instant is a whole hour, so that the clock often stands exactly on one.
-func (d dice) instant() time.Time { return apitest.Start.Add(time.Duration(d.IntN(6)-1) * time.Hour) }
+func (d dice) instant() time.Time {
+	return apitest.StartTime.Add(time.Duration(d.IntN(6)-1) * time.Hour)
+}
 
 func (d dice) expiry() any {
 	if d.oneIn(3) {
@@ -201,7 +203,7 @@ func (d dice) grantLines() (lines []string) {
 		add("scopedGrant", apitest.V{"group": d.pick(randomGroups[1:]), "action": d.pick(randomActions)}, target[d.IntN(3)])
 	}
 	add("unlockRule", apitest.V{"item": d.pick(randomItems[1:]), "prerequisite": "i0", "minScore": 50})
-	add("participation", apitest.V{"item": "i4", "participant": d.pick(randomUsers), "startedAt": apitest.Start})
+	add("participation", apitest.V{"item": "i4", "participant": d.pick(randomUsers), "startedAt": apitest.StartTime})
 	return lines
 }
 

@@ -233,7 +233,7 @@ func TestASharedTreeTakesFewStatements(t *testing.T) {
 	const node = "id permissions { canView canEdit } "
 	for _, user := range []string{"keeper", "researcher"} {
 		var tree string
-		statements := api.Statements(func() {
+		statements := api.CountStatements(func() {
 			tree = api.As(user).Item("n", node+strings.Repeat("children { nodes { "+node, 3)+strings.Repeat("} } ", 3)).Raw
 		})
 		assert.Equal(t, 1111, strings.Count(tree, `{"canView":"CONTENT","canEdit":"ALL"}`), user)

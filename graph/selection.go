@@ -18,11 +18,11 @@ import (
 // requestHintsOf looks at an operation's root fields before they run, and tells the service what to prepare. The items
 // that they name by id are then loaded with the caller, in one statement. A query that needs nothing but that statement
 // can run without a transaction.
-func requestHintsOf(operation *graphql.OperationContext) service.Intent {
+func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 	if operation.Operation.Operation == ast.Mutation {
-		return service.Intent{IsMutation: true}
+		return service.RequestHints{IsMutation: true}
 	}
-	hints := service.Intent{MayUseStandby: true, IsPlainCheck: true}
+	hints := service.RequestHints{MayUseStandby: true, NeedsOnlyPreloadedRows: true}
 	for _, field := range graphql.CollectFields(operation, operation.Operation.SelectionSet, []string{"Query"}) {
 		switch field.Name {
 		case "__typename", "__schema", "__type":
@@ -31,20 +31,20 @@ func requestHintsOf(operation *graphql.OperationContext) service.Intent {
 			if err == nil {
 				hints.ItemIDs = append(hints.ItemIDs, id)
 			}
-			hints.IsPlainCheck = hints.IsPlainCheck && err == nil && selectsOnlyItemRowFields(operation, field)
+			hints.NeedsOnlyPreloadedRows = hints.NeedsOnlyPreloadedRows && err == nil && selectsOnlyItemRowFields(operation, field)
 		case "node":
 			nodeID, _ := field.ArgumentMap(operation.Variables)["nodeId"].(string)
 			if name := query.ParseNodeID(nodeID); name.Type == query.ItemNode {
 				hints.ItemIDs = append(hints.ItemIDs, name.ID)
 			}
-			hints.IsPlainCheck = false
+			hints.NeedsOnlyPreloadedRows = false
 		case "_entities":
 			ids := itemIDsInRepresentations(field.ArgumentMap(operation.Variables)["representations"])
-			hints.ItemIDs, hints.IsPlainCheck = append(hints.ItemIDs, ids...), false
+			hints.ItemIDs, hints.NeedsOnlyPreloadedRows = append(hints.ItemIDs, ids...), false
 		case "auditLog":
-			hints.ReadsAuditLog, hints.IsPlainCheck = true, false
+			hints.ReadsAuditLog, hints.NeedsOnlyPreloadedRows = true, false
 		default:
-			hints.IsPlainCheck = false
+			hints.NeedsOnlyPreloadedRows = false
 		}
 	}
 	return hints

@@ -59,7 +59,7 @@ func TestAClaimlessTokenEndsAndOutdatesNothing(t *testing.T) {
 func TestAnUnmarkedClaimlessTokenEndsNothingAroundAnUpgrade(t *testing.T) {
 	t.Parallel()
 	api := apitest.New(t, claimedGroups)
-	_, err := api.Connect().Exec(t.Context(), `UPDATE settings SET unmarked_tokens_until = $1`, apitest.Start.Add(time.Minute))
+	_, err := api.Connect().Exec(t.Context(), `UPDATE settings SET unmarked_tokens_until = $1`, apitest.StartTime.Add(time.Minute))
 	require.NoError(t, err)
 	assert.Equal(t, "staff", annsGroups(annsToken(api, apitest.V{"groups": "staff"})))
 	assert.Equal(t, "staff", annsGroups(annsToken(api, nil)))

@@ -104,7 +104,7 @@ func sketchedValue(name, text string) (value any) {
 		return value
 	}
 	if offset, err := time.ParseDuration(text); err == nil {
-		return apitest.Start.Add(offset)
+		return apitest.StartTime.Add(offset)
 	}
 	if name != "viewSchedule" {
 		return text

@@ -49,6 +49,6 @@ func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
 // fills.
 func (r *Resolver) startSubscription(ctx context.Context, itemIDs []string) (_ <-chan *subscription.PermissionsEvent, err error) {
 	stream := ctx.Value(eventStreamKey{}).(*eventStream)
-	stream.subscription, err = r.service.Watch(ctx, session.CallerFrom(ctx), itemIDs)
+	stream.subscription, err = r.service.Subscribe(ctx, session.CallerFrom(ctx), itemIDs)
 	return stream.events, err
 }

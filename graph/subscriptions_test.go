@@ -48,7 +48,7 @@ func TestASubscriberHearsOfEveryKindOfChangeThroughAnyServer(t *testing.T) {
 		OTHER lab institute
 		sharingPolicy lab read=PRIVATE write=OWNER
 		manager institute pupil MANAGE_ALL`)
-	stream := watchViews(api.Peer().As("pupil"), "course", "unit", "quiz", "missing")
+	stream := watchViews(api.StartSecondServer().As("pupil"), "course", "unit", "quiz", "missing")
 	eventsAfter(t, api, stream, `
 		# the first event                                                            | course CONTENT unit CONTENT missing quiz
 		admin setGrant groupId=class sourceGroupId=class itemId=unit canView=SOLUTION | unit SOLUTION []

@@ -76,7 +76,7 @@ func (s *serveSettings) serve(ctx context.Context, out io.Writer) error {
 			return err
 		}
 		options.Schema, options.IsAdmin, options.Import = graph.Schema(service), service.IsAdmin, service.Import
-		options.MayAct = service.MayAct
+		options.MayAct = service.CheckMayActForUsers
 		options.Ready, options.Statements, options.DatabaseStats = db.Ping, db.Statements, db.Stats
 		options.AuthZEN, options.PublicURL = authzen.New(service, s.limits), s.baseURL(listener.Addr().(*net.TCPAddr))
 		api, err := server.New(options)
@@ -131,7 +131,7 @@ func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*servic
 		}
 	}
 	api, err := service.New(ctx, db, service.Options{
-		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, AroundImport: raiseMemoryLimitForImport,
+		Limits: s.limits, AuditRetention: s.auditRetention, Logger: s.log, OnImportStart: raiseMemoryLimitForImport,
 		RequiresSignIn: !s.anonymousReads,
 	})
 	if err != nil {

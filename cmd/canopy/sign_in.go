@@ -61,7 +61,7 @@ func (s *signInSettings) authConfig(common *commonSettings) (auth.Config, error)
 	if err != nil {
 		return config, err
 	}
-	secret, err := localpg.KeepSecret(filepath.Join(dir, secretFile))
+	secret, err := localpg.ReadOrCreateSecret(filepath.Join(dir, secretFile))
 	if err != nil {
 		return config, fmt.Errorf("keep a JWT secret in the data folder: %w", err)
 	}

@@ -83,9 +83,9 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 	options.Progress = display.show
 	if options.Feed != "" {
 		tuneGarbageCollector(feedMemoryLimit)
-		options.ListedChanges = math.MaxInt
+		options.MaxListedChanges = math.MaxInt
 		if !options.DryRun {
-			options.ListedChanges = maxPrintedChanges
+			options.MaxListedChanges = maxPrintedChanges
 		}
 	}
 	summary, err := importFileOrFolder(cmd.Context(), db, input, options)

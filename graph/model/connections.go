@@ -88,7 +88,7 @@ type MemberEdge struct {
 
 // Edges returns the members with their cursors, and when their memberships expire.
 func (c *MemberConnection) Edges() []*MemberEdge {
-	return edgesOf(&c.Page, func(e Edge[*query.Group]) *MemberEdge { return &MemberEdge{e, c.ExpiryOf(e.index)} })
+	return edgesOf(&c.Page, func(e Edge[*query.Group]) *MemberEdge { return &MemberEdge{e, c.ExpiryAt(e.index)} })
 }
 
 // ManagerConnection is a page of a group's managers.
@@ -104,7 +104,7 @@ type ManagerEdge struct {
 // Edges returns the managers with their cursors and rights.
 func (c *ManagerConnection) Edges() []*ManagerEdge {
 	return edgesOf(&c.Page, func(e Edge[*query.Group]) *ManagerEdge {
-		row := c.RowOf(e.index)
+		row := c.ManagerRowAt(e.index)
 		return &ManagerEdge{e, row.Management, row.ExpiresAt}
 	})
 }

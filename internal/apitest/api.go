@@ -33,17 +33,17 @@ import (
 // Admin is the id of a user who is an admin in every test's API, unless Options.NoAdmin is set.
 const Admin = "admin"
 
-// Start is the instant at which every Clock starts.
-var Start = time.Date(2030, 1, 7, 9, 0, 0, 0, time.UTC)
+// StartTime is the instant at which every Clock starts.
+var StartTime = time.Date(2030, 1, 7, 9, 0, 0, 0, time.UTC)
 
 // Clock stands still until it is moved.
 type Clock struct{ sinceStart atomic.Int64 }
 
 // Now returns the time.
-func (c *Clock) Now() time.Time { return Start.Add(time.Duration(c.sinceStart.Load())) }
+func (c *Clock) Now() time.Time { return StartTime.Add(time.Duration(c.sinceStart.Load())) }
 
 // Set moves the clock to an instant.
-func (c *Clock) Set(now time.Time) { c.sinceStart.Store(int64(now.Sub(Start))) }
+func (c *Clock) Set(now time.Time) { c.sinceStart.Store(int64(now.Sub(StartTime))) }
 
 // Advance moves the clock forward by d.
 func (c *Clock) Advance(d time.Duration) { c.sinceStart.Add(int64(d)) }
@@ -121,7 +121,7 @@ func NewWith(t testing.TB, options Options) *API {
 	require.NoError(t, err)
 	serverOptions := server.Options{
 		Schema: graph.Schema(a.Service), Verifier: verifier, Limits: options.Limits, IsAdmin: a.Service.IsAdmin,
-		Import: a.Service.Import, AuthZEN: authzen.New(a.Service, options.Limits), MayAct: a.Service.MayAct,
+		Import: a.Service.Import, AuthZEN: authzen.New(a.Service, options.Limits), MayAct: a.Service.CheckMayActForUsers,
 		Ready: a.DB.Ping, Statements: a.DB.Statements, DatabaseStats: a.DB.Stats, Logger: logger, Clock: a.Clock.Now,
 	}
 	if options.Server != nil {
@@ -160,16 +160,16 @@ func (a *API) startService(logger *slog.Logger) {
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		a.Service.FeedSubscriptions(ctx)
+		a.Service.PollSubscriptions(ctx)
 	}()
 	a.t.Cleanup(func() { <-stopped })
 }
 
-// Peer starts a second server on the same database and clock.
-func (a *API) Peer() *API { return NewWith(a.t, a.Options) }
+// StartSecondServer starts a second server on the same database and clock.
+func (a *API) StartSecondServer() *API { return NewWith(a.t, a.Options) }
 
-// In returns a copy of the API that talks to the same server, but reports its failures to t.
-func (a *API) In(t testing.TB) *API {
+// InSubtest returns a copy of the API that talks to the same server, but reports its failures to t.
+func (a *API) InSubtest(t testing.TB) *API {
 	copied := *a
 	copied.t = t
 	return &copied
@@ -199,8 +199,8 @@ func (a *API) Verify() {
 	require.Empty(a.t, differences)
 }
 
-// Statements counts the SQL statements that the server sends while work runs.
-func (a *API) Statements(work func()) int {
+// CountStatements counts the SQL statements that the server sends while work runs.
+func (a *API) CountStatements(work func()) int {
 	before := a.DB.Statements()
 	work()
 	return int(a.DB.Statements() - before)

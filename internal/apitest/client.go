@@ -57,8 +57,8 @@ func (c Client) InTeam(teamID string) Client {
 	return c
 }
 
-// For returns a copy of the client that acts for this user, by sending X-Canopy-User.
-func (c Client) For(userID string) Client {
+// ActingFor returns a copy of the client that acts for this user, by sending X-Canopy-User.
+func (c Client) ActingFor(userID string) Client {
 	c.UserID = userID
 	return c
 }

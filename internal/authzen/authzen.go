@@ -70,7 +70,7 @@ func (a *API) Answer(ctx context.Context, endpoint Endpoint, caller session.Call
 func (a *API) begin(
 	ctx context.Context, caller session.Caller, evaluations []query.Evaluation, needsNothingElse bool,
 ) (*service.Request, error) {
-	return a.service.Begin(ctx, caller, service.Intent{
-		Questions: query.QuestionsFor(evaluations), MayUseStandby: true, IsPlainCheck: needsNothingElse,
+	return a.service.Begin(ctx, caller, service.RequestHints{
+		PermissionsToLoad: query.PermissionsToLoadFor(evaluations), MayUseStandby: true, NeedsOnlyPreloadedRows: needsNothingElse,
 	})
 }

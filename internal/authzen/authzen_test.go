@@ -71,7 +71,7 @@ func TestEvaluation(t *testing.T) {
 		"user:bea create page:none": true, "user:stranger create anything:none": true, "group:staff create page:plan": false,
 	} {
 		request := with(with(ask(words), "context", V{"time": "1985-10-26T01:22-07:00"}), "unknown", []int{1})
-		statements := api.Statements(func() {
+		statements := api.CountStatements(func() {
 			assert.JSONEq(t, fmt.Sprintf(`{"decision": %t}`, isAllowed), gateway.AuthZEN("evaluation", request).Raw, words)
 		})
 		assert.Equal(t, 1, statements, words)
@@ -128,10 +128,10 @@ func TestOnlyInspectorsLearnOfOthersAndOfHiddenThings(t *testing.T) {
 	assert.Equal(t, http.StatusForbidden, bea.TryAuthZEN("evaluations", mixed).Status)
 	assert.Equal(t, `["news"]`, bea.AuthZEN("search/resource", ask("user:bea create page")).Get("results.#.id").Raw)
 
-	forBea := api.As("admin").For("bea")
+	forBea := api.As("admin").ActingFor("bea")
 	assert.True(t, forBea.AuthZEN("evaluation", ask("user:bea read page:news")).Get("decision").Bool())
 	assert.Equal(t, http.StatusForbidden, forBea.TryAuthZEN("evaluation", ask("user:ann read page:news")).Status)
-	assert.Equal(t, http.StatusForbidden, bea.For("ann").TryAuthZEN("evaluation", ask("user:ann read page:plan")).Status)
+	assert.Equal(t, http.StatusForbidden, bea.ActingFor("ann").TryAuthZEN("evaluation", ask("user:ann read page:plan")).Status)
 }
 
 func TestBatches(t *testing.T) {
@@ -159,7 +159,7 @@ func TestBatches(t *testing.T) {
 		lines = append(lines, fmt.Sprintf(`{"kind":"item","id":"p%d","type":"page","title":"Page"}`, i))
 	}
 	api.Import(append(lines, `{"kind":"grant","group":"bea","item":"p999","sourceGroup":"all-users","canView":"CONTENT"}`)...)
-	assert.Equal(t, 1, api.Statements(func() {
+	assert.Equal(t, 1, api.CountStatements(func() {
 		decisions := gateway.AuthZEN("evaluations", batch("execute_all", many...)).Get("evaluations.#.decision").Raw
 		assert.Equal(t, "["+strings.Repeat("false,", 999)+"true]", decisions)
 	}))

@@ -16,7 +16,7 @@ type AdmissionInput struct {
 
 // applyTo sets the rules that the input gives. A maxMembers below the present number of members removes nobody.
 func (in AdmissionInput) applyTo(group *store.Group) error {
-	if err := perm.CheckBound("maxMembers", in.MaxMembers.Value()); err != nil {
+	if err := perm.CheckUserLimit("maxMembers", in.MaxMembers.Value()); err != nil {
 		return err
 	}
 	optional.Assign(&group.IsMembershipLocked, in.IsMembershipLocked)

@@ -64,10 +64,10 @@ func (c *change) grantedRightsOn(
 	if err != nil {
 		return nil, err
 	}
-	ownOrManaged := access.Managing(perm.Management{})
-	ownOrManaged.Groups = append(ownOrManaged.Groups, access.Own...)
-	rightsByItem, isComplete, err := c.Store.GeneratedOn(ctx, store.HoldersSearch{
-		Items: items, Among: ownOrManaged, Now: c.Now, MostGrants: impactPairsPerObject * c.Limits.Objects,
+	ownOrManaged := access.GroupsManagedWith(perm.Management{})
+	ownOrManaged.Groups = append(ownOrManaged.Groups, access.OwnGroups...)
+	rightsByItem, isComplete, err := c.Store.HeldByGroups(ctx, store.HeldByGroupsSearch{
+		Items: items, Among: ownOrManaged, Now: c.Now, MaxGrants: impactPairsPerObject * c.Limits.Objects,
 	})
 	if err == nil && !isComplete {
 		return nil, limits.Objects.Exceeded("the impact is too large to work out; leave it out", c.Limits.Objects)

@@ -42,7 +42,7 @@ func (w *Writer) Apply(ctx context.Context, in ApplyInput, isDryRun, wantsChange
 		options.Feed, options.AllowMassRemoval = *in.Feed, in.AllowMassRemoval
 	}
 	if wantsChanges {
-		options.ListedChanges = maxListedChanges
+		options.MaxListedChanges = maxListedChanges
 	}
 	file, err := readRecords(in, options)
 	if err != nil {
@@ -60,7 +60,7 @@ func (w *Writer) Apply(ctx context.Context, in ApplyInput, isDryRun, wantsChange
 func readRecords(in ApplyInput, options world.Options) (*world.File, error) {
 	input := world.NewInput(options)
 	var positions []string
-	input.Locate(func(line int) string { return positions[line-1] })
+	input.DescribeLinesWith(func(line int) string { return positions[line-1] })
 	for _, list := range []struct {
 		kind    string
 		records []map[string]any
@@ -91,8 +91,8 @@ func (w *Writer) Import(ctx context.Context, file io.Reader, options world.Optio
 	return summary, problemsAsBadInput(err)
 }
 
-// MayImport refuses a caller who may not call Import.
-func (w *Writer) MayImport() error {
+// CheckMayImport refuses a caller who may not call Import.
+func (w *Writer) CheckMayImport() error {
 	_, err := w.importOptions("import", world.Options{})
 	return err
 }

@@ -46,7 +46,7 @@ func (c *change) writeAudit(ctx context.Context) error {
 		entry.At, entry.Action, entry.ConcernsEveryone = c.Now, c.plan.name, c.plan.mayAffectAnyone
 		entry.ActorID, entry.SentByID = c.Caller.UserID, c.Caller.SenderID
 	}
-	return c.Store.Deferred().Record(ctx, c.auditEntries...)
+	return c.Store.Deferred().AppendToAuditLog(ctx, c.auditEntries...)
 }
 
 // itemAuditEntry returns an audit entry about an item. Only admins may read the entry.

@@ -7,19 +7,19 @@ import (
 )
 
 // When an item or a group is deleted, the database itself deletes the rows that refer to it. These methods are called
-// before the deletion, and record each such row in the audit log. A store.Owner is the item or group to be deleted.
+// before the deletion, and record each such row in the audit log. A store.ItemOrGroup is the item or group to be deleted.
 
 // recordItemRemoval records an item's own row, and the rows that are deleted with the item.
 func (c *change) recordItemRemoval(ctx context.Context, item *store.Item, texts store.Texts) error {
 	c.record(itemAuditEntry(item), itemForAudit(item, texts), nil)
-	relations, err := c.Store.RelationsGoingWith(ctx, item.Key)
+	relations, err := c.Store.RelationsDeletedWith(ctx, item.Key)
 	if err != nil {
 		return err
 	}
 	for _, relation := range relations {
 		c.record(itemAuditEntry(item), relationForAudit(relation.ParentID, &relation.Relation), nil)
 	}
-	if err := c.recordDependentRows(ctx, store.Owner{Item: item.Key}); err != nil {
+	if err := c.recordDependentRows(ctx, store.ItemOrGroup{Item: item.Key}); err != nil {
 		return err
 	}
 	return c.recordParticipantsRemoval(ctx, item)
@@ -35,10 +35,10 @@ func (c *change) recordGroupRemoval(ctx context.Context, group *store.Group) err
 	if err := c.recordSettingsRemoval(ctx, group); err != nil {
 		return err
 	}
-	if err := c.recordDependentRows(ctx, store.Owner{Group: group.Key}); err != nil {
+	if err := c.recordDependentRows(ctx, store.ItemOrGroup{Group: group.Key}); err != nil {
 		return err
 	}
-	return c.Store.BequeathAudit(ctx, group, c.Now)
+	return c.Store.PassAuditToParents(ctx, group, c.Now)
 }
 
 // recordTimingRemoval records the rows that are deleted when an item stays but is no longer timed.
@@ -46,10 +46,10 @@ func (c *change) recordTimingRemoval(ctx context.Context, item *store.Item) erro
 	if item.Participants == 0 {
 		return nil
 	}
-	if err := c.recordGrantsRemoval(ctx, store.Owner{Group: item.Participants}); err != nil {
+	if err := c.recordGrantsRemoval(ctx, store.ItemOrGroup{Group: item.Participants}); err != nil {
 		return err
 	}
-	if err := c.recordParticipationsRemoval(ctx, store.Owner{Item: item.Key}); err != nil {
+	if err := c.recordParticipationsRemoval(ctx, store.ItemOrGroup{Item: item.Key}); err != nil {
 		return err
 	}
 	return c.recordParticipantsRemoval(ctx, item)
@@ -70,29 +70,29 @@ func (c *change) recordParticipantsRemoval(ctx context.Context, item *store.Item
 
 // recordDependentRows records the kinds of row that can refer to an item as well as to a group: grants, participations,
 // additional time, annotations, scoped grants, official sessions, unlock rules and authorships.
-func (c *change) recordDependentRows(ctx context.Context, owner store.Owner) error {
+func (c *change) recordDependentRows(ctx context.Context, owner store.ItemOrGroup) error {
 	if err := c.recordGrantsRemoval(ctx, owner); err != nil {
 		return err
 	}
 	if err := c.recordParticipationsRemoval(ctx, owner); err != nil {
 		return err
 	}
-	annotations, err := c.Store.AnnotationsGoingWith(ctx, owner)
+	annotations, err := c.Store.AnnotationsDeletedWith(ctx, owner)
 	if err != nil {
 		return err
 	}
 	for _, annotation := range annotations {
 		c.record(annotation.First, annotationForAudit(&annotation.Second), nil)
 	}
-	references, err := c.Store.ReferencesGoingWith(ctx, owner)
+	references, err := c.Store.ReferencesDeletedWith(ctx, owner)
 	for _, reference := range references {
 		c.record(forAdminsOnly(reference.First), reference.Second.Before, reference.Second.After)
 	}
 	return err
 }
 
-func (c *change) recordGrantsRemoval(ctx context.Context, owner store.Owner) error {
-	grants, err := c.Store.GrantsGoingWith(ctx, owner)
+func (c *change) recordGrantsRemoval(ctx context.Context, owner store.ItemOrGroup) error {
+	grants, err := c.Store.GrantsDeletedWith(ctx, owner)
 	for _, grant := range grants {
 		c.record(grantAuditEntry(grant), grantForAudit(grant), nil)
 	}
@@ -100,13 +100,13 @@ func (c *change) recordGrantsRemoval(ctx context.Context, owner store.Owner) err
 }
 
 // recordParticipationsRemoval records the deletion of the participations and the additional times of an item or a group.
-func (c *change) recordParticipationsRemoval(ctx context.Context, owner store.Owner) error {
-	participations, err := c.Store.ParticipationsGoingWith(ctx, owner)
+func (c *change) recordParticipationsRemoval(ctx context.Context, owner store.ItemOrGroup) error {
+	participations, err := c.Store.ParticipationsDeletedWith(ctx, owner)
 	if err != nil {
 		return err
 	}
 	recordRemoved(c, participations)
-	times, err := c.Store.AdditionalTimesGoingWith(ctx, owner)
+	times, err := c.Store.AdditionalTimesDeletedWith(ctx, owner)
 	for _, additionalTime := range times {
 		c.record(forAdminsOnly(additionalTime.First), auditFields{"seconds": additionalTime.Second}, nil)
 	}
@@ -116,17 +116,17 @@ func (c *change) recordParticipationsRemoval(ctx context.Context, owner store.Ow
 // recordMemberRowsRemoval records the deletion of the memberships, the managers, the invitations and the requests that
 // name a group.
 func (c *change) recordMemberRowsRemoval(ctx context.Context, group GroupKey) error {
-	memberships, err := c.Store.MembershipsGoingWith(ctx, group)
+	memberships, err := c.Store.MembershipsDeletedWith(ctx, group)
 	if err != nil {
 		return err
 	}
 	recordRemoved(c, memberships)
-	managers, err := c.Store.ManagersGoingWith(ctx, group)
+	managers, err := c.Store.ManagersDeletedWith(ctx, group)
 	if err != nil {
 		return err
 	}
 	recordRemoved(c, managers)
-	proposals, err := c.Store.ProposalsGoingWith(ctx, group)
+	proposals, err := c.Store.ProposalsDeletedWith(ctx, group)
 	recordRemoved(c, proposals)
 	return err
 }
@@ -151,7 +151,7 @@ func (c *change) recordSettingsRemoval(ctx context.Context, group *store.Group) 
 }
 
 // recordRemoved records the deletion of rows. Each element pairs an audit entry (First) with the row itself (Second).
-func recordRemoved[T any](c *change, rows []store.Belonging[T]) {
+func recordRemoved[T any](c *change, rows []store.DependentRow[T]) {
 	for _, row := range rows {
 		c.record(row.First, row.Second, nil)
 	}

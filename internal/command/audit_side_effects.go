@@ -55,7 +55,7 @@ func (c *change) recordNewPaths(ctx context.Context, newPaths []store.ItemPath) 
 
 // saveParticipationEnds stores the new end times of participations in an item, and records each end time that has changed.
 func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, participations []*store.Participation) error {
-	stored, err := c.Store.ParticipationsGoingWith(ctx, store.Owner{Item: item.Key})
+	stored, err := c.Store.ParticipationsDeletedWith(ctx, store.ItemOrGroup{Item: item.Key})
 	if err != nil {
 		return err
 	}
@@ -68,12 +68,12 @@ func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, pa
 			c.record(old.First, old.Second, updated)
 		}
 	}
-	return c.Store.MoveEnds(ctx, item.Participants, participations)
+	return c.Store.SaveParticipationEnds(ctx, item.Participants, participations)
 }
 
 // deleteJoinProposals deletes any invitation and any join request between a group and a user who is now its member.
 func (c *change) deleteJoinProposals(ctx context.Context, group, user *store.Group) error {
-	for _, kind := range []store.ProposalKind{store.Invitation, store.Request} {
+	for _, kind := range []store.ProposalKind{store.Invitation, store.JoinRequest} {
 		if _, err := c.deleteProposal(ctx, group, user, kind); err != nil {
 			return err
 		}
@@ -85,7 +85,7 @@ func (c *change) deleteJoinProposals(ctx context.Context, group, user *store.Gro
 // leave. It reports whether the proposal existed.
 func (c *change) deleteProposal(ctx context.Context, group, user *store.Group, kind store.ProposalKind) (bool, error) {
 	proposal := &store.Proposal{GroupKey: group.Key, UserKey: user.Key, Kind: kind}
-	existed, err := c.Store.TakeProposal(ctx, proposal)
+	existed, err := c.Store.DeleteProposal(ctx, proposal)
 	if existed {
 		c.record(groupAndSubjectAuditEntry(group, user), proposal, nil)
 	}

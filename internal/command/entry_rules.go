@@ -28,7 +28,7 @@ func (in TimingInput) mergedWith(seconds int, rules perm.EntryRules) (int, perm.
 			return 0, rules, err
 		}
 	}
-	if err := perm.CheckBound("maxTeamSize", in.MaxTeamSize.Value()); err != nil {
+	if err := perm.CheckUserLimit("maxTeamSize", in.MaxTeamSize.Value()); err != nil {
 		return 0, rules, err
 	}
 	optional.AssignOrClear(&seconds, in.DurationSeconds)

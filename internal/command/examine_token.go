@@ -34,9 +34,9 @@ type examinedToken struct {
 	rulesVersion int64
 }
 
-// ExamineClaims updates the user's name and automatic memberships from the claims in the user's token. It reports
+// ApplyTokenClaims updates the user's name and automatic memberships from the claims in the user's token. It reports
 // whether the session may now be out of date, and so must be loaded again.
-func (s *System) ExamineClaims(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
+func (s *System) ApplyTokenClaims(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
 	isRenamed, err := s.takeNameFromToken(ctx, signedIn)
 	if err != nil {
 		return false, err
@@ -53,7 +53,7 @@ func (s *System) applyAutoJoinRules(ctx context.Context, signedIn *session.Sessi
 		return false, nil
 	}
 	err = s.runSignIn(ctx, "autoJoin", signedIn.Caller.UserID, signedIn.Now, func(c *change) error {
-		return c.examineToken(ctx, signedIn.Self(), signedIn.Caller, examined.rulesVersion)
+		return c.examineToken(ctx, signedIn.CallerAsGroup(), signedIn.Caller, examined.rulesVersion)
 	})
 	if err == nil {
 		s.examined.Add(examined, struct{}{})
@@ -91,7 +91,7 @@ func (c *change) examineToken(ctx context.Context, user *store.Group, caller ses
 		case isSameKind && isUnderSameRules && token.IssuedAt == old.IssuedAt:
 			latest.Digests = append(latest.Digests, old.Digests[:min(len(old.Digests), maxDigestsPerIssueTime-1)]...)
 		}
-		token.Seen = append(token.Seen, old.SeenToken)
+		token.SeenTokens = append(token.SeenTokens, old.SeenToken)
 	}
 
 	hasEndedMembership, err := c.updateAutomaticMemberships(ctx, user, token)
@@ -108,7 +108,7 @@ func (c *change) examineToken(ctx context.Context, user *store.Group, caller ses
 
 // tokenOf returns the caller's token in the form that the auto-join rules work on.
 func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm.Token, err error) {
-	token = perm.Token{Signer: caller.Signer, Claims: caller.Claims, LeftOut: perm.LeftOutOf(caller.Claims)}
+	token = perm.Token{Signer: caller.Signer, Claims: caller.Claims, LeftOut: perm.ClaimsLeftOutOf(caller.Claims)}
 	token.IssuedAt = instant.Of(time.Unix(0, 0)) // A token with no iat is older than all others.
 	if !caller.IssuedAt.IsZero() {
 		// The iat is capped, because a token dated far ahead would make all tokens until that date count as older.
@@ -121,7 +121,7 @@ func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm
 		isClaimless, err = c.Store.PredatesTokenMarks(ctx, token.IssuedAt)
 	}
 	if isClaimless {
-		token.LeftOut = perm.LeftOut{perm.AllClaims}
+		token.LeftOut = perm.LeftOutClaims{perm.AllClaims}
 	}
 	return token, err
 }
@@ -148,9 +148,9 @@ func (c *change) updateAutomaticMemberships(ctx context.Context, user *store.Gro
 	}
 	for _, group := range groups {
 		switch old := existing[group.Key]; {
-		case !old.IsLive(c.Now) && token.Joins(rules[group.Key]):
+		case !old.IsLive(c.Now) && token.JoinsGroup(rules[group.Key]):
 			err = c.joinAutomatically(ctx, group.ID, user, old, token.Signer.Name)
-		case old != nil && old.IsAutomatic && token.Ends(old.Signer, rules[group.Key]):
+		case old != nil && old.IsAutomatic && token.EndsMembership(old.Signer, rules[group.Key]):
 			hasEndedMembership = true
 			err = c.writeMembership(ctx, &group, user, old, nil)
 		}

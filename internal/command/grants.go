@@ -122,7 +122,7 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 			return found, err
 		}
 	}
-	named, err := c.FindGrantEnds(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
+	named, err := c.FindGrantParts(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
 	if err != nil {
 		return found, err
 	}
@@ -197,7 +197,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		return nil, err
 	}
 	receiver := found.receiverSubject
-	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.Raises(wanted.Terms)) && !receiver.IsUnder(old.Source) {
+	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.IsRaisedBy(wanted.Terms)) && !receiver.IsUnder(old.Source) {
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
 	grantChange := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}
@@ -206,13 +206,13 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		if err != nil {
 			return nil, err
 		}
-		grantChange, _ = lineages.ByItem[old.Item].Change(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
+		grantChange, _ = lineages.ByItem[old.Item].PrepareGrantChange(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
 	}
-	if old.Raises(wanted.Terms) {
+	if old.IsRaisedBy(wanted.Terms) {
 		if grantChange.Tenure, err = c.TenureOn(ctx, found.item); err != nil {
 			return nil, err
 		}
-		if grantChange.SourceEnd, err = c.EndOfManaging(ctx, found.source.Group, rightToGrantAccess); err != nil {
+		if grantChange.RightOverSourceEnd, err = c.ManagementExpiresAt(ctx, found.source.Group, rightToGrantAccess); err != nil {
 			return nil, err
 		}
 	}
@@ -230,7 +230,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 
 // applyGrantInput returns the grant with the fields that the input gives in place of its own.
 func (c *change) applyGrantInput(ctx context.Context, grant store.Grant, in SetGrantInput) (_ store.Grant, err error) {
-	grant.Rights = in.Over(grant.Rights)
+	grant.Rights = in.ApplyTo(grant.Rights)
 	optional.Assign(&grant.IsOwner, in.IsOwner)
 	optional.Assign(&grant.CanMakeSessionOfficial, in.CanMakeSessionOfficial)
 	optional.AssignOrClear(&grant.CanEnterFrom, in.CanEnterFrom)
@@ -285,7 +285,7 @@ func (c *change) deleteGrants(ctx context.Context, grants ...store.Grant) error 
 // writeOfTerms returns the write that replaces a grant's terms with these.
 func writeOfTerms(old store.Grant, terms perm.Terms) grantWrite {
 	write := grantWrite{old: old, new: old}
-	write.new.Terms = terms.OrNothing()
+	write.new.Terms = terms.ZeroIfOnlyEnd()
 	return write
 }
 

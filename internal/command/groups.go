@@ -76,7 +76,7 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 			return nil
 		}
 		creator := perm.ManagerRow{Management: perm.FullManagement}
-		c.record(groupAndSubjectAuditEntry(group, c.Self()), nil, creator)
+		c.record(groupAndSubjectAuditEntry(group, c.CallerAsGroup()), nil, creator)
 		return c.Store.SaveManager(ctx, group.Key, c.User.Key, creator)
 	})
 	if err != nil {
@@ -161,7 +161,7 @@ func (w *Writer) DeleteGroup(ctx context.Context, in IDInput) (*DeleteResult, er
 			if group.Type == perm.TypeBase {
 				return fault.Forbidden.New("group %q always exists, and cannot be deleted", in.ID)
 			}
-			if isInUse, err := c.Store.IsInUse(ctx, group.Key, c.Now); err != nil || isInUse {
+			if isInUse, err := c.Store.IsGroupInUse(ctx, group.Key, c.Now); err != nil || isInUse {
 				return errOrConflict(err, "group %q still has members, or items as their workspace", in.ID)
 			}
 			return c.deleteGroup(ctx, group.Group)

@@ -65,7 +65,7 @@ func (c *change) noteAffectedOnItemsOf(ctx context.Context, group GroupKey, load
 	if err != nil {
 		return err
 	}
-	items, err := c.Store.ItemsConcerning(ctx, subject)
+	items, err := c.Store.ItemsWithAnyRight(ctx, subject)
 	c.affected[group] = append(c.affected[group], items...)
 	return err
 }
@@ -96,7 +96,7 @@ func (c *change) noteHoldersAffected(ctx context.Context, keys []ItemKey) error 
 		return err
 	}
 	items := collect.Map(rows, func(row store.Item) *perm.Item { return &row.Item })
-	sources, err := c.Sources(ctx, items)
+	sources, err := c.NonGrantSources(ctx, items)
 	for i := range sources {
 		for _, group := range append(sources[i].Groups(items[i]), perm.Everyone, items[i].Author) {
 			c.noteAffected(store.GroupAndItem{Group: group, Item: items[i].Key})
@@ -146,7 +146,7 @@ func (c *change) inspectablePairs(ctx context.Context, affected affectedItems) (
 	if err != nil {
 		return nil, err
 	}
-	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.ToInspect(&g.Group)) == 0 })
+	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.RightsNeededToInspect(&g.Group)) == 0 })
 	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return affected[g.Key] })
 	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))
 	if err != nil {

@@ -40,7 +40,7 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 		if err := c.checkAdmittingSelf(ctx, group.Group, user.Group); err != nil {
 			return err
 		}
-		return c.propose(ctx, group.Group, user.Group, store.Invitation, store.Request)
+		return c.propose(ctx, group.Group, user.Group, store.Invitation, store.JoinRequest)
 	})
 }
 
@@ -55,7 +55,7 @@ func (w *Writer) RequestToJoin(ctx context.Context, in GroupIDInput) (*GroupResu
 			if !group.IsPublic {
 				return fault.Forbidden.New("group %q is not public, so it takes no requests", in.GroupID)
 			}
-			return c.propose(ctx, group.Group, c.Self(), store.Request, store.Invitation)
+			return c.propose(ctx, group.Group, c.CallerAsGroup(), store.JoinRequest, store.Invitation)
 		})
 }
 
@@ -106,13 +106,13 @@ func (w *Writer) AnswerInvitation(ctx context.Context, in AnswerInvitationInput,
 // WithdrawJoinRequest deletes the caller's own request to join a group.
 func (w *Writer) WithdrawJoinRequest(ctx context.Context, in GroupIDInput) (*GroupResult, error) {
 	own := MemberInput{GroupID: in.GroupID, MemberID: w.Caller.UserID}
-	return w.answerProposal(ctx, plan{name: "withdrawJoinRequest"}, proposalAnswer{MemberInput: own, kind: store.Request})
+	return w.answerProposal(ctx, plan{name: "withdrawJoinRequest"}, proposalAnswer{MemberInput: own, kind: store.JoinRequest})
 }
 
 // AnswerJoinRequest accepts or refuses a request to join. The caller needs MEMBERSHIPS over the group.
 func (w *Writer) AnswerJoinRequest(ctx context.Context, in AnswerJoinRequestInput, preview Preview) (*GroupResult, error) {
 	return w.answerProposal(ctx, plan{name: "answerJoinRequest", Preview: preview},
-		proposalAnswer{MemberInput: in.MemberInput, kind: store.Request, neededRights: rightToManageMembers, isAccepted: in.Accept})
+		proposalAnswer{MemberInput: in.MemberInput, kind: store.JoinRequest, neededRights: rightToManageMembers, isAccepted: in.Accept})
 }
 
 // proposalAnswer names an invitation or a request, and says whether to accept it. To decline or withdraw it, leave
@@ -141,7 +141,7 @@ func (w *Writer) answerProposal(ctx context.Context, p plan, in proposalAnswer) 
 		proposal, existed := &store.Proposal{Kind: in.kind}, false
 		if group != nil && user != nil {
 			proposal.GroupKey, proposal.UserKey = group.Key, user.Key
-			existed, err = c.Store.TakeProposal(ctx, proposal)
+			existed, err = c.Store.DeleteProposal(ctx, proposal)
 		}
 		if err != nil {
 			return err
@@ -155,7 +155,7 @@ func (w *Writer) answerProposal(ctx context.Context, p plan, in proposalAnswer) 
 			return nil
 		case in.kind == store.LeaveRequest:
 			return c.letLeave(ctx, group.Group, user.Group)
-		case in.kind == store.Request:
+		case in.kind == store.JoinRequest:
 			if err := c.checkAdmittingSelf(ctx, group.Group, user.Group); err != nil {
 				return err
 			}

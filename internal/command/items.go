@@ -64,7 +64,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if in.Propagation != nil && in.ParentID == nil {
 		return fault.BadInput.New("propagation needs a parentId")
 	}
-	item, parent, err := c.DraftItem(ctx, in.Type, in.ParentID, in.WorkspaceID)
+	item, parent, err := c.PrepareNewItem(ctx, in.Type, in.ParentID, in.WorkspaceID)
 	if err != nil {
 		return err
 	}
@@ -89,7 +89,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	c.record(entry, nil, itemForAudit(item, texts))
 	if item.Scoping == perm.ScopingNone && item.Workspace == 0 {
 		ownership := perm.Terms{Rights: perm.Rights{IsOwner: true}}
-		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(c.Self(), item, perm.OriginSelf), ownership)); err != nil {
+		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(c.CallerAsGroup(), item, perm.OriginSelf), ownership)); err != nil {
 			return err
 		}
 	}

@@ -93,7 +93,7 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 			return fault.LimitExceeded.New("%d wrong codes in a minute are the most; wait, and try again",
 				perm.MaxWrongCodes).With("limit", "wrong-join-codes")
 		}
-		if group, err = c.groupByCode(ctx, perm.NormalJoinCode(in.Code)); err != nil {
+		if group, err = c.groupByCode(ctx, perm.NormalizeJoinCode(in.Code)); err != nil {
 			return err
 		}
 		if group == nil {
@@ -109,7 +109,7 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 		if err != nil {
 			return err
 		}
-		return c.admit(ctx, group, c.Self(), instant.Earliest(ownEnd, latestEnd))
+		return c.admit(ctx, group, c.CallerAsGroup(), instant.Earliest(ownEnd, latestEnd))
 	})
 	if err != nil {
 		return nil, err
@@ -130,7 +130,7 @@ func (c *change) endOfOwnMembership(ctx context.Context, group GroupKey) (instan
 	if membership != nil {
 		return membership.ExpiresAt, nil
 	}
-	return c.Store.EndWhenLeft(ctx, group, c.User.Key)
+	return c.Store.EndOfLeftMembership(ctx, group, c.User.Key)
 }
 
 // groupByCode returns the group that has this join code, and takes a shared lock on the group. It returns nil if no

@@ -18,7 +18,7 @@ import (
 func (c *change) requireManagingUntil(
 	ctx context.Context, group *store.Group, needed perm.Management, wantedEnd instant.Time, operation string,
 ) error {
-	rightsEnd, err := c.EndOfManaging(ctx, group, needed)
+	rightsEnd, err := c.ManagementExpiresAt(ctx, group, needed)
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (c *change) requireManagingUntil(
 
 // requireManagingWithNoEnd refuses the operation if the caller's needed rights over a group have an end.
 func (c *change) requireManagingWithNoEnd(ctx context.Context, group *store.Group, needed perm.Management, operation string) error {
-	end, err := c.EndOfManaging(ctx, group, needed)
+	end, err := c.ManagementExpiresAt(ctx, group, needed)
 	if err != nil {
 		return err
 	}
@@ -48,7 +48,7 @@ func (c *change) checkLongerMembership(ctx context.Context, group, member *store
 	if err := c.requireManagingWithNoEnd(ctx, group, rightToManageMembers, operation); err != nil {
 		return err
 	}
-	gainedByManagers, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
+	gainedByManagers, err := c.Store.ManagementGainedOverMember(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err
 	}
@@ -75,13 +75,13 @@ func (c *change) latestEndForJoinCode(ctx context.Context, group *store.Group) (
 	if rights, _ := access.Management(&group.Group); rights.CanManage < perm.ManageMemberships {
 		return instant.Never, nil
 	}
-	return c.EndOfManaging(ctx, group, rightToManageMembers)
+	return c.ManagementExpiresAt(ctx, group, rightToManageMembers)
 }
 
 // lastingRights returns those of the caller's rights on an item that have no end.
 func (c *change) lastingRights(ctx context.Context, item *session.Item) (perm.Rights, error) {
 	tenure, err := c.TenureOn(ctx, item)
-	return tenure.Lasting(item.Can.Rights), err
+	return tenure.LastingRights(item.Can.Rights), err
 }
 
 // requireLastingControl refuses to move items unless isAllowed accepts each of them. IsAllowed is given permissions in
@@ -90,7 +90,7 @@ func (c *change) lastingRights(ctx context.Context, item *session.Item) (perm.Ri
 func (c *change) requireLastingControl(
 	ctx context.Context, items []*session.Item, isAllowed func(*session.Item, perm.Permissions) bool, operation string,
 ) error {
-	user, err := c.LastingUser(ctx)
+	user, err := c.UserWithLastingRights(ctx)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (c *change) requireLastingControl(
 		return err
 	}
 	for _, item := range items {
-		if !isAllowed(item, user.LastingControl(item.Facts(), tenures[item.Key], item.Can)) {
+		if !isAllowed(item, user.LastingOwnershipAndDelete(item.Facts(), tenures[item.Key], item.Can)) {
 			return perm.LacksLastingRight(operation)
 		}
 	}

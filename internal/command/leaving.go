@@ -35,7 +35,7 @@ func (w *Writer) RequestToLeave(ctx context.Context, in GroupIDInput) (*GroupRes
 			return fault.Conflict.New("no lock holds you in group %q, so there is nothing to ask; call removeMember",
 				in.GroupID)
 		}
-		return c.saveProposal(ctx, group.Group, c.Self(), store.LeaveRequest)
+		return c.saveProposal(ctx, group.Group, c.CallerAsGroup(), store.LeaveRequest)
 	})
 }
 
@@ -87,7 +87,7 @@ func (c *change) endMembership(
 		}
 	}
 	if isOwnWish && old.ExpiresAt != instant.Never {
-		if err := c.Store.RememberEnd(ctx, old); err != nil {
+		if err := c.Store.SaveLeftMembership(ctx, old); err != nil {
 			return err
 		}
 	}

@@ -119,7 +119,7 @@ const multiParentLockCount = 256
 // lockRelation takes the locks for writing a relation, which rewrites the derived rows of the child and of all its
 // descendants. The child's lock keeps out changes to its ancestors and descendants. A change in another branch can
 // still affect a descendant, but only through an item that has several parents, so such descendants are locked too.
-func (c *change) lockRelation(ctx context.Context, relation store.NamedRelation) error {
+func (c *change) lockRelation(ctx context.Context, relation store.RelationWithIDs) error {
 	if c.locker == nil {
 		return nil
 	}

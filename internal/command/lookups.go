@@ -10,13 +10,13 @@ import (
 
 // groupIDs returns the ids of these groups, by key. Groups that do not exist are left out.
 func (c *change) groupIDs(ctx context.Context, keys []GroupKey) (map[GroupKey]string, error) {
-	ids, _, err := c.Store.Names(ctx, keys, nil)
+	ids, _, err := c.Store.IDsByKey(ctx, keys, nil)
 	return ids, err
 }
 
 // itemIDs returns the ids of these items, by key. Items that do not exist are left out.
 func (c *change) itemIDs(ctx context.Context, keys []ItemKey) (map[ItemKey]string, error) {
-	_, ids, err := c.Store.Names(ctx, nil, keys)
+	_, ids, err := c.Store.IDsByKey(ctx, nil, keys)
 	return ids, err
 }
 

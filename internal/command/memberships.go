@@ -85,14 +85,14 @@ func (c *change) checkNesting(ctx context.Context, group, member *session.Group)
 		return err
 	}
 	c.plan.mayAffectAnyone = true
-	gainedByManagers, err := c.Store.ManagementHandedOn(ctx, group.Key, member.Key, c.Now)
+	gainedByManagers, err := c.Store.ManagementGainedOverMember(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err
 	}
 	if err := perm.RequireNesting(member.ID, member.Rights, gainedByManagers); err != nil {
 		return err
 	}
-	if isCycle, err := c.Store.Contains(ctx, member.Key, group.Key); err != nil || isCycle {
+	if isCycle, err := c.Store.IsGroupAtOrAbove(ctx, member.Key, group.Key); err != nil || isCycle {
 		return errOrConflict(err, "putting %q into %q would make a cycle", member.ID, group.ID)
 	}
 	return nil
@@ -167,7 +167,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		return err
 	}
 	if before == nil && after.IsOfUser {
-		if err := c.Store.ForgetEnd(ctx, group.Key, member.Key); err != nil {
+		if err := c.Store.DeleteLeftMembership(ctx, group.Key, member.Key); err != nil {
 			return err
 		}
 	}
@@ -178,7 +178,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		return nil
 	}
 	if after.IsInTeam {
-		if err := c.Store.ShareEntries(ctx, group.Key, member.Key); err != nil {
+		if err := c.Store.MarkEnteredWithTeam(ctx, group.Key, member.Key); err != nil {
 			return err
 		}
 	}

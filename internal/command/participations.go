@@ -31,10 +31,10 @@ func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*
 		ended := *found.stored
 		ended.IsEnded, ended.EndsAt = true, instant.Earliest(ended.EndsAt, instant.Latest(c.Now, ended.StartedAt))
 		c.record(found.auditEntry(), found.stored, ended)
-		if err := c.Store.MarkEnded(ctx, found.item.Key, found.participant.Key); err != nil {
+		if err := c.Store.MarkParticipationEnded(ctx, found.item.Key, found.participant.Key); err != nil {
 			return err
 		}
-		return c.Store.MoveEnds(ctx, found.item.Participants, []*store.Participation{&ended})
+		return c.Store.SaveParticipationEnds(ctx, found.item.Participants, []*store.Participation{&ended})
 	})
 }
 
@@ -88,7 +88,7 @@ func (c *change) findTimedItemAndGroup(ctx context.Context, itemID, groupID stri
 	if err != nil {
 		return nil, nil, err
 	}
-	return item, group, perm.RequireGivingTime(item.ID, item.Can.Rights, group.ID, group.Rights)
+	return item, group, perm.RequireAdditionalTimeRights(item.ID, item.Can.Rights, group.ID, group.Rights)
 }
 
 func (f foundParticipation) auditEntry() store.AuditEntry {

@@ -38,7 +38,7 @@ func (c *change) setIdentifier(ctx context.Context, item *store.Item, identifier
 		return base, err
 	}
 	item.Path, err = base.PathOf(perm.Naming{Identifier: item.Identifier, Slug: item.Slug})
-	return base.Inside(item.Identifier, item.Path), err
+	return base.BaseInside(item.Identifier, item.Path), err
 }
 
 // pathBase returns the base on which the paths of the items with this scope chain are built.
@@ -48,7 +48,7 @@ func (c *change) pathBase(ctx context.Context, chain []ItemKey) (base perm.PathB
 	}
 	scopes, err := c.Store.ItemPaths(ctx, chain)
 	for _, scope := range chain {
-		base = base.Inside(scopes[scope].Identifier, scopes[scope].Path)
+		base = base.BaseInside(scopes[scope].Identifier, scopes[scope].Path)
 	}
 	return base, err
 }
@@ -61,7 +61,7 @@ func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.Pat
 	if err != nil || path == "" || base.Identifier == "" {
 		return "", err
 	}
-	competitors, err := c.Store.RivalsForPath(ctx, item.Scope(), path)
+	competitors, err := c.Store.ItemsCompetingForPath(ctx, item.Scope(), path)
 	if err != nil {
 		return "", err
 	}
@@ -115,7 +115,7 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 		if inner.Path, err = bases[inner.Scope()].PathOf(inner.Naming); err != nil {
 			return errEmptySlug
 		}
-		bases[inner.Key] = bases[inner.Scope()].Inside(inner.Identifier, inner.Path)
+		bases[inner.Key] = bases[inner.Scope()].BaseInside(inner.Identifier, inner.Path)
 	}
 	if err := c.recordNewPaths(ctx, inScope); err != nil {
 		return err

@@ -19,7 +19,7 @@ func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*Annotation
 		if !a.Rights.CanPromote {
 			return perm.Promotion{}, fault.Forbidden.New("one end of the link is in a locked workspace")
 		}
-		return a.Row.PromotedAt(a.Rights.StaffOf), nil
+		return a.Row.PromotedAt(a.Rights.CanPromoteAt), nil
 	})
 }
 
@@ -27,7 +27,7 @@ func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*Annotation
 // The caller needs that right on at least one end.
 func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "demoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
-		return a.Row.DemotedAt(a.Rights.StaffOf), nil
+		return a.Row.DemotedAt(a.Rights.CanPromoteAt), nil
 	})
 }
 

@@ -67,18 +67,18 @@ type MoveItemInput struct {
 // LinkItems puts a child into a parent. The caller needs canLink on the parent, and INFO on the child.
 func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("linkItems", preview, in.ChildID, in.ParentID),
-		func(c *change) (store.NamedRelation, error) {
+		func(c *change) (store.RelationWithIDs, error) {
 			parent, err := c.VisibleItem(ctx, in.ParentID, session.RequireLink)
 			if err != nil {
-				return store.NamedRelation{}, err
+				return store.RelationWithIDs{}, err
 			}
 			child, err := c.VisibleItem(ctx, in.ChildID, requireLinkable)
 			if err != nil {
-				return store.NamedRelation{}, err
+				return store.RelationWithIDs{}, err
 			}
 			propagation, err := c.newPropagation(ctx, child, in.Propagation, nil)
 			if err != nil {
-				return store.NamedRelation{}, err
+				return store.RelationWithIDs{}, err
 			}
 			return c.link(ctx, parent, child, in.Position, propagation)
 		})
@@ -88,7 +88,7 @@ func (w *Writer) LinkItems(ctx context.Context, in ItemRelationInput, preview Pr
 // may be hidden from the caller.
 func (w *Writer) UpdateItemRelation(ctx context.Context, in ItemRelationInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("updateItemRelation", preview, in.ChildID, in.ParentID),
-		func(c *change) (store.NamedRelation, error) {
+		func(c *change) (store.RelationWithIDs, error) {
 			old, child, err := c.findRelation(ctx, in.RelationName, session.RequireLink)
 			if err != nil {
 				return old, err
@@ -130,7 +130,7 @@ func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Previ
 // needed.
 func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID),
-		func(c *change) (noRelation store.NamedRelation, _ error) {
+		func(c *change) (noRelation store.RelationWithIDs, _ error) {
 			item, err := c.VisibleItem(ctx, in.ID, requireLinkable)
 			if err != nil {
 				return noRelation, err
@@ -185,9 +185,9 @@ func relationPlan(mutationName string, preview Preview, childID string, parentID
 
 // mutateRelation is mutate for a mutation whose payload has the relation that work returns.
 func (w *Writer) mutateRelation(
-	ctx context.Context, p plan, work func(*change) (store.NamedRelation, error),
+	ctx context.Context, p plan, work func(*change) (store.RelationWithIDs, error),
 ) (*RelationResult, error) {
-	var written store.NamedRelation
+	var written store.RelationWithIDs
 	outcome, err := w.mutate(ctx, p, func(c *change) (err error) {
 		written, err = work(c)
 		return err
@@ -208,7 +208,7 @@ func requireLinkable(child *session.Item) error {
 // The child may be hidden.
 func (c *change) findRelation(
 	ctx context.Context, in RelationName, checkParent session.ItemCheck,
-) (found store.NamedRelation, child *session.Item, err error) {
+) (found store.RelationWithIDs, child *session.Item, err error) {
 	parent, err := c.VisibleItem(ctx, in.ParentID, checkParent)
 	if err != nil {
 		return found, nil, err
@@ -223,7 +223,7 @@ func (c *change) findRelation(
 	if relation == nil {
 		return found, nil, fault.NotFound.New("item %q has no child %q", in.ParentID, in.ChildID)
 	}
-	return store.NamedRelation{Relation: *relation, ParentID: parent.ID, ChildID: child.ID}, child, nil
+	return store.RelationWithIDs{Relation: *relation, ParentID: parent.ID, ChildID: child.ID}, child, nil
 }
 
 // newPropagation returns the propagation for a new relation to a child, and checks that the caller may set it. An
@@ -249,8 +249,8 @@ func (c *change) newPropagation(
 // marked as borrowed if the caller could not delete it.
 func (c *change) link(
 	ctx context.Context, parent, child *session.Item, position *int, propagation perm.Propagation,
-) (store.NamedRelation, error) {
-	relation := store.NamedRelation{ParentID: parent.ID, ChildID: child.ID}
+) (store.RelationWithIDs, error) {
+	relation := store.RelationWithIDs{ParentID: parent.ID, ChildID: child.ID}
 	relation.Parent, relation.Child, relation.Propagation = parent.Key, child.Key, propagation
 	if err := perm.CheckPropagation(perm.Propagation{}, relation.Propagation, child.Can.Rights); err != nil {
 		return relation, err
@@ -258,7 +258,7 @@ func (c *change) link(
 	if existing, err := c.Store.Relation(ctx, parent.Key, child.Key); err != nil || existing != nil {
 		return relation, errOrConflict(err, "item %q is already a child of %q", child.ID, parent.ID)
 	}
-	if isCycle, err := c.Store.IsAtOrAbove(ctx, child.Key, parent.Key); err != nil || isCycle {
+	if isCycle, err := c.Store.IsItemAtOrAbove(ctx, child.Key, parent.Key); err != nil || isCycle {
 		return relation, errOrConflict(err, "linking %q under %q would make a cycle", child.ID, parent.ID)
 	}
 	var err error
@@ -291,7 +291,7 @@ func (c *change) reposition(ctx context.Context, relation *store.Relation, posit
 // writeRelation stores and records a change to a relation, and updates the derived rows. Only the ids and keys of the
 // parent and the child are read from parentAndChild. Before is nil for a new relation, and after is nil to delete the
 // relation.
-func (c *change) writeRelation(ctx context.Context, parentAndChild store.NamedRelation, before, after *store.Relation) (err error) {
+func (c *change) writeRelation(ctx context.Context, parentAndChild store.RelationWithIDs, before, after *store.Relation) (err error) {
 	if err := c.lockRelation(ctx, parentAndChild); err != nil {
 		return err
 	}
@@ -310,7 +310,7 @@ func (c *change) writeRelation(ctx context.Context, parentAndChild store.NamedRe
 	if err != nil {
 		return err
 	}
-	if err := propagate.Relation(ctx, c.Store, relationChange); err != nil {
+	if err := propagate.AfterRelationChange(ctx, c.Store, relationChange); err != nil {
 		return err
 	}
 	return c.noteAffectedByRelation(ctx, relationChange)

@@ -34,7 +34,7 @@ type GroupResult struct {
 // RelationResult has the relation that was written.
 type RelationResult struct {
 	Outcome
-	Written store.NamedRelation
+	Written store.RelationWithIDs
 }
 
 // GrantResult has the grant that was written, which is nil if it now gives nothing.
@@ -52,7 +52,7 @@ type GrantsResult struct {
 // ScopedGrantResult has the scoped grant that was added. It is nil after a removal.
 type ScopedGrantResult struct {
 	Outcome
-	Written *store.NamedScopedGrant
+	Written *store.ScopedGrantWithIDs
 }
 
 // AnnotationResult names the annotation that was changed.

@@ -23,7 +23,7 @@ type ScopedGrantInput struct {
 // AddScopedGrant creates a scoped grant, or changes its end. The caller's own scoped grants must give both GRANT and
 // the action itself on the whole target. The receiver must be a user, or a group that the caller sees.
 func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, preview Preview) (*ScopedGrantResult, error) {
-	written := &store.NamedScopedGrant{ScopeID: in.ScopeID, ItemID: in.ItemID}
+	written := &store.ScopedGrantWithIDs{ScopeID: in.ScopeID, ItemID: in.ItemID}
 	outcome, err := w.mutate(ctx, plan{name: "addScopedGrant", exclusiveLocks: []string{in.GroupID}, Preview: preview},
 		func(c *change) error {
 			grant, itemOrScope, err := c.scopedGrantToChange(ctx, in)
@@ -38,7 +38,7 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 			if itemOrScope != nil && !itemOrScope.IsVisible() {
 				return session.NotFound("item", itemOrScope.ID)
 			}
-			if !c.User.Covers(in.Action, itemOrScope.TargetOf(grant)) {
+			if !c.User.HasActionOn(in.Action, itemOrScope.ItemsCoveredBy(grant)) {
 				return missingScopedGrantError(in.Action)
 			}
 			receiver, err := c.UserOrVisibleGroup(ctx, in.GroupID)
@@ -55,8 +55,8 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 			}
 			grant.ExpiresAt = optional.OrZero(oldEnd)
 			optional.AssignOrClear(&grant.ExpiresAt, in.ExpiresAt)
-			if target := itemOrScope.TargetOf(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
-				callersEnd := instant.Earliest(c.User.EndOfCover(perm.ActionGrant, target), c.User.EndOfCover(in.Action, target))
+			if target := itemOrScope.ItemsCoveredBy(grant); oldEnd == nil || oldEnd.Before(grant.ExpiresAt) {
+				callersEnd := instant.Earliest(c.User.EndOfActionOn(perm.ActionGrant, target), c.User.EndOfActionOn(in.Action, target))
 				if err := perm.RequireEndBy(grant.ExpiresAt, callersEnd, "give this scoped grant"); err != nil {
 					return err
 				}
@@ -135,7 +135,7 @@ func (c *change) scopedGrantToChange(
 		*keyField = itemOrScope.Key
 	}
 	switch {
-	case c.User.Covers(perm.ActionGrant, itemOrScope.TargetOf(grant)):
+	case c.User.HasActionOn(perm.ActionGrant, itemOrScope.ItemsCoveredBy(grant)):
 		return grant, itemOrScope, nil
 	case itemOrScope != nil && !itemOrScope.IsVisible():
 		return grant, nil, session.NotFound("item", itemOrScope.ID)
@@ -165,7 +165,7 @@ func (c *change) recordScopedGrant(
 	}
 	c.record(entry, forAudit(oldEnd), forAudit(newEnd))
 	err := c.noteAffectedOnItemsOf(ctx, grant.Group,
-		func() (*perm.Subject, error) { return &perm.Subject{Scoped: []perm.ScopedGrant{grant}}, nil })
+		func() (*perm.Subject, error) { return &perm.Subject{ScopedGrants: []perm.ScopedGrant{grant}}, nil })
 	if err != nil || grant.Action != perm.ActionCreate {
 		return err
 	}

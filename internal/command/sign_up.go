@@ -12,11 +12,11 @@ import (
 	"canopy/internal/store"
 )
 
-// ErrBeingCreated says that a change that has yet to commit, such as an import, is creating the same user.
-var ErrBeingCreated = errors.New("another transaction is creating the user")
+// ErrUserBeingCreated says that a change that has yet to commit, such as an import, is creating the same user.
+var ErrUserBeingCreated = errors.New("another transaction is creating the user")
 
 // SignUp creates the caller's user, unless another request has just done so. A long transaction may be creating the
-// same user. SignUp then waits for it if mayWait is set, and otherwise returns ErrBeingCreated.
+// same user. SignUp then waits for it if mayWait is set, and otherwise returns ErrUserBeingCreated.
 func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time, mayWait bool) error {
 	err := s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
 		if !mayWait {
@@ -29,7 +29,7 @@ func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.
 		return err
 	})
 	if store.IsLockTimeout(err) {
-		return ErrBeingCreated
+		return ErrUserBeingCreated
 	}
 	return err
 }

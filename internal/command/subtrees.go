@@ -27,7 +27,7 @@ func (w *Writer) DeleteSubtree(ctx context.Context, in IDInput, isDryRun bool) (
 		if err != nil {
 			return err
 		}
-		relations, err := c.Store.HoldingsBelow(ctx, root.Key)
+		relations, err := c.Store.RelationsIntoSubtree(ctx, root.Key)
 		if err != nil {
 			return err
 		}
@@ -54,10 +54,10 @@ func (w *Writer) DeleteSubtree(ctx context.Context, in IDInput, isDryRun bool) (
 // delete one of them, or if one is the scope of an item that stays. Its errors name only the root, because the other
 // items may be hidden. Each of the relations comes paired with whether it is borrowed.
 func (c *change) deletableSubtree(
-	ctx context.Context, root *session.Item, relations []store.Holding,
+	ctx context.Context, root *session.Item, relations []store.RelationWithBorrowedFlag,
 ) ([]*session.Item, error) {
-	keys := perm.Subtree(root.Key, collect.Map(relations, func(pair store.Holding) perm.Holding {
-		return perm.Holding{Parent: pair.First.Parent, Child: pair.First.Child, IsBorrowed: pair.Second}
+	keys := perm.ItemsDeletedWith(root.Key, collect.Map(relations, func(pair store.RelationWithBorrowedFlag) perm.SubtreeRelation {
+		return perm.SubtreeRelation{Parent: pair.First.Parent, Child: pair.First.Child, IsBorrowed: pair.Second}
 	}))
 	byKey, err := c.FindItems(ctx, keys)
 	if err != nil {
@@ -76,7 +76,7 @@ func (c *change) deletableSubtree(
 }
 
 // unlinkSurvivors deletes each relation whose parent is to be deleted and whose child stays.
-func (c *change) unlinkSurvivors(ctx context.Context, deleted []*session.Item, relations []store.Holding) error {
+func (c *change) unlinkSurvivors(ctx context.Context, deleted []*session.Item, relations []store.RelationWithBorrowedFlag) error {
 	isDeleted := make(map[ItemKey]bool, len(deleted))
 	for _, item := range deleted {
 		isDeleted[item.Key] = true

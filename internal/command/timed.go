@@ -32,7 +32,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
-		candidates, err := c.Store.Candidates(ctx, c.User.Key, c.Viewer.Key, []ItemKey{item.Key}, c.Now)
+		candidates, err := c.Store.EntryCandidates(ctx, c.User.Key, c.Viewer.Key, []ItemKey{item.Key}, c.Now)
 		if err != nil {
 			return err
 		}

@@ -23,7 +23,7 @@ const (
 func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention time.Duration) error {
 	q := s.db.Primary()
 	for {
-		unswept, err := q.Unswept(ctx, now, 1)
+		unswept, err := q.UnsweptMemberships(ctx, now, 1)
 		if err != nil {
 			return err
 		}
@@ -35,7 +35,7 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 		}
 	}
 	// Numbering the new audit entries now keeps the work small for the next reader of the log.
-	err := q.PlaceAuditEntries(ctx)
+	err := q.NumberAuditEntries(ctx)
 	for hasMore := auditRetention > 0; hasMore && err == nil; {
 		hasMore, err = q.ForgetAuditBefore(ctx, now.Add(-auditRetention), auditEntriesPerDelete)
 	}
@@ -45,7 +45,7 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 // sweep deletes the grants that depended on a few expired memberships. It marks those memberships as swept, so that
 // they are not looked at again.
 func (c *change) sweep(ctx context.Context) error {
-	unswept, err := c.Store.Unswept(ctx, c.Now, membershipsPerSweep)
+	unswept, err := c.Store.UnsweptMemberships(ctx, c.Now, membershipsPerSweep)
 	if err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (c *change) sweep(ctx context.Context) error {
 		return err
 	}
 	// A membership may have been renewed before its member was locked.
-	if unswept, err = c.Store.Unswept(ctx, c.Now, membershipsPerSweep); err != nil {
+	if unswept, err = c.Store.UnsweptMemberships(ctx, c.Now, membershipsPerSweep); err != nil {
 		return err
 	}
 	for _, expired := range unswept {

@@ -65,7 +65,7 @@ func (w *Writer) EraseUser(ctx context.Context, in IDInput) (*DeleteResult, erro
 		if err := c.deleteUserAndAnnotations(ctx, in.ID); err != nil {
 			return err
 		}
-		if err := bulk.ForgetInFeeds(ctx, c.Store, in.ID); err != nil {
+		if err := bulk.DeleteFeedEntriesOfGroup(ctx, c.Store, in.ID); err != nil {
 			return err
 		}
 		// The audit entries of this deletion name the user too, so they are stored before the id is replaced.

@@ -200,7 +200,7 @@ func (c *change) writeAndPrune(ctx context.Context, next policyChange, write fun
 	if err := write(); err != nil {
 		return pruned, err
 	}
-	var relations []store.NamedRelation
+	var relations []store.RelationWithIDs
 	if next.policy.Read == perm.ReadPrivate {
 		if relations, err = c.Store.RelationsAcrossAuthors(ctx, next.workspace, next.items); err != nil {
 			return pruned, err

@@ -35,9 +35,9 @@ type Budget struct {
 	committed []string
 }
 
-// Written is a field's result that is already encoded as JSON. The fields inside it do not pass through the Budget, so
+// EncodedResult is a field's result that is already encoded as JSON. The fields inside it do not pass through the Budget, so
 // it reports their size itself.
-type Written interface {
+type EncodedResult interface {
 	Size() (objects, bytes int)
 }
 
@@ -61,12 +61,12 @@ func (b *Budget) Renew() {
 // have no error of their own.
 func (b *Budget) LeftFieldsOut() bool { return b.leftFieldsOut.Load() }
 
-// Committed returns the response names (aliases) of the mutation's top-level fields that succeeded, in order. It is
+// CommittedFields returns the response names (aliases) of the mutation's top-level fields that succeeded, in order. It is
 // never nil.
-func (b *Budget) Committed() []string { return append([]string{}, b.committed...) }
+func (b *Budget) CommittedFields() []string { return append([]string{}, b.committed...) }
 
-// Field is the gqlgen middleware that runs a field and charges for its result.
-func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) {
+// RunField is the gqlgen middleware that runs a field and charges for its result.
+func (b *Budget) RunField(ctx context.Context, next graphql.Resolver) (any, error) {
 	if b.contextErr() != nil {
 		return b.leaveOut(ctx)
 	}
@@ -82,7 +82,7 @@ func (b *Budget) Field(ctx context.Context, next graphql.Resolver) (any, error) 
 	}
 
 	var isWithinLimits bool
-	if written, isWritten := result.(Written); isWritten {
+	if written, isWritten := result.(EncodedResult); isWritten {
 		isWithinLimits = b.charge(written.Size())
 	} else if len(field.Field.Selections) == 0 {
 		const noObjects = 0

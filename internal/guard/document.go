@@ -36,7 +36,7 @@ type Document struct {
 
 // parse parses and validates a query. It checks cheap things first, so that each later step has a bounded input. Its
 // error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
-func (d *Documents) parse(query string) (*Document, error) {
+func (d *DocumentCache) parse(query string) (*Document, error) {
 	source := &ast.Source{Input: query}
 	tokens, err := countTokens(source, raisedForIntrospection(d.limits).Tokens)
 	if err != nil {
@@ -87,7 +87,7 @@ func countTokens(source *ast.Source, maxTokens int) (int, error) {
 	}
 	// The lexer turns half a surrogate pair into U+FFFD, so only the source shows whether a U+FFFD was really written.
 	if hasReplacementCharacter {
-		return count, CheckEncoded("a string in the query", []byte(source.Input))
+		return count, CheckSourceText("a string in the query", []byte(source.Input))
 	}
 	return count, nil
 }

@@ -28,9 +28,9 @@ const (
 
 type digest = [sha256.Size]byte
 
-// Documents parses and validates queries, and caches the most recently used ones, up to a size in bytes. It finds them
+// DocumentCache parses and validates queries, and caches the most recently used ones, up to a size in bytes. It finds them
 // by the SHA-256 of their text, so it is also the store of automatic persisted queries.
-type Documents struct {
+type DocumentCache struct {
 	schema              *ast.Schema
 	limits              limits.Limits
 	allowsIntrospection bool
@@ -41,9 +41,9 @@ type Documents struct {
 	bytes int
 }
 
-// NewDocuments returns an empty cache. Unless allowsIntrospection is set, queries that read the schema are refused.
-func NewDocuments(schema *ast.Schema, bounds limits.Limits, allowsIntrospection bool) *Documents {
-	d := &Documents{schema: schema, limits: bounds, allowsIntrospection: allowsIntrospection}
+// NewDocumentCache returns an empty cache. Unless allowsIntrospection is set, queries that read the schema are refused.
+func NewDocumentCache(schema *ast.Schema, bounds limits.Limits, allowsIntrospection bool) *DocumentCache {
+	d := &DocumentCache{schema: schema, limits: bounds, allowsIntrospection: allowsIntrospection}
 	// The cache is bounded by bytes, so the library's bound on the count is set out of the way. NewLRU fails only if
 	// that bound is not positive.
 	d.recent, _ = simplelru.NewLRU(math.MaxInt, func(_ digest, evicted *Document) { d.bytes -= evicted.estimatedBytes() })
@@ -52,7 +52,7 @@ func NewDocuments(schema *ast.Schema, bounds limits.Limits, allowsIntrospection 
 
 // Get returns the checked document for a query.
 // Its error is a *fault.Error, or a gqlerror.List for a query that is not valid GraphQL.
-func (d *Documents) Get(query string) (*Document, error) {
+func (d *DocumentCache) Get(query string) (*Document, error) {
 	hash := sha256.Sum256([]byte(query))
 	if document := d.find(hash); document != nil {
 		return document, nil
@@ -77,7 +77,7 @@ func (d *Documents) Get(query string) (*Document, error) {
 
 // GetPersisted returns the document that was registered under a hexadecimal SHA-256 hash, or an error with the code
 // PersistedQueryNotFound. If query is not empty, it first registers that query, whose hash must match.
-func (d *Documents) GetPersisted(hexHash, query string) (*Document, error) {
+func (d *DocumentCache) GetPersisted(hexHash, query string) (*Document, error) {
 	hash, err := hex.DecodeString(hexHash)
 	if err != nil || len(hash) != sha256.Size {
 		return nil, fault.BadInput.New("a persisted query's sha256Hash must be 64 hexadecimal digits")
@@ -103,7 +103,7 @@ func (d *Documents) GetPersisted(hexHash, query string) (*Document, error) {
 }
 
 // find returns the cached document whose text has this hash, or nil.
-func (d *Documents) find(hash digest) *Document {
+func (d *DocumentCache) find(hash digest) *Document {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	document, _ := d.recent.Get(hash)

@@ -88,7 +88,7 @@ func costlyQueries() map[string]costlyQuery {
 }
 
 func TestCostlyQueriesAreAnsweredOrRefused(t *testing.T) {
-	documents := NewDocuments(loadSchema(t), limits.Default(), true)
+	documents := NewDocumentCache(loadSchema(t), limits.Default(), true)
 	for name, c := range costlyQueries() {
 		_, err := documents.Get(c.query)
 		assert.Equal(t, c.want, outcome(err), name)
@@ -98,7 +98,7 @@ func TestCostlyQueriesAreAnsweredOrRefused(t *testing.T) {
 }
 
 func BenchmarkCostlyQueries(b *testing.B) {
-	documents := NewDocuments(loadSchema(b), limits.Default(), true)
+	documents := NewDocumentCache(loadSchema(b), limits.Default(), true)
 	for name, c := range costlyQueries() {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
@@ -109,7 +109,7 @@ func BenchmarkCostlyQueries(b *testing.B) {
 }
 
 func TestTheCacheIsBoundedInBytes(t *testing.T) {
-	documents := NewDocuments(loadSchema(t), limits.Default(), true)
+	documents := NewDocumentCache(loadSchema(t), limits.Default(), true)
 	favourite, err := documents.Get(`{viewer{id}}`)
 	require.NoError(t, err)
 	padding := strings.Repeat(" ", 1<<20)
@@ -131,7 +131,7 @@ func TestTheCacheIsBoundedInBytes(t *testing.T) {
 }
 
 func TestMergingUnderAnInterface(t *testing.T) {
-	documents := NewDocuments(loadSchema(t), limits.Default(), true)
+	documents := NewDocumentCache(loadSchema(t), limits.Default(), true)
 	for selection, isValid := range map[string]bool{
 		`... on Item { x: title } ... on Group { x: name }`:                                    true,
 		`... on Item { x: parents { totalCount } } ... on Group { x: members { totalCount } }`: true,
@@ -151,7 +151,7 @@ func TestMergingUnderAnInterface(t *testing.T) {
 
 func TestMergingAgreesWithTheLibrarysRule(t *testing.T) {
 	schema := loadSchema(t)
-	documents := NewDocuments(schema, limits.Default(), true)
+	documents := NewDocumentCache(schema, limits.Default(), true)
 	random := rand.New(rand.NewPCG(1, 2))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	var selections func(depth int, spread string) string

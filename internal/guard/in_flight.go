@@ -51,9 +51,9 @@ func (f *InFlight) Total() int {
 	return f.slotsTaken + f.backlog
 }
 
-// AsMutation records that the admitted request has turned out to be a mutation by this client. The mutation keeps its
+// CountAsMutation records that the admitted request has turned out to be a mutation by this client. The mutation keeps its
 // slot or moves to the backlog. The result is false if there is room in neither.
-func (a *Admission) AsMutation(client Client) bool {
+func (a *Admission) CountAsMutation(client Client) bool {
 	f := a.inFlight
 	f.mu.Lock()
 	defer f.mu.Unlock()

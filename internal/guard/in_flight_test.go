@@ -15,7 +15,7 @@ func TestMutationsLeaveRoomForQueriesAndForOtherUsers(t *testing.T) {
 	start := func(count int, user func(n int) string) (admitted int) {
 		for n := range count {
 			admission, isAdmitted := inFlight.Admit()
-			if isAdmitted && (user(n) == "" || admission.AsMutation(Client{userID: user(n)})) {
+			if isAdmitted && (user(n) == "" || admission.CountAsMutation(Client{userID: user(n)})) {
 				running = append(running, &admission)
 				admitted++
 			} else {

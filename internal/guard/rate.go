@@ -39,9 +39,9 @@ func ClientOf(caller session.Caller, address netip.Addr) Client {
 	return Client{address: address}
 }
 
-// Rate limits the requests a second of each client. It keeps a token bucket for each, which allows a burst of one
+// RateLimiter limits the requests a second of each client. It keeps a token bucket for each, which allows a burst of one
 // second's requests.
-type Rate struct {
+type RateLimiter struct {
 	perSecond int
 	isAdmin   func(context.Context, session.Caller) (bool, error)
 
@@ -65,14 +65,14 @@ type bucket struct {
 	adminCheckedAt time.Time
 }
 
-// NewRate returns a rate limit from which admins are exempt. It calls isAdmin only for a user whose bucket is empty.
+// NewRateLimiter returns a rate limit from which admins are exempt. It calls isAdmin only for a user whose bucket is empty.
 // If isAdmin is nil, nobody is exempt.
-func NewRate(perSecond int, isAdmin func(context.Context, session.Caller) (bool, error)) *Rate {
-	return &Rate{perSecond: perSecond, isAdmin: isAdmin}
+func NewRateLimiter(perSecond int, isAdmin func(context.Context, session.Caller) (bool, error)) *RateLimiter {
+	return &RateLimiter{perSecond: perSecond, isAdmin: isAdmin}
 }
 
 // Take counts one request, or returns LIMIT_EXCEEDED.
-func (r *Rate) Take(ctx context.Context, caller session.Caller, address netip.Addr, now time.Time) error {
+func (r *RateLimiter) Take(ctx context.Context, caller session.Caller, address netip.Addr, now time.Time) error {
 	b := r.bucket(ClientOf(caller, address), now)
 	if b.requests.AllowN(now, 1) || r.isExempt(ctx, caller, b, now) {
 		return nil
@@ -82,7 +82,7 @@ func (r *Rate) Take(ctx context.Context, caller session.Caller, address netip.Ad
 
 // bucket returns the client's bucket, which is a new, full one if the client has none. It rotates the buckets when that
 // is due.
-func (r *Rate) bucket(client Client, now time.Time) *bucket {
+func (r *RateLimiter) bucket(client Client, now time.Time) *bucket {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if now.Sub(r.rotatedAt) >= rotationInterval {
@@ -101,7 +101,7 @@ func (r *Rate) bucket(client Client, now time.Time) *bucket {
 }
 
 // isExempt reports whether the caller is an admin. A lookup that fails counts as no.
-func (r *Rate) isExempt(ctx context.Context, caller session.Caller, b *bucket, now time.Time) bool {
+func (r *RateLimiter) isExempt(ctx context.Context, caller session.Caller, b *bucket, now time.Time) bool {
 	if caller.IsAnonymous() || r.isAdmin == nil {
 		return false
 	}

@@ -15,7 +15,7 @@ import (
 var noon = time.Date(2027, 3, 1, 12, 0, 0, 0, time.UTC)
 
 // admitted counts how many of ten requests at one instant get through.
-func admitted(t *testing.T, r *Rate, userID, address string, after time.Duration) (count int) {
+func admitted(t *testing.T, r *RateLimiter, userID, address string, after time.Duration) (count int) {
 	t.Helper()
 	for range 10 {
 		if r.Take(t.Context(), session.Caller{UserID: userID}, netip.MustParseAddr(address), noon.Add(after)) == nil {
@@ -26,7 +26,7 @@ func admitted(t *testing.T, r *Rate, userID, address string, after time.Duration
 }
 
 func TestUsersCountByIDAndOthersByAddress(t *testing.T) {
-	r := NewRate(4, nil)
+	r := NewRateLimiter(4, nil)
 	assert.Equal(t, 4, admitted(t, r, "pupil", "192.0.2.1", 0))
 	assert.Equal(t, 0, admitted(t, r, "pupil", "192.0.2.2", 0))
 	assert.Equal(t, 4, admitted(t, r, "teacher", "192.0.2.1", 0))
@@ -38,7 +38,7 @@ func TestUsersCountByIDAndOthersByAddress(t *testing.T) {
 }
 
 func TestBucketsRefillAndIdleOnesAreForgotten(t *testing.T) {
-	r := NewRate(4, nil)
+	r := NewRateLimiter(4, nil)
 	admitted(t, r, "idle", "192.0.2.1", 0)
 	admitted(t, r, "busy", "192.0.2.1", 0)
 	for after := 500 * time.Millisecond; after <= 2*rotationInterval; after += 500 * time.Millisecond {
@@ -50,7 +50,7 @@ func TestBucketsRefillAndIdleOnesAreForgotten(t *testing.T) {
 
 func TestAdminsAreExemptAndAskedAboutOnceASecond(t *testing.T) {
 	asked, isAdmin, failure := 0, true, error(nil)
-	r := NewRate(4, func(context.Context, session.Caller) (bool, error) {
+	r := NewRateLimiter(4, func(context.Context, session.Caller) (bool, error) {
 		asked++
 		return isAdmin, failure
 	})

@@ -12,12 +12,12 @@ import (
 // whose limits a request counts against: when the request runs, the right to act is checked afresh.
 const senderCacheTime = time.Second
 
-// AdmitSender returns mayAct's error if the sender may not act for other users. Until a sender has passed that check,
+// CheckSender returns mayAct's error if the sender may not act for other users. Until a sender has passed that check,
 // its requests count against its own rate limit.
 //
 // Call it before Take, which counts the request against the user who is acted for. Otherwise anyone could use up
 // another user's limits, or escape its own, by naming that user.
-func (r *Rate) AdmitSender(
+func (r *RateLimiter) CheckSender(
 	ctx context.Context, senderID string, now time.Time, mayAct func(context.Context, string) error,
 ) error {
 	b := r.bucket(Client{userID: senderID}, now)

@@ -33,10 +33,10 @@ func CheckID(label, id string, bounds limits.Limits) error {
 	return CheckText(label, id)
 }
 
-// CheckEncoded refuses JSON or GraphQL source that is not valid UTF-8, or has a \u escape for NUL or for half a
+// CheckSourceText refuses JSON or GraphQL source that is not valid UTF-8, or has a \u escape for NUL or for half a
 // surrogate pair. It must see the source before decoding, which turns invalid bytes and lone surrogates into U+FFFD, so
 // that two ids could become one.
-func CheckEncoded(label string, source []byte) error {
+func CheckSourceText(label string, source []byte) error {
 	if !utf8.Valid(source) {
 		return fault.BadInput.New("%s is not valid UTF-8", label)
 	}

@@ -12,9 +12,9 @@ import (
 	embedded "github.com/fergusstrange/embedded-postgres/v2"
 )
 
-// Account returns the system account that runs PostgreSQL when Canopy runs as root, which PostgreSQL refuses to do. It
+// PostgresAccount returns the system account that runs PostgreSQL when Canopy runs as root, which PostgreSQL refuses to do. It
 // is "postgres", or else "nobody".
-func Account() (embedded.User, error) {
+func PostgresAccount() (embedded.User, error) {
 	for _, name := range []string{"postgres", "nobody"} {
 		found, err := user.Lookup(name)
 		if err != nil {
@@ -35,7 +35,7 @@ func Account() (embedded.User, error) {
 func (f folder) account() (embedded.User, error) {
 	account, _, err := ownerAndMode(f.path(ClusterFolder))
 	if err != nil || account.UID == 0 {
-		if account, err = Account(); err != nil {
+		if account, err = PostgresAccount(); err != nil {
 			return account, err
 		}
 	}

@@ -123,9 +123,9 @@ func makeTraversableDir(dir string) error {
 	return os.Chmod(dir, info.Mode()|0o011)
 }
 
-// KeepSecret returns the secret in the file at path. If there is no such file it generates one, which only
+// ReadOrCreateSecret returns the secret in the file at path. If there is no such file it generates one, which only
 // its owner can read. Processes that race all get the same secret.
-func KeepSecret(path string) (string, error) {
+func ReadOrCreateSecret(path string) (string, error) {
 	secret, err := os.ReadFile(path)
 	if !errors.Is(err, fs.ErrNotExist) {
 		return strings.TrimSpace(string(secret)), err

@@ -202,7 +202,7 @@ func chooseAddress(f folder) (chosen address, err error) {
 			return chosen, fmt.Errorf("the password of the existing cluster is missing: %w", err)
 		}
 	}
-	if chosen.password, err = KeepSecret(f.path(PasswordFile)); err != nil {
+	if chosen.password, err = ReadOrCreateSecret(f.path(PasswordFile)); err != nil {
 		return chosen, err
 	}
 	if chosen.port, err = readNumber(f.portFile()); err == nil {

@@ -205,7 +205,7 @@ func TestRacersKeepOneSecret(t *testing.T) {
 	var group errgroup.Group
 	for i := range secrets {
 		group.Go(func() (err error) {
-			secrets[i], err = localpg.KeepSecret(path)
+			secrets[i], err = localpg.ReadOrCreateSecret(path)
 			return err
 		})
 	}

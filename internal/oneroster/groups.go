@@ -64,9 +64,9 @@ func (r row) addGroup(group *record.Group, name string, givenFields ...string) {
 	group.Head, group.Name = r.head(), new(record.Text(group.ID.ID))
 	if name != "" {
 		*group.Name = record.Text(name)
-		record.Give(group, "name")
+		record.MarkGiven(group, "name")
 	}
-	record.Give(group, "type")
+	record.MarkGiven(group, "type")
 	r.Add(group, givenFields...)
 	if r.groups[r.part][r.sourcedID] == nil {
 		r.sizes[r.part].Groups++

@@ -83,7 +83,7 @@ func newSchool(t testing.TB) *school {
 	t.Cleanup(func() { require.NoError(t, db.Close()) })
 	require.NoError(t, db.Migrate(t.Context()))
 	return &school{t, db, world.Options{
-		Feed: "sis", UserIDColumn: "username", ListedChanges: 100, Now: time.Date(2030, 1, 10, 12, 0, 0, 0, time.UTC),
+		Feed: "sis", UserIDColumn: "username", MaxListedChanges: 100, Now: time.Date(2030, 1, 10, 12, 0, 0, 0, time.UTC),
 	}}
 }
 

@@ -95,7 +95,7 @@ type roster struct {
 	rowNotes rowNotes
 
 	now   instant.Time
-	times record.Times
+	times record.TimeParser
 	// dates caches parsed dates by their text, as the same few come in every row.
 	dates map[string]instant.Time
 	// massRemovalErr is a reason to refuse the run, unless the operator sets allowMassRemoval.
@@ -115,9 +115,9 @@ func read(ctx context.Context, q *store.Queries, files rosterFiles, options worl
 		modes: map[*part]mode{}, isAssumedBulk: map[*part]bool{}, groups: map[*part]map[string]*record.GroupRef{},
 		added: newAddedRecords(), sizes: map[*part]*bulk.PartSize{},
 		now:   instant.Of(cmp.Or(options.Now, time.Now())),
-		times: record.Times{Zone: cmp.Or(options.TimeZone, time.UTC)}, dates: map[string]instant.Time{},
+		times: record.TimeParser{Zone: cmp.Or(options.TimeZone, time.UTC)}, dates: map[string]instant.Time{},
 	}
-	r.Locate(describeLine)
+	r.DescribeLinesWith(describeLine)
 	if r.nonUserTypes, err = bulk.TypesOfNonUsers(ctx, q); err != nil {
 		return nil, err
 	}
@@ -151,7 +151,7 @@ func (r *roster) loadEarlierGroups(ctx context.Context, q *store.Queries) error 
 		if r.modes[p] == bulkMode {
 			continue
 		}
-		ids, err := world.GroupsBySource(ctx, q, r.options.Feed, p.name)
+		ids, err := world.GroupIDsBySourceID(ctx, q, r.options.Feed, p.name)
 		if err != nil {
 			return err
 		}
@@ -172,7 +172,7 @@ func (r *roster) finish(ctx context.Context, q *store.Queries) (*world.File, err
 		}
 	}
 	if len(bulkParts) < len(dataParts) {
-		r.KeepUnlisted(bulkParts...)
+		r.MarkAsDelta(bulkParts...)
 	}
 	r.rowNotes.addTo(r.Input)
 	if r.times.UsedZone && r.options.TimeZone == nil {
@@ -204,7 +204,7 @@ func (r *roster) refuseShrunkFiles(ctx context.Context, q *store.Queries) error 
 			before, now = earlier[p.name].Others, r.sizes[p].Others
 		}
 		if before > 0 && now == 0 || world.IsMassRemoval(before-now, before) {
-			return world.MassRemoval(r.options.Feed, "%s gives %d records where it gave %d, so it may be cut short or "+
+			return world.MassRemovalError(r.options.Feed, "%s gives %d records where it gave %d, so it may be cut short or "+
 				"the wrong file", p.fileName(), now, before)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // canWatchMembers. A role that also manages adds the level MEMBERSHIPS and canGrantGroupAccess.
 type role struct{ isMember, manages, watches bool }
 
-// These maps have the roles by name, in the form that world.ColumnName returns. Any other role gives nothing, and gets a note.
+// These maps have the roles by name, in the form that world.NormalizeName returns. Any other role gives nothing, and gets a note.
 var (
 	rolesInClasses = map[string]role{
 		"student":       {isMember: true},
@@ -46,7 +46,7 @@ var (
 func (r row) role(c column, rolesByName map[string]role) role {
 	found, isKnown := rolesByName[r.cell(c)]
 	if !isKnown {
-		found, isKnown = rolesByName[world.ColumnName(r.cell(c))]
+		found, isKnown = rolesByName[world.NormalizeName(r.cell(c))]
 	}
 	switch {
 	case r.cell(c) == "":
@@ -94,7 +94,7 @@ func (rt *roleTable) makeUpID(row row) string {
 	if row.cell(rt.group) == "" || row.cell(rt.user) == "" {
 		return ""
 	}
-	return strings.Join([]string{row.id(rt.group), row.id(rt.user), world.ColumnName(row.cell(rt.role))}, "|")
+	return strings.Join([]string{row.id(rt.group), row.id(rt.user), world.NormalizeName(row.cell(rt.role))}, "|")
 }
 
 // readActive adds the membership and the manager that an active row stands for, unless its begin date is still to come.
@@ -124,12 +124,12 @@ func (rt *roleTable) readDeleted(row row) {
 	if !rt.isDelta() || madeUpID == "" {
 		return
 	}
-	rt.RemoveSource(rt.part.name, madeUpID)
+	rt.RemoveBySourceID(rt.part.name, madeUpID)
 	group, user := rt.groups[rt.groupPart][row.id(rt.group)], rt.groups[users][row.id(rt.user)]
 	if row.sourcedID != madeUpID || group == nil || user == nil {
 		return
 	}
-	role, isAnyRole := rt.rolesByName[world.ColumnName(row.cell(rt.role))], row.cell(rt.role) == ""
+	role, isAnyRole := rt.rolesByName[world.NormalizeName(row.cell(rt.role))], row.cell(rt.role) == ""
 	if role.isMember || isAnyRole {
 		rt.Remove(&record.Membership{Group: group, Member: user})
 	}
@@ -200,7 +200,7 @@ func (r row) addManager(group, user *record.GroupRef, role role) {
 
 // addSourcedIDTo notes this row among the rows that made a record. The record stays until all of them are deleted.
 func (r row) addSourcedIDTo(made record.Record) {
-	source := record.SourceOf(made)
+	source := record.FeedSourceOf(made)
 	if index, isListed := slices.BinarySearch(source.IDs, r.sourcedID); !isListed {
 		source.IDs = slices.Insert(source.IDs, index, r.sourcedID)
 	}

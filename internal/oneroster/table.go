@@ -71,7 +71,7 @@ func unreadableError(p *part, err error) error {
 // find returns the column with the first of these names that the header has. If it has none, the column's exists is false.
 func (t *table) find(names ...string) column {
 	for _, name := range names {
-		isNamed := func(cell string) bool { return world.ColumnName(cell) == world.ColumnName(name) }
+		isNamed := func(cell string) bool { return world.NormalizeName(cell) == world.NormalizeName(name) }
 		if index := slices.IndexFunc(t.sheet.Header, isNamed); index >= 0 {
 			if slices.ContainsFunc(t.sheet.Header[index+1:], isNamed) {
 				t.refuse(t.sheet.HeaderLine, "column %q comes twice", name)
@@ -145,7 +145,7 @@ func (t *table) eachRecord(ctx context.Context, makeUpID func(row) string, onAct
 			}
 			wasDeleted[row.sourcedID] = isDeleted
 			// The row replaces the records that it made in earlier runs, even if it now makes none.
-			t.RemoveSource(t.part.name, row.sourcedID)
+			t.RemoveBySourceID(t.part.name, row.sourcedID)
 		}
 		if isDeleted {
 			onDeleted(row)
@@ -179,9 +179,9 @@ func (t *table) noteSkippedColumns() {
 	var skipped []string
 	for index, name := range t.sheet.Header {
 		isStandard := slices.ContainsFunc(strings.Fields("dateLastModified "+t.part.unusedColumns), func(unused string) bool {
-			return world.ColumnName(unused) == world.ColumnName(name)
+			return world.NormalizeName(unused) == world.NormalizeName(name)
 		})
-		if !t.isUsed[index] && !isStandard && world.ColumnName(name) != "" {
+		if !t.isUsed[index] && !isStandard && world.NormalizeName(name) != "" {
 			skipped = append(skipped, strings.TrimSpace(name))
 		}
 	}
@@ -230,7 +230,7 @@ func (r row) list(c column) (values []string) {
 // isDeleted reports whether the row's status is anything but active or empty. It refuses an unknown status, and a deletion
 // in a file that is only assumed to be bulk.
 func (r row) isDeleted(status column) bool {
-	switch world.ColumnName(r.cell(status)) {
+	switch world.NormalizeName(r.cell(status)) {
 	case "", "active":
 		return false
 	case "tobedeleted", "inactive":
@@ -264,4 +264,4 @@ func (r row) date(c column) instant.Time {
 
 // head returns the Head for a record that this row makes. It holds the row's line, file and sourcedId, so that a later delta
 // can remove the record by that id.
-func (r row) head() record.Head { return record.From(r.line, r.part.name, r.sourcedID) }
+func (r row) head() record.Head { return record.HeadFromFeed(r.line, r.part.name, r.sourcedID) }

@@ -24,7 +24,7 @@ type userIDColumn struct {
 // can hold an id, so that a slip cannot store passwords as ids.
 func parseUserIDColumn(choice string) (userIDColumn, error) {
 	name, idType, _ := strings.Cut(cmp.Or(choice, "sourcedId"), ":")
-	normalized := world.ColumnName(name)
+	normalized := world.NormalizeName(name)
 	isExtension := strings.HasPrefix(normalized, "ext") || strings.HasPrefix(normalized, "metadata.")
 	switch {
 	case normalized == "userids":
@@ -80,7 +80,7 @@ func (r *roster) readUsers(ctx context.Context) error {
 		r.refuse(t.sheet.HeaderLine, "no user has an id in the column %q; choose another column", r.options.UserIDColumn)
 	}
 	if u.newIDs > 1 && u.sameIDs == 0 {
-		r.massRemovalErr = world.MassRemoval(r.options.Feed, "users.csv gives each user that the feed knows another id, so "+
+		r.massRemovalErr = world.MassRemovalError(r.options.Feed, "users.csv gives each user that the feed knows another id, so "+
 			"the user's id may be read from the wrong column")
 	}
 	return nil

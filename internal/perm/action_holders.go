@@ -6,45 +6,47 @@ import (
 	"canopy/internal/instant"
 )
 
-// UserChoice describes the users who are in every set of InAll, and in no set of InNone.
-type UserChoice struct{ InAll, InNone []UserSet }
+// UserFilter describes the users who are in every set of InAll, and in no set of InNone.
+type UserFilter struct{ InAll, InNone []UserSet }
 
-// Grantees has the groups whose grants give them, on one item, an open entry window, a helper group or a scheduled view.
-type Grantees struct {
-	// Entering lists the groups that have an entry window that is open now.
-	Entering []GroupKey
-	// Helped lists the groups that have a helper group.
-	Helped []GroupKey
-	// Expecting lists, for each view level, the groups whose schedule will give that level or a higher one at a later
+// GrantReceivers has the groups whose grants give them, on one item, an open entry window, a helper group or a scheduled view.
+type GrantReceivers struct {
+	// WithOpenWindow lists the groups that have an entry window that is open now.
+	WithOpenWindow []GroupKey
+	// WithHelper lists the groups that have a helper group.
+	WithHelper []GroupKey
+	// WithScheduledView lists, for each view level, the groups whose schedule will give that level or a higher one at a later
 	// instant.
-	Expecting map[ViewLevel][]GroupKey
+	WithScheduledView map[ViewLevel][]GroupKey
 }
 
-// NeedsGrantees reports whether HoldersOf needs the item's GrantReceivers to be loaded for this condition.
-func (c Condition) NeedsGrantees() bool { return c.CanEnterFrom || c.CanRequestHelpTo || c.NextView }
+// NeedsGrantReceivers reports whether HoldersOf needs the item's GrantReceivers to be loaded for this condition.
+func (c Condition) NeedsGrantReceivers() bool {
+	return c.CanEnterFrom || c.CanRequestHelpTo || c.NextView
+}
 
-// ItemSources has the facts about one item from which the users who meet a condition on it are worked out.
-type ItemSources struct {
+// HolderFacts has the facts about one item from which the users who meet a condition on it are worked out.
+type HolderFacts struct {
 	Item    *Item
-	Sources Sources
+	Sharing ItemSharing
 	// Author is nil if the item has none.
-	Author   *Subject
-	Grantees Grantees
-	Now      instant.Time
+	Author    *Subject
+	Receivers GrantReceivers
+	Now       instant.Time
 }
 
 // HoldersOfLevels describes the users who hold at least these levels, whether or not they see the item.
-func (h ItemSources) HoldersOfLevels(wanted Rights) []UserChoice {
+func (h HolderFacts) HoldersOfLevels(wanted Rights) []UserFilter {
 	inAll := h.usersWithLevels(wanted)
 	if wanted.CanEdit > EditNone {
 		inAll = append(inAll, h.usersNotLockedOut())
 	}
-	return []UserChoice{{InAll: inAll}}
+	return []UserFilter{{InAll: inAll}}
 }
 
 // HoldersOf describes the users who meet the condition on the item. A user meets it exactly if at least one of the
 // results includes that user. The table is needed only for CanCreate.
-func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
+func (h HolderFacts) HoldersOf(c Condition, table *ActionTable) []UserFilter {
 	inAll := h.usersWithLevels(c.Levels())
 	if c.IsOwner {
 		inAll = append(inAll, UserSet{Groups: []GroupKey{Admins}, ByGrant: Ownership})
@@ -53,17 +55,17 @@ func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
 		inAll = append(inAll, UserSet{Groups: []GroupKey{Admins}, ByGrant: OfficialSessions})
 	}
 	if c.CanEnterFrom {
-		inAll = append(inAll, UserSet{Groups: slices.Concat(h.Grantees.Entering, []GroupKey{Admins}), ByGrant: Ownership})
+		inAll = append(inAll, UserSet{Groups: slices.Concat(h.Receivers.WithOpenWindow, []GroupKey{Admins}), ByGrant: Ownership})
 	}
 	if c.CanRequestHelpTo {
-		inAll = append(inAll, UserSet{Groups: h.Grantees.Helped})
+		inAll = append(inAll, UserSet{Groups: h.Receivers.WithHelper})
 	}
 	for _, ability := range c.Abilities() {
 		groups := h.groupsPassingWithoutGrants(func(p Permissions) bool { return p.hasAbility(ability) })
 		inAll = append(inAll, UserSet{Groups: groups, ByGrant: Ownership})
 	}
 	if c.CanCreate {
-		inAll = append(inAll, table.creators(h.Item.Type, h.Sources)...)
+		inAll = append(inAll, table.creators(h.Item.Type, h.Sharing)...)
 	}
 
 	var inNone []UserSet
@@ -74,13 +76,13 @@ func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
 		inNone = append(inNone, h.usersNotLockedOut())
 	}
 	if !c.NextView {
-		return []UserChoice{{inAll, inNone}}
+		return []UserFilter{{inAll, inNone}}
 	}
 	// A user's view will rise if some level is scheduled for the user, and the user does not have that level yet.
-	var filters []UserChoice
+	var filters []UserFilter
 	for level := ViewContent; level <= ViewSolution; level++ {
-		if scheduled := h.Grantees.Expecting[level]; len(scheduled) > 0 {
-			filters = append(filters, UserChoice{
+		if scheduled := h.Receivers.WithScheduledView[level]; len(scheduled) > 0 {
+			filters = append(filters, UserFilter{
 				InAll:  slices.Concat(inAll, []UserSet{{Groups: scheduled}}),
 				InNone: slices.Concat(inNone, h.usersWithLevels(Rights{CanView: level})),
 			})
@@ -91,7 +93,7 @@ func (h ItemSources) HoldersOf(c Condition, table *ActionTable) []UserChoice {
 
 // usersWithLevels returns, for each wanted level above NONE, the set of the users who have that level. It ignores the
 // lock.
-func (h ItemSources) usersWithLevels(wanted Rights) (sets []UserSet) {
+func (h HolderFacts) usersWithLevels(wanted Rights) (sets []UserSet) {
 	for _, field := range levelFields {
 		if level := wanted.level(field); wanted.get(field).rank > 0 {
 			groups := h.groupsPassingWithoutGrants(func(p Permissions) bool { return p.Has(level) })
@@ -106,18 +108,18 @@ func (h ItemSources) usersWithLevels(wanted Rights) (sets []UserSet) {
 //
 // A user's value of a field is the maximum over its ancestors. So it is enough to evaluate, for each group, a made-up
 // user who has only that ancestor. The author is evaluated too, because an author's rights do not come from any ancestor.
-func (h ItemSources) groupsPassingWithoutGrants(test func(Permissions) bool) (groups []GroupKey) {
+func (h HolderFacts) groupsPassingWithoutGrants(test func(Permissions) bool) (groups []GroupKey) {
 	// The item was loaded with the caller's own scoped grants, which must not count for other users. h has everybody's
 	// anyway.
 	item := *h.Item
-	item.Scoped = nil
+	item.ScopedGrants = nil
 	// Raising the write policy from NOBODY to OWNER lifts the lock, and gives nothing more to anyone but the author.
 	unlocked := item
 	unlocked.Policy.Write = max(item.Policy.Write, WriteOwner)
 	// Flags such as CanDelete are off on a hidden item, but a real user may see the item through another ancestor. So the
 	// flags are evaluated as if the user had INFO, and the view level is evaluated without it.
 	var infoOnly Held
-	infoOnly.View.Open(ViewInfo, instant.Always)
+	infoOnly.View.StartNoLaterThan(ViewInfo, instant.Always)
 	passes := func(user *Subject, item *Item) bool {
 		p := Evaluate(user, item, infoOnly)
 		p.CanView = Evaluate(user, item, Held{}).CanView
@@ -137,7 +139,7 @@ func (h ItemSources) groupsPassingWithoutGrants(test func(Permissions) bool) (gr
 
 // usersNotLockedOut returns the set of the users to whom no lock applies on the item. One ancestor that is exempt is
 // enough.
-func (h ItemSources) usersNotLockedOut() (notLockedOut UserSet) {
+func (h HolderFacts) usersNotLockedOut() (notLockedOut UserSet) {
 	for _, user := range h.oneAncestorUsers() {
 		if !user.IsLockedOutOf(h.Item.Workspace, h.Item.Policy) {
 			notLockedOut.Groups = append(notLockedOut.Groups, user.Ancestors[0])
@@ -148,15 +150,15 @@ func (h ItemSources) usersNotLockedOut() (notLockedOut UserSet) {
 
 // oneAncestorUsers returns a made-up user for each group that may have rights on the item without a grant. That group is
 // the user's only ancestor.
-func (h ItemSources) oneAncestorUsers() (users []*Subject) {
+func (h HolderFacts) oneAncestorUsers() (users []*Subject) {
 	scoped := map[GroupKey][]ScopedGrant{}
-	for _, grant := range h.Sources.Scoped {
+	for _, grant := range h.Sharing.ScopedGrants {
 		scoped[grant.Group] = append(scoped[grant.Group], grant)
 	}
-	for _, group := range h.Sources.Groups(h.Item) {
-		user := &Subject{Key: NewUser, Type: TypeUser, At: h.Now, Ancestors: []GroupKey{group}, Scoped: scoped[group]}
-		if slices.Contains(h.Sources.Stewards, group) {
-			user.Stewarded = []GroupKey{h.Item.Workspace}
+	for _, group := range h.Sharing.Groups(h.Item) {
+		user := &Subject{Key: UnknownUser, Type: TypeUser, At: h.Now, Ancestors: []GroupKey{group}, ScopedGrants: scoped[group]}
+		if slices.Contains(h.Sharing.Stewards, group) {
+			user.StewardedWorkspaces = []GroupKey{h.Item.Workspace}
 		}
 		users = append(users, user)
 	}
@@ -165,14 +167,14 @@ func (h ItemSources) oneAncestorUsers() (users []*Subject) {
 
 // creators returns sets of users, such that mayCreate accepts a user for this type exactly if the user is in all the
 // sets. The scoped grants may be those loaded for any item of the type.
-func (t *ActionTable) creators(itemType string, sharing Sources) []UserSet {
+func (t *ActionTable) creators(itemType string, sharing ItemSharing) []UserSet {
 	sets := []UserSet{{Groups: slices.Concat(t.privileges[PrivilegeCreateRootItem], []GroupKey{Admins})}}
 	if !slices.Contains(t.scopedTypes, itemType) {
 		return sets
 	}
 	groupsWithCreate := []GroupKey{Admins}
-	for _, grant := range sharing.Scoped {
-		if grant.appliesTo(TypeBelow(itemType, nil)) && actionGives[grant.Action].has(mayCreate) {
+	for _, grant := range sharing.ScopedGrants {
+		if grant.appliesTo(AnyItemOfType(itemType, nil)) && actionGives[grant.Action].has(mayCreate) {
 			groupsWithCreate = append(groupsWithCreate, grant.Group)
 		}
 	}

@@ -22,8 +22,8 @@ func (a Admission) Check(groupType GroupType) error {
 	return nil
 }
 
-// CheckBound refuses a limit on a number of users that is below 1 or does not fit a GraphQL Int. Nil means no limit.
-func CheckBound(field string, limit *int) error {
+// CheckUserLimit refuses a limit on a number of users that is below 1 or does not fit a GraphQL Int. Nil means no limit.
+func CheckUserLimit(field string, limit *int) error {
 	if limit != nil && (*limit < 1 || *limit > math.MaxInt32) {
 		return fault.BadInput.New("%s must be from 1 to %d, or null for no limit, not %d", field, math.MaxInt32, *limit)
 	}

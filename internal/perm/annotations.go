@@ -16,8 +16,8 @@ type AnnotationRights struct {
 	CanSee, CanEdit, CanDelete bool
 	// CanDemote also lets the caller reject an annotation that is offered for promotion.
 	CanPromote, CanDemote bool
-	// StaffOf says on which of the annotation's items the caller has canPromote.
-	StaffOf Ends
+	// CanPromoteAt says on which of the annotation's items the caller has canPromote.
+	CanPromoteAt AnnotationEnds
 }
 
 // Check refuses an annotation whose parts do not fit its kind.
@@ -62,8 +62,8 @@ func (p Permissions) RequireFlag(hasFlag bool, name, itemID string) error {
 // AnnotationEnd is one end of an annotation: the item that it is on, or the item that a LINK points to.
 type AnnotationEnd struct {
 	Workspace GroupKey
-	// Can has the subject's permissions on that item.
-	Can Permissions
+	// Permissions has the subject's permissions on that item.
+	Permissions Permissions
 }
 
 // wasMadeInWorkspaceOf reports whether the annotation was made in the workspace that this end is in.
@@ -80,21 +80,21 @@ func (a Annotation) wasMadeInWorkspaceOf(end AnnotationEnd) bool {
 func (s *Subject) RightsOver(a Annotation, item, linked AnnotationEnd) AnnotationRights {
 	isAuthor := a.Author == s.Key && !s.IsAnonymous
 	isListedAt := func(end AnnotationEnd) bool {
-		return isAuthor || a.Kind != KindSetting && (a.Promoted || a.Promotable && end.Can.CanPromote || a.wasMadeInWorkspaceOf(end))
+		return isAuthor || a.Kind != KindSetting && (a.Promoted || a.Promotable && end.Permissions.CanPromote || a.wasMadeInWorkspaceOf(end))
 	}
-	if !item.Can.IsVisible() || !linked.Can.IsVisible() || !isListedAt(item) && !isListedAt(linked) {
+	if !item.Permissions.IsVisible() || !linked.Permissions.IsVisible() || !isListedAt(item) && !isListedAt(linked) {
 		return AnnotationRights{}
 	}
 	isSteward := s.IsStewardOf(item.Workspace) || a.wasMadeInWorkspaceOf(linked) && s.IsStewardOf(linked.Workspace)
 	isModerator := !s.IsAnonymous && (s.IsAdmin() || isSteward)
-	canDemote := a.Promotable && (item.Can.CanPromote || linked.Can.CanPromote)
+	canDemote := a.Promotable && (item.Permissions.CanPromote || linked.Permissions.CanPromote)
 	return AnnotationRights{
-		CanSee:     true,
-		CanEdit:    isAuthor && item.Can.mayMake(a.Kind),
-		CanDelete:  (isAuthor || isModerator) && !item.Can.IsLocked,
-		CanPromote: canDemote && !item.Can.IsLocked && !linked.Can.IsLocked,
-		CanDemote:  canDemote,
-		StaffOf:    Ends{Item: item.Can.CanPromote, LinkedItem: linked.Can.CanPromote},
+		CanSee:       true,
+		CanEdit:      isAuthor && item.Permissions.mayMake(a.Kind),
+		CanDelete:    (isAuthor || isModerator) && !item.Permissions.IsLocked,
+		CanPromote:   canDemote && !item.Permissions.IsLocked && !linked.Permissions.IsLocked,
+		CanDemote:    canDemote,
+		CanPromoteAt: AnnotationEnds{Item: item.Permissions.CanPromote, LinkedItem: linked.Permissions.CanPromote},
 	}
 }
 

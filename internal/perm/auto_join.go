@@ -41,9 +41,9 @@ func (s Signer) ownRules(rules []AutoJoinRule) []AutoJoinRule {
 	return own
 }
 
-// Made reports whether this signer made an automatic membership, given the signer's name that is stored with the
+// MadeMembership reports whether this signer made an automatic membership, given the signer's name that is stored with the
 // membership. A membership with no such name belongs to the default signer.
-func (s Signer) Made(recorded string) bool {
+func (s Signer) MadeMembership(recorded string) bool {
 	switch recorded {
 	case "":
 		return s.IsDefault
@@ -57,7 +57,7 @@ func (s Signer) Made(recorded string) bool {
 // one for each combination of signer and left-out claims.
 type SeenToken struct {
 	Signer   string
-	LeftOut  LeftOut
+	LeftOut  LeftOutClaims
 	IssuedAt instant.Time
 }
 
@@ -65,28 +65,28 @@ type SeenToken struct {
 type Token struct {
 	Signer   Signer
 	Claims   map[string]any
-	LeftOut  LeftOut
+	LeftOut  LeftOutClaims
 	IssuedAt instant.Time
-	// Seen has the user's remembered tokens that overrule this token if they are newer: those of the same signer, and
+	// SeenTokens has the user's remembered tokens that overrule this token if they are newer: those of the same signer, and
 	// those of AnySigner.
-	Seen []SeenToken
+	SeenTokens []SeenToken
 }
 
-// Joins reports whether the token makes its user a member of a group with these rules. It must match a rule, and no newer
+// JoinsGroup reports whether the token makes its user a member of a group with these rules. It must match a rule, and no newer
 // token may have said anything about that rule's claim.
-func (t Token) Joins(rules []AutoJoinRule) bool {
+func (t Token) JoinsGroup(rules []AutoJoinRule) bool {
 	return slices.ContainsFunc(t.Signer.ownRules(rules), func(rule AutoJoinRule) bool {
-		return rule.Matches(t.Claims) && !slices.ContainsFunc(t.Seen, func(seen SeenToken) bool {
+		return rule.Matches(t.Claims) && !slices.ContainsFunc(t.SeenTokens, func(seen SeenToken) bool {
 			return t.IssuedAt.Before(seen.IssuedAt) && !seen.LeftOut.Covers(rule.Claim)
 		})
 	})
 }
 
-// Ends reports whether the token ends an automatic membership of a group with these rules. recordedSigner is the name
+// EndsMembership reports whether the token ends an automatic membership of a group with these rules. recordedSigner is the name
 // stored with the membership. The token must come from that signer, match no rule, and be the newest token to say
 // anything about each rule's claim.
-func (t Token) Ends(recordedSigner string, rules []AutoJoinRule) bool {
-	if !t.Signer.Made(recordedSigner) {
+func (t Token) EndsMembership(recordedSigner string, rules []AutoJoinRule) bool {
+	if !t.Signer.MadeMembership(recordedSigner) {
 		return false
 	}
 	rules = t.Signer.ownRules(rules)
@@ -101,7 +101,7 @@ func (t Token) Ends(recordedSigner string, rules []AutoJoinRule) bool {
 // isNewestAbout reports whether the token does not leave the claim out, and was issued after every remembered token that
 // does not leave it out either.
 func (t Token) isNewestAbout(claim string) bool {
-	return !t.LeftOut.Covers(claim) && !slices.ContainsFunc(t.Seen, func(seen SeenToken) bool {
+	return !t.LeftOut.Covers(claim) && !slices.ContainsFunc(t.SeenTokens, func(seen SeenToken) bool {
 		return !seen.IssuedAt.Before(t.IssuedAt) && !seen.LeftOut.Covers(claim)
 	})
 }

@@ -70,9 +70,9 @@ func isSameNumberWrittenAsFloat(number json.Number, value string) bool {
 	return err == nil && strings.ContainsAny(number.String(), ".eE") && claimContains(rounded, value)
 }
 
-// LeftOut is the sorted list of the claims that a token declares it has left out. The token says nothing about those
+// LeftOutClaims is the sorted list of the claims that a token declares it has left out. The token says nothing about those
 // claims, so their absence ends no membership.
-type LeftOut []string
+type LeftOutClaims []string
 
 // AllClaims, as an entry of a list of left-out claims, stands for every claim.
 const AllClaims = "*"
@@ -83,10 +83,10 @@ const (
 	maxLeftOutBytes  = 1024
 )
 
-// LeftOutOf returns the claims that a token declares it has left out, as Microsoft Entra ID does when a user's list of
+// ClaimsLeftOutOf returns the claims that a token declares it has left out, as Microsoft Entra ID does when a user's list of
 // groups is too long. If the names are too many or too long to store, it returns AllClaims alone.
-func LeftOutOf(claims map[string]any) LeftOut {
-	var names LeftOut
+func ClaimsLeftOutOf(claims map[string]any) LeftOutClaims {
+	var names LeftOutClaims
 	leftOutByName, _ := claims["_claim_names"].(map[string]any)
 	for name := range leftOutByName {
 		names = append(names, name)
@@ -95,20 +95,20 @@ func LeftOutOf(claims map[string]any) LeftOut {
 		names = append(names, "groups")
 	}
 	if !names.IsStorable() {
-		return LeftOut{AllClaims}
+		return LeftOutClaims{AllClaims}
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
 }
 
 // IsStorable reports whether the database can hold the names.
-func (l LeftOut) IsStorable() bool {
+func (l LeftOutClaims) IsStorable() bool {
 	all := strings.Join(l, "")
 	return len(l) <= maxLeftOutClaims && len(all) <= maxLeftOutBytes && !strings.ContainsRune(all, 0)
 }
 
 // Covers reports whether a claim is left out, or is nested in a claim that is left out, as "a.b" is in "a".
-func (l LeftOut) Covers(claim string) bool {
+func (l LeftOutClaims) Covers(claim string) bool {
 	return slices.ContainsFunc(l, func(name string) bool {
 		return name == AllClaims || name == claim || strings.HasPrefix(claim, name+".")
 	})

@@ -56,26 +56,26 @@ func TestARuleMatchesClaimsAsProvidersShapeThem(t *testing.T) {
 }
 
 func TestATokenDeclaresClaimsLeftOut(t *testing.T) {
-	for claims, expected := range map[string]perm.LeftOut{
+	for claims, expected := range map[string]perm.LeftOutClaims{
 		`{"hasgroups":false,"_claim_names":"groups"}`:                  nil,
 		`{"hasgroups":"true"}`:                                         {"groups"},
 		`{"hasgroups":true,"_claim_names":{"roles":"a","groups":"a"}}`: {"groups", "roles"},
 		`{"_claim_names":{"a\u0000":"a"}}`:                             {perm.AllClaims},
 		`{"_claim_names":{"` + strings.Repeat("a", 5000) + `":"a"}}`:   {perm.AllClaims},
 	} {
-		assert.Equal(t, expected, perm.LeftOutOf(decodeClaims(t, claims)), claims)
+		assert.Equal(t, expected, perm.ClaimsLeftOutOf(decodeClaims(t, claims)), claims)
 	}
-	assert.True(t, perm.LeftOut{"groups"}.Covers("groups.id"))
-	assert.False(t, perm.LeftOut{"groups"}.Covers("groupset"))
+	assert.True(t, perm.LeftOutClaims{"groups"}.Covers("groups.id"))
+	assert.False(t, perm.LeftOutClaims{"groups"}.Covers("groupset"))
 }
 
 func TestAMembershipWithNoNamedSignerIsTheProviders(t *testing.T) {
 	first, second := perm.Signer{Name: "https://a.example", IsDefault: true}, perm.Signer{Name: "https://b.example"}
 	onlySecret := perm.Signer{Name: perm.SecretSigner, IsDefault: true}
 	for _, recorded := range []string{"", perm.UnnamedProvider, first.Name} {
-		assert.True(t, first.Made(recorded), recorded)
-		assert.False(t, second.Made(recorded), recorded)
-		assert.Equal(t, recorded == "", onlySecret.Made(recorded), recorded)
+		assert.True(t, first.MadeMembership(recorded), recorded)
+		assert.False(t, second.MadeMembership(recorded), recorded)
+		assert.Equal(t, recorded == "", onlySecret.MadeMembership(recorded), recorded)
 	}
 }
 
@@ -83,12 +83,12 @@ func TestAPrefixedSignerMatchesOnlyRulesWithItsPrefix(t *testing.T) {
 	token := perm.Token{Signer: perm.Signer{Name: "partner", Prefix: "partner:"}, Claims: map[string]any{"groups": "staff"}}
 	ours := []perm.AutoJoinRule{{Claim: "groups", Value: "staff"}}
 	theirs := []perm.AutoJoinRule{{Claim: "partner:groups", Value: "staff"}}
-	assert.False(t, token.Joins(ours))
-	assert.True(t, token.Joins(theirs))
-	assert.False(t, token.Ends("partner", theirs))
+	assert.False(t, token.JoinsGroup(ours))
+	assert.True(t, token.JoinsGroup(theirs))
+	assert.False(t, token.EndsMembership("partner", theirs))
 
 	token.Claims = nil
-	assert.True(t, token.Ends("partner", theirs))
-	token.LeftOut = perm.LeftOut{"groups"}
-	assert.False(t, token.Ends("partner", theirs))
+	assert.True(t, token.EndsMembership("partner", theirs))
+	token.LeftOut = perm.LeftOutClaims{"groups"}
+	assert.False(t, token.EndsMembership("partner", theirs))
 }

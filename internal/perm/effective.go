@@ -20,17 +20,17 @@ type Subject struct {
 	At instant.Time
 	// Ancestors lists the group itself and all the groups that it is inside.
 	Ancestors []GroupKey
-	// Scoped has the scoped grants that the ancestors have on types of item. It may leave out scoped grants on single
+	// ScopedGrants has the scoped grants that the ancestors have on types of item. It may leave out scoped grants on single
 	// items, because a user can have thousands. Each Item that is loaded for the subject then carries the scoped grants
 	// on that item.
-	Scoped []ScopedGrant
+	ScopedGrants []ScopedGrant
 	// scopedGrantsByItem indexes the scoped grants above by the item or the scope that they name, and under zero if they
 	// name neither. It is nil if the list is short.
 	scopedGrantsByItem map[ItemKey][]ScopedGrant
-	// HasScopedItems says that some ancestor has a scoped grant on a single item.
-	HasScopedItems bool
-	// Stewarded lists the workspaces of which the subject is a steward, because it manages them at StewardLevel.
-	Stewarded []GroupKey
+	// HasScopedGrantsOnItems says that some ancestor has a scoped grant on a single item.
+	HasScopedGrantsOnItems bool
+	// StewardedWorkspaces lists the workspaces of which the subject is a steward, because it manages them at StewardLevel.
+	StewardedWorkspaces []GroupKey
 }
 
 // IsAdmin reports whether the subject counts as owner of every item and full manager of every group.
@@ -50,8 +50,8 @@ type Item struct {
 	Workspace GroupKey
 	// Policy is the sharing policy of the item's workspace.
 	Policy Policy
-	// Scoped has the scoped grants that name this single item and belong to the subject for which the item was loaded.
-	Scoped []ScopedGrant
+	// ScopedGrants has the scoped grants that name this single item and belong to the subject for which the item was loaded.
+	ScopedGrants []ScopedGrant
 }
 
 // Held is the sum of what the grants to a subject's ancestors give on one item. It does not count scoped grants, the
@@ -116,7 +116,7 @@ func Evaluate(s *Subject, item *Item, held Held) Permissions {
 // lock.
 func (h Held) permissionsWith(now instant.Time, can abilities) Permissions {
 	if can.has(mayView) {
-		h.View.Open(SharedView, instant.Always)
+		h.View.StartNoLaterThan(SharedView, instant.Always)
 	}
 	if can.has(mayUpdate) {
 		h.CanEdit = max(h.CanEdit, SharedEdit)
@@ -160,9 +160,9 @@ func (p Permissions) NextView() *ScheduledView {
 	return &p.Next
 }
 
-// Timeless returns the permissions in a form that can be compared with those of another instant. While an entry window is
+// ComparableAcrossTime returns the permissions in a form that can be compared with those of another instant. While an entry window is
 // open, CanEnterFrom is the present instant and so keeps changing. It is replaced by instant.Always.
-func (p Permissions) Timeless(now instant.Time) Permissions {
+func (p Permissions) ComparableAcrossTime(now instant.Time) Permissions {
 	if p.CanEnterFrom == now {
 		p.CanEnterFrom = instant.Always
 	}

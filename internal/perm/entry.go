@@ -43,9 +43,9 @@ const (
 	TeamTooLarge       EntryObstacle = "TEAM_TOO_LARGE"
 )
 
-// Candidate has the facts, other than permissions, that decide whether a caller may enter one timed item, alone or for
+// EntryFacts has the facts, other than permissions, that decide whether a caller may enter one timed item, alone or for
 // its team. Each user may enter an item only once.
-type Candidate struct {
+type EntryFacts struct {
 	// HasEntered says that the caller has already entered the item, or that the team has a participation in it.
 	HasEntered bool
 	// HasTeammateEntered says that another member of the team has already entered the item.
@@ -58,7 +58,7 @@ type Candidate struct {
 
 // Obstacles lists every reason why a viewer with these permissions cannot enter the item now. If the list is empty, it
 // may enter.
-func (c Candidate) Obstacles(viewer *Subject, onItem Permissions) (obstacles []EntryObstacle) {
+func (c EntryFacts) Obstacles(viewer *Subject, onItem Permissions) (obstacles []EntryObstacle) {
 	switch {
 	case viewer.IsAnonymous:
 		return []EntryObstacle{NotSignedIn}

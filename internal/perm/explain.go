@@ -63,7 +63,7 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 	for _, r := range lineage.relations {
 		parents[r.Child] = append(parents[r.Child], r)
 	}
-	view := Evaluate(s, item, lineage.Held(item.Key)).CanView
+	view := Evaluate(s, item, lineage.HeldOn(item.Key)).CanView
 	for _, grant := range lineage.grants {
 		routes := routesTo(item.Key, parents, map[ItemKey][]*route{grant.Item: {{levels: grant.Generates()}}})
 		for _, r := range routes {
@@ -78,7 +78,7 @@ func Explain(s *Subject, item *Item, lineage *Lineage) (reasons []Reason, obstac
 		}
 		obstacles = append(obstacles, obstaclesTo(grant, routes)...)
 	}
-	for _, grant := range s.Scoped {
+	for _, grant := range s.ScopedGrants {
 		gives := Held{}.permissionsWith(s.At, grant.abilitiesOn(s, item))
 		add(Reason{Kind: ByScopedGrant, Holder: grant.Group, Gives: gives, Scoped: grant})
 	}
@@ -116,7 +116,7 @@ func (s Standing) ancestorThatGives(workspace GroupKey) GroupKey {
 func (h Held) permissionsAlone(now instant.Time, view ViewLevel) Permissions {
 	p := h.permissionsWith(now, noAbilities)
 	if view > ViewNone {
-		h.View.Open(view, instant.Always)
+		h.View.StartNoLaterThan(view, instant.Always)
 	}
 	if next := h.View.nextRiseAfter(now); next.Level != ViewNone {
 		p.Next = next

@@ -58,13 +58,13 @@ type GrantChange struct {
 	Old Terms
 	// Giver is the giver's effective rights on the item, before the change.
 	Giver Rights
-	// Inherited is the view level that the receiver would have on the item without this grant.
-	Inherited ViewLevel
-	Now       instant.Time
+	// InheritedView is the view level that the receiver would have on the item without this grant.
+	InheritedView ViewLevel
+	Now           instant.Time
 	// Tenure says when each of the giver's rights on the item ends.
 	Tenure Tenure
-	// SourceEnd is when the giver loses canGrantGroupAccess over the grant's source group.
-	SourceEnd instant.Time
+	// RightOverSourceEnd is when the giver loses canGrantGroupAccess over the grant's source group.
+	RightOverSourceEnd instant.Time
 }
 
 // Decide returns the terms to store when the giver asks for the wanted terms, or an error that lists every unmet
@@ -73,8 +73,8 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if wanted.IsBackwards() {
 		return Terms{}, fault.BadInput.New("canEnterFrom is later than canEnterUntil")
 	}
-	wanted = wanted.OrNothing()
-	view := max(c.Inherited, wanted.Generates().View.At(c.Now))
+	wanted = wanted.ZeroIfOnlyEnd()
+	view := max(c.InheritedView, wanted.Generates().View.At(c.Now))
 	var unmet violations
 	for _, raise := range raisedFields(c.Old, wanted) {
 		if raise.giverNeeds == nil {
@@ -97,15 +97,15 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if isViewLowered || c.Old.IsOwner && !wanted.IsOwner {
 		wanted.lowerToFitView(view)
 	}
-	return wanted.OrNothing(), nil
+	return wanted.ZeroIfOnlyEnd(), nil
 }
 
 // latestEnd returns the latest end that a grant with the wanted terms may have. That is when the giver first loses one of
 // the rights that the change needs, and the second result names that right. The end is Never if no such right ends.
 func (c GrantChange) latestEnd(wanted Terms) (end instant.Time, right string) {
 	for _, raise := range raisedFields(c.Old, wanted) {
-		if c.SourceEnd.Before(end) {
-			end, right = c.SourceEnd, "canGrantGroupAccess"
+		if c.RightOverSourceEnd.Before(end) {
+			end, right = c.RightOverSourceEnd, "canGrantGroupAccess"
 		}
 		if raise.giverNeeds == nil || !c.Giver.Has(raise.giverNeeds) {
 			continue
@@ -131,8 +131,8 @@ func (c GrantChange) checkEnd(wanted Terms) error {
 	return fault.From(refusal).With("violations", []Violation{{Field: "expiresAt", Side: Giver, Requires: requires}})
 }
 
-// Raises reports whether the wanted terms give more than t in any field.
-func (t Terms) Raises(wanted Terms) bool { return len(raisedFields(t, wanted)) > 0 }
+// IsRaisedBy reports whether the wanted terms give more than t in any field.
+func (t Terms) IsRaisedBy(wanted Terms) bool { return len(raisedFields(t, wanted)) > 0 }
 
 // raise is one field in which a grant is to give more, with the rights that the giver and the receiver need for that.
 type raise struct {

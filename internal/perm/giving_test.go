@@ -63,7 +63,7 @@ func TestEachRaiseNeedsExactlyItsRow(t *testing.T) {
 		t.Run(describeRequirement(test.value), func(t *testing.T) {
 			wanted, field := termsWith(test.value), string(test.value.fieldValue().field)
 			decide := func(giver Rights, inherited ViewLevel) error {
-				_, err := GrantChange{Giver: giver, Inherited: inherited, Now: testNow}.Decide(wanted)
+				_, err := GrantChange{Giver: giver, InheritedView: inherited, Now: testNow}.Decide(wanted)
 				return err
 			}
 			assert.NoError(t, decide(rightsWith(test.giver), test.receiver))
@@ -80,7 +80,7 @@ func TestEachRaiseNeedsExactlyItsRow(t *testing.T) {
 }
 
 func TestAValueWithNoRowIsRefusedEvenToAnOwner(t *testing.T) {
-	byOwner := GrantChange{Giver: ownerRights, Inherited: ViewSolution, Now: testNow}
+	byOwner := GrantChange{Giver: ownerRights, InheritedView: ViewSolution, Now: testNow}
 	for _, unknown := range []Right{GrantViewSolutionWithGrant + 1, WatchAnswerWithGrant + 1, EditAllWithGrant + 1} {
 		_, err := byOwner.Decide(termsWith(unknown))
 		assert.ErrorContains(t, err, "no rule lets anyone raise")
@@ -123,7 +123,7 @@ func TestWindowsSchedulesAndHelpersNeedARightOnlyToGiveMore(t *testing.T) {
 		test.change(&wanted)
 		_, err := GrantChange{Old: old, Now: testNow}.Decide(wanted)
 		assert.Equal(t, test.want, violationsIn(err), name)
-		assert.Equal(t, test.want != nil, old.Raises(wanted), name)
+		assert.Equal(t, test.want != nil, old.IsRaisedBy(wanted), name)
 	}
 }
 
@@ -140,7 +140,7 @@ func TestLoweringTheViewLowersWhatRestedOnIt(t *testing.T) {
 	} {
 		wanted := old
 		wanted.CanView = test.lowerTo
-		got, err := GrantChange{Old: old, Inherited: test.inherited, Now: testNow}.Decide(wanted)
+		got, err := GrantChange{Old: old, InheritedView: test.inherited, Now: testNow}.Decide(wanted)
 		require.NoError(t, err)
 		assert.Equal(t, test.want, got, "to %s, inheriting %s", test.lowerTo, test.inherited)
 	}

@@ -70,10 +70,10 @@ func (t Terms) Generates() Generated {
 		CanGrantView: rights.CanGrantView, CanWatch: rights.CanWatch, CanEdit: rights.CanEdit,
 		HasLocalRights: t.IsOwner || t.CanMakeSessionOfficial || t.CanEnterFrom != instant.Never,
 	}
-	generated.View.Open(rights.CanView, instant.Always)
+	generated.View.StartNoLaterThan(rights.CanView, instant.Always)
 	for level := ViewInfo; level <= ViewSolution; level++ {
 		if from := t.Schedule.From(level); from.Before(t.ExpiresAt) {
-			generated.View.Open(level, from)
+			generated.View.StartNoLaterThan(level, from)
 		}
 	}
 	return generated

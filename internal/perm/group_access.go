@@ -60,18 +60,18 @@ type Group struct {
 // user is decided from that user's Group.Parents.
 type GroupAccess struct {
 	IsAdmin bool
-	// Own lists the caller's ancestors and teams.
-	Own []GroupKey
-	// Known lists the other groups that the caller sees: the ancestors of its teams, the ancestors of the groups that it
+	// OwnGroups lists the caller's ancestors and teams.
+	OwnGroups []GroupKey
+	// OtherVisibleGroups lists the other groups that the caller sees: the ancestors of its teams, the ancestors of the groups that it
 	// manages, and the groups that have invited it.
-	Known   []GroupKey
-	Managed map[GroupKey]Managed
-	// HasEndingRows says that at least one of the records that make the caller a manager has an end.
-	HasEndingRows bool
+	OtherVisibleGroups []GroupKey
+	Managed            map[GroupKey]ManagedGroup
+	// HasExpiringManagement says that at least one of the records that make the caller a manager has an end.
+	HasExpiringManagement bool
 }
 
-// Managed has the caller's rights over one group that it manages. The group is never a user.
-type Managed struct {
+// ManagedGroup has the caller's rights over one group that it manages. The group is never a user.
+type ManagedGroup struct {
 	Management
 	// IsTeam says that the group is a team. Managing a team lets the caller see its members, but not manage them.
 	IsTeam bool
@@ -103,12 +103,12 @@ func (a *GroupAccess) Manages(g *Group) bool {
 // Sees reports whether the caller may see the group. If not, the group is hidden from the caller.
 func (a *GroupAccess) Sees(g *Group) bool {
 	manages := func(key GroupKey) bool { _, ok := a.Managed[key]; return ok }
-	return a.IsAdmin || g.IsPublic || a.IsOwn(g.Key) || slices.Contains(a.Known, g.Key) || manages(g.Key) ||
+	return a.IsAdmin || g.IsPublic || a.IsOwn(g.Key) || slices.Contains(a.OtherVisibleGroups, g.Key) || manages(g.Key) ||
 		g.Type == TypeUser && (manages(AllUsers) || slices.ContainsFunc(g.Parents, manages))
 }
 
 // IsOwn reports whether the group is an ancestor of the caller, or one of its teams.
-func (a *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(a.Own, group) }
+func (a *GroupAccess) IsOwn(group GroupKey) bool { return slices.Contains(a.OwnGroups, group) }
 
 // GroupSet describes some groups without listing them all, so that a list can test for them in SQL.
 type GroupSet struct {
@@ -121,14 +121,14 @@ type GroupSet struct {
 	UsersOf []GroupKey
 }
 
-// Visible returns the set of the groups that the caller sees. It agrees with Sees.
-func (a *GroupAccess) Visible() GroupSet {
+// VisibleGroups returns the set of the groups that the caller sees. It agrees with Sees.
+func (a *GroupAccess) VisibleGroups() GroupSet {
 	managed := keysOf(a.Managed)
-	return GroupSet{IsAll: a.IsAdmin, HasPublic: true, Groups: slices.Concat(a.Own, a.Known, managed), UsersOf: managed}
+	return GroupSet{IsAll: a.IsAdmin, HasPublic: true, Groups: slices.Concat(a.OwnGroups, a.OtherVisibleGroups, managed), UsersOf: managed}
 }
 
-// Managing returns the set of the groups that the caller manages with at least these rights.
-func (a *GroupAccess) Managing(needed Management) GroupSet {
+// GroupsManagedWith returns the set of the groups that the caller manages with at least these rights.
+func (a *GroupAccess) GroupsManagedWith(needed Management) GroupSet {
 	set := GroupSet{IsAll: a.IsAdmin}
 	for key, managed := range a.Managed {
 		if managed.Max(needed) != managed.Management {
@@ -159,9 +159,9 @@ var Inspections = []Inspection{
 // Includes reports whether r has at least each of these rights.
 func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
 
-// ToInspect returns alternative sets of rights. The caller may inspect the group on any item on which it has one whole
+// RightsNeededToInspect returns alternative sets of rights. The caller may inspect the group on any item on which it has one whole
 // set. The result is empty if no rights on an item would be enough.
-func (a *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
+func (a *GroupAccess) RightsNeededToInspect(g *Group) (anyOf []Rights) {
 	if a.IsOwn(g.Key) {
 		return []Rights{{}} // The caller needs no right to inspect its own groups.
 	}
@@ -176,7 +176,7 @@ func (a *GroupAccess) ToInspect(g *Group) (anyOf []Rights) {
 
 // MayInspect reports whether a caller with these permissions on an item may see the group's permissions on that item.
 func (a *GroupAccess) MayInspect(g *Group, onItem Permissions) bool {
-	return onItem.IsVisible() && slices.ContainsFunc(a.ToInspect(g), onItem.Includes)
+	return onItem.IsVisible() && slices.ContainsFunc(a.RightsNeededToInspect(g), onItem.Includes)
 }
 
 // InspectableUnder returns the groups whose users the caller may inspect on an item, given its own permissions there.
@@ -192,7 +192,7 @@ func (a *GroupAccess) InspectableUnder(caller *Subject, onItem Permissions) (gro
 		if a.IsAdmin {
 			return []GroupKey{AllUsers}
 		}
-		groups = append(groups, a.Managing(inspection.OverGroup).UsersOf...)
+		groups = append(groups, a.GroupsManagedWith(inspection.OverGroup).UsersOf...)
 	}
 	slices.Sort(groups)
 	return append(slices.Compact(groups), caller.Key)

@@ -2,19 +2,19 @@ package perm
 
 import "slices"
 
-// Sources has the scoped grants and the stewards of one item. They give rights on the item that do not come from grants.
-type Sources struct {
-	// Scoped has the scoped grants, to any group, that apply to the item. It may have others too.
-	Scoped []ScopedGrant
+// ItemSharing has the scoped grants and the stewards of one item. They give rights on the item that do not come from grants.
+type ItemSharing struct {
+	// ScopedGrants has the scoped grants, to any group, that apply to the item. It may have others too.
+	ScopedGrants []ScopedGrant
 	// Stewards lists the groups that are named as managers in a way that makes them stewards of the item's workspace.
 	Stewards []GroupKey
 }
 
 // Groups lists, in order of key, every group that may have rights on the item without a grant: all-users, admins, the
 // stewards, the receivers of scoped grants, and the item's workspace.
-func (s Sources) Groups(item *Item) []GroupKey {
+func (s ItemSharing) Groups(item *Item) []GroupKey {
 	groups := slices.Concat([]GroupKey{AllUsers, Admins}, s.Stewards)
-	for _, grant := range s.Scoped {
+	for _, grant := range s.ScopedGrants {
 		if grant.appliesTo(item) {
 			groups = append(groups, grant.Group)
 		}

@@ -18,8 +18,8 @@ const (
 	WrongCodePeriod = time.Minute
 )
 
-// NormalJoinCode returns a code in the form in which it is stored: in capitals, without spaces or dashes.
-func NormalJoinCode(typed string) string {
+// NormalizeJoinCode returns a code in the form in which it is stored: in capitals, without spaces or dashes.
+func NormalizeJoinCode(typed string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) || unicode.Is(unicode.Dash, r) {
 			return -1

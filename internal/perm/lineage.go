@@ -66,17 +66,17 @@ func (l *Lineage) Split(items []ItemKey) []*Lineage {
 	return parts
 }
 
-// Only returns a copy of the lineage with just the grants that keep accepts. The ended grants all stay.
-func (l *Lineage) Only(keep func(GrantKey) bool) *Lineage {
+// WithOnlyGrants returns a copy of the lineage with just the grants that keep accepts. The ended grants all stay.
+func (l *Lineage) WithOnlyGrants(keep func(GrantKey) bool) *Lineage {
 	kept := slices.DeleteFunc(slices.Clone(l.grants), func(g Grant) bool { return !keep(g.GrantKey) })
 	return &Lineage{relations: l.relations, grants: kept, ended: l.ended, graph: l.graph}
 }
 
-// Change gathers the facts that decide a giver's change to one grant. It also returns the permissions that the receiver
+// PrepareGrantChange gathers the facts that decide a giver's change to one grant. It also returns the permissions that the receiver
 // would have without that grant. The mutation setGrant and the grant editor both start here, so they cannot disagree.
-func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Rights) (GrantChange, Permissions) {
-	inherited := Evaluate(receiver, item, l.Only(func(other GrantKey) bool { return other != key }).Held(item.Key))
-	change := GrantChange{Giver: giver, Inherited: inherited.CanView, Now: receiver.At}
+func (l *Lineage) PrepareGrantChange(key GrantKey, receiver *Subject, item *Item, giver Rights) (GrantChange, Permissions) {
+	inherited := Evaluate(receiver, item, l.WithOnlyGrants(func(other GrantKey) bool { return other != key }).HeldOn(item.Key))
+	change := GrantChange{Giver: giver, InheritedView: inherited.CanView, Now: receiver.At}
 	for _, grant := range slices.Concat(l.grants, l.ended) {
 		if grant.GrantKey == key {
 			change.Old = grant.Terms
@@ -85,8 +85,8 @@ func (l *Lineage) Change(key GrantKey, receiver *Subject, item *Item, giver Righ
 	return change, inherited
 }
 
-// Held returns what the grants give on an item.
-func (l *Lineage) Held(item ItemKey) (held Held) {
+// HeldOn returns what the grants give on an item.
+func (l *Lineage) HeldOn(item ItemKey) (held Held) {
 	levels := map[ItemKey]Generated{}
 	for _, grant := range l.grants {
 		levels[grant.Item] = levels[grant.Item].Max(grant.Generates())
@@ -94,14 +94,14 @@ func (l *Lineage) Held(item ItemKey) (held Held) {
 			held.Local = append(held.Local, grant.localRights())
 		}
 	}
-	l.graph.Spread(levels)
+	l.graph.PassDown(levels)
 	held.Generated = levels[item]
 	return held
 }
 
 // ByGrantsAlone returns what the grants give on an item, with no scoped grant, workspace, admin right or lock.
 func (l *Lineage) ByGrantsAlone(item ItemKey, now instant.Time) Permissions {
-	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.Held(item))
+	return Evaluate(&Subject{At: now}, &Item{Key: item}, l.HeldOn(item))
 }
 
 // Helpers lists, in order of key, the helper groups that the subject may ask about an item. They come from grants on the

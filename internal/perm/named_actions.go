@@ -124,7 +124,7 @@ func (t *ActionTable) Allowed(s *Subject, resource Resource) []string {
 // mayCreate reports whether the subject may create an item of the type with no parent and no workspace.
 func (t *ActionTable) mayCreate(s *Subject, itemType string) bool {
 	return s.Type == TypeUser && s.HasPrivilege(PrivilegeCreateRootItem, t.privileges) &&
-		(!slices.Contains(t.scopedTypes, itemType) || s.Covers(ActionCreate, TypeBelow(itemType, nil)))
+		(!slices.Contains(t.scopedTypes, itemType) || s.HasActionOn(ActionCreate, AnyItemOfType(itemType, nil)))
 }
 
 // ConditionsByType has, by type of item, the condition that one subject must meet for one action. The entry AnyOtherType
@@ -149,9 +149,9 @@ func (t *ActionTable) ConditionsFor(s *Subject, name string) ConditionsByType {
 	return conditions
 }
 
-// Only returns the conditions for a list whose items all have one type. The result has that type's condition under
+// ForType returns the conditions for a list whose items all have one type. The result has that type's condition under
 // AnyOtherType.
-func (c ConditionsByType) Only(itemType string) ConditionsByType {
+func (c ConditionsByType) ForType(itemType string) ConditionsByType {
 	if condition, isListed := c[itemType]; isListed {
 		return ConditionsByType{AnyOtherType: condition}
 	}

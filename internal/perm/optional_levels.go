@@ -8,8 +8,8 @@ type OptionalLevels struct {
 	CanEdit      *EditLevel
 }
 
-// Over returns a copy of the rights in which each level that is set in l replaces the old level. A nil l changes nothing.
-func (l *OptionalLevels) Over(rights Rights) Rights {
+// ApplyTo returns a copy of the rights in which each level that is set in l replaces the old level. A nil l changes nothing.
+func (l *OptionalLevels) ApplyTo(rights Rights) Rights {
 	if l == nil {
 		return rights
 	}

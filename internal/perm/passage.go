@@ -62,7 +62,7 @@ func (p Passage) PassDown(upper Generated) (lower Generated) {
 		return upper
 	}
 	for level := ViewInfo; level <= ViewSolution; level++ {
-		lower.View.Open(p.View[level-1], upper.View.From(level))
+		lower.View.StartNoLaterThan(p.View[level-1], upper.View.From(level))
 	}
 	if p.GrantView {
 		lower.CanGrantView = min(upper.CanGrantView, GrantViewSolution)

@@ -50,9 +50,9 @@ func (b PathBase) PathOf(item Naming) (string, error) {
 	return b.Prefix + "-" + slug, nil
 }
 
-// Inside takes the identifier and the path of an item in this scope, and returns the base for the items whose scope is
+// BaseInside takes the identifier and the path of an item in this scope, and returns the base for the items whose scope is
 // that item.
-func (b PathBase) Inside(identifier, path string) PathBase {
+func (b PathBase) BaseInside(identifier, path string) PathBase {
 	if identifier == "" {
 		return PathBase{Prefix: b.Prefix}
 	}

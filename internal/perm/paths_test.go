@@ -20,7 +20,7 @@ func TestPathOf(t *testing.T) {
 		{fonds, Naming{Identifier: "Fonds 1 / Item 3"}, "r1-fonds_1-item_3"},
 		{fonds, Naming{Identifier: "Fonds 1"}, "r1-fonds_1-fonds_1"},
 		{fonds, Naming{Identifier: "4", Slug: "4_2"}, "r1-fonds_1-4_2"},
-		{fonds.Inside("", ""), Naming{Identifier: "Fonds 1 b"}, "r1-fonds_1-fonds_1_b"},
+		{fonds.BaseInside("", ""), Naming{Identifier: "Fonds 1 b"}, "r1-fonds_1-fonds_1_b"},
 	} {
 		path, err := test.base.PathOf(test.item)
 		assert.NoError(t, err)

@@ -14,8 +14,8 @@ func (e *LinkEnd) UnmarshalText(text []byte) error {
 	return parseStringEnum(e, []LinkEnd{EndItem, EndLinkedItem}, text)
 }
 
-// Ends is a set of an annotation's two ends. A NOTE has only one item, which counts as both ends.
-type Ends struct{ Item, LinkedItem bool }
+// AnnotationEnds is a set of an annotation's two ends. A NOTE has only one item, which counts as both ends.
+type AnnotationEnds struct{ Item, LinkedItem bool }
 
 // Promotion says how far an annotation is on its way to being shown to all who see its items. The author offers it, and
 // then the staff of each end agree. An item's staff are those who have canPromote on it. The zero value is an annotation
@@ -33,20 +33,20 @@ type Promotion struct {
 }
 
 // Agreed returns the ends whose staff have agreed.
-func (p Promotion) Agreed() Ends {
-	return Ends{Item: p.Promoted || p.AgreedEnd == EndItem, LinkedItem: p.Promoted || p.AgreedEnd == EndLinkedItem}
+func (p Promotion) Agreed() AnnotationEnds {
+	return AnnotationEnds{Item: p.Promoted || p.AgreedEnd == EndItem, LinkedItem: p.Promoted || p.AgreedEnd == EndLinkedItem}
 }
 
 // PromotedAt returns the promotion once the staff of these ends have agreed too.
-func (p Promotion) PromotedAt(ends Ends) Promotion {
+func (p Promotion) PromotedAt(ends AnnotationEnds) Promotion {
 	agreed := p.Agreed()
-	return offeredWith(Ends{Item: agreed.Item || ends.Item, LinkedItem: agreed.LinkedItem || ends.LinkedItem})
+	return offeredWith(AnnotationEnds{Item: agreed.Item || ends.Item, LinkedItem: agreed.LinkedItem || ends.LinkedItem})
 }
 
 // DemotedAt returns the promotion once the staff of these ends have withdrawn. Any other end's agreement stands.
-func (p Promotion) DemotedAt(ends Ends) Promotion {
+func (p Promotion) DemotedAt(ends AnnotationEnds) Promotion {
 	agreed := p.Agreed()
-	return offeredWith(Ends{Item: agreed.Item && !ends.Item, LinkedItem: agreed.LinkedItem && !ends.LinkedItem})
+	return offeredWith(AnnotationEnds{Item: agreed.Item && !ends.Item, LinkedItem: agreed.LinkedItem && !ends.LinkedItem})
 }
 
 // Edited returns the promotion after the author has edited the annotation. An edit cancels every agreement.
@@ -55,7 +55,7 @@ func (p Promotion) Edited(isOffered bool) Promotion {
 }
 
 // offeredWith returns the promotion of an offered annotation to which the staff of these ends have agreed.
-func offeredWith(agreed Ends) Promotion {
+func offeredWith(agreed AnnotationEnds) Promotion {
 	p := Promotion{Promotable: true}
 	switch {
 	case agreed.Item && agreed.LinkedItem:

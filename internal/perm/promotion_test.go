@@ -10,10 +10,10 @@ func TestALinkIsPromotedOnceBothEndsAgree(t *testing.T) {
 	offered, promoted := Promotion{Promotable: true}, Promotion{Promotable: true, Promoted: true}
 	atItem := Promotion{Promotable: true, AgreedEnd: EndItem}
 	atLinkedItem := Promotion{Promotable: true, AgreedEnd: EndLinkedItem}
-	item, linkedItem, both := Ends{Item: true}, Ends{LinkedItem: true}, Ends{Item: true, LinkedItem: true}
+	item, linkedItem, both := AnnotationEnds{Item: true}, AnnotationEnds{LinkedItem: true}, AnnotationEnds{Item: true, LinkedItem: true}
 	for _, test := range []struct {
 		before            Promotion
-		staffOf           Ends
+		staffOf           AnnotationEnds
 		promoted, demoted Promotion
 	}{
 		{offered, item, atItem, offered},

@@ -90,7 +90,7 @@ func TestAChildTakesTheBestOfItsParentsFieldByField(t *testing.T) {
 	})
 	require.NoError(t, err)
 	levels := map[ItemKey]Generated{archiveKey: termsWith(Ownership).Generates()}
-	graph.Spread(levels)
+	graph.PassDown(levels)
 	assert.Equal(t, termsWith(ViewContent, EditAll).Generates(), levels[letterKey])
 
 	_, err = NewGraph([]Relation{{Parent: archiveKey, Child: fondsKey}, {Parent: fondsKey, Child: archiveKey}})

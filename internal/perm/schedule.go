@@ -46,8 +46,8 @@ func (s Schedule) Entries() []ScheduledView {
 // From returns the instant at which a level starts. The level must be above NONE.
 func (s Schedule) From(level ViewLevel) instant.Time { return s[level-1] }
 
-// Open makes this level, and each level below it, start at from, unless it already starts earlier.
-func (s *Schedule) Open(level ViewLevel, from instant.Time) {
+// StartNoLaterThan makes this level, and each level below it, start at from, unless it already starts earlier.
+func (s *Schedule) StartNoLaterThan(level ViewLevel, from instant.Time) {
 	for i := range level {
 		s[i] = instant.Earliest(s[i], from)
 	}

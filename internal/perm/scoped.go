@@ -83,11 +83,11 @@ func (g ScopedGrant) abilitiesOn(s *Subject, item *Item) abilities {
 	}
 }
 
-// SetScoped sets the subject's scoped grants. It indexes a long list, so that evaluating an item looks only at the grants
+// SetScopedGrants sets the subject's scoped grants. It indexes a long list, so that evaluating an item looks only at the grants
 // that could apply to that item.
-func (s *Subject) SetScoped(grants []ScopedGrant) {
+func (s *Subject) SetScopedGrants(grants []ScopedGrant) {
 	const maxUnindexed = 16
-	s.Scoped, s.scopedGrantsByItem = grants, nil
+	s.ScopedGrants, s.scopedGrantsByItem = grants, nil
 	if len(grants) <= maxUnindexed {
 		return
 	}
@@ -106,7 +106,7 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 		}
 	}
 	if s.scopedGrantsByItem == nil {
-		add(s.Scoped)
+		add(s.ScopedGrants)
 	} else {
 		add(s.scopedGrantsByItem[0])
 		add(s.scopedGrantsByItem[item.Key])
@@ -114,7 +114,7 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 			add(s.scopedGrantsByItem[scope])
 		}
 	}
-	for _, grant := range item.Scoped {
+	for _, grant := range item.ScopedGrants {
 		if s.IsUnder(grant.Group) {
 			can |= grant.abilitiesOn(s, item)
 		}
@@ -122,18 +122,18 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 	return can
 }
 
-// TypeBelow returns a stand-in for any item of a type inside a scope, or for any item of the type at all if scope is nil.
+// AnyItemOfType returns a stand-in for any item of a type inside a scope, or for any item of the type at all if scope is nil.
 // The stand-in has no key, so only scoped grants on types apply to it.
-func TypeBelow(itemType string, scope *Item) *Item {
+func AnyItemOfType(itemType string, scope *Item) *Item {
 	if scope == nil {
 		return &Item{Type: itemType}
 	}
 	return &Item{Type: itemType, ScopeChain: append(slices.Clone(scope.ScopeChain), scope.Key)}
 }
 
-// Covers reports whether the subject is an admin, or has scoped grants that give it the action on the item. The item may
-// be a stand-in from TypeBelow.
-func (s *Subject) Covers(action Action, item *Item) bool {
+// HasActionOn reports whether the subject is an admin, or has scoped grants that give it the action on the item. The item may
+// be a stand-in from AnyItemOfType.
+func (s *Subject) HasActionOn(action Action, item *Item) bool {
 	if s.IsAnonymous || s.IsDisabled {
 		return false
 	}
@@ -157,7 +157,7 @@ func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []ItemKey {
 	case scoping == ScopingContainer && parent.Type == itemType:
 		return parent.ScopeChain
 	default:
-		return TypeBelow(itemType, parent).ScopeChain
+		return AnyItemOfType(itemType, parent).ScopeChain
 	}
 }
 

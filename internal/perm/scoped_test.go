@@ -17,7 +17,7 @@ func holderOf(grants ...ScopedGrant) *Subject {
 	holder := userIn(classKey)
 	for _, grant := range grants {
 		grant.Group = classKey
-		holder.Scoped = append(holder.Scoped, grant)
+		holder.ScopedGrants = append(holder.ScopedGrants, grant)
 	}
 	return holder
 }
@@ -48,7 +48,7 @@ func TestWhatEachActionGivesOnAVisibleItem(t *testing.T) {
 func TestWhichTargetsAScopedGrantCovers(t *testing.T) {
 	targets := []*Item{
 		archiveItem, fondsItem, letterItem,
-		TypeBelow("Document", nil), TypeBelow("Document", archiveItem), TypeBelow("Document", fondsItem),
+		AnyItemOfType("Document", nil), AnyItemOfType("Document", archiveItem), AnyItemOfType("Document", fondsItem),
 	}
 	for name, test := range map[string]struct {
 		grant ScopedGrant
@@ -62,8 +62,8 @@ func TestWhichTargetsAScopedGrantCovers(t *testing.T) {
 	} {
 		test.grant.Action = ActionGrant
 		for i, target := range targets {
-			assert.Equal(t, test.want[i], holderOf(test.grant).Covers(ActionGrant, target), "%s, on %+v", name, target)
-			assert.False(t, holderOf(test.grant).Covers(ActionView, target), "%s, on %+v", name, target)
+			assert.Equal(t, test.want[i], holderOf(test.grant).HasActionOn(ActionGrant, target), "%s, on %+v", name, target)
+			assert.False(t, holderOf(test.grant).HasActionOn(ActionView, target), "%s, on %+v", name, target)
 		}
 	}
 }

@@ -31,9 +31,9 @@ func (s *Subject) SharedForEditing() SharedItems {
 	return s.sharedItems(mayUpdate, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].edit} })
 }
 
-// CoveredBy describes the items on which the subject's scoped grants give it an action. Workspaces give no actions, so
+// SharedForAction describes the items on which the subject's scoped grants give it an action. Workspaces give no actions, so
 // the three policies in the result must be ignored.
-func (s *Subject) CoveredBy(action Action) SharedItems {
+func (s *Subject) SharedForAction(action Action) SharedItems {
 	return s.sharedByScopedGrants(actionGives[action])
 }
 
@@ -46,14 +46,14 @@ func (s *Subject) sharedItems(wanted abilities, lowest func(Standing) Policy) Sh
 }
 
 func (s *Subject) sharedByScopedGrants(wanted abilities) (shared SharedItems) {
-	for _, grant := range s.Scoped {
+	for _, grant := range s.ScopedGrants {
 		if grant.Item == 0 && !grant.ExpiresAt.HasCome(s.At) && grant.givesAuthor().has(wanted) {
 			isForAuthor := !actionGives[grant.Action].has(wanted)
 			shared.Types = append(shared.Types, SharedType{Type: grant.ItemType, Scope: grant.Scope, IsForAuthor: isForAuthor})
 		}
 	}
 	for _, action := range Actions {
-		if s.HasScopedItems && actionGives[action].has(wanted) {
+		if s.HasScopedGrantsOnItems && actionGives[action].has(wanted) {
 			shared.ItemActions = append(shared.ItemActions, action)
 		}
 	}

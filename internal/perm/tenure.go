@@ -30,7 +30,7 @@ func (l *Lineage) Tenure(item ItemKey, now instant.Time) (tenure Tenure) {
 		byEnd[grant.ExpiresAt] = append(byEnd[grant.ExpiresAt], grant)
 	}
 	for end, grants := range byEnd {
-		held := (&Lineage{grants: grants, graph: l.graph}).Held(item)
+		held := (&Lineage{grants: grants, graph: l.graph}).HeldOn(item)
 		tenure.byGrantEnd = append(tenure.byGrantEnd, permissionsUntil{held.permissionsWith(now, noAbilities), end})
 	}
 	return tenure
@@ -62,8 +62,8 @@ func (t Tenure) endWhere(isEnough func(Permissions) bool) instant.Time {
 	return end
 }
 
-// Lasting lowers each of the subject's present rights to the highest value that has no end.
-func (t Tenure) Lasting(present Rights) Rights {
+// LastingRights lowers each of the subject's present rights to the highest value that has no end.
+func (t Tenure) LastingRights(present Rights) Rights {
 	for _, field := range allFields {
 		value := present.get(field)
 		for value.rank > 0 && t.EndOf(value) != instant.Never {
@@ -111,12 +111,12 @@ func (t GroupTenure) EndOf(needed Management) instant.Time {
 	return end
 }
 
-// EndOfCover returns when the subject's scoped grants stop giving it an action on the item, or Never. They must give it
-// now. The item may be a stand-in from TypeBelow.
-func (s *Subject) EndOfCover(action Action, item *Item) instant.Time {
+// EndOfActionOn returns when the subject's scoped grants stop giving it an action on the item, or Never. They must give it
+// now. The item may be a stand-in from AnyItemOfType.
+func (s *Subject) EndOfActionOn(action Action, item *Item) instant.Time {
 	end := instant.Never
-	for _, grant := range slices.Concat(s.Scoped, item.Scoped) {
-		if grant.ExpiresAt.Before(end) && !s.withScopedGrantsAt(grant.ExpiresAt).Covers(action, item) {
+	for _, grant := range slices.Concat(s.ScopedGrants, item.ScopedGrants) {
+		if grant.ExpiresAt.Before(end) && !s.withScopedGrantsAt(grant.ExpiresAt).HasActionOn(action, item) {
 			end = grant.ExpiresAt
 		}
 	}
@@ -131,17 +131,17 @@ func (s *Subject) withScopedGrantsAt(at instant.Time) *Subject {
 	return &later
 }
 
-// Lasting returns a copy of the subject in which only the scoped grants with no end count, and which is a steward of only
+// WithOnlyLastingRights returns a copy of the subject in which only the scoped grants with no end count, and which is a steward of only
 // the given workspaces.
-func (s *Subject) Lasting(stewarded []GroupKey) *Subject {
+func (s *Subject) WithOnlyLastingRights(stewarded []GroupKey) *Subject {
 	lasting := s.withScopedGrantsAt(instant.Never)
-	lasting.Stewarded = stewarded
+	lasting.StewardedWorkspaces = stewarded
 	return lasting
 }
 
-// LastingControl returns the present permissions with IsOwner and CanDelete each turned off if that right has an end. The
+// LastingOwnershipAndDelete returns the present permissions with IsOwner and CanDelete each turned off if that right has an end. The
 // subject must be a result of WithOnlyLastingRights.
-func (s *Subject) LastingControl(item *Item, tenure Tenure, present Permissions) Permissions {
+func (s *Subject) LastingOwnershipAndDelete(item *Item, tenure Tenure, present Permissions) Permissions {
 	present.IsOwner = present.IsOwner && tenure.EndOf(Ownership) == instant.Never
 	mayDeleteWithoutOwning := (s.scopedAbilities(item) | s.workspaceAbilities(item)).has(mayDelete)
 	present.CanDelete = present.CanDelete && (present.IsOwner || mayDeleteWithoutOwning)
@@ -175,17 +175,17 @@ func LacksLastingRight(attemptedAction string) error {
 
 const reasonRightEnds = "RIGHT_ENDS"
 
-// Ended lists the grants that have ended, on the item or on an item above it. The lineage must be that of this item
+// EndedGrants lists the grants that have ended, on the item or on an item above it. The lineage must be that of this item
 // alone, as Split returns it.
-func (l *Lineage) Ended(item ItemKey) []Grant {
+func (l *Lineage) EndedGrants(item ItemKey) []Grant {
 	return slices.DeleteFunc(slices.Clone(l.ended), func(g Grant) bool {
 		return g.Item != item && l.graph.children[g.Item] == nil
 	})
 }
 
-// OrNothing returns the zero value if the terms have only an end, because such a grant gives nothing. Otherwise it
+// ZeroIfOnlyEnd returns the zero value if the terms have only an end, because such a grant gives nothing. Otherwise it
 // returns the terms unchanged.
-func (t Terms) OrNothing() Terms {
+func (t Terms) ZeroIfOnlyEnd() Terms {
 	if t == (Terms{ExpiresAt: t.ExpiresAt}) {
 		return Terms{}
 	}

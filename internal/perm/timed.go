@@ -45,8 +45,8 @@ func ParticipationEnd(start instant.Time, durationSeconds, additionalSeconds int
 	return start.Add(time.Duration(max(0, durationSeconds+additionalSeconds)) * time.Second)
 }
 
-// RequireGivingTime refuses a caller that may not set, or read, a group's additional time on an item.
-func RequireGivingTime(itemID string, onItem Rights, groupID string, overGroup Management) error {
+// RequireAdditionalTimeRights refuses a caller that may not set, or read, a group's additional time on an item.
+func RequireAdditionalTimeRights(itemID string, onItem Rights, groupID string, overGroup Management) error {
 	if err := onItem.Require(itemID, GrantViewEnter, WatchResult); err != nil {
 		return err
 	}

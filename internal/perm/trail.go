@@ -59,8 +59,8 @@ func FindTrails(steps []TrailStep) Trails {
 	return trails
 }
 
-// To returns the items above this one on its trail, from the root down.
-func (t Trails) To(item ItemKey) []ItemKey {
+// ItemsAbove returns the items above this one on its trail, from the root down.
+func (t Trails) ItemsAbove(item ItemKey) []ItemKey {
 	var above []ItemKey
 	for parent, hasParent := t[item]; hasParent; parent, hasParent = t[parent] {
 		above = append(above, parent)

@@ -18,6 +18,6 @@ func TestFindTrails(t *testing.T) {
 		"positions before age":      {[]TrailStep{{1, 3, 0}, {2, 4, 0}, {3, item, 1}, {4, item, 0}}, []ItemKey{2, 4}},
 		"the older of two the same": {[]TrailStep{{2, 3, 0}, {1, 4, 0}, {3, item, 0}, {4, item, 0}}, []ItemKey{1, 4}},
 	} {
-		assert.Equal(t, test.want, FindTrails(test.steps).To(item), name)
+		assert.Equal(t, test.want, FindTrails(test.steps).ItemsAbove(item), name)
 	}
 }

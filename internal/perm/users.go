@@ -2,9 +2,9 @@ package perm
 
 import "canopy/internal/fault"
 
-// NewUser is the key that stands for a user who is not stored, so that its permissions can be evaluated. No stored group
+// UnknownUser is the key that stands for a user who is not stored, so that its permissions can be evaluated. No stored group
 // has it.
-const NewUser GroupKey = -1
+const UnknownUser GroupKey = -1
 
 // UserIsDisabled returns the error that answers every request of a disabled user.
 func UserIsDisabled(id string) error { return fault.Unauthenticated.New("user %q is disabled", id) }
@@ -17,9 +17,9 @@ func (s *Subject) IfEnabled() *Subject {
 	return &enabled
 }
 
-// RequireActing refuses a sender that may not act for other users, which takes the privilege ACT_AS. The sender is nil if
+// RequireActAsPrivilege refuses a sender that may not act for other users, which takes the privilege ACT_AS. The sender is nil if
 // the token's user is not stored.
-func RequireActing(senderID string, sender *Subject, holders PrivilegeHolders) error {
+func RequireActAsPrivilege(senderID string, sender *Subject, holders PrivilegeHolders) error {
 	if sender != nil && sender.IsDisabled {
 		return UserIsDisabled(senderID)
 	}

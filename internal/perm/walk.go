@@ -45,9 +45,9 @@ func NewGraph(relations []Relation) (*Graph, error) {
 	return g, nil
 }
 
-// Spread takes the levels that one group's grants give on their own items, and adds to that map all that passes down the
+// PassDown takes the levels that one group's grants give on their own items, and adds to that map all that passes down the
 // relations. It visits only the items to which some level passes.
-func (g *Graph) Spread(levels map[ItemKey]Generated) {
+func (g *Graph) PassDown(levels map[ItemKey]Generated) {
 	g.walk(keysOf(levels), func(r Relation) bool {
 		passed := r.PassDown(levels[r.Parent])
 		if passed.IsZero() {

@@ -67,7 +67,7 @@ func (t GroupType) MayBeWorkspace() bool {
 
 // IsStewardOf reports whether the subject is a steward of the workspace.
 func (s *Subject) IsStewardOf(workspace GroupKey) bool {
-	return workspace != 0 && (s.IsAdmin() || slices.Contains(s.Stewarded, workspace))
+	return workspace != 0 && (s.IsAdmin() || slices.Contains(s.StewardedWorkspaces, workspace))
 }
 
 // IsLockedOutOf reports whether the workspace is locked, and the lock applies to the subject. It is false for the key
@@ -97,7 +97,7 @@ func (s *Subject) MayMoveToWorkspace(item *Item, p Permissions, hasOtherOwners b
 // subject has the action GRANT on the item. The other workspace's stewards could publish the item, or lock out those who
 // look after the scope. An item with no scope may go into any workspace.
 func (s *Subject) RequirePlacingInWorkspace(item *Item, workspace, workspaceOfScope GroupKey) error {
-	if item.Scope() == 0 || workspace == 0 || workspace == workspaceOfScope || s.Covers(ActionGrant, item) {
+	if item.Scope() == 0 || workspace == 0 || workspace == workspaceOfScope || s.HasActionOn(ActionGrant, item) {
 		return nil
 	}
 	return fault.Forbidden.New("you need a scoped grant of GRANT to put an item into another workspace than its scope's").

@@ -9,7 +9,7 @@ import (
 
 func labSteward() *Subject {
 	steward := userIn()
-	steward.Stewarded = []GroupKey{labKey}
+	steward.StewardedWorkspaces = []GroupKey{labKey}
 	return steward
 }
 

@@ -80,7 +80,7 @@ func (c *Cluster) Standby() *Cluster {
 	require.NoError(t, err, "%s", output)
 	require.NoError(t, os.Link(filepath.Join(c.dir, localpg.PasswordFile), filepath.Join(dir, localpg.PasswordFile)))
 	if os.Geteuid() == 0 {
-		account, err := localpg.Account()
+		account, err := localpg.PostgresAccount()
 		require.NoError(t, err)
 		require.NoError(t, filepath.WalkDir(data, func(path string, _ fs.DirEntry, err error) error {
 			if err != nil {

@@ -21,18 +21,18 @@ type RelationChange struct {
 	Old, New      perm.Propagation
 }
 
-// Relation updates item_reach after a relation has changed. It does nothing if the same levels pass down as before.
-func Relation(ctx context.Context, q *store.Queries, change RelationChange) error {
+// AfterRelationChange updates item_reach after a relation has changed. It does nothing if the same levels pass down as before.
+func AfterRelationChange(ctx context.Context, q *store.Queries, change RelationChange) error {
 	if change.Old.Passage() == change.New.Passage() {
 		return nil
 	}
-	return Below(ctx, q, change.Child)
+	return RebuildBelow(ctx, q, change.Child)
 }
 
-// Below corrects the item_reach rows of these items and of all their descendants. It writes no other rows, and the only
+// RebuildBelow corrects the item_reach rows of these items and of all their descendants. It writes no other rows, and the only
 // other rows that it reads are those of their parents. The calling code must make sure that, until the transaction ends,
 // no other transaction changes a relation to one of those items or to an item above them.
-func Below(ctx context.Context, q *store.Queries, starts ...perm.ItemKey) error {
+func RebuildBelow(ctx context.Context, q *store.Queries, starts ...perm.ItemKey) error {
 	items, err := q.ItemsBelow(ctx, starts)
 	if err != nil {
 		return err

@@ -58,7 +58,7 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 				row := cmp.Or(d.Stored, d.Wanted)
 				items = append(items, row.Above, row.Item)
 			}
-			_, ids, err := q.Names(ctx, nil, sortedDistinct(items))
+			_, ids, err := q.IDsByKey(ctx, nil, sortedDistinct(items))
 			if err != nil {
 				return err
 			}
@@ -89,15 +89,15 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 		if err := q.PlanForBulk(ctx); err != nil {
 			return err
 		}
-		if err := All(ctx, q); err != nil {
+		if err := RebuildAll(ctx, q); err != nil {
 			return err
 		}
-		return q.Record(ctx, store.AuditEntry{At: instant.Of(time.Now()), Action: "rebuild", ConcernsEveryone: true})
+		return q.AppendToAuditLog(ctx, store.AuditEntry{At: instant.Of(time.Now()), Action: "rebuild", ConcernsEveryone: true})
 	})
 }
 
-// All corrects every row of item_reach. The transaction must hold the world lock.
-func All(ctx context.Context, q *store.Queries) error {
+// RebuildAll corrects every row of item_reach. The transaction must hold the world lock.
+func RebuildAll(ctx context.Context, q *store.Queries) error {
 	return compareAll(ctx, q, func(differences []reach.Difference) error { return writeDifferences(ctx, q, differences) })
 }
 

@@ -58,11 +58,11 @@ func (r *Reader) Annotations(ctx context.Context, items []*Item, args PageArgs) 
 
 // AnnotationsAwaitingPromotion lists, oldest first, the notes and links that wait for the caller to promote or reject.
 func (r *Reader) AnnotationsAwaitingPromotion(ctx context.Context, args PageArgs) (*Page[*Annotation], error) {
-	pages, err := loadAnnotationPages(ctx, r, "waiting annotations", args, r.Store.AnnotationsAwaiting(r.Viewer))
+	pages, err := loadAnnotationPages(ctx, r, "waiting annotations", args, r.Store.AnnotationsAwaitingPromotion(r.Viewer))
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.Root), nil
+	return pages.pageOf(store.NoOwner), nil
 }
 
 // loadAnnotationPages is loadPages for annotations. The source must list only annotations that the caller sees; a hidden
@@ -90,8 +90,8 @@ func (r *Reader) LinkedItems(ctx context.Context, annotations []*Annotation) ([]
 	return VisibleItemsOf(ctx, r, annotations, func(a *Annotation) ItemKey { return a.row.LinkedItem })
 }
 
-// Annotators returns each annotation's author, even if the caller does not otherwise see that user.
-func (r *Reader) Annotators(ctx context.Context, annotations []*Annotation) ([]*Group, error) {
+// AnnotationAuthors returns each annotation's author, even if the caller does not otherwise see that user.
+func (r *Reader) AnnotationAuthors(ctx context.Context, annotations []*Annotation) ([]*Group, error) {
 	return groupsOfEvenIfHidden(ctx, r, annotations, func(a *Annotation) GroupKey { return a.row.Author })
 }
 

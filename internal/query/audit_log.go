@@ -43,7 +43,7 @@ func (r *Reader) AuditLog(
 	}
 	entries := emptyList[store.AuditEntry]()
 	if access.IsAdmin || len(access.Managed) > 0 {
-		deletedMembers, err := r.Store.FormerMembers(ctx, access.Managing(perm.Management{}).Groups)
+		deletedMembers, err := r.Store.FormerMembers(ctx, access.GroupsManagedWith(perm.Management{}).Groups)
 		if err != nil {
 			return nil, err
 		}
@@ -69,5 +69,5 @@ func (r *Reader) AuditLog(
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.Root), nil
+	return pages.pageOf(store.NoOwner), nil
 }

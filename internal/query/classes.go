@@ -83,7 +83,7 @@ func (r *Reader) PendingRequests(ctx context.Context, args PageArgs) (*Page[*Pen
 	if err != nil {
 		return nil, err
 	}
-	requests := r.Store.PendingRequests(access.Managing(perm.Management{CanManage: perm.ManageMemberships}), r.Now)
+	requests := r.Store.PendingRequests(access.GroupsManagedWith(perm.Management{CanManage: perm.ManageMemberships}), r.Now)
 	pages, err := loadPages(ctx, r, "pending requests", args, requests, func(rows []store.Proposal) ([]*PendingRequest, error) {
 		var keys []GroupKey
 		for _, row := range rows {
@@ -101,7 +101,7 @@ func (r *Reader) PendingRequests(ctx context.Context, args PageArgs) (*Page[*Pen
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.Root), nil
+	return pages.pageOf(store.NoOwner), nil
 }
 
 // DescendantsArgs asks for a page of the groups inside a group. Type keeps only the groups of that type, and Search only

@@ -13,12 +13,12 @@ import (
 // the privilege INSPECT_ALL.
 //
 // The methods work on data that was fetched with the caller. The request must therefore have begun with the result of
-// QuestionsFor, for the same evaluations.
+// PermissionsToLoadFor, for the same evaluations.
 
 // The values of Evaluation.SubjectType.
 const (
-	UserSubject  = "user"
-	GroupSubject = "group"
+	SubjectTypeUser  = "user"
+	SubjectTypeGroup = "group"
 )
 
 // Evaluation asks whether a subject may do a named action on an item. A search leaves one field empty, and looks for the
@@ -29,9 +29,9 @@ type Evaluation struct {
 	ItemType, ItemID       string
 }
 
-// QuestionsFor returns the subjects and items that must be loaded to answer these evaluations.
-func QuestionsFor(evaluations []Evaluation) store.Questions {
-	questions := store.Questions{}
+// PermissionsToLoadFor returns the subjects and items that must be loaded to answer these evaluations.
+func PermissionsToLoadFor(evaluations []Evaluation) store.ItemIDsBySubject {
+	questions := store.ItemIDsBySubject{}
 	for _, e := range evaluations {
 		questions.Add(e.subjectIDToLoad(), e.ItemID)
 	}
@@ -52,8 +52,8 @@ func (e Evaluation) subjectIDToLoad() string {
 func (r *Reader) Digest(text string) string { return r.cursors.Digest(text) }
 
 func (r *Reader) requireMayAskAboutSubject(e Evaluation) error {
-	isSelf := e.SubjectType == UserSubject && e.SubjectID == r.Caller.UserID
-	if isSelf || r.User.HasPrivilege(perm.PrivilegeInspectAll, r.Answers.Privileges) {
+	isSelf := e.SubjectType == SubjectTypeUser && e.SubjectID == r.Caller.UserID
+	if isSelf || r.User.HasPrivilege(perm.PrivilegeInspectAll, r.DecisionFacts.Privileges) {
 		return nil
 	}
 	return perm.PrivilegeInspectAll.Refusal("ask about anyone but yourself")
@@ -62,9 +62,9 @@ func (r *Reader) requireMayAskAboutSubject(e Evaluation) error {
 // subjectOf returns the subject that the evaluation names. It returns nil if the evaluation calls a user a group, or the
 // reverse, or has an unknown SubjectType. An id that no group has is treated as a user who has just been created.
 func (r *Reader) subjectOf(e Evaluation) *perm.Subject {
-	subject := r.Answers.Subject(e.SubjectID)
+	subject := r.DecisionFacts.Subject(e.SubjectID)
 	isUser := subject.Type == perm.TypeUser
-	if e.SubjectType == UserSubject && isUser || e.SubjectType == GroupSubject && !isUser {
+	if e.SubjectType == SubjectTypeUser && isUser || e.SubjectType == SubjectTypeGroup && !isUser {
 		return subject
 	}
 	return nil
@@ -78,7 +78,7 @@ func (r *Reader) Decide(evaluations []Evaluation) ([]bool, error) {
 			return nil, err
 		}
 		if subject := r.subjectOf(e); subject != nil {
-			allowed[i] = r.Answers.Actions.Allows(subject, e.Action, r.Answers.Resource(e.SubjectID, e.ItemType, e.ItemID))
+			allowed[i] = r.DecisionFacts.Actions.Allows(subject, e.Action, r.DecisionFacts.Resource(e.SubjectID, e.ItemType, e.ItemID))
 		}
 	}
 	return allowed, nil
@@ -94,7 +94,7 @@ func (r *Reader) SearchActions(e Evaluation) ([]string, error) {
 	if subject == nil {
 		return nil, nil
 	}
-	return r.Answers.Actions.Allowed(subject, r.Answers.Resource(e.SubjectID, e.ItemType, e.ItemID)), nil
+	return r.DecisionFacts.Actions.Allowed(subject, r.DecisionFacts.Resource(e.SubjectID, e.ItemType, e.ItemID)), nil
 }
 
 // SearchResources lists the ids of the items of a type that the subject sees, and on which it may do the action.
@@ -104,13 +104,13 @@ func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArg
 	}
 	found := emptyList[store.Item]()
 	if subject := r.subjectOf(e); subject != nil {
-		search := store.ItemSearch{Type: &e.ItemType, Conditions: r.Answers.Actions.ConditionsFor(subject, e.Action)}
+		search := store.ItemSearch{Type: &e.ItemType, Conditions: r.DecisionFacts.Actions.ConditionsFor(subject, e.Action)}
 		var err error
 		if found, err = r.Store.SearchItems(ctx, subject, search); err != nil {
 			return nil, err
 		}
 	}
-	return pageOfIDs(ctx, r, store.Root, args, found, func(row store.Item) string { return row.ID })
+	return pageOfIDs(ctx, r, store.NoOwner, args, found, func(row store.Item) string { return row.ID })
 }
 
 // SearchSubjects lists the ids of the users, or of the other groups, that see the item and may do the action on it.
@@ -119,15 +119,15 @@ func (r *Reader) SearchSubjects(ctx context.Context, e Evaluation, args PageArgs
 		return nil, err
 	}
 	idOf := func(row store.Group) string { return row.ID }
-	item := r.Answers.Item(e.subjectIDToLoad(), e.ItemType, e.ItemID)
-	condition, exists := r.Answers.Actions.Find(e.ItemType, e.Action)
-	if item == nil || !exists || e.SubjectType != UserSubject && e.SubjectType != GroupSubject {
-		return pageOfIDs(ctx, r, store.Root, args, emptyList[store.Group](), idOf)
+	item := r.DecisionFacts.Item(e.subjectIDToLoad(), e.ItemType, e.ItemID)
+	condition, exists := r.DecisionFacts.Actions.Find(e.ItemType, e.Action)
+	if item == nil || !exists || e.SubjectType != SubjectTypeUser && e.SubjectType != SubjectTypeGroup {
+		return pageOfIDs(ctx, r, store.NoOwner, args, emptyList[store.Group](), idOf)
 	}
-	if e.SubjectType == GroupSubject {
+	if e.SubjectType == SubjectTypeGroup {
 		return r.searchGroups(ctx, e, item, args)
 	}
-	searches, err := r.holderSearches(ctx, []holderCriteria{{item: &item.Item, condition: &condition}}, r.Answers.Actions)
+	searches, err := r.holderSearches(ctx, []holderCriteria{{item: &item.Item, condition: &condition}}, r.DecisionFacts.Actions)
 	if err != nil {
 		return nil, err
 	}
@@ -145,18 +145,18 @@ func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Ite
 	if err != nil {
 		return nil, err
 	}
-	sources, err := r.Sources(ctx, []*perm.Item{&item.Item})
+	sources, err := r.NonGrantSources(ctx, []*perm.Item{&item.Item})
 	if err != nil {
 		return nil, err
 	}
 	candidates := r.Store.GroupsThatMaySee(&item.Item, sources[0], r.Now)
-	var found []store.Entry[string]
+	var found []store.ListEntry[string]
 	for after := span.After; len(found) < span.Limit; {
-		pages, err := candidates.Pages(ctx, store.Span{After: after, Limit: groupsPerRound, Total: groupsPerRound})
+		pages, err := candidates.Pages(ctx, store.PageRange{After: after, Limit: groupsPerRound, TotalLimit: groupsPerRound})
 		if err != nil {
 			return nil, err
 		}
-		groups := pages[store.Root]
+		groups := pages[store.NoOwner]
 		allowed, err := r.allowedGroups(ctx, groups, e)
 		if err != nil {
 			return nil, err
@@ -165,23 +165,23 @@ func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Ite
 		if len(groups) < groupsPerRound {
 			break
 		}
-		after = groups[len(groups)-1].Place
+		after = groups[len(groups)-1].Bookmark
 	}
-	return pageOfIDs(ctx, r, store.Root, args, sliceLists[int64, string]{store.Root: found}, func(id string) string { return id })
+	return pageOfIDs(ctx, r, store.NoOwner, args, sliceLists[int64, string]{store.NoOwner: found}, func(id string) string { return id })
 }
 
 // allowedGroups returns, in order, the groups that see the evaluation's item and may do its action. Each entry's Row is
 // a group's id.
-func (r *Reader) allowedGroups(ctx context.Context, groups []store.Entry[string], e Evaluation) ([]store.Entry[string], error) {
-	questions := store.Questions{}
+func (r *Reader) allowedGroups(ctx context.Context, groups []store.ListEntry[string], e Evaluation) ([]store.ListEntry[string], error) {
+	questions := store.ItemIDsBySubject{}
 	for _, group := range groups {
 		questions.Add(group.Row, e.ItemID)
 	}
-	answers, err := r.Store.Answer(ctx, questions, r.Now)
+	answers, err := r.Store.LoadDecisionFacts(ctx, questions, r.Now)
 	if err != nil {
 		return nil, err
 	}
-	var allowed []store.Entry[string]
+	var allowed []store.ListEntry[string]
 	for _, group := range groups {
 		resource := answers.Resource(group.Row, e.ItemType, e.ItemID)
 		if resource.Permissions.IsVisible() && answers.Actions.Allows(answers.Subject(group.Row), e.Action, resource) {

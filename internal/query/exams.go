@@ -29,10 +29,10 @@ type Entry struct{ Obstacles []perm.EntryObstacle }
 // CanEnter reports whether enterItem would succeed.
 func (e *Entry) CanEnter() bool { return len(e.Obstacles) == 0 }
 
-// Entries returns, for each item, whether the caller or its team could enter it now, and if not, why. It is nil for an
+// EntryStatuses returns, for each item, whether the caller or its team could enter it now, and if not, why. It is nil for an
 // item that is not timed.
-func (r *Reader) Entries(ctx context.Context, items []*Item) ([]*Entry, error) {
-	candidates, err := r.Store.Candidates(ctx, r.User.Key, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed), r.Now)
+func (r *Reader) EntryStatuses(ctx context.Context, items []*Item) ([]*Entry, error) {
+	candidates, err := r.Store.EntryCandidates(ctx, r.User.Key, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed), r.Now)
 	return collect.Map(items, func(i *Item) *Entry {
 		if !isTimed(i) {
 			return nil
@@ -97,7 +97,7 @@ func (r *Reader) Participations(
 	// This checks only the rights on the item, by assuming every right over the group. The store checks each participant.
 	const anyGroupID = ""
 	mayGiveTimeOn := collect.KeysWhere(items, itemKey, func(i *Item) bool {
-		return isTimed(i) && perm.RequireGivingTime(i.ID, i.Permissions.Rights, anyGroupID, perm.FullManagement) == nil
+		return isTimed(i) && perm.RequireAdditionalTimeRights(i.ID, i.Permissions.Rights, anyGroupID, perm.FullManagement) == nil
 	})
 	var withinGroup GroupKey
 	if args.GroupID != "" {
@@ -113,8 +113,8 @@ func (r *Reader) Participations(
 		}
 	}
 	// Giving time takes both of these rights over a participant. The caller may have them through two different groups.
-	mayGrantTo := access.Managing(perm.Management{CanGrantGroupAccess: true})
-	mayWatch := access.Managing(perm.Management{CanWatchMembers: true})
+	mayGrantTo := access.GroupsManagedWith(perm.Management{CanGrantGroupAccess: true})
+	mayWatch := access.GroupsManagedWith(perm.Management{CanWatchMembers: true})
 	pages, err := loadPages(ctx, r, "participations", args.PageArgs,
 		r.Store.Participations(mayGiveTimeOn, mayGrantTo, mayWatch, withinGroup, r.Now),
 		func(rows []*store.Participation) ([]*Participation, error) { return r.newParticipations(rows), nil })
@@ -131,8 +131,8 @@ func (r *Reader) Participants(ctx context.Context, participations []*Participati
 	return groupsOfEvenIfHidden(ctx, r, participations, participantKey)
 }
 
-// ParticipantTimes returns the additional time of each participation's participant.
-func (r *Reader) ParticipantTimes(ctx context.Context, participations []*Participation) ([]*AdditionalTime, error) {
+// ParticipantAdditionalTimes returns the additional time of each participation's participant.
+func (r *Reader) ParticipantAdditionalTimes(ctx context.Context, participations []*Participation) ([]*AdditionalTime, error) {
 	participants, err := r.Store.Subjects(ctx, collect.Distinct(collect.Map(participations, participantKey)), r.Now)
 	if err != nil {
 		return nil, err

@@ -65,13 +65,13 @@ type RelationStep struct {
 // ExplainArgs names the group whose permissions are to be explained.
 type ExplainArgs struct {
 	InspectArgs
-	// IsOther says that the request gave a GroupID. Otherwise the caller, or the team that it acts for, is explained.
-	IsOther bool
+	// HasGroupID says that the request gave a GroupID. Otherwise the caller, or the team that it acts for, is explained.
+	HasGroupID bool
 }
 
 // Explanations explains one group's permissions on each item. It is nil where the caller may not inspect the group.
 func (r *Reader) Explanations(ctx context.Context, items []*Item, args ExplainArgs) ([]*Explanation, error) {
-	if !args.IsOther {
+	if !args.HasGroupID {
 		args.GroupID = cmp.Or(r.Caller.TeamID, r.Caller.UserID)
 	}
 	group, err := r.loadInspectedGroup(ctx, args.InspectArgs)
@@ -106,7 +106,7 @@ func (e *explainer) load(ctx context.Context, r *Reader, items []*Item) (err err
 	if e.lineages, err = r.Lineages(ctx, e.subject, collect.KeysWhere(items, itemKey, e.mayInspectOn)); err != nil {
 		return err
 	}
-	if e.items, err = r.visibleItems(ctx, e.lineages.Above); err != nil {
+	if e.items, err = r.visibleItems(ctx, e.lineages.AllItems); err != nil {
 		return err
 	}
 	workspaces := collect.Map(items, func(i *Item) GroupKey { return i.row.Workspace })
@@ -161,7 +161,7 @@ func (e *explainer) explain(item *Item) *Explanation {
 	}
 	reasons, obstacles := perm.Explain(e.subject, facts, lineage)
 	explanation := &Explanation{
-		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.Held(facts.Key)), item,
+		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.HeldOn(facts.Key)), item,
 			GrantSelection{subject: e.subject}},
 		Reasons: collect.Map(reasons, func(r perm.Reason) *Reason { return e.reason(r, facts) }),
 	}
@@ -174,7 +174,7 @@ func (e *explainer) explain(item *Item) *Explanation {
 			})
 		}
 	}
-	for _, ended := range lineage.Ended(facts.Key) {
+	for _, ended := range lineage.EndedGrants(facts.Key) {
 		if grant := e.grant(ended); grant != nil {
 			explanation.EndedGrants = append(explanation.EndedGrants, grant)
 		}

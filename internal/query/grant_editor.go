@@ -62,7 +62,7 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, args GrantEdit
 	if err != nil {
 		return nil, err
 	}
-	sourceRightExpiresAt, err := r.EndOfManaging(ctx, source.Group, perm.Management{CanGrantGroupAccess: true})
+	sourceRightExpiresAt, err := r.ManagementExpiresAt(ctx, source.Group, perm.Management{CanGrantGroupAccess: true})
 	if err != nil {
 		return nil, err
 	}
@@ -74,8 +74,8 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, args GrantEdit
 		}
 		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key,
 			Origin: perm.OriginGroupMembership}
-		change, inherited := lineage.Change(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
-		change.Tenure, change.SourceEnd = tenures[item.row.Key], sourceRightExpiresAt
+		change, inherited := lineage.PrepareGrantChange(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
+		change.Tenure, change.RightOverSourceEnd = tenures[item.row.Key], sourceRightExpiresAt
 		selection := GrantSelection{subject: receiver.subject, omittedSource: source.Key}
 		editor := &GrantEditor{Grant: grants.addRow(lineages.Grants[key]), Inherited: Permissions{inherited, item, selection},
 			change: change}

@@ -78,8 +78,8 @@ func (r *Reader) groupsEvenIfHidden(ctx context.Context, keys []GroupKey) (map[G
 	if err != nil {
 		return nil, err
 	}
-	if slices.Contains(keys, perm.NewUser) {
-		rows = append(rows, *r.Self())
+	if slices.Contains(keys, perm.UnknownUser) {
+		rows = append(rows, *r.CallerAsGroup())
 	}
 	groups, err := r.newGroups(ctx, rows)
 	byKey := make(map[GroupKey]*Group, len(groups))
@@ -144,17 +144,17 @@ func (r *Reader) Groups(ctx context.Context, filter GroupFilter, args PageArgs) 
 	if err != nil {
 		return nil, err
 	}
-	search := store.GroupSearch{Among: access.Visible()}
+	search := store.GroupSearch{Among: access.VisibleGroups()}
 	optional.Assign(&search.Type, filter.Type)
 	optional.Assign(&search.Name, filter.Search)
 	if filter.Managed != nil {
-		if managed := access.Managing(perm.Management{}); *filter.Managed {
+		if managed := access.GroupsManagedWith(perm.Management{}); *filter.Managed {
 			search.Among = managed
 		} else {
 			search.Except = &managed
 		}
 	}
-	return onlyPage(loadGroupPages(ctx, r, []int64{store.Root}, "groups", args, r.Store.SearchGroups(search, r.Now)))
+	return onlyPage(loadGroupPages(ctx, r, []int64{store.NoOwner}, "groups", args, r.Store.SearchGroups(search, r.Now)))
 }
 
 // onlyPage unwraps the result of a call that loaded the page of just one list.

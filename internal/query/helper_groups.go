@@ -12,14 +12,14 @@ import (
 // lineageOf returns an item's lineage with only the selected grants in it.
 func (s GrantSelection) lineageOf(item ItemKey, lineages *session.Lineages) *perm.Lineage {
 	omitted := perm.GrantKey{Group: s.subject.Key, Item: item, Source: s.omittedSource, Origin: perm.OriginGroupMembership}
-	return lineages.ByItem[item].Only(func(key perm.GrantKey) bool {
+	return lineages.ByItem[item].WithOnlyGrants(func(key perm.GrantKey) bool {
 		return key != omitted && (s.onlyOrigin == "" || key.Origin == s.onlyOrigin)
 	})
 }
 
-// Helpers returns, for each item, the groups that the selection's subject may ask for help there, going by the selected
+// HelperGroupsOnItems returns, for each item, the groups that the selection's subject may ask for help there, going by the selected
 // grants. The lists are empty for an anonymous or disabled subject.
-func (r *Reader) Helpers(ctx context.Context, items []*Item, selection GrantSelection) ([][]Group, error) {
+func (r *Reader) HelperGroupsOnItems(ctx context.Context, items []*Item, selection GrantSelection) ([][]Group, error) {
 	if selection.subject.IsAnonymous || selection.subject.IsDisabled {
 		return make([][]Group, len(items)), nil
 	}

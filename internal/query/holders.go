@@ -27,7 +27,7 @@ type HoldersArgs struct {
 
 // Args combines the filter with paging arguments.
 func (f HolderFilter) Args(page PageArgs) HoldersArgs {
-	return HoldersArgs{page, f.Over(perm.Rights{}), optional.OrZero(f.Action), f.Action != nil}
+	return HoldersArgs{page, f.ApplyTo(perm.Rights{}), optional.OrZero(f.Action), f.Action != nil}
 }
 
 // holderCriteria says which users to list as the holders of one item.
@@ -90,7 +90,7 @@ func (r *Reader) holderSearches(
 ) ([]store.HolderSearch, error) {
 	items := collect.Map(criteria, func(c holderCriteria) *perm.Item { return c.item })
 	keys := collect.Map(items, func(i *perm.Item) ItemKey { return i.Key })
-	sources, err := r.Sources(ctx, items)
+	sources, err := r.NonGrantSources(ctx, items)
 	if err != nil {
 		return nil, err
 	}
@@ -99,12 +99,12 @@ func (r *Reader) holderSearches(
 	if err != nil {
 		return nil, err
 	}
-	grantedAbove, err := r.Store.GrantedAboveEach(ctx, keys)
+	grantedAbove, err := r.Store.GrantedItemsAboveEach(ctx, keys)
 	if err != nil {
 		return nil, err
 	}
-	var grantees map[ItemKey]perm.Grantees
-	if slices.ContainsFunc(criteria, func(c holderCriteria) bool { return c.condition != nil && c.condition.NeedsGrantees() }) {
+	var grantees map[ItemKey]perm.GrantReceivers
+	if slices.ContainsFunc(criteria, func(c holderCriteria) bool { return c.condition != nil && c.condition.NeedsGrantReceivers() }) {
 		if grantees, err = r.Store.Grantees(ctx, keys, r.Now); err != nil {
 			return nil, err
 		}
@@ -112,10 +112,10 @@ func (r *Reader) holderSearches(
 
 	searches := make([]store.HolderSearch, len(criteria))
 	for i, c := range criteria {
-		ofItem := perm.ItemSources{
-			Item: c.item, Sources: sources[i], Author: authors[c.item.Author], Grantees: grantees[c.item.Key], Now: r.Now,
+		ofItem := perm.HolderFacts{
+			Item: c.item, Sharing: sources[i], Author: authors[c.item.Author], Receivers: grantees[c.item.Key], Now: r.Now,
 		}
-		var choices []perm.UserChoice
+		var choices []perm.UserFilter
 		if c.condition != nil {
 			choices = ofItem.HoldersOf(*c.condition, actions)
 		} else if c.levels.HasAnyLevel() {

@@ -41,14 +41,14 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.Root), nil
+	return pages.pageOf(store.NoOwner), nil
 }
 
 // searchItems returns the list that a filter describes. The list is empty if the filter names a workspace, an item or a
 // group that is missing, or that the caller may not look into.
 func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource[int64, store.Item], error) {
 	nothing := emptyList[store.Item]()
-	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.Over(perm.Rights{})}
+	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.ApplyTo(perm.Rights{})}
 	optional.Assign(&search.Title, filter.Search)
 	optional.Assign(&search.OnlyRoots, filter.Roots)
 	if filter.WorkspaceID != nil {
@@ -63,7 +63,7 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource
 		if err != nil || root == nil || !root.Can.Has(perm.ViewContent) {
 			return nothing, err
 		}
-		if search.Among, err = r.Store.ReachedFrom(ctx, r.Viewer, root.Key); err != nil || len(search.Among) == 0 {
+		if search.Keys, err = r.Store.VisibleDescendants(ctx, r.Viewer, root.Key); err != nil || len(search.Keys) == 0 {
 			return nothing, err
 		}
 	}
@@ -72,14 +72,14 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource
 		if err != nil || inspected == nil {
 			return nothing, err
 		}
-		search.Other, search.ToInspect = inspected.subject, inspected.access.ToInspect(&inspected.group.Group)
+		search.InspectedSubject, search.LevelsToInspect = inspected.subject, inspected.access.RightsNeededToInspect(&inspected.group.Group)
 	}
 	if filter.Action != nil {
 		table, err := r.actionTable(ctx)
 		if err != nil {
 			return nil, err
 		}
-		search.Conditions = table.ConditionsFor(cmp.Or(search.Other, r.Viewer), *filter.Action)
+		search.Conditions = table.ConditionsFor(cmp.Or(search.InspectedSubject, r.Viewer), *filter.Action)
 	}
 	return r.Store.SearchItems(ctx, r.Viewer, search)
 }

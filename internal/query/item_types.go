@@ -14,7 +14,7 @@ func (r *Reader) CanCreate(ctx context.Context, itemType string, parentID, works
 	if r.User.IsAnonymous || r.Caller.TeamID != "" || r.CheckName("type", itemType) != nil {
 		return false, nil
 	}
-	_, _, err := r.DraftItem(ctx, itemType, parentID, workspaceID)
+	_, _, err := r.PrepareNewItem(ctx, itemType, parentID, workspaceID)
 	if err != nil && slices.Contains([]fault.Code{fault.Forbidden, fault.NotFound, fault.BadInput}, fault.From(err).Code) {
 		return false, nil
 	}

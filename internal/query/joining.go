@@ -33,16 +33,16 @@ func (r *Reader) Invitations(ctx context.Context, args PageArgs) (*Page[*Group],
 	return onlyPage(loadGroupPages(ctx, r, user, "invitations", args, r.Store.InvitingGroups(user, r.Now)))
 }
 
-// Invited lists the users who have yet to answer an invitation to each group. A list is empty unless the caller manages
+// InvitedUsers lists the users who have yet to answer an invitation to each group. A list is empty unless the caller manages
 // the group at the level MEMBERSHIPS or above.
-func (r *Reader) Invited(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
+func (r *Reader) InvitedUsers(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
 	return r.usersWithPending(ctx, groups, store.Invitation, args)
 }
 
 // JoinRequests lists the users who have asked to join each group. A list is empty unless the caller manages the group at
 // the level MEMBERSHIPS or above.
 func (r *Reader) JoinRequests(ctx context.Context, groups []*Group, args PageArgs) ([]*Page[*Group], error) {
-	return r.usersWithPending(ctx, groups, store.Request, args)
+	return r.usersWithPending(ctx, groups, store.JoinRequest, args)
 }
 
 // usersWithPending lists, for each group, the users who have an unanswered invitation, request to join or request to

@@ -17,7 +17,7 @@ func (r *Reader) ParentGroups(ctx context.Context, groups []*Group, args PageArg
 		return nil, err
 	}
 	return loadGroupPages(ctx, r, collect.Map(groups, groupKey), "parent groups", args,
-		r.Store.ParentGroups(collect.KeysWhere(groups, groupKey, isVisibleGroup), access.Visible(), r.Now))
+		r.Store.ParentGroups(collect.KeysWhere(groups, groupKey, isVisibleGroup), access.VisibleGroups(), r.Now))
 }
 
 // loadGroupPagesWithDetails is loadPages for rows that pair a detail, such as a membership, with a group. The groups
@@ -36,8 +36,8 @@ type Members struct {
 	rows []store.Pair[store.Membership, store.Group]
 }
 
-// ExpiryOf returns when the membership of the node at this index expires, or instant.Never.
-func (p *Members) ExpiryOf(index int) instant.Time { return p.rows[index].First.ExpiresAt }
+// ExpiryAt returns when the membership of the node at this index expires, or instant.Never.
+func (p *Members) ExpiryAt(index int) instant.Time { return p.rows[index].First.ExpiresAt }
 
 // Members lists each group's direct members, without those whose membership has expired. A list is empty unless the
 // caller manages the group.
@@ -59,8 +59,8 @@ type Managers struct {
 	rows []store.Pair[perm.ManagerRow, store.Group]
 }
 
-// RowOf returns the rights that the manager at this index was given on this very group, and when they expire.
-func (p *Managers) RowOf(index int) perm.ManagerRow { return p.rows[index].First }
+// ManagerRowAt returns the rights that the manager at this index was given on this very group, and when they expire.
+func (p *Managers) ManagerRowAt(index int) perm.ManagerRow { return p.rows[index].First }
 
 // Managers lists each group's own managers, without those of the groups above it. A list is empty unless the caller
 // manages the group or belongs to it.

@@ -43,22 +43,22 @@ func (g *Group) NodeID() string { return NodeName{GroupNode, g.ID}.String() }
 // NodeID implements Node.
 func (a *Annotation) NodeID() string { return NodeName{AnnotationNode, a.ID}.String() }
 
-// Identity returns the id under which a client caches the grant. It is a keyed hash, so that it does not reveal a hidden
+// CacheID returns the id under which a client caches the grant. It is a keyed hash, so that it does not reveal a hidden
 // source.
-func (g *Grant) Identity() string {
+func (g *Grant) CacheID() string {
 	identifyingFields := fmt.Sprintf("%d %d %d %s", g.row.Group, g.row.Item, g.row.Source, g.Origin)
 	return NodeName{"Grant", g.batch.Reader.cursors.Digest(identifyingFields)}.String()
 }
 
-// Identity returns the id under which a client caches the scoped grant. It is a keyed hash, so that it does not reveal a
+// CacheID returns the id under which a client caches the scoped grant. It is a keyed hash, so that it does not reveal a
 // hidden scope.
-func (g *ScopedGrant) Identity() string {
+func (g *ScopedGrant) CacheID() string {
 	identifyingFields := fmt.Sprintf("%d %s %d %d %s", g.row.Group, g.Action, g.row.Item, g.row.Scope, g.row.ItemType)
 	return NodeName{"ScopedGrant", g.batch.Reader.cursors.Digest(identifyingFields)}.String()
 }
 
-// Identity returns the id under which a client caches the relation, such as "ItemRelation:course/chapter-1".
-func (r *ItemRelation) Identity() string {
+// CacheID returns the id under which a client caches the relation, such as "ItemRelation:course/chapter-1".
+func (r *ItemRelation) CacheID() string {
 	return NodeName{"ItemRelation", url.QueryEscape(r.ParentID) + "/" + url.QueryEscape(r.ChildID)}.String()
 }
 

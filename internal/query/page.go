@@ -14,7 +14,7 @@ import (
 // Lists are loaded many at a time: one statement fetches a page of children for every item of a batch, for example.
 // In this package, a listName says which kind of list is meant, such as "children". A cursor is valid only for lists of
 // the name that it was made for. A listKey picks one list of that kind. It is the key of the item or group that the list
-// belongs to, or store.Root for a list that belongs to none, such as the result of a search.
+// belongs to, or store.NoOwner for a list that belongs to none, such as the result of a search.
 
 // PageArgs asks for one page of a list.
 type PageArgs struct {
@@ -30,7 +30,7 @@ type PageArgs struct {
 type Page[N any] struct {
 	Nodes []N
 	// places has, for each node, the values by which the list is sorted. Cursors are made from them.
-	places  []store.Place
+	places  []store.Bookmark
 	hasNext bool
 	listKey int64
 	request *pageRequest
@@ -92,7 +92,7 @@ func (p *Page[N]) Cursor(i int) string {
 }
 
 // openCursor decodes what Page.Cursor returned. It refuses a cursor that was made for another kind of list.
-func (r *Reader) openCursor(listName, cursor string) (place store.Place, err error) {
+func (r *Reader) openCursor(listName, cursor string) (place store.Bookmark, err error) {
 	cursor, shift, hasShift := strings.Cut(cursor, shiftSeparator)
 	place.Position, place.Key, err = r.cursors.Open(listName, cursor)
 	if err == nil && hasShift {
@@ -104,7 +104,7 @@ func (r *Reader) openCursor(listName, cursor string) (place store.Place, err err
 // listSource gives rows of type R for several lists at once, by list key. The store's lists implement it, as does
 // sliceLists.
 type listSource[K ~int64, R any] interface {
-	Pages(context.Context, store.Span) (map[K][]store.Entry[R], error)
+	Pages(context.Context, store.PageRange) (map[K][]store.ListEntry[R], error)
 	Counts(context.Context) (map[K]int, error)
 }
 
@@ -115,7 +115,7 @@ type pageSet[K ~int64, R, N any] struct {
 	bounds  map[K]pageBounds
 	// rows, places and nodes run in parallel, and hold all the pages one after another. bounds says where each page is.
 	rows   []R
-	places []store.Place
+	places []store.Bookmark
 	nodes  []N
 }
 
@@ -159,7 +159,7 @@ func loadPages[K ~int64, R, N any](
 	// makes two rows for each object in the response.
 	maxRows := 2 * r.Limits.Objects
 	// Asking for one row more than is left shows whether the limit is exceeded.
-	span.Total = max(0, maxRows-r.rowsLoaded+1)
+	span.TotalLimit = max(0, maxRows-r.rowsLoaded+1)
 	entries, err := source.Pages(ctx, span)
 	if err != nil {
 		return nil, err
@@ -171,12 +171,12 @@ func loadPages[K ~int64, R, N any](
 	if r.rowsLoaded += total; r.rowsLoaded > maxRows {
 		return nil, limits.Objects.Exceeded("the response would hold too many objects", r.Limits.Objects)
 	}
-	p.rows, p.places = make([]R, 0, total), make([]store.Place, 0, total)
+	p.rows, p.places = make([]R, 0, total), make([]store.Bookmark, 0, total)
 	for listKey, list := range entries {
 		onPage := list[:min(len(list), args.First)]
 		p.bounds[listKey] = pageBounds{len(p.rows), len(p.rows) + len(onPage), len(list) > args.First}
 		for i := range onPage {
-			p.rows, p.places = append(p.rows, onPage[i].Row), append(p.places, onPage[i].Place)
+			p.rows, p.places = append(p.rows, onPage[i].Row), append(p.places, onPage[i].Bookmark)
 		}
 	}
 	p.nodes, err = toNodes(p.rows)
@@ -185,7 +185,7 @@ func loadPages[K ~int64, R, N any](
 
 // rowsToFetch checks the paging arguments, and returns which rows of each list to fetch: those of the page, and one
 // more.
-func (r *Reader) rowsToFetch(listName string, args PageArgs) (span store.Span, err error) {
+func (r *Reader) rowsToFetch(listName string, args PageArgs) (span store.PageRange, err error) {
 	if args.First < 0 {
 		return span, fault.BadInput.New("`first` cannot be negative")
 	}
@@ -209,15 +209,15 @@ func (r *Reader) checkPageSize(message string, size int) error {
 
 // sliceLists is a listSource whose rows are already loaded, for lists that are filtered in Go and not in SQL. Each slice
 // must be sorted by its entries' keys.
-type sliceLists[K ~int64, R any] map[K][]store.Entry[R]
+type sliceLists[K ~int64, R any] map[K][]store.ListEntry[R]
 
 // emptyList returns a source that has no rows, for a search that is known to find nothing.
 func emptyList[R any]() listSource[int64, R] { return sliceLists[int64, R]{} }
 
-func (lists sliceLists[K, R]) Pages(_ context.Context, span store.Span) (map[K][]store.Entry[R], error) {
-	pages := map[K][]store.Entry[R]{}
+func (lists sliceLists[K, R]) Pages(_ context.Context, span store.PageRange) (map[K][]store.ListEntry[R], error) {
+	pages := map[K][]store.ListEntry[R]{}
 	for listKey, list := range lists {
-		if start := slices.IndexFunc(list, func(e store.Entry[R]) bool { return e.Place.Key > span.After.Key }); start >= 0 {
+		if start := slices.IndexFunc(list, func(e store.ListEntry[R]) bool { return e.Bookmark.Key > span.After.Key }); start >= 0 {
 			pages[listKey] = list[start:min(len(list), start+span.Limit)]
 		}
 	}

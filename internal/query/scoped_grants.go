@@ -37,7 +37,7 @@ func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, arg
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.Root), nil
+	return pages.pageOf(store.NoOwner), nil
 }
 
 // scopedGrantsAsShown returns, for each row, what the caller may see of the scoped grant, or nil if the caller may not
@@ -47,7 +47,7 @@ func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGra
 	// the items' rows. But if the user acts for a team, the rows carry the team's, so the user is loaded again with all
 	// of its own.
 	user := r.User
-	if r.Viewer.Key != user.Key && user.HasScopedItems {
+	if r.Viewer.Key != user.Key && user.HasScopedGrantsOnItems {
 		var err error
 		if user, err = r.Subject(ctx, user.Key, r.Now); err != nil {
 			return nil, err
@@ -59,7 +59,7 @@ func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGra
 		if r.User.IsAnonymous || itemOrScope == nil && row.ItemOrScope() != 0 {
 			return nil
 		}
-		mayRemove := user.Covers(perm.ActionGrant, itemOrScope.TargetOf(row.ScopedGrant))
+		mayRemove := user.HasActionOn(perm.ActionGrant, itemOrScope.ItemsCoveredBy(row.ScopedGrant))
 		mayShowID := mayRemove || itemOrScope.IsVisible()
 		if !mayRemove && !r.User.IsUnder(row.Group) || row.Item != 0 && !mayShowID {
 			return nil
@@ -85,23 +85,23 @@ func (r *Reader) batchScopedGrants(grants []*ScopedGrant) []*ScopedGrant {
 	return grants
 }
 
-// ScopedReceivers returns the group that receives each scoped grant, or nil where it is hidden.
-func (r *Reader) ScopedReceivers(ctx context.Context, grants []*ScopedGrant) ([]*Group, error) {
+// ScopedGrantReceivers returns the group that receives each scoped grant, or nil where it is hidden.
+func (r *Reader) ScopedGrantReceivers(ctx context.Context, grants []*ScopedGrant) ([]*Group, error) {
 	return VisibleGroupsOf(ctx, r, grants, func(g *ScopedGrant) GroupKey { return g.row.Group })
 }
 
-// GrantScopes returns each scoped grant's scope, or nil where it has none or the scope is hidden.
-func (r *Reader) GrantScopes(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
+// ScopedGrantScopes returns each scoped grant's scope, or nil where it has none or the scope is hidden.
+func (r *Reader) ScopedGrantScopes(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Scope })
 }
 
-// ScopedItems returns each scoped grant's item, or nil where it has none or the item is hidden.
-func (r *Reader) ScopedItems(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
+// ScopedGrantItems returns each scoped grant's item, or nil where it has none or the item is hidden.
+func (r *Reader) ScopedGrantItems(ctx context.Context, grants []*ScopedGrant) ([]*Item, error) {
 	return VisibleItemsOf(ctx, r, grants, func(g *ScopedGrant) ItemKey { return g.row.Item })
 }
 
 // WrittenScopedGrant returns the scoped grant that the caller has just added.
-func (r *Reader) WrittenScopedGrant(_ context.Context, written *store.NamedScopedGrant) (*ScopedGrant, error) {
+func (r *Reader) WrittenScopedGrant(_ context.Context, written *store.ScopedGrantWithIDs) (*ScopedGrant, error) {
 	grant := &ScopedGrant{
 		GroupID: written.GroupID, Action: written.Action, ItemType: optional.OrNil(written.ItemType),
 		ScopeID: written.ScopeID, ItemID: written.ItemID, row: written.ScopedGrant,

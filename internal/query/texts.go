@@ -45,8 +45,8 @@ func (r *Reader) ItemTexts(ctx context.Context, items []*Item, text ItemText) ([
 	return collect.Map(items, func(i *Item) *string { return texts[i.row.Key] }), err
 }
 
-// Bodies returns each annotation's text.
-func (r *Reader) Bodies(ctx context.Context, annotations []*Annotation) ([]string, error) {
+// AnnotationBodies returns each annotation's text.
+func (r *Reader) AnnotationBodies(ctx context.Context, annotations []*Annotation) ([]string, error) {
 	bodies, err := readTexts(ctx, r, store.AnnotationBodies, collect.Map(annotations, func(a *Annotation) int64 { return a.row.Key }))
 	return collect.Map(annotations, func(a *Annotation) (body string) {
 		optional.Assign(&body, bodies[a.row.Key])

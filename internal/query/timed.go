@@ -39,7 +39,7 @@ func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID str
 	rights, _ := inspected.access.Management(&inspected.group.Group)
 	isCaller := inspected.subject.Key == r.User.Key || inspected.subject.Key == r.Viewer.Key
 	return collect.Map(items, func(i *Item) *AdditionalTime {
-		if !isTimed(i) || !isCaller && perm.RequireGivingTime(i.ID, i.Permissions.Rights, groupID, rights) != nil {
+		if !isTimed(i) || !isCaller && perm.RequireAdditionalTimeRights(i.ID, i.Permissions.Rights, groupID, rights) != nil {
 			return nil
 		}
 		seconds := times[i.row.Key]

@@ -12,7 +12,7 @@ import (
 // Trails returns, for each item, a chain of items by which the caller can navigate to it, from a root down to the item's
 // parent. The chain is empty for a root.
 func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
-	relations, err := r.Store.WalkableRelationsAbove(ctx, r.Viewer, collect.Map(items, itemKey))
+	relations, err := r.Store.RelationsFromVisibleAncestors(ctx, r.Viewer, collect.Map(items, itemKey))
 	if err != nil {
 		return nil, err
 	}
@@ -25,7 +25,7 @@ func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
 	trailFinder, batch := perm.FindTrails(steps), r.newItemBatch(len(parents))
 	trails, total := make([][]*Item, len(items)), 0
 	for i, item := range items {
-		trails[i] = collect.Map(trailFinder.To(item.row.Key), func(key ItemKey) *Item { return batch.addRow(parents[key]) })
+		trails[i] = collect.Map(trailFinder.ItemsAbove(item.row.Key), func(key ItemKey) *Item { return batch.addRow(parents[key]) })
 		if total += len(trails[i]); total > r.Limits.Objects {
 			return nil, limits.Objects.Exceeded("the response would hold too many objects", r.Limits.Objects)
 		}

@@ -45,7 +45,7 @@ func (p *RelatedItems) RelationTo(index int) *ItemRelation {
 }
 
 // WrittenRelation returns the relation that the caller has just written. The child is nil if it is hidden.
-func WrittenRelation(written store.NamedRelation, child *Item) *ItemRelation {
+func WrittenRelation(written store.RelationWithIDs, child *Item) *ItemRelation {
 	return newRelation(written.Relation, written.ParentID, written.ChildID, child)
 }
 
@@ -94,13 +94,13 @@ func (r *Reader) Subtree(ctx context.Context, items []*Item, args PageArgs) ([]*
 }
 
 func (r *Reader) loadRelationPages(
-	ctx context.Context, items []*Item, listName string, args PageArgs, source listSource[ItemKey, store.Branch],
+	ctx context.Context, items []*Item, listName string, args PageArgs, source listSource[ItemKey, store.RelationWithChild],
 ) ([]*Page[*ItemRelation], error) {
-	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.Branch) ([]*ItemRelation, error) {
+	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.RelationWithChild) ([]*ItemRelation, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*ItemRelation, len(rows))
 		for i := range rows {
 			row := &rows[i]
-			nodes[i] = newRelation(row.Relation, row.ParentID, row.Item.ID, batch.addRow(&row.Item))
+			nodes[i] = newRelation(row.Relation, row.ParentID, row.Child.ID, batch.addRow(&row.Child))
 		}
 		return nodes, nil
 	})

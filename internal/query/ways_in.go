@@ -142,7 +142,7 @@ func (r *Reader) GrantWaysIn(ctx context.Context, items []*Item, args PageArgs) 
 
 // ParentWaysIn lists the relations from all of each item's parents. A list is empty unless the caller owns the item.
 func (r *Reader) ParentWaysIn(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*ParentWayIn], error) {
-	type keyAndRelation = store.Pair[int64, store.NamedRelation]
+	type keyAndRelation = store.Pair[int64, store.RelationWithIDs]
 	describe := func(row keyAndRelation) (perm.WayInKey, session.WayIn) {
 		key, relation := row.First, &row.Second
 		return perm.WayInKey{Kind: perm.WayInByParent, Row: key}, session.RelationAsWayIn(relation)

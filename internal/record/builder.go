@@ -25,10 +25,10 @@ const headerKind = "world"
 // Builder gathers records into a World. All the records that name the same id share one GroupRef or ItemRef.
 type Builder struct {
 	World *World
-	// Times parses the times in the records.
-	Times Times
-	// IDBytes is the length of the longest id that is accepted.
-	IDBytes int
+	// TimeParser parses the times in the records.
+	TimeParser TimeParser
+	// MaxIDBytes is the length of the longest id that is accepted.
+	MaxIDBytes int
 	// IsKeyEnough accepts a record that has its key but lacks other required fields. It is for records that will be
 	// merged with stored records.
 	IsKeyEnough bool
@@ -63,7 +63,7 @@ func NewBuilder() *Builder {
 		json.UnmarshalFromFunc(func(decoder *jsontext.Decoder, t *instant.Time) error {
 			text, kind, err := readScalar(decoder)
 			if err == nil && kind != 'n' {
-				*t, err = b.Times.Parse(text)
+				*t, err = b.TimeParser.Parse(text)
 			}
 			return err
 		}),
@@ -148,9 +148,9 @@ func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 // Add adds a record to the world. The record's references must come from this builder.
 func (b *Builder) Add(r Record) { b.kinds[strings.ToLower(KindOf(r))].add(r) }
 
-// Rebind returns a copy of a record in which each GroupRef and ItemRef is replaced by this builder's reference for the
+// CopyWithOwnRefs returns a copy of a record in which each GroupRef and ItemRef is replaced by this builder's reference for the
 // same id. It does not add the copy to the world.
-func (b *Builder) Rebind(r Record) Record {
+func (b *Builder) CopyWithOwnRefs(r Record) Record {
 	r = Copy(r)
 	for _, field := range FieldsOf(r) {
 		switch ref := field.valueIn(r).Addr().Interface().(type) {

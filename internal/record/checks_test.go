@@ -15,7 +15,7 @@ import (
 func parse(t *testing.T, kind, fields string) Record {
 	t.Helper()
 	b := NewBuilder()
-	b.IDBytes, b.IsKeyEnough = 255, true
+	b.MaxIDBytes, b.IsKeyEnough = 255, true
 	require.NoError(t, b.AddJSON(1, kind, []byte("{"+fields+"}")))
 	for i, group := range b.World.GroupRefs {
 		group.Key, group.Type = perm.GroupKey(10+i), perm.GroupType(strings.ToUpper(group.ID))
@@ -98,8 +98,8 @@ func TestEveryKindButTheAuditLogHasAKey(t *testing.T) {
 
 func TestNullIsGivenOnlyWhereItClears(t *testing.T) {
 	item := parse(t, "item", `"id":"a","title":null,"content":null,"scoping":null,"metadata":null,"author":null,"type":"T"`)
-	assert.Equal(t, []string{"type", "content", "author", "metadata"}, Given(item))
-	assert.Empty(t, Given(parse(t, "relation", `"parent":"a","child":"b","position":null,"editPropagation":null`)))
+	assert.Equal(t, []string{"type", "content", "author", "metadata"}, GivenFields(item))
+	assert.Empty(t, GivenFields(parse(t, "relation", `"parent":"a","child":"b","position":null,"editPropagation":null`)))
 }
 
 func TestSpellingsOfOneValueDoNotDiffer(t *testing.T) {

@@ -37,9 +37,9 @@ func AppendKey(buffer []byte, r Record) []byte {
 	return append(buffer, ']')
 }
 
-// SpellKey returns the JSON list that KeyOf would return for a record whose key has these values. An empty value stands
+// EncodeKey returns the JSON list that KeyOf would return for a record whose key has these values. An empty value stands
 // for an omitted field, and is written as null.
-func SpellKey(parts ...string) string {
+func EncodeKey(parts ...string) string {
 	key := []byte{'['}
 	for i, part := range parts {
 		if i > 0 {
@@ -88,8 +88,8 @@ func KeepOmitted(r, stored Record) {
 	copyOmitted(r, stored, func(Field) bool { return true })
 }
 
-// KeepAddedLater is like KeepOmitted, but copies only the fields that version 1 of the format does not have.
-func KeepAddedLater(r, stored Record) {
+// KeepOmittedSinceVersion1 is like KeepOmitted, but copies only the fields that version 1 of the format does not have.
+func KeepOmittedSinceVersion1(r, stored Record) {
 	copyOmitted(r, stored, func(field Field) bool { return field.isNewSinceVersion1 })
 }
 

@@ -20,8 +20,8 @@ const (
 	maxFeedKeyBytes  = 2_000
 )
 
-// Source says where a record came from, in a feed that is made of several files.
-type Source struct {
+// FeedSource says where a record came from, in a feed that is made of several files.
+type FeedSource struct {
 	// Part names the file, such as "enrollments".
 	Part string
 	// IDs has the ids that the sending system gave to the lines that made the record.
@@ -49,18 +49,18 @@ type FeedEntry struct {
 
 // NewFeedEntry returns the entry with which a feed lists a record.
 func NewFeedEntry(feed string, r Record) *FeedEntry {
-	entry := &FeedEntry{Feed: ID(feed), Lists: ID(KindOf(r)), Key: jsontext.Value(KeyOf(r)), Fields: Given(r)}
+	entry := &FeedEntry{Feed: ID(feed), Lists: ID(KindOf(r)), Key: jsontext.Value(KeyOf(r)), Fields: GivenFields(r)}
 	if source := r.head().source; source != nil {
 		entry.Part, entry.SourceIDs = Text(source.Part), source.IDs
 	}
 	return entry
 }
 
-// SpelledKey returns the key of the listed record, encoded byte for byte as KeyOf encodes it.
-func (r *FeedEntry) SpelledKey() string {
+// EncodedKey returns the key of the listed record, encoded byte for byte as KeyOf encodes it.
+func (r *FeedEntry) EncodedKey() string {
 	var parts []string
 	_ = json.Unmarshal(r.Key, &parts) // Check reports an invalid key.
-	return SpellKey(parts...)
+	return EncodeKey(parts...)
 }
 
 // Check refuses an entry that no run of a feed could have left.
@@ -80,7 +80,7 @@ func (r *FeedEntry) Check() error {
 	if err := CheckFeedName(string(r.Feed)); err != nil {
 		return err
 	}
-	return CheckFeedKey(r.SpelledKey())
+	return CheckFeedKey(r.EncodedKey())
 }
 
 // CheckFeedKey refuses a key that is too long for a feed to list.

@@ -149,9 +149,9 @@ func (f *Field) Value(r Record) any {
 	return value.Interface()
 }
 
-// Give marks the fields with these JSON names as given by the input. Merging the record into a stored record changes only
+// MarkGiven marks the fields with these JSON names as given by the input. Merging the record into a stored record changes only
 // the given fields, and a feed owns only those. The other fields' values are used only if no such record is stored yet.
-func Give(r Record, names ...string) {
+func MarkGiven(r Record, names ...string) {
 	for _, name := range names {
 		field := layoutOf(r).field(name)
 		if field == nil {
@@ -161,14 +161,14 @@ func Give(r Record, names ...string) {
 	}
 }
 
-// Gives reports whether the input gave this field of the record.
-func Gives(r Record, name string) bool {
+// IsGiven reports whether the input gave this field of the record.
+func IsGiven(r Record, name string) bool {
 	field := layoutOf(r).field(name)
 	return field != nil && r.head().given&field.bit != 0
 }
 
-// Given returns the JSON names of the fields that the input gave, other than the fields of the key.
-func Given(r Record) (names []string) {
+// GivenFields returns the JSON names of the fields that the input gave, other than the fields of the key.
+func GivenFields(r Record) (names []string) {
 	for _, field := range FieldsOf(r) {
 		if !field.IsKey && r.head().given&field.bit != 0 {
 			names = append(names, field.Name)

@@ -91,7 +91,7 @@ func (r *Grant) Resolved() perm.Grant {
 			Schedule:  schedule,
 			Helper:    r.CanRequestHelpTo.KeyOrZero(),
 			ExpiresAt: r.ExpiresAt,
-		}.OrNothing(),
+		}.ZeroIfOnlyEnd(),
 	}
 }
 

@@ -28,7 +28,7 @@ type Group struct {
 // clearOutdatedFields clears the stored isDisabledByFeed if the input gives isDisabled alone, because it is then the
 // input, and no longer a feed, that has decided.
 func (r *Group) clearOutdatedFields() {
-	if Gives(r, "isDisabled") && !Gives(r, "isDisabledByFeed") {
+	if IsGiven(r, "isDisabled") && !IsGiven(r, "isDisabledByFeed") {
 		r.IsDisabledByFeed = false
 	}
 }
@@ -50,7 +50,7 @@ func (r *Group) Check() error {
 	if r.MaxMembers != nil {
 		admission.MaxMembers = *r.MaxMembers
 	}
-	return cmp.Or(perm.CheckBound("maxMembers", r.MaxMembers), admission.Check(r.Type))
+	return cmp.Or(perm.CheckUserLimit("maxMembers", r.MaxMembers), admission.Check(r.Type))
 }
 
 // Membership puts a member in a group.
@@ -134,19 +134,19 @@ type JoinCode struct {
 	ExpiresAt instant.Time `json:"expiresAt,omitzero"`
 }
 
-// Normal returns the code in the form in which it is stored: in capitals, without spaces or dashes.
-func (r *JoinCode) Normal() string { return perm.NormalJoinCode(string(r.Code)) }
+// NormalizedCode returns the code in the form in which it is stored: in capitals, without spaces or dashes.
+func (r *JoinCode) NormalizedCode() string { return perm.NormalizeJoinCode(string(r.Code)) }
 
 func (r *JoinCode) canonical() Record {
 	normalized := *r
-	normalized.Code = Text(r.Normal())
+	normalized.Code = Text(r.NormalizedCode())
 	return &normalized
 }
 
 // Check refuses a code that is easy to guess, and a group that cannot have one.
 func (r *JoinCode) Check() error {
 	const shortest, longest = 10, 64
-	if length := utf8.RuneCountInString(r.Normal()); length < shortest || length > longest {
+	if length := utf8.RuneCountInString(r.NormalizedCode()); length < shortest || length > longest {
 		return fmt.Errorf("a join code has from %d to %d characters, not %d", shortest, longest, length)
 	}
 	if err := perm.CheckJoinCodeHolder(r.Group.group()); err != nil {
@@ -217,7 +217,7 @@ func (r *LatestToken) LeftOutNames() []string {
 
 // Check refuses a group that is not a user, and names that are too long to be indexed.
 func (r *LatestToken) Check() error {
-	if len(r.Signer) > perm.MaxSignerBytes || !perm.LeftOut(r.LeftOutNames()).IsStorable() {
+	if len(r.Signer) > perm.MaxSignerBytes || !perm.LeftOutClaims(r.LeftOutNames()).IsStorable() {
 		return fmt.Errorf("signer or leftOut is longer than that of any token")
 	}
 	return checkIsUser(r.User)

@@ -52,10 +52,10 @@ func (r *Item) entryRules() perm.EntryRules {
 // clearOutdatedFields clears the stored maxTeamSize and freezesTeams of an item that is no longer timed, unless the input
 // gives them.
 func (r *Item) clearOutdatedFields() {
-	if !r.IsTimed() && !Gives(r, "maxTeamSize") {
+	if !r.IsTimed() && !IsGiven(r, "maxTeamSize") {
 		r.MaxTeamSize = nil
 	}
-	if !r.IsTimed() && !Gives(r, "freezesTeams") {
+	if !r.IsTimed() && !IsGiven(r, "freezesTeams") {
 		r.FreezesTeams = false
 	}
 }
@@ -71,7 +71,7 @@ func (r *Item) Check() error {
 	if err := perm.CheckHasIdentifier(string(r.Type), r.Scoping, string(r.Identifier)); err != nil {
 		return err
 	}
-	if err := perm.CheckBound("maxTeamSize", r.MaxTeamSize); err != nil {
+	if err := perm.CheckUserLimit("maxTeamSize", r.MaxTeamSize); err != nil {
 		return err
 	}
 	if err := r.entryRules().Check(r.DurationSeconds != nil); err != nil {

@@ -85,9 +85,9 @@ func referencesIn[Ref any](r Record) iter.Seq[*Ref] {
 	}
 }
 
-// HasUnknownKey reports whether one of the fields that identify a record names a group or an item that is not stored. If
+// KeyNamesUnknownID reports whether one of the fields that identify a record names a group or an item that is not stored. If
 // so, the record cannot be in the database yet either.
-func HasUnknownKey(r Record) bool {
+func KeyNamesUnknownID(r Record) bool {
 	for _, field := range FieldsOf(r) {
 		if !field.IsKey {
 			continue

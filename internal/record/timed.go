@@ -52,7 +52,7 @@ type Participation struct {
 // clearOutdatedFields clears the stored isEnded if the input gives neither it nor endsAt, so that the end is computed
 // afresh.
 func (r *Participation) clearOutdatedFields() {
-	if r.EndsAt == instant.Never && !Gives(r, "isEnded") {
+	if r.EndsAt == instant.Never && !IsGiven(r, "isEnded") {
 		r.IsEnded = false
 	}
 }

@@ -29,8 +29,8 @@ func monthNameToNumber(date string) string {
 	return date
 }
 
-// Times parses the many ways in which people and programs write a time. It refuses a text that could mean two instants.
-type Times struct {
+// TimeParser parses the many ways in which people and programs write a time. It refuses a text that could mean two instants.
+type TimeParser struct {
 	// Zone is the time zone of times that have no offset. If it is nil, such times are refused.
 	Zone *time.Location
 	// UsedZone is set once a time with no offset has been parsed.
@@ -38,7 +38,7 @@ type Times struct {
 }
 
 // Parse reads a time. A date alone is the start of that day.
-func (t *Times) Parse(text string) (instant.Time, error) {
+func (t *TimeParser) Parse(text string) (instant.Time, error) {
 	if exact, err := instant.Parse(text); err == nil {
 		return exact, nil
 	}

@@ -26,7 +26,7 @@ func TestALocalTimeIsTheFirstInstantThatReachesIt(t *testing.T) {
 	} {
 		zone, err := time.LoadLocation(c.zone)
 		require.NoError(t, err)
-		parsed, err := (&Times{Zone: zone}).Parse(c.text)
+		parsed, err := (&TimeParser{Zone: zone}).Parse(c.text)
 		require.NoError(t, err)
 		assert.Equal(t, c.want, parsed.String(), "%s in %s", c.text, c.zone)
 	}

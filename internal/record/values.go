@@ -37,8 +37,8 @@ type ID string
 
 var wholeNumber = regexp.MustCompile(`^(-?\d+)(\.0+)?$`)
 
-// ID returns the text as an ID, or an error if it is empty, too long, not valid UTF-8, or contains NUL.
-func (b *Builder) ID(text string) (ID, error) { return checkID(text, b.IDBytes) }
+// ParseID returns the text as an ID, or an error if it is empty, too long, not valid UTF-8, or contains NUL.
+func (b *Builder) ParseID(text string) (ID, error) { return checkID(text, b.MaxIDBytes) }
 
 func checkID(text string, maxBytes int) (ID, error) {
 	switch {
@@ -65,7 +65,7 @@ func (b *Builder) readID(decoder *jsontext.Decoder, id *ID) error {
 		}
 		text = parts[1]
 	}
-	*id, err = b.ID(text)
+	*id, err = b.ParseID(text)
 	return err
 }
 

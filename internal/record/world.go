@@ -30,16 +30,16 @@ type Head struct {
 	// given has the fields that the input set, as opposed to those that it omitted.
 	given fieldSet
 	// source is nil unless the record comes from a feed that is made of several files.
-	source *Source
+	source *FeedSource
 }
 
-// AtLine returns the head of a record that comes from this line.
-func AtLine(line int) Head { return Head{line: int32(line)} }
+// HeadAtLine returns the head of a record that comes from this line.
+func HeadAtLine(line int) Head { return Head{line: int32(line)} }
 
-// From returns the head of a record from a feed that is made of several files. part names the file, and id is the sending
+// HeadFromFeed returns the head of a record from a feed that is made of several files. part names the file, and id is the sending
 // system's id for the line, or empty if it has none.
-func From(line int, part, id string) Head {
-	source := &Source{Part: part}
+func HeadFromFeed(line int, part, id string) Head {
+	source := &FeedSource{Part: part}
 	if id != "" {
 		source.IDs = []string{id}
 	}
@@ -54,8 +54,8 @@ func (*Head) Check() error { return nil }
 
 func (h *Head) head() *Head { return h }
 
-// SourceOf returns where in a feed of several files a record came from, or nil if it is not from such a feed.
-func SourceOf(r Record) *Source { return r.head().source }
+// FeedSourceOf returns where in a feed of several files a record came from, or nil if it is not from such a feed.
+func FeedSourceOf(r Record) *FeedSource { return r.head().source }
 
 // Header gives the version of a file's format.
 type Header struct {
@@ -174,16 +174,16 @@ func kindOf[T any, R interface {
 		add:       func(r Record) { *list = append(*list, r.(R)) },
 		removeRepeats: func() int {
 			before := len(*list)
-			*list = Merge(*list)
+			*list = KeepLastOfEachKey(*list)
 			return before - len(*list)
 		},
 	}
 }
 
-// Merge returns the list with one record for each key. Of several records with the same key it keeps the last, at the
+// KeepLastOfEachKey returns the list with one record for each key. Of several records with the same key it keeps the last, at the
 // index of the first. If they come from the same file of a feed, the kept record gets the source ids of them all. Records
 // of a kind that has no key all stay. The result overwrites the given list.
-func Merge[R Record](list []R) []R {
+func KeepLastOfEachKey[R Record](list []R) []R {
 	indexByKey := make(map[string]int, len(list))
 	merged := list[:0]
 	for _, r := range list {
@@ -194,7 +194,7 @@ func Merge[R Record](list []R) []R {
 			merged = append(merged, r)
 			continue
 		}
-		earlier, later := SourceOf(merged[index]), SourceOf(r)
+		earlier, later := FeedSourceOf(merged[index]), FeedSourceOf(r)
 		if earlier != nil && later != nil && earlier.Part == later.Part {
 			later.IDs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.IDs, later.IDs))))
 		}

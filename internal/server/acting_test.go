@@ -39,11 +39,11 @@ func TestTheUserHeaderOverHTTP(t *testing.T) {
 	api := apitest.NewWith(t, apitest.Options{Server: func(o *server.Options) { o.AllowedOrigins = []string{origin} }})
 	api.Import(actingWorld)
 	app := api.As("app")
-	assert.Equal(t, "zoë", app.For("zoë").Query(whoAmI).Get("viewer.id").String())
+	assert.Equal(t, "zoë", app.ActingFor("zoë").Query(whoAmI).Get("viewer.id").String())
 
 	get, err := http.NewRequestWithContext(t.Context(), http.MethodGet, api.URL+"/graphql?query="+url.QueryEscape(whoAmI), nil)
 	require.NoError(t, err)
-	get.Header = app.For("ann").Request(whoAmI).Header
+	get.Header = app.ActingFor("ann").Request(whoAmI).Header
 	_, body := exchange(t, get)
 	assert.Contains(t, body, `"ann"`)
 
@@ -106,12 +106,12 @@ func TestARequestCountsAgainstTheUserOnlyIfItsSenderMayAct(t *testing.T) {
 		}
 		return false
 	}
-	assert.True(t, isLimitedSoon(func(int) apitest.Client { return api.As(apitest.Admin).For("ann") }),
+	assert.True(t, isLimitedSoon(func(int) apitest.Client { return api.As(apitest.Admin).ActingFor("ann") }),
 		"an admin is not exempt while it acts for a user")
 	for _, user := range []string{"bob", "cy", "di"} {
-		api.As("app").For(user).Query(whoAmI)
+		api.As("app").ActingFor(user).Query(whoAmI)
 	}
 
-	assert.True(t, isLimitedSoon(func(i int) apitest.Client { return api.As("pupil").For(string(rune('a' + i%26))) }))
+	assert.True(t, isLimitedSoon(func(i int) apitest.Client { return api.As("pupil").ActingFor(string(rune('a' + i%26))) }))
 	api.As("a").Query(whoAmI)
 }

@@ -131,7 +131,7 @@ func (h httpCall) readAuthZEN(ctx context.Context) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return body, guard.CheckEncoded("the request", body)
+	return body, guard.CheckSourceText("the request", body)
 }
 
 // messageJSON returns the body of an AuthZEN error, which is the message as a JSON string.

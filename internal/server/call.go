@@ -93,7 +93,7 @@ func (c *call) signIn(ctx context.Context, given credentials) error {
 // right to do so is checked first.
 func (c *call) countAgainstRate(ctx context.Context) error {
 	if sender := c.identity.Caller.SenderID; sender != "" {
-		if err := c.server.rate.AdmitSender(ctx, sender, c.started, c.server.mayAct); err != nil {
+		if err := c.server.rate.CheckSender(ctx, sender, c.started, c.server.mayAct); err != nil {
 			return err
 		}
 	}
@@ -129,7 +129,7 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 		return operation, err
 	}
 	c.kind, c.name = operation.Kind(), operation.Context.OperationName
-	if c.kind == ast.Mutation && !c.admission.AsMutation(guard.ClientOf(c.identity.Caller, c.address)) {
+	if c.kind == ast.Mutation && !c.admission.CountAsMutation(guard.ClientOf(c.identity.Caller, c.address)) {
 		return operation, c.server.busyError()
 	}
 	return operation, nil

@@ -60,7 +60,7 @@ func (c *call) newExecution(ctx context.Context, operation guard.Operation) (con
 	operationContext := operation.Context
 	operationContext.DisableIntrospection = c.server.options.DisableIntrospection
 	operationContext.RecoverFunc = recoverField
-	operationContext.ResolverMiddleware = run.budget.Field
+	operationContext.ResolverMiddleware = run.budget.RunField
 	operationContext.RootResolverMiddleware = c.traceRootField
 	return graphql.WithOperationContext(ctx, operationContext), run
 }
@@ -115,7 +115,7 @@ func (run *execution) wasStopped() bool { return run.budget.LeftFieldsOut() || r
 func (run *execution) stoppedResult(partial result, cause *fault.Error) result {
 	failure := toGraphQL(cause)
 	if run.kind == ast.Mutation {
-		failure.Extensions["committed"] = run.budget.Committed()
+		failure.Extensions["committed"] = run.budget.CommittedFields()
 		return result{data: partial.data, errors: append(gqlerror.List{failure}, partial.errors...)}
 	}
 	if run.kind == ast.Subscription {

@@ -92,7 +92,7 @@ func (h httpCall) runImport(ctx context.Context) (report []byte, err error) {
 // readImportOptions reads the options from a URL's query string. It refuses unknown parameters, so that a misspelt
 // dryRun or feed does not change the data.
 func readImportOptions(query string) (world.Options, error) {
-	options := world.Options{ListedChanges: defaultListedChanges}
+	options := world.Options{MaxListedChanges: defaultListedChanges}
 	values, err := url.ParseQuery(query)
 	if err != nil {
 		return options, fault.BadInput.New("the query cannot be read: %v", err)
@@ -127,8 +127,8 @@ func setImportOption(options *world.Options, name, value string) (err error) {
 			return errors.New("give a name such as Europe/Paris or UTC")
 		}
 	case "changes":
-		options.ListedChanges, err = strconv.Atoi(value)
-		if err != nil || options.ListedChanges < 0 || options.ListedChanges > maxListedChanges {
+		options.MaxListedChanges, err = strconv.Atoi(value)
+		if err != nil || options.MaxListedChanges < 0 || options.MaxListedChanges > maxListedChanges {
 			return fmt.Errorf("it must be from 0 to %d", maxListedChanges)
 		}
 	default:

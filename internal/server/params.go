@@ -156,5 +156,5 @@ func decodeJSON(label string, source []byte, into any) error {
 	case len(bytes.TrimSpace(source[decoder.InputOffset():])) > 0:
 		return badRequest("%s has text after its JSON object", label)
 	}
-	return guard.CheckEncoded(label, source)
+	return guard.CheckSourceText(label, source)
 }

@@ -37,9 +37,9 @@ func (c *call) report(ctx context.Context) {
 			code = codeAbandoned
 		}
 	}
-	c.server.metrics.Count(kind, code, limit)
+	c.server.metrics.CountRequest(kind, code, limit)
 	if c.kind == ast.Query || c.kind == ast.Mutation || c.kind == kindAuthZEN {
-		c.server.metrics.Time(kind, took)
+		c.server.metrics.RecordDuration(kind, took)
 	}
 	if c.span != nil {
 		c.endSpan(kind, name, code)

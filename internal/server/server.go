@@ -94,13 +94,13 @@ type Server struct {
 	origins        origins
 	trustedProxies []netip.Prefix
 	// documents parses and validates queries, and caches the results.
-	documents *guard.Documents
+	documents *guard.DocumentCache
 	metrics   *telemetry.Metrics
 	// errTooSlow is the error of a request that runs out of time. It is made once, since every request's timeout needs
 	// it in advance.
 	errTooSlow error
 
-	rate     *guard.Rate
+	rate     *guard.RateLimiter
 	inFlight *guard.InFlight
 	// subscriptions and socketSlots limit the open subscriptions and WebSockets of each client.
 	subscriptions *guard.Slots[guard.Client]
@@ -122,8 +122,8 @@ func New(options Options) (*Server, error) {
 	s := &Server{
 		options:       options,
 		errTooSlow:    tooSlowError(options.Limits),
-		documents:     guard.NewDocuments(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
-		rate:          guard.NewRate(options.Limits.RequestsPerSecond, options.IsAdmin),
+		documents:     guard.NewDocumentCache(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
+		rate:          guard.NewRateLimiter(options.Limits.RequestsPerSecond, options.IsAdmin),
 		inFlight:      guard.NewInFlight(options.Limits.InFlight),
 		subscriptions: guard.NewSlots[guard.Client](options.Limits.SubscriptionsPerUser),
 		socketSlots:   guard.NewSlots[guard.Client](options.Limits.SocketsPerUser),

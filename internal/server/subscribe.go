@@ -44,7 +44,7 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out eve
 		if isBetweenEvents.CompareAndSwap(true, false) {
 			timeLimit.Reset(operation.Limits.RequestTime)
 		}
-		return run.budget.Field(ctx, next)
+		return run.budget.RunField(ctx, next)
 	}
 
 	next, failures := run.start(ctx)

@@ -14,20 +14,20 @@ import (
 func (s *Service) Import(
 	ctx context.Context, caller session.Caller, file io.Reader, options world.Options,
 ) (world.Summary, error) {
-	request, err := s.Begin(ctx, caller, Intent{IsMutation: true})
+	request, err := s.Begin(ctx, caller, RequestHints{IsMutation: true})
 	if err != nil {
 		return world.Summary{}, err
 	}
 	defer request.End()
-	if err := request.Writer.MayImport(); err != nil {
+	if err := request.Writer.CheckMayImport(); err != nil {
 		return world.Summary{}, err
 	}
 	if !s.importing.TryLock() {
 		return world.Summary{}, fault.Unavailable.New("another import is running on this server; try again when it has ended")
 	}
 	defer s.importing.Unlock()
-	if s.options.AroundImport != nil {
-		onImportEnd := s.options.AroundImport()
+	if s.options.OnImportStart != nil {
+		onImportEnd := s.options.OnImportStart()
 		defer onImportEnd()
 	}
 	return request.Writer.Import(ctx, file, options)

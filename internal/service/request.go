@@ -13,21 +13,21 @@ import (
 	"canopy/internal/store"
 )
 
-// Intent says what a request is going to do, so that Begin can choose how to read, and can load the request's data in
+// RequestHints says what a request is going to do, so that Begin can choose how to read, and can load the request's data in
 // the same statement as the caller.
-type Intent struct {
+type RequestHints struct {
 	// ItemIDs lists the items that the request will ask for by id. They are loaded with the caller.
 	ItemIDs []string
-	// Questions lists subjects, and the items on which each subject's permissions are loaded with the caller. A request
+	// PermissionsToLoad lists subjects, and the items on which each subject's permissions are loaded with the caller. A request
 	// that checks named actions, perhaps for other users, sets it in place of ItemIDs.
-	Questions store.Questions
+	PermissionsToLoad store.ItemIDsBySubject
 	// IsMutation says that the request will only call mutations, each of which loads the caller again for itself.
 	IsMutation bool
 	// MayUseStandby lets the request read from a PostgreSQL standby.
 	MayUseStandby bool
-	// IsPlainCheck promises that the request needs nothing beyond the rows that are loaded with the caller. It can then
+	// NeedsOnlyPreloadedRows promises that the request needs nothing beyond the rows that are loaded with the caller. It can then
 	// do without a transaction.
-	IsPlainCheck bool
+	NeedsOnlyPreloadedRows bool
 	// ReadsAuditLog says that the request reads the audit log. New entries are then given their positions first,
 	// because that is a write, which the request's read-only snapshot could not make.
 	ReadsAuditLog bool
@@ -63,7 +63,7 @@ type payloadRead struct {
 // auto-join rules once for each token. A user whom a sender acts for is created only by a mutation.
 //
 // The request may hold a connection, so call End before waiting for a client.
-func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Intent) (*Request, error) {
+func (s *Service) Begin(ctx context.Context, caller session.Caller, hints RequestHints) (*Request, error) {
 	if s.options.RequiresSignIn && caller.IsAnonymous() {
 		return nil, fault.Unauthenticated.New("sign in to read: this server does not answer anonymous callers")
 	}
@@ -75,7 +75,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Intent
 		// A query does not wait for an import that is creating its user. It is answered as if the user were new.
 		mayWait := hints.IsMutation
 		err = s.system.SignUp(ctx, caller, now, mayWait)
-		hints.allowsNewUser = errors.Is(err, command.ErrBeingCreated)
+		hints.allowsNewUser = errors.Is(err, command.ErrUserBeingCreated)
 		if err == nil || hints.allowsNewUser {
 			request, err = s.open(ctx, caller, now, hints)
 		}
@@ -86,7 +86,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Intent
 	isStale := false
 	// A sender's token has no claims about the user whom the sender acts for.
 	if caller.SenderID == "" && !request.Reader.IsNewUser() {
-		isStale, err = s.system.ExamineClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
+		isStale, err = s.system.ApplyTokenClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
 	}
 	if err != nil {
 		request.End()
@@ -106,9 +106,9 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Intent
 }
 
 // open begins a snapshot and loads the caller from it.
-func (s *Service) open(ctx context.Context, caller session.Caller, now instant.Time, hints Intent) (*Request, error) {
+func (s *Service) open(ctx context.Context, caller session.Caller, now instant.Time, hints RequestHints) (*Request, error) {
 	if hints.ReadsAuditLog && !caller.IsAnonymous() {
-		if err := s.db.Primary().PlaceAuditEntries(ctx); err != nil {
+		if err := s.db.Primary().NumberAuditEntries(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -116,11 +116,11 @@ func (s *Service) open(ctx context.Context, caller session.Caller, now instant.T
 		MayUseStandby: hints.MayUseStandby && !hints.ReadsAuditLog,
 		// A mutation takes a connection of its own, and the request must not hold another while the mutation waits for
 		// it.
-		WithoutTransaction: hints.IsMutation || hints.IsPlainCheck && caller.TeamID == "",
+		WithoutTransaction: hints.IsMutation || hints.NeedsOnlyPreloadedRows && caller.TeamID == "",
 	})
 	loaded := &session.Session{Store: snapshot.Queries, Limits: &s.options.Limits, Caller: caller, Now: now}
 	loaded.AllowsNewUser = hints.allowsNewUser
-	loaded.Questions = hints.Questions
+	loaded.PermissionsToLoad = hints.PermissionsToLoad
 	if err := loaded.Load(ctx, hints.ItemIDs); err != nil {
 		snapshot.End()
 		return nil, err

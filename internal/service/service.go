@@ -30,8 +30,8 @@ type Options struct {
 	Logger         *slog.Logger
 	// RequiresSignIn refuses callers who have no token, so that only users read what is shared with everyone.
 	RequiresSignIn bool
-	// AroundImport, if set, is called as an import starts. It returns what to call when that import has ended.
-	AroundImport func() (end func())
+	// OnImportStart, if set, is called as an import starts. It returns what to call when that import has ended.
+	OnImportStart func() (end func())
 }
 
 // Service answers requests. It holds nothing that another server on the same database would need.
@@ -73,12 +73,12 @@ func New(ctx context.Context, db *store.DB, options Options) (*Service, error) {
 func (s *Service) Run(ctx context.Context) {
 	var jobs sync.WaitGroup
 	jobs.Go(func() { s.repeat(ctx, "upkeep", upkeepPeriod, s.Upkeep) })
-	s.FeedSubscriptions(ctx)
+	s.PollSubscriptions(ctx)
 	jobs.Wait()
 }
 
-// FeedSubscriptions polls for changes and wakes the subscriptions that they concern, until ctx ends.
-func (s *Service) FeedSubscriptions(ctx context.Context) {
+// PollSubscriptions polls for changes and wakes the subscriptions that they concern, until ctx ends.
+func (s *Service) PollSubscriptions(ctx context.Context) {
 	s.repeat(ctx, "live updates", subscription.PollPeriod, func(ctx context.Context) error {
 		return s.subscriptions.Poll(ctx, s.now())
 	})
@@ -115,10 +115,10 @@ func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
 	return s.system.EnsureAdmins(ctx, ids, s.now())
 }
 
-// Watch signs the caller in, and follows the caller's permissions on these items until ctx ends. If itemIDs is nil, it
+// Subscribe signs the caller in, and follows the caller's permissions on these items until ctx ends. If itemIDs is nil, it
 // follows all items. Anyone may call it.
-func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
-	signedIn, err := s.Begin(ctx, caller, Intent{IsPlainCheck: true})
+func (s *Service) Subscribe(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
+	signedIn, err := s.Begin(ctx, caller, RequestHints{NeedsOnlyPreloadedRows: true})
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +128,7 @@ func (s *Service) Watch(ctx context.Context, caller session.Caller, itemIDs []st
 
 // openEventReader returns the reader for one event of a subscription, and the function that gives its connection back.
 func (s *Service) openEventReader(ctx context.Context, caller session.Caller) (*query.Reader, func(), error) {
-	request, err := s.Begin(ctx, caller, Intent{isSubscriptionEvent: true})
+	request, err := s.Begin(ctx, caller, RequestHints{isSubscriptionEvent: true})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -141,13 +141,13 @@ func (s *Service) IsAdmin(ctx context.Context, caller session.Caller) (bool, err
 	return loaded.Subject != nil && loaded.Subject.Type == perm.TypeUser && loaded.Subject.IsAdmin(), err
 }
 
-// MayAct returns an error unless the sender is allowed to act for at least some users.
-func (s *Service) MayAct(ctx context.Context, senderID string) error {
-	sender, err := s.db.Primary().Sender(ctx, senderID, s.now())
+// CheckMayActForUsers returns an error unless the sender is allowed to act for at least some users.
+func (s *Service) CheckMayActForUsers(ctx context.Context, senderID string) error {
+	sender, err := s.db.Primary().LoadSender(ctx, senderID, s.now())
 	if err != nil {
 		return err
 	}
-	return perm.RequireActing(senderID, sender.Subject, sender.Holders)
+	return perm.RequireActAsPrivilege(senderID, sender.Subject, sender.ActAsHolders)
 }
 
 func (s *Service) now() instant.Time { return instant.Of(s.options.Clock()) }

@@ -57,5 +57,5 @@ func (s *Session) FindAnnotation(ctx context.Context, id string) (*Annotation, e
 
 // asAnnotationEnd returns what the rules on annotations need to know about an item that an annotation is on or links to.
 func (i *Item) asAnnotationEnd() perm.AnnotationEnd {
-	return perm.AnnotationEnd{Workspace: i.Workspace, Can: i.Can}
+	return perm.AnnotationEnd{Workspace: i.Workspace, Permissions: i.Can}
 }

@@ -8,10 +8,10 @@ import (
 	"canopy/internal/store"
 )
 
-// DraftItem checks that the caller may create an item of this type under this parent and in this workspace. Either id
+// PrepareNewItem checks that the caller may create an item of this type under this parent and in this workspace. Either id
 // may be nil. It returns the unsaved item, with its scope and workspace set, and the parent, or nil if there is no
 // parent.
-func (s *Session) DraftItem(
+func (s *Session) PrepareNewItem(
 	ctx context.Context, itemType string, parentID, workspaceID *string,
 ) (item *store.Item, parent *Item, err error) {
 	item = &store.Item{Item: perm.Item{Type: itemType, Author: s.User.Key}, Scoping: perm.ScopingNone}
@@ -63,7 +63,7 @@ func (s *Session) DraftItem(
 // RequireCreate refuses a caller who has no scoped grant of CREATE for a new item of this type. scopeChain lists the
 // scopes above the new item, from the top.
 func (s *Session) RequireCreate(itemType string, scopeChain []perm.ItemKey) error {
-	if !s.User.Covers(perm.ActionCreate, &perm.Item{Type: itemType, ScopeChain: scopeChain}) {
+	if !s.User.HasActionOn(perm.ActionCreate, &perm.Item{Type: itemType, ScopeChain: scopeChain}) {
 		return fault.Forbidden.New("you need CREATE on type %q there", itemType).With("requires", perm.ActionCreate)
 	}
 	return nil

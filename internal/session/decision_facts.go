@@ -11,12 +11,12 @@ import (
 // loaded separately, because the sender must be checked.
 func (s *Session) loadCallerWithDecisionFacts(ctx context.Context) (_ store.LoadedCaller, err error) {
 	const noItem = ""
-	s.Questions.Add(s.Caller.UserID, noItem)
-	if s.Answers, err = s.Store.Answer(ctx, s.Questions, s.Now); err != nil {
+	s.PermissionsToLoad.Add(s.Caller.UserID, noItem)
+	if s.DecisionFacts, err = s.Store.LoadDecisionFacts(ctx, s.PermissionsToLoad, s.Now); err != nil {
 		return store.LoadedCaller{}, err
 	}
 	if s.Caller.SenderID != "" {
 		return s.loadActedFor(ctx, nil)
 	}
-	return s.Answers.Caller(s.Caller.UserID), nil
+	return s.DecisionFacts.Caller(s.Caller.UserID), nil
 }

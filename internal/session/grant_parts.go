@@ -7,14 +7,14 @@ import (
 	"canopy/internal/store"
 )
 
-// GrantEnds has the two groups and the item that a grant refers to. Each may be hidden, and is nil if it is missing.
-type GrantEnds struct {
+// GrantParts has the two groups and the item that a grant refers to. Each may be hidden, and is nil if it is missing.
+type GrantParts struct {
 	Source, Receiver *Group
 	Item             *Item
 }
 
-// FindGrantEnds returns a grant's source, receiver and item, as FindGroup and FindItem would, but in one round trip.
-func (s *Session) FindGrantEnds(ctx context.Context, sourceID, receiverID, itemID string) (parts GrantEnds, err error) {
+// FindGrantParts returns a grant's source, receiver and item, as FindGroup and FindItem would, but in one round trip.
+func (s *Session) FindGrantParts(ctx context.Context, sourceID, receiverID, itemID string) (parts GrantParts, err error) {
 	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
 	if err := s.lockBeforeLookup(ctx, locks); err != nil {
 		return parts, err

@@ -100,9 +100,9 @@ func (s *Session) VisibleWorkspace(ctx context.Context, id string) (*Group, erro
 	return group, nil
 }
 
-// Self returns the caller as a group row, without reading the database. Only the key, id, type and name are set, and the
+// CallerAsGroup returns the caller as a group row, without reading the database. Only the key, id, type and name are set, and the
 // name is the id.
-func (s *Session) Self() *store.Group {
+func (s *Session) CallerAsGroup() *store.Group {
 	id := s.Caller.UserID
 	return &store.Group{Group: perm.Group{Key: s.User.Key, Type: perm.TypeUser}, ID: id, Name: id}
 }
@@ -110,7 +110,7 @@ func (s *Session) Self() *store.Group {
 // Subject loads a group, hidden or not, with the ancestors that it has at an instant. It returns nil if the group is
 // missing.
 func (s *Session) Subject(ctx context.Context, group perm.GroupKey, at instant.Time) (*perm.Subject, error) {
-	if group == perm.NewUser {
+	if group == perm.UnknownUser {
 		return s.Store.NewUserSubject(ctx, at)
 	}
 	subjects, err := s.Store.Subjects(ctx, []perm.GroupKey{group}, at)

@@ -113,17 +113,17 @@ func (s *Session) PermissionsOn(
 	return byItem, err
 }
 
-// TargetOf returns what a scoped grant applies to: either one item, or a stand-in for all the items of a type (see
-// perm.TypeBelow). To add or remove the grant, a caller needs scoped grants of its own that cover the result.
+// ItemsCoveredBy returns what a scoped grant applies to: either one item, or a stand-in for all the items of a type (see
+// perm.AnyItemOfType). To add or remove the grant, a caller needs scoped grants of its own that cover the result.
 //
 // Call it on the item or the scope that the grant names, or on nil if the grant names neither.
-func (i *Item) TargetOf(grant perm.ScopedGrant) *perm.Item {
+func (i *Item) ItemsCoveredBy(grant perm.ScopedGrant) *perm.Item {
 	switch {
 	case i == nil:
-		return perm.TypeBelow(grant.ItemType, nil)
+		return perm.AnyItemOfType(grant.ItemType, nil)
 	case grant.Item != 0:
 		return i.Facts()
 	default:
-		return perm.TypeBelow(grant.ItemType, i.Facts())
+		return perm.AnyItemOfType(grant.ItemType, i.Facts())
 	}
 }

@@ -16,8 +16,8 @@ type Lineages struct {
 	// Grants and Relations give the whole stored row of each grant and relation in the lineages.
 	Grants    map[perm.GrantKey]*store.Grant
 	Relations map[perm.Relation]store.Relation
-	// Above lists the items that were asked for and every item above them, each once.
-	Above []perm.ItemKey
+	// AllItems lists the items that were asked for and every item above them, each once.
+	AllItems []perm.ItemKey
 }
 
 // Lineages loads one subject's lineage for each of these items. With no items, it runs no SQL.
@@ -35,8 +35,8 @@ func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []p
 		return nil, err
 	}
 	parents := collect.Map(relations, func(r store.Relation) perm.ItemKey { return r.Parent })
-	lineages.Above = collect.Distinct(slices.Concat(items, parents))
-	grants, err := s.Store.GrantsAmong(ctx, subject.Ancestors, lineages.Above)
+	lineages.AllItems = collect.Distinct(slices.Concat(items, parents))
+	grants, err := s.Store.GrantsAmong(ctx, subject.Ancestors, lineages.AllItems)
 	if err != nil {
 		return nil, err
 	}

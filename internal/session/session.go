@@ -33,11 +33,11 @@ type Session struct {
 	Viewer *perm.Subject
 	// AutoJoinVersion rises with each change to the auto-join rules. It is zero if no rule has ever been set.
 	AutoJoinVersion int64
-	// Questions is set, before Load, only for an AuthZEN request. It names the subjects and items for which the request
+	// PermissionsToLoad is set, before Load, only for an AuthZEN request. It names the subjects and items for which the request
 	// will check named actions.
-	Questions store.Questions
-	// Answers has the data that those checks need. Load fetches it with the caller. It is nil for any other request.
-	Answers *store.Answers
+	PermissionsToLoad store.ItemIDsBySubject
+	// DecisionFacts has the data that those checks need. Load fetches it with the caller. It is nil for any other request.
+	DecisionFacts *store.DecisionFacts
 	// AllowsNewUser makes Load treat a user who is not stored as if it had just been created, and not fail with
 	// ErrUnknownUser. Nothing is written. Load always does so for a user whom X-Canopy-User names.
 	AllowsNewUser bool
@@ -84,7 +84,7 @@ func (s *Session) Load(ctx context.Context, itemIDs []string) error {
 
 // loadUser loads the caller in the way that the request calls for. The result's Subject is nil if the user is unknown.
 func (s *Session) loadUser(ctx context.Context, itemIDs []string) (store.LoadedCaller, error) {
-	if s.Questions != nil {
+	if s.PermissionsToLoad != nil {
 		return s.loadCallerWithDecisionFacts(ctx)
 	}
 	if s.Caller.SenderID != "" {

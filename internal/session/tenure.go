@@ -36,9 +36,9 @@ func (s *Session) TenureOn(ctx context.Context, item *Item) (perm.Tenure, error)
 	return tenures[item.Key], err
 }
 
-// EndOfManaging returns the instant at which the caller stops having all the needed rights over a group, or
+// ManagementExpiresAt returns the instant at which the caller stops having all the needed rights over a group, or
 // instant.Never. The caller must have those rights now.
-func (s *Session) EndOfManaging(ctx context.Context, group *store.Group, needed perm.Management) (instant.Time, error) {
+func (s *Session) ManagementExpiresAt(ctx context.Context, group *store.Group, needed perm.Management) (instant.Time, error) {
 	managerRows, err := s.managerRowsOver(ctx, group.Key)
 	return perm.GroupTenure(managerRows[group.Key]).EndOf(needed), err
 }
@@ -47,18 +47,18 @@ func (s *Session) EndOfManaging(ctx context.Context, group *store.Group, needed 
 // none of the caller's manager records expires.
 func (s *Session) managerRowsOver(ctx context.Context, groups ...perm.GroupKey) (map[perm.GroupKey][]perm.ManagerRow, error) {
 	access, err := s.GroupAccess(ctx)
-	if err != nil || !access.HasEndingRows {
+	if err != nil || !access.HasExpiringManagement {
 		return nil, err
 	}
-	return s.Store.GroupTenures(ctx, s.User, groups)
+	return s.Store.ManagerRowsOfUser(ctx, s.User, groups)
 }
 
-// LastingUser returns a copy of User that lacks the scoped grants that will expire, and that is a steward only of the
+// UserWithLastingRights returns a copy of User that lacks the scoped grants that will expire, and that is a steward only of the
 // workspaces where that role never expires.
-func (s *Session) LastingUser(ctx context.Context) (*perm.Subject, error) {
-	managerRows, err := s.managerRowsOver(ctx, s.User.Stewarded...)
-	permanentlyStewarded := slices.DeleteFunc(slices.Clone(s.User.Stewarded), func(workspace perm.GroupKey) bool {
+func (s *Session) UserWithLastingRights(ctx context.Context) (*perm.Subject, error) {
+	managerRows, err := s.managerRowsOver(ctx, s.User.StewardedWorkspaces...)
+	permanentlyStewarded := slices.DeleteFunc(slices.Clone(s.User.StewardedWorkspaces), func(workspace perm.GroupKey) bool {
 		return perm.GroupTenure(managerRows[workspace]).EndOf(perm.Management{CanManage: perm.StewardLevel}) != instant.Never
 	})
-	return s.User.Lasting(permanentlyStewarded), err
+	return s.User.WithOnlyLastingRights(permanentlyStewarded), err
 }

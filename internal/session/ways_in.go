@@ -26,17 +26,17 @@ type recordName struct {
 // The next three functions give a key's fields in the order in which package record declares them.
 
 func grantRecordName(groupID, itemID, sourceID string, origin perm.Origin) recordName {
-	return recordName{kind: "grant", key: record.SpellKey(groupID, itemID, sourceID, string(origin))}
+	return recordName{kind: "grant", key: record.EncodeKey(groupID, itemID, sourceID, string(origin))}
 }
 
 func relationRecordName(parentID, childID string) recordName {
-	return recordName{kind: "relation", key: record.SpellKey(parentID, childID)}
+	return recordName{kind: "relation", key: record.EncodeKey(parentID, childID)}
 }
 
 // scopedGrantRecordName is only for a scoped grant on a single item.
 func scopedGrantRecordName(groupID string, action perm.Action, itemID string) recordName {
 	const noItemType, noScope = "", ""
-	return recordName{kind: "scopedGrant", key: record.SpellKey(groupID, string(action), itemID, noItemType, noScope)}
+	return recordName{kind: "scopedGrant", key: record.EncodeKey(groupID, string(action), itemID, noItemType, noScope)}
 }
 
 // GrantAsWayIn describes a grant on an item.
@@ -51,7 +51,7 @@ func (s *Session) GrantAsWayIn(item *store.Item, grant *store.Grant) WayIn {
 }
 
 // RelationAsWayIn describes a relation as a way in to its child.
-func RelationAsWayIn(relation *store.NamedRelation) WayIn {
+func RelationAsWayIn(relation *store.RelationWithIDs) WayIn {
 	return WayIn{name: relationRecordName(relation.ParentID, relation.ChildID)}
 }
 
@@ -67,7 +67,7 @@ func (s *Session) RefusalsToCutOff(ctx context.Context, ways []WayIn) (refusals 
 	for i, way := range ways {
 		recordKeys[i] = way.name.key
 	}
-	entries, err := bulk.FeedsListing(ctx, s.Store, recordKeys)
+	entries, err := bulk.FeedEntriesByRecordKey(ctx, s.Store, recordKeys)
 	if err != nil {
 		return nil, err
 	}

@@ -12,12 +12,12 @@ import (
 type Sender struct {
 	// Subject is nil if no group has the sender's id. Only the fields on which privileges depend are filled in.
 	Subject *perm.Subject
-	// Holders has the groups that are listed for the privilege ACT_AS, and no other privilege.
-	Holders perm.PrivilegeHolders
+	// ActAsHolders has the groups that are listed for the privilege ACT_AS, and no other privilege.
+	ActAsHolders perm.PrivilegeHolders
 }
 
-// Sender loads, in one statement, all that decides whether the user with this id may act for another user.
-func (q *Queries) Sender(ctx context.Context, id string, at instant.Time) (Sender, error) {
+// LoadSender loads, in one statement, all that decides whether the user with this id may act for another user.
+func (q *Queries) LoadSender(ctx context.Context, id string, at instant.Time) (Sender, error) {
 	subject := &perm.Subject{At: at}
 	var actAsHolders []GroupKey
 	isFound, err := q.scanOne(ctx, `SELECT s.key, s.type, s.is_disabled, ancestors.keys,
@@ -42,12 +42,12 @@ func forNewUser(statement string) string {
 
 // LoadNewUser is like LoadCaller, for a user who does not exist. The subject has what any user has when it is created.
 func (q *Queries) LoadNewUser(ctx context.Context, itemIDs []string, at instant.Time) (LoadedCaller, error) {
-	return q.loadCaller(ctx, forNewUser(callerStatement(itemIDs)), args{"id": noID, "key": perm.NewUser}, itemIDs, at)
+	return q.loadCaller(ctx, forNewUser(callerStatement(itemIDs)), args{"id": noID, "key": perm.UnknownUser}, itemIDs, at)
 }
 
 // NewUserSubject returns, as a subject, a user who does not exist yet.
 func (q *Queries) NewUserSubject(ctx context.Context, at instant.Time) (*perm.Subject, error) {
-	found, err := selectAll(ctx, q, readSubject(at), forNewUser(fromSubject), args{"id": noID, "key": perm.NewUser, "at": at})
+	found, err := selectAll(ctx, q, readSubject(at), forNewUser(fromSubject), args{"id": noID, "key": perm.UnknownUser, "at": at})
 	if err != nil {
 		return nil, err
 	}

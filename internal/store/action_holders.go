@@ -15,7 +15,7 @@ type HolderSearch string
 
 // NewHolderSearch describes the users who match at least one of the choices. The choices all concern one item, and
 // grantedAbove lists the items whose grants can pass down to that item.
-func NewHolderSearch(choices []perm.UserChoice, grantedAbove GrantedAbove) HolderSearch {
+func NewHolderSearch(choices []perm.UserFilter, grantedAbove GrantedItemsAbove) HolderSearch {
 	type userChoice struct {
 		InAll  []userSet   `json:"in_all"`
 		InNone [][]userSet `json:"in_none,omitempty"`
@@ -36,20 +36,20 @@ func NewHolderSearch(choices []perm.UserChoice, grantedAbove GrantedAbove) Holde
 
 // Grantees returns, for each item, the groups whose grants give an open entry window there, a helper group, or a view
 // level that is scheduled for later.
-func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Time) (map[ItemKey]perm.Grantees, error) {
+func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Time) (map[ItemKey]perm.GrantReceivers, error) {
 	var withOpenWindow, withHelper, withSchedule []GroupKey
 	var upcomingViews []int32
-	read := reader[perm.Grantees]{`
+	read := reader[perm.GrantReceivers]{`
 		ARRAY(SELECT p.group_key FROM permissions_granted p WHERE p.item_key = wanted.key AND is_open_at(p, @now)),
 		ARRAY(SELECT p.group_key FROM permissions_granted p WHERE p.item_key = ANY(help.items)
 			AND p.helper_key IS NOT NULL AND @now < coalesce(p.expires_at, 'infinity')),
 		scheduled.groups, scheduled.views`,
 		[]any{&withOpenWindow, &withHelper, &withSchedule, &upcomingViews},
-		func() perm.Grantees {
-			grantees := perm.Grantees{Entering: withOpenWindow, Helped: withHelper, Expecting: map[perm.ViewLevel][]GroupKey{}}
+		func() perm.GrantReceivers {
+			grantees := perm.GrantReceivers{WithOpenWindow: withOpenWindow, WithHelper: withHelper, WithScheduledView: map[perm.ViewLevel][]GroupKey{}}
 			for i, group := range withSchedule {
 				for level := perm.ViewInfo; level <= rightsBits(upcomingViews[i]).rights().CanView; level++ {
-					grantees.Expecting[level] = append(grantees.Expecting[level], group)
+					grantees.WithScheduledView[level] = append(grantees.WithScheduledView[level], group)
 				}
 			}
 			withOpenWindow, withHelper = nil, nil // The next row must not write into these.
@@ -66,7 +66,7 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 
 // GroupsThatMaySee lists the ids of the groups, other than users, that see an item. The list may also have groups that
 // do not see the item, so the caller must check each one. The result is a single list, under NoOwner.
-func (q *Queries) GroupsThatMaySee(item *perm.Item, sources perm.Sources, now instant.Time) Lists[int64, string] {
+func (q *Queries) GroupsThatMaySee(item *perm.Item, sources perm.ItemSharing, now instant.Time) Lists[int64, string] {
 	sharedWith := sources.Groups(item)
 	if item.Workspace != 0 && item.Policy.Read == perm.ReadWorld {
 		sharedWith = append(sharedWith, perm.Everyone)

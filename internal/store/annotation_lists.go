@@ -38,10 +38,10 @@ func (q *Queries) AnnotationsListedAt(
 	}
 }
 
-// AnnotationsAwaiting lists the notes and links that the viewer could promote. A link needs the agreement of both its
+// AnnotationsAwaitingPromotion lists the notes and links that the viewer could promote. A link needs the agreement of both its
 // items, so it is listed only if the viewer can agree for an item that has not agreed yet. The result is a single list,
 // under NoOwner.
-func (q *Queries) AnnotationsAwaiting(viewer *perm.Subject) Lists[int64, Annotation] {
+func (q *Queries) AnnotationsAwaitingPromotion(viewer *perm.Subject) Lists[int64, Annotation] {
 	s := viewerPermissionSQL(viewer, args{})
 	item, linkedItem := `a.item_key`, `coalesce(a.linked_item_key, a.item_key)`
 	viewerCanAgreeAt := func(end perm.LinkEnd, itemKey string) string {

@@ -45,7 +45,7 @@ func TestAPageOfAnnotationsOrScopedGrantsDoesNotReadTheWholeList(t *testing.T) {
 	} {
 		t.Run(test.user+" "+test.operation, func(t *testing.T) {
 			var summary planSummary
-			ask := func() { require.Contains(t, api.In(t).As(test.user).Query(test.operation).Raw, `"nodes":[{`) }
+			ask := func() { require.Contains(t, api.InSubtest(t).As(test.user).Query(test.operation).Raw, `"nodes":[{`) }
 			for _, text := range store.Explaining(t, api.DB, api.Options.DatabaseURL, ask) {
 				var plan struct{ Plan planNode }
 				_, fields, _ := strings.Cut(text, "{")

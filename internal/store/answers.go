@@ -10,11 +10,11 @@ import (
 	"canopy/internal/perm"
 )
 
-// Questions says whose permissions to load on which items. It maps the id of a subject to the ids of items.
-type Questions map[string][]string
+// ItemIDsBySubject says whose permissions to load on which items. It maps the id of a subject to the ids of items.
+type ItemIDsBySubject map[string][]string
 
 // Add adds a subject, and an item for that subject. If itemID is empty, it adds only the subject.
-func (wanted Questions) Add(subjectID, itemID string) {
+func (wanted ItemIDsBySubject) Add(subjectID, itemID string) {
 	items := wanted[subjectID]
 	if itemID != "" {
 		items = append(items, itemID)
@@ -22,8 +22,8 @@ func (wanted Questions) Add(subjectID, itemID string) {
 	wanted[subjectID] = items
 }
 
-// Answers has all that is needed to decide named actions for some subjects on some items, with no further statement.
-type Answers struct {
+// DecisionFacts has all that is needed to decide named actions for some subjects on some items, with no further statement.
+type DecisionFacts struct {
 	ActionRules
 	autoJoinVersion int64
 	subjects        map[string]*perm.Subject
@@ -41,11 +41,11 @@ type loadedItem struct {
 }
 
 // Subject returns the subject that was loaded for this id. If no group has the id, the subject is a new user, with the
-// key perm.NewUser.
-func (a *Answers) Subject(id string) *perm.Subject { return a.subjects[id] }
+// key perm.UnknownUser.
+func (a *DecisionFacts) Subject(id string) *perm.Subject { return a.subjects[id] }
 
 // Item returns an item that was loaded for a subject, or nil if the item is missing or has another type.
-func (a *Answers) Item(subjectID, itemType, itemID string) *Item {
+func (a *DecisionFacts) Item(subjectID, itemType, itemID string) *Item {
 	if item := a.items[subjectAndItem{subjectID, itemID}].Item; item != nil && item.Type == itemType {
 		return item
 	}
@@ -53,7 +53,7 @@ func (a *Answers) Item(subjectID, itemType, itemID string) *Item {
 }
 
 // Resource returns the subject's permissions on an item. They are empty if the item is missing or has another type.
-func (a *Answers) Resource(subjectID, itemType, itemID string) perm.Resource {
+func (a *DecisionFacts) Resource(subjectID, itemType, itemID string) perm.Resource {
 	resource := perm.Resource{Type: itemType}
 	if item := a.Item(subjectID, itemType, itemID); item != nil {
 		resource.Permissions = perm.Evaluate(a.subjects[subjectID], &item.Item, item.Held)
@@ -64,8 +64,8 @@ func (a *Answers) Resource(subjectID, itemType, itemID string) perm.Resource {
 
 // Caller returns a loaded subject in the form that LoadCaller gives, with no items. It returns the zero value if no
 // group has the id.
-func (a *Answers) Caller(id string) LoadedCaller {
-	if a.subjects[id].Key == perm.NewUser {
+func (a *DecisionFacts) Caller(id string) LoadedCaller {
+	if a.subjects[id].Key == perm.UnknownUser {
 		return LoadedCaller{}
 	}
 	return LoadedCaller{Subject: a.subjects[id], AutoJoinVersion: a.autoJoinVersion}
@@ -92,8 +92,8 @@ var decisionFactsStatement = `SELECT CASE WHEN row_number() OVER () = 1 THEN (SE
 		SELECT * FROM items WHERE id = ANY((@items::text[])[s.first:s.last]) OFFSET 0
 	) i ON true` + joinPolicy + callerRights.fill(rightsOnOneItem)
 
-// Answer loads the wanted subjects and their items in one statement. There must be at least one subject.
-func (q *Queries) Answer(ctx context.Context, wanted Questions, at instant.Time) (*Answers, error) {
+// LoadDecisionFacts loads the wanted subjects and their items in one statement. There must be at least one subject.
+func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject, at instant.Time) (*DecisionFacts, error) {
 	subjectIDs, itemIDs := slices.Collect(maps.Keys(wanted)), []string{}
 	// Each subject's items are one run of itemIDs. Its bounds count from 1, as SQL's arrays do.
 	var firstIndexes, lastIndexes []int32
@@ -103,7 +103,7 @@ func (q *Queries) Answer(ctx context.Context, wanted Questions, at instant.Time)
 		lastIndexes = append(lastIndexes, int32(len(itemIDs)))
 	}
 
-	facts := &Answers{subjects: map[string]*perm.Subject{}, items: map[subjectAndItem]loadedItem{}}
+	facts := &DecisionFacts{subjects: map[string]*perm.Subject{}, items: map[subjectAndItem]loadedItem{}}
 	subject, item := readSubject(at), scanItem()
 	var subjectID string
 	var hasHelper bool
@@ -111,7 +111,7 @@ func (q *Queries) Answer(ctx context.Context, wanted Questions, at instant.Time)
 		[]any{&facts.ActionRules, &subjectID, &facts.autoJoinVersion}, subject.targets, item.targets, []any{&hasHelper})
 	a := args{
 		"subjects": subjectIDs, "firsts": firstIndexes, "lasts": lastIndexes, "items": itemIDs,
-		"new_user": perm.NewUser, "at": at,
+		"new_user": perm.UnknownUser, "at": at,
 	}
 	return facts, q.scan(ctx, decisionFactsStatement, a, targets, func() {
 		facts.subjects[subjectID] = subject.value()

@@ -37,17 +37,17 @@ type AuditEntry struct {
 	After  json.RawMessage `bun:",nullzero"`
 }
 
-// Record adds entries to the audit log.
-func (q *Queries) Record(ctx context.Context, entries ...AuditEntry) error {
+// AppendToAuditLog adds entries to the audit log.
+func (q *Queries) AppendToAuditLog(ctx context.Context, entries ...AuditEntry) error {
 	if len(entries) == 0 {
 		return nil
 	}
 	return writeError(q.bun.NewInsert().Model(&entries).Returning("NULL").Exec(ctx))
 }
 
-// PlaceAuditEntries gives the next positions in the log to the committed entries that have none. Readers see only
+// NumberAuditEntries gives the next positions in the log to the committed entries that have none. Readers see only
 // entries that have a position.
-func (q *Queries) PlaceAuditEntries(ctx context.Context) error {
+func (q *Queries) NumberAuditEntries(ctx context.Context) error {
 	return q.exec(ctx, `SELECT FROM place_audit_entries()`, nil)
 }
 
@@ -96,8 +96,8 @@ func (q *Queries) SearchAudit(
 		from: `audit_log a WHERE ` + allOf(predicates...), key: "a.position", args: a}
 }
 
-// Activity sums up some entries of the audit log, so that subscriptions can tell whether to look again.
-type Activity struct {
+// AuditActivity sums up some entries of the audit log, so that subscriptions can tell whether to look again.
+type AuditActivity struct {
 	// Position is the position of the last entry.
 	Position int64
 	// ConcernsEveryone says that anyone's permissions may have changed.
@@ -106,8 +106,8 @@ type Activity struct {
 	Subjects []GroupKey
 }
 
-// ActivityAfter sums up the entries after a position. If there are none, the result has that same position.
-func (q *Queries) ActivityAfter(ctx context.Context, position int64) (activity Activity, err error) {
+// AuditActivityAfter sums up the entries after a position. If there are none, the result has that same position.
+func (q *Queries) AuditActivityAfter(ctx context.Context, position int64) (activity AuditActivity, err error) {
 	_, err = q.scanOne(ctx, `SELECT coalesce(max(position), @position), coalesce(bool_or(is_broad), false),
 			array_agg(DISTINCT subject_key) FILTER (WHERE subject_key IS NOT NULL)
 		FROM (SELECT * FROM audit_log WHERE position > @position ORDER BY position) entries`,

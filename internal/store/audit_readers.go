@@ -32,19 +32,19 @@ func auditReadableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, delete
 	// A deleted group counts as managed through the groups that it was in.
 	withDeleted := *groupAccess
 	withDeleted.Managed = maps.Clone(groupAccess.Managed)
-	managedNonUsers := groupAccess.Managing(perm.Management{}).Groups
+	managedNonUsers := groupAccess.GroupsManagedWith(perm.Management{}).Groups
 	for _, former := range deleted {
 		rights := withDeleted.Managed[former.Deleted].Max(groupAccess.Managed[former.Parent].Management)
-		withDeleted.Managed[former.Deleted] = perm.Managed{Management: rights}
+		withDeleted.Managed[former.Deleted] = perm.ManagedGroup{Management: rights}
 		if !former.IsOfUser {
 			managedNonUsers = append(managedNonUsers, former.Deleted)
 		}
 	}
-	arguments["managed"] = withDeleted.Managing(perm.Management{}).Groups
+	arguments["managed"] = withDeleted.GroupsManagedWith(perm.Management{}).Groups
 	// The caller also reads the entries that put one of these groups into another group, or take it out.
 	arguments["nested"] = managedNonUsers
 	// Entries about join codes, invitations and requests need the right to manage members.
-	arguments["admitting"] = withDeleted.Managing(perm.Management{CanManage: perm.ManageMemberships}).Groups
+	arguments["admitting"] = withDeleted.GroupsManagedWith(perm.Management{CanManage: perm.ManageMemberships}).Groups
 
 	s := viewerPermissionSQL(viewer, arguments)
 	inspectsReceiver := `EXISTS (SELECT FROM (SELECT a.item_key, ` + auditedSubject + ` AS receiver_key) wanted` +
@@ -77,10 +77,10 @@ func (q *Queries) FormerMembers(ctx context.Context, parents []GroupKey) ([]Form
 	return selectAll(ctx, q, read, `former_parents WHERE parent_key = ANY(@parents)`, args{"parents": parents})
 }
 
-// BequeathAudit lets the managers of a group's parents go on reading its audit entries, and must be called before the
+// PassAuditToParents lets the managers of a group's parents go on reading its audit entries, and must be called before the
 // group is deleted. They also get the entries of the group's own deleted members. A parent that is a team gets nothing,
 // because a team's managers do not manage its members.
-func (q *Queries) BequeathAudit(ctx context.Context, group *Group, now instant.Time) error {
+func (q *Queries) PassAuditToParents(ctx context.Context, group *Group, now instant.Time) error {
 	isUser, implicitParent := group.Type == perm.TypeUser, perm.Everyone
 	if isUser {
 		implicitParent = perm.AllUsers

@@ -9,15 +9,15 @@ import (
 
 // This file finds the rows that disappear when an item or a group is deleted, so that the audit log can record them.
 
-// Owner is an item or a group that is about to be deleted. Exactly one of its fields is set.
-type Owner struct {
+// ItemOrGroup is an item or a group that is about to be deleted. Exactly one of its fields is set.
+type ItemOrGroup struct {
 	Item  ItemKey
 	Group GroupKey
 }
 
-// Belonging is a row that depends on an item or a group. It comes with the start of an audit entry for that row, in
+// DependentRow is a row that depends on an item or a group. It comes with the start of an audit entry for that row, in
 // which only the ids and keys are filled in.
-type Belonging[T any] = Pair[AuditEntry, T]
+type DependentRow[T any] = Pair[AuditEntry, T]
 
 const sqlNull = "NULL"
 
@@ -39,50 +39,50 @@ func readAuditKeys(item, group, subject string) reader[AuditEntry] {
 	}
 }
 
-func (o Owner) args() args { return args{"item": o.Item, "group": o.Group} }
+func (o ItemOrGroup) args() args { return args{"item": o.Item, "group": o.Group} }
 
-// GrantsGoingWith returns the grants on an item, or to a group.
-func (q *Queries) GrantsGoingWith(ctx context.Context, deleted Owner) ([]Grant, error) {
+// GrantsDeletedWith returns the grants on an item, or to a group.
+func (q *Queries) GrantsDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]Grant, error) {
 	return selectAll(ctx, q, readGrant(),
 		`permissions_granted p WHERE item_key = @item OR group_key = @group ORDER BY p.key`, deleted.args())
 }
 
-// RelationsGoingWith returns the relations between an item and its parents, in order of creation.
-func (q *Queries) RelationsGoingWith(ctx context.Context, item ItemKey) ([]NamedRelation, error) {
+// RelationsDeletedWith returns the relations between an item and its parents, in order of creation.
+func (q *Queries) RelationsDeletedWith(ctx context.Context, item ItemKey) ([]RelationWithIDs, error) {
 	return selectAll(ctx, q, readRelationWithIDs(), `item_relations r WHERE child_key = @item ORDER BY r.key`,
 		args{"item": item})
 }
 
-// AnnotationsGoingWith returns the annotations that start or end at an item, or a user's settings.
-func (q *Queries) AnnotationsGoingWith(ctx context.Context, deleted Owner) ([]Belonging[Annotation], error) {
+// AnnotationsDeletedWith returns the annotations that start or end at an item, or a user's settings.
+func (q *Queries) AnnotationsDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[Annotation], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("n.item_key", sqlNull, sqlNull), readAnnotation()), `annotations n
 		WHERE item_key = @item OR linked_item_key = @item OR author_key = @group AND kind = 'SETTING' ORDER BY n.key`,
 		deleted.args())
 }
 
-// ParticipationsGoingWith returns the participations in an item, or of a group.
-func (q *Queries) ParticipationsGoingWith(ctx context.Context, deleted Owner) ([]Belonging[*Participation], error) {
+// ParticipationsDeletedWith returns the participations in an item, or of a group.
+func (q *Queries) ParticipationsDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[*Participation], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("p.item_key", sqlNull, "p.participant_key"), readParticipation()),
 		fromParticipations+` WHERE p.item_key = @item OR p.participant_key = @group ORDER BY p.item_key, p.participant_key`,
 		deleted.args())
 }
 
-// MembershipsGoingWith returns the memberships in which a group is the outer group or the member. It leaves out those
+// MembershipsDeletedWith returns the memberships in which a group is the outer group or the member. It leaves out those
 // that stand for participations in timed items.
-func (q *Queries) MembershipsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Membership], error) {
+func (q *Queries) MembershipsDeletedWith(ctx context.Context, group GroupKey) ([]DependentRow[Membership], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "m.group_key", "m.member_key"), readMembership()), `memberships m
 		WHERE (m.group_key = @group OR m.member_key = @group)
 			AND (SELECT type FROM groups WHERE key = m.group_key) <> 'PARTICIPANTS' ORDER BY m.key`, args{"group": group})
 }
 
-// ManagersGoingWith returns the manager rows in which a group is the managed group or the manager.
-func (q *Queries) ManagersGoingWith(ctx context.Context, group GroupKey) ([]Belonging[perm.ManagerRow], error) {
+// ManagersDeletedWith returns the manager rows in which a group is the managed group or the manager.
+func (q *Queries) ManagersDeletedWith(ctx context.Context, group GroupKey) ([]DependentRow[perm.ManagerRow], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "mg.group_key", "mg.manager_key"), readManagerRow()),
 		`managers mg WHERE mg.group_key = @group OR mg.manager_key = @group ORDER BY mg.key`, args{"group": group})
 }
 
-// ProposalsGoingWith returns the invitations and requests to a group, or of a user.
-func (q *Queries) ProposalsGoingWith(ctx context.Context, group GroupKey) ([]Belonging[Proposal], error) {
+// ProposalsDeletedWith returns the invitations and requests to a group, or of a user.
+func (q *Queries) ProposalsDeletedWith(ctx context.Context, group GroupKey) ([]DependentRow[Proposal], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys(sqlNull, "p.group_key", "p.user_key"), readProposalKind()),
 		`join_proposals p WHERE p.group_key = @group OR p.user_key = @group ORDER BY p.key`, args{"group": group})
 }
@@ -92,8 +92,8 @@ func readProposalKind() reader[Proposal] {
 	return reader[Proposal]{`p.kind`, []any{nullAsEmpty(&row.Kind)}, func() Proposal { return row }}
 }
 
-// AdditionalTimesGoingWith returns the additional times, in seconds, that were given on an item or to a group.
-func (q *Queries) AdditionalTimesGoingWith(ctx context.Context, deleted Owner) ([]Belonging[int], error) {
+// AdditionalTimesDeletedWith returns the additional times, in seconds, that were given on an item or to a group.
+func (q *Queries) AdditionalTimesDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[int], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("t.item_key", "t.group_key", sqlNull), readColumn[int]("t.seconds")),
 		`additional_times t WHERE t.item_key = @item OR t.group_key = @group ORDER BY t.item_key, t.group_key`, deleted.args())
 }
@@ -102,9 +102,9 @@ func (q *Queries) AdditionalTimesGoingWith(ctx context.Context, deleted Owner) (
 // JSON for the audit log. After is nil if the whole row is deleted.
 type Reference struct{ Before, After json.RawMessage }
 
-// ReferencesGoingWith returns the other things that refer to an item or a group: scoped grants, official sessions,
+// ReferencesDeletedWith returns the other things that refer to an item or a group: scoped grants, official sessions,
 // unlock rules, the authors of items, and the authors and workspaces of annotations.
-func (q *Queries) ReferencesGoingWith(ctx context.Context, deleted Owner) ([]Belonging[Reference], error) {
+func (q *Queries) ReferencesDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[Reference], error) {
 	var row Reference
 	read := reader[Reference]{
 		`r.before, r.after`, []any{(*[]byte)(&row.Before), (*[]byte)(&row.After)},

@@ -30,20 +30,20 @@ func (q *Queries) SaveEntryRules(ctx context.Context, item ItemKey, rules perm.E
 		Set("freezes_teams = ?", rules.FreezesTeams).Exec(ctx))
 }
 
-// Candidates returns, for each of these timed items, the facts that decide whether a user may enter it. The participant
+// EntryCandidates returns, for each of these timed items, the facts that decide whether a user may enter it. The participant
 // is that user, or its team.
-func (q *Queries) Candidates(
+func (q *Queries) EntryCandidates(
 	ctx context.Context, user, participant GroupKey, items []ItemKey, now instant.Time,
-) (map[ItemKey]perm.Candidate, error) {
+) (map[ItemKey]perm.EntryFacts, error) {
 	// In the SQL, team.users has the team's members. spent.users has those of them, and the user, who have already used
 	// their one entry to the item, or who are in a team that has entered it.
-	var row perm.Candidate
-	read := reader[perm.Candidate]{
+	var row perm.EntryFacts
+	read := reader[perm.EntryFacts]{
 		`@user::bigint = ANY(spent.users)
 			OR EXISTS (SELECT FROM participations WHERE item_key = i.key AND participant_key = @participant),
 		@user::bigint <> ANY(spent.users), cardinality(team.users), i.max_team_size`,
 		[]any{&row.HasEntered, &row.HasTeammateEntered, &row.TeamSize, nullAsZero(&row.MaxTeamSize)},
-		func() perm.Candidate { return row },
+		func() perm.EntryFacts { return row },
 	}
 	return selectMap[ItemKey](ctx, q, "i.key", read, `items i, (
 			SELECT ARRAY(SELECT member_key FROM memberships m WHERE group_key = @participant AND `+isLiveMembership+`) AS users OFFSET 0
@@ -78,8 +78,8 @@ func (q *Queries) Participations(
 	}
 }
 
-// MarkEnded marks a participation as ended by somebody, so that later changes of time no longer move its end.
-func (q *Queries) MarkEnded(ctx context.Context, item ItemKey, participant GroupKey) error {
+// MarkParticipationEnded marks a participation as ended by somebody, so that later changes of time no longer move its end.
+func (q *Queries) MarkParticipationEnded(ctx context.Context, item ItemKey, participant GroupKey) error {
 	return q.exec(ctx, `UPDATE participations SET is_ended = true WHERE item_key = @item AND participant_key = @participant`,
 		args{"item": item, "participant": participant})
 }

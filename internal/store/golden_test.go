@@ -38,13 +38,13 @@ func TestHotStatementsMatchTheirFiles(t *testing.T) {
 			return err
 		},
 		"children": func(q *Queries) error {
-			_, err := q.Children(pupil, []ItemKey{1}).Pages(ctx, Span{})
+			_, err := q.Children(pupil, []ItemKey{1}).Pages(ctx, PageRange{})
 			return err
 		},
 		"list": func(q *Queries) error {
 			list, err := q.SearchItems(ctx, pupil, ItemSearch{})
 			if err == nil {
-				_, err = list.Pages(ctx, Span{})
+				_, err = list.Pages(ctx, PageRange{})
 			}
 			return err
 		},

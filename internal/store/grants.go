@@ -123,7 +123,7 @@ func (q *Queries) GrantsTo(
 	viewer *perm.Subject, groupAccess *perm.GroupAccess, groups []GroupKey,
 ) Lists[GroupKey, Grant] {
 	s := viewerPermissionSQL(viewer, args{"now": viewer.At})
-	sources := groupAccess.Managing(perm.Management{CanGrantGroupAccess: true})
+	sources := groupAccess.GroupsManagedWith(perm.Management{CanGrantGroupAccess: true})
 	sources.UsersOf = nil
 	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
 	return Lists[GroupKey, Grant]{
@@ -136,11 +136,11 @@ func (q *Queries) GrantsTo(
 // mayInspect returns the SQL condition that the subject may see a group's permissions on the item i. It restates
 // perm.GroupAccess.MayInspect. groupKey is an SQL expression.
 func (s permissionSQL) mayInspect(groupAccess *perm.GroupAccess, groupKey string) string {
-	s.args["own"], s.args["now"] = groupAccess.Own, s.subject.At
+	s.args["own"], s.args["now"] = groupAccess.OwnGroups, s.subject.At
 	alternatives := []string{groupKey + ` = ANY(@own)`}
 	for n, inspection := range perm.Inspections {
 		name := fmt.Sprintf("inspected_%c", 'a'+n) // The name of an argument cannot have digits.
-		isManaged := inGroupSet(groupAccess.Managing(inspection.OverGroup), groupKey, name, s.args)
+		isManaged := inGroupSet(groupAccess.GroupsManagedWith(inspection.OverGroup), groupKey, name, s.args)
 		alternatives = append(alternatives, allOf(s.hasLevels(inspection.OnItem), isManaged))
 	}
 	return allOf(s.sees(perm.ViewInfo), anyOf(alternatives...))

@@ -146,7 +146,7 @@ type groupRecord struct {
 
 func recordOfGroup(g *Group) *groupRecord {
 	return &groupRecord{
-		Key: g.Key, ID: g.ID, Type: g.Type, Name: g.Name, FoldedName: Fold(g.Name), IsPublic: g.IsPublic,
+		Key: g.Key, ID: g.ID, Type: g.Type, Name: g.Name, FoldedName: FoldCase(g.Name), IsPublic: g.IsPublic,
 		IsMembershipLocked: g.IsMembershipLocked, MaxMembers: g.MaxMembers,
 	}
 }
@@ -173,8 +173,8 @@ func (q *Queries) DeleteGroup(ctx context.Context, group GroupKey) error {
 		DELETE FROM groups WHERE key = @group`, args{"group": group})
 }
 
-// IsInUse reports whether a group has live members, or is the workspace of any item.
-func (q *Queries) IsInUse(ctx context.Context, group GroupKey, now instant.Time) (bool, error) {
+// IsGroupInUse reports whether a group has live members, or is the workspace of any item.
+func (q *Queries) IsGroupInUse(ctx context.Context, group GroupKey, now instant.Time) (bool, error) {
 	return q.scanOne(ctx, `SELECT WHERE EXISTS (SELECT FROM memberships m WHERE group_key = @group AND `+isLiveMembership+`)
 		OR EXISTS (SELECT FROM items WHERE workspace_key = @group)`, args{"group": group, "now": now})
 }

@@ -19,7 +19,7 @@ type userSet struct {
 // describeUsers returns sets whose intersection is the users who are in all the given sets. It drops any set that has
 // all users, unless none would be left. The given sets concern one item, and grantedAbove lists the items whose grants
 // can pass down to that item.
-func describeUsers(sets []perm.UserSet, grantedAbove GrantedAbove) []userSet {
+func describeUsers(sets []perm.UserSet, grantedAbove GrantedItemsAbove) []userSet {
 	var result []userSet
 	for _, set := range sets {
 		if slices.Contains(set.Groups, perm.Everyone) || slices.Contains(set.Groups, perm.AllUsers) {
@@ -64,29 +64,29 @@ type GroupAndItem struct {
 	Item  ItemKey
 }
 
-// HoldersSearch asks what some groups hold on some items by their own grants.
-type HoldersSearch struct {
+// HeldByGroupsSearch asks what some groups hold on some items by their own grants.
+type HeldByGroupsSearch struct {
 	Items []ItemKey
 	// Among has the groups that are wanted. The result may have other groups too.
 	Among perm.GroupSet
 	Now   instant.Time
-	// MostGrants is the number of grants past which the search gives up.
-	MostGrants int
+	// MaxGrants is the number of grants past which the search gives up.
+	MaxGrants int
 }
 
 // fewGrants is how many grants are worth reading whoever their receivers are. Past that, only the wanted groups' are read.
 const fewGrants = 2_000
 
-// GeneratedOn returns, by item and then by group, what the group's own grants on that item and above it give there. If
+// HeldByGroups returns, by item and then by group, what the group's own grants on that item and above it give there. If
 // there are too many grants, isComplete is false and the result lacks some.
-func (q *Queries) GeneratedOn(
-	ctx context.Context, search HoldersSearch,
+func (q *Queries) HeldByGroups(
+	ctx context.Context, search HeldByGroupsSearch,
 ) (held map[ItemKey]map[GroupKey]perm.Generated, isComplete bool, err error) {
 	const grantsToAnyGroup = `LATERAL (SELECT * FROM permissions_granted WHERE item_key = up.key OFFSET 0) p`
 	if search.Among.IsAll || slices.Contains(search.Among.UsersOf, perm.AllUsers) {
-		return q.sumUpGrants(ctx, search, grantsToAnyGroup, search.MostGrants)
+		return q.sumUpGrants(ctx, search, grantsToAnyGroup, search.MaxGrants)
 	}
-	held, isComplete, err = q.sumUpGrants(ctx, search, grantsToAnyGroup, min(fewGrants, search.MostGrants))
+	held, isComplete, err = q.sumUpGrants(ctx, search, grantsToAnyGroup, min(fewGrants, search.MaxGrants))
 	if err != nil || isComplete {
 		return held, isComplete, err
 	}
@@ -96,14 +96,14 @@ func (q *Queries) GeneratedOn(
 				WHERE group_key = ANY(@users_of::bigint[]) AND is_of_user AND `+isLiveMembership+`
 		)) holder, LATERAL (
 			SELECT * FROM permissions_granted WHERE group_key = holder AND item_key = up.key ORDER BY source_key OFFSET 0) p`,
-		search.MostGrants)
+		search.MaxGrants)
 }
 
 // sumUpGrants reads at most about maxGrants grants, and adds up what they give on the search's items. grantsSQL is a
 // part of a FROM clause. It must select, as p, grants on the item up.key, which is a searched item or an item above
 // one.
 func (q *Queries) sumUpGrants(
-	ctx context.Context, search HoldersSearch, grantsSQL string, maxGrants int,
+	ctx context.Context, search HeldByGroupsSearch, grantsSQL string, maxGrants int,
 ) (held map[ItemKey]map[GroupKey]perm.Generated, isComplete bool, err error) {
 	var item ItemKey
 	var passes rightsBits
@@ -131,13 +131,13 @@ func (q *Queries) sumUpGrants(
 	return held, count <= maxGrants, err
 }
 
-// ItemsConcerning returns the items on which a subject has any right, now or later, in no order. It may return other items too.
-func (q *Queries) ItemsConcerning(ctx context.Context, subject *perm.Subject) ([]ItemKey, error) {
+// ItemsWithAnyRight returns the items on which a subject has any right, now or later, in no order. It may return other items too.
+func (q *Queries) ItemsWithAnyRight(ctx context.Context, subject *perm.Subject) ([]ItemKey, error) {
 	if subject.IsAdmin() {
 		return selectAll(ctx, q, readColumn[ItemKey]("key"), `items`, nil)
 	}
 	types, scopes, items := []string{}, []ItemKey{}, []ItemKey{}
-	for _, grant := range subject.Scoped {
+	for _, grant := range subject.ScopedGrants {
 		types, scopes, items = append(types, grant.ItemType), append(scopes, grant.Scope), append(items, grant.Item)
 	}
 	a := args{"types": types, "scopes": scopes, "items": items}
@@ -152,9 +152,9 @@ func (q *Queries) ItemsConcerning(ctx context.Context, subject *perm.Subject) ([
 			JOIN items i ON i.type = reached.type AND (reached.scope = 0 OR reached.scope = ANY(i.scope_chain))`, a)
 }
 
-// NextOpening returns the first instant after subject.At at which a schedule in one of the subject's grants starts a
+// NextScheduledViewTime returns the first instant after subject.At at which a schedule in one of the subject's grants starts a
 // view level. It returns instant.Never if there is none.
-func (q *Queries) NextOpening(ctx context.Context, subject *perm.Subject) (next instant.Time, err error) {
+func (q *Queries) NextScheduledViewTime(ctx context.Context, subject *perm.Subject) (next instant.Time, err error) {
 	// Bits 29 and 30 of rights mark the grants that depend on the clock.
 	_, err = q.scanOne(ctx, `SELECT min(start) FROM permissions_granted,
 			unnest(ARRAY[info_from, content_from, descendants_from, solution_from]) start

@@ -18,14 +18,14 @@ type ItemSearch struct {
 	Workspace GroupKey
 	// OnlyRoots keeps the items that have no parent whose content the viewer sees.
 	OnlyRoots bool
-	// Among keeps the items with these keys.
-	Among []ItemKey
+	// Keys keeps the items with these keys.
+	Keys []ItemKey
 	// Levels keeps the items on which the viewer has at least these levels.
 	Levels perm.Rights
-	// Other is, if set, the subject that is tested for Levels and Conditions in place of the viewer.
-	Other *perm.Subject
-	// ToInspect has the sets of levels that let the viewer inspect that other subject. The viewer needs one on each item.
-	ToInspect []perm.Rights
+	// InspectedSubject is, if set, the subject that is tested for Levels and Conditions in place of the viewer.
+	InspectedSubject *perm.Subject
+	// LevelsToInspect has the sets of levels that let the viewer inspect that other subject. The viewer needs one on each item.
+	LevelsToInspect []perm.Rights
 	// Conditions keeps the items on which the viewer meets the condition for the item's type.
 	Conditions perm.ConditionsByType
 }
@@ -48,14 +48,14 @@ func (q *Queries) SearchItems(
 		predicates = append(predicates, `NOT EXISTS (SELECT FROM (SELECT parent_key FROM item_relations WHERE child_key = i.key) up`+
 			viewerSQL.joinItemWithRights("up.parent_key")+` WHERE `+viewerSQL.sees(perm.ViewContent)+` OFFSET 0)`)
 	}
-	if search.Other != nil {
-		testedSQL = newPermissionSQL(search.Other, "other", a)
+	if search.InspectedSubject != nil {
+		testedSQL = newPermissionSQL(search.InspectedSubject, "other", a)
 		joins += testedSQL.joinRights()
-		predicates = append(predicates, viewerSQL.hasAnyOfLevels(search.ToInspect))
+		predicates = append(predicates, viewerSQL.hasAnyOfLevels(search.LevelsToInspect))
 	}
 	if conditions := search.Conditions; conditions != nil {
 		if search.Type != nil {
-			conditions = conditions.Only(*search.Type)
+			conditions = conditions.ForType(*search.Type)
 		}
 		lowest, isPossible := conditions.LowestLevels()
 		if !isPossible {
@@ -125,7 +125,7 @@ func (search ItemSearch) columnPredicates(a args) (predicates []string) {
 		}
 	}
 	add(search.IDs != nil, `i.id = ANY(@ids::text[])`, "ids", search.IDs)
-	add(search.Among != nil, `i.key = ANY(@among::bigint[])`, "among", search.Among)
+	add(search.Keys != nil, `i.key = ANY(@among::bigint[])`, "among", search.Keys)
 	add(search.Type != nil, `i.type = @type`, "type", search.Type)
 	add(search.Title != "", `i.folded_title LIKE @title`, "title", likeContaining(search.Title))
 	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)

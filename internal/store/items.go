@@ -51,7 +51,7 @@ func readItem(heldColumns string) reader[Item] {
 			nullAsEmpty(&row.Scoping), &row.ScopeChain, nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Path), nullAsZero(&row.Workspace),
 			nullAsZero(&row.Author), nullAsZero(&row.DurationSeconds), nullAsZero(&row.Participants),
 			nullAsZero(&row.Policy.Read), nullAsZero(&row.Policy.Write), &override,
-			(*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.Scoped),
+			(*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.ScopedGrants),
 		},
 		func() Item {
 			item := row
@@ -119,7 +119,7 @@ type itemRecord struct {
 
 func recordOfItem(i *Item, texts Texts) *itemRecord {
 	return &itemRecord{
-		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: Fold(i.Title),
+		Key: i.Key, ID: i.ID, Type: i.Type, Title: i.Title, FoldedTitle: FoldCase(i.Title),
 		Scoping: i.Scoping, ScopeChain: i.ScopeChain, Identifier: i.Identifier, Slug: i.Slug, Path: i.Path,
 		WorkspaceKey: i.Workspace, AuthorKey: i.Author, DurationSeconds: i.DurationSeconds,
 		ParticipantsKey: i.Participants, Texts: texts,
@@ -154,8 +154,8 @@ func (q *Queries) HasDependants(ctx context.Context, item ItemKey) (has bool, er
 	return has, err
 }
 
-// Names returns the ids of these groups and items, by key. Missing ones are left out.
-func (q *Queries) Names(
+// IDsByKey returns the ids of these groups and items, by key. Missing ones are left out.
+func (q *Queries) IDsByKey(
 	ctx context.Context, groups []GroupKey, items []ItemKey,
 ) (groupIDs map[GroupKey]string, itemIDs map[ItemKey]string, err error) {
 	id, a := readColumn[string]("id"), args{"groups": groups, "items": items}

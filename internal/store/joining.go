@@ -63,7 +63,7 @@ type ProposalKind string
 // A manager invites. A user requests to join, or to leave.
 const (
 	Invitation   ProposalKind = "INVITATION"
-	Request      ProposalKind = "REQUEST"
+	JoinRequest  ProposalKind = "REQUEST"
 	LeaveRequest ProposalKind = "LEAVE_REQUEST"
 )
 
@@ -80,8 +80,8 @@ func (q *Queries) SaveProposal(ctx context.Context, p *Proposal) (bool, error) {
 	return affectedAnyRow(q.bun.NewInsert().Model(p).On("CONFLICT DO NOTHING").Exec(ctx))
 }
 
-// TakeProposal deletes a proposal, and reports whether it existed.
-func (q *Queries) TakeProposal(ctx context.Context, p *Proposal) (bool, error) {
+// DeleteProposal deletes a proposal, and reports whether it existed.
+func (q *Queries) DeleteProposal(ctx context.Context, p *Proposal) (bool, error) {
 	return affectedAnyRow(q.bun.NewDelete().Model(p).WherePK().Exec(ctx))
 }
 

@@ -16,21 +16,21 @@ type leftMembership struct {
 	ExpiresAt     instant.Time
 }
 
-// EndWhenLeft returns the end that the user's membership had when the user left. It returns instant.Never if no end is
+// EndOfLeftMembership returns the end that the user's membership had when the user left. It returns instant.Never if no end is
 // remembered.
-func (q *Queries) EndWhenLeft(ctx context.Context, group, user GroupKey) (end instant.Time, err error) {
+func (q *Queries) EndOfLeftMembership(ctx context.Context, group, user GroupKey) (end instant.Time, err error) {
 	_, err = q.scanOne(ctx, `SELECT expires_at FROM left_memberships WHERE user_key = @user AND group_key = @group`,
 		args{"user": user, "group": group}, nullAsNever(&end))
 	return end, err
 }
 
-// RememberEnd keeps the end of a membership that its user is leaving.
-func (q *Queries) RememberEnd(ctx context.Context, m *Membership) error {
+// SaveLeftMembership keeps the end of a membership that its user is leaving.
+func (q *Queries) SaveLeftMembership(ctx context.Context, m *Membership) error {
 	row := &leftMembership{UserKey: m.Member, GroupKey: m.Group, ExpiresAt: m.ExpiresAt}
 	return writeError(q.bun.NewInsert().Model(row).On("CONFLICT (?PKs) DO UPDATE").Returning("NULL").Exec(ctx))
 }
 
-// ForgetEnd deletes what RememberEnd kept.
-func (q *Queries) ForgetEnd(ctx context.Context, group, user GroupKey) error {
+// DeleteLeftMembership deletes what SaveLeftMembership kept.
+func (q *Queries) DeleteLeftMembership(ctx context.Context, group, user GroupKey) error {
 	return writeError(q.bun.NewDelete().Model(&leftMembership{UserKey: user, GroupKey: group}).WherePK().Exec(ctx))
 }

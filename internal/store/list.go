@@ -2,8 +2,8 @@ package store
 
 import "context"
 
-// Place marks one entry of a list, so that a page can start after it. A list is ordered by position and then by key.
-type Place struct {
+// Bookmark marks one entry of a list, so that a page can start after it. A list is ordered by position and then by key.
+type Bookmark struct {
 	// Position is a child's position among its siblings. It is zero in all other lists.
 	Position int
 	Key      int64
@@ -12,18 +12,18 @@ type Place struct {
 	LastShift int64
 }
 
-// Entry is a row of a list, with the cursor that marks it.
-type Entry[T any] struct {
-	Place Place
-	Row   T
+// ListEntry is a row of a list, with the bookmark that marks it.
+type ListEntry[T any] struct {
+	Bookmark Bookmark
+	Row      T
 }
 
-// Span says which page of each list to read.
-type Span struct {
+// PageRange says which page of each list to read.
+type PageRange struct {
 	// After marks the entry after which the page starts. The zero value starts at the beginning.
-	After Place
+	After Bookmark
 	// Limit bounds the entries of each list, and Total those of all lists together.
-	Limit, Total int
+	Limit, TotalLimit int
 }
 
 // Lists describes one kind of list for each of several items or groups, such as the children of some items. Each of
@@ -49,49 +49,49 @@ func (l Lists[K, T]) Reversed() Lists[K, T] {
 }
 
 // Pages returns one page of each owner's list. An owner with no entries in the span is left out.
-func (l Lists[K, T]) Pages(ctx context.Context, span Span) (map[K][]Entry[T], error) {
-	pages := make(map[K][]Entry[T], len(l.owners))
+func (l Lists[K, T]) Pages(ctx context.Context, span PageRange) (map[K][]ListEntry[T], error) {
+	pages := make(map[K][]ListEntry[T], len(l.owners))
 	if len(l.owners) == 0 {
 		return pages, nil
 	}
 	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
-	cursorColumns, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
+	bookmarkColumns, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
 	if l.isReversed {
 		order, isAfter = l.key+" DESC", "(@after_key::bigint = 0 OR "+l.key+" < @after_key)"
 	}
 	if l.position != "" {
 		owners, lastShift = owners+joinLastShift, "last_shift.key"
 		order = l.position + ", " + l.key
-		cursorColumns, isAfter = order, "("+order+") > (@after_position, @after_key)"
-		if span.After != (Place{}) {
+		bookmarkColumns, isAfter = order, "("+order+") > (@after_position, @after_key)"
+		if span.After != (Bookmark{}) {
 			owners, isAfter = owners+joinShiftedCursor, "("+order+") > (shifted.place_position, shifted.place_key)"
 		}
 	}
 	a := l.argsFor(span)
 	var owner K
-	var cursor Place
-	targets := append([]any{&owner, &cursor.LastShift, &cursor.Position, &cursor.Key}, l.read.targets...)
+	var bookmark Bookmark
+	targets := append([]any{&owner, &bookmark.LastShift, &bookmark.Position, &bookmark.Key}, l.read.targets...)
 	// A lateral join gives each owner's rows together, and in the subquery's order.
 	err := l.q.scan(ctx, `SELECT owner.key, `+lastShift+`, page.* FROM `+owners+`, LATERAL (
-		SELECT `+cursorColumns+`, `+l.read.columns+`
+		SELECT `+bookmarkColumns+`, `+l.read.columns+`
 	FROM `+l.from+` AND `+isAfter+`
 	ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
-		a, targets, func() { pages[owner] = append(pages[owner], Entry[T]{cursor, l.read.value()}) })
+		a, targets, func() { pages[owner] = append(pages[owner], ListEntry[T]{bookmark, l.read.value()}) })
 	return pages, err
 }
 
 // Counts returns the length of each owner's whole list.
 func (l Lists[K, T]) Counts(ctx context.Context) (map[K]int, error) {
-	a := l.argsFor(Span{})
+	a := l.argsFor(PageRange{})
 	a["limit"] = nil
 	count := readColumn[int]("(SELECT count(*) FROM " + l.from + ")")
 	return selectMap[K](ctx, l.q, "owner.key", count, `unnest(@owners::bigint[]) owner(key)`, a)
 }
 
 // argsFor returns the list's own arguments together with those that select a page.
-func (l Lists[K, T]) argsFor(span Span) args {
+func (l Lists[K, T]) argsFor(span PageRange) args {
 	a := args{
-		"owners": l.owners, "limit": span.Limit, "total": span.Total,
+		"owners": l.owners, "limit": span.Limit, "total": span.TotalLimit,
 		"after_position": span.After.Position, "after_key": span.After.Key, "after_shift": span.After.LastShift,
 	}
 	for name, value := range l.args {
@@ -100,8 +100,8 @@ func (l Lists[K, T]) argsFor(span Span) args {
 	return a
 }
 
-// Root stands in for the owner of a list that belongs to no item or group, such as the result of a search.
-const Root int64 = 0
+// NoOwner stands in for the owner of a list that belongs to no item or group, such as the result of a search.
+const NoOwner int64 = 0
 
 // withoutOwner is the value of Lists.owners for such a list.
-var withoutOwner = []int64{Root}
+var withoutOwner = []int64{NoOwner}

@@ -53,9 +53,9 @@ func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now insta
 		args{"workspaces": workspaces, "now": now, "level": int(perm.StewardLevel)})
 }
 
-// ManagementHandedOn returns the highest rights that any manager would get over member if member were put into group.
+// ManagementGainedOverMember returns the highest rights that any manager would get over member if member were put into group.
 // It looks at the managers of that group and of its ancestors, leaving out the ancestors that member already has.
-func (q *Queries) ManagementHandedOn(
+func (q *Queries) ManagementGainedOverMember(
 	ctx context.Context, group, member GroupKey, now instant.Time,
 ) (perm.Management, error) {
 	rows, err := selectAll(ctx, q, readManagerRow(), `(

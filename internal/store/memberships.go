@@ -70,15 +70,15 @@ func (q *Queries) MembershipsIn(ctx context.Context, group GroupKey) ([]Membersh
 	return selectAll(ctx, q, readMembership(), `memberships m WHERE group_key = @group ORDER BY key`, args{"group": group})
 }
 
-// Unswept returns up to limit expired memberships whose dependent grants have not been deleted yet, earliest end first.
-func (q *Queries) Unswept(ctx context.Context, now instant.Time, limit int) ([]Membership, error) {
+// UnsweptMemberships returns up to limit expired memberships whose dependent grants have not been deleted yet, earliest end first.
+func (q *Queries) UnsweptMemberships(ctx context.Context, now instant.Time, limit int) ([]Membership, error) {
 	return selectAll(ctx, q, readMembership(),
 		`memberships m WHERE NOT is_swept AND expires_at <= @now ORDER BY expires_at LIMIT @limit`,
 		args{"now": now, "limit": limit})
 }
 
-// ExpiredBetween returns the memberships whose end is later than after and no later than until, in no order.
-func (q *Queries) ExpiredBetween(ctx context.Context, after, until instant.Time) ([]Membership, error) {
+// MembershipsExpiredBetween returns the memberships whose end is later than after and no later than until, in no order.
+func (q *Queries) MembershipsExpiredBetween(ctx context.Context, after, until instant.Time) ([]Membership, error) {
 	// The condition on is_swept is always true. It lets PostgreSQL use the index that starts with that column.
 	return selectAll(ctx, q, readMembership(),
 		`memberships m WHERE is_swept = ANY('{f,t}') AND expires_at > @after AND expires_at <= @until`,
@@ -105,8 +105,8 @@ func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now inst
 	}
 }
 
-// Contains reports whether outer is the group itself or has the group inside it at any depth. Expired memberships count.
-func (q *Queries) Contains(ctx context.Context, outer, group GroupKey) (bool, error) {
+// IsGroupAtOrAbove reports whether outer is the group itself or has the group inside it at any depth. Expired memberships count.
+func (q *Queries) IsGroupAtOrAbove(ctx context.Context, outer, group GroupKey) (bool, error) {
 	return q.scanOne(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`,
 		args{"group": group, "upper": outer})
 }

@@ -2,8 +2,8 @@ package store
 
 import "cmp"
 
-// NamedScopedGrant is a scoped grant with the ids of its scope and its item. It has at most one of them, and the other is nil.
-type NamedScopedGrant struct {
+// ScopedGrantWithIDs is a scoped grant with the ids of its scope and its item. It has at most one of them, and the other is nil.
+type ScopedGrantWithIDs struct {
 	ScopedGrant
 	ScopeID, ItemID *string
 }

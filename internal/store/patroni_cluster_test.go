@@ -154,7 +154,7 @@ func startProcess(t *testing.T, dir, program string, arguments ...string) *proce
 	// If the tests are killed, the signal has Patroni stop its PostgreSQL too.
 	p.cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGTERM}
 	if os.Geteuid() == 0 {
-		account, err := localpg.Account()
+		account, err := localpg.PostgresAccount()
 		require.NoError(t, err)
 		p.cmd.SysProcAttr.Credential = &syscall.Credential{Uid: account.UID, Gid: account.GID}
 	}
@@ -192,7 +192,7 @@ func (p *process) awaitLog(t *testing.T, words string) {
 func serviceDir(t *testing.T) string {
 	dir := pgtest.Dir(t)
 	if os.Geteuid() == 0 {
-		account, err := localpg.Account()
+		account, err := localpg.PostgresAccount()
 		require.NoError(t, err)
 		require.NoError(t, os.Chown(dir, int(account.UID), int(account.GID)))
 	}

@@ -118,7 +118,7 @@ func TestAFailoverUnderPatroniKeepsEveryPromise(t *testing.T) {
 	api.Import(lessonWorld)
 
 	var acknowledged ledger
-	stop := acknowledged.startLoad(t, api, api.Peer())
+	stop := acknowledged.startLoad(t, api, api.StartSecondServer())
 	defer stop()
 	acknowledged.awaitProgress(t)
 

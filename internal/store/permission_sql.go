@@ -27,7 +27,7 @@ type permissionSQL struct {
 // statement need different names.
 func newPermissionSQL(subject *perm.Subject, name string, a args) permissionSQL {
 	a[name+"_key"], a[name+"_at"] = subject.Key, subject.At
-	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.Stewarded
+	a[name+"_ancestors"], a[name+"_stewarded"] = subject.Ancestors, subject.StewardedWorkspaces
 	return permissionSQL{subject: subject, name: name, args: a}
 }
 
@@ -139,7 +139,7 @@ func (s permissionSQL) covers(action perm.Action) string {
 	case s.subject.IsAdmin():
 		return "true"
 	}
-	shared, argName := s.subject.CoveredBy(action), "covered_"+strings.ToLower(string(action))
+	shared, argName := s.subject.SharedForAction(action), "covered_"+strings.ToLower(string(action))
 	s.addSharedArgs(shared, argName)
 	return s.hasScopedGrant(shared, argName)
 }

@@ -55,7 +55,7 @@ log_disconnections = 0
 	cmd := exec.Command(program, config)
 	cmd.Stderr = t.Output()
 	if os.Geteuid() == 0 {
-		account, err := localpg.Account()
+		account, err := localpg.PostgresAccount()
 		require.NoError(t, err)
 		cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: account.UID, Gid: account.GID}}
 	}
@@ -130,7 +130,7 @@ func useEverything(t *testing.T, url string) {
 	api := apitest.NewWith(t, apitest.Options{DatabaseURL: url})
 	api.Import(lessonWorld)
 	api.Import(lessonWorld) // over stored rows, it goes through temporary tables
-	peer := api.Peer()
+	peer := api.StartSecondServer()
 
 	var clients sync.WaitGroup
 	for n := range 8 {

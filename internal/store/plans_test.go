@@ -103,7 +103,7 @@ func TestHotStatementsStayOnTheirIndexes(t *testing.T) {
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			var summary planSummary
-			for _, text := range store.Explaining(t, api.DB, api.Options.DatabaseURL, func() { api.In(t).As(test.user).Query(test.operation) }) {
+			for _, text := range store.Explaining(t, api.DB, api.Options.DatabaseURL, func() { api.InSubtest(t).As(test.user).Query(test.operation) }) {
 				var plan struct{ Plan planNode }
 				_, fields, _ := strings.Cut(text, "{")
 				require.NoError(t, json.Unmarshal([]byte("{"+fields), &plan))

@@ -37,7 +37,7 @@ func (q *Queries) FreedPosition(ctx context.Context, leaving *Relation, position
 // ShiftSiblings makes room for a child that moves from one position to another, by shifting the siblings between the
 // two by one. It returns the shifted siblings with their new positions, in order. If the new position is free, none
 // shift.
-func (q *Queries) ShiftSiblings(ctx context.Context, parent ItemKey, from, to int) ([]NamedRelation, error) {
+func (q *Queries) ShiftSiblings(ctx context.Context, parent ItemKey, from, to int) ([]RelationWithIDs, error) {
 	read := readRelationWithIDs()
 	return queryAll(ctx, q, read, `
 		WITH shift AS (

@@ -123,18 +123,18 @@ func (q *Queries) PassagesFrom(ctx context.Context, item ItemKey) (map[ItemKey]p
 	return passages, err
 }
 
-// GrantedAbove lists the items at or above one item on which anybody has a grant.
-type GrantedAbove struct {
+// GrantedItemsAbove lists the items at or above one item on which anybody has a grant.
+type GrantedItemsAbove struct {
 	items []ItemKey
 	// passes[i] is what passes down from items[i], as rightsBits.
 	passes []int32
 }
 
-// GrantedAboveEach returns the GrantedAbove of each of these items.
-func (q *Queries) GrantedAboveEach(ctx context.Context, items []ItemKey) (map[ItemKey]GrantedAbove, error) {
-	var row GrantedAbove
-	read := reader[GrantedAbove]{`granted.keys, granted.passes`, []any{&row.items, &row.passes}, func() GrantedAbove {
-		return GrantedAbove{slices.Clone(row.items), slices.Clone(row.passes)}
+// GrantedItemsAboveEach returns the GrantedItemsAbove of each of these items.
+func (q *Queries) GrantedItemsAboveEach(ctx context.Context, items []ItemKey) (map[ItemKey]GrantedItemsAbove, error) {
+	var row GrantedItemsAbove
+	read := reader[GrantedItemsAbove]{`granted.keys, granted.passes`, []any{&row.items, &row.passes}, func() GrantedItemsAbove {
+		return GrantedItemsAbove{slices.Clone(row.items), slices.Clone(row.passes)}
 	}}
 	return selectMap[ItemKey](ctx, q, "wanted.key", read, `unnest(@items::bigint[]) wanted(key), LATERAL (
 		SELECT array_agg(up.key ORDER BY up.key) AS keys, array_agg(up.passes ORDER BY up.key) AS passes

@@ -31,13 +31,13 @@ func readRelation() reader[Relation] {
 	}
 }
 
-func readRelationWithIDs() reader[NamedRelation] {
-	var row NamedRelation
+func readRelationWithIDs() reader[RelationWithIDs] {
+	var row RelationWithIDs
 	r := readRelation()
-	return reader[NamedRelation]{
+	return reader[RelationWithIDs]{
 		r.columns + `, (SELECT id FROM items WHERE key = r.parent_key), (SELECT id FROM items WHERE key = r.child_key)`,
 		append(r.targets, &row.ParentID, &row.ChildID),
-		func() NamedRelation { row.Relation = r.value(); return row },
+		func() RelationWithIDs { row.Relation = r.value(); return row },
 	}
 }
 
@@ -72,26 +72,26 @@ func (q *Queries) relatedItems(s permissionSQL, owners []ItemKey, from string) L
 	}
 }
 
-// Branch is a relation, with its parent's id and its child.
-type Branch struct {
+// RelationWithChild is a relation, with its parent's id and its child.
+type RelationWithChild struct {
 	Relation Relation
 	ParentID string
-	Item     Item
+	Child    Item
 }
 
-func (s permissionSQL) readRelationWithChild() reader[Branch] {
+func (s permissionSQL) readRelationWithChild() reader[RelationWithChild] {
 	r := readPair(readColumn[string]("(SELECT id FROM items WHERE key = r.parent_key)"), readPair(readRelation(), s.readItem()))
-	return reader[Branch]{r.columns, r.targets, func() Branch {
+	return reader[RelationWithChild]{r.columns, r.targets, func() RelationWithChild {
 		row := r.value()
 		parentID, related := row.First, row.Second
-		return Branch{Relation: related.First, ParentID: parentID, Item: related.Second}
+		return RelationWithChild{Relation: related.First, ParentID: parentID, Child: related.Second}
 	}}
 }
 
 // AllChildren lists each parent's relations to all its children, hidden ones included, in position order.
-func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, Branch] {
+func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelationWithChild] {
 	s := viewerPermissionSQL(viewer, args{}).forChildrenOf(parents)
-	return Lists[ItemKey, Branch]{
+	return Lists[ItemKey, RelationWithChild]{
 		q: q, owners: parents, read: s.readRelationWithChild(), position: "r.position", key: "r.key", args: s.args,
 		from: `item_relations r` + s.joinItemWithRights("r.child_key") + ` WHERE r.parent_key = owner.key`,
 	}
@@ -99,11 +99,11 @@ func (q *Queries) AllChildren(viewer *perm.Subject, parents []ItemKey) Lists[Ite
 
 // Subtree lists, for each root, the relations below it whose child the viewer sees, oldest first. It goes further down
 // only through children whose content the viewer sees.
-func (q *Queries) Subtree(viewer *perm.Subject, roots []ItemKey) Lists[ItemKey, Branch] {
+func (q *Queries) Subtree(viewer *perm.Subject, roots []ItemKey) Lists[ItemKey, RelationWithChild] {
 	s := viewerPermissionSQL(viewer, args{})
 	openParents := walkSQL(`ARRAY[owner.key]`, `i.key FROM item_relations r`+s.joinItemWithRights("r.child_key")+`
 		WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
-	return Lists[ItemKey, Branch]{
+	return Lists[ItemKey, RelationWithChild]{
 		q: q, owners: roots, read: s.readRelationWithChild(), key: "r.key", args: s.args,
 		from: `(SELECT r.* FROM ` + openParents + ` opened,
 			LATERAL (SELECT * FROM item_relations WHERE parent_key = opened.key OFFSET 0) r
@@ -143,8 +143,8 @@ func (q *Queries) AllRelations(ctx context.Context) ([]perm.Relation, error) {
 	return selectAll(ctx, q, readRelationWithoutPosition(), `item_relations r`, nil)
 }
 
-// IsAtOrAbove reports whether upper is the item or one of its ancestors.
-func (q *Queries) IsAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, error) {
+// IsItemAtOrAbove reports whether upper is the item or one of its ancestors.
+func (q *Queries) IsItemAtOrAbove(ctx context.Context, upper, item ItemKey) (bool, error) {
 	return q.scanOne(ctx, `SELECT FROM `+itemsAbove+` WHERE key = @upper`, args{"items": []ItemKey{item}, "upper": upper})
 }
 

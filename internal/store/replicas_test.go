@@ -82,7 +82,7 @@ func TestStandbys(t *testing.T) {
 	// Subtests share the pair, and each leaves it working.
 	step := func(name string, test func(*testing.T, *apitest.API, *pgx.Conn)) {
 		t.Run(name, func(t *testing.T) {
-			api := api.In(t)
+			api := api.InSubtest(t)
 			setPupilsView(api, "CONTENT")
 			awaitStandby(t, api)
 			test(t, api, connectTo(t, standby.URL))
@@ -141,8 +141,8 @@ func TestStandbys(t *testing.T) {
 		standby.Stop()
 		setPupilsView(api, "NONE")
 		assert.Equal(t, "NONE", api.As("pupil").CanView("lesson"))
-		assert.Equal(t, "primary", readFrom(api.Peer()))
-		awaitTrue(t, "a read that does not try the standby", func() bool { return api.Statements(func() { readFrom(api) }) == 1 })
+		assert.Equal(t, "primary", readFrom(api.StartSecondServer()))
+		awaitTrue(t, "a read that does not try the standby", func() bool { return api.CountStatements(func() { readFrom(api) }) == 1 })
 		standby.Start()
 		awaitStandby(t, api)
 	})

@@ -151,7 +151,7 @@ func (s permissionSQL) heldColumns() string {
 	if s.isForFewItems {
 		timed = timedOnOneItem
 	}
-	if s.subject.HasScopedItems {
+	if s.subject.HasScopedGrantsOnItems {
 		mayHaveScoped = isScopedItem
 	}
 	return s.rightsSQL().columns(timed, mayHaveScoped)

@@ -50,7 +50,7 @@ func isScopedGrantShown(user, viewer permissionSQL, search ScopedGrantSearch) st
 	}
 	isRemovable := `EXISTS (SELECT FROM ` + itemOfScopedGrant + ` WHERE ` + user.covers(perm.ActionGrant) + ` OFFSET 0)`
 	isShown := anyOf(allOf(isOwn, isItemVisible), isRemovable)
-	if len(user.subject.CoveredBy(perm.ActionGrant).Types) > 0 {
+	if len(user.subject.SharedForAction(perm.ActionGrant).Types) > 0 {
 		return isShown
 	}
 	// Without GRANT on any type, indexes can find the few rows that are worth testing.

@@ -43,8 +43,8 @@ func (q *Queries) ScopedGrantsTo(ctx context.Context, groups []GroupKey) ([]Scop
 	return selectAll(ctx, q, readScopedGrant(), `scoped_grants s WHERE s.group_key = ANY(@groups)`, args{"groups": groups})
 }
 
-// ScopedGrantsAround returns the scoped grants, to any group, that cover any of these items. It may return others too.
-func (q *Queries) ScopedGrantsAround(ctx context.Context, items []*perm.Item) ([]perm.ScopedGrant, error) {
+// ScopedGrantsThatMayCover returns the scoped grants, to any group, that cover any of these items. It may return others too.
+func (q *Queries) ScopedGrantsThatMayCover(ctx context.Context, items []*perm.Item) ([]perm.ScopedGrant, error) {
 	types, keys, scopes := []string{}, []ItemKey{}, []ItemKey{}
 	for _, item := range items {
 		types, keys, scopes = append(types, item.Type), append(keys, item.Key), append(scopes, item.ScopeChain...)

@@ -57,11 +57,11 @@ func readItemPath() reader[ItemPath] {
 	}}
 }
 
-// RivalsForPath returns, oldest first, the items directly in a scope that can affect which slug a new item with this
+// ItemsCompetingForPath returns, oldest first, the items directly in a scope that can affect which slug a new item with this
 // path gets. A slug is an item's own part of its path, and is numbered if that is needed to make the path unique. If
 // the path is taken, it returns all the items directly in the scope. Otherwise it returns only those with a numbered
 // slug.
-func (q *Queries) RivalsForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
+func (q *Queries) ItemsCompetingForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
 	isTaken, err := q.scanOne(ctx, `SELECT FROM items WHERE path = @path`, a)
 	if err != nil {

@@ -91,7 +91,7 @@ func TestASnapshotAddsOnlyItsEnd(t *testing.T) {
 	pupil := api.As("pupil")
 	assert.EqualValues(t, 1, roundTrips(t, api, func() { pupil.CanView("lesson") }), "a check")
 	children := func() { pupil.Item("course", "children { nodes { id } }") }
-	assert.EqualValues(t, api.Statements(children)+1, roundTrips(t, api, children), "a tree")
+	assert.EqualValues(t, api.CountStatements(children)+1, roundTrips(t, api, children), "a tree")
 }
 
 // A query that runs with no transaction would mix two states if one of its fields needed a second statement.
@@ -112,7 +112,7 @@ func TestNoFieldSendsASecondStatementOutsideATransaction(t *testing.T) {
 				selection += " { __typename }"
 			}
 			read := func() { admin.Item("course", fmt.Sprintf(around, selection)) }
-			if statements := api.Statements(read); statements > 1 {
+			if statements := api.CountStatements(read); statements > 1 {
 				assert.Greater(t, roundTrips(t, api, read), int64(statements), "%s.%s", owner, field.Name)
 			}
 		}
@@ -151,7 +151,7 @@ func TestAClientThatDoesNotReadHoldsNoConnection(t *testing.T) {
 	api := apitest.NewWith(t, apitest.Options{MaxConns: 1})
 	api.Import(lessonWorld)
 	ctx := t.Context()
-	subscription, err := api.Service.Watch(ctx, session.Caller{UserID: "pupil"}, []string{"lesson"})
+	subscription, err := api.Service.Subscribe(ctx, session.Caller{UserID: "pupil"}, []string{"lesson"})
 	require.NoError(t, err)
 
 	// Each change would wait for ever if the subscription had made an event that nobody asked for.

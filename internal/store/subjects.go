@@ -45,15 +45,15 @@ func (t *subjectScopedGrantsTarget) ScanBytes(text []byte) error {
 		Grants   []perm.ScopedGrant `json:"grants"`
 	}
 	err := json.Unmarshal(text, &scoped)
-	t.HasScopedItems = scoped.HasItems
-	(*perm.Subject)(t).SetScoped(scoped.Grants)
+	t.HasScopedGrantsOnItems = scoped.HasItems
+	(*perm.Subject)(t).SetScopedGrants(scoped.Grants)
 	return err
 }
 
 func readSubject(at instant.Time) reader[*perm.Subject] {
 	row := perm.Subject{At: at}
 	targets := []any{&row.Key, nullAsEmpty(&row.Type), &row.IsDisabled, &row.IsUnnamed, &row.Ancestors,
-		(*subjectScopedGrantsTarget)(&row), &row.Stewarded}
+		(*subjectScopedGrantsTarget)(&row), &row.StewardedWorkspaces}
 	return reader[*perm.Subject]{wholeSubjectColumns, targets, func() *perm.Subject {
 		subject := row
 		row = perm.Subject{At: at}
@@ -125,7 +125,7 @@ var (
 // GroupAccess returns which groups a user sees and manages.
 func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.GroupAccess, error) {
 	groupAccess := &perm.GroupAccess{
-		IsAdmin: user.IsAdmin(), Own: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.Managed{},
+		IsAdmin: user.IsAdmin(), OwnGroups: append([]GroupKey{}, user.Ancestors...), Managed: map[GroupKey]perm.ManagedGroup{},
 	}
 	managers := user.Ancestors
 	if groupAccess.IsAdmin {
@@ -135,7 +135,7 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 	// rows is going to end ("ending"), one of the user's teams ("own"), or another group that the user sees ("known").
 	var rowKind string
 	var key GroupKey
-	var row perm.Managed
+	var row perm.ManagedGroup
 	err := q.scan(ctx, `
 		WITH teams AS (
 			SELECT group_key AS key FROM memberships m WHERE member_key = @user AND is_in_team AND `+isLiveMembership+`
@@ -156,13 +156,13 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 			switch rowKind {
 			case "managed":
 				rights := row.Max(groupAccess.Managed[key].Management)
-				groupAccess.Managed[key] = perm.Managed{Management: rights, IsTeam: row.IsTeam}
+				groupAccess.Managed[key] = perm.ManagedGroup{Management: rights, IsTeam: row.IsTeam}
 			case "ending":
-				groupAccess.HasEndingRows = true
+				groupAccess.HasExpiringManagement = true
 			case "own":
-				groupAccess.Own = append(groupAccess.Own, key)
+				groupAccess.OwnGroups = append(groupAccess.OwnGroups, key)
 			default:
-				groupAccess.Known = append(groupAccess.Known, key)
+				groupAccess.OtherVisibleGroups = append(groupAccess.OtherVisibleGroups, key)
 			}
 		})
 	return groupAccess, err

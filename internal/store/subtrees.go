@@ -6,12 +6,12 @@ import (
 	"canopy/internal/perm"
 )
 
-// Holding is a relation, and whether it is borrowed: made by somebody who could not have deleted the child.
-type Holding = Pair[NamedRelation, bool]
+// RelationWithBorrowedFlag is a relation, and whether it is borrowed: made by somebody who could not have deleted the child.
+type RelationWithBorrowedFlag = Pair[RelationWithIDs, bool]
 
-// HoldingsBelow returns the relations whose child is this item or one of its descendants, in order of creation. A
+// RelationsIntoSubtree returns the relations whose child is this item or one of its descendants, in order of creation. A
 // relation from before is_borrowed was recorded counts as borrowed unless it passes editing down.
-func (q *Queries) HoldingsBelow(ctx context.Context, item ItemKey) ([]Holding, error) {
+func (q *Queries) RelationsIntoSubtree(ctx context.Context, item ItemKey) ([]RelationWithBorrowedFlag, error) {
 	isBorrowed := readColumn[bool](`coalesce(r.is_borrowed, NOT r.edit_propagation)`)
 	return selectAll(ctx, q, readPair(readRelationWithIDs(), isBorrowed),
 		itemsBelow+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`,
@@ -31,9 +31,9 @@ func (q *Queries) IsScopeOfOthers(ctx context.Context, items []ItemKey) (bool, e
 		) others LIMIT 1`, args{"items": items})
 }
 
-// ReachedFrom returns the descendants of root that the viewer sees, in no order. It goes further down only through
+// VisibleDescendants returns the descendants of root that the viewer sees, in no order. It goes further down only through
 // items whose content the viewer sees. The viewer must see the content of root.
-func (q *Queries) ReachedFrom(ctx context.Context, viewer *perm.Subject, root ItemKey) ([]ItemKey, error) {
+func (q *Queries) VisibleDescendants(ctx context.Context, viewer *perm.Subject, root ItemKey) ([]ItemKey, error) {
 	s := viewerPermissionSQL(viewer, args{"root": root})
 	openParents := walkSQL(`ARRAY[@root::bigint]`, `i.key FROM item_relations r`+s.joinItemWithRights("r.child_key")+
 		` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))

@@ -7,9 +7,9 @@ import (
 	"canopy/internal/perm"
 )
 
-// GroupTenures returns, by group, the manager rows through which a user manages that group, without rows that have
+// ManagerRowsOfUser returns, by group, the manager rows through which a user manages that group, without rows that have
 // ended. A row may be on an ancestor of the group, and may name an ancestor of the user. The groups must not be users.
-func (q *Queries) GroupTenures(
+func (q *Queries) ManagerRowsOfUser(
 	ctx context.Context, user *perm.Subject, groups []GroupKey,
 ) (map[GroupKey][]perm.ManagerRow, error) {
 	return selectLists[GroupKey](ctx, q, "wanted.key", readManagerRow(), `unnest(@groups::bigint[]) wanted(key),

@@ -17,9 +17,9 @@ const (
 	refoldBatchSize   = 20_000
 )
 
-// Fold returns the form in which titles and names are searched. Texts that differ only in letter case, in any script,
+// FoldCase returns the form in which titles and names are searched. Texts that differ only in letter case, in any script,
 // have the same form. A change to its results needs a migration that runs refoldSearchText.
-func Fold(text string) string {
+func FoldCase(text string) string {
 	var folded strings.Builder
 	var letter rune
 	for _, r := range cases.Fold().String(norm.NFD.String(text)) {
@@ -48,7 +48,7 @@ func Fold(text string) string {
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
 // likeContaining returns the LIKE pattern that finds this text, in any letter case, anywhere in a folded title or name.
-func likeContaining(text string) string { return "%" + likeEscaper.Replace(Fold(text)) + "%" }
+func likeContaining(text string) string { return "%" + likeEscaper.Replace(FoldCase(text)) + "%" }
 
 // refoldSearchText brings the stored search text of groups and items in line with FoldCase.
 func (q *Queries) refoldSearchText(ctx context.Context) error {
@@ -74,7 +74,7 @@ func (q *Queries) refoldColumn(ctx context.Context, table, column string) error 
 		rows := 0
 		err := q.scan(ctx, read, args{"after": key}, []any{&key, &text, &stored}, func() {
 			rows++
-			if folded := Fold(text); folded != stored {
+			if folded := FoldCase(text); folded != stored {
 				changedKeys = append(changedKeys, key)
 				changedTexts = append(changedTexts, folded)
 			}

@@ -20,7 +20,7 @@ func TestFoldMakesSpellingsEqual(t *testing.T) {
 		"żółć":      {"ŻÓŁĆ"},
 	} {
 		for _, spelling := range spellings {
-			assert.Equal(t, want, store.Fold(spelling), spelling)
+			assert.Equal(t, want, store.FoldCase(spelling), spelling)
 		}
 	}
 }
@@ -29,9 +29,9 @@ func TestFoldJoinsTheCasesOfEveryLetter(t *testing.T) {
 	t.Parallel()
 	for _, letters := range unicode.CaseRanges {
 		for r := rune(letters.Lo); r <= rune(letters.Hi); r++ {
-			folded := store.Fold(string(r))
-			assert.Equal(t, folded, store.Fold(string(unicode.ToUpper(r))), "%U", r)
-			assert.Equal(t, folded, store.Fold(string(unicode.TurkishCase.ToLower(r))), "%U", r)
+			folded := store.FoldCase(string(r))
+			assert.Equal(t, folded, store.FoldCase(string(unicode.ToUpper(r))), "%U", r)
+			assert.Equal(t, folded, store.FoldCase(string(unicode.TurkishCase.ToLower(r))), "%U", r)
 		}
 	}
 }

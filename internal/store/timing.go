@@ -82,9 +82,9 @@ func (q *Queries) Enter(
 	return isFirst, err
 }
 
-// ShareEntries records a team's new member as having entered each item that the team has entered, so that the user
+// MarkEnteredWithTeam records a team's new member as having entered each item that the team has entered, so that the user
 // cannot enter again after leaving the team.
-func (q *Queries) ShareEntries(ctx context.Context, team, user GroupKey) error {
+func (q *Queries) MarkEnteredWithTeam(ctx context.Context, team, user GroupKey) error {
 	return q.exec(ctx, `INSERT INTO entrants SELECT item_key, @user, participant_key FROM participations
 		WHERE participant_key = @team ORDER BY item_key ON CONFLICT DO NOTHING`,
 		args{"team": team, "user": user})
@@ -110,8 +110,8 @@ func (q *Queries) EnteredElsewhere(ctx context.Context, team, user GroupKey) ([]
 		args{"team": team, "user": user})
 }
 
-// MoveEnds stores the EndsAt of some participations in one item. participants is that item's PARTICIPANTS group.
-func (q *Queries) MoveEnds(ctx context.Context, participants GroupKey, moved []*Participation) error {
+// SaveParticipationEnds stores the EndsAt of some participations in one item. participants is that item's PARTICIPANTS group.
+func (q *Queries) SaveParticipationEnds(ctx context.Context, participants GroupKey, moved []*Participation) error {
 	keys, ends := make([]GroupKey, len(moved)), make([]*time.Time, len(moved))
 	for i, p := range moved {
 		keys[i] = p.Participant

@@ -9,7 +9,7 @@ func (q *Queries) SetDisabled(ctx context.Context, user GroupKey, isDisabled boo
 }
 
 // AnnotationsBy returns all the annotations that a user wrote.
-func (q *Queries) AnnotationsBy(ctx context.Context, author GroupKey) ([]Belonging[Annotation], error) {
+func (q *Queries) AnnotationsBy(ctx context.Context, author GroupKey) ([]DependentRow[Annotation], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("n.item_key", sqlNull, sqlNull), readAnnotation()),
 		`annotations n WHERE author_key = @author ORDER BY n.key`, args{"author": author})
 }
@@ -20,9 +20,9 @@ func (q *Queries) AnnotationsBy(ctx context.Context, author GroupKey) ([]Belongi
 const isFieldNamingGroup = `(f.value @> to_jsonb(@id::text) AND f.key ~ 'Ids?$' AND f.key NOT IN (
 	'itemId', 'parentId', 'childId', 'scopeId', 'prerequisiteId', 'linkedItemId', 'annotationId'))`
 
-// AuditNaming returns the SQL condition, with its arguments, that an audit entry names a group anywhere. No index helps
+// AuditNamesGroupSQL returns the SQL condition, with its arguments, that an audit entry names a group anywhere. No index helps
 // with it, so a statement that uses it reads the whole log.
-func AuditNaming(groupID string) (condition string, a map[string]any) {
+func AuditNamesGroupSQL(groupID string) (condition string, a map[string]any) {
 	// The JSON path rules out most entries, at a fraction of the cost of listing their fields.
 	inFields := func(jsonColumn string) string {
 		return `CASE WHEN jsonb_typeof(` + jsonColumn + `) = 'object'
@@ -55,7 +55,7 @@ func (q *Queries) RenameInAudit(ctx context.Context, userID, alias string) error
 				ELSE to_jsonb(@alias::text) END)
 			FROM jsonb_each(` + jsonColumn + `) f) ELSE ` + jsonColumn + ` END`
 	}
-	condition, a := AuditNaming(userID)
+	condition, a := AuditNamesGroupSQL(userID)
 	a["alias"] = alias
 	return q.exec(ctx, `UPDATE audit_log SET `+renameInColumn("actor_id")+`, `+renameInColumn("sent_by_id")+`, `+
 		renameInColumn("group_id")+`, `+renameInColumn("subject_id")+`, `+

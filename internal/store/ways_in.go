@@ -19,8 +19,8 @@ func (q *Queries) AllGrantsOn(items []ItemKey) Lists[ItemKey, Pair[int64, Grant]
 }
 
 // AllRelationsTo lists every relation whose child is one of these items.
-func (q *Queries) AllRelationsTo(items []ItemKey) Lists[ItemKey, Pair[int64, NamedRelation]] {
-	return Lists[ItemKey, Pair[int64, NamedRelation]]{
+func (q *Queries) AllRelationsTo(items []ItemKey) Lists[ItemKey, Pair[int64, RelationWithIDs]] {
+	return Lists[ItemKey, Pair[int64, RelationWithIDs]]{
 		q: q, owners: items, read: readPair(readColumn[int64]("r.key"), readRelationWithIDs()), key: "r.key",
 		from: `item_relations r WHERE r.child_key = owner.key`,
 	}
@@ -41,7 +41,7 @@ func (q *Queries) GrantOnItem(ctx context.Context, item ItemKey, rowKey int64) (
 }
 
 // RelationToItem returns the relation with this row key, or nil if the item is not the child of such a relation.
-func (q *Queries) RelationToItem(ctx context.Context, item ItemKey, rowKey int64) (*NamedRelation, error) {
+func (q *Queries) RelationToItem(ctx context.Context, item ItemKey, rowKey int64) (*RelationWithIDs, error) {
 	return selectOne(ctx, q, readRelationWithIDs(), `item_relations r WHERE r.child_key = @item AND r.key = @row`,
 		args{"item": item, "row": rowKey})
 }
@@ -52,10 +52,10 @@ func (q *Queries) ScopedGrantOnItem(ctx context.Context, item ItemKey, rowKey in
 		args{"item": item, "row": rowKey})
 }
 
-// WalkableRelationsAbove walks up from these items, through the parents whose content the viewer sees. It returns each
+// RelationsFromVisibleAncestors walks up from these items, through the parents whose content the viewer sees. It returns each
 // relation that it follows, with the relation's parent, in order of creation. The walk stops at any other parent, so
 // hidden trees cost nothing.
-func (q *Queries) WalkableRelationsAbove(
+func (q *Queries) RelationsFromVisibleAncestors(
 	ctx context.Context, viewer *perm.Subject, items []ItemKey,
 ) ([]RelatedItem, error) {
 	s := viewerPermissionSQL(viewer, args{"items": items})

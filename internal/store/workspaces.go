@@ -57,8 +57,8 @@ func (q *Queries) MoveToWorkspace(ctx context.Context, items []ItemKey, workspac
 		Where("key IN (?)", bun.List(items)).Exec(ctx))
 }
 
-// NamedRelation is a relation with the ids of its parent and its child.
-type NamedRelation struct {
+// RelationWithIDs is a relation with the ids of its parent and its child.
+type RelationWithIDs struct {
 	Relation
 	ParentID, ChildID string
 }
@@ -67,7 +67,7 @@ type NamedRelation struct {
 // order of creation. Either the parent or the child must be one of these items.
 func (q *Queries) RelationsAcrossAuthors(
 	ctx context.Context, workspace GroupKey, items []ItemKey,
-) ([]NamedRelation, error) {
+) ([]RelationWithIDs, error) {
 	read := readRelationWithIDs()
 	return selectAll(ctx, q.replanned(), read, `item_relations r
 		JOIN items parent ON parent.key = r.parent_key JOIN items child ON child.key = r.child_key

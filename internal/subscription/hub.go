@@ -25,15 +25,15 @@ const (
 	maxConcurrentReads = 4
 )
 
-// BeginEvent signs a caller in, and returns the reader from which one event is read. Calling end gives back the
+// OpenEventReader signs a caller in, and returns the reader from which one event is read. Calling end gives back the
 // reader's connection.
-type BeginEvent func(context.Context, session.Caller) (reader *query.Reader, end func(), err error)
+type OpenEventReader func(context.Context, session.Caller) (reader *query.Reader, end func(), err error)
 
 // Hub has this server's subscriptions, and wakes those that a change may concern.
 type Hub struct {
 	db         *store.DB
 	limits     *limits.Limits
-	openReader BeginEvent
+	openReader OpenEventReader
 
 	// mu guards wakers, and each waker's groups and wakeAt.
 	mu     sync.Mutex
@@ -59,7 +59,7 @@ type waker struct {
 }
 
 // NewHub returns a hub with no subscriptions. They get events only while Poll is called every PollPeriod.
-func NewHub(db *store.DB, bounds *limits.Limits, openReader BeginEvent) *Hub {
+func NewHub(db *store.DB, bounds *limits.Limits, openReader OpenEventReader) *Hub {
 	return &Hub{
 		db: db, limits: bounds, openReader: openReader,
 		wakers: map[*waker]struct{}{}, readSlots: make(chan struct{}, maxConcurrentReads),
@@ -98,7 +98,7 @@ func (h *Hub) isEmpty() bool {
 }
 
 // notify wakes each subscription that the activity may concern, or whose wakeAt has come.
-func (h *Hub) notify(activity store.Activity, now instant.Time) {
+func (h *Hub) notify(activity store.AuditActivity, now instant.Time) {
 	isChanged := map[perm.GroupKey]bool{}
 	for _, group := range activity.Subjects {
 		isChanged[group] = true
@@ -137,9 +137,9 @@ func (h *Hub) Poll(ctx context.Context, now instant.Time) error {
 // activityBetween returns the groups whose permissions may have changed since the last poll: those that new audit
 // entries name, and those whose membership, manager's rights or scoped grant has ended. If since is Never, or the clock
 // has gone back, it reports that everyone is concerned.
-func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (activity store.Activity, err error) {
+func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (activity store.AuditActivity, err error) {
 	q := h.db.Primary()
-	if err := q.PlaceAuditEntries(ctx); err != nil {
+	if err := q.NumberAuditEntries(ctx); err != nil {
 		return activity, err
 	}
 	if now.Before(since) {
@@ -147,7 +147,7 @@ func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (act
 		activity.Position, err = q.LastAuditPosition(ctx)
 		return activity, err
 	}
-	if activity, err = q.ActivityAfter(ctx, h.auditPosition); err != nil {
+	if activity, err = q.AuditActivityAfter(ctx, h.auditPosition); err != nil {
 		return activity, err
 	}
 	holders, err := q.HoldersOfEndedRights(ctx, since, now)
@@ -155,7 +155,7 @@ func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (act
 		return activity, err
 	}
 	activity.Subjects = append(activity.Subjects, holders...)
-	expired, err := q.ExpiredBetween(ctx, since, now)
+	expired, err := q.MembershipsExpiredBetween(ctx, since, now)
 	for _, membership := range expired {
 		// When a group's own membership ends, the stewards of the workspaces inside that group may change too.
 		activity.ConcernsEveryone = activity.ConcernsEveryone || !membership.IsOfUser

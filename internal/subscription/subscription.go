@@ -162,7 +162,7 @@ func (sub *Subscription) diffWithLastSent(ctx context.Context, reader *query.Rea
 		row := &rows[i]
 		wakeAt = instant.Earliest(wakeAt, row.Held.NextChange(reader.Now))
 		if permissions := reader.Evaluate(row); permissions.IsVisible() {
-			visible[row.ID] = permissions.Timeless(reader.Now)
+			visible[row.ID] = permissions.ComparableAcrossTime(reader.Now)
 			if visible[row.ID] != sub.lastSent[row.ID] {
 				changed = append(changed, *row)
 			}
@@ -206,14 +206,14 @@ func (sub *Subscription) load(
 	if err != nil {
 		return nil, instant.Never, err
 	}
-	pages, err := search.Pages(ctx, store.Span{Limit: maxItems + 1, Total: maxItems + 1})
+	pages, err := search.Pages(ctx, store.PageRange{Limit: maxItems + 1, TotalLimit: maxItems + 1})
 	if err != nil {
 		return nil, instant.Never, err
 	}
-	if len(pages[store.Root]) > maxItems {
+	if len(pages[store.NoOwner]) > maxItems {
 		return nil, instant.Never, limits.Objects.Exceeded(
 			"you see too many items to follow them all; name some in itemIds", maxItems)
 	}
-	nextReveal, err = reader.Store.NextOpening(ctx, reader.Viewer)
-	return collect.Map(pages[store.Root], func(e store.Entry[store.Item]) store.Item { return e.Row }), nextReveal, err
+	nextReveal, err = reader.Store.NextScheduledViewTime(ctx, reader.Viewer)
+	return collect.Map(pages[store.NoOwner], func(e store.ListEntry[store.Item]) store.Item { return e.Row }), nextReveal, err
 }

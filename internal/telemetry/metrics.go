@@ -70,17 +70,17 @@ func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
 }
 
-// Count counts a request that has ended. code is its first error's code, or "OK". limit names the limit that the
+// CountRequest counts a request that has ended. code is its first error's code, or "OK". limit names the limit that the
 // request exceeded, or is "".
-func (m *Metrics) Count(operationType, code, limit string) {
+func (m *Metrics) CountRequest(operationType, code, limit string) {
 	m.requests.WithLabelValues(operationType, code).Inc()
 	if limit != "" {
 		m.limits.WithLabelValues(limit).Inc()
 	}
 }
 
-// Time records how long a query or a mutation took.
-func (m *Metrics) Time(operationType string, took time.Duration) {
+// RecordDuration records how long a query or a mutation took.
+func (m *Metrics) RecordDuration(operationType string, took time.Duration) {
 	m.durations.WithLabelValues(operationType).Observe(took.Seconds())
 }
 

@@ -36,7 +36,7 @@ func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 			entries[i].At, entries[i].ActorID, entries[i].Action = p.Now, options.Actor, action
 			entries[i].SentByID = options.SentBy
 		}
-		return q.Record(ctx, entries...)
+		return q.AppendToAuditLog(ctx, entries...)
 	}
 	if !p.isFirstLoad {
 		for batch := range slices.Chunk(changes, entriesAtOnce) {

@@ -94,8 +94,8 @@ func IsMassRemoval(removed, total int) bool {
 	return removed > fewRemovals && removed*massRemovalOneIn > total
 }
 
-// MassRemoval returns the CONFLICT error that refuses a feed's run, for a cause that allowMassRemoval overrules.
-func MassRemoval(feed, format string, args ...any) error {
+// MassRemovalError returns the CONFLICT error that refuses a feed's run, for a cause that allowMassRemoval overrules.
+func MassRemovalError(feed, format string, args ...any) error {
 	return fault.Conflict.New("nothing was changed: %s; %s", fmt.Sprintf(format, args...), howToAllowMassRemoval).
 		With("feed", feed)
 }
@@ -117,7 +117,7 @@ func (p *importPlan) refuseMassRemoval(context.Context, *store.Queries) error {
 			rows = p.counts[kind]
 		}
 		if removed := removals[kind]; IsMassRemoval(removed, rows) {
-			return MassRemoval(p.feed.name, "this run would remove or disable %d of the %d %s records of feed %q, "+
+			return MassRemovalError(p.feed.name, "this run would remove or disable %d of the %d %s records of feed %q, "+
 				"so the input may be cut short or the wrong one", removed, rows, kind, p.feed.name)
 		}
 	}

@@ -68,11 +68,11 @@ func (r *fileReader) readClassList() {
 	if r.problems.Total > 0 {
 		return
 	}
-	r.builder.Times.Zone = cmp.Or(r.file.options.TimeZone, time.UTC)
+	r.builder.TimeParser.Zone = cmp.Or(r.file.options.TimeZone, time.UTC)
 	list := &classListReader{fileReader: r, memberIndexes: map[*record.GroupRef]int{},
 		memberships: map[[2]*record.GroupRef]*record.Membership{}}
 	list.readRows(newCSVReader(bytes.Join(lines[headerIndex:], []byte("\n")), delimiter), firstLine+headerIndex-1)
-	if r.builder.Times.UsedZone && r.file.options.TimeZone == nil {
+	if r.builder.TimeParser.UsedZone && r.file.options.TimeZone == nil {
 		r.Note("times with no offset were read as UTC, and a date alone as the start of that day")
 	}
 }
@@ -142,12 +142,12 @@ func (l *classListReader) readRow(line int, cells []string) error {
 			row[l.columns[i]] = cell
 		}
 	}
-	if len(row) == 0 || isHeader(cells) && ColumnName(row[groupColumn]) == groupColumn {
+	if len(row) == 0 || isHeader(cells) && NormalizeName(row[groupColumn]) == groupColumn {
 		return nil
 	}
-	membership := &record.Membership{Head: record.AtLine(line)}
+	membership := &record.Membership{Head: record.HeadAtLine(line)}
 	if slices.Contains(l.columns, expiryColumn) {
-		record.Give(membership, "expiresAt")
+		record.MarkGiven(membership, "expiresAt")
 	}
 	var err error
 	if membership.Group, err = l.groupInCell(line, row[groupColumn]); err != nil {
@@ -157,7 +157,7 @@ func (l *classListReader) readRow(line int, cells []string) error {
 		return fmt.Errorf("member: %w", err)
 	}
 	if expiry := row[expiryColumn]; expiry != "" {
-		if membership.ExpiresAt, err = l.builder.Times.Parse(expiry); err != nil {
+		if membership.ExpiresAt, err = l.builder.TimeParser.Parse(expiry); err != nil {
 			return fmt.Errorf("expiresAt: %w", err)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// The columns of a class list, in the form that ColumnName returns.
+// The columns of a class list, in the form that NormalizeName returns.
 const (
 	groupColumn  = "group"
 	memberColumn = "member"
@@ -41,14 +41,14 @@ func findHeader(lines [][]byte) (index int, delimiter rune) {
 
 func isHeader(cells []string) bool {
 	has := func(name string) bool {
-		return slices.ContainsFunc(cells, func(cell string) bool { return ColumnName(cell) == name })
+		return slices.ContainsFunc(cells, func(cell string) bool { return NormalizeName(cell) == name })
 	}
 	return has(groupColumn) && has(memberColumn)
 }
 
-// ColumnName puts a cell in lower case, and drops its spaces, underscores and hyphens. So "Expires at", "expires_at" and
+// NormalizeName puts a cell in lower case, and drops its spaces, underscores and hyphens. So "Expires at", "expires_at" and
 // "expiresAt" all become "expiresat".
-func ColumnName(cell string) string {
+func NormalizeName(cell string) string {
 	return strings.Map(func(c rune) rune {
 		if unicode.IsSpace(c) || c == '_' || c == '-' {
 			return -1
@@ -62,7 +62,7 @@ func ColumnName(cell string) string {
 func (l *classListReader) readHeader(line int, cells []string) {
 	var skipped []string
 	for _, cell := range cells {
-		name := ColumnName(cell)
+		name := NormalizeName(cell)
 		switch {
 		case name == "":
 		case !slices.Contains([]string{groupColumn, memberColumn, nameColumn, expiryColumn}, name):
@@ -73,7 +73,7 @@ func (l *classListReader) readHeader(line int, cells []string) {
 		l.columns = append(l.columns, name)
 	}
 	for i, cell := range skipped {
-		if meant := misspeltColumn(ColumnName(cell)); meant != "" && !slices.Contains(l.columns, ColumnName(meant)) {
+		if meant := misspeltColumn(NormalizeName(cell)); meant != "" && !slices.Contains(l.columns, NormalizeName(meant)) {
 			l.problems.add(line, "column %q looks like a misspelling of %q; correct it, or give it another name", cell,
 				meant)
 		}

@@ -29,11 +29,11 @@ func (f *File) classListUsers(ctx context.Context, q *store.Queries, warnings *w
 				"format the column as text", member.ID)
 		case isNew || entry.name != "" || f.options.Feed != "":
 			user := &record.Group{
-				Head: record.AtLine(entry.line), ID: member, Type: perm.TypeUser,
+				Head: record.HeadAtLine(entry.line), ID: member, Type: perm.TypeUser,
 				Name: new(cmp.Or(entry.name, record.Text(member.ID))),
 			}
 			if entry.name != "" {
-				record.Give(user, "name")
+				record.MarkGiven(user, "name")
 			}
 			users = append(users, user)
 		}

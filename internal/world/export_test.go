@@ -40,7 +40,7 @@ func TestAuditLogTravelsOnRequestAndIsNotDoubled(t *testing.T) {
 	}
 	onDeletedItem := entry
 	onDeletedItem.ItemID, onDeletedItem.ItemKey = "gone", 999
-	require.NoError(t, from.Primary().Record(t.Context(), entry, entry, onDeletedItem))
+	require.NoError(t, from.Primary().AppendToAuditLog(t.Context(), entry, entry, onDeletedItem))
 
 	file := from.exportWithAudit(t)
 	const start = `{"kind":"auditEntry","at":"2030-01-01T00:00:00Z","action":"setGrant","actor":"teacher",`

@@ -43,7 +43,7 @@ func newFeedChanges(f *File) feedChanges {
 	}
 	for _, kind := range f.world.Kinds() {
 		for r := range kind.Records {
-			if source := record.SourceOf(r); source != nil && !c.isWhole(source.Part) {
+			if source := record.FeedSourceOf(r); source != nil && !c.isWhole(source.Part) {
 				for _, id := range source.IDs {
 					c.sourceIDsInDelta[sourceID{source.Part, id}] = true
 				}
@@ -99,11 +99,11 @@ func (c *feedChanges) compare(
 // rewritten.
 func (c *feedChanges) compareListed(old *record.FeedEntry, r record.Record) {
 	entry := *old
-	entry.Fields = record.Given(r)
+	entry.Fields = record.GivenFields(r)
 	entry.Part = ""
 	entry.SourceIDs = nil
 	entry.IsDropped = false
-	if source := record.SourceOf(r); source != nil {
+	if source := record.FeedSourceOf(r); source != nil {
 		entry.Part, entry.SourceIDs = record.Text(source.Part), source.IDs
 	}
 	// In a delta, the lines that are not mentioned still list the row.
@@ -152,14 +152,14 @@ func (c *feedChanges) changesOmittedField(r, stored record.Record) bool {
 	switch stored := stored.(type) {
 	case *record.Group:
 		// When a run with no feed gives isDisabled, the decision becomes an admin's, and is no longer the feed's.
-		if record.Gives(r, "isDisabled") {
+		if record.IsGiven(r, "isDisabled") {
 			return stored.IsDisabledByFeed && c.name == ""
 		}
 		// A user whom a feed disabled is enabled again on coming back into a feed.
 		return stored.IsDisabledByFeed && c.newGroups[stored.ID.ID]
 	case *record.Membership:
 		// A membership stops being automatic once a feed lists it.
-		return c.name != "" && stored.IsAutomatic && !record.Gives(r, "isAutomatic")
+		return c.name != "" && stored.IsAutomatic && !record.IsGiven(r, "isAutomatic")
 	default:
 		return false
 	}

@@ -18,7 +18,7 @@ import (
 )
 
 func feedOptions(name string) world.Options {
-	return world.Options{Feed: name, Now: now, ListedChanges: 1000}
+	return world.Options{Feed: name, Now: now, MaxListedChanges: 1000}
 }
 
 // run makes a dry run and then a real one. Both must report the same, and only the second may change anything.
@@ -63,7 +63,7 @@ func (db database) feed(t testing.TB, name string, lines ...string) []string {
 
 func (db database) apply(t testing.TB, lines ...string) world.Summary {
 	t.Helper()
-	summary, err := db.tryLines(t, world.Options{IsApply: true, Now: now, ListedChanges: 1000}, lines...)
+	summary, err := db.tryLines(t, world.Options{IsApply: true, Now: now, MaxListedChanges: 1000}, lines...)
 	require.NoError(t, err)
 	return summary
 }

@@ -31,7 +31,7 @@ func (p *importPlan) disableAndEnableUsers(ctx context.Context, q *store.Queries
 		if found := p.stored[r]; found != nil {
 			stored = *found.(*record.Group)
 		}
-		isGiven, wantsDisabled := record.Gives(r, "isDisabled"), r.IsDisabled
+		isGiven, wantsDisabled := record.IsGiven(r, "isDisabled"), r.IsDisabled
 		r.IsDisabled, r.IsDisabledByFeed = stored.IsDisabled, stored.IsDisabledByFeed
 		switch {
 		case !isGiven:

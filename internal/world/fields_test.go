@@ -16,7 +16,7 @@ import (
 func TestTheSampleSetsEveryField(t *testing.T) {
 	t.Parallel()
 	builder := record.NewBuilder()
-	builder.IDBytes = 255
+	builder.MaxIDBytes = 255
 	for line := range strings.Lines(everyKind(t)) {
 		assert.NoError(t, builder.AddLine(1, []byte(line)))
 	}
@@ -26,7 +26,7 @@ func TestTheSampleSetsEveryField(t *testing.T) {
 			continue
 		}
 		for _, field := range record.FieldsOf(records[0]) {
-			isSet := slices.ContainsFunc(records, func(r record.Record) bool { return record.Gives(r, field.Name) })
+			isSet := slices.ContainsFunc(records, func(r record.Record) bool { return record.IsGiven(r, field.Name) })
 			assert.True(t, isSet, "testdata/every-kind.jsonl has no %s with %q", kind.Name, field.Name)
 		}
 	}

@@ -78,20 +78,20 @@ type Input struct {
 func NewInput(options Options) *Input {
 	in := &Input{file: File{options: options}, builder: record.NewBuilder()}
 	in.file.world = in.builder.World
-	in.builder.Times.Zone = options.TimeZone
-	in.builder.IDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
+	in.builder.TimeParser.Zone = options.TimeZone
+	in.builder.MaxIDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
 	in.builder.IsKeyEnough = in.file.isMerge()
 	return in
 }
 
-// Locate sets the function that turns a line number into text for problems and warnings, such as "users.csv, line 12".
-func (in *Input) Locate(describe func(line int) string) {
+// DescribeLinesWith sets the function that turns a line number into text for problems and warnings, such as "users.csv, line 12".
+func (in *Input) DescribeLinesWith(describe func(line int) string) {
 	in.file.describeLine, in.problems.describeLine = describe, describe
 }
 
 // Group returns the reference that records use for the group with this id. It refuses text that cannot be an id.
 func (in *Input) Group(line int, id string) (*record.GroupRef, error) {
-	checked, err := in.builder.ID(id)
+	checked, err := in.builder.ParseID(id)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func (in *Input) Group(line int, id string) (*record.GroupRef, error) {
 // and the feed owns only those. The record's other values are used if the row is new. The record replaces any earlier record
 // with the same key.
 func (in *Input) Add(r record.Record, givenFields ...string) {
-	record.Give(r, givenFields...)
+	record.MarkGiven(r, givenFields...)
 	in.builder.Add(r)
 }
 
@@ -114,9 +114,9 @@ func (in *Input) AddJSON(line int, kind string, object []byte) {
 	}
 }
 
-// KeepUnlisted makes the input a delta, so the rows that its feed listed before stay. The exceptions are the rows that the
+// MarkAsDelta makes the input a delta, so the rows that its feed listed before stay. The exceptions are the rows that the
 // input removes explicitly, and the rows of wholeParts, which the input gives in full. record.From sets a record's part.
-func (in *Input) KeepUnlisted(wholeParts ...string) {
+func (in *Input) MarkAsDelta(wholeParts ...string) {
 	if in.file.delta == nil {
 		in.file.delta = &delta{removedRows: map[rowID]bool{}, removedSourceIDs: map[sourceID]bool{}}
 	}
@@ -125,14 +125,14 @@ func (in *Input) KeepUnlisted(wholeParts ...string) {
 
 // Remove drops the row with this record's key from the feed, unless the input also lists it. It makes the input a delta.
 func (in *Input) Remove(r record.Record) {
-	in.KeepUnlisted()
+	in.MarkAsDelta()
 	in.file.delta.removedRows[rowIDOf(r)] = true
 }
 
-// RemoveSource takes one line of an earlier run out of the feed, by its part and the id that the sending system gave to it.
+// RemoveBySourceID takes one line of an earlier run out of the feed, by its part and the id that the sending system gave to it.
 // A row that no other line listed is dropped. The call makes the input a delta.
-func (in *Input) RemoveSource(part, id string) {
-	in.KeepUnlisted()
+func (in *Input) RemoveBySourceID(part, id string) {
+	in.MarkAsDelta()
 	in.file.delta.removedSourceIDs[sourceID{part, id}] = true
 }
 
@@ -176,7 +176,7 @@ func (in *Input) Finish() (*File, error) {
 func hasParts(world *record.World) bool {
 	for _, kind := range world.Kinds() {
 		for r := range kind.Records {
-			if record.SourceOf(r) != nil {
+			if record.FeedSourceOf(r) != nil {
 				return true
 			}
 		}
@@ -199,9 +199,9 @@ func (in *Input) adaptToFeed() {
 	}
 }
 
-// GroupsBySource returns the ids of the groups that one part of a feed has listed. The map's keys are the ids that the
+// GroupIDsBySourceID returns the ids of the groups that one part of a feed has listed. The map's keys are the ids that the
 // sending system gave to their lines. A delta needs the map for groups that it names only by such an id.
-func GroupsBySource(ctx context.Context, q *store.Queries, feed, part string) (map[string]string, error) {
+func GroupIDsBySourceID(ctx context.Context, q *store.Queries, feed, part string) (map[string]string, error) {
 	ids := map[string]string{}
 	return ids, bulk.FeedEntries(ctx, q, feed, "group", func(entry *record.FeedEntry) {
 		var key []string

@@ -46,7 +46,7 @@ func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) erro
 			case p.file.isMerge():
 				record.KeepOmitted(r, stored)
 			case p.file.version == 1:
-				record.KeepAddedLater(r, stored)
+				record.KeepOmittedSinceVersion1(r, stored)
 			}
 		}
 	}
@@ -57,7 +57,7 @@ func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) erro
 // automatic membership comes from an auto-join rule, and a later token could end it.
 func (p *importPlan) takeOverMemberships(context.Context, *store.Queries) error {
 	for _, r := range p.Memberships {
-		if p.feed.name != "" && !record.Gives(r, "isAutomatic") {
+		if p.feed.name != "" && !record.IsGiven(r, "isAutomatic") {
 			r.IsAutomatic, r.Signer = false, ""
 		}
 	}

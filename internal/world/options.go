@@ -20,8 +20,8 @@ type Options struct {
 	// IsApply is set for the mutation apply. The run then merges even with no feed, and the audit log calls it "apply" and
 	// not "import".
 	IsApply bool
-	// ListedChanges is the most changes that the summary lists.
-	ListedChanges int
+	// MaxListedChanges is the most changes that the summary lists.
+	MaxListedChanges int
 
 	// Actor is the id of the admin that the audit log names. It is empty for a command of the operator.
 	Actor string

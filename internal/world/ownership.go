@@ -65,7 +65,7 @@ func editOf(entry store.AuditEntry) (e edit, isEdit bool) {
 		return value
 	}
 	isCleared := func(name string) bool { return string(after[name]) == "null" }
-	row := func(kind string, key ...string) rowID { return rowID{kind, record.SpellKey(key...)} }
+	row := func(kind string, key ...string) rowID { return rowID{kind, record.EncodeKey(key...)} }
 	switch {
 	case hadField("canView"):
 		e.row = row("grant", entry.SubjectID, entry.ItemID, entry.GroupID, textBefore("origin"))
@@ -100,7 +100,7 @@ func editOf(entry store.AuditEntry) (e edit, isEdit bool) {
 
 // feedEntriesOf returns, by row, the entries of all the feeds that list these rows.
 func feedEntriesOf(ctx context.Context, q *store.Queries, rows []rowID) (map[rowID][]*record.FeedEntry, error) {
-	entries, err := bulk.FeedsListing(ctx, q, sortedUnion(mapSlice(rows, func(row rowID) string { return row.key })))
+	entries, err := bulk.FeedEntriesByRecordKey(ctx, q, sortedUnion(mapSlice(rows, func(row rowID) string { return row.key })))
 	entriesByRow := map[rowID][]*record.FeedEntry{}
 	for _, entry := range entries {
 		row := rowID{string(entry.Lists), string(entry.Key)}

@@ -45,14 +45,14 @@ type importPlan struct {
 // newPlan copies the records that may change something, and reads the keys of the rows that the feed dropped.
 func newPlan(f *File, compared *comparison) *importPlan {
 	builder := record.NewBuilder()
-	builder.IDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
+	builder.MaxIDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
 	p := &importPlan{
 		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, comparison: compared, file: f,
 		stored: map[record.Record]record.Record{}, problems: Problems{describeLine: f.describeLine},
 		dropped: droppedRows{entries: map[rowID]*record.FeedEntry{}, disablesUser: map[record.Record]bool{}},
 	}
 	for _, r := range compared.pending {
-		builder.Add(builder.Rebind(r))
+		builder.Add(builder.CopyWithOwnRefs(r))
 	}
 	p.referenced = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
 	for _, entry := range compared.feed.dropped {
@@ -194,7 +194,7 @@ func (p *importPlan) checkRetyped(ctx context.Context, q *store.Queries) error {
 	for _, r := range p.retyped {
 		lines[r.ID] = r.Line()
 	}
-	rows, err := p.refs.ReadNaming(ctx, q, p.Retyped, nil)
+	rows, err := p.refs.ReadReferringTo(ctx, q, p.Retyped, nil)
 	for _, stored := range rows {
 		if err := stored.Check(); err != nil {
 			line := 0
@@ -222,10 +222,10 @@ func (p *importPlan) checkJoinCodes(ctx context.Context, q *store.Queries) error
 		groupWithCode[code] = "a stored group"
 	}
 	for _, r := range p.JoinCodes {
-		if otherGroup, isTaken := groupWithCode[r.Normal()]; isTaken {
+		if otherGroup, isTaken := groupWithCode[r.NormalizedCode()]; isTaken {
 			p.problems.add(r.Line(), "%s has the same join code", otherGroup)
 		}
-		groupWithCode[r.Normal()] = fmt.Sprintf("group %q", r.Group.ID)
+		groupWithCode[r.NormalizedCode()] = fmt.Sprintf("group %q", r.Group.ID)
 	}
 	return err
 }

@@ -94,7 +94,7 @@ func (p *importPlan) removeOtherDroppedRows(ctx context.Context, q *store.Querie
 		}
 	}
 	for _, at := range slices.SortedFunc(maps.Keys(membersAt), compareInstants) {
-		grants, err := p.refs.GrantsRestingOnMemberships(ctx, q, membersAt[at], at)
+		grants, err := p.refs.GrantsDependingOnMemberships(ctx, q, membersAt[at], at)
 		if err != nil {
 			return err
 		}
@@ -110,7 +110,7 @@ func (p *importPlan) removeCutOffGrants(ctx context.Context, q *store.Queries) e
 	if len(p.dropped.grantsAtRisk) == 0 {
 		return nil
 	}
-	cutOff, err := bulk.GrantsCutOff(ctx, q, record.Merge(p.dropped.grantsAtRisk), p.Now)
+	cutOff, err := bulk.GrantsCutOff(ctx, q, record.KeepLastOfEachKey(p.dropped.grantsAtRisk), p.Now)
 	if err != nil {
 		return err
 	}

@@ -61,7 +61,7 @@ func (p *importPlan) findReferrers(ctx context.Context, q *store.Queries) (map[r
 			}
 		}
 	}
-	referrers, err := p.refs.ReadNaming(ctx, q, groupKeys, itemKeys)
+	referrers, err := p.refs.ReadReferringTo(ctx, q, groupKeys, itemKeys)
 
 	keptBy := map[record.Record]record.Record{}
 	var keepNamedBy func(referrer record.Record)
@@ -130,5 +130,5 @@ func (p *importPlan) passAuditToParents(ctx context.Context, q *store.Queries, d
 			nestings = append(nestings, bulk.Nesting{Group: m.Group.Key, Member: m.Member.Key})
 		}
 	}
-	return bulk.BequeathAudit(ctx, q, nestings)
+	return bulk.PassAuditToParents(ctx, q, nestings)
 }

@@ -73,7 +73,7 @@ func (p *importPlan) planPaths(ctx context.Context, q *store.Queries) error {
 		if item.stored == nil {
 			p.ItemPaths[item.Key] = item.ItemPath
 		} else if !reflect.DeepEqual(item.ItemPath, *item.stored) {
-			p.Moved = append(p.Moved, item.ItemPath)
+			p.ChangedPaths = append(p.ChangedPaths, item.ItemPath)
 		}
 		if other := itemWithPath[item.Path]; other != nil {
 			p.problems.add(max(item.line, other.line), "two items would have the path %q", item.Path)
@@ -137,7 +137,7 @@ func (p *importPlan) buildPaths(items []*scopedItem) {
 				p.problems.add(item.line, "%v", err)
 			}
 			if inside := inScope[item.Key]; len(inside) > 0 {
-				fill(inside, base.Inside(item.Identifier, item.Path), slices.Concat(chain, []perm.ItemKey{item.Key}),
+				fill(inside, base.BaseInside(item.Identifier, item.Path), slices.Concat(chain, []perm.ItemKey{item.Key}),
 					item.line)
 			}
 		}

@@ -54,7 +54,7 @@ func (in *Input) OpenSheet(name string, file io.Reader, lineOffset int, columns 
 		return advance, line, err
 	})
 	isColumn := func(cell string) bool {
-		return slices.ContainsFunc(columns, func(name string) bool { return ColumnName(cell) == ColumnName(name) })
+		return slices.ContainsFunc(columns, func(name string) bool { return NormalizeName(cell) == NormalizeName(name) })
 	}
 	isBlank := true
 	for s.scanner.line < linesSearchedForHeader && s.nextLine() {

@@ -26,7 +26,7 @@ type Summary struct {
 	// Kept is the number of rows that a feed dropped, and that stay.
 	Kept int `json:"kept"`
 
-	// Changes has at most Options.ListedChanges changes, in the order of Actions. ChangeCount counts them all.
+	// Changes has at most Options.MaxListedChanges changes, in the order of Actions. ChangeCount counts them all.
 	Changes     []Change `json:"changes"`
 	ChangeCount int      `json:"changeCount"`
 	// Notes say what the run assumed or skipped, and have its warnings. The operator should see them.
@@ -89,7 +89,7 @@ func (p *importPlan) summarize(ctx context.Context, q *store.Queries) (Summary, 
 	var listed []rowChange
 	for _, action := range Actions {
 		for _, c := range p.changes {
-			if c.action == action && len(listed) < p.file.options.ListedChanges {
+			if c.action == action && len(listed) < p.file.options.MaxListedChanges {
 				listed = append(listed, c)
 			}
 		}

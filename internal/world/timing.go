@@ -96,7 +96,7 @@ func (p *importPlan) addImpliedRecords() {
 			p.Entrants = append(p.Entrants, &record.Entrant{Item: r.Item, User: r.Participant})
 		}
 	}
-	p.Entrants = record.Merge(p.Entrants)
+	p.Entrants = record.KeepLastOfEachKey(p.Entrants)
 }
 
 // noteAdditionalTimes marks the items for which the plan has an additional time. It must run before listChanges, which takes
@@ -165,5 +165,5 @@ func (p *importPlan) moveEnds(
 		additional := perm.TotalAdditionalTime(seconds[item.Key], subjects[participant].Ancestors)
 		row.WorkOutEnd(item.DurationSeconds, additional)
 	}
-	return q.MoveEnds(ctx, item.Participants, slices.Collect(maps.Values(participations)))
+	return q.SaveParticipationEnds(ctx, item.Participants, slices.Collect(maps.Values(participations)))
 }

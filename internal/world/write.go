@@ -33,7 +33,7 @@ func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 	}
 	p.isWriting = true
 	if p.file.blocksSignUps {
-		if err := bulk.KeepSignUpsOut(ctx, q); err != nil {
+		if err := bulk.BlockSignUps(ctx, q); err != nil {
 			return err
 		}
 	}
@@ -93,12 +93,12 @@ func (p *importPlan) propagate(ctx context.Context, q *store.Queries) error {
 	p.file.options.reportProgress(Propagating, 0, len(items))
 	defer p.file.options.reportProgress(Propagating, len(items), len(items))
 	if len(items) <= mostItemsToPropagateFrom {
-		return propagate.Below(ctx, q, items...)
+		return propagate.RebuildBelow(ctx, q, items...)
 	}
 	if err := q.PlanForBulk(ctx); err != nil {
 		return err
 	}
-	return propagate.All(ctx, q)
+	return propagate.RebuildAll(ctx, q)
 }
 
 // itemsToPropagate returns the new items, and the child of each relation that is created, is removed, or changes which

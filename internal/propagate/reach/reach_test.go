@@ -127,7 +127,7 @@ func TestRowsAgreeWithPassingDownStepByStep(t *testing.T) {
 		for _, rights := range []perm.Rights{{IsOwner: true}, {CanView: perm.ViewContent, CanWatch: perm.WatchResult}} {
 			top, granted := perm.ItemKey(1+random.IntN(50)), perm.Terms{Rights: rights}.Generates()
 			levels := map[perm.ItemKey]perm.Generated{top: granted}
-			graph.Spread(levels)
+			graph.PassDown(levels)
 			for _, item := range items {
 				require.Equal(t, levels[item], passagesTo(table, item)[top].PassDown(granted), "seed %d, item %d", seed, item)
 			}

@@ -17,7 +17,7 @@ func (m tableMaker) feedEntries() table {
 	return tableOf(&r, table{
 		name: "feed_entries", order: "feed, kind, row_key",
 		identifying: []column{
-			writeOnly("row_key", func() any { return r.SpelledKey() }), text("kind", &r.Lists), text("feed", &r.Feed),
+			writeOnly("row_key", func() any { return r.EncodedKey() }), text("kind", &r.Lists), text("feed", &r.Feed),
 		},
 		other: []column{
 			jsonValue(`convert_to(row_key, 'UTF8')`, &r.Key).readOnly(),
@@ -34,9 +34,9 @@ func FeedEntries(ctx context.Context, q *store.Queries, feed, kind string, each 
 		func(r record.Record) { each(r.(*record.FeedEntry)) })
 }
 
-// FeedsListing returns the entries, of any feed and any kind of record, that have one of these record keys. It leaves out
+// FeedEntriesByRecordKey returns the entries, of any feed and any kind of record, that have one of these record keys. It leaves out
 // the entries that are marked as dropped.
-func FeedsListing(ctx context.Context, q *store.Queries, recordKeys []string) (entries []*record.FeedEntry, err error) {
+func FeedEntriesByRecordKey(ctx context.Context, q *store.Queries, recordKeys []string) (entries []*record.FeedEntry, err error) {
 	for chunk := range slices.Chunk(recordKeys, idsAtOnce) {
 		err := tableMaker{}.feedEntries().read(ctx, q.BulkSQL(),
 			`row_key = ANY(@keys::text[]) AND NOT is_dropped ORDER BY row_key, kind, feed`,
@@ -79,15 +79,15 @@ const isEntryNamingGroup = `kind IN ('group', 'membership', 'manager', 'grant', 
 		CASE WHEN kind IN ('membership', 'manager') THEN row_key::jsonb ->> 1
 			WHEN kind = 'grant' THEN row_key::jsonb ->> 2 END)`
 
-// ForgetInFeeds deletes every feed's entries that name a group, for when all trace of a user must go.
-func ForgetInFeeds(ctx context.Context, q *store.Queries, groupID string) error {
+// DeleteFeedEntriesOfGroup deletes every feed's entries that name a group, for when all trace of a user must go.
+func DeleteFeedEntriesOfGroup(ctx context.Context, q *store.Queries, groupID string) error {
 	return q.BulkSQL().Exec(ctx, `DELETE FROM feed_entries WHERE `+isEntryNamingGroup, args{"id": groupID})
 }
 
-// BequeathAudit lets the managers of a deleted group's former parents go on reading its audit entries. Each nesting has a
+// PassAuditToParents lets the managers of a deleted group's former parents go on reading its audit entries. Each nesting has a
 // group that is about to be deleted as its Member, and a former parent as its Group. The caller supplies them because the
 // memberships are already gone. If a parent is deleted too, the entries pass on to its own parents.
-func BequeathAudit(ctx context.Context, q *store.Queries, former []Nesting) error {
+func PassAuditToParents(ctx context.Context, q *store.Queries, former []Nesting) error {
 	if len(former) == 0 {
 		return nil
 	}

@@ -18,7 +18,7 @@ func (m tableMaker) groups() table {
 			writeOnly("id", func() any { return r.ID.ID }),
 			text("type", &r.Type),
 			plain("name", &r.Name),
-			writeOnly("folded_name", func() any { return store.Fold(string(*r.Name)) }),
+			writeOnly("folded_name", func() any { return store.FoldCase(string(*r.Name)) }),
 			plain("is_public", &r.IsPublic),
 			plain("is_disabled", &r.IsDisabled),
 			plain("is_disabled_by_feed", &r.IsDisabledByFeed),
@@ -89,7 +89,7 @@ func (m tableMaker) joinCodes() table {
 		name: "join_codes", order: "group_key",
 		identifying: []column{m.groupKey("group_key", &r.Group)},
 		other: []column{
-			{name: "code", value: func() any { return r.Normal() }, scanInto: store.TextTarget(&r.Code)},
+			{name: "code", value: func() any { return r.NormalizedCode() }, scanInto: store.TextTarget(&r.Code)},
 			timestamp("expires_at", &r.ExpiresAt),
 		},
 	})

@@ -27,7 +27,7 @@ func (m tableMaker) items() table {
 			writeOnly("id", func() any { return r.ID.ID }),
 			text("type", &r.Type),
 			plain("title", &r.Title),
-			writeOnly("folded_title", func() any { return store.Fold(string(*r.Title)) }),
+			writeOnly("folded_title", func() any { return store.FoldCase(string(*r.Title)) }),
 			plain("description", &r.Description), plain("content", &r.Content), plain("solution", &r.Solution),
 			plain("duration_seconds", &r.DurationSeconds),
 			plain("requires_entry", &r.RequiresEntry),

@@ -13,8 +13,8 @@ func LockFeeds(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Exec(ctx, `SELECT FROM pg_advisory_xact_lock(hashtext('canopy feeds'), 0)`, nil)
 }
 
-// KeepSignUpsOut makes the first request of a new user wait until the transaction ends.
-func KeepSignUpsOut(ctx context.Context, q *store.Queries) error {
+// BlockSignUps makes the first request of a new user wait until the transaction ends.
+func BlockSignUps(ctx context.Context, q *store.Queries) error {
 	return q.BulkSQL().Script(ctx, `LOCK TABLE groups IN SHARE ROW EXCLUSIVE MODE`)
 }
 

@@ -68,11 +68,11 @@ func textsByID(ctx context.Context, q *store.Queries, statement string, ids []st
 	return texts, q.BulkSQL().Scan(ctx, statement, args{"ids": ids}, []any{&id, &value}, func() { texts[id] = value })
 }
 
-// GrantsRestingOnMemberships returns the grants that depend on their receiver being inside their source at the given
+// GrantsDependingOnMemberships returns the grants that depend on their receiver being inside their source at the given
 // instant. Those are the grants with the origin GROUP_MEMBERSHIP whose source is an ancestor of the receiver, other than
 // itself. It looks at the grants to these members and to the groups inside them, and returns them oldest first. Only the
 // group, the item and the source of each record are filled in.
-func (refs *Refs) GrantsRestingOnMemberships(
+func (refs *Refs) GrantsDependingOnMemberships(
 	ctx context.Context, q *store.Queries, members []perm.GroupKey, at instant.Time,
 ) (grants []*record.Grant, err error) {
 	var group, source perm.GroupKey

@@ -48,7 +48,7 @@ func export(ctx context.Context, q *store.Queries, listTables func(tableMaker) [
 func (refs *Refs) ReadMatching(
 	ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record),
 ) error {
-	wanted = slices.DeleteFunc(slices.Clone(wanted), record.HasUnknownKey)
+	wanted = slices.DeleteFunc(slices.Clone(wanted), record.KeyNamesUnknownID)
 	if len(wanted) == 0 {
 		return nil
 	}
@@ -80,9 +80,9 @@ func (refs *Refs) ReadMatching(
 	return t.read(ctx, q.BulkSQL().Replanned(), condition, arguments, each)
 }
 
-// ReadNaming returns the stored records that refer to any of these groups or items, kind by kind. A group's or an item's own
+// ReadReferringTo returns the stored records that refer to any of these groups or items, kind by kind. A group's or an item's own
 // id does not count as a reference to it.
-func (refs *Refs) ReadNaming(
+func (refs *Refs) ReadReferringTo(
 	ctx context.Context, q *store.Queries, groups []perm.GroupKey, items []perm.ItemKey,
 ) ([]record.Record, error) {
 	var found []record.Record

@@ -24,7 +24,7 @@ func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(
 		if user.Type != perm.TypeUser {
 			return nil
 		}
-		referring, err := m.refs.ReadNaming(ctx, q, []perm.GroupKey{user.ID.Key}, nil)
+		referring, err := m.refs.ReadReferringTo(ctx, q, []perm.GroupKey{user.ID.Key}, nil)
 		if err != nil {
 			return err
 		}
@@ -39,7 +39,7 @@ func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(
 	if err := feeds.read(ctx, sql, isEntryNamingGroup+` ORDER BY `+feeds.order, args{"id": userID}, each); err != nil {
 		return err
 	}
-	condition, arguments := store.AuditNaming(userID)
+	condition, arguments := store.AuditNamesGroupSQL(userID)
 	return m.auditEntries().read(ctx, sql, condition+` ORDER BY position, key`, arguments, func(r record.Record) {
 		entry := r.(*record.AuditEntry)
 		entry.ShownTo, entry.ShownOn = nil, nil // Who may read an entry says nothing about the user.

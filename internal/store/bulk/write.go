@@ -20,8 +20,8 @@ type Plan struct {
 	*record.World
 	// ItemPaths has the scope chain and path of each item record that has a scope or an identifier.
 	ItemPaths map[perm.ItemKey]store.ItemPath
-	// Moved lists the stored items whose scope chain or path changes, though the plan has no record for them.
-	Moved []store.ItemPath
+	// ChangedPaths lists the stored items whose scope chain or path changes, though the plan has no record for them.
+	ChangedPaths []store.ItemPath
 	// Retyped lists the stored groups whose type changes.
 	Retyped []perm.GroupKey
 	// LastGroup and LastItem are the highest keys given out so far, counting the plan's new groups and items.
@@ -51,8 +51,8 @@ func Write(ctx context.Context, q *store.Queries, plan *Plan, progress func(rows
 			return err
 		}
 	}
-	if len(plan.Moved) > 0 {
-		if err := q.SaveItemPaths(ctx, plan.Moved); err != nil {
+	if len(plan.ChangedPaths) > 0 {
+		if err := q.SaveItemPaths(ctx, plan.ChangedPaths); err != nil {
 			return err
 		}
 	}

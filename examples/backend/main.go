@@ -39,22 +39,22 @@ func mayOpen(ctx context.Context, client graphql.Client, itemID string) (string,
 	if response.Item == nil { // hidden or missing: Canopy does not say which
 		return "no", nil
 	}
-	switch held := response.Item.Permissions; {
-	case atLeast(held.CanView, ViewLevelContent):
+	switch permissions := response.Item.Permissions; {
+	case atLeast(permissions.CanView, ViewLevelContent):
 		return "yes", nil
-	case held.NextView != nil && atLeast(held.NextView.Level, ViewLevelContent):
-		return "from " + held.NextView.From.Format(time.RFC1123), nil
+	case permissions.NextView != nil && atLeast(permissions.NextView.Level, ViewLevelContent):
+		return "from " + permissions.NextView.From.Format(time.RFC1123), nil
 	default:
 		return "no", nil
 	}
 }
 
-// atLeast compares by the schema's order, which is lowest first.
+// atLeast reports whether level is wanted or higher. AllViewLevel has the schema's order, which is lowest first.
 func atLeast(level, wanted ViewLevel) bool {
 	return slices.Index(AllViewLevel, level) >= slices.Index(AllViewLevel, wanted)
 }
 
-// bearer sends requests with a user's own token, so the service needs no rights of its own.
+// bearer is an HTTP client that sends each request with one user's token, so the service needs no rights of its own.
 type bearer string
 
 func (token bearer) Do(request *http.Request) (*http.Response, error) {

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { BrowserRouter, Link, Navigate, NavLink, Route, Routes } from "react-router";
 import { consoleUrl } from "./api/addresses";
-import { type Liveness, useLiveUpdates } from "./api/live";
+import { type LiveState, useLiveUpdates } from "./api/live";
 import { AuditPage } from "./audit/AuditLog";
 import { GroupsPage } from "./groups/GroupsPage";
 import { RequestsPage } from "./groups/RequestsPage";
@@ -35,9 +35,9 @@ export function App(): ReactNode {
           {viewer.managesGroups && <NavLink to="/audit">Audit log</NavLink>}
         </nav>
         <div className="account">
-          {/* An admin's rights never change, and following them would have the server evaluate every item. */}
+          {/* An admin's rights never change, and a subscription would make the server evaluate every item. */}
           {!viewer.isAdmin && <LiveStatus />}
-          {session.demoUsers.some(({ id }) => id === viewer.id) ? <DemoSwitch /> : <b>{viewer.name}</b>}
+          {session.demoUsers.some(({ id }) => id === viewer.id) ? <DemoUserSwitch /> : <b>{viewer.name}</b>}
           <button className="quiet" onClick={() => void session.signOut()}>
             Sign out
           </button>
@@ -58,29 +58,31 @@ export function App(): ReactNode {
   );
 }
 
-const livenessWords: Record<Liveness, string> = {
+const liveStateLabels: Record<LiveState, string> = {
   connecting: "Connecting…",
   live: "Live",
   lost: "Reconnecting…",
   polling: "Updates twice a minute",
 };
 
+/** Keeps the screen up to date while it is mounted, and shows the state of the connection. */
 function LiveStatus(): ReactNode {
-  const liveness = useLiveUpdates();
+  const liveState = useLiveUpdates();
   return (
-    <span role="status" className={`liveness ${liveness}`}>
-      {livenessWords[liveness]}
+    <span role="status" className={`liveness ${liveState}`}>
+      {liveStateLabels[liveState]}
     </span>
   );
 }
 
-function DemoSwitch(): ReactNode {
+/** A menu that signs in as another of the demo's users. */
+function DemoUserSwitch(): ReactNode {
   const { demoUsers } = session;
   return (
     <select
       aria-label="Demo user"
       value={useViewer().id}
-      onChange={(event) => session.switchTo(demoUsers[event.target.selectedIndex]?.token)}
+      onChange={(event) => session.switchUser(demoUsers[event.target.selectedIndex]?.token)}
     >
       {demoUsers.map(({ id, name }) => (
         <option key={id} value={id}>

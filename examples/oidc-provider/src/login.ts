@@ -2,7 +2,7 @@ import { text } from "node:stream/consumers";
 import type Provider from "oidc-provider";
 import { page } from "./page.ts";
 
-/** The claims that each user gave when it last signed in, by the user's id. */
+/** The claims that each user typed at their last sign-in, by the user's id. */
 export type People = Map<string, { name: string; groups: string[] }>;
 
 type Middleware = Parameters<Provider["use"]>[0];
@@ -37,7 +37,7 @@ export function loginForm(provider: Provider, people: People): Middleware {
     const fields = new URLSearchParams(await text(ctx.req));
     const field = (name: string): string => fields.get(name)?.trim() ?? "";
     const id = field("user");
-    // A client's own tokens have its id as their subject, so a person with that id would have the client's rights.
+    // A client's own tokens have the client's id as their subject, so a person with that id would get its rights.
     if (id === "" || (await provider.Client.find(id))) {
       ctx.status = 400;
       ctx.body = page("Sign in", `<p role="alert">The user cannot be empty, or the id of a client.</p>${form}`);

@@ -9,19 +9,20 @@ const { values } = parseArgs({
   },
 });
 
-function wholeNumber(flag: "port" | "token-seconds", least: number): number {
+/** Returns a flag's value as a number. It exits the program unless that is a whole number of at least `minimum`. */
+function wholeNumberFlag(flag: "port" | "token-seconds", minimum: number): number {
   const value = Number(values[flag]);
-  if (!Number.isInteger(value) || value < least) {
-    console.error(`--${flag} must be a whole number of at least ${least}`);
+  if (!Number.isInteger(value) || value < minimum) {
+    console.error(`--${flag} must be a whole number of at least ${minimum}`);
     process.exit(2);
   }
   return value;
 }
 
 const { issuer } = await startProvider({
-  port: wholeNumber("port", 0),
+  port: wholeNumberFlag("port", 0),
   redirectUris: values["redirect-uri"],
-  tokenSeconds: wholeNumber("token-seconds", 1),
+  tokenSeconds: wholeNumberFlag("token-seconds", 1),
 });
 console.log(`Anyone can sign in here under any name. Start Canopy with:
 

@@ -23,7 +23,7 @@ export interface RunningProvider {
 export const defaults: Options = {
   port: 9000,
   redirectUris: ["localhost", "127.0.0.1"].flatMap((host) =>
-    ["5173/", "5173/console/", "8080/console/"].map((place) => `http://${host}:${place}`),
+    ["5173/", "5173/console/", "8080/console/"].map((portAndPath) => `http://${host}:${portAndPath}`),
   ),
   tokenSeconds: 300,
 };
@@ -32,16 +32,16 @@ export const audience = "canopy";
 export const browserClient = { id: "web" };
 export const backEndClient = { id: "back-end", secret: "development-only" };
 
-/** OAuth names an API by a URI. Its tokens carry the shorter audience. */
+/** OAuth names an API by a URI, and this is Canopy's. Tokens for it carry the shorter `audience` in their aud claim. */
 const resource = "urn:canopy";
 const scopes = "openid profile offline_access";
-const day = 24 * 60 * 60;
+const secondsPerDay = 24 * 60 * 60;
 
-/** Starts a provider on loopback. It keeps everything in memory, and makes a new key at each start. */
-export async function startProvider(changes: Partial<Options> = {}): Promise<RunningProvider> {
-  const options = { ...defaults, ...changes };
+/** Starts a provider on loopback. It keeps everything in memory, and makes a new signing key at each start. */
+export async function startProvider(overrides: Partial<Options> = {}): Promise<RunningProvider> {
+  const options = { ...defaults, ...overrides };
   const server = createServer().listen(options.port, "127.0.0.1");
-  server.maxRequestsPerSocket = 1; // A client then holds no dead connection after a restart.
+  server.maxRequestsPerSocket = 1; // Without keep-alive, no client holds a dead connection after a restart.
   await once(server, "listening");
   const issuer = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
@@ -81,7 +81,7 @@ function configuration({ redirectUris, tokenSeconds }: Options, people: People):
     claims: { openid: ["sub"], profile: ["name", "groups"] },
     findAccount: (_, id) => ({ accountId: id, claims: () => ({ sub: id, ...people.get(id) }) }),
     extraTokenClaims: (_, token) => ("accountId" in token ? { ...people.get(token.accountId) } : undefined),
-    loadExistingGrant: grantEverything,
+    loadExistingGrant: consentToAllScopes,
     issueRefreshToken: (_, client) => client.grantTypeAllowed("refresh_token"),
     clientBasedCORS: (_, origin) => redirectUris.some((uri) => new URL(uri).origin === origin),
     renderError: (ctx, { error, error_description }) => {
@@ -92,10 +92,10 @@ function configuration({ redirectUris, tokenSeconds }: Options, people: People):
       AccessToken: tokenSeconds,
       ClientCredentials: tokenSeconds,
       IdToken: tokenSeconds,
-      Grant: day,
-      Interaction: day,
-      RefreshToken: day,
-      Session: day,
+      Grant: secondsPerDay,
+      Interaction: secondsPerDay,
+      RefreshToken: secondsPerDay,
+      Session: secondsPerDay,
     },
     features: {
       devInteractions: { enabled: false },
@@ -118,10 +118,13 @@ function configuration({ redirectUris, tokenSeconds }: Options, people: People):
   };
 }
 
-/** Consents on the user's behalf, so that the login form is the only page. */
-async function grantEverything({ oidc }: KoaContextWithOIDC): Promise<Grant> {
+/**
+ * Consents on the user's behalf, so that the login form is the only page. A Grant here is OAuth's record of consent,
+ * and not one of Canopy's grants.
+ */
+async function consentToAllScopes({ oidc }: KoaContextWithOIDC): Promise<Grant> {
   const clientId = oidc.client?.clientId ?? "";
-  // A second grant would end the refresh tokens of the user's other tabs.
+  // The session's grant is reused, because a second grant would end the refresh tokens of the user's other tabs.
   const grantId = oidc.session?.grantIdFor(clientId);
   const existing = grantId ? await oidc.provider.Grant.find(grantId) : undefined;
   if (existing) return existing;

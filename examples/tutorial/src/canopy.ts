@@ -15,7 +15,10 @@ export class CanopyError extends Error {
   }
 }
 
-/** Sends a request as the back end. With a user, Canopy answers as it would answer that user. */
+/**
+ * Sends a GraphQL request with the back end's token, and returns its data or throws its first error. If `user` is a
+ * user's id, Canopy answers as it would answer that user.
+ */
 export async function ask<Data>(query: string, variables: object, user?: string): Promise<Data> {
   const headers = new Headers({ Authorization: `Bearer ${await backEndToken()}`, "Content-Type": "application/json" });
   // Canopy reads the id as UTF-8, and fetch sends each character of a header as one byte.

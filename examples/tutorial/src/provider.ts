@@ -11,10 +11,11 @@ export const webClient = await oidc.discovery(issuer, "web", undefined, oidc.Non
 const credentials = oidc.ClientSecretBasic("development-only");
 const backEndClient = await oidc.discovery(issuer, "back-end", undefined, credentials, options);
 
-let latest: (oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers) | undefined;
+/** The provider's latest response, which holds the back end's access token. */
+let tokens: (oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers) | undefined;
 
 /** Returns the back end's own token, and gets a new one shortly before it expires. */
 export async function backEndToken(): Promise<string> {
-  if (!latest || (latest.expiresIn() ?? 0) < 30) latest = await oidc.clientCredentialsGrant(backEndClient);
-  return latest.access_token;
+  if (!tokens || (tokens.expiresIn() ?? 0) < 30) tokens = await oidc.clientCredentialsGrant(backEndClient);
+  return tokens.access_token;
 }

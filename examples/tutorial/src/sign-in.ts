@@ -9,12 +9,14 @@ export interface User {
   id: string;
   /** Canopy accepts this token from the user's browser. */
   token: string;
+  /** When the token expires, in milliseconds since 1970. */
   expiresAt: number;
 }
 
 declare module "express-session" {
   interface SessionData {
     user: User;
+    /** The sign-in that is under way: its PKCE verifier, its OAuth state, and the path to go back to. */
     attempt: { verifier: string; state: string; returnTo: string };
   }
 }
@@ -30,7 +32,7 @@ signIn.get("/signed-in", async (request, response) => {
   if (!attempt) return response.redirect("/");
   const checks = { pkceCodeVerifier: attempt.verifier, expectedState: attempt.state, idTokenExpected: true };
   const tokens = await oidc.authorizationCodeGrant(webClient, new URL(appUrl + request.originalUrl), checks);
-  // A session gets a new id at sign-in, so that an id known before is worth nothing.
+  // The session gets a new id at sign-in, so that anyone who knew the old id cannot use it.
   await new Promise((done) => request.session.regenerate(done));
   const expiresAt = Date.now() + (tokens.expiresIn() ?? 0) * 1000;
   request.session.user = { id: tokens.claims()!.sub, token: tokens.access_token, expiresAt };

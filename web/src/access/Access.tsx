@@ -7,14 +7,14 @@ import { useViewer } from "../session/viewer";
 import { DialogButton } from "../ui/Dialog";
 import { Choice } from "../ui/fields";
 import { List, Row } from "../ui/List";
-import { GroupLink, kindOf } from "../ui/names";
+import { describeGroupType, GroupLink } from "../ui/names";
 import { Section } from "../ui/Page";
-import { deed } from "../words/rights";
+import { describeRight } from "../words/rights";
 import { GrantDialog } from "./GrantDialog";
-import { GrantRow, keyOf } from "./GrantRow";
+import { GrantRow, reactKeyOfGrant } from "./GrantRow";
 import { CheckSomeone, WhyButton } from "./Why";
 
-/** Who has been given access to an item, and who has it in the end. */
+/** An item's Access tab: the grants on the item itself, and the people who have access from any source. */
 export function Access({ item }: ItemProps): ReactNode {
   const grants = usePages(ItemGrantsDocument, { id: item.id }, (data) => data.item?.grants);
   const { managesGroups } = useViewer();
@@ -33,7 +33,7 @@ export function Access({ item }: ItemProps): ReactNode {
         }
       >
         <List pages={grants} label="Access given" empty="None of your groups has been given access to this very item.">
-          {(grant) => <GrantRow key={keyOf(grant)} grant={grant} names="group" />}
+          {(grant) => <GrantRow key={reactKeyOfGrant(grant)} grant={grant} titledBy="group" />}
         </List>
       </Section>
       <Holders item={item} />
@@ -43,8 +43,9 @@ export function Access({ item }: ItemProps): ReactNode {
 
 const viewLevels = ["INFO", "CONTENT", "SOLUTION"] as const;
 
+/** Lists the people in the viewer's groups who have at least the chosen view level on the item. */
 function Holders({ item }: ItemProps): ReactNode {
-  const [canView, setView] = useState<ViewLevel>("INFO");
+  const [canView, setCanView] = useState<ViewLevel>("INFO");
   const holders = usePages(HoldersDocument, { id: item.id, canView }, (data) => data.item?.holders);
   return (
     <Section
@@ -59,14 +60,14 @@ function Holders({ item }: ItemProps): ReactNode {
       <div className="filters">
         <Choice
           label="People who can"
-          options={viewLevels.map((level) => [level, deed("canView", level) ?? level])}
+          options={viewLevels.map((level) => [level, describeRight("canView", level) ?? level])}
           value={canView}
-          onChange={setView}
+          onChange={setCanView}
         />
       </div>
       <List pages={holders} label="People with access" empty="Nobody in your groups can.">
         {(person) => (
-          <Row key={person.id} title={<GroupLink group={person} />} detail={kindOf(person)}>
+          <Row key={person.id} title={<GroupLink group={person} />} detail={describeGroupType(person)}>
             <WhyButton item={item} group={person} />
           </Row>
         )}

@@ -1,12 +1,12 @@
 import { type ReactNode, useState } from "react";
-import { useRead } from "../api/hooks";
+import { useGraphQLQuery } from "../api/hooks";
 import {
-  EditorDocument,
+  GrantEditorDocument,
   type GroupNameFragment,
   type ItemNameFragment,
-  type SourceFragment,
-  SourcesDocument,
-  type SourcesQuery,
+  type SourceGroupFragment,
+  SourceGroupsDocument,
+  type SourceGroupsQuery,
 } from "../generated";
 import { CloseButton, Dialog } from "../ui/Dialog";
 import { Choice } from "../ui/fields";
@@ -17,7 +17,7 @@ import { GrantForm } from "./GrantForm";
 interface Props {
   item?: ItemNameFragment;
   group?: GroupNameFragment;
-  /** The group in whose name the grant is given. */
+  /** The group in whose name the grant is given. If it is left out, the dialog offers the possible groups. */
   sourceId?: string;
 }
 
@@ -28,13 +28,13 @@ export function GrantDialog(props: Props): ReactNode {
   if (item && group) {
     return (
       <Dialog key="edit" title={`Access to ${item.title} for ${group.name}`} isWide>
-        <Editor itemId={item.id} groupId={group.id} sourceId={props.sourceId} />
+        <GrantEditor itemId={item.id} groupId={group.id} sourceId={props.sourceId} />
       </Dialog>
     );
   }
   return (
     <Dialog key="choose" title={item ? `Give access to ${item.title}` : `Give ${group?.name} access`}>
-      <Waiting>
+      <BodyWithCancel>
         {item ? (
           <GroupPicker
             label="To which class, group or person?"
@@ -45,13 +45,13 @@ export function GrantDialog(props: Props): ReactNode {
         ) : (
           <ItemPicker label="To which item?" filter={{ canGrantView: "ENTER" }} value={null} onChange={setItem} />
         )}
-      </Waiting>
+      </BodyWithCancel>
     </Dialog>
   );
 }
 
 /** The inside of the dialog while there is nothing to save yet. */
-function Waiting({ children }: { children: ReactNode }): ReactNode {
+function BodyWithCancel({ children }: { children: ReactNode }): ReactNode {
   return (
     <>
       <div className="body stack">{children}</div>
@@ -62,14 +62,18 @@ function Waiting({ children }: { children: ReactNode }): ReactNode {
   );
 }
 
-function Editor({ itemId, groupId, sourceId }: { itemId: string; groupId: string; sourceId?: string }): ReactNode {
-  const [chosenId, choose] = useState(sourceId);
-  const candidates = useRead(SourcesDocument, sourceId ? undefined : { itemId, groupId });
-  const sources = candidates.data ? sourcesIn(candidates.data) : [];
-  const sourceGroupId = chosenId ?? sources[0]?.id;
-  const query = useRead(EditorDocument, sourceGroupId ? { itemId, groupId, sourceGroupId } : undefined);
-  const error = candidates.error ?? query.error;
-  const item = query.data?.item;
+/** Settles the grant's source group, loads the grant, and shows its form or why it cannot be changed. */
+function GrantEditor({ itemId, groupId, sourceId }: { itemId: string; groupId: string; sourceId?: string }): ReactNode {
+  const [chosenSourceId, setChosenSourceId] = useState(sourceId);
+  const sourcesQuery = useGraphQLQuery(SourceGroupsDocument, sourceId ? undefined : { itemId, groupId });
+  const sources = sourcesQuery.data ? sourceGroupsToOffer(sourcesQuery.data) : [];
+  const sourceGroupId = chosenSourceId ?? sources[0]?.id;
+  const editorQuery = useGraphQLQuery(
+    GrantEditorDocument,
+    sourceGroupId ? { itemId, groupId, sourceGroupId } : undefined,
+  );
+  const error = sourcesQuery.error ?? editorQuery.error;
+  const item = editorQuery.data?.item;
 
   const sourceChoice = sourceGroupId && sources.length > 1 && (
     <Choice
@@ -77,16 +81,16 @@ function Editor({ itemId, groupId, sourceId }: { itemId: string; groupId: string
       hint="This group’s managers can take the access back. It ends if the receiver leaves this group."
       options={sources.map(({ id, name }) => [id, name])}
       value={sourceGroupId}
-      onChange={choose}
+      onChange={setChosenSourceId}
     />
   );
   if (sourceGroupId && item?.grantEditor && item.permissionsOf) {
     return (
       <GrantForm
         key={sourceGroupId}
-        name={{ itemId, groupId, sourceGroupId }}
+        grantIds={{ itemId, groupId, sourceGroupId }}
         editor={item.grantEditor}
-        held={item.permissionsOf}
+        currentPermissions={item.permissionsOf}
         isTimed={item.requiresEntry}
       >
         {sourceChoice}
@@ -94,9 +98,9 @@ function Editor({ itemId, groupId, sourceId }: { itemId: string; groupId: string
     );
   }
   return (
-    <Waiting>
+    <BodyWithCancel>
       <Problem error={error} />
-      {candidates.isLoading || query.isLoading ? (
+      {sourcesQuery.isLoading || editorQuery.isLoading ? (
         <Loading />
       ) : (
         !error && (
@@ -107,20 +111,25 @@ function Editor({ itemId, groupId, sourceId }: { itemId: string; groupId: string
         )
       )}
       {sourceChoice}
-    </Waiting>
+    </BodyWithCancel>
   );
 }
 
-/** Lists the sources to offer, the likeliest first: that of an existing grant, the group itself, and those above it. */
-function sourcesIn({ item, group, allUsers }: SourcesQuery): SourceFragment[] {
-  const used = item?.grants.nodes.filter(({ origin }) => origin === "GROUP_MEMBERSHIP") ?? [];
+/**
+ * Returns the groups in whose name the viewer may give the grant, the likeliest first: the sources of the receiver's
+ * existing grants, the receiver itself, its parents other than teams, and all-users if the receiver is a user.
+ */
+function sourceGroupsToOffer({ item, group, allUsers }: SourceGroupsQuery): SourceGroupFragment[] {
+  const existingGrants = item?.grants.nodes.filter(({ origin }) => origin === "GROUP_MEMBERSHIP") ?? [];
   const candidates = [
-    ...used.map(({ sourceGroup }) => sourceGroup),
+    ...existingGrants.map(({ sourceGroup }) => sourceGroup),
     group,
     ...(group?.parents.nodes.filter(({ type }) => type !== "TEAM") ?? []),
     group?.type === "USER" ? allUsers : null,
   ].filter(
-    (source): source is SourceFragment => source?.type !== "USER" && source?.management?.canGrantGroupAccess === true,
+    (source): source is SourceGroupFragment =>
+      source?.type !== "USER" && source?.management?.canGrantGroupAccess === true,
   );
+  // The Map removes duplicates, and keeps the order.
   return [...new Map(candidates.map((source) => [source.id, source])).values()];
 }

@@ -10,33 +10,34 @@ import { rightLabels } from "../words/rights";
 import { GrantDialog } from "./GrantDialog";
 import { Preview } from "./Preview";
 
-const originWords: Record<GrantOrigin, string | undefined> = {
+/** A manager's ordinary grant has no label here, because its row names its source group instead. */
+const originLabels: Record<GrantOrigin, string | undefined> = {
   GROUP_MEMBERSHIP: undefined,
   ITEM_UNLOCKING: "Unlocked by a score",
   SELF: "As its creator",
   OTHER: "Set by an admin or by Canopy",
 };
 
-export function keyOf({ itemId, groupId, sourceGroupId, origin }: GrantRowFragment): string {
+export function reactKeyOfGrant({ itemId, groupId, sourceGroupId, origin }: GrantRowFragment): string {
   return JSON.stringify([itemId, groupId, sourceGroupId, origin]);
 }
 
-/** One grant, in a list of an item's grants, which `names` each group, or of a group's, which names each item. */
-export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "group" | "item" }): ReactNode {
+/** One grant in a list. The row's title is the group in a list of an item's grants, and the item in a group's list. */
+export function GrantRow({ grant, titledBy }: { grant: GrantRowFragment; titledBy: "group" | "item" }): ReactNode {
   const { item, group, sourceGroup, origin } = grant;
   const { isAdmin } = useViewer();
-  const about = (names === "group" ? group?.name : item?.title) ?? "hidden";
+  const rowName = (titledBy === "group" ? group?.name : item?.title) ?? "hidden";
   const managesSource = sourceGroup?.management?.canGrantGroupAccess ?? false;
   const isEditable = managesSource && origin === "GROUP_MEMBERSHIP";
   const isRevocable = isAdmin || isEditable || (managesSource && origin === "ITEM_UNLOCKING");
-  const source =
+  const sourceLabel =
     sourceGroup?.id === grant.groupId ? undefined : `Given through ${sourceGroup?.name ?? "another group"}`;
   return (
     <Row
       title={
         <>
-          {names === "group" ? <GroupLink group={group} /> : <ItemLink item={item} />}{" "}
-          <small>{originWords[origin] ?? source}</small>
+          {titledBy === "group" ? <GroupLink group={group} /> : <ItemLink item={item} />}{" "}
+          <small>{originLabels[origin] ?? sourceLabel}</small>
         </>
       }
       detail={
@@ -46,12 +47,12 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
       }
     >
       {isRevocable && group?.type !== "PARTICIPANTS" && (
-        <DialogButton label="Take back" about={about} className="quiet">
-          <Revoke grant={grant} />
+        <DialogButton label="Take back" rowName={rowName} className="quiet">
+          <RevokeDialog grant={grant} />
         </DialogButton>
       )}
       {isEditable && item && group && (
-        <DialogButton label="Change" about={about}>
+        <DialogButton label="Change" rowName={rowName}>
           <GrantDialog item={item} group={group} sourceId={sourceGroup?.id} />
         </DialogButton>
       )}
@@ -59,19 +60,19 @@ export function GrantRow({ grant, names }: { grant: GrantRowFragment; names: "gr
   );
 }
 
-function Revoke({ grant }: { grant: GrantRowFragment }): ReactNode {
+function RevokeDialog({ grant }: { grant: GrantRowFragment }): ReactNode {
   const { itemId, groupId, origin } = grant;
   const input = { itemId, groupId, origin, sourceGroupId: grant.sourceGroupId ?? "" };
-  const trial = useDryRun(RevokeGrantDocument, { input });
+  const dryRun = useDryRun(RevokeGrantDocument, { input });
   return (
     <FormDialog
       title={`Take back what ${grant.group?.name ?? groupId} was given?`}
       submitLabel="Take back"
-      done="The access was taken back."
+      doneMessage="The access was taken back."
       isDangerous
-      canSubmit={Boolean(trial.data)}
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(RevokeGrantDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.revokeGrant?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.revokeGrant?.impact} />}
     >
       <p>They keep any access to {grant.item?.title ?? "the item"} that comes from elsewhere.</p>
     </FormDialog>

@@ -1,34 +1,35 @@
 import type { ReactNode } from "react";
 import type { DryRun } from "../api/hooks";
-import type { GivenFragment, ImpactFragment } from "../generated";
+import type { ImpactFragment, RightsFragment } from "../generated";
 import { Problem } from "../ui/states";
-import { deeds, levelFields, levelLabel, levelTitles } from "../words/rights";
-import { count, listed, plural } from "../words/text";
+import { describeRights, levelFields, levelLabel, levelTitles } from "../words/rights";
+import { countWithNoun, formatNumber, joinWithAnd } from "../words/text";
 
 interface Props {
-  trial: DryRun<unknown>;
+  dryRun: DryRun<unknown>;
   impact?: ImpactFragment | null;
+  /** Shown between the summary and the list of changes. */
   children?: ReactNode;
 }
 
-/** What saving would do, as the server's dry run found it, or why the server would refuse. */
-export function Preview({ trial, impact, children }: Props): ReactNode {
-  if (trial.error) return <Problem error={trial.error} />;
+/** Shows what saving would do, according to the server's dry run, or why the server would refuse. */
+export function Preview({ dryRun, impact, children }: Props): ReactNode {
+  if (dryRun.error) return <Problem error={dryRun.error} />;
   return (
     <div role="status" aria-label="Preview" className="preview">
-      {trial.isChecking && <p className="muted">Checking what this would change…</p>}
+      {dryRun.isChecking && <p className="muted">Checking what this would change…</p>}
       {impact && (
         <>
-          <b>{summary(impact)}</b>
+          <b>{summarize(impact)}</b>
           {children}
           {impact.changes.map(({ groupId, itemId, group, item, before, after }) => (
             <p key={JSON.stringify([groupId, itemId])}>
               <bdi>{group?.name ?? groupId}</bdi> on <bdi>{item?.title ?? itemId}</bdi>:{" "}
-              <span className="muted">{difference(before, after)}</span>
+              <span className="muted">{describeDifference(before, after)}</span>
             </p>
           ))}
           {impact.totalCount > impact.changes.length && (
-            <p>and {count(impact.totalCount - impact.changes.length)} more</p>
+            <p>and {formatNumber(impact.totalCount - impact.changes.length)} more</p>
           )}
         </>
       )}
@@ -36,22 +37,26 @@ export function Preview({ trial, impact, children }: Props): ReactNode {
   );
 }
 
-function summary({ changed, totalCount }: ImpactFragment): string {
+function summarize({ changed, totalCount }: ImpactFragment): string {
   if (!changed) return "This would change nothing.";
   if (totalCount === 0) return "For now, this changes nothing for the groups that you can check.";
-  return `This makes ${plural(totalCount, "change")} to who can do what.`;
+  return `This makes ${countWithNoun(totalCount, "change")} to who can do what.`;
 }
 
-/** Gives each level that moves as "from → to", and then whatever else is gained or lost. */
-function difference(before: GivenFragment, after: GivenFragment): string {
-  const moves = levelFields
+/** Describes each level that changes, as in "Can see: Nothing → Content", then the other rights gained or lost. */
+function describeDifference(before: RightsFragment, after: RightsFragment): string {
+  const parts = levelFields
     .filter((field) => before[field] !== after[field])
     .map((field) => `${levelTitles[field]}: ${levelLabel(field, before[field])} → ${levelLabel(field, after[field])}`);
+  // The levels are described above. Setting them to NONE leaves only the other rights to compare.
   const noLevels = Object.fromEntries(levelFields.map((field) => [field, "NONE"]));
-  const [had, has] = [deeds({ ...before, ...noLevels }), deeds({ ...after, ...noLevels })];
-  const gained = has.filter((words) => !had.includes(words));
-  const lost = had.filter((words) => !has.includes(words));
-  if (gained.length > 0) moves.push(`will be able to ${listed(gained)}`);
-  if (lost.length > 0 && !after.isOwner) moves.push(`will not be able to ${listed(lost)}`);
-  return moves.join("; ") || "a small change to their rights";
+  const [phrasesBefore, phrasesAfter] = [
+    describeRights({ ...before, ...noLevels }),
+    describeRights({ ...after, ...noLevels }),
+  ];
+  const gained = phrasesAfter.filter((phrase) => !phrasesBefore.includes(phrase));
+  const lost = phrasesBefore.filter((phrase) => !phrasesAfter.includes(phrase));
+  if (gained.length > 0) parts.push(`will be able to ${joinWithAnd(gained)}`);
+  if (lost.length > 0 && !after.isOwner) parts.push(`will not be able to ${joinWithAnd(lost)}`);
+  return parts.join("; ") || "a small change to their rights";
 }

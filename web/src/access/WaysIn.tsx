@@ -13,20 +13,20 @@ import { DialogButton, FormDialog } from "../ui/Dialog";
 import { List, Row } from "../ui/List";
 import { Badges } from "../ui/names";
 import { Section } from "../ui/Page";
-import { groupKinds } from "../words/groups";
-import { plainSentence } from "../words/refusals";
-import { passed } from "../words/relations";
-import { rightLabels, scopedDeeds } from "../words/rights";
+import { groupTypeLabels } from "../words/groups";
+import { rewordAsSentence } from "../words/refusals";
+import { describePropagation } from "../words/relations";
+import { actionPhrases, rightLabels } from "../words/rights";
 import { capitalized } from "../words/text";
-import { when } from "../words/time";
+import { formatTime } from "../words/time";
 import { Preview } from "./Preview";
 
-/** Every way by which others reach an item, as its owner sees them. */
+/** An item's "Ways in" tab, for its owner: every grant, scoped grant and parent through which others reach the item. */
 export function WaysIn({ item }: ItemProps): ReactNode {
   const { id } = item;
   const grants = usePages(GrantWaysInDocument, { id }, (data) => data.item?.waysIn?.grants);
   const parents = usePages(ParentWaysInDocument, { id }, (data) => data.item?.waysIn?.parents);
-  const scoped = usePages(ScopedWaysInDocument, { id }, (data) => data.item?.waysIn?.scopedGrants);
+  const scopedGrants = usePages(ScopedWaysInDocument, { id }, (data) => data.item?.waysIn?.scopedGrants);
   return (
     <>
       <Section
@@ -34,24 +34,37 @@ export function WaysIn({ item }: ItemProps): ReactNode {
         intro="As an owner you see all of these, whoever gave them. Groups that you do not manage are not named."
       >
         <List pages={grants} label="Given directly" empty="Nobody has been given access to this very item.">
-          {(way) => <Way key={way.wayInId} itemId={id} way={way} name={receiverOf(way)} labels={rightLabels(way)} />}
+          {(wayIn) => (
+            <WayInRow
+              key={wayIn.wayInId}
+              itemId={id}
+              wayIn={wayIn}
+              name={receiverName(wayIn)}
+              labels={rightLabels(wayIn)}
+            />
+          )}
         </List>
-        <List pages={scoped} label="Single rights" empty={null}>
-          {(way) => {
-            const labels = [capitalized(scopedDeeds[way.action]), way.expiresAt && `Ends ${when(way.expiresAt)}`];
-            return <Way key={way.wayInId} itemId={id} way={way} name={receiverOf(way)} labels={labels} />;
+        <List pages={scopedGrants} label="Single rights" empty={null}>
+          {(wayIn) => {
+            const labels = [
+              capitalized(actionPhrases[wayIn.action]),
+              wayIn.expiresAt && `Ends ${formatTime(wayIn.expiresAt)}`,
+            ];
+            return (
+              <WayInRow key={wayIn.wayInId} itemId={id} wayIn={wayIn} name={receiverName(wayIn)} labels={labels} />
+            );
           }}
         </List>
       </Section>
       <Section title="Through other items" intro="Whoever has access to one of these gets what it passes down.">
         <List pages={parents} label="Through other items" empty="It is not inside any other item.">
-          {(way) => (
-            <Way
-              key={way.wayInId}
+          {(wayIn) => (
+            <WayInRow
+              key={wayIn.wayInId}
               itemId={id}
-              way={way.passesNothing ? { ...way, canCutOff: false, refusal: null } : way}
-              name={way.parent?.title ?? "An item that you cannot see"}
-              labels={way.passesNothing ? ["Nothing passes down"] : passed(way)}
+              wayIn={wayIn.passesNothing ? { ...wayIn, canCutOff: false, refusal: null } : wayIn}
+              name={wayIn.parent?.title ?? "An item that you cannot see"}
+              labels={wayIn.passesNothing ? ["Nothing passes down"] : describePropagation(wayIn)}
             />
           )}
         </List>
@@ -60,50 +73,52 @@ export function WaysIn({ item }: ItemProps): ReactNode {
   );
 }
 
-function receiverOf({ group, groupType }: Pick<GrantWayInFragment, "group" | "groupType">): string {
+function receiverName({ group, groupType }: Pick<GrantWayInFragment, "group" | "groupType">): string {
   if (groupType === "PARTICIPANTS") return "Those who are sitting the exam";
-  return group?.name ?? `Unnamed ${groupKinds[groupType].toLowerCase()}`;
+  return group?.name ?? `Unnamed ${groupTypeLabels[groupType].toLowerCase()}`;
 }
 
-interface WayProps {
+interface WayInProps {
   itemId: string;
-  way: Pick<GrantWayInFragment, "wayInId" | "canCutOff" | "refusal">;
+  wayIn: Pick<GrantWayInFragment, "wayInId" | "canCutOff" | "refusal">;
+  /** The name of the receiving group, or the title of the parent item. */
   name: string;
+  /** What this way in gives, as the texts of badges. */
   labels: (string | null)[];
 }
 
-function Way(props: WayProps): ReactNode {
-  const { way, name, labels } = props;
+function WayInRow(props: WayInProps): ReactNode {
+  const { wayIn, name, labels } = props;
   return (
     <Row
       title={name}
       detail={
         <>
-          <Badges>{labels}</Badges> {way.refusal && plainSentence(way.refusal)}
+          <Badges>{labels}</Badges> {wayIn.refusal && rewordAsSentence(wayIn.refusal)}
         </>
       }
     >
-      {way.canCutOff && (
-        <DialogButton label="Cut off" about={name} className="wary">
-          <CutOff {...props} />
+      {wayIn.canCutOff && (
+        <DialogButton label="Cut off" rowName={name} className="wary">
+          <CutOffDialog {...props} />
         </DialogButton>
       )}
     </Row>
   );
 }
 
-function CutOff({ itemId, way, name }: WayProps): ReactNode {
-  const input = { itemId, wayInId: way.wayInId };
-  const trial = useDryRun(CutOffDocument, { input });
+function CutOffDialog({ itemId, wayIn, name }: WayInProps): ReactNode {
+  const input = { itemId, wayInId: wayIn.wayInId };
+  const dryRun = useDryRun(CutOffDocument, { input });
   return (
     <FormDialog
       title="Cut off this way in?"
       submitLabel="Cut off"
-      done="The way in was cut off."
+      doneMessage="The way in was cut off."
       isDangerous
-      canSubmit={Boolean(trial.data)}
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(CutOffDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.cutOffWayIn?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.cutOffWayIn?.impact} />}
     >
       <p>
         <b>{name}</b>: everybody who reaches the item only this way loses it, including people whom you cannot see.

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import { useRead } from "../api/hooks";
+import { useGraphQLQuery } from "../api/hooks";
 import {
   type GroupNameFragment,
   type ItemNameFragment,
@@ -12,17 +12,18 @@ import { DialogButton, InfoDialog } from "../ui/Dialog";
 import { Badges } from "../ui/names";
 import { GroupPicker } from "../ui/pickers";
 import { Empty, Loaded } from "../ui/states";
-import { deed, rightLabels } from "../words/rights";
-import { when } from "../words/time";
+import { describeRight, rightLabels } from "../words/rights";
+import { formatTime } from "../words/time";
 
 interface Props {
   item: ItemNameFragment;
   group: Pick<GroupNameFragment, "id" | "name">;
 }
 
+/** Opens a dialog that explains a group's permissions on an item. */
 export function WhyButton({ item, group }: Props): ReactNode {
   return (
-    <DialogButton label="Why?" about={group.name} className="quiet">
+    <DialogButton label="Why?" rowName={group.name} className="quiet">
       <InfoDialog title={`What ${group.name} can do with ${item.title}`}>
         <Why item={item} group={group} />
       </InfoDialog>
@@ -41,9 +42,10 @@ export function CheckSomeone({ item }: Pick<Props, "item">): ReactNode {
   );
 }
 
+/** Shows a group's permissions on an item, where they come from, and what keeps them from being higher. */
 function Why({ item, group }: Props): ReactNode {
   return (
-    <Loaded query={useRead(WhyDocument, { itemId: item.id, groupId: group.id })}>
+    <Loaded query={useGraphQLQuery(WhyDocument, { itemId: item.id, groupId: group.id })}>
       {(data) => {
         const explanation = data.item?.explanation;
         if (!explanation) return <Empty>You may not check their access to this item.</Empty>;
@@ -64,7 +66,7 @@ function Why({ item, group }: Props): ReactNode {
             {obstacles.length + endedGrants.length > 0 && <h3>Why not more</h3>}
             {endedGrants.map(({ group, item, expiresAt }, index) => (
               <p key={index} className="reason obstacle">
-                The access of {nameOf(group)} to {titleOf(item)} ended{expiresAt && ` on ${when(expiresAt)}`}.
+                The access of {nameOf(group)} to {titleOf(item)} ended{expiresAt && ` on ${formatTime(expiresAt)}`}.
               </p>
             ))}
             {obstacles.map((obstacle, index) => (
@@ -79,9 +81,10 @@ function Why({ item, group }: Props): ReactNode {
   );
 }
 
-type Groups = ReasonFragment["groups"];
+/** A group, followed by its ancestors up to the one that has the right. Null stands for hidden groups. */
+type GroupChain = ReasonFragment["groups"];
 
-function nameOf(group?: Groups[number]): ReactNode {
+function nameOf(group?: GroupChain[number]): ReactNode {
   return group ? <b>{group.name}</b> : "a group that you cannot see";
 }
 
@@ -89,19 +92,22 @@ function titleOf(item?: ItemNameFragment | null): ReactNode {
   return item ? <b>{item.title}</b> : "an item that you cannot see";
 }
 
-/** Names the holder of a right with the way to it, as the subject of a sentence: "Ann is in 7A, which". */
-function holder([first, ...above]: Groups): ReactNode {
+/**
+ * Starts a sentence about the last group of the chain. [Ann, 7A] gives "Ann is in 7A, which", and [Ann] gives "Ann".
+ */
+function describeMembershipChain([first, ...ancestors]: GroupChain): ReactNode {
   return (
     <>
       {nameOf(first)}
-      {above.map((group, index) => (
+      {ancestors.map((group, index) => (
         <span key={index}> is in {nameOf(group)}, which</span>
       ))}
     </>
   );
 }
 
-const standings: Record<Standing, string> = {
+/** Whom a workspace's sharing policy gives a right to. */
+const standingLabels: Record<Standing, string> = {
   ANYONE: "anyone",
   USER: "anyone who is signed in",
   MEMBER: "its members",
@@ -119,13 +125,14 @@ function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNo
     case "WORKSPACE":
       return (
         <>
-          It is in the workspace of {nameOf(workspace)}, which gives this to {standings[standing ?? "ANYONE"]}.
+          It is in the workspace of {nameOf(workspace)}, which gives this to {standingLabels[standing ?? "ANYONE"]}.
         </>
       );
     case "SCOPED_GRANT":
       return (
         <>
-          {holder(groups)} has a right on {scopedGrant?.itemType ? `every ${scopedGrant.itemType}` : "this item"}
+          {describeMembershipChain(groups)} has a right on{" "}
+          {scopedGrant?.itemType ? `every ${scopedGrant.itemType}` : "this item"}
           {scopedGrant?.scope && <> in {titleOf(scopedGrant.scope)}</>}.
         </>
       );
@@ -134,7 +141,7 @@ function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNo
         grant?.origin === "SELF" ? "created" : grant?.origin === "ITEM_UNLOCKING" ? "unlocked" : "was given access to";
       return (
         <>
-          {holder(groups)} {verb} {titleOf(relations[0] ? relations[0].parent : item)}.
+          {describeMembershipChain(groups)} {verb} {titleOf(relations[0] ? relations[0].parent : item)}.
           {relations.map((step, index) => (
             <span key={index}>
               {index === 0 ? " That passes down to " : ", then to "}
@@ -148,19 +155,25 @@ function describeReason(reason: ReasonFragment, item: ItemNameFragment): ReactNo
   }
 }
 
+/**
+ * Says which relation lowers or stops a grant on its way down. The grant gives the level `granted` on `item`, and
+ * `arrives` is what is left of it here. `attribute` is the relation's setting that is too low. It is null if the level
+ * is INFO, which never passes down.
+ */
 function describeObstacle({ groups, item, field, granted, arrives, attribute, step }: ObstacleFragment): ReactNode {
-  const left = arrives === "NONE" ? "" : ` Here they can only ${deed(field, arrives)}.`;
+  const whatRemains = arrives === "NONE" ? "" : ` Here they can only ${describeRight(field, arrives)}.`;
   return (
     <>
-      {holder(groups)} has access to {titleOf(item)}, and can {deed(field, granted)} there.{" "}
+      {describeMembershipChain(groups)} has access to {titleOf(item)}, and can {describeRight(field, granted)} there.{" "}
       {attribute ? (
         <>
-          But {titleOf(step.parent)} is set not to pass {left ? "all of that" : "that"} down to {titleOf(step.child)}.
+          But {titleOf(step.parent)} is set not to pass {whatRemains ? "all of that" : "that"} down to{" "}
+          {titleOf(step.child)}.
         </>
       ) : (
         <>But seeing only the title of {titleOf(step.parent)} opens nothing inside it.</>
       )}
-      {left}
+      {whatRemains}
     </>
   );
 }

@@ -1,4 +1,7 @@
-/** The console's own folder. Every page lies directly in it, so it is found below a proxy's prefix too. */
+/**
+ * The URL of the console's folder, such as https://example.org/console/. Every page lies directly in that folder, so
+ * the current address gives it, even when a proxy adds a prefix to the path.
+ */
 export const consoleUrl = new URL(".", location.href);
 
 /** Returns the address of one of the server's routes, such as "graphql". */
@@ -6,15 +9,18 @@ export function serverUrl(route: string): URL {
   return new URL(`../${route}`, consoleUrl);
 }
 
-/** Ids go in the query, because they may be any text, and a path would lose ones such as "..". */
-function link(page: string, id: string, tab?: string): string {
+/**
+ * Returns a link such as "/items?id=maths&tab=access". The id goes in the query string, because an id may be any text,
+ * and a path would lose an id such as "..".
+ */
+function pageLink(page: string, id: string, tab?: string): string {
   return `/${page}?${new URLSearchParams(tab ? { id, tab } : { id }).toString()}`;
 }
 
 export function itemLink(id: string, tab?: string): string {
-  return link("items", id, tab);
+  return pageLink("items", id, tab);
 }
 
 export function groupLink(id: string, tab?: string): string {
-  return link("groups", id, tab);
+  return pageLink("groups", id, tab);
 }

@@ -1,13 +1,19 @@
 /** How far the server's clock is ahead of the browser's, in milliseconds. */
-let lead = 0;
+let serverAheadMs = 0;
 
-/** Takes the Date header of an answer. It has whole seconds, so the end of that second is taken. */
-export function noteServerTime(date: string | null): void {
-  const time = Date.parse(date ?? "");
-  if (!Number.isNaN(time)) lead = time + 1000 - Date.now();
+/**
+ * Learns the server's time from a response's Date header. The header has only whole seconds, so this assumes the end of
+ * that second.
+ */
+export function noteServerTime(dateHeader: string | null): void {
+  const time = Date.parse(dateHeader ?? "");
+  if (!Number.isNaN(time)) serverAheadMs = time + 1000 - Date.now();
 }
 
-/** Returns the server's time, at most a second ahead. So an instant that the server gave as "now" has passed. */
+/**
+ * Estimates the server's time, in milliseconds since 1970. The estimate errs late, by at most a second, so that an
+ * instant that the server gave as "now" counts as passed.
+ */
 export function serverNow(): number {
-  return Date.now() + lead;
+  return Date.now() + serverAheadMs;
 }

@@ -7,17 +7,17 @@ import {
   type UseQueryResult,
 } from "@tanstack/react-query";
 import { useEffect, useState } from "react";
-import type { PageFragment, TypedDocumentString } from "../generated";
+import type { PageInfoFragment, TypedDocumentString } from "../generated";
 import { hasCode, send } from "./request";
 
-const typingPause = 250;
+const typingPauseMs = 250;
 
-export const cache = new QueryClient({
+export const queryClient = new QueryClient({
   defaultOptions: {
     queries: {
       // The server may be on this machine or the local network, whatever the browser thinks of the internet.
       networkMode: "always",
-      // Parts of one screen that mount one after another share an answer.
+      // Components that mount within two seconds of each other share one response.
       staleTime: 2000,
       retry: (failures, error) => failures < 2 && hasCode(error, "UNREACHABLE", "UNAVAILABLE"),
     },
@@ -25,17 +25,20 @@ export const cache = new QueryClient({
   },
 });
 
-/** Reads again all that is on the screen, and forgets the rest. Any change may alter anybody's rights anywhere. */
-export async function refresh(): Promise<void> {
+/**
+ * Refetches every query that is on the screen, and drops the other queries from the cache. Nothing narrower is safe,
+ * because any change may alter anybody's rights anywhere.
+ */
+export async function refetchAll(): Promise<void> {
   const reads = { queryKey: ["read"] };
-  // A first read that is still under way may have begun before the change.
-  await cache.cancelQueries(reads);
-  cache.removeQueries({ ...reads, type: "inactive" });
-  await cache.invalidateQueries(reads);
+  // A query that is still loading for the first time may have begun before the change.
+  await queryClient.cancelQueries(reads);
+  queryClient.removeQueries({ ...reads, type: "inactive" });
+  await queryClient.invalidateQueries(reads);
 }
 
-/** Says how to read a query, and under which key the cache keeps its answer. With no variables it is not sent. */
-export function readOptions<Data, Variables>(
+/** Returns React Query's options for a GraphQL query. While `variables` is undefined, the query is not sent. */
+export function queryOptionsFor<Data, Variables>(
   document: TypedDocumentString<Data, Variables>,
   variables: NoInfer<Variables> | undefined,
 ): UseQueryOptions<Data> {
@@ -45,17 +48,18 @@ export function readOptions<Data, Variables>(
   };
 }
 
-export function useRead<Data, Variables>(
+/** Runs a GraphQL query and caches its result. While `variables` is undefined, the query is not sent. */
+export function useGraphQLQuery<Data, Variables>(
   document: TypedDocumentString<Data, Variables>,
   variables: NoInfer<Variables> | undefined,
 ): UseQueryResult<Data> {
-  return useQuery(readOptions(document, variables));
+  return useQuery(queryOptionsFor(document, variables));
 }
 
-/** One page of a connection, whose nodes or edges the query names `rows`. */
-interface Page<Row> {
+/** One page of a GraphQL connection. Each paged query gives its `nodes` or `edges` the alias `rows`. */
+interface ConnectionPage<Row> {
   rows: Row[];
-  pageInfo: PageFragment;
+  pageInfo: PageInfoFragment;
   totalCount?: number;
 }
 
@@ -68,25 +72,29 @@ export interface Pages<Row> {
   hasMore: boolean;
   isLoadingMore?: boolean;
   loadMore: () => void;
+  /** Loads the list again, after an error. */
   retry?: () => void;
 }
 
-/** Reads a list one page at a time. `pick` finds the connection in an answer. */
+/**
+ * Reads a list one page at a time. The query must take its cursor as `$after`. `connectionOf` picks the list out of a
+ * response.
+ */
 export function usePages<Data, Variables, Row>(
   document: TypedDocumentString<Data, Variables>,
   variables: NoInfer<Variables>,
-  pick: (data: Data) => Page<Row> | null | undefined,
+  connectionOf: (data: Data) => ConnectionPage<Row> | null | undefined,
 ): Pages<Row> {
   const query = useInfiniteQuery({
     queryKey: ["read", document.toString(), variables],
     queryFn: ({ pageParam }) => send(document, { ...variables, after: pageParam }),
     initialPageParam: null as string | null,
     getNextPageParam: (data) => {
-      const pageInfo = pick(data)?.pageInfo;
+      const pageInfo = connectionOf(data)?.pageInfo;
       return pageInfo?.hasNextPage ? pageInfo.endCursor : null;
     },
   });
-  const pages = query.data?.pages.map(pick);
+  const pages = query.data?.pages.map(connectionOf);
   return {
     rows: pages?.flatMap((page) => page?.rows ?? []),
     totalCount: pages?.[0]?.totalCount,
@@ -98,36 +106,40 @@ export function usePages<Data, Variables, Row>(
   };
 }
 
-/** What the server says that a change would do. With no change to try, nothing is set. */
+/** What the server says that a change would do. `data` and `error` are undefined while there is no change to try. */
 export interface DryRun<Data> {
   data?: Data;
   error?: Error;
+  /** True from when the variables change until the server has answered. */
   isChecking: boolean;
 }
 
-/** Tries a mutation that takes `dryRun`, whenever its variables have stopped changing. */
+/**
+ * Sends a mutation with `dryRun: true`, each time that its variables have stopped changing. While `variables` is
+ * undefined, nothing is sent.
+ */
 export function useDryRun<Data, Variables extends { dryRun: boolean }>(
   document: TypedDocumentString<Data, Variables>,
   variables: NoInfer<Omit<Variables, "dryRun">> | undefined,
 ): DryRun<Data> {
-  const wanted = JSON.stringify(variables);
-  const hasSettled = useSettled(wanted) === wanted;
+  const variablesJson = JSON.stringify(variables);
+  const hasStoppedChanging = useDebounced(variablesJson) === variablesJson;
   const query = useQuery({
-    queryKey: ["dry run", document.toString(), wanted],
+    queryKey: ["dry run", document.toString(), variablesJson],
     queryFn: () => send(document, { ...variables, dryRun: true } as Variables),
-    enabled: variables !== undefined && hasSettled,
+    enabled: variables !== undefined && hasStoppedChanging,
     gcTime: 0,
     refetchOnWindowFocus: false,
   });
   return { data: query.data, error: query.error ?? undefined, isChecking: variables !== undefined && query.isPending };
 }
 
-/** Follows a value, but only once the user has paused. */
-export function useSettled<Value>(value: Value): Value {
-  const [settled, setSettled] = useState(value);
+/** Returns the last `value` that stayed unchanged for `typingPauseMs`. It starts with the first value. */
+export function useDebounced<Value>(value: Value): Value {
+  const [debounced, setDebounced] = useState(value);
   useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), typingPause);
+    const timer = setTimeout(() => setDebounced(value), typingPauseMs);
     return () => clearTimeout(timer);
   }, [value]);
-  return settled;
+  return debounced;
 }

@@ -1,65 +1,72 @@
 import { createClient } from "graphql-ws";
 import { useEffect, useState } from "react";
-import { ChangesDocument } from "../generated";
+import { PermissionsChangedDocument } from "../generated";
 import { session } from "../session/session";
 import { serverUrl } from "./addresses";
-import { refresh } from "./hooks";
+import { refetchAll } from "./hooks";
 
-const tokenRefused = 4403;
-const longestRetryWait = 10_000;
-const pollingPeriod = 30_000;
+const tokenRefusedCloseCode = 4403;
+const longestRetryWaitMs = 10_000;
+const pollingPeriodMs = 30_000;
 
-export type Liveness = "connecting" | "live" | "lost" | "polling";
+/**
+ * The state of the subscription that keeps the screen up to date. "lost" means that it is reconnecting. "polling" means
+ * that the server refused or ended it, so the screen is refetched on a timer.
+ */
+export type LiveState = "connecting" | "live" | "lost" | "polling";
 
-/** Reads the screen again whenever the viewer's rights change, whether by someone's act or by the clock. */
-export function useLiveUpdates(): Liveness {
-  const [liveness, setLiveness] = useState<Liveness>("connecting");
+/**
+ * Refetches what is on the screen whenever the viewer's rights change, whether somebody changed them or a scheduled
+ * time came.
+ */
+export function useLiveUpdates(): LiveState {
+  const [liveState, setLiveState] = useState<LiveState>("connecting");
 
   useEffect(() => {
     let token = "";
-    let wasRefused = false;
+    let wasTokenRefused = false;
     const client = createClient({
       url: serverUrl("graphql").href.replace(/^http/, "ws"),
       connectionParams: async () => {
-        token = await (wasRefused ? session.replace(token) : session.token());
+        token = await (wasTokenRefused ? session.replace(token) : session.token());
         return { Authorization: `Bearer ${token}` };
       },
       shouldRetry: () => true,
       retryAttempts: Infinity,
       retryWait: (failures) =>
-        new Promise((resolve) => setTimeout(resolve, Math.min(250 * 2 ** failures, longestRetryWait))),
+        new Promise((resolve) => setTimeout(resolve, Math.min(250 * 2 ** failures, longestRetryWaitMs))),
       on: {
         closed: (event) => {
-          wasRefused = (event as CloseEvent).code === tokenRefused;
-          if (!wasRefused) setLiveness((was) => (was === "polling" ? was : "lost"));
+          wasTokenRefused = (event as CloseEvent).code === tokenRefusedCloseCode;
+          if (!wasTokenRefused) setLiveState((previous) => (previous === "polling" ? previous : "lost"));
         },
       },
     });
-    // The server refuses to follow someone who sees too many items.
-    const poll = (): void => setLiveness("polling");
-    const stop = client.subscribe(
-      { query: ChangesDocument.toString() },
+    // The server refuses the subscription if the viewer sees too many items.
+    const fallBackToPolling = (): void => setLiveState("polling");
+    const unsubscribe = client.subscribe(
+      { query: PermissionsChangedDocument.toString() },
       {
         next: ({ errors }) => {
           if (errors) return;
-          setLiveness("live");
-          void refresh();
+          setLiveState("live");
+          void refetchAll();
         },
-        error: poll,
-        complete: poll,
+        error: fallBackToPolling,
+        complete: fallBackToPolling,
       },
     );
     return () => {
-      stop();
+      unsubscribe();
       void client.dispose();
     };
   }, []);
 
   useEffect(() => {
-    if (liveness !== "polling") return;
-    const timer = setInterval(() => void refresh(), pollingPeriod);
+    if (liveState !== "polling") return;
+    const timer = setInterval(() => void refetchAll(), pollingPeriodMs);
     return () => clearInterval(timer);
-  }, [liveness]);
+  }, [liveState]);
 
-  return liveness;
+  return liveState;
 }

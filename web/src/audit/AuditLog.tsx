@@ -4,7 +4,7 @@ import { type AuditFilter, AuditLogDocument, type GroupNameFragment } from "../g
 import { List } from "../ui/List";
 import { Page } from "../ui/Page";
 import { GroupFilterPicker } from "../ui/pickers";
-import { when } from "../words/time";
+import { formatTime } from "../words/time";
 import { Sentence } from "./Sentence";
 
 export function AuditPage(): ReactNode {
@@ -14,7 +14,7 @@ export function AuditPage(): ReactNode {
       <GroupFilterPicker
         title="Only one person’s changes"
         filter={{ type: "USER" }}
-        takesId
+        acceptsId
         value={actor}
         onChange={setActor}
       />
@@ -23,13 +23,14 @@ export function AuditPage(): ReactNode {
   );
 }
 
+/** Lists the audit entries that match the filter, newest first. */
 export function AuditLog({ filter }: { filter: AuditFilter }): ReactNode {
   const entries = usePages(AuditLogDocument, { filter }, (data) => data.auditLog);
   return (
     <List pages={entries} label="Changes" empty="No change that you may read has been recorded.">
       {(entry, index) => (
         <li key={index} className="entry">
-          <time dateTime={entry.at}>{when(entry.at)}</time>
+          <time dateTime={entry.at}>{formatTime(entry.at)}</time>
           <Sentence entry={entry} />
         </li>
       )}

@@ -1,42 +1,51 @@
 import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { sendText } from "../api/request";
+import { sendQueryText } from "../api/request";
 import { GroupLink, ItemLink } from "../ui/names";
 
 type Kind = "item" | "group";
-type Answer = Record<string, { name: string } | null>;
+/** The response to one batch. Its lookups have the aliases n0, n1 and so on. A hidden or missing one is null. */
+type NamesByAlias = Record<string, { name: string } | null>;
 
-const mostAtOnce = 100;
-let gathering: { asked: [Kind, string][]; answer: Promise<Answer> } | undefined;
+const maxBatchSize = 100;
+/** The batch that has not been sent yet, to which more lookups can be added. */
+let openBatch: { lookups: [Kind, string][]; result: Promise<NamesByAlias> } | undefined;
 
-/** Entries hold only ids. All the names that one page needs are asked for in one request. */
+/**
+ * Returns the current name of an item or a group, or null if it is hidden or gone. Audit entries hold only ids, so a
+ * page needs many names. Lookups that are made in the same tick are sent together.
+ */
 async function loadName(kind: Kind, id: string): Promise<string | null> {
-  if (!gathering || gathering.asked.length === mostAtOnce) {
-    const asked: [Kind, string][] = [];
-    const pause = new Promise((resolve) => setTimeout(resolve));
-    gathering = { asked, answer: pause.then(() => ask(asked)) };
+  if (!openBatch || openBatch.lookups.length === maxBatchSize) {
+    const lookups: [Kind, string][] = [];
+    const nextTick = new Promise((resolve) => setTimeout(resolve));
+    openBatch = { lookups, result: nextTick.then(() => sendBatch(lookups)) };
   }
-  const index = gathering.asked.push([kind, id]) - 1;
-  return (await gathering.answer)[`n${index}`]?.name ?? null;
+  const index = openBatch.lookups.push([kind, id]) - 1;
+  return (await openBatch.result)[`n${index}`]?.name ?? null;
 }
 
-function ask(asked: [Kind, string][]): Promise<Answer> {
-  if (gathering?.asked === asked) gathering = undefined;
-  const parameters = asked.map((_, index) => `$n${index}: ID!`);
-  const fields = asked.map(
+/** Closes the batch, and sends one query with a field for each lookup, such as `n0: item(id: $n0) { name: title }`. */
+function sendBatch(lookups: [Kind, string][]): Promise<NamesByAlias> {
+  if (openBatch?.lookups === lookups) openBatch = undefined;
+  const parameters = lookups.map((_, index) => `$n${index}: ID!`);
+  const fields = lookups.map(
     ([kind], index) => `n${index}: ${kind}(id: $n${index}) { name${kind === "item" ? ": title" : ""} }`,
   );
-  const variables = Object.fromEntries(asked.map(([, id], index) => [`n${index}`, id]));
-  return sendText(`query Names(${parameters.join(" ")}) { ${fields.join(" ")} }`, variables);
+  const variables = Object.fromEntries(lookups.map(([, id], index) => [`n${index}`, id]));
+  return sendQueryText(`query Names(${parameters.join(" ")}) { ${fields.join(" ")} }`, variables);
 }
 
-/** Names an item or a group. One that is hidden or gone keeps the name that the entry recorded, or else its id. */
-export function Name({ kind, id, recorded }: { kind: Kind; id: string; recorded?: string }): ReactNode {
+/**
+ * Shows an item or a group as a link. `recordedName`, from the audit entry, is preferred to the current name. If the
+ * item or group is hidden or gone, there is no link, and the id stands in for a missing name.
+ */
+export function Name({ kind, id, recordedName }: { kind: Kind; id: string; recordedName?: string }): ReactNode {
   const name = useQuery({ queryKey: ["read", "name", kind, id], queryFn: () => loadName(kind, id) }).data;
-  if (!name) return <b>{recorded ?? id}</b>;
+  if (!name) return <b>{recordedName ?? id}</b>;
   return kind === "item" ? (
-    <ItemLink item={{ id, title: recorded ?? name }} />
+    <ItemLink item={{ id, title: recordedName ?? name }} />
   ) : (
-    <GroupLink group={{ id, name: recorded ?? name }} />
+    <GroupLink group={{ id, name: recordedName ?? name }} />
   );
 }

@@ -14,20 +14,23 @@ import { List, Row } from "../ui/List";
 import { GroupLink } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupFilterPicker } from "../ui/pickers";
-import { duration, isNever, when } from "../words/time";
+import { formatDuration, formatTime, isNever } from "../words/time";
 import { ExtraTime } from "./ExtraTime";
 
-/** The sittings that the viewer supervises. */
+/**
+ * An item's Exam tab: the sittings of the people whom the viewer supervises. "Sitting" is the console's word for a
+ * participation.
+ */
 export function Exam({ item }: ItemProps): ReactNode {
   const [group, setGroup] = useState<GroupNameFragment | null>(null);
   const sittings = usePages(SittingsDocument, { id: item.id, groupId: group?.id }, (data) => data.item?.participations);
-  const limit = item.durationSeconds
-    ? `Each sitting lasts ${duration(item.durationSeconds)}.`
+  const timeLimitText = item.durationSeconds
+    ? `Each sitting lasts ${formatDuration(item.durationSeconds)}.`
     : "It has no time limit.";
   return (
     <Section
       title="Sittings"
-      intro={`${limit} Under Access, you choose who may enter and when.`}
+      intro={`${timeLimitText} Under Access, you choose who may enter and when.`}
       action={
         item.durationSeconds !== null && (
           <DialogButton label="Give extra time">
@@ -44,11 +47,12 @@ export function Exam({ item }: ItemProps): ReactNode {
   );
 }
 
-function describe({ startedAt, endsAt, isRunning, isEnded, additionalTime }: SittingFragment): string {
-  const end = isEnded ? "was stopped" : isRunning ? "runs until" : "ended";
-  const extra = additionalTime.totalSeconds;
-  const parts = [`Started ${when(startedAt)}`, isNever(endsAt) ? "running" : `${end} ${when(endsAt)}`];
-  if (extra !== 0) parts.push(`${duration(extra)} ${extra > 0 ? "extra" : "less"}`);
+function describeSitting({ startedAt, endsAt, isRunning, isEnded, additionalTime }: SittingFragment): string {
+  // `isEnded` means that somebody stopped the sitting. It is false if the time merely ran out.
+  const endVerb = isEnded ? "was stopped" : isRunning ? "runs until" : "ended";
+  const extraSeconds = additionalTime.totalSeconds;
+  const parts = [`Started ${formatTime(startedAt)}`, isNever(endsAt) ? "running" : `${endVerb} ${formatTime(endsAt)}`];
+  if (extraSeconds !== 0) parts.push(`${formatDuration(extraSeconds)} ${extraSeconds > 0 ? "extra" : "less"}`);
   return parts.join(" · ");
 }
 
@@ -56,18 +60,18 @@ function SittingRow({ item, sitting }: ItemProps & { sitting: SittingFragment })
   const { participant } = sitting;
   const input = { itemId: item.id, participantId: participant.id };
   return (
-    <Row title={<GroupLink group={participant} />} detail={describe(sitting)}>
+    <Row title={<GroupLink group={participant} />} detail={describeSitting(sitting)}>
       {item.durationSeconds !== null && !sitting.isEnded && (
-        <DialogButton label="Extra time" about={participant.name} className="quiet">
+        <DialogButton label="Extra time" rowName={participant.name} className="quiet">
           <ExtraTime item={item} participant={participant} />
         </DialogButton>
       )}
       {sitting.isRunning && (
-        <DialogButton label="End now" about={participant.name} className="quiet">
+        <DialogButton label="End now" rowName={participant.name} className="quiet">
           <FormDialog
             title={`End the sitting of ${participant.name}?`}
             submitLabel="End now"
-            done="The sitting has ended."
+            doneMessage="The sitting has ended."
             isDangerous
             onSubmit={() => send(EndSittingDocument, { input })}
           >
@@ -75,11 +79,11 @@ function SittingRow({ item, sitting }: ItemProps & { sitting: SittingFragment })
           </FormDialog>
         </DialogButton>
       )}
-      <DialogButton label="Allow a resit" about={participant.name} className="quiet">
+      <DialogButton label="Allow a resit" rowName={participant.name} className="quiet">
         <FormDialog
           title={`Let ${participant.name} sit it again?`}
           submitLabel="Allow a resit"
-          done="They can sit it again."
+          doneMessage="They can sit it again."
           onSubmit={() => send(ResetSittingDocument, { input })}
         >
           <p>This sitting is cleared, and they can start again while entry is open to them. Their extra time stays.</p>

@@ -2,12 +2,13 @@ import type { ReactNode } from "react";
 import type { ItemDetailsFragment } from "../generated";
 import { Checkbox, NumberField } from "../ui/fields";
 
-/** These depend on each other, so they are always sent together. */
+/** The fields that make an item an exam. They depend on each other, so they are always sent together. */
 export type ExamSettings = Pick<
   ItemDetailsFragment,
   "requiresEntry" | "durationSeconds" | "maxTeamSize" | "freezesTeams"
 >;
 
+/** The settings of an item that is not an exam. */
 export const noExam: ExamSettings = {
   requiresEntry: false,
   durationSeconds: null,

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import { useRead } from "../api/hooks";
+import { useGraphQLQuery } from "../api/hooks";
 import { send } from "../api/request";
 import { ExtraTimeDocument, type GroupNameFragment, SetExtraTimeDocument } from "../generated";
 import type { ItemProps } from "../items/ItemView";
@@ -8,16 +8,18 @@ import { useDraft } from "../ui/draft";
 import { NumberField } from "../ui/fields";
 import { GroupPicker } from "../ui/pickers";
 import { Empty, Loaded } from "../ui/states";
-import { duration } from "../words/time";
+import { formatDuration } from "../words/time";
 
-/** Sets the extra time of a participant, or of a group that the user chooses. */
+/**
+ * A dialog that sets additional time on an exam: for `participant` if given, or else for a group that the user picks.
+ */
 export function ExtraTime({ item, participant }: ItemProps & { participant?: GroupNameFragment }): ReactNode {
   const [group, setGroup] = useState(participant ?? null);
-  const query = useRead(ExtraTimeDocument, group ? { itemId: item.id, groupId: group.id } : undefined);
-  const time = query.data?.item?.additionalTime;
-  const draft = useDraft<{ seconds: number | null }>({ seconds: time?.seconds ?? 0 });
+  const query = useGraphQLQuery(ExtraTimeDocument, group ? { itemId: item.id, groupId: group.id } : undefined);
+  const additionalTime = query.data?.item?.additionalTime;
+  const draft = useDraft<{ seconds: number | null }>({ seconds: additionalTime?.seconds ?? 0 });
   const input = { itemId: item.id, groupId: group?.id ?? "", seconds: draft.values.seconds ?? 0 };
-  const inherited = time ? time.totalSeconds - time.seconds : 0;
+  const inheritedSeconds = additionalTime ? additionalTime.totalSeconds - additionalTime.seconds : 0;
 
   function choose(chosen: GroupNameFragment | null): void {
     setGroup(chosen);
@@ -28,8 +30,8 @@ export function ExtraTime({ item, participant }: ItemProps & { participant?: Gro
     <FormDialog
       title={`Extra time for ${participant?.name ?? item.title}`}
       submitLabel="Save"
-      done="The extra time was saved."
-      canSubmit={Boolean(time) && draft.isChanged}
+      doneMessage="The extra time was saved."
+      canSubmit={Boolean(additionalTime) && draft.isChanged}
       onSubmit={() => send(SetExtraTimeDocument, { input })}
     >
       {!participant && (
@@ -38,7 +40,7 @@ export function ExtraTime({ item, participant }: ItemProps & { participant?: Gro
       {group && (
         <Loaded query={query}>
           {() =>
-            time ? (
+            additionalTime ? (
               <NumberField
                 label="Extra minutes"
                 hint="This replaces their own extra time. A number below zero takes time away."
@@ -51,9 +53,10 @@ export function ExtraTime({ item, participant }: ItemProps & { participant?: Gro
           }
         </Loaded>
       )}
-      {inherited !== 0 && (
+      {inheritedSeconds !== 0 && (
         <p>
-          The groups that they are in {inherited > 0 ? "add" : "take away"} another {duration(inherited)}.
+          The groups that they are in {inheritedSeconds > 0 ? "add" : "take away"} another{" "}
+          {formatDuration(inheritedSeconds)}.
         </p>
       )}
     </FormDialog>

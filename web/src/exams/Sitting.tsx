@@ -4,9 +4,9 @@ import { EnterDocument, type EntryObstacle } from "../generated";
 import type { ItemProps } from "../items/ItemView";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { Section } from "../ui/Page";
-import { duration, isNever, when } from "../words/time";
+import { formatDuration, formatTime, isNever } from "../words/time";
 
-const obstacles: Record<EntryObstacle, string> = {
+const obstacleSentences: Record<EntryObstacle, string> = {
   NOT_SIGNED_IN: "Sign in to enter.",
   NOT_OPEN_YET: "Entry is not open yet.",
   NO_ENTRY_WINDOW: "Entry is not open to you.",
@@ -15,37 +15,40 @@ const obstacles: Record<EntryObstacle, string> = {
   TEAM_TOO_LARGE: "Your team is too large for it.",
 };
 
-/** The viewer's own sitting of an exam. */
+/** Shows the viewer's own participation in an exam, or whether the viewer may start it. */
 export function Sitting({ item }: ItemProps): ReactNode {
   const { participation, durationSeconds, entry } = item;
   const { canEnterFrom, canView } = item.permissions;
-  const limit = durationSeconds ? `You have ${duration(durationSeconds)} once you start.` : "It has no time limit.";
+  const timeLimitText = durationSeconds
+    ? `You have ${formatDuration(durationSeconds)} once you start.`
+    : "It has no time limit.";
 
-  function state(): string {
+  function describeState(): string {
     if (participation) {
       const { startedAt, endsAt, isRunning } = participation;
-      if (isNever(endsAt)) return `You started on ${when(startedAt)}.`;
-      return `Your time ${isRunning ? "ends" : "ended"} on ${when(endsAt)}.`;
+      if (isNever(endsAt)) return `You started on ${formatTime(startedAt)}.`;
+      return `Your time ${isRunning ? "ends" : "ended"} on ${formatTime(endsAt)}.`;
     }
     const obstacle = entry?.obstacles[0];
-    if (obstacle === "NOT_OPEN_YET" && canEnterFrom) return `Entry opens on ${when(canEnterFrom)}. ${limit}`;
-    return obstacle ? obstacles[obstacle] : limit;
+    if (obstacle === "NOT_OPEN_YET" && canEnterFrom)
+      return `Entry opens on ${formatTime(canEnterFrom)}. ${timeLimitText}`;
+    return obstacle ? obstacleSentences[obstacle] : timeLimitText;
   }
 
   return (
     <Section
       title="This is an exam"
-      intro={state()}
+      intro={describeState()}
       action={
         entry?.canEnter && (
           <DialogButton label="Start" className={canView === "INFO" ? "primary" : undefined}>
             <FormDialog
               title={`Start ${item.title}?`}
               submitLabel="Start now"
-              done="You have started."
+              doneMessage="You have started."
               onSubmit={() => send(EnterDocument, { id: item.id })}
             >
-              <p>{limit} You can start only once.</p>
+              <p>{timeLimitText} You can start only once.</p>
             </FormDialog>
           </DialogButton>
         )

@@ -7,10 +7,10 @@ import { useViewer } from "../session/viewer";
 import { FormDialog } from "../ui/Dialog";
 import { useDraft } from "../ui/draft";
 import { Checkbox, Choice, NumberField, TextField } from "../ui/fields";
-import { groupKinds } from "../words/groups";
+import { groupTypeLabels } from "../words/groups";
 import type { GroupProps } from "./GroupView";
 
-const publicLabel = "Anyone can find it, and ask to join";
+const isPublicLabel = "Anyone can find it, and ask to join";
 
 export function NewGroup(): ReactNode {
   const navigate = useNavigate();
@@ -36,9 +36,9 @@ export function NewGroup(): ReactNode {
   }
 
   return (
-    <FormDialog title="New group" submitLabel="Create" done="The group was created." onSubmit={create}>
+    <FormDialog title="New group" submitLabel="Create" doneMessage="The group was created." onSubmit={create}>
       <TextField label="Name" required {...draft.field("name")} />
-      <Choice label="Kind" options={types.map((type) => [type, groupKinds[type]])} {...draft.field("type")} />
+      <Choice label="Kind" options={types.map((type) => [type, groupTypeLabels[type]])} {...draft.field("type")} />
       {viewer.isAdmin && (
         <TextField
           label="Id"
@@ -51,7 +51,7 @@ export function NewGroup(): ReactNode {
           {...draft.field("id")}
         />
       )}
-      {!isPerson && viewer.holds("PUBLISH") && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+      {!isPerson && viewer.hasPrivilege("PUBLISH") && <Checkbox label={isPublicLabel} {...draft.field("isPublic")} />}
     </FormDialog>
   );
 }
@@ -63,7 +63,7 @@ export function EditGroup({ group }: GroupProps): ReactNode {
     <FormDialog
       title={`Edit ${group.name}`}
       submitLabel="Save"
-      done="The change was saved."
+      doneMessage="The change was saved."
       canSubmit={draft.isChanged}
       onSubmit={() => send(UpdateGroupDocument, { input: { ...draft.changes, id: group.id } })}
     >
@@ -77,7 +77,9 @@ export function EditGroup({ group }: GroupProps): ReactNode {
       )}
       {group.type !== "USER" && (
         <>
-          {(group.isPublic || viewer.holds("PUBLISH")) && <Checkbox label={publicLabel} {...draft.field("isPublic")} />}
+          {(group.isPublic || viewer.hasPrivilege("PUBLISH")) && (
+            <Checkbox label={isPublicLabel} {...draft.field("isPublic")} />
+          )}
           <Checkbox
             label="Members must ask before they leave"
             hint="This holds those who join from now on, and those whom an admin or a roster put in."
@@ -107,7 +109,7 @@ export function DeleteGroup({ group }: GroupProps): ReactNode {
     <FormDialog
       title={`Delete ${group.name}?`}
       submitLabel="Delete"
-      done="It was deleted."
+      doneMessage="It was deleted."
       isDangerous
       onSubmit={remove}
     >

@@ -1,14 +1,14 @@
 import type { ReactNode } from "react";
 import { GrantDialog } from "../access/GrantDialog";
-import { GrantRow, keyOf } from "../access/GrantRow";
-import { usePages, useRead } from "../api/hooks";
+import { GrantRow, reactKeyOfGrant } from "../access/GrantRow";
+import { useGraphQLQuery, usePages } from "../api/hooks";
 import { mayManageGroup, mayManageMembers } from "../api/may";
 import { AuditLog } from "../audit/AuditLog";
 import { type GroupDetailsFragment, GroupDocument, GroupGrantsDocument, GroupParentsDocument } from "../generated";
 import { useViewer } from "../session/viewer";
 import { DialogButton } from "../ui/Dialog";
 import { List, Row } from "../ui/List";
-import { GroupLink, kindOf } from "../ui/names";
+import { describeGroupType, GroupLink } from "../ui/names";
 import { Section, Tabs, Title } from "../ui/Page";
 import { Empty, Loaded } from "../ui/states";
 import { DeleteGroup, EditGroup } from "./GroupForm";
@@ -22,15 +22,16 @@ export interface GroupProps {
   group: GroupDetailsFragment;
 }
 
+/** Loads one group, and shows its heading, buttons and tabs. */
 export function GroupView({ id }: { id: string }): ReactNode {
   return (
-    <Loaded query={useRead(GroupDocument, { id })}>
-      {({ group }) => (group ? <Group group={group} /> : <Missing />)}
+    <Loaded query={useGraphQLQuery(GroupDocument, { id })}>
+      {({ group }) => (group ? <Group group={group} /> : <GroupNotAvailable />)}
     </Loaded>
   );
 }
 
-function Missing(): ReactNode {
+function GroupNotAvailable(): ReactNode {
   return (
     <>
       <Title>This group is not available</Title>
@@ -44,18 +45,19 @@ function Group({ group }: GroupProps): ReactNode {
   const { type, management } = group;
   const isManager = management !== null;
   const isPerson = type === "USER";
-  const isKeptByCanopy = type === "BASE" || type === "PARTICIPANTS";
+  // These are the built-in groups, such as all-users, and the group of each exam's participants.
+  const isMaintainedByCanopy = type === "BASE" || type === "PARTICIPANTS";
   const hasListedMembers = !isPerson && (type !== "BASE" || group.id === "admins");
-  const isMine = isPerson ? viewer.isAdmin : mayManageGroup(management) && !isKeptByCanopy;
-  const isOpenToViewer = group.isPublic && !group.viewerMembership && !isManager && !isPerson && !isKeptByCanopy;
-  const requests = group.joinRequests.totalCount + group.leaveRequests.totalCount;
+  const mayEditAndDelete = isPerson ? viewer.isAdmin : mayManageGroup(management) && !isMaintainedByCanopy;
+  const mayAskToJoin = group.isPublic && !group.viewerMembership && !isManager && !isPerson && !isMaintainedByCanopy;
+  const requestCount = group.joinRequests.totalCount + group.leaveRequests.totalCount;
   return (
     <>
       <header className="heading">
         <div>
           <Title>{group.name}</Title>
           <p className="muted">
-            {kindOf(group)}
+            {describeGroupType(group)}
             {isManager && !isPerson && ` · id ${group.id}`}
             {group.viewerMembership && " · you are a member"}
             {group.isDisabled && " · disabled"}
@@ -63,18 +65,18 @@ function Group({ group }: GroupProps): ReactNode {
           </p>
         </div>
         <div className="buttons">
-          {(isMine || (group.id === viewer.id && viewer.holds("RENAME_SELF"))) && (
+          {(mayEditAndDelete || (group.id === viewer.id && viewer.hasPrivilege("RENAME_SELF"))) && (
             <DialogButton label="Edit">
               <EditGroup group={group} />
             </DialogButton>
           )}
-          {isMine && (
+          {mayEditAndDelete && (
             <DialogButton label="Delete" className="wary">
               <DeleteGroup group={group} />
             </DialogButton>
           )}
-          {isOpenToViewer && <AskToJoin group={group} />}
-          {!isKeptByCanopy && <Leave group={group} />}
+          {mayAskToJoin && <AskToJoin group={group} />}
+          {!isMaintainedByCanopy && <Leave group={group} />}
         </div>
       </header>
       <Tabs
@@ -87,22 +89,22 @@ function Group({ group }: GroupProps): ReactNode {
           },
           {
             name: "joining",
-            label: requests > 0 ? `Joining (${requests})` : "Joining",
-            isOffered: mayManageMembers(management) && !isPerson && !isKeptByCanopy,
+            label: requestCount > 0 ? `Joining (${requestCount})` : "Joining",
+            isOffered: mayManageMembers(management) && !isPerson && !isMaintainedByCanopy,
             content: <Joining group={group} />,
           },
           {
             name: "managers",
             label: "Managers",
-            isOffered: !isPerson && !isKeptByCanopy,
+            isOffered: !isPerson && !isMaintainedByCanopy,
             content: <Managers group={group} />,
           },
-          { name: "groups", label: "Belongs to", isOffered: !isKeptByCanopy, content: <Parents group={group} /> },
+          { name: "groups", label: "Belongs to", isOffered: !isMaintainedByCanopy, content: <Parents group={group} /> },
           { name: "access", label: "Access", isOffered: isManager, content: <Grants group={group} /> },
           {
             name: "workspace",
             label: "Workspace",
-            isOffered: group.sharingPolicy !== null || (isMine && !isPerson && type !== "TEAM"),
+            isOffered: group.sharingPolicy !== null || (mayEditAndDelete && !isPerson && type !== "TEAM"),
             content: <Workspace group={group} />,
           },
           {
@@ -113,7 +115,7 @@ function Group({ group }: GroupProps): ReactNode {
           },
         ]}
       />
-      {!isManager && isKeptByCanopy && <Empty>Canopy looks after this group’s members.</Empty>}
+      {!isManager && isMaintainedByCanopy && <Empty>Canopy looks after this group’s members.</Empty>}
     </>
   );
 }
@@ -123,7 +125,7 @@ function Parents({ group }: GroupProps): ReactNode {
   return (
     <Section title="Belongs to" intro="Access that is given to these groups reaches their members. A team’s does not.">
       <List pages={parents} label="Belongs to" empty="It is in no group that you can see.">
-        {(parent) => <Row key={parent.id} title={<GroupLink group={parent} />} detail={kindOf(parent)} />}
+        {(parent) => <Row key={parent.id} title={<GroupLink group={parent} />} detail={describeGroupType(parent)} />}
       </List>
     </Section>
   );
@@ -145,7 +147,7 @@ function Grants({ group }: GroupProps): ReactNode {
       }
     >
       <List pages={grants} label="Access given" empty="Nothing has been given to them directly.">
-        {(grant) => <GrantRow key={keyOf(grant)} grant={grant} names="item" />}
+        {(grant) => <GrantRow key={reactKeyOfGrant(grant)} grant={grant} titledBy="item" />}
       </List>
     </Section>
   );

@@ -1,30 +1,30 @@
 import { type ReactNode, useState } from "react";
 import { Link, useSearchParams } from "react-router";
 import { groupLink } from "../api/addresses";
-import { useSettled } from "../api/hooks";
+import { useDebounced } from "../api/hooks";
 import type { GroupType } from "../generated";
 import { useViewer } from "../session/viewer";
 import { DialogButton } from "../ui/Dialog";
 import { Choice, optionsOf, SearchField } from "../ui/fields";
 import { GroupList } from "../ui/GroupList";
-import { kindOf } from "../ui/names";
+import { describeGroupType } from "../ui/names";
 import { SplitPage } from "../ui/Page";
-import { groupKinds } from "../words/groups";
+import { groupTypeLabels } from "../words/groups";
 import { NewGroup } from "./GroupForm";
 import { GroupView } from "./GroupView";
 
 export function GroupsPage(): ReactNode {
   const id = useSearchParams()[0].get("id");
   const viewer = useViewer();
-  const [text, setText] = useState("");
+  const [searchText, setSearchText] = useState("");
   const [type, setType] = useState<GroupType | "">("");
-  const filter = { search: useSettled(text.trim()) || null, type: type || null };
+  const filter = { search: useDebounced(searchText.trim()) || null, type: type || null };
   return (
     <SplitPage
       title="Groups"
       path="/groups"
       action={
-        viewer.holds("CREATE_GROUP") && (
+        viewer.hasPrivilege("CREATE_GROUP") && (
           <DialogButton label="New group" className="primary">
             <NewGroup />
           </DialogButton>
@@ -33,11 +33,11 @@ export function GroupsPage(): ReactNode {
       welcome="Groups are your classes, clubs and teams, and the people in them. Choose one to see its members."
       list={
         <>
-          <SearchField label="Search groups and people" value={text} onChange={setText} />
+          <SearchField label="Search groups and people" value={searchText} onChange={setSearchText} />
           <div className="filters">
             <Choice
               label="Show"
-              options={[["", "All kinds"], ...optionsOf(groupKinds)]}
+              options={[["", "All kinds"], ...optionsOf(groupTypeLabels)]}
               value={type}
               onChange={setType}
             />
@@ -47,7 +47,7 @@ export function GroupsPage(): ReactNode {
               {(group) => (
                 <li key={group.id}>
                   <Link to={groupLink(group.id)} aria-current={group.id === id ? "page" : undefined}>
-                    <bdi>{group.name}</bdi> <small>{kindOf(group)}</small>
+                    <bdi>{group.name}</bdi> <small>{describeGroupType(group)}</small>
                   </Link>
                 </li>
               )}

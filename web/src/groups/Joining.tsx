@@ -19,29 +19,29 @@ import { ActionButton } from "../ui/ActionButton";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { TimeField } from "../ui/fields";
 import { List, Row } from "../ui/List";
-import { kindOf } from "../ui/names";
+import { describeGroupType } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupPicker } from "../ui/pickers";
 import { Empty } from "../ui/states";
-import { hasPassed, when } from "../words/time";
+import { formatTime, hasPassed } from "../words/time";
 import type { GroupProps } from "./GroupView";
 
-/** The three ways into a group that its managers control: a code, requests and invitations. */
+/** A group's Joining tab: its join code, the requests to join or to leave it, and its open invitations. */
 export function Joining({ group }: GroupProps): ReactNode {
-  const requests = usePages(JoinRequestsDocument, { id: group.id }, (data) => data.group?.joinRequests);
-  const leaving = usePages(LeaveRequestsDocument, { id: group.id }, (data) => data.group?.leaveRequests);
+  const joinRequests = usePages(JoinRequestsDocument, { id: group.id }, (data) => data.group?.joinRequests);
+  const leaveRequests = usePages(LeaveRequestsDocument, { id: group.id }, (data) => data.group?.leaveRequests);
   const invited = usePages(InvitedDocument, { id: group.id }, (data) => data.group?.invited);
   return (
     <>
       <JoinCode group={group} />
       <Section title="Asking to join">
-        <List pages={requests} label="Asking to join" empty="Nobody is waiting for an answer.">
+        <List pages={joinRequests} label="Asking to join" empty="Nobody is waiting for an answer.">
           {(user) => <RequestRow key={user.id} kind="JOIN" group={group} user={user} />}
         </List>
       </Section>
-      {Boolean(leaving.rows?.length) && (
+      {Boolean(leaveRequests.rows?.length) && (
         <Section title="Asking to leave">
-          <List pages={leaving} label="Asking to leave" empty={null}>
+          <List pages={leaveRequests} label="Asking to leave" empty={null}>
             {(user) => <RequestRow key={user.id} kind="LEAVE" group={group} user={user} />}
           </List>
         </Section>
@@ -56,12 +56,12 @@ export function Joining({ group }: GroupProps): ReactNode {
       >
         <List pages={invited} label="Invited" empty="No invitation is open.">
           {(person) => (
-            <Row key={person.id} title={person.name} detail={kindOf(person)}>
+            <Row key={person.id} title={person.name} detail={describeGroupType(person)}>
               <ActionButton
                 label="Withdraw"
-                about={person.name}
+                rowName={person.name}
                 className="quiet"
-                done="The invitation was withdrawn."
+                doneMessage="The invitation was withdrawn."
                 action={() => send(WithdrawInvitationDocument, { input: { groupId: group.id, memberId: person.id } })}
               />
             </Row>
@@ -72,27 +72,40 @@ export function Joining({ group }: GroupProps): ReactNode {
   );
 }
 
+/** One user's request to join or to leave a group, with the buttons that answer it. */
 export function RequestRow(props: Record<"group" | "user", GroupNameFragment> & { kind: RequestKind }): ReactNode {
   const { kind, group, user } = props;
 
-  function answer(accept: boolean): Promise<unknown> {
+  function answer({ accept }: { accept: boolean }): Promise<unknown> {
     const input = { groupId: group.id, memberId: user.id, accept };
     return kind === "JOIN" ? send(AnswerJoinRequestDocument, { input }) : send(AnswerLeaveRequestDocument, { input });
   }
 
   return (
-    <Row title={user.name} detail={`${kindOf(user)} · asks to ${kind.toLowerCase()} ${group.name}`}>
-      <Answer about={user.name} answer={answer} />
+    <Row title={user.name} detail={`${describeGroupType(user)} · asks to ${kind.toLowerCase()} ${group.name}`}>
+      <AnswerButtons rowName={user.name} answer={answer} />
     </Row>
   );
 }
 
 /** The two buttons that answer an invitation or a request. */
-export function Answer({ about, answer }: { about: string; answer: (accept: boolean) => Promise<unknown> }): ReactNode {
+export function AnswerButtons({
+  rowName,
+  answer,
+}: {
+  rowName: string;
+  answer: (reply: { accept: boolean }) => Promise<unknown>;
+}): ReactNode {
   return (
     <>
-      <ActionButton label="Decline" about={about} className="quiet" done="Declined." action={() => answer(false)} />
-      <ActionButton label="Accept" about={about} done="Accepted." action={() => answer(true)} />
+      <ActionButton
+        label="Decline"
+        rowName={rowName}
+        className="quiet"
+        doneMessage="Declined."
+        action={() => answer({ accept: false })}
+      />
+      <ActionButton label="Accept" rowName={rowName} doneMessage="Accepted." action={() => answer({ accept: true })} />
     </>
   );
 }
@@ -110,12 +123,12 @@ function JoinCode({ group }: GroupProps): ReactNode {
             <ActionButton
               label="Remove the code"
               className="quiet"
-              done="The code no longer works."
+              doneMessage="The code no longer works."
               action={() => send(RemoveJoinCodeDocument, { input: { groupId: group.id } })}
             />
           )}
           <DialogButton label={joinCode ? "Replace the code" : "Make a code"}>
-            <NewCode group={group} />
+            <NewJoinCodeDialog group={group} />
           </DialogButton>
         </>
       }
@@ -123,7 +136,7 @@ function JoinCode({ group }: GroupProps): ReactNode {
       {joinCode ? (
         <p className="code">
           <code>{joinCode.code.match(/.{1,4}/gu)?.join("-")}</code>
-          {end && <small>{`${hasPassed(end) ? "It stopped working on" : "It works until"} ${when(end)}.`}</small>}
+          {end && <small>{`${hasPassed(end) ? "It stopped working on" : "It works until"} ${formatTime(end)}.`}</small>}
         </p>
       ) : (
         <Empty>This group has no code.</Empty>
@@ -132,17 +145,17 @@ function JoinCode({ group }: GroupProps): ReactNode {
   );
 }
 
-function NewCode({ group }: GroupProps): ReactNode {
-  const [expiresAt, setEnd] = useState<string | null>(null);
+function NewJoinCodeDialog({ group }: GroupProps): ReactNode {
+  const [expiresAt, setExpiresAt] = useState<string | null>(null);
   return (
     <FormDialog
       title={`A new code for ${group.name}`}
       submitLabel="Make the code"
-      done="The code is ready."
+      doneMessage="The code is ready."
       onSubmit={() => send(CreateJoinCodeDocument, { input: { groupId: group.id, expiresAt } })}
     >
       {group.joinCode && <p>The present code stops working. Those who have used it stay members.</p>}
-      <TimeField label="Works until" hint="Leave it empty for no end." value={expiresAt} onChange={setEnd} />
+      <TimeField label="Works until" hint="Leave it empty for no end." value={expiresAt} onChange={setExpiresAt} />
     </FormDialog>
   );
 }
@@ -153,12 +166,12 @@ export function Invite({ group }: GroupProps): ReactNode {
     <FormDialog
       title={`Invite someone to ${group.name}`}
       submitLabel="Invite"
-      done="The invitation was sent."
+      doneMessage="The invitation was sent."
       canSubmit={person !== null}
       onSubmit={() => send(InviteDocument, { input: { groupId: group.id, memberId: person?.id ?? "" } })}
     >
       <p className="muted">They find the invitation under Requests. If you cannot see someone here, type their id.</p>
-      <GroupPicker label="Person" filter={{ type: "USER" }} takesId value={person} onChange={setPerson} />
+      <GroupPicker label="Person" filter={{ type: "USER" }} acceptsId value={person} onChange={setPerson} />
     </FormDialog>
   );
 }
@@ -168,7 +181,7 @@ export function AskToJoin({ group }: GroupProps): ReactNode {
     <ActionButton
       label="Ask to join"
       className="primary"
-      done="The group’s managers will see your request."
+      doneMessage="The group’s managers will see your request."
       action={() => send(RequestToJoinDocument, { input: { groupId: group.id } })}
     />
   );

@@ -7,7 +7,10 @@ import { DialogButton } from "../ui/Dialog";
 import type { GroupProps } from "./GroupView";
 import { RemoveMember } from "./Members";
 
-/** The way out of a group for the viewer, if it is a member: leaving, or asking to where the group is locked. */
+/**
+ * The button with which the viewer leaves a group. If the membership is locked, the button asks to leave, or withdraws
+ * that request. It renders nothing if the viewer is not a member.
+ */
 export function Leave({ group }: GroupProps): ReactNode {
   const viewer = useViewer();
   const membership = group.viewerMembership;
@@ -17,7 +20,7 @@ export function Leave({ group }: GroupProps): ReactNode {
     return (
       <ActionButton
         label="Withdraw my request to leave"
-        done="Your request was withdrawn."
+        doneMessage="Your request was withdrawn."
         action={() => send(WithdrawLeaveRequestDocument, { input })}
       />
     );
@@ -26,7 +29,7 @@ export function Leave({ group }: GroupProps): ReactNode {
     return (
       <ActionButton
         label="Ask to leave"
-        done="The group’s managers will see your request."
+        doneMessage="The group’s managers will see your request."
         action={() => send(RequestToLeaveDocument, { input })}
       />
     );

@@ -18,14 +18,18 @@ import { List, Row } from "../ui/List";
 import { Badges } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupPicker } from "../ui/pickers";
-import { deedsOfManager, manageLabels } from "../words/groups";
+import { describeManagerRights, manageLevelLabels } from "../words/groups";
 import { capitalized } from "../words/text";
-import { when } from "../words/time";
+import { formatTime } from "../words/time";
 import type { GroupProps } from "./GroupView";
 
 export function Managers({ group }: GroupProps): ReactNode {
   const managers = usePages(ManagersDocument, { id: group.id }, (data) => data.group?.managers);
-  const inherited = usePages(InheritedManagersDocument, { id: group.id }, (data) => data.group?.inheritedManagers);
+  const inheritedManagers = usePages(
+    InheritedManagersDocument,
+    { id: group.id },
+    (data) => data.group?.inheritedManagers,
+  );
   const mayChange = mayManageGroup(group.management);
   const viewer = useViewer();
   return (
@@ -35,7 +39,7 @@ export function Managers({ group }: GroupProps): ReactNode {
       action={
         mayChange && (
           <DialogButton label="Add a manager">
-            <Manager group={group} />
+            <ManagerDialog group={group} />
           </DialogButton>
         )
       }
@@ -47,16 +51,16 @@ export function Managers({ group }: GroupProps): ReactNode {
             title={manager.name}
             detail={
               <Badges>
-                {[...deedsOfManager(management).map(capitalized), expiresAt && `Ends ${when(expiresAt)}`]}
+                {[...describeManagerRights(management).map(capitalized), expiresAt && `Ends ${formatTime(expiresAt)}`]}
               </Badges>
             }
           >
             {(mayChange || manager.id === viewer.id) && (
-              <DialogButton label="Remove" about={manager.name} className="quiet">
+              <DialogButton label="Remove" rowName={manager.name} className="quiet">
                 <FormDialog
                   title={`Stop ${manager.name} managing ${group.name}?`}
                   submitLabel="Remove"
-                  done="The manager was removed."
+                  doneMessage="The manager was removed."
                   isDangerous
                   onSubmit={() => send(RemoveManagerDocument, { input: { groupId: group.id, managerId: manager.id } })}
                 >
@@ -65,23 +69,23 @@ export function Managers({ group }: GroupProps): ReactNode {
               </DialogButton>
             )}
             {mayChange && (
-              <DialogButton label="Change" about={manager.name}>
-                <Manager group={group} existing={{ manager, management: { ...management, expiresAt } }} />
+              <DialogButton label="Change" rowName={manager.name}>
+                <ManagerDialog group={group} existing={{ manager, management: { ...management, expiresAt } }} />
               </DialogButton>
             )}
           </Row>
         )}
       </List>
-      <List pages={inherited} label="Managers of the groups above" empty={null}>
-        {({ manager, group: above, management }) => (
+      <List pages={inheritedManagers} label="Managers of the groups above" empty={null}>
+        {({ manager, group: ancestor, management }) => (
           <Row
-            key={JSON.stringify([manager.id, above.id])}
+            key={JSON.stringify([manager.id, ancestor.id])}
             title={
               <>
-                {manager.name} <small>As a manager of {above.name}</small>
+                {manager.name} <small>As a manager of {ancestor.name}</small>
               </>
             }
-            detail={<Badges>{deedsOfManager(management).map(capitalized)}</Badges>}
+            detail={<Badges>{describeManagerRights(management).map(capitalized)}</Badges>}
           />
         )}
       </List>
@@ -89,15 +93,17 @@ export function Managers({ group }: GroupProps): ReactNode {
   );
 }
 
-type Terms = ManagementFragment & { expiresAt: string | null };
+/** A manager's rights, and when they end. */
+type ManagerTerms = ManagementFragment & { expiresAt: string | null };
 
-interface ManagerProps extends GroupProps {
-  existing?: { manager: GroupNameFragment; management: Terms };
+interface ManagerDialogProps extends GroupProps {
+  existing?: { manager: GroupNameFragment; management: ManagerTerms };
 }
 
-function Manager({ group, existing }: ManagerProps): ReactNode {
+/** Adds a manager to the group, or changes the rights of the `existing` manager. */
+function ManagerDialog({ group, existing }: ManagerDialogProps): ReactNode {
   const [manager, setManager] = useState(existing?.manager ?? null);
-  const draft = useDraft<Terms>(
+  const draft = useDraft<ManagerTerms>(
     existing?.management ?? {
       expiresAt: null,
       canManage: "MEMBERSHIPS",
@@ -110,12 +116,12 @@ function Manager({ group, existing }: ManagerProps): ReactNode {
     <FormDialog
       title={existing ? `${existing.manager.name} as a manager of ${group.name}` : `Add a manager to ${group.name}`}
       submitLabel={existing ? "Save" : "Add"}
-      done="The manager was saved."
+      doneMessage="The manager was saved."
       canSubmit={existing ? draft.isChanged : manager !== null}
       onSubmit={() => send(SetManagerDocument, { input })}
     >
-      {!existing && <GroupPicker label="Person or group" takesId value={manager} onChange={setManager} />}
-      <Choice label="Can manage" options={optionsOf(manageLabels)} {...draft.field("canManage")} />
+      {!existing && <GroupPicker label="Person or group" acceptsId value={manager} onChange={setManager} />}
+      <Choice label="Can manage" options={optionsOf(manageLevelLabels)} {...draft.field("canManage")} />
       <Checkbox label="Can give the group access to items" {...draft.field("canGrantGroupAccess")} />
       <Checkbox label="Can follow its members’ work" {...draft.field("canWatchMembers")} />
       <TimeField label="Manager until" hint="Leave it empty for no end." {...draft.field("expiresAt")} />

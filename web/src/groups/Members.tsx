@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { Preview } from "../access/Preview";
-import { useDryRun, usePages, useSettled } from "../api/hooks";
+import { useDebounced, useDryRun, usePages } from "../api/hooks";
 import { mayManageMembers } from "../api/may";
 import { send } from "../api/request";
 import {
@@ -14,20 +14,20 @@ import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { SearchField, TimeField } from "../ui/fields";
 import { List, Row } from "../ui/List";
-import { GroupLink, kindOf } from "../ui/names";
+import { describeGroupType, GroupLink } from "../ui/names";
 import { Section } from "../ui/Page";
 import { GroupPicker } from "../ui/pickers";
-import { capitalized, plural } from "../words/text";
-import { when } from "../words/time";
+import { capitalized, countWithNoun } from "../words/text";
+import { formatTime } from "../words/time";
 import type { GroupProps } from "./GroupView";
 import { Invite } from "./Joining";
 
 export function Members({ group }: GroupProps): ReactNode {
   const members = usePages(MembersDocument, { id: group.id }, (data) => data.group?.members);
-  const [text, setText] = useState("");
-  const search = useSettled(text.trim());
+  const [searchText, setSearchText] = useState("");
+  const search = useDebounced(searchText.trim());
   const mayChange = mayManageMembers(group.management) && group.type !== "PARTICIPANTS";
-  const enrols = useViewer().holds("ENROL");
+  const mayEnrol = useViewer().hasPrivilege("ENROL");
   return (
     <Section
       title="Members"
@@ -35,8 +35,8 @@ export function Members({ group }: GroupProps): ReactNode {
       action={
         mayChange && (
           <>
-            <DialogButton label={enrols ? "Add a member" : "Add a group"}>
-              <Membership group={group} enrols={enrols} />
+            <DialogButton label={mayEnrol ? "Add a member" : "Add a group"}>
+              <MembershipDialog group={group} mayEnrol={mayEnrol} />
             </DialogButton>
             <DialogButton label="Invite someone">
               <Invite group={group} />
@@ -45,25 +45,25 @@ export function Members({ group }: GroupProps): ReactNode {
         )
       }
     >
-      {(members.hasMore || text || members.rows?.some(({ node }) => node.type !== "USER")) && (
-        <SearchField label="Search the members, at any depth" value={text} onChange={setText} />
+      {(members.hasMore || searchText || members.rows?.some(({ node }) => node.type !== "USER")) && (
+        <SearchField label="Search the members, at any depth" value={searchText} onChange={setSearchText} />
       )}
       {search ? (
-        <Matches group={group} search={search} mayChange={mayChange} />
+        <MatchingMembers group={group} search={search} mayChange={mayChange} />
       ) : (
         <List pages={members} label="Members" empty="It has no members yet.">
           {({ node: member, expiresAt }) => (
             <Row
               key={member.id}
               title={<GroupLink group={member} />}
-              detail={`${kindOf(member)}${expiresAt ? ` · until ${when(expiresAt)}` : ""}`}
+              detail={`${describeGroupType(member)}${expiresAt ? ` · until ${formatTime(expiresAt)}` : ""}`}
             >
               {mayChange && (
                 <>
-                  <DialogButton label="Set an end" about={member.name} className="quiet">
-                    <Membership group={group} existing={{ member, expiresAt }} />
+                  <DialogButton label="Set an end" rowName={member.name} className="quiet">
+                    <MembershipDialog group={group} existing={{ member, expiresAt }} />
                   </DialogButton>
-                  <DialogButton label="Remove" about={member.name} className="quiet">
+                  <DialogButton label="Remove" rowName={member.name} className="quiet">
                     <RemoveMember group={group} member={member} />
                   </DialogButton>
                 </>
@@ -76,26 +76,28 @@ export function Members({ group }: GroupProps): ReactNode {
   );
 }
 
-function describeSize({ maxMembers, isMembershipLocked }: GroupProps["group"], total = 0): string {
+/** Returns a line such as "24 members · room for 30 people". */
+function describeSize({ maxMembers, isMembershipLocked }: GroupProps["group"], memberCount = 0): string {
   const parts = [
-    total > 0 && plural(total, "member"),
-    maxMembers !== null && `room for ${plural(maxMembers, "person", "people")}`,
+    memberCount > 0 && countWithNoun(memberCount, "member"),
+    maxMembers !== null && `room for ${countWithNoun(maxMembers, "person", "people")}`,
     isMembershipLocked && "members must ask before they leave",
   ];
   return capitalized(parts.filter(Boolean).join(" · "));
 }
 
-function Matches({ group, search, mayChange }: GroupProps & { search: string; mayChange: boolean }): ReactNode {
+/** Lists the members whose names match the search, including the members of groups inside this group. */
+function MatchingMembers({ group, search, mayChange }: GroupProps & { search: string; mayChange: boolean }): ReactNode {
   const matches = usePages(FindMembersDocument, { id: group.id, search }, (data) => data.group?.descendants);
   return (
     <List pages={matches} label="Matching members" empty="No member has such a name.">
       {(member) => {
         const isDirect = member.parents.nodes.some(({ id }) => id === group.id);
-        const detail = isDirect ? kindOf(member) : `${kindOf(member)} · through another group`;
+        const detail = isDirect ? describeGroupType(member) : `${describeGroupType(member)} · through another group`;
         return (
           <Row key={member.id} title={<GroupLink group={member} />} detail={detail}>
             {mayChange && isDirect && (
-              <DialogButton label="Remove" about={member.name} className="quiet">
+              <DialogButton label="Remove" rowName={member.name} className="quiet">
                 <RemoveMember group={group} member={member} />
               </DialogButton>
             )}
@@ -106,57 +108,58 @@ function Matches({ group, search, mayChange }: GroupProps & { search: string; ma
   );
 }
 
-interface MembershipProps extends GroupProps {
+interface MembershipDialogProps extends GroupProps {
   existing?: { member: GroupNameFragment; expiresAt: string | null };
   /** Whether the viewer may add people without inviting them. */
-  enrols?: boolean;
+  mayEnrol?: boolean;
 }
 
 /** Adds a member, or changes when a membership ends. */
-function Membership({ group, existing, enrols }: MembershipProps): ReactNode {
+function MembershipDialog({ group, existing, mayEnrol }: MembershipDialogProps): ReactNode {
   const [member, setMember] = useState(existing?.member ?? null);
-  const [expiresAt, setEnd] = useState(existing?.expiresAt ?? null);
+  const [expiresAt, setExpiresAt] = useState(existing?.expiresAt ?? null);
   const input = { groupId: group.id, memberId: member?.id ?? "", expiresAt };
-  const trial = useDryRun(AddMemberDocument, member && expiresAt !== existing?.expiresAt ? { input } : undefined);
+  const dryRun = useDryRun(AddMemberDocument, member && expiresAt !== existing?.expiresAt ? { input } : undefined);
   return (
     <FormDialog
       title={existing ? `${existing.member.name} in ${group.name}` : `Add to ${group.name}`}
       submitLabel={existing ? "Save" : "Add"}
-      done="The membership was saved."
-      canSubmit={Boolean(trial.data)}
+      doneMessage="The membership was saved."
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(AddMemberDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.addMember?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.addMember?.impact} />}
     >
       {!existing && (
         <GroupPicker
-          label={enrols ? "Person or group" : "Group (people join by an invitation or a code)"}
+          label={mayEnrol ? "Person or group" : "Group (people join by an invitation or a code)"}
           filter={{ managed: true }}
-          takesId={enrols}
+          acceptsId={mayEnrol}
           value={member}
           onChange={setMember}
         />
       )}
-      <TimeField label="Member until" hint="Leave it empty for no end." value={expiresAt} onChange={setEnd} />
+      <TimeField label="Member until" hint="Leave it empty for no end." value={expiresAt} onChange={setExpiresAt} />
     </FormDialog>
   );
 }
 
+/** A dialog that removes a member, after a preview. If the member is the viewer, it speaks of leaving. */
 export function RemoveMember({
   group,
   member,
 }: Record<"group" | "member", Pick<GroupNameFragment, "id" | "name">>): ReactNode {
   const input = { groupId: group.id, memberId: member.id };
-  const trial = useDryRun(RemoveMemberDocument, { input });
+  const dryRun = useDryRun(RemoveMemberDocument, { input });
   const isLeaving = useViewer().id === member.id;
   return (
     <FormDialog
       title={isLeaving ? `Leave ${group.name}?` : `Remove ${member.name} from ${group.name}?`}
       submitLabel={isLeaving ? "Leave" : "Remove"}
-      done={isLeaving ? "You have left the group." : "The member was removed."}
+      doneMessage={isLeaving ? "You have left the group." : "The member was removed."}
       isDangerous
-      canSubmit={Boolean(trial.data)}
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(RemoveMemberDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.removeMember?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.removeMember?.impact} />}
     >
       <p>The access that came through this group ends with the membership.</p>
     </FormDialog>

@@ -13,17 +13,17 @@ import { useViewer } from "../session/viewer";
 import { DialogButton, FormDialog } from "../ui/Dialog";
 import { TextField } from "../ui/fields";
 import { List, Row } from "../ui/List";
-import { GroupLink, kindOf } from "../ui/names";
+import { describeGroupType, GroupLink } from "../ui/names";
 import { Page, Section } from "../ui/Page";
-import { Answer, RequestRow } from "./Joining";
+import { AnswerButtons, RequestRow } from "./Joining";
 
-/** All that is waiting for the viewer's answer. */
+/** The requests and invitations that wait for the viewer's answer, and the button for typing a join code. */
 export function RequestsPage(): ReactNode {
   const invitations = usePages(InvitationsDocument, {}, (data) => data.invitations);
   const { managesGroups } = useViewer();
   return (
     <Page title="Requests">
-      {managesGroups && <Waiting />}
+      {managesGroups && <PendingRequests />}
       <Section
         title="Join a group"
         intro="Has a teacher given you a code?"
@@ -36,10 +36,10 @@ export function RequestsPage(): ReactNode {
       <Section title="Your invitations">
         <List pages={invitations} label="Your invitations" empty="You have no invitations.">
           {(group) => (
-            <Row key={group.id} title={<GroupLink group={group} />} detail={kindOf(group)}>
-              <Answer
-                about={group.name}
-                answer={(accept) => send(AnswerInvitationDocument, { input: { groupId: group.id, accept } })}
+            <Row key={group.id} title={<GroupLink group={group} />} detail={describeGroupType(group)}>
+              <AnswerButtons
+                rowName={group.name}
+                answer={({ accept }) => send(AnswerInvitationDocument, { input: { groupId: group.id, accept } })}
               />
             </Row>
           )}
@@ -49,7 +49,7 @@ export function RequestsPage(): ReactNode {
   );
 }
 
-function Waiting(): ReactNode {
+function PendingRequests(): ReactNode {
   const requests = usePages(PendingRequestsDocument, {}, (data) => data.pendingRequests);
   return (
     <Section title="Waiting for your answer" intro="These people ask to join or to leave a group that you manage.">
@@ -72,7 +72,7 @@ function JoinByCode(): ReactNode {
   }
 
   return (
-    <FormDialog title="Join with a code" submitLabel="Join" done="You have joined." onSubmit={join}>
+    <FormDialog title="Join with a code" submitLabel="Join" doneMessage="You have joined." onSubmit={join}>
       <TextField label="Code" required autoComplete="off" autoCapitalize="characters" value={code} onChange={setCode} />
     </FormDialog>
   );

@@ -11,17 +11,19 @@ import { Checkbox } from "../ui/fields";
 import { List, Row } from "../ui/List";
 import { ItemLink } from "../ui/names";
 import { Section } from "../ui/Page";
-import { placeOf } from "../ui/pickers";
+import { describeTypeAndParent } from "../ui/pickers";
 import { Slider, type Stop } from "../ui/Slider";
 import { Empty, Warning } from "../ui/states";
-import { readers, writers } from "../words/groups";
-import { listed, plural } from "../words/text";
+import { type PolicyWords, readAccessWords, writeAccessWords } from "../words/groups";
+import { countWithNoun, joinWithAnd } from "../words/text";
 import type { GroupProps } from "./GroupView";
 
 type Policy = NonNullable<GroupDetailsFragment["sharingPolicy"]>;
 
-const firstPolicy: Policy = { read: "PRIVATE", write: "OWNER", adminOverride: true };
+/** What the form starts with for a group that is not a workspace yet. */
+const initialPolicy: Policy = { read: "PRIVATE", write: "OWNER", adminOverride: true };
 
+/** A group's Workspace tab: its sharing policy and its items. */
 export function Workspace({ group }: GroupProps): ReactNode {
   const policy = group.sharingPolicy;
   return (
@@ -40,10 +42,10 @@ export function Workspace({ group }: GroupProps): ReactNode {
         {policy ? (
           <dl className="facts">
             <dt>Reading</dt>
-            <dd>{readers[policy.read][1]}</dd>
+            <dd>{readAccessWords[policy.read].explanation}</dd>
             <dt>Changing</dt>
             <dd>
-              {writers[policy.write][1]}
+              {writeAccessWords[policy.write].explanation}
               {policy.write === "NOBODY" && policy.adminOverride && " Managers and admins are the exception."}
             </dd>
           </dl>
@@ -51,57 +53,61 @@ export function Workspace({ group }: GroupProps): ReactNode {
           <Empty>This group is not a workspace.</Empty>
         )}
       </Section>
-      {policy && <Items group={group} />}
+      {policy && <WorkspaceItems group={group} />}
     </>
   );
 }
 
-function Items({ group }: GroupProps): ReactNode {
+function WorkspaceItems({ group }: GroupProps): ReactNode {
   const items = usePages(FindItemsDocument, { filter: { workspaceId: group.id } }, (data) => data.items);
   return (
     <Section title="Its items" action={<NewItemButton label="New item" workspaceId={group.id} />}>
       <List pages={items} label="Its items" empty="It has no items that you can see.">
-        {(item) => <Row key={item.id} title={<ItemLink item={item} />} detail={placeOf(item)} />}
+        {(item) => <Row key={item.id} title={<ItemLink item={item} />} detail={describeTypeAndParent(item)} />}
       </List>
     </Section>
   );
 }
 
-function stopsOf<Value extends string>(words: Record<Value, [string, string]>): Stop<Value>[] {
-  return (Object.keys(words) as Value[]).map((value) => ({ value, label: words[value][0] }));
+function stopsOf<Value extends string>(words: Record<Value, PolicyWords>): Stop<Value>[] {
+  return (Object.keys(words) as Value[]).map((value) => ({ value, label: words[value].label }));
 }
 
 function PolicyForm({ group }: GroupProps): ReactNode {
   const saved = group.sharingPolicy;
-  const draft = useDraft(saved ?? firstPolicy);
+  const draft = useDraft(saved ?? initialPolicy);
   const { read, write } = draft.values;
   const input = { groupId: group.id, ...draft.values };
-  // The dry run prunes, so that it counts what is in the way. Saving prunes only what the user has agreed to.
-  const trial = useDryRun(
+  // `prune` deletes the annotations and relations that the new policy does not allow. The dry run always prunes, in
+  // order to count them. Saving prunes only if the user has agreed.
+  const dryRun = useDryRun(
     SetSharingPolicyDocument,
     draft.isChanged || !saved ? { input: { ...input, prune: true } } : undefined,
   );
-  const outcome = trial.data?.setSharingPolicy;
+  const outcome = dryRun.data?.setSharingPolicy;
   const losses = [
     outcome?.prunedAnnotations
-      ? plural(outcome.prunedAnnotations, "note, link or setting", "notes, links or settings")
+      ? countWithNoun(outcome.prunedAnnotations, "note, link or setting", "notes, links or settings")
       : "",
-    outcome?.prunedRelations ? `${plural(outcome.prunedRelations, "connection")} between different authors’ items` : "",
+    outcome?.prunedRelations
+      ? `${countWithNoun(outcome.prunedRelations, "connection")} between different authors’ items`
+      : "",
   ].filter(Boolean);
-  const [agreedTo, agree] = useState<string>();
-  const prune = losses.length > 0 && agreedTo === listed(losses);
-  const order = Object.keys(readers);
-  const warning = saved && order.indexOf(read) < order.indexOf(saved.read) && (
+  // The text of the losses that the user agreed to. If the losses change, the user has to agree again.
+  const [agreedLosses, setAgreedLosses] = useState<string>();
+  const prune = losses.length > 0 && agreedLosses === joinWithAnd(losses);
+  const readLevels = Object.keys(readAccessWords); // The strictest comes first.
+  const warning = saved && readLevels.indexOf(read) < readLevels.indexOf(saved.read) && (
     <Warning>
       <p>
         <b>You are tightening this workspace.</b> Some people will no longer see items that they see now.
       </p>
       {losses.length > 0 && (
         <Checkbox
-          label={`Delete ${listed(losses)}`}
+          label={`Delete ${joinWithAnd(losses)}`}
           hint="They cannot stay under the new policy. Loosening it again does not bring them back."
           value={prune}
-          onChange={(isOn) => agree(isOn ? listed(losses) : undefined)}
+          onChange={(isChecked) => setAgreedLosses(isChecked ? joinWithAnd(losses) : undefined)}
         />
       )}
     </Warning>
@@ -112,19 +118,29 @@ function PolicyForm({ group }: GroupProps): ReactNode {
       title={`Sharing policy of ${group.name}`}
       isWide
       submitLabel="Save"
-      done="The policy was saved."
+      doneMessage="The policy was saved."
       isDangerous={losses.length > 0}
       canSubmit={Boolean(outcome) && (losses.length === 0 || prune)}
       onSubmit={() => send(SetSharingPolicyDocument, { input: { ...input, prune }, dryRun: false })}
       preview={
         <div className="stack">
           {warning}
-          <Preview trial={trial} impact={outcome?.impact} />
+          <Preview dryRun={dryRun} impact={outcome?.impact} />
         </div>
       }
     >
-      <Slider label="Who reads" stops={stopsOf(readers)} hint={readers[read][1]} {...draft.field("read")} />
-      <Slider label="Who changes" stops={stopsOf(writers)} hint={writers[write][1]} {...draft.field("write")} />
+      <Slider
+        label="Who reads"
+        stops={stopsOf(readAccessWords)}
+        hint={readAccessWords[read].explanation}
+        {...draft.field("read")}
+      />
+      <Slider
+        label="Who changes"
+        stops={stopsOf(writeAccessWords)}
+        hint={writeAccessWords[write].explanation}
+        {...draft.field("write")}
+      />
       <Checkbox
         label="Managers and admins can still make changes while it is locked"
         hint="Turn this off to protect published work from accidents. They can always change the policy."

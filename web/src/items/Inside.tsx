@@ -5,7 +5,7 @@ import { send } from "../api/request";
 import {
   type ItemNameFragment,
   LinkItemsDocument,
-  type PassingFragment,
+  type PropagationFragment,
   type RelationFragment,
   RelationsDocument,
   UnlinkItemsDocument,
@@ -19,11 +19,16 @@ import { List, Row } from "../ui/List";
 import { ItemLink } from "../ui/names";
 import { Section } from "../ui/Page";
 import { ItemPicker } from "../ui/pickers";
-import { contentPassing, passed, passingFlags, upperPassing } from "../words/relations";
-import { listed } from "../words/text";
+import {
+  contentViewPropagationLabels,
+  describePropagation,
+  propagationFlagLabels,
+  upperViewLevelsPropagationLabels,
+} from "../words/relations";
+import { joinWithAnd } from "../words/text";
 import type { ItemProps } from "./ItemView";
 
-/** The relations from an item to its children, and what each passes down. */
+/** An item's Inside tab: the relations to its children, and what each relation passes down. */
 export function Inside({ item }: ItemProps): ReactNode {
   const relations = usePages(RelationsDocument, { id: item.id }, (data) => data.item?.relations);
   return (
@@ -38,7 +43,12 @@ export function Inside({ item }: ItemProps): ReactNode {
     >
       <List pages={relations} label="Items inside" empty="There is nothing inside yet.">
         {(relation, index) => (
-          <Child key={relation.childId} parent={item} relation={relation} above={relations.rows?.[index - 1]} />
+          <ChildRow
+            key={relation.childId}
+            parent={item}
+            relation={relation}
+            previousSibling={relations.rows?.[index - 1]}
+          />
         )}
       </List>
     </Section>
@@ -50,63 +60,64 @@ interface RelationProps {
   relation: RelationFragment;
 }
 
-function titleOf({ child }: RelationFragment): string {
+function childTitle({ child }: RelationFragment): string {
   return child?.title ?? "a hidden item";
 }
 
-function Child({ above, ...props }: RelationProps & { above?: RelationFragment }): ReactNode {
+function ChildRow({ previousSibling, ...props }: RelationProps & { previousSibling?: RelationFragment }): ReactNode {
   const { parentId, childId, child } = props.relation;
-  const title = titleOf(props.relation);
-  const labels = passed(props.relation);
-  const input = { parentId, childId, position: above?.position };
+  const title = childTitle(props.relation);
+  const labels = describePropagation(props.relation);
+  // "Move up" gives the child the position of the row above it.
+  const moveUpInput = { parentId, childId, position: previousSibling?.position };
   return (
-    <Row title={<ItemLink item={child} />} detail={`Passes down: ${listed(labels).toLowerCase() || "nothing"}.`}>
-      {above && (
+    <Row title={<ItemLink item={child} />} detail={`Passes down: ${joinWithAnd(labels).toLowerCase() || "nothing"}.`}>
+      {previousSibling && (
         <ActionButton
           label="Move up"
-          about={title}
+          rowName={title}
           className="quiet"
-          done="The order was changed."
-          action={() => send(UpdateRelationDocument, { input, dryRun: false })}
+          doneMessage="The order was changed."
+          action={() => send(UpdateRelationDocument, { input: moveUpInput, dryRun: false })}
         />
       )}
-      <DialogButton label="Take out" about={title} className="quiet">
-        <Unlink {...props} />
+      <DialogButton label="Take out" rowName={title} className="quiet">
+        <UnlinkDialog {...props} />
       </DialogButton>
-      <DialogButton label="Change" about={title}>
-        <EditPassing {...props} />
+      <DialogButton label="Change" rowName={title}>
+        <EditPropagationDialog {...props} />
       </DialogButton>
     </Row>
   );
 }
 
-function EditPassing({ parent, relation }: RelationProps): ReactNode {
+function EditPropagationDialog({ parent, relation }: RelationProps): ReactNode {
   const { parentId, childId } = relation;
-  const draft = useDraft<PassingFragment>(relation);
+  const draft = useDraft<PropagationFragment>(relation);
   const input = { parentId, childId, propagation: draft.changes };
-  const trial = useDryRun(UpdateRelationDocument, draft.isChanged ? { input } : undefined);
+  const dryRun = useDryRun(UpdateRelationDocument, draft.isChanged ? { input } : undefined);
   return (
     <FormDialog
-      title={`What passes down to ${titleOf(relation)}`}
+      title={`What passes down to ${childTitle(relation)}`}
       submitLabel="Save"
-      done="The change was saved."
-      canSubmit={Boolean(trial.data)}
+      doneMessage="The change was saved."
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(UpdateRelationDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.updateItemRelation?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.updateItemRelation?.impact} />}
     >
       <Choice
         label={`Those who see the content of ${parent.title} get`}
-        options={optionsOf(contentPassing)}
+        options={optionsOf(contentViewPropagationLabels)}
         {...draft.field("contentViewPropagation")}
       />
       <Choice
         label="Those who see all inside it, or its solutions, get"
-        options={optionsOf(upperPassing)}
+        options={optionsOf(upperViewLevelsPropagationLabels)}
         {...draft.field("upperViewLevelsPropagation")}
       />
       <fieldset className="stack">
         <legend>These rights pass down too</legend>
-        {optionsOf(passingFlags).map(([flag, label]) => (
+        {optionsOf(propagationFlagLabels).map(([flag, label]) => (
           <Checkbox key={flag} label={label} {...draft.field(flag)} />
         ))}
       </fieldset>
@@ -114,44 +125,44 @@ function EditPassing({ parent, relation }: RelationProps): ReactNode {
   );
 }
 
-function Unlink({ parent, relation }: RelationProps): ReactNode {
+function UnlinkDialog({ parent, relation }: RelationProps): ReactNode {
   const input = { parentId: relation.parentId, childId: relation.childId };
-  const trial = useDryRun(UnlinkItemsDocument, { input });
+  const dryRun = useDryRun(UnlinkItemsDocument, { input });
   return (
     <FormDialog
-      title={`Take ${titleOf(relation)} out of ${parent.title}?`}
+      title={`Take ${childTitle(relation)} out of ${parent.title}?`}
       submitLabel="Take out"
-      done="It was taken out."
+      doneMessage="It was taken out."
       isDangerous
-      canSubmit={Boolean(trial.data)}
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(UnlinkItemsDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.unlinkItems?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.unlinkItems?.impact} />}
     >
       <p>It is not deleted, but access no longer passes down to it from here.</p>
     </FormDialog>
   );
 }
 
-/** Puts one item inside another. One of the two is given, and the user chooses the other. */
+/** A dialog that puts one item inside another. Either `parent` or `child` is given, and the user picks the other. */
 export function LinkItem({ parent, child }: { parent?: ItemNameFragment; child?: ItemNameFragment }): ReactNode {
-  const [other, setOther] = useState<ItemNameFragment | null>(null);
-  const input = { parentId: (parent ?? other)?.id ?? "", childId: (child ?? other)?.id ?? "" };
-  const trial = useDryRun(LinkItemsDocument, other ? { input } : undefined);
+  const [pickedItem, setPickedItem] = useState<ItemNameFragment | null>(null);
+  const input = { parentId: (parent ?? pickedItem)?.id ?? "", childId: (child ?? pickedItem)?.id ?? "" };
+  const dryRun = useDryRun(LinkItemsDocument, pickedItem ? { input } : undefined);
   return (
     <FormDialog
       title={parent ? `Add an item to ${parent.title}` : `Move ${child?.title}`}
       submitLabel={parent ? "Add" : "Move"}
-      done={parent ? "The item was added." : "The item was moved."}
-      canSubmit={Boolean(trial.data)}
+      doneMessage={parent ? "The item was added." : "The item was moved."}
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(LinkItemsDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.linkItems?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.linkItems?.impact} />}
     >
       {parent && <p className="muted">It also stays wherever it is now.</p>}
       <ItemPicker
         label={parent ? "Item" : "Into"}
         filter={parent ? {} : { canEdit: "CHILDREN" }}
-        value={other}
-        onChange={setOther}
+        value={pickedItem}
+        onChange={setPickedItem}
       />
     </FormDialog>
   );

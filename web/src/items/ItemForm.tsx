@@ -2,7 +2,7 @@ import { useQueries } from "@tanstack/react-query";
 import { type ReactNode, useId } from "react";
 import { useNavigate } from "react-router";
 import { itemLink } from "../api/addresses";
-import { readOptions, useRead } from "../api/hooks";
+import { queryOptionsFor, useGraphQLQuery } from "../api/hooks";
 import { send } from "../api/request";
 import { ExamFields, type ExamSettings, noExam } from "../exams/ExamFields";
 import {
@@ -19,45 +19,50 @@ import { LongTextField, TextField } from "../ui/fields";
 import { Warning } from "../ui/states";
 import type { ItemProps } from "./ItemView";
 
-/** A type is any text. These are only suggested. */
+/** The types that the form suggests. An item's type may be any text. */
 const usualTypes = ["Course", "Chapter", "Task", "Exam"];
 
-interface Place {
+/** Where a new item goes: inside a parent, into a workspace, or at the top level if neither is given. */
+interface NewItemLocation {
   parent?: ItemDetailsFragment;
   workspaceId?: string;
 }
 
-/** The button shows only where the server says that the viewer may create an item. */
-export function NewItemButton({ label, parent, workspaceId }: Place & { label: string }): ReactNode {
+/** A button for creating an item. It appears only if the server says that the viewer may create one there. */
+export function NewItemButton({ label, parent, workspaceId }: NewItemLocation & { label: string }): ReactNode {
   const type = !parent ? "Course" : parent.type === "Course" ? "Chapter" : "Task";
-  // In an archive, the right to create may be given for only some of the types that an admin has defined.
-  const place = { parentId: parent?.id, workspaceId };
-  const usual = useRead(CanCreateDocument, { ...place, type }).data?.canCreate;
-  const scopedTypes = useRead(ItemTypesDocument, usual === false && parent ? {} : undefined).data?.itemTypes;
-  const scopedType = useCreatableType(scopedTypes?.map(({ name }) => name) ?? [], parent?.id);
-  if (!usual && !scopedType) return null;
+  const locationIds = { parentId: parent?.id, workspaceId };
+  const mayCreateUsualType = useGraphQLQuery(CanCreateDocument, { ...locationIds, type }).data?.canCreate;
+  // A scoped grant may allow creating only certain types. So if the usual type is refused, the types that an admin has
+  // defined are tried.
+  const typesQuery = useGraphQLQuery(ItemTypesDocument, mayCreateUsualType === false && parent ? {} : undefined);
+  const definedTypes = typesQuery.data?.itemTypes;
+  const creatableDefinedType = useCreatableType(definedTypes?.map(({ name }) => name) ?? [], parent?.id);
+  if (!mayCreateUsualType && !creatableDefinedType) return null;
   return (
     <DialogButton label={label} className={parent ? undefined : "primary"}>
-      <NewItem parent={parent} workspaceId={workspaceId} type={scopedType ?? type} />
+      <NewItem parent={parent} workspaceId={workspaceId} type={creatableDefinedType ?? type} />
     </DialogButton>
   );
 }
 
+/** Returns the first of the types that the viewer may create inside the parent, or undefined if there is none. */
 function useCreatableType(types: string[], parentId?: string): string | undefined {
-  const answers = useQueries({ queries: types.map((type) => readOptions(CanCreateDocument, { type, parentId })) });
+  const answers = useQueries({ queries: types.map((type) => queryOptionsFor(CanCreateDocument, { type, parentId })) });
   return types.find((_, index) => answers[index]?.data?.canCreate);
 }
 
-function NewItem({ parent, workspaceId, type }: Place & { type: string }): ReactNode {
+function NewItem({ parent, workspaceId, type }: NewItemLocation & { type: string }): ReactNode {
   const navigate = useNavigate();
-  const suggestions = useId();
-  const draft = useDraft<Fields & { type: string }>({ ...noFields, type });
-  const definedTypes = useRead(ItemTypesDocument, {}).data?.itemTypes ?? [];
+  const suggestionsId = useId();
+  const draft = useDraft<Fields & { type: string }>({ ...emptyFields, type });
+  const definedTypes = useGraphQLQuery(ItemTypesDocument, {}).data?.itemTypes ?? [];
+  // An item of a scoped type needs an identifier, from which its path is made.
   const isScoped = definedTypes.some(({ name, scoping }) => name === draft.values.type && scoping !== "NONE");
 
   async function create(): Promise<void> {
     const { title, type } = draft.values;
-    const input = { ...inputOf(draft.changes), title, type, parentId: parent?.id, workspaceId };
+    const input = { ...toInput(draft.changes), title, type, parentId: parent?.id, workspaceId };
     const created = (await send(CreateItemDocument, { input })).createItem?.item;
     if (created) await navigate(itemLink(created.id));
   }
@@ -66,7 +71,7 @@ function NewItem({ parent, workspaceId, type }: Place & { type: string }): React
     <FormDialog
       title={parent ? `New item inside ${parent.title}` : "New item"}
       submitLabel="Create"
-      done="The item was created."
+      doneMessage="The item was created."
       onSubmit={create}
     >
       <TextField label="Title" required {...draft.field("title")} />
@@ -74,10 +79,10 @@ function NewItem({ parent, workspaceId, type }: Place & { type: string }): React
         label="Kind"
         hint="Choose one, or type your own."
         required
-        list={suggestions}
+        list={suggestionsId}
         {...draft.field("type")}
       />
-      <datalist id={suggestions}>
+      <datalist id={suggestionsId}>
         {[...new Set([...usualTypes, ...definedTypes.map(({ name }) => name)])].map((name) => (
           <option key={name} value={name} />
         ))}
@@ -101,12 +106,12 @@ export function EditItem({ item }: ItemProps): ReactNode {
     <FormDialog
       title={`Edit ${item.title}`}
       submitLabel="Save"
-      done="The item was saved."
+      doneMessage="The item was saved."
       canSubmit={draft.isChanged}
-      onSubmit={() => send(UpdateItemDocument, { input: { id: item.id, ...inputOf(draft.changes) } })}
+      onSubmit={() => send(UpdateItemDocument, { input: { id: item.id, ...toInput(draft.changes) } })}
     >
       <TextField label="Title" required {...draft.field("title")} />
-      {/* An editor who cannot read the solution would overwrite it unseen. */}
+      {/* The solution's field is hidden from an editor who cannot read it, who would otherwise overwrite it. */}
       <MoreFields
         draft={draft}
         hasIdentifier={item.identifier !== null}
@@ -128,13 +133,14 @@ interface Fields {
   exam: ExamSettings;
 }
 
-const noFields: Fields = { title: "", description: "", content: "", solution: "", identifier: "", exam: noExam };
+const emptyFields: Fields = { title: "", description: "", content: "", solution: "", identifier: "", exam: noExam };
 
-/** An emptied text is sent as null, which clears it. */
-function inputOf({ exam, ...texts }: Partial<Fields>): Omit<UpdateItemInput, "id"> {
+/** Turns the form's changed fields into a mutation's input. An emptied text is sent as null, which clears it. */
+function toInput({ exam, ...texts }: Partial<Fields>): Omit<UpdateItemInput, "id"> {
   return { ...exam, ...Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, text || null])) };
 }
 
+/** The fields after the title and the type, which the forms for creating and for editing an item share. */
 function MoreFields(props: {
   draft: Pick<Draft<Fields>, "field">;
   hasIdentifier: boolean;

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { Access } from "../access/Access";
 import { WaysIn } from "../access/WaysIn";
 import { WhyButton } from "../access/Why";
-import { usePages, useRead } from "../api/hooks";
+import { useGraphQLQuery, usePages } from "../api/hooks";
 import { mayEdit, mayInspect, mayShare } from "../api/may";
 import { AuditLog } from "../audit/AuditLog";
 import { Exam } from "../exams/Exam";
@@ -15,7 +15,7 @@ import { Badges, GroupLink, ItemLink } from "../ui/names";
 import { Section, Tabs, Title } from "../ui/Page";
 import { Empty, Loaded } from "../ui/states";
 import { rightLabels } from "../words/rights";
-import { when } from "../words/time";
+import { formatTime } from "../words/time";
 import { DeleteItem } from "./DeleteItem";
 import { Inside } from "./Inside";
 import { EditItem, NewItemButton } from "./ItemForm";
@@ -25,13 +25,16 @@ export interface ItemProps {
   item: ItemDetailsFragment;
 }
 
+/** Loads one item, and shows its heading, buttons and tabs. */
 export function ItemView({ id }: { id: string }): ReactNode {
   return (
-    <Loaded query={useRead(ItemDocument, { id })}>{({ item }) => (item ? <Item item={item} /> : <Missing />)}</Loaded>
+    <Loaded query={useGraphQLQuery(ItemDocument, { id })}>
+      {({ item }) => (item ? <Item item={item} /> : <ItemNotAvailable />)}
+    </Loaded>
   );
 }
 
-function Missing(): ReactNode {
+function ItemNotAvailable(): ReactNode {
   return (
     <>
       <Title>This item is not available</Title>
@@ -43,15 +46,15 @@ function Missing(): ReactNode {
 function Item({ item }: ItemProps): ReactNode {
   const { permissions } = item;
   const { managesGroups } = useViewer();
-  const isInspector = mayInspect(permissions) || mayShare(permissions);
+  const maySeeOthersAccess = mayInspect(permissions) || mayShare(permissions);
   return (
     <>
       <header className="heading">
         <div>
           {item.trail.length > 0 && (
             <nav aria-label="Where this is" className="trail">
-              {item.trail.map((above) => (
-                <ItemLink key={above.id} item={above} />
+              {item.trail.map((ancestor) => (
+                <ItemLink key={ancestor.id} item={ancestor} />
               ))}
             </nav>
           )}
@@ -76,19 +79,19 @@ function Item({ item }: ItemProps): ReactNode {
       <Tabs
         tabs={[
           { name: "about", label: "Overview", isOffered: true, content: <Overview item={item} /> },
-          { name: "access", label: "Access", isOffered: isInspector, content: <Access item={item} /> },
+          { name: "access", label: "Access", isOffered: maySeeOthersAccess, content: <Access item={item} /> },
           { name: "inside", label: "Inside", isOffered: permissions.canLink, content: <Inside item={item} /> },
           { name: "ways-in", label: "Ways in", isOffered: permissions.isOwner, content: <WaysIn item={item} /> },
           {
             name: "exam",
             label: "Exam",
-            isOffered: item.requiresEntry && isInspector && managesGroups,
+            isOffered: item.requiresEntry && maySeeOthersAccess && managesGroups,
             content: <Exam item={item} />,
           },
           {
             name: "history",
             label: "History",
-            isOffered: isInspector && managesGroups,
+            isOffered: maySeeOthersAccess && managesGroups,
             content: <AuditLog filter={{ itemId: item.id }} />,
           },
         ]}
@@ -105,7 +108,9 @@ function Overview({ item }: ItemProps): ReactNode {
       {item.description && <p className="text lead">{item.description}</p>}
       {item.requiresEntry && <Sitting item={item} />}
       {canView === "INFO" && !item.requiresEntry && (
-        <Empty>{nextView ? `This opens for you on ${when(nextView.from)}.` : "Its content is not open to you."}</Empty>
+        <Empty>
+          {nextView ? `This opens for you on ${formatTime(nextView.from)}.` : "Its content is not open to you."}
+        </Empty>
       )}
       {item.content && (
         <Section title="Content">
@@ -146,6 +151,7 @@ function Overview({ item }: ItemProps): ReactNode {
   );
 }
 
+/** One term and its value in a description list. */
 function Fact({ name, children }: { name: string; children: ReactNode }): ReactNode {
   return (
     <>

@@ -16,70 +16,80 @@ import { Warning } from "../ui/states";
 import { LinkItem } from "./Inside";
 import type { ItemProps } from "./ItemView";
 
+/**
+ * A button that moves an item from one parent to another. An item with no parent is linked to its first parent instead.
+ * The button is hidden if the viewer may do neither.
+ */
 export function MoveItemButton({ item }: ItemProps): ReactNode {
   const parents = usePages(ParentsDocument, { id: item.id }, (data) => data.item?.parents).rows ?? [];
-  const origins = parents.filter((parent) => parent.permissions.canLink || item.permissions.canDelete);
-  const isLoose = item.parents.totalCount === 0 && item.permissions.canLink;
-  if (origins.length === 0 && !isLoose) return null;
+  const parentsToMoveFrom = parents.filter((parent) => parent.permissions.canLink || item.permissions.canDelete);
+  const mayLinkToFirstParent = item.parents.totalCount === 0 && item.permissions.canLink;
+  if (parentsToMoveFrom.length === 0 && !mayLinkToFirstParent) return null;
   return (
     <DialogButton label="Move">
-      {isLoose ? <LinkItem child={item} /> : <MoveItem item={item} origins={origins} />}
+      {mayLinkToFirstParent ? (
+        <LinkItem child={item} />
+      ) : (
+        <MoveItem item={item} parentsToMoveFrom={parentsToMoveFrom} />
+      )}
     </DialogButton>
   );
 }
 
-function MoveItem({ item, origins }: ItemProps & { origins: ItemNameFragment[] }): ReactNode {
-  const [fromParentId, setFrom] = useState(origins[0]?.id ?? "");
-  const [to, setTo] = useState<ItemNameFragment | null>(null);
-  const input = { id: item.id, fromParentId, toParentId: to?.id ?? "", keepPropagation: true };
-  const trial = useDryRun(MoveItemDocument, to ? { input } : undefined);
+function MoveItem({ item, parentsToMoveFrom }: ItemProps & { parentsToMoveFrom: ItemNameFragment[] }): ReactNode {
+  const [fromParentId, setFromParentId] = useState(parentsToMoveFrom[0]?.id ?? "");
+  const [newParent, setNewParent] = useState<ItemNameFragment | null>(null);
+  const input = { id: item.id, fromParentId, toParentId: newParent?.id ?? "", keepPropagation: true };
+  const dryRun = useDryRun(MoveItemDocument, newParent ? { input } : undefined);
   return (
     <FormDialog
       title={`Move ${item.title}`}
       submitLabel="Move"
-      done="The item was moved."
-      canSubmit={Boolean(trial.data)}
+      doneMessage="The item was moved."
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(MoveItemDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.moveItem?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.moveItem?.impact} />}
     >
       <Choice
         label="Out of"
-        options={origins.map(({ id, title }) => [id, title])}
+        options={parentsToMoveFrom.map(({ id, title }) => [id, title])}
         value={fromParentId}
-        onChange={setFrom}
+        onChange={setFromParentId}
       />
-      <ItemPicker label="Into" filter={{ canEdit: "CHILDREN" }} value={to} onChange={setTo} />
+      <ItemPicker label="Into" filter={{ canEdit: "CHILDREN" }} value={newParent} onChange={setNewParent} />
     </FormDialog>
   );
 }
 
 export function MoveToWorkspace({ item }: ItemProps): ReactNode {
   const [workspace, setWorkspace] = useState<GroupNameFragment | null>(null);
-  const [prunedFor, setPrunedFor] = useState<string>();
+  // `prune` deletes the notes and links that cannot stay after the move. The user agrees to that for one workspace,
+  // whose id is kept here, so that picking another workspace asks again.
+  const [pruneAgreedForId, setPruneAgreedForId] = useState<string>();
   const input = {
     id: item.id,
     workspaceId: workspace?.id ?? "",
-    prune: prunedFor !== undefined && prunedFor === workspace?.id,
+    prune: pruneAgreedForId !== undefined && pruneAgreedForId === workspace?.id,
   };
-  const trial = useDryRun(MoveToWorkspaceDocument, workspace ? { input } : undefined);
+  const dryRun = useDryRun(MoveToWorkspaceDocument, workspace ? { input } : undefined);
   return (
     <FormDialog
       title={`Move ${item.title} to a workspace`}
       submitLabel="Move"
-      done="The item was moved."
-      canSubmit={Boolean(trial.data)}
+      doneMessage="The item was moved."
+      canSubmit={Boolean(dryRun.data)}
       onSubmit={() => send(MoveToWorkspaceDocument, { input, dryRun: false })}
-      preview={<Preview trial={trial} impact={trial.data?.moveToWorkspace?.impact} />}
+      preview={<Preview dryRun={dryRun} impact={dryRun.data?.moveToWorkspace?.impact} />}
     >
       <p className="muted">A workspace is a group whose sharing policy says who reads and changes its items.</p>
       <GroupPicker label="Workspace" value={workspace} onChange={setWorkspace} />
-      {(input.prune || hasCode(trial.error, "CONFLICT")) && (
+      {(input.prune || hasCode(dryRun.error, "CONFLICT")) && (
         <Warning>
           <Checkbox
             label="Delete the notes and links that are in the way"
             hint="This cannot be undone."
             value={input.prune}
-            onChange={(isOn) => setPrunedFor(isOn ? workspace?.id : undefined)}
+            onChange={(isChecked) => setPruneAgreedForId(isChecked ? workspace?.id : undefined)}
           />
         </Warning>
       )}

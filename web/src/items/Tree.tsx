@@ -1,41 +1,49 @@
 import { type KeyboardEvent, type ReactNode, useState } from "react";
 import { Link } from "react-router";
 import { itemLink } from "../api/addresses";
-import { usePages, useRead } from "../api/hooks";
-import { type BranchFragment, ChildrenDocument, ItemDocument, RootsDocument } from "../generated";
+import { useGraphQLQuery, usePages } from "../api/hooks";
+import { ChildrenDocument, ItemDocument, RootsDocument, type TreeItemFragment } from "../generated";
 import { List } from "../ui/List";
-import { when } from "../words/time";
+import { formatTime } from "../words/time";
 
-/** The way from a root down to the chosen item, which ends it. A branch on that way opens by itself. */
-type Way = string[];
+/**
+ * The ids of the items from one level of the tree down to the chosen item, whose id is the last. It is empty if nothing
+ * at or below that level is chosen.
+ */
+type IdsToChosen = string[];
 
-/** The items that the viewer sees. Each level is loaded when it is opened. An item with two parents is under both. */
+/**
+ * The tree of the items that the viewer sees. An item's children are loaded when it is opened. An item with two parents
+ * appears under both.
+ */
 export function Tree({ chosenId }: { chosenId: string | null }): ReactNode {
   const roots = usePages(RootsDocument, {}, (data) => data.items);
-  const trail = useRead(ItemDocument, chosenId ? { id: chosenId } : undefined).data?.item?.trail;
-  const way = chosenId && trail ? [...trail.map(({ id }) => id), chosenId] : [];
+  const trail = useGraphQLQuery(ItemDocument, chosenId ? { id: chosenId } : undefined).data?.item?.trail;
+  const idsToChosen = chosenId && trail ? [...trail.map(({ id }) => id), chosenId] : [];
   return (
-    <div onKeyDown={moveByArrow}>
+    <div onKeyDown={handleArrowKey}>
       <List pages={roots} label="Items" className="tree" empty="Nothing has been shared with you yet.">
-        {(item) => <Branch key={item.id} item={item} way={way} chosenId={chosenId} />}
+        {(item) => <Branch key={item.id} item={item} idsToChosen={idsToChosen} chosenId={chosenId} />}
       </List>
     </div>
   );
 }
 
 interface BranchProps {
-  item: BranchFragment;
-  way: Way;
+  item: TreeItemFragment;
+  idsToChosen: IdsToChosen;
   chosenId: string | null;
 }
 
-function Branch({ item, way, chosenId }: BranchProps): ReactNode {
-  const isOnWay = way[0] === item.id;
-  const [isOpen, setOpen] = useState(isOnWay);
-  const [wasOnWay, setWasOnWay] = useState(isOnWay);
-  if (isOnWay !== wasOnWay) {
-    setWasOnWay(isOnWay);
-    if (isOnWay) setOpen(true);
+/** One item of the tree, with its children if it is open. */
+function Branch({ item, idsToChosen, chosenId }: BranchProps): ReactNode {
+  const leadsToChosen = idsToChosen[0] === item.id;
+  const [isOpen, setOpen] = useState(leadsToChosen);
+  const [ledToChosen, setLedToChosen] = useState(leadsToChosen);
+  // The branch opens when it starts to lead to the chosen item. The user can still close it afterwards.
+  if (leadsToChosen !== ledToChosen) {
+    setLedToChosen(leadsToChosen);
+    if (leadsToChosen) setOpen(true);
   }
   const hasChildren = item.children.nodes.length > 0;
   const { canView, nextView } = item.permissions;
@@ -53,14 +61,16 @@ function Branch({ item, way, chosenId }: BranchProps): ReactNode {
         <Link to={itemLink(item.id)} aria-current={item.id === chosenId ? "page" : undefined}>
           {item.title}
         </Link>
-        {canView === "INFO" && <small>{nextView ? `Opens ${when(nextView.from)}` : "Title only"}</small>}
+        {canView === "INFO" && <small>{nextView ? `Opens ${formatTime(nextView.from)}` : "Title only"}</small>}
       </div>
-      {hasChildren && isOpen && <Level item={item} way={isOnWay ? way.slice(1) : []} chosenId={chosenId} />}
+      {hasChildren && isOpen && (
+        <ChildBranches item={item} idsToChosen={leadsToChosen ? idsToChosen.slice(1) : []} chosenId={chosenId} />
+      )}
     </li>
   );
 }
 
-function Level({ item, ...rest }: BranchProps): ReactNode {
+function ChildBranches({ item, ...rest }: BranchProps): ReactNode {
   const children = usePages(ChildrenDocument, { id: item.id }, (data) => data.item?.children);
   return (
     <div className="level">
@@ -72,17 +82,18 @@ function Level({ item, ...rest }: BranchProps): ReactNode {
 }
 
 /** Up and down move between rows. Right opens a branch, and left closes it or goes to its parent. */
-function moveByArrow(event: KeyboardEvent<HTMLElement>): void {
+function handleArrowKey(event: KeyboardEvent<HTMLElement>): void {
   const row = (event.target as HTMLElement).closest("li")?.querySelector(".branch");
   if (!row || !event.key.startsWith("Arrow") || event.altKey || event.metaKey) return;
   event.preventDefault();
   const rows = [...event.currentTarget.querySelectorAll(".branch")];
   const focus = (other?: Element | null): void => other?.querySelector("a")?.focus();
-  const fold = row.querySelector("button");
-  const isOpen = fold?.ariaExpanded === "true";
+  const toggleButton = row.querySelector("button");
+  const isOpen = toggleButton?.ariaExpanded === "true";
 
   if (event.key === "ArrowUp") focus(rows[rows.indexOf(row) - 1]);
   else if (event.key === "ArrowDown") focus(rows[rows.indexOf(row) + 1]);
-  else if (event.key === "ArrowRight" ? !isOpen : isOpen) fold?.click();
+  else if (event.key === "ArrowRight" && !isOpen) toggleButton?.click();
+  else if (event.key === "ArrowLeft" && isOpen) toggleButton?.click();
   else if (event.key === "ArrowLeft") focus(row.closest(".level")?.previousElementSibling);
 }

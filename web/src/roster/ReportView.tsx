@@ -1,20 +1,21 @@
 import { type ReactNode, useState } from "react";
 import { List } from "../ui/List";
 import { Warning } from "../ui/states";
-import { capitalized, count } from "../words/text";
+import { capitalized, formatNumber } from "../words/text";
 import type { Report } from "./upload";
 
 const pageSize = 50;
 
+/** Shows the totals, notes and changes of an import or of its dry run. */
 export function ReportView({ report }: { report: Report }): ReactNode {
-  const [shown, setShown] = useState(pageSize);
+  const [shownCount, setShownCount] = useState(pageSize);
   const changes = report.changes ?? [];
   const totals = { New: report.created, Changed: report.updated, Removed: report.removed, Unchanged: report.unchanged };
   const pages = {
-    rows: changes.slice(0, shown),
+    rows: changes.slice(0, shownCount),
     totalCount: report.changeCount,
-    hasMore: shown < changes.length,
-    loadMore: () => setShown(shown + pageSize),
+    hasMore: shownCount < changes.length,
+    loadMore: () => setShownCount(shownCount + pageSize),
   };
   return (
     <>
@@ -23,7 +24,7 @@ export function ReportView({ report }: { report: Report }): ReactNode {
           {Object.entries(totals).map(([name, total]) => (
             <div key={name}>
               <dt>{name}</dt>
-              <dd>{count(total)}</dd>
+              <dd>{formatNumber(total)}</dd>
             </div>
           ))}
         </dl>
@@ -44,7 +45,7 @@ export function ReportView({ report }: { report: Report }): ReactNode {
       </List>
       {!pages.hasMore && report.changeCount > changes.length && (
         <p className="muted">
-          {count(report.changeCount - changes.length)} more changes are not listed. Removals come first.
+          {formatNumber(report.changeCount - changes.length)} more changes are not listed. Removals come first.
         </p>
       )}
     </>

@@ -1,6 +1,6 @@
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
-import { refresh } from "../api/hooks";
+import { refetchAll } from "../api/hooks";
 import { ApiError, hasCode } from "../api/request";
 import { useViewer } from "../session/viewer";
 import { useDraft } from "../ui/draft";
@@ -8,7 +8,7 @@ import { Checkbox, Field, TextField } from "../ui/fields";
 import { announce } from "../ui/notices";
 import { Page, Section } from "../ui/Page";
 import { Empty, Problem, Warning } from "../ui/states";
-import { capitalized, count } from "../words/text";
+import { capitalized, formatNumber } from "../words/text";
 import { timeZone } from "../words/time";
 import { ReportView } from "./ReportView";
 import { type Upload, upload } from "./upload";
@@ -24,29 +24,30 @@ export function RosterPage(): ReactNode {
   );
 }
 
+/** Uploads a file in two steps: a dry run that shows the changes, and then the real import. */
 function RosterForm(): ReactNode {
   const [file, setFile] = useState<File>();
-  const draft = useDraft({ isWhole: false, feed: "roster", encoding: "", userIdColumn: "" });
-  // A OneRoster zip says itself whether it is whole, and always needs a name.
+  const draft = useDraft({ replacesLastUpload: false, feed: "roster", encoding: "", userIdColumn: "" });
+  // A OneRoster zip says in its manifest whether it replaces the last upload, and it always needs a feed name.
   const isZip = /\.zip$/i.test(file?.name ?? "");
-  const isNamed = isZip || draft.values.isWhole;
-  const checking = useMutation({ mutationFn: (tried: Upload) => upload(tried, true) });
+  const usesFeed = isZip || draft.values.replacesLastUpload;
+  const checking = useMutation({ mutationFn: (uploadToCheck: Upload) => upload(uploadToCheck, { dryRun: true }) });
   const applying = useMutation({
-    mutationFn: (checked: Upload) => upload(checked, false),
+    mutationFn: (checkedUpload: Upload) => upload(checkedUpload, { dryRun: false }),
     onSuccess: () => {
       announce("The roster was applied.");
-      return refresh();
+      return refetchAll();
     },
   });
-  const checked = checking.variables;
+  const checkedUpload = checking.variables;
 
-  function check(allowMassRemoval: boolean): void {
+  function check({ allowMassRemoval }: { allowMassRemoval: boolean }): void {
     const { feed, encoding, userIdColumn } = draft.values;
     applying.reset();
     if (!file) return;
     checking.mutate({
       file,
-      feed: isNamed ? feed.trim() : "",
+      feed: usesFeed ? feed.trim() : "",
       encoding: encoding.trim(),
       userIdColumn: userIdColumn.trim(),
       allowMassRemoval,
@@ -57,17 +58,20 @@ function RosterForm(): ReactNode {
     <>
       <form
         // What is applied is always what was shown, so any change to the form needs a new check.
-        onChange={() => [checking, applying].forEach((step) => step.reset())}
+        onChange={() => {
+          checking.reset();
+          applying.reset();
+        }}
         onSubmit={(event) => {
           event.preventDefault();
-          check(false);
+          check({ allowMassRemoval: false });
         }}
       >
         <fieldset className="stack" disabled={applying.isPending}>
           <Field label="File" hint="A class list (CSV), a OneRoster zip, or a Canopy world file.">
-            {(ties) => (
+            {(controlProps) => (
               <input
-                {...ties}
+                {...controlProps}
                 type="file"
                 required
                 // A browser reports no change when the same file is chosen again, even if it has been corrected.
@@ -86,10 +90,10 @@ function RosterForm(): ReactNode {
             <Checkbox
               label="This file replaces the last one"
               hint="What the last such upload listed, and this one does not, is removed. Use this for each term’s full roster."
-              {...draft.field("isWhole")}
+              {...draft.field("replacesLastUpload")}
             />
           )}
-          {isNamed && (
+          {usesFeed && (
             <TextField
               label="Name of this roster"
               hint="Use the same name each time. Only an upload under this name removes what it brought in."
@@ -119,13 +123,16 @@ function RosterForm(): ReactNode {
           </p>
         </fieldset>
       </form>
-      <Refusal error={checking.error ?? applying.error} onAllow={() => check(true)} />
+      <UploadRefusal
+        error={checking.error ?? applying.error}
+        onAllowMassRemoval={() => check({ allowMassRemoval: true })}
+      />
       {applying.data && (
         <Section title="What has changed">
           <ReportView report={applying.data} />
         </Section>
       )}
-      {checking.data && checked && !applying.data && (
+      {checking.data && checkedUpload && !applying.data && (
         <Section
           title="What would change"
           intro="Nothing has been saved yet."
@@ -133,7 +140,9 @@ function RosterForm(): ReactNode {
             <button
               className="primary"
               aria-busy={applying.isPending}
-              onClick={() => applying.isPending || applying.mutate(checked)}
+              onClick={() => {
+                if (!applying.isPending) applying.mutate(checkedUpload);
+              }}
             >
               {applying.isPending ? "Applying…" : "Apply these changes"}
             </button>
@@ -146,9 +155,17 @@ function RosterForm(): ReactNode {
   );
 }
 
-function Refusal({ error, onAllow }: { error: Error | null; onAllow: () => void }): ReactNode {
+/** Says why an upload failed, if it did. */
+function UploadRefusal({
+  error,
+  onAllowMassRemoval,
+}: {
+  error: Error | null;
+  onAllowMassRemoval: () => void;
+}): ReactNode {
   if (!(error instanceof ApiError)) return <Problem error={error} />;
   const { problems, problemCount = 0, feed } = error.details;
+  // A CONFLICT that names a feed means that the upload would remove too much of that feed.
   if (hasCode(error, "CONFLICT") && feed) {
     return (
       <Warning>
@@ -157,7 +174,7 @@ function Refusal({ error, onAllow }: { error: Error | null; onAllow: () => void 
           is the wrong file. Nothing has been saved.
         </p>
         <p>
-          <button onClick={onAllow}>Show what it would remove</button>
+          <button onClick={onAllowMassRemoval}>Show what it would remove</button>
         </p>
       </Warning>
     );
@@ -171,7 +188,7 @@ function Refusal({ error, onAllow }: { error: Error | null; onAllow: () => void 
       {problems.map(({ where, message }, index) => (
         <p key={index}>{capitalized(where ? `${where}: ${message}` : message)}</p>
       ))}
-      {problemCount > problems.length && <p>and {count(problemCount - problems.length)} more</p>}
+      {problemCount > problems.length && <p>and {formatNumber(problemCount - problems.length)} more</p>}
     </div>
   );
 }

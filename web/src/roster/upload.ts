@@ -2,14 +2,16 @@ import { serverUrl } from "../api/addresses";
 import { post } from "../api/request";
 import { timeZone } from "../words/time";
 
+/** A file and the options for importing it. The options have the names of the parameters of POST /import. */
 export interface Upload {
   file: Blob;
-  /** Empty for a plain import, which removes nothing. */
+  /** The name of the feed that the file replaces. It is empty for a plain import, which removes nothing. */
   feed: string;
-  /** Empty to let the server tell. */
+  /** The file's character encoding. If it is empty, the server detects the encoding. */
   encoding: string;
-  /** The column of a OneRoster zip that has the users' ids. Empty for sourcedId. */
+  /** The column of a OneRoster zip that has the users' ids. If it is empty, the column is sourcedId. */
   userIdColumn: string;
+  /** Lets the upload remove a large part of the feed, which the server otherwise refuses as a likely mistake. */
   allowMassRemoval: boolean;
 }
 
@@ -24,14 +26,17 @@ export interface Report {
   updated: number;
   removed: number;
   unchanged: number;
+  /** The number of rows that the feed no longer lists, but that are not removed. */
   kept: number;
   changeCount: number;
-  /** The first of them, with removals first. */
+  /** The first changes, with removals first. `changeCount` counts them all. */
   changes: Change[] | null;
+  /** The server's warnings, and what it assumed or skipped. */
   notes: string[] | null;
 }
 
-export function upload({ file, ...options }: Upload, dryRun: boolean): Promise<Report> {
+/** Sends the file to the server's import route. A dry run saves nothing. */
+export function upload({ file, ...options }: Upload, { dryRun }: { dryRun: boolean }): Promise<Report> {
   const url = serverUrl("import");
   for (const [name, value] of Object.entries({ ...options, dryRun, timeZone })) {
     if (value) url.searchParams.set(name, String(value));

@@ -5,21 +5,21 @@ import { TextField } from "../ui/fields";
 import logo from "../ui/logo.svg";
 import { Problem } from "../ui/states";
 import { session } from "./session";
-import { identify, useViewer } from "./viewer";
+import { fetchViewer, useViewer } from "./viewer";
 
 /** The page for someone who is not signed in. `problem` says why the last attempt failed. */
 export function SignIn({ problem }: { problem?: unknown }): ReactNode {
   const { provider, demoUsers } = session;
-  const leaving = useMutation({ mutationFn: async () => provider?.signIn() });
+  const redirectToProvider = useMutation({ mutationFn: async () => provider?.signIn() });
   return (
     <main className="sign-in">
       <div className="card stack">
         <img src={logo} alt="" width={48} height={48} />
         <h1>Sign in to Canopy</h1>
         <p className="muted">Share courses with your classes, and see who can open what.</p>
-        <Problem error={leaving.error ?? problem} />
+        <Problem error={redirectToProvider.error ?? problem} />
         {provider && (
-          <button className="primary" onClick={() => leaving.mutate()}>
+          <button className="primary" onClick={() => redirectToProvider.mutate()}>
             Sign in
           </button>
         )}
@@ -29,7 +29,7 @@ export function SignIn({ problem }: { problem?: unknown }): ReactNode {
             <ul className="people">
               {demoUsers.map(({ id, name, role, token }) => (
                 <li key={id}>
-                  <button onClick={() => session.switchTo(token)}>
+                  <button onClick={() => session.switchUser(token)}>
                     <b>{name}</b> <span className="muted">{role}</span>
                   </button>
                 </li>
@@ -37,42 +37,50 @@ export function SignIn({ problem }: { problem?: unknown }): ReactNode {
             </ul>
           </section>
         )}
-        <TokenForm isFolded={Boolean(provider) || demoUsers.length > 0} onToken={(token) => session.switchTo(token)} />
+        <TokenForm
+          isFolded={Boolean(provider) || demoUsers.length > 0}
+          onToken={(token) => session.switchUser(token)}
+        />
       </div>
     </main>
   );
 }
 
-/** Asks the user to sign in again when the token cannot be renewed. The page waits behind it, as it was. */
+/** Asks the user to sign in again when the token cannot be renewed. The page stays unchanged behind the dialog. */
 export function SignInAgain(): ReactNode {
-  const hasEnded = useSyncExternalStore(session.subscribe, session.hasEnded);
+  const needsSignIn = useSyncExternalStore(session.subscribe, session.needsSignIn);
   const viewer = useViewer();
 
-  function carryOn(token: string, userId: string | undefined, pasted: string | undefined): void {
-    // What is waiting was asked for by the last user, and must not be sent in another's name.
-    if (userId !== viewer.id) return session.switchTo(pasted);
-    session.keep(pasted);
+  /** Goes on with a new token, which belongs to `userId`. The user pasted it, or else the provider gave it. */
+  function continueWith({ token, userId, wasPasted }: { token: string; userId?: string; wasPasted: boolean }): void {
+    const pastedToken = wasPasted ? token : undefined;
+    // The waiting requests were made by the previous user, and must not be sent in another user's name.
+    if (userId !== viewer.id) return session.switchUser(pastedToken);
+    session.storePastedToken(pastedToken);
     session.resume(token);
   }
-  const popup = useMutation({
+  const popupSignIn = useMutation({
     mutationFn: async () => {
-      const token = (await session.provider?.signInBeside()) ?? "";
-      carryOn(token, (await identify(token)).viewer?.id, undefined);
+      const token = (await session.provider?.signInWithPopup()) ?? "";
+      continueWith({ token, userId: (await fetchViewer(token)).viewer?.id, wasPasted: false });
     },
   });
 
-  if (!hasEnded) return null;
+  if (!needsSignIn) return null;
   return (
     <Dialog title="Your sign-in has run out">
       <div className="body stack">
         <p>Sign in again, and you can carry on where you were.</p>
-        <Problem error={popup.error} />
+        <Problem error={popupSignIn.error} />
         {session.provider && (
-          <button className="primary" onClick={() => popup.mutate()}>
+          <button className="primary" onClick={() => popupSignIn.mutate()}>
             Sign in again
           </button>
         )}
-        <TokenForm isFolded={Boolean(session.provider)} onToken={(token, userId) => carryOn(token, userId, token)} />
+        <TokenForm
+          isFolded={Boolean(session.provider)}
+          onToken={(token, userId) => continueWith({ token, userId, wasPasted: true })}
+        />
       </div>
       <footer>
         <button onClick={() => void session.signOut()}>Sign out</button>
@@ -81,12 +89,16 @@ export function SignInAgain(): ReactNode {
   );
 }
 
+/**
+ * A form for pasting a token. It calls `onToken` once the server has accepted the token. With `isFolded`, the form is
+ * collapsed until the user opens it.
+ */
 function TokenForm(props: { isFolded: boolean; onToken: (token: string, userId?: string) => void }): ReactNode {
   const [text, setText] = useState("");
-  const checking = useMutation({
+  const tokenCheck = useMutation({
     mutationFn: async () => {
       const token = text.trim().replace(/^Bearer\s+/i, "");
-      props.onToken(token, (await identify(token)).viewer?.id);
+      props.onToken(token, (await fetchViewer(token)).viewer?.id);
     },
   });
   const form = (
@@ -94,7 +106,7 @@ function TokenForm(props: { isFolded: boolean; onToken: (token: string, userId?:
       className="stack"
       onSubmit={(event) => {
         event.preventDefault();
-        checking.mutate();
+        tokenCheck.mutate();
       }}
     >
       <TextField
@@ -106,7 +118,7 @@ function TokenForm(props: { isFolded: boolean; onToken: (token: string, userId?:
         value={text}
         onChange={setText}
       />
-      <Problem error={checking.error} />
+      <Problem error={tokenCheck.error} />
       <button className={props.isFolded ? undefined : "primary"}>Use this token</button>
     </form>
   );

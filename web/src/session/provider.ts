@@ -22,17 +22,20 @@ export class Provider {
     });
   }
 
-  /** Leaves for the provider's page, which leads back to the present one. */
+  /** Sends the browser to the provider's sign-in page, which leads back to the current address. */
   signIn(): Promise<void> {
     return this.manager.signinRedirect({ state: location.href });
   }
 
-  /** Signs in within a window of its own, so that the page keeps what has been typed. */
-  async signInBeside(): Promise<string | undefined> {
+  /** Signs in through a popup window, so that the page keeps what has been typed. It returns the new token. */
+  async signInWithPopup(): Promise<string | undefined> {
     return this.tokenOf(await this.manager.signinPopup({ popupAbortOnClose: true }));
   }
 
-  /** Finishes a sign-in if the provider has just sent the browser back. It reports whether this is the extra window. */
+  /**
+   * Finishes a sign-in, if the provider has just sent the browser back. `isPopup` is true if this code is running in
+   * the window that `signInWithPopup` opened.
+   */
   async finishSignIn(): Promise<{ isPopup: boolean }> {
     const address = new URL(location.href);
     if (!address.searchParams.has("state")) {
@@ -41,6 +44,7 @@ export class Provider {
     }
     history.replaceState(null, "", consoleUrl);
     const user = await this.manager.signinCallback(address.href);
+    // `state` is the address at which `signIn` was called.
     if (typeof user?.state === "string" && user.state.startsWith(consoleUrl.href)) {
       history.replaceState(null, "", user.state);
     }
@@ -72,10 +76,12 @@ export class Provider {
     return false;
   }
 
+  /** Removes the provider's tokens from this tab, without signing out at the provider. */
   forget(): Promise<void> {
     return this.manager.removeUser();
   }
 
+  /** Returns the token to send to Canopy: the ID token or the access token, as the operator has chosen. */
   private tokenOf(user: User | null): string | undefined {
     return this.settings.sendsIdToken ? user?.id_token : user?.access_token;
   }

@@ -1,6 +1,6 @@
 import { serverUrl } from "../api/addresses";
-import { useRead } from "../api/hooks";
-import { ApiError, postWith } from "../api/request";
+import { useGraphQLQuery } from "../api/hooks";
+import { ApiError, postWithToken } from "../api/request";
 import { type Privilege, ViewerDocument, type ViewerQuery } from "../generated";
 
 /** The signed-in user, and what the server says it may do anywhere. */
@@ -9,25 +9,27 @@ export interface Viewer {
   name: string;
   isAdmin: boolean;
   managesGroups: boolean;
-  holds: (privilege: Privilege) => boolean;
+  hasPrivilege: (privilege: Privilege) => boolean;
 }
 
 /** Asks the server whose token this is. It throws if the server refuses it. */
-export async function identify(token: string): Promise<ViewerQuery> {
+export async function fetchViewer(token: string): Promise<ViewerQuery> {
+  // A token goes in an HTTP header, so it must be printable ASCII with no spaces.
   if (!/^[!-~]+$/.test(token)) {
     throw new ApiError("That is not a token. A token is one long word, with two dots in it.", {});
   }
   const body = JSON.stringify({ query: ViewerDocument.toString() });
-  return (await postWith<{ data: ViewerQuery }>(token, serverUrl("graphql"), body)).data;
+  return (await postWithToken<{ data: ViewerQuery }>(token, serverUrl("graphql"), body)).data;
 }
 
+/** Returns the signed-in user. The query's result is put in the cache before the console is first shown. */
 export function useViewer(): Viewer {
-  const { data } = useRead(ViewerDocument, {});
+  const { data } = useGraphQLQuery(ViewerDocument, {});
   return {
     id: data?.viewer?.id ?? "",
     name: data?.viewer?.name ?? "",
     isAdmin: Boolean(data?.admins?.management),
     managesGroups: Boolean(data?.managed.nodes.length),
-    holds: (privilege) => data?.privileges.includes(privilege) ?? false,
+    hasPrivilege: (privilege) => data?.privileges.includes(privilege) ?? false,
   };
 }

@@ -1,41 +1,43 @@
 import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { refresh } from "../api/hooks";
+import { refetchAll } from "../api/hooks";
 import { announce } from "./notices";
 import { Problem } from "./states";
 
 interface Props {
   label: string;
-  /** Tells apart buttons that have the same label, for those who cannot see their rows. */
-  about?: string;
-  /** What is announced afterwards. */
-  done: string;
+  /** The name of the row that the button is in. Screen readers say it, to tell apart buttons with the same label. */
+  rowName?: string;
+  /** The notice that is shown once the action has succeeded. */
+  doneMessage: string;
   className?: string;
   disabled?: boolean;
   action: () => Promise<unknown>;
 }
 
-/** A button that makes a change at once, with no question asked. */
-export function ActionButton({ label, about, done, action, ...button }: Props): ReactNode {
-  const running = useMutation({
+/** A button that makes a change at once, without asking for confirmation. */
+export function ActionButton({ label, rowName, doneMessage, action, ...buttonProps }: Props): ReactNode {
+  const mutation = useMutation({
     mutationFn: async () => {
       await action();
-      await refresh();
-      announce(done);
+      await refetchAll();
+      announce(doneMessage);
     },
   });
   return (
     <>
       <button
         type="button"
-        {...button}
-        aria-label={about && `${label}: ${about}`}
-        aria-busy={running.isPending}
-        onClick={() => running.isPending || running.mutate()}
+        {...buttonProps}
+        aria-label={rowName && `${label}: ${rowName}`}
+        aria-busy={mutation.isPending}
+        onClick={() => {
+          if (!mutation.isPending) mutation.mutate();
+        }}
       >
         {label}
       </button>
-      <Problem error={running.error} />
+      <Problem error={mutation.error} />
     </>
   );
 }

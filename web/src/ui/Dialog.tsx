@@ -1,35 +1,39 @@
 import { useMutation } from "@tanstack/react-query";
 import { createContext, type ReactNode, use, useId, useLayoutEffect, useRef, useState } from "react";
 import { createPortal } from "react-dom";
-import { refresh } from "../api/hooks";
+import { refetchAll } from "../api/hooks";
 import { announce } from "./notices";
 import { Problem } from "./states";
 
-/** Closes the dialog that the nearest DialogButton opened. Without it, a dialog cannot be dismissed. */
-const Close = createContext<(() => void) | undefined>(undefined);
+/**
+ * Holds the function that closes the dialog of the nearest DialogButton. A dialog that no DialogButton opened cannot be
+ * dismissed.
+ */
+const CloseContext = createContext<(() => void) | undefined>(undefined);
 
 interface ButtonProps {
   label: string;
-  /** Tells apart buttons that have the same label, for those who cannot see their rows. */
-  about?: string;
+  /** The name of the row that the button is in. Screen readers say it, to tell apart buttons with the same label. */
+  rowName?: string;
   className?: string;
   /** A dialog, which is mounted only while it is open. */
   children: ReactNode;
 }
 
-export function DialogButton({ label, about, className, children }: ButtonProps): ReactNode {
+/** A button that opens its child, which is a dialog. */
+export function DialogButton({ label, rowName, className, children }: ButtonProps): ReactNode {
   const [isOpen, setOpen] = useState(false);
   return (
     <>
       <button
         type="button"
         className={className}
-        aria-label={about && `${label}: ${about}`}
+        aria-label={rowName && `${label}: ${rowName}`}
         onClick={() => setOpen(true)}
       >
         {label}
       </button>
-      {isOpen && <Close value={() => setOpen(false)}>{children}</Close>}
+      {isOpen && <CloseContext value={() => setOpen(false)}>{children}</CloseContext>}
     </>
   );
 }
@@ -40,18 +44,19 @@ interface DialogProps {
   children: ReactNode;
 }
 
+/** A modal dialog, which is open for as long as it is mounted. */
 export function Dialog({ title, isWide, children }: DialogProps): ReactNode {
-  const close = use(Close);
+  const close = use(CloseContext);
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
 
-  // Closing before the element goes makes the browser give the focus back to the button.
+  // Closing the dialog before React removes it makes the browser give the focus back to the button that opened it.
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
     return () => {
       element?.close();
-      setTimeout(rescueFocus);
+      setTimeout(focusHeadingIfFocusIsLost);
     };
   }, []);
 
@@ -63,6 +68,7 @@ export function Dialog({ title, isWide, children }: DialogProps): ReactNode {
       onClose={(event) => {
         event.stopPropagation();
         if (event.currentTarget.open) return;
+        // The browser has closed the dialog, as it does on Escape. A dialog that cannot be dismissed opens again.
         if (close) close();
         else event.currentTarget.showModal();
       }}
@@ -74,21 +80,21 @@ export function Dialog({ title, isWide, children }: DialogProps): ReactNode {
   );
 }
 
-/** A change may remove the button that opened its dialog. The keyboard then starts again from the page's heading. */
-function rescueFocus(): void {
+/** A change may remove the button that opened its dialog. The focus then goes to the page's heading. */
+function focusHeadingIfFocusIsLost(): void {
   if (document.activeElement !== document.body) return;
   document.querySelector<HTMLElement>("main h1")?.focus({ preventScroll: true });
 }
 
 export function CloseButton({ label }: { label: string }): ReactNode {
   return (
-    <button type="button" onClick={use(Close)}>
+    <button type="button" onClick={use(CloseContext)}>
       {label}
     </button>
   );
 }
 
-/** A dialog that only shows something. */
+/** A dialog that shows something and has only a Close button. */
 export function InfoDialog({ children, ...props }: DialogProps): ReactNode {
   return (
     <Dialog {...props}>
@@ -104,26 +110,30 @@ export function InfoDialog({ children, ...props }: DialogProps): ReactNode {
 
 interface FormProps {
   submitLabel: string;
-  /** What is announced afterwards. */
-  done: string;
+  /** The notice that is shown once the change has been made. */
+  doneMessage: string;
   onSubmit: () => Promise<unknown>;
   canSubmit?: boolean;
+  /** Makes the submit button red. */
   isDangerous?: boolean;
-  /** Stays in view beside the buttons. */
+  /** What the change would do. It is shown beside the buttons, where it does not scroll out of view. */
   preview?: ReactNode;
   children?: ReactNode;
 }
 
-/** The inside of a dialog that makes one change. A refusal leaves it open, with all that was typed. */
+/**
+ * The form inside a dialog that makes one change. If the server refuses, the dialog stays open and keeps what was
+ * typed.
+ */
 export function DialogForm(props: FormProps): ReactNode {
   const { submitLabel, canSubmit = true, isDangerous, preview, children } = props;
-  const close = use(Close);
+  const close = use(CloseContext);
   const saving = useMutation({
     mutationFn: async () => {
       await props.onSubmit();
-      await refresh();
+      await refetchAll();
       close?.();
-      announce(props.done);
+      announce(props.doneMessage);
     },
   });
   return (
@@ -147,6 +157,7 @@ export function DialogForm(props: FormProps): ReactNode {
   );
 }
 
+/** A Dialog that holds nothing but a DialogForm. */
 export function FormDialog({ title, isWide, ...form }: FormProps & Omit<DialogProps, "children">): ReactNode {
   return (
     <Dialog title={title} isWide={isWide}>

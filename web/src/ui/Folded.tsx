@@ -3,11 +3,12 @@ import { type ReactNode, useState } from "react";
 interface Props {
   title: string;
   startsOpen?: boolean;
+  /** Called when the section is closed. */
   onFold?: () => void;
   children: ReactNode;
 }
 
-/** A part that is seldom needed. What is in it is loaded only once it is opened. */
+/** A collapsible section. Its children are mounted, and so load their data, only while it is open. */
 export function Folded({ title, startsOpen = false, onFold, children }: Props): ReactNode {
   const [isOpen, setOpen] = useState(startsOpen);
   return (

@@ -3,8 +3,11 @@ import { usePages } from "../api/hooks";
 import { FindGroupsDocument, type GroupFilter, type GroupNameFragment, type GroupType } from "../generated";
 import { List } from "./List";
 
-/** The API lists groups in order of creation, which would bury a teacher's classes among their pupils. */
-const kindsInOrder: [GroupType, string][] = [
+/**
+ * The group types, in the order in which they are shown. Each gets a list of its own, because the API lists groups in
+ * order of creation, which would bury a teacher's classes among their pupils.
+ */
+const typesWithLabels: [GroupType, string][] = [
   ["CLASS", "Classes"],
   ["CLUB", "Clubs"],
   ["TEAM", "Teams"],
@@ -16,30 +19,33 @@ const kindsInOrder: [GroupType, string][] = [
 
 interface Props {
   filter: GroupFilter;
+  /** The list's name, for screen readers. */
   label: string;
+  /** What to say when no group matches. Null says nothing. */
   empty: string | null;
-  /** Returns one list item, with its key. */
+  /** Renders one group as an <li> with a React key. */
   children: (group: GroupNameFragment) => ReactNode;
 }
 
-/** The groups that match a search or a kind. With neither, it lists each kind by itself. */
-export function GroupList({ filter, children, ...words }: Props): ReactNode {
+/** Lists the groups that match `filter`. With no search text and no type, there is one list for each type. */
+export function GroupList({ filter, children, ...listProps }: Props): ReactNode {
   if (filter.search || filter.type) {
     return (
-      <OneList filter={filter} {...words}>
+      <FilteredList filter={filter} {...listProps}>
         {children}
-      </OneList>
+      </FilteredList>
     );
   }
-  return kindsInOrder.map(([type, label]) => (
-    <OneList key={type} filter={{ ...filter, type }} label={label} empty={null}>
+  return typesWithLabels.map(([type, label]) => (
+    <FilteredList key={type} filter={{ ...filter, type }} label={label} empty={null}>
       {children}
-    </OneList>
+    </FilteredList>
   ));
 }
 
-function OneList({ filter, ...list }: Props): ReactNode {
+function FilteredList({ filter, ...listProps }: Props): ReactNode {
   const groups = usePages(FindGroupsDocument, { filter }, (data) => data.groups);
-  const isLoadingQuietly = list.empty === null && !groups.rows && !groups.error && filter.type !== "CLASS";
-  return !isLoadingQuietly && <List pages={groups} className="choices" {...list} />;
+  // Of the lists for each type, only the first (the classes) shows "Loading…", so that it appears once.
+  const isLoadingQuietly = listProps.empty === null && !groups.rows && !groups.error && filter.type !== "CLASS";
+  return !isLoadingQuietly && <List pages={groups} className="choices" {...listProps} />;
 }

@@ -1,15 +1,16 @@
 import { type ReactNode, useEffect, useRef } from "react";
 import type { Pages } from "../api/hooks";
-import { count } from "../words/text";
+import { formatNumber } from "../words/text";
 import { Empty, Loading, Problem } from "./states";
 
 interface Props<Row> {
   pages: Pages<Row>;
+  /** The list's name, for screen readers. */
   label: string;
   /** What to say when the list has nothing. */
   empty: ReactNode;
   className?: string;
-  /** Returns one list item, with its key. */
+  /** Renders one row as an <li> with a React key. */
   children: (row: Row, index: number) => ReactNode;
 }
 
@@ -17,20 +18,20 @@ interface Props<Row> {
 export function List<Row>({ pages, label, empty, className = "rows", children }: Props<Row>): ReactNode {
   const { rows, error, totalCount } = pages;
   const list = useRef<HTMLUListElement>(null);
-  const firstNewRow = useRef<number>(undefined);
+  const firstNewRowIndex = useRef<number>(undefined);
 
-  // The keyboard carries on from the first new row, because the button may have gone.
+  // After "Show more", the focus moves to the first new row, because the button may have disappeared.
   useEffect(() => {
-    const row = firstNewRow.current === undefined ? undefined : list.current?.children[firstNewRow.current];
+    const row = firstNewRowIndex.current === undefined ? undefined : list.current?.children[firstNewRowIndex.current];
     if (!(row instanceof HTMLElement)) return;
-    firstNewRow.current = undefined;
+    firstNewRowIndex.current = undefined;
     row.tabIndex = -1;
     row.focus();
   }, [rows?.length]);
 
   function showMore(): void {
     if (pages.isLoadingMore) return;
-    firstNewRow.current = rows?.length;
+    firstNewRowIndex.current = rows?.length;
     pages.loadMore();
   }
 
@@ -51,7 +52,7 @@ export function List<Row>({ pages, label, empty, className = "rows", children }:
           </button>
           {totalCount !== undefined && (
             <span className="muted">
-              {count(rows.length)} of {count(totalCount)}
+              {formatNumber(rows.length)} of {formatNumber(totalCount)}
             </span>
           )}
         </p>
@@ -60,7 +61,7 @@ export function List<Row>({ pages, label, empty, className = "rows", children }:
   );
 }
 
-/** One row of a list: what it is about, a line of detail, and its buttons. */
+/** One row of a list: a title, a line of detail, and the row's buttons as `children`. */
 export function Row(props: { title: ReactNode; detail?: ReactNode; children?: ReactNode }): ReactNode {
   return (
     <li>

@@ -5,7 +5,7 @@ import { Link, useSearchParams } from "react-router";
 export function Title({ children }: { children: string }): ReactNode {
   const heading = useRef<HTMLHeadingElement>(null);
   useEffect(() => {
-    // Someone who has begun to type in the meantime keeps their place.
+    // Do not take the focus from someone who began to type while the page was loading.
     if (document.activeElement?.matches("input, textarea")) return;
     heading.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
@@ -37,17 +37,20 @@ export function Page(props: { title: string; intro?: string; children: ReactNode
 
 interface SplitProps {
   title: string;
-  /** The address of the list alone. */
+  /** The address that shows the list with nothing chosen, such as "/items". */
   path: string;
+  /** A button beside the list's heading. */
   action: ReactNode;
   list: ReactNode;
   /** What to say while nothing is chosen. */
   welcome: string;
-  /** The thing that is chosen. */
+  /** The view of the chosen item or group. It is empty while nothing is chosen. */
   children: ReactNode;
 }
 
-/** A list beside the thing that is chosen from it. A phone shows one of the two. */
+/**
+ * A page with a list on one side, and the entry that is chosen from it on the other. A phone shows one side at a time.
+ */
 export function SplitPage({ title, path, action, list, welcome, children }: SplitProps): ReactNode {
   return (
     <main className="split" data-chosen={Boolean(children)}>
@@ -72,6 +75,7 @@ export function SplitPage({ title, path, action, list, welcome, children }: Spli
   );
 }
 
+/** A titled part of a page. `action` holds the buttons beside the title. */
 export function Section(props: { title: string; intro?: string; action?: ReactNode; children?: ReactNode }): ReactNode {
   return (
     <section aria-label={props.title} className="section stack">
@@ -88,30 +92,33 @@ export function Section(props: { title: string; intro?: string; action?: ReactNo
 }
 
 export interface Tab {
+  /** The value of the `tab` parameter in the address. */
   name: string;
   label: string;
+  /** False hides the tab. */
   isOffered: boolean;
   content: ReactNode;
 }
 
-/** Parts of a page, each with an address of its own. */
+/** Shows the tab that the address names, or else the first tab that is offered. */
 export function Tabs({ tabs }: { tabs: Tab[] }): ReactNode {
-  const [query] = useSearchParams();
-  const offered = tabs.filter((tab) => tab.isOffered);
-  const shown = offered.find((tab) => tab.name === query.get("tab")) ?? offered[0];
-  const link = (tab: Tab): string => `?${new URLSearchParams({ id: query.get("id") ?? "", tab: tab.name }).toString()}`;
+  const [searchParams] = useSearchParams();
+  const offeredTabs = tabs.filter((tab) => tab.isOffered);
+  const currentTab = offeredTabs.find((tab) => tab.name === searchParams.get("tab")) ?? offeredTabs[0];
+  const linkTo = (tab: Tab): string =>
+    `?${new URLSearchParams({ id: searchParams.get("id") ?? "", tab: tab.name }).toString()}`;
   return (
     <>
-      {offered.length > 1 && (
+      {offeredTabs.length > 1 && (
         <nav aria-label="Parts of this page" className="tabs">
-          {offered.map((tab) => (
-            <Link key={tab.name} to={link(tab)} aria-current={tab === shown ? "page" : undefined}>
+          {offeredTabs.map((tab) => (
+            <Link key={tab.name} to={linkTo(tab)} aria-current={tab === currentTab ? "page" : undefined}>
               {tab.label}
             </Link>
           ))}
         </nav>
       )}
-      {shown?.content}
+      {currentTab?.content}
     </>
   );
 }

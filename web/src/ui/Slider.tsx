@@ -1,5 +1,6 @@
 import { type ReactNode, useId, useState } from "react";
 
+/** One position on a slider. */
 export interface Stop<Value> {
   value: Value;
   label: string;
@@ -9,16 +10,19 @@ export interface Stop<Value> {
 
 interface Props<Value> {
   label: string;
-  /** Lowest first. */
+  /** The slider's positions, lowest first. */
   stops: Stop<Value>[];
   value: Value;
-  /** The level that is held anyway, from elsewhere. */
+  /** The level that the group has from other sources, whatever is chosen here. The track is shaded up to it. */
   inherited?: Value;
   hint?: string;
   onChange: (value: Value) => void;
 }
 
-/** A level on a scale. Its stops are radio buttons: unlike a range input's, each has a name and can be greyed. */
+/**
+ * Chooses a level on a scale. It is made of radio buttons and not a range input, so that each stop has a name and can
+ * be greyed out.
+ */
 export function Slider<Value extends string>({
   label,
   stops,
@@ -28,10 +32,11 @@ export function Slider<Value extends string>({
   onChange,
 }: Props<Value>): ReactNode {
   const name = useId();
-  const [pointed, point] = useState<Value>();
+  // The stop that the mouse or the keyboard was last on. If it is greyed out, its reason is shown below the slider.
+  const [pointedAt, setPointedAt] = useState<Value>();
   const rank = (level?: Value): number => stops.findIndex((stop) => stop.value === level);
-  const greyed = stops.filter((stop) => stop.refusal);
-  const explained = greyed.find((stop) => stop.value === pointed) ?? greyed[0];
+  const refusedStops = stops.filter((stop) => stop.refusal);
+  const explainedStop = refusedStops.find((stop) => stop.value === pointedAt) ?? refusedStops[0];
 
   return (
     <fieldset className="slider">
@@ -42,7 +47,7 @@ export function Slider<Value extends string>({
             key={stop.value}
             data-reached={index <= rank(value)}
             data-inherited={index <= rank(inherited)}
-            onMouseEnter={() => point(stop.value)}
+            onMouseEnter={() => setPointedAt(stop.value)}
           >
             {/* aria-disabled, unlike disabled, lets the keyboard reach a greyed stop and read its reason. */}
             <input
@@ -51,8 +56,10 @@ export function Slider<Value extends string>({
               checked={stop.value === value}
               aria-disabled={Boolean(stop.refusal)}
               aria-description={stop.refusal}
-              onFocus={() => point(stop.value)}
-              onChange={() => stop.refusal || onChange(stop.value)}
+              onFocus={() => setPointedAt(stop.value)}
+              onChange={() => {
+                if (!stop.refusal) onChange(stop.value);
+              }}
             />
             <span>
               {stop.label}
@@ -62,9 +69,9 @@ export function Slider<Value extends string>({
         ))}
       </div>
       {hint && <p>{hint}</p>}
-      {explained && (
+      {explainedStop && (
         <p>
-          <b>{explained.label}:</b> {explained.refusal}
+          <b>{explainedStop.label}:</b> {explainedStop.refusal}
         </p>
       )}
     </fieldset>

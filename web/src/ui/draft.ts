@@ -3,26 +3,31 @@ import { useState } from "react";
 /** A form's values, and which of them the user has changed. */
 export interface Draft<Values> {
   values: Values;
-  /** Sending only these leaves alone what someone else has changed meanwhile. */
+  /**
+   * The values that differ from the saved ones. A form that sends only these does not overwrite other fields that
+   * someone else has changed meanwhile.
+   */
   changes: Partial<Values>;
   isChanged: boolean;
-  set: (some: Partial<Values>) => void;
+  set: (newValues: Partial<Values>) => void;
+  /** Discards the user's edits. */
   reset: () => void;
   /** Returns the `value` and `onChange` of one field. */
   field: <Name extends keyof Values>(name: Name) => { value: Values[Name]; onChange: (value: Values[Name]) => void };
 }
 
+/** Keeps a form's edits on top of the `saved` values. A field that the user has not edited follows `saved`. */
 export function useDraft<Values extends object>(saved: Values): Draft<Values> {
   const [edits, setEdits] = useState<Partial<Values>>({});
   const values = { ...saved, ...edits };
-  const changed = Object.entries(edits).filter(
+  const changedEntries = Object.entries(edits).filter(
     ([name, value]) => JSON.stringify(value) !== JSON.stringify(saved[name as keyof Values]),
   );
-  const set = (some: Partial<Values>): void => setEdits((earlier) => ({ ...earlier, ...some }));
+  const set = (newValues: Partial<Values>): void => setEdits((earlier) => ({ ...earlier, ...newValues }));
   return {
     values,
-    changes: Object.fromEntries(changed) as Partial<Values>,
-    isChanged: changed.length > 0,
+    changes: Object.fromEntries(changedEntries) as Partial<Values>,
+    isChanged: changedEntries.length > 0,
     set,
     reset: () => setEdits({}),
     field: (name) => ({

@@ -10,11 +10,11 @@ interface FieldProps<Value> {
 
 type InputProps = Omit<InputHTMLAttributes<HTMLInputElement>, "value" | "onChange">;
 
-/** Ties a label and a hint to a control. */
+/** Puts a label and a hint around a control. `children` renders the control, with the props that link it to them. */
 export function Field(props: {
   label: string;
   hint?: string;
-  children: (ties: { id: string; "aria-describedby"?: string }) => ReactNode;
+  children: (controlProps: { id: string; "aria-describedby"?: string }) => ReactNode;
 }): ReactNode {
   const id = useId();
   const hintId = props.hint && `${id}-hint`;
@@ -30,7 +30,7 @@ export function Field(props: {
 export function TextField({ label, hint, onChange, ...input }: FieldProps<string> & InputProps): ReactNode {
   return (
     <Field label={label} hint={hint}>
-      {(ties) => <input {...ties} {...input} onChange={(event) => onChange(event.target.value)} />}
+      {(controlProps) => <input {...controlProps} {...input} onChange={(event) => onChange(event.target.value)} />}
     </Field>
   );
 }
@@ -38,60 +38,65 @@ export function TextField({ label, hint, onChange, ...input }: FieldProps<string
 export function LongTextField({ label, hint, value, onChange }: FieldProps<string>): ReactNode {
   return (
     <Field label={label} hint={hint}>
-      {(ties) => <textarea {...ties} rows={3} value={value} onChange={(event) => onChange(event.target.value)} />}
+      {(controlProps) => (
+        <textarea {...controlProps} rows={3} value={value} onChange={(event) => onChange(event.target.value)} />
+      )}
     </Field>
   );
 }
 
-/** An instant, typed in the reader's own time zone. An empty field is null. */
+/** A field for an instant, which is typed in the browser's time zone. An empty field is null. */
 export function TimeField({ value, onChange, ...field }: FieldProps<string | null>): ReactNode {
-  // What was typed is kept as it is while it stands for the value, so that typing a year is not disturbed.
-  const [typed, setTyped] = useState("");
+  // The typed text is shown for as long as it means `value`. Reformatting it would disturb someone typing a year.
+  const [typedText, setTypedText] = useState("");
   return (
     <TextField
       {...field}
       type="datetime-local"
       step="any"
       max="9998-12-31T23:59"
-      value={fromLocalInput(typed) === value ? typed : toLocalInput(value)}
+      value={fromLocalInput(typedText) === value ? typedText : toLocalInput(value)}
       onChange={(text) => {
-        setTyped(text);
+        setTypedText(text);
         onChange(fromLocalInput(text));
       }}
     />
   );
 }
 
-/** A whole number, typed in multiples of `unit`: with 60, minutes are typed and seconds kept. An empty field is null. */
+/**
+ * A field for a whole number, which is the typed number times `unit`. With a unit of 60, the user types minutes and
+ * `value` is in seconds. An empty field is null.
+ */
 export function NumberField(props: FieldProps<number | null> & InputProps & { unit?: number }): ReactNode {
   const { value, onChange, unit = 1, ...field } = props;
-  const [typed, setTyped] = useState("");
-  const read = (text: string): number | null => (text === "" ? null : Math.round(Number(text) * unit));
+  const [typedText, setTypedText] = useState("");
+  const parse = (text: string): number | null => (text === "" ? null : Math.round(Number(text) * unit));
   return (
     <TextField
       {...field}
       type="number"
       step={unit === 1 ? 1 : "any"}
-      value={read(typed) === value ? typed : String(value === null ? "" : value / unit)}
+      value={parse(typedText) === value ? typedText : String(value === null ? "" : value / unit)}
       onChange={(text) => {
-        setTyped(text);
-        onChange(read(text));
+        setTypedText(text);
+        onChange(parse(text));
       }}
     />
   );
 }
 
-/** Chooses among a few values. Each option is a value and its words. */
+/** A drop-down menu. Each option is a value and its label. */
 export function Choice<Value extends string>(
   props: FieldProps<Value> & { options: readonly (readonly [Value, string])[] },
 ): ReactNode {
   return (
     <Field label={props.label} hint={props.hint}>
-      {(ties) => (
-        <select {...ties} value={props.value} onChange={(event) => props.onChange(event.target.value as Value)}>
-          {props.options.map(([value, words]) => (
+      {(controlProps) => (
+        <select {...controlProps} value={props.value} onChange={(event) => props.onChange(event.target.value as Value)}>
+          {props.options.map(([value, label]) => (
             <option key={value} value={value}>
-              {words}
+              {label}
             </option>
           ))}
         </select>
@@ -100,9 +105,9 @@ export function Choice<Value extends string>(
   );
 }
 
-/** Turns a table of words into a Choice's options, in the table's order. */
-export function optionsOf<Value extends string>(words: Partial<Record<Value, string>>): [Value, string][] {
-  return Object.entries(words) as [Value, string][];
+/** Turns a table of labels by value into a Choice's options, in the table's order. */
+export function optionsOf<Value extends string>(labels: Partial<Record<Value, string>>): [Value, string][] {
+  return Object.entries(labels) as [Value, string][];
 }
 
 export function Checkbox({ label, hint, value, onChange, disabled }: FieldProps<boolean> & InputProps): ReactNode {
@@ -132,7 +137,7 @@ export function SearchField({ label, value, onChange, autoFocus }: FieldProps<st
       autoFocus={autoFocus}
       value={value}
       onChange={(event) => onChange(event.target.value)}
-      // Enter would send the form around it.
+      // Enter would otherwise submit the form that this field is in.
       onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
     />
   );

@@ -2,8 +2,8 @@ import type { ReactNode } from "react";
 import { Link } from "react-router";
 import { groupLink, itemLink } from "../api/addresses";
 import type { GroupNameFragment, ItemNameFragment } from "../generated";
-import { groupKinds } from "../words/groups";
-import { noAccess } from "../words/rights";
+import { groupTypeLabels } from "../words/groups";
+import { noAccessLabel } from "../words/rights";
 
 // A name stands in a bdi element, so that right-to-left text cannot reorder the sentence around it.
 
@@ -25,18 +25,19 @@ export function GroupLink({ group }: { group: Pick<GroupNameFragment, "id" | "na
   );
 }
 
-/** Says what kind of group it is. A person's id is added, because two people may have one name. */
-export function kindOf(group: GroupNameFragment): string {
-  return group.type === "USER" && group.id !== group.name ? `Person · ${group.id}` : groupKinds[group.type];
+/** Returns the group's type in words, such as "Class". A person's id is added, as two people may share a name. */
+export function describeGroupType(group: GroupNameFragment): string {
+  return group.type === "USER" && group.id !== group.name ? `Person · ${group.id}` : groupTypeLabels[group.type];
 }
 
+/** Shows each text as a small badge. Empty and false entries are skipped. */
 export function Badges({ children }: { children: (string | false | null | undefined)[] }): ReactNode {
   return (
     <span className="badges">
       {children
         .filter((text) => Boolean(text))
         .map((text, index) => (
-          <span key={index} className={text === noAccess ? "badge none" : "badge"}>
+          <span key={index} className={text === noAccessLabel ? "badge none" : "badge"}>
             {text}{" "}
           </span>
         ))}

@@ -1,13 +1,14 @@
 import { type ReactNode, useEffect, useState } from "react";
 
-const shownFor = 5000;
-const notices = new EventTarget();
+const noticeDurationMs = 5000;
+const noticeEvents = new EventTarget();
 
-/** Says briefly that something has been done. Screen readers read it out. */
+/** Shows a notice, such as "The item was saved.", for a few seconds. Screen readers read it out. */
 export function announce(text: string): void {
-  notices.dispatchEvent(new CustomEvent("notice", { detail: text }));
+  noticeEvents.dispatchEvent(new CustomEvent("notice", { detail: text }));
 }
 
+/** The area at the foot of the window in which `announce` shows its notices. */
 export function Notices(): ReactNode {
   const [text, setText] = useState("");
   useEffect(() => {
@@ -15,10 +16,10 @@ export function Notices(): ReactNode {
     const show = (event: Event): void => {
       setText((event as CustomEvent<string>).detail);
       clearTimeout(timer);
-      timer = setTimeout(() => setText(""), shownFor);
+      timer = setTimeout(() => setText(""), noticeDurationMs);
     };
-    notices.addEventListener("notice", show);
-    return () => notices.removeEventListener("notice", show);
+    noticeEvents.addEventListener("notice", show);
+    return () => noticeEvents.removeEventListener("notice", show);
   }, []);
   return (
     <div role="status" className="notices">

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import { usePages, useSettled } from "../api/hooks";
+import { useDebounced, usePages } from "../api/hooks";
 import {
   FindItemsDocument,
   type GroupFilter,
@@ -11,28 +11,31 @@ import { SearchField } from "./fields";
 import { Folded } from "./Folded";
 import { GroupList } from "./GroupList";
 import { List } from "./List";
-import { kindOf } from "./names";
+import { describeGroupType } from "./names";
 
-interface Props<Thing, Filter> {
+interface Props<Value, Filter> {
   label: string;
   filter?: Filter;
-  value: Thing | null;
-  onChange: (thing: Thing | null) => void;
+  value: Value | null;
+  onChange: (value: Value | null) => void;
 }
 
-interface ResultsProps<Thing, Filter> extends Props<Thing, Filter> {
+interface ResultsProps<Value, Filter> extends Props<Value, Filter> {
   search: string;
 }
 
-/** Finds a group or a person by name. With `takesId`, it also takes the id of someone whom the viewer cannot see. */
-export function GroupPicker(props: Props<GroupNameFragment, GroupFilter> & { takesId?: boolean }): ReactNode {
-  const { label, value, takesId, onChange } = props;
+/**
+ * Finds a group or a person by name. With `acceptsId`, the search text can also be used as a person's id, for someone
+ * whom the viewer cannot see.
+ */
+export function GroupPicker(props: Props<GroupNameFragment, GroupFilter> & { acceptsId?: boolean }): ReactNode {
+  const { label, value, acceptsId, onChange } = props;
   return (
-    <Picker label={label} chosen={value?.name} onClear={() => onChange(null)}>
+    <Picker label={label} chosenName={value?.name} onClear={() => onChange(null)}>
       {(search) => (
         <>
           <GroupResults {...props} search={search} />
-          {takesId && search && (
+          {acceptsId && search && (
             <button
               type="button"
               className="quiet"
@@ -47,9 +50,12 @@ export function GroupPicker(props: Props<GroupNameFragment, GroupFilter> & { tak
   );
 }
 
-/** Narrows a list to one group or person. It stays folded, and asks nothing, until it is wanted. */
+/**
+ * A GroupPicker that narrows a list to one group or person. It starts collapsed, and sends no query until it is opened.
+ * Collapsing it clears the choice.
+ */
 export function GroupFilterPicker(
-  props: Omit<Props<GroupNameFragment, GroupFilter>, "label"> & { title: string; takesId?: boolean },
+  props: Omit<Props<GroupNameFragment, GroupFilter>, "label"> & { title: string; acceptsId?: boolean },
 ): ReactNode {
   return (
     <Folded title={props.title} onFold={() => props.onChange(null)}>
@@ -60,34 +66,38 @@ export function GroupFilterPicker(
 
 export function ItemPicker(props: Props<ItemNameFragment, ItemFilter>): ReactNode {
   return (
-    <Picker label={props.label} chosen={props.value?.title} onClear={() => props.onChange(null)}>
+    <Picker label={props.label} chosenName={props.value?.title} onClear={() => props.onChange(null)}>
       {(search) => <ItemResults {...props} search={search} />}
     </Picker>
   );
 }
 
+/**
+ * Shows a search field and its results, which `children` renders. Once something is chosen, it shows `chosenName` in
+ * their place.
+ */
 function Picker(props: {
   label: string;
-  chosen?: string;
+  chosenName?: string;
   onClear: () => void;
   children: (search: string) => ReactNode;
 }): ReactNode {
   const [text, setText] = useState("");
-  const search = useSettled(text.trim());
-  // The control that was used goes when a choice is made or undone, so the focus passes to the one that replaces it.
-  const [wasUsed, setUsed] = useState(false);
+  const search = useDebounced(text.trim());
+  // Making or undoing a choice removes the control that was clicked, so the control that replaces it takes the focus.
+  const [wasClicked, setWasClicked] = useState(false);
   return (
-    <fieldset className="picker" onClickCapture={() => setUsed(true)}>
+    <fieldset className="picker" onClickCapture={() => setWasClicked(true)}>
       <legend>{props.label}</legend>
-      {props.chosen === undefined ? (
+      {props.chosenName === undefined ? (
         <>
-          <SearchField label="Search by name" value={text} onChange={setText} autoFocus={wasUsed} />
+          <SearchField label="Search by name" value={text} onChange={setText} autoFocus={wasClicked} />
           <div className="results">{props.children(search)}</div>
         </>
       ) : (
         <p className="chosen">
-          <b>{props.chosen}</b>
-          <button type="button" className="quiet" autoFocus={wasUsed} onClick={props.onClear}>
+          <b>{props.chosenName}</b>
+          <button type="button" className="quiet" autoFocus={wasClicked} onClick={props.onClear}>
             Choose another
           </button>
         </p>
@@ -103,7 +113,9 @@ function GroupResults({ filter, search, onChange }: ResultsProps<GroupNameFragme
       label="Matches"
       empty="Nobody that you can see has such a name."
     >
-      {(group) => <Result key={group.id} name={group.name} detail={kindOf(group)} onChoose={() => onChange(group)} />}
+      {(group) => (
+        <Result key={group.id} name={group.name} detail={describeGroupType(group)} onChoose={() => onChange(group)} />
+      )}
     </GroupList>
   );
 }
@@ -112,13 +124,15 @@ function ItemResults({ filter, search, onChange }: ResultsProps<ItemNameFragment
   const pages = usePages(FindItemsDocument, { filter: { ...filter, search: search || null } }, (data) => data.items);
   return (
     <List pages={pages} label="Matches" className="choices" empty="No item that you can use here has such a title.">
-      {(item) => <Result key={item.id} name={item.title} detail={placeOf(item)} onChoose={() => onChange(item)} />}
+      {(item) => (
+        <Result key={item.id} name={item.title} detail={describeTypeAndParent(item)} onChoose={() => onChange(item)} />
+      )}
     </List>
   );
 }
 
-/** Tells apart items that have one title, as in "Chapter in Mathematics". */
-export function placeOf(item: { type: string; parents: { nodes: { title: string }[] } }): string {
+/** Returns a text such as "Chapter in Mathematics", which tells apart items that have the same title. */
+export function describeTypeAndParent(item: { type: string; parents: { nodes: { title: string }[] } }): string {
   const parent = item.parents.nodes[0];
   return parent ? `${item.type} in ${parent.title}` : item.type;
 }

@@ -1,6 +1,6 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { explain } from "../words/refusals";
+import { explainError } from "../words/refusals";
 
 export function Loading(): ReactNode {
   return (
@@ -23,7 +23,7 @@ export function Problem({ error, onRetry }: { error: unknown; onRetry?: () => vo
   if (!error) return null;
   return (
     <div role="alert" className="problem">
-      {explain(error).map((sentence) => (
+      {explainError(error).map((sentence) => (
         <p key={sentence}>{sentence}</p>
       ))}
       {onRetry && (
@@ -35,7 +35,7 @@ export function Problem({ error, onRetry }: { error: unknown; onRetry?: () => vo
   );
 }
 
-/** Shows a query's answer once it has come. If reading it again fails, the last answer stays below the problem. */
+/** Renders a query's data once it has come. If a refetch fails, the last data stays on the screen, below the error. */
 export function Loaded<Data>(props: { query: UseQueryResult<Data>; children: (data: Data) => ReactNode }): ReactNode {
   const { data, error, refetch } = props.query;
   return (

@@ -1,11 +1,12 @@
 import { ApiError } from "../api/request";
 import type { Privilege, ViolationFragment } from "../generated";
-import { managerDeeds, readers, writers } from "./groups";
-import { deed } from "./rights";
+import { managerRightPhrases, readAccessWords, writeAccessWords } from "./groups";
+import { describeRight } from "./rights";
 import { capitalized } from "./text";
-import { when } from "./time";
+import { formatTime } from "./time";
 
-const privileges: Record<Privilege, string> = {
+/** Each privilege, as a phrase that completes "Your admin has not allowed you to …". */
+const privilegePhrases: Record<Privilege, string> = {
   CREATE_GROUP: "create groups",
   CREATE_ROOT_ITEM: "keep items outside a course or a workspace",
   PUBLISH: "make things public",
@@ -18,39 +19,49 @@ const privileges: Record<Privilege, string> = {
 };
 
 /** Turns an error into sentences for someone who knows none of the API's names. */
-export function explain(error: unknown): string[] {
-  if (!(error instanceof ApiError)) return [sentence(error instanceof Error ? error.message : "Something went wrong")];
+export function explainError(error: unknown): string[] {
+  if (!(error instanceof ApiError))
+    return [asSentence(error instanceof Error ? error.message : "Something went wrong")];
   const { code, violations, requires, latestExpiresAt } = error.details;
-  if (latestExpiresAt) return [endsTooLate(latestExpiresAt)];
+  if (latestExpiresAt) return [explainLatestEnd(latestExpiresAt)];
   if (violations?.length) return [...new Set(violations.map(explainViolation))];
   if (code === "INTERNAL") return ["Something went wrong in Canopy. If it happens again, tell whoever runs it."];
   if (code === "UNAVAILABLE") return ["Canopy is busy, or cannot reach its database. Try again in a moment."];
-  if (requires && requires in privileges)
-    return [`Your admin has not allowed you to ${privileges[requires as Privilege]}.`];
+  if (requires && requires in privilegePhrases)
+    return [`Your admin has not allowed you to ${privilegePhrases[requires as Privilege]}.`];
 
-  const needed = /^you need (?!.* every item)/.test(error.message) ? requirement(requires) : undefined;
-  return [needed ? `For this, you need the right to ${needed}.` : plainSentence(error.message)];
+  // A message about "every item" of a branch is left to commonRefusals, which has better words for it.
+  const neededRight = /^you need (?!.* every item)/.test(error.message) ? describeRequirement(requires) : undefined;
+  return [neededRight ? `For this, you need the right to ${neededRight}.` : rewordAsSentence(error.message)];
 }
 
-export function endsTooLate(latest: string): string {
-  return `Your own right ends on ${when(latest)}, so this must end by then.`;
+/** Says that what the viewer gives must end no later than the viewer's own right. */
+export function explainLatestEnd(latestExpiresAt: string): string {
+  return `Your own right ends on ${formatTime(latestExpiresAt)}, so this must end by then.`;
 }
 
+/** Says which right the giver or the receiver of a grant lacks. */
 export function explainViolation({ side, requires }: ViolationFragment): string {
-  const needed = requirement(requires) ?? plain(requires);
-  if (side === "RECEIVER") return `For this, they must also be able to ${needed}.`;
+  const neededRight = describeRequirement(requires) ?? rewordMessage(requires);
+  if (side === "RECEIVER") return `For this, they must also be able to ${neededRight}.`;
   if (requires === "isOwner") return "Only an owner of the item can give this.";
-  return `To give this, you need the right to ${needed}.`;
+  return `To give this, you need the right to ${neededRight}.`;
 }
 
-/** Reads a requirement such as "canGrantView >= CONTENT", "canDelete" or "canManage >= MEMBERSHIPS". */
-function requirement(requires = ""): string | undefined {
+/**
+ * Turns a requirement such as "canGrantView >= CONTENT", "canDelete" or "canManage >= MEMBERSHIPS" into a phrase such
+ * as "share the content". It returns undefined for a requirement that it does not know.
+ */
+function describeRequirement(requires = ""): string | undefined {
   const [field = "", value] = requires.split(" >= ");
-  const ofManagers: Record<string, string> = managerDeeds;
-  return deed(field, value) ?? ofManagers[value ?? field];
+  const managerPhrases: Record<string, string> = managerRightPhrases;
+  return describeRight(field, value) ?? managerPhrases[value ?? field];
 }
 
-/** The commonest refusals, said again whole, because the server names things by ids that a teacher has never seen. */
+/**
+ * Patterns for the server's commonest refusals, each with a text that replaces the whole message. The server's own
+ * message names things by ids that a teacher has never seen.
+ */
 const commonRefusals: [RegExp, string][] = [
   [/^canEnterFrom is later than canEnterUntil/, "entry must open before it closes"],
   [/would make a cycle$/, "that would put it inside itself"],
@@ -70,8 +81,8 @@ const commonRefusals: [RegExp, string][] = [
   [/set prune to delete them$/, "some notes, or links between items, could not stay as they are"],
 ];
 
-/** The API's names in any other message. */
-const phrases: [RegExp, string][] = [
+/** Plain words for the API's names, for use in messages that commonRefusals does not cover. */
+const wordsForApiNames: [RegExp, string][] = [
   [/\bexpiresAt\b/, "end"],
   [/\bmaxMembers\b/, "size limit"],
   [/\bmaxTeamSize\b/, "largest team size"],
@@ -79,36 +90,39 @@ const phrases: [RegExp, string][] = [
   [/\bBASE\b/, "built-in"],
 ];
 
-export function plainSentence(message: string): string {
-  return sentence(plain(message));
+/** Turns one of the server's messages into a sentence in plain words. */
+export function rewordAsSentence(message: string): string {
+  return asSentence(rewordMessage(message));
 }
 
-function plain(message: string): string {
+function rewordMessage(message: string): string {
   const common = commonRefusals.find(([pattern]) => pattern.test(message));
   if (common) return common[1];
   const policy = /^who writes must read: write (\w+) needs read (\w+)/.exec(message);
   if (policy) {
-    const write = writers[policy[1] as keyof typeof writers][0];
-    const read = readers[policy[2] as keyof typeof readers][0];
+    const write = writeAccessWords[policy[1] as keyof typeof writeAccessWords].label;
+    const read = readAccessWords[policy[2] as keyof typeof readAccessWords].label;
     return `people must be able to read what they change, so “${write}” needs reading set to “${read}”`;
   }
-  // Every second part is in quotes. That is a user's own text, and stays as it is.
+  // The split puts each quoted text at an odd index. Quoted text is a user's own, so it is not reworded.
   const parts = message.split(/("(?:[^"\\]|\\.)*")/);
-  return parts.map((part, index) => (index % 2 === 1 ? part : reworded(part))).join("");
+  return parts.map((part, index) => (index % 2 === 1 ? part : replaceApiNames(part))).join("");
 }
 
-function reworded(text: string): string {
-  return phrases
-    .reduce((result, [phrase, words]) => result.replace(phrase, words), text)
+/** Replaces field names, requirements and enum values with plain words: "canDelete" becomes "the right to delete". */
+function replaceApiNames(text: string): string {
+  return wordsForApiNames
+    .reduce((result, [apiName, words]) => result.replace(apiName, words), text)
     .replace(/\b(can[A-Z]\w+|isOwner)(?: >= ([A-Z_]+))?/g, (name) => {
-      const needed = requirement(name);
-      return needed ? `the right to ${needed}` : name;
+      const neededRight = describeRequirement(name);
+      return neededRight ? `the right to ${neededRight}` : name;
     })
     .replace(/\b[A-Z]+(_[A-Z]+)+\b|\b(TEAM|CLASS|CLUB|SESSION|PARTICIPANTS)\b/g, (name) =>
       name.toLowerCase().replaceAll("_", " "),
     );
 }
 
-function sentence(text: string): string {
+/** Adds a capital letter and a full stop, where they are missing. */
+function asSentence(text: string): string {
   return capitalized(/[.!?]$/.test(text) ? text : `${text}.`);
 }

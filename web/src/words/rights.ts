@@ -1,46 +1,55 @@
 import type { Action, EditLevel, GrantViewLevel, ViewLevel, WatchLevel } from "../generated";
 import { capitalized } from "./text";
-import { hasPassed, when } from "./time";
+import { formatTime, hasPassed } from "./time";
 
-// These tables hold only words. Which levels may be given, and what they come to, is always asked of the server.
+// These tables hold only words. The server says which levels may be given, and what permissions they result in.
 
-/** A level's label on its slider, and what it lets someone do, to follow "can". */
-type Words = [label: string, deed: string];
+interface LevelWords {
+  /** The level's label on its slider. */
+  label: string;
+  /** What the level allows, as a phrase that completes "They can …". */
+  phrase: string;
+}
 
-const view: Record<ViewLevel, Words> = {
-  NONE: ["Nothing", "see nothing"],
-  INFO: ["Title only", "see the title"],
-  CONTENT: ["Content", "see the content"],
-  CONTENT_WITH_DESCENDANTS: ["Content and all inside", "see the content and all inside"],
-  SOLUTION: ["Solutions too", "see the solutions"],
+const viewWords: Record<ViewLevel, LevelWords> = {
+  NONE: { label: "Nothing", phrase: "see nothing" },
+  INFO: { label: "Title only", phrase: "see the title" },
+  CONTENT: { label: "Content", phrase: "see the content" },
+  CONTENT_WITH_DESCENDANTS: { label: "Content and all inside", phrase: "see the content and all inside" },
+  SOLUTION: { label: "Solutions too", phrase: "see the solutions" },
 };
 
-const grantView: Record<GrantViewLevel, Words> = {
-  NONE: ["Nothing", "share nothing"],
-  ENTER: ["Title and entry", "share the title and entry"],
-  CONTENT: ["Content", "share the content"],
-  CONTENT_WITH_DESCENDANTS: ["Content and all inside", "share the content and all inside"],
-  SOLUTION: ["Solutions too", "share the solutions"],
-  SOLUTION_WITH_GRANT: ["Let others share", "let others share"],
+const grantViewWords: Record<GrantViewLevel, LevelWords> = {
+  NONE: { label: "Nothing", phrase: "share nothing" },
+  ENTER: { label: "Title and entry", phrase: "share the title and entry" },
+  CONTENT: { label: "Content", phrase: "share the content" },
+  CONTENT_WITH_DESCENDANTS: { label: "Content and all inside", phrase: "share the content and all inside" },
+  SOLUTION: { label: "Solutions too", phrase: "share the solutions" },
+  SOLUTION_WITH_GRANT: { label: "Let others share", phrase: "let others share" },
 };
 
-const watch: Record<WatchLevel, Words> = {
-  NONE: ["Nothing", "follow nobody’s work"],
-  RESULT: ["Results", "follow results"],
-  ANSWER: ["Answers too", "follow answers"],
-  ANSWER_WITH_GRANT: ["Let others follow", "let others follow work"],
+const watchWords: Record<WatchLevel, LevelWords> = {
+  NONE: { label: "Nothing", phrase: "follow nobody’s work" },
+  RESULT: { label: "Results", phrase: "follow results" },
+  ANSWER: { label: "Answers too", phrase: "follow answers" },
+  ANSWER_WITH_GRANT: { label: "Let others follow", phrase: "let others follow work" },
 };
 
-const edit: Record<EditLevel, Words> = {
-  NONE: ["Nothing", "edit nothing"],
-  CHILDREN: ["What is inside", "arrange what is inside"],
-  ALL: ["Everything", "edit"],
-  ALL_WITH_GRANT: ["Let others edit", "let others edit"],
+const editWords: Record<EditLevel, LevelWords> = {
+  NONE: { label: "Nothing", phrase: "edit nothing" },
+  CHILDREN: { label: "What is inside", phrase: "arrange what is inside" },
+  ALL: { label: "Everything", phrase: "edit" },
+  ALL_WITH_GRANT: { label: "Let others edit", phrase: "let others edit" },
 };
 
-export const levels = { canView: view, canGrantView: grantView, canWatch: watch, canEdit: edit };
-export type LevelField = keyof typeof levels;
-export const levelFields = Object.keys(levels) as LevelField[];
+export const levelWords = {
+  canView: viewWords,
+  canGrantView: grantViewWords,
+  canWatch: watchWords,
+  canEdit: editWords,
+};
+export type LevelField = keyof typeof levelWords;
+export const levelFields = Object.keys(levelWords) as LevelField[];
 
 export const levelTitles: Record<LevelField, string> = {
   canView: "Can see",
@@ -49,7 +58,8 @@ export const levelTitles: Record<LevelField, string> = {
   canEdit: "Can edit",
 };
 
-const flags = {
+/** Each right that is simply on or off, as a phrase that completes "They can …". */
+const flagPhrases = {
   isOwner: "act as an owner",
   canMakeSessionOfficial: "hold official sessions",
   canLink: "arrange what is inside",
@@ -58,10 +68,10 @@ const flags = {
   canPersonalize: "keep personal settings",
   canPromote: "publish others’ notes",
 };
-type Flag = keyof typeof flags;
+type Flag = keyof typeof flagPhrases;
 
-/** What each action of a scoped grant lets someone do, to follow "can". */
-export const scopedDeeds: Record<Action, string> = {
+/** Each action of a scoped grant, as a phrase that completes "They can …". */
+export const actionPhrases: Record<Action, string> = {
   VIEW: "see the content",
   CREATE: "create",
   UPDATE: "edit",
@@ -72,61 +82,67 @@ export const scopedDeeds: Record<Action, string> = {
   PROMOTE: "publish others’ notes",
 };
 
-/** Says what a right lets someone do, to follow "can". It is undefined for a name that is no right on an item. */
-export function deed(field: string, value = ""): string | undefined {
-  if (Object.hasOwn(flags, field)) return flags[field as Flag];
-  const words: Record<string, Words> | undefined = levels[field as LevelField];
-  return words?.[value]?.[1];
+/**
+ * Returns the phrase for one right: "canView" and "INFO" give "see the title". A flag needs no value. It returns
+ * undefined if the field or the value is not that of a right on an item.
+ */
+export function describeRight(field: string, value = ""): string | undefined {
+  if (Object.hasOwn(flagPhrases, field)) return flagPhrases[field as Flag];
+  const words: Record<string, LevelWords> | undefined = levelWords[field as LevelField];
+  return words?.[value]?.phrase;
 }
 
 export function levelLabel(field: LevelField, value: string): string {
-  const words: Record<string, Words> = levels[field];
-  return words[value]?.[0] ?? value;
+  const words: Record<string, LevelWords> = levelWords[field];
+  return words[value]?.label ?? value;
 }
 
-interface Scheduled {
+interface ScheduledView {
   level: ViewLevel;
   from: string;
 }
 
-/** Whichever fields a query selected of a grant, or of somebody's permissions. */
+/** The rights of a grant, or somebody's permissions. Every field is optional, as queries select different fields. */
 export type Rights = Partial<Record<LevelField, string> & Record<Flag | "isLocked", boolean>> & {
   canEnterFrom?: string | null;
   canEnterUntil?: string | null;
   expiresAt?: string | null;
-  nextView?: Scheduled | null;
-  viewSchedule?: Scheduled[] | null;
+  nextView?: ScheduledView | null;
+  viewSchedule?: ScheduledView[] | null;
 };
 
-/** Lists what the rights let someone do, each to follow "can". */
-export function deeds(rights: Rights): string[] {
-  if (rights.isOwner) return [flags.isOwner];
-  const held = levelFields.filter((field) => (rights[field] ?? "NONE") !== "NONE");
+/** Returns a phrase for each of the rights, such as "see the content". An owner gets only "act as an owner". */
+export function describeRights(rights: Rights): string[] {
+  if (rights.isOwner) return [flagPhrases.isOwner];
+  const fieldsAboveNone = levelFields.filter((field) => (rights[field] ?? "NONE") !== "NONE");
   const scheduled = rights.viewSchedule ?? (rights.nextView ? [rights.nextView] : []);
-  const all = [
-    ...held.map((field) => deed(field, rights[field])),
+  const phrases = [
+    ...fieldsAboveNone.map((field) => describeRight(field, rights[field])),
     ...scheduled.map(
-      ({ level, from }) => `${deed("canView", level)} ${hasPassed(from) ? "since" : "from"} ${when(from)}`,
+      ({ level, from }) =>
+        `${describeRight("canView", level)} ${hasPassed(from) ? "since" : "from"} ${formatTime(from)}`,
     ),
-    ...(Object.keys(flags) as Flag[]).filter((flag) => rights[flag]).map((flag) => flags[flag]),
-    entry(rights),
+    ...(Object.keys(flagPhrases) as Flag[]).filter((flag) => rights[flag]).map((flag) => flagPhrases[flag]),
+    describeEntryWindow(rights),
   ];
-  return [...new Set(all.filter((words) => words !== undefined))];
+  return [...new Set(phrases.filter((phrase) => phrase !== undefined))];
 }
 
-function entry({ canEnterFrom, canEnterUntil }: Rights): string | undefined {
+/** Returns "enter", with the times of the entry window. It returns undefined if there is no window. */
+function describeEntryWindow({ canEnterFrom, canEnterUntil }: Rights): string | undefined {
   if (!canEnterFrom) return undefined;
-  const from = hasPassed(canEnterFrom) ? "" : ` from ${when(canEnterFrom)}`;
-  return `enter${from}${canEnterUntil ? ` until ${when(canEnterUntil)}` : ""}`;
+  const from = hasPassed(canEnterFrom) ? "" : ` from ${formatTime(canEnterFrom)}`;
+  return `enter${from}${canEnterUntil ? ` until ${formatTime(canEnterUntil)}` : ""}`;
 }
 
-export const noAccess = "No access";
+export const noAccessLabel = "No access";
 
-/** The same as short labels, with the lock and the end. */
+/** Returns the texts of the badges for some rights: one for each right, then the workspace's lock and the end. */
 export function rightLabels(rights: Rights): string[] {
-  const labels = rights.isOwner ? ["Owner"] : deeds(rights).map(capitalized);
-  if (labels.length === 0) labels.push(noAccess);
+  const labels = rights.isOwner ? ["Owner"] : describeRights(rights).map(capitalized);
+  if (labels.length === 0) labels.push(noAccessLabel);
   if (rights.isLocked) labels.push("Locked against changes");
-  if (rights.expiresAt) labels.push(`${hasPassed(rights.expiresAt) ? "Ended" : "Ends"} ${when(rights.expiresAt)}`);
+  if (rights.expiresAt)
+    labels.push(`${hasPassed(rights.expiresAt) ? "Ended" : "Ends"} ${formatTime(rights.expiresAt)}`);
   return labels;
 }

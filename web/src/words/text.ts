@@ -1,10 +1,11 @@
-export function count(number: number): string {
+/** Returns a number with thousands separators, such as "1,200". */
+export function formatNumber(number: number): string {
   return number.toLocaleString("en");
 }
 
 /** Returns "1 item" or "2 items". */
-export function plural(number: number, one: string, many = `${one}s`): string {
-  return `${count(number)} ${number === 1 ? one : many}`;
+export function countWithNoun(number: number, singular: string, pluralForm = `${singular}s`): string {
+  return `${formatNumber(number)} ${number === 1 ? singular : pluralForm}`;
 }
 
 export function capitalized(text: string): string {
@@ -12,6 +13,6 @@ export function capitalized(text: string): string {
 }
 
 /** Returns "a, b and c". */
-export function listed(parts: string[]): string {
+export function joinWithAnd(parts: string[]): string {
   return new Intl.ListFormat("en-GB").format(parts);
 }

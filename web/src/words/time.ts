@@ -1,36 +1,36 @@
 import { serverNow } from "../api/clock";
-import { plural } from "./text";
+import { countWithNoun } from "./text";
 
 export const timeZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 
-/** Shows an instant in the reader's own time zone. */
-export function when(instant: string): string {
+/** Formats an instant as a date and a time, in the browser's time zone. */
+export function formatTime(instant: string): string {
   return new Date(instant).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
-/** Asks the server's clock, as far as it is known, because a school computer's may be minutes out. */
+/** Reports whether an instant has passed. It goes by the server's clock, as a school computer's may be minutes out. */
 export function hasPassed(instant: string): boolean {
   return Date.parse(instant) <= serverNow();
 }
 
-/** The API writes "no end" as a date in the year 9999 where a time cannot be null. */
+/** Reports whether an instant means "no end". Where a time cannot be null, the API writes that as the year 9999. */
 export function isNever(instant: string): boolean {
   return instant.startsWith("9999");
 }
 
-/** Returns "45 minutes", or "1 hour 30 minutes". The sign is left to the caller. */
-export function duration(seconds: number): string {
-  const whole = Math.abs(seconds);
+/** Returns a text such as "45 minutes" or "1 hour 30 minutes". It ignores the sign of `seconds`. */
+export function formatDuration(seconds: number): string {
+  const absoluteSeconds = Math.abs(seconds);
   const parts: [number, string][] = [
-    [Math.floor(whole / 3600), "hour"],
-    [Math.floor(whole / 60) % 60, "minute"],
-    [whole % 60, "second"],
+    [Math.floor(absoluteSeconds / 3600), "hour"],
+    [Math.floor(absoluteSeconds / 60) % 60, "minute"],
+    [absoluteSeconds % 60, "second"],
   ];
-  const words = parts.filter(([number]) => number > 0).map(([number, unit]) => plural(number, unit));
+  const words = parts.filter(([number]) => number > 0).map(([number, unit]) => countWithNoun(number, unit));
   return words.join(" ") || "no time";
 }
 
-/** Writes an instant as a datetime-local input holds it. */
+/** Formats an instant for a datetime-local input, such as "2040-07-31T09:00". Seconds appear unless they are zero. */
 export function toLocalInput(instant: string | null): string {
   if (!instant) return "";
   const date = new Date(instant);
@@ -38,6 +38,7 @@ export function toLocalInput(instant: string | null): string {
   return shifted.toISOString().slice(0, date.getSeconds() === 0 ? 16 : 19);
 }
 
+/** Turns the text of a datetime-local input into an instant in UTC. It returns null if the text is not a time. */
 export function fromLocalInput(text: string): string | null {
   const date = new Date(text);
   return Number.isNaN(date.getTime()) ? null : date.toISOString().replace(".000Z", "Z");

@@ -13,7 +13,7 @@ import (
 )
 
 func (r *mutationResolver) Apply(ctx context.Context, input command.ApplyInput, dryRun bool) (*world.Summary, error) {
-	return writer(ctx).Apply(ctx, input, dryRun, selectsAny(ctx, "changes"))
+	return writer(ctx).Apply(ctx, input, dryRun, isSelected(ctx, "changes"))
 }
 
 func (r *applyInputResolver) Groups(ctx context.Context, obj *command.ApplyInput, data []map[string]any) error {

@@ -41,7 +41,7 @@ type schema struct {
 // response, and a subscription has one for each event. Each response gets its own session and loaders.
 func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	operation := graphql.GetOperationContext(ctx)
-	operation.ResolverMiddleware = writingLeaves(operation.ResolverMiddleware)
+	operation.ResolverMiddleware = withItemWriter(operation.ResolverMiddleware)
 	if operation.Operation.Operation == ast.Subscription {
 		return s.subscribe(ctx)
 	}

@@ -72,22 +72,29 @@ func selectsOnlyItemRowFields(operation *graphql.OperationContext, field graphql
 	return true
 }
 
-// pageArgs returns the paging arguments of the connection that is being resolved. It also notes whether only totalCount
-// is selected, in which case the page is not loaded.
+// pageArgs returns the paging arguments of the connection that is being resolved. It also notes which parts of the
+// connection are not selected, so that they are not loaded.
 func pageArgs(ctx context.Context, first int, after *string) query.PageArgs {
-	return query.PageArgs{First: first, After: optional.OrZero(after), IsCountOnly: !selectsAny(ctx, "nodes", "edges", "pageInfo")}
+	selected := graphql.CollectFieldsCtx(ctx, nil)
+	return query.PageArgs{
+		First: first, After: optional.OrZero(after),
+		IsCountOnly: !hasAnyField(selected, "nodes", "edges", "pageInfo"),
+		SkipsEdges:  !hasAnyField(selected, "edges"),
+	}
 }
 
 // previewOptions says whether the mutation that is being resolved is a dry run, and whether to work out its impact. That
 // is done only if the `impact` field is selected.
 func previewOptions(ctx context.Context, dryRun bool) command.Preview {
-	return command.Preview{IsDryRun: dryRun, WantsImpact: selectsAny(ctx, "impact")}
+	return command.Preview{IsDryRun: dryRun, WantsImpact: isSelected(ctx, "impact")}
 }
 
-// selectsAny reports whether a field with any of these names is selected directly under the field that is being
-// resolved.
-func selectsAny(ctx context.Context, names ...string) bool {
-	return slices.ContainsFunc(graphql.CollectFieldsCtx(ctx, nil), func(field graphql.CollectedField) bool {
-		return slices.Contains(names, field.Name)
-	})
+// isSelected reports whether a field of this name is selected directly under the field that is being resolved.
+func isSelected(ctx context.Context, name string) bool {
+	return hasAnyField(graphql.CollectFieldsCtx(ctx, nil), name)
+}
+
+// hasAnyField reports whether any of the selected fields has one of these names.
+func hasAnyField(selected []graphql.CollectedField, names ...string) bool {
+	return slices.ContainsFunc(selected, func(field graphql.CollectedField) bool { return slices.Contains(names, field.Name) })
 }

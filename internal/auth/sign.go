@@ -1,6 +1,8 @@
 package auth
 
 import (
+	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -61,13 +63,17 @@ func (c Config) Sign(token Token) (string, error) {
 // claimlessMark. It reports whether signedPart, the token's header and payload, is byte for byte what that version
 // wrote.
 func looksClaimless(signedPart string, claims jwt.MapClaims) bool {
-	standard := jwt.MapClaims{"sub": claims["sub"], "iat": claims["iat"], "exp": claims["exp"]}
-	if audience, isText := claims["aud"].(string); isText {
-		standard["aud"] = audience
-	}
-	if len(claims) != len(standard) {
-		return false
-	}
-	oldForm, err := jwt.NewWithClaims(jwt.SigningMethodHS256, standard).SigningString()
-	return err == nil && oldForm == signedPart
+	// That version wrote these claims in this order. Any other claim makes the payload differ.
+	standard := struct {
+		Audience  string `json:"aud,omitempty"`
+		ExpiresAt any    `json:"exp"`
+		IssuedAt  any    `json:"iat"`
+		UserID    any    `json:"sub"`
+	}{ExpiresAt: claims["exp"], IssuedAt: claims["iat"], UserID: claims["sub"]}
+	standard.Audience, _ = claims["aud"].(string)
+	payload, err := json.Marshal(standard)
+	return err == nil && signedPart == oldHeader+"."+base64.RawURLEncoding.EncodeToString(payload)
 }
+
+// oldHeader is the header of every token from that version.
+var oldHeader = base64.RawURLEncoding.EncodeToString([]byte(`{"alg":"HS256","typ":"JWT"}`))

@@ -53,6 +53,11 @@ func (l *locker) retryOnLockFailure(attempt func() error) error {
 	}
 }
 
+// mayHoldOthersUp reports whether the next attempt may wait for an exclusive lock, so that others queue behind it.
+func (l *locker) mayHoldOthersUp() bool {
+	return l.locksWorld || l.mayWait && len(l.wanted.Changed) > 0
+}
+
 // begin takes the first set of locks in a new transaction. To save a round trip, the requests for the locks are sent
 // with the transaction's next statement.
 func (l *locker) begin(ctx context.Context, q *store.Queries, now instant.Time) error {

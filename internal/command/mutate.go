@@ -90,11 +90,11 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 		locks.wanted.GroupIDs = append(locks.wanted.GroupIDs, w.Caller.SenderID)
 	}
 	// A transaction that waits for an exclusive lock makes all later requests for that lock wait too. So a caller who
-	// finds such a lock busy must first show, by a dry run, that the change would be allowed.
-	isClearedToWait := len(p.exclusiveLocks) == 0 || p.WantsImpact || w.User.IsAdmin()
-	locks.mayWait = isClearedToWait
+	// finds such a lock busy, or who needs the world lock, must first show by a dry run that the change would be allowed.
+	isClearedToWait := p.WantsImpact || w.User.IsAdmin()
+	locks.mayWait = isClearedToWait || len(p.exclusiveLocks) == 0
 	err = locks.retryOnLockFailure(func() error {
-		if locks.mayWait && !isClearedToWait {
+		if locks.mayHoldOthersUp() && !isClearedToWait {
 			if _, err := w.dryRun(ctx, p, work); err != nil {
 				return err
 			}

@@ -23,18 +23,10 @@ type PrivilegeResult struct {
 // SetPrivilege replaces the list of a privilege's holders. Only admins may call it. It takes the world lock, because
 // any mutation that is running may be using the privilege.
 func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*PrivilegeResult, error) {
-	const operation = "set a privilege"
 	p := plan{name: "setPrivilege", locksWorld: true, mayAffectAnyone: true}
-	if err := w.checkCaller(p); err != nil {
-		return nil, err
-	}
-	// The caller is checked before the world lock is taken too, so that only an admin can make all other writers wait.
-	if err := w.RequireAdmin(operation); err != nil {
-		return nil, err
-	}
 	var keys []GroupKey
 	_, err := w.mutate(ctx, p, func(c *change) error {
-		if err := c.RequireAdmin(operation); err != nil {
+		if err := c.RequireAdmin("set a privilege"); err != nil {
 			return err
 		}
 		keys = nil

@@ -24,16 +24,18 @@ type PageArgs struct {
 	After string
 	// IsCountOnly says that only TotalCount will be called, so the page's rows need not be loaded.
 	IsCountOnly bool
+	// SkipsEdges says that the page's edges will not be read, so what only an edge shows need not be loaded.
+	SkipsEdges bool
 }
 
 // Page is one page of a list. Its nodes are the objects that the API shows, such as items.
 type Page[N any] struct {
 	Nodes []N
-	// places has, for each node, the values by which the list is sorted. Cursors are made from them.
-	places  []store.Bookmark
-	hasNext bool
-	listKey int64
-	request *pageRequest
+	// bookmarks has, for each node, the values by which the list is sorted. Cursors are made from them.
+	bookmarks []store.Bookmark
+	hasNext   bool
+	listKey   int64
+	request   *pageRequest
 }
 
 // PageInfo says where a page lies in its list.
@@ -82,23 +84,23 @@ func (p *Page[N]) After() string { return p.request.args.After }
 
 // Cursor returns the cursor of the node at an index.
 func (p *Page[N]) Cursor(i int) string {
-	sealer, listName, place := p.request.reader.cursors, p.request.listName, p.places[i]
-	cursor := sealer.Seal(listName, place.Position, place.Key)
+	sealer, listName, bookmark := p.request.reader.cursors, p.request.listName, p.bookmarks[i]
+	cursor := sealer.Seal(listName, bookmark.Position, bookmark.Key)
 	if isInPositionOrder(listName) {
 		const noPosition = 0
-		cursor += shiftSeparator + sealer.Seal(listName+shiftSeparator, noPosition, place.LastShift)
+		cursor += shiftSeparator + sealer.Seal(listName+shiftSeparator, noPosition, bookmark.LastShift)
 	}
 	return cursor
 }
 
 // openCursor decodes what Page.Cursor returned. It refuses a cursor that was made for another kind of list.
-func (r *Reader) openCursor(listName, cursor string) (place store.Bookmark, err error) {
+func (r *Reader) openCursor(listName, cursor string) (bookmark store.Bookmark, err error) {
 	cursor, shift, hasShift := strings.Cut(cursor, shiftSeparator)
-	place.Position, place.Key, err = r.cursors.Open(listName, cursor)
+	bookmark.Position, bookmark.Key, err = r.cursors.Open(listName, cursor)
 	if err == nil && hasShift {
-		_, place.LastShift, err = r.cursors.Open(listName+shiftSeparator, shift)
+		_, bookmark.LastShift, err = r.cursors.Open(listName+shiftSeparator, shift)
 	}
-	return place, err
+	return bookmark, err
 }
 
 // listSource gives rows of type R for several lists at once, by list key. The store's lists implement it, as does
@@ -113,10 +115,10 @@ type listSource[K ~int64, R any] interface {
 type pageSet[K ~int64, R, N any] struct {
 	request *pageRequest
 	bounds  map[K]pageBounds
-	// rows, places and nodes run in parallel, and hold all the pages one after another. bounds says where each page is.
-	rows   []R
-	places []store.Bookmark
-	nodes  []N
+	// rows, bookmarks and nodes run in parallel, and hold all the pages one after another. bounds says where each page is.
+	rows      []R
+	bookmarks []store.Bookmark
+	nodes     []N
 }
 
 // pageBounds says that a page is the range [from:to] of a pageSet's slices, and whether its list goes on.
@@ -128,7 +130,7 @@ type pageBounds struct {
 // pageAndRowsOf returns one list's page, and the rows behind its nodes. Both are empty for a list that was not loaded.
 func (p *pageSet[K, R, N]) pageAndRowsOf(listKey K) (Page[N], []R) {
 	b := p.bounds[listKey]
-	return Page[N]{p.nodes[b.from:b.to], p.places[b.from:b.to], b.hasNext, int64(listKey), p.request}, p.rows[b.from:b.to]
+	return Page[N]{p.nodes[b.from:b.to], p.bookmarks[b.from:b.to], b.hasNext, int64(listKey), p.request}, p.rows[b.from:b.to]
 }
 
 // pageOf returns one list's page, which is empty for a list that was not loaded.
@@ -171,12 +173,12 @@ func loadPages[K ~int64, R, N any](
 	if r.rowsLoaded += total; r.rowsLoaded > maxRows {
 		return nil, limits.Objects.Exceeded("the response would hold too many objects", r.Limits.Objects)
 	}
-	p.rows, p.places = make([]R, 0, total), make([]store.Bookmark, 0, total)
+	p.rows, p.bookmarks = make([]R, 0, total), make([]store.Bookmark, 0, total)
 	for listKey, list := range entries {
 		onPage := list[:min(len(list), args.First)]
 		p.bounds[listKey] = pageBounds{len(p.rows), len(p.rows) + len(onPage), len(list) > args.First}
 		for i := range onPage {
-			p.rows, p.places = append(p.rows, onPage[i].Row), append(p.places, onPage[i].Bookmark)
+			p.rows, p.bookmarks = append(p.rows, onPage[i].Row), append(p.bookmarks, onPage[i].Bookmark)
 		}
 	}
 	p.nodes, err = toNodes(p.rows)

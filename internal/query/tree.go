@@ -35,7 +35,8 @@ type RelatedItems struct {
 	rows []store.RelatedItem
 }
 
-// RelationTo returns the relation between the item and the page's node at this index.
+// RelationTo returns the relation between the item and the page's node at this index. The page must have been loaded
+// without PageArgs.SkipsEdges.
 func (p *RelatedItems) RelationTo(index int) *ItemRelation {
 	relation, parent, child := p.rows[index].First, p.item, p.Nodes[index]
 	if relation.Child == p.item.row.Key {
@@ -52,8 +53,11 @@ func WrittenRelation(written store.RelationWithIDs, child *Item) *ItemRelation {
 // Children lists each item's visible children, in position order. A list is empty if the caller's view of the item is
 // below CONTENT.
 func (r *Reader) Children(ctx context.Context, items []*Item, args PageArgs) ([]*RelatedItems, error) {
-	return r.loadRelatedItemPages(ctx, items, childrenList, args,
-		r.Store.Children(r.Viewer, collect.KeysWhere(items, itemKey, hasViewLevel(perm.ViewContent))))
+	parents := collect.KeysWhere(items, itemKey, hasViewLevel(perm.ViewContent))
+	if args.SkipsEdges {
+		return r.loadRelatedItemPages(ctx, items, childrenList, args, r.Store.ChildrenWithoutRelations(r.Viewer, parents))
+	}
+	return r.loadRelatedItemPages(ctx, items, childrenList, args, r.Store.Children(r.Viewer, parents))
 }
 
 // Parents lists each item's visible parents.

@@ -62,11 +62,11 @@ func echoRequestID(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) serveAuthZEN(w http.ResponseWriter, r *http.Request, endpoint authzen.Endpoint) {
 	ctx, c := s.beginCall(r.Context(), r, "http", requestID(r))
-	defer c.end(ctx)
+	h := httpCall{call: c, w: w, r: r}
+	defer h.end(ctx)
 	c.kind, c.name = kindAuthZEN, endpoint.Name
 	w.Header().Set(requestIDHeader, c.id)
 	echoRequestID(w, r)
-	h := httpCall{call: c, w: w, r: r}
 
 	answer, err := h.answerAuthZEN(ctx, endpoint)
 	if err == nil {

@@ -63,7 +63,7 @@ func (s *Server) beginCall(ctx context.Context, r *http.Request, transport, id s
 // end stops counting the call as in flight, and writes it to the metrics, the log and the trace.
 func (c *call) end(ctx context.Context) {
 	c.releaseAdmission()
-	c.report(ctx)
+	c.log(ctx, c.measure())
 }
 
 // requestID returns the X-Request-Id that a proxy or client sent, if it is safe for logs and headers, and otherwise a

@@ -29,15 +29,26 @@ type httpCall struct {
 	accepts acceptedTypes
 }
 
+// end is like call.end, but sends a complete response before it writes to the log, so that the client need not wait for
+// the log.
+func (h httpCall) end(ctx context.Context) {
+	h.releaseAdmission()
+	outcome := h.measure()
+	if isComplete := h.w.Header().Get("Content-Length") != ""; isComplete {
+		_ = http.NewResponseController(h.w).Flush() // An error only says that the client has gone.
+	}
+	h.log(ctx, outcome)
+}
+
 func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	if strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
 		s.serveSocket(w, r)
 		return
 	}
 	ctx, c := s.beginCall(r.Context(), r, "http", requestID(r))
-	defer c.end(ctx)
-	w.Header().Set(requestIDHeader, c.id)
 	h := httpCall{call: c, w: w, r: r, accepts: parseAccept(r.Header.Values("Accept"))}
+	defer h.end(ctx)
+	w.Header().Set(requestIDHeader, c.id)
 
 	operation, err := h.readOperation(ctx)
 	switch {

@@ -25,9 +25,18 @@ const (
 	maxCausesLogged = 3
 )
 
-// report writes the call to the metrics, the log and its span.
-// None of them gets a token, a query's text or its variables.
-func (c *call) report(ctx context.Context) {
+// outcome is what the metrics, the span and the log say of a call. None of them gets a token, a query's text or its
+// variables.
+type outcome struct {
+	// kind is the type of the operation, and name is its name.
+	kind, name string
+	// code is that of the first error, or codeOK. limit names the limit that was exceeded, if one was.
+	code, limit string
+	took        time.Duration
+}
+
+// measure writes the finished call to the metrics and its span.
+func (c *call) measure() outcome {
 	took := time.Since(c.started)
 	kind, name := cmp.Or(string(c.kind), kindUnknown), truncate(c.name, maxNameBytes)
 	code, limit := codeOK, ""
@@ -44,7 +53,11 @@ func (c *call) report(ctx context.Context) {
 	if c.span != nil {
 		c.endSpan(kind, name, code)
 	}
+	return outcome{kind: kind, name: name, code: code, limit: limit, took: took}
+}
 
+// log writes the call's line in the log.
+func (c *call) log(ctx context.Context, o outcome) {
 	logger := c.server.options.Logger
 	if !logger.Enabled(ctx, slog.LevelInfo) {
 		return
@@ -52,20 +65,20 @@ func (c *call) report(ctx context.Context) {
 	line := append(make([]slog.Attr, 0, 12),
 		slog.String("request_id", c.id),
 		slog.String("transport", c.transport),
-		slog.String("type", kind),
-		slog.String("operation", name),
+		slog.String("type", o.kind),
+		slog.String("operation", o.name),
 		slog.String("user", c.identity.Caller.UserID),
 		slog.String("address", c.address.String()),
-		slog.String("code", code),
-		slog.Float64("duration_ms", float64(took.Microseconds())/1000))
+		slog.String("code", o.code),
+		slog.Float64("duration_ms", float64(o.took.Microseconds())/1000))
 	if sender := c.identity.Caller.SenderID; sender != "" {
 		line = append(line, slog.String("sent_by", sender))
 	}
 	if c.status != 0 {
 		line = append(line, slog.Int("status", c.status))
 	}
-	if limit != "" {
-		line = append(line, slog.String("limit", limit))
+	if o.limit != "" {
+		line = append(line, slog.String("limit", o.limit))
 	}
 	if c.span != nil {
 		line = append(line, slog.String("trace_id", c.span.SpanContext().TraceID().String()))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strconv"
-	"strings"
 
 	"canopy/internal/perm"
 )
@@ -94,21 +93,11 @@ func (q *Queries) SearchItems(
 		list.from, list.key = finder.itemsWithLevel(testedSQL, levels[0])+joinFoundItems, "found.key"
 	case viewer.IsAdmin(): // An admin sees every item, so the plain list above is right.
 	case finder.needsOnlyLevel:
-		list.from, list.key = viewerSQL.joinRightsToPage(finder.itemsWithLevel(viewerSQL, perm.ViewInfo)), "found.key"
+		list.from, list.key = finder.allVisibleItems(viewerSQL), "found.key"
 	default:
 		list.from, list.key = finder.itemsWithLevel(viewerSQL, perm.ViewInfo)+joinFoundItems, "found.key"
 	}
 	return list, nil
-}
-
-// joinRightsToPage returns FROM and WHERE clauses that join each item i, its policy and the subject's rights to a page
-// of keys. found is a subquery of that name. It must have every item that the subject sees, from its first key to its
-// last.
-func (s permissionSQL) joinRightsToPage(found string) string {
-	return `(
-	SELECT ` + s.name + `.* FROM (SELECT array_agg(key) AS keys, min(key) AS first, max(key) AS last FROM ` + found + `
-	) page` + s.rightsSQL().fill(rightsOnPage) + ` ORDER BY key) found
-	CROSS JOIN LATERAL (SELECT found.rights) ` + s.name + joinItem("found.key") + joinPolicy + ` WHERE true`
 }
 
 // joinItem returns the SQL that joins an item under the alias i. itemKey is an SQL expression.
@@ -130,51 +119,4 @@ func (search ItemSearch) columnPredicates(a args) (predicates []string) {
 	add(search.Title != "", `i.folded_title LIKE @title`, "title", likeContaining(search.Title))
 	add(search.Workspace != 0, `i.workspace_key = @workspace`, "workspace", search.Workspace)
 	return predicates
-}
-
-// itemFinder writes the SQL that finds the items that pass a filter, without going through hidden items.
-type itemFinder struct {
-	// joins joins the policy and the rights to the item i, and filter is the SQL condition that the item must meet.
-	joins, filter string
-	// needsOnlyLevel says that the filter asks for nothing but the view level from which the search starts.
-	needsOnlyLevel bool
-}
-
-// itemsWithLevel returns a subquery, named found, of the first @limit keys after @after_key of items that pass the
-// filter. It looks only where the subject can get this level: below its grants, in workspaces, and under its scoped
-// grants.
-func (f itemFinder) itemsWithLevel(s permissionSQL, level perm.Right) string {
-	// firstKeysOfEach selects one page of keys for each row of sources.
-	firstKeysOfEach := func(sources, keyColumn, from string) string {
-		return `
-		SELECT hit.key FROM ` + sources + `, LATERAL (
-			SELECT ` + keyColumn + ` AS key FROM ` + from +
-			` AND ` + keyColumn + ` > @after_key ORDER BY 1 LIMIT @limit) hit`
-	}
-	itemsWhere := func(predicate string) string { return `items i` + f.joins + ` WHERE ` + predicate + ` AND ` + f.filter }
-
-	passesLevel := `down.above_key = granted.key AND ` + hasBits(`down.passes & granted.rights`, level)
-	var branches []string
-	if f.needsOnlyLevel {
-		branches = append(branches, firstKeysOfEach(s.grantedItemsForPage(level), "down.item_key", `item_reach down WHERE `+passesLevel))
-	} else {
-		filtered := `item_reach down, ` + itemsWhere(`i.key = down.item_key AND `+passesLevel)
-		branches = append(branches, firstKeysOfEach(s.grantedItems(), "down.item_key", filtered))
-	}
-
-	if shared, argName, isShared := s.sharedItemsFor(level); isShared {
-		workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(shared.Outsider) +
-			` OR group_key = ANY(` + s.ancestors() + ` || ` + s.arg("stewarded") + `::bigint[])) shared`
-		branches = append(branches, firstKeysOfEach(workspaces, "i.key", itemsWhere(`i.workspace_key = shared.group_key`)))
-		if len(shared.ItemActions) > 0 {
-			grantedItems := `(SELECT item_key AS key FROM scoped_grants WHERE ` + s.isOwnScopedGrant(argName) + `) target`
-			branches = append(branches, firstKeysOfEach(grantedItems, "i.key", itemsWhere(`i.key = target.key`)))
-		}
-		if len(shared.Types) > 0 {
-			branches = append(branches, firstKeysOfEach(s.sharedTypes(argName), "i.key", itemsWhere(s.isOfSharedType())))
-		}
-	}
-	return `(SELECT DISTINCT key FROM (` + strings.Join(branches, `
-		UNION ALL`) + `
-	) hits ORDER BY key LIMIT @limit) found`
 }

@@ -32,30 +32,44 @@ type Item struct {
 	Held perm.Held
 }
 
-// itemColumns lists the columns of the item i and of its sharing policy w.
+// itemColumns lists the columns of the item i.
 var itemColumns = `i.key, i.id, i.type, i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping,
-	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
-	w.read, w.write, w.admin_override`
+	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key`
+
+// These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
+// and tests no policy, looks it up by a function: PostgreSQL then has no join to set up, which is a tenth of a check.
+const (
+	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
+	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
+)
+
+// policyTarget scans the number that the SQL function policy_as_number makes, with NULL as no policy.
+type policyTarget perm.Policy
+
+func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
+	read, write, adminOverride := value.Int64/100, value.Int64/10%10, value.Int64%10
+	*t = policyTarget{Read: perm.ReadAccess(read), Write: perm.WriteAccess(write), AdminOverride: adminOverride == 1}
+	return nil
+}
 
 // readItem reads the item i, its sharing policy w, and then three columns of what a subject holds on the item.
 // heldColumns is the SQL for those three, from rightsSQL.columns.
 func readItem(heldColumns string) reader[Item] {
 	var row Item
-	var override pgtype.Bool
 	var rights rightsBits
 	var timed timedGrants
 	return reader[Item]{
-		itemColumns + `, ` + heldColumns,
+		itemColumns + `,
+	` + joinedPolicyColumn + `, ` + heldColumns,
 		[]any{
 			nullAsZero(&row.Key), nullAsEmpty(&row.ID), nullAsEmpty(&row.Type), nullAsEmpty(&row.Title), &row.Synopsis,
 			nullAsEmpty(&row.Scoping), &row.ScopeChain, nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Path), nullAsZero(&row.Workspace),
 			nullAsZero(&row.Author), nullAsZero(&row.DurationSeconds), nullAsZero(&row.Participants),
-			nullAsZero(&row.Policy.Read), nullAsZero(&row.Policy.Write), &override,
-			(*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.ScopedGrants),
+			(*policyTarget)(&row.Policy), (*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.ScopedGrants),
 		},
 		func() Item {
 			item := row
-			item.Policy.AdminOverride, item.Held = override.Bool, rights.held()
+			item.Held = rights.held()
 			timed.addTo(&item.Held)
 			row = Item{} // The next row must not write into this one's slices.
 			return item

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"encoding/json"
-	"sync/atomic"
 
 	"canopy/internal/perm"
 )
@@ -46,56 +45,6 @@ func (q *Queries) SaveNamedAction(ctx context.Context, action *perm.NamedAction)
 func (q *Queries) DeleteNamedAction(ctx context.Context, action *perm.NamedAction) error {
 	return q.exec(ctx, `DELETE FROM named_actions WHERE item_type = @type AND name = @name`,
 		args{"type": action.ItemType, "name": action.Name})
-}
-
-// ActionRules has all that deciding a named action needs, besides a subject's permissions.
-type ActionRules struct {
-	Actions *perm.ActionTable
-	// Privileges has only CREATE_ROOT_ITEM and INSPECT_ALL.
-	Privileges perm.PrivilegeHolders
-	// text is the JSON that the rest was decoded from.
-	text string
-}
-
-// actionRulesColumn is the SQL expression for the JSON from which ActionRules is scanned.
-const actionRulesColumn = `json_build_object(
-	'actions', (SELECT json_agg(json_build_object('name', name, 'itemType', item_type, 'requires', requires))
-		FROM named_actions),
-	'scopedTypes', ARRAY(SELECT name FROM item_types WHERE scoping <> 'NONE'),
-	'privileges', (SELECT json_object_agg(name, group_keys) FROM privileges
-		WHERE name IN ('CREATE_ROOT_ITEM', 'INSPECT_ALL')))`
-
-// lastActionRules has the rules that were decoded last, to save decoding the same JSON again. The JSON itself is read
-// from the database each time, so the rules are never stale.
-var lastActionRules atomic.Pointer[ActionRules]
-
-// ScanBytes reads actionRulesColumn. NULL changes nothing.
-func (r *ActionRules) ScanBytes(text []byte) error {
-	if text == nil {
-		return nil
-	}
-	if last := lastActionRules.Load(); last != nil && last.text == string(text) {
-		*r = *last
-		return nil
-	}
-	var stored struct {
-		Actions     []perm.NamedAction    `json:"actions"`
-		ScopedTypes []string              `json:"scopedTypes"`
-		Privileges  perm.PrivilegeHolders `json:"privileges"`
-	}
-	if err := json.Unmarshal(text, &stored); err != nil {
-		return err
-	}
-	*r = ActionRules{perm.NewActionTable(stored.Actions, stored.ScopedTypes, stored.Privileges), stored.Privileges, string(text)}
-	lastActionRules.Store(new(*r))
-	return nil
-}
-
-// ActionTable returns what each action means on each type.
-func (q *Queries) ActionTable(ctx context.Context) (*perm.ActionTable, error) {
-	var rules ActionRules
-	_, err := q.scanOne(ctx, `SELECT `+actionRulesColumn, nil, &rules)
-	return rules.Actions, err
 }
 
 // HaveHelpers reports, for each item, whether the subject may ask some group for help on it.

@@ -57,6 +57,13 @@ func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKe
 	return children
 }
 
+// ChildrenWithoutRelations is like Children, but leaves each relation zero, which saves a tenth of the time.
+func (q *Queries) ChildrenWithoutRelations(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
+	children, item := q.Children(viewer, parents), viewerPermissionSQL(viewer, args{}).readItem()
+	children.read = reader[RelatedItem]{item.columns, item.targets, func() RelatedItem { return RelatedItem{Second: item.value()} }}
+	return children
+}
+
 // Parents lists each child's parents that the viewer sees, oldest relation first.
 func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKey, RelatedItem] {
 	s := viewerPermissionSQL(viewer, args{})

@@ -11,8 +11,8 @@ import (
 // for each item at or above i from which anything passes down. For each such row, take the rights that the subject's
 // ancestors are granted on that upper item, AND the row's column passes. The OR of the results is the subject's rights.
 //
-// There are three forms, for one item, for many items and for a page. rightsSQL.fill replaces their names in braces.
-// The files in testdata show whole statements.
+// There are two forms here, for one item and for many items, and rightsSQL.fill replaces their names in braces. A list
+// of all visible items has a third, in item_finder.go. The files in testdata show whole statements.
 
 // rightsOnOneItem matches the ancestors' grants against the item's rows in item_reach. That takes the fewest lookups
 // for the usual subject, who has few grants. It falls back on the SQL function rights_on if the subject has 100 grants
@@ -58,21 +58,6 @@ const (
 			|| ((SELECT timed_grants_by_item({ancestors}, {at})) ->> above_key::text) || '}', ',') || ']'
 		FROM item_reach WHERE item_key = i.key)`
 )
-
-// rightsOnPage is for the items in page.keys, which are in order. They must be nearly all the items between page.first
-// and page.last on which the subject has rights. One range scan below each granted item then costs far less than a
-// lookup for each item.
-const rightsOnPage = `
-	CROSS JOIN LATERAL (
-		SELECT key, bit_or(rights) AS rights FROM (
-			SELECT unnest(page.keys) AS key, 0 AS rights, true AS is_on_page
-			UNION ALL
-			SELECT down.item_key, down.passes & granted.rights, false
-			FROM granted_items({ancestors}, {at}, page.first - 1, page.last, NULL, NULL) granted, LATERAL (
-				SELECT item_key, passes FROM item_reach
-				WHERE above_key = granted.key AND item_key BETWEEN page.first AND page.last OFFSET 0) down
-		) arriving GROUP BY key HAVING bool_or(is_on_page)
-	) {alias}`
 
 // isScopedItem tests whether anyone has a scoped grant on the item i.
 const isScopedItem = `EXISTS (SELECT FROM scoped_grants WHERE item_key = i.key OFFSET 0)`

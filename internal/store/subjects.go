@@ -12,9 +12,8 @@ import (
 // fromSubject is a FROM clause that has each group as s, and its ancestors at @at as ancestors.keys. Many databases
 // have no scoped grant at all, and ancestors.may_have_scoped then saves looking for any.
 const fromSubject = `groups s CROSS JOIN LATERAL (
-		SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', @at)) AS keys,
-			EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
-		OFFSET 0
+		SELECT keys, EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
+		FROM ancestor_keys_of(s.key, s.type = 'USER', @at) OFFSET 0
 	) ancestors`
 
 // These say whether subjectColumns includes the subject's scoped grants on single items. Those on types always come.
@@ -110,15 +109,22 @@ func (q *Queries) loadCaller(
 	return caller, err
 }
 
+// These read an item i for the subject of fromSubject. callerItemColumns has the columns that scanItem scans.
 var (
-	callerRights    = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
+	callerRights      = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
+	callerItemColumns = itemColumns + `,
+	` + lookedUpPolicyColumn + `,
+	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped")
+)
+
+// These are the statements of LoadCaller, with no items and with some.
+var (
 	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(withoutScopedItems)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
 	callerWithItems = callerColumns + `,
-	` + itemColumns + `,
-	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped") + `
+	` + callerItemColumns + `
 	FROM ` + fromSubject + `
-	LEFT JOIN items i ON i.id = ANY(@items)` + joinPolicy + callerRights.fill(rightsOnOneItem) + `
+	LEFT JOIN items i ON i.id = ANY(@items)` + callerRights.fill(rightsOnOneItem) + `
 	WHERE s.id = @id`
 )
 

@@ -3,16 +3,15 @@ SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), s.key, s.type
 	CASE WHEN EXISTS (SELECT FROM sharing_policies) THEN workspaces_stewarded_by(ancestors.keys, 2::smallint, $1) END,
 	i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
 	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
-	w.read, w.write, w.admin_override,
+	CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END,
 	held.rights,
 	CASE WHEN held.rights >= 536870912 THEN timed_grants_on(ancestors.keys, i.key, $1) END,
 	CASE WHEN ancestors.may_have_scoped THEN scoped_grants_on(ancestors.keys, i.key) END
 	FROM groups s CROSS JOIN LATERAL (
-		SELECT ARRAY(SELECT key FROM ancestors_of(s.key, s.type = 'USER', $1)) AS keys,
-			EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
-		OFFSET 0
+		SELECT keys, EXISTS (SELECT FROM scoped_grants) AS may_have_scoped
+		FROM ancestor_keys_of(s.key, s.type = 'USER', $1) OFFSET 0
 	) ancestors
-	LEFT JOIN items i ON i.id = ANY($2) LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true
+	LEFT JOIN items i ON i.id = ANY($2)
 	CROSS JOIN LATERAL (
 		SELECT array_agg(above_key) AS keys, array_agg(passes) AS passes, bool_or(starts_at_landmark) AS has_landmark
 		FROM item_reach WHERE item_key = i.key

@@ -3,7 +3,7 @@ SELECT owner.key, last_shift.key, page.* FROM unnest($1::bigint[]) owner(key) CR
 		SELECT r.position, r.key, r.parent_key, r.child_key, r.position, r.content_view_propagation, r.upper_view_levels_propagation,
 		r.grant_view_propagation, r.watch_propagation, r.edit_propagation, r.request_help_propagation, i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
 	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
-	w.read, w.write, w.admin_override, held.rights,
+	policy_as_number(w.read, w.write, w.admin_override), held.rights,
 	CASE WHEN held.rights >= 536870912 THEN (
 		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
 			|| ((SELECT timed_grants_by_item($2::bigint[], $3)) ->> above_key::text) || '}', ',') || ']'

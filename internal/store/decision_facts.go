@@ -72,48 +72,61 @@ func (a *DecisionFacts) Caller(id string) LoadedCaller {
 }
 
 // wantedSubjects takes the place of the table of groups in fromSubject. It has a row for each id in @subjects: the
-// group with that id, or a new user if there is none. Its columns first and last bound the subject's part of @items.
+// group with that id, or a new user if there is none. Its column number counts the rows from 1.
 const wantedSubjects = `(
-	SELECT asked.*, coalesce(g.key, @new_user) AS key, coalesce(g.type, 'USER') AS type,
+	SELECT asked.id, asked.number::int, coalesce(g.key, @new_user) AS key, coalesce(g.type, 'USER') AS type,
 		coalesce(g.name, asked.id) AS name, coalesce(g.is_disabled, false) AS is_disabled
-	FROM unnest(@subjects::text[], @firsts::int[], @lasts::int[]) asked (id, first, last)
-	LEFT JOIN LATERAL (SELECT * FROM groups WHERE id = asked.id OFFSET 0) g ON true OFFSET 0)`
+	FROM unnest(@subjects::text[]) WITH ORDINALITY asked (id, number)
+	LEFT JOIN LATERAL (SELECT key, type, name, is_disabled FROM groups WHERE id = asked.id OFFSET 0) g ON true)`
 
-// decisionFactsStatement gives a row for each subject and item, and one row for a subject with no item. The ActionRules
-// are the same for all rows, so only the first row has them.
-var decisionFactsStatement = `SELECT CASE WHEN row_number() OVER () = 1 THEN (SELECT ` + actionRulesColumn + `) END, s.id,
-	(SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(withoutScopedItems) + `,
-	` + itemColumns + `,
-	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped") + `,
-	CASE WHEN EXISTS (SELECT FROM named_actions WHERE requires -> 'canRequestHelpTo' IS NOT NULL)
-		THEN has_helper(ancestors.keys, i.key, @at) ELSE false END
-	FROM ` + strings.Replace(fromSubject, "groups", wantedSubjects, 1) + `
+// decisionFactsStatement gives a row for each subject and item, and one row for a subject with no item. The items of
+// subject number n are those of @items from index @starts[n] until just before @starts[n + 1]. The ActionRules come if
+// they have changed, in the rows for which the SQL condition bringsRules holds.
+func decisionFactsStatement(bringsRules string) string {
+	return `SELECT s.id, settings.auto_join_version,
+	CASE WHEN ` + hasOtherRules + ` AND ` + bringsRules + ` THEN action_rules() END,
+	` + subjectColumns(withoutScopedItems) + `,
+	` + callerItemColumns + `,
+	CASE WHEN @asks_for_helpers OR ` + hasOtherRules + ` THEN has_helper(ancestors.keys, i.key, @at) ELSE false END
+	FROM (SELECT * FROM settings WHERE is_only_row) settings, ` + strings.Replace(fromSubject, "groups", wantedSubjects, 1) + `
 	LEFT JOIN LATERAL (
-		SELECT * FROM items WHERE id = ANY((@items::text[])[s.first:s.last]) OFFSET 0
-	) i ON true` + joinPolicy + callerRights.fill(rightsOnOneItem)
+		SELECT * FROM items WHERE id = ANY((@items::text[])[(@starts::int[])[s.number] : (@starts::int[])[s.number + 1] - 1])
+		OFFSET 0
+	) i ON true` + callerRights.fill(rightsOnOneItem)
+}
+
+// Numbering the rows would slow down a single evaluation, which has two rows at most.
+var (
+	factsOfOneEvaluation   = decisionFactsStatement("true")
+	factsOfManyEvaluations = decisionFactsStatement("row_number() OVER () = 1")
+)
 
 // LoadDecisionFacts loads the wanted subjects and their items in one statement. There must be at least one subject.
 func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject, at instant.Time) (*DecisionFacts, error) {
 	subjectIDs, itemIDs := slices.Collect(maps.Keys(wanted)), []string{}
-	// Each subject's items are one run of itemIDs. Its bounds count from 1, as SQL's arrays do.
-	var firstIndexes, lastIndexes []int32
+	starts := []int32{1} // SQL's arrays count from 1.
 	for _, id := range subjectIDs {
-		firstIndexes = append(firstIndexes, int32(len(itemIDs)+1))
 		itemIDs = append(itemIDs, wanted[id]...)
-		lastIndexes = append(lastIndexes, int32(len(itemIDs)))
+		starts = append(starts, int32(len(itemIDs)+1))
 	}
 
-	facts := &DecisionFacts{subjects: map[string]*perm.Subject{}, items: map[subjectAndItem]loadedItem{}}
+	facts := &DecisionFacts{
+		ActionRules: knownActionRules(), subjects: map[string]*perm.Subject{}, items: map[subjectAndItem]loadedItem{},
+	}
 	subject, item := readSubject(at), scanItem()
 	var subjectID string
 	var hasHelper bool
 	targets := slices.Concat(
-		[]any{&facts.ActionRules, &subjectID, &facts.autoJoinVersion}, subject.targets, item.targets, []any{&hasHelper})
+		[]any{&subjectID, &facts.autoJoinVersion, &facts.ActionRules}, subject.targets, item.targets, []any{&hasHelper})
 	a := args{
-		"subjects": subjectIDs, "firsts": firstIndexes, "lasts": lastIndexes, "items": itemIDs,
-		"new_user": perm.UnknownUser, "at": at,
+		"subjects": subjectIDs, "starts": starts, "items": itemIDs, "new_user": perm.UnknownUser, "at": at,
+		"rules_version": facts.version, "asks_for_helpers": facts.asksForHelpers,
 	}
-	return facts, q.scan(ctx, decisionFactsStatement, a, targets, func() {
+	statement := factsOfManyEvaluations
+	if len(itemIDs) <= 1 {
+		statement = factsOfOneEvaluation
+	}
+	return facts, q.scan(ctx, statement, a, targets, func() {
 		facts.subjects[subjectID] = subject.value()
 		if row := item.value(); row.Key != 0 {
 			facts.items[subjectAndItem{subjectID, row.ID}] = loadedItem{&row, hasHelper}

@@ -1,0 +1,56 @@
+package graph
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"canopy/graph/scalar"
+	"canopy/internal/query"
+)
+
+// plainFieldWriters has, by type and field, the writers of the fields that come with an item's row. Leaving a field out
+// is safe: a list that selects it is written by the generated code.
+var plainFieldWriters = map[string]map[string]valueWriter{
+	"Item": {
+		"id":     textWriter(func(i *query.Item) string { return i.ID }),
+		"nodeId": textWriter((*query.Item).NodeID),
+		"type":   textWriter(func(i *query.Item) string { return i.Type }),
+		"title":  textWriter(func(i *query.Item) string { return i.Title }),
+	},
+	"Permissions": {
+		"canView":                textWriter(func(i *query.Item) string { return i.Permissions.CanView.String() }),
+		"canGrantView":           textWriter(func(i *query.Item) string { return i.Permissions.CanGrantView.String() }),
+		"canWatch":               textWriter(func(i *query.Item) string { return i.Permissions.CanWatch.String() }),
+		"canEdit":                textWriter(func(i *query.Item) string { return i.Permissions.CanEdit.String() }),
+		"isOwner":                flagWriter(func(p *query.Permissions) bool { return p.IsOwner }),
+		"canMakeSessionOfficial": flagWriter(func(p *query.Permissions) bool { return p.CanMakeSessionOfficial }),
+		"canLink":                flagWriter(func(p *query.Permissions) bool { return p.CanLink }),
+		"canDelete":              flagWriter(func(p *query.Permissions) bool { return p.CanDelete }),
+		"canAnnotate":            flagWriter(func(p *query.Permissions) bool { return p.CanAnnotate }),
+		"canPersonalize":         flagWriter(func(p *query.Permissions) bool { return p.CanPersonalize }),
+		"canPromote":             flagWriter(func(p *query.Permissions) bool { return p.CanPromote }),
+		"isLocked":               flagWriter(func(p *query.Permissions) bool { return p.IsLocked }),
+		"canEnterFrom":           writeCanEnterFrom,
+	},
+}
+
+func textWriter(valueOf func(*query.Item) string) valueWriter {
+	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
+		graphql.MarshalString(valueOf(item)).MarshalGQL(out)
+		return nil
+	}
+}
+
+func flagWriter(valueOf func(*query.Permissions) bool) valueWriter {
+	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
+		out.WriteString(strconv.FormatBool(valueOf(&item.Permissions)))
+		return nil
+	}
+}
+
+func writeCanEnterFrom(_ context.Context, out *itemsJSON, item *query.Item) error {
+	scalar.MarshalDateTime(item.Permissions.CanEnterFrom).MarshalGQL(out)
+	return nil
+}

@@ -1,0 +1,165 @@
+package graph
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"sync/atomic"
+
+	"github.com/99designs/gqlgen/graphql"
+
+	"canopy/graph/scalar"
+	"canopy/internal/limits"
+	"canopy/internal/query"
+)
+
+// gqlgen's generated code spends a goroutine and some fifty allocations on each item of a list, which would be half the
+// time of a large tree. So a list of items is written as JSON here, in one pass, if it selects only the plain fields in
+// item_fields.go and the `nodes` of its `children`. Any other selection, an alias included, is left to the generated
+// code. A test checks that both give the same bytes.
+
+// withItemWriter returns a field middleware that runs the given one, and writes lists of items as JSON where it can.
+// It serves one operation.
+func withItemWriter(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
+	// After a failure the generated code does the list again, and reports the error at the right path. It then does the
+	// rest of the operation too, so that the lists inside that list do not repeat the attempt.
+	var hasFailed atomic.Bool
+	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
+		field := graphql.GetFieldContext(ctx).Field
+		if field.Name != "nodes" || hasFailed.Load() {
+			return middleware(ctx, resolve)
+		}
+		return middleware(ctx, func(ctx context.Context) (any, error) {
+			result, err := resolve(ctx)
+			items, _ := result.([]*query.Item)
+			if len(items) == 0 {
+				return result, err
+			}
+			writeItem := objectWriter(graphql.GetOperationContext(ctx), "Item", field)
+			if writeItem == nil {
+				return result, err
+			}
+			batch, _ := items[0].Batch()
+			out := &itemsJSON{limits: batch.Reader.Limits}
+			if out.writeList(ctx, items, writeItem) != nil {
+				hasFailed.Store(true)
+				return result, err
+			}
+			return out, nil
+		})
+	}
+}
+
+// itemsJSON is a list of items that has been written as JSON.
+type itemsJSON struct {
+	bytes.Buffer
+	// objects counts the JSON objects, at any depth.
+	objects int
+	limits  *limits.Limits
+}
+
+// MarshalGQL lets gqlgen copy the list into the response.
+func (out *itemsJSON) MarshalGQL(w io.Writer) { _, _ = w.Write(out.Bytes()) }
+
+// Size tells guard.Budget how much the list adds to the response.
+func (out *itemsJSON) Size() (objects, bytes int) { return out.objects, out.Len() }
+
+var errPastLimits = errors.New("the list alone is past the limits of a response")
+
+// writeList writes a JSON array. It stops at the limits of a response, because an item that has several parents is
+// written under each of them, so that few rows can make a huge tree.
+func (out *itemsJSON) writeList(ctx context.Context, items []*query.Item, writeItem valueWriter) error {
+	const usualItemBytes = 80
+	out.Grow(usualItemBytes * len(items))
+	out.WriteByte('[')
+	for i, item := range items {
+		if i > 0 {
+			out.WriteByte(',')
+		}
+		if err := writeItem(ctx, out, item); err != nil {
+			return err
+		}
+		if out.objects > out.limits.Objects || out.Len() > out.limits.ResponseBytes {
+			return errPastLimits
+		}
+	}
+	return out.WriteByte(']')
+}
+
+// valueWriter writes an item, or the value of one field of the item, of its permissions or of its children.
+type valueWriter func(context.Context, *itemsJSON, *query.Item) error
+
+// fragmentTypes lists, for each type that is written here, the types whose fragments apply to it.
+var fragmentTypes = map[string][]string{
+	"Item": {"Item", "Node", "_Entity"}, "Permissions": {"Permissions"}, "RelatedItemConnection": {"RelatedItemConnection"},
+}
+
+// objectWriter returns the writer of an object of this type, with the fields that are selected under parent. It returns
+// nil if any of those fields needs the generated code.
+func objectWriter(operation *graphql.OperationContext, typeName string, parent graphql.CollectedField) valueWriter {
+	selected := graphql.CollectFields(operation, parent.Selections, fragmentTypes[typeName])
+	writers, labels := make([]valueWriter, len(selected)), make([]string, len(selected))
+	for i, field := range selected {
+		writers[i], labels[i] = fieldWriter(operation, typeName, parent, field), `"`+field.Name+`":`
+		if writers[i] == nil || field.Alias != field.Name {
+			return nil
+		}
+	}
+	return func(ctx context.Context, out *itemsJSON, item *query.Item) error {
+		out.objects++
+		out.WriteByte('{')
+		for i, write := range writers {
+			if i > 0 {
+				out.WriteByte(',')
+			}
+			out.WriteString(labels[i])
+			if err := write(ctx, out, item); err != nil {
+				return err
+			}
+		}
+		return out.WriteByte('}')
+	}
+}
+
+// fieldWriter returns the writer of a field that is selected under parent, or nil if it needs the generated code.
+func fieldWriter(operation *graphql.OperationContext, typeName string, parent, field graphql.CollectedField) valueWriter {
+	switch {
+	case field.Name == "__typename":
+		return textWriter(func(*query.Item) string { return typeName })
+	case typeName == "Item" && field.Name == "permissions":
+		return objectWriter(operation, "Permissions", field)
+	case typeName == "Item" && field.Name == "children":
+		return childrenWriter(operation, field)
+	case typeName == "RelatedItemConnection" && field.Name == "nodes":
+		return childNodesWriter(operation, parent, field)
+	}
+	return plainFieldWriters[typeName][field.Name]
+}
+
+// childrenWriter returns the writer of `children`, or nil if `nodes` is not selected under it. Only `nodes` loads the
+// page, and so only that field would notice a wrong argument.
+func childrenWriter(operation *graphql.OperationContext, children graphql.CollectedField) valueWriter {
+	if !hasAnyField(graphql.CollectFields(operation, children.Selections, nil), "nodes") {
+		return nil
+	}
+	return objectWriter(operation, "RelatedItemConnection", children)
+}
+
+// childNodesWriter returns the writer of `nodes` under `children`, or nil if it needs the generated code. It uses the
+// same loader as the resolver of `children`, so each level of the tree is still one batch.
+func childNodesWriter(operation *graphql.OperationContext, children, nodes graphql.CollectedField) valueWriter {
+	arguments := children.ArgumentMap(operation.Variables)
+	first, err := scalar.UnmarshalInt(arguments["first"])
+	writeChild := objectWriter(operation, "Item", nodes)
+	if err != nil || arguments["first"] == nil || arguments["after"] != nil || writeChild == nil {
+		return nil
+	}
+	return func(ctx context.Context, out *itemsJSON, parent *query.Item) error {
+		page, err := childrenLoader.Load(ctx, parent, query.PageArgs{First: first, SkipsEdges: true})
+		if err != nil {
+			return err
+		}
+		return out.writeList(ctx, page.Nodes, writeChild)
+	}
+}

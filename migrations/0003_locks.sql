@@ -2,8 +2,9 @@
 -- items that the mutation reads, and of all that their permissions depend on: the groups and items above them, their
 -- scopes and their workspaces. A lock is named by an id.
 --
--- It takes them in one order, and waits only if may_wait is set. What lies above a thing can change during a wait, so it
--- then looks again, and from then on only tries. Mutations therefore cannot deadlock over these locks.
+-- It takes them in one order, and waits only if may_wait is set. What lies above a thing can change until it is locked.
+-- So if anything has been committed meanwhile it looks again, and from then on only tries. Mutations therefore cannot
+-- deadlock over these locks.
 CREATE FUNCTION lock_for_change(
     changed text[], group_ids text[], item_ids text[], item_keys bigint[], at timestamptz, may_wait boolean, most integer
 ) RETURNS void LANGUAGE plpgsql AS $$
@@ -12,20 +13,25 @@ DECLARE
     taken_earlier constant integer := coalesce(nullif(current_setting('canopy.locks_taken', true), ''), '0');
     held integer[] := '{}';
     needed record;
+    -- Which transactions had ended when it last looked. Any commit changes that.
+    last_seen text;
 BEGIN
     LOOP
+        last_seen := pg_current_snapshot()::text;
         FOR needed IN
             WITH RECURSIVE items_read AS (
                 SELECT key, scope_chain, workspace_key FROM items WHERE id = ANY (item_ids)
                 UNION ALL SELECT key, scope_chain, workspace_key FROM items WHERE key = ANY (item_keys)
             ), items_above (key) AS (
-                SELECT unnest(key || scope_chain) FROM items_read
+                -- The array makes PostgreSQL expect few rows. It would otherwise set up a hash table of a megabyte.
+                SELECT unnest(ARRAY (SELECT unnest(key || scope_chain) FROM items_read))
                 UNION
                 SELECT step.parent_key FROM items_above, LATERAL (
                     SELECT parent_key FROM item_relations WHERE child_key = items_above.key OFFSET 0) step
             ), groups_above (key) AS (
-                SELECT key FROM groups WHERE id = ANY (group_ids)
-                UNION SELECT workspace_key FROM items_read WHERE workspace_key IS NOT NULL
+                SELECT unnest(ARRAY (
+                    SELECT key FROM groups WHERE id = ANY (group_ids)
+                    UNION ALL SELECT workspace_key FROM items_read WHERE workspace_key IS NOT NULL))
                 UNION
                 -- A group's expired memberships still count towards cycles.
                 SELECT step.group_key FROM groups_above, LATERAL (
@@ -53,6 +59,7 @@ BEGIN
             held := held || needed.lock;
         END LOOP;
         EXIT WHEN NOT FOUND OR group_ids = '{}' AND item_ids = '{}' AND item_keys = '{}';
+        EXIT WHEN pg_current_snapshot()::text = last_seen;
         may_wait := false;
     END LOOP;
     PERFORM set_config('canopy.locks_taken', (taken_earlier + cardinality(held))::text, true);

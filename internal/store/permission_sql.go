@@ -21,6 +21,8 @@ type permissionSQL struct {
 	// isForFewItems makes the statement work out the rights on each item by itself, instead of first loading all the
 	// subject's grants.
 	isForFewItems bool
+	// isForChildren says that the statement reads the children of the items in the argument named parents.
+	isForChildren bool
 }
 
 // newPermissionSQL returns the permissionSQL for a subject, and adds the subject's arguments to a. Two subjects in one

@@ -11,8 +11,8 @@ import (
 // for each item at or above i from which anything passes down. For each such row, take the rights that the subject's
 // ancestors are granted on that upper item, AND the row's column passes. The OR of the results is the subject's rights.
 //
-// There are two forms here, for one item and for many items, and rightsSQL.fill replaces their names in braces. A list
-// of all visible items has a third, in item_finder.go. The files in testdata show whole statements.
+// There are three forms here: for one item, for many items and for children. rightsSQL.fill replaces their names in
+// braces. A list of all visible items has a fourth, in item_finder.go. The files in testdata show whole statements.
 
 // rightsOnOneItem matches the ancestors' grants against the item's rows in item_reach. That takes the fewest lookups
 // for the usual subject, who has few grants. It falls back on the SQL function rights_on if the subject has 100 grants
@@ -36,7 +36,19 @@ const rightsOnOneItem = `
 // big_holders have too many grants for the arrays, and cost a lookup in an index, except on the items in settled, for
 // which the arrays are complete.
 const rightsOnManyItems = `
+	CROSS JOIN LATERAL (` + selectRightsByHoldings + `
+	) {alias}`
+
+// rightsOnChildren is for a page of the children of {parents}. It takes the rights from the array of the SQL function
+// rights_on_children, which is called once, and is like rightsOnManyItems for a child that the array lacks.
+const rightsOnChildren = `
 	CROSS JOIN LATERAL (
+		SELECT coalesce((SELECT rights_on_children({ancestors}, {at}, {parents}, @limit))[least(i.key, 2147483647)], (` +
+	selectRightsByHoldings + `
+		)) AS rights OFFSET 0
+	) {alias}`
+
+const selectRightsByHoldings = `
 		SELECT coalesce(bit_or(up.passes & (
 			CASE WHEN own.items[width_bucket(up.above_key, own.items)] = up.above_key
 				THEN own.rights[width_bucket(up.above_key, own.items)] ELSE 0 END
@@ -47,8 +59,7 @@ const rightsOnManyItems = `
 					SELECT rights_at(p, {at}) AS rights FROM permissions_granted p
 					WHERE p.group_key = holder AND p.item_key = up.above_key ORDER BY p.source_key OFFSET 0) big
 			) ELSE 0 END)), 0) AS rights
-		FROM holdings_of({ancestors}, {at}, {parents}) own, item_reach up WHERE up.item_key = i.key
-	) {alias}`
+		FROM holdings_of({ancestors}, {at}, {parents}) own, item_reach up WHERE up.item_key = i.key`
 
 // These select, as the JSON that timedGrants scans, the ancestors' grants whose effect on the item i depends on the clock.
 const (
@@ -96,15 +107,15 @@ func (s permissionSQL) forItems(count int) permissionSQL {
 	return s
 }
 
-// forChildrenOf says that the statement reads the children of these items, which is a hint that makes it quicker.
+// forChildrenOf returns a copy of s for a statement of Lists that reads the children of these items.
 func (s permissionSQL) forChildrenOf(parents []ItemKey) permissionSQL {
-	s.args[s.name+"_parents"] = parents
+	s.isForChildren, s.args[s.name+"_parents"] = true, parents
 	return s
 }
 
 func (s permissionSQL) rightsSQL() rightsSQL {
 	r := rightsSQL{alias: s.name, ancestors: s.ancestors(), at: s.arg("at"), parents: "NULL"}
-	if _, isKnown := s.args[s.name+"_parents"]; isKnown {
+	if s.isForChildren {
 		r.parents = s.arg("parents") + "::bigint[]"
 	}
 	return r
@@ -112,10 +123,14 @@ func (s permissionSQL) rightsSQL() rightsSQL {
 
 // joinRights returns the SQL that joins the subject's rights to the item i.
 func (s permissionSQL) joinRights() string {
-	if s.isForFewItems {
+	switch {
+	case s.isForFewItems:
 		return s.rightsSQL().fill(rightsOnOneItem)
+	case s.isForChildren:
+		return s.rightsSQL().fill(rightsOnChildren)
+	default:
+		return s.rightsSQL().fill(rightsOnManyItems)
 	}
-	return s.rightsSQL().fill(rightsOnManyItems)
 }
 
 // grantedItems returns a table, named granted, of the items from which the subject's rights pass down, with those rights.

@@ -1,5 +1,5 @@
 -- PostgreSQL sets up every part of a statement each time that it runs, and for a check that is most of the cost. What
--- follows gives the statements of a check and of an AuthZEN evaluation fewer parts.
+-- follows gives the statements of a check and of an AuthZEN evaluation fewer parts, and a wide level of a tree fewer lookups.
 
 -- A group's ancestors, as one array in one row. PostgreSQL writes this function into the statement, and then sets it up
 -- sooner than an array made from ancestors_of, which now takes its rows from here.
@@ -67,3 +67,45 @@ CREATE TRIGGER renews_action_rules AFTER INSERT OR UPDATE OR DELETE ON privilege
 ALTER TABLE named_actions ENABLE ALWAYS TRIGGER renews_action_rules;
 ALTER TABLE item_types ENABLE ALWAYS TRIGGER renews_action_rules;
 ALTER TABLE privileges ENABLE ALWAYS TRIGGER renews_action_rules;
+
+-- What these groups hold on the children of some items, as an array whose indexes are the children's keys. Items that
+-- were made together have keys that are close together, and one range scan below each granted item then costs a third
+-- as much as a lookup for each child. It returns NULL where that would not pay. It looks at no more children
+-- than pages of page_size hold, so the caller must look up any child whose key is outside the array.
+CREATE FUNCTION rights_on_children(groups bigint[], at timestamptz, parents bigint[], page_size bigint)
+RETURNS integer[] LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    fewest_parents constant integer := 16;
+    most_keys_per_child constant integer := 3;
+    most_children constant bigint := least(page_size * cardinality(parents), 20000);
+    children record;
+    own record;
+    arriving record;
+    rights integer[];
+BEGIN
+    IF cardinality(parents) < fewest_parents THEN
+        RETURN NULL;
+    END IF;
+    SELECT count(*), min(child_key) AS first, max(child_key) AS last INTO children
+    FROM (SELECT child_key FROM item_relations WHERE parent_key = ANY (parents) LIMIT most_children) listed;
+    -- An array's indexes have 32 bits.
+    IF children.count = 0 OR children.last - children.first > most_keys_per_child * children.count
+        OR children.last > 2000000000 THEN
+        RETURN NULL;
+    END IF;
+    own := holdings_of(groups, at, parents);
+    IF own.big_holders IS NOT NULL OR cardinality(own.items) > children.count THEN
+        RETURN NULL;
+    END IF;
+
+    rights := array_fill(0, ARRAY[children.last - children.first + 1]::int[], ARRAY[children.first]::int[]);
+    FOR arriving IN
+        SELECT down.item_key::int AS key, down.passes & granted.rights AS rights
+        FROM unnest(own.items, own.rights) granted (key, rights), LATERAL (
+            SELECT item_key, passes FROM item_reach
+            WHERE above_key = granted.key AND item_key BETWEEN children.first AND children.last OFFSET 0) down
+    LOOP
+        rights[arriving.key] := rights[arriving.key] | arriving.rights;
+    END LOOP;
+    RETURN rights;
+END $$;

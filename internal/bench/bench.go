@@ -1,6 +1,8 @@
 // Package bench times a real server against bare SQL on the same database.
 //
-// A workload runs in rounds, each of Canopy and then of its baseline, so that noise hits both alike.
+// A workload is one thing to time, and its baseline is what Canopy's time is compared with: plain SQL that gives the same
+// answer, or an easy case of the same request. Each round of a workload times Canopy and then the baseline, so that
+// noise hits both alike.
 // Requests are signed and encoded before the clock starts, and answers are compared after it stops.
 package bench
 
@@ -23,11 +25,13 @@ import (
 
 // Options says what to measure.
 type Options struct {
+	// Scale multiplies the size of the school.
 	Scale float64
-	// Only names the workloads to run. None is all.
-	Only   []string
+	// Only names the workloads to run. If it is empty, all of them run.
+	Only []string
+	// Rounds is how many timed rounds each workload has.
 	Rounds int
-	// Keep is a folder that holds the database from one run to the next. It may be empty.
+	// Keep is a folder that holds the databases from one run to the next. If it is "", they are deleted at the end.
 	Keep string
 	// ProfileDir, if set, gets a CPU profile of the server for each workload.
 	ProfileDir string
@@ -36,7 +40,7 @@ type Options struct {
 
 const (
 	maxScale = 100
-	// roundTime is the mean length of a round past which a workload stops early.
+	// roundTime is the time allowed for each round. A workload that has used up the time of all its rounds stops early.
 	roundTime      = 3 * time.Second
 	profileSeconds = 5
 )
@@ -60,14 +64,15 @@ type run struct {
 	Options
 	school school
 	rig    *rig.Rig
+	// url is that of the database in use.
 	url    string
 	server *rig.Server
-	// lanes are those of the present workload.
-	lanes []lane
+	// clients has the clients that the present workload has opened.
+	clients []client
 }
 
-// lane is one client, with a connection for each side.
-type lane struct {
+// client is one simulated client, with a connection to Canopy and another to the database for the baseline.
+type client struct {
 	api *rig.Client
 	sql *pgx.Conn
 }
@@ -84,10 +89,13 @@ func Run(ctx context.Context, options Options) (_ *Report, err error) {
 	defer func() { err = errors.Join(err, r.rig.Close()) }()
 	report := &Report{Scale: options.Scale}
 	if slices.ContainsFunc(r.school.workloads(), r.wantsWorkload) || r.wants(importWorkload) {
-		if err := r.load(ctx, report); err != nil {
+		if err := r.loadSchool(ctx, report); err != nil {
 			return nil, err
 		}
-		if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describe(ctx, conn) }); err != nil {
+		if report.DatabaseBytes, err = databaseBytes(ctx, r.url); err != nil {
+			return nil, err
+		}
+		if err := withConnection(ctx, r.url, func(conn *pgx.Conn) error { return report.describeSchool(ctx, conn) }); err != nil {
 			return nil, err
 		}
 		if err := r.measureAll(ctx, r.school.workloads(), report); err != nil {
@@ -99,7 +107,7 @@ func Run(ctx context.Context, options Options) (_ *Report, err error) {
 		if err := r.loadShapes(ctx, world); err != nil {
 			return nil, err
 		}
-		if err := connected(ctx, r.url, func(conn *pgx.Conn) error { return report.describeMachine(ctx, conn) }); err != nil {
+		if err := withConnection(ctx, r.url, func(conn *pgx.Conn) error { return report.describeMachine(ctx, conn) }); err != nil {
 			return nil, err
 		}
 		return report, r.measureAll(ctx, world.workloads(), report)
@@ -129,19 +137,19 @@ func (r *run) measureAll(ctx context.Context, workloads []workload, report *Repo
 
 func (r *run) measure(ctx context.Context, w workload) (Result, error) {
 	r.Log.Info("measuring", "workload", w.name)
-	defer r.closeLanes(ctx)
+	defer r.closeClients(ctx)
 	round, err := w.job.start(ctx, r)
 	if err != nil {
 		return Result{}, err
 	}
 	// The first round opens connections, prepares statements and fills caches.
-	if err := round(&tally{}, true); err != nil {
+	if err := round(&samples{}, withBaseline); err != nil {
 		return Result{}, err
 	}
-	var t tally
+	var t samples
 	deadline := time.Now().Add(time.Duration(r.Rounds) * roundTime)
 	for n := 0; n < r.Rounds && time.Now().Before(deadline) && err == nil; n++ {
-		err = round(&t, true)
+		err = round(&t, withBaseline)
 	}
 	if err == nil && r.ProfileDir != "" {
 		err = r.profile(ctx, w.name, round)
@@ -149,7 +157,8 @@ func (r *run) measure(ctx context.Context, w workload) (Result, error) {
 	return t.result(w), err
 }
 
-// profile runs Canopy's side alone, after the timed rounds. A write's profile also has the mutation that undoes it.
+// profile saves a CPU profile of the server while it runs more rounds, without their baseline. The profile of a mutation
+// also has the mutation that undoes it.
 func (r *run) profile(ctx context.Context, name string, round round) error {
 	if err := os.MkdirAll(r.ProfileDir, 0o755); err != nil {
 		return err
@@ -163,14 +172,14 @@ func (r *run) profile(ctx context.Context, name string, round round) error {
 		saved <- err
 	}()
 	for len(saved) == 0 {
-		if err := round(&tally{}, false); err != nil {
+		if err := round(&samples{}, withoutBaseline); err != nil {
 			return err
 		}
 	}
 	return <-saved
 }
 
-func (r *run) openLanes(ctx context.Context, count int) ([]lane, error) {
+func (r *run) openClients(ctx context.Context, count int) ([]client, error) {
 	config, err := pgx.ParseConfig(r.url)
 	if err != nil {
 		return nil, err
@@ -186,21 +195,21 @@ func (r *run) openLanes(ctx context.Context, count int) ([]lane, error) {
 		if err != nil {
 			return nil, errors.Join(err, api.Close())
 		}
-		r.lanes = append(r.lanes, lane{api, sql})
+		r.clients = append(r.clients, client{api, sql})
 	}
-	return r.lanes, nil
+	return r.clients, nil
 }
 
-func (r *run) closeLanes(ctx context.Context) {
-	for _, l := range r.lanes {
-		_ = l.api.Close()
-		_ = l.sql.Close(ctx)
+func (r *run) closeClients(ctx context.Context) {
+	for _, via := range r.clients {
+		_ = via.api.Close()
+		_ = via.sql.Close(ctx)
 	}
-	r.lanes = nil
+	r.clients = nil
 }
 
 // countStatements notes how many statements the server sends for each of the requests that work makes.
-func (r *run) countStatements(ctx context.Context, t *tally, requests int, work func() error) error {
+func (r *run) countStatements(ctx context.Context, t *samples, requests int, work func() error) error {
 	const metric = "canopy_db_statements_total"
 	before, err := r.server.Metric(ctx, metric)
 	if err != nil {

@@ -12,12 +12,12 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// call is a request to time, and what puts the world back as it was.
+// call is a request to time.
 type call struct {
-	// user is empty for a user who has never signed in.
+	// If user is "", each call comes from a new user, who has never signed in.
 	user, query string
 	variables   rig.V
-	// undo may be empty. Its $id is the id of the item in the call's answer.
+	// undo is the mutation that takes the call back, or "" for a query. Its $id is the item that the call has created.
 	undo string
 }
 
@@ -45,6 +45,7 @@ func linkingUnder(user, parent, child string) call {
 	}
 }
 
+// sharing returns a grant on an item to the group readers.
 func sharing(item string) call {
 	grant := fmt.Sprintf(`groupId: "readers", sourceGroupId: "readers", itemId: %q`, item)
 	return call{
@@ -83,12 +84,12 @@ func (c call) send(r *run, client *rig.Client) (time.Duration, error) {
 	return took, err
 }
 
-// contrast times a hard case against an easy one, which takes the place of the baseline.
+// contrast is a job that times a hard case against an easy one, which takes the place of the baseline.
 type contrast struct {
-	// size is the number of things that make the hard case hard.
+	// size is what the report shows as rows: the number of holders, items or groups that make the hard case hard.
 	size       int
 	hard, easy call
-	// neighbour, if set, is made over and over by another client for as long as the hard case runs.
+	// neighbour, if set, is a call that another client repeats for as long as the hard case runs.
 	neighbour *call
 }
 
@@ -99,7 +100,7 @@ const (
 )
 
 func (j contrast) start(ctx context.Context, r *run) (round, error) {
-	lanes, err := r.openLanes(ctx, 2)
+	clients, err := r.openClients(ctx, 2)
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +109,7 @@ func (j contrast) start(ctx context.Context, r *run) (round, error) {
 			if j.neighbour != nil {
 				time.Sleep(pauseBesideNeighbour)
 			}
-			took, err := c.send(r, lanes[0].api)
+			took, err := c.send(r, clients[0].api)
 			if err != nil {
 				return err
 			}
@@ -116,10 +117,10 @@ func (j contrast) start(ctx context.Context, r *run) (round, error) {
 		}
 		return nil
 	}
-	return func(t *tally, withBaseline bool) error {
+	return func(t *samples, timesBaseline bool) error {
 		t.rows, t.answers = j.size, 1
-		stopNeighbour := j.startNeighbour(r, lanes[1].api)
-		if err := errors.Join(timeCalls(j.hard, &t.canopy), stopNeighbour()); err != nil || !withBaseline {
+		stopNeighbour := j.startNeighbour(r, clients[1].api)
+		if err := errors.Join(timeCalls(j.hard, &t.canopy), stopNeighbour()); err != nil || !timesBaseline {
 			return err
 		}
 		return timeCalls(j.easy, &t.baseline)
@@ -142,40 +143,41 @@ func (j contrast) startNeighbour(r *run, client *rig.Client) (stop func() error)
 	}
 }
 
-// writers is the rate of mutations from several users at once, each in a tree of its own, against that of one user.
+// writers is a job that measures the rate of mutations from several users at once, each in a tree of its own. Its
+// baseline is the rate of one user alone.
 type writers struct{}
 
 func (writers) start(ctx context.Context, r *run) (round, error) {
 	const linksEach = 25
-	lanes, err := r.openLanes(ctx, parallelWriters)
+	clients, err := r.openClients(ctx, parallelWriters)
 	if err != nil {
 		return nil, err
 	}
-	// perMutation returns the time that the lanes took together, for each of their mutations.
-	perMutation := func(lanes []lane) (time.Duration, error) {
+	// perMutation returns the time that these clients take together, divided by the number of their mutations.
+	perMutation := func(clients []client) (time.Duration, error) {
 		var all errgroup.Group
 		start := time.Now()
-		for n, l := range lanes {
-			link := linkingUnder(name("writer", n), name("own", n)+"-0", name("own", n)+"-1")
+		for n, via := range clients {
+			link := linkingUnder(numberedID("writer", n), numberedID("own", n)+"-0", numberedID("own", n)+"-1")
 			all.Go(func() (err error) {
 				for i := 0; i < linksEach && err == nil; i++ {
-					_, err = link.send(r, l.api)
+					_, err = link.send(r, via.api)
 				}
 				return err
 			})
 		}
 		err := all.Wait()
-		return time.Since(start) / time.Duration(2*linksEach*len(lanes)), err
+		return time.Since(start) / time.Duration(2*linksEach*len(clients)), err
 	}
-	return func(t *tally, withBaseline bool) error {
+	return func(t *samples, timesBaseline bool) error {
 		t.isRate, t.rows, t.answers = true, 1, 1
 		before := readProcessorTime()
-		together, err := perMutation(lanes)
+		together, err := perMutation(clients)
 		t.canopy, t.busyCores = append(t.canopy, together), append(t.busyCores, readProcessorTime().busyCoresSince(before))
-		if err != nil || !withBaseline {
+		if err != nil || !timesBaseline {
 			return err
 		}
-		alone, err := perMutation(lanes[:1])
+		alone, err := perMutation(clients[:1])
 		t.baseline = append(t.baseline, alone)
 		return err
 	}, nil

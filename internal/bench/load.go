@@ -17,12 +17,14 @@ import (
 	"canopy/migrations"
 )
 
+// copyDatabase is the database that the import's baseline fills.
 const copyDatabase = "bench_copy"
 
-// load fills the run's database, unless a kept folder has it and the import is not to be timed.
-func (r *run) load(ctx context.Context, report *Report) error {
+// loadSchool makes the school's database the run's, and fills it. It leaves a database from an earlier run as it is,
+// unless the import is to be timed.
+func (r *run) loadSchool(ctx context.Context, report *Report) error {
 	database := r.databaseName("bench_")
-	stamp, isKept, err := r.openDatabase(ctx, database, r.school)
+	fingerprint, isKept, err := r.openDatabase(ctx, database, r.school)
 	if err != nil || isKept && !r.wants(importWorkload) {
 		return err
 	}
@@ -32,13 +34,13 @@ func (r *run) load(ctx context.Context, report *Report) error {
 	if err := r.rig.Import(ctx, r.url, r.school.writeExtras); err != nil {
 		return err
 	}
-	return r.finishDatabase(ctx, database, stamp)
+	return r.finishDatabase(ctx, database, fingerprint)
 }
 
-// loadShapes makes the world of the shapes the run's database, and fills it unless a kept folder has it.
+// loadShapes makes the database of the shapes the run's, and fills it unless an earlier run has.
 func (r *run) loadShapes(ctx context.Context, world shapes) error {
 	database := r.databaseName("shapes_")
-	stamp, isKept, err := r.openDatabase(ctx, database, world)
+	fingerprint, isKept, err := r.openDatabase(ctx, database, world)
 	if err != nil || isKept {
 		return err
 	}
@@ -49,36 +51,38 @@ func (r *run) loadShapes(ctx context.Context, world shapes) error {
 	if err := r.rig.Import(ctx, r.url, world.write); err != nil {
 		return err
 	}
-	return r.finishDatabase(ctx, database, stamp)
+	return r.finishDatabase(ctx, database, fingerprint)
 }
 
 func (r *run) databaseName(prefix string) string {
 	return prefix + strings.NewReplacer(".", "_", "-", "_").Replace(fmt.Sprint(r.Scale))
 }
 
-// openDatabase makes a database the run's, and reports whether it already holds this world.
-func (r *run) openDatabase(ctx context.Context, database string, world any) (stamp string, isKept bool, err error) {
-	if stamp, err = stampOf(world); err != nil {
+// openDatabase makes a database the run's. isKept says that an earlier run has left this very world in it, which is so
+// if the database's comment is the world's fingerprint.
+func (r *run) openDatabase(ctx context.Context, database string, world any) (fingerprint string, isKept bool, err error) {
+	if fingerprint, err = fingerprintOf(world); err != nil {
 		return "", false, err
 	}
 	if r.url, err = r.rig.Database(ctx, database); err != nil {
 		return "", false, err
 	}
 	var found string
-	err = connected(ctx, r.url, func(conn *pgx.Conn) error {
+	err = withConnection(ctx, r.url, func(conn *pgx.Conn) error {
 		const comment = `SELECT coalesce(shobj_description(oid, 'pg_database'), '') FROM pg_database WHERE datname = $1`
 		return conn.QueryRow(ctx, comment, database).Scan(&found)
 	})
-	return stamp, found == stamp, err
+	return fingerprint, found == fingerprint, err
 }
 
-// finishDatabase stamps a database, after doing what autovacuum and the checkpointer would do during the first workloads.
-func (r *run) finishDatabase(ctx context.Context, database, stamp string) error {
-	return execute(ctx, r.url, `VACUUM ANALYZE`, `CHECKPOINT`, `COMMENT ON DATABASE `+database+` IS '`+stamp+`'`)
+// finishDatabase does what autovacuum and the checkpointer would otherwise do during the first workloads. It then marks
+// the database as complete, with the world's fingerprint as its comment.
+func (r *run) finishDatabase(ctx context.Context, database, fingerprint string) error {
+	return execute(ctx, r.url, `VACUUM ANALYZE`, `CHECKPOINT`, `COMMENT ON DATABASE `+database+` IS '`+fingerprint+`'`)
 }
 
-// stampOf returns the mark of a complete database with this world and this schema.
-func stampOf(world any) (string, error) {
+// fingerprintOf returns a hash of a world's settings and of Canopy's migrations.
+func fingerprintOf(world any) (string, error) {
 	digest := sha256.New()
 	fmt.Fprint(digest, world)
 	files, err := fs.Glob(migrations.Files, "*.sql")
@@ -90,6 +94,7 @@ func stampOf(world any) (string, error) {
 	return fmt.Sprintf("%x", digest.Sum(nil)), err
 }
 
+// importSchool imports the school. If the import is a wanted workload, it also times it against a COPY of the same rows.
 func (r *run) importSchool(ctx context.Context, database string, report *Report) error {
 	path, err := r.rig.WriteWorld(r.school.write)
 	defer os.Remove(path)
@@ -100,7 +105,7 @@ func (r *run) importSchool(ctx context.Context, database string, report *Report)
 	if isTimed && r.Scale <= 1 {
 		rounds = min(2, r.Rounds)
 	}
-	var t tally
+	var t samples
 	for range rounds {
 		r.Log.Info("importing", "scale", r.Scale)
 		if _, err := r.emptyDatabase(ctx, database); err != nil {
@@ -112,17 +117,27 @@ func (r *run) importSchool(ctx context.Context, database string, report *Report)
 			return err
 		}
 		t.canopy, report.ImportMemory = append(t.canopy, time.Since(start)), max(report.ImportMemory, peak)
-		if !isTimed {
-			return nil
+		if report.SchoolBytes, err = databaseBytes(ctx, r.url); err != nil || !isTimed {
+			return err
 		}
 		if err := r.timeCopyOfAll(ctx, &t); err != nil {
 			return err
 		}
 	}
-	report.Results = append(report.Results, t.result(workload{name: importWorkload, about: "the whole world, from a file", target: importTarget}))
+	report.Results = append(report.Results, t.result(workload{name: importWorkload, description: "the whole world, from a file", target: importTarget}))
 	return nil
 }
 
+// databaseBytes returns the size of a database, without the tables that the baselines add to it.
+func databaseBytes(ctx context.Context, url string) (size int64, err error) {
+	err = withConnection(ctx, url, func(conn *pgx.Conn) error {
+		return conn.QueryRow(ctx, `SELECT pg_database_size(current_database()) - coalesce(sum(pg_total_relation_size(oid)), 0)::bigint
+			FROM pg_class WHERE relkind = 'r' AND relnamespace = to_regnamespace('bench')`).Scan(&size)
+	})
+	return size, err
+}
+
+// emptyDatabase replaces the database of this name with a migrated one that holds no world.
 func (r *run) emptyDatabase(ctx context.Context, name string) (url string, err error) {
 	if err := r.rig.Drop(ctx, name); err != nil {
 		return "", err
@@ -137,7 +152,7 @@ func (r *run) emptyDatabase(ctx context.Context, name string) (url string, err e
 }
 
 // timeCopyOfAll copies every imported row, from binary files and in one transaction, into a new database of the same schema.
-func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
+func (r *run) timeCopyOfAll(ctx context.Context, t *samples) error {
 	r.Log.Info("copying the same rows")
 	dir, err := os.MkdirTemp(r.rig.Dir, "rows-")
 	if err != nil {
@@ -152,8 +167,8 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
 	if err != nil {
 		return err
 	}
-	err = connected(ctx, url, func(conn *pgx.Conn) error {
-		if _, err := conn.Exec(ctx, `DELETE FROM groups; DELETE FROM privileges`); err != nil { // the built-in ones are among the rows
+	err = withConnection(ctx, url, func(conn *pgx.Conn) error {
+		if _, err := conn.Exec(ctx, `DELETE FROM groups; DELETE FROM privileges`); err != nil { // The copied rows include the built-in ones.
 			return err
 		}
 		start := time.Now()
@@ -180,7 +195,7 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *tally) error {
 
 // dump writes a file for each table, and names them in order of creation, which suits their foreign keys.
 func dump(ctx context.Context, url, dir string) (tables []string, err error) {
-	err = connected(ctx, url, func(conn *pgx.Conn) error {
+	err = withConnection(ctx, url, func(conn *pgx.Conn) error {
 		if err := conn.QueryRow(ctx, `SELECT array_agg(relname::text ORDER BY oid) FROM pg_class
 			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND relname NOT IN ('settings', 'canopy_migrations')`).Scan(&tables); err != nil {
 			return err
@@ -205,7 +220,7 @@ func dumpTable(ctx context.Context, conn *pgx.Conn, table, path string) error {
 	return errors.Join(err, buffer.Flush(), file.Close())
 }
 
-func connected(ctx context.Context, url string, work func(*pgx.Conn) error) error {
+func withConnection(ctx context.Context, url string, work func(*pgx.Conn) error) error {
 	conn, err := pgx.Connect(ctx, url)
 	if err != nil {
 		return err
@@ -215,12 +230,14 @@ func connected(ctx context.Context, url string, work func(*pgx.Conn) error) erro
 }
 
 func execute(ctx context.Context, url string, statements ...string) error {
-	return connected(ctx, url, func(conn *pgx.Conn) error {
-		for _, statement := range statements {
-			if _, err := conn.Exec(ctx, statement); err != nil {
-				return err
-			}
+	return withConnection(ctx, url, func(conn *pgx.Conn) error { return executeOn(ctx, conn, statements...) })
+}
+
+func executeOn(ctx context.Context, conn *pgx.Conn, statements ...string) error {
+	for _, statement := range statements {
+		if _, err := conn.Exec(ctx, statement); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	return nil
 }

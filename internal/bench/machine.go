@@ -10,7 +10,7 @@ import (
 // processorTime is how long all the cores have spent since the machine started, in the system's own unit.
 type processorTime struct{ total, idle float64 }
 
-// readProcessorTime returns zero on a system that does not tell.
+// readProcessorTime reads Linux's counters. It returns zero on other systems.
 func readProcessorTime() (spent processorTime) {
 	// After its label, the first line has the time in each state. Idle and waiting for the disk are the fourth and fifth.
 	text, _ := os.ReadFile("/proc/stat")
@@ -25,6 +25,7 @@ func readProcessorTime() (spent processorTime) {
 	return spent
 }
 
+// busyCoresSince returns how many cores were at work, on average, between an earlier reading and this one.
 func (now processorTime) busyCoresSince(earlier processorTime) float64 {
 	if now.total == earlier.total {
 		return 0

@@ -17,100 +17,111 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// read is a query, and the statement that must give the same answer.
+// read is a job that times a GraphQL query against an SQL statement that must give the same answer.
 type read struct {
-	perRound int
-	// clients, if set, send at once, and the workload is a rate.
-	clients int
-	user    pick
-	// about is the query's $id and the statement's $2. It is nil for a list that is followed to its last page.
-	about        pick
-	query, sql   string
-	isSQLUntimed bool
+	requestsPerRound int
+	// parallelClients, unless zero, is how many clients send at once. The result is then a rate, and not a time.
+	parallelClients int
+	user            picker
+	// argument gives the query's $id and the statement's $2: an item's id, or a text to search for. It is nil for a list,
+	// which is followed to its last page.
+	argument   picker
+	query, sql string
+	// sqlOnlyChecks says that the statement is not a baseline. It is run a few times, only to check Canopy's answers.
+	sqlOnlyChecks bool
 }
 
-// question is one request, with both answers as they came.
+// question is one request, with the answers of Canopy and of SQL as they came.
 type question struct {
-	token     string
-	request   rig.Request
+	token   string
+	request rig.Request
+	// arguments are those of the SQL statement.
 	arguments []any
-	pages     [][]byte
-	// rows has a line for each row, with a tab after each column.
+	// pages has the body of each of Canopy's responses.
+	pages [][]byte
+	// rows is SQL's answer. It has a line for each row, with a tab after each column.
 	rows []byte
 }
 
 func (j read) start(ctx context.Context, r *run) (round, error) {
-	lanes, err := r.openLanes(ctx, max(1, j.clients))
+	clients, err := r.openClients(ctx, max(1, j.parallelClients))
 	if err != nil {
 		return nil, err
 	}
+	if err := storePermissions(ctx, clients[0].sql); err != nil {
+		return nil, err
+	}
 	random := seeded()
-	return func(t *tally, withBaseline bool) error {
-		questions := make([]question, j.perRound)
+	return func(t *samples, timesBaseline bool) error {
+		questions := make([]question, j.requestsPerRound)
 		for i := range questions {
 			q, user := &questions[i], j.user(random)
 			if q.token, err = r.rig.Token(user); err != nil {
 				return err
 			}
 			variables := rig.V{}
-			if q.arguments = []any{user}; j.about != nil {
-				variables["id"] = j.about(random)
+			if q.arguments = []any{user}; j.argument != nil {
+				variables["id"] = j.argument(random)
 				q.arguments = append(q.arguments, variables["id"])
 			}
 			q.request = rig.NewRequest(q.token, j.query, variables)
 		}
 		var times []time.Duration
 		err := r.countStatements(ctx, t, len(questions), func() (err error) {
-			times, err = j.timeAll(lanes, questions, j.askCanopy)
+			times, err = j.timeAll(clients, questions, j.askCanopy)
 			return err
 		})
-		if t.canopy = append(t.canopy, times...); err != nil || !withBaseline {
+		if t.canopy = append(t.canopy, times...); err != nil || !timesBaseline {
 			return err
 		}
-		if j.isSQLUntimed {
+		if j.sqlOnlyChecks {
 			questions = questions[:2]
 		}
-		if times, err = j.timeAll(lanes, questions, func(l lane, q *question) error { return j.askSQL(ctx, l, q) }); err != nil {
-			return err
+		// The statements run twice and the second run counts, so that they find their pages cached.
+		for range 2 {
+			if times, err = j.timeAll(clients, questions, func(via client, q *question) error { return j.askSQL(ctx, via, q) }); err != nil {
+				return err
+			}
 		}
-		if !j.isSQLUntimed {
+		if !j.sqlOnlyChecks {
 			t.baseline = append(t.baseline, times...)
 		}
-		t.isRate = j.clients > 0
+		t.isRate = j.parallelClients > 0
 		return compareAnswers(t, questions)
 	}, nil
 }
 
-// timeAll returns the time of each question; for a rate, only the time of all divided by their number.
-func (j read) timeAll(lanes []lane, questions []question, ask func(lane, *question) error) ([]time.Duration, error) {
-	times, failures := make([]time.Duration, len(questions)), make([]error, len(lanes))
+// timeAll shares the questions among the clients, and returns the time of each question. For a rate it returns only one
+// time: that of all the questions, divided by their number.
+func (j read) timeAll(clients []client, questions []question, ask func(client, *question) error) ([]time.Duration, error) {
+	times, failures := make([]time.Duration, len(questions)), make([]error, len(clients))
 	var taken atomic.Int64
-	var clients sync.WaitGroup
+	var sending sync.WaitGroup
 	start := time.Now()
-	for n, l := range lanes {
-		clients.Go(func() {
+	for n, via := range clients {
+		sending.Go(func() {
 			for i := int(taken.Add(1)) - 1; i < len(questions) && failures[n] == nil; i = int(taken.Add(1)) - 1 {
 				asked := time.Now()
-				failures[n] = ask(l, &questions[i])
+				failures[n] = ask(via, &questions[i])
 				times[i] = time.Since(asked)
 			}
 		})
 	}
-	clients.Wait()
-	if j.clients > 0 {
+	sending.Wait()
+	if j.parallelClients > 0 {
 		times = []time.Duration{time.Since(start) / time.Duration(len(questions))}
 	}
 	return times, errors.Join(failures...)
 }
 
-func (j read) askCanopy(l lane, q *question) error {
+func (j read) askCanopy(via client, q *question) error {
 	for request := q.request; ; {
-		body, err := l.api.Send(request)
+		body, err := via.api.Send(request)
 		q.pages = append(q.pages, bytes.Clone(body))
-		if err != nil || j.about != nil {
+		if err != nil || j.argument != nil {
 			return err
 		}
-		// The page's end is read, and not its nodes.
+		// Only pageInfo is parsed, so that parsing the nodes is not timed.
 		end := body[max(0, bytes.LastIndex(body, []byte(`{"hasNextPage"`))):]
 		if !gjson.GetBytes(end, "hasNextPage").Bool() {
 			return nil
@@ -119,11 +130,12 @@ func (j read) askCanopy(l lane, q *question) error {
 	}
 }
 
-func (j read) askSQL(ctx context.Context, l lane, q *question) error {
-	rows, err := l.sql.Query(ctx, j.sql, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, q.arguments...)...)
+func (j read) askSQL(ctx context.Context, via client, q *question) error {
+	rows, err := via.sql.Query(ctx, j.sql, append([]any{pgx.QueryResultFormats{pgx.TextFormatCode}}, q.arguments...)...)
 	if err != nil {
 		return err
 	}
+	q.rows = q.rows[:0]
 	for rows.Next() {
 		for _, value := range rows.RawValues() {
 			q.rows = append(append(q.rows, value...), '\t')
@@ -134,7 +146,7 @@ func (j read) askSQL(ctx context.Context, l lane, q *question) error {
 }
 
 // compareAnswers fails unless Canopy and SQL gave the same rows, in any order.
-func compareAnswers(t *tally, questions []question) error {
+func compareAnswers(t *samples, questions []question) error {
 	for _, q := range questions {
 		var got []string
 		for _, page := range q.pages {
@@ -157,7 +169,7 @@ func compareAnswers(t *tally, questions []question) error {
 
 var viewLevels = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
 
-// appendItems adds a line like those of question.rows for each item in a response.
+// appendItems adds a line for each item in a response, at any depth, in the form that withViewLevels gives.
 func appendItems(lines []string, value gjson.Result) []string {
 	line := ""
 	value.ForEach(func(key, field gjson.Result) bool {

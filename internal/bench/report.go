@@ -16,7 +16,7 @@ import (
 	"golang.org/x/text/message"
 )
 
-// The most megabytes that may be resident.
+// These are the most megabytes of memory that the server and an import should have resident.
 const (
 	serverMemoryTarget = 300
 	importMemoryTarget = 1000
@@ -24,24 +24,30 @@ const (
 
 // Report is what one run measured.
 type Report struct {
-	Scale         float64  `json:"scale"`
-	Machine       string   `json:"machine"`
-	Users         int64    `json:"users"`
-	Items         int64    `json:"items"`
-	Grants        int64    `json:"grants"`
-	GeneratedRows int64    `json:"generatedRows"`
-	DatabaseBytes int64    `json:"databaseBytes"`
-	Results       []Result `json:"results"`
-	// Peak resident bytes. The import's is zero if a kept database was used.
+	Scale   float64 `json:"scale"`
+	Machine string  `json:"machine"`
+	Users   int64   `json:"users"`
+	Items   int64   `json:"items"`
+	Grants  int64   `json:"grants"`
+	// GeneratedRows counts the rows of item_reach, which Canopy derives from the relations.
+	GeneratedRows int64 `json:"generatedRows"`
+	DatabaseBytes int64 `json:"databaseBytes"`
+	// SchoolBytes is the database's size just after the school's import, before the items of the workloads `link` and
+	// `wide` are added. It is zero if a kept database was used.
+	SchoolBytes int64    `json:"schoolBytes,omitzero"`
+	Results     []Result `json:"results"`
+	// ServerMemory and ImportMemory are the peak resident bytes of those processes. The import's is zero if a kept
+	// database was used.
 	ServerMemory int64 `json:"serverMemory"`
 	ImportMemory int64 `json:"importMemory,omitzero"`
 }
 
-// Result is one workload's medians. The baseline is bare SQL or, for a shape, the easy case.
-// Baseline, Ratio, Target and Verdict are zero where it has none.
+// Result is one workload's medians. The baseline is bare SQL, or an easy case of the same request.
+// Baseline, Ratio, Target and Verdict are zero for a workload that has none.
 type Result struct {
 	Workload string `json:"workload"`
-	About    string `json:"about"`
+	// Description says in a few words what is timed.
+	Description string `json:"about"`
 	// Unit is "ms" for times, and "/s" for rates.
 	Unit     string  `json:"unit"`
 	Canopy   float64 `json:"canopy"`
@@ -49,34 +55,35 @@ type Result struct {
 	Ratio    float64 `json:"ratio,omitzero"`
 	Target   float64 `json:"target,omitzero"`
 	Verdict  string  `json:"verdict,omitzero"`
-	// Rows is the mean number read or written, and Statements the number that Canopy sends to do so.
+	// Rows is the mean number of rows that one request reads or writes, and Statements the SQL statements that it takes.
 	Rows       float64 `json:"rows"`
 	Statements float64 `json:"statements,omitzero"`
 	// BusyCores is how many of the machine's cores were at work. Only `writers` measures it.
 	BusyCores float64 `json:"busyCores,omitzero"`
 }
 
-// tally collects a workload's samples.
-type tally struct {
+// samples collects what the rounds of a workload measure.
+type samples struct {
+	// canopy and baseline have the time of each request. For a rate, they have each round's time divided by its requests.
 	canopy, baseline []time.Duration
 	isRate           bool
-	statements       []float64
-	busyCores        []float64
-	// rows counts those in all the answers that were checked.
+	// statements has the SQL statements sent for each request, and busyCores the cores at work in each round.
+	statements, busyCores []float64
+	// answers counts the answers that were checked, and rows the rows in all of them.
 	rows, answers int
 }
 
-func median[T time.Duration | float64](samples []T) float64 {
-	if len(samples) == 0 {
+func median[T time.Duration | float64](values []T) float64 {
+	if len(values) == 0 {
 		return 0
 	}
-	slices.Sort(samples)
-	return float64(samples[(len(samples)-1)/2]+samples[len(samples)/2]) / 2
+	slices.Sort(values)
+	return float64(values[(len(values)-1)/2]+values[len(values)/2]) / 2
 }
 
-func (t *tally) result(w workload) Result {
+func (t *samples) result(w workload) Result {
 	r := Result{
-		Workload: w.name, About: w.about, Unit: "ms", Target: w.target,
+		Workload: w.name, Description: w.description, Unit: "ms", Target: w.target,
 		Canopy: median(t.canopy) / 1e6, Baseline: median(t.baseline) / 1e6,
 		Rows: float64(t.rows) / float64(max(1, t.answers)), Statements: median(t.statements), BusyCores: median(t.busyCores),
 	}
@@ -103,11 +110,11 @@ func verdict(isMet bool) string {
 	return "missed"
 }
 
-// describe notes the size of the school, and the machine.
-func (r *Report) describe(ctx context.Context, conn *pgx.Conn) error {
-	err := conn.QueryRow(ctx, `SELECT pg_database_size(current_database()), (SELECT count(*) FROM groups WHERE type = 'USER'),
+// describeSchool notes the size of the school, and the machine.
+func (r *Report) describeSchool(ctx context.Context, conn *pgx.Conn) error {
+	err := conn.QueryRow(ctx, `SELECT (SELECT count(*) FROM groups WHERE type = 'USER'),
 		(SELECT count(*) FROM items), (SELECT count(*) FROM permissions_granted), (SELECT count(*) FROM item_reach)`,
-	).Scan(&r.DatabaseBytes, &r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
+	).Scan(&r.Users, &r.Items, &r.Grants, &r.GeneratedRows)
 	if err != nil {
 		return err
 	}
@@ -129,7 +136,7 @@ func (r *Report) describeMachine(ctx context.Context, conn *pgx.Conn) error {
 	return err
 }
 
-// systemFact is empty on a system that does not tell.
+// systemFact returns the value of the line "name: value" in one of Linux's files, or "" if there is no such file or line.
 func systemFact(path, name string) string {
 	text, _ := os.ReadFile(path)
 	if found := regexp.MustCompile(name + `\s*:\s*(.*)`).FindSubmatch(text); found != nil {
@@ -138,24 +145,25 @@ func systemFact(path, name string) string {
 	return ""
 }
 
-// grouped writes a number with three significant digits, or with all of its whole part.
-func grouped(n float64) string {
+// formatNumber writes a number below 100 with three significant digits, and a larger one as a whole number, such as 1,111.
+func formatNumber(n float64) string {
 	if n < 100 {
 		return fmt.Sprintf("%.3g", n)
 	}
 	return message.NewPrinter(language.English).Sprint(int64(math.Round(n)))
 }
 
+// cell formats a number for a table. It is empty for zero, and turns 1,000 ms or more into seconds.
 func cell(prefix string, n float64, suffix string) string {
 	switch {
 	case n == 0:
 		return ""
 	case suffix == "ms" && n >= 1000:
-		return grouped(n/1000) + " s"
+		return formatNumber(n/1000) + " s"
 	case suffix == "ms":
-		return grouped(n) + " ms"
+		return formatNumber(n) + " ms"
 	default:
-		return prefix + grouped(n) + suffix
+		return prefix + formatNumber(n) + suffix
 	}
 }
 
@@ -165,8 +173,8 @@ func (r *Report) Markdown() string {
 	row := func(cells ...string) { fmt.Fprintf(&page, "| %s |\n", strings.Join(cells, " | ")) }
 	if r.Users > 0 {
 		fmt.Fprintf(&page, "Scale %v: %s users, %s items, %s grants, %s generated rows, %s MB.\n", r.Scale,
-			grouped(float64(r.Users)), grouped(float64(r.Items)), grouped(float64(r.Grants)), grouped(float64(r.GeneratedRows)),
-			grouped(float64(r.DatabaseBytes)/1e6))
+			formatNumber(float64(r.Users)), formatNumber(float64(r.Items)), formatNumber(float64(r.Grants)), formatNumber(float64(r.GeneratedRows)),
+			formatNumber(float64(r.DatabaseBytes)/1e6))
 	}
 	fmt.Fprintf(&page, "%s. Times are medians.\n\n", r.Machine)
 	row("Workload", "Rows", "Statements", "Canopy", "Baseline", "Ratio", "Target", "Verdict")
@@ -177,9 +185,9 @@ func (r *Report) Markdown() string {
 			bound = "≥ "
 		}
 		if w.BusyCores > 0 {
-			w.About += ", with " + grouped(w.BusyCores) + " cores busy"
+			w.Description += ", with " + formatNumber(w.BusyCores) + " cores busy"
 		}
-		row("`"+w.Workload+"`: "+w.About, cell("", w.Rows, ""), cell("", w.Statements, ""),
+		row("`"+w.Workload+"`: "+w.Description, cell("", w.Rows, ""), cell("", w.Statements, ""),
 			cell("", w.Canopy, w.Unit), cell("", w.Baseline, w.Unit), cell("", w.Ratio, "×"), cell(bound, w.Target, "×"), w.Verdict)
 	}
 	page.WriteString("\n")

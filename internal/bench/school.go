@@ -9,27 +9,36 @@ import (
 )
 
 const (
+	// fanOut is how many children a course, a chapter or a section has.
 	fanOut           = 10
 	schoolsPerRegion = 20
 	classesPerSchool = 20
 	pupilsPerClass   = 25
-	reusedPerCourse  = 50
+	// reusedPerCourse is how many tasks, for each course, are also linked into a section of another course.
+	reusedPerCourse = 50
 
 	wideChildrenAtScaleOne = 50_000
-	holders                = 100
+	// courseHolders is how many groups have a grant on the course of the `link` workload.
+	courseHolders = 100
 )
 
+// These are the attributes of relations, from those that pass every right down to those that pass none.
 var (
 	passAll         = rig.Propagation("AS_CONTENT", "AS_IS", true)
 	passDescendants = rig.Propagation("AS_CONTENT", "AS_CONTENT_WITH_DESCENDANTS", false)
 	passInfo        = rig.Propagation("AS_INFO", "USE_CONTENT_VIEW_PROPAGATION", false)
 	passNothing     = rig.Propagation("NONE", "USE_CONTENT_VIEW_PROPAGATION", false)
 
+	// itemTypes has the type of the items on each level of a course.
 	itemTypes = []string{"Course", "Chapter", "Section", "Task"}
 )
 
 // school is the benchmark's world. At scale 1 it has 22,221 items, 104,000 users and about 59,000 grants.
-type school struct{ courses, schools, wideChildren int }
+type school struct {
+	courses, schools int
+	// wideChildren is how many children the item of the `wide` workload has.
+	wideChildren int
+}
 
 func schoolAt(scale float64) school {
 	scaled := func(n float64) int { return int(math.Round(n * scale)) }
@@ -39,14 +48,16 @@ func schoolAt(scale float64) school {
 func (s school) classes() int { return s.schools * classesPerSchool }
 func (s school) pupils() int  { return s.classes() * pupilsPerClass }
 
+// seeded returns a source of random numbers that gives the same ones in every run.
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 1)) }
 
-func name(prefix string, n int) string { return fmt.Sprint(prefix, n) }
+// numberedID returns an id such as user7.
+func numberedID(prefix string, n int) string { return fmt.Sprint(prefix, n) }
 
-// below names a random item, this many levels under another.
-func below(random *rand.Rand, item string, levels int) string {
+// randomItemBelow returns the id of a random item that is this many levels under another. The children of c1 are c1-0 to c1-9.
+func randomItemBelow(random *rand.Rand, item string, levels int) string {
 	for range levels {
-		item = name(item+"-", random.IntN(fanOut))
+		item = numberedID(item+"-", random.IntN(fanOut))
 	}
 	return item
 }
@@ -54,7 +65,7 @@ func below(random *rand.Rand, item string, levels int) string {
 // otherCourses names two different courses, neither of them c0.
 func (s school) otherCourses(random *rand.Rand) (a, b string) {
 	order := random.Perm(s.courses - 1)
-	return name("c", order[0]+1), name("c", order[1]+1)
+	return numberedID("c", order[0]+1), numberedID("c", order[1]+1)
 }
 
 func (s school) write(w *rig.World) {
@@ -69,10 +80,11 @@ func (s school) write(w *rig.World) {
 	}
 }
 
+// writeTree writes an item and a full tree below it, with one level for each of the types.
 func writeTree(w *rig.World, id string, types []string, propagation func() rig.V) {
 	w.Item(id, types[0], types[0]+" "+id)
 	for n := 0; n < fanOut && len(types) > 1; n++ {
-		child := name(id+"-", n)
+		child := numberedID(id+"-", n)
 		writeTree(w, child, types[1:], propagation)
 		w.Relation(id, child, propagation())
 	}
@@ -96,12 +108,12 @@ func (s school) writeCatalogue(w *rig.World, random *rand.Rand) {
 	}
 	w.Item("catalogue", "Chapter", "Catalogue")
 	for n, propagation := 0, alwaysPassAll; n < s.courses; n, propagation = n+1, mixed {
-		writeTree(w, name("c", n), itemTypes, propagation)
-		w.Relation("catalogue", name("c", n), passInfo)
+		writeTree(w, numberedID("c", n), itemTypes, propagation)
+		w.Relation("catalogue", numberedID("c", n), passInfo)
 	}
 	for reused := map[[2]string]bool{}; len(reused) < s.courses*reusedPerCourse; {
-		host, home := s.otherCourses(random)
-		if pair := [2]string{below(random, host, 2), below(random, home, 3)}; !reused[pair] {
+		borrower, lender := s.otherCourses(random)
+		if pair := [2]string{randomItemBelow(random, borrower, 2), randomItemBelow(random, lender, 3)}; !reused[pair] {
 			reused[pair] = true
 			w.Relation(pair[0], pair[1], mixed())
 		}
@@ -110,35 +122,35 @@ func (s school) writeCatalogue(w *rig.World, random *rand.Rand) {
 
 // writeSchool writes a school that teaches two courses, with its club, classes, teachers and pupils.
 func (s school) writeSchool(w *rig.World, random *rand.Rand, n int) {
-	anyCourse := func() string { return name("c", 1+random.IntN(s.courses-1)) }
-	region, id, club := name("region", n/schoolsPerRegion), name("school", n), name("club", n)
+	anyCourse := func() string { return numberedID("c", 1+random.IntN(s.courses-1)) }
+	region, id, club := numberedID("region", n/schoolsPerRegion), numberedID("school", n), numberedID("club", n)
 	if n%schoolsPerRegion == 0 {
 		w.Group(region, "OTHER")
 	}
 	w.Group(id, "OTHER", region)
 	w.Group(club, "CLUB")
-	w.Grant(club, below(random, anyCourse(), 1), rig.V{"canView": "SOLUTION"})
+	w.Grant(club, randomItemBelow(random, anyCourse(), 1), rig.V{"canView": "SOLUTION"})
 	var taught [2]string
 	taught[0], taught[1] = s.otherCourses(random)
 	for _, course := range taught {
 		w.Grant(id, course, rig.V{"canView": "CONTENT_WITH_DESCENDANTS"})
 	}
 	for c := n * classesPerSchool; c < (n+1)*classesPerSchool; c++ {
-		class, teacher := name("class", c), name("teacher", c)
+		class, teacher := numberedID("class", c), numberedID("teacher", c)
 		w.Group(class, "CLASS", id)
 		w.Group(teacher, "USER", "teachers")
 		w.Manager(class, teacher)
 		for _, course := range taught {
-			w.Grant(class, below(random, course, 1), rig.V{"canView": "SOLUTION"})
+			w.Grant(class, randomItemBelow(random, course, 1), rig.V{"canView": "SOLUTION"})
 		}
 		for p := c * pupilsPerClass; p < (c+1)*pupilsPerClass; p++ {
-			pupil, groups := name("user", p), []string{class}
+			pupil, groups := numberedID("user", p), []string{class}
 			if random.IntN(10) == 0 {
 				groups = append(groups, club)
 			}
 			w.Group(pupil, "USER", groups...)
 			if random.IntN(2) == 0 {
-				w.Grant(pupil, below(random, anyCourse(), 2), rig.V{"canView": "CONTENT", "origin": "ITEM_UNLOCKING"})
+				w.Grant(pupil, randomItemBelow(random, anyCourse(), 2), rig.V{"canView": "CONTENT", "origin": "ITEM_UNLOCKING"})
 			}
 		}
 	}
@@ -147,9 +159,9 @@ func (s school) writeSchool(w *rig.World, random *rand.Rand, n int) {
 // writeExtras adds what the link and wide workloads need. No pupil sees any of it.
 func (s school) writeExtras(w *rig.World) {
 	w.Item("held", "Course", "Held")
-	for n := range holders {
-		w.Group(name("holder", n), "CLASS")
-		w.Grant(name("holder", n), "held", rig.V{"canView": "SOLUTION", "canEdit": "CHILDREN"})
+	for n := range courseHolders {
+		w.Group(numberedID("holder", n), "CLASS")
+		w.Grant(numberedID("holder", n), "held", rig.V{"canView": "SOLUTION", "canEdit": "CHILDREN"})
 	}
 	writeTree(w, "spare", itemTypes[1:], alwaysPassAll)
 	w.Group("author", "USER", "holder0")
@@ -157,8 +169,8 @@ func (s school) writeExtras(w *rig.World) {
 
 	w.Item("wide", "Chapter", "Wide")
 	for n := range s.wideChildren {
-		w.Item(name("wide-", n), "Page", name("Page ", n))
-		w.Relation("wide", name("wide-", n), passAll)
+		w.Item(numberedID("wide-", n), "Page", numberedID("Page ", n))
+		w.Relation("wide", numberedID("wide-", n), passAll)
 	}
 	w.Grant("author", "wide", rig.V{"canView": "CONTENT"})
 }

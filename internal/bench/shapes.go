@@ -7,10 +7,12 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// shapes is a second world, of cases unlike the school. Each is timed against an easy case in the same database.
+// shapes is a second world, whose data is shaped unlike a school's: one course with very many learners, huge or deep trees,
+// and users with very many groups or grants. Each hard case is timed against an easy case in the same database.
 type shapes struct {
 	learners int
-	// archiveLevels and oldLevels are the depths of two trees in which each item has ten children.
+	// Each item of a tree here has ten children. archiveLevels is the depth of the tree that one grant reaches. oldLevels is
+	// the depth of the tree on which users have collected grants, and of the tree that a busy user moves.
 	archiveLevels, oldLevels int
 }
 
@@ -30,9 +32,10 @@ func shapesAt(scale float64) shapes {
 	return shapes{learners: max(fewLearners, int(scale*maxLearners)), archiveLevels: 3, oldLevels: 3}
 }
 
+// treeSize returns the number of items in such a tree, with this many levels below its root.
 func treeSize(levels int) int { return (int(math.Pow10(levels+1)) - 1) / 9 }
 
-// writeTenfoldTree adds a tree with ten children to an item, and returns its leaves.
+// writeTenfoldTree adds a tree in which each item has ten children, and returns the ids of its leaves.
 func writeTenfoldTree(w *rig.World, id string, levels int) (leaves []string) {
 	w.Item(id, "Task", id)
 	if levels == 0 {
@@ -46,6 +49,7 @@ func writeTenfoldTree(w *rig.World, id string, levels int) (leaves []string) {
 	return leaves
 }
 
+// These are the fields of a grant that lets its receiver view an item, and of one that makes it the owner.
 var (
 	viewing = rig.V{"canView": "CONTENT", "origin": "OTHER"}
 	owning  = rig.V{"isOwner": true, "origin": "OTHER"}
@@ -62,10 +66,10 @@ func (s shapes) write(w *rig.World) {
 	w.Item("folder0", "Task", "folder")
 	w.Grant("novice", "folder0", viewing)
 	for n := 1; n <= folderDepth; n++ {
-		w.Item(name("folder", n), "Task", "folder")
-		w.Relation(name("folder", n-1), name("folder", n), passAll)
-		w.Group(name("keeper", n), "USER")
-		w.Grant(name("keeper", n), name("folder", n), owning)
+		w.Item(numberedID("folder", n), "Task", "folder")
+		w.Relation(numberedID("folder", n-1), numberedID("folder", n), passAll)
+		w.Group(numberedID("keeper", n), "USER")
+		w.Grant(numberedID("keeper", n), numberedID("folder", n), owning)
 	}
 
 	writeTenfoldTree(w, "large", s.oldLevels)
@@ -74,9 +78,9 @@ func (s shapes) write(w *rig.World) {
 	w.Grant("mover", "large", owning)
 	w.Grant("mover", "shelf", owning)
 	for n := range parallelWriters {
-		writeTenfoldTree(w, name("own", n), 1)
-		w.Group(name("writer", n), "USER")
-		w.Grant(name("writer", n), name("own", n), owning)
+		writeTenfoldTree(w, numberedID("own", n), 1)
+		w.Group(numberedID("writer", n), "USER")
+		w.Grant(numberedID("writer", n), numberedID("own", n), owning)
 	}
 }
 
@@ -86,21 +90,22 @@ func (s shapes) writeOpenCourse(w *rig.World) {
 	writeTenfoldTree(w, "small", 3)
 	writeTenfoldTree(w, "chapter", 2)
 	for n := range s.learners {
-		w.Group(name("learner", n), "USER")
-		w.Grant(name("learner", n), "big", viewing)
+		w.Group(numberedID("learner", n), "USER")
+		w.Grant(numberedID("learner", n), "big", viewing)
 		if n < fewLearners {
-			w.Grant(name("learner", n), "small", viewing)
+			w.Grant(numberedID("learner", n), "small", viewing)
 		}
 	}
 }
 
-// writeVeterans adds users who have collected much that has nothing to do with the course that they read.
+// writeVeterans adds long-standing users, who have many groups, grants or scoped grants that have nothing to do with the
+// course that they read. The user novice has none.
 func (s shapes) writeVeterans(w *rig.World) {
 	writeTenfoldTree(w, "course", 3)
 	old := writeTenfoldTree(w, "old", s.oldLevels)
 	clubs := make([]string, joinedGroups)
 	for n := range clubs {
-		clubs[n] = name("club", n)
+		clubs[n] = numberedID("club", n)
 		w.Group(clubs[n], "CLUB")
 		w.Grant(clubs[n], old[n], viewing)
 	}
@@ -119,7 +124,7 @@ func (s shapes) writeVeterans(w *rig.World) {
 
 func (s shapes) workloads() []workload {
 	const holdersQuery = `query($id: ID!) { item(id: $id) { holders(first: 10) { nodes { id } } } }`
-	learners, oldItems := grouped(float64(s.learners))+" holders against 10", int(math.Pow10(s.oldLevels))
+	learners, oldItems := formatNumber(float64(s.learners))+" holders against 10", int(math.Pow10(s.oldLevels))
 	check := func(user, item string) call { return asking(user, checkQuery, item) }
 	tree := func(user, item string) call { return asking(user, treeQuery, item) }
 	all := []workload{
@@ -132,17 +137,17 @@ func (s shapes) workloads() []workload {
 		{"open-holders", "the first 10 holders, " + learners, 5, contrast{
 			size: s.learners, hard: asking(rig.Admin, holdersQuery, "big-1-1-1"), easy: asking(rig.Admin, holdersQuery, "small-1-1-1"),
 		}},
-		{"archive-grant", "a grant that reaches " + grouped(float64(treeSize(s.archiveLevels))) + " items against one", 3,
+		{"archive-grant", "a grant that reaches " + formatNumber(float64(treeSize(s.archiveLevels))) + " items against one", 3,
 			contrast{size: treeSize(s.archiveLevels), hard: sharing("archive"), easy: sharing("leaf")}},
 		{"deep-check", "a check, 200 folders deep against 1", 3,
-			contrast{size: folderDepth, hard: check("novice", name("folder", folderDepth)), easy: check("novice", "folder1")}},
+			contrast{size: folderDepth, hard: check("novice", numberedID("folder", folderDepth)), easy: check("novice", "folder1")}},
 	}
 	for _, veteran := range []struct {
 		user, has string
 		count     int
 		target    float64
 	}{{"joiner", "groups", joinedGroups, 4}, {"owner", "grants", oldItems, 2}, {"curator", "scoped grants", oldItems / 2, 2}} {
-		with := fmt.Sprintf(", with %s %s against none", grouped(float64(veteran.count)), veteran.has)
+		with := fmt.Sprintf(", with %s %s against none", formatNumber(float64(veteran.count)), veteran.has)
 		all = append(all,
 			workload{veteran.user + "-check", "a check" + with, veteran.target,
 				contrast{size: veteran.count, hard: check(veteran.user, "course"), easy: check("novice", "course")}},
@@ -150,7 +155,7 @@ func (s shapes) workloads() []workload {
 				contrast{size: veteran.count, hard: tree(veteran.user, "course"), easy: tree("novice", "course")}})
 	}
 	large, mover := treeSize(s.oldLevels), linkingUnder("mover", "shelf", "large")
-	beside := ", while another user moves " + grouped(float64(large)) + " items against alone"
+	beside := ", while another user moves " + formatNumber(float64(large)) + " items against alone"
 	return append(all,
 		workload{"busy-add", "add a task" + beside, 3,
 			contrast{size: large, hard: adding("writer0", "own0"), easy: adding("writer0", "own0"), neighbour: &mover}},

@@ -32,7 +32,7 @@ type DecisionFacts struct {
 
 type subjectAndItem struct{ subjectID, itemID string }
 
-// loadedItem is an item with what one subject holds on it.
+// loadedItem is an item with what one subject holds on it. It has no title, nor any other of itemDetailColumns.
 type loadedItem struct {
 	*Item
 	// hasHelper says that the subject may ask some group for help with the item. It is worked out only if some named
@@ -44,7 +44,8 @@ type loadedItem struct {
 // key perm.UnknownUser.
 func (a *DecisionFacts) Subject(id string) *perm.Subject { return a.subjects[id] }
 
-// Item returns an item that was loaded for a subject, or nil if the item is missing or has another type.
+// Item returns an item that was loaded for a subject, or nil if the item is missing or has another type. It has only its
+// id and what permissions depend on.
 func (a *DecisionFacts) Item(subjectID, itemType, itemID string) *Item {
 	if item := a.items[subjectAndItem{subjectID, itemID}].Item; item != nil && item.Type == itemType {
 		return item
@@ -113,11 +114,11 @@ func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject
 	facts := &DecisionFacts{
 		ActionRules: knownActionRules(), subjects: map[string]*perm.Subject{}, items: map[subjectAndItem]loadedItem{},
 	}
-	subject, item := readSubject(at), scanItem()
+	subject, item := readSubject(at), &itemScanner{}
 	var subjectID string
 	var hasHelper bool
 	targets := slices.Concat(
-		[]any{&subjectID, &facts.autoJoinVersion, &facts.ActionRules}, subject.targets, item.targets, []any{&hasHelper})
+		[]any{&subjectID, &facts.autoJoinVersion, &facts.ActionRules}, subject.targets, item.targetsWithoutDetails(), []any{&hasHelper})
 	a := args{
 		"subjects": subjectIDs, "starts": starts, "items": itemIDs, "new_user": perm.UnknownUser, "at": at,
 		"rules_version": facts.version, "asks_for_helpers": facts.asksForHelpers,

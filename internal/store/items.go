@@ -2,9 +2,7 @@ package store
 
 import (
 	"context"
-	"strconv"
 
-	"github.com/jackc/pgx/v5/pgtype"
 	"github.com/uptrace/bun"
 
 	"canopy/internal/perm"
@@ -31,57 +29,6 @@ type Item struct {
 	// Held is what the subject's grants give on the item, before scoped grants, the workspace and its lock are counted.
 	Held perm.Held
 }
-
-// itemColumns lists the columns of the item i.
-var itemColumns = `i.key, i.id, i.type, i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping,
-	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key`
-
-// These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
-// and tests no policy, looks it up by a function: PostgreSQL then has no join to set up, which is a tenth of a check.
-const (
-	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
-	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
-)
-
-// policyTarget scans the number that the SQL function policy_as_number makes, with NULL as no policy.
-type policyTarget perm.Policy
-
-func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
-	read, write, adminOverride := value.Int64/100, value.Int64/10%10, value.Int64%10
-	*t = policyTarget{Read: perm.ReadAccess(read), Write: perm.WriteAccess(write), AdminOverride: adminOverride == 1}
-	return nil
-}
-
-// readItem reads the item i, its sharing policy w, and then three columns of what a subject holds on the item.
-// heldColumns is the SQL for those three, from rightsSQL.columns.
-func readItem(heldColumns string) reader[Item] {
-	var row Item
-	var rights rightsBits
-	var timed timedGrants
-	return reader[Item]{
-		itemColumns + `,
-	` + joinedPolicyColumn + `, ` + heldColumns,
-		[]any{
-			nullAsZero(&row.Key), nullAsEmpty(&row.ID), nullAsEmpty(&row.Type), nullAsEmpty(&row.Title), &row.Synopsis,
-			nullAsEmpty(&row.Scoping), &row.ScopeChain, nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Path), nullAsZero(&row.Workspace),
-			nullAsZero(&row.Author), nullAsZero(&row.DurationSeconds), nullAsZero(&row.Participants),
-			(*policyTarget)(&row.Policy), (*int32)(&rights), &timed, (*scopedGrantsTarget)(&row.ScopedGrants),
-		},
-		func() Item {
-			item := row
-			item.Held = rights.held()
-			timed.addTo(&item.Held)
-			row = Item{} // The next row must not write into this one's slices.
-			return item
-		},
-	}
-}
-
-// scanItem is readItem for a statement that lists the columns itself, and needs only the targets and the value.
-func scanItem() reader[Item] { return readItem("") }
-
-// readItem reads the item i with what the subject holds on it.
-func (s permissionSQL) readItem() reader[Item] { return readItem(s.heldColumns()) }
 
 // itemsWhere reads the items that meet an SQL condition. maxCount says how many there can be, to choose the quicker SQL.
 func (q *Queries) itemsWhere(

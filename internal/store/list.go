@@ -1,6 +1,9 @@
 package store
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // Bookmark marks one entry of a list, so that a page can start after it. A list is ordered by position and then by key.
 type Bookmark struct {
@@ -22,7 +25,7 @@ type ListEntry[T any] struct {
 type PageRange struct {
 	// After marks the entry after which the page starts. The zero value starts at the beginning.
 	After Bookmark
-	// Limit bounds the entries of each list, and Total those of all lists together.
+	// Limit bounds the entries of each list, and TotalLimit those of all lists together.
 	Limit, TotalLimit int
 }
 
@@ -50,9 +53,8 @@ func (l Lists[K, T]) Reversed() Lists[K, T] {
 
 // Pages returns one page of each owner's list. An owner with no entries in the span is left out.
 func (l Lists[K, T]) Pages(ctx context.Context, span PageRange) (map[K][]ListEntry[T], error) {
-	pages := make(map[K][]ListEntry[T], len(l.owners))
 	if len(l.owners) == 0 {
-		return pages, nil
+		return map[K][]ListEntry[T]{}, nil
 	}
 	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
 	bookmarkColumns, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
@@ -68,6 +70,7 @@ func (l Lists[K, T]) Pages(ctx context.Context, span PageRange) (map[K][]ListEnt
 		}
 	}
 	a := l.argsFor(span)
+	pages := make(map[K][]ListEntry[T], len(l.owners))
 	var owner K
 	var bookmark Bookmark
 	targets := append([]any{&owner, &bookmark.LastShift, &bookmark.Position, &bookmark.Key}, l.read.targets...)
@@ -76,8 +79,21 @@ func (l Lists[K, T]) Pages(ctx context.Context, span PageRange) (map[K][]ListEnt
 		SELECT `+bookmarkColumns+`, `+l.read.columns+`
 	FROM `+l.from+` AND `+isAfter+`
 	ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
-		a, targets, func() { pages[owner] = append(pages[owner], ListEntry[T]{bookmark, l.read.value()}) })
+		a, targets, func() {
+			pages[owner] = appendEntry(pages[owner], ListEntry[T]{bookmark, l.read.value()}, span.Limit)
+		})
 	return pages, err
+}
+
+// appendEntry appends to a page that can hold at most limit entries. It grows the page in large steps, because append's
+// own would allocate five times what a long page needs.
+func appendEntry[T any](page []ListEntry[T], entry ListEntry[T], limit int) []ListEntry[T] {
+	const firstSize, growth = 12, 10
+	if len(page) == cap(page) {
+		size := min(max(firstSize, growth*len(page)), limit)
+		page = slices.Grow(page, max(1, size-len(page)))
+	}
+	return append(page, entry)
 }
 
 // Counts returns the length of each owner's whole list.

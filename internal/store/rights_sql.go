@@ -16,7 +16,8 @@ import (
 
 // rightsOnOneItem matches the ancestors' grants against the item's rows in item_reach. That takes the fewest lookups
 // for the usual subject, who has few grants. It falls back on the SQL function rights_on if the subject has 100 grants
-// or more, or if the item is below a landmark, where its rows stop short of the top.
+// or more, or if the item is below a landmark, where its rows stop short of the top. If an outer join found no item i,
+// it reads no grants.
 const rightsOnOneItem = `
 	CROSS JOIN LATERAL (
 		SELECT array_agg(above_key) AS keys, array_agg(passes) AS passes, bool_or(starts_at_landmark) AS has_landmark
@@ -28,7 +29,7 @@ const rightsOnOneItem = `
 			END AS rights
 		FROM (
 			SELECT p.item_key, rights_at(p, {at}) AS rights FROM permissions_granted p
-			WHERE p.group_key = ANY({ancestors}) LIMIT 100) own
+			WHERE p.group_key = ANY(CASE WHEN i.key IS NOT NULL THEN {ancestors} END) LIMIT 100) own
 	) {alias}`
 
 // rightsOnManyItems loads the ancestors' grants once for the whole statement, as the sorted arrays of the SQL function

@@ -94,10 +94,10 @@ func callerStatement(itemIDs []string) string {
 func (q *Queries) loadCaller(
 	ctx context.Context, statement string, a args, itemIDs []string, at instant.Time,
 ) (caller LoadedCaller, err error) {
-	subject, item := readSubject(at), scanItem()
+	subject, item := readSubject(at), &itemScanner{}
 	targets := append([]any{&caller.AutoJoinVersion}, subject.targets...)
 	if len(itemIDs) > 0 {
-		targets = append(targets, item.targets...)
+		targets = append(targets, item.targets()...)
 	}
 	a["items"], a["at"] = itemIDs, at
 	err = q.scan(ctx, statement, a, targets, func() {
@@ -109,10 +109,10 @@ func (q *Queries) loadCaller(
 	return caller, err
 }
 
-// These read an item i for the subject of fromSubject. callerItemColumns has the columns that scanItem scans.
+// These read an item i for the subject of fromSubject. callerItemColumns has all its columns but the details.
 var (
 	callerRights      = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
-	callerItemColumns = itemColumns + `,
+	callerItemColumns = itemFactColumns + `,
 	` + lookedUpPolicyColumn + `,
 	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped")
 )
@@ -122,7 +122,8 @@ var (
 	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(withoutScopedItems)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
 	callerWithItems = callerColumns + `,
-	` + callerItemColumns + `
+	` + callerItemColumns + `,
+	` + itemDetailColumns + `
 	FROM ` + fromSubject + `
 	LEFT JOIN items i ON i.id = ANY(@items)` + callerRights.fill(rightsOnOneItem) + `
 	WHERE s.id = @id`

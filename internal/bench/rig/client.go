@@ -21,18 +21,26 @@ type V = map[string]any
 // Request is an HTTP request, ready to be written.
 type Request []byte
 
-// NewRequest encodes an operation. It asks for no compression.
-func NewRequest(token, query string, variables V) Request {
-	body, err := json.Marshal(V{"query": query, "variables": variables})
-	if err != nil {
-		panic(err) // variables are plain data
-	}
-	return fmt.Appendf(nil, "POST /graphql HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"+
-		"Authorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s", token, len(body), body)
+// NewRequest encodes a GraphQL operation. headers are more lines for the request's head, such as "X-Canopy-User: ann".
+func NewRequest(token, query string, variables V, headers ...string) Request {
+	return NewPost("/graphql", token, V{"query": query, "variables": variables}, headers...)
 }
 
-// Client is one keep-alive connection, for one goroutine. Go's own client would add two hand-overs between goroutines
-// to every call. The plain SQL that the benchmark compares Canopy with has no such cost.
+// NewPost encodes a POST of a JSON object. It asks for no compression.
+func NewPost(path, token string, object V, headers ...string) Request {
+	body, err := json.Marshal(object)
+	if err != nil {
+		panic(err) // The object is plain data, which always encodes.
+	}
+	request := fmt.Appendf(nil, "POST %s HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n", path)
+	for _, header := range headers {
+		request = fmt.Appendf(request, "%s\r\n", header)
+	}
+	return fmt.Appendf(request, "Authorization: Bearer %s\r\nContent-Length: %d\r\n\r\n%s", token, len(body), body)
+}
+
+// Client is one keep-alive connection, for one goroutine. Go's own client would pass every call between goroutines
+// twice. The plain SQL that the benchmark compares Canopy with has no such cost.
 type Client struct {
 	conn   net.Conn
 	reader *bufio.Reader
@@ -69,7 +77,7 @@ func (c *Client) Send(request Request) ([]byte, error) {
 	return c.body.Bytes(), err
 }
 
-// Call is Send followed by Data.
+// Call sends a GraphQL request, and returns the data of its response or its Refusal.
 func (c *Client) Call(request Request) (gjson.Result, error) {
 	body, err := c.Send(request)
 	if err != nil {

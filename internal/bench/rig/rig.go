@@ -1,5 +1,5 @@
 // Package rig runs real canopy processes on a scratch PostgreSQL, and calls them over loopback.
-// The benchmark and the soak stand on it.
+// The benchmark and the soak test both use it.
 package rig
 
 import (
@@ -26,7 +26,7 @@ import (
 const (
 	// Admin is an admin on every server.
 	Admin = "admin"
-	// markFile tells a rig's folder from one that holds somebody's data.
+	// markFile is a file in every rig's folder, so that a folder with somebody's real data is never taken for one.
 	markFile = "canopy-scratch"
 	// stopTime is how long a process has to finish after SIGTERM.
 	stopTime = 30 * time.Second
@@ -34,15 +34,15 @@ const (
 
 // Rig is a scratch PostgreSQL with durable settings.
 type Rig struct {
-	// Dir is its folder, which also takes the files of a run.
+	// Dir is the folder of its databases, and of a run's world files and logs.
 	Dir     string
 	cluster *localpg.Cluster
 	program string
 	secret  string
 }
 
-// Open starts PostgreSQL in keep, which must be new, empty or an earlier rig's.
-// If keep is empty it uses a temporary folder, which Close deletes.
+// Open starts PostgreSQL in the folder keep, which must be new, empty or an earlier rig's.
+// If keep is "" it uses a temporary folder, which Close deletes.
 func Open(ctx context.Context, keep string) (*Rig, error) {
 	program, err := os.Executable()
 	if err != nil {
@@ -62,12 +62,13 @@ func Open(ctx context.Context, keep string) (*Rig, error) {
 	return &Rig{Dir: dir, cluster: cluster, program: program, secret: rand.Text() + rand.Text()}, nil
 }
 
+// claimFolder makes a folder a rig's, or a temporary one if dir is "". It refuses a folder that holds other files.
 func claimFolder(dir string) (_ string, err error) {
 	if dir == "" {
 		if dir, err = os.MkdirTemp("", "canopy-scratch-"); err != nil {
 			return "", err
 		}
-		return dir, os.Chmod(dir, 0o755) // under root, PostgreSQL runs as another user
+		return dir, os.Chmod(dir, 0o755) // Under root, PostgreSQL runs as another user.
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
@@ -106,7 +107,8 @@ func (r *Rig) Token(userID string) (string, error) {
 	return auth.Config{Secret: []byte(r.secret)}.Sign(auth.Token{UserID: userID, Lifetime: 30 * 24 * time.Hour})
 }
 
-// command drops the user's own settings, which might name a real database or collector.
+// command returns a canopy command for this database. It drops the user's own environment variables for Canopy, which
+// might name a real database or a real collector of traces.
 func (r *Rig) command(ctx context.Context, databaseURL string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, r.program, args...)
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
@@ -136,4 +138,5 @@ func peakMemory(state *os.ProcessState) int64 {
 	return peak << 10
 }
 
+// tail returns the end of a process's output, for an error message.
 func tail(output []byte) []byte { return bytes.TrimSpace(output[max(0, len(output)-2000):]) }

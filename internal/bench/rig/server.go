@@ -42,7 +42,7 @@ func (r *Rig) Serve(ctx context.Context, databaseURL string) (*Server, error) {
 		return nil, err
 	}
 	go func() {
-		_ = s.cmd.Wait() // Stop reads the outcome
+		_ = s.cmd.Wait() // Stop reads the exit status.
 		close(s.exited)
 	}()
 	for giveUp := time.After(2 * time.Minute); ; {
@@ -61,11 +61,11 @@ func (r *Rig) Serve(ctx context.Context, databaseURL string) (*Server, error) {
 }
 
 func (s *Server) log() []byte {
-	text, _ := os.ReadFile(s.logPath) // a missing log says nothing
+	text, _ := os.ReadFile(s.logPath) // A missing log counts as empty.
 	return text
 }
 
-// Stop ends the server, and fails unless it ends well. It may be called again.
+// Stop ends the server, and fails unless its exit status is zero. It may be called again.
 func (s *Server) Stop() error {
 	s.stop()
 	<-s.exited
@@ -76,7 +76,7 @@ func (s *Server) Stop() error {
 	return nil
 }
 
-// PeakMemory is the most bytes that were resident. It is known after Stop.
+// PeakMemory returns the most bytes of memory that the server had resident. Call it after Stop.
 func (s *Server) PeakMemory() int64 { return peakMemory(s.cmd.ProcessState) }
 
 // Metric reads a Prometheus metric that has no labels.

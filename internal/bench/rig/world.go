@@ -77,7 +77,7 @@ func (w *World) ScopedGrant(group, action, item string) {
 	w.write(V{"kind": "scopedGrant", "group": group, "action": action, "item": item}, nil)
 }
 
-// Propagation gives the attributes of a relation. The three levels other than view pass together, or not at all.
+// Propagation returns the attributes of a relation. passesOthers says whether canGrantView, canWatch and canEdit pass down.
 func Propagation(content, upper string, passesOthers bool) V {
 	return V{
 		"contentViewPropagation": content, "upperViewLevelsPropagation": upper,

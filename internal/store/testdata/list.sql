@@ -1,12 +1,13 @@
 SELECT owner.key, 0, page.* FROM unnest($1::bigint[]) owner(key), LATERAL (
-		SELECT 0, found.key, i.key, i.id, i.type, i.title, left(i.description, 512), i.scoping,
-	i.scope_chain, i.identifier, i.path, i.workspace_key, i.author_key, i.duration_seconds, i.participants_key,
+		SELECT 0, found.key, i.key, i.id, i.type, i.scope_chain, i.workspace_key, i.author_key,
 	policy_as_number(w.read, w.write, w.admin_override), held.rights,
 	CASE WHEN held.rights >= 536870912 THEN (
 		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
 			|| ((SELECT timed_grants_by_item($2::bigint[], $3)) ->> above_key::text) || '}', ',') || ']'
 		FROM item_reach WHERE item_key = i.key) END,
-	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END
+	CASE WHEN false THEN scoped_grants_on($2::bigint[], i.key) END,
+	i.title, left(i.description, 512), i.scoping, i.identifier, i.path,
+	i.duration_seconds, i.participants_key
 	FROM (
 	WITH granted AS (SELECT * FROM granted_items($2::bigint[], $3, $4, NULL, $5, 4369) granted),
 	page_end AS (

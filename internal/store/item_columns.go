@@ -1,0 +1,77 @@
+package store
+
+import (
+	"strconv"
+
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"canopy/internal/perm"
+)
+
+// A statement reads the item i as up to three runs of columns, in this order:
+//
+//  1. itemFactColumns;
+//  2. a policy column, and the three of rightsSQL.columns;
+//  3. itemDetailColumns, which a statement leaves out if it only decides permissions.
+
+const itemFactColumns = `i.key, i.id, i.type, i.scope_chain, i.workspace_key, i.author_key`
+
+var itemDetailColumns = `i.title, left(i.description, ` + strconv.Itoa(SynopsisLength) + `), i.scoping, i.identifier, i.path,
+	i.duration_seconds, i.participants_key`
+
+// These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
+// and tests no policy, looks it up by a function: PostgreSQL then has no join to set up, which is a tenth of a check.
+const (
+	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
+	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
+)
+
+// policyTarget scans the number that the SQL function policy_as_number makes, with NULL as no policy.
+type policyTarget perm.Policy
+
+func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
+	read, write, adminOverride := value.Int64/100, value.Int64/10%10, value.Int64%10
+	*t = policyTarget{Read: perm.ReadAccess(read), Write: perm.WriteAccess(write), AdminOverride: adminOverride == 1}
+	return nil
+}
+
+// itemScanner turns those columns into an Item.
+type itemScanner struct {
+	row    Item
+	rights rightsBits
+	timed  timedGrants
+}
+
+// targetsWithoutDetails returns the scan targets of the first two runs of columns.
+func (s *itemScanner) targetsWithoutDetails() []any {
+	row := &s.row
+	return []any{
+		nullAsZero(&row.Key), nullAsEmpty(&row.ID), nullAsEmpty(&row.Type), &row.ScopeChain,
+		nullAsZero(&row.Workspace), nullAsZero(&row.Author),
+		(*policyTarget)(&row.Policy), (*int32)(&s.rights), &s.timed, (*scopedGrantsTarget)(&row.ScopedGrants),
+	}
+}
+
+// targets returns the scan targets of all three runs.
+func (s *itemScanner) targets() []any {
+	row := &s.row
+	return append(s.targetsWithoutDetails(),
+		nullAsEmpty(&row.Title), &row.Synopsis, nullAsEmpty(&row.Scoping), nullAsEmpty(&row.Identifier), nullAsEmpty(&row.Path),
+		nullAsZero(&row.DurationSeconds), nullAsZero(&row.Participants))
+}
+
+// value returns the item that has just been scanned. Its key is zero if an outer join found no item.
+func (s *itemScanner) value() Item {
+	item := s.row
+	item.Held = s.rights.held()
+	s.timed.addTo(&item.Held)
+	s.row = Item{} // The next row must not write into this one's slices.
+	return item
+}
+
+// readItem reads the item i, its sharing policy w, and what the subject holds on it.
+func (s permissionSQL) readItem() reader[Item] {
+	var scanner itemScanner
+	columns := itemFactColumns + ",\n\t" + joinedPolicyColumn + ", " + s.heldColumns() + ",\n\t" + itemDetailColumns
+	return reader[Item]{columns, scanner.targets(), scanner.value}
+}

@@ -11,7 +11,7 @@ import (
 )
 
 // plainFieldWriters has, by type and field, the writers of the fields that come with an item's row. Leaving a field out
-// is safe: a list that selects it is written by the generated code.
+// is safe: an item that selects it is written by the generated code.
 var plainFieldWriters = map[string]map[string]valueWriter{
 	"Item": {
 		"id":     textWriter(func(i *query.Item) string { return i.ID }),

@@ -15,43 +15,60 @@ import (
 )
 
 // gqlgen's generated code spends a goroutine and some fifty allocations on each item of a list, which would be half the
-// time of a large tree. So a list of items is written as JSON here, in one pass, if it selects only the plain fields in
-// item_fields.go and the `nodes` of its `children`. Any other selection, an alias included, is left to the generated
-// code. A test checks that both give the same bytes.
+// time of a large tree. So `nodes` and the query `item` are written as JSON here, in one pass, if they select only the
+// plain fields in item_fields.go and the `nodes` of `children`. Any other selection, an alias included, is left to the
+// generated code. A test checks that both give the same bytes.
 
-// withItemWriter returns a field middleware that runs the given one, and writes lists of items as JSON where it can.
-// It serves one operation.
+// withItemWriter returns a field middleware that runs the given one, and writes items as JSON where it can. It serves
+// one operation.
 func withItemWriter(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
-	// After a failure the generated code does the list again, and reports the error at the right path. It then does the
-	// rest of the operation too, so that the lists inside that list do not repeat the attempt.
+	// After a failure the generated code does the field again, and reports the error at the right path. It then does the
+	// rest of the operation too, so that the lists inside that field do not repeat the attempt.
 	var hasFailed atomic.Bool
 	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
-		field := graphql.GetFieldContext(ctx).Field
-		if field.Name != "nodes" || hasFailed.Load() {
+		field := graphql.GetFieldContext(ctx)
+		isItemQuery := field.Object == "Query" && field.Field.Name == "item"
+		if !isItemQuery && field.Field.Name != "nodes" || hasFailed.Load() {
 			return middleware(ctx, resolve)
 		}
 		return middleware(ctx, func(ctx context.Context) (any, error) {
 			result, err := resolve(ctx)
-			items, _ := result.([]*query.Item)
-			if len(items) == 0 {
-				return result, err
-			}
-			writeItem := objectWriter(graphql.GetOperationContext(ctx), "Item", field)
-			if writeItem == nil {
-				return result, err
-			}
-			batch, _ := items[0].Batch()
-			out := &itemsJSON{limits: batch.Reader.Limits}
-			if out.writeList(ctx, items, writeItem) != nil {
+			written, writeErr := writeResult(ctx, field.Field, result)
+			if writeErr != nil {
 				hasFailed.Store(true)
+			}
+			if written == nil || writeErr != nil {
 				return result, err
 			}
-			return out, nil
+			return written, nil
 		})
 	}
 }
 
-// itemsJSON is a list of items that has been written as JSON.
+// writeResult writes a field's result. It returns nil unless the result is an item or a list of items, and all that is
+// selected under the field can be written here.
+func writeResult(ctx context.Context, field graphql.CollectedField, result any) (*itemsJSON, error) {
+	first, _ := result.(*query.Item)
+	list, isList := result.([]*query.Item)
+	if len(list) > 0 {
+		first = list[0]
+	}
+	if first == nil {
+		return nil, nil
+	}
+	writeItem := objectWriter(graphql.GetOperationContext(ctx), "Item", field)
+	if writeItem == nil {
+		return nil, nil
+	}
+	batch, _ := first.Batch()
+	out := &itemsJSON{limits: batch.Reader.Limits}
+	if isList {
+		return out, out.writeList(ctx, list, writeItem)
+	}
+	return out, writeItem(ctx, out, first)
+}
+
+// itemsJSON is an item, or a list of items, that has been written as JSON.
 type itemsJSON struct {
 	bytes.Buffer
 	// objects counts the JSON objects, at any depth.
@@ -59,10 +76,10 @@ type itemsJSON struct {
 	limits  *limits.Limits
 }
 
-// MarshalGQL lets gqlgen copy the list into the response.
+// MarshalGQL lets gqlgen copy the JSON into the response.
 func (out *itemsJSON) MarshalGQL(w io.Writer) { _, _ = w.Write(out.Bytes()) }
 
-// Size tells guard.Budget how much the list adds to the response.
+// Size tells guard.Budget how much the JSON adds to the response.
 func (out *itemsJSON) Size() (objects, bytes int) { return out.objects, out.Len() }
 
 var errPastLimits = errors.New("the list alone is past the limits of a response")

@@ -1,12 +1,16 @@
 package graph_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"canopy/internal/apitest"
+	"canopy/internal/fault"
+	"canopy/internal/limits"
 )
 
 func TestLeavesAreWrittenAsTheGeneratedCodeWritesThem(t *testing.T) {
@@ -40,4 +44,100 @@ func TestLeavesAreWrittenAsTheGeneratedCodeWritesThem(t *testing.T) {
 	require.Len(t, written.Array(), 5)
 	require.Equal(t, generated.Raw, written.Raw)
 	require.Contains(t, strings.Join(apitest.Strings(written.Get("#.title")), ""), "日本 🌳")
+}
+
+// wideTree has a root, 20 chapters and their 100 tasks. That is enough for the tasks' rights to be read as one range.
+func wideTree(t *testing.T) *apitest.API {
+	random := rand.New(rand.NewPCG(1, 1))
+	oneOf := func(values ...string) string { return values[random.IntN(len(values))] }
+	lines := []string{
+		`{"kind":"group","id":"reader","type":"USER","name":"reader"}`,
+		`{"kind":"item","id":"root","type":"Task","title":"root"}`,
+		`{"kind":"item","id":"side","type":"Task","title":"side"}`,
+		`{"kind":"grant","group":"reader","item":"root","sourceGroup":"all-users","canView":"CONTENT_WITH_DESCENDANTS","canEdit":"ALL"}`,
+		`{"kind":"grant","group":"all-users","item":"side","sourceGroup":"all-users","canWatch":"ANSWER",` +
+			`"viewSchedule":[{"level":"CONTENT","from":"2000-01-01T00:00:00Z"},{"level":"SOLUTION","from":"2090-01-01T00:00:00Z"}]}`,
+	}
+	link := func(parent, child, content, upper string) {
+		lines = append(lines, fmt.Sprintf(`{"kind":"relation","parent":%q,"child":%q,"contentViewPropagation":%q,`+
+			`"upperViewLevelsPropagation":%q,"editPropagation":%s,"watchPropagation":true}`, parent, child, content, upper, oneOf("true", "false")))
+	}
+	for c := range 20 {
+		chapter := fmt.Sprint("c", c)
+		lines = append(lines, fmt.Sprintf(`{"kind":"item","id":%q,"type":"Task","title":"chapter"}`, chapter))
+		link("root", chapter, "AS_CONTENT", "AS_IS")
+		for n := range 5 {
+			task := fmt.Sprint(chapter, "-", n)
+			lines = append(lines, fmt.Sprintf(`{"kind":"item","id":%q,"type":"Task","title":"task"}`, task))
+			link(chapter, task, oneOf("NONE", "AS_INFO", "AS_CONTENT"), oneOf("USE_CONTENT_VIEW_PROPAGATION", "AS_IS"))
+			switch random.IntN(6) {
+			case 0:
+				link("side", task, "AS_CONTENT", "AS_IS")
+			case 1:
+				lines = append(lines, fmt.Sprintf(`{"kind":"grant","group":"reader","item":%q,"sourceGroup":"all-users","isOwner":true}`, task))
+			}
+		}
+	}
+	return apitest.New(t, lines...)
+}
+
+func TestTreesAreWrittenAsTheGeneratedCodeWritesThem(t *testing.T) {
+	t.Parallel()
+	reader := wideTree(t).As("reader")
+	tree := func(fields, arguments string) apitest.Reply {
+		return reader.Send(`query($n: Int! = 3) { item(id: "root") { unused: children(first: $n) { totalCount }
+			children { nodes { ` + fields + ` children` + arguments + ` { __typename nodes { ` + fields + ` } } } } } }`)
+	}
+	// An alias leaves a list to the generated code, and this one is then removed from the answer.
+	const plain, alias = `id permissions { canView canEdit }`, ` alias: __typename`
+	for _, arguments := range []string{"", "(first: 2)", "(first: $n)", "(first: 0)", "(first: -1)", "(first: 5000)", `(after: "wrong")`} {
+		written, generated := tree(plain, arguments), tree(plain+alias, arguments)
+		require.Equal(t, strings.ReplaceAll(generated.Data.Raw, `,"alias":"Item"`, ""), written.Data.Raw, arguments)
+		require.Equal(t, generated.Errors.Get("#.{message,path,extensions}").Raw, written.Errors.Get("#.{message,path,extensions}").Raw, arguments)
+	}
+	require.Equal(t, fault.BadInput, tree(plain, "(first: -1)").Code())
+}
+
+func TestAWideLevelOfATreeHasEachItemsOwnRights(t *testing.T) {
+	t.Parallel()
+	reader := wideTree(t).As("reader")
+	const fields = `id permissions { canView canEdit canWatch isOwner nextView { level from } }`
+	for _, pageSize := range []int{100, 2} {
+		chapters := reader.Item("root", fmt.Sprintf(`children { nodes { id children(first: %d) { nodes { %s } } } }`, pageSize, fields))
+		require.Len(t, chapters.Get("children.nodes").Array(), 20)
+		for _, chapter := range chapters.Get("children.nodes").Array() {
+			var visible []string
+			for n := range 5 {
+				if task := reader.Item(fmt.Sprint(chapter.Get("id").Str, "-", n), fields); task.IsObject() && len(visible) < pageSize {
+					visible = append(visible, task.Raw)
+				}
+			}
+			require.Equal(t, "["+strings.Join(visible, ",")+"]", chapter.Get("children.nodes").Raw)
+		}
+	}
+}
+
+// Each item of this ladder has two parents, so a few rows make a tree of thousands of objects.
+func TestAWrittenTreeStopsAtTheLimitOnObjects(t *testing.T) {
+	t.Parallel()
+	bounds := limits.Default()
+	bounds.Objects, bounds.Depth = 500, 30
+	api := apitest.NewWith(t, apitest.Options{Limits: bounds})
+	var lines []string
+	for step := range 12 {
+		for _, side := range []string{"a", "b"} {
+			lines = append(lines, fmt.Sprintf(`{"kind":"item","id":"%s%d","type":"Task","title":"rung"}`, side, step))
+			if step > 0 {
+				lines = append(lines, fmt.Sprintf(`{"kind":"relation","parent":"a%d","child":"%s%d"}`, step-1, side, step),
+					fmt.Sprintf(`{"kind":"relation","parent":"b%d","child":"%s%d"}`, step-1, side, step))
+			}
+		}
+	}
+	api.Import(lines...)
+	ladder := func(steps int) apitest.Reply {
+		return api.As("admin").Send(`{ item(id: "a0") { ` + strings.Repeat("children { nodes { ", steps) + "id" + strings.Repeat(" } }", steps) + " } }")
+	}
+	require.Empty(t, ladder(7).Code())
+	require.Equal(t, fault.LimitExceeded, ladder(8).Code())
+	require.Equal(t, fault.LimitExceeded, ladder(11).Code())
 }

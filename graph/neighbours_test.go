@@ -60,6 +60,8 @@ func TestWritersOnUnrelatedTreesAndGroupsDoNotWait(t *testing.T) {
 		bob deleteItem id=b1                                                             | OK
 		stranger createGroup type=CLUB name=First                                        | OK
 		bob setGrant groupId=all-users sourceGroupId=all-users itemId=b4 canView=INFO    | FORBIDDEN
+		bob setAutoJoinRules groupId=bobsClub rules=[]                                   | FORBIDDEN
+		bob setPrivilege privilege=ENROL groupIds=[]                                     | FORBIDDEN
 		bob unlinkItems parentId=a2 childId=a3                                           | NOT_FOUND`) {
 		outcome := track.start(row[0])
 		track.awaitWaiting(3, outcome)

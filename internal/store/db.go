@@ -49,6 +49,7 @@ type DB struct {
 	// writers and signIns limit how many mutations and sign-ins write at once, so that the primary's other connections
 	// are always left to readers.
 	writers, signIns *writeQueue
+	checks           *checkQueue
 	counters         counters
 }
 
@@ -60,6 +61,7 @@ func Open(ctx context.Context, options Options) (*DB, error) {
 	}
 	db, maxConns := &DB{}, cmp.Or(options.MaxConns, DefaultMaxConns)
 	db.openPrimary(config, maxConns)
+	db.checks = newCheckQueue(db.Primary())
 	if err := errors.Join(db.openStandbys(options.ReplicaURLs, maxConns), db.Ping(ctx)); err != nil {
 		return nil, errors.Join(err, db.Close())
 	}

@@ -1,6 +1,10 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"canopy/internal/instant"
+)
 
 // These let the tests of the connection layer send statements of their own.
 
@@ -30,6 +34,11 @@ func (q *Queries) SumNumbers(ctx context.Context) (sum int, err error) {
 	query := q.bun.NewSelect().Table("numbers").ColumnExpr("coalesce(sum(number), 0)").Where("length(?) = 1", "?")
 	err = query.Scan(ctx, &sum)
 	return sum, translateError(err)
+}
+
+// LoadAsSharedChecks runs the statement that checks share when they overlap.
+func (q *Queries) LoadAsSharedChecks(ctx context.Context, at instant.Time, checks ...ItemIDsBySubject) ([]*DecisionFacts, error) {
+	return q.loadSharedChecks(ctx, checks, at)
 }
 
 func (s *Snapshot) IsOnStandby() bool { return s.onStandby != nil }

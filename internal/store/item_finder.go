@@ -33,6 +33,7 @@ func (f itemFinder) itemsWithLevel(s permissionSQL, level perm.Right) string {
 // their rights, which costs far less than a lookup for each item.
 func (f itemFinder) allVisibleItems(s permissionSQL) string {
 	// page_end is the lowest key by which one granted item alone fills the page. A count has no @limit, and so no end.
+	// width_bucket finds an item's index in page.keys, by binary search.
 	return `(
 	WITH granted AS (SELECT * FROM ` + s.grantedItemsForPage(perm.ViewInfo) + `),
 	page_end AS (
@@ -48,11 +49,15 @@ func (f itemFinder) allVisibleItems(s permissionSQL) string {
 				AND passes & granted.rights <> 0 OFFSET 0) down
 		UNION ALL
 		SELECT key, 0, true FROM (` + unionAll(f.sharedKeys(s, perm.ViewInfo)) + `) shared
+	), page AS (
+		SELECT array_agg(key) AS keys, array_agg(rights) AS rights FROM (
+			SELECT key, bit_or(rights) AS rights FROM arriving
+			GROUP BY key HAVING ` + hasBits(`bit_or(rights)`, perm.ViewInfo) + ` OR bool_or(is_shared)
+			ORDER BY key LIMIT @limit) visible
 	)
-	SELECT key, bit_or(rights) AS rights FROM arriving
-	GROUP BY key HAVING ` + hasBits(`bit_or(rights)`, perm.ViewInfo) + ` OR bool_or(is_shared)
-	ORDER BY key LIMIT @limit) found
-	CROSS JOIN LATERAL (SELECT found.rights) ` + s.name + joinItem("found.key") + joinPolicy + ` WHERE true`
+	SELECT *, (SELECT rights FROM page)[width_bucket(key, (SELECT keys FROM page))] AS rights
+	FROM items WHERE key = ANY((SELECT keys FROM page)::bigint[]) ORDER BY key) i
+	CROSS JOIN LATERAL (SELECT i.rights) ` + s.name + joinPolicy + ` WHERE true`
 }
 
 // sharedKeys returns a SELECT of the page's keys for each way other than a grant in which the subject can get this

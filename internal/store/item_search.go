@@ -93,7 +93,7 @@ func (q *Queries) SearchItems(
 		list.from, list.key = finder.itemsWithLevel(testedSQL, levels[0])+joinFoundItems, "found.key"
 	case viewer.IsAdmin(): // An admin sees every item, so the plain list above is right.
 	case finder.needsOnlyLevel:
-		list.from, list.key = finder.allVisibleItems(viewerSQL), "found.key"
+		list.from = finder.allVisibleItems(viewerSQL)
 	default:
 		list.from, list.key = finder.itemsWithLevel(viewerSQL, perm.ViewInfo)+joinFoundItems, "found.key"
 	}

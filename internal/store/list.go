@@ -53,36 +53,54 @@ func (l Lists[K, T]) Reversed() Lists[K, T] {
 
 // Pages returns one page of each owner's list. An owner with no entries in the span is left out.
 func (l Lists[K, T]) Pages(ctx context.Context, span PageRange) (map[K][]ListEntry[T], error) {
+	pages := make(map[K][]ListEntry[T], len(l.owners))
 	if len(l.owners) == 0 {
-		return map[K][]ListEntry[T]{}, nil
+		return pages, nil
 	}
-	owners, lastShift := `unnest(@owners::bigint[]) owner(key)`, "0"
-	bookmarkColumns, order, isAfter := "0, "+l.key, l.key, l.key+" > @after_key"
+	owner, bookmark := l.owners[0], Bookmark{}
+	var statement string
+	var targets []any
+	switch {
+	case l.position != "":
+		statement, targets = l.pagesInPositionOrder(span), []any{&owner, &bookmark.LastShift, &bookmark.Position, &bookmark.Key}
+	case len(l.owners) == 1 && owner == K(NoOwner):
+		statement, targets = l.pageInKeyOrder()+` LIMIT least(@limit::bigint, @total::bigint)`, []any{&bookmark.Key}
+	default:
+		// A lateral join gives each owner's rows together, and in the subquery's order.
+		statement = `SELECT owner.key, page.* FROM ` + fromOwners + `, LATERAL (` + l.pageInKeyOrder() + ` LIMIT @limit) page LIMIT @total`
+		targets = []any{&owner, &bookmark.Key}
+	}
+	err := l.q.scan(ctx, statement, l.argsFor(span), append(targets, l.read.targets...), func() {
+		pages[owner] = appendEntry(pages[owner], ListEntry[T]{bookmark, l.read.value()}, span.Limit)
+	})
+	return pages, err
+}
+
+const fromOwners = `unnest(@owners::bigint[]) owner(key)`
+
+// pageInKeyOrder returns the SELECT of one list's keys and rows after @after_key, without its LIMIT.
+func (l Lists[K, T]) pageInKeyOrder() string {
+	order, isAfter := l.key, l.key+" > @after_key"
 	if l.isReversed {
 		order, isAfter = l.key+" DESC", "(@after_key::bigint = 0 OR "+l.key+" < @after_key)"
 	}
-	if l.position != "" {
-		owners, lastShift = owners+joinLastShift, "last_shift.key"
-		order = l.position + ", " + l.key
-		bookmarkColumns, isAfter = order, "("+order+") > (@after_position, @after_key)"
-		if span.After != (Bookmark{}) {
-			owners, isAfter = owners+joinShiftedCursor, "("+order+") > (shifted.place_position, shifted.place_key)"
-		}
+	return `SELECT ` + l.key + `, ` + l.read.columns + `
+	FROM ` + l.from + ` AND ` + isAfter + `
+	ORDER BY ` + order
+}
+
+// pagesInPositionOrder returns the whole statement for lists of children. Each row starts with the owner's key, the
+// owner's last shift, and the entry's position and key.
+func (l Lists[K, T]) pagesInPositionOrder(span PageRange) string {
+	owners, order := fromOwners+joinLastShift, l.position+", "+l.key
+	isAfter := "(" + order + ") > (@after_position, @after_key)"
+	if span.After != (Bookmark{}) {
+		owners, isAfter = owners+joinShiftedCursor, "("+order+") > (shifted.place_position, shifted.place_key)"
 	}
-	a := l.argsFor(span)
-	pages := make(map[K][]ListEntry[T], len(l.owners))
-	var owner K
-	var bookmark Bookmark
-	targets := append([]any{&owner, &bookmark.LastShift, &bookmark.Position, &bookmark.Key}, l.read.targets...)
-	// A lateral join gives each owner's rows together, and in the subquery's order.
-	err := l.q.scan(ctx, `SELECT owner.key, `+lastShift+`, page.* FROM `+owners+`, LATERAL (
-		SELECT `+bookmarkColumns+`, `+l.read.columns+`
-	FROM `+l.from+` AND `+isAfter+`
-	ORDER BY `+order+` LIMIT @limit) page LIMIT @total`,
-		a, targets, func() {
-			pages[owner] = appendEntry(pages[owner], ListEntry[T]{bookmark, l.read.value()}, span.Limit)
-		})
-	return pages, err
+	return `SELECT owner.key, last_shift.key, page.* FROM ` + owners + `, LATERAL (
+		SELECT ` + order + `, ` + l.read.columns + `
+	FROM ` + l.from + ` AND ` + isAfter + `
+	ORDER BY ` + order + ` LIMIT @limit) page LIMIT @total`
 }
 
 // appendEntry appends to a page that can hold at most limit entries. It grows the page in large steps, because append's
@@ -101,7 +119,7 @@ func (l Lists[K, T]) Counts(ctx context.Context) (map[K]int, error) {
 	a := l.argsFor(PageRange{})
 	a["limit"] = nil
 	count := readColumn[int]("(SELECT count(*) FROM " + l.from + ")")
-	return selectMap[K](ctx, l.q, "owner.key", count, `unnest(@owners::bigint[]) owner(key)`, a)
+	return selectMap[K](ctx, l.q, "owner.key", count, fromOwners, a)
 }
 
 // argsFor returns the list's own arguments together with those that select a page.

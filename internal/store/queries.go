@@ -15,6 +15,8 @@ type Queries struct {
 	runner runner
 	// bun builds the writes, and runs them in the same place as runner does.
 	bun bun.IDB
+	// checks is nil unless a check may share its statement with those of other requests.
+	checks *checkQueue
 	// These flags are set on the copies of a Queries that the methods replanned, locking and Deferred return.
 	isReplanned, takesLocks, isDeferred bool
 }

@@ -42,6 +42,9 @@ func (db *DB) Read(ctx context.Context, options ReadOptions) *Snapshot {
 	if options.MayUseStandby {
 		s.onStandby = db.chooseStandby(ctx)
 	}
+	if options.WithoutTransaction && s.onStandby == nil {
+		s.checks = db.checks
+	}
 	return s
 }
 

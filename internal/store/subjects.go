@@ -81,7 +81,19 @@ type LoadedCaller struct {
 // LoadCaller loads a group as a subject, and the items with these ids, in one statement. Missing items are left out.
 // The subject's scoped grants on single items come with each item, and not with the subject.
 func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (LoadedCaller, error) {
-	return q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
+	if isCheck := len(itemIDs) == 1; isCheck {
+		shared, endAlone, err := q.checks.share(ctx, ItemIDsBySubject{groupID: itemIDs}, at)
+		if err != nil {
+			return LoadedCaller{}, err
+		}
+		if shared != nil {
+			return shared.Caller(groupID), nil
+		}
+		defer endAlone()
+	}
+	caller, err := q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
+	q.checks.noteSize(groupID, caller.Subject)
+	return caller, err
 }
 
 func callerStatement(itemIDs []string) string {

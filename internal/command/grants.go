@@ -110,8 +110,6 @@ type foundGrant struct {
 	item             *session.Item
 	// stored is nil if there is no such grant.
 	stored *store.Grant
-	// receiverSubject is the receiver with its ancestors. It is set if both the receiver and the item exist.
-	receiverSubject *perm.Subject
 }
 
 // findGrant looks up what a GrantName refers to. It checks that the caller has canGrantGroupAccess over the source,
@@ -122,21 +120,16 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 			return found, err
 		}
 	}
-	named, err := c.FindGrantParts(ctx, in.SourceGroupID, in.GroupID, in.ItemID)
+	named, err := c.FindGrantParts(ctx, in.SourceGroupID, in.GroupID, in.ItemID, in.Origin)
 	if err != nil {
 		return found, err
 	}
-	found = foundGrant{source: named.Source, receiver: named.Receiver, item: named.Item}
+	found = foundGrant{source: named.Source, receiver: named.Receiver, item: named.Item, stored: named.Stored}
 	if !found.source.IsVisible() {
 		return found, session.NotFound("group", in.SourceGroupID)
 	}
 	if err := found.source.Require(rightToGrantAccess); err != nil {
 		return found, err
-	}
-	if found.receiver != nil && found.item != nil {
-		if err := c.loadStoredGrant(ctx, &found, in.Origin); err != nil {
-			return found, err
-		}
 	}
 	// An import can store grants that no mutation would make. Admins must be able to change or revoke those, so they
 	// skip the checks below. The exception is the grant that Canopy itself gives to a timed item's participants.
@@ -151,21 +144,6 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 		return found, fault.BadInput.New("the source of a GROUP_MEMBERSHIP grant cannot be a %s", found.source.Type)
 	}
 	return found, nil
-}
-
-// loadStoredGrant loads the grant itself and its receiver's ancestors, in one round trip.
-func (c *change) loadStoredGrant(ctx context.Context, found *foundGrant, origin perm.Origin) error {
-	return c.Store.Together(ctx,
-		func(q *store.Queries) (err error) {
-			found.stored, err = q.Grant(ctx, found.key(origin))
-			return err
-		},
-		func(q *store.Queries) error {
-			subjects, err := q.Subjects(ctx, []GroupKey{found.receiver.Key}, c.Now)
-			found.receiverSubject = subjects[found.receiver.Key]
-			return err
-		},
-	)
 }
 
 func (f foundGrant) key(origin perm.Origin) perm.GrantKey {
@@ -196,8 +174,16 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	if err != nil {
 		return nil, err
 	}
-	receiver := found.receiverSubject
-	if in.Origin == perm.OriginGroupMembership && (found.stored == nil || old.IsRaisedBy(wanted.Terms)) && !receiver.IsUnder(old.Source) {
+	// Every group is its own ancestor, so a class's grant from itself often needs no look at its ancestors.
+	mustBeUnderSource := in.Origin == perm.OriginGroupMembership && old.Group != old.Source &&
+		(found.stored == nil || old.IsRaisedBy(wanted.Terms))
+	var receiver *perm.Subject
+	if mustBeUnderSource || wanted.NeedsInheritedView(c.Now) {
+		if receiver, err = c.Subject(ctx, old.Group, c.Now); err != nil {
+			return nil, err
+		}
+	}
+	if mustBeUnderSource && !receiver.IsUnder(old.Source) {
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
 	grantChange := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}

@@ -11,10 +11,15 @@ import (
 type GrantParts struct {
 	Source, Receiver *Group
 	Item             *Item
+	// Stored is the grant itself, or nil if there is none.
+	Stored *store.Grant
 }
 
-// FindGrantParts returns a grant's source, receiver and item, as FindGroup and FindItem would, but in one round trip.
-func (s *Session) FindGrantParts(ctx context.Context, sourceID, receiverID, itemID string) (parts GrantParts, err error) {
+// FindGrantParts returns a grant's source, receiver and item, as FindGroup and FindItem would, and the grant itself.
+// It takes one round trip.
+func (s *Session) FindGrantParts(
+	ctx context.Context, sourceID, receiverID, itemID string, origin perm.Origin,
+) (parts GrantParts, err error) {
 	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
 	if err := s.lockBeforeLookup(ctx, locks); err != nil {
 		return parts, err
@@ -39,6 +44,10 @@ func (s *Session) FindGrantParts(ctx context.Context, sourceID, receiverID, item
 		},
 		func(q *store.Queries) (err error) {
 			items, err = q.ItemsByID(ctx, s.Viewer, itemID)
+			return err
+		},
+		func(q *store.Queries) (err error) {
+			parts.Stored, err = q.GrantByIDs(ctx, receiverID, itemID, sourceID, origin)
 			return err
 		},
 	)

@@ -61,6 +61,14 @@ func (q *Queries) Grant(ctx context.Context, key perm.GrantKey) (*Grant, error) 
 		args{"group": key.Group, "item": key.Item, "source": key.Source, "origin": string(key.Origin)})
 }
 
+// GrantByIDs is like Grant, for the ids of the receiver, the item and the source.
+func (q *Queries) GrantByIDs(ctx context.Context, receiverID, itemID, sourceID string, origin perm.Origin) (*Grant, error) {
+	return selectOne(ctx, q, readGrant(), `permissions_granted p
+		WHERE group_key = (SELECT key FROM groups WHERE id = @receiver) AND item_key = (SELECT key FROM items WHERE id = @item)
+			AND source_key = (SELECT key FROM groups WHERE id = @source) AND origin = @origin`,
+		args{"receiver": receiverID, "item": itemID, "source": sourceID, "origin": string(origin)})
+}
+
 // GrantsAmong returns the grants to these groups on these items, in order of creation. It may also return grants on
 // other items.
 func (q *Queries) GrantsAmong(ctx context.Context, groups []GroupKey, items []ItemKey) ([]Grant, error) {

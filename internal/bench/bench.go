@@ -185,7 +185,9 @@ func (r *run) openClients(ctx context.Context, count int) ([]client, error) {
 		return nil, err
 	}
 	// The baselines get the planner's settings that Canopy's connections have.
-	maps.Copy(config.RuntimeParams, map[string]string{"plan_cache_mode": "force_generic_plan", "enable_seqscan": "off", "enable_memoize": "off"})
+	maps.Copy(config.RuntimeParams, map[string]string{
+		"plan_cache_mode": "force_generic_plan", "enable_seqscan": "off", "enable_memoize": "off",
+	})
 	for range count {
 		api, err := r.server.Dial()
 		if err != nil {

@@ -124,7 +124,8 @@ func (r *run) importSchool(ctx context.Context, database string, report *Report)
 			return err
 		}
 	}
-	report.Results = append(report.Results, t.result(workload{name: importWorkload, description: "the whole world, from a file", target: importTarget}))
+	importing := workload{name: importWorkload, description: "the whole world, from a file", target: importTarget}
+	report.Results = append(report.Results, t.result(importing))
 	return nil
 }
 
@@ -197,7 +198,8 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *samples) error {
 func dump(ctx context.Context, url, dir string) (tables []string, err error) {
 	err = withConnection(ctx, url, func(conn *pgx.Conn) error {
 		if err := conn.QueryRow(ctx, `SELECT array_agg(relname::text ORDER BY oid) FROM pg_class
-			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND relname NOT IN ('settings', 'canopy_migrations')`).Scan(&tables); err != nil {
+			WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
+				AND relname NOT IN ('settings', 'canopy_migrations')`).Scan(&tables); err != nil {
 			return err
 		}
 		for _, table := range tables {

@@ -120,7 +120,8 @@ func (s school) teachersGrants() (changes []change) {
 func granting(giver, group, item, itemsLike string, rows int) change {
 	return change{
 		user: giver, groupsLike: group, itemsLike: itemsLike, rows: rows,
-		do:   fmt.Sprintf(`mutation { setGrant(input: {groupId: %q, sourceGroupId: %[1]q, itemId: %q, canView: SOLUTION}) { __typename } }`, group, item),
+		do: fmt.Sprintf(`mutation { setGrant(input: {groupId: %q, sourceGroupId: %[1]q, itemId: %q, canView: SOLUTION}) { __typename } }`,
+			group, item),
 		undo: fmt.Sprintf(`mutation { revokeGrant(input: {groupId: %q, sourceGroupId: %[1]q, itemId: %q}) { __typename } }`, group, item),
 	}
 }

@@ -91,7 +91,8 @@ func (c change) prepare(ctx context.Context, r *run, via client) (preparedChange
 		return ready, err
 	}
 	var copied bytes.Buffer
-	if _, err := via.sql.PgConn().CopyTo(ctx, &copied, `COPY (SELECT * `+ready.from+` ORDER BY group_key, item_key) TO STDOUT (FORMAT binary)`); err != nil {
+	copyOut := `COPY (SELECT * ` + ready.from + ` ORDER BY group_key, item_key) TO STDOUT (FORMAT binary)`
+	if _, err := via.sql.PgConn().CopyTo(ctx, &copied, copyOut); err != nil {
 		return ready, err
 	}
 	ready.copied = copied.Bytes()

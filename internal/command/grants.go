@@ -192,7 +192,8 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		if err != nil {
 			return nil, err
 		}
-		grantChange, _ = lineages.ByItem[old.Item].PrepareGrantChange(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
+		lineage := lineages.ByItem[old.Item]
+		grantChange, _ = lineage.PrepareGrantChange(old.GrantKey, receiver.IfEnabled(), found.item.Facts(), found.item.Can.Rights)
 	}
 	if old.IsRaisedBy(wanted.Terms) {
 		if grantChange.Tenure, err = c.TenureOn(ctx, found.item); err != nil {

@@ -46,7 +46,9 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 		scheduled.groups, scheduled.views`,
 		[]any{&withOpenWindow, &withHelper, &withSchedule, &upcomingViews},
 		func() perm.GrantReceivers {
-			grantees := perm.GrantReceivers{WithOpenWindow: withOpenWindow, WithHelper: withHelper, WithScheduledView: map[perm.ViewLevel][]GroupKey{}}
+			grantees := perm.GrantReceivers{
+				WithOpenWindow: withOpenWindow, WithHelper: withHelper, WithScheduledView: map[perm.ViewLevel][]GroupKey{},
+			}
 			for i, group := range withSchedule {
 				for level := perm.ViewInfo; level <= rightsBits(upcomingViews[i]).rights().CanView; level++ {
 					grantees.WithScheduledView[level] = append(grantees.WithScheduledView[level], group)

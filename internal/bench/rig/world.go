@@ -64,7 +64,8 @@ func (w *World) Group(id, groupType string, parents ...string) {
 
 // Manager lets a user manage a group's members and their access.
 func (w *World) Manager(group, user string) {
-	w.write(V{"kind": "manager", "group": group, "manager": user}, V{"canManage": "MEMBERSHIPS", "canGrantGroupAccess": true, "canWatchMembers": true})
+	w.write(V{"kind": "manager", "group": group, "manager": user},
+		V{"canManage": "MEMBERSHIPS", "canGrantGroupAccess": true, "canWatchMembers": true})
 }
 
 // Grant adds a grant whose source is the group itself.

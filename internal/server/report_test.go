@@ -128,7 +128,8 @@ func TestAPanicIsInternal(t *testing.T) {
 	})
 	pupil := api.As("pupil")
 
-	inField := pupil.Send(`{ viewer { id } item(id: "course") { title } }`)
+	// The alias has the generated code resolve the title, so that the middleware sees it.
+	inField := pupil.Send(`{ viewer { id } item(id: "course") { name: title } }`)
 	assert.Equal(t, fault.Internal, inField.Code())
 	assert.JSONEq(t, `{"viewer": {"id": "pupil"}, "item": null}`, inField.Data.Raw)
 	whole := do(t, pupil.Request(`query Broken { __typename }`), "X-Request-Id", "broken")

@@ -86,7 +86,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Reques
 	isStale := false
 	// A sender's token has no claims about the user whom the sender acts for.
 	if caller.SenderID == "" && !request.Reader.IsNewUser() {
-		isStale, err = s.system.ApplyTokenClaims(request.snapshot.EndBeforeWrite(ctx), request.Reader.Session)
+		isStale, err = s.system.ApplyTokenClaims(request.snapshot.ContextThatEndsItOnWrite(ctx), request.Reader.Session)
 	}
 	if err != nil {
 		request.End()

@@ -56,12 +56,12 @@ func (s *Snapshot) End() {
 	s.release()
 }
 
-type endBeforeWriteKey struct{}
+type endOnWriteKey struct{}
 
-// EndBeforeWrite returns a context for work that seldom writes. A write transaction that is begun with it ends the
+// ContextThatEndsItOnWrite returns a context for work that seldom writes. A write transaction that is begun with it ends the
 // snapshot first, so that nobody waits for a connection while holding one.
-func (s *Snapshot) EndBeforeWrite(ctx context.Context) context.Context {
-	return context.WithValue(ctx, endBeforeWriteKey{}, s)
+func (s *Snapshot) ContextThatEndsItOnWrite(ctx context.Context) context.Context {
+	return context.WithValue(ctx, endOnWriteKey{}, s)
 }
 
 // release gives the connection back, if the snapshot has one. Its transaction is ended in the background.

@@ -58,7 +58,7 @@ func (db *DB) InDryRunAs(ctx context.Context, userID string, work func(*Queries)
 func (db *DB) write(
 	ctx context.Context, queue *writeQueue, userID string, isolation sql.IsolationLevel, work func(*Queries) error,
 ) error {
-	if snapshot, isSet := ctx.Value(endBeforeWriteKey{}).(*Snapshot); isSet {
+	if snapshot, isSet := ctx.Value(endOnWriteKey{}).(*Snapshot); isSet {
 		snapshot.End()
 	}
 	if err := queue.enter(ctx, userID, &db.counters.writeQueueWaits); err != nil {

@@ -20,6 +20,8 @@ func (c Config) signers() []perm.Signer {
 	return signers
 }
 
+// secretSigner returns the JWT secret as a signer. The default signer is the first identity provider, or the secret if there
+// is no provider.
 func (c Config) secretSigner() perm.Signer {
 	return perm.Signer{Name: perm.SecretSigner, IsDefault: !c.HasProvider()}
 }

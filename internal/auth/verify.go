@@ -119,6 +119,7 @@ func (v *Verifier) Verify(ctx context.Context, text string) (Identity, error) {
 	if err != nil {
 		return Identity{}, toClientError(err)
 	}
+	// A token that was signed for something else, such as logging out, must not sign anybody in.
 	if err := checkPurpose(token.header, token.claims); err != nil {
 		return Identity{}, err
 	}
@@ -196,6 +197,8 @@ func (v *Verifier) identify(token parsedToken) (Identity, error) {
 		// The signature is left out of the digest, because an ECDSA signature has a second valid form.
 		TokenDigest: sha256.Sum256([]byte(token.signedPart)),
 	}}
+	// A token that `canopy token` made with no extra claims says nothing about the user's groups. Such a token has a mark,
+	// unless an older version made it: then only its form gives it away.
 	if token.signer == v.secret {
 		identity.Caller.IsClaimless = token.claims[claimlessMark] == true
 		identity.Caller.LooksClaimless = looksClaimless(token.signedPart, token.claims)

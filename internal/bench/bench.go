@@ -25,7 +25,7 @@ import (
 
 // Options says what to measure.
 type Options struct {
-	// Scale multiplies the size of the school.
+	// Scale multiplies the size of the school, which is the generated data that most workloads run on.
 	Scale float64
 	// Only names the workloads to run. If it is empty, all of them run.
 	Only []string
@@ -103,6 +103,7 @@ func Run(ctx context.Context, options Options) (_ *Report, err error) {
 		}
 		report.ServerMemory = r.server.PeakMemory()
 	}
+	// The other workloads run on a second world, with extreme shapes such as huge or deep trees.
 	if world := shapesAt(options.Scale); slices.ContainsFunc(world.workloads(), r.wantsWorkload) {
 		if err := r.loadShapes(ctx, world); err != nil {
 			return nil, err
@@ -146,19 +147,19 @@ func (r *run) measure(ctx context.Context, w workload) (Result, error) {
 	if err := round(&samples{}, withBaseline); err != nil {
 		return Result{}, err
 	}
-	var t samples
+	var measured samples
 	deadline := time.Now().Add(time.Duration(r.Rounds) * roundTime)
 	for n := 0; n < r.Rounds && time.Now().Before(deadline) && err == nil; n++ {
-		err = round(&t, withBaseline)
+		err = round(&measured, withBaseline)
 	}
 	if err == nil && r.ProfileDir != "" {
 		err = r.profile(ctx, w.name, round)
 	}
-	return t.result(w), err
+	return measured.result(w), err
 }
 
 // profile saves a CPU profile of the server while it runs more rounds, without their baseline. The profile of a mutation
-// also has the mutation that undoes it.
+// also covers the mutation that is sent to undo it.
 func (r *run) profile(ctx context.Context, name string, round round) error {
 	if err := os.MkdirAll(r.ProfileDir, 0o755); err != nil {
 		return err
@@ -211,7 +212,7 @@ func (r *run) closeClients(ctx context.Context) {
 }
 
 // countStatements notes how many statements the server sends for each of the requests that work makes.
-func (r *run) countStatements(ctx context.Context, t *samples, requests int, work func() error) error {
+func (r *run) countStatements(ctx context.Context, measured *samples, requests int, work func() error) error {
 	const metric = "canopy_db_statements_total"
 	before, err := r.server.Metric(ctx, metric)
 	if err != nil {
@@ -221,6 +222,6 @@ func (r *run) countStatements(ctx context.Context, t *samples, requests int, wor
 		return err
 	}
 	after, err := r.server.Metric(ctx, metric)
-	t.statements = append(t.statements, (after-before)/float64(requests))
+	measured.statements = append(measured.statements, (after-before)/float64(requests))
 	return err
 }

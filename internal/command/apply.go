@@ -87,6 +87,7 @@ func (w *Writer) Import(ctx context.Context, file io.Reader, options world.Optio
 	if err != nil {
 		return world.Summary{}, err
 	}
+	// oneroster.Import passes any file that is not a zip on to the import of world files.
 	summary, err := oneroster.Import(ctx, w.db, file, options)
 	return summary, problemsAsBadInput(err)
 }
@@ -98,7 +99,8 @@ func (w *Writer) CheckMayImport() error {
 }
 
 // importOptions refuses a caller who is not an admin. It returns the options with the caller, the time and the limits
-// filled in. An import or an apply does not go through mutate, because it takes its own locks, as late as it can.
+// filled in. An import or an apply does not go through Writer.mutate as other mutations do, because it takes its own
+// locks, as late as it can.
 func (w *Writer) importOptions(mutationName string, options world.Options) (world.Options, error) {
 	if err := w.checkCaller(plan{name: mutationName}); err != nil {
 		return options, err
@@ -106,6 +108,7 @@ func (w *Writer) importOptions(mutationName string, options world.Options) (worl
 	options.Actor, options.SentBy, options.Now = w.Caller.UserID, w.Caller.SenderID, w.Now.UTC()
 	options.IDBytes, options.TitleBytes = w.Limits.IDBytes, w.Limits.TitleBytes
 	options.UnpackedBytes = w.Limits.UnpackedBytes
+	// Authorize checks again once other writers are locked out, as the caller may no longer be an admin by then.
 	options.Authorize = func(ctx context.Context, q *store.Queries) error {
 		reloaded, err := w.Reload(ctx, q)
 		if err != nil {

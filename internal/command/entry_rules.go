@@ -37,7 +37,7 @@ func (in TimingInput) mergedWith(seconds int, rules perm.EntryRules) (int, perm.
 		return 0, rules, fault.BadInput.New("an item with durationSeconds always requires entry; set that to null too")
 	}
 	if !rules.IsTimed(seconds != 0) {
-		rules = perm.EntryRules{} // The rules for teams are deleted with the participations.
+		rules = perm.EntryRules{} // An item that is not timed keeps none of its old rules for teams.
 	}
 	optional.AssignOrClear(&rules.MaxTeamSize, in.MaxTeamSize)
 	optional.Assign(&rules.FreezesTeams, in.FreezesTeams)
@@ -45,7 +45,8 @@ func (in TimingInput) mergedWith(seconds int, rules perm.EntryRules) (int, perm.
 }
 
 // setTiming applies the input to an item's timing, and stores the item. It also creates, updates or deletes what only a
-// timed item has, such as its group of participants.
+// timed item has, such as its group of participants. texts has the item's description, content, solution and metadata,
+// which are stored with it.
 func (c *change) setTiming(ctx context.Context, item *store.Item, texts store.Texts, in TimingInput) error {
 	stored, err := c.Store.EntryRules(ctx, item.Key)
 	if err != nil {

@@ -49,6 +49,7 @@ func (s *System) ApplyTokenClaims(ctx context.Context, signedIn *session.Session
 // reports whether the session may now be out of date.
 func (s *System) applyAutoJoinRules(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
 	examined := examinedToken{user: signedIn.User.Key, digest: signedIn.Caller.TokenDigest, rulesVersion: signedIn.AutoJoinVersion}
+	// The version is zero if no auto-join rule has ever been set.
 	if signedIn.User.IsAnonymous || examined.rulesVersion == 0 || s.examined.Contains(examined) {
 		return false, nil
 	}
@@ -63,7 +64,8 @@ func (s *System) applyAutoJoinRules(ctx context.Context, signedIn *session.Sessi
 
 // examineToken makes and ends a user's automatic memberships as a token's claims call for, and remembers the token. It does
 // nothing if any server has already examined this token, or a newer token of the same kind. Two tokens are of the same
-// kind if they have the same signer and leave out the same claims.
+// kind if they have the same signer, and declare that they have left out the same claims. (A provider may leave out a
+// claim that is too long, such as a list of groups.)
 func (c *change) examineToken(ctx context.Context, user *store.Group, caller session.Caller, rulesVersion int64) error {
 	token, err := c.tokenOf(ctx, caller)
 	if err != nil {
@@ -152,7 +154,7 @@ func (c *change) updateAutomaticMemberships(ctx context.Context, user *store.Gro
 			err = c.joinAutomatically(ctx, group.ID, user, old, token.Signer.Name)
 		case old != nil && old.IsAutomatic && token.EndsMembership(old.Signer, rules[group.Key]):
 			hasEndedMembership = true
-			err = c.writeMembership(ctx, &group, user, old, nil)
+			err = c.writeMembership(ctx, &group, user, old, nil) // Writing nil deletes the membership.
 		}
 		if err != nil {
 			return false, err
@@ -166,6 +168,7 @@ func (c *change) updateAutomaticMemberships(ctx context.Context, user *store.Gro
 func (c *change) joinAutomatically(
 	ctx context.Context, groupID string, user *store.Group, old *store.Membership, signer string,
 ) error {
+	// The group is read again, under a shared lock.
 	if err := c.locker.add(ctx, store.Locks{GroupIDs: []string{groupID}}); err != nil {
 		return err
 	}

@@ -2,7 +2,8 @@ package command
 
 import "canopy/internal/store"
 
-// noStoredTitle tells CheckTitle that a title or a name has no stored value to be compared with.
+// noStoredTitle tells CheckTitle that there is no stored title or name. CheckTitle limits the length of a title, unless it is
+// the same as the stored one.
 const noStoredTitle = ""
 
 // IDInput is the input of a mutation that takes only an id.

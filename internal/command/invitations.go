@@ -37,6 +37,7 @@ func (w *Writer) Invite(ctx context.Context, in MemberInput) (*GroupResult, erro
 		if err := perm.CheckIsUser("memberId", user.ID, user.Type); err != nil {
 			return err
 		}
+		// Managers whose rights have an end may not let themselves in, as the membership would outlast those rights.
 		if err := c.checkAdmittingSelf(ctx, group.Group, user.Group); err != nil {
 			return err
 		}

@@ -105,6 +105,7 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 		if err != nil || !c.Now.Before(ownEnd) {
 			return errOrConflict(err, "your membership of that group has expired, and a code does not renew it")
 		}
+		// A manager can read the code, so a manager who joins by it stays a member only as long as their rights last.
 		latestEnd, err := c.latestEndForJoinCode(ctx, group)
 		if err != nil {
 			return err

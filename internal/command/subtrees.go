@@ -52,7 +52,7 @@ func (w *Writer) DeleteSubtree(ctx context.Context, in IDInput, isDryRun bool) (
 
 // deletableSubtree returns the root and the items to delete with it, parents first. It refuses if the caller may not
 // delete one of them, or if one is the scope of an item that stays. Its errors name only the root, because the other
-// items may be hidden. Each of the relations comes paired with whether it is borrowed.
+// items may be hidden. Each element of relations is a pair: a relation, and whether its child is borrowed.
 func (c *change) deletableSubtree(
 	ctx context.Context, root *session.Item, relations []store.RelationWithBorrowedFlag,
 ) ([]*session.Item, error) {
@@ -83,6 +83,7 @@ func (c *change) unlinkSurvivors(ctx context.Context, deleted []*session.Item, r
 	}
 	for _, pair := range relations {
 		if relation := pair.First; isDeleted[relation.Parent] && !isDeleted[relation.Child] {
+			// Writing nil deletes the relation.
 			if err := c.writeRelation(ctx, relation, &relation.Relation, nil); err != nil {
 				return err
 			}

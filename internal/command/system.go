@@ -38,6 +38,7 @@ func (s *System) run(ctx context.Context, p plan, now instant.Time, work func(*c
 // runSignIn is like run, for a change that signing a user in calls for. It does not wait for an import, nor in the
 // queue in which mutations wait for their turn.
 func (s *System) runSignIn(ctx context.Context, mutationName, userID string, now instant.Time, work func(*change) error) error {
+	// The user is locked exclusively. The world lock, which an import holds, is not taken.
 	locks := &locker{wanted: store.Locks{Changed: []string{userID}}, ignoresWorld: true, mayWait: true}
 	return locks.retryOnLockFailure(func() error {
 		c := &change{plan: plan{name: mutationName}, locker: locks}

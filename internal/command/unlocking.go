@@ -45,6 +45,7 @@ func (w *Writer) SetUnlockRule(ctx context.Context, in SetUnlockRuleInput) (*Ite
 		}
 		minScore := old
 		optional.AssignNullable(&minScore, in.MinScore)
+		// A hidden prerequisite may be named only to remove a rule that exists.
 		if !prerequisite.IsVisible() && (minScore != nil || old == nil) {
 			return session.NotFound("item", in.PrerequisiteID)
 		}
@@ -133,13 +134,16 @@ func (c *change) unlock(
 	}
 	var writes []grantWrite
 	for i := range items {
+		// The participant is both the receiver and the source. If no such grant is stored, old stays one that gives nothing.
 		old := selfGrant(participant, &items[i], perm.OriginItemUnlocking)
 		stored, err := c.Store.Grant(ctx, old.GrantKey)
 		if err != nil {
 			return nil, err
 		}
 		optional.Assign(&old, stored)
-		if terms := old.Unlocked(items[i].Participants != 0, c.Now); terms != old.Terms {
+		isTimed := items[i].Participants != 0
+		// Unlocked adds the right to enter a timed item, or to read any other item.
+		if terms := old.Unlocked(isTimed, c.Now); terms != old.Terms {
 			writes, unlocked = append(writes, writeOfTerms(old, terms)), append(unlocked, items[i].Key)
 		}
 	}

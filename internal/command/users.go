@@ -102,9 +102,10 @@ func (c *change) deleteUserAndAnnotations(ctx context.Context, id string) error 
 	if err != nil {
 		return err
 	}
-	for _, annotation := range annotations {
-		c.record(annotation.First, annotationForAudit(&annotation.Second), nil)
-		if err := c.Store.DeleteAnnotation(ctx, &annotation.Second); err != nil {
+	for _, pair := range annotations {
+		auditEntry, annotation := pair.First, &pair.Second
+		c.record(auditEntry, annotationForAudit(annotation), nil)
+		if err := c.Store.DeleteAnnotation(ctx, annotation); err != nil {
 			return err
 		}
 	}

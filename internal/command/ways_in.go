@@ -78,7 +78,8 @@ func (c *change) cutOffGrant(ctx context.Context, item *session.Item, rowKey int
 func (c *change) cutOffParent(ctx context.Context, item *session.Item, rowKey int64) error {
 	relation, err := c.Store.RelationToItem(ctx, item.Key, rowKey)
 	if relation != nil {
-		// The row is written back whole, so a sibling must not shift its position meanwhile.
+		// The row is written back whole, with the item's place among the parent's children. So their order is locked, and
+		// the row is read again.
 		if err := c.lock(ctx, childrenLockName(relation.ParentID)); err != nil {
 			return err
 		}

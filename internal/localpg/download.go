@@ -9,7 +9,7 @@ import (
 const oldestGlibcMinor = 36
 
 // explainDownload adds advice for the user to an error from fetching or starting the downloaded PostgreSQL. major is
-// the version that made the existing data, or 0 if there is no data. libc is what describeLibc returns.
+// the version of PostgreSQL that made the existing data, or 0 if there is no data. libc is what describeLibc returns.
 func explainDownload(err error, major int, libc string) error {
 	problem := "the download could not be fetched or started"
 	var minor int

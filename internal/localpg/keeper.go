@@ -33,7 +33,7 @@ var defaultSettings = map[string]string{
 	"max_connections":      "200",
 	"random_page_cost":     "1.1",
 	"jit":                  "off",
-	// These keep a week of logs in the cluster's log folder.
+	// These keep a week of logs in the log folder of the cluster, which is PostgreSQL's own folder of data.
 	"logging_collector":        "on",
 	"log_filename":             "postgresql-%a.log",
 	"log_truncate_on_rotation": "on",
@@ -56,8 +56,8 @@ func startKeeper(ctx context.Context, options Options) error {
 	cmd.Stdin = bytes.NewReader(request)
 	// PostgreSQL has no use for Canopy's variables, which may hold secrets.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "CANOPY_") })
-	// A helper built with -race would sleep for a second at its exit, which is all the time that embedded-postgres
-	// allows its readiness probe.
+	// embedded-postgres runs this program again, as a helper process, to probe whether PostgreSQL is ready. Built with -race,
+	// the helper would sleep for a second at its exit, which is all the time that the probe is allowed.
 	cmd.Env = append(cmd.Env, "GORACE=atexit_sleep_ms=0")
 	output, err := cmd.StdoutPipe()
 	if err != nil {

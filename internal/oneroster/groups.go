@@ -9,6 +9,9 @@ import (
 	"canopy/internal/record"
 )
 
+// In OneRoster, a row's sourcedId is its id in the school's own system. A bulk file lists everything, and a delta file only
+// what has changed. A row is either active or marked as deleted: eachRecord takes a function for each case, in that order.
+
 // readOrgs makes a group of each org, which is a school or a district, and makes it a member of its parent org.
 func (r *roster) readOrgs(ctx context.Context) error {
 	t, err := r.openTable(orgs)
@@ -83,14 +86,14 @@ func (r row) leaveOut() {
 }
 
 // lookUp returns the org, class or user with this sourcedId in the file p. It returns nil if that row was left out or is
-// unknown, and adds a note if it is unknown.
+// unknown. If it is unknown, a note in the import's summary says so.
 func (r row) lookUp(p *part, sourcedID string) *record.GroupRef {
 	ref, isKnown := r.groups[p][sourcedID]
 	if !isKnown {
 		r.unknownReferences[p]++
 		r.addNote(unknownReference, "%.60q is not among the %s, so what links to it was skipped", sourcedID, p.name)
 	}
-	// A group from an earlier run has no FirstLine. It becomes part of the input only once a row names it.
+	// A group from an earlier run has no FirstLine, as no line of this input has named it yet. r.Group adds it to the input.
 	if ref != nil && ref.FirstLine == 0 {
 		var err error
 		if ref, err = r.Group(r.line, ref.ID); err != nil {

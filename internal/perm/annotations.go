@@ -8,6 +8,8 @@ type Annotation struct {
 	Author GroupKey
 	// MadeIn is the workspace that the annotated item was in when the annotation was made. It is zero if there was none.
 	MadeIn GroupKey
+	// Promotion says whether the author offers it for promotion (Promotable), and what the answer is so far. Its AgreedEnd
+	// is the end of a LINK at which promotion has been agreed, while the other end has yet to agree.
 	Promotion
 }
 

@@ -2,7 +2,8 @@ package perm
 
 import "canopy/internal/fault"
 
-// IsAutomatic reports whether Canopy alone decides who the group's members are.
+// IsAutomatic reports whether Canopy alone decides who the group's members are. A PARTICIPANTS group holds those who have
+// entered a timed item.
 func (g *Group) IsAutomatic() bool {
 	return g.Key == Everyone || g.Key == AllUsers || g.Type == TypeParticipants
 }
@@ -47,8 +48,8 @@ func RequireNesting(memberID string, overMember, gainedByManagers Management) er
 	return overMember.Require(memberID, gainedByManagers.Max(Management{CanManage: ManageMembershipsAndGroup}))
 }
 
-// RequireNamingManager lets only an admin name a BASE group, such as all-users, as a manager. Any user could otherwise
-// make their own groups and items appear in everybody's lists.
+// RequireNamingManager lets only an admin name a BASE group (everyone, all-users or admins) as a manager. Any user could
+// otherwise make their own groups and items appear in everybody's lists.
 func (s *Subject) RequireNamingManager(manager *Group) error {
 	if manager.Type == TypeBase && !s.IsAdmin() {
 		return fault.Forbidden.New("only an admin may name a BASE group as a manager")

@@ -30,7 +30,7 @@ var (
 	inMain bool
 	// databaseCount numbers the databases, to give each a name of its own.
 	databaseCount atomic.Int64
-	// sharedCluster holds the databases of all the tests in this binary. It is nil until a test needs one.
+	// sharedCluster is the PostgreSQL server that holds the databases of all the tests in this binary. It is nil until a test needs one.
 	sharedCluster *localpg.Cluster
 	// startSharedCluster starts sharedCluster, once. The cluster is deleted at the end, even if the tests are killed.
 	startSharedCluster = sync.OnceValue(func() error {
@@ -48,7 +48,7 @@ var (
 
 // Main runs the tests, stops the PostgreSQL that they shared, and exits.
 func Main(m *testing.M) {
-	localpg.RunHelper()
+	localpg.RunHelper() // If localpg started this process to look after PostgreSQL, this does that job and exits.
 	inMain = true
 	code := m.Run()
 	if sharedCluster != nil {

@@ -74,8 +74,10 @@ func (r *Reader) GrantEditors(ctx context.Context, items []*Item, args GrantEdit
 		}
 		key := perm.GrantKey{Group: receiver.group.Key, Item: item.row.Key, Source: source.Key,
 			Origin: perm.OriginGroupMembership}
+		// IfEnabled treats a disabled receiver as enabled, so that being disabled does not limit what it may be granted.
 		change, inherited := lineage.PrepareGrantChange(key, receiver.subject.IfEnabled(), &item.row.Item, item.Permissions.Rights)
 		change.Tenure, change.RightOverSourceEnd = tenures[item.row.Key], sourceRightExpiresAt
+		// The selection is the grants of the receiver and its ancestors, without the grant that is being edited.
 		selection := GrantSelection{subject: receiver.subject, omittedSource: source.Key}
 		editor := &GrantEditor{Grant: grants.addRow(lineages.Grants[key]), Inherited: Permissions{inherited, item, selection},
 			change: change}

@@ -15,6 +15,7 @@ type Grant struct {
 	ItemID, GroupID string
 	Origin          perm.Origin
 	perm.Rights
+	// Window is the entry window.
 	perm.Window
 	ViewSchedule         []perm.ScheduledView
 	ExpiresAt, UpdatedAt instant.Time
@@ -67,7 +68,7 @@ type GrantsArgs struct {
 	IsForOneGroup bool
 }
 
-// GrantsOn lists the grants on each item whose receiver the caller may inspect.
+// GrantsOn lists each item's grants. A grant is left out unless the caller may inspect its receiver.
 func (r *Reader) GrantsOn(ctx context.Context, items []*Item, args GrantsArgs) ([]*Page[*Grant], error) {
 	access, err := r.GroupAccess(ctx)
 	if err != nil {
@@ -92,7 +93,8 @@ func (r *Reader) GrantsTo(ctx context.Context, groups []*Group, args PageArgs) (
 		r.Store.GrantsTo(r.Viewer, access, collect.KeysWhere(groups, groupKey, isManaged)))
 }
 
-// loadGrantPages returns one page of grants for each list key, in the order of the keys.
+// loadGrantPages returns one page of grants for each list key, in the order of the keys. A list key is the key of the
+// item or group whose grants are listed.
 func loadGrantPages[K ~int64](
 	ctx context.Context, r *Reader, listKeys []K, args PageArgs, source listSource[K, store.Grant],
 ) ([]*Page[*Grant], error) {

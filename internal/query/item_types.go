@@ -14,6 +14,7 @@ func (r *Reader) CanCreate(ctx context.Context, itemType string, parentID, works
 	if r.User.IsAnonymous || r.Caller.TeamID != "" || r.CheckName("type", itemType) != nil {
 		return false, nil
 	}
+	// PrepareNewItem makes the checks of createItem, and stores nothing.
 	_, _, err := r.PrepareNewItem(ctx, itemType, parentID, workspaceID)
 	if err != nil && slices.Contains([]fault.Code{fault.Forbidden, fault.NotFound, fault.BadInput}, fault.From(err).Code) {
 		return false, nil

@@ -10,6 +10,10 @@ import (
 	"canopy/internal/perm"
 )
 
+// Each type here is a kind of record in a world file, and Head is the part that all records have. The tag record:"key" marks
+// the fields that identify a record, and record:"filled" a field for which an import supplies a default. A method canonical
+// returns a normalized copy, so that two records that mean the same compare as equal.
+
 // Group is a group or a user.
 type Group struct {
 	Head
@@ -25,8 +29,8 @@ type Group struct {
 	MaxMembers         *int     `json:"maxMembers,omitzero"`
 }
 
-// clearOutdatedFields clears the stored isDisabledByFeed if the input gives isDisabled alone, because it is then the
-// input, and no longer a feed, that has decided.
+// clearOutdatedFields clears the stored isDisabledByFeed if the input has isDisabled but not isDisabledByFeed. Whether the
+// user is disabled is then this input's decision, and no longer a feed's.
 func (r *Group) clearOutdatedFields() {
 	if IsGiven(r, "isDisabled") && !IsGiven(r, "isDisabledByFeed") {
 		r.IsDisabledByFeed = false
@@ -36,6 +40,7 @@ func (r *Group) clearOutdatedFields() {
 // Check refuses the type PARTICIPANTS, the type BASE on any but the three built-in groups, another type on those three, a
 // disabled group that is not a user, and membership rules that do not fit the group.
 func (r *Group) Check() error {
+	// The built-in groups have the three lowest keys, and admins has the last of those.
 	switch isBuiltIn := r.ID.Key <= perm.Admins; {
 	case r.Type == perm.TypeParticipants:
 		return fmt.Errorf("a PARTICIPANTS group comes with its timed item, and has no record")
@@ -195,7 +200,7 @@ type LatestToken struct {
 	User     *GroupRef    `json:"user" record:"key"`
 	IssuedAt instant.Time `json:"issuedAt"`
 	Signer   Text         `json:"signer,omitzero" record:"key"`
-	// LeftOut names the claims that the token declared it had left out.
+	// LeftOut names the claims that the token declared it had left out, such as a list of groups that was too long.
 	LeftOut []Text `json:"leftOut,omitzero" record:"key"`
 }
 

@@ -43,6 +43,7 @@ func (s *Server) serveImport(w http.ResponseWriter, r *http.Request) {
 	report, err := h.runImport(ctx)
 	s.allowTimeToWrite(w)
 	if err != nil {
+		// Some of the file may still be unread. The answer goes first, and what is left is then read and dropped.
 		h.respondAndDrain(statusOfRefusal(err), result{errors: h.presentErrors(ctx, err)})
 		return
 	}

@@ -12,7 +12,8 @@ import (
 // preflightSeconds is how long a browser may keep the answer to a CORS preflight.
 const preflightSeconds = 7200
 
-// origins is the set of sites whose pages may call the API.
+// origins is the set of sites whose pages may call the API. An origin here is a browser's (a scheme, a host and a port), and
+// not a grant's.
 type origins map[string]bool
 
 func parseOrigins(listed []string) (origins, error) {

@@ -20,6 +20,7 @@ const (
 // Serve answers on the listener until ctx ends. Then it stops listening, ends the
 // subscriptions, lets running requests finish, and returns nil.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	// A client has one ClientTimeout to send its request, and another to accept the response.
 	longestRequest := 2*s.options.ClientTimeout + s.options.Limits.RequestTime
 	var unusedConns sync.Map
 	server := &http.Server{
@@ -55,7 +56,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	case <-ctx.Done():
 	}
 
-	s.beginClose()
+	s.beginClose() // This tells the subscriptions to end.
 	shutdownCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
 	defer cancel()
 	if err := server.Shutdown(shutdownCtx); err != nil {

@@ -16,20 +16,20 @@ import (
 // RequestHints says what a request is going to do, so that Begin can choose how to read, and can load the request's data in
 // the same statement as the caller.
 type RequestHints struct {
-	// ItemIDs lists the items that the request will ask for by id. They are loaded with the caller.
+	// ItemIDs lists the items that the request will ask for by id. The statement that loads the caller loads them too.
 	ItemIDs []string
-	// PermissionsToLoad lists subjects, and the items on which each subject's permissions are loaded with the caller. A request
-	// that checks named actions, perhaps for other users, sets it in place of ItemIDs.
+	// PermissionsToLoad lists subjects, each with some items. Their permissions on those items are loaded at the same time as
+	// the caller. A request that checks named actions, perhaps for other users, sets it in place of ItemIDs.
 	PermissionsToLoad store.ItemIDsBySubject
 	// IsMutation says that the request will only call mutations, each of which loads the caller again for itself.
 	IsMutation bool
 	// MayUseStandby lets the request read from a PostgreSQL standby.
 	MayUseStandby bool
-	// NeedsOnlyPreloadedRows promises that the request needs nothing beyond the rows that are loaded with the caller. It can then
-	// do without a transaction.
+	// NeedsOnlyPreloadedRows promises that the request needs nothing beyond the caller and what the fields above name. It can
+	// then do without a transaction.
 	NeedsOnlyPreloadedRows bool
-	// ReadsAuditLog says that the request reads the audit log. New entries are then given their positions first,
-	// because that is a write, which the request's read-only snapshot could not make.
+	// ReadsAuditLog says that the request reads the audit log. Readers see only the entries that have been numbered, and
+	// numbering is a write. So new entries are numbered before the request's read-only snapshot begins.
 	ReadsAuditLog bool
 	// isSubscriptionEvent marks the read for a subscription's event. Such a read never creates its user, so that a
 	// subscription cannot bring back a user who has been deleted.
@@ -86,6 +86,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Reques
 	isStale := false
 	// A sender's token has no claims about the user whom the sender acts for.
 	if caller.SenderID == "" && !request.Reader.IsNewUser() {
+		// If this has to write, it ends the snapshot first, so that the request never waits for a connection while holding one.
 		isStale, err = s.system.ApplyTokenClaims(request.snapshot.ContextThatEndsItOnWrite(ctx), request.Reader.Session)
 	}
 	if err != nil {

@@ -36,7 +36,8 @@ type Session struct {
 	// PermissionsToLoad is set, before Load, only for an AuthZEN request. It names the subjects and items for which the request
 	// will check named actions.
 	PermissionsToLoad store.ItemIDsBySubject
-	// DecisionFacts has the data that those checks need. Load fetches it with the caller. It is nil for any other request.
+	// DecisionFacts has the data that those checks need. Load fetches it while it loads the caller. It is nil for any
+	// other request.
 	DecisionFacts *store.DecisionFacts
 	// AllowsNewUser makes Load treat a user who is not stored as if it had just been created, and not fail with
 	// ErrUnknownUser. Nothing is written. Load always does so for a user whom X-Canopy-User names.
@@ -110,7 +111,7 @@ func (s *Session) loadTeam(ctx context.Context, itemIDs []string) error {
 		return err
 	}
 	// A user who has entered a timed item alone or with another team gets no second attempt through this team. So the
-	// PARTICIPANTS groups of such items are taken out of the team's ancestors.
+	// PARTICIPANTS groups of such items, through which those who have entered read them, are taken out of the team's ancestors.
 	enteredElsewhere, err := s.Store.EnteredElsewhere(ctx, team.Key, s.User.Key)
 	if err != nil {
 		return err

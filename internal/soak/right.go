@@ -122,6 +122,7 @@ func (r *watchedRight) write(c *client) error {
 	if err := r.read(c); err != nil {
 		return err
 	}
+	// Losing the race gives one of these two errors, so they do not count as failures.
 	_, err = c.mutate(r.adminToken, r.withWriterNumber(racingMutation(c)), fault.Conflict, fault.NotFound)
 	return err
 }

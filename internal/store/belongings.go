@@ -22,7 +22,7 @@ type DependentRow[T any] = Pair[AuditEntry, T]
 const sqlNull = "NULL"
 
 // readAuditKeys reads the keys and ids of an audit entry's item, group and subject. Each argument is an SQL expression
-// for a key, or sqlNull if the entry has no such part.
+// for a key, or sqlNull if the entry has no such part. The subject is the group whose permissions may change.
 func readAuditKeys(item, group, subject string) reader[AuditEntry] {
 	var row AuditEntry
 	idOf := func(table, key string) string {

@@ -71,6 +71,7 @@ func (q *Queries) GroupByID(ctx context.Context, id string, now instant.Time) (*
 
 // GroupSearch says which groups to list.
 type GroupSearch struct {
+	// Among has the groups to search through.
 	Among perm.GroupSet
 	// Except leaves groups out, Type keeps one type, and Name keeps the names that contain it. Each filters nothing if zero.
 	Except *perm.GroupSet
@@ -78,7 +79,8 @@ type GroupSearch struct {
 	Name   string
 }
 
-// SearchGroups lists the groups that match a search, in order of creation. The result is a single list, under NoOwner.
+// SearchGroups lists the groups that match a search, in order of creation. The result is a single list. It belongs to no
+// item or group, so its key is NoOwner.
 func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64, Group] {
 	a := args{"now": now, "type": string(search.Type), "name": likeContaining(search.Name)}
 	predicates := []string{inListedGroupSet(search.Among, "among", a)}
@@ -97,6 +99,8 @@ func (q *Queries) SearchGroups(search GroupSearch, now instant.Time) Lists[int64
 
 // inGroupSet returns the SQL condition that a group is in a set. groupKey is an SQL expression. The condition starts
 // from that group, so it suits testing a few groups. It adds arguments to a, whose names begin with argPrefix.
+//
+// A set has the groups in Groups, the users who are direct members of a group in UsersOf, and with HasPublic every public group.
 func inGroupSet(set perm.GroupSet, groupKey, argPrefix string, a args) string {
 	if set.IsAll {
 		return "true"

@@ -16,7 +16,8 @@ type Item struct {
 	Title string
 	// Synopsis is the description, cut to SynopsisLength characters.
 	Synopsis *string
-	Scoping  perm.Scoping
+	// Scoping says how an item of this type gets its scope.
+	Scoping perm.Scoping
 	// Identifier and Path are empty if the item has none.
 	Identifier, Path string
 	// Slug is the item's part of its path, where that had to be numbered to be unique. It is set only for writing a new
@@ -92,6 +93,7 @@ func (q *Queries) CreateItem(ctx context.Context, item *Item, texts Texts) error
 	if err := q.bun.NewInsert().Model(recordOfItem(item, texts)).Returning("key").Scan(ctx, &item.Key); err != nil {
 		return translateError(err)
 	}
+	// Every item has a row in item_reach from itself to itself.
 	return q.Deferred().ReplaceReach(ctx, nil, []reach.Row{reach.OwnRow(item.Key)})
 }
 

@@ -21,7 +21,7 @@ type permissionSQL struct {
 	// isForFewItems makes the statement work out the rights on each item by itself, instead of first loading all the
 	// subject's grants.
 	isForFewItems bool
-	// isForChildren says that the statement reads the children of the items in the argument named parents.
+	// isForChildren says that the statement reads the children of the items in the SQL argument <name>_parents.
 	isForChildren bool
 }
 
@@ -71,6 +71,7 @@ func (s permissionSQL) hasLevels(needed perm.Rights) string {
 		if s.subject.IsAdmin() {
 			break
 		}
+		// The column rights has what grants give the subject on the item, packed into the bits of one integer.
 		alternatives := []string{hasBits(s.name+".rights", level)}
 		if shared, argName, isShared := s.sharedItemsFor(level); isShared {
 			alternatives = append(alternatives, s.isSharedByWorkspace(shared), s.hasScopedGrant(shared, argName))

@@ -16,12 +16,13 @@ import (
 // maxDescribed bounds the prepared statements of one connection. A connection that has more is closed after use.
 const maxDescribed = 512
 
-// send runs the unsent statements and then these, in order and in as few round trips as it can. It stops at an error.
+// send runs the statements that were held back for the next round trip (c.unsent) and then these, in order and in as few
+// round trips as it can. It stops at an error.
 func (c *connection) send(ctx context.Context, statements ...*statement) (err error) {
 	if len(c.unsent) > 0 {
 		statements, c.unsent = append(c.unsent, statements...), nil
 	}
-	defer c.socket.watch(ctx)()
+	defer c.socket.watch(ctx)() // Until send returns, the socket closes itself if the server goes silent.
 	if slices.ContainsFunc(statements, func(s *statement) bool { return s.takesLocks }) {
 		defer c.pool.counters.lockWaits.start()()
 	}
@@ -146,7 +147,7 @@ func (c *connection) enqueue(pipeline *pgconn.Pipeline, s *statement) error {
 	case description.Name == "":
 		pipeline.SendQueryParams(s.text, encoder.ParamValues, description.ParamOIDs, encoder.ParamFormats, encoder.ResultFormats)
 	default:
-		// The pipeline keeps the result formats, and the encoder reuses its slice.
+		// The result formats are copied, because the pipeline keeps the slice and the encoder will overwrite it.
 		pipeline.SendQueryStatement(description, encoder.ParamValues, encoder.ParamFormats, slices.Clone(encoder.ResultFormats))
 	}
 	return nil

@@ -15,7 +15,7 @@ type Queries struct {
 	runner runner
 	// bun builds the writes, and runs them in the same place as runner does.
 	bun bun.IDB
-	// checks is nil unless a check may share its statement with those of other requests.
+	// checks, if set, lets permission checks from requests that overlap in time share one statement.
 	checks *checkQueue
 	// These flags are set on the copies of a Queries that the methods replanned, locking and Deferred return.
 	isReplanned, takesLocks, isDeferred bool
@@ -53,7 +53,8 @@ type statement struct {
 	// takesLocks makes the statement's time count as a wait for locks in Stats.
 	takesLocks bool
 
-	// Each row is scanned into targets, and then onRow is called if it is set. If buffer is set, rows go there instead.
+	// Each row is scanned into targets, and then onRow is called if it is set. If buffer is set, the rows are kept
+	// there undecoded instead.
 	targets []any
 	onRow   func() error
 	buffer  *rowBuffer

@@ -8,7 +8,10 @@ import (
 	"canopy/internal/perm"
 )
 
-// Relation is one row of item_relations.
+// In this file's SQL, owner.key is the key of the item whose list is being read. walkSQL(starts, step) selects the starting
+// keys and all that repeating the step reaches from them. In a step, level.keys has the keys that the last step reached.
+
+// Relation is one row of item_relations. Position is the child's place among its parent's children.
 type Relation struct {
 	perm.Relation
 	Position int
@@ -132,7 +135,8 @@ func (q *Queries) ItemsBelow(ctx context.Context, items []ItemKey) ([]ItemKey, e
 	return selectAll(ctx, q, readColumn[ItemKey]("key"), itemsBelow+` ORDER BY key`, args{"items": items})
 }
 
-// RelationsInto returns the relations whose child is one of these items, in no order. It may also return other relations.
+// RelationsInto returns the relations whose child is one of these items, in no order. It may also return relations
+// to other items, because one scan of a whole range of keys can be quicker than a lookup for each.
 func (q *Queries) RelationsInto(ctx context.Context, items []ItemKey) ([]perm.Relation, error) {
 	a := args{}
 	return selectAll(ctx, q, readRelationWithoutPosition(), `item_relations r WHERE `+inKeysOrTheirRange("child_key", items, a), a)

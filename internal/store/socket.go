@@ -12,8 +12,8 @@ import (
 )
 
 // A connection can go silent without closing: its server freezes, or a firewall or a proxy forgets it. To a client
-// that looks like a slow statement. So when an answer is late, a second connection asks the server which of the two
-// it is, and a silent connection is closed before the request runs out of time.
+// that looks like a slow statement. So when an answer is late, a second connection (that of healthPool) asks the server
+// which of the two it is, and a silent connection is closed before the request runs out of time.
 
 const (
 	// silenceBeforeAsking is how long an answer may take before the server is asked, and how often it is asked again.

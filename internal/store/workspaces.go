@@ -29,6 +29,7 @@ func (q *Queries) ItemsInWorkspace(ctx context.Context, workspace GroupKey) ([]I
 // ItemsMovingWith returns the items that move when an item moves to another workspace, in order of key. They are the
 // item and its descendants, going down only through items with the same author and workspace as the item.
 func (q *Queries) ItemsMovingWith(ctx context.Context, item *perm.Item) ([]ItemKey, error) {
+	// walkSQL repeats this step, starting from the item. level.keys has the items that the last step reached.
 	moving := walkSQL(`ARRAY[@item::bigint]`, `r.child_key
 		FROM item_relations r, LATERAL (SELECT author_key, workspace_key FROM items WHERE key = r.child_key OFFSET 0) i
 		WHERE r.parent_key = ANY(level.keys)

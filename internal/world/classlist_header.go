@@ -57,8 +57,8 @@ func NormalizeName(cell string) string {
 	}, cell)
 }
 
-// readHeader fills in l.columns. It refuses a column that comes twice or looks misspelt, and notes the columns that it
-// skips.
+// readHeader fills in l.columns with the name of each column. It refuses a column that comes twice or looks misspelt, and
+// tells the user in a note which columns it skips.
 func (l *classListReader) readHeader(line int, cells []string) {
 	var skipped []string
 	for _, cell := range cells {

@@ -31,8 +31,9 @@ type Refs struct {
 	hasAll bool
 }
 
-// Resolve looks up the id of each of the world's references, and fills in the key and the other stored details. A reference
-// whose id is not stored is left with the key zero. It returns the references that were found.
+// Resolve looks up each group and item that the records in world name by id, and fills in its reference with the key and the
+// other stored details. A reference whose id is not stored is left with the key zero. It returns the references that were
+// found.
 func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs, error) {
 	refs := newRefs(len(world.GroupRefs), len(world.ItemRefs))
 	for chunk := range slices.Chunk(world.GroupRefs, idsAtOnce) {

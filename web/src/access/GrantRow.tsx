@@ -46,6 +46,7 @@ export function GrantRow({ grant, titledBy }: { grant: GrantRowFragment; titledB
         </Badges>
       }
     >
+      {/* A PARTICIPANTS group holds those who have entered a timed item. Canopy itself looks after its grant. */}
       {isRevocable && group?.type !== "PARTICIPANTS" && (
         <DialogButton label="Take back" rowName={rowName} className="quiet">
           <RevokeDialog grant={grant} />

@@ -3,8 +3,8 @@ import type { Provider } from "./provider";
 import type { DemoUser } from "./settings";
 
 /**
- * Where sessionStorage keeps a token that did not come from the provider: a pasted token, or a demo user's. That
- * storage belongs to one tab, so two tabs can be two people, and closing a tab signs it out.
+ * Where sessionStorage keeps a token that did not come from the identity provider: a pasted token, or a demo user's.
+ * That storage belongs to one tab, so two tabs can be two people, and closing a tab signs it out.
  */
 const pastedTokenStorageKey = "canopy.token";
 

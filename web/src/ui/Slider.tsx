@@ -13,7 +13,7 @@ interface Props<Value> {
   /** The slider's positions, lowest first. */
   stops: Stop<Value>[];
   value: Value;
-  /** The level that the group has from other sources, whatever is chosen here. The track is shaded up to it. */
+  /** The level that a grant's receiver has anyway, whatever is chosen here. The track is shaded up to it. */
   inherited?: Value;
   hint?: string;
   onChange: (value: Value) => void;

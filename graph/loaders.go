@@ -98,7 +98,7 @@ var (
 	helperGroupsOnItemsLoader = newLoaderWithArgs((*query.Reader).HelperGroupsOnItems)
 )
 
-// The fields of PermissionChange.
+// The fields of PermissionChange. asMethod gives a plain function the signature of a method of query.Reader.
 var (
 	changedGroupsLoader = newLoader(asMethod(model.ChangedGroups))
 	changedItemsLoader  = newLoader(asMethod(model.ChangedItems))

@@ -15,9 +15,9 @@ import (
 
 // The functions here look at which fields a request selects, so that work can be skipped or combined.
 
-// requestHintsOf looks at an operation's root fields before they run, and tells the service what to prepare. The items
-// that they name by id are then loaded with the caller, in one statement. A query that needs nothing but that statement
-// can run without a transaction.
+// requestHintsOf looks at an operation's root fields before they run, and tells the service what to prepare. The SQL
+// statement that loads the caller then also loads the items that those fields name by id. These are the preloaded rows. A
+// query that needs nothing but that statement can run without a transaction.
 func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 	if operation.Operation.Operation == ast.Mutation {
 		return service.RequestHints{IsMutation: true}
@@ -38,6 +38,7 @@ func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 				hints.ItemIDs = append(hints.ItemIDs, name.ID)
 			}
 			hints.NeedsOnlyPreloadedRows = false
+		// This is Apollo Federation's field. Each of its representations names one object to fetch.
 		case "_entities":
 			ids := itemIDsInRepresentations(field.ArgumentMap(operation.Variables)["representations"])
 			hints.ItemIDs, hints.NeedsOnlyPreloadedRows = append(hints.ItemIDs, ids...), false
@@ -51,7 +52,7 @@ func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 }
 
 // itemRowFields are the fields of Item, and of the objects within it, that can be answered from the item's row with no
-// further statement. Leaving such a field out is safe: a query that selects it just runs in a transaction.
+// further statement. A field that is missing from this map does no harm: a query that selects it just runs in a transaction.
 var itemRowFields = map[string]bool{
 	"__typename": true, "id": true, "nodeId": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
 	"permissions": true, "canView": true, "canGrantView": true, "canWatch": true, "canEdit": true, "isOwner": true,

@@ -41,6 +41,7 @@ func (s schema) subscribe(ctx context.Context) graphql.ResponseHandler {
 		case <-ctx.Done():
 			return nil
 		}
+		// The resolvers get no service.Request, because the event's items carry their own reader.
 		return respond(withRequest(ctx, nil))
 	}
 }

@@ -16,6 +16,7 @@ import (
 //go:generate go test -run TestTheConfigurationPageIsFresh . -update
 
 func main() {
+	// The program starts copies of itself to look after the private PostgreSQL. In such a copy, RunHelper does that job and exits.
 	localpg.RunHelper()
 	if err := run(); err != nil {
 		fmt.Fprintln(os.Stderr, "canopy:", err)
@@ -61,6 +62,6 @@ func rootCommand() *cobra.Command {
 		schemaCommand(),
 		versionCommand(),
 	)
-	nameVariablesInHelp(root)
+	nameVariablesInHelp(root) // Each flag's help text gets the name of the environment variable that also sets it.
 	return root
 }

@@ -32,7 +32,7 @@ func importCommand(common *commonSettings) *cobra.Command {
 				}
 			}
 			// An empty --feed, as from a script whose variable is unset, is refused. It would otherwise run a plain
-			// import, which replaces the records that a feed merges.
+			// import, which resets the fields that a record omits. A feed keeps their stored values.
 			if options.Feed == "" && (cmd.Flags().Changed("feed") || options.AllowMassRemoval) {
 				return errors.New("give the feed a name: --feed NAME")
 			}

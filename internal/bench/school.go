@@ -18,7 +18,7 @@ const (
 	reusedPerCourse = 50
 
 	wideChildrenAtScaleOne = 50_000
-	// courseHolders is how many groups have a grant on the course of the `link` workload.
+	// courseHolders is how many groups have a grant on the course "held", which the workload (the timed case) `link` uses.
 	courseHolders = 100
 )
 
@@ -36,7 +36,7 @@ var (
 // school is the benchmark's world. At scale 1 it has 22,221 items, 104,000 users and about 59,000 grants.
 type school struct {
 	courses, schools int
-	// wideChildren is how many children the item of the `wide` workload has.
+	// wideChildren is how many children the item "wide" has. The workload `wide` reads them.
 	wideChildren int
 }
 
@@ -112,8 +112,8 @@ func (s school) writeCatalogue(w *rig.World, random *rand.Rand) {
 		w.Relation("catalogue", numberedID("c", n), passInfo)
 	}
 	for reused := map[[2]string]bool{}; len(reused) < s.courses*reusedPerCourse; {
-		borrower, lender := s.otherCourses(random)
-		if pair := [2]string{randomItemBelow(random, borrower, 2), randomItemBelow(random, lender, 3)}; !reused[pair] {
+		sectionCourse, taskCourse := s.otherCourses(random)
+		if pair := [2]string{randomItemBelow(random, sectionCourse, 2), randomItemBelow(random, taskCourse, 3)}; !reused[pair] {
 			reused[pair] = true
 			w.Relation(pair[0], pair[1], mixed())
 		}

@@ -7,12 +7,13 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// shapes is a second world, whose data is shaped unlike a school's: one course with very many learners, huge or deep trees,
-// and users with very many groups or grants. Each hard case is timed against an easy case in the same database.
+// shapes is the benchmark's second world, beside the school. It has extreme data: one course with very many learners, huge or
+// deep trees, and users with very many groups or grants. Each hard case is timed against an easy case in the same database.
 type shapes struct {
 	learners int
-	// Each item of a tree here has ten children. archiveLevels is the depth of the tree that one grant reaches. oldLevels is
-	// the depth of the tree on which users have collected grants, and of the tree that a busy user moves.
+	// Each item of a tree here has ten children. archiveLevels is the depth of the tree "archive", which one grant reaches.
+	// oldLevels is the depth of the tree "old", on which users have collected grants, and of the tree "large", which one user
+	// links and unlinks while others are timed.
 	archiveLevels, oldLevels int
 }
 
@@ -32,7 +33,7 @@ func shapesAt(scale float64) shapes {
 	return shapes{learners: max(fewLearners, int(scale*maxLearners)), archiveLevels: 3, oldLevels: 3}
 }
 
-// treeSize returns the number of items in such a tree, with this many levels below its root.
+// treeSize returns the number of items in a tree in which each item has ten children, with this many levels below its root.
 func treeSize(levels int) int { return (int(math.Pow10(levels+1)) - 1) / 9 }
 
 // writeTenfoldTree adds a tree in which each item has ten children, and returns the ids of its leaves.
@@ -122,6 +123,11 @@ func (s shapes) writeVeterans(w *rig.World) {
 	}
 }
 
+// workloads lists the rows of the report. Each has a name, a description, a target and the job to time. The target is the most
+// times slower that the hard case may be than the easy one, or zero for no target.
+//
+// A call here is a request to time: asking sends a query about an item, adding creates a task under a parent, and sharing grants
+// an item to the group readers. A neighbour is a call that another client repeats while the hard case runs.
 func (s shapes) workloads() []workload {
 	const holdersQuery = `query($id: ID!) { item(id: $id) { holders(first: 10) { nodes { id } } } }`
 	learners, oldItems := formatNumber(float64(s.learners))+" holders against 10", int(math.Pow10(s.oldLevels))

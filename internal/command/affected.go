@@ -11,6 +11,7 @@ import (
 
 // These methods note whose permissions a write may change, and on which items. Only a rehearsal needs to know that, in
 // order to work out the impact. A real write never looks for the groups that it affects.
+// The notes go into c.affected, which has the items by group, and is nil outside a rehearsal.
 
 // noteAffectedByGrant notes the items on which a change to a grant changes what the grant gives its receiver.
 func (c *change) noteAffectedByGrant(ctx context.Context, write grantWrite) error {
@@ -64,6 +65,7 @@ func (c *change) grantedRightsOn(
 	if err != nil {
 		return nil, err
 	}
+	// The empty Management asks for no particular right, so this gives every group that the caller manages.
 	ownOrManaged := access.GroupsManagedWith(perm.Management{})
 	ownOrManaged.Groups = append(ownOrManaged.Groups, access.OwnGroups...)
 	rightsByItem, isComplete, err := c.Store.HeldByGroups(ctx, store.HeldByGroupsSearch{

@@ -8,6 +8,9 @@ import (
 
 // When an item or a group is deleted, the database itself deletes the rows that refer to it. These methods are called
 // before the deletion, and record each such row in the audit log. A store.ItemOrGroup is the item or group to be deleted.
+//
+// c.record takes an audit entry, the row before the change, and the row after it, which is nil for a deletion. Most of the
+// store's ...DeletedWith methods return pairs of such an entry (First) and the row itself (Second).
 
 // recordItemRemoval records an item's own row, and the rows that are deleted with the item.
 func (c *change) recordItemRemoval(ctx context.Context, item *store.Item, texts store.Texts) error {
@@ -70,29 +73,30 @@ func (c *change) recordParticipantsRemoval(ctx context.Context, item *store.Item
 
 // recordDependentRows records the kinds of row that can refer to an item as well as to a group: grants, participations,
 // additional time, annotations, scoped grants, official sessions, unlock rules and authorships.
-func (c *change) recordDependentRows(ctx context.Context, owner store.ItemOrGroup) error {
-	if err := c.recordGrantsRemoval(ctx, owner); err != nil {
+func (c *change) recordDependentRows(ctx context.Context, deleted store.ItemOrGroup) error {
+	if err := c.recordGrantsRemoval(ctx, deleted); err != nil {
 		return err
 	}
-	if err := c.recordParticipationsRemoval(ctx, owner); err != nil {
+	if err := c.recordParticipationsRemoval(ctx, deleted); err != nil {
 		return err
 	}
-	annotations, err := c.Store.AnnotationsDeletedWith(ctx, owner)
+	annotations, err := c.Store.AnnotationsDeletedWith(ctx, deleted)
 	if err != nil {
 		return err
 	}
 	for _, annotation := range annotations {
 		c.record(annotation.First, annotationForAudit(&annotation.Second), nil)
 	}
-	references, err := c.Store.ReferencesDeletedWith(ctx, owner)
+	// The references are the remaining kinds. Some rows only lose a field, such as their author, and so have an After.
+	references, err := c.Store.ReferencesDeletedWith(ctx, deleted)
 	for _, reference := range references {
 		c.record(forAdminsOnly(reference.First), reference.Second.Before, reference.Second.After)
 	}
 	return err
 }
 
-func (c *change) recordGrantsRemoval(ctx context.Context, owner store.ItemOrGroup) error {
-	grants, err := c.Store.GrantsDeletedWith(ctx, owner)
+func (c *change) recordGrantsRemoval(ctx context.Context, deleted store.ItemOrGroup) error {
+	grants, err := c.Store.GrantsDeletedWith(ctx, deleted)
 	for _, grant := range grants {
 		c.record(grantAuditEntry(grant), grantForAudit(grant), nil)
 	}
@@ -100,13 +104,13 @@ func (c *change) recordGrantsRemoval(ctx context.Context, owner store.ItemOrGrou
 }
 
 // recordParticipationsRemoval records the deletion of the participations and the additional times of an item or a group.
-func (c *change) recordParticipationsRemoval(ctx context.Context, owner store.ItemOrGroup) error {
-	participations, err := c.Store.ParticipationsDeletedWith(ctx, owner)
+func (c *change) recordParticipationsRemoval(ctx context.Context, deleted store.ItemOrGroup) error {
+	participations, err := c.Store.ParticipationsDeletedWith(ctx, deleted)
 	if err != nil {
 		return err
 	}
 	recordRemoved(c, participations)
-	times, err := c.Store.AdditionalTimesDeletedWith(ctx, owner)
+	times, err := c.Store.AdditionalTimesDeletedWith(ctx, deleted)
 	for _, additionalTime := range times {
 		c.record(forAdminsOnly(additionalTime.First), auditFields{"seconds": additionalTime.Second}, nil)
 	}

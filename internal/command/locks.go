@@ -25,6 +25,7 @@ const maxLockAttempts = 8
 // locker takes the locks of one mutation, and remembers them from one attempt to the next.
 type locker struct {
 	// wanted has every lock that any attempt has asked for. It is the first set of locks of the next attempt.
+	// Its field Changed names the exclusive locks, and its other fields the shared ones.
 	wanted store.Locks
 	// locksWorld takes the world lock exclusively, in place of all other locks.
 	locksWorld bool
@@ -113,7 +114,7 @@ func (c *change) lock(ctx context.Context, names ...string) error {
 	return c.locker.add(ctx, store.Locks{Changed: names})
 }
 
-// childrenLockName returns the name of the lock on the positions and slugs of an item's children. Unlike the item's own
+// childrenLockName returns the name of the lock on the order and the slugs of an item's children. Unlike the item's own
 // lock, this lock does not make mutations further down the tree wait.
 func childrenLockName(itemID string) string { return "children of " + itemID }
 
@@ -150,6 +151,7 @@ func (c *change) lockUnnesting(ctx context.Context, group GroupKey) error {
 		return err
 	}
 	ancestors := slices.DeleteFunc(subject.Ancestors, func(key GroupKey) bool { return key == perm.Everyone })
+	// ManagersOf returns the managers' ids, which are the names of their locks.
 	lockNames, err := c.Store.ManagersOf(ctx, ancestors)
 	if err != nil {
 		return err

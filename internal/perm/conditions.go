@@ -21,7 +21,7 @@ type Condition struct {
 	CanAnnotate    bool `json:"canAnnotate,omitzero"`
 	CanPersonalize bool `json:"canPersonalize,omitzero"`
 	CanPromote     bool `json:"canPromote,omitzero"`
-	// NextView asks for a scheduled rise of the view.
+	// NextView asks that a schedule will raise canView at some later instant.
 	NextView bool `json:"nextView,omitzero"`
 	// CanRequestHelpTo asks for at least one helper group.
 	CanRequestHelpTo bool `json:"canRequestHelpTo,omitzero"`
@@ -54,7 +54,8 @@ func (c Condition) Levels() Rights {
 		levels.CanEdit = max(levels.CanEdit, EditChildren)
 	}
 	if c.IsOwner {
-		levels.CanGrantView = ownerRights.CanGrantView // Every owner has this level and few others do, so it narrows a search well.
+		// Every owner has this level and few others do, so filtering items or users by it leaves few to check for ownership.
+		levels.CanGrantView = ownerRights.CanGrantView
 	}
 	return levels
 }
@@ -107,7 +108,8 @@ func (c Condition) NeedsUnlocked() bool {
 // NeedsLocked reports whether the condition can be met only by a subject to whom a lock applies.
 func (c Condition) NeedsLocked() bool { return c.IsLocked != nil && *c.IsLocked }
 
-// isMetBy reports whether these permissions meet the condition. It ignores CanCreate.
+// isMetBy reports whether these permissions meet the condition. It ignores CanCreate. hasHelper says that the subject has a
+// helper group on the item. p.CanEnterFrom equals now for as long as an entry window is open.
 func (c Condition) isMetBy(p Permissions, hasHelper bool, now instant.Time) bool {
 	for _, ability := range c.Abilities() {
 		if !p.hasAbility(ability) {
@@ -128,6 +130,7 @@ func (c Condition) isMetBy(p Permissions, hasHelper bool, now instant.Time) bool
 func (s *Subject) SharedForAbility(ability Ability) (shared SharedItems, isByWorkspace bool) {
 	switch ability {
 	case CanDelete:
+		// The callback returns the lowest sharing policy that gives the ability to a standing: a role, such as member or author.
 		return s.sharedItems(mayDelete, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].edit} }), true
 	case CanAnnotate:
 		return s.sharedItems(mayAnnotate, func(standing Standing) Policy { return Policy{Write: lowestPolicyFor[standing].annotate} }), true

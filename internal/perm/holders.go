@@ -6,7 +6,7 @@ import "slices"
 type ItemSharing struct {
 	// ScopedGrants has the scoped grants, to any group, that apply to the item. It may have others too.
 	ScopedGrants []ScopedGrant
-	// Stewards lists the groups that are named as managers in a way that makes them stewards of the item's workspace.
+	// Stewards lists the groups whose manager rows make them stewards of the item's workspace.
 	Stewards []GroupKey
 }
 

@@ -98,6 +98,7 @@ func CheckLastingPropagation(old, wanted Propagation, onChild, lasting Rights) e
 }
 
 // MayBeLinked reports whether a caller that sees an item, and has these permissions on it, may put it under a parent.
+// That takes canLink only if the item is in a workspace.
 func MayBeLinked(child *Item, p Permissions) bool { return child.Workspace == 0 || p.CanLink }
 
 // includes reports whether p passes at least as much as other in every attribute.

@@ -9,7 +9,7 @@ import (
 // StewardLevel is the level at which a manager of a workspace is its steward.
 const StewardLevel = ManageMembershipsAndGroup
 
-// Policy is a workspace's sharing policy.
+// Policy is a workspace's sharing policy. The workspace is locked while Write is WriteNobody.
 type Policy struct {
 	Read  ReadAccess  `json:"read"`
 	Write WriteAccess `json:"write"`
@@ -33,7 +33,8 @@ const (
 // underNoPolicy is higher than every WriteAccess, so a right that needs it is never given.
 const underNoPolicy = WriteWorldReadEdit + 1
 
-// lowestPolicyFor has, for each standing, the lowest value of a policy's Read or Write that gives each right.
+// lowestPolicyFor has, for each standing, the lowest value of a policy's Read or Write that gives each right. In the names
+// of those values, Owner means the item's author, Group the workspace's members, and World those outside it too.
 var lowestPolicyFor = [...]struct {
 	view                        ReadAccess
 	personalize, annotate, edit WriteAccess

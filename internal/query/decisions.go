@@ -12,8 +12,8 @@ import (
 // (an item). The answers take no account of what the caller sees. So a caller may ask only about itself, unless it has
 // the privilege INSPECT_ALL.
 //
-// The methods work on data that was fetched with the caller. The request must therefore have begun with the result of
-// PermissionsToLoadFor, for the same evaluations.
+// The methods work on r.DecisionFacts: the subjects, items and named actions that were loaded when the request began. So the
+// result of PermissionsToLoadFor, for the same evaluations, must have been among the hints with which it was begun.
 
 // The values of Evaluation.SubjectType.
 const (
@@ -127,6 +127,7 @@ func (r *Reader) SearchSubjects(ctx context.Context, e Evaluation, args PageArgs
 	if e.SubjectType == SubjectTypeGroup {
 		return r.searchGroups(ctx, e, item, args)
 	}
+	// This describes the users who meet the action's condition on the item, in the form that Store.Holders takes.
 	searches, err := r.holderSearches(ctx, []holderCriteria{{item: &item.Item, condition: &condition}}, r.DecisionFacts.Actions)
 	if err != nil {
 		return nil, err
@@ -145,6 +146,7 @@ func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Ite
 	if err != nil {
 		return nil, err
 	}
+	// These are the scoped grants that may cover the item, and the stewards of its workspace.
 	sources, err := r.NonGrantSources(ctx, []*perm.Item{&item.Item})
 	if err != nil {
 		return nil, err

@@ -70,16 +70,17 @@ func (p *Page[N]) TotalCount(ctx context.Context) (int, error) {
 	return p.request.count(ctx, p.listKey)
 }
 
-// shiftSeparator comes before the second part of a cursor, which only lists in position order have. Children's positions
-// shift when a sibling needs room. The second part names the latest shift at the time when the cursor was made, so that
-// the store can apply later shifts to the cursor's position.
+// shiftSeparator comes before the second part of a cursor. Only the lists of an item's children and relations have that part.
+// They are sorted by position, the number that orders a child among its siblings, and the cursor holds such a number. When a
+// sibling needs room, positions are shifted, and the store records the shift. The second part names the latest shift when the
+// cursor was made, so that the store can apply later shifts to the position in the cursor.
 const shiftSeparator = "."
 
 func isInPositionOrder(listName string) bool {
 	return listName == childrenList || listName == relationsList
 }
 
-// After returns the cursor that this page was asked for with. It is empty for the first page.
+// After returns the cursor after which this page starts. It is empty for the first page.
 func (p *Page[N]) After() string { return p.request.args.After }
 
 // Cursor returns the cursor of the node at an index.

@@ -24,7 +24,7 @@ type ScopedGrant struct {
 // ExpiresAt is the instant from which the grant gives nothing.
 func (g *ScopedGrant) ExpiresAt() instant.Time { return g.row.ExpiresAt }
 
-// ScopedGrantSearch keeps the scoped grants that have this group, scope and item. A nil field keeps all.
+// ScopedGrantSearch filters a list of scoped grants by the ids of their group, scope and item. A nil field filters nothing.
 type ScopedGrantSearch = store.ScopedGrantSearch
 
 // ScopedGrants lists the scoped grants that the caller holds or could remove, in order of creation.
@@ -43,9 +43,9 @@ func (r *Reader) ScopedGrants(ctx context.Context, search ScopedGrantSearch, arg
 // scopedGrantsAsShown returns, for each row, what the caller may see of the scoped grant, or nil if the caller may not
 // see it at all. Pass the result to batchScopedGrants before any nested field is resolved.
 func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGrant) ([]*ScopedGrant, error) {
-	// Whether a grant may be removed depends on the user's own scoped grants. Those on single items normally come with
-	// the items' rows. But if the user acts for a team, the rows carry the team's, so the user is loaded again with all
-	// of its own.
+	// Whether a grant may be removed depends on the user's own scoped grants. Those on a single item are normally loaded
+	// as part of that item. But if the user acts for a team, items are loaded with the team's scoped grants instead. So the
+	// user is then loaded again, with all of its own.
 	user := r.User
 	if r.Viewer.Key != user.Key && user.HasScopedGrantsOnItems {
 		var err error
@@ -59,6 +59,7 @@ func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGra
 		if r.User.IsAnonymous || itemOrScope == nil && row.ItemOrScope() != 0 {
 			return nil
 		}
+		// ItemsCoveredBy returns the grant's one item, or a stand-in for all the items of the grant's type and scope.
 		mayRemove := user.HasActionOn(perm.ActionGrant, itemOrScope.ItemsCoveredBy(row.ScopedGrant))
 		mayShowID := mayRemove || itemOrScope.IsVisible()
 		if !mayRemove && !r.User.IsUnder(row.Group) || row.Item != 0 && !mayShowID {

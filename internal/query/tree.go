@@ -8,7 +8,8 @@ import (
 	"canopy/internal/store"
 )
 
-// These kinds of list are sorted by the children's positions, which their cursors must allow for; see shiftSeparator.
+// These name the two kinds of list that are sorted by each child's position among its siblings. Positions can change between
+// one page and the next, so the cursors of these lists have an extra part; see shiftSeparator.
 const (
 	childrenList  = "children"
 	relationsList = "relations"
@@ -32,6 +33,7 @@ type RelatedItems struct {
 	Page[*Item]
 	// item is the item whose children or parents are listed.
 	item *Item
+	// rows has, for each of the page's nodes, the relation (First) and the child or parent that it leads to (Second).
 	rows []store.RelatedItem
 }
 

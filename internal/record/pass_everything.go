@@ -29,8 +29,9 @@ func expandPassEverything(object []byte) ([]byte, error) {
 		var highest map[string]jsontext.Value
 		text, _ := json.Marshal(perm.FullPropagation) // Encoding this constant value cannot fail.
 		_ = json.Unmarshal(text, &highest)
+		const jsonNull = 'n'
 		for name, value := range highest {
-			if given, isGiven := fields[name]; !isGiven || given.Kind() == 'n' {
+			if given, isGiven := fields[name]; !isGiven || given.Kind() == jsonNull {
 				fields[name] = value
 			}
 		}

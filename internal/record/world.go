@@ -63,7 +63,9 @@ type Header struct {
 	Version int32 `json:"version"`
 }
 
-// World holds records by kind, each kind in file order.
+// World holds records by kind, each kind in file order. Three kinds only remember the past. A LeftMembership has the end of a
+// membership that its user left, a LatestToken says when a user's newest token was issued, and an Entrant says that a user has
+// entered a timed item.
 type World struct {
 	Groups          []*Group
 	Memberships     []*Membership
@@ -181,8 +183,8 @@ func kindOf[T any, R interface {
 }
 
 // KeepLastOfEachKey returns the list with one record for each key. Of several records with the same key it keeps the last, at the
-// index of the first. If they come from the same file of a feed, the kept record gets the source ids of them all. Records
-// of a kind that has no key all stay. The result overwrites the given list.
+// index of the first. If they come from the same file of a feed, the kept record gets the sending system's ids for all
+// their lines. Records of a kind that has no key all stay. The result overwrites the given list.
 func KeepLastOfEachKey[R Record](list []R) []R {
 	indexByKey := make(map[string]int, len(list))
 	merged := list[:0]

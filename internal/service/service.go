@@ -118,6 +118,7 @@ func (s *Service) EnsureAdmins(ctx context.Context, ids []string) error {
 // Subscribe signs the caller in, and follows the caller's permissions on these items until ctx ends. If itemIDs is nil, it
 // follows all items. Anyone may call it.
 func (s *Service) Subscribe(ctx context.Context, caller session.Caller, itemIDs []string) (*subscription.Subscription, error) {
+	// This request reads nothing. It is begun only to sign the caller in, which creates a user who is new.
 	signedIn, err := s.Begin(ctx, caller, RequestHints{NeedsOnlyPreloadedRows: true})
 	if err != nil {
 		return nil, err

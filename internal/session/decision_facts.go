@@ -6,9 +6,9 @@ import (
 	"canopy/internal/store"
 )
 
-// loadCallerWithDecisionFacts loads the subjects and items whose named actions will be checked, and returns the caller.
-// It adds the caller to those subjects, so that one statement loads everything. Only a caller for whom a sender acts is
-// loaded separately, because the sender must be checked.
+// loadCallerWithDecisionFacts loads the caller of a request that checks named actions. It also fills s.DecisionFacts with the
+// subjects and items that s.PermissionsToLoad names. It adds the caller to those subjects, so that one statement loads
+// everything. If a sender acts for the caller, loadActedFor loads the caller again, and checks that the sender may do so.
 func (s *Session) loadCallerWithDecisionFacts(ctx context.Context) (_ store.LoadedCaller, err error) {
 	const noItem = ""
 	s.PermissionsToLoad.Add(s.Caller.UserID, noItem)

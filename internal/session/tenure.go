@@ -11,10 +11,10 @@ import (
 )
 
 // These lookups say when the caller's rights expire. A caller may not give a right that outlasts its own.
-// Beyond the caller's group access, they load nothing unless some of the rights do expire.
+// Unless some of the rights do expire, the lookups load nothing but the caller's group access.
 
-// TenuresOn returns, by item, when the viewer's rights on the item expire. The rows must have been loaded for the
-// viewer. An item on which no right expires is left out, and the zero value says just that.
+// TenuresOn returns, by item, when the viewer's rights on the item expire. The items must have been loaded with the
+// viewer's rights on them. An item on which no right expires is left out of the map: the zero Tenure means that no right ends.
 func (s *Session) TenuresOn(ctx context.Context, items ...*store.Item) (map[perm.ItemKey]perm.Tenure, error) {
 	withExpiringGrants := collect.KeysWhere(items, func(i *store.Item) perm.ItemKey { return i.Key }, func(i *store.Item) bool {
 		return i.Held.FirstEnd != instant.Never && !s.Viewer.IsAdmin()
@@ -43,8 +43,8 @@ func (s *Session) ManagementExpiresAt(ctx context.Context, group *store.Group, n
 	return perm.GroupTenure(managerRows[group.Key]).EndOf(needed), err
 }
 
-// managerRowsOver returns, by group, the manager records through which the caller manages the group. It returns nil if
-// none of the caller's manager records expires.
+// managerRowsOver returns, by group, the manager rows through which the caller manages the group. It returns nil if
+// none of the caller's manager rows expires.
 func (s *Session) managerRowsOver(ctx context.Context, groups ...perm.GroupKey) (map[perm.GroupKey][]perm.ManagerRow, error) {
 	access, err := s.GroupAccess(ctx)
 	if err != nil || !access.HasExpiringManagement {

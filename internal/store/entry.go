@@ -7,8 +7,11 @@ import (
 	"canopy/internal/perm"
 )
 
-// EntryRules returns the entry rules of these items, by item. They are not read with each item, because few items have
-// any.
+// In this file, to enter is to start a timed item, such as an exam. The table entrants has a row for each user who has used its
+// one entry to an item, alone or in a team.
+
+// EntryRules returns, by item, the settings for entering these items, such as the largest team. They are not read with each
+// item, because few items have any.
 func (q *Queries) EntryRules(ctx context.Context, items ...ItemKey) (map[ItemKey]perm.EntryRules, error) {
 	if len(items) == 0 {
 		return nil, nil
@@ -58,7 +61,7 @@ func (q *Queries) EntryCandidates(
 }
 
 // Participations lists the participations in each item, in order of the participant's key. A participant must be in
-// both sets: grantable has the groups to which the caller may grant, and watched has those that the caller watches.
+// both sets: grantable has the groups to which the caller may grant, and watched has those whose members the caller may watch.
 // Unless within is zero, the participant must also be that group or be inside it.
 func (q *Queries) Participations(
 	items []ItemKey, grantable, watched perm.GroupSet, within GroupKey, now instant.Time,
@@ -78,14 +81,16 @@ func (q *Queries) Participations(
 	}
 }
 
-// MarkParticipationEnded marks a participation as ended by somebody, so that later changes of time no longer move its end.
+// MarkParticipationEnded marks a participation as ended by somebody, so that its end is final. Additional time no
+// longer moves it.
 func (q *Queries) MarkParticipationEnded(ctx context.Context, item ItemKey, participant GroupKey) error {
 	return q.exec(ctx, `UPDATE participations SET is_ended = true WHERE item_key = @item AND participant_key = @participant`,
 		args{"item": item, "participant": participant})
 }
 
-// ForgetParticipation deletes a participation, and lets all the users who entered through it enter again. If a team
-// member's row in entrants names no team, and the member did not enter alone, the member counts as such a user.
+// ForgetParticipation deletes a participation, and lets all the users who entered through it enter again. It also takes the
+// participant out of the item's group of participants. A row of entrants may not say through which team its user entered. Such
+// a row is deleted too, if the user is a member of this team and has no participation of its own in the item.
 func (q *Queries) ForgetParticipation(ctx context.Context, item *Item, participant GroupKey) error {
 	return q.exec(ctx, `WITH membership AS (
 			DELETE FROM memberships WHERE member_key = @participant AND group_key = @participants

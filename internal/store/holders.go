@@ -8,17 +8,17 @@ import (
 	"canopy/internal/perm"
 )
 
-// userSet has the arguments of the SQL function first_users_of. A user is in the set if it is inside one of Groups, or
-// if a grant on Items[i] gives it any of the bits in Wanted[i].
+// userSet describes a set of users, as the arguments of the SQL function first_users_of, which lists them. A user is in the set
+// if it is inside one of Groups, or if a grant on Items[i] gives it any of the rights in Wanted[i], a mask with bits for rights.
 type userSet struct {
 	Groups []GroupKey   `json:"groups"`
 	Items  []ItemKey    `json:"items"`
 	Wanted []rightsBits `json:"wanted"`
 }
 
-// describeUsers returns sets whose intersection is the users who are in all the given sets. It drops any set that has
-// all users, unless none would be left. The given sets concern one item, and grantedAbove lists the items whose grants
-// can pass down to that item.
+// describeUsers converts sets of users to the form that the SQL takes, for finding the users who are in all of them. A set that
+// has every user narrows nothing and is dropped, but the result always has at least one set. The given sets concern one item.
+// grantedAbove lists the items whose grants can reach that item, with a mask of the rights that pass down from each.
 func describeUsers(sets []perm.UserSet, grantedAbove GrantedItemsAbove) []userSet {
 	var result []userSet
 	for _, set := range sets {
@@ -42,8 +42,8 @@ func describeUsers(sets []perm.UserSet, grantedAbove GrantedItemsAbove) []userSe
 	return result
 }
 
-// Holders lists, for each item, the enabled users that its search finds, in order of creation. A page reads only as
-// many users as it needs.
+// Holders lists, for each item, the enabled users that match its HolderSearch, in order of creation. A HolderSearch is JSON that
+// describes the wanted users to the SQL function first_users_in_any. A page reads only as many users as it needs.
 func (q *Queries) Holders(searches map[ItemKey]HolderSearch, now instant.Time) Lists[ItemKey, Group] {
 	var owners []ItemKey
 	var searchTexts []string
@@ -74,7 +74,8 @@ type HeldByGroupsSearch struct {
 	MaxGrants int
 }
 
-// fewGrants is how many grants are worth reading whoever their receivers are. Past that, only the wanted groups' are read.
+// fewGrants is the most grants that HeldByGroups reads without filtering by receiver. If there are more, it starts again and
+// reads only the grants to the wanted groups.
 const fewGrants = 2_000
 
 // HeldByGroups returns, by item and then by group, what the group's own grants on that item and above it give there. If
@@ -155,7 +156,7 @@ func (q *Queries) ItemsWithAnyRight(ctx context.Context, subject *perm.Subject) 
 // NextScheduledViewTime returns the first instant after subject.At at which a schedule in one of the subject's grants starts a
 // view level. It returns instant.Never if there is none.
 func (q *Queries) NextScheduledViewTime(ctx context.Context, subject *perm.Subject) (next instant.Time, err error) {
-	// Bits 29 and 30 of rights mark the grants that depend on the clock.
+	// The column rights is a bit mask. Its top bits, 29 and 30, mark the grants that have an entry window, a schedule or an end.
 	_, err = q.scanOne(ctx, `SELECT min(start) FROM permissions_granted,
 			unnest(ARRAY[info_from, content_from, descendants_from, solution_from]) start
 		WHERE group_key = ANY(@ancestors) AND rights >= 1 << 29

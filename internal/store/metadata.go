@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 )
 
-// The metadata of items and of groups, as JSON text.
+// The metadata of items and of groups, as JSON text. A LongText is a column that is read only when it is asked for.
 var (
 	ItemMetadata  = LongText[ItemKey]{"items", "metadata::text"}
 	GroupMetadata = LongText[GroupKey]{"groups", "metadata::text"}

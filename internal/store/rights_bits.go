@@ -20,8 +20,9 @@ import (
 //	bit 29      the grant has an entry window
 //	bit 30      the grant has a schedule or an end
 //
-// Level n sets the lowest n bits of its field. A grant sets all four bits of each view level up to its own. In what
-// passes, a view level's field says what that level arrives as: 0001 is INFO, 0011 is CONTENT, and so on.
+// Level n sets the lowest n bits of its field. canView is special, as it has one field for each view level. A grant has 1111
+// in the field of its own view level and of each lower one. In what passes down, the field of a view level holds the level
+// that it becomes on the lower item: 0001 is INFO, 0011 is CONTENT, and so on.
 // The SQL functions in the migrations use the same layout.
 type rightsBits int32
 
@@ -31,7 +32,7 @@ const (
 	watchShift     = 21
 	editShift      = 24
 
-	// infoBits has the lowest bit of each of the view's fields.
+	// infoBits has the lowest bit of each of canView's four fields.
 	infoBits rightsBits = 0x1111
 
 	ownerBit    rightsBits = 1 << 27
@@ -89,7 +90,7 @@ func (b rightsBits) rights() perm.Rights {
 }
 
 // held decodes the rights that have arrived at an item as a perm.Held. The bits describe one instant, so the result has
-// no entry windows, schedules or ends. timedGrants adds those.
+// no entry windows, schedules or ends. Those are read separately, by the type timedGrants.
 func (b rightsBits) held() (held perm.Held) {
 	rights := b.rights()
 	held.Generated = perm.Terms{Rights: rights}.Generates()
@@ -99,7 +100,8 @@ func (b rightsBits) held() (held perm.Held) {
 	return held
 }
 
-// passageBits encodes what passes from one item to another.
+// passageBits encodes what passes from one item to another. It always sets timedBit, because a grant's schedule and end
+// also count on the items below.
 func passageBits(p perm.Passage) rightsBits {
 	b := timedBit
 	for i, arrives := range p.View {

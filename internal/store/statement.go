@@ -79,6 +79,7 @@ func (q *Queries) withConn(ctx context.Context, use func(*pgx.Conn) error) error
 		if err := c.send(ctx); err != nil {
 			return err
 		}
+		// Until use returns, the socket is watched, so that it is closed if it goes silent.
 		defer c.socket.watch(ctx)()
 		return use(c.pgx)
 	})
@@ -208,7 +209,7 @@ func selectLists[K ~int64, T any](
 	return byKey, err
 }
 
-// writeError takes the results of a write through bun, and returns only its translated error.
+// writeError takes the results of a write through bun, the query builder, and returns only the error, after translateError.
 func writeError(_ sql.Result, err error) error { return translateError(err) }
 
 // affectedAnyRow takes the results of a write through bun, and reports whether the write touched a row.

@@ -8,7 +8,8 @@ import (
 )
 
 // ManagerRowsOfUser returns, by group, the manager rows through which a user manages that group, without rows that have
-// ended. A row may be on an ancestor of the group, and may name an ancestor of the user. The groups must not be users.
+// ended. A row may be on an ancestor of the group, and may name an ancestor of the user. The groups must not be users,
+// because ancestors_of is called with false for its argument is_user.
 func (q *Queries) ManagerRowsOfUser(
 	ctx context.Context, user *perm.Subject, groups []GroupKey,
 ) (map[GroupKey][]perm.ManagerRow, error) {
@@ -19,8 +20,8 @@ func (q *Queries) ManagerRowsOfUser(
 		args{"groups": groups, "managers": user.Ancestors, "now": user.At})
 }
 
-// HoldersOfEndedRights returns the groups that have a manager row or a scoped grant whose end is later than after and
-// no later than until.
+// HoldersOfEndedRights returns the groups that have a manager row or a scoped grant that ends in a span of time:
+// after < end <= until.
 func (q *Queries) HoldersOfEndedRights(ctx context.Context, after, until instant.Time) ([]GroupKey, error) {
 	return selectAll(ctx, q, readColumn[GroupKey]("holder"), `(
 		SELECT manager_key FROM managers WHERE expires_at > @after AND expires_at <= @until

@@ -60,6 +60,7 @@ func (q *Queries) RelationsFromVisibleAncestors(
 ) ([]RelatedItem, error) {
 	s := viewerPermissionSQL(viewer, args{"items": items})
 	joinParent, seesContent := s.joinItemWithRights("r.parent_key"), s.sees(perm.ViewContent)
+	// walkSQL repeats this step from the items upwards. level.keys has the items that the previous step reached.
 	above := walkSQL(`@items::bigint[]`,
 		`i.key FROM item_relations r`+joinParent+` WHERE r.child_key = ANY(level.keys) AND `+seesContent)
 	return selectAll(ctx, q, readPair(readRelation(), s.readItem()),

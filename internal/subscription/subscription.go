@@ -43,6 +43,7 @@ func (e *PermissionsEvent) End() {
 // Subscription follows the caller's permissions. It reads only when it is asked for an event, so it holds no
 // connection while its client is slow to take the previous one.
 type Subscription struct {
+	// hub has all of this server's subscriptions. It signals waker when a change may concern this one.
 	hub    *Hub
 	waker  *waker
 	caller session.Caller
@@ -110,8 +111,8 @@ func (sub *Subscription) Next(ctx context.Context) *PermissionsEvent {
 	}
 }
 
-// readChanges waits for one of the hub's read slots, and returns what has changed since the last event. The returned
-// event keeps the slot and a connection until its End is called.
+// readChanges returns what has changed since the last event. It first waits for a read slot: the slots bound how many
+// subscriptions read at once. The returned event keeps the slot and a database connection until its End is called.
 func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEvent, err error) {
 	hub := sub.hub
 	select {
@@ -126,7 +127,7 @@ func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEve
 		}
 		<-hub.readSlots
 		if ctx.Err() != nil {
-			hub.remove(sub.waker) // This read may have registered the waker again after the end of ctx removed it.
+			hub.remove(sub.waker) // The waker was removed when ctx ended, but this read may have registered it again since.
 		}
 	}
 	defer func() {

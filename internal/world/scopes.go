@@ -12,6 +12,7 @@ import (
 )
 
 // planScopings copies the scoping of an item's type to each item that has an identifier and no scoping of its own.
+// A scoping is the setting that says how an item gets its scope, such as PARENT, which makes its parent its scope.
 func (p *importPlan) planScopings(ctx context.Context, q *store.Queries) error {
 	stored, err := q.ItemTypes(ctx)
 	scopings := map[string]perm.Scoping{}
@@ -40,7 +41,8 @@ type scopedItem struct {
 	// path, and is stored only if it had to be numbered to be unique. The stored slug is kept while it still fits the
 	// identifier, unless the file gives a slug.
 	storedSlug string
-	// line is the line of the item's record. An item with no record has the line of the nearest scope above it that has one.
+	// line is the line number of the item's record. An item with no record takes the number from the nearest scope above it
+	// that has one.
 	line int
 }
 
@@ -114,7 +116,8 @@ func (p *importPlan) buildPaths(items []*scopedItem) {
 		inScope[item.scope] = append(inScope[item.scope], item)
 		isListed[item.Key] = true
 	}
-	// fill completes the items of one scope, and then the items inside them. scopeLine is the line of that scope.
+	// fill completes the items of one scope, and then the items inside them. base has that scope's identifier and the
+	// prefix of the paths in it, chain is the items' scope chain, and scopeLine is the scope's line number.
 	var fill func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, scopeLine int)
 	fill = func(siblings []*scopedItem, base perm.PathBase, chain []perm.ItemKey, scopeLine int) {
 		namings := make([]*perm.Naming, len(siblings))
@@ -126,6 +129,7 @@ func (p *importPlan) buildPaths(items []*scopedItem) {
 			item.line = cmp.Or(item.line, scopeLine)
 			namings[i] = &item.Naming
 		}
+		// NumberSlugs numbers the slugs that would not be unique. It returns the pairs of siblings that still clash, as indexes.
 		for _, clash := range base.NumberSlugs(namings) {
 			path, _ := base.PathOf(perm.Naming{Identifier: siblings[clash.Later].Identifier})
 			p.problems.add(max(siblings[clash.Earlier].line, siblings[clash.Later].line),

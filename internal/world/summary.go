@@ -20,13 +20,15 @@ type Summary struct {
 
 	Created int `json:"created"`
 	Updated int `json:"updated"`
-	// Removed includes the users that a feed dropped, who are disabled, and the grants that go with a membership.
+	// Removed also counts the users that a feed dropped, although they are only disabled, and the grants that are deleted
+	// along with a membership.
 	Removed   int `json:"removed"`
 	Unchanged int `json:"unchanged"`
-	// Kept is the number of rows that a feed dropped, and that stay.
+	// Kept is the number of rows that a feed no longer lists, but that stay stored.
 	Kept int `json:"kept"`
 
-	// Changes has at most Options.MaxListedChanges changes, in the order of Actions. ChangeCount counts them all.
+	// Changes has at most Options.MaxListedChanges changes, sorted by their Action: removals first, creations last.
+	// ChangeCount counts them all.
 	Changes     []Change `json:"changes"`
 	ChangeCount int      `json:"changeCount"`
 	// Notes say what the run assumed or skipped, and have its warnings. The operator should see them.

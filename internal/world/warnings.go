@@ -45,7 +45,8 @@ func (w *warnings) notes(describeLine func(line int) string) (notes []string) {
 	return notes
 }
 
-// warnOfNewType warns that a record changes a stored group's type. It must be called while r.ID still has the stored type.
+// warnOfNewType warns that a record changes a stored group's type. r.Type is the new type. r.ID is the reference to the
+// group, and r.ID.Type must still be the stored type.
 func (p *importPlan) warnOfNewType(r *record.Group) {
 	consequence := ""
 	switch {
@@ -77,6 +78,7 @@ func (p *importPlan) warnOfAPILimits() {
 		checkLength(r, "solution", r.Solution, limits.BodyBytes, bodyBytes)
 	}
 	for _, r := range p.Relations {
+		// A relation's position is the child's place among its siblings.
 		if *r.Position > perm.MaxChosenPosition {
 			p.warnings.add("position", r.Line(), "the position is %d, and the API takes up to %d", *r.Position,
 				perm.MaxChosenPosition)

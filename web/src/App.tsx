@@ -53,6 +53,7 @@ export function App(): ReactNode {
         <Route path="*" element={<NoSuchPage />} />
       </Routes>
       <Notices />
+      {/* This is a dialog that opens only when the token cannot be renewed. */}
       <SignInAgain />
     </BrowserRouter>
   );

@@ -11,7 +11,8 @@ import (
 )
 
 // feedEntries describes the table that says which rows each feed lists. Its row_key is the listed record's key, as a JSON
-// list such as ["class-7a","pupil"].
+// list such as ["class-7a","pupil"]. In a feed of several files, part names the record's file, and source_ids has the sending
+// system's ids for the record's lines.
 func (m tableMaker) feedEntries() table {
 	var r record.FeedEntry
 	return tableOf(&r, table{
@@ -85,8 +86,8 @@ func DeleteFeedEntriesOfGroup(ctx context.Context, q *store.Queries, groupID str
 }
 
 // PassAuditToParents lets the managers of a deleted group's former parents go on reading its audit entries. Each nesting has a
-// group that is about to be deleted as its Member, and a former parent as its Group. The caller supplies them because the
-// memberships are already gone. If a parent is deleted too, the entries pass on to its own parents.
+// group that is about to be deleted as its Member, and a former parent as its Group. The nestings are an argument because the
+// stored memberships are already gone. If a parent is deleted too, the entries pass on to its own parents.
 func PassAuditToParents(ctx context.Context, q *store.Queries, former []Nesting) error {
 	if len(former) == 0 {
 		return nil

@@ -44,7 +44,7 @@ func export(ctx context.Context, q *store.Queries, listTables func(tableMaker) [
 }
 
 // ReadMatching calls each with the stored form of every wanted record that is stored. The wanted records must all be of one
-// kind. It may also pass other records of that kind, which the caller must skip. A record is valid only during the call.
+// kind. It may also pass other records of that kind, which the callback must skip. A record is valid only during the call.
 func (refs *Refs) ReadMatching(
 	ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record),
 ) error {
@@ -111,6 +111,7 @@ func (refs *Refs) ReadReferringTo(
 			return nil, err
 		}
 	}
+	// The records' references to groups and items may hold only a key so far. Complete loads their ids and other fields.
 	return found, refs.Complete(ctx, q)
 }
 

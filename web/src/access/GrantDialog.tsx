@@ -84,6 +84,7 @@ function GrantEditor({ itemId, groupId, sourceId }: { itemId: string; groupId: s
       onChange={setChosenSourceId}
     />
   );
+  // permissionsOf has the receiver's present permissions on the item, from all sources.
   if (sourceGroupId && item?.grantEditor && item.permissionsOf) {
     return (
       <GrantForm
@@ -120,6 +121,7 @@ function GrantEditor({ itemId, groupId, sourceId }: { itemId: string; groupId: s
  * existing grants, the receiver itself, its parents other than teams, and all-users if the receiver is a user.
  */
 function sourceGroupsToOffer({ item, group, allUsers }: SourceGroupsQuery): SourceGroupFragment[] {
+  // GROUP_MEMBERSHIP is the origin of a grant that a manager gave in the name of a group that the receiver is in.
   const existingGrants = item?.grants.nodes.filter(({ origin }) => origin === "GROUP_MEMBERSHIP") ?? [];
   const candidates = [
     ...existingGrants.map(({ sourceGroup }) => sourceGroup),

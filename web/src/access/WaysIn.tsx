@@ -80,6 +80,7 @@ function receiverName({ group, groupType }: Pick<GrantWayInFragment, "group" | "
 
 interface WayInProps {
   itemId: string;
+  /** Its `refusal` is the server's reason why this way in cannot be cut off, or null. */
   wayIn: Pick<GrantWayInFragment, "wayInId" | "canCutOff" | "refusal">;
   /** The name of the receiving group, or the title of the parent item. */
   name: string;

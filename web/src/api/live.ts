@@ -28,6 +28,7 @@ export function useLiveUpdates(): LiveState {
     const client = createClient({
       url: serverUrl("graphql").href.replace(/^http/, "ws"),
       connectionParams: async () => {
+        // session.replace returns a new token in place of the refused one.
         token = await (wasTokenRefused ? session.replace(token) : session.token());
         return { Authorization: `Bearer ${token}` };
       },

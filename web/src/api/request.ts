@@ -61,6 +61,7 @@ export async function post<Result>(url: URL, body: string | Blob): Promise<Resul
     return await postWithToken<Result>(token, url, body);
   } catch (error) {
     if (!hasCode(error, "UNAUTHENTICATED")) throw error;
+    // session.replace returns a new token in place of the refused one.
     return postWithToken<Result>(await session.replace(token), url, body);
   }
 }

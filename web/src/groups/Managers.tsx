@@ -111,6 +111,7 @@ function ManagerDialog({ group, existing }: ManagerDialogProps): ReactNode {
       canWatchMembers: group.management?.canWatchMembers ?? false,
     },
   );
+  // draft.values has all of the form's fields, and draft.changes only those that differ from the saved ones.
   const input = { groupId: group.id, managerId: manager?.id ?? "", ...(existing ? draft.changes : draft.values) };
   return (
     <FormDialog
@@ -120,6 +121,7 @@ function ManagerDialog({ group, existing }: ManagerDialogProps): ReactNode {
       canSubmit={existing ? draft.isChanged : manager !== null}
       onSubmit={() => send(SetManagerDocument, { input })}
     >
+      {/* With acceptsId, a person whom the viewer cannot see can be named by typing their id. */}
       {!existing && <GroupPicker label="Person or group" acceptsId value={manager} onChange={setManager} />}
       <Choice label="Can manage" options={optionsOf(manageLevelLabels)} {...draft.field("canManage")} />
       <Checkbox label="Can give the group access to items" {...draft.field("canGrantGroupAccess")} />

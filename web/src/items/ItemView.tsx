@@ -46,6 +46,7 @@ function ItemNotAvailable(): ReactNode {
 function Item({ item }: ItemProps): ReactNode {
   const { permissions } = item;
   const { managesGroups } = useViewer();
+  // mayInspect is about seeing other groups' permissions on the item, and mayShare about making grants on it.
   const maySeeOthersAccess = mayInspect(permissions) || mayShare(permissions);
   return (
     <>
@@ -106,6 +107,7 @@ function Overview({ item }: ItemProps): ReactNode {
   return (
     <>
       {item.description && <p className="text lead">{item.description}</p>}
+      {/* Sitting shows the viewer's own participation in this exam, or whether the viewer may start it. */}
       {item.requiresEntry && <Sitting item={item} />}
       {canView === "INFO" && !item.requiresEntry && (
         <Empty>

@@ -10,8 +10,9 @@ import (
 	"canopy/internal/query"
 )
 
-// plainFieldWriters has, by type and field, the writers of the fields that come with an item's row. Leaving a field out
-// is safe: an item that selects it is written by the generated code.
+// plainFieldWriters has, by GraphQL type and field, the functions that write a field of an item straight into the JSON
+// response, which is faster than gqlgen's generated code. It has only fields that need no further read of the database.
+// It need not be complete: if a query selects a field that has no writer, the generated code writes those items.
 var plainFieldWriters = map[string]map[string]valueWriter{
 	"Item": {
 		"id":     textWriter(func(i *query.Item) string { return i.ID }),

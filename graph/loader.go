@@ -11,12 +11,13 @@ import (
 )
 
 // A dataloader usually gathers keys until a timer fires. That costs a millisecond for each level of a tree, and splits
-// batches under load. Here an object knows the siblings that it was loaded with. The first one to ask for a field puts
-// them all into a dataloader whose capacity is their number, so the library calls the batch function at once.
+// batches under load. Here each object knows its batch: the objects that the same statement loaded. The first one to ask
+// for a field puts them all, as keys, into a dataloader whose capacity is their number, so the library calls the batch
+// function at once.
 //
 // Each response, payload and event has objects of its own, so nothing that was loaded before a change is served after it.
 
-// batched is an object that embeds a query.InBatch.
+// batched is an object that knows its batch and its index there, because it embeds a query.InBatch.
 type batched[T any] interface {
 	Batch() (*query.Batch[T], int)
 }

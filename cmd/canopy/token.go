@@ -28,6 +28,7 @@ func tokenCommand(common *commonSettings) *cobra.Command {
 			if token.Claims, err = parseClaims(claims); err != nil {
 				return err
 			}
+			// A token with no further claims must not end the memberships that auto-join rules gave the user.
 			token.IsClaimless = len(token.Claims) == 0
 			config, err := signIn.authConfig(common)
 			if err != nil {

@@ -17,8 +17,8 @@ import (
 // maxNameBytes bounds the `name` claim. A longer name is ignored.
 const maxNameBytes = 1 << 10
 
-// userIDIn returns the user's id: the signer's prefix, followed by the value of the claim named idClaim. maxBytes
-// bounds the two together. The error is UNAUTHENTICATED.
+// userIDIn returns the user's id: the prefix, followed by the value of the claim named idClaim. The prefix keeps the users
+// of different identity providers apart. maxBytes bounds the whole id. The error is UNAUTHENTICATED.
 func userIDIn(claims jwt.MapClaims, idClaim, prefix string, maxBytes int) (string, error) {
 	id, _ := claims[idClaim].(string)
 	// The JWT standard requires `sub` to be text, but another claim may hold a whole number, such as a pupil number.

@@ -18,7 +18,7 @@ const DiscoveryPath = "/.well-known/authzen-configuration"
 
 // Endpoint is one of the API's POST endpoints.
 type Endpoint struct {
-	// Name is what discovery calls it, less "_endpoint".
+	// Name is the endpoint's name in the discovery document, without the suffix "_endpoint".
 	Name   string
 	Path   string
 	answer func(*API, context.Context, session.Caller, *request) (any, error)
@@ -66,7 +66,9 @@ func (a *API) Answer(ctx context.Context, endpoint Endpoint, caller session.Call
 	return json.Marshal(answer)
 }
 
-// begin signs the caller in, with a statement that also loads all that these evaluations depend on.
+// begin signs the caller in, with a statement that also loads all that these evaluations depend on. An evaluation
+// asks whether a subject may do a named action on an item. needsNothingElse promises that the request reads nothing more,
+// so that it can do without a transaction.
 func (a *API) begin(
 	ctx context.Context, caller session.Caller, evaluations []query.Evaluation, needsNothingElse bool,
 ) (*service.Request, error) {

@@ -12,7 +12,8 @@ import (
 // workload is one row of the report.
 type workload struct {
 	name, description string
-	// target is the highest ratio to the baseline that counts as met; for a rate, the lowest. Zero is none.
+	// target bounds the ratio of Canopy's result to that of the baseline, which is usually plain SQL that does the same work.
+	// It is an upper bound for a time, and a lower bound for a rate of requests. Zero is no target.
 	target float64
 	job    job
 }
@@ -57,6 +58,7 @@ type picker func(*rand.Rand) string
 
 func always(value string) picker { return func(*rand.Rand) string { return value } }
 
+// workloads returns the workloads that run on the benchmark's generated school.
 func (s school) workloads() []workload {
 	pupil := func(random *rand.Rand) string { return numberedID("user", random.IntN(s.pupils())) }
 	admin := always(rig.Admin)
@@ -64,6 +66,7 @@ func (s school) workloads() []workload {
 	task := func(random *rand.Rand) string {
 		return randomItemBelow(random, numberedID("c", random.IntN(2)*random.IntN(s.courses)), 3)
 	}
+	// A page has no baseline. Its SQL runs only to check Canopy's answers.
 	page := func(user picker, query, sql, argument string) read {
 		return read{requestsPerRound: 20, user: user, argument: always(argument), query: query, sql: sql, sqlOnlyChecks: true}
 	}
@@ -102,6 +105,7 @@ func (s school) workloads() []workload {
 // Workloads names all workloads, in the order in which they run.
 func Workloads() []string {
 	names := []string{importWorkload}
+	// schoolAt and shapesAt describe the benchmark's two worlds at a given scale: a school, and a world of extreme cases.
 	for _, w := range slices.Concat(schoolAt(1).workloads(), shapesAt(1).workloads()) {
 		names = append(names, w.name)
 	}

@@ -80,7 +80,8 @@ func (c change) prepare(ctx context.Context, r *run, via client) (preparedChange
 		c.groupsLike, c.itemsLike).Scan(&ready.from); err != nil {
 		return ready, err
 	}
-	// A run that was interrupted may have left the change in a kept folder.
+	// With --keep-dir, an interrupted run may have left the change in the database. Usually there is nothing to undo, so this
+	// uses Send, which unlike Call ignores a refusal.
 	if _, err := via.api.Send(ready.undo); err != nil {
 		return ready, err
 	}

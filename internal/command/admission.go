@@ -21,7 +21,7 @@ func (in AdmissionInput) applyTo(group *store.Group) error {
 	}
 	optional.Assign(&group.IsMembershipLocked, in.IsMembershipLocked)
 	optional.AssignOrClear(&group.MaxMembers, in.MaxMembers)
-	return group.Check(group.Type)
+	return group.Check(group.Type) // Some types of group cannot have these rules.
 }
 
 // checkJoining returns a CONFLICT error if a group cannot take the user as a new member now. The group must have been

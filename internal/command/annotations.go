@@ -42,6 +42,7 @@ func (w *Writer) CreateAnnotation(ctx context.Context, in CreateAnnotationInput)
 		if err != nil {
 			return err
 		}
+		// MadeIn remembers the item's present workspace, even if the item moves later.
 		row.Item, row.MadeIn = item.Key, item.Workspace
 		if in.LinkedItemID != nil {
 			linkedItem, err := c.VisibleItem(ctx, *in.LinkedItemID)

@@ -54,9 +54,9 @@ func (c *change) noteAffected(pairs ...store.GroupAndItem) {
 	}
 }
 
-// noteAffectedOnItemsOf notes that a group's permissions may change on every item on which some subject has any right. For
-// example, a new member gains all that the group it joins has. It calls loadSubject to get that subject, and only in a
-// rehearsal.
+// noteAffectedOnItemsOf notes that a group's permissions may change on every item on which the subject that loadSubject
+// returns has any right. For example, group is a new member, and the subject is the group that it joins. It does nothing
+// outside a rehearsal.
 func (c *change) noteAffectedOnItemsOf(ctx context.Context, group GroupKey, loadSubject func() (*perm.Subject, error)) error {
 	if c.affected == nil {
 		return nil
@@ -130,8 +130,8 @@ func (c *change) withImpact(ctx context.Context, work func(*change) error) (*Imp
 	return &Impact{Changed: c.hasChanged(), changes: changes}, nil
 }
 
-// impactPairsPerObject times the limit on a response's objects is the most pairs of a group and an item that an impact may
-// evaluate. It is above 1 because most pairs do not change, or are only counted.
+// impactPairsPerObject bounds an impact: for each object that a response may hold, it may evaluate this many pairs of a
+// group and an item. It is above 1 because most pairs do not change, or are only counted.
 const impactPairsPerObject = 5
 
 // inspectablePairs returns the affected pairs of a group and an item that the caller may inspect, in one list for each
@@ -146,6 +146,7 @@ func (c *change) inspectablePairs(ctx context.Context, affected affectedItems) (
 	if err != nil {
 		return nil, err
 	}
+	// An empty result means that no rights on an item would be enough to inspect the group, and not that none are needed.
 	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.RightsNeededToInspect(&g.Group)) == 0 })
 	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return affected[g.Key] })
 	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))

@@ -23,7 +23,8 @@ type SetManagerInput struct {
 
 // SetManager makes a user or a group a manager of a group, or changes its rights. The caller needs
 // MEMBERSHIPS_AND_GROUP over the group, and every right that the call raises. If it raises any, the caller's rights
-// must last at least as long as the manager's will. Only admins may make a BASE group a manager.
+// must last at least as long as the manager's will. Only admins may make a built-in (BASE) group, such as all-users,
+// a manager.
 func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResult, error) {
 	return w.mutateGroup(ctx, in.GroupID, plan{name: "setManager", exclusiveLocks: []string{in.ManagerID}}, func(c *change) error {
 		group, err := c.ManagedGroup(ctx, in.GroupID, rightToManageGroup)
@@ -66,6 +67,7 @@ func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResu
 // must be managed by the caller, unless the caller has the privilege NAME_ANY_MANAGER. Only admins may choose a BASE
 // group.
 func (c *change) requireAppointingManager(ctx context.Context, manager *session.Group) error {
+	// RequireNamingManager checks only the rule on BASE groups.
 	if err := c.User.RequireNamingManager(manager.Facts()); err != nil || manager.Type == perm.TypeUser {
 		return err
 	}

@@ -63,7 +63,7 @@ type change struct {
 	locker *locker
 	// auditEntries has the entries recorded so far, which writeAudit stores.
 	auditEntries []store.AuditEntry
-	// skipsEmptyAuditEntry leaves a run that recorded nothing out of the audit log. It is for a call that is refused,
+	// skipsEmptyAuditEntry leaves a run that recorded nothing out of the audit log. It is for a mutation that is refused,
 	// but whose transaction must still commit.
 	skipsEmptyAuditEntry bool
 	// affected collects the groups and items on which to work out the impact. It is nil unless this run is a rehearsal.
@@ -91,6 +91,7 @@ func (w *Writer) mutate(ctx context.Context, p plan, work func(*change) error) (
 	}
 	// A transaction that waits for an exclusive lock makes all later requests for that lock wait too. So a caller who
 	// finds such a lock busy, or who needs the world lock, must first show by a dry run that the change would be allowed.
+	// With WantsImpact that dry run was made above, and an admin needs none.
 	isClearedToWait := p.WantsImpact || w.User.IsAdmin()
 	locks.mayWait = isClearedToWait || len(p.exclusiveLocks) == 0
 	err = locks.retryOnLockFailure(func() error {

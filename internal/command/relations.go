@@ -125,9 +125,9 @@ func (w *Writer) UnlinkItems(ctx context.Context, in RelationName, preview Previ
 // MoveItem unlinks an item from one parent and links it to another. The caller's rights are judged as they were before
 // both steps. The caller needs canLink on both parents.
 //
-// For an item of a scoped type, the caller instead needs canDelete on every item whose scopes change, and the action
-// CREATE at the destination. If the item's scope does not come from the old parent, canLink on that parent is still
-// needed.
+// If the item is of a type whose items have a scope, the caller instead needs canDelete on every item whose scopes change,
+// and the action CREATE at the destination. If the item's scope does not come from the old parent, canLink on that parent
+// is still needed.
 func (w *Writer) MoveItem(ctx context.Context, in MoveItemInput, preview Preview) (*RelationResult, error) {
 	return w.mutateRelation(ctx, relationPlan("moveItem", preview, in.ID, in.FromParentID, in.ToParentID),
 		func(c *change) (noRelation store.RelationWithIDs, _ error) {
@@ -288,7 +288,7 @@ func (c *change) reposition(ctx context.Context, relation *store.Relation, posit
 	return c.shiftSiblings(ctx, relation, from)
 }
 
-// writeRelation stores and records a change to a relation, and updates the derived rows. Only the ids and keys of the
+// writeRelation stores and records a change to a relation, and updates item_reach to match. Only the ids and keys of the
 // parent and the child are read from parentAndChild. Before is nil for a new relation, and after is nil to delete the
 // relation.
 func (c *change) writeRelation(ctx context.Context, parentAndChild store.RelationWithIDs, before, after *store.Relation) (err error) {

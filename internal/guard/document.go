@@ -57,6 +57,7 @@ func (d *DocumentCache) parse(query string) (*Document, error) {
 	if tokens > document.limits.Tokens {
 		return nil, tooManyTokens(d.limits)
 	}
+	// checkShape refuses a document that is too deep or too large once its fragments are written out.
 	if err := checkShape(tree, document.limits); err != nil {
 		return nil, err
 	}

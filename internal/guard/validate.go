@@ -59,6 +59,7 @@ func (d *Document) validate(allowsIntrospection bool) error {
 
 	var failures gqlerror.List
 	events := &validator.Events{}
+	// literalsRule comes first, because it corrects how the parser read each literal, and the other rules must see the result.
 	for _, rule := range slices.Concat([]validator.RuleFunc{literalsRule(d.text)}, chosen) {
 		rule(events, func(options ...validator.ErrorOption) {
 			if len(failures) == maxValidationErrors {
@@ -122,7 +123,7 @@ func (d *Document) prepareToRun(allowsIntrospection bool) (refusal error) {
 	return refusal
 }
 
-// invalid gives the errors the code GRAPHQL_VALIDATION_FAILED.
+// validationFailure gives the errors the code GRAPHQL_VALIDATION_FAILED.
 func validationFailure(failures ...*gqlerror.Error) error {
 	for _, failure := range failures {
 		errcode.Set(failure, errcode.ValidationFailed)

@@ -32,7 +32,7 @@ type Reason struct {
 	Relations []Relation
 	// Scoped is set for ByScopedGrant.
 	Scoped ScopedGrant
-	// Standing is set for ByWorkspace.
+	// Standing is set for ByWorkspace. It is the group's role towards the item, such as member, author or steward.
 	Standing Standing
 }
 
@@ -111,8 +111,8 @@ func (s Standing) ancestorThatGives(workspace GroupKey) GroupKey {
 // permissionsAlone returns the permissions that h gives by itself. The view is the subject's level from all causes
 // together.
 //
-// In the result, Next is the first scheduled level above that view, if h has one. If it were simply h's next scheduled
-// level, a level that the subject already has could hide the one that explains the subject's own nextView.
+// In the result, Next is h's first scheduled level above that view, if h has one. Levels that the subject already has
+// from other causes are skipped, so that Next can explain the subject's own nextView.
 func (h Held) permissionsAlone(now instant.Time, view ViewLevel) Permissions {
 	p := h.permissionsWith(now, noAbilities)
 	if view > ViewNone {

@@ -73,6 +73,7 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	if wanted.IsBackwards() {
 		return Terms{}, fault.BadInput.New("canEnterFrom is later than canEnterUntil")
 	}
+	// Terms that have an end and nothing else give nothing, and count as no grant.
 	wanted = wanted.ZeroIfOnlyEnd()
 	view := max(c.InheritedView, wanted.Generates().View.At(c.Now))
 	var unmet violations

@@ -66,6 +66,7 @@ func (s Schedule) At(now instant.Time) ViewLevel {
 // the zero value if the view never rises.
 func (s Schedule) nextRiseAfter(now instant.Time) (next ScheduledView) {
 	for level := s.At(now) + 1; level <= ViewSolution; level++ {
+		// This keeps the earliest start, and the highest level among equal starts. At first next.From is zero, which is Never.
 		if from := s.From(level); from.HasCome(next.From) {
 			next = ScheduledView{level, from}
 		}

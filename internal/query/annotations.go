@@ -65,8 +65,8 @@ func (r *Reader) AnnotationsAwaitingPromotion(ctx context.Context, args PageArgs
 	return pages.pageOf(store.NoOwner), nil
 }
 
-// loadAnnotationPages is loadPages for annotations. The source must list only annotations that the caller sees; a hidden
-// one means that the SQL and package perm disagree, and is an internal error.
+// loadAnnotationPages loads one page of each list of annotations in source. The lists must have only annotations that the
+// caller sees; a hidden one means that the SQL and package perm disagree, and is an internal error.
 func loadAnnotationPages[K ~int64](
 	ctx context.Context, r *Reader, listName string, args PageArgs, source listSource[K, store.Annotation],
 ) (*pageSet[K, store.Annotation, *Annotation], error) {

@@ -44,7 +44,7 @@ func (g *Group) NodeID() string { return NodeName{GroupNode, g.ID}.String() }
 func (a *Annotation) NodeID() string { return NodeName{AnnotationNode, a.ID}.String() }
 
 // CacheID returns the id under which a client caches the grant. It is a keyed hash, so that it does not reveal a hidden
-// source.
+// source group.
 func (g *Grant) CacheID() string {
 	identifyingFields := fmt.Sprintf("%d %d %d %s", g.row.Group, g.row.Item, g.row.Source, g.Origin)
 	return NodeName{"Grant", g.batch.Reader.cursors.Digest(identifyingFields)}.String()
@@ -113,7 +113,7 @@ func (r *Reader) ItemsAndGroups(ctx context.Context, names []NodeName) ([]Node, 
 }
 
 // itemsByID returns the items with these ids, in any order. A hidden item is nil, and a missing one is nil or left out.
-// It sends no statement if all the items were loaded with the caller.
+// It sends no statement if all the items were preloaded, that is, read by the statement that signed the caller in.
 func (r *Reader) itemsByID(ctx context.Context, ids []string) ([]*Item, error) {
 	for _, id := range ids {
 		if _, isPreloaded := r.Preloaded()[id]; !isPreloaded {

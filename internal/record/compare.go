@@ -76,19 +76,21 @@ func appendText(key []byte, text string) []byte {
 	return key
 }
 
-// Copy returns a record with the same values, which shares its references with the original.
+// Copy returns a record with the same values, which shares its pointers, such as its GroupRefs, with the original.
 func Copy(r Record) Record {
 	copied := reflect.New(reflect.TypeOf(r).Elem())
 	copied.Elem().Set(reflect.ValueOf(r).Elem())
 	return copied.Interface().(Record)
 }
 
-// KeepOmitted copies into r, from the stored record, each field that the input omitted. Derived fields are not copied.
+// KeepOmitted copies into r, from the stored record, each field that the input omitted. Derived fields are not copied:
+// they are those that an import computes afresh, such as an item's slug.
 func KeepOmitted(r, stored Record) {
 	copyOmitted(r, stored, func(Field) bool { return true })
 }
 
-// KeepOmittedSinceVersion1 is like KeepOmitted, but copies only the fields that version 1 of the format does not have.
+// KeepOmittedSinceVersion1 is like KeepOmitted, but copies only the fields that version 1 of the world file
+// format does not have.
 func KeepOmittedSinceVersion1(r, stored Record) {
 	copyOmitted(r, stored, func(field Field) bool { return field.isNewSinceVersion1 })
 }

@@ -108,7 +108,7 @@ func (s *Session) CallerAsGroup() *store.Group {
 }
 
 // Subject loads a group, hidden or not, with the ancestors that it has at an instant. It returns nil if the group is
-// missing.
+// missing. The key perm.UnknownUser stands for a user who is not stored yet, and gives the subject that such a user would be.
 func (s *Session) Subject(ctx context.Context, group perm.GroupKey, at instant.Time) (*perm.Subject, error) {
 	if group == perm.UnknownUser {
 		return s.Store.NewUserSubject(ctx, at)

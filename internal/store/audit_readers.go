@@ -8,8 +8,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// These SQL conditions tell what kind of row the audit entry a records. They look at the entry's fields and not at its
-// action, so that an entry from a world file is judged like any other.
+// These SQL conditions tell what kind of row an audit entry, with the alias a, records. They look at the entry's fields and
+// not at the name of its mutation, so that an entry from a world file is judged like any other.
 const (
 	auditedRow = `coalesce(a.after, a.before)`
 
@@ -32,6 +32,7 @@ func auditReadableBy(viewer *perm.Subject, groupAccess *perm.GroupAccess, delete
 	// A deleted group counts as managed through the groups that it was in.
 	withDeleted := *groupAccess
 	withDeleted.Managed = maps.Clone(groupAccess.Managed)
+	// An empty perm.Management asks for no particular right, so it selects every group that the caller manages.
 	managedNonUsers := groupAccess.GroupsManagedWith(perm.Management{}).Groups
 	for _, former := range deleted {
 		rights := withDeleted.Managed[former.Deleted].Max(groupAccess.Managed[former.Parent].Management)

@@ -49,8 +49,10 @@ type DB struct {
 	// writers and signIns limit how many mutations and sign-ins write at once, so that the primary's other connections
 	// are always left to readers.
 	writers, signIns *writeQueue
-	checks           *checkQueue
-	counters         counters
+	// checks lets permission checks that arrive together share one statement.
+	checks *checkQueue
+	// counters counts the statements, round trips and waits of all the pools.
+	counters counters
 }
 
 // Open connects, and checks that the database answers.

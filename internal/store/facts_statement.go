@@ -9,35 +9,40 @@ import (
 	"canopy/internal/perm"
 )
 
-// factsStatement is a statement that loads DecisionFacts: several subjects, each with its own items. It gives a row for
-// each subject and item, and one row for a subject with no item.
+// factsStatement is a statement that loads DecisionFacts, which are all that is needed to decide named actions for several
+// subjects, each on its own items. It gives a row for each subject and item, and one row for a subject with no item.
 type factsStatement struct {
 	text string
-	// hasDetails says that its last columns are itemDetailColumns.
+	// hasDetails says that its last columns are itemDetailColumns, such as the item's title and path.
 	hasDetails bool
 }
 
-// These differ only in speed. Each is the quickest for its case.
+// These differ only in speed. Each is the quickest for its case. An evaluation is one AuthZEN question: whether a
+// subject may do a named action on an item.
 var (
 	// factsOfOwnEvaluation is for a caller that asks about itself on one item.
 	factsOfOwnEvaluation = factsStatement{text: `SELECT ` + factsColumns(inEveryRow) + fromWanted(oneSubject, oneItemEach)}
 	// factsOfOneEvaluation is for a caller that asks about another subject on one item.
 	factsOfOneEvaluation   = factsStatement{text: `SELECT ` + factsColumns(inEveryRow) + fromWanted(manySubjects, oneItemEach)}
 	factsOfManyEvaluations = factsStatement{text: `SELECT ` + factsColumns(inFirstRow) + fromWanted(manySubjects, manyItemsEach)}
-	// factsOfSharedChecks also serves checks from GraphQL, which may show an item's title.
+	// factsOfSharedChecks is for the checks of several requests at once. Those from GraphQL may show an item's title.
 	factsOfSharedChecks = factsStatement{
 		text:       `SELECT ` + factsColumns(inEveryRow) + `, ` + itemDetailColumns + fromWanted(manySubjects, oneItemEach),
 		hasDetails: true,
 	}
 )
 
-// The ActionRules come only if they have changed, in the rows for which one of these SQL conditions holds. Numbering the
-// rows takes time, and so is left to a statement that may have many.
+// A statement returns the ActionRules, which define the named actions, only if they differ from this process's cached copy.
+// These SQL conditions choose the rows that then carry them. Numbering the rows takes time, so only a statement that may
+// have many rows uses inFirstRow.
 const (
 	inEveryRow = `true`
 	inFirstRow = `row_number() OVER () = 1`
 )
 
+// factsColumns returns the SELECT list. The condition hasOtherRules holds if the cached ActionRules are out of date.
+// has_helper says whether the subject has a helper group for the item. callerItemColumns has the item with the rights of
+// the subject s, who need not be the caller.
 func factsColumns(rowsWithRules string) string {
 	return `s.number, settings.auto_join_version,
 	CASE WHEN ` + hasOtherRules + ` AND ` + rowsWithRules + ` THEN action_rules() END,
@@ -66,7 +71,7 @@ const (
 )
 
 // fromWanted returns the FROM clause that joins the wanted subjects to their items and rights. In it, the subject s is the
-// group with the wanted id, or a new user if there is none.
+// group with the wanted id, or a stand-in for a user who is not stored yet if there is none.
 func fromWanted(subjectIDs, joinItems string) string {
 	subjects := `(
 	SELECT asked.id, asked.number::int, coalesce(g.key, @new_user) AS key, coalesce(g.type, 'USER') AS type,

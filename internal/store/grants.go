@@ -132,7 +132,7 @@ func (q *Queries) GrantsTo(
 ) Lists[GroupKey, Grant] {
 	s := viewerPermissionSQL(viewer, args{"now": viewer.At})
 	sources := groupAccess.GroupsManagedWith(perm.Management{CanGrantGroupAccess: true})
-	sources.UsersOf = nil
+	sources.UsersOf = nil // This leaves out the users in those groups. Only an admin may revoke a grant whose source is a user.
 	isRevocable := `p.origin = 'GROUP_MEMBERSHIP' AND ` + inGroupSet(sources, "p.source_key", "sources", s.args)
 	return Lists[GroupKey, Grant]{
 		q: q, owners: groups, read: readGrant(), key: "p.key", args: s.args,

@@ -13,6 +13,8 @@ import (
 // The table item_reach has a row for each item and each item at or above it from which any right passes down. The row
 // says what passes. A landmark is an item at which the rows of a deep chain start afresh: the items below it have a row
 // for the landmark, and none for what lies above the landmark.
+//
+// The column passes is a rightsBits: a perm.Passage packed into the bits of an integer.
 
 func readReach() reader[reach.Row] {
 	var row reach.Row
@@ -114,6 +116,7 @@ func (q *Queries) PassagesFrom(ctx context.Context, item ItemKey) (map[ItemKey]p
 	passages := map[ItemKey]perm.Passage{}
 	var below ItemKey
 	var passes rightsBits
+	// passes_both gives what passes down to a landmark and then on from there to an item.
 	err := q.scan(ctx, `SELECT item_key, passes FROM item_reach WHERE above_key = @item
 		UNION ALL
 		SELECT r.item_key, passes_both(landmark.passes, r.passes) FROM landmarks_below(@item) landmark,

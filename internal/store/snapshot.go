@@ -35,7 +35,7 @@ type Snapshot struct {
 
 var errSnapshotEnded = errors.New("the snapshot has ended")
 
-// Read begins a snapshot, which the caller must end.
+// Read begins a snapshot, on which End must be called.
 func (db *DB) Read(ctx context.Context, options ReadOptions) *Snapshot {
 	s := &Snapshot{primary: db.primary, withoutTransaction: options.WithoutTransaction}
 	s.Queries = (&Queries{bun: db.primary.bun}).withRunner(s)
@@ -43,7 +43,7 @@ func (db *DB) Read(ctx context.Context, options ReadOptions) *Snapshot {
 		s.onStandby = db.chooseStandby(ctx)
 	}
 	if options.WithoutTransaction && s.onStandby == nil {
-		s.checks = db.checks
+		s.checks = db.checks // A permission check may then share its statement with those of other requests.
 	}
 	return s
 }
@@ -80,11 +80,12 @@ func (s *Snapshot) release() {
 	}
 }
 
-// endSnapshot commits, because monitors take a stream of rollbacks for a sign of trouble.
+// endSnapshot commits, because monitoring tools take a stream of rollbacks for a sign of trouble.
 func (c *connection) endSnapshot() error {
 	ctx, cancel := context.WithTimeout(context.Background(), endTimeout)
 	defer cancel()
 	if c.isIdle() {
+		// The server has no open transaction, so rollBack sends nothing. It only drops any unsent BEGIN and resets the state.
 		c.rollBack()
 		return nil
 	}
@@ -137,8 +138,8 @@ func (s *Snapshot) begin(ctx context.Context, p *pool, check func(context.Contex
 	})
 }
 
-// use always fails. A snapshot cannot lend its connection, because it has to see each statement's rows in order to move
-// from a standby to the primary.
+// use always fails. A snapshot cannot lend its connection, because it has to see each statement's rows, to compare
+// them if its standby fails and it repeats the reads on the primary.
 func (*Snapshot) use(context.Context, func(*connection) error) error {
 	return errors.New("a snapshot runs only whole statements with @named arguments")
 }

@@ -21,7 +21,7 @@ import (
 // standbyRead is the state of a Snapshot that reads from a standby.
 type standbyRead struct {
 	standby *standby
-	// wanted is how far the standby must have replayed, and replayed is how far it was found to be.
+	// wanted is how far the standby must have replayed the primary's write-ahead log, and replayed is how far it was found to be.
 	wanted, replayed walPosition
 	// flushed is how many bytes of its write-ahead log the primary had flushed. A standby cannot have been sent more.
 	flushed int64
@@ -83,8 +83,8 @@ func (s *Snapshot) moveToPrimary(ctx context.Context, failure error) error {
 	s.release()
 	s.onStandby = nil
 	if errors.Is(failure, errBehind) && read.replayed.bytes >= read.flushed {
-		// The standby has replayed all that the primary flushed. The rest of the log, such as the record of a page's
-		// pruning, may wait 15 s for a flush unless a commit follows it. So commit an empty transaction, to let the
+		// The standby has replayed all that the primary flushed. The rest of the log, such as PostgreSQL's own cleanup
+		// of dead rows, may wait 15 s for a flush unless a commit follows it. So commit an empty transaction, to let the
 		// standby catch up. Its error is ignored, because an outage will also fail the read itself.
 		_ = s.primary.queries().exec(ctx, `SELECT FROM pg_current_xact_id()`, nil)
 	}

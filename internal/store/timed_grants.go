@@ -8,7 +8,8 @@ import (
 )
 
 // timedGrants scans the JSON of the grants whose effect on an item depends on the clock: those with a schedule, an
-// entry window or an end. An item's rightsBits say what holds at one instant, and these grants say what happens later.
+// entry window or an end. The rights that are read with an item hold at one instant, and these grants say what happens
+// later. A rightsBits is an integer whose bits hold either a grant's rights or what passes from one item to another.
 type timedGrants struct {
 	// text is the last JSON that was scanned, and held is what its grants give. Neighbouring items mostly have the same
 	// JSON, which is then not decoded again.
@@ -59,6 +60,7 @@ func (t *timedGrants) ScanBytes(text []byte) error {
 	return nil
 }
 
+// terms returns what the grant gives. The AND with sameItemBits leaves the rights that it gives on its own item.
 func (g timedGrant) terms() perm.Terms {
 	return perm.Terms{
 		Rights:    (g.Rights & sameItemBits).rights(),

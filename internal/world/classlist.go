@@ -44,6 +44,7 @@ func (r *fileReader) readClassList() {
 		r.problems.add(firstLine, "%s", advice)
 		return
 	}
+	// A file of unknown encoding that is not valid UTF-8 is converted from Windows-1252, in place.
 	if !r.convertCodePage(firstLine, lines) {
 		return
 	}

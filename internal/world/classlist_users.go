@@ -11,8 +11,8 @@ import (
 )
 
 // classListUsers returns a user record for each member of a class list who is new, has a name in the list, or must be listed
-// by the feed. A member whose id is unknown is a new user. A member that is a group gets a warning and no record. The file's
-// references must have been resolved.
+// by the feed. A member whose id is unknown is a new user. A member that is a group gets a warning and no record. The ids in the
+// file must have been looked up already, so that only an unknown member has the key zero.
 func (f *File) classListUsers(ctx context.Context, q *store.Queries, warnings *warnings) ([]*record.Group, error) {
 	var users []*record.Group
 	var groups []classListMember

@@ -121,6 +121,7 @@ func (c *feedChanges) compareListed(old *record.FeedEntry, r record.Record) {
 // compareUnlisted handles a row that the feed listed before, and that the input does not list. The row is dropped, unless
 // the input is a delta that leaves the row, or one of the lines that made it, alone.
 func (c *feedChanges) compareUnlisted(old *record.FeedEntry) {
+	// old.Lists is the kind of the row, such as "membership".
 	if c.isWhole(string(old.Part)) || c.file.delta.removedRows[rowID{string(old.Lists), string(old.Key)}] {
 		c.dropped = append(c.dropped, new(*old))
 		return
@@ -147,7 +148,7 @@ func (c *feedChanges) sourceIDsNotInDelta(entry *record.FeedEntry) (ids []string
 }
 
 // changesOmittedField reports whether storing the record would change a field that the record does not give. There are two
-// such fields: a user's disabled state, and whether a membership is automatic.
+// such fields: a user's disabled state, and whether a membership is automatic, that is, made by an auto-join rule.
 func (c *feedChanges) changesOmittedField(r, stored record.Record) bool {
 	switch stored := stored.(type) {
 	case *record.Group:
@@ -176,7 +177,7 @@ func (c *feedChanges) checkInput(isEmpty bool) error {
 }
 
 // hasChanged reports whether the feed's entries differ from before. An entry that is already marked IsDropped does not
-// count: its row was kept, and it turns up in dropped again in every run.
+// count: its row was kept because another row refers to it, and it turns up in dropped again in every run.
 func (c *feedChanges) hasChanged() bool {
 	return len(c.added)+len(c.rewritten) > 0 ||
 		slices.ContainsFunc(c.dropped, func(entry *record.FeedEntry) bool { return !entry.IsDropped })

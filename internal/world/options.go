@@ -23,7 +23,7 @@ type Options struct {
 	// MaxListedChanges is the most changes that the summary lists.
 	MaxListedChanges int
 
-	// Actor is the id of the admin that the audit log names. It is empty for a command of the operator.
+	// Actor is the id of the admin that the audit log names. It is empty for a run from the command line.
 	Actor string
 	// SentBy is the id of the admin who sent the request while acting for Actor. It is otherwise empty.
 	SentBy string
@@ -71,7 +71,8 @@ type Progress struct {
 // Stage is one step of an import.
 type Stage string
 
-// The stages, in order. Reading counts lines, Writing counts records, and Propagating counts items.
+// The stages, in order. Reading counts lines, Writing counts records, and Propagating counts items. Analyzing runs
+// PostgreSQL's ANALYZE on the changed tables.
 const (
 	Reading     Stage = "reading"
 	Checking    Stage = "checking"

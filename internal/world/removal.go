@@ -23,14 +23,15 @@ type droppedRows struct {
 
 	// users are disabled, and not removed.
 	users []*record.Group
-	// groupsAndItems has the other groups, and the items. Each is removed unless a row still refers to it.
+	// groupsAndItems has the items, and the other groups except the built-in (BASE) ones. Each is removed unless a row still
+	// refers to it.
 	groupsAndItems []record.Record
 	// otherRows has the rows of every other kind, such as memberships and grants. They are always removed.
 	otherRows []record.Record
 	// disablesUser marks the records that the run itself has added in order to disable the dropped users.
 	disablesUser map[record.Record]bool
-	// grantsAtRisk has the grants that the removal of the dropped memberships may cut off from their source. It is read
-	// before any membership is removed.
+	// grantsAtRisk has the grants whose receiver may no longer be inside their source once the dropped memberships are
+	// removed. It is read before any membership is removed.
 	grantsAtRisk []*record.Grant
 }
 
@@ -133,7 +134,7 @@ func (p *importPlan) removeCutOffGrants(ctx context.Context, q *store.Queries) e
 	return deleteRows(ctx, q, toDelete)
 }
 
-// deleteRows deletes rows that are neither groups nor items, with one statement for each stretch of one kind.
+// deleteRows deletes rows that are neither groups nor items. Consecutive rows of one kind share a statement.
 func deleteRows(ctx context.Context, q *store.Queries, rows []record.Record) error {
 	for _, sameKind := range splitByKind(rows) {
 		if err := bulk.Delete(ctx, q, sameKind); err != nil {

@@ -39,6 +39,7 @@ func (p *importPlan) planParticipantGroups(context.Context, *store.Queries) erro
 		}
 	}
 	for _, r := range p.Items {
+		// r.ID is a reference to the item. Until it is updated here, it has the stored PARTICIPANTS group and duration.
 		switch item := r.ID; {
 		case !r.IsTimed() && item.Participants != 0:
 			p.noLongerTimed[item.Key], item.Participants = item.Participants, 0
@@ -78,7 +79,8 @@ func (p *importPlan) planParticipants(r *record.Item, storedID string) {
 }
 
 // addImpliedRecords adds the records that a file does not list: each new PARTICIPANTS group with its grant, each
-// participant's membership of that group, and an entrant record for each participant who is a user.
+// participant's membership of that group, and for each participant who is a user, an entrant record, which says that the
+// user has entered the item.
 func (p *importPlan) addImpliedRecords() {
 	for _, timed := range p.newlyTimed {
 		item, group := timed.item, timed.participants

@@ -32,7 +32,7 @@ const (
 	stopTime = 30 * time.Second
 )
 
-// Rig is a scratch PostgreSQL with durable settings.
+// Rig is a scratch PostgreSQL whose commits are flushed to disk, as in production.
 type Rig struct {
 	// Dir is the folder of its databases, and of a run's world files and logs.
 	Dir     string
@@ -102,7 +102,7 @@ func (r *Rig) Drop(ctx context.Context, name string) error {
 	return err
 }
 
-// Token signs a user in to the rig's servers.
+// Token returns a token for a user, which the rig's servers accept.
 func (r *Rig) Token(userID string) (string, error) {
 	return auth.Config{Secret: []byte(r.secret)}.Sign(auth.Token{UserID: userID, Lifetime: 30 * 24 * time.Hour})
 }
@@ -135,7 +135,7 @@ func peakMemory(state *os.ProcessState) int64 {
 	if runtime.GOOS == "darwin" {
 		return peak
 	}
-	return peak << 10
+	return peak << 10 // Linux counts in KiB, and macOS in bytes.
 }
 
 // tail returns the end of a process's output, for an error message.

@@ -9,6 +9,10 @@ import (
 	"canopy/internal/store"
 )
 
+// Each method here describes how one kind of record is stored, for import and export. Its columns point at the fields of
+// one record r, through which every row is read or written. A plain column needs no conversion. itemKey and groupKey
+// convert between a stored key and a record's reference to an item or a group.
+
 func (m tableMaker) itemTypes() table {
 	var r record.ItemType
 	return tableOf(&r, table{
@@ -62,6 +66,7 @@ func (m tableMaker) relations() table {
 			plain("edit_propagation", &r.EditPropagation),
 			plain("request_help_propagation", &r.RequestHelpPropagation),
 			writeOnly("is_borrowed", func() any { return r.IsBorrowed }),
+			// is_borrowed is NULL in a relation that is older than the column. That counts as borrowed unless editing passes down.
 			plain(`coalesce(is_borrowed, NOT edit_propagation)`, &r.IsBorrowed).readOnly(),
 		},
 	})

@@ -90,6 +90,7 @@ func (refs *Refs) GrantsDependingOnMemberships(
 	if err != nil {
 		return nil, err
 	}
+	// The new references to groups and items hold only keys. Complete fills in the rest, such as their ids.
 	return grants, refs.Complete(ctx, q)
 }
 

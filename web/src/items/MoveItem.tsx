@@ -22,6 +22,7 @@ import type { ItemProps } from "./ItemView";
  */
 export function MoveItemButton({ item }: ItemProps): ReactNode {
   const parents = usePages(ParentsDocument, { id: item.id }, (data) => data.item?.parents).rows ?? [];
+  // Moving an item out of its scope needs canDelete on the item, in place of canLink on the parent.
   const parentsToMoveFrom = parents.filter((parent) => parent.permissions.canLink || item.permissions.canDelete);
   const mayLinkToFirstParent = item.parents.totalCount === 0 && item.permissions.canLink;
   if (parentsToMoveFrom.length === 0 && !mayLinkToFirstParent) return null;

@@ -28,6 +28,7 @@ export function useViewer(): Viewer {
   return {
     id: data?.viewer?.id ?? "",
     name: data?.viewer?.name ?? "",
+    // The query asks for the viewer's rights as a manager of the group `admins`, which only an admin has.
     isAdmin: Boolean(data?.admins?.management),
     managesGroups: Boolean(data?.managed.nodes.length),
     hasPrivilege: (privilege) => data?.privileges.includes(privilege) ?? false,

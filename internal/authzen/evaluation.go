@@ -16,7 +16,7 @@ type decision struct {
 	Context  *decisionContext `json:"context,omitzero"`
 }
 
-// decisionContext says why an entry of a batch was not evaluated.
+// decisionContext says why an entry of a batch was not evaluated. A batch here is one request with a list of evaluations.
 type decisionContext struct {
 	Error entryError `json:"error"`
 }
@@ -39,7 +39,7 @@ var endsBatch = map[string]func(decision) bool{
 }
 
 func (a *API) evaluateOne(ctx context.Context, caller session.Caller, asked *request) (any, error) {
-	evaluation, err := asked.evaluation(noMember)
+	evaluation, err := asked.evaluation(noMember) // noMember says that no field is searched for, so all must be given.
 	if err != nil {
 		return nil, err
 	}
@@ -64,20 +64,21 @@ func (a *API) evaluateAll(ctx context.Context, caller session.Caller, asked *req
 
 	decisions := make([]decision, len(asked.Evaluations))
 	var complete []query.Evaluation
-	var positions []int
+	var indexes []int
 	for i, entry := range asked.Evaluations {
+		// An entry that lacks a subject, an action or a resource takes it from the top level of the request.
 		if evaluation, err := entry.over(asked.parts).evaluation(noMember); err != nil {
 			decisions[i].Context = &decisionContext{entryError{http.StatusBadRequest, fault.From(err).Message}}
 		} else {
-			complete, positions = append(complete, evaluation), append(positions, i)
+			complete, indexes = append(complete, evaluation), append(indexes, i)
 		}
 	}
 	allowed, err := a.decide(ctx, caller, complete)
 	if err != nil {
 		return nil, err
 	}
-	for i, position := range positions {
-		decisions[position].Decision = allowed[i]
+	for i, index := range indexes {
+		decisions[index].Decision = allowed[i]
 	}
 	if last := slices.IndexFunc(decisions, isLast); last >= 0 {
 		decisions = decisions[:last+1]
@@ -86,7 +87,9 @@ func (a *API) evaluateAll(ctx context.Context, caller session.Caller, asked *req
 }
 
 func (a *API) decide(ctx context.Context, caller session.Caller, evaluations []query.Evaluation) ([]bool, error) {
-	request, err := a.begin(ctx, caller, evaluations, true)
+	// begin signs the caller in, and loads all the rows that the decisions depend on.
+	const needsNothingElse = true
+	request, err := a.begin(ctx, caller, evaluations, needsNothingElse)
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,8 @@ type searchAnswer struct {
 	Page    *pageAnswer `json:"page,omitzero"`
 }
 
-// result is a subject or a resource, with a type and an id, or an action, with a name.
+// result is one thing that a search found. A subject or a resource (AuthZEN's word for an item) has a type and an id. An
+// action has a name.
 type result struct {
 	Type string `json:"type,omitzero"`
 	ID   string `json:"id,omitzero"`
@@ -36,7 +37,8 @@ type pageAnswer struct {
 	NextToken string `json:"next_token"`
 }
 
-// finder returns one page of a search's results, and the place after which the next begins, which is empty at the end.
+// finder returns one page of a search's results. next is the value of PageArgs.After for the following page, or is empty if
+// there is none.
 type finder func(*query.Reader, query.Evaluation, query.PageArgs) (results []result, next string, err error)
 
 func (a *API) searchSubjects(ctx context.Context, caller session.Caller, asked *request) (any, error) {
@@ -85,12 +87,16 @@ func entitiesOf(entityType string, ids *query.Page[string], err error) (results 
 	return results, next, nil
 }
 
+// search answers a request for the values of one field, such as subject.id, with which the access is allowed. searched names
+// that field, and the request gives the others.
 func (a *API) search(ctx context.Context, caller session.Caller, asked *request, searched member, find finder) (any, error) {
 	evaluation, err := asked.evaluation(searched)
 	if err != nil {
 		return nil, err
 	}
-	request, err := a.begin(ctx, caller, []query.Evaluation{evaluation}, searched == actionName)
+	// begin signs the caller in, and loads the subject and the item. A search for actions needs no other rows.
+	needsNothingElse := searched == actionName
+	request, err := a.begin(ctx, caller, []query.Evaluation{evaluation}, needsNothingElse)
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +129,7 @@ func (t tokens) write(args query.PageArgs) string {
 	return page + "." + t.reader.Digest(fmt.Sprintf("%s %q", page, t.search))
 }
 
-// read returns the page that a request asks for. A limit of zero is none, and one above largest is lowered to it.
+// read returns the page that a request asks for. A limit of zero counts as not given, and one above largest is lowered to it.
 func (t tokens) read(page pageRequest, largest int) (args query.PageArgs, err error) {
 	limit := min(int(page.Limit), largest)
 	if limit < 0 {
@@ -132,7 +138,7 @@ func (t tokens) read(page pageRequest, largest int) (args query.PageArgs, err er
 	if page.Token == "" {
 		return query.PageArgs{First: cmp.Or(limit, largest)}, nil
 	}
-	// A faulty part gives values whose token is not this one.
+	// Errors are ignored here. The token is written again from the values below, and a faulty one then fails to match.
 	first, rest, _ := strings.Cut(page.Token, ".")
 	encoded, _, _ := strings.Cut(rest, ".")
 	after, _ := base64.RawURLEncoding.DecodeString(encoded)

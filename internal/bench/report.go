@@ -22,7 +22,8 @@ const (
 	importMemoryTarget = 1000
 )
 
-// Report is what one run measured.
+// Report is what one run measured. The run's data is a generated world, called the school, whose size Scale sets. A kept
+// database is one that an earlier run left behind with the school already in it.
 type Report struct {
 	Scale   float64 `json:"scale"`
 	Machine string  `json:"machine"`
@@ -58,7 +59,7 @@ type Result struct {
 	// Rows is the mean number of rows that one request reads or writes, and Statements the SQL statements that it takes.
 	Rows       float64 `json:"rows"`
 	Statements float64 `json:"statements,omitzero"`
-	// BusyCores is how many of the machine's cores were at work. Only `writers` measures it.
+	// BusyCores is how many of the machine's cores were at work. Only the workload `writers` measures it.
 	BusyCores float64 `json:"busyCores,omitzero"`
 }
 

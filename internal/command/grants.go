@@ -174,7 +174,8 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 	if err != nil {
 		return nil, err
 	}
-	// Every group is its own ancestor, so a class's grant from itself often needs no look at its ancestors.
+	// The source of a new or raised GROUP_MEMBERSHIP grant must be an ancestor of the receiver. Every group is its own
+	// ancestor, so there is nothing to check when the two are the same group.
 	mustBeUnderSource := in.Origin == perm.OriginGroupMembership && old.Group != old.Source &&
 		(found.stored == nil || old.IsRaisedBy(wanted.Terms))
 	var receiver *perm.Subject
@@ -187,6 +188,8 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 		return nil, fault.Forbidden.New("the source %q is not an ancestor of group %q", in.SourceGroupID, in.GroupID)
 	}
 	grantChange := perm.GrantChange{Old: old.Terms, Giver: found.item.Can.Rights, Now: c.Now}
+	// Some rights need a view level, as canEdit needs CONTENT. If this grant does not give that level itself, find the view
+	// that the receiver has from elsewhere.
 	if wanted.NeedsInheritedView(c.Now) {
 		lineages, err := c.Lineages(ctx, receiver, []ItemKey{old.Item})
 		if err != nil {
@@ -203,6 +206,7 @@ func (c *change) setGrant(ctx context.Context, in SetGrantInput) (*store.Grant, 
 			return nil, err
 		}
 	}
+	// Decide refuses what the caller may not give. If the view is lowered, it also drops the rights that needed that view.
 	if wanted.Terms, err = grantChange.Decide(wanted.Terms); err != nil {
 		return nil, err
 	}
@@ -258,7 +262,7 @@ func (c *change) writeGrants(ctx context.Context, writes ...grantWrite) error {
 		if err := c.Store.Deferred().SaveGrant(ctx, write.new.Grant, c.Now); err != nil {
 			return err
 		}
-		if err := c.noteAffectedByGrant(ctx, write); err != nil {
+		if err := c.noteAffectedByGrant(ctx, write); err != nil { // A rehearsal learns here where to look for the impact.
 			return err
 		}
 	}

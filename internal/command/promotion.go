@@ -16,9 +16,11 @@ import (
 // that right on at least one end, and neither end may be in a locked workspace.
 func (w *Writer) PromoteAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "promoteAnnotation", in.ID, func(a *session.Annotation) (perm.Promotion, error) {
+		// changePromotion has checked the caller's right, so only a lock can make CanPromote false here.
 		if !a.Rights.CanPromote {
 			return perm.Promotion{}, fault.Forbidden.New("one end of the link is in a locked workspace")
 		}
+		// CanPromoteAt says on which ends the caller has canPromote, and PromotedAt adds the agreement for those ends.
 		return a.Row.PromotedAt(a.Rights.CanPromoteAt), nil
 	})
 }
@@ -45,6 +47,7 @@ func (w *Writer) changePromotion(
 	ctx context.Context, mutationName, id string, decide func(*session.Annotation) (perm.Promotion, error),
 ) (*AnnotationResult, error) {
 	return w.mutateAnnotation(ctx, mutationName, id, func(c *change, a *session.Annotation) (_ *store.Annotation, err error) {
+		// CanDemote is what all three mutations need: the author offers the annotation, and the caller has canPromote on an end.
 		if !a.Rights.CanDemote {
 			return nil, annotationRefusal(a,
 				"you need canPromote on an end of the annotation, and its author must have made it promotable")

@@ -38,6 +38,7 @@ func (w *Writer) AddScopedGrant(ctx context.Context, in ScopedGrantInput, previe
 			if itemOrScope != nil && !itemOrScope.IsVisible() {
 				return session.NotFound("item", itemOrScope.ID)
 			}
+			// ItemsCoveredBy returns the target as one item, which may stand for a whole type. It accepts a nil itemOrScope.
 			if !c.User.HasActionOn(in.Action, itemOrScope.ItemsCoveredBy(grant)) {
 				return missingScopedGrantError(in.Action)
 			}
@@ -164,6 +165,7 @@ func (c *change) recordScopedGrant(
 			"expiresAt": end}
 	}
 	c.record(entry, forAudit(oldEnd), forAudit(newEnd))
+	// The receiver is affected on the items that the grant covers. They are found through a subject that has only this grant.
 	err := c.noteAffectedOnItemsOf(ctx, grant.Group,
 		func() (*perm.Subject, error) { return &perm.Subject{ScopedGrants: []perm.ScopedGrant{grant}}, nil })
 	if err != nil || grant.Action != perm.ActionCreate {

@@ -13,8 +13,8 @@ type NamedAction struct {
 	Requires Condition `json:"requires"`
 }
 
-// builtInActions are the named actions of a type of item for which none is defined, neither for that type nor for all
-// types.
+// builtInActions are the default named actions. A type of item has them if no action is defined for that type, and none is
+// defined for all types.
 var builtInActions = map[string]Condition{
 	"view":   {CanView: ViewContent},
 	"read":   {CanView: ViewContent},
@@ -129,7 +129,8 @@ func (t *ActionTable) mayCreate(s *Subject, itemType string) bool {
 
 // ConditionsByType has, by type of item, the condition that one subject must meet for one action. The entry AnyOtherType
 // is for the types that are not listed. A nil condition means that the action is never allowed. No condition has
-// CanCreate, because that does not depend on the item and has already been decided.
+// CanCreate, because that does not depend on the item. ConditionsFor turns it into an empty condition, which every item
+// meets, or into nil.
 type ConditionsByType map[string]*Condition
 
 // ConditionsFor returns what the subject needs for an action on each type of item.

@@ -23,7 +23,7 @@ type permissionsUntil struct {
 }
 
 // Tenure returns when the rights that the grants give on an item end. The lineage must be that of this item alone, as
-// Split returns it.
+// Lineage.Split returns it.
 func (l *Lineage) Tenure(item ItemKey, now instant.Time) (tenure Tenure) {
 	byEnd := map[instant.Time][]Grant{}
 	for _, grant := range l.grants {
@@ -44,6 +44,7 @@ func (t Tenure) EndOf(right Right) instant.Time {
 
 // EndOfEntry returns when the last of the grants that let the subject enter now ends.
 func (t Tenure) EndOfEntry(now instant.Time) instant.Time {
+	// CanEnterFrom is the next instant at which the subject may enter, so it equals now while an entry window is open.
 	return t.endWhere(func(p Permissions) bool { return p.CanEnterFrom == now })
 }
 
@@ -112,7 +113,7 @@ func (t GroupTenure) EndOf(needed Management) instant.Time {
 }
 
 // EndOfActionOn returns when the subject's scoped grants stop giving it an action on the item, or Never. They must give it
-// now. The item may be a stand-in from AnyItemOfType.
+// now. The item may be one that stands for all the items of a type, as AnyItemOfType makes it.
 func (s *Subject) EndOfActionOn(action Action, item *Item) instant.Time {
 	end := instant.Never
 	for _, grant := range slices.Concat(s.ScopedGrants, item.ScopedGrants) {
@@ -176,9 +177,10 @@ func LacksLastingRight(attemptedAction string) error {
 const reasonRightEnds = "RIGHT_ENDS"
 
 // EndedGrants lists the grants that have ended, on the item or on an item above it. The lineage must be that of this item
-// alone, as Split returns it.
+// alone, as Lineage.Split returns it.
 func (l *Lineage) EndedGrants(item ItemKey) []Grant {
 	return slices.DeleteFunc(slices.Clone(l.ended), func(g Grant) bool {
+		// l.ended may have grants on unrelated items. Only an item above this one has children in the lineage's graph.
 		return g.Item != item && l.graph.children[g.Item] == nil
 	})
 }

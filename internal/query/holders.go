@@ -16,7 +16,7 @@ type HolderFilter struct {
 	Action *string
 }
 
-// HoldersArgs is a HolderFilter with paging arguments. It has no pointers, so that loaders can compare it by value.
+// HoldersArgs is a HolderFilter with paging arguments. It has no pointers, so that GraphQL's loaders can compare it by value.
 type HoldersArgs struct {
 	PageArgs
 	Levels perm.Rights
@@ -37,7 +37,7 @@ type holderCriteria struct {
 	// listed.
 	levels    perm.Rights
 	condition *perm.Condition
-	// The users must also be in every one of these sets.
+	// The users must also be in every one of these sets of users, such as those whom the caller may inspect.
 	within []perm.UserSet
 }
 
@@ -70,8 +70,8 @@ func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) (
 	if err != nil {
 		return nil, err
 	}
-	// The items of one tree mostly have equal searches. Each distinct search is run once, under the key of its first
-	// item.
+	// A search is a text that describes the users to list for one item. The items of one tree mostly have equal searches.
+	// Each distinct search is run once, under the key of its first item.
 	listKeys := make([]ItemKey, len(items))
 	listKeyBySearch, searchByListKey := map[store.HolderSearch]ItemKey{}, map[ItemKey]store.HolderSearch{}
 	for i, search := range searches {
@@ -115,16 +115,17 @@ func (r *Reader) holderSearches(
 		ofItem := perm.HolderFacts{
 			Item: c.item, Sharing: sources[i], Author: authors[c.item.Author], Receivers: grantees[c.item.Key], Now: r.Now,
 		}
-		var choices []perm.UserFilter
+		// A user is listed if it matches any one of the filters.
+		var filters []perm.UserFilter
 		if c.condition != nil {
-			choices = ofItem.HoldersOf(*c.condition, actions)
+			filters = ofItem.HoldersOf(*c.condition, actions)
 		} else if c.levels.HasAnyLevel() {
-			choices = ofItem.HoldersOfLevels(c.levels)
+			filters = ofItem.HoldersOfLevels(c.levels)
 		}
-		for n := range choices {
-			choices[n].InAll = append(choices[n].InAll, c.within...)
+		for n := range filters {
+			filters[n].InAll = append(filters[n].InAll, c.within...)
 		}
-		searches[i] = store.NewHolderSearch(choices, grantedAbove[c.item.Key])
+		searches[i] = store.NewHolderSearch(filters, grantedAbove[c.item.Key])
 	}
 	return searches, nil
 }

@@ -80,7 +80,7 @@ func (b itemBatch) addRow(row *store.Item) *Item {
 }
 
 // NewItems returns one Item for each row, as one batch, or nil where the item is hidden. The rows must have been loaded
-// for the viewer.
+// for the viewer, because a row carries what one subject's grants give on the item.
 func (r *Reader) NewItems(rows []store.Item) []*Item {
 	batch, items := r.newItemBatch(len(rows)), make([]*Item, len(rows))
 	for i := range rows {
@@ -122,8 +122,8 @@ func (r *Reader) Item(ctx context.Context, id string) (*Item, error) {
 	return r.itemOrNil(r.Store.ItemsByID(ctx, r.Viewer, id))
 }
 
-// newPreloadedItems makes one batch of the items that were loaded together with the caller, and returns them by id. A
-// hidden or missing item is nil.
+// newPreloadedItems makes one batch of the items that the session fetched in advance, in the statement that loaded the
+// viewer. It returns them by id. A hidden or missing item is nil.
 func (r *Reader) newPreloadedItems() (map[string]*Item, error) {
 	rows := r.Preloaded()
 	batch, items := r.newItemBatch(len(rows)), make(map[string]*Item, len(rows))

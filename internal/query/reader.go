@@ -24,11 +24,13 @@ type Reader struct {
 	// cursors makes cursors and other opaque ids, which clients can neither read nor forge.
 	cursors *cursor.Sealer
 
-	// preloaded has the items that were loaded together with the caller, by id, as one batch. A hidden item is nil.
+	// preloaded has the items that the session fetched in advance, in the statement that loaded the viewer. They are kept by id,
+	// and form one batch. A hidden item is nil.
 	preloaded session.Lazy[map[string]*Item]
 	// actions has the definitions of all named actions.
 	actions session.Lazy[*perm.ActionTable]
-	// inspectedGroups caches loadInspectedGroup. It maps InspectArgs to *session.Lazy[*inspectedGroup].
+	// inspectedGroups caches the groups whose permissions the caller asks to see, as loadInspectedGroup returns them.
+	// It maps InspectArgs to *session.Lazy[*inspectedGroup].
 	inspectedGroups sync.Map
 
 	// listMutex lets only one list load at a time, which limits a request's memory. It also guards rowsLoaded.

@@ -18,9 +18,9 @@ func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
 	}
 	steps, parents := make([]perm.TrailStep, len(relations)), map[ItemKey]*store.Item{}
 	for i := range relations {
-		relation := relations[i].First
+		relation, parent := relations[i].First, &relations[i].Second
 		steps[i] = perm.TrailStep{Parent: relation.Parent, Child: relation.Child, Position: relation.Position}
-		parents[relation.Parent] = &relations[i].Second
+		parents[relation.Parent] = parent
 	}
 	trailFinder, batch := perm.FindTrails(steps), r.newItemBatch(len(parents))
 	trails, total := make([][]*Item, len(items)), 0

@@ -25,6 +25,7 @@ type socketOperation struct {
 // startOperation handles a "subscribe" message. It validates the operation before it starts a goroutine for it, so
 // invalid messages are refused one at a time and cannot pile up.
 func (ws *socket) startOperation(ctx context.Context, message socketMessage) {
+	// join counts the operation as running until leave is called.
 	if !ws.running.join() {
 		return // The connection is about to close.
 	}

@@ -49,7 +49,7 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out eve
 
 	next, failures := run.start(ctx)
 	timeLimit.Stop()
-	c.releaseAdmission()
+	c.releaseAdmission() // An open subscription does not count against the limit on requests in flight.
 	if failures != nil {
 		return failures
 	}

@@ -53,6 +53,7 @@ func (s *Session) Lineages(ctx context.Context, subject *perm.Subject, items []p
 	if err != nil {
 		return nil, err
 	}
+	// Split gives each item a lineage of its own, with only the relations above that item.
 	for i, lineage := range combined.Split(items) {
 		lineages.ByItem[items[i]] = lineage
 	}

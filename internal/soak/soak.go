@@ -25,8 +25,9 @@ const (
 // soak is one run.
 type soak struct {
 	servers [serverCount]*rig.Server
-	rights  [writerCount]*watchedRight
-	tally   tally
+	// rights has, for each writer, the pupil's right that it keeps taking away and giving back while the readers check it.
+	rights [writerCount]*watchedRight
+	tally  tally
 }
 
 // Run runs the soak test for the duration. Report.Err says whether the servers passed. An error from Run itself means
@@ -115,8 +116,8 @@ func (s *soak) runWorker(ctx context.Context, phase, n int, end time.Time) error
 	}
 }
 
-// liveHeap returns the bytes on a server's heap after two garbage collections. It takes the second to empty each
-// sync.Pool.
+// liveHeap returns the bytes on a server's heap after two garbage collections. Two are needed because a sync.Pool is
+// emptied only by the second.
 func liveHeap(ctx context.Context, server *rig.Server) (float64, error) {
 	for range 2 {
 		if _, err := server.Profile(ctx, "heap?gc=1"); err != nil {

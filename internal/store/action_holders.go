@@ -13,17 +13,18 @@ import (
 // find the same users.
 type HolderSearch string
 
-// NewHolderSearch describes the users who match at least one of the choices. The choices all concern one item, and
-// grantedAbove lists the items whose grants can pass down to that item.
-func NewHolderSearch(choices []perm.UserFilter, grantedAbove GrantedItemsAbove) HolderSearch {
-	type userChoice struct {
+// NewHolderSearch describes the users who match at least one of the filters. A user matches a filter by being in every set of
+// users in its InAll, and in none in its InNone. The filters all concern one item, and grantedAbove lists the items whose
+// grants can pass down to that item.
+func NewHolderSearch(filters []perm.UserFilter, grantedAbove GrantedItemsAbove) HolderSearch {
+	type filterJSON struct {
 		InAll  []userSet   `json:"in_all"`
 		InNone [][]userSet `json:"in_none,omitempty"`
 	}
-	described := make([]userChoice, len(choices))
-	for i, choice := range choices {
-		described[i].InAll = describeUsers(choice.InAll, grantedAbove)
-		for _, set := range choice.InNone {
+	described := make([]filterJSON, len(filters))
+	for i, filter := range filters {
+		described[i].InAll = describeUsers(filter.InAll, grantedAbove)
+		for _, set := range filter.InNone {
 			described[i].InNone = append(described[i].InNone, describeUsers([]perm.UserSet{set}, grantedAbove))
 		}
 	}
@@ -38,6 +39,7 @@ func NewHolderSearch(choices []perm.UserFilter, grantedAbove GrantedItemsAbove) 
 // level that is scheduled for later.
 func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Time) (map[ItemKey]perm.GrantReceivers, error) {
 	var withOpenWindow, withHelper, withSchedule []GroupKey
+	// upcomingViews[i] is the highest view level that the schedule of withSchedule[i] has yet to give on the item, as a bit mask.
 	var upcomingViews []int32
 	read := reader[perm.GrantReceivers]{`
 		ARRAY(SELECT p.group_key FROM permissions_granted p WHERE p.item_key = wanted.key AND is_open_at(p, @now)),
@@ -58,6 +60,7 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 			return grantees
 		},
 	}
+	// timedBit is the highest bit of p.rights, so the comparison with it keeps the grants that have a schedule or an end.
 	return selectMap[ItemKey](ctx, q, "wanted.key", read, fmt.Sprintf(`unnest(@items::bigint[]) wanted(key),
 		items_passing_help_to(wanted.key) help(items), LATERAL (
 			SELECT array_agg(p.group_key) AS groups, array_agg(upcoming_view(p, @now) & up.passes) AS views
@@ -67,9 +70,10 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 }
 
 // GroupsThatMaySee lists the ids of the groups, other than users, that see an item. The list may also have groups that
-// do not see the item, so the caller must check each one. The result is a single list, under NoOwner.
-func (q *Queries) GroupsThatMaySee(item *perm.Item, sources perm.ItemSharing, now instant.Time) Lists[int64, string] {
-	sharedWith := sources.Groups(item)
+// do not see the item, so the caller must check each one. sharing has the item's scoped grants and stewards. The result is
+// a single list that belongs to no item or group, so its owner's key is NoOwner.
+func (q *Queries) GroupsThatMaySee(item *perm.Item, sharing perm.ItemSharing, now instant.Time) Lists[int64, string] {
+	sharedWith := sharing.Groups(item)
 	if item.Workspace != 0 && item.Policy.Read == perm.ReadWorld {
 		sharedWith = append(sharedWith, perm.Everyone)
 	}

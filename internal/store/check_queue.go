@@ -16,7 +16,7 @@ import (
 const (
 	// maxSharedChecks is how many checks may share a statement. A busy server then still uses several connections.
 	maxSharedChecks = 8
-	// maxCheckWait is how long checks wait for the running statement to end, before they go without waiting.
+	// maxCheckWait is how long checks wait for the running statement to end, before they start their own anyway.
 	maxCheckWait = 2 * time.Millisecond
 )
 
@@ -24,7 +24,8 @@ const (
 type checkQueue struct {
 	// loadTogether runs one statement for several checks, and returns the facts for each.
 	loadTogether func(context.Context, []ItemIDsBySubject, instant.Time) ([]*DecisionFacts, error)
-	costly       *costlySubjects
+	// costly remembers the subjects whose checks are slow. Those checks run alone, so that they delay no others.
+	costly *costlySubjects
 
 	mu sync.Mutex
 	// running counts the statements that are under way.
@@ -33,7 +34,8 @@ type checkQueue struct {
 	waiting *checkGroup
 }
 
-// checkGroup is the checks that share one statement. The request of the first check runs it.
+// checkGroup is the checks that share one statement, and is what "group" means in this file. The request of the first check
+// runs the statement.
 type checkGroup struct {
 	checks []ItemIDsBySubject
 	// at is the latest of the checks' readings of the clock. All of them are answered for that instant.
@@ -80,7 +82,8 @@ func (c *checkQueue) share(
 	return group.facts[index], nil, nil
 }
 
-// noteSize keeps a subject that has just been loaded out of shared statements, if it is large. A nil queue does nothing.
+// noteSize is given a subject that has just been loaded. If the subject is large, its later checks share no statement. A nil
+// queue does nothing.
 func (c *checkQueue) noteSize(subjectID string, subject *perm.Subject) {
 	if c != nil && subject != nil {
 		c.costly.noteIfLarge(subjectID, subject)

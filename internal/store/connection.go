@@ -45,7 +45,7 @@ type connection struct {
 	// described has the statements that the server has parsed, by their text.
 	described map[string]*pgconn.StatementDescription
 	encoder   pgx.ExtendedQueryBuilder
-	// replayed is the last WAL position that a standby reported on this connection.
+	// replayed is how far a standby last said, on this connection, that it had replayed the primary's write-ahead log.
 	replayed walPosition
 	// mustClose says to close the connection when it goes back to its pool.
 	mustClose bool
@@ -121,7 +121,7 @@ func (c *connection) rollBack() {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), endTimeout)
 	defer cancel()
-	_ = c.pgx.PgConn().Exec(ctx, `ROLLBACK`).Close() // IsValid sees a failure.
+	_ = c.pgx.PgConn().Exec(ctx, `ROLLBACK`).Close() // If this fails, IsValid rejects the connection.
 }
 
 // isIdle reports whether the server is outside any transaction on this connection.
@@ -153,7 +153,7 @@ func (tx driverTx) Rollback() error {
 	return nil
 }
 
-// ExecContext runs one of bun's statements that return no rows. Bun has put its arguments into the text.
+// ExecContext runs a statement from the query builder bun that returns no rows. Bun has put its arguments into the text.
 func (c *connection) ExecContext(ctx context.Context, text string, _ []driver.NamedValue) (driver.Result, error) {
 	write := &statement{text: text, kind: builtStatement}
 	err := c.run(ctx, write)
@@ -166,7 +166,7 @@ func (c *connection) QueryContext(ctx context.Context, text string, values []dri
 	if err := c.send(ctx); err != nil {
 		return nil, err
 	}
-	defer c.socket.watch(ctx)()
+	defer c.socket.watch(ctx)() // While watched, the socket closes itself if the server goes silent.
 	return c.Conn.QueryContext(ctx, text, values)
 }
 

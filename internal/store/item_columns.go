@@ -11,7 +11,7 @@ import (
 // A statement reads the item i as up to three runs of columns, in this order:
 //
 //  1. itemFactColumns;
-//  2. a policy column, and the three of rightsSQL.columns;
+//  2. the sharing policy, and the three columns of rightsSQL.columns, which say what the subject holds on the item;
 //  3. itemDetailColumns, which a statement leaves out if it only decides permissions.
 
 const itemFactColumns = `i.key, i.id, i.type, i.scope_chain, i.workspace_key, i.author_key`
@@ -20,7 +20,8 @@ var itemDetailColumns = `i.title, left(i.description, ` + strconv.Itoa(SynopsisL
 	i.duration_seconds, i.participants_key`
 
 // These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
-// and tests no policy, looks it up by a function: PostgreSQL then has no join to set up, which is a tenth of a check.
+// and has no condition on the policy, looks it up by a function. PostgreSQL then has no join to set up, which saves a tenth
+// of the time of a check.
 const (
 	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
 	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
@@ -35,7 +36,7 @@ func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
 	return nil
 }
 
-// itemScanner turns those columns into an Item.
+// itemScanner turns the runs of columns that are listed at the top of this file into an Item.
 type itemScanner struct {
 	row    Item
 	rights rightsBits

@@ -37,7 +37,8 @@ func (t Texts) ByName() map[string]any {
 	return values
 }
 
-// ItemText returns the LongText that reads one field of Texts, given the field's JSON name, such as "solution".
+// ItemText returns the column that stores one field of Texts, given the field's JSON name, such as "solution". A LongText is
+// a column that is read only when it is asked for.
 func ItemText(name string) LongText[ItemKey] {
 	return LongText[ItemKey]{"items", textFields[name].Name}
 }

@@ -10,9 +10,11 @@ import (
 	"time"
 )
 
-// A request that may use a standby first asks the primary how far its write-ahead log (WAL) goes. It then uses a
-// connection to a standby only if that standby has replayed the log that far. Each connection is checked by itself,
-// because a standby that restarts may go back in time.
+// A standby is a read-only PostgreSQL server that copies the primary by replaying the primary's write-ahead log (WAL).
+//
+// A request that may use a standby first asks the primary how far that log goes. It then uses a connection to a standby
+// only if that standby has replayed the log that far. Each connection is checked by itself, because a standby that
+// restarts may go back in time.
 
 const (
 	// How long a standby is passed over after it was behind, and after it failed.
@@ -47,7 +49,8 @@ var (
 	errNotStandby = errors.New("it is not a standby of this database, on the primary's timeline")
 )
 
-// walPosition is a point in the history of one database.
+// walPosition is a point in the history of one database. A timeline is PostgreSQL's number for one branch of that history,
+// which changes at a failover.
 type walPosition struct {
 	database        string
 	timeline, bytes int64

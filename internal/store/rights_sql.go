@@ -7,9 +7,10 @@ import (
 	"canopy/internal/perm"
 )
 
-// This file has the SQL that works out a subject's rights on the item i, as rightsBits. The table item_reach has a row
-// for each item at or above i from which anything passes down. For each such row, take the rights that the subject's
-// ancestors are granted on that upper item, AND the row's column passes. The OR of the results is the subject's rights.
+// This file has the SQL that works out a subject's rights on the item i, as a bit mask (rightsBits). The table
+// item_reach has a row for each item at or above i from which anything passes down, and its column named passes is a mask of
+// what does. For each such row, the SQL takes the bitwise AND of that mask and the rights that the subject's ancestors are
+// granted on the upper item. The bitwise OR of the results is the subject's rights.
 //
 // There are three forms here: for one item, for many items and for children. rightsSQL.fill replaces their names in
 // braces. A list of all visible items has a fourth, in item_finder.go. The files in testdata show whole statements.
@@ -33,9 +34,9 @@ const rightsOnOneItem = `
 	) {alias}`
 
 // rightsOnManyItems loads the ancestors' grants once for the whole statement, as the sorted arrays of the SQL function
-// holdings_of. It finds each row of item_reach in them by binary search, with width_bucket. The ancestors in
-// big_holders have too many grants for the arrays, and cost a lookup in an index, except on the items in settled, for
-// which the arrays are complete.
+// holdings_of. It finds each row of item_reach in them by binary search, with width_bucket. The column
+// big_holders lists the ancestors that have too many grants for the arrays. Their grants cost a lookup in an index, except
+// on the items in the column settled, for which the arrays are complete.
 const rightsOnManyItems = `
 	CROSS JOIN LATERAL (` + selectRightsByHoldings + `
 	) {alias}`
@@ -97,12 +98,13 @@ func (r rightsSQL) fill(template string) string {
 // the clock, and the scoped grants on that item itself. timedGrantsSQL selects the second. The third is NULL unless the
 // SQL condition mayHaveScoped holds.
 func (r rightsSQL) columns(timedGrantsSQL, mayHaveScoped string) string {
+	// The mask is at least windowBit only if some grant has an entry window, a schedule or an end.
 	return r.fill(fmt.Sprintf(`{alias}.rights,
 	CASE WHEN {alias}.rights >= %d THEN %s END,
 	CASE WHEN %s THEN scoped_grants_on({ancestors}, i.key) END`, windowBit, timedGrantsSQL, mayHaveScoped))
 }
 
-// forItems returns a copy of s for a statement that reads at most this many items.
+// forItems returns a copy of s, which writes the SQL about one subject's permissions, for a statement that reads at most this many items.
 func (s permissionSQL) forItems(count int) permissionSQL {
 	s.isForFewItems = count <= fewItems
 	return s
@@ -143,6 +145,7 @@ func (s permissionSQL) grantedItems() string {
 // the subject has this level.
 func (s permissionSQL) grantedItemsForPage(level perm.Right) string {
 	const call = `granted_items({ancestors}, {at}, @after_key, NULL, @limit, %d) granted`
+	// The last argument is the mask of the bits with which a grant gives this level on its own item.
 	return s.rightsSQL().fill(fmt.Sprintf(call, bitsFor(level)&sameItemBits))
 }
 

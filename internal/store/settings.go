@@ -15,7 +15,7 @@ type setting struct {
 	name, value string
 	// isAdjustable says that a value in the database URL wins, because an operator wrote that value for Canopy.
 	isAdjustable bool
-	// isForSessionOnly says to skip the setting behind a pooler, where it would have no effect.
+	// isForSessionOnly says to skip the setting behind a connection pooler, such as PgBouncer, where it would have no effect.
 	isForSessionOnly bool
 	// sinceVersion is the first major version of PostgreSQL that has the setting. It is zero if all supported versions do.
 	sinceVersion int
@@ -38,7 +38,7 @@ var settings = []setting{
 	{name: "tcp_keepalives_count", value: "3", isAdjustable: true, isForSessionOnly: true},
 	{name: "tcp_user_timeout", value: "25s", isAdjustable: true, isForSessionOnly: true},
 
-	// Behind a pooler every statement runs in a transaction, whose BEGIN names these.
+	// These are not needed behind a pooler. There every statement runs in a transaction, whose BEGIN states its own mode.
 	{name: "default_transaction_isolation", value: "read committed", isForSessionOnly: true},
 	{name: "default_transaction_read_only", value: "off", isForSessionOnly: true},
 	{name: "default_transaction_deferrable", value: "off", isForSessionOnly: true},
@@ -72,6 +72,7 @@ func (c *connection) applySettings(ctx context.Context) error {
 		}
 	}
 	if c.isBehindPooler {
+		// The array is there only to make the calls, and its column is ignored.
 		c.localSettings = `SELECT pg_is_in_recovery(), ARRAY[` + strings.Join(calls, ", ") + `] IS NULL`
 		return nil
 	}

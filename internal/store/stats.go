@@ -47,6 +47,7 @@ func (db *DB) Stats() Stats {
 		WriteQueue: db.counters.writeQueueWaits.sum(),
 		Locks:      db.counters.lockWaits.sum(),
 	}
+	// Sign-ins that write have a queue of their own, unless there are too few connections for two queues.
 	if db.signIns != db.writers {
 		stats.Writers += db.signIns.countRunning()
 	}
@@ -71,7 +72,8 @@ func (p *pool) stats(name string) PoolStats {
 	}
 }
 
-// counters is shared by all pools. As pgx's tracer, it counts the statements that do not go through a pipeline.
+// counters is shared by all pools. As pgx's tracer, it counts the statements that pgx runs one at a time. Those
+// that are sent together in a pipeline bypass the tracer.
 type counters struct {
 	statements, roundTrips     atomic.Int64
 	writeQueueWaits, lockWaits waitCounter

@@ -16,7 +16,8 @@ const fromSubject = `groups s CROSS JOIN LATERAL (
 		FROM ancestor_keys_of(s.key, s.type = 'USER', @at) OFFSET 0
 	) ancestors`
 
-// These say whether subjectColumns includes the subject's scoped grants on single items. Those on types always come.
+// These say whether subjectColumns includes the subject's scoped grants on single items. Its scoped grants on
+// whole types of item are always included.
 const (
 	withScopedItems    = true
 	withoutScopedItems = false
@@ -79,9 +80,10 @@ type LoadedCaller struct {
 }
 
 // LoadCaller loads a group as a subject, and the items with these ids, in one statement. Missing items are left out.
-// The subject's scoped grants on single items come with each item, and not with the subject.
+// A scoped grant of the subject's on a single item is returned in that Item, and not in the Subject.
 func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []string, at instant.Time) (LoadedCaller, error) {
 	if isCheck := len(itemIDs) == 1; isCheck {
+		// Checks that overlap can share one statement. If this one must run alone, shared is nil, and endAlone reports its end.
 		shared, endAlone, err := q.checks.share(ctx, ItemIDsBySubject{groupID: itemIDs}, at)
 		if err != nil {
 			return LoadedCaller{}, err
@@ -92,7 +94,7 @@ func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []stri
 		defer endAlone()
 	}
 	caller, err := q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
-	q.checks.noteSize(groupID, caller.Subject)
+	q.checks.noteSize(groupID, caller.Subject) // A large subject is kept out of later shared statements.
 	return caller, err
 }
 
@@ -121,7 +123,8 @@ func (q *Queries) loadCaller(
 	return caller, err
 }
 
-// These read an item i for the subject of fromSubject. callerItemColumns has all its columns but the details.
+// These read an item i for the subject of fromSubject. callerItemColumns has the columns that decide permissions. It lacks
+// those of itemDetailColumns, such as the title.
 var (
 	callerRights      = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
 	callerItemColumns = itemFactColumns + `,

@@ -90,7 +90,8 @@ func (q *Queries) MarkEnteredWithTeam(ctx context.Context, team, user GroupKey) 
 		args{"team": team, "user": user})
 }
 
-// WouldEnterAgain reports whether the team has a running participation in an item that the user entered some other way.
+// WouldEnterAgain reports whether the team has a running participation in an item that the user has entered alone, or
+// with another team.
 func (q *Queries) WouldEnterAgain(ctx context.Context, team, user GroupKey, now instant.Time) (bool, error) {
 	return q.scanOne(ctx, `SELECT FROM `+fromParticipations+` WHERE p.participant_key = @team AND `+isLiveMembership+` AND (
 			EXISTS (SELECT FROM entrants WHERE item_key = p.item_key AND user_key = @user AND team_key IS DISTINCT FROM @team)
@@ -111,6 +112,7 @@ func (q *Queries) EnteredElsewhere(ctx context.Context, team, user GroupKey) ([]
 }
 
 // SaveParticipationEnds stores the EndsAt of some participations in one item. participants is that item's PARTICIPANTS group.
+// It clears is_swept, so that the upkeep sweeps each membership when its new end has come.
 func (q *Queries) SaveParticipationEnds(ctx context.Context, participants GroupKey, moved []*Participation) error {
 	keys, ends := make([]GroupKey, len(moved)), make([]*time.Time, len(moved))
 	for i, p := range moved {

@@ -41,7 +41,7 @@ type Hub struct {
 	// readSlots is a semaphore. It holds one value for each subscription that is reading.
 	readSlots chan struct{}
 
-	// auditPosition is the position of the last audit entry that Poll has seen, and polledAt is the time of that poll.
+	// auditPosition is the serial number of the last audit entry that Poll has seen, and polledAt is the time of that poll.
 	// polledAt is Never while there are no subscriptions, and after a poll has failed.
 	auditPosition int64
 	polledAt      instant.Time
@@ -139,10 +139,11 @@ func (h *Hub) Poll(ctx context.Context, now instant.Time) error {
 // has gone back, it reports that everyone is concerned.
 func (h *Hub) activityBetween(ctx context.Context, since, now instant.Time) (activity store.AuditActivity, err error) {
 	q := h.db.Primary()
+	// A committed audit entry can be read only once it has been given its serial number.
 	if err := q.NumberAuditEntries(ctx); err != nil {
 		return activity, err
 	}
-	if now.Before(since) {
+	if now.Before(since) { // This also holds if since is Never, which is after every instant.
 		activity.ConcernsEveryone = true
 		activity.Position, err = q.LastAuditPosition(ctx)
 		return activity, err

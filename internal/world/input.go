@@ -27,7 +27,7 @@ type File struct {
 	// describeLine turns a line number into text for messages. If it is nil, the text is like "line 12".
 	describeLine func(line int) string
 
-	// indexes find a record by its key. There is at most one index for each kind, and takeIndex removes it when it is used.
+	// indexes has, by kind of record, an index that finds a record by its key. takeIndex hands each out once, and removes it.
 	indexes map[string]*record.Index
 
 	// blocksSignUps is set for the second attempt of a run. The first attempt failed because a user that the file creates
@@ -80,7 +80,7 @@ func NewInput(options Options) *Input {
 	in.file.world = in.builder.World
 	in.builder.TimeParser.Zone = options.TimeZone
 	in.builder.MaxIDBytes = cmp.Or(options.IDBytes, limits.Default().IDBytes)
-	in.builder.IsKeyEnough = in.file.isMerge()
+	in.builder.IsKeyEnough = in.file.isMerge() // A record may then omit required fields, as its stored row has them.
 	return in
 }
 
@@ -99,8 +99,8 @@ func (in *Input) Group(line int, id string) (*record.GroupRef, error) {
 }
 
 // Add adds a record. givenFields names the fields for which the input has a value. Only those fields change a stored row,
-// and the feed owns only those. The record's other values are used if the row is new. The record replaces any earlier record
-// with the same key.
+// and the feed owns only those, which means that only a feed or an admin may change them. The record's other values are used
+// if the row is new. The record replaces any earlier record with the same key.
 func (in *Input) Add(r record.Record, givenFields ...string) {
 	record.MarkGiven(r, givenFields...)
 	in.builder.Add(r)

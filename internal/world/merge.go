@@ -24,11 +24,12 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 	if err != nil {
 		return err
 	}
+	// The rows name groups and items only by key. This loads the ids and other facts of those that are not known yet.
 	return p.refs.Complete(ctx, q)
 }
 
 // mergeWithStored fills in the fields that keep their stored values. In a merge those are all the omitted fields. In a file
-// of version 1, they are the fields that this version lacks. A record with no stored row must have every required field.
+// of format version 1, they are the fields that version 1 lacks. A record with no stored row must have every required field.
 func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 	for _, kind := range p.Kinds() {
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {

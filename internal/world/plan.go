@@ -13,16 +13,21 @@ import (
 
 // importPlan holds one attempt to check a file against the database and store it. It works on copies of the file's records,
 // because the transaction may be retried.
+//
+// A record names a group or an item through a reference (record.GroupRef or record.ItemRef), which all the records with that
+// id share. A reference's Key is zero until its row is found, or it is given a new key.
 type importPlan struct {
 	// Plan has the records to write, as the lists Groups, Items, Memberships and so on.
 	bulk.Plan
+	// comparison has the records that may change something (pending), and what changed in the feed's list (feed).
 	*comparison
+	// timingChanges has the work that follows from timed items, such as creating the group of an item's participants.
 	timingChanges
 	file *File
 	// referenced has only the references to the groups and items that the records name, all of which must exist. Plan.World
 	// has these references too, and also those of the rows that the feed no longer lists.
 	referenced record.World
-	// refs reads stored rows as records that share the plan's references.
+	// refs reads stored rows as records, which use the same references as the plan's records.
 	refs *bulk.Refs
 	// stored has, for each record whose row exists, that row as it was before the run.
 	stored map[record.Record]record.Record
@@ -79,7 +84,7 @@ func (p *importPlan) runSteps(ctx context.Context, q *store.Queries, steps ...st
 	return p.problems.refusal()
 }
 
-// check completes and checks the records, and lists the changes. It writes only if the feed has dropped rows.
+// check completes and checks the records, and lists the changes. It changes stored rows only if the feed has dropped some.
 func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
 	err := p.runSteps(ctx, q,
 		p.lookUpKeys, p.mergeWithStored, p.takeOverMemberships, p.readDropped, p.disableAndEnableUsers,
@@ -98,6 +103,7 @@ func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
 		return err
 	}
 	p.warnOfAPILimits()
+	// refuseMassRemoval stops a feed from losing too many rows at once. It runs again now that more changes are known.
 	return p.runSteps(ctx, q, p.noteAdditionalTimes, p.listChanges, p.refuseMassRemoval)
 }
 
@@ -110,7 +116,7 @@ func (p *importPlan) lookUpKeys(ctx context.Context, q *store.Queries) (err erro
 	if p.refs, err = bulk.Resolve(ctx, q, p.World); err != nil || !p.isWriting {
 		return err
 	}
-	newGroups := len(p.Items) // Each item may need a PARTICIPANTS group.
+	newGroups := len(p.Items) // Each item may be timed, and so need a group for its participants.
 	for _, group := range p.GroupRefs {
 		if group.Key == 0 {
 			newGroups++
@@ -129,7 +135,7 @@ func (p *importPlan) giveKeys(context.Context, *store.Queries) error {
 			p.giveNewGroupKey(group, r.Type)
 		case group.Type == perm.TypeParticipants:
 			p.problems.add(r.Line(), "%q is the PARTICIPANTS group of a timed item, and has no record", group.ID)
-		case group.Type != r.Type && group.Type != perm.TypeBase:
+		case group.Type != r.Type && group.Type != perm.TypeBase: // A built-in group, such as admins, keeps its type.
 			p.warnOfNewType(r)
 			group.Type = r.Type
 			p.retyped = append(p.retyped, r)

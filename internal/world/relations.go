@@ -9,9 +9,10 @@ import (
 	"canopy/internal/store"
 )
 
-// freePositions hands out positions to the children of one parent for which the file gives none.
+// freePositions hands out positions to the children of one parent for which the file gives none. A position is the number by
+// which a parent's children are ordered.
 type freePositions struct {
-	// freed has the positions of the stored relations that the file replaces without giving one.
+	// freed has the positions of the stored relations that the file replaces with a record that has no position.
 	freed []int
 	// next is the first position after all that are in use.
 	next int

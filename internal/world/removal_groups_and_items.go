@@ -33,7 +33,7 @@ func (p *importPlan) removeDroppedGroupsAndItems(ctx context.Context, q *store.Q
 			})
 		} else {
 			// A row that an earlier run dropped says nothing about whether this input is cut short. Its removal is marked as
-			// a side effect, so that it does not count towards a mass removal.
+			// a side effect, so that it does not count towards the limit on how many rows one run may remove.
 			p.changes = append(p.changes, rowChange{action: Removed, before: groupOrItem, isSideEffect: entry.IsDropped})
 			deleted = append(deleted, groupOrItem)
 		}
@@ -48,7 +48,8 @@ func (p *importPlan) removeDroppedGroupsAndItems(ctx context.Context, q *store.Q
 func (p *importPlan) findReferrers(ctx context.Context, q *store.Queries) (map[record.Record]record.Record, error) {
 	var groupKeys []perm.GroupKey
 	var itemKeys []perm.ItemKey
-	// groups and items have the dropped records by key. A timed item is also found under its PARTICIPANTS group.
+	// groups and items have the dropped records by key. A timed item is also in groups, under the key of the group
+	// of its participants.
 	groups, items := map[perm.GroupKey]record.Record{}, map[perm.ItemKey]record.Record{}
 	for _, groupOrItem := range p.dropped.groupsAndItems {
 		switch groupOrItem := groupOrItem.(type) {
@@ -115,8 +116,8 @@ func (p *importPlan) deleteGroupsAndItems(ctx context.Context, q *store.Queries,
 	return nil
 }
 
-// passAuditToParents keeps the audit entries of groups that are about to be deleted readable. The managers of the groups
-// that they were members of until this run can go on reading those entries.
+// passAuditToParents is for groups that are about to be deleted. It lets the managers of their parents go on reading their
+// audit entries. A group's parents are the group everyone, and the groups of which it was a member until this run.
 func (p *importPlan) passAuditToParents(ctx context.Context, q *store.Queries, deleted []perm.GroupKey) error {
 	var nestings []bulk.Nesting
 	isDeleted := map[perm.GroupKey]bool{}

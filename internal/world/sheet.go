@@ -14,8 +14,9 @@ import (
 	"unicode/utf8"
 )
 
-// Sheet reads a CSV file that is not a class list, such as one file of a roster, one row at a time. It accepts the same
-// encodings, delimiters and titles as the reader of class lists. It reports what is wrong with the file to its Input.
+// Sheet reads a CSV file that is not a class list, such as one file of a roster, one row at a time. Like the reader of
+// class lists, it accepts several encodings and delimiters, and skips any title lines above the header. It reports what is
+// wrong with the file to its Input.
 type Sheet struct {
 	// Header has the cells of the header, and HeaderLine is its line.
 	Header     []string

@@ -63,7 +63,7 @@ type tableMaker struct {
 	// grant that has none.
 	itemPaths map[perm.ItemKey]store.ItemPath
 	now       instant.Time
-	// refs is for reading. It turns the keys in a row into references.
+	// refs is for reading. It turns the group and item keys in a row into the GroupRefs and ItemRefs that records hold.
 	refs *Refs
 }
 

@@ -14,8 +14,8 @@ import (
 	"canopy/internal/store"
 )
 
-// Plan holds records that have been checked and are ready to write: their references have keys, and their relations have
-// positions.
+// Plan holds records that have been checked and are ready to write: every group and item that they name has a key, and
+// every relation has its position among the parent's children.
 type Plan struct {
 	*record.World
 	// ItemPaths has the scope chain and path of each item record that has a scope or an identifier.
@@ -29,7 +29,7 @@ type Plan struct {
 	LastItem  perm.ItemKey
 	// Now is the updatedAt of the grants that have none.
 	Now instant.Time
-	// IsFirstLoad says that the database held nothing but admins when the writers were locked out.
+	// IsFirstLoad says that the database held nothing but admins when the import took the world lock.
 	IsFirstLoad bool
 }
 

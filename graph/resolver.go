@@ -46,8 +46,8 @@ func readPayloadField[A, V any](
 	return read(payloadReader, ctx, argument)
 }
 
-// readPayloadItem is like readPayloadField for an item. It saves a statement by loading the item together with the
-// caller.
+// readPayloadItem is like readPayloadField for an item. After a mutation the caller's rights are loaded afresh, and the
+// same SQL statement loads the item, which saves a statement.
 func readPayloadItem(ctx context.Context, id string) (*query.Item, error) {
 	payloadReader, err := requestOf(ctx).PayloadReader(ctx, id)
 	if err != nil {

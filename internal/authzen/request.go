@@ -12,7 +12,7 @@ import (
 	"canopy/internal/query"
 )
 
-// request is the body of any endpoint. A member that is null counts as left out, and unknown members are ignored.
+// request is the body of any endpoint. A JSON field that is null counts as left out, and unknown fields are ignored.
 type request struct {
 	parts
 	Evaluations []parts `json:"evaluations"`
@@ -60,7 +60,8 @@ func readRequest(body []byte) (*request, error) {
 	return &asked, nil
 }
 
-// over returns the parts of a batch's entry, each of which replaces the default whole.
+// over fills in one entry of a request's Evaluations: each part that the entry lacks is taken from defaults. A part that the
+// entry has is kept as it is, and is not merged with the default.
 func (p parts) over(defaults parts) parts {
 	return parts{
 		Subject:  cmp.Or(p.Subject, defaults.Subject),
@@ -69,18 +70,20 @@ func (p parts) over(defaults parts) parts {
 	}
 }
 
-// member names a value that an evaluation needs, and that a search may look for.
+// member is the path of a field in the request's JSON. An evaluation asks whether a subject may do an action on a resource,
+// and needs all three. A search leaves one of them open, and asks for the values of that member that would be allowed.
 type member string
 
 const (
 	subjectID  member = "subject.id"
 	actionName member = "action.name"
 	resourceID member = "resource.id"
-	// noMember is what an evaluation looks for.
+	// noMember says that nothing is searched for, as in a plain evaluation.
 	noMember member = ""
 )
 
-// evaluation checks that the parts are complete. It leaves the member that is searched for empty, given or not.
+// evaluation turns the parts into a query.Evaluation, and returns an error if a field is missing. The searched member is
+// not required, and is left empty even if the request gives it.
 func (p parts) evaluation(searched member) (query.Evaluation, error) {
 	var e query.Evaluation
 	if p.Subject != nil {

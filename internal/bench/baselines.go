@@ -10,8 +10,9 @@ import (
 )
 
 // A baseline is the quickest plain SQL that we know for a workload's answer. It knows nothing of schedules, scopes or
-// workspaces, which the school does not have. Each statement takes a user's id as $1, and gives the columns that the
-// workload's query selects. The last column is the user's rights on the item, which withViewLevels reads.
+// workspaces, which the benchmark's school does not have. A workload is one GraphQL query that the benchmark times. Each
+// statement takes a user's id as $1, and gives the columns that the workload's query selects. The last column is the
+// user's rights on the item, as the bits that withViewLevels describes and reads.
 //
 // OFFSET 0 skips nothing. It keeps PostgreSQL from merging a subquery, which so stays a lookup in an index.
 const (
@@ -39,7 +40,7 @@ const (
 
 	listSQL = withVisible + ` SELECT i.id, rights FROM visible` + joinVisibleItem
 
-	// $2 is the id of the tree's root. Canopy's own table is the quicker one here, as it lists the root's descendants.
+	// $2 is the id of the tree's root. Here Canopy's item_reach beats stored_permissions, as it lists the root's descendants.
 	// One range scan for each grant then costs far less than a lookup for each item. The bits FFFF are those of canView.
 	treeSQL = withAncestors + `, tree AS (
 		SELECT item_key AS key FROM item_reach WHERE above_key = (SELECT key FROM items WHERE id = $2)
@@ -70,7 +71,7 @@ const (
 		JOIN items i ON i.key = r.child_key`
 )
 
-// storePermissions copies the view permissions_generated into a table, unless a kept database has that table already.
+// storePermissions copies the SQL view permissions_generated into a table, unless an earlier run has left that table.
 // Canopy stores no row for each group and item, because writes would be slow. But such rows are the quickest to read,
 // and so they make the harder baseline.
 func storePermissions(ctx context.Context, conn *pgx.Conn) error {

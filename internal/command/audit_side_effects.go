@@ -15,6 +15,7 @@ import (
 // shiftSiblings shifts the other children of a parent, to free the position that a moved relation now has. It records each
 // shift. From is the position that the relation had before.
 func (c *change) shiftSiblings(ctx context.Context, moved *store.Relation, from int) error {
+	// If another child also has the old position, the move does not free it, and from becomes the end of the list instead.
 	from, err := c.Store.FreedPosition(ctx, moved, from)
 	if err != nil {
 		return err
@@ -55,6 +56,8 @@ func (c *change) recordNewPaths(ctx context.Context, newPaths []store.ItemPath) 
 
 // saveParticipationEnds stores the new end times of participations in an item, and records each end time that has changed.
 func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, participations []*store.Participation) error {
+	// Nothing is deleted here: this reads all of the item's participations. In each pair, First is the start of an audit
+	// entry and Second is the participation.
 	stored, err := c.Store.ParticipationsDeletedWith(ctx, store.ItemOrGroup{Item: item.Key})
 	if err != nil {
 		return err

@@ -55,8 +55,8 @@ func (c *change) checkLongerMembership(ctx context.Context, group, member *store
 	return c.requireManagingWithNoEnd(ctx, member, gainedByManagers.Max(rightToManageGroup), operation)
 }
 
-// checkAdmittingSelf refuses a manager who invites or accepts their own user, if that manager's rights over the group
-// have an end.
+// checkAdmittingSelf refuses to let a manager invite themselves, or accept their own request to join, if that
+// manager's rights over the group have an end.
 func (c *change) checkAdmittingSelf(ctx context.Context, group, user *store.Group) error {
 	if user.Key != c.User.Key {
 		return nil

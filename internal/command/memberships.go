@@ -54,8 +54,8 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 			}
 			membership := store.NewMembership(group.Facts(), member.Facts())
 			if old != nil {
-				// When an admin adds an automatic member, the membership becomes an ordinary one, which no longer
-				// depends on a claim.
+				// An automatic membership is one that an auto-join rule made. When an admin adds that member, it becomes an
+				// ordinary one, which no longer depends on a claim.
 				membership.ExpiresAt, membership.IsAutomatic = old.ExpiresAt, old.IsAutomatic && !c.User.IsAdmin()
 			}
 			if membership.IsAutomatic {
@@ -124,6 +124,7 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 			if err := group.Require(rightToManageMembers); err != nil && !isLeaving {
 				return err
 			}
+			// Canopy alone decides who is in an automatic group, such as all-users. CheckJoinable returns the error that says so.
 			if group.IsAutomatic() {
 				return perm.CheckJoinable(group.Facts())
 			}
@@ -153,6 +154,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 	if err := c.dropLeaveRequest(ctx, group, member, before, after); err != nil {
 		return err
 	}
+	// For the mutation's impact, note that the member may gain or lose rights on any item on which the group has some.
 	loadGroup := func() (*perm.Subject, error) { return c.Subject(ctx, group.Key, c.Now) }
 	if err := c.noteAffectedOnItemsOf(ctx, member.Key, loadGroup); err != nil {
 		return err
@@ -167,6 +169,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		return err
 	}
 	if before == nil && after.IsOfUser {
+		// If the user once left this group, the end of that earlier membership need no longer be remembered.
 		if err := c.Store.DeleteLeftMembership(ctx, group.Key, member.Key); err != nil {
 			return err
 		}
@@ -178,6 +181,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 		return nil
 	}
 	if after.IsInTeam {
+		// The new member counts as having entered each timed item that the team has entered.
 		if err := c.Store.MarkEnteredWithTeam(ctx, group.Key, member.Key); err != nil {
 			return err
 		}
@@ -189,6 +193,7 @@ func (c *change) writeMembership(ctx context.Context, group, member *store.Group
 // deleteLapsedGrants deletes the grants that depended on a membership that has been deleted or has expired. These are
 // the GROUP_MEMBERSHIP grants whose source is no longer an ancestor of their receiver.
 func (c *change) deleteLapsedGrants(ctx context.Context, ended *store.Membership) error {
+	// A swept membership's grants are deleted already, and a team is not an ancestor of its members.
 	if ended.IsSwept || ended.IsInTeam {
 		return nil
 	}

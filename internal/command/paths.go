@@ -13,6 +13,7 @@ import (
 // An item's path joins one slug for each of its scopes and one for the item itself. A slug is the form that an identifier
 // takes in a path. If two items of one scope would get the same slug, the later item's slug has a number added.
 // An item's scope chain lists its scope, that scope's scope and so on, outermost first.
+// A base (perm.PathBase) has what the paths in one scope are built from: the scope's identifier, and their common prefix.
 
 // setIdentifier sets an item's identifier, or clears it if identifier is nil, and works out the item's slug and path.
 // It does not store the item. It returns the base on which the paths of the items in this item's scope are built.
@@ -70,9 +71,11 @@ func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.Pat
 		if competitor.Key != item.Key {
 			siblings = append(siblings, &competitors[i].Naming)
 		} else if base.KeepsSlug(perm.Naming{Identifier: item.Identifier, Slug: competitor.Slug}) {
+			// The item's stored slug has a number and still fits its identifier, so the item keeps it.
 			naming.Slug = competitor.Slug
 		}
 	}
+	// NumberSlugs sets Slug wherever a number is needed. A clash is two items whose identifiers are too alike to be allowed.
 	if clashes := base.NumberSlugs(append(siblings, &naming)); len(clashes) > 0 {
 		return "", errPathTaken
 	}
@@ -124,5 +127,6 @@ func (c *change) rewritePaths(ctx context.Context, item *store.Item, identifier 
 	all := slices.Insert(inScope, 0, store.ItemPath{Key: item.Key, ScopeChain: item.ScopeChain, Naming: naming,
 		Path: item.Path})
 	keys := collect.Map(all, func(p store.ItemPath) ItemKey { return p.Key })
+	// A new scope chain can change who has rights on the items, so those groups are noted for the mutation's impact.
 	return c.writeAndNoteHolders(ctx, keys, func() error { return c.Store.SaveItemPaths(ctx, all) })
 }

@@ -78,6 +78,7 @@ func (w *Writer) SetSharingPolicy(
 			if err != nil {
 				return err
 			}
+			// writeAndNoteHolders notes, for the mutation's impact, who has rights on the items before and after the write.
 			save := func() error {
 				return c.writeAndNoteHolders(ctx, items, func() error { return c.Store.SavePolicy(ctx, group.Key, policy) })
 			}
@@ -169,6 +170,7 @@ func (c *change) itemsMovingWith(ctx context.Context, root *session.Item, destin
 		c.record(itemAuditEntry(item.Item), auditFields{"workspaceId": optional.OrNil(workspaceIDs[root.Workspace])},
 			auditFields{"workspaceId": destination.ID})
 	}
+	// The rights that allow the move must also have no end.
 	mayMove := func(item *session.Item, lasting perm.Permissions) bool {
 		return c.User.MayMoveToWorkspace(item.Facts(), lasting, slices.Contains(ownedByOthers, item.Key))
 	}
@@ -243,6 +245,7 @@ func (c *change) splitBySeenByAuthor(
 		return nil, nil, err
 	}
 	for key, author := range authors {
+		// A disabled author is judged as if enabled, so that being disabled costs the author no annotations.
 		permissions, err := c.PermissionsOn(ctx, author.IfEnabled(),
 			collect.Distinct(collect.Map(byAuthor[key], func(a store.Annotation) ItemKey { return a.Item })))
 		if err != nil {

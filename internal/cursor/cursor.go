@@ -1,4 +1,5 @@
-// Package cursor encrypts a row's position and database key into an opaque cursor for paging.
+// Package cursor encrypts a row's position and database key into an opaque cursor for paging. The position is a
+// child item's place among its siblings, and is zero in other lists.
 //
 // A cursor is one AES block. It is encrypted because keys are given out in sequence, so a client that could read them would
 // learn how many hidden rows exist.

@@ -59,6 +59,7 @@ type EntryFacts struct {
 // Obstacles lists every reason why a viewer with these permissions cannot enter the item now. If the list is empty, it
 // may enter.
 func (c EntryFacts) Obstacles(viewer *Subject, onItem Permissions) (obstacles []EntryObstacle) {
+	// While an entry window is open, CanEnterFrom equals viewer.At, which is the present instant.
 	switch {
 	case viewer.IsAnonymous:
 		return []EntryObstacle{NotSignedIn}

@@ -83,8 +83,8 @@ func (t Terms) Generates() Generated {
 func (t GroupType) MayBeSource() bool { return t != TypeUser && t != TypeParticipants }
 
 // NeedsInheritedView reports whether some right in the terms needs a higher view level than the terms themselves give.
-// For example, canEdit needs CONTENT. If no right does, GrantChange.Decide can do without the view that the receiver has
-// from elsewhere.
+// For example, canEdit needs CONTENT. If no right does, the grant can be checked (by GrantChange.Decide) without loading
+// the view level that the receiver has from other grants.
 func (t Terms) NeedsInheritedView(now instant.Time) bool {
 	view := t.Generates().View.At(now)
 	lowered := t.Rights

@@ -5,10 +5,11 @@ type GroupType string
 
 // The values of GroupType.
 const (
-	TypeUser    GroupType = "USER"
-	TypeTeam    GroupType = "TEAM"
-	TypeClass   GroupType = "CLASS"
-	TypeClub    GroupType = "CLUB"
+	TypeUser  GroupType = "USER"
+	TypeTeam  GroupType = "TEAM"
+	TypeClass GroupType = "CLASS"
+	TypeClub  GroupType = "CLUB"
+	// TypeSession is the type of a group that stands for one sitting of an item, and may be its official session.
 	TypeSession GroupType = "SESSION"
 	TypeOther   GroupType = "OTHER"
 	// TypeBase is the type of the three groups that always exist: everyone, all-users and admins.
@@ -32,7 +33,9 @@ const (
 	// OriginItemUnlocking marks a grant that an unlock rule gave for a score.
 	OriginItemUnlocking Origin = "ITEM_UNLOCKING"
 	// OriginSelf marks the grant by which an item's author owns it.
-	OriginSelf  Origin = "SELF"
+	OriginSelf Origin = "SELF"
+	// OriginOther marks a grant that an admin gave for a reason of the application's own, or that Canopy gave to a timed
+	// item's participants.
 	OriginOther Origin = "OTHER"
 )
 

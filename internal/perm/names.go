@@ -6,6 +6,7 @@ import (
 )
 
 // These are the names of the levels in the API and in world files. A level's number is its index in its list.
+// A standing is a group's role towards an item in a workspace.
 var (
 	viewNames                   = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
 	grantViewNames              = []string{"NONE", "ENTER", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION", "SOLUTION_WITH_GRANT"}

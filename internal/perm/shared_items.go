@@ -1,6 +1,6 @@
 package perm
 
-// SharedItems describes the items on which scoped grants and workspaces give a subject one right, such as SharedView.
+// SharedItems describes the items on which scoped grants and workspaces give a subject one right, such as viewing.
 // Lists turn it into an SQL condition, so that they follow the same rules as Evaluate.
 type SharedItems struct {
 	// ItemActions lists the actions with which a scoped grant on a single item gives the right. It is empty if the
@@ -38,7 +38,7 @@ func (s *Subject) SharedForAction(action Action) SharedItems {
 }
 
 // sharedItems describes the items on which scoped grants and workspaces give the wanted abilities. The function lowest
-// returns the lowest policy that gives them to a standing.
+// returns the lowest sharing policy that gives them to a standing, which is a role in a workspace, such as member or author.
 func (s *Subject) sharedItems(wanted abilities, lowest func(Standing) Policy) SharedItems {
 	shared := s.sharedByScopedGrants(wanted)
 	shared.Author, shared.Member, shared.Outsider = lowest(AsAuthor), lowest(AsMember), lowest(s.outsiderStanding())
@@ -47,6 +47,7 @@ func (s *Subject) sharedItems(wanted abilities, lowest func(Standing) Policy) Sh
 
 func (s *Subject) sharedByScopedGrants(wanted abilities) (shared SharedItems) {
 	for _, grant := range s.ScopedGrants {
+		// A grant may give an item's author more than others: CREATE on a type gives the author all that OWNER gives.
 		if grant.Item == 0 && !grant.ExpiresAt.HasCome(s.At) && grant.givesAuthor().has(wanted) {
 			isForAuthor := !actionGives[grant.Action].has(wanted)
 			shared.Types = append(shared.Types, SharedType{Type: grant.ItemType, Scope: grant.Scope, IsForAuthor: isForAuthor})

@@ -19,7 +19,7 @@ func CheckParticipant(id string, groupType GroupType) error {
 	return checkType("participant", id, groupType, TypeUser, TypeTeam)
 }
 
-// CheckOfficialSession refuses a group that cannot be tied to an item.
+// CheckOfficialSession refuses a group that cannot be an item's official session.
 func CheckOfficialSession(id string, groupType GroupType) error {
 	return checkType("group", id, groupType, TypeSession)
 }
@@ -71,7 +71,7 @@ func CheckPrerequisite(item, prerequisite ItemKey) error {
 	return nil
 }
 
-// CheckHasIdentifier refuses an item of a scoped type that has no identifier.
+// CheckHasIdentifier refuses an item that has no identifier, if its type is one whose items get a scope.
 func CheckHasIdentifier(itemType string, scoping Scoping, identifier string) error {
 	if identifier == "" && scoping != "" && scoping != ScopingNone {
 		return fault.BadInput.New("an item of type %q needs an identifier", itemType)

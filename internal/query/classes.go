@@ -30,6 +30,7 @@ func (r *Reader) FrozenTeams(ctx context.Context, groups []*Group) ([]bool, erro
 	if err != nil {
 		return nil, err
 	}
+	// Management is nil unless the caller manages the group. IsOwn is true of the caller's ancestors and teams.
 	mayKnow := func(g *Group) bool { return isTeam(g) && (g.Management != nil || access.IsOwn(g.row.Key)) }
 	limits, err := r.Store.TeamLimits(ctx, collect.KeysWhere(groups, groupKey, mayKnow), r.Now)
 	return collect.Map(groups, func(g *Group) bool { return limits[g.row.Key].IsFrozen }), err

@@ -124,6 +124,7 @@ func (b *Builder) AddJSON(line int, kindName string, object []byte) error {
 	if !isKnown {
 		return fmt.Errorf("unknown kind %q", kindName)
 	}
+	// A relation may have the shorthand passEverything, which is replaced here by the attributes that it stands for.
 	if kind.Name == "relation" {
 		var err error
 		if object, err = expandPassEverything(object); err != nil {

@@ -8,7 +8,7 @@ import (
 	"canopy/internal/perm"
 )
 
-// Grant gives a group rights on an item.
+// Grant gives a group rights on an item. The "record" tags are explained in fields.go.
 type Grant struct {
 	Head
 	Group                  *GroupRef           `json:"group" record:"key"`
@@ -48,6 +48,7 @@ func (r *Grant) schedule() (perm.Schedule, error) {
 	return perm.NewSchedule(entries)
 }
 
+// canonical returns a copy in the form that an export would write, so that records that mean the same compare as equal.
 func (r *Grant) canonical() Record {
 	normalized := *r
 	normalized.Origin = r.origin()
@@ -65,6 +66,7 @@ func (r *Grant) SetSchedule(schedule perm.Schedule) {
 	}
 }
 
+// isEmpty reports whether the grant gives nothing. Importing such a record deletes the stored grant.
 func (r *Grant) isEmpty() bool { return r.Resolved().Terms == perm.Terms{} }
 
 // Check refuses an invalid schedule. It also refuses the grant through which a timed item's participants read it, because

@@ -6,6 +6,8 @@ import (
 	"canopy/internal/perm"
 )
 
+// These are the records of a world file that describe items. The "record" tags are explained in fields.go.
+
 // ItemType says how the items of a type get their scope.
 type ItemType struct {
 	Head
@@ -135,8 +137,9 @@ type Annotation struct {
 	IsPromotable bool      `json:"isPromotable,omitzero"`
 	IsPromoted   bool      `json:"isPromoted,omitzero"`
 	// AgreedEnd is set while a LINK's promotion has been agreed to for only one of its two items, and says for which.
-	AgreedEnd  perm.LinkEnd `json:"agreedEnd,omitzero"`
-	IsRejected bool         `json:"isRejected,omitzero"`
+	AgreedEnd perm.LinkEnd `json:"agreedEnd,omitzero"`
+	// IsRejected says that promotion was turned down, and that the author has not offered the annotation again.
+	IsRejected bool `json:"isRejected,omitzero"`
 }
 
 // Check refuses an annotation whose parts do not fit its type.

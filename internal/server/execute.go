@@ -125,7 +125,8 @@ func (run *execution) stoppedResult(partial result, cause *fault.Error) result {
 }
 
 // presentFieldError is presentError for the error of one field. It returns nil, which drops the error, if the operation
-// has been stopped and stoppedResult will report the cause instead.
+// has been stopped and stoppedResult will report the cause instead. An error counts against the response's budget, and
+// is also dropped if it does not fit.
 func (run *execution) presentFieldError(ctx context.Context, err error) *gqlerror.Error {
 	if ctx.Err() != nil && !isRefusal(err) {
 		run.interrupted.Store(true)

@@ -59,7 +59,7 @@ func (c *call) recordFirstError(answer result) {
 	}
 }
 
-// refuse answers a request that is not a GraphQL call with one error, in the form of a GraphQL response.
+// refuse sends one error, in the form of a GraphQL response. It is for requests that are not GraphQL calls.
 func (s *Server) refuse(w http.ResponseWriter, r *http.Request, status int, failure *fault.Error) {
 	s.write(w, r, status, plainJSON, result{errors: gqlerror.List{toGraphQL(failure)}}.jsonParts()...)
 }

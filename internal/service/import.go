@@ -9,8 +9,8 @@ import (
 	"canopy/internal/world"
 )
 
-// Import signs the caller in, and stores a file if the caller is an admin. A server runs one import at a time, because
-// each holds its whole file in memory.
+// Import signs the caller in, and imports the file's records if the caller is an admin. A server runs one import at a time,
+// because each holds its whole file in memory.
 func (s *Service) Import(
 	ctx context.Context, caller session.Caller, file io.Reader, options world.Options,
 ) (world.Summary, error) {

@@ -21,7 +21,7 @@ func (s *Session) PrepareNewItem(
 	}
 	parentCheck := RequireLink
 	if definition != nil && definition.Scoping != perm.ScopingNone {
-		// For a type that has scopes, a scoped grant of CREATE is needed in place of canLink on the parent.
+		// If items of this type get a scope, a scoped grant of CREATE is needed in place of canLink on the parent.
 		item.Scoping, parentCheck = definition.Scoping, RequireUnlocked
 	}
 	if parentID != nil {

@@ -10,10 +10,11 @@ import (
 )
 
 // allowedHeapGrowth is how many bytes a server's live heap may gain after the first phase, as its caches and
-// connections fill.
+// connections fill. A run is divided into equal phases, and memory is measured after each.
 const allowedHeapGrowth = 8e6
 
-// tally counts what the clients saw.
+// tally counts what the clients saw. Each writer keeps giving and revoking one pupil's right to see some items, and readers
+// check whether that pupil is shown them.
 type tally struct {
 	// writes counts the mutations that succeeded. lostRaces counts those that failed, as expected, because of another
 	// writer's change.

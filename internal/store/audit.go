@@ -45,8 +45,8 @@ func (q *Queries) AppendToAuditLog(ctx context.Context, entries ...AuditEntry) e
 	return writeError(q.bun.NewInsert().Model(&entries).Returning("NULL").Exec(ctx))
 }
 
-// NumberAuditEntries gives the next positions in the log to the committed entries that have none. Readers see only
-// entries that have a position.
+// NumberAuditEntries gives a position to each committed entry that has none. A position is an entry's serial number in
+// the log, and an entry is not listed until it has one.
 func (q *Queries) NumberAuditEntries(ctx context.Context) error {
 	return q.exec(ctx, `SELECT FROM place_audit_entries()`, nil)
 }
@@ -58,8 +58,9 @@ type AuditSearch struct {
 	From, Until *instant.Time
 }
 
-// SearchAudit lists the entries that match a search and that the caller may read, in order of position. deleted has the
-// deleted groups that were inside groups that the caller manages. The result is a single list, under NoOwner.
+// SearchAudit lists the entries that match a search and that the caller may read, in order of position. The argument
+// deleted names the groups that have been deleted from inside groups that the caller manages, whose entries stay readable.
+// The result is a single list. It belongs to no item or group, so its owner is NoOwner.
 func (q *Queries) SearchAudit(
 	viewer *perm.Subject, groupAccess *perm.GroupAccess, deleted []FormerMember, search AuditSearch,
 ) Lists[int64, AuditEntry] {

@@ -12,16 +12,17 @@ const (
 	// largeSubject is the number of ancestors, scoped grants and stewarded workspaces from which a subject takes several
 	// times as long to load as a usual one.
 	largeSubject = 50
-	// slowStatement catches every other cause. It is long, because all statements are slow on an overloaded server, and
-	// that is when sharing them helps most.
+	// slowStatement is the duration from which a statement's subjects count as costly, whatever their size. It is long,
+	// because all statements are slow on an overloaded server, and that is when sharing them helps most.
 	slowStatement = 100 * time.Millisecond
 
 	costlySubjectMemory = 10 * time.Second
 	maxCostlySubjects   = 10_000
 )
 
-// costlySubjects remembers, for a while, the subjects whose checks take long. Those checks share no statement, and no
-// check waits for them, so that one user cannot slow down the checks of others.
+// costlySubjects remembers, for a while, the subjects whose checks take long. Checks that overlap in time usually share
+// one SQL statement. A costly subject's checks run alone, and no check waits for them, so that one user cannot slow down the
+// checks of others.
 type costlySubjects struct {
 	// notedAt has, by a subject's id, when it was last found to be costly.
 	notedAt *lru.Cache[string, time.Time]

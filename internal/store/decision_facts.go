@@ -88,6 +88,8 @@ func (a *DecisionFacts) Caller(id string) LoadedCaller {
 func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject, at instant.Time) (*DecisionFacts, error) {
 	statement := factsOfManyEvaluations
 	if wanted.isOneCheck() {
+		// Checks that overlap in time may be loaded by one statement. If share returns no facts, this check runs a statement
+		// of its own, and endAlone reports when that has ended.
 		shared, endAlone, err := q.checks.share(ctx, wanted, at)
 		if shared != nil || err != nil {
 			return shared, err
@@ -99,6 +101,7 @@ func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject
 		}
 	}
 	facts, err := q.loadFacts(ctx, statement, []ItemIDsBySubject{wanted}, at)
+	// A subject that is large, and so slow to load, is kept out of shared statements for a while.
 	for subjectID, subject := range facts[0].subjects {
 		q.checks.noteSize(subjectID, subject)
 	}

@@ -8,10 +8,15 @@ import (
 
 // itemFinder writes the SQL that finds one page of the items that pass a filter, without going through hidden items.
 // A page has the first @limit such items whose keys are above @after_key.
+//
+// In this SQL, rights are an integer of bits (see rightsBits). The table granted has the items from which the subject's rights
+// pass down. A row of item_reach says, in passes, which bits pass from the item above_key to the item item_key. So
+// "passes & granted.rights" is the rights that arrive at the lower item.
 type itemFinder struct {
-	// joins joins the policy and the rights to the item i, and filter is the SQL condition that the item must meet.
+	// joins is the SQL that joins the item i to its sharing policy and to the subject's rights on it. filter is the SQL
+	// condition that the item must meet.
 	joins, filter string
-	// needsOnlyLevel says that the filter asks for nothing but the view level from which the search starts.
+	// needsOnlyLevel says that the filter asks for nothing but a view level. Below a grant, testing the bits is then enough.
 	needsOnlyLevel bool
 }
 
@@ -28,11 +33,12 @@ func (f itemFinder) itemsWithLevel(s permissionSQL, level perm.Right) string {
 	) hits ORDER BY key LIMIT @limit) found`
 }
 
-// allVisibleItems returns the FROM and WHERE clauses of a search that filters nothing. They join each item i on the
-// page, its policy and the subject's rights. One range scan below each granted item finds the items together with
-// their rights, which costs far less than a lookup for each item.
+// allVisibleItems returns the FROM and WHERE clauses for a page of all the items that the subject sees. They join each item
+// i on the page, its sharing policy and the subject's rights. One range scan below each granted item finds the items
+// together with their rights, which costs far less than a lookup for each item.
 func (f itemFinder) allVisibleItems(s permissionSQL) string {
-	// page_end is the lowest key by which one granted item alone fills the page. A count has no @limit, and so no end.
+	// page_end is a key beyond which the page cannot go: the lowest key at which the items below a single granted item
+	// already fill a page. When the items are only counted, @limit is NULL and there is no such end.
 	// width_bucket finds an item's index in page.keys, by binary search.
 	return `(
 	WITH granted AS (SELECT * FROM ` + s.grantedItemsForPage(perm.ViewInfo) + `),

@@ -132,6 +132,7 @@ func (q *Queries) applyMigration(ctx context.Context, m migration) error {
 	if err != nil {
 		return err
 	}
+	// A migration may read whole tables, so PostgreSQL is allowed to plan such scans.
 	if err := q.PlanForBulk(ctx); err != nil {
 		return err
 	}

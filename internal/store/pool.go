@@ -31,7 +31,8 @@ const (
 	standbyServer
 )
 
-// pool holds the connections to one server. As a runner, it gives each call a connection and a transaction of its own.
+// pool holds the connections to one server. It implements runner, the interface through which Queries sends statements.
+// Each call of run or use gets a connection and a transaction of its own.
 type pool struct {
 	hosts *hosts
 	bun   *bun.DB
@@ -113,7 +114,7 @@ func (p *pool) close() error { return p.bun.Close() }
 
 func (p *pool) queries() *Queries { return &Queries{runner: p, bun: p.bun} }
 
-// take waits for a connection, which the caller must close.
+// take waits for a connection, which the calling code must release.
 func (p *pool) take(ctx context.Context) (takenConnection, error) {
 	conn, err := p.bun.Conn(ctx)
 	return takenConnection{conn}, translateError(err)

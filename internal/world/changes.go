@@ -47,7 +47,8 @@ func (c rowChange) row() record.Record {
 }
 
 // listChanges compares each checked record with its stored row, and adds the result to p.changes. It takes out of the plan
-// the records that need no writing: empty records, which delete their row, and in a merge the records that change nothing.
+// the records that need no writing: the empty ones and, in a merge, those that change nothing. An empty record gives
+// nothing, like a grant with no rights. Its stored row is added to p.emptied, to be deleted.
 func (p *importPlan) listChanges(context.Context, *store.Queries) error {
 	for _, kind := range p.Kinds() {
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
@@ -113,7 +114,7 @@ func (p *importPlan) refuseMassRemoval(context.Context, *store.Queries) error {
 	}
 	for _, kind := range slices.Sorted(maps.Keys(removals)) {
 		rows := p.feed.rowsBefore[kind]
-		if rows == 0 {
+		if rows == 0 { // The feed listed no rows of this kind before, so the input's records are counted instead.
 			rows = p.counts[kind]
 		}
 		if removed := removals[kind]; IsMassRemoval(removed, rows) {

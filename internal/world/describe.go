@@ -127,6 +127,7 @@ func (d describer) describeUpdate(before, after record.Record) string {
 	changed := record.Differences(after, before)
 	for _, field := range record.FieldsOf(after) {
 		switch {
+		// isDisabledByFeed only notes that it was a feed that disabled the user, so the sentence leaves it out.
 		case !slices.Contains(changed, field.Name) || field.Name == "isDisabledByFeed":
 		case field.Name == "isDisabled" && field.Value(after) == true:
 			verb = "Disable"

@@ -28,14 +28,14 @@ func ProtectFeeds(ctx context.Context, q *store.Queries, entries []store.AuditEn
 	}
 	// The messages name no row, because the mutation may have reached one that the caller cannot see.
 	for _, e := range edits {
-		if owners := entriesByRow[e.row]; e.isRemoval && len(owners) > 0 {
+		if feedEntries := entriesByRow[e.row]; e.isRemoval && len(feedEntries) > 0 {
 			return fault.Forbidden.New("this would remove %s that feed %q lists; only that feed or an admin can",
-				withArticle(labelOf(e.row.kind)), owners[0].Feed).With("feed", string(owners[0].Feed))
+				withArticle(labelOf(e.row.kind)), feedEntries[0].Feed).With("feed", string(feedEntries[0].Feed))
 		}
 		for _, field := range e.fields {
-			if owner := entryGiving(entriesByRow[e.row], field); owner != nil {
+			if feedEntry := entryGiving(entriesByRow[e.row], field); feedEntry != nil {
 				return fault.Forbidden.New("feed %q gives the %s of this %s; only that feed or an admin can change it",
-					owner.Feed, field, labelOf(e.row.kind)).With("feed", string(owner.Feed))
+					feedEntry.Feed, field, labelOf(e.row.kind)).With("feed", string(feedEntry.Feed))
 			}
 		}
 	}

@@ -25,6 +25,7 @@ const federationLink = `extend schema @link(url: "https://specs.apollo.dev/feder
 // clientSchema returns a copy of the schema without the fields and types of Apollo Federation's protocol, whose names
 // begin with an underscore. A gateway adds them by itself, and no other client needs them.
 func clientSchema() *ast.Schema {
+	// Reading the schema's definition needs no service.
 	schema := *Schema(nil).Schema()
 	schema.Types = maps.Clone(schema.Types)
 	maps.DeleteFunc(schema.Types, func(name string, _ *ast.Definition) bool { return strings.HasPrefix(name, "_") })
@@ -59,8 +60,8 @@ var _ generated.FederationResolver = (*Resolver)(nil)
 // Subgraph resolves `_service`, from which a gateway reads Canopy's schema.
 func (*Resolver) Subgraph() model.Service { return model.Service{SDL: SubgraphSDL()} }
 
-// Entities resolves `_entities`. It returns the item or group that each representation names, in order, or nil where
-// that is hidden or missing.
+// Entities resolves `_entities`. A representation is a type and an id, by which a gateway names an item or a group.
+// The result has that item or group for each representation, in order, or nil where it is hidden or missing.
 func (*Resolver) Entities(ctx context.Context, representations []model.Any) ([]model.Entity, error) {
 	names := collect.Map(representations, func(name model.Any) query.NodeName { return query.NodeName(name) })
 	return reader(ctx).ItemsAndGroups(ctx, names)

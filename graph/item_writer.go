@@ -22,8 +22,8 @@ import (
 // withItemWriter returns a field middleware that runs the given one, and writes items as JSON where it can. It serves
 // one operation.
 func withItemWriter(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
-	// After a failure the generated code does the field again, and reports the error at the right path. It then does the
-	// rest of the operation too, so that the lists inside that field do not repeat the attempt.
+	// If writing a field fails, the generated code writes it instead, and reports the error at the right path. hasFailed
+	// leaves the rest of the operation to the generated code too, so that the lists inside that field do not fail again.
 	var hasFailed atomic.Bool
 	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
 		field := graphql.GetFieldContext(ctx)
@@ -60,6 +60,7 @@ func writeResult(ctx context.Context, field graphql.CollectedField, result any) 
 	if writeItem == nil {
 		return nil, nil
 	}
+	// The item's batch is only the way to the request's limits.
 	batch, _ := first.Batch()
 	out := &itemsJSON{limits: batch.Reader.Limits}
 	if isList {

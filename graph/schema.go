@@ -55,6 +55,7 @@ func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 			return nil
 		}
 		isAnswered = true
+		// The hints tell the service what to prepare, such as the items that the operation names by id.
 		request, err := s.service.Begin(ctx, session.CallerFrom(ctx), requestHintsOf(operation))
 		if err != nil {
 			graphql.AddError(ctx, err)

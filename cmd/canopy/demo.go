@@ -24,6 +24,7 @@ const (
 func signInDemoUsers(config auth.Config) ([]server.DemoUser, error) {
 	var users []server.DemoUser
 	for _, user := range demo.Users {
+		// A claimless token says nothing of the user's groups, so it ends no membership that an auto-join rule made.
 		token, err := config.Sign(auth.Token{UserID: user.ID, Lifetime: demoTokenLifetime, IsClaimless: true})
 		if err != nil {
 			return nil, fmt.Errorf("sign the demo's users in: %w", err)

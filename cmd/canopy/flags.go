@@ -18,8 +18,8 @@ func environmentVariableOf(flag *pflag.Flag) string {
 	return "CANOPY_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 }
 
-// readEnvironment sets each flag that was not given from its environment variable. The variables are not made the
-// flags' defaults, because --help would then print secrets. An empty variable counts as unset.
+// readEnvironment sets each flag from its environment variable, unless the command line has set it. The variables are
+// not made the flags' defaults, because --help would then print secrets. An empty variable counts as unset.
 func readEnvironment(flags *pflag.FlagSet) error {
 	var problems []error
 	flags.VisitAll(func(flag *pflag.Flag) {

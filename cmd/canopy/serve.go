@@ -123,7 +123,7 @@ func (s *serveSettings) serverOptions(ctx context.Context) (server.Options, erro
 	return options, err
 }
 
-// startService loads the demo if it is asked for, creates the service, and makes the users in --admins admins.
+// startService loads the demo if it is asked for, creates the service, and makes an admin of each user that --admins lists.
 func (s *serveSettings) startService(ctx context.Context, db *store.DB) (*service.Service, error) {
 	if s.demo {
 		if err := demo.Load(ctx, db, time.Now()); err != nil {

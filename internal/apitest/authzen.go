@@ -42,7 +42,7 @@ func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZEN
 	return AuthZENReply{Status: response.StatusCode, Header: response.Header, Body: gjson.ParseBytes(answer)}
 }
 
-// AuthZEN is TryAuthZEN for a request that must succeed.
+// AuthZEN is like TryAuthZEN, but fails the test unless the status is 200. It returns the body.
 func (c Client) AuthZEN(endpoint string, body any) gjson.Result {
 	c.api.t.Helper()
 	reply := c.TryAuthZEN(endpoint, body)

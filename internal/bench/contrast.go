@@ -45,7 +45,7 @@ func linkingUnder(user, parent, child string) call {
 	}
 }
 
-// sharing returns a grant on an item to the group readers.
+// sharing returns a call that gives the group "readers" a grant on an item.
 func sharing(item string) call {
 	grant := fmt.Sprintf(`groupId: "readers", sourceGroupId: "readers", itemId: %q`, item)
 	return call{
@@ -84,7 +84,8 @@ func (c call) send(r *run, client *rig.Client) (time.Duration, error) {
 	return took, err
 }
 
-// contrast is a job that times a hard case against an easy one, which takes the place of the baseline.
+// contrast is a benchmark job that times a hard case against an easy one. The report shows the easy case as the baseline,
+// which is the time to compare with.
 type contrast struct {
 	// size is what the report shows as rows: the number of holders, items or groups that make the hard case hard.
 	size       int
@@ -118,6 +119,7 @@ func (j contrast) start(ctx context.Context, r *run) (round, error) {
 		return nil
 	}
 	return func(t *samples, timesBaseline bool) error {
+		// The report shows the rows for each answer, so this makes it show size.
 		t.rows, t.answers = j.size, 1
 		stopNeighbour := j.startNeighbour(r, clients[1].api)
 		if err := errors.Join(timeCalls(j.hard, &t.canopy), stopNeighbour()); err != nil || !timesBaseline {
@@ -158,6 +160,7 @@ func (writers) start(ctx context.Context, r *run) (round, error) {
 		var all errgroup.Group
 		start := time.Now()
 		for n, via := range clients {
+			// The user "writer" number n owns the tree "own" number n, and links two of its items.
 			link := linkingUnder(numberedID("writer", n), numberedID("own", n)+"-0", numberedID("own", n)+"-1")
 			all.Go(func() (err error) {
 				for i := 0; i < linksEach && err == nil; i++ {
@@ -167,6 +170,7 @@ func (writers) start(ctx context.Context, r *run) (round, error) {
 			})
 		}
 		err := all.Wait()
+		// Each link is also undone, which makes two mutations.
 		return time.Since(start) / time.Duration(2*linksEach*len(clients)), err
 	}
 	return func(t *samples, timesBaseline bool) error {

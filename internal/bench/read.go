@@ -17,12 +17,13 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// read is a job that times a GraphQL query against an SQL statement that must give the same answer.
+// read is a benchmark job that times a GraphQL query against its baseline, an SQL statement that must give the same answer.
 type read struct {
 	requestsPerRound int
 	// parallelClients, unless zero, is how many clients send at once. The result is then a rate, and not a time.
 	parallelClients int
-	user            picker
+	// user chooses who sends each request. That user's id is also the statement's $1.
+	user picker
 	// argument gives the query's $id and the statement's $2: an item's id, or a text to search for. It is nil for a list,
 	// which is followed to its last page.
 	argument   picker
@@ -48,6 +49,7 @@ func (j read) start(ctx context.Context, r *run) (round, error) {
 	if err != nil {
 		return nil, err
 	}
+	// This makes the table of precomputed permissions that baselines read, unless it exists.
 	if err := storePermissions(ctx, clients[0].sql); err != nil {
 		return nil, err
 	}
@@ -77,7 +79,7 @@ func (j read) start(ctx context.Context, r *run) (round, error) {
 		if j.sqlOnlyChecks {
 			questions = questions[:2]
 		}
-		// The statements run twice and the second run counts, so that they find their pages cached.
+		// The statements run twice and the second run counts, so that PostgreSQL has their data cached.
 		for range 2 {
 			if times, err = j.timeAll(clients, questions, func(via client, q *question) error { return j.askSQL(ctx, via, q) }); err != nil {
 				return err
@@ -169,7 +171,8 @@ func compareAnswers(t *samples, questions []question) error {
 
 var viewLevels = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
 
-// appendItems adds a line for each item in a response, at any depth, in the form that withViewLevels gives.
+// appendItems adds a line for each item in a response, at any depth, in the form that withViewLevels gives SQL's rows:
+// the id and the title where they were selected, and then the number of the view level, each followed by a tab.
 func appendItems(lines []string, value gjson.Result) []string {
 	line := ""
 	value.ForEach(func(key, field gjson.Result) bool {

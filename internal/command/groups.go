@@ -115,6 +115,7 @@ func (w *Writer) UpdateGroup(ctx context.Context, in UpdateGroupInput) (*GroupRe
 			return err
 		}
 		after := groupForAudit(group.Group)
+		// These two calls also add the old and the new values to before and after.
 		if err := c.setGroupMetadata(ctx, group.Group, in.Metadata, before, after); err != nil {
 			return err
 		}
@@ -143,7 +144,7 @@ func (c *change) requireChangingGroup(group *session.Group, operationOnUser stri
 	if err := group.Require(rightToManageGroup); err != nil {
 		return err
 	}
-	return refuseParticipantsGroups(group)
+	return refuseParticipantsGroups(group) // Only Canopy changes a timed item's group of participants.
 }
 
 // DeleteGroup deletes a group that has no members and is no item's workspace. The caller needs MEMBERSHIPS_AND_GROUP
@@ -187,6 +188,7 @@ func (c *change) deleteGroup(ctx context.Context, group *store.Group) error {
 // group's expired memberships, and the grants whose source is the group. It also clears the helper group of each grant
 // that names this group as its helper.
 func (c *change) withdrawGrantsOf(ctx context.Context, group GroupKey) error {
+	// The group is not in use, so every membership that is left in it has expired.
 	expired, err := c.Store.MembershipsIn(ctx, group)
 	for i := 0; err == nil && i < len(expired); i++ {
 		err = c.deleteLapsedGrants(ctx, &expired[i])

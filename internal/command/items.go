@@ -31,10 +31,10 @@ type UpdateItemInput struct {
 	Type *string
 }
 
-// CreateItem creates an item. With a parent, the caller needs canLink on the parent; for a scoped type, the action
-// CREATE instead. In a workspace, the caller must be a member or a steward. With neither a parent nor a workspace, the
-// caller needs the privilege CREATE_ROOT_ITEM. The caller becomes the owner, unless the item has a scoped type or is in
-// a workspace.
+// CreateItem creates an item. With a parent, the caller needs canLink on the parent. If the type is scoped, which means
+// that an admin has defined how its items get a scope, the caller needs the action CREATE instead. In a workspace, the
+// caller must be a member or a steward. With neither a parent nor a workspace, the caller needs the privilege
+// CREATE_ROOT_ITEM. The caller becomes the owner, unless the item has a scoped type or is in a workspace.
 func (w *Writer) CreateItem(ctx context.Context, in CreateItemInput) (*ItemResult, error) {
 	result := &ItemResult{}
 	var err error
@@ -72,6 +72,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	if _, err := c.setIdentifier(ctx, item, in.Identifier); err != nil {
 		return err
 	}
+	// An item's texts are its description, content, solution and metadata.
 	var texts store.Texts
 	if err := in.applyTo(&texts); err != nil {
 		return err
@@ -98,6 +99,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	}
 	child, err := c.FindItem(ctx, id)
 	if err == nil {
+		// The nil position puts the new item after the parent's other children.
 		_, err = c.link(ctx, parent, child, nil, in.Propagation.mergedWithDefault(child))
 	}
 	return err
@@ -128,7 +130,7 @@ func (w *Writer) UpdateItem(ctx context.Context, in UpdateItemInput) (*ItemResul
 			}
 		}
 		if in.changesTiming() {
-			err = c.setTiming(ctx, item, texts, in.TimingInput)
+			err = c.setTiming(ctx, item, texts, in.TimingInput) // This stores the item too.
 		} else {
 			err = c.Store.UpdateItem(ctx, item, texts)
 		}
@@ -164,6 +166,7 @@ func (c *change) deleteItem(ctx context.Context, item *store.Item) error {
 	if err := c.Store.DeleteItem(ctx, item.Key); err != nil || item.Participants == 0 {
 		return err
 	}
+	// A timed item has a group of its participants, which goes with it.
 	return c.Store.DeleteGroup(ctx, item.Participants)
 }
 

@@ -8,8 +8,8 @@ import (
 	"canopy/internal/session"
 )
 
-// SetOfficialItemInput names a group, and the item of which it is to be an official session. A null ItemID means no
-// item.
+// SetOfficialItemInput names a group, and the item of which it is to be an official session. A null ItemID makes it
+// the session of no item, and an omitted ItemID changes nothing.
 type SetOfficialItemInput struct {
 	GroupID string
 	ItemID  optional.Field[*string]
@@ -49,7 +49,7 @@ func (w *Writer) SetOfficialItem(ctx context.Context, in SetOfficialItemInput) (
 			if err != nil {
 				return err
 			}
-			// The entry names the old item and the new item, either of which may be hidden from a manager.
+			// The audit entry names the old item and the new item, either of which may be hidden from a manager.
 			c.record(forAdminsOnly(entry), auditFields{"itemId": optional.OrNil(oldIDs[old[group.Key]])}, auditFields{"itemId": itemID})
 			return c.Store.SaveOfficialItem(ctx, group.Key, entry.ItemKey)
 		})

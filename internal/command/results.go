@@ -7,8 +7,8 @@ import (
 	"canopy/internal/store"
 )
 
-// A result names what a mutation changed. The objects of its payload are read after the transaction has ended, and
-// only if they are asked for.
+// A result names what a mutation changed. The items and groups in the mutation's payload are read after the transaction
+// has ended, and only if the request asks for them.
 
 // Outcome is the part that the results of most mutations have in common.
 type Outcome struct {
@@ -61,7 +61,7 @@ type AnnotationResult struct{ AnnotationID string }
 // UnlockResult lists the items that a score unlocked. It leaves out the items that were unlocked already.
 type UnlockResult struct{ ItemKeys []perm.ItemKey }
 
-// mutateItem is mutate for a mutation whose payload has an item.
+// mutateItem runs work in one transaction, through mutate, for a mutation whose payload has the item with this id.
 func (w *Writer) mutateItem(ctx context.Context, id string, p plan, work func(*change) error) (*ItemResult, error) {
 	outcome, err := w.mutate(ctx, p, work)
 	if err != nil {
@@ -70,7 +70,7 @@ func (w *Writer) mutateItem(ctx context.Context, id string, p plan, work func(*c
 	return &ItemResult{outcome, id}, nil
 }
 
-// mutateGroup is mutate for a mutation whose payload has a group.
+// mutateGroup is like mutateItem, for a mutation whose payload has a group.
 func (w *Writer) mutateGroup(ctx context.Context, id string, p plan, work func(*change) error) (*GroupResult, error) {
 	outcome, err := w.mutate(ctx, p, work)
 	if err != nil {
@@ -79,7 +79,7 @@ func (w *Writer) mutateGroup(ctx context.Context, id string, p plan, work func(*
 	return &GroupResult{outcome, id}, nil
 }
 
-// mutateDeleting is mutate for a mutation whose payload has the id of what it deleted.
+// mutateDeleting is like mutateItem, for a mutation whose payload has the id of what it deleted.
 func (w *Writer) mutateDeleting(ctx context.Context, id string, p plan, work func(*change) error) (*DeleteResult, error) {
 	if _, err := w.mutate(ctx, p, work); err != nil {
 		return nil, err

@@ -63,7 +63,8 @@ func (c *change) changeType(ctx context.Context, item *store.Item, newType *stri
 	return nil
 }
 
-// changeScope gives an item of a scoped type the scope that it would get if it were created under the parent.
+// changeScope gives an item the scope that it would get if it were created under the parent. It is for items whose
+// scoping is not NONE.
 func (c *change) changeScope(ctx context.Context, item, parent *session.Item) error {
 	if err := session.RequireDelete(item); err != nil {
 		return err
@@ -116,6 +117,7 @@ func (c *change) checkScopeMoves(ctx context.Context, root *session.Item, newCha
 	if newScope != root.Scope() {
 		moving := collect.Map(keys, func(key ItemKey) *session.Item { return items[key] })
 		mayDelete := func(_ *session.Item, lasting perm.Permissions) bool { return lasting.CanDelete }
+		// The caller's canDelete must have no end, because a move could give the caller control of the items for ever.
 		if err := c.requireLastingControl(ctx, moving, mayDelete, "move an item to another scope"); err != nil {
 			return err
 		}
@@ -128,6 +130,7 @@ func (c *change) checkScopeMoves(ctx context.Context, root *session.Item, newCha
 	for _, key := range keys {
 		moved := items[key].Item.Item
 		moved.ScopeChain = slices.Concat(newChain, moved.ScopeChain[len(root.ScopeChain):])
+		// The check of root stands for all the items that share its workspace.
 		if key != root.Key && moved.Workspace == root.Workspace {
 			continue
 		}

@@ -18,6 +18,7 @@ type SetAdditionalTimeInput struct {
 	Seconds         int
 }
 
+// requireTimed refuses an item that is not timed. Only a timed item has a group of participants.
 func requireTimed(item *session.Item) error {
 	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
@@ -32,6 +33,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
+		// A candidate has the facts that decide whether the caller may enter one item.
 		candidates, err := c.Store.EntryCandidates(ctx, c.User.Key, c.Viewer.Key, []ItemKey{item.Key}, c.Now)
 		if err != nil {
 			return err
@@ -43,6 +45,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
+		// The participation cannot outlast the grants that let the participant enter.
 		participation := store.Participation{StartedAt: c.Now, EndsBy: tenure.EndOfEntry(c.Now)}
 		isFirstEntry, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now, participation.EndsBy)
 		if err != nil {
@@ -55,6 +58,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
+		// The participant reads the item as a member of its group of participants, until the participation ends.
 		membership := store.NewMembership(&perm.Group{Key: item.Participants},
 			&perm.Group{Key: c.Viewer.Key, Type: c.Viewer.Type})
 		participation.WorkOutEnd(item.DurationSeconds, perm.TotalAdditionalTime(times[item.Key], c.Viewer.Ancestors))

@@ -16,7 +16,7 @@ import (
 const (
 	// ClusterFolder is PostgreSQL's own data directory.
 	ClusterFolder = "postgres"
-	// PasswordFile holds the password that the cluster was created with.
+	// PasswordFile holds the password that the private PostgreSQL was created with.
 	PasswordFile = "postgres-password"
 )
 
@@ -43,7 +43,7 @@ func (f folder) path(names ...string) string {
 	return filepath.Join(string(f), filepath.Join(names...))
 }
 
-// workDir returns the folder for the temporary files of embedded-postgres.
+// workDir returns the folder for the temporary files of the library embedded-postgres, which starts PostgreSQL.
 func (f folder) workDir() string { return f.path("run", "work") }
 
 // portFile returns the path of the file that records PostgreSQL's port.
@@ -76,7 +76,7 @@ func (f folder) address() (address, error) {
 	return address{port, strings.TrimSpace(string(password))}, err
 }
 
-// majorVersion returns the version of PostgreSQL that made the folder's cluster, or 0 before there is one.
+// majorVersion returns the version of PostgreSQL that made the folder's ClusterFolder, or 0 before there is one.
 func (f folder) majorVersion() (int, error) {
 	major, err := readNumber(f.path(ClusterFolder, "PG_VERSION"))
 	if errors.Is(err, fs.ErrNotExist) {
@@ -104,9 +104,9 @@ func prepareFolder(dir string) (folder, error) {
 	return folder(dir), makeTraversableDir(filepath.Join(dir, "run"))
 }
 
-// makeTraversableDir creates dir and its missing parents with mode 0711, so that other users can pass through them. For
-// root it sets the bits that allow this whatever the umask, and also on a dir that exists. Parents that exist stay as
-// they are.
+// makeTraversableDir creates dir and its missing parents with mode 0711, so that other users can pass through them. When
+// run as root, it allows passing through whatever the umask is, and even if dir existed already. Parents that existed
+// stay as they are.
 func makeTraversableDir(dir string) error {
 	if _, err := os.Stat(filepath.Dir(dir)); errors.Is(err, fs.ErrNotExist) {
 		if err := makeTraversableDir(filepath.Dir(dir)); err != nil {

@@ -24,7 +24,7 @@ const (
 
 // rosterFiles has the CSV files that were found in a roster's zip or folder.
 type rosterFiles struct {
-	// open has a function that opens each file that is present.
+	// open has, for each file that is present, a function that opens it. A part is a file that Canopy reads, such as users.csv.
 	open map[*part]func() (io.ReadCloser, error)
 	// unread names the CSV files that are of no use to Canopy, such as demographics.csv. They are never opened.
 	unread []string

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// mode says how a file relates to what earlier runs listed.
+// mode says whether one CSV file of a roster replaces what earlier runs listed, amends it, or is absent.
 type mode string
 
 const (
@@ -91,6 +91,7 @@ func (r *roster) checkModes(assumedBulk []string) {
 	has := func(m mode) bool {
 		return slices.ContainsFunc(dataParts, func(p *part) bool { return r.modes[p] == m })
 	}
+	// A line's number also says which file it is in: manifest.lineOffset()+1 is the manifest's first line.
 	switch {
 	case r.isRefused:
 	case !has(bulkMode) && !has(deltaMode):

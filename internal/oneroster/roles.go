@@ -11,11 +11,12 @@ import (
 	"canopy/internal/world"
 )
 
-// role is what a OneRoster role makes a user in an org or a class. A role that watches makes the user a manager with
-// canWatchMembers. A role that also manages adds the level MEMBERSHIPS and canGrantGroupAccess.
+// role is what a OneRoster role makes a user in a class, or in an org such as a school. A role that watches makes the user a
+// manager with canWatchMembers. A role that also manages adds the level MEMBERSHIPS and canGrantGroupAccess.
 type role struct{ isMember, manages, watches bool }
 
-// These maps have the roles by name, in the form that world.NormalizeName returns. Any other role gives nothing, and gets a note.
+// These maps have the roles by name, in the form that world.NormalizeName returns. Any other role gives nothing, and
+// the operator gets a note about it.
 var (
 	rolesInClasses = map[string]role{
 		"student":       {isMember: true},
@@ -88,8 +89,8 @@ func (r *roster) readRoleTable(ctx context.Context, p, groupPart *part, groupCol
 	return t.eachRecord(ctx, rt.makeUpID, rt.readActive, rt.readDeleted)
 }
 
-// makeUpID returns "group|user|role" as the id of a row that has no sourcedId. It returns "" if the group or the user is
-// missing.
+// makeUpID returns "group|user|role" as the id of a row that has no sourcedId, which is a row's id in the school's system.
+// It returns "" if the group or the user is missing.
 func (rt *roleTable) makeUpID(row row) string {
 	if row.cell(rt.group) == "" || row.cell(rt.user) == "" {
 		return ""
@@ -116,9 +117,10 @@ func (rt *roleTable) readActive(row row) {
 	}
 }
 
-// readDeleted handles a deleted row of a delta, beyond the removal by its own id that eachRecord makes. An earlier run may
-// have listed the row with no sourcedId, so its made-up id is removed too. If it is this row that has no sourcedId, the
-// earlier id is not known, so the membership and the manager are removed by their group and user.
+// readDeleted handles a deleted row of a delta, which is a file that lists only changes. eachRecord has already removed the
+// records that were made under the row's own id. An earlier run may have listed the row with no sourcedId, so the records
+// under its made-up id are removed too. If this row has no sourcedId, the id that an earlier run gave it is not known, so
+// the membership and the manager are removed by their group and user.
 func (rt *roleTable) readDeleted(row row) {
 	madeUpID := rt.makeUpID(row)
 	if !rt.isDelta() || madeUpID == "" {
@@ -177,7 +179,8 @@ func (r row) addMember(group, member *record.GroupRef, end instant.Time) {
 	}
 	membership := &record.Membership{Head: r.head(), Group: group, Member: member, ExpiresAt: end}
 	r.added.memberships[pair] = membership
-	r.sizes[r.part].Others++
+	r.sizes[r.part].Others++ // Others counts the file's records that are not groups or users.
+	// The names after a record are the fields that the roster sets. A stored row keeps its other fields.
 	r.Add(membership, "expiresAt")
 }
 

@@ -13,9 +13,11 @@ import (
 	"canopy/internal/world"
 )
 
-// table is one open CSV file of a roster, whose columns are found by name.
+// table is one open CSV file of a roster, whose columns are found by name. A bulk file lists everything of its kind, and a
+// delta lists only changes. A row's sourcedId is its id in the school's system.
 type table struct {
 	*roster
+	// part says which of the roster's files this is, such as users.csv.
 	part  *part
 	sheet *world.Sheet
 	file  io.Closer
@@ -46,7 +48,8 @@ func (r *roster) openTable(p *part) (*table, error) {
 	if err != nil {
 		return nil, unreadableError(p, err)
 	}
-	// sourcedId also marks a header, because a delta may hold nothing but the ids of the rows that it deletes.
+	// Either of these columns tells the header from any title lines above it. sourcedId is one, because a delta may hold
+	// nothing but the ids of the rows that it deletes.
 	headerColumns := []string{"sourcedId", p.headerColumn}
 	sheet, err := r.OpenSheet(p.fileName(), file, p.lineOffset(), headerColumns...)
 	if sheet == nil {
@@ -103,8 +106,8 @@ func (t *table) requireInBulk(names ...string) column {
 
 func (t *table) isDelta() bool { return t.modes[t.part] == deltaMode }
 
-// eachRow calls read with each row, and closes the file. All calls of find must come before it, because it notes the columns
-// that were not asked for as skipped.
+// eachRow calls read with each row, and closes the file. Call it after every call of find, because it tells the operator
+// that the columns which nobody has asked for were skipped.
 func (t *table) eachRow(ctx context.Context, read func(row)) error {
 	defer t.file.Close()
 	if t.isRefused {

@@ -6,7 +6,8 @@ import (
 	"canopy/internal/instant"
 )
 
-// UserFilter describes the users who are in every set of InAll, and in no set of InNone.
+// UserFilter describes the users who are in every set of InAll, and in no set of InNone. A user is in a UserSet if one of its
+// ancestors is among the set's Groups, or if grants give it the set's right ByGrant.
 type UserFilter struct{ InAll, InNone []UserSet }
 
 // GrantReceivers has the groups whose grants give them, on one item, an open entry window, a helper group or a scheduled view.
@@ -27,7 +28,8 @@ func (c Condition) NeedsGrantReceivers() bool {
 
 // HolderFacts has the facts about one item from which the users who meet a condition on it are worked out.
 type HolderFacts struct {
-	Item    *Item
+	Item *Item
+	// Sharing has the item's stewards, and the scoped grants of all groups that apply to it.
 	Sharing ItemSharing
 	// Author is nil if the item has none.
 	Author    *Subject
@@ -44,8 +46,8 @@ func (h HolderFacts) HoldersOfLevels(wanted Rights) []UserFilter {
 	return []UserFilter{{InAll: inAll}}
 }
 
-// HoldersOf describes the users who meet the condition on the item. A user meets it exactly if at least one of the
-// results includes that user. The table is needed only for CanCreate.
+// HoldersOf describes the users who meet a named action's condition on the item. A user meets it exactly if at least one
+// of the results includes that user. The table is needed only for CanCreate.
 func (h HolderFacts) HoldersOf(c Condition, table *ActionTable) []UserFilter {
 	inAll := h.usersWithLevels(c.Levels())
 	if c.IsOwner {
@@ -78,7 +80,8 @@ func (h HolderFacts) HoldersOf(c Condition, table *ActionTable) []UserFilter {
 	if !c.NextView {
 		return []UserFilter{{inAll, inNone}}
 	}
-	// A user's view will rise if some level is scheduled for the user, and the user does not have that level yet.
+	// NextView asks that the user's view level will rise. It will if some level is scheduled for the user, and the user
+	// does not have that level yet.
 	var filters []UserFilter
 	for level := ViewContent; level <= ViewSolution; level++ {
 		if scheduled := h.Receivers.WithScheduledView[level]; len(scheduled) > 0 {
@@ -109,8 +112,8 @@ func (h HolderFacts) usersWithLevels(wanted Rights) (sets []UserSet) {
 // A user's value of a field is the maximum over its ancestors. So it is enough to evaluate, for each group, a made-up
 // user who has only that ancestor. The author is evaluated too, because an author's rights do not come from any ancestor.
 func (h HolderFacts) groupsPassingWithoutGrants(test func(Permissions) bool) (groups []GroupKey) {
-	// The item was loaded with the caller's own scoped grants, which must not count for other users. h has everybody's
-	// anyway.
+	// The item was loaded with the caller's own scoped grants, which must not count for other users. h.Sharing has
+	// those of every group anyway.
 	item := *h.Item
 	item.ScopedGrants = nil
 	// Raising the write policy from NOBODY to OWNER lifts the lock, and gives nothing more to anyone but the author.
@@ -165,8 +168,8 @@ func (h HolderFacts) oneAncestorUsers() (users []*Subject) {
 	return users
 }
 
-// creators returns sets of users, such that mayCreate accepts a user for this type exactly if the user is in all the
-// sets. The scoped grants may be those loaded for any item of the type.
+// creators describes who may create an item of this type with no parent and no workspace: the users who are in all the
+// returned sets. It agrees with ActionTable.mayCreate. The sharing may have been loaded for any item of the type.
 func (t *ActionTable) creators(itemType string, sharing ItemSharing) []UserSet {
 	sets := []UserSet{{Groups: slices.Concat(t.privileges[PrivilegeCreateRootItem], []GroupKey{Admins})}}
 	if !slices.Contains(t.scopedTypes, itemType) {

@@ -13,7 +13,7 @@ const (
 	SecretSigner = "secret"
 	// UnnamedProvider is an identity provider that is known only by the address of its keys.
 	UnnamedProvider = "provider"
-	// AnySigner, as the signer of a SeenToken, makes that token count against the older tokens of every signer.
+	// AnySigner, as the signer of a SeenToken, makes that token overrule the older tokens of every signer.
 	AnySigner = ""
 )
 
@@ -25,8 +25,8 @@ type Signer struct {
 	Name string
 	// IsDefault marks the first identity provider, or the JWT secret if no provider is configured.
 	IsDefault bool
-	// Prefix starts the ids of the signer's users. An auto-join rule applies to the signer's tokens if its claim starts
-	// with it.
+	// Prefix starts the ids of the signer's users. An auto-join rule applies to the signer's tokens if the name of the
+	// rule's claim starts with this prefix.
 	Prefix string
 }
 
@@ -41,8 +41,8 @@ func (s Signer) ownRules(rules []AutoJoinRule) []AutoJoinRule {
 	return own
 }
 
-// MadeMembership reports whether this signer made an automatic membership, given the signer's name that is stored with the
-// membership. A membership with no such name belongs to the default signer.
+// MadeMembership reports whether this signer made a membership through an auto-join rule. recorded is the signer's name
+// that is stored with the membership. A membership with no such name belongs to the default signer.
 func (s Signer) MadeMembership(recorded string) bool {
 	switch recorded {
 	case "":
@@ -54,9 +54,10 @@ func (s Signer) MadeMembership(recorded string) bool {
 }
 
 // SeenToken is what Canopy remembers of a user's newest token, so that older tokens cannot undo its effect. A user has
-// one for each combination of signer and left-out claims.
+// one for each combination of Signer and LeftOut.
 type SeenToken struct {
-	Signer   string
+	Signer string
+	// LeftOut lists the claims that the token declares it has left out. The token says nothing about those claims.
 	LeftOut  LeftOutClaims
 	IssuedAt instant.Time
 }

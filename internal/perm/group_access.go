@@ -117,7 +117,8 @@ type GroupSet struct {
 	// HasPublic says that the set has every public group.
 	HasPublic bool
 	Groups    []GroupKey
-	// UsersOf adds the users whose direct membership of one of these groups has not ended. AllUsers here adds every user.
+	// UsersOf lists groups whose users are in the set: those whose direct membership has not ended. If it lists AllUsers,
+	// every user is in the set.
 	UsersOf []GroupKey
 }
 

@@ -1,6 +1,7 @@
 package perm
 
 // The database stores each level as its number, so the constants in this file must never be reordered.
+// A level whose name ends in WithGrant also lets a group grant the lower levels of that same right to others.
 
 // ViewLevel is how much of an item a group sees.
 type ViewLevel uint8
@@ -28,7 +29,7 @@ const (
 	GrantViewSolutionWithGrant
 )
 
-// WatchLevel is how much of others' work on an item a group may observe.
+// WatchLevel is how much of others' work on an item a group may observe: their results, or also their answers.
 type WatchLevel uint8
 
 // The values of WatchLevel, lowest first.
@@ -39,7 +40,7 @@ const (
 	WatchAnswerWithGrant
 )
 
-// EditLevel is how much of an item a group may change.
+// EditLevel is how much of an item a group may change: its relations to its children, or also the item itself.
 type EditLevel uint8
 
 // The values of EditLevel, lowest first.
@@ -71,7 +72,7 @@ const (
 )
 
 // UpperViewLevelsPropagation says which view level a group gets on a child item if it has more than CONTENT on the
-// parent.
+// parent: what ContentViewPropagation gives, at most CONTENT_WITH_DESCENDANTS, or the same level as on the parent.
 type UpperViewLevelsPropagation uint8
 
 // The values of UpperViewLevelsPropagation, lowest first.

@@ -52,8 +52,9 @@ func (all violations) refusal() error {
 	return fault.Forbidden.New("%s", strings.Join(sentences, "; ")).With("violations", []Violation(all))
 }
 
-// refuseValueWithNoRule returns the error for a value that has no row in giverTable or linkingTable. A newly added level
-// or flag is refused in this way until somebody has decided who may give it.
+// refuseValueWithNoRule returns the error for a value that has no row in giverTable or linkingTable, which say who may set
+// each value on a grant and on a relation. A newly added level or flag is refused in this way until somebody has decided
+// who may give it.
 func refuseValueWithNoRule(field string) error {
 	return fault.Forbidden.New("no rule lets anyone raise %s to this value", field)
 }

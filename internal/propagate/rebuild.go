@@ -48,7 +48,7 @@ func describeRow(row *reach.Row) string {
 }
 
 // Verify computes item_reach afresh and compares it with the stored table, in one snapshot. It calls report for each row
-// that differs, and returns their number. That also verifies the view permissions_generated, which derives from nothing
+// that differs, and returns their number. That also verifies the SQL view permissions_generated, which derives from nothing
 // but item_reach and the grants.
 func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count int, err error) {
 	err = db.InSnapshot(ctx, func(q *store.Queries) error {
@@ -86,6 +86,7 @@ func Rebuild(ctx context.Context, db *store.DB) error {
 		if err := q.LockWorld(ctx); err != nil {
 			return err
 		}
+		// This lets PostgreSQL's planner scan whole tables.
 		if err := q.PlanForBulk(ctx); err != nil {
 			return err
 		}
@@ -108,6 +109,7 @@ func compareAll(ctx context.Context, q *store.Queries, handle func([]reach.Diffe
 	if err != nil {
 		return err
 	}
+	// This compares rows with the stored rows of the items whose keys are above after, up to and including last.
 	compare := func(after, last perm.ItemKey, rows []reach.Row) error {
 		stored, err := q.ReachBetween(ctx, after, last)
 		if err != nil {

@@ -32,6 +32,7 @@ func (e *Entry) CanEnter() bool { return len(e.Obstacles) == 0 }
 // EntryStatuses returns, for each item, whether the caller or its team could enter it now, and if not, why. It is nil for an
 // item that is not timed.
 func (r *Reader) EntryStatuses(ctx context.Context, items []*Item) ([]*Entry, error) {
+	// A candidate has the facts that decide whether the caller may enter one item.
 	candidates, err := r.Store.EntryCandidates(ctx, r.User.Key, r.Viewer.Key, collect.KeysWhere(items, itemKey, isTimed), r.Now)
 	return collect.Map(items, func(i *Item) *Entry {
 		if !isTimed(i) {
@@ -94,7 +95,8 @@ func (r *Reader) Participations(
 	if err != nil {
 		return nil, err
 	}
-	// This checks only the rights on the item, by assuming every right over the group. The store checks each participant.
+	// This checks only the rights on the item, by assuming every right over the group. The SQL below checks the rights
+	// over each participant.
 	const anyGroupID = ""
 	mayGiveTimeOn := collect.KeysWhere(items, itemKey, func(i *Item) bool {
 		return isTimed(i) && perm.RequireAdditionalTimeRights(i.ID, i.Permissions.Rights, anyGroupID, perm.FullManagement) == nil
@@ -138,7 +140,7 @@ func (r *Reader) ParticipantAdditionalTimes(ctx context.Context, participations 
 		return nil, err
 	}
 	items := collect.Distinct(collect.Map(participations, func(p *Participation) ItemKey { return p.row.Item }))
-	times, err := r.Store.AdditionalTimes(ctx, items, nil)
+	times, err := r.Store.AdditionalTimes(ctx, items, nil) // Nil asks for the times of every group.
 	return collect.Map(participations, func(p *Participation) *AdditionalTime {
 		seconds, ancestors := times[p.row.Item], optional.OrZero(participants[p.row.Participant]).Ancestors
 		return &AdditionalTime{seconds[p.row.Participant], perm.TotalAdditionalTime(seconds, ancestors)}

@@ -78,6 +78,7 @@ func (r *Reader) groupsEvenIfHidden(ctx context.Context, keys []GroupKey) (map[G
 	if err != nil {
 		return nil, err
 	}
+	// This key stands for a caller who is not stored, and so has no row to load.
 	if slices.Contains(keys, perm.UnknownUser) {
 		rows = append(rows, *r.CallerAsGroup())
 	}
@@ -165,7 +166,8 @@ func onlyPage[T any](pages []*T, err error) (*T, error) {
 	return pages[0], nil
 }
 
-// loadGroupPages returns one page of groups for each list key, in the order of the keys.
+// loadGroupPages returns one page of groups for each list key, in the order of the keys. A list key is that of the item or
+// group whose list it is, or store.NoOwner for a search.
 func loadGroupPages[K ~int64](
 	ctx context.Context, r *Reader, listKeys []K, listName string, args PageArgs, source listSource[K, store.Group],
 ) ([]*Page[*Group], error) {

@@ -33,7 +33,7 @@ func (g *inspectedGroup) mayInspectOn(item *Item) bool {
 	return g != nil && item != nil && g.access.MayInspect(&g.group.Group, item.Permissions.Permissions)
 }
 
-// loadInspectedGroup loads a group whose permissions the caller asks about, once for each reader and arguments. It
+// loadInspectedGroup loads a group whose permissions the caller asks about. The Reader caches the result by args. It
 // returns nil if the group is missing, or if no right on any item would let the caller see the group's permissions.
 func (r *Reader) loadInspectedGroup(ctx context.Context, args InspectArgs) (*inspectedGroup, error) {
 	cached, _ := r.inspectedGroups.LoadOrStore(args, &session.Lazy[*inspectedGroup]{})

@@ -11,6 +11,7 @@ import (
 
 // ItemFilter keeps the items that meet every field that is set.
 type ItemFilter struct {
+	// These are the lowest levels that the caller must have on the item.
 	perm.OptionalLevels
 	IDs  []string
 	Type *string

@@ -20,8 +20,8 @@ func (r *Reader) ParentGroups(ctx context.Context, groups []*Group, args PageArg
 		r.Store.ParentGroups(collect.KeysWhere(groups, groupKey, isVisibleGroup), access.VisibleGroups(), r.Now))
 }
 
-// loadGroupPagesWithDetails is loadPages for rows that pair a detail, such as a membership, with a group. The groups
-// become the nodes.
+// loadGroupPagesWithDetails loads one page of each list in source, whose rows pair a detail, such as a membership, with a
+// group. The groups become the nodes of the pages.
 func loadGroupPagesWithDetails[Detail any](
 	ctx context.Context, r *Reader, listName string, args PageArgs, source listSource[GroupKey, store.Pair[Detail, store.Group]],
 ) (*pageSet[GroupKey, store.Pair[Detail, store.Group], *Group], error) {
@@ -69,6 +69,7 @@ func (r *Reader) Managers(ctx context.Context, groups []*Group, args PageArgs) (
 	if err != nil {
 		return nil, err
 	}
+	// The caller's own groups are its ancestors and its teams.
 	shown := collect.KeysWhere(groups, groupKey,
 		func(g *Group) bool { return g.Management != nil || access.IsOwn(g.row.Key) })
 	pages, err := loadGroupPagesWithDetails(ctx, r, "managers", args, r.Store.Managers(shown, r.Now))

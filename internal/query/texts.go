@@ -12,7 +12,7 @@ import (
 )
 
 // Descriptions returns each item's description, or nil where it has none. An item's row holds the start of its
-// description, so a statement is needed only for long descriptions.
+// description, as Synopsis, so an SQL statement is needed only for long descriptions.
 func (r *Reader) Descriptions(ctx context.Context, items []*Item) ([]*string, error) {
 	mayBeTruncated := func(i *Item) bool {
 		return i.row.Synopsis != nil && utf8.RuneCountInString(*i.row.Synopsis) == store.SynopsisLength

@@ -37,7 +37,7 @@ type FeedEntry struct {
 	Lists ID `json:"lists" record:"key"`
 	// Key is the key of the listed record, as a JSON list such as ["class-7a","pupil"].
 	Key jsontext.Value `json:"key" record:"key"`
-	// Fields names the fields that the feed gives. Only a feed or an admin may change them.
+	// Fields names the record's fields for which the feed's input has a value. Only a feed or an admin may change them.
 	Fields []string `json:"fields,omitzero"`
 	// Part and SourceIDs are set in a feed that is made of several files. They name the record's file, and the sending
 	// system's ids for its lines.

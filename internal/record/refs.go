@@ -26,7 +26,7 @@ type ItemRef struct {
 	ID string
 	// Key is zero while the item is not known to exist.
 	Key perm.ItemKey
-	// Participants is the key of a timed item's PARTICIPANTS group.
+	// Participants is the key of the group of those who have entered a timed item. It is zero for any other item.
 	Participants perm.GroupKey
 	// DurationSeconds is zero if the item has no duration.
 	DurationSeconds int

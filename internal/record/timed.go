@@ -27,6 +27,7 @@ type AdditionalTime struct {
 	Seconds *int32    `json:"seconds"`
 }
 
+// isEmpty reports whether the record gives nothing. Importing such a record deletes the stored one.
 func (r *AdditionalTime) isEmpty() bool { return *r.Seconds == 0 }
 
 // Check refuses an item that is not timed.
@@ -49,8 +50,8 @@ type Participation struct {
 	EndsBy instant.Time `json:"endsBy,omitzero"`
 }
 
-// clearOutdatedFields clears the stored isEnded if the input gives neither it nor endsAt, so that the end is computed
-// afresh.
+// clearOutdatedFields clears IsEnded, which a merge may have copied from the stored row, if the input has neither isEnded
+// nor endsAt. The end is then computed afresh.
 func (r *Participation) clearOutdatedFields() {
 	if r.EndsAt == instant.Never && !IsGiven(r, "isEnded") {
 		r.IsEnded = false

@@ -95,6 +95,7 @@ func (h httpCall) answerAuthZEN(ctx context.Context, endpoint authzen.Endpoint) 
 	if err != nil {
 		return nil, err
 	}
+	// The call counts against the limit on requests in flight, until its admission is released.
 	var hasRoom bool
 	if h.admission, hasRoom = h.server.inFlight.Admit(); !hasRoom {
 		return nil, httpError{http.StatusServiceUnavailable, h.server.busyError()}
@@ -131,6 +132,7 @@ func (h httpCall) readAuthZEN(ctx context.Context) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	// This refuses invalid Unicode, which decoding the JSON would silently replace.
 	return body, guard.CheckSourceText("the request", body)
 }
 

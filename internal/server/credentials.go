@@ -76,7 +76,8 @@ func (s *Server) identify(ctx context.Context, given credentials) (identity auth
 }
 
 // checkUserHeader requires a signed-in sender, and exactly one user id in X-Canopy-User. An empty value is refused,
-// because ignoring it would give a back end's unknown visitor the back end's own rights.
+// because a back end may send one for a visitor whom it does not know. Ignoring it would give that visitor the back
+// end's own rights.
 func (s *Server) checkUserHeader(sender session.Caller, users []string) error {
 	switch {
 	case sender.IsAnonymous():

@@ -29,8 +29,8 @@ type httpCall struct {
 	accepts acceptedTypes
 }
 
-// end is like call.end, but sends a complete response before it writes to the log, so that the client need not wait for
-// the log.
+// end stops counting the call as in flight, and writes it to the metrics and the log. Unlike call.end, it flushes a
+// complete response before it logs, so that the client need not wait for the log.
 func (h httpCall) end(ctx context.Context) {
 	h.releaseAdmission()
 	outcome := h.measure()
@@ -112,8 +112,8 @@ func (h httpCall) drainAfter(respond func()) {
 	}
 }
 
-// respond sends the result of a call that has only one, as JSON. A client that accepts only server-sent events gets a
-// 200 response as a stream of one event.
+// respond sends a call's one and only result, as JSON. If the status is 200 and the client accepts only server-sent
+// events, it sends a stream of one event instead.
 func (h httpCall) respond(status int, answer result) {
 	if status == statusFromResult {
 		status = statusOf(answer, h.accepts.graphQL)

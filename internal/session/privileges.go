@@ -6,9 +6,10 @@ import (
 	"canopy/internal/perm"
 )
 
-// Privileges are not loaded with the caller, so that a request that needs none does not pay for them.
+// A session does not load privileges when it begins. They are read at each check, so a request that checks none does not
+// pay for them.
 
-// HasPrivilege reports whether the caller holds a privilege. It costs one statement, unless the caller is an admin.
+// HasPrivilege reports whether the caller holds a privilege. It costs one SQL statement, unless the caller is an admin.
 func (s *Session) HasPrivilege(ctx context.Context, privilege perm.Privilege) (bool, error) {
 	if s.User.IsAdmin() {
 		return true, nil

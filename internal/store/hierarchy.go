@@ -6,7 +6,8 @@ import (
 )
 
 // Descendants lists the groups inside each of these groups, at any depth, in order of creation. It leaves out the group
-// itself, and the built-in and PARTICIPANTS groups. An empty type or name filters nothing.
+// itself, the built-in groups (type BASE), and timed items' groups of participants. A name keeps the groups whose names
+// contain it. An empty type or name filters nothing.
 func (q *Queries) Descendants(
 	groups []GroupKey, groupType perm.GroupType, name string, now instant.Time,
 ) Lists[GroupKey, Group] {
@@ -17,7 +18,8 @@ func (q *Queries) Descendants(
 	if name != "" {
 		predicates = append(predicates, `g.folded_name LIKE @name`)
 	}
-	// Sorting the keys first lets a page stop once it is full. Keys 1 and 2 are everyone and all-users.
+	// Sorting the keys first lets a page stop once it is full. Keys 1 and 2 are the built-in groups "everyone" and
+	// "all-users", which contain groups without any stored membership.
 	from := `(
 			SELECT key FROM descendants_of(ARRAY[owner.key], @now) WHERE key > @after_key
 			UNION ALL
@@ -46,7 +48,7 @@ func (q *Queries) InheritedManagers(groups []GroupKey, now instant.Time) Lists[G
 		`mg.group_key, mg.manager_key, ` + rights.columns, append([]any{&row.Group, &row.Manager}, rights.targets...),
 		func() InheritedManager { row.Row = rights.value(); return row },
 	}
-	// Key 3 is admins, which the managers of everyone do not manage.
+	// Key 3 is the group "admins". It inherits no managers, not even those of the group "everyone".
 	return Lists[GroupKey, InheritedManager]{
 		q: q, owners: groups, read: read, key: "mg.key", args: args{"now": now},
 		from: `ancestors_of(owner.key, (SELECT type = 'USER' FROM groups WHERE key = owner.key), @now) above,

@@ -13,7 +13,7 @@ func readNamedAction() reader[perm.NamedAction] {
 		`name, item_type, requires`, []any{&row.Name, &row.ItemType, &row.Requires},
 		func() perm.NamedAction {
 			action := row
-			row = perm.NamedAction{} // Decoding the next row's JSON would keep the fields that it leaves out.
+			row = perm.NamedAction{} // Otherwise a field that the next row's JSON omits would keep this row's value.
 			return action
 		},
 	}

@@ -15,7 +15,7 @@ const itemOfScopedGrant = `(
 
 // SearchScopedGrants lists, in order of creation, the user's own scoped grants and those that the user could remove.
 // One of the user's own is left out if it is on an item that is hidden from the viewer. The result is a single list,
-// under NoOwner.
+// whose key is NoOwner because it belongs to no item or group.
 func (q *Queries) SearchScopedGrants(user, viewer *perm.Subject, search ScopedGrantSearch) Lists[int64, ScopedGrant] {
 	a := args{"group": search.GroupID, "scope": search.ScopeID, "item": search.ItemID}
 	var predicates []string
@@ -48,6 +48,7 @@ func isScopedGrantShown(user, viewer permissionSQL, search ScopedGrantSearch) st
 	if search.ScopeID != nil {
 		isItemVisible = viewer.seesItem("s.scope_key")
 	}
+	// Removing a scoped grant takes the action GRANT on the item that it is on.
 	isRemovable := `EXISTS (SELECT FROM ` + itemOfScopedGrant + ` WHERE ` + user.covers(perm.ActionGrant) + ` OFFSET 0)`
 	isShown := anyOf(allOf(isOwn, isItemVisible), isRemovable)
 	if len(user.subject.SharedForAction(perm.ActionGrant).Types) > 0 {

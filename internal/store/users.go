@@ -8,15 +8,16 @@ func (q *Queries) SetDisabled(ctx context.Context, user GroupKey, isDisabled boo
 		args{"user": user, "is_disabled": isDisabled})
 }
 
-// AnnotationsBy returns all the annotations that a user wrote.
+// AnnotationsBy returns all the annotations that a user wrote. Each comes with the start of an audit entry, which names
+// the annotation's item.
 func (q *Queries) AnnotationsBy(ctx context.Context, author GroupKey) ([]DependentRow[Annotation], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("n.item_key", sqlNull, sqlNull), readAnnotation()),
 		`annotations n WHERE author_key = @author ORDER BY n.key`, args{"author": author})
 }
 
-// isFieldNamingGroup is the SQL condition that f, one field of the JSON in an audit entry's column before or after,
-// holds the group id @id. Any field whose name ends in Id or Ids counts, except those that are known to hold the ids of
-// other things.
+// isFieldNamingGroup is the SQL condition that the JSON field f holds the group id @id. The field is from an audit
+// entry's column "before" or "after". Any field whose name ends in Id or Ids counts, except those that are known to hold
+// the ids of other things.
 const isFieldNamingGroup = `(f.value @> to_jsonb(@id::text) AND f.key ~ 'Ids?$' AND f.key NOT IN (
 	'itemId', 'parentId', 'childId', 'scopeId', 'prerequisiteId', 'linkedItemId', 'annotationId'))`
 

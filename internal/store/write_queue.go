@@ -16,11 +16,11 @@ type writeQueue struct {
 	mu            sync.Mutex
 	running       int
 	runningByUser map[string]int
-	// waiting has a line for each user that is waiting. A user that has just had a turn is last.
+	// waiting has a queue for each user that is waiting. A user that has just had a turn is last.
 	waiting []*userLine
 }
 
-// userLine has one user's waiting transactions, oldest first. Closing a ticket admits its transaction.
+// userLine is the queue of one user's waiting transactions, oldest first. Closing a ticket admits its transaction.
 type userLine struct {
 	userID  string
 	tickets []chan struct{}
@@ -30,7 +30,7 @@ func newWriteQueue(slots int) *writeQueue {
 	return &writeQueue{slots: slots, slotsPerUser: max(1, slots/2), runningByUser: map[string]int{}}
 }
 
-// enter waits for the user's turn. Unless it returns an error, the caller must call leave.
+// enter waits for the user's turn, and counts any wait in waits. Unless it returns an error, leave must be called later.
 func (w *writeQueue) enter(ctx context.Context, userID string, waits *waitCounter) error {
 	ticket := w.join(userID)
 	select {
@@ -92,7 +92,7 @@ func (w *writeQueue) leave(userID string) {
 	w.admit()
 }
 
-// admit fills the free slots. The caller holds mu.
+// admit fills the free slots. It must be called with mu held.
 func (w *writeQueue) admit() {
 	for w.running < w.slots {
 		i := w.nextInTurn()

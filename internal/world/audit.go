@@ -18,9 +18,9 @@ const (
 	longestRepeatedText = 256
 )
 
-// writeAudit writes an audit entry for each change as the API would, and then one for the run as a whole. A first load gets
-// only the entry for the run, and an apply with no feed only the entries for the changes. The entries also wake
-// subscriptions.
+// writeAudit writes an audit entry for each change as the API would, and then one for the run as a whole. A first load,
+// into a database that holds nothing but admins, gets only the entry for the run. The mutation apply, if it names no feed,
+// gets only the entries for the changes. The entries also wake subscriptions.
 func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 	options := p.file.options
 	changes := slices.DeleteFunc(slices.Clone(p.changes), func(c rowChange) bool { return c.action == Kept })
@@ -92,7 +92,7 @@ func auditEntryOf(c rowChange) store.AuditEntry {
 		entry = entryForMember(r.SourceGroup, r.Group)
 		entry.ItemID, entry.ItemKey = r.Item.ID, r.Item.Key
 		if r.Resolved().Origin != perm.OriginGroupMembership {
-			entry.GroupKey = 0
+			entry.GroupKey = 0 // The source's managers may not read the entries of grants of other origins.
 		}
 	case *record.Privilege:
 		entry = store.AuditEntry{ConcernsEveryone: true}
@@ -186,7 +186,8 @@ func auditFieldsOf(r record.Record) map[string]any {
 	return fields
 }
 
-// dropUnchangedTexts keeps a small edit of a large item from copying the item into the log.
+// dropUnchangedTexts removes from both maps each long text of an item, such as its content, that has not changed. A small
+// edit of a large item then does not copy the item into the log.
 func dropUnchangedTexts(before, after map[string]any) {
 	for name := range (store.Texts{}).ByName() {
 		if before[name] == nil || after[name] == nil {

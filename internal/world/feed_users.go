@@ -31,6 +31,7 @@ func (p *importPlan) disableAndEnableUsers(ctx context.Context, q *store.Queries
 		if found := p.stored[r]; found != nil {
 			stored = *found.(*record.Group)
 		}
+		// The input only asks for a change. The record goes back to the stored values, and the switch decides.
 		isGiven, wantsDisabled := record.IsGiven(r, "isDisabled"), r.IsDisabled
 		r.IsDisabled, r.IsDisabledByFeed = stored.IsDisabled, stored.IsDisabledByFeed
 		switch {
@@ -69,7 +70,7 @@ func (p *importPlan) disableDropped(isAdmin map[string]bool) {
 	}
 }
 
-// enableReturning enables the users who are back in a feed, unless another feed gives their isDisabled.
+// enableReturning enables the users who are back in a feed, unless another feed sets their field isDisabled.
 func (p *importPlan) enableReturning(ctx context.Context, q *store.Queries, users []*record.Group) error {
 	entriesByRow, err := p.entriesOfOtherFeeds(ctx, q, asRecords(users))
 	for _, user := range users {

@@ -15,7 +15,7 @@ type World struct {
 	err     error
 }
 
-// WriteWorld returns the path of a new world file, which the caller removes.
+// WriteWorld writes the records that fill adds to a new world file, and returns its path. Remove the file after use.
 func (r *Rig) WriteWorld(fill func(*World)) (string, error) {
 	file, err := os.CreateTemp(r.Dir, "world-*.jsonl")
 	if err != nil {

@@ -41,6 +41,7 @@ function sendBatch(lookups: [Kind, string][]): Promise<NamesByAlias> {
  * item or group is hidden or gone, there is no link, and the id stands in for a missing name.
  */
 export function Name({ kind, id, recordedName }: { kind: Kind; id: string; recordedName?: string }): ReactNode {
+  // A query whose key starts with "read" is fetched again by refetchAll, which runs after a change.
   const name = useQuery({ queryKey: ["read", "name", kind, id], queryFn: () => loadName(kind, id) }).data;
   if (!name) return <b>{recordedName ?? id}</b>;
   return kind === "item" ? (

@@ -26,7 +26,9 @@ export function Members({ group }: GroupProps): ReactNode {
   const members = usePages(MembersDocument, { id: group.id }, (data) => data.group?.members);
   const [searchText, setSearchText] = useState("");
   const search = useDebounced(searchText.trim());
+  // A PARTICIPANTS group holds those who have entered a timed item, and Canopy alone changes its members.
   const mayChange = mayManageMembers(group.management) && group.type !== "PARTICIPANTS";
+  // The privilege ENROL lets the viewer add people without inviting them.
   const mayEnrol = useViewer().hasPrivilege("ENROL");
   return (
     <Section
@@ -109,6 +111,7 @@ function MatchingMembers({ group, search, mayChange }: GroupProps & { search: st
 }
 
 interface MembershipDialogProps extends GroupProps {
+  /** The membership whose end is to be changed. Without it, the dialog adds a member. */
   existing?: { member: GroupNameFragment; expiresAt: string | null };
   /** Whether the viewer may add people without inviting them. */
   mayEnrol?: boolean;

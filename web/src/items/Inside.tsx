@@ -143,7 +143,10 @@ function UnlinkDialog({ parent, relation }: RelationProps): ReactNode {
   );
 }
 
-/** A dialog that puts one item inside another. Either `parent` or `child` is given, and the user picks the other. */
+/**
+ * A dialog that puts one item inside another. Either `parent` or `child` is given, and the user picks the other. A
+ * `child` is given only if the viewer sees no parent of it, so the dialog then speaks of moving.
+ */
 export function LinkItem({ parent, child }: { parent?: ItemNameFragment; child?: ItemNameFragment }): ReactNode {
   const [pickedItem, setPickedItem] = useState<ItemNameFragment | null>(null);
   const input = { parentId: (parent ?? pickedItem)?.id ?? "", childId: (child ?? pickedItem)?.id ?? "" };

@@ -57,7 +57,7 @@ function NewItem({ parent, workspaceId, type }: NewItemLocation & { type: string
   const suggestionsId = useId();
   const draft = useDraft<Fields & { type: string }>({ ...emptyFields, type });
   const definedTypes = useGraphQLQuery(ItemTypesDocument, {}).data?.itemTypes ?? [];
-  // An item of a scoped type needs an identifier, from which its path is made.
+  // A type's scoping says how its items get a scope. Unless it is NONE, an item needs an identifier for its path.
   const isScoped = definedTypes.some(({ name, scoping }) => name === draft.values.type && scoping !== "NONE");
 
   async function create(): Promise<void> {

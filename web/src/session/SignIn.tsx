@@ -54,7 +54,8 @@ export function SignInAgain(): ReactNode {
   /** Goes on with a new token, which belongs to `userId`. The user pasted it, or else the provider gave it. */
   function continueWith({ token, userId, wasPasted }: { token: string; userId?: string; wasPasted: boolean }): void {
     const pastedToken = wasPasted ? token : undefined;
-    // The waiting requests were made by the previous user, and must not be sent in another user's name.
+    // Requests of the previous user are waiting for a token, and must not be sent in another user's name. So a new user
+    // gets a reload of the page, which switchUser makes.
     if (userId !== viewer.id) return session.switchUser(pastedToken);
     session.storePastedToken(pastedToken);
     session.resume(token);

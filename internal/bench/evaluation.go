@@ -12,7 +12,8 @@ import (
 	"canopy/internal/bench/rig"
 )
 
-// evaluation is a job that times an AuthZEN evaluation of the action view. Its baseline is the GraphQL check.
+// evaluation is a benchmark job that times an AuthZEN evaluation, which asks whether a user may view an item. Its baseline, the
+// time that it is compared with, is that of the same check in GraphQL.
 type evaluation struct {
 	user, item picker
 	// isFromGateway has an admin ask about the user, as an API gateway does. Otherwise the user asks about itself.
@@ -54,6 +55,7 @@ func (j evaluation) start(ctx context.Context, r *run) (round, error) {
 			if err := compareDecision(bodies[throughAuthZEN], bodies[throughGraphQL]); err != nil {
 				return err
 			}
+			// One more answer has been checked, and it counts as one row.
 			t.rows, t.answers = t.rows+1, t.answers+1
 		}
 		return nil

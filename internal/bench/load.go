@@ -17,11 +17,11 @@ import (
 	"canopy/migrations"
 )
 
-// copyDatabase is the database that the import's baseline fills.
+// copyDatabase is the database that is filled by a plain COPY, whose time is the baseline for the import's time.
 const copyDatabase = "bench_copy"
 
-// loadSchool makes the school's database the run's, and fills it. It leaves a database from an earlier run as it is,
-// unless the import is to be timed.
+// loadSchool points the benchmark run at the database of the generated school, and fills it. It leaves a database from an earlier
+// run as it is, unless the import is to be timed.
 func (r *run) loadSchool(ctx context.Context, report *Report) error {
 	database := r.databaseName("bench_")
 	fingerprint, isKept, err := r.openDatabase(ctx, database, r.school)
@@ -31,13 +31,15 @@ func (r *run) loadSchool(ctx context.Context, report *Report) error {
 	if err := r.importSchool(ctx, database, report); err != nil {
 		return err
 	}
+	// The extras are data that only a few workloads need. Their import is not timed.
 	if err := r.rig.Import(ctx, r.url, r.school.writeExtras); err != nil {
 		return err
 	}
 	return r.finishDatabase(ctx, database, fingerprint)
 }
 
-// loadShapes makes the database of the shapes the run's, and fills it unless an earlier run has.
+// loadShapes points the run at the database of the shapes, and fills it unless an earlier run has. The shapes are a second
+// generated world, of hard cases such as huge or deep trees.
 func (r *run) loadShapes(ctx context.Context, world shapes) error {
 	database := r.databaseName("shapes_")
 	fingerprint, isKept, err := r.openDatabase(ctx, database, world)
@@ -58,8 +60,8 @@ func (r *run) databaseName(prefix string) string {
 	return prefix + strings.NewReplacer(".", "_", "-", "_").Replace(fmt.Sprint(r.Scale))
 }
 
-// openDatabase makes a database the run's. isKept says that an earlier run has left this very world in it, which is so
-// if the database's comment is the world's fingerprint.
+// openDatabase sets r.url to the database of this name. isKept says that an earlier run has left this very world in it, which
+// is so if the database's comment is the world's fingerprint.
 func (r *run) openDatabase(ctx context.Context, database string, world any) (fingerprint string, isKept bool, err error) {
 	if fingerprint, err = fingerprintOf(world); err != nil {
 		return "", false, err
@@ -112,11 +114,11 @@ func (r *run) importSchool(ctx context.Context, database string, report *Report)
 			return err
 		}
 		start := time.Now()
-		peak, err := r.rig.Run(ctx, r.url, "import", path)
+		peakMemory, err := r.rig.Run(ctx, r.url, "import", path)
 		if err != nil {
 			return err
 		}
-		t.canopy, report.ImportMemory = append(t.canopy, time.Since(start)), max(report.ImportMemory, peak)
+		t.canopy, report.ImportMemory = append(t.canopy, time.Since(start)), max(report.ImportMemory, peakMemory)
 		if report.SchoolBytes, err = databaseBytes(ctx, r.url); err != nil || !isTimed {
 			return err
 		}
@@ -194,7 +196,7 @@ func (r *run) timeCopyOfAll(ctx context.Context, t *samples) error {
 	return errors.Join(err, r.rig.Drop(ctx, copyDatabase))
 }
 
-// dump writes a file for each table, and names them in order of creation, which suits their foreign keys.
+// dump writes a file for each table. It returns the tables in order of creation, so that loading them breaks no foreign key.
 func dump(ctx context.Context, url, dir string) (tables []string, err error) {
 	err = withConnection(ctx, url, func(conn *pgx.Conn) error {
 		if err := conn.QueryRow(ctx, `SELECT array_agg(relname::text ORDER BY oid) FROM pg_class

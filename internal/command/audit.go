@@ -10,8 +10,8 @@ import (
 	"canopy/internal/store"
 )
 
-// record adds an audit entry for one changed row; writeAudit stores the entries later. The entry says which item or
-// group the row belongs to. Before is nil for a new row, and after is nil for a deleted row.
+// record adds an audit entry for one changed row; writeAudit stores the entries later. The argument entry says which
+// item or group the row belongs to. The argument before is nil for a new row, and after is nil for a deleted row.
 func (c *change) record(entry store.AuditEntry, before, after any) {
 	dropUnchangedTexts(before, after)
 	entry.Before, entry.After = jsonOrNil(before), jsonOrNil(after)

@@ -57,8 +57,8 @@ func itemForAudit(item *store.Item, texts store.Texts) auditFields {
 // maxUnchangedTextBytes is the size up to which an audit entry includes a text that has not changed.
 const maxUnchangedTextBytes = 256
 
-// dropUnchangedTexts deletes from before and after each of an item's long texts that is the same in both. A small edit
-// of a large item would otherwise copy the whole item into the audit log.
+// dropUnchangedTexts looks at an item's description, content, solution and metadata. If one is long, and the same in before and
+// after, it is deleted from both. A small edit of a large item would otherwise copy the whole item into the audit log.
 func dropUnchangedTexts(before, after any) {
 	old, _ := before.(auditFields)
 	updated, _ := after.(auditFields)

@@ -41,6 +41,7 @@ func (c *change) createEnrolledUser(ctx context.Context, in AddMemberInput) erro
 	if !isListedForEnrol && (!c.User.IsAdmin() || in.NewUserName == nil) {
 		return nil
 	}
+	// CheckName refuses an id that is empty or too long, and CheckTitle a user's name that is too long.
 	if err := c.CheckName("memberId", in.MemberID); err != nil {
 		return err
 	}

@@ -18,6 +18,7 @@ var ErrUserBeingCreated = errors.New("another transaction is creating the user")
 // SignUp creates the caller's user, unless another request has just done so. A long transaction may be creating the
 // same user. SignUp then waits for it if mayWait is set, and otherwise returns ErrUserBeingCreated.
 func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.Time, mayWait bool) error {
+	// runSignIn runs a change that is part of signing in. The audit log shows it under the name given here.
 	err := s.runSignIn(ctx, "signUp", caller.UserID, now, func(c *change) error {
 		if !mayWait {
 			if err := c.Store.LimitLockWaits(ctx, 50*time.Millisecond); err != nil {
@@ -38,6 +39,7 @@ func (s *System) SignUp(ctx context.Context, caller session.Caller, now instant.
 // with no names. It reports whether the session may now be out of date.
 func (s *System) takeNameFromToken(ctx context.Context, signedIn *session.Session) (isStale bool, err error) {
 	id, name := signedIn.Caller.UserID, signedIn.Caller.Name
+	// CheckTitle fails if the name is too long.
 	if !signedIn.User.IsUnnamed || name == "" || name == id || signedIn.CheckTitle("name", noStoredTitle, &name) != nil {
 		return false, nil
 	}

@@ -34,7 +34,7 @@ func (s *System) Upkeep(ctx context.Context, now instant.Time, auditRetention ti
 			return err
 		}
 	}
-	// Numbering the new audit entries now keeps the work small for the next reader of the log.
+	// New audit entries must be given their places in the log before they can be read. Doing it now spares the next reader that work.
 	err := q.NumberAuditEntries(ctx)
 	for hasMore := auditRetention > 0; hasMore && err == nil; {
 		hasMore, err = q.ForgetAuditBefore(ctx, now.Add(-auditRetention), auditEntriesPerDelete)
@@ -55,6 +55,7 @@ func (c *change) sweep(ctx context.Context) error {
 		return err
 	}
 	memberIDs := slices.Collect(maps.Values(ids))
+	// Lock the members exclusively (Changed), and their ancestors in shared mode (GroupIDs).
 	if err := c.locker.add(ctx, store.Locks{Changed: memberIDs, GroupIDs: memberIDs}); err != nil {
 		return err
 	}

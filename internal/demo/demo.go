@@ -38,7 +38,7 @@ var Users = []User{
 	{"researcher", "Researcher", "Member of the Imaging Lab"},
 }
 
-// worldTemplate is a world file whose times are days from the moment of loading.
+// worldTemplate is the template of a world file. It gives its times as numbers of days from the moment of loading.
 //
 //go:embed world.jsonl.tmpl
 var worldTemplate string
@@ -58,6 +58,7 @@ func Load(ctx context.Context, db *store.DB, now time.Time) error {
 		if err := q.LockWorld(ctx); err != nil {
 			return err
 		}
+		// isDemo says that the demo is loaded already, and hasData that the database holds anything but admins.
 		isDemo, hasData, err := q.DemoState(ctx)
 		if err != nil || isDemo {
 			return err

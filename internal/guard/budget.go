@@ -19,8 +19,8 @@ const punctuationBytes = 4
 // Budget counts the objects and bytes in an operation's response while it runs, and stops the operation when either
 // count passes its limit. To "charge" is to add to these counts.
 //
-// Before any field of an object runs, the budget is charged for the names of all its selected fields, and for one
-// object for each of those fields that holds an object and not a list. So a wide selection on a long list stops before
+// Before any field of an object runs, the budget is charged for the names of all its selected fields. Each of those fields that
+// holds a single object, and not a list, is also charged as one object then. So a wide selection on a long list stops before
 // it has started a goroutine for every field of every element.
 type Budget struct {
 	operation Operation
@@ -82,8 +82,8 @@ func (b *Budget) RunField(ctx context.Context, next graphql.Resolver) (any, erro
 	}
 
 	var isWithinLimits bool
-	if written, isWritten := result.(EncodedResult); isWritten {
-		isWithinLimits = b.charge(written.Size())
+	if encoded, isEncoded := result.(EncodedResult); isEncoded {
+		isWithinLimits = b.charge(encoded.Size())
 	} else if len(field.Field.Selections) == 0 {
 		const noObjects = 0
 		isWithinLimits = b.charge(noObjects, textBytes(result))

@@ -65,7 +65,7 @@ func importFiles(ctx context.Context, db *store.DB, files rosterFiles, options w
 	return file.Run(ctx, db)
 }
 
-// roster holds the state of one OneRoster export while it is read.
+// roster holds the state of one OneRoster export while it is read. A part is one of its CSV files, such as users.csv.
 type roster struct {
 	*world.Input
 	options world.Options
@@ -199,6 +199,7 @@ func (r *roster) refuseShrunkFiles(ctx context.Context, q *store.Queries) error 
 		if r.modes[p] != bulkMode {
 			continue
 		}
+		// A file is measured by the groups and users that it lists, but roles and enrollments by all their other records.
 		before, now := earlier[p.name].Groups, r.sizes[p].Groups
 		if p == roles || p == enrollments {
 			before, now = earlier[p.name].Others, r.sizes[p].Others

@@ -26,6 +26,7 @@ type rowNotes struct{ topics []*topic }
 
 // topic gathers the notes on the rows of one file that have one reason.
 type topic struct {
+	// part is the CSV file.
 	part   *part
 	reason reason
 	// examples has the first few notes in full, and count is the number of all of them.

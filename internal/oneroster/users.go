@@ -73,6 +73,7 @@ func (r *roster) readUsers(ctx context.Context) error {
 			t.requireInBulk("role")
 		}
 	}
+	// Active rows go to readUser, and deleted rows to leaveOut, after which rows that name the user are skipped without a note.
 	if err := t.eachRecord(ctx, nil, u.readUser, row.leaveOut); err != nil {
 		return err
 	}
@@ -95,12 +96,13 @@ func (u *userTable) readUser(row row) {
 		row.leaveOut()
 		return
 	}
+	// Group returns the one reference that all records use for this id. The id is cloned, or it would keep the whole line in memory.
 	ref, err := u.Group(row.line, strings.Clone(id))
 	switch {
 	case err != nil:
 		u.refuse(row.line, "%s: %v", u.id.name, err)
-	// The second test finds an id that orgs.csv or classes.csv has used, as their lines are numbered before those of
-	// users.csv.
+	// The second test finds an id that orgs.csv or classes.csv has used, as the lines of all files are numbered in one
+	// sequence, in which those two come before users.csv.
 	case u.nonUserTypes[id] != "" || ref.FirstLine < int32(users.lineOffset()):
 		u.refuse(row.line, "%q is the id of a group, and users and groups cannot share an id; choose another column "+
 			"for the user's id", id)
@@ -180,7 +182,7 @@ func (u *userTable) addUser(row row, user *record.Group) {
 	u.recordOf[user.ID] = user
 	name := strings.TrimSpace(row.cell(u.givenName) + " " + row.cell(u.familyName))
 	if u.enabled.exists() {
-		row.addGroup(user, name, "isDisabled")
+		row.addGroup(user, name, "isDisabled") // Marks that field as given, so that it replaces the stored value.
 	} else {
 		row.addGroup(user, name)
 	}
@@ -193,7 +195,8 @@ func (u *userTable) addToOrgs(row row, user *record.GroupRef) {
 	}
 	role := row.role(u.role, rolesInOrgs)
 	for _, listed := range row.list(u.orgs) {
-		orgID, _ := world.IDInCell(listed) // A rounded number is looked up as it is, and noted as an unknown org.
+		// IDInCell fails on a number that a spreadsheet has rounded. That is looked up as it is, and noted as an unknown org.
+		orgID, _ := world.IDInCell(listed)
 		row.giveRole(role, row.lookUp(orgs, cmp.Or(orgID, listed)), user, instant.Never)
 	}
 }

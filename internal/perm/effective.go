@@ -57,6 +57,7 @@ type Item struct {
 // Held is the sum of what the grants to a subject's ancestors give on one item. It does not count scoped grants, the
 // workspace or the lock.
 type Held struct {
+	// Generated has the levels, those passed down from the items above included.
 	Generated
 	// Local has one entry for each grant on the item itself, with the rights that do not pass down.
 	Local []LocalRights
@@ -116,6 +117,7 @@ func Evaluate(s *Subject, item *Item, held Held) Permissions {
 // lock.
 func (h Held) permissionsWith(now instant.Time, can abilities) Permissions {
 	if can.has(mayView) {
+		// View has the instant from which each view level is held. The level that sharing gives is held at all times.
 		h.View.StartNoLaterThan(SharedView, instant.Always)
 	}
 	if can.has(mayUpdate) {

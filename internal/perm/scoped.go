@@ -108,6 +108,7 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 	if s.scopedGrantsByItem == nil {
 		add(s.ScopedGrants)
 	} else {
+		// Grants that name neither an item nor a scope are under zero.
 		add(s.scopedGrantsByItem[0])
 		add(s.scopedGrantsByItem[item.Key])
 		for _, scope := range item.ScopeChain {
@@ -149,7 +150,8 @@ func (i *Item) Scope() ItemKey {
 }
 
 // ScopeChainUnder returns the ScopeChain that an item gets when it is created under a parent or moved to it. The parent
-// is nil for an item that has none.
+// is nil for an item that has none. The parent becomes the item's scope, with two exceptions: ScopingNone gives no scope, and
+// with ScopingContainer an item shares the scope of a parent of its own type.
 func ScopeChainUnder(parent *Item, itemType string, scoping Scoping) []ItemKey {
 	switch {
 	case parent == nil || scoping == ScopingNone:

@@ -34,7 +34,7 @@ func NewCluster(t testing.TB) *Cluster {
 
 func startCluster(t testing.TB, dir string) *Cluster {
 	t.Helper()
-	requireMain(t)
+	requireMain(t) // Fails unless the package's TestMain calls pgtest.Main.
 	c := &Cluster{t: t, dir: dir}
 	t.Cleanup(c.Stop)
 	c.Start()

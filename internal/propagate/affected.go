@@ -19,8 +19,8 @@ func AffectedByGrant(
 	return append(itemsThatDiffer(below, before.Generates(), after.Generates()), item), err
 }
 
-// AffectedByRelation takes each group's levels on the parent of a changed relation. It returns, for each group, the items
-// to which the relation now passes different levels. A group with no such item is left out.
+// AffectedByRelation returns, for each group, the items to which a changed relation now passes different levels. A group with
+// no such item is left out. onParent has each group's levels on the relation's parent.
 func AffectedByRelation(
 	ctx context.Context, q *store.Queries, change RelationChange, onParent map[perm.GroupKey]perm.Generated,
 ) (map[perm.GroupKey][]perm.ItemKey, error) {

@@ -31,9 +31,10 @@ type AuditEntry struct {
 type AuditFilter = store.AuditSearch
 
 // AuditLog lists the audit entries that the caller may read. An admin reads all of them. A manager reads an entry about
-// a group that it manages, if the rest of the API would show it the facts in that entry. Anyone else gets an empty list.
+// a group that it manages, if the rest of the API would show that manager the same facts. Anyone else gets an empty list.
 //
-// The request must have begun with the hint ReadsAuditLog (see package service), or the newest entries are missed.
+// The request must have begun with service.RequestHints.ReadsAuditLog set. That gives the newest entries their places in the
+// log, without which they are missed.
 func (r *Reader) AuditLog(
 	ctx context.Context, filter AuditFilter, newestFirst bool, args PageArgs,
 ) (*Page[*AuditEntry], error) {
@@ -43,6 +44,8 @@ func (r *Reader) AuditLog(
 	}
 	entries := emptyList[store.AuditEntry]()
 	if access.IsAdmin || len(access.Managed) > 0 {
+		// Managers go on reading the entries of deleted groups that were inside theirs. The empty Management asks for no
+		// particular right, so it selects every managed group.
 		deletedMembers, err := r.Store.FormerMembers(ctx, access.GroupsManagedWith(perm.Management{}).Groups)
 		if err != nil {
 			return nil, err
@@ -69,5 +72,5 @@ func (r *Reader) AuditLog(
 	if err != nil {
 		return nil, err
 	}
-	return pages.pageOf(store.NoOwner), nil
+	return pages.pageOf(store.NoOwner), nil // There is one list, which belongs to no item or group.
 }

@@ -87,6 +87,7 @@ func (r *Reader) Explanations(ctx context.Context, items []*Item, args ExplainAr
 
 // explainer has the data from which one group's explanations are built, for a whole batch of items.
 type explainer struct {
+	// inspectedGroup has the explained group as the subject, and the caller's group access.
 	*inspectedGroup
 	lineages *session.Lineages
 	// items has the explained items and the items above them. Hidden items are left out.
@@ -184,6 +185,7 @@ func (e *explainer) explain(item *Item) *Explanation {
 
 // reason turns a perm.Reason into what the caller may see of it.
 func (e *explainer) reason(r perm.Reason, item *perm.Item) *Reason {
+	// r.Holder is the ancestor that has the right. It is zero for a steward and for the lock.
 	reason := &Reason{Kind: r.Kind, Gives: r.Gives, Groups: e.groupChain(cmp.Or(r.Holder, e.subject.Key))}
 	switch r.Kind {
 	case perm.ByGrant:

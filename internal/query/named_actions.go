@@ -28,7 +28,7 @@ func (a *NamedAction) ID() string {
 	return NodeName{"NamedAction", url.QueryEscape(optional.OrZero(a.ItemType)) + "/" + url.QueryEscape(a.Name)}.String()
 }
 
-// NodeID is the same as ID.
+// NodeID is the same as ID, under the name that Relay clients use.
 func (a *NamedAction) NodeID() string { return a.ID() }
 
 // NamedActions returns the defined actions. Anyone may call it.
@@ -37,7 +37,7 @@ func (r *Reader) NamedActions(ctx context.Context) ([]NamedAction, error) {
 	return collect.Map(actions, NewNamedAction), err
 }
 
-// actionTable returns the definitions of all named actions. It loads them once for each reader.
+// actionTable returns the definitions of all named actions. It loads them once for each Reader.
 func (r *Reader) actionTable(ctx context.Context) (*perm.ActionTable, error) {
 	return r.actions.Get(func() (*perm.ActionTable, error) { return r.Store.ActionTable(ctx) })
 }
@@ -48,6 +48,7 @@ func (r *Reader) Actions(ctx context.Context, items []*Item) ([][]string, error)
 	if err != nil {
 		return nil, err
 	}
+	// hasHelper marks the items on which the viewer has a helper group. It is loaded only if some action requires one.
 	var hasHelper map[ItemKey]bool
 	if table.AsksForHelpers() {
 		hasHelper, err = r.Store.HaveHelpers(ctx, r.Viewer, collect.Map(items, itemKey))

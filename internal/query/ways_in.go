@@ -10,7 +10,7 @@ import (
 	"canopy/internal/store"
 )
 
-// WaysIn is the parent object of the three lists of ways in to an item: its grants, its parents and its scoped grants.
+// WaysIn is the GraphQL object that has the three lists of ways in to an item: its grants, its parents and its scoped grants.
 type WaysIn struct{ Item *Item }
 
 // WaysIn returns nil unless the caller owns the item.

@@ -10,5 +10,5 @@ type Action struct {
 	Requires *perm.Condition `json:"requires"`
 }
 
-// Check refuses conditions that cannot go together.
+// Check refuses an action that requires canCreate together with anything else.
 func (r *Action) Check() error { return r.Requires.Check() }

@@ -140,7 +140,7 @@ func KindOf(r Record) string { return layoutOf(r).kind }
 // FieldsOf lists the fields of a record's kind. The caller must not change the list.
 func FieldsOf(r Record) []Field { return layoutOf(r).fields }
 
-// Value returns the field's value in a record, or nil if the field is empty.
+// Value returns the field's value in a record, in the form that an export would write, or nil if the field is empty.
 func (f *Field) Value(r Record) any {
 	value := f.valueIn(canonical(r))
 	if value.IsZero() && hasEmptyValue(value.Type()) {

@@ -47,7 +47,7 @@ type call struct {
 	status int
 	// firstError is the first error that the client was sent, or nil.
 	firstError *gqlerror.Error
-	// causesLogged counts the calls of logCause, which logs only the first few.
+	// causesLogged counts how often logCause was asked to log the cause of an error. It logs only the first few.
 	causesLogged atomic.Int32
 
 	// admission counts the call against the limit on requests in flight, until it is released.

@@ -132,7 +132,7 @@ func New(options Options) (*Server, error) {
 		Statements: options.Statements, Database: options.DatabaseStats,
 		InFlight: s.inFlight.Total, Subscriptions: s.subscriptions.Total,
 	})
-	s.startCounters()
+	s.startCounters() // Publishes the counters of the metrics at zero.
 	var err error
 	if s.origins, err = parseOrigins(options.AllowedOrigins); err != nil {
 		return nil, err

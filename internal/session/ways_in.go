@@ -15,7 +15,7 @@ type WayIn struct {
 	name  recordName
 }
 
-// recordName is how a feed's list of its records names one of them.
+// recordName identifies a record in the way that a feed entry does.
 type recordName struct {
 	// kind is the record's kind in a world file, such as "grant".
 	kind string
@@ -23,7 +23,7 @@ type recordName struct {
 	key string
 }
 
-// The next three functions give a key's fields in the order in which package record declares them.
+// The next three functions must give the fields of a record key in the order in which package record declares them.
 
 func grantRecordName(groupID, itemID, sourceID string, origin perm.Origin) recordName {
 	return recordName{kind: "grant", key: record.EncodeKey(groupID, itemID, sourceID, string(origin))}
@@ -73,6 +73,7 @@ func (s *Session) RefusalsToCutOff(ctx context.Context, ways []WayIn) (refusals 
 	}
 	feedByRecord := map[recordName]string{}
 	for _, entry := range entries {
+		// entry.Lists is the kind of the record that the feed lists.
 		feedByRecord[recordName{kind: string(entry.Lists), key: string(entry.Key)}] = string(entry.Feed)
 	}
 	refusals = make([]error, len(ways))

@@ -39,8 +39,8 @@ func (c *client) close() {
 }
 
 // call sends an operation to a random server, and returns its data. If the server answers with a GraphQL error, the
-// data is empty and the error is only tallied: as a lost race if its code is expected, and otherwise as a failure of
-// the run. The returned error is for a server that did not answer properly.
+// data is empty and the error is only tallied: as a race lost to another writer if its code is among expected, and otherwise as
+// a failure of the run. The returned error is for a server that did not answer properly.
 func (c *client) call(token, operation string, expected ...fault.Code) (gjson.Result, error) {
 	conn := c.conns[c.random.IntN(len(c.conns))]
 	data, err := conn.Call(rig.NewRequest(token, operation, nil))

@@ -12,7 +12,7 @@ import (
 type Sender struct {
 	// Subject is nil if no group has the sender's id. Only the fields on which privileges depend are filled in.
 	Subject *perm.Subject
-	// ActAsHolders has the groups that are listed for the privilege ACT_AS, and no other privilege.
+	// ActAsHolders has a single entry: the groups that are listed for the privilege ACT_AS.
 	ActAsHolders perm.PrivilegeHolders
 }
 
@@ -33,14 +33,15 @@ func (q *Queries) LoadSender(ctx context.Context, id string, at instant.Time) (S
 // noID is the id of the made-up user who stands for any user that does not exist yet.
 const noID = ""
 
-// forNewUser rewrites a statement that contains fromSubject so that it reads one made-up user, with the key @key and
-// the id @id, in place of the table of groups.
+// forNewUser rewrites a statement so that it reads one made-up user, with the key @key and the id @id, in place of the table of
+// groups. The statement must contain fromSubject, the FROM clause that joins each group s to its ancestors.
 func forNewUser(statement string) string {
 	const newUser = `(SELECT @key::bigint AS key, 'USER' AS type, @id::text AS id, @id::text AS name, false AS is_disabled)`
 	return strings.Replace(statement, fromSubject, newUser+strings.TrimPrefix(fromSubject, "groups"), 1)
 }
 
-// LoadNewUser is like LoadCaller, for a user who does not exist. The subject has what any user has when it is created.
+// LoadNewUser loads a caller who does not exist yet, as LoadCaller loads one who does. The subject has the rights that any user
+// has when it is created.
 func (q *Queries) LoadNewUser(ctx context.Context, itemIDs []string, at instant.Time) (LoadedCaller, error) {
 	return q.loadCaller(ctx, forNewUser(callerStatement(itemIDs)), args{"id": noID, "key": perm.UnknownUser}, itemIDs, at)
 }

@@ -24,6 +24,7 @@ func (q *Queries) TeamLimits(
 		`bool_or(i.freezes_teams), min(i.max_team_size)`, []any{&row.IsFrozen, nullAsZero(&row.MaxSize)},
 		func() perm.TeamLimits { return row },
 	}
+	// fromParticipations joins each participation p to the membership m that stores its end, so isLiveMembership means "running".
 	return selectMap[GroupKey](ctx, q, "p.participant_key", read, fromParticipations+`,
 		LATERAL (SELECT freezes_teams, max_team_size FROM items WHERE key = p.item_key OFFSET 0) i
 		WHERE p.participant_key = ANY(@teams) AND `+isLiveMembership+` GROUP BY p.participant_key`,
@@ -47,7 +48,7 @@ const isPendingProposal = `(p.kind <> 'LEAVE_REQUEST' OR EXISTS (
 	SELECT FROM memberships m WHERE m.member_key = p.user_key AND m.group_key = p.group_key AND ` + isLiveMembership + `))`
 
 // PendingRequests lists the requests to join or to leave any group in a set, the oldest first. The result is a single
-// list, under NoOwner.
+// list that belongs to no item or group, so its key is NoOwner.
 func (q *Queries) PendingRequests(among perm.GroupSet, now instant.Time) Lists[int64, Proposal] {
 	var row Proposal
 	read := reader[Proposal]{
@@ -55,7 +56,7 @@ func (q *Queries) PendingRequests(among perm.GroupSet, now instant.Time) Lists[i
 		func() Proposal { return row },
 	}
 	a := args{"now": now}
-	among.UsersOf = nil // A user has no members.
+	among.UsersOf = nil // This part of the set only adds users, and a user has no members.
 	return Lists[int64, Proposal]{
 		q: q.replanned(), owners: withoutOwner, read: read, key: "p.key", args: a,
 		from: `join_proposals p WHERE ` +

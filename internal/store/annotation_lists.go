@@ -7,7 +7,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// These lists restate perm.Subject.RightsOver in SQL, and a property test checks that the two agree.
+// These lists restate in SQL who may see or promote an annotation, which perm.Subject.RightsOver defines. A property test checks
+// that the two agree.
 
 // AnnotationsListedAt lists, for each of these items, the annotations that the user sees there, oldest first. The
 // viewer must see all the items. promotableItems has the items on which the viewer has canPromote.
@@ -19,6 +20,7 @@ func (q *Queries) AnnotationsListedAt(
 	if user.IsAnonymous {
 		isAuthor = "false"
 	}
+	// owner.key is the item whose list this is. a.workspace_key is the workspace in which the annotation was made.
 	isListed := anyOf(isAuthor, `a.is_promoted`, `a.is_promotable AND owner.key = ANY(@promoting::bigint[])`,
 		`a.workspace_key = (SELECT workspace_key FROM items WHERE key = owner.key)`)
 	// The branches find notes and links that start at the item, links that end at it, and the user's own settings. Each
@@ -39,8 +41,8 @@ func (q *Queries) AnnotationsListedAt(
 }
 
 // AnnotationsAwaitingPromotion lists the notes and links that the viewer could promote. A link needs the agreement of both its
-// items, so it is listed only if the viewer can agree for an item that has not agreed yet. The result is a single list,
-// under NoOwner.
+// items, so it is listed only if the viewer can agree for an item that has not agreed yet. The result is a single list
+// that belongs to no item or group, so its key is NoOwner.
 func (q *Queries) AnnotationsAwaitingPromotion(viewer *perm.Subject) Lists[int64, Annotation] {
 	s := viewerPermissionSQL(viewer, args{})
 	item, linkedItem := `a.item_key`, `coalesce(a.linked_item_key, a.item_key)`
@@ -63,6 +65,7 @@ func (s permissionSQL) ownsOrHasPromote(itemKey string) string {
 	if s.subject.IsAnonymous {
 		return "false"
 	}
+	// rights_at returns a grant's rights at an instant as the bits of one integer, in which ownerBit stands for isOwner.
 	isOwner := fmt.Sprintf(`EXISTS (SELECT FROM permissions_granted p
 		WHERE p.group_key = ANY(%s) AND p.item_key = i.key AND rights_at(p, %s) & %d <> 0 OFFSET 0)`,
 		s.ancestors(), s.arg("at"), ownerBit)

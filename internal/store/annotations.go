@@ -8,7 +8,9 @@ import (
 	"canopy/internal/perm"
 )
 
-// Annotation is one row of annotations, without its body.
+// Annotation is one row of annotations, without its body. Of the embedded fields, MadeIn is the workspace that the item was in
+// when the annotation was made. AgreedEnd says at which of a link's two items its promotion has been agreed to, while the other
+// item's agreement is still missing.
 type Annotation struct {
 	perm.Annotation
 	Key int64

@@ -30,8 +30,9 @@ func (q *Queries) ReplaceAutoJoinRules(ctx context.Context, group GroupKey, rule
 		args{"group": group, "claims": claims, "values": values})
 }
 
-// ExaminedTokens remembers which of a user's newest tokens have been checked against the auto-join rules. There is one
-// for each signer and set of claims left out. Its IssuedAt is the latest iat claim seen among such tokens.
+// ExaminedTokens remembers which of a user's newest tokens have been checked against the auto-join rules. A token can
+// declare that it leaves some claims out. A user has one ExaminedTokens for each combination of signer and such left-out claims.
+// Its IssuedAt is the latest iat claim seen among the tokens with that combination.
 type ExaminedTokens struct {
 	perm.SeenToken
 	// Version is the version of the auto-join rules against which the tokens were checked.
@@ -41,7 +42,7 @@ type ExaminedTokens struct {
 }
 
 // ExaminedTokens returns what is remembered of a user's tokens from this signer, and what is remembered under
-// perm.AnySigner.
+// perm.AnySigner, which counts for every signer.
 func (q *Queries) ExaminedTokens(ctx context.Context, user GroupKey, signer string) ([]ExaminedTokens, error) {
 	var row ExaminedTokens
 	read := reader[ExaminedTokens]{
@@ -53,7 +54,7 @@ func (q *Queries) ExaminedTokens(ctx context.Context, user GroupKey, signer stri
 		args{"user": user, "signer": signer, "any_signer": perm.AnySigner})
 }
 
-// SaveExaminedTokens creates or replaces the user's row for one signer and set of claims left out.
+// SaveExaminedTokens creates or replaces the user's row for one combination of signer and left-out claims.
 func (q *Queries) SaveExaminedTokens(ctx context.Context, user GroupKey, tokens ExaminedTokens) error {
 	return q.exec(ctx, `INSERT INTO examined_tokens (user_key, signer, left_out, issued_at, auto_join_version, digests)
 		VALUES (@user, @signer, @left_out, @issued_at, @version, @digests)
@@ -66,7 +67,8 @@ func (q *Queries) SaveExaminedTokens(ctx context.Context, user GroupKey, tokens 
 }
 
 // PredatesTokenMarks reports whether a token that was issued at this time may come from an older version of the command
-// `canopy token`. That version did not mark the tokens from which it left out all claims.
+// `canopy token`. The command now marks a token that it makes without claims, which says nothing about the user's groups.
+// The older version did not.
 func (q *Queries) PredatesTokenMarks(ctx context.Context, issuedAt instant.Time) (bool, error) {
 	return q.scanOne(ctx, `SELECT FROM settings WHERE @issued_at < unmarked_tokens_until`, args{"issued_at": issuedAt})
 }

@@ -10,7 +10,8 @@ import (
 )
 
 // This file turns the conditions of named actions into SQL. Each method returns an SQL condition on the subject and
-// the item i, to which the subject's rights must have been joined.
+// the item i, to which the subject's rights must have been joined under the alias s.name. Those rights are one integer, with
+// bits for each level and flag (see rights_bits.go).
 
 // meetsByType tests that the subject meets whichever of the conditions is for the type of the item i.
 func (s permissionSQL) meetsByType(conditions perm.ConditionsByType) string {
@@ -85,7 +86,8 @@ func (s permissionSQL) hasFlag(flag perm.Right) string {
 	return hasBits(s.name+".rights", flag)
 }
 
-// hasOpenWindow tests that one of the subject's grants on the item i has an entry window that is open.
+// hasOpenWindow tests that one of the subject's grants on the item i has an entry window that is open. It first tests
+// windowBit, which says that some such grant has a window at all.
 func (s permissionSQL) hasOpenWindow() string {
 	return fmt.Sprintf(`%s.rights & %d <> 0 AND EXISTS (
 		SELECT FROM permissions_granted p WHERE p.group_key = ANY(%s) AND p.item_key = i.key AND is_open_at(p, %s) OFFSET 0)`,
@@ -100,6 +102,8 @@ func (s permissionSQL) hasHelper(itemKey string) string {
 // hasAbility tests that ownership, a scoped grant or the workspace gives the subject an ability on the item i. It does
 // not test that the item is visible or unlocked.
 func (s permissionSQL) hasAbility(ability perm.Ability) string {
+	// shared describes the items on which scoped grants and workspaces give the ability. isByWorkspace is false if no
+	// workspace can give it.
 	shared, isByWorkspace := s.subject.SharedForAbility(ability)
 	name := strings.ToLower(string(ability))
 	s.addSharedArgs(shared, name)
@@ -110,7 +114,9 @@ func (s permissionSQL) hasAbility(ability perm.Ability) string {
 	return anyOf(alternatives...)
 }
 
-// expectsHigherView tests for a level that the subject does not hold, and that a schedule has yet to give.
+// expectsHigherView tests for a view level that the subject does not hold, and that a schedule has yet to give. It first tests
+// timedBit, which says that some grant has a schedule or an end. grants_reaching yields each grant on the item or above it
+// (granted), with the bits that pass from that grant's item down to this one (passes).
 func (s permissionSQL) expectsHigherView() string {
 	var alternatives []string
 	for level := perm.ViewContent; level <= perm.ViewSolution; level++ {

@@ -23,9 +23,10 @@ type ItemSearch struct {
 	Levels perm.Rights
 	// InspectedSubject is, if set, the subject that is tested for Levels and Conditions in place of the viewer.
 	InspectedSubject *perm.Subject
-	// LevelsToInspect has the sets of levels that let the viewer inspect that other subject. The viewer needs one on each item.
+	// LevelsToInspect lists the combinations of levels that let the viewer inspect InspectedSubject. An item is kept only if
+	// the viewer has one of these combinations on it.
 	LevelsToInspect []perm.Rights
-	// Conditions keeps the items on which the viewer meets the condition for the item's type.
+	// Conditions has what a named action requires, by type of item. It keeps the items on which the viewer meets that.
 	Conditions perm.ConditionsByType
 }
 
@@ -33,13 +34,14 @@ type ItemSearch struct {
 // is quicker to test the rights on each match than to go through all the items on which the subject has rights.
 const manyMatches = 300
 
-// SearchItems lists the items that match a search, in order of creation. The result is a single list, under NoOwner.
+// SearchItems lists the items that match a search, in order of creation. The result is a single list that belongs to no item
+// or group, so its key is NoOwner.
 func (q *Queries) SearchItems(
 	ctx context.Context, viewer *perm.Subject, search ItemSearch,
 ) (Lists[int64, Item], error) {
 	a := args{}
 	viewerSQL := viewerPermissionSQL(viewer, a)
-	// testedSQL is for the subject on which the levels and conditions are tested.
+	// testedSQL is for the subject on which the levels and conditions are tested. joinPolicy joins the item's sharing policy.
 	testedSQL, joins := viewerSQL, joinPolicy+viewerSQL.joinRights()
 	columnPredicates := search.columnPredicates(a)
 	predicates := slices.Clone(columnPredicates)
@@ -56,6 +58,7 @@ func (q *Queries) SearchItems(
 		if search.Type != nil {
 			conditions = conditions.ForType(*search.Type)
 		}
+		// No item with less than these levels can meet a condition, so the search may ask for them too.
 		lowest, isPossible := conditions.LowestLevels()
 		if !isPossible {
 			return Lists[int64, Item]{}, nil
@@ -63,6 +66,7 @@ func (q *Queries) SearchItems(
 		predicates, search.Levels = append(predicates, testedSQL.meetsByType(conditions)), search.Levels.Max(lowest)
 	}
 	asksOnlyView := search.Levels == perm.Rights{CanView: search.Levels.CanView}
+	// The finder writes SQL that skips hidden items. needsOnlyLevel tells it that nothing but a view level is asked for.
 	finder := itemFinder{joins: joins, needsOnlyLevel: len(predicates) == 0 && asksOnlyView}
 	finder.filter = allOf(append(predicates, viewerSQL.sees(perm.ViewInfo), testedSQL.hasLevels(search.Levels))...)
 
@@ -86,7 +90,7 @@ func (q *Queries) SearchItems(
 		}
 	}
 	// Start from the grants, scoped grants and workspaces that give one of the needed levels. A page then costs the
-	// same however many items are hidden.
+	// same however many items are hidden. levelsOf puts first the level that is likely to be rarest.
 	joinFoundItems := viewerSQL.joinItemWithRights("found.key") + ` WHERE true`
 	switch levels := levelsOf(search.Levels); {
 	case len(levels) > 0 && !testedSQL.subject.IsAdmin():

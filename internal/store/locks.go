@@ -11,6 +11,8 @@ import (
 // Writers order themselves with advisory locks that last until their transactions end. A mutation shares the world
 // lock, and then locks the groups and items that it changes or reads. Only an import, a rebuild and a few rare changes
 // take the world lock exclusively. Readers take no locks.
+//
+// q.locking() only makes the time of a statement count, in the metrics, as a wait for locks.
 
 // LockWorld waits until no mutation is running, and keeps new ones out.
 func (q *Queries) LockWorld(ctx context.Context) error {
@@ -35,7 +37,7 @@ const (
 type Locks struct {
 	// Changed has the ids of the groups and items to lock exclusively. Any other text can name a lock too.
 	Changed []string
-	// These groups and items are locked in shared mode, with all their ancestors, scopes and workspaces.
+	// These are the groups and items that it reads. They are locked in shared mode, with all their ancestors, scopes and workspaces.
 	GroupIDs, ItemIDs []string
 	ItemKeys          []ItemKey
 }
@@ -72,6 +74,7 @@ func IsTooManyLocks(err error) bool { return sqlState(err) == tooManyLocks }
 
 // DescendantsWithSeveralParents returns the items strictly below an item that have more than one parent.
 func (q *Queries) DescendantsWithSeveralParents(ctx context.Context, item ItemKey) ([]ItemKey, error) {
+	// itemsBelow yields @items and all their descendants, as reached.key.
 	return selectAll(ctx, q, readColumn[ItemKey]("key"), itemsBelow+`
 		WHERE key <> @item AND EXISTS (SELECT FROM item_relations WHERE child_key = reached.key OFFSET 1)`,
 		args{"item": item, "items": []ItemKey{item}})

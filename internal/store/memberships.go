@@ -97,7 +97,7 @@ func (q *Queries) Members(groups []GroupKey, now instant.Time) Lists[GroupKey, P
 // keeps only the groups in the set among.
 func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now instant.Time) Lists[GroupKey, Group] {
 	a := args{"now": now}
-	among.UsersOf = nil // A user has no members.
+	among.UsersOf = nil // This part of the set only adds users, and a user has no members.
 	return Lists[GroupKey, Group]{
 		q: q, owners: members, read: readGroup(), key: "m.key", args: a,
 		from: `memberships m` + joinGroup("m.group_key") + ` WHERE m.member_key = owner.key AND ` + isLiveMembership +

@@ -58,9 +58,10 @@ func readItemPath() reader[ItemPath] {
 }
 
 // ItemsCompetingForPath returns, oldest first, the items directly in a scope that can affect which slug a new item with this
-// path gets. A slug is an item's own part of its path, and is numbered if that is needed to make the path unique. If
-// the path is taken, it returns all the items directly in the scope. Otherwise it returns only those with a numbered
-// slug.
+// path gets. If the path is taken, that is all of them. Otherwise it is only those with a numbered slug, such as "4_2".
+//
+// A slug is an item's own part of its path. It gets a number if the path would not be unique without one, and the column slug is
+// NULL unless it has one.
 func (q *Queries) ItemsCompetingForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
 	isTaken, err := q.scanOne(ctx, `SELECT FROM items WHERE path = @path`, a)

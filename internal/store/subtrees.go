@@ -10,9 +10,10 @@ import (
 type RelationWithBorrowedFlag = Pair[RelationWithIDs, bool]
 
 // RelationsIntoSubtree returns the relations whose child is this item or one of its descendants, in order of creation. A
-// relation from before is_borrowed was recorded counts as borrowed unless it passes editing down.
+// relation that is older than the column is_borrowed has NULL there, and counts as borrowed unless it passes editing down.
 func (q *Queries) RelationsIntoSubtree(ctx context.Context, item ItemKey) ([]RelationWithBorrowedFlag, error) {
 	isBorrowed := readColumn[bool](`coalesce(r.is_borrowed, NOT r.edit_propagation)`)
+	// itemsBelow yields @items and all their descendants, as reached.key.
 	return selectAll(ctx, q, readPair(readRelationWithIDs(), isBorrowed),
 		itemsBelow+`, LATERAL (SELECT * FROM item_relations WHERE child_key = reached.key OFFSET 0) r ORDER BY r.key`,
 		args{"items": []ItemKey{item}})
@@ -35,6 +36,8 @@ func (q *Queries) IsScopeOfOthers(ctx context.Context, items []ItemKey) (bool, e
 // items whose content the viewer sees. The viewer must see the content of root.
 func (q *Queries) VisibleDescendants(ctx context.Context, viewer *perm.Subject, root ItemKey) ([]ItemKey, error) {
 	s := viewerPermissionSQL(viewer, args{"root": root})
+	// openParents yields root, and goes down from it to each child whose content the viewer sees. level.keys has the items that
+	// the walk found at the previous depth.
 	openParents := walkSQL(`ARRAY[@root::bigint]`, `i.key FROM item_relations r`+s.joinItemWithRights("r.child_key")+
 		` WHERE r.parent_key = ANY(level.keys) AND `+s.sees(perm.ViewContent))
 	return selectAll(ctx, q, readColumn[ItemKey]("DISTINCT i.key"),

@@ -15,7 +15,7 @@ import (
 
 const (
 	maxTxAttempts = 8
-	// heartbeatPeriod is how often an open transaction shows the server that its process is alive.
+	// heartbeatPeriod is how often an open transaction shows PostgreSQL that Canopy's process is alive.
 	heartbeatPeriod = idleTransactionTimeout / 5
 )
 
@@ -53,11 +53,12 @@ func (db *DB) InDryRunAs(ctx context.Context, userID string, work func(*Queries)
 	return err
 }
 
-// write waits for the user's turn in the queue, and then runs work in a transaction. If the transaction asks to be run
-// again, it does so after a short random pause, up to maxTxAttempts times in all.
+// write waits for the user's turn in the queue, and then runs work in a transaction. After a deadlock, a serialization
+// failure or ErrRunAgain, it pauses for a short random time and tries again, up to maxTxAttempts times in all.
 func (db *DB) write(
 	ctx context.Context, queue *writeQueue, userID string, isolation sql.IsolationLevel, work func(*Queries) error,
 ) error {
+	// Give back the connection of the request's read snapshot, so as not to hold one connection while waiting for another.
 	if snapshot, isSet := ctx.Value(endOnWriteKey{}).(*Snapshot); isSet {
 		snapshot.End()
 	}
@@ -81,7 +82,7 @@ func (db *DB) write(
 func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
 	return db.primary.transact(ctx, sql.LevelRepeatableRead, func(q *Queries) error {
 		// Whoever reads an export may pause in the middle of a result, and must not be taken for a lost client.
-		// A snapshot holds up no writer, and the keepalives still find a host that has vanished.
+		// A snapshot holds up no writer, and TCP keepalives still detect a host that has vanished.
 		err := q.runScript(ctx, `SET LOCAL tcp_user_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0`)
 		if err != nil {
 			return err
@@ -93,7 +94,7 @@ func (db *DB) InSnapshot(ctx context.Context, work func(*Queries) error) error {
 	})
 }
 
-// PlanForBulk lets the rest of a transaction scan whole tables.
+// PlanForBulk lets the rest of a transaction scan whole tables, which Canopy's connections otherwise tell the planner to avoid.
 func (q *Queries) PlanForBulk(ctx context.Context) error {
 	return q.runScript(ctx, `SET LOCAL enable_seqscan = on; SET LOCAL enable_memoize = on`)
 }
@@ -148,8 +149,8 @@ func (t transaction) run(ctx context.Context, statements ...*statement) error {
 	return t.use(ctx, func(c *connection) error { return c.run(ctx, statements...) })
 }
 
-// startHeartbeat pings the server between statements until stop is called. An import may compute for longer than
-// idleTransactionTimeout, and only a process that has stopped should lose its transaction.
+// startHeartbeat pings PostgreSQL between statements until stop is called. PostgreSQL ends a transaction that is idle for
+// idleTransactionTimeout. An import may compute for longer than that, and only a process that has stopped should lose its transaction.
 func (t transaction) startHeartbeat(ctx context.Context) (stop func()) {
 	stopped := make(chan struct{})
 	firstBeat := time.AfterFunc(heartbeatPeriod, func() {
@@ -159,7 +160,7 @@ func (t transaction) startHeartbeat(ctx context.Context) (stop func()) {
 				if c.pgx.PgConn().IsBusy() || time.Since(c.socket.lastWrite()) < heartbeatPeriod/2 {
 					return nil
 				}
-				defer c.socket.watch(ctx)()
+				defer c.socket.watch(ctx)() // If ctx has a deadline, this closes a connection that has gone silent.
 				return c.pgx.Ping(ctx)
 			})
 			select {

@@ -36,6 +36,7 @@ func (f *File) compareWithStored(ctx context.Context, q *store.Queries) (*compar
 		}
 	}
 	if f.isMerge() {
+		// Resolve finds the keys of the stored groups and items that the records name.
 		if refs, err = bulk.Resolve(ctx, q, &world); err != nil {
 			return nil, err
 		}
@@ -58,14 +59,17 @@ func (f *File) compareWithStored(ctx context.Context, q *store.Queries) (*compar
 		}
 		c.pending = append(c.pending, records...)
 	}
+	// checkInput refuses a record key that the feed cannot store, and an empty input that would remove everything.
 	return c, c.feed.checkInput(len(c.counts) == 0)
 }
 
-// takeIndex returns an index of one kind's records. The file then forgets the index, so that its memory can be freed.
+// takeIndex returns an index of one kind's records by record key. The file then forgets the index, so that its memory can
+// be freed.
 func (f *File) takeIndex(kind string, records []record.Record) *record.Index {
 	index := f.indexes[kind]
 	delete(f.indexes, kind)
-	// An index can be out of date: a class list gets its users, and a feed loses some kinds, after the indexes are made.
+	// An index can be out of date. After the indexes are made, a class list's users are added, and some kinds of record are
+	// taken out of a feed's input.
 	if index == nil || len(index.Keys()) != len(records) {
 		return record.NewIndex(slices.Values(records), len(records))
 	}

@@ -31,6 +31,7 @@ func (p *importPlan) checkMembershipCycles(ctx context.Context, q *store.Queries
 	if len(edges) == 0 {
 		return nil
 	}
+	// p.Retyped has the stored groups whose type the file changes. They may be users now, so their memberships are read too.
 	stored, err := bulk.Nestings(ctx, q, p.Retyped)
 	for _, m := range stored {
 		if e := (edge[perm.GroupKey]{from: m.Group, to: m.Member}); !inFile[e] {

@@ -39,7 +39,7 @@ func ExportUser(ctx context.Context, db *store.DB, userID string, out io.Writer)
 	})
 }
 
-// recordReader calls each with every record that an export is to have.
+// recordReader passes every record of an export to the function each.
 type recordReader func(ctx context.Context, q *store.Queries, each func(record.Record)) error
 
 func export(ctx context.Context, db *store.DB, out io.Writer, readRecords recordReader) error {

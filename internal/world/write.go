@@ -10,8 +10,8 @@ import (
 	"canopy/internal/store/bulk"
 )
 
-// checkAndWrite checks the plan and stores it. Other writers wait from the world lock until the transaction ends. So the
-// feed's entries are written before the lock is taken, and a merge that has nothing else to write does not take it.
+// checkAndWrite checks the plan and stores it. Once it takes the world lock, other writers wait until the transaction ends.
+// So the feed's entries are written before the lock is taken, and a merge that has nothing else to write does not take it.
 func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error {
 	if err := p.feed.writeEntries(ctx, q); err != nil {
 		return err
@@ -19,6 +19,8 @@ func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error 
 	if p.file.isMerge() && len(p.pending)+len(p.feed.dropped) == 0 {
 		return p.writeAudit(ctx, q)
 	}
+	// writeTiming brings the participations in timed items up to date. removeCutOffGrants deletes the grants whose receiver is
+	// no longer inside their source.
 	return p.runSteps(ctx, q,
 		p.lockWorld, p.check, p.writeRecords, p.writeTiming, p.removeCutOffGrants, p.propagate, p.removeDroppedGroupsAndItems,
 		p.refuseMassRemoval, p.writeAudit,
@@ -26,7 +28,7 @@ func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error 
 }
 
 // lockWorld makes mutations wait from here until the transaction ends. It then calls Options.Authorize, and learns whether
-// this is the first load.
+// this is the first load: an import into a database that holds nothing but admins.
 func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 	if err := q.LockWorld(ctx); err != nil {
 		return err
@@ -42,7 +44,8 @@ func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 			return err
 		}
 	}
-	if !p.file.options.IsApply {
+	if !p.file.options.IsApply { // A run of the mutation apply never counts as a first load.
+		// DemoState also reports whether the database holds anything but admins, which is all that matters here.
 		_, hasData, err := q.DemoState(ctx)
 		if err != nil {
 			return err
@@ -52,12 +55,12 @@ func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 	if p.file.isMerge() {
 		return nil
 	}
-	return q.PlanForBulk(ctx)
+	return q.PlanForBulk(ctx) // Lets PostgreSQL scan whole tables.
 }
 
-// writeRecords stores the plan's records, and deletes the rows whose records are empty.
+// writeRecords stores the plan's records, and deletes the rows whose records are empty, such as a grant with no rights.
 func (p *importPlan) writeRecords(ctx context.Context, q *store.Queries) error {
-	p.addImpliedRecords()
+	p.addImpliedRecords() // These are what timed items need and no file lists, such as their PARTICIPANTS groups.
 	p.IsFirstLoad = p.isFirstLoad
 	total := 0
 	for _, kind := range p.Kinds() {

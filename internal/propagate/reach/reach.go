@@ -1,7 +1,7 @@
 // Package reach computes the rows of the table item_reach, which say which rights pass from each item to the items below it.
 // It needs no database.
 //
-// Passing levels down a relation and taking their maximum give the same result in either order. So a group's level on an
+// It makes no difference whether the maximum of levels is taken before or after they pass down a relation. So a group's level on an
 // item can be found grant by grant: lower each grant to what the best chain of relations from the grant's item lets
 // through, and take the maximum. What a chain lets through is the same for every group, so it is stored only once.
 package reach

@@ -6,6 +6,10 @@ import (
 	"canopy/internal/store"
 )
 
+// Each method here describes the SQL table of one kind of record, with columns that point at the fields of r. filter selects the
+// rows that are records of that kind, and builtInCondition the rows that every new database has, which an export skips. In a table
+// with no identifying columns, rows count as copies of each other if they are equal in duplicateColumns.
+
 func (m tableMaker) groups() table {
 	var r record.Group
 	return tableOf(&r, table{
@@ -127,8 +131,8 @@ func (m tableMaker) autoJoinRules() table {
 	})
 }
 
-// latestTokens describes the table that says when the newest token was issued that the auto-join rules have examined, for
-// each user and signer.
+// latestTokens describes the table that has, for each user and signer, the time of issue of the newest token that the auto-join
+// rules have examined. left_out lists the claims that the token declared it had left out.
 func (m tableMaker) latestTokens() table {
 	var r record.LatestToken
 	return tableOf(&r, table{
@@ -148,7 +152,8 @@ func (m tableMaker) latestTokens() table {
 
 func (m tableMaker) auditEntries() table {
 	var r record.AuditEntry
-	// The managers of the group ShownTo may read the entry.
+	// The managers of the group ShownTo may read the entry. For a grant, they must also be allowed to inspect its receiver on
+	// the item ShownOn.
 	shownTo := m.groupKey("group_key", &r.ShownTo)
 	// Managers cannot read an entry whose item has been deleted. An export leaves out such an entry's group, so that
 	// importing the file does not make the entry readable again.
@@ -164,7 +169,7 @@ func (m tableMaker) auditEntries() table {
 			textOrNull("group_id", &r.Group), textOrNull("subject_id", &r.Subject),
 			jsonValue("before", &r.Before), jsonValue("after", &r.After),
 			writeOnly("group_key", shownTo.value), exportedShownTo, m.itemKey("item_key", &r.ShownOn),
-			writeOnly("is_broad", func() any { return false }),
+			writeOnly("is_broad", func() any { return false }), // True would say that anyone's permissions may have changed.
 		},
 	})
 }

@@ -19,6 +19,7 @@ func (m tableMaker) privileges() table {
 			plain(`ARRAY(SELECT key FROM groups WHERE key = ANY(group_keys) ORDER BY key)`, &keys).readOnly(),
 		},
 	})
+	// current makes the record of the row that has just been scanned.
 	t.current = func() record.Record {
 		r.Groups = make([]*record.GroupRef, len(keys))
 		for i, key := range keys {

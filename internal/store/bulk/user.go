@@ -8,9 +8,9 @@ import (
 	"canopy/internal/store"
 )
 
-// ExportUser calls each with a user's own record, and then with the records, feed entries and audit entries that name the
-// user. For a deleted user there are only feed entries and audit entries. For a group that is not a user there is nothing. A
-// record is valid only during the call.
+// ExportUser calls the function each with a user's own record, and then with the records, feed entries and audit entries that
+// name the user. For a deleted user there are only feed entries and audit entries. For a group that is not a user there is
+// nothing. A record is valid only until the function returns.
 func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(record.Record)) error {
 	m, sql := tableMaker{refs: newRefs(0, 0)}, q.BulkSQL()
 	var user *record.Group
@@ -42,7 +42,7 @@ func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(
 	condition, arguments := store.AuditNamesGroupSQL(userID)
 	return m.auditEntries().read(ctx, sql, condition+` ORDER BY position, key`, arguments, func(r record.Record) {
 		entry := r.(*record.AuditEntry)
-		entry.ShownTo, entry.ShownOn = nil, nil // Who may read an entry says nothing about the user.
+		entry.ShownTo, entry.ShownOn = nil, nil // These decide which managers may read the entry, and say nothing about the user.
 		each(entry)
 	})
 }

@@ -14,6 +14,7 @@ export function AuditPage(): ReactNode {
       <GroupFilterPicker
         title="Only one person’s changes"
         filter={{ type: "USER" }}
+        // A person whom the viewer cannot see can be chosen by typing their id.
         acceptsId
         value={actor}
         onChange={setActor}

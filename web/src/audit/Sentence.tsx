@@ -9,6 +9,8 @@ import { type Change, changeOf, groupName, itemName, phrase, type RecordedRow } 
 
 /** One entry of the audit log, as a sentence that starts with whoever made the change: "Ann added Ben to 7A." */
 export function Sentence({ entry }: { entry: AuditEntryFragment }): ReactNode {
+  // A change has the row `before` and `after`, and the names of the `changed` fields. Its `row` is the row after the
+  // change, or before it if it was deleted. Its `subject` is the member, manager or receiver concerned.
   const change = changeOf(entry);
   const isImported = entry.action === "import" || entry.action === "apply";
   const describe = describersByField.find(([field]) => field in change.row)?.[1];

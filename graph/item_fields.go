@@ -21,10 +21,10 @@ var plainFieldWriters = map[string]map[string]valueWriter{
 		"title":  textWriter(func(i *query.Item) string { return i.Title }),
 	},
 	"Permissions": {
-		"canView":                textWriter(func(i *query.Item) string { return i.Permissions.CanView.String() }),
-		"canGrantView":           textWriter(func(i *query.Item) string { return i.Permissions.CanGrantView.String() }),
-		"canWatch":               textWriter(func(i *query.Item) string { return i.Permissions.CanWatch.String() }),
-		"canEdit":                textWriter(func(i *query.Item) string { return i.Permissions.CanEdit.String() }),
+		"canView":                nameWriter(func(i *query.Item) string { return i.Permissions.CanView.String() }),
+		"canGrantView":           nameWriter(func(i *query.Item) string { return i.Permissions.CanGrantView.String() }),
+		"canWatch":               nameWriter(func(i *query.Item) string { return i.Permissions.CanWatch.String() }),
+		"canEdit":                nameWriter(func(i *query.Item) string { return i.Permissions.CanEdit.String() }),
 		"isOwner":                flagWriter(func(p *query.Permissions) bool { return p.IsOwner }),
 		"canMakeSessionOfficial": flagWriter(func(p *query.Permissions) bool { return p.CanMakeSessionOfficial }),
 		"canLink":                flagWriter(func(p *query.Permissions) bool { return p.CanLink }),
@@ -37,7 +37,18 @@ var plainFieldWriters = map[string]map[string]valueWriter{
 	},
 }
 
+// textWriter writes a text, whose length counts towards the limit on a response's bytes.
 func textWriter(valueOf func(*query.Item) string) valueWriter {
+	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
+		text := valueOf(item)
+		out.count(0, len(text))
+		graphql.MarshalString(text).MarshalGQL(out)
+		return nil
+	}
+}
+
+// nameWriter writes a name from the schema, such as an enum's value. The limit leaves those out.
+func nameWriter(valueOf func(*query.Item) string) valueWriter {
 	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
 		graphql.MarshalString(valueOf(item)).MarshalGQL(out)
 		return nil

@@ -1,16 +1,11 @@
 package graph
 
 import (
-	"bytes"
 	"context"
-	"errors"
-	"io"
-	"sync/atomic"
 
 	"github.com/99designs/gqlgen/graphql"
 
 	"canopy/graph/scalar"
-	"canopy/internal/limits"
 	"canopy/internal/query"
 )
 
@@ -19,23 +14,19 @@ import (
 // plain fields in item_fields.go and the `nodes` of `children`. Any other selection, an alias included, is left to the
 // generated code. A test checks that both give the same bytes.
 
-// withItemWriter returns a field middleware that runs the given one, and writes items as JSON where it can. It serves
-// one operation.
+// withItemWriter returns a field middleware that runs the given one, and writes items as JSON where it can.
 func withItemWriter(middleware graphql.FieldMiddleware) graphql.FieldMiddleware {
-	// If writing a field fails, the generated code writes it instead, and reports the error at the right path. hasFailed
-	// leaves the rest of the operation to the generated code too, so that the lists inside that field do not fail again.
-	var hasFailed atomic.Bool
 	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
 		field := graphql.GetFieldContext(ctx)
 		isItemQuery := field.Object == "Query" && field.Field.Name == "item"
-		if !isItemQuery && field.Field.Name != "nodes" || hasFailed.Load() {
+		if !isItemQuery && field.Field.Name != "nodes" || requestOf(ctx).written.hasFailed.Load() {
 			return middleware(ctx, resolve)
 		}
 		return middleware(ctx, func(ctx context.Context) (any, error) {
 			result, err := resolve(ctx)
 			written, writeErr := writeResult(ctx, field.Field, result)
 			if writeErr != nil {
-				hasFailed.Store(true)
+				requestOf(ctx).written.hasFailed.Store(true)
 			}
 			if written == nil || writeErr != nil {
 				return result, err
@@ -60,49 +51,13 @@ func writeResult(ctx context.Context, field graphql.CollectedField, result any) 
 	if writeItem == nil {
 		return nil, nil
 	}
-	// The item's batch is only the way to the request's limits.
+	// An item's batch knows the request's reader, and so its limits.
 	batch, _ := first.Batch()
-	out := &itemsJSON{limits: batch.Reader.Limits}
+	out := &itemsJSON{limits: batch.Reader.Limits, inResponse: &requestOf(ctx).written}
 	if isList {
 		return out, out.writeList(ctx, list, writeItem)
 	}
 	return out, writeItem(ctx, out, first)
-}
-
-// itemsJSON is an item, or a list of items, that has been written as JSON.
-type itemsJSON struct {
-	bytes.Buffer
-	// objects counts the JSON objects, at any depth.
-	objects int
-	limits  *limits.Limits
-}
-
-// MarshalGQL lets gqlgen copy the JSON into the response.
-func (out *itemsJSON) MarshalGQL(w io.Writer) { _, _ = w.Write(out.Bytes()) }
-
-// Size tells guard.Budget how much the JSON adds to the response.
-func (out *itemsJSON) Size() (objects, bytes int) { return out.objects, out.Len() }
-
-var errPastLimits = errors.New("the list alone is past the limits of a response")
-
-// writeList writes a JSON array. It stops at the limits of a response, because an item that has several parents is
-// written under each of them, so that few rows can make a huge tree.
-func (out *itemsJSON) writeList(ctx context.Context, items []*query.Item, writeItem valueWriter) error {
-	const usualItemBytes = 80
-	out.Grow(usualItemBytes * len(items))
-	out.WriteByte('[')
-	for i, item := range items {
-		if i > 0 {
-			out.WriteByte(',')
-		}
-		if err := writeItem(ctx, out, item); err != nil {
-			return err
-		}
-		if out.objects > out.limits.Objects || out.Len() > out.limits.ResponseBytes {
-			return errPastLimits
-		}
-	}
-	return out.WriteByte(']')
 }
 
 // valueWriter writes an item, or the value of one field of the item, of its permissions or of its children.
@@ -118,14 +73,16 @@ var fragmentTypes = map[string][]string{
 func objectWriter(operation *graphql.OperationContext, typeName string, parent graphql.CollectedField) valueWriter {
 	selected := graphql.CollectFields(operation, parent.Selections, fragmentTypes[typeName])
 	writers, labels := make([]valueWriter, len(selected)), make([]string, len(selected))
+	labelBytes := 0
 	for i, field := range selected {
 		writers[i], labels[i] = fieldWriter(operation, typeName, parent, field), `"`+field.Name+`":`
 		if writers[i] == nil || field.Alias != field.Name {
 			return nil
 		}
+		labelBytes += len(labels[i]) + len(",")
 	}
 	return func(ctx context.Context, out *itemsJSON, item *query.Item) error {
-		out.objects++
+		out.count(1, labelBytes)
 		out.WriteByte('{')
 		for i, write := range writers {
 			if i > 0 {
@@ -144,7 +101,7 @@ func objectWriter(operation *graphql.OperationContext, typeName string, parent g
 func fieldWriter(operation *graphql.OperationContext, typeName string, parent, field graphql.CollectedField) valueWriter {
 	switch {
 	case field.Name == "__typename":
-		return textWriter(func(*query.Item) string { return typeName })
+		return nameWriter(func(*query.Item) string { return typeName })
 	case typeName == "Item" && field.Name == "permissions":
 		return objectWriter(operation, "Permissions", field)
 	case typeName == "Item" && field.Name == "children":

@@ -3,9 +3,12 @@ package graph_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"runtime"
+	"sort"
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"canopy/internal/apitest"
@@ -140,4 +143,57 @@ func TestAWrittenTreeStopsAtTheLimitOnObjects(t *testing.T) {
 	require.Empty(t, ladder(7).Code())
 	require.Equal(t, fault.LimitExceeded, ladder(8).Code())
 	require.Equal(t, fault.LimitExceeded, ladder(11).Code())
+}
+
+// smallestLimit finds, by bisection, the lowest limit on a response's bytes under which a query is answered.
+func smallestLimit(t *testing.T, api *apitest.API, query string) int {
+	return sort.Search(4096, func(bytes int) bool {
+		options := api.Options
+		options.Limits.ResponseBytes = max(1, bytes)
+		return apitest.NewWith(t, options).As("admin").Send(query).Code() == ""
+	})
+}
+
+func TestWrittenItemsCountAsManyBytesAsGeneratedOnes(t *testing.T) {
+	t.Parallel()
+	api := apitest.New(t, `
+		{"kind":"item","id":"root","type":"Task","title":"\"\"\"\"\"\"\"\"\"\"\"\""}
+		{"kind":"item","id":"leaf","type":"Task","title":"\u0001\u0001\u0001"}
+		{"kind":"relation","parent":"root","child":"leaf"}`)
+	const fields = `__typename id title permissions { canView isOwner }`
+	const tree = `item(id: "root") { ` + fields + ` children { nodes { ` + fields + ` } } }`
+	written := `{ a: ` + tree + ` b: ` + tree + ` }`
+	// An alias of the same length leaves the items to the generated code.
+	assert.Equal(t, smallestLimit(t, api, strings.ReplaceAll(written, "title", "alias: title")), smallestLimit(t, api, written))
+}
+
+// Aliased fields are written at the same time. Together they must stop at the limit, and not each by itself.
+func TestAliasesDoNotMultiplyTheLimitOnBytes(t *testing.T) {
+	bounds := limits.Default()
+	bounds.ResponseBytes = 4 << 20
+	api := apitest.NewWith(t, apitest.Options{Limits: bounds})
+	lines := []string{`{"kind":"item","id":"root","type":"Task","title":"root"}`}
+	for n := range 40 {
+		lines = append(lines,
+			fmt.Sprintf(`{"kind":"item","id":"chapter%d","type":"Task","title":"chapter"}`, n),
+			fmt.Sprintf(`{"kind":"item","id":"task%d","type":"Task","title":%q}`, n, strings.Repeat("x", 2000)),
+			fmt.Sprintf(`{"kind":"relation","parent":"root","child":"chapter%d"}`, n))
+		for task := range 40 {
+			lines = append(lines, fmt.Sprintf(`{"kind":"relation","parent":"chapter%d","child":"task%d"}`, n, task))
+		}
+	}
+	api.Import(lines...)
+	var copies strings.Builder
+	for n := range 200 {
+		fmt.Fprintf(&copies, "c%d: children { ...Tasks } ", n)
+	}
+
+	// This test is not parallel, so that it counts only its own allocations. Each copy of the tree is 3 MB.
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	reply := api.As("admin").Send(`{ item(id: "root") { ` + copies.String() + `} }
+		fragment Tasks on RelatedItemConnection { nodes { children { nodes { title } } } }`)
+	runtime.ReadMemStats(&after)
+	assert.Equal(t, fault.LimitExceeded, reply.Code())
+	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(200<<20))
 }

@@ -26,8 +26,7 @@ func databaseCommand(common *commonSettings, use, short string, work func(*cobra
 // new, empty database, which must not pass for a good backup or restore.
 func commandExpectingData(common *commonSettings, use, short string, work func(*cobra.Command, *store.DB) error) *cobra.Command {
 	return databaseCommand(common, use, short, func(cmd *cobra.Command, db *store.DB) error {
-		// DemoState also reports whether the database holds anything but admins, which is all that matters here.
-		_, hasData, err := db.Primary().DemoState(cmd.Context())
+		hasData, err := db.Primary().HasData(cmd.Context())
 		if err != nil {
 			return err
 		}

@@ -105,7 +105,7 @@ func (c *change) recordGrantsRemoval(ctx context.Context, deleted store.ItemOrGr
 
 // recordParticipationsRemoval records the deletion of the participations and the additional times of an item or a group.
 func (c *change) recordParticipationsRemoval(ctx context.Context, deleted store.ItemOrGroup) error {
-	participations, err := c.Store.ParticipationsDeletedWith(ctx, deleted)
+	participations, err := c.Store.AllParticipationsOf(ctx, deleted)
 	if err != nil {
 		return err
 	}

@@ -56,9 +56,8 @@ func (c *change) recordNewPaths(ctx context.Context, newPaths []store.ItemPath) 
 
 // saveParticipationEnds stores the new end times of participations in an item, and records each end time that has changed.
 func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, participations []*store.Participation) error {
-	// Nothing is deleted here: this reads all of the item's participations. In each pair, First is the start of an audit
-	// entry and Second is the participation.
-	stored, err := c.Store.ParticipationsDeletedWith(ctx, store.ItemOrGroup{Item: item.Key})
+	// In each pair, First is the start of an audit entry and Second is the participation.
+	stored, err := c.Store.AllParticipationsOf(ctx, store.ItemOrGroup{Item: item.Key})
 	if err != nil {
 		return err
 	}

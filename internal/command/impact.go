@@ -146,8 +146,7 @@ func (c *change) inspectablePairs(ctx context.Context, affected affectedItems) (
 	if err != nil {
 		return nil, err
 	}
-	// An empty result means that no rights on an item would be enough to inspect the group, and not that none are needed.
-	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.RightsNeededToInspect(&g.Group)) == 0 })
+	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.WaysToInspect(&g.Group)) == 0 })
 	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return affected[g.Key] })
 	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))
 	if err != nil {

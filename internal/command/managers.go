@@ -67,8 +67,7 @@ func (w *Writer) SetManager(ctx context.Context, in SetManagerInput) (*GroupResu
 // must be managed by the caller, unless the caller has the privilege NAME_ANY_MANAGER. Only admins may choose a BASE
 // group.
 func (c *change) requireAppointingManager(ctx context.Context, manager *session.Group) error {
-	// RequireNamingManager checks only the rule on BASE groups.
-	if err := c.User.RequireNamingManager(manager.Facts()); err != nil || manager.Type == perm.TypeUser {
+	if err := c.User.RequireAdminToNameBaseGroup(manager.Facts()); err != nil || manager.Type == perm.TypeUser {
 		return err
 	}
 	access, err := c.GroupAccess(ctx)

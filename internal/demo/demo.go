@@ -58,9 +58,11 @@ func Load(ctx context.Context, db *store.DB, now time.Time) error {
 		if err := q.LockWorld(ctx); err != nil {
 			return err
 		}
-		// isDemo says that the demo is loaded already, and hasData that the database holds anything but admins.
-		isDemo, hasData, err := q.DemoState(ctx)
-		if err != nil || isDemo {
+		if hasDemo, err := q.HasDemo(ctx); err != nil || hasDemo {
+			return err
+		}
+		hasData, err := q.HasData(ctx)
+		if err != nil {
 			return err
 		}
 		if hasData {

@@ -160,9 +160,9 @@ var Inspections = []Inspection{
 // Includes reports whether r has at least each of these rights.
 func (r Rights) Includes(needed Rights) bool { return r.Max(needed) == r }
 
-// RightsNeededToInspect returns alternative sets of rights. The caller may inspect the group on any item on which it has one whole
+// WaysToInspect returns alternative sets of rights. The caller may inspect the group on any item on which it has one whole
 // set. The result is empty if no rights on an item would be enough.
-func (a *GroupAccess) RightsNeededToInspect(g *Group) (anyOf []Rights) {
+func (a *GroupAccess) WaysToInspect(g *Group) (anyOf []Rights) {
 	if a.IsOwn(g.Key) {
 		return []Rights{{}} // The caller needs no right to inspect its own groups.
 	}
@@ -177,7 +177,7 @@ func (a *GroupAccess) RightsNeededToInspect(g *Group) (anyOf []Rights) {
 
 // MayInspect reports whether a caller with these permissions on an item may see the group's permissions on that item.
 func (a *GroupAccess) MayInspect(g *Group, onItem Permissions) bool {
-	return onItem.IsVisible() && slices.ContainsFunc(a.RightsNeededToInspect(g), onItem.Includes)
+	return onItem.IsVisible() && slices.ContainsFunc(a.WaysToInspect(g), onItem.Includes)
 }
 
 // InspectableUnder returns the groups whose users the caller may inspect on an item, given its own permissions there.

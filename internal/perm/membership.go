@@ -48,9 +48,9 @@ func RequireNesting(memberID string, overMember, gainedByManagers Management) er
 	return overMember.Require(memberID, gainedByManagers.Max(Management{CanManage: ManageMembershipsAndGroup}))
 }
 
-// RequireNamingManager lets only an admin name a BASE group (everyone, all-users or admins) as a manager. Any user could
+// RequireAdminToNameBaseGroup lets only an admin name a BASE group (everyone, all-users or admins) as a manager. Any user could
 // otherwise make their own groups and items appear in everybody's lists.
-func (s *Subject) RequireNamingManager(manager *Group) error {
+func (s *Subject) RequireAdminToNameBaseGroup(manager *Group) error {
 	if manager.Type == TypeBase && !s.IsAdmin() {
 		return fault.Forbidden.New("only an admin may name a BASE group as a manager")
 	}

@@ -43,7 +43,7 @@ func (r *Reader) loadInspectedGroup(ctx context.Context, args InspectArgs) (*ins
 			return nil, err
 		}
 		group, err := r.GroupByID(ctx, args.GroupID)
-		if err != nil || group == nil || len(access.RightsNeededToInspect(&group.Group)) == 0 {
+		if err != nil || group == nil || len(access.WaysToInspect(&group.Group)) == 0 {
 			return nil, err
 		}
 		at := r.Now

@@ -73,7 +73,7 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource
 		if err != nil || inspected == nil {
 			return nothing, err
 		}
-		search.InspectedSubject, search.LevelsToInspect = inspected.subject, inspected.access.RightsNeededToInspect(&inspected.group.Group)
+		search.InspectedSubject, search.LevelsToInspect = inspected.subject, inspected.access.WaysToInspect(&inspected.group.Group)
 	}
 	if filter.Action != nil {
 		table, err := r.actionTable(ctx)

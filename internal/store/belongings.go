@@ -60,8 +60,8 @@ func (q *Queries) AnnotationsDeletedWith(ctx context.Context, deleted ItemOrGrou
 		deleted.args())
 }
 
-// ParticipationsDeletedWith returns the participations in an item, or of a group.
-func (q *Queries) ParticipationsDeletedWith(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[*Participation], error) {
+// AllParticipationsOf returns the participations in an item, or of a group.
+func (q *Queries) AllParticipationsOf(ctx context.Context, deleted ItemOrGroup) ([]DependentRow[*Participation], error) {
 	return selectAll(ctx, q, readPair(readAuditKeys("p.item_key", sqlNull, "p.participant_key"), readParticipation()),
 		fromParticipations+` WHERE p.item_key = @item OR p.participant_key = @group ORDER BY p.item_key, p.participant_key`,
 		deleted.args())

@@ -45,8 +45,7 @@ func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 		}
 	}
 	if !p.file.options.IsApply { // A run of the mutation apply never counts as a first load.
-		// DemoState also reports whether the database holds anything but admins, which is all that matters here.
-		_, hasData, err := q.DemoState(ctx)
+		hasData, err := q.HasData(ctx)
 		if err != nil {
 			return err
 		}

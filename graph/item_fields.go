@@ -41,13 +41,14 @@ var plainFieldWriters = map[string]map[string]valueWriter{
 func textWriter(valueOf func(*query.Item) string) valueWriter {
 	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
 		text := valueOf(item)
-		out.count(0, len(text))
+		const noObjects = 0
+		out.count(noObjects, len(text))
 		graphql.MarshalString(text).MarshalGQL(out)
 		return nil
 	}
 }
 
-// nameWriter writes a name from the schema, such as an enum's value. The limit leaves those out.
+// nameWriter writes a name from the schema, such as an enum's value. The limit on a response's bytes does not count those.
 func nameWriter(valueOf func(*query.Item) string) valueWriter {
 	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
 		graphql.MarshalString(valueOf(item)).MarshalGQL(out)

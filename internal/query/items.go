@@ -32,8 +32,8 @@ type Permissions struct {
 // GrantSelection picks the grants of a subject and its ancestors. Only the grant editor narrows them further.
 type GrantSelection struct {
 	subject *perm.Subject
-	// omittedSource, unless it is zero, leaves out the grant that is being edited: the GROUP_MEMBERSHIP grant from this
-	// source to the subject, on the item itself.
+	// omittedSource, unless it is zero, leaves out the grant that is being edited: the one that this source's managers
+	// have given to the subject, on the item itself. That is the grant whose origin is GROUP_MEMBERSHIP.
 	omittedSource GroupKey
 	// onlyOrigin, unless it is empty, leaves out the grants of every other origin.
 	onlyOrigin perm.Origin

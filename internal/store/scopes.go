@@ -13,8 +13,9 @@ import (
 // ItemType is one row of item_types.
 type ItemType struct {
 	bun.BaseModel `bun:"table:item_types" json:"-"`
-	Name          string       `bun:",pk" json:"name"`
-	Scoping       perm.Scoping `json:"scoping"`
+	Name          string `bun:",pk" json:"name"`
+	// Scoping says which scope a new item of this type gets, if any.
+	Scoping perm.Scoping `json:"scoping"`
 }
 
 func readItemType() reader[ItemType] {
@@ -57,11 +58,13 @@ func readItemPath() reader[ItemPath] {
 	}}
 }
 
-// ItemsCompetingForPath returns, oldest first, the items directly in a scope that can affect which slug a new item with this
-// path gets. If the path is taken, that is all of them. Otherwise it is only those with a numbered slug, such as "4_2".
+// ItemsCompetingForPath returns, oldest first, the items directly in a scope that a new item with this path may clash with.
 //
-// A slug is an item's own part of its path. It gets a number if the path would not be unique without one, and the column slug is
-// NULL unless it has one.
+// A slug is an item's own part of its path. If two siblings would both have the slug "4", the later one gets a number, as in
+// "4_2". Only such a numbered slug is stored, in the column slug.
+//
+// If the path is taken, all the siblings are returned, so that a free number can be found. If it is free, those with a numbered
+// slug still are: "4_2" keeps its number after "4" is deleted, and the new item must not repeat that item's identifier.
 func (q *Queries) ItemsCompetingForPath(ctx context.Context, scope ItemKey, path string) ([]ItemPath, error) {
 	a := args{"scope": scope, "path": path}
 	isTaken, err := q.scanOne(ctx, `SELECT FROM items WHERE path = @path`, a)

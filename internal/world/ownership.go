@@ -14,7 +14,7 @@ import (
 )
 
 // ProtectFeeds refuses a mutation that removes a row that a feed lists, or changes a field that a feed gives.
-// It judges the mutation by its audit entries, which cover every row that it touches. Admins are not subject to it.
+// It judges the mutation by its audit entries, which cover every row that it touches. It is not called for admins.
 func ProtectFeeds(ctx context.Context, q *store.Queries, entries []store.AuditEntry) error {
 	var edits []edit
 	for _, entry := range entries {
@@ -84,6 +84,7 @@ func editOf(entry store.AuditEntry) (e edit, isEdit bool) {
 		e.row = row("membership", entry.GroupID, entry.SubjectID)
 	case entry.ItemID == "" && entry.SubjectID == "" && hadField("name"):
 		e.row = row("group", entry.GroupID)
+	// An entry with no title may still change a field of its item, such as the workspace or the rules for entering.
 	case entry.ItemID != "" && (hadField("title") || !e.isRemoval && !hadField("annotationId")):
 		e.row = row("item", entry.ItemID)
 	default:

@@ -140,8 +140,8 @@ func (h HolderFacts) groupsPassingWithoutGrants(test func(Permissions) bool) (gr
 	return groups
 }
 
-// usersNotLockedOut returns the set of the users to whom no lock applies on the item. One ancestor that is exempt is
-// enough.
+// usersNotLockedOut returns the set of the users to whom no lock applies on the item. On an unlocked item that is everybody,
+// as all-users is always among the groups tried. A lock may spare the workspace's stewards, and one such ancestor is enough.
 func (h HolderFacts) usersNotLockedOut() (notLockedOut UserSet) {
 	for _, user := range h.oneAncestorUsers() {
 		if !user.IsLockedOutOf(h.Item.Workspace, h.Item.Policy) {
@@ -172,6 +172,7 @@ func (h HolderFacts) oneAncestorUsers() (users []*Subject) {
 // returned sets. It agrees with ActionTable.mayCreate. The sharing may have been loaded for any item of the type.
 func (t *ActionTable) creators(itemType string, sharing ItemSharing) []UserSet {
 	sets := []UserSet{{Groups: slices.Concat(t.privileges[PrivilegeCreateRootItem], []GroupKey{Admins})}}
+	// scopedTypes has the types whose items get a scope. Only those need a scoped grant of CREATE as well.
 	if !slices.Contains(t.scopedTypes, itemType) {
 		return sets
 	}

@@ -43,7 +43,7 @@ export function Access({ item }: ItemProps): ReactNode {
 
 const viewLevels = ["INFO", "CONTENT", "SOLUTION"] as const;
 
-/** Lists the people in the viewer's groups who have at least the chosen view level on the item. */
+/** Lists those who have at least the chosen view level on the item, among the people whose permissions the viewer may inspect. */
 function Holders({ item }: ItemProps): ReactNode {
   const [canView, setCanView] = useState<ViewLevel>("INFO");
   const holders = usePages(HoldersDocument, { id: item.id, canView }, (data) => data.item?.holders);

@@ -19,6 +19,7 @@ func withItemWriter(middleware graphql.FieldMiddleware) graphql.FieldMiddleware 
 	return func(ctx context.Context, resolve graphql.Resolver) (any, error) {
 		field := graphql.GetFieldContext(ctx)
 		isItemQuery := field.Object == "Query" && field.Field.Name == "item"
+		// Once writing has failed anywhere in the response, that field and all later ones are left to the generated code.
 		if !isItemQuery && field.Field.Name != "nodes" || requestOf(ctx).written.hasFailed.Load() {
 			return middleware(ctx, resolve)
 		}
@@ -82,7 +83,7 @@ func objectWriter(operation *graphql.OperationContext, typeName string, parent g
 		labelBytes += len(labels[i]) + len(",")
 	}
 	return func(ctx context.Context, out *itemsJSON, item *query.Item) error {
-		out.count(1, labelBytes)
+		out.count(1, labelBytes) // One object and its field names count towards the response's limits.
 		out.WriteByte('{')
 		for i, write := range writers {
 			if i > 0 {

@@ -87,6 +87,8 @@ func UnmarshalAnnotationKind(v any) (perm.AnnotationKind, error) {
 	return unmarshalEnum[perm.AnnotationKind](v)
 }
 
+// A perm.Standing is a group's role towards an item in a workspace, such as member, author or steward.
+
 func MarshalStanding(v perm.Standing) graphql.Marshaler { return marshalByName(v) }
 func UnmarshalStanding(v any) (perm.Standing, error)    { return unmarshalEnum[perm.Standing](v) }
 

@@ -62,11 +62,12 @@ func always(value string) picker { return func(*rand.Rand) string { return value
 func (s school) workloads() []workload {
 	pupil := func(random *rand.Rand) string { return numberedID("user", random.IntN(s.pupils())) }
 	admin := always(rig.Admin)
-	// Most tasks are hidden from any one pupil, so half of the checks are on the course that all can see.
+	// Most tasks are hidden from any one pupil, so half of the checks are on c0, the course that all can see. A task is
+	// three levels below its course.
 	task := func(random *rand.Rand) string {
 		return randomItemBelow(random, numberedID("c", random.IntN(2)*random.IntN(s.courses)), 3)
 	}
-	// A page has no baseline. Its SQL runs only to check Canopy's answers.
+	// page makes a workload that reads the first page of a list. It has no baseline: its SQL runs only to check Canopy's answers.
 	page := func(user picker, query, sql, argument string) read {
 		return read{requestsPerRound: 20, user: user, argument: always(argument), query: query, sql: sql, sqlOnlyChecks: true}
 	}

@@ -56,7 +56,7 @@ func (c *change) recordNewPaths(ctx context.Context, newPaths []store.ItemPath) 
 
 // saveParticipationEnds stores the new end times of participations in an item, and records each end time that has changed.
 func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, participations []*store.Participation) error {
-	// In each pair, First is the start of an audit entry and Second is the participation.
+	// In each pair, First is an audit entry with only its ids and keys filled in, and Second is the stored participation.
 	stored, err := c.Store.AllParticipationsOf(ctx, store.ItemOrGroup{Item: item.Key})
 	if err != nil {
 		return err
@@ -70,6 +70,7 @@ func (c *change) saveParticipationEnds(ctx context.Context, item *store.Item, pa
 			c.record(old.First, old.Second, updated)
 		}
 	}
+	// item.Participants is the key of the group whose memberships store the ends of the item's participations.
 	return c.Store.SaveParticipationEnds(ctx, item.Participants, participations)
 }
 

@@ -51,12 +51,14 @@ func (r *roster) openTable(p *part) (*table, error) {
 	// Either of these columns tells the header from any title lines above it. sourcedId is one, because a delta may hold
 	// nothing but the ids of the rows that it deletes.
 	headerColumns := []string{"sourcedId", p.headerColumn}
+	// The offset is added to the file's line numbers, so that one number tells both the file and the line.
 	sheet, err := r.OpenSheet(p.fileName(), file, p.lineOffset(), headerColumns...)
 	if sheet == nil {
 		_ = file.Close()
 		r.isRefused = true
 		return nil, unreadableError(p, err)
 	}
+	// This will count the records that the file makes.
 	r.sizes[p] = &bulk.PartSize{}
 	return &table{
 		roster: r, part: p, sheet: sheet, file: file, isUsed: make([]bool, len(sheet.Header)), unknownReferences: map[*part]int{},
@@ -110,6 +112,7 @@ func (t *table) isDelta() bool { return t.modes[t.part] == deltaMode }
 // that the columns which nobody has asked for were skipped.
 func (t *table) eachRow(ctx context.Context, read func(row)) error {
 	defer t.file.Close()
+	// isRefused is set once a problem has been found in any file of the roster.
 	if t.isRefused {
 		return nil
 	}
@@ -163,6 +166,7 @@ func (t *table) eachRecord(ctx context.Context, makeUpID func(row) string, onAct
 // refuseMismatchedFiles refuses a file whose unknown references show that it does not belong with the other files, or with
 // the feed. A few unknown references are normal in real exports, and are only noted.
 func (t *table) refuseMismatchedFiles() {
+	// t.groups has the known orgs, classes and users, by file. For a file that is not bulk, it also has those of earlier runs.
 	for _, referenced := range []*part{orgs, classes, users} {
 		count, isBulk := t.unknownReferences[referenced], t.modes[referenced] == bulkMode
 		switch {

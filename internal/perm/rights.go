@@ -2,7 +2,9 @@ package perm
 
 import "canopy/internal/fault"
 
-// Rights are the six fields that a grant and a group's effective permissions have in common.
+// Rights are the six fields that a grant and a group's effective permissions have in common. CanGrantView is the highest
+// view level that the group may grant to others, and CanWatch is how much of others' work on the item it may observe.
+// CanMakeSessionOfficial lets it mark a group as an official session of the item.
 type Rights struct {
 	CanView                ViewLevel      `json:"canView"`
 	CanGrantView           GrantViewLevel `json:"canGrantView"`

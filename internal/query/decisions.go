@@ -13,7 +13,7 @@ import (
 // the privilege INSPECT_ALL.
 //
 // The methods work on r.DecisionFacts: the subjects, items and named actions that were loaded when the request began. So the
-// result of PermissionsToLoadFor, for the same evaluations, must have been among the hints with which it was begun.
+// result of PermissionsToLoadFor, for the same evaluations, must have been passed to service.Begin, as PermissionsToLoad.
 
 // The values of Evaluation.SubjectType.
 const (
@@ -142,6 +142,7 @@ const groupsPerRound = 200
 // searchGroups is SearchSubjects for groups other than users. The store lists candidates, which include every group that
 // sees the item. They are evaluated here, in order, until the page is full.
 func (r *Reader) searchGroups(ctx context.Context, e Evaluation, item *store.Item, args PageArgs) (*Page[string], error) {
+	// span.Limit is one more than the page's size. The extra row shows that there is a next page.
 	span, err := r.rowsToFetch(searchList, args)
 	if err != nil {
 		return nil, err

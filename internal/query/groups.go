@@ -149,6 +149,7 @@ func (r *Reader) Groups(ctx context.Context, filter GroupFilter, args PageArgs) 
 	optional.Assign(&search.Type, filter.Type)
 	optional.Assign(&search.Name, filter.Search)
 	if filter.Managed != nil {
+		// An empty perm.Management asks for no particular right, so it selects every group that the caller manages.
 		if managed := access.GroupsManagedWith(perm.Management{}); *filter.Managed {
 			search.Among = managed
 		} else {

@@ -10,5 +10,6 @@ type Action struct {
 	Requires *perm.Condition `json:"requires"`
 }
 
-// Check refuses an action that requires canCreate together with anything else.
+// Check refuses an action that requires canCreate together with anything else, because canCreate is about a type of item,
+// and every other condition is about one item.
 func (r *Action) Check() error { return r.Requires.Check() }

@@ -146,7 +146,7 @@ func parseBoolOption(value string) (bool, error) {
 	return isOn, nil
 }
 
-// upload is an io.Reader of an import's body, which applies the size limit. The client's timeout holds for each read
+// upload is an io.Reader of an import's body, which applies the size limit. Options.ClientTimeout holds for each read
 // and not for the whole body, so a large file may take long to arrive as long as it keeps coming.
 type upload struct {
 	httpCall

@@ -100,6 +100,8 @@ type Server struct {
 	// it in advance.
 	errTooSlow error
 
+	// rate limits each client's requests per second, and inFlight the requests that the server works on at once. A client is
+	// a user, or the IP address of an anonymous caller.
 	rate     *guard.RateLimiter
 	inFlight *guard.InFlight
 	// subscriptions and socketSlots limit the open subscriptions and WebSockets of each client.

@@ -15,7 +15,7 @@ func (q *Queries) CountUsers(ctx context.Context, group GroupKey, now instant.Ti
 }
 
 // TeamLimits returns, by team, the limits on its members that come from the timed items in which it has a running
-// participation. A team with no running participation is left out.
+// participation. A team with no running participation is left out. IsFrozen means that nobody may join or leave the team.
 func (q *Queries) TeamLimits(
 	ctx context.Context, teams []GroupKey, now instant.Time,
 ) (map[GroupKey]perm.TeamLimits, error) {

@@ -46,10 +46,12 @@ func (q *Queries) AnnotationsListedAt(
 func (q *Queries) AnnotationsAwaitingPromotion(viewer *perm.Subject) Lists[int64, Annotation] {
 	s := viewerPermissionSQL(viewer, args{})
 	item, linkedItem := `a.item_key`, `coalesce(a.linked_item_key, a.item_key)`
+	// a.agreed_end says which of a link's two items has agreed, while only one has.
 	viewerCanAgreeAt := func(end perm.LinkEnd, itemKey string) string {
 		return allOf(`a.agreed_end IS DISTINCT FROM '`+string(end)+`'`, s.ownsOrHasPromote(itemKey))
 	}
 	waitsForViewer := anyOf(viewerCanAgreeAt(perm.EndItem, item), viewerCanAgreeAt(perm.EndLinkedItem, `a.linked_item_key`))
+	// An item is unlocked if no lock of its workspace binds the viewer. Unlock rules have nothing to do with it.
 	isVisibleAndUnlocked := allOf(s.sees(perm.ViewInfo), s.isUnlocked())
 	// CASE keeps the costly tests for the few rows that pass the cheap one.
 	return Lists[int64, Annotation]{

@@ -38,9 +38,11 @@ func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
 
 // itemScanner turns the runs of columns that are listed at the top of this file into an Item.
 type itemScanner struct {
-	row    Item
+	row Item
+	// rights has the rights that grants give the subject at one instant, as the bits of an integer.
 	rights rightsBits
-	timed  timedGrants
+	// timed has the grants whose effect depends on the clock: those with a schedule, an entry window or an end.
+	timed timedGrants
 }
 
 // targetsWithoutDetails returns the scan targets of the first two runs of columns.

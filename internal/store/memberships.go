@@ -107,6 +107,7 @@ func (q *Queries) ParentGroups(members []GroupKey, among perm.GroupSet, now inst
 
 // IsGroupAtOrAbove reports whether outer is the group itself or has the group inside it at any depth. Expired memberships count.
 func (q *Queries) IsGroupAtOrAbove(ctx context.Context, outer, group GroupKey) (bool, error) {
+	// The false says that the group is not a user. At the instant '-infinity', no membership has expired yet.
 	return q.scanOne(ctx, `SELECT FROM ancestors_of(@group, false, '-infinity') WHERE key = @upper`,
 		args{"group": group, "upper": outer})
 }

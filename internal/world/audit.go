@@ -59,7 +59,8 @@ func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 }
 
 // auditEntryOf returns the audit entry for a change. The entry names the same groups and items as the API's entry would,
-// because they decide who may read it. GroupKey is the group whose managers may read the entry.
+// because they decide who may read it. GroupKey is the group whose managers may read the entry. SubjectKey and
+// ConcernsEveryone tell subscriptions whose permissions may have changed: one group's, or anyone's.
 func auditEntryOf(c rowChange) store.AuditEntry {
 	var entry store.AuditEntry
 	switch r := c.row().(type) {
@@ -180,6 +181,7 @@ func auditFieldsOf(r record.Record) map[string]any {
 	case *record.LeaveRequest:
 		fields["kind"] = "LEAVE_REQUEST"
 	case *record.Annotation:
+		// AgreedEnd is set while only one of a link's two items has agreed to its promotion, and says which.
 		return map[string]any{"annotationId": r.ID, "kind": r.Type, "promotable": r.IsPromotable,
 			"promoted": r.IsPromoted, "agreedEnd": optional.OrNil(r.AgreedEnd), "rejected": r.IsRejected}
 	}

@@ -86,6 +86,7 @@ func (p *importPlan) runSteps(ctx context.Context, q *store.Queries, steps ...st
 
 // check completes and checks the records, and lists the changes. It changes stored rows only if the feed has dropped some.
 func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
+	// takeOverMemberships makes the memberships that a feed lists no longer automatic, so that no later token ends them.
 	err := p.runSteps(ctx, q,
 		p.lookUpKeys, p.mergeWithStored, p.takeOverMemberships, p.readDropped, p.disableAndEnableUsers,
 		p.giveKeys, p.planParticipantGroups, p.checkReferences,
@@ -94,6 +95,7 @@ func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
 		return err
 	}
 	// These steps need every reference to be resolved, and every record to be complete.
+	// removeOtherDroppedRows deletes the dropped rows that are neither groups nor items.
 	err = p.runSteps(ctx, q,
 		p.refuseMassRemoval, p.removeOtherDroppedRows,
 		p.checkRecords, p.checkRetyped, p.checkJoinCodes, p.checkMembershipCycles, p.planRelations, p.planScopings,
@@ -102,7 +104,7 @@ func (p *importPlan) check(ctx context.Context, q *store.Queries) error {
 	if err != nil {
 		return err
 	}
-	p.warnOfAPILimits()
+	p.warnOfAPILimits() // It warns of what the import stores, but a client could not send back through the API.
 	// refuseMassRemoval stops a feed from losing too many rows at once. It runs again now that more changes are known.
 	return p.runSteps(ctx, q, p.noteAdditionalTimes, p.listChanges, p.refuseMassRemoval)
 }

@@ -38,6 +38,8 @@ export function Preview({ dryRun, impact, children }: Props): ReactNode {
 }
 
 function summarize({ changed, totalCount }: ImpactFragment): string {
+  // `changed` says that anything stored would change. totalCount counts only the changes to permissions that the
+  // viewer may inspect.
   if (!changed) return "This would change nothing.";
   if (totalCount === 0) return "For now, this changes nothing for the groups that you can check.";
   return `This makes ${countWithNoun(totalCount, "change")} to who can do what.`;

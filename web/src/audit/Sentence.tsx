@@ -14,6 +14,8 @@ export function Sentence({ entry }: { entry: AuditEntryFragment }): ReactNode {
   const change = changeOf(entry);
   const isImported = entry.action === "import" || entry.action === "apply";
   const describe = describersByField.find(([field]) => field in change.row)?.[1];
+  // groupName and itemName render the name of the group or item with an id. The tag `phrase` joins such React
+  // elements with text.
   const actor = entry.actorId ? groupName(entry.actorId) : isImported ? "An import" : "Canopy";
   return (
     <p>

@@ -47,6 +47,7 @@ function Item({ item }: ItemProps): ReactNode {
   const { permissions } = item;
   const { managesGroups } = useViewer();
   // mayInspect is about seeing other groups' permissions on the item, and mayShare about making grants on it.
+  // permissions.canLink is the right to change the item's relations to its children.
   const maySeeOthersAccess = mayInspect(permissions) || mayShare(permissions);
   return (
     <>

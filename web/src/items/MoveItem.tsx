@@ -22,8 +22,10 @@ import type { ItemProps } from "./ItemView";
  */
 export function MoveItemButton({ item }: ItemProps): ReactNode {
   const parents = usePages(ParentsDocument, { id: item.id }, (data) => data.item?.parents).rows ?? [];
+  // canLink is the right to change an item's relations to its children.
   // Moving an item out of its scope needs canDelete on the item, in place of canLink on the parent.
   const parentsToMoveFrom = parents.filter((parent) => parent.permissions.canLink || item.permissions.canDelete);
+  // The server asks for canLink on the new parent, and on the item itself only if the item is in a workspace.
   const mayLinkToFirstParent = item.parents.totalCount === 0 && item.permissions.canLink;
   if (parentsToMoveFrom.length === 0 && !mayLinkToFirstParent) return null;
   return (
@@ -40,6 +42,7 @@ export function MoveItemButton({ item }: ItemProps): ReactNode {
 function MoveItem({ item, parentsToMoveFrom }: ItemProps & { parentsToMoveFrom: ItemNameFragment[] }): ReactNode {
   const [fromParentId, setFromParentId] = useState(parentsToMoveFrom[0]?.id ?? "");
   const [newParent, setNewParent] = useState<ItemNameFragment | null>(null);
+  // keepPropagation makes the new relation pass down what the old one did, as far as the viewer may set that.
   const input = { id: item.id, fromParentId, toParentId: newParent?.id ?? "", keepPropagation: true };
   const dryRun = useDryRun(MoveItemDocument, newParent ? { input } : undefined);
   return (

@@ -44,6 +44,8 @@ type question struct {
 	rows []byte
 }
 
+// start opens the clients, and returns the function that runs one round of requests and adds its measurements to t.
+// A round runs the SQL statement, and compares the answers, only if timesBaseline is true.
 func (j read) start(ctx context.Context, r *run) (round, error) {
 	clients, err := r.openClients(ctx, max(1, j.parallelClients))
 	if err != nil {

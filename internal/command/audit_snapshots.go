@@ -79,7 +79,7 @@ func groupForAudit(g *store.Group) auditFields {
 }
 
 // annotationForAudit leaves the body out, because admins read the audit log but are not allowed to read every
-// annotation.
+// annotation. AgreedEnd is the one end of a LINK at which its promotion has been agreed to, while the other end has yet to agree.
 func annotationForAudit(a *store.Annotation) any {
 	if a == nil {
 		return nil

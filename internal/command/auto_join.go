@@ -29,6 +29,7 @@ func (w *Writer) SetAutoJoinRules(ctx context.Context, in SetAutoJoinRulesInput)
 		}
 		var rules []perm.AutoJoinRule
 		for _, rule := range in.Rules {
+			// This refuses a claim's name that is empty or too long.
 			if err := c.CheckName("claim", rule.Claim); err != nil {
 				return err
 			}

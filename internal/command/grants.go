@@ -137,6 +137,7 @@ func (c *change) findGrant(ctx context.Context, in GrantName) (found foundGrant,
 		found.stored.GrantKey != perm.ParticipantsGrant(found.item.Participants, found.item.Key).GrantKey {
 		return found, nil
 	}
+	// A group that holds a timed item's participants is kept by Canopy, so no grant made here may name it.
 	if err := refuseParticipantsGroups(found.source); err != nil {
 		return found, err
 	}
@@ -276,7 +277,7 @@ func (c *change) deleteGrants(ctx context.Context, grants ...store.Grant) error 
 // writeOfTerms returns the write that replaces a grant's terms with these.
 func writeOfTerms(old store.Grant, terms perm.Terms) grantWrite {
 	write := grantWrite{old: old, new: old}
-	write.new.Terms = terms.ZeroIfOnlyEnd()
+	write.new.Terms = terms.ZeroIfOnlyEnd() // Terms that have nothing but an end give nothing, so the grant is deleted.
 	return write
 }
 

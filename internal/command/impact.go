@@ -96,6 +96,7 @@ func (c *change) noteHoldersAffected(ctx context.Context, keys []ItemKey) error 
 		return err
 	}
 	items := collect.Map(rows, func(row store.Item) *perm.Item { return &row.Item })
+	// sources[i] has the scoped grants and the stewards of items[i]. These are sources of rights, not a grant's source group.
 	sources, err := c.NonGrantSources(ctx, items)
 	for i := range sources {
 		for _, group := range append(sources[i].Groups(items[i]), perm.Everyone, items[i].Author) {
@@ -146,6 +147,7 @@ func (c *change) inspectablePairs(ctx context.Context, affected affectedItems) (
 	if err != nil {
 		return nil, err
 	}
+	// Drop the groups that no right on any item would let the caller inspect.
 	groups = slices.DeleteFunc(groups, func(g store.Group) bool { return len(access.WaysToInspect(&g.Group)) == 0 })
 	itemsByGroup := collect.Map(groups, func(g store.Group) []ItemKey { return affected[g.Key] })
 	items, err := c.FindItems(ctx, slices.Concat(itemsByGroup...))

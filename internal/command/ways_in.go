@@ -121,5 +121,6 @@ func (c *change) cutOffScopedGrant(ctx context.Context, item *session.Item, rowK
 		return err
 	}
 	asInput := ScopedGrantInput{GroupID: grant.GroupID, Action: grant.Action, ItemID: &item.ID}
+	// The last two arguments are the grant's end before and after the change. Nil means that the grant is gone.
 	return c.recordScopedGrant(ctx, asInput, grant.ScopedGrant, &grant.ExpiresAt, nil)
 }

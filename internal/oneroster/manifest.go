@@ -40,6 +40,7 @@ func (r *roster) readManifest(ctx context.Context) error {
 		}
 	}
 	var assumedBulk []string
+	// A part is one of the CSV files that Canopy reads, and dataParts has them all but the manifest.
 	for _, p := range dataParts {
 		switch isPresent := r.files.open[p] != nil; {
 		case r.modes[p] == absentMode && isPresent:

@@ -109,7 +109,7 @@ func (rt *roleTable) readActive(row row) {
 	group, user := row.lookUp(rt.groupPart, groupID), row.lookUp(users, userID)
 	switch {
 	case group == nil || user == nil:
-	case begin != instant.Never && rt.now.Before(begin):
+	case begin != instant.Never && rt.now.Before(begin): // An empty date is read as Never.
 		row.addNote(notBegun, "%q joins %q on %s, and is added by the first run from then on that has this row",
 			user.ID, group.ID, row.cell(rt.begin))
 	default:
@@ -177,6 +177,7 @@ func (r row) addMember(group, member *record.GroupRef, end instant.Time) {
 		r.addSourcedIDTo(earlier)
 		return
 	}
+	// Head says where the record came from: the row's file, line and sourcedId.
 	membership := &record.Membership{Head: r.head(), Group: group, Member: member, ExpiresAt: end}
 	r.added.memberships[pair] = membership
 	r.sizes[r.part].Others++ // Others counts the file's records that are not groups or users.

@@ -62,6 +62,7 @@ func (h HolderFacts) HoldersOf(c Condition, table *ActionTable) []UserFilter {
 	if c.CanRequestHelpTo {
 		inAll = append(inAll, UserSet{Groups: h.Receivers.WithHelper})
 	}
+	// These are the flags that c asks for among CanDelete, CanAnnotate, CanPersonalize and CanPromote.
 	for _, ability := range c.Abilities() {
 		groups := h.groupsPassingWithoutGrants(func(p Permissions) bool { return p.hasAbility(ability) })
 		inAll = append(inAll, UserSet{Groups: groups, ByGrant: Ownership})

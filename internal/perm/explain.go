@@ -112,7 +112,8 @@ func (s Standing) ancestorThatGives(workspace GroupKey) GroupKey {
 // together.
 //
 // In the result, Next is h's first scheduled level above that view, if h has one. Levels that the subject already has
-// from other causes are skipped, so that Next can explain the subject's own nextView.
+// from other causes are skipped, so that Next can explain the API's field nextView, the next scheduled rise of the
+// subject's view level.
 func (h Held) permissionsAlone(now instant.Time, view ViewLevel) Permissions {
 	p := h.permissionsWith(now, noAbilities)
 	if view > ViewNone {

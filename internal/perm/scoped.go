@@ -16,7 +16,7 @@ const (
 	mayUpdate
 	mayDelete
 	mayAnnotate
-	mayPersonalize
+	mayPersonalize // It lets the subject attach personal settings, which are one kind of annotation.
 	mayGrant
 	mayPromote
 )
@@ -115,6 +115,7 @@ func (s *Subject) scopedAbilities(item *Item) (can abilities) {
 			add(s.scopedGrantsByItem[scope])
 		}
 	}
+	// The subject's list may lack its scoped grants on single items. An item that was loaded for the subject then carries them.
 	for _, grant := range item.ScopedGrants {
 		if s.IsUnder(grant.Group) {
 			can |= grant.abilitiesOn(s, item)

@@ -18,7 +18,7 @@ func (s *Subject) IfEnabled() *Subject {
 }
 
 // RequireActAsPrivilege refuses a sender that may not act for other users, which takes the privilege ACT_AS. The sender is nil if
-// the token's user is not stored.
+// the token's user is not stored. holders has the groups that have been given each privilege.
 func RequireActAsPrivilege(senderID string, sender *Subject, holders PrivilegeHolders) error {
 	if sender != nil && sender.IsDisabled {
 		return UserIsDisabled(senderID)

@@ -58,7 +58,8 @@ func Verify(ctx context.Context, db *store.DB, report func(Difference)) (count i
 				row := cmp.Or(d.Stored, d.Wanted)
 				items = append(items, row.Above, row.Item)
 			}
-			_, ids, err := q.IDsByKey(ctx, nil, sortedDistinct(items))
+			var noGroups []perm.GroupKey
+			_, ids, err := q.IDsByKey(ctx, noGroups, sortedDistinct(items))
 			if err != nil {
 				return err
 			}

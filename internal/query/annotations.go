@@ -47,8 +47,8 @@ func (r *Reader) newAnnotations(visible []*session.Annotation) []*Annotation {
 
 // Annotations returns each item's notes and settings, and the links that start or end at it, oldest first.
 func (r *Reader) Annotations(ctx context.Context, items []*Item, args PageArgs) ([]*Page[*Annotation], error) {
-	promotable := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanPromote })
-	listed := r.Store.AnnotationsListedAt(r.User, r.Viewer, collect.Map(items, itemKey), promotable)
+	whereCallerMayPromote := collect.KeysWhere(items, itemKey, func(i *Item) bool { return i.Permissions.CanPromote })
+	listed := r.Store.AnnotationsListedAt(r.User, r.Viewer, collect.Map(items, itemKey), whereCallerMayPromote)
 	pages, err := loadAnnotationPages(ctx, r, "annotations", args, listed)
 	if err != nil {
 		return nil, err

@@ -51,6 +51,7 @@ func (r *Reader) ViewerMemberships(ctx context.Context, groups []*Group) ([]*Vie
 			return nil
 		}
 		membership, hasAskedToLeave := row.First, row.Second
+		// IsFreeToLeave marks a user who chose to join before memberships were locked, and who so never has to ask.
 		mayLeave := g.row.MayLeave(membership.IsFreeToLeave, optional.OrZero(g.Management))
 		return &ViewerMembership{ExpiresAt: membership.ExpiresAt, MustAskToLeave: !mayLeave, HasAskedToLeave: hasAskedToLeave}
 	}), err

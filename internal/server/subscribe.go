@@ -24,6 +24,7 @@ type eventSender interface {
 
 // subscribe runs a subscription until it ends, and returns the errors that ended it, if any.
 func (c *call) subscribe(ctx context.Context, operation guard.Operation, out eventSender) gqlerror.List {
+	// client is whom the limit counts against: the user, or the IP address of an anonymous caller.
 	s, client := c.server, guard.ClientOf(c.identity.Caller, c.address)
 	if !s.subscriptions.Take(client) {
 		bound := operation.Limits.SubscriptionsPerUser
@@ -32,6 +33,7 @@ func (c *call) subscribe(ctx context.Context, operation guard.Operation, out eve
 	defer s.subscriptions.Release(client)
 
 	ctx, run := c.newExecution(ctx, operation)
+	// Stopping the budget cancels ctx with the given cause, and so ends the subscription.
 	defer run.budget.Stop(nil)
 	defer context.AfterFunc(s.closing, func() { run.budget.Stop(errShuttingDown) })()
 	go func() { run.budget.Stop(s.awaitExpiry(ctx, c.identity)) }()

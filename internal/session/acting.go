@@ -10,7 +10,7 @@ import (
 
 // loadActedFor loads the caller of a request whose X-Canopy-User header names a user to act for. In the same round trip
 // it loads the sender, and checks that the sender may act for that user. A user who does not exist gets the key
-// perm.UnknownUser, so that asking about a user creates nobody.
+// perm.UnknownUser, so that asking about a user creates nobody. The items with itemIDs are loaded too, with the caller's rights.
 func (s *Session) loadActedFor(ctx context.Context, itemIDs []string) (loaded store.LoadedCaller, err error) {
 	var sender store.Sender
 	err = s.Store.Together(ctx,

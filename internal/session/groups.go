@@ -36,6 +36,7 @@ func (s *Session) RequireAdmin(attempt string) error {
 
 // FindGroup returns a group even if it is hidden, and nil if it is missing.
 func (s *Session) FindGroup(ctx context.Context, id string) (*Group, error) {
+	// In a mutation, this locks the group and its ancestors in shared mode. In a read it does nothing.
 	if err := s.lockBeforeLookup(ctx, store.Locks{GroupIDs: []string{id}}); err != nil {
 		return nil, err
 	}

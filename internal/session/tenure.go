@@ -17,6 +17,7 @@ import (
 // viewer's rights on them. An item on which no right expires is left out of the map: the zero Tenure means that no right ends.
 func (s *Session) TenuresOn(ctx context.Context, items ...*store.Item) (map[perm.ItemKey]perm.Tenure, error) {
 	withExpiringGrants := collect.KeysWhere(items, func(i *store.Item) perm.ItemKey { return i.Key }, func(i *store.Item) bool {
+		// FirstEnd is the earliest end among the grants that give the viewer rights on the item.
 		return i.Held.FirstEnd != instant.Never && !s.Viewer.IsAdmin()
 	})
 	lineages, err := s.Lineages(ctx, s.Viewer, withExpiringGrants)

@@ -61,6 +61,8 @@ func (q *Queries) Grantees(ctx context.Context, items []ItemKey, now instant.Tim
 		},
 	}
 	// timedBit is the highest bit of p.rights, so the comparison with it keeps the grants that have a schedule or an end.
+	// up is the item or an item above it, and up.passes is a bit mask of the rights that pass down from there. help.items has the
+	// item, and those above it whose helper groups pass down to it.
 	return selectMap[ItemKey](ctx, q, "wanted.key", read, fmt.Sprintf(`unnest(@items::bigint[]) wanted(key),
 		items_passing_help_to(wanted.key) help(items), LATERAL (
 			SELECT array_agg(p.group_key) AS groups, array_agg(upcoming_view(p, @now) & up.passes) AS views

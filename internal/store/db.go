@@ -88,7 +88,7 @@ func (db *DB) openPrimary(config *pgx.ConnConfig, maxConns int) {
 	} else {
 		db.primary = newPool(config, primaryServer, maxConns-1, &db.counters)
 		db.health = newPool(config, primaryServer, 1, &db.counters)
-		db.primary.healthPool = db.health
+		db.primary.healthPool = db.health // The main pool uses it to ask the server whether a slow connection is still alive.
 	}
 	db.writers = newWriteQueue(max(1, maxConns/2))
 	db.signIns = db.writers

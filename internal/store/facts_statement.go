@@ -43,6 +43,9 @@ const (
 // factsColumns returns the SELECT list. The condition hasOtherRules holds if the cached ActionRules are out of date.
 // has_helper says whether the subject has a helper group for the item. callerItemColumns has the item with the rights of
 // the subject s, who need not be the caller.
+//
+// auto_join_version rises with each change of the auto-join rules. @asks_for_helpers says that some cached named action
+// requires a helper group. withoutScopedItems leaves scoped grants on single items out of the subject, as each item has its own.
 func factsColumns(rowsWithRules string) string {
 	return `s.number, settings.auto_join_version,
 	CASE WHEN ` + hasOtherRules + ` AND ` + rowsWithRules + ` THEN action_rules() END,
@@ -71,7 +74,8 @@ const (
 )
 
 // fromWanted returns the FROM clause that joins the wanted subjects to their items and rights. In it, the subject s is the
-// group with the wanted id, or a stand-in for a user who is not stored yet if there is none.
+// group with the wanted id, or a stand-in for a user who is not stored yet if there is none. For that, the table
+// groups in the clause fromSubject is swapped for a subquery.
 func fromWanted(subjectIDs, joinItems string) string {
 	subjects := `(
 	SELECT asked.id, asked.number::int, coalesce(g.key, @new_user) AS key, coalesce(g.type, 'USER') AS type,

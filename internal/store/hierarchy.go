@@ -20,6 +20,7 @@ func (q *Queries) Descendants(
 	}
 	// Sorting the keys first lets a page stop once it is full. Keys 1 and 2 are the built-in groups "everyone" and
 	// "all-users", which contain groups without any stored membership.
+	// owner.key is the group whose descendants are listed, and @after_key is the last key of the previous page.
 	from := `(
 			SELECT key FROM descendants_of(ARRAY[owner.key], @now) WHERE key > @after_key
 			UNION ALL

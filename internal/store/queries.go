@@ -21,7 +21,8 @@ type Queries struct {
 	isReplanned, takesLocks, isDeferred bool
 }
 
-// runner is where a Queries sends its statements. Its errors have been translated.
+// runner is where a Queries sends its statements. Its errors have been through translateError, which gives the API code
+// CONFLICT or UNAVAILABLE to the database errors on which a client can act.
 type runner interface {
 	// run runs statements in order, in as few round trips as it can, and stops at the first error.
 	run(ctx context.Context, statements ...*statement) error

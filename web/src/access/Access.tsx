@@ -14,7 +14,10 @@ import { GrantDialog } from "./GrantDialog";
 import { GrantRow, reactKeyOfGrant } from "./GrantRow";
 import { CheckSomeone, WhyButton } from "./Why";
 
-/** An item's Access tab: the grants on the item itself, and the people who have access from any source. */
+/**
+ * An item's Access tab: the grants on the item itself, and the people who have access for any reason. "Your groups"
+ * are those whose permissions on the item the viewer may inspect.
+ */
 export function Access({ item }: ItemProps): ReactNode {
   const grants = usePages(ItemGrantsDocument, { id: item.id }, (data) => data.item?.grants);
   const { managesGroups } = useViewer();

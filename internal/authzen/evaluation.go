@@ -39,7 +39,8 @@ var endsBatch = map[string]func(decision) bool{
 }
 
 func (a *API) evaluateOne(ctx context.Context, caller session.Caller, asked *request) (any, error) {
-	evaluation, err := asked.evaluation(noMember) // noMember says that no field is searched for, so all must be given.
+	// The search endpoints pass the JSON member that they look for, which may be missing. With noMember, none may be missing.
+	evaluation, err := asked.evaluation(noMember)
 	if err != nil {
 		return nil, err
 	}

@@ -127,8 +127,8 @@ func (s shapes) writeVeterans(w *rig.World) {
 // times slower that the hard case may be than the easy one, or zero for no target.
 //
 // A call here is a request to time: asking sends a query about an item, adding creates a task under a parent, and sharing grants
-// an item to the group readers. A neighbour is a call that another client repeats while the hard case runs. A contrast's size is only
-// printed, as the report's rows.
+// an item to the group readers. A neighbour is a call that another client repeats while the hard case runs. A contrast's size is the
+// number of holders, items or groups that make the hard case hard. It is only printed, where other workloads show a count of rows.
 func (s shapes) workloads() []workload {
 	const holdersQuery = `query($id: ID!) { item(id: $id) { holders(first: 10) { nodes { id } } } }`
 	learners, oldItems := formatNumber(float64(s.learners))+" holders against 10", int(math.Pow10(s.oldLevels))

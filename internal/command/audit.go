@@ -13,6 +13,7 @@ import (
 // record adds an audit entry for one changed row; writeAudit stores the entries later. The argument entry says which
 // item or group the row belongs to. The argument before is nil for a new row, and after is nil for a deleted row.
 func (c *change) record(entry store.AuditEntry, before, after any) {
+	// An item's long texts, such as its content, are left out of the entry if they have not changed.
 	dropUnchangedTexts(before, after)
 	entry.Before, entry.After = jsonOrNil(before), jsonOrNil(after)
 	c.auditEntries = append(c.auditEntries, entry)

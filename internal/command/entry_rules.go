@@ -10,7 +10,7 @@ import (
 )
 
 // TimingInput has the changes to an item's timing: whether it must be entered, how long a participation lasts, and the
-// rules for teams.
+// rules for teams. FreezesTeams keeps users from joining or leaving a team while the team's participation runs.
 type TimingInput struct {
 	DurationSeconds, MaxTeamSize optional.Field[*int]
 	RequiresEntry, FreezesTeams  *bool

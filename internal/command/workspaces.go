@@ -13,7 +13,8 @@ import (
 	"canopy/internal/store"
 )
 
-// SetSharingPolicyInput names a group, and the sharing policy to give it.
+// SetSharingPolicyInput names a group, and the sharing policy to give it. AdminOverride exempts the workspace's stewards
+// from the lock. If it is nil, the stored value stays, and a new workspace gets true.
 type SetSharingPolicyInput struct {
 	GroupID       string
 	Read          perm.ReadAccess

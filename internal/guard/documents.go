@@ -22,6 +22,7 @@ const (
 	// cacheBytes bounds the estimated memory of all the cached documents.
 	cacheBytes = 32 << 20
 	// These are generous estimates of the memory that a parsed document keeps alive.
+	// A token here is a lexical token of the query, such as a name or a brace.
 	bytesPerDocument = 1 << 10
 	bytesPerToken    = 400
 )

@@ -92,6 +92,7 @@ func (t Token) EndsMembership(recordedSigner string, rules []AutoJoinRule) bool 
 	}
 	rules = t.Signer.ownRules(rules)
 	if len(rules) == 0 {
+		// AllClaims is "*". With no rule to name a claim, only a token that leaves out every claim counts as saying nothing.
 		return t.isNewestAbout(AllClaims)
 	}
 	return !slices.ContainsFunc(rules, func(rule AutoJoinRule) bool {

@@ -15,10 +15,11 @@ type Condition struct {
 	IsOwner                bool           `json:"isOwner,omitzero"`
 	CanMakeSessionOfficial bool           `json:"canMakeSessionOfficial,omitzero"`
 	// CanEnterFrom asks for an entry window that is open now.
-	CanEnterFrom   bool `json:"canEnterFrom,omitzero"`
-	CanLink        bool `json:"canLink,omitzero"`
-	CanDelete      bool `json:"canDelete,omitzero"`
-	CanAnnotate    bool `json:"canAnnotate,omitzero"`
+	CanEnterFrom bool `json:"canEnterFrom,omitzero"`
+	CanLink      bool `json:"canLink,omitzero"`
+	CanDelete    bool `json:"canDelete,omitzero"`
+	CanAnnotate  bool `json:"canAnnotate,omitzero"`
+	// CanPersonalize asks for the right to attach personal settings. CanAnnotate is the right to attach notes and links.
 	CanPersonalize bool `json:"canPersonalize,omitzero"`
 	CanPromote     bool `json:"canPromote,omitzero"`
 	// NextView asks that a schedule will raise canView at some later instant.

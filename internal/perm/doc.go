@@ -13,7 +13,7 @@ type ItemKey int64
 // GroupKey is the number by which the database identifies a group. Zero means no group.
 type GroupKey int64
 
-// These are the keys of the three groups that always exist.
+// These are the keys of the three groups that always exist. Everyone includes anonymous callers, and AllUsers does not.
 const (
 	Everyone GroupKey = 1
 	AllUsers GroupKey = 2

@@ -2,7 +2,8 @@ package perm
 
 import "slices"
 
-// Management is a manager's rights over a group.
+// Management is a manager's rights over a group. CanGrantGroupAccess lets the manager give grants in the group's name.
+// CanWatchMembers lets it see the members' permissions, on the items where it has canWatch.
 type Management struct {
 	CanManage           ManageLevel `json:"canManage"`
 	CanGrantGroupAccess bool        `json:"canGrantGroupAccess"`
@@ -65,7 +66,8 @@ type GroupAccess struct {
 	// OtherVisibleGroups lists the other groups that the caller sees: the ancestors of its teams, the ancestors of the groups that it
 	// manages, and the groups that have invited it.
 	OtherVisibleGroups []GroupKey
-	Managed            map[GroupKey]ManagedGroup
+	// Managed has the groups that the caller manages, directly or because they are inside such a group.
+	Managed map[GroupKey]ManagedGroup
 	// HasExpiringManagement says that at least one of the records that make the caller a manager has an end.
 	HasExpiringManagement bool
 }

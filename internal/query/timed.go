@@ -36,6 +36,7 @@ func (r *Reader) AdditionalTimes(ctx context.Context, items []*Item, groupID str
 		return make([]*AdditionalTime, len(items)), err
 	}
 	times, err := r.Store.AdditionalTimes(ctx, collect.KeysWhere(items, itemKey, isTimed), inspected.subject.Ancestors)
+	// inspected.access is the caller's group access, so these are the caller's rights as a manager of the group.
 	rights, _ := inspected.access.Management(&inspected.group.Group)
 	isCaller := inspected.subject.Key == r.User.Key || inspected.subject.Key == r.Viewer.Key
 	return collect.Map(items, func(i *Item) *AdditionalTime {

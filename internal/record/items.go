@@ -6,7 +6,8 @@ import (
 	"canopy/internal/perm"
 )
 
-// These are the records of a world file that describe items. The "record" tags are explained in fields.go.
+// These are the records of a world file that describe items. A field's "record" tag says that it identifies the
+// record ("key"), or that an import computes it afresh ("derived") or supplies a default ("filled") if it is omitted.
 
 // ItemType says how the items of a type get their scope.
 type ItemType struct {
@@ -15,7 +16,8 @@ type ItemType struct {
 	Scoping perm.Scoping `json:"scoping"`
 }
 
-// Item is an item with its texts.
+// Item is an item with its texts. If it has an identifier and no Scoping, an import gives it the scoping of its type.
+// FreezesTeams keeps users from joining or leaving a team while the team's participation runs.
 type Item struct {
 	Head
 	ID              *ItemRef `json:"id" record:"key"`
@@ -90,7 +92,7 @@ func (r *Item) Check() error {
 	return nil
 }
 
-// Relation links a child item to a parent.
+// Relation links a child item to a parent. Position is the child's place among its siblings.
 type Relation struct {
 	Head
 	Parent                     *ItemRef                        `json:"parent" record:"key"`

@@ -74,7 +74,8 @@ func (s *eventStream) send(event result) error {
 }
 
 // finish sends the last result, if there is one, and then the "complete" event. If a new connection would cure a
-// subscription's failure, it leaves that event out, which makes a client connect again.
+// subscription's failure, it leaves that event out, which makes a client connect again. It also sends the
+// one result of a query or a mutation to a client that accepts only events.
 func (s *eventStream) finish(last result) {
 	if s.open() != nil {
 		return

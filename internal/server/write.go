@@ -78,6 +78,7 @@ func (s *Server) write(w http.ResponseWriter, r *http.Request, status int, conte
 		header.Add("Vary", "Accept-Encoding")
 	}
 
+	// quality is the weight (the q parameter) that the header gives to gzip. Zero means that the client does not accept it.
 	if size < minCompressedBytes || quality(r.Header.Values("Accept-Encoding"), "gzip") == 0 {
 		header.Set("Content-Length", strconv.Itoa(size))
 		w.WriteHeader(status)

@@ -50,7 +50,8 @@ func (s *Session) Evaluate(row *store.Item) perm.Permissions {
 	return perm.Evaluate(s.Viewer, &row.Item, row.Held)
 }
 
-// FindItem returns an item even if it is hidden, and nil if it is missing.
+// FindItem returns an item even if it is hidden, and nil if it is missing. In a mutation, it first takes a shared database
+// lock on the item.
 func (s *Session) FindItem(ctx context.Context, id string) (*Item, error) {
 	if err := s.lockBeforeLookup(ctx, store.Locks{ItemIDs: []string{id}}); err != nil {
 		return nil, err

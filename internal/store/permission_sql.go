@@ -84,7 +84,8 @@ func (s permissionSQL) hasLevels(needed perm.Rights) string {
 	return allOf(predicates...)
 }
 
-// isUnlocked tests that the lock of the item's workspace, if there is one, does not bind the subject.
+// isUnlocked tests that the lock of the item's workspace, if there is one, does not bind the subject. A policy's
+// admin_override exempts the workspace's stewards, and admins, from the lock.
 func (s permissionSQL) isUnlocked() string {
 	isSteward := "i.workspace_key = ANY(" + s.arg("stewarded") + ")"
 	if s.subject.IsAdmin() {
@@ -106,6 +107,7 @@ func levelsOf(r perm.Rights) (levels []perm.Right) {
 // sharedItemsFor describes the items on which scoped grants and workspaces give the subject this level, and adds the
 // arguments for them under argName. isShared is false for a level that only ordinary grants can give.
 func (s permissionSQL) sharedItemsFor(level perm.Right) (shared perm.SharedItems, argName string, isShared bool) {
+	// SharedView (CONTENT) and SharedEdit (ALL) are the highest levels that a scoped grant or a workspace gives.
 	switch {
 	case (perm.Rights{CanView: perm.SharedView}).Has(level):
 		shared, argName = s.subject.SharedForViewing(), "view"
@@ -164,7 +166,7 @@ func policyAtLeast(lowest perm.Policy) string {
 }
 
 // isSharedByWorkspace tests that the item's workspace shares it with the subject: as a steward, as an outsider, as a
-// member, or as a member who is the item's author.
+// member, or as a member who is the item's author. shared has the lowest policy that is enough for each of the last three.
 func (s permissionSQL) isSharedByWorkspace(shared perm.SharedItems) string {
 	asAuthor := "i.author_key = " + s.arg("key") + " AND " + policyAtLeast(shared.Author)
 	return anyOf(

@@ -12,7 +12,8 @@ import (
 
 // The table item_reach has a row for each item and each item at or above it from which any right passes down. The row
 // says what passes. A landmark is an item at which the rows of a deep chain start afresh: the items below it have a row
-// for the landmark, and none for what lies above the landmark.
+// for the landmark, and none for what lies above the landmark. starts_at_landmark says that the upper item (above_key) is a
+// landmark, and ends_at_landmark that the lower one (item_key) is. Both are false in the row from an item to itself.
 //
 // The column passes is a rightsBits: a perm.Passage packed into the bits of an integer.
 

@@ -104,9 +104,11 @@ func (b rightsBits) held() (held perm.Held) {
 // also count on the items below.
 func passageBits(p perm.Passage) rightsBits {
 	b := timedBit
+	// p.View[i] is what the view level i+1 becomes on the lower item.
 	for i, arrives := range p.View {
 		b |= levelBits(arrives, i*viewWidth)
 	}
+	// Ownership generates the highest value of every level, so what arrives of it is the most that can pass.
 	highest := p.PassDown(perm.Terms{Rights: perm.Rights{IsOwner: true}}.Generates())
 	b |= levelBits(highest.CanGrantView, grantViewShift) | levelBits(highest.CanWatch, watchShift)
 	b |= levelBits(highest.CanEdit, editShift)

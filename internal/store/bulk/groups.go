@@ -43,9 +43,11 @@ func (m tableMaker) memberships() table {
 			timestamp("expires_at", &r.ExpiresAt),
 			plain("is_automatic", &r.IsAutomatic),
 			text("signer", &r.Signer),
+			// is_free_to_leave lets the member leave without asking, even if the group's memberships are locked.
 			plain("is_free_to_leave", &r.IsFreeToLeave),
 			writeOnly("is_in_team", func() any { return r.Group.Type == perm.TypeTeam }),
 			writeOnly("is_of_user", func() any { return r.Member.Type == perm.TypeUser }),
+			// is_swept would say that the membership has ended, and that the upkeep has deleted the grants that rested on it.
 			writeOnly("is_swept", func() any { return false }),
 		},
 	})
@@ -145,6 +147,7 @@ func (m tableMaker) latestTokens() table {
 		other: []column{
 			plain(`NULLIF(left_out, '{}')`, &r.LeftOut).readOnly(),
 			timestamp("issued_at", &r.IssuedAt),
+			// digests has the hashes of the examined tokens that were issued at issued_at. A world file does not carry them.
 			writeOnly("digests", func() any { return [][]byte{} }),
 		},
 	})

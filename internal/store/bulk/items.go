@@ -36,6 +36,7 @@ func (m tableMaker) items() table {
 			plain("duration_seconds", &r.DurationSeconds),
 			plain("requires_entry", &r.RequiresEntry),
 			plain("max_team_size", &r.MaxTeamSize), plain("freezes_teams", &r.FreezesTeams),
+			// r.ID is the reference to the item. It carries the key of a timed item's PARTICIPANTS group, even if the record omits it.
 			writeOnly("participants_key", func() any { return nullIfZero(r.ID.Participants) }),
 			m.groupKey("participants_key", &r.Participants).readOnly(),
 			writeOnly("scoping", func() any { return string(cmp.Or(r.Scoping, perm.ScopingNone)) }),
@@ -145,6 +146,7 @@ func (m tableMaker) participations() table {
 		name: "participations", order: "item_key, participant_key",
 		identifying: []column{m.itemKey("item_key", &r.Item), m.groupKey("participant_key", &r.Participant)},
 		other: []column{
+			// is_ended says that somebody ended the participation. ends_by is the end of the grant through which it was entered.
 			timestamp("started_at", &r.StartedAt), plain("is_ended", &r.IsEnded), timestamp("ends_by", &r.EndsBy),
 			// A participation ends when the participant's membership of the item's PARTICIPANTS group does.
 			timestamp(`(SELECT expires_at FROM memberships

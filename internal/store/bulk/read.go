@@ -48,6 +48,7 @@ func export(ctx context.Context, q *store.Queries, listTables func(tableMaker) [
 func (refs *Refs) ReadMatching(
 	ctx context.Context, q *store.Queries, wanted []record.Record, each func(record.Record),
 ) error {
+	// A record whose key names a group or an item that is not stored cannot be stored itself.
 	wanted = slices.DeleteFunc(slices.Clone(wanted), record.KeyNamesUnknownID)
 	if len(wanted) == 0 {
 		return nil

@@ -136,6 +136,7 @@ function MembershipDialog({ group, existing, mayEnrol }: MembershipDialogProps):
         <GroupPicker
           label={mayEnrol ? "Person or group" : "Group (people join by an invitation or a code)"}
           filter={{ managed: true }}
+          // acceptsId lets the viewer type the id of a person whom the search cannot find.
           acceptsId={mayEnrol}
           value={member}
           onChange={setMember}

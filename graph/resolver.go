@@ -16,7 +16,8 @@ type request struct {
 	// Request is nil while a subscription's event is resolved. The event's items carry their own query.Reader.
 	*service.Request
 	// loads remembers which nested fields have been requested for which batch, so that each is loaded once.
-	loads   startedLoads
+	loads startedLoads
+	// written tracks the items that are written straight as JSON, bypassing gqlgen: their size so far, and whether that failed.
 	written writtenInResponse
 }
 

@@ -22,7 +22,7 @@ func Schema(api *service.Service) graphql.ExecutableSchema {
 	return schema{generated.NewExecutableSchema(generated.Config{Resolvers: &Resolver{api}}), api}
 }
 
-// SDL returns the schema as one document, for clients' code generators.
+// SDL returns the schema as one document, for clients' code generators. It leaves out Apollo Federation's own fields and types.
 func SDL() string { return formatSDL(clientSchema()) }
 
 func formatSDL(schema *ast.Schema) string {
@@ -41,6 +41,7 @@ type schema struct {
 // response, and a subscription has one for each event. Each response gets its own session and loaders.
 func (s schema) Exec(ctx context.Context) graphql.ResponseHandler {
 	operation := graphql.GetOperationContext(ctx)
+	// withItemWriter writes items straight into the JSON response where it can, which is faster than gqlgen's generated code.
 	operation.ResolverMiddleware = withItemWriter(operation.ResolverMiddleware)
 	if operation.Operation.Operation == ast.Subscription {
 		return s.subscribe(ctx)

@@ -48,6 +48,8 @@ func (c *change) checkLongerMembership(ctx context.Context, group, member *store
 	if err := c.requireManagingWithNoEnd(ctx, group, rightToManageMembers, operation); err != nil {
 		return err
 	}
+	// The managers of group would come to manage member too. The caller needs, with no end, every right that they would gain,
+	// and the level MEMBERSHIPS_AND_GROUP.
 	gainedByManagers, err := c.Store.ManagementGainedOverMember(ctx, group.Key, member.Key, c.Now)
 	if err != nil {
 		return err

@@ -34,6 +34,7 @@ func (w *Writer) EndParticipation(ctx context.Context, in ParticipationInput) (*
 		if err := c.Store.MarkParticipationEnded(ctx, found.item.Key, found.participant.Key); err != nil {
 			return err
 		}
+		// The end is stored on the participant's membership of Participants, the group of those who have entered the item.
 		return c.Store.SaveParticipationEnds(ctx, found.item.Participants, []*store.Participation{&ended})
 	})
 }

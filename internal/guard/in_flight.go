@@ -14,7 +14,7 @@ type InFlight struct {
 	mu sync.Mutex
 	// slotsTaken counts the requests that have a slot.
 	slotsTaken int
-	// writers has the clients that have a mutation in a slot.
+	// writers has the clients that have a mutation in a slot. A Client is a user, or the IP address of an anonymous caller.
 	writers map[Client]struct{}
 	// backlog counts the mutations that run without a slot.
 	backlog int

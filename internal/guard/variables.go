@@ -29,6 +29,7 @@ func (d *Document) coerceVariables(operation *ast.OperationDefinition, given map
 		value, isGiven := given[name]
 		var err error
 		switch {
+		// nonNullVariables has the variables that the operation uses where null is not allowed, whatever their declared type.
 		case isGiven && value == nil && d.nonNullVariables[operation][name]:
 			err = fault.BadInput.New("%s cannot be null", label)
 		case isGiven:

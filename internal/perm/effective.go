@@ -80,9 +80,11 @@ type Permissions struct {
 	// CanEnterFrom is the present instant while an entry window is open, else the opening of the next window, else Never.
 	CanEnterFrom instant.Time
 	// Next is the next scheduled rise of CanView. It is zero if there is none.
-	Next           ScheduledView
-	CanLink        bool
-	CanDelete      bool
+	Next ScheduledView
+	// CanLink allows adding, changing and removing the relations to the item's children.
+	CanLink   bool
+	CanDelete bool
+	// CanAnnotate allows adding notes and LINK annotations, and CanPersonalize allows adding personal settings.
 	CanAnnotate    bool
 	CanPersonalize bool
 	CanPromote     bool
@@ -117,7 +119,8 @@ func Evaluate(s *Subject, item *Item, held Held) Permissions {
 // lock.
 func (h Held) permissionsWith(now instant.Time, can abilities) Permissions {
 	if can.has(mayView) {
-		// View has the instant from which each view level is held. The level that sharing gives is held at all times.
+		// View has the instant from which each view level is held. SharedView, the level that a scoped grant or a
+		// workspace gives, is held at all times.
 		h.View.StartNoLaterThan(SharedView, instant.Always)
 	}
 	if can.has(mayUpdate) {

@@ -58,6 +58,7 @@ func (r *Reader) Holders(ctx context.Context, items []*Item, args HoldersArgs) (
 		}
 	}
 	searches, err := r.holderSearches(ctx, collect.Map(items, func(i *Item) holderCriteria {
+		// InspectableUnder returns the groups whose users the caller may inspect, given the caller's permissions on the item.
 		inspectable := perm.UserSet{Groups: access.InspectableUnder(r.User, i.Permissions.Permissions)}
 		criteria := holderCriteria{item: &i.row.Item, within: []perm.UserSet{inspectable}}
 		if !args.HasAction {
@@ -90,6 +91,7 @@ func (r *Reader) holderSearches(
 ) ([]store.HolderSearch, error) {
 	items := collect.Map(criteria, func(c holderCriteria) *perm.Item { return c.item })
 	keys := collect.Map(items, func(i *perm.Item) ItemKey { return i.Key })
+	// Each item's sources are the scoped grants that may cover it, and the stewards of its workspace.
 	sources, err := r.NonGrantSources(ctx, items)
 	if err != nil {
 		return nil, err
@@ -103,6 +105,7 @@ func (r *Reader) holderSearches(
 	if err != nil {
 		return nil, err
 	}
+	// grantees has the groups whose grants give an open entry window, a helper group or a later view level on each item.
 	var grantees map[ItemKey]perm.GrantReceivers
 	if slices.ContainsFunc(criteria, func(c holderCriteria) bool { return c.condition != nil && c.condition.NeedsGrantReceivers() }) {
 		if grantees, err = r.Store.Grantees(ctx, keys, r.Now); err != nil {

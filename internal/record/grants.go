@@ -79,7 +79,8 @@ func (r *Grant) Check() error {
 	return err
 }
 
-// Resolved returns the record as a perm.Grant, with database keys in place of references.
+// Resolved returns the record as a perm.Grant, with database keys in place of references. Its Terms are zero if the record
+// gives nothing but an end.
 func (r *Grant) Resolved() perm.Grant {
 	schedule, _ := r.schedule() // Check reports an invalid schedule.
 	return perm.Grant{

@@ -65,7 +65,7 @@ type Header struct {
 
 // World holds records by kind, each kind in file order. Three kinds only remember the past. A LeftMembership has the end of a
 // membership that its user left, a LatestToken says when a user's newest token was issued, and an Entrant says that a user has
-// entered a timed item.
+// entered a timed item. An Action is a named action, and not what a scoped grant gives.
 type World struct {
 	Groups          []*Group
 	Memberships     []*Membership

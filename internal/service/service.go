@@ -148,6 +148,7 @@ func (s *Service) CheckMayActForUsers(ctx context.Context, senderID string) erro
 	if err != nil {
 		return err
 	}
+	// ActAsHolders has the groups that are listed for the privilege ACT_AS.
 	return perm.RequireActAsPrivilege(senderID, sender.Subject, sender.ActAsHolders)
 }
 

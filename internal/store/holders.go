@@ -27,6 +27,7 @@ func describeUsers(sets []perm.UserSet, grantedAbove GrantedItemsAbove) []userSe
 		}
 		described := userSet{Groups: set.Groups}
 		for i, item := range grantedAbove.items {
+			// ByGrant is a right that puts a user in the set if grants give it. It is nil if grants do not count.
 			if set.ByGrant == nil {
 				break
 			}
@@ -67,7 +68,7 @@ type GroupAndItem struct {
 // HeldByGroupsSearch asks what some groups hold on some items by their own grants.
 type HeldByGroupsSearch struct {
 	Items []ItemKey
-	// Among has the groups that are wanted. The result may have other groups too.
+	// Among has the groups that are wanted: its Groups, and the users directly in its UsersOf. The result may have other groups too.
 	Among perm.GroupSet
 	Now   instant.Time
 	// MaxGrants is the number of grants past which the search gives up.

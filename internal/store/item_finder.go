@@ -69,10 +69,13 @@ func (f itemFinder) allVisibleItems(s permissionSQL) string {
 // sharedKeys returns a SELECT of the page's keys for each way other than a grant in which the subject can get this
 // level: in workspaces, by scoped grants on items, and by scoped grants on types.
 func (f itemFinder) sharedKeys(s permissionSQL, level perm.Right) []string {
+	// argName is part of the names of the SQL arguments that list the scoped grants' actions and types for this level.
 	shared, argName, isShared := s.sharedItemsFor(level)
 	if !isShared {
 		return nil
 	}
+	// These are the workspaces that the subject is in or is a steward of, and those whose policy is at least shared.Outsider, the
+	// lowest that gives this level to non-members.
 	workspaces := `(SELECT group_key FROM sharing_policies w WHERE ` + policyAtLeast(shared.Outsider) +
 		` OR group_key = ANY(` + s.ancestors() + ` || ` + s.arg("stewarded") + `::bigint[])) shared`
 	selects := []string{firstKeysOfEach(workspaces, "i.key", f.itemsWhere(`i.workspace_key = shared.group_key`))}

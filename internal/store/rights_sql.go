@@ -35,14 +35,15 @@ const rightsOnOneItem = `
 
 // rightsOnManyItems loads the ancestors' grants once for the whole statement, as the sorted arrays of the SQL function
 // holdings_of. It finds each row of item_reach in them by binary search, with width_bucket. The column
-// big_holders lists the ancestors that have too many grants for the arrays. Their grants cost a lookup in an index, except
-// on the items in the column settled, for which the arrays are complete.
+// big_holders lists the ancestors that have too many grants for the arrays. Their grants, all on keys from first_item to
+// last_item, cost a lookup in an index, except on the items in the column settled, for which the arrays are complete.
 const rightsOnManyItems = `
 	CROSS JOIN LATERAL (` + selectRightsByHoldings + `
 	) {alias}`
 
 // rightsOnChildren is for a page of the children of {parents}. It takes the rights from the array of the SQL function
-// rights_on_children, which is called once, and is like rightsOnManyItems for a child that the array lacks.
+// rights_on_children, which is called once, and is like rightsOnManyItems for a child that the array lacks. The array's
+// indexes are the children's keys, and 2147483647 is the highest index that PostgreSQL takes.
 const rightsOnChildren = `
 	CROSS JOIN LATERAL (
 		SELECT coalesce((SELECT rights_on_children({ancestors}, {at}, {parents}, @limit))[least(i.key, 2147483647)], (` +
@@ -110,7 +111,7 @@ func (s permissionSQL) forItems(count int) permissionSQL {
 	return s
 }
 
-// forChildrenOf returns a copy of s for a statement of Lists that reads the children of these items.
+// forChildrenOf returns a copy of s for a statement that reads a page of the children of each of these items.
 func (s permissionSQL) forChildrenOf(parents []ItemKey) permissionSQL {
 	s.isForChildren, s.args[s.name+"_parents"] = true, parents
 	return s
@@ -138,6 +139,7 @@ func (s permissionSQL) joinRights() string {
 
 // grantedItems returns a table, named granted, of the items from which the subject's rights pass down, with those rights.
 func (s permissionSQL) grantedItems() string {
+	// The last four arguments narrow the result to what one page needs. Here they narrow nothing.
 	return s.rightsSQL().fill(`granted_items({ancestors}, {at}, 0, NULL, NULL, NULL) granted`)
 }
 

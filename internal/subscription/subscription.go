@@ -138,6 +138,7 @@ func (sub *Subscription) readChanges(ctx context.Context) (event *PermissionsEve
 
 	readCtx, cancel := context.WithTimeout(ctx, sub.hub.limits.RequestTime)
 	defer cancel()
+	// Until the read has shown which groups to follow, a change to any group must wake the subscription.
 	hub.wakeOnAnyChange(sub.waker)
 	var reader *query.Reader
 	if reader, endRead, err = hub.openReader(readCtx, sub.caller); err != nil {
@@ -211,6 +212,7 @@ func (sub *Subscription) load(
 	if err != nil {
 		return nil, instant.Never, err
 	}
+	// Pages are keyed by the item or group whose list they are. This list belongs to neither, so its key is NoOwner.
 	if len(pages[store.NoOwner]) > maxItems {
 		return nil, instant.Never, limits.Objects.Exceeded(
 			"you see too many items to follow them all; name some in itemIds", maxItems)

@@ -173,7 +173,8 @@ func (l *classListReader) readRow(line int, cells []string) error {
 	return l.addMember(classListMember{member: membership.Member, name: record.Text(row[nameColumn]), line: line})
 }
 
-// These patterns match what spreadsheets make of ids that are numbers.
+// These patterns match what spreadsheets make of ids that are numbers. IDInCell refuses a rounded number and drops the
+// decimals of a whole one, and IsFormattedNumber looks for the third.
 var (
 	roundedNumber   = regexp.MustCompile(`^\d([.,]\d+)?E\+\d+$`)                         // 1.23E+15
 	withDecimals    = regexp.MustCompile(`^(\d+)[.,]00?$`)                               // 1234.00

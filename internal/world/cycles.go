@@ -31,7 +31,8 @@ func (p *importPlan) checkMembershipCycles(ctx context.Context, q *store.Queries
 	if len(edges) == 0 {
 		return nil
 	}
-	// p.Retyped has the stored groups whose type the file changes. They may be users now, so their memberships are read too.
+	// p.Retyped has the stored groups whose type the file changes. The database may still have them as users, whose
+	// memberships Nestings would otherwise skip.
 	stored, err := bulk.Nestings(ctx, q, p.Retyped)
 	for _, m := range stored {
 		if e := (edge[perm.GroupKey]{from: m.Group, to: m.Member}); !inFile[e] {

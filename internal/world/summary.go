@@ -82,6 +82,7 @@ func (p *importPlan) summarize(ctx context.Context, q *store.Queries) (Summary, 
 			summary.Created++
 		case c.action == Kept:
 			summary.Kept++
+		// disablesUser marks the records that the run itself added, in order to disable the users that a feed dropped.
 		case c.action == Removed || p.dropped.disablesUser[c.after]:
 			summary.Removed++
 		default:

@@ -188,7 +188,7 @@ func (t table) withStaged(
 
 // mergeStatement returns the SQL that inserts the rows of the temporary table staged, or updates the rows that exist. It
 // takes them in the order in which they were staged (ctid). If the table has no identifying columns, it inserts only the
-// copies of a row beyond those that are already stored.
+// copies of a row beyond those that are already stored. Two rows are copies if they are equal in t.duplicateColumns.
 func (t table) mergeStatement() string {
 	columns, other := columnList(writable(t.columns())), writable(t.other)
 	if len(t.identifying) == 0 {
@@ -221,6 +221,7 @@ func Delete(ctx context.Context, q *store.Queries, records []record.Record) erro
 	var matches []string
 	for i, c := range writable(t.identifying) {
 		operator := "="
+		// The first identifying column is never NULL, even in a table where the others may be.
 		if t.hasNullableIdentifying && i > 0 {
 			operator = "IS NOT DISTINCT FROM"
 		}

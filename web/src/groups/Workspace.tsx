@@ -20,7 +20,10 @@ import type { GroupProps } from "./GroupView";
 
 type Policy = NonNullable<GroupDetailsFragment["sharingPolicy"]>;
 
-/** What the form starts with for a group that is not a workspace yet. */
+/**
+ * What the form starts with for a group that is not a workspace yet. PRIVATE and OWNER leave each item to its author
+ * and the workspace's stewards. `adminOverride` exempts stewards and admins from the lock, which is `write: "NOBODY"`.
+ */
 const initialPolicy: Policy = { read: "PRIVATE", write: "OWNER", adminOverride: true };
 
 /** A group's Workspace tab: its sharing policy and its items. */

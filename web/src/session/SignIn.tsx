@@ -53,11 +53,13 @@ export function SignInAgain(): ReactNode {
 
   /** Goes on with a new token, which belongs to `userId`. The user pasted it, or else the provider gave it. */
   function continueWith({ token, userId, wasPasted }: { token: string; userId?: string; wasPasted: boolean }): void {
+    // Given undefined, switchUser and storePastedToken forget any pasted token, so that the provider's is used.
     const pastedToken = wasPasted ? token : undefined;
     // Requests of the previous user are waiting for a token, and must not be sent in another user's name. So a new user
     // gets a reload of the page, which switchUser makes.
     if (userId !== viewer.id) return session.switchUser(pastedToken);
     session.storePastedToken(pastedToken);
+    // The waiting requests now go on, with the new token.
     session.resume(token);
   }
   const popupSignIn = useMutation({

@@ -21,7 +21,7 @@ func (c Config) signers() []perm.Signer {
 }
 
 // secretSigner returns the JWT secret as a signer. The default signer is the first identity provider, or the secret if there
-// is no provider.
+// is no provider. An automatic membership that names no signer counts as made by the default signer.
 func (c Config) secretSigner() perm.Signer {
 	return perm.Signer{Name: perm.SecretSigner, IsDefault: !c.HasProvider()}
 }

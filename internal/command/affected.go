@@ -67,7 +67,10 @@ func (c *change) grantedRightsOn(
 	}
 	// The empty Management asks for no particular right, so this gives every group that the caller manages.
 	ownOrManaged := access.GroupsManagedWith(perm.Management{})
+	// OwnGroups has the caller's ancestors and teams.
 	ownOrManaged.Groups = append(ownOrManaged.Groups, access.OwnGroups...)
+	// An impact may look at impactPairsPerObject pairs of a group and an item for each object that a response may hold.
+	// The same number bounds the grants that are read here.
 	rightsByItem, isComplete, err := c.Store.HeldByGroups(ctx, store.HeldByGroupsSearch{
 		Items: items, Among: ownOrManaged, Now: c.Now, MaxGrants: impactPairsPerObject * c.Limits.Objects,
 	})

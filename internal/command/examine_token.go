@@ -93,6 +93,7 @@ func (c *change) examineToken(ctx context.Context, user *store.Group, caller ses
 		case isSameKind && isUnderSameRules && token.IssuedAt == old.IssuedAt:
 			latest.Digests = append(latest.Digests, old.Digests[:min(len(old.Digests), maxDigestsPerIssueTime-1)]...)
 		}
+		// SeenTokens lets the rules ignore a claim of this token if a newer token has said something about that claim.
 		token.SeenTokens = append(token.SeenTokens, old.SeenToken)
 	}
 

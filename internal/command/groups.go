@@ -40,6 +40,7 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 	optional.Assign(&group.IsPublic, in.IsPublic)
 	outcome, err := w.mutate(ctx, plan{name: "createGroup"}, func(c *change) (err error) {
 		switch in.Type {
+		// BASE is the type of the built-in groups, such as admins. A PARTICIPANTS group comes with a timed item.
 		case perm.TypeBase, perm.TypeParticipants:
 			return fault.BadInput.New("a %s group cannot be created", in.Type)
 		case perm.TypeUser:
@@ -57,6 +58,7 @@ func (w *Writer) CreateGroup(ctx context.Context, in CreateGroupInput) (*GroupRe
 		if err := c.CheckTitle("name", noStoredTitle, &in.Name); err != nil {
 			return err
 		}
+		// applyTo sets only the AdmissionInput: whether memberships are locked, and the limit on members.
 		if err := in.applyTo(group); err != nil {
 			return err
 		}

@@ -67,7 +67,8 @@ func (c *change) letLeave(ctx context.Context, group, user *store.Group) error {
 	return c.endMembership(ctx, group, user, membership, isOwnWish)
 }
 
-// requireMayLeave refuses to let the caller leave a group if the caller's membership is locked.
+// requireMayLeave refuses to let the caller leave a group if the caller's membership is locked. The lock does not hold a
+// member who chose to join before it was set (IsFreeToLeave), or whose rights as a manager (group.Rights) include MEMBERSHIPS.
 func (c *change) requireMayLeave(group *session.Group, membership *store.Membership) error {
 	if membership.IsLive(c.Now) && !group.MayLeave(membership.IsFreeToLeave, group.Rights) {
 		return fault.Forbidden.New("the membership of group %q is locked; call requestToLeave, and a manager will answer",
@@ -76,12 +77,13 @@ func (c *change) requireMayLeave(group *session.Group, membership *store.Members
 	return nil
 }
 
-// endMembership removes a member from a group. If the member chose to leave, the membership's end is remembered, so
+// endMembership removes a member from a group. If the member chose to leave, the membership's expiresAt is remembered, so
 // that coming back with a join code does not extend the membership.
 func (c *change) endMembership(
 	ctx context.Context, group, member *store.Group, old *store.Membership, isOwnWish bool,
 ) error {
 	if old.IsLive(c.Now) {
+		// A team is frozen, and keeps its members, while it takes part in a timed item that has freezesTeams set.
 		if err := c.checkNotFrozen(ctx, group); err != nil {
 			return err
 		}

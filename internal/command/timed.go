@@ -45,7 +45,7 @@ func (w *Writer) EnterItem(ctx context.Context, in IDInput) (*ItemResult, error)
 		if err != nil {
 			return err
 		}
-		// The participation cannot outlast the grants that let the participant enter.
+		// The participation cannot outlast the grants that let the participant enter. EndsBy is that bound on its end, EndsAt.
 		participation := store.Participation{StartedAt: c.Now, EndsBy: tenure.EndOfEntry(c.Now)}
 		isFirstEntry, err := c.Store.Enter(ctx, item.Key, c.Viewer.Key, c.Now, participation.EndsBy)
 		if err != nil {
@@ -126,7 +126,8 @@ func (c *change) updateParticipationEnds(ctx context.Context, item *store.Item, 
 }
 
 // makeTimed stores an item as a timed item that lasts this many seconds, where zero means no time limit. If the item
-// was not timed before, it creates the item's group of participants and that group's grant.
+// was not timed before, it creates the item's group of participants and that group's grant. texts has the item's description,
+// content, solution and metadata, which are stored with it.
 func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Texts, seconds int) error {
 	if item.Participants == 0 {
 		group := &store.Group{Group: perm.Group{Type: perm.TypeParticipants}, ID: store.NewParticipantsID(),
@@ -137,6 +138,7 @@ func (c *change) makeTimed(ctx context.Context, item *store.Item, texts store.Te
 		item.Participants = group.Key
 		c.record(participantsAuditEntry(item, group), nil, groupForAudit(group))
 		grant := perm.ParticipantsGrant(group.Key, item.Key)
+		// selfGrant makes the group both the receiver and the source. It has nothing to do with the origin SELF.
 		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(group, item, grant.Origin), grant.Terms)); err != nil {
 			return err
 		}

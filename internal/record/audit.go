@@ -12,8 +12,9 @@ import (
 // AuditEntry is an entry of the audit log. Its ids may name things that have since been deleted.
 type AuditEntry struct {
 	Head
-	At     instant.Time `json:"at"`
-	Action Text         `json:"action"`
+	At instant.Time `json:"at"`
+	// Action names the mutation or other operation that made the change.
+	Action Text `json:"action"`
 	// Actor is the user who made the change.
 	Actor ID `json:"actor,omitzero"`
 	// SentBy is the user who sent the request, if that user was acting for Actor.

@@ -66,6 +66,7 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 		s.refuse(w, r, http.StatusForbidden, fault.Forbidden.New("the origin %q is not allowed", r.Header.Get("Origin")))
 		return
 	}
+	// s.sockets counts the open WebSockets, so that a shutdown can wait for them. It takes no more once that has begun.
 	if !s.sockets.join() {
 		s.refuse(w, r, http.StatusServiceUnavailable, errShuttingDown)
 		return
@@ -170,6 +171,7 @@ func (ws *socket) signIn(ctx context.Context, payload json.RawMessage) bool {
 		ws.close(closeCodeFor(err), closeReasonFor(err))
 		return false
 	}
+	// A sign-in that succeeds ends only its trace span. Unlike one that fails, it is not logged as a call.
 	if c.span != nil {
 		c.span.End()
 	}

@@ -101,7 +101,7 @@ func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject
 		}
 	}
 	facts, err := q.loadFacts(ctx, statement, []ItemIDsBySubject{wanted}, at)
-	// A subject that is large, and so slow to load, is kept out of shared statements for a while.
+	// A subject with many ancestors, scoped grants or workspaces is slow to load, so it is kept out of shared statements for a while.
 	for subjectID, subject := range facts[0].subjects {
 		q.checks.noteSize(subjectID, subject)
 	}

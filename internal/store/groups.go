@@ -171,7 +171,8 @@ func (q *Queries) UpdateGroup(ctx context.Context, group *Group) error {
 		Column("name", "folded_name", "is_public", "is_membership_locked", "max_members").WherePK().Exec(ctx))
 }
 
-// DeleteGroup deletes a group with all that refers to it.
+// DeleteGroup deletes a group with all that refers to it, including a user's personal settings, which are annotations.
+// But the items, notes and links that the user created stay, with no author.
 func (q *Queries) DeleteGroup(ctx context.Context, group GroupKey) error {
 	return q.exec(ctx, `WITH settings AS (DELETE FROM annotations WHERE author_key = @group AND kind = 'SETTING')
 		DELETE FROM groups WHERE key = @group`, args{"group": group})

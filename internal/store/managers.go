@@ -45,6 +45,7 @@ func (q *Queries) Managers(groups []GroupKey, now instant.Time) Lists[GroupKey, 
 
 // Stewards returns, for each of these workspaces, the groups whose manager rows make them its stewards.
 func (q *Queries) Stewards(ctx context.Context, workspaces []GroupKey, now instant.Time) (map[GroupKey][]GroupKey, error) {
+	// The second argument of ancestors_of says whether the group is a user.
 	return selectLists[GroupKey](ctx, q, "workspace.key", readColumn[GroupKey]("manager_key"),
 		`unnest(@workspaces::bigint[]) workspace(key),
 		ancestors_of(workspace.key, false, @now) above, LATERAL (

@@ -94,7 +94,8 @@ func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []stri
 		defer endAlone()
 	}
 	caller, err := q.loadCaller(ctx, callerStatement(itemIDs), args{"id": groupID}, itemIDs, at)
-	q.checks.noteSize(groupID, caller.Subject) // A large subject is kept out of later shared statements.
+	// A subject with many ancestors, scoped grants or workspaces is kept out of later shared statements.
+	q.checks.noteSize(groupID, caller.Subject)
 	return caller, err
 }
 
@@ -124,7 +125,8 @@ func (q *Queries) loadCaller(
 }
 
 // These read an item i for the subject of fromSubject. callerItemColumns has the columns that decide permissions. It lacks
-// those of itemDetailColumns, such as the title.
+// those of itemDetailColumns, such as the title. timedOnOneItem selects the grants whose effect on i depends on the clock,
+// whether or not i is a timed item.
 var (
 	callerRights      = rightsSQL{alias: "held", ancestors: "ancestors.keys", at: "@at"}
 	callerItemColumns = itemFactColumns + `,
@@ -132,7 +134,8 @@ var (
 	` + callerRights.columns(timedOnOneItem, "ancestors.may_have_scoped")
 )
 
-// These are the statements of LoadCaller, with no items and with some.
+// These are the statements of LoadCaller, with no items and with some. rightsOnOneItem is a template for the joins that work
+// out the subject's rights on each item i, and fill puts the expressions of callerRights into it.
 var (
 	callerColumns   = `SELECT (SELECT auto_join_version FROM settings WHERE is_only_row), ` + subjectColumns(withoutScopedItems)
 	callerAlone     = callerColumns + ` FROM ` + fromSubject + ` WHERE s.id = @id`
@@ -155,6 +158,7 @@ func (q *Queries) GroupAccess(ctx context.Context, user *perm.Subject) (*perm.Gr
 	}
 	// The first column says what a row is: a group that the user manages ("managed"), a sign that one of the user's manager
 	// rows is going to end ("ending"), one of the user's teams ("own"), or another group that the user sees ("known").
+	// walkSQL climbs from the teams and the managed groups to their ancestors. level.keys has the groups of the previous step.
 	var rowKind string
 	var key GroupKey
 	var row perm.ManagedGroup

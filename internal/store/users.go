@@ -36,6 +36,7 @@ func AuditNamesGroupSQL(groupID string) (condition string, a map[string]any) {
 
 // WasUser reports whether the audit log shows that a user once had this id.
 func (q *Queries) WasUser(ctx context.Context, id string) (bool, error) {
+	// auditedRow is the JSON of the row that the entry records: its "after", or else its "before".
 	return q.scanOne(ctx, `SELECT FROM audit_log a
 		WHERE actor_id = @id OR group_id = @id AND item_id IS NULL AND `+auditedRow+` ->> 'type' = 'USER' LIMIT 1`,
 		args{"id": id})

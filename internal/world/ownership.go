@@ -104,6 +104,7 @@ func feedEntriesOf(ctx context.Context, q *store.Queries, rows []rowID) (map[row
 	entries, err := bulk.FeedEntriesByRecordKey(ctx, q, sortedUnion(mapSlice(rows, func(row rowID) string { return row.key })))
 	entriesByRow := map[rowID][]*record.FeedEntry{}
 	for _, entry := range entries {
+		// Lists is the kind of the listed record, such as "membership", and Key is its record key.
 		row := rowID{string(entry.Lists), string(entry.Key)}
 		entriesByRow[row] = append(entriesByRow[row], entry)
 	}

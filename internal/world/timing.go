@@ -122,6 +122,7 @@ func (p *importPlan) writeTiming(ctx context.Context, q *store.Queries) error {
 		}
 	}
 	// isEndInFile says, by participant and item, whether the file gives the participation's end.
+	// A record that omits the end has instant.Never as its EndsAt.
 	isEndInFile := map[store.GroupAndItem]bool{}
 	items := maps.Clone(p.timeAllowedChanges)
 	for _, r := range p.Participations {
@@ -143,6 +144,7 @@ func (p *importPlan) writeTiming(ctx context.Context, q *store.Queries) error {
 func (p *importPlan) moveEnds(
 	ctx context.Context, q *store.Queries, item *record.ItemRef, isEndInFile map[store.GroupAndItem]bool,
 ) error {
+	// This leaves out only the participations that somebody has ended. Those whose time has run out are included.
 	participations, err := q.ParticipationsNotEnded(ctx, item.Key)
 	if err != nil {
 		return err
@@ -155,6 +157,7 @@ func (p *importPlan) moveEnds(
 	if len(participations) == 0 {
 		return nil
 	}
+	// A nil list of groups asks for the additional time of every group.
 	seconds, err := q.AdditionalTimes(ctx, []perm.ItemKey{item.Key}, nil)
 	if err != nil {
 		return err

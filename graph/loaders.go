@@ -8,7 +8,8 @@ import (
 // Every nested field that needs the database has a loader here. A loader calls its function once for all the objects that
 // were loaded together, such as the items on one level of a tree, and gives each object its own part of the result.
 
-// The fields of Item.
+// The fields of Item. Actions gives the named actions that the viewer may do. OwnParticipations gives the caller's
+// participation, or its team's, and EntryStatuses says whether they could enter the timed item now.
 var (
 	actionsLoader           = newLoader((*query.Reader).Actions)
 	descriptionsLoader      = newLoader((*query.Reader).Descriptions)
@@ -44,7 +45,8 @@ var (
 	scopedGrantWaysInLoader = newLoaderWithArgs((*query.Reader).ScopedGrantWaysIn)
 )
 
-// The fields of Group.
+// The fields of Group. OfficialItems gives the item of which the group is an official session. FrozenTeams says whether the
+// group is a team whose members cannot change while it takes part in a timed item.
 var (
 	parentGroupsLoader  = newLoaderWithArgs((*query.Reader).ParentGroups)
 	membersLoader       = newLoaderWithArgs((*query.Reader).Members)

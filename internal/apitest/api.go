@@ -56,7 +56,8 @@ type Options struct {
 	// MaxConns bounds the connections to each database server. Zero means the default.
 	MaxConns int
 	// Limits defaults to limits.Default() without the rate limit.
-	Limits         limits.Limits
+	Limits limits.Limits
+	// AuditRetention is how long audit entries are kept. Zero keeps them for ever.
 	AuditRetention time.Duration
 	Clock          *Clock
 	NoAdmin        bool

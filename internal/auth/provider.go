@@ -82,6 +82,7 @@ func (p Provider) issuerNames() []string {
 // checkProviders refuses a list in which one provider's tokens or users could be mistaken for another's.
 func checkProviders(providers []Provider) error {
 	for i, provider := range providers {
+		// An issuer is stored as the name of a signer, and SecretSigner is the name that stands for the JWT secret.
 		if provider.Issuer == perm.SecretSigner || len(provider.Issuer) > perm.MaxSignerBytes {
 			return fmt.Errorf("an issuer cannot be %q, or longer than %d bytes", perm.SecretSigner, perm.MaxSignerBytes)
 		}

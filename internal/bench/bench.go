@@ -63,7 +63,8 @@ func (o Options) check() error {
 type run struct {
 	Options
 	school school
-	rig    *rig.Rig
+	// rig runs a scratch PostgreSQL, and starts Canopy's server on one of its databases.
+	rig *rig.Rig
 	// url is that of the database in use.
 	url    string
 	server *rig.Server
@@ -78,6 +79,7 @@ type client struct {
 }
 
 // Run measures the workloads. It fails if Canopy and a baseline give different answers, but not for a missed target.
+// A target is a bound on the ratio of Canopy's result to the baseline's.
 func Run(ctx context.Context, options Options) (_ *Report, err error) {
 	if err := options.check(); err != nil {
 		return nil, err

@@ -72,6 +72,7 @@ func (w *Writer) UpdateAnnotation(ctx context.Context, in UpdateAnnotationInput)
 		}
 		row := a.Row
 		optional.Assign(&row.Promotable, in.Promotable)
+		// Edited returns the state of promotion after an edit, in which nobody has agreed to publish the annotation.
 		row.Promotion = row.Edited(row.Promotable)
 		if err := row.Check(row.LinkedItem != 0); err != nil {
 			return nil, err

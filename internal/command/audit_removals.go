@@ -44,7 +44,8 @@ func (c *change) recordGroupRemoval(ctx context.Context, group *store.Group) err
 	return c.Store.PassAuditToParents(ctx, group, c.Now)
 }
 
-// recordTimingRemoval records the rows that are deleted when an item stays but is no longer timed.
+// recordTimingRemoval records the rows that are deleted when an item stays but is no longer timed. item.Participants is
+// the key of the group of those who have entered the item, or zero if it has no such group.
 func (c *change) recordTimingRemoval(ctx context.Context, item *store.Item) error {
 	if item.Participants == 0 {
 		return nil

@@ -32,11 +32,13 @@ func (w *Writer) CreateJoinCode(ctx context.Context, in CreateJoinCodeInput) (*G
 			if err := perm.CheckJoinable(group.Facts()); err != nil {
 				return nil, err
 			}
-			if err := perm.CheckJoinCodeHolder(&group.Group.Group); err != nil {
+			// The group admins can be joined, but cannot have a code.
+			if err := perm.CheckJoinCodeHolder(group.Facts()); err != nil {
 				return nil, err
 			}
 			code := &store.JoinCode{GroupKey: group.Key}
 			optional.Assign(&code.ExpiresAt, in.ExpiresAt)
+			// The code may not outlast the caller's right to manage the members. The text is for the error message.
 			if err := c.requireManagingUntil(ctx, group.Group, rightToManageMembers, code.ExpiresAt, "let a code work"); err != nil {
 				return nil, err
 			}
@@ -97,8 +99,10 @@ func (w *Writer) JoinByCode(ctx context.Context, in JoinByCodeInput) (*GroupResu
 			return err
 		}
 		if group == nil {
-			// The count of wrong codes must be committed, so the error is returned only after the transaction.
+			// The count of wrong codes must be committed, so the error is returned only after the transaction. A mutation
+			// that records nothing normally still gets an audit entry, but a wrong code gets none.
 			c.skipsEmptyAuditEntry = true
+			// NoteWrongCode also forgets the user's wrong codes up to periodStart.
 			return c.Store.NoteWrongCode(ctx, c.User.Key, c.Now, periodStart)
 		}
 		ownEnd, err := c.endOfOwnMembership(ctx, group.Key)

@@ -33,6 +33,7 @@ func (w *Writer) SetNamedAction(ctx context.Context, in SetNamedActionInput) (*p
 		if err := in.Requires.Check(); err != nil {
 			return err
 		}
+		// record logs the row before and after the change. The audit entry is empty because it concerns no item or group.
 		c.record(store.AuditEntry{}, old, action)
 		return c.Store.SaveNamedAction(ctx, action)
 	})

@@ -21,7 +21,7 @@ type PrivilegeResult struct {
 }
 
 // SetPrivilege replaces the list of a privilege's holders. Only admins may call it. It takes the world lock, because
-// any mutation that is running may be using the privilege.
+// any mutation that is running may be using the privilege. The plan's mayAffectAnyone wakes every subscription.
 func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*PrivilegeResult, error) {
 	p := plan{name: "setPrivilege", locksWorld: true, mayAffectAnyone: true}
 	var keys []GroupKey
@@ -29,8 +29,9 @@ func (w *Writer) SetPrivilege(ctx context.Context, in SetPrivilegeInput) (*Privi
 		if err := c.RequireAdmin("set a privilege"); err != nil {
 			return err
 		}
-		keys = nil
+		keys = nil // mutate may run this function more than once.
 		for _, id := range slices.Compact(slices.Sorted(slices.Values(in.GroupIDs))) {
+			// This finds any user, and any other group that the caller sees.
 			group, err := c.UserOrVisibleGroup(ctx, id)
 			if err != nil {
 				return err

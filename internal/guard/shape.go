@@ -7,6 +7,8 @@ import (
 	"canopy/internal/limits"
 )
 
+// In this file, a token is a lexical token of a GraphQL document, such as a name or a brace. Limits.Tokens bounds their number.
+
 const (
 	// validationFactor bounds the expanded size of all operations and fragments together, as a multiple of the token
 	// limit. That size is the validator's work: it walks a fragment again for every definition that uses it, directly

@@ -6,7 +6,8 @@ import (
 )
 
 // These are the names of the levels in the API and in world files. A level's number is its index in its list.
-// A standing is a group's role towards an item in a workspace.
+// A standing is a group's role towards an item in a workspace. readNames and writeNames are the values of a workspace's
+// sharing policy, which say who may read its items and who may change them.
 var (
 	viewNames                   = []string{"NONE", "INFO", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION"}
 	grantViewNames              = []string{"NONE", "ENTER", "CONTENT", "CONTENT_WITH_DESCENDANTS", "SOLUTION", "SOLUTION_WITH_GRANT"}

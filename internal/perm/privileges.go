@@ -19,7 +19,8 @@ const (
 	PrivilegeRenameSelf Privilege = "RENAME_SELF"
 	// PrivilegeNameAnyManager allows naming as a manager a group that the caller does not manage.
 	PrivilegeNameAnyManager Privilege = "NAME_ANY_MANAGER"
-	// PrivilegeUnlockFromAnyItem allows an unlock rule whose prerequisite the caller may neither watch nor edit.
+	// PrivilegeUnlockFromAnyItem allows an unlock rule whose prerequisite the caller may neither watch nor edit. The
+	// prerequisite is the item on which the score is earned.
 	PrivilegeUnlockFromAnyItem Privilege = "UNLOCK_FROM_ANY_ITEM"
 	// PrivilegeEnrol allows adding any user to a group whose memberships the caller manages, without asking the user.
 	PrivilegeEnrol Privilege = "ENROL"

@@ -30,6 +30,7 @@ func FindTrails(steps []TrailStep) Trails {
 			itemsAtDepth = append(itemsAtDepth, item)
 		}
 	}
+	// An older item has a lower key.
 	slices.Sort(itemsAtDepth)
 
 	// The search goes down one depth at a time. rank orders the items at one depth by the positions along their trails.

@@ -9,7 +9,9 @@ import (
 	"canopy/internal/session"
 )
 
-// lineageOf returns an item's lineage with only the selected grants in it.
+// lineageOf returns an item's lineage with only the selected grants in it. A selection has all the grants of a subject and its
+// ancestors, unless the grant editor narrows it: omittedSource is the source of the grant being edited, which is left out, and
+// onlyOrigin keeps the grants of one origin.
 func (s GrantSelection) lineageOf(item ItemKey, lineages *session.Lineages) *perm.Lineage {
 	omitted := perm.GrantKey{Group: s.subject.Key, Item: item, Source: s.omittedSource, Origin: perm.OriginGroupMembership}
 	return lineages.ByItem[item].WithOnlyGrants(func(key perm.GrantKey) bool {

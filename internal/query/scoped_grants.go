@@ -53,6 +53,7 @@ func (r *Reader) scopedGrantsAsShown(ctx context.Context, rows []store.ScopedGra
 			return nil, err
 		}
 	}
+	// FindItems returns hidden items too. ItemOrScope is zero for a grant on a type everywhere, whose itemOrScope is then nil.
 	itemsAndScopes, err := r.FindItems(ctx, collect.Map(rows, func(row store.ScopedGrant) ItemKey { return row.ItemOrScope() }))
 	return collect.Map(rows, func(row store.ScopedGrant) *ScopedGrant {
 		itemOrScope := itemsAndScopes[row.ItemOrScope()]

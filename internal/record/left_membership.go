@@ -9,6 +9,7 @@ import (
 // LeftMembership remembers the expiresAt of a membership that its user left. If the user comes back with a join code, the
 // new membership gets the same expiresAt, so leaving cannot be used to extend it.
 type LeftMembership struct {
+	// Head is the part that every record has, such as its line in the input.
 	Head
 	Group     *GroupRef    `json:"group" record:"key"`
 	User      *GroupRef    `json:"user" record:"key"`

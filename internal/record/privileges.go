@@ -9,6 +9,7 @@ import (
 
 // Privilege lists all the groups that hold a privilege.
 type Privilege struct {
+	// Head is the part that every record has, such as its line in the input.
 	Head
 	Name   perm.Privilege `json:"name" record:"key"`
 	Groups []*GroupRef    `json:"groups"`

@@ -69,8 +69,10 @@ func (o *socketOperation) runSubscription(ctx context.Context, operation guard.O
 	ws := o.socket
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	// ws.closing is a context that ws.beginClose cancels, once the server has decided to close the connection.
 	defer context.AfterFunc(ws.closing, func() { stop(context.Cause(ws.closing)) })()
 
+	// subscribe returns when the subscription ends. Until then it calls the methods open and send of its last argument.
 	failures := o.subscribe(ctx, operation, o)
 	if cause := o.reasonToReconnect(failures); cause != nil {
 		ws.beginClose(cause)

@@ -41,7 +41,7 @@ func forNewUser(statement string) string {
 }
 
 // LoadNewUser loads a caller who does not exist yet, as LoadCaller loads one who does. The subject has the rights that any user
-// has when it is created.
+// has when it is created. The same statement loads the items with these ids, with the subject's rights on them.
 func (q *Queries) LoadNewUser(ctx context.Context, itemIDs []string, at instant.Time) (LoadedCaller, error) {
 	return q.loadCaller(ctx, forNewUser(callerStatement(itemIDs)), args{"id": noID, "key": perm.UnknownUser}, itemIDs, at)
 }

@@ -11,11 +11,12 @@ import (
 // ActionRules has all that deciding a named action needs, besides a subject's permissions.
 type ActionRules struct {
 	Actions *perm.ActionTable
-	// Privileges has only CREATE_ROOT_ITEM and INSPECT_ALL.
+	// Privileges has the holders of only two privileges: CREATE_ROOT_ITEM, which decides who may create an item, and
+	// INSPECT_ALL, which decides who may ask about any user through AuthZEN.
 	Privileges perm.PrivilegeHolders
 	// version is the value of settings.action_rules_version that goes with these rules.
 	version string
-	// asksForHelpers says that some action requires canRequestHelpTo.
+	// asksForHelpers says that some named action requires canRequestHelpTo, that is, a helper group.
 	asksForHelpers bool
 }
 
@@ -39,6 +40,7 @@ func (r *ActionRules) ScanBytes(text []byte) error {
 	if text == nil {
 		return nil
 	}
+	// ScopedTypes has the item types whose new items get a scope. Creating such an item needs a scoped grant of CREATE.
 	var stored struct {
 		Version     string                `json:"version"`
 		Actions     []perm.NamedAction    `json:"actions"`
@@ -58,7 +60,7 @@ func (r *ActionRules) ScanBytes(text []byte) error {
 	return nil
 }
 
-// ActionTable returns what each action means on each type.
+// ActionTable returns what each named action requires on each type of item.
 func (q *Queries) ActionTable(ctx context.Context) (*perm.ActionTable, error) {
 	rules := knownActionRules()
 	_, err := q.scanOne(ctx, `SELECT CASE WHEN `+hasOtherRules+` THEN action_rules() END FROM settings WHERE is_only_row`,

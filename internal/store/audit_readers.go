@@ -10,6 +10,9 @@ import (
 
 // These SQL conditions tell what kind of row an audit entry, with the alias a, records. They look at the entry's fields and
 // not at the name of its mutation, so that an entry from a world file is judged like any other.
+//
+// The field read marks a group's sharing policy, and action marks a scoped grant. An entry's subject is the group whose
+// permissions may have changed, such as a membership's member. a.group_key is the group whose managers may read the entry.
 const (
 	auditedRow = `coalesce(a.after, a.before)`
 

@@ -11,7 +11,7 @@ import (
 
 // This file turns the conditions of named actions into SQL. Each method returns an SQL condition on the subject and
 // the item i, to which the subject's rights must have been joined under the alias s.name. Those rights are one integer, with
-// bits for each level and flag (see rights_bits.go).
+// bits for each level and flag (see rights_bits.go). s.arg("at") is the placeholder of the instant at which the rights are judged.
 
 // meetsByType tests that the subject meets whichever of the conditions is for the type of the item i.
 func (s permissionSQL) meetsByType(conditions perm.ConditionsByType) string {
@@ -38,7 +38,9 @@ func (s permissionSQL) meetsByType(conditions perm.ConditionsByType) string {
 	return "CASE (@case_numbers::int[])[array_position(@case_types::text[], i.type)]" + cases + " ELSE " + otherwise + " END"
 }
 
-// meets tests that the subject meets a condition on the item i. A nil condition is never met.
+// meets tests that the subject meets a condition on the item i. A nil condition is never met. Each flag of the condition
+// that is true is a requirement: CanEnterFrom asks for an open entry window, CanRequestHelpTo for any helper group, and
+// NextView for a higher view level that a schedule has yet to give.
 func (s permissionSQL) meets(c *perm.Condition) string {
 	if c == nil {
 		return "false"

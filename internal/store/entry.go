@@ -10,8 +10,8 @@ import (
 // In this file, to enter is to start a timed item, such as an exam. The table entrants has a row for each user who has used its
 // one entry to an item, alone or in a team.
 
-// EntryRules returns, by item, the settings for entering these items, such as the largest team. They are not read with each
-// item, because few items have any.
+// EntryRules returns, by item, the settings for entering these items, such as the limit on a team's size. They are not read
+// with each item, because few items have any.
 func (q *Queries) EntryRules(ctx context.Context, items ...ItemKey) (map[ItemKey]perm.EntryRules, error) {
 	if len(items) == 0 {
 		return nil, nil
@@ -67,6 +67,7 @@ func (q *Queries) Participations(
 	items []ItemKey, grantable, watched perm.GroupSet, within GroupKey, now instant.Time,
 ) Lists[ItemKey, *Participation] {
 	a := args{"now": now, "below": within}
+	// In the SQL of a Lists, owner.key is the key of the item whose list is being read.
 	predicates := []string{
 		`p.item_key = owner.key`,
 		inGroupSet(grantable, "p.participant_key", "granted", a), inGroupSet(watched, "p.participant_key", "watched", a),
@@ -89,8 +90,8 @@ func (q *Queries) MarkParticipationEnded(ctx context.Context, item ItemKey, part
 }
 
 // ForgetParticipation deletes a participation, and lets all the users who entered through it enter again. It also takes the
-// participant out of the item's group of participants. A row of entrants may not say through which team its user entered. Such
-// a row is deleted too, if the user is a member of this team and has no participation of its own in the item.
+// participant out of the item's group of participants. In some rows of entrants, the team through which the user entered is not
+// known. Such a row is deleted too, if the user is a member of this team and has no participation of its own in the item.
 func (q *Queries) ForgetParticipation(ctx context.Context, item *Item, participant GroupKey) error {
 	return q.exec(ctx, `WITH membership AS (
 			DELETE FROM memberships WHERE member_key = @participant AND group_key = @participants

@@ -30,6 +30,7 @@ type migration struct {
 
 // goSteps holds the work that SQL cannot do. Each step runs after the file that it names, in the same transaction.
 var goSteps = map[string]func(*Queries, context.Context) error{
+	// Searches ignore letter case by using a case-folded copy of each title and name. This step computes those copies again.
 	"0004_search_text.sql": (*Queries).refoldSearchText,
 	"0008_item_reach.sql":  (*Queries).fillReach,
 }
@@ -50,6 +51,7 @@ func (db *DB) Migrate(ctx context.Context) error {
 			}
 			isCurrent = next == nil
 			if isCurrent {
+				// This builds the index for searching titles if it is missing. A failure to build it is only a warning.
 				return q.ensureTitleIndex(ctx)
 			}
 			return q.applyMigration(ctx, *next)

@@ -48,9 +48,11 @@ func isScopedGrantShown(user, viewer permissionSQL, search ScopedGrantSearch) st
 	if search.ScopeID != nil {
 		isItemVisible = viewer.seesItem("s.scope_key")
 	}
-	// Removing a scoped grant takes the action GRANT on the item that it is on.
+	// Removing a scoped grant takes the action GRANT on the item that it is on. user.covers tests that one of the user's own
+	// scoped grants gives that action on the item i.
 	isRemovable := `EXISTS (SELECT FROM ` + itemOfScopedGrant + ` WHERE ` + user.covers(perm.ActionGrant) + ` OFFSET 0)`
 	isShown := anyOf(allOf(isOwn, isItemVisible), isRemovable)
+	// Types comes from the user's scoped grants of GRANT on a whole type, as opposed to those on single items.
 	if len(user.subject.SharedForAction(perm.ActionGrant).Types) > 0 {
 		return isShown
 	}

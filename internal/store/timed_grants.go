@@ -70,7 +70,7 @@ func (g timedGrant) terms() perm.Terms {
 	}
 }
 
-// addTo adds what the last scanned grants give to held.
+// addTo adds what the last scanned grants give to held. FirstEnd is the earliest instant at which one of them ends.
 func (t *timedGrants) addTo(held *perm.Held) {
 	if t.text != "" {
 		held.Generated, held.FirstEnd = held.Max(t.held.Generated), t.held.FirstEnd

@@ -36,11 +36,13 @@ func (p *importPlan) disableAndEnableUsers(ctx context.Context, q *store.Queries
 		r.IsDisabled, r.IsDisabledByFeed = stored.IsDisabled, stored.IsDisabledByFeed
 		switch {
 		case !isGiven:
+			// newGroups has the ids that are new to this feed, whether or not their groups are stored.
 			if stored.IsDisabledByFeed && p.feed.newGroups[r.ID.ID] {
 				returning = append(returning, r)
 			}
 		case wantsDisabled == stored.IsDisabled:
 		case wantsDisabled && isAdmin[r.ID.ID]:
+			// The first argument is a topic that similar warnings share. It is not shown.
 			p.warnings.add("admin", r.Line(), "%q is an admin, and a feed never disables one", r.ID.ID)
 		case !wantsDisabled && !stored.IsDisabledByFeed:
 			p.warnings.add("disabled", r.Line(), "an admin disabled %q, so only an admin can enable that user", r.ID.ID)

@@ -95,6 +95,7 @@ func (p *importPlan) removeOtherDroppedRows(ctx context.Context, q *store.Querie
 		}
 	}
 	for _, at := range slices.SortedFunc(maps.Keys(membersAt), compareInstants) {
+		// p.refs reads stored rows as records.
 		grants, err := p.refs.GrantsDependingOnMemberships(ctx, q, membersAt[at], at)
 		if err != nil {
 			return err

@@ -16,6 +16,7 @@ func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error 
 	if err := p.feed.writeEntries(ctx, q); err != nil {
 		return err
 	}
+	// pending has the records that may change a row, and feed.dropped has the entries of the rows that the feed no longer lists.
 	if p.file.isMerge() && len(p.pending)+len(p.feed.dropped) == 0 {
 		return p.writeAudit(ctx, q)
 	}
@@ -27,8 +28,8 @@ func (p *importPlan) checkAndWrite(ctx context.Context, q *store.Queries) error 
 	)
 }
 
-// lockWorld makes mutations wait from here until the transaction ends. It then calls Options.Authorize, and learns whether
-// this is the first load: an import into a database that holds nothing but admins.
+// lockWorld makes mutations wait from here until the transaction ends. It then calls Options.Authorize, which may refuse
+// the run, and learns whether this is the first load: an import into a database that holds nothing but admins.
 func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 	if err := q.LockWorld(ctx); err != nil {
 		return err
@@ -60,6 +61,7 @@ func (p *importPlan) lockWorld(ctx context.Context, q *store.Queries) error {
 // writeRecords stores the plan's records, and deletes the rows whose records are empty, such as a grant with no rights.
 func (p *importPlan) writeRecords(ctx context.Context, q *store.Queries) error {
 	p.addImpliedRecords() // These are what timed items need and no file lists, such as their PARTICIPANTS groups.
+	// IsFirstLoad is a field of the embedded p.Plan, which is all that bulk.Write sees.
 	p.IsFirstLoad = p.isFirstLoad
 	total := 0
 	for _, kind := range p.Kinds() {

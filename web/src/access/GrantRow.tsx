@@ -24,6 +24,7 @@ export function reactKeyOfGrant({ itemId, groupId, sourceGroupId, origin }: Gran
 
 /** One grant in a list. The row's title is the group in a list of an item's grants, and the item in a group's list. */
 export function GrantRow({ grant, titledBy }: { grant: GrantRowFragment; titledBy: "group" | "item" }): ReactNode {
+  // The item, the group and the source are each null if they are hidden from the viewer.
   const { item, group, sourceGroup, origin } = grant;
   const { isAdmin } = useViewer();
   const rowName = (titledBy === "group" ? group?.name : item?.title) ?? "hidden";

@@ -18,8 +18,8 @@ import { formatDuration, formatTime, isNever } from "../words/time";
 import { ExtraTime } from "./ExtraTime";
 
 /**
- * An item's Exam tab: the sittings of the people whom the viewer supervises. "Sitting" is the console's word for a
- * participation.
+ * An item's Exam tab: the sittings of the users and teams to which the viewer may give extra time. "Sitting" is the
+ * console's word for a participation, and "extra time" for additional time.
  */
 export function Exam({ item }: ItemProps): ReactNode {
   const [group, setGroup] = useState<GroupNameFragment | null>(null);

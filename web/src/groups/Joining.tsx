@@ -88,7 +88,7 @@ export function RequestRow(props: Record<"group" | "user", GroupNameFragment> & 
   );
 }
 
-/** The two buttons that answer an invitation or a request. */
+/** The two buttons that answer an invitation or a request. Screen readers say `rowName` with each button's label. */
 export function AnswerButtons({
   rowName,
   answer,

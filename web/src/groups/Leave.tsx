@@ -34,6 +34,7 @@ export function Leave({ group }: GroupProps): ReactNode {
       />
     );
   }
+  // RemoveMember is a dialog, which speaks of leaving when the member is the viewer.
   return (
     <DialogButton label="Leave" className="wary">
       <RemoveMember group={group} member={viewer} />

@@ -78,6 +78,7 @@ class Session {
 
   async signOut(): Promise<void> {
     this.storePastedToken(undefined);
+    // The provider's `signOut` returns true if the browser is already leaving for the provider's sign-out page.
     if (!(await this.provider?.signOut())) location.assign(consoleUrl);
   }
 

@@ -2,7 +2,7 @@ package model
 
 import "canopy/internal/query"
 
-// PendingRequestConnection is a page of the requests that wait for the caller.
+// PendingRequestConnection is a page of users' requests to join or leave a group, which the caller may answer as a manager.
 type PendingRequestConnection struct {
 	*query.Page[*query.PendingRequest]
 }

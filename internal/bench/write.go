@@ -75,6 +75,7 @@ func (c change) prepare(ctx context.Context, r *run, via client) (preparedChange
 		return preparedChange{}, err
 	}
 	ready := preparedChange{do: rig.NewRequest(token, c.do, nil), undo: rig.NewRequest(token, c.undo, nil), rows: c.rows}
+	// The "+ 0" keeps PostgreSQL from looking the rows up by item_key in an index.
 	if err := via.sql.QueryRow(ctx, `SELECT format('FROM permissions_generated WHERE group_key = ANY(%L) AND item_key + 0 = ANY(%L::bigint[])',
 		ARRAY(SELECT key FROM groups WHERE id LIKE $1), ARRAY(SELECT key FROM items WHERE id LIKE $2))`,
 		c.groupsLike, c.itemsLike).Scan(&ready.from); err != nil {
@@ -102,6 +103,7 @@ func (c change) prepare(ctx context.Context, r *run, via client) (preparedChange
 }
 
 func (c preparedChange) timeCanopy(ctx context.Context, r *run, via client, t *samples) error {
+	// This notes how many SQL statements the server sends for the one request. t.canopy collects the times of the mutations.
 	err := r.countStatements(ctx, t, 1, func() error {
 		start := time.Now()
 		body, err := via.api.Send(c.do)
@@ -121,7 +123,7 @@ func (c preparedChange) timeCanopy(ctx context.Context, r *run, via client, t *s
 		return fmt.Errorf("the mutation made %d rows, and should make %d", rows, c.rows)
 	}
 	t.rows += rows
-	t.answers++
+	t.answers++ // It counts the answers that were checked.
 	_, err = via.api.Call(c.undo)
 	return err
 }

@@ -24,8 +24,8 @@ func (in AdmissionInput) applyTo(group *store.Group) error {
 	return group.Check(group.Type) // Some types of group cannot have these rules.
 }
 
-// checkJoining returns a CONFLICT error if a group cannot take the user as a new member now. The group must have been
-// locked before it was read.
+// checkJoining returns a CONFLICT error if a group cannot take the user as a new member now. The mutation must have taken
+// its database lock on the group before reading it.
 func (c *change) checkJoining(ctx context.Context, group, user *store.Group) error {
 	limits, err := c.teamLimits(ctx, group)
 	if err != nil {
@@ -41,6 +41,7 @@ func (c *change) checkJoining(ctx context.Context, group, user *store.Group) err
 			return err
 		}
 	}
+	// The first check applies the limits of a team's timed items, and the second the group's own MaxMembers.
 	if err := limits.CheckJoining(group.ID, userCount); err != nil {
 		return err
 	}

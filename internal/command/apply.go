@@ -102,6 +102,7 @@ func (w *Writer) CheckMayImport() error {
 // filled in. An import or an apply does not go through Writer.mutate as other mutations do, because it takes its own
 // locks, as late as it can.
 func (w *Writer) importOptions(mutationName string, options world.Options) (world.Options, error) {
+	// checkCaller refuses an anonymous caller, and one who acts for a team.
 	if err := w.checkCaller(plan{name: mutationName}); err != nil {
 		return options, err
 	}

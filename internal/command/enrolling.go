@@ -37,6 +37,7 @@ func (c *change) createEnrolledUser(ctx context.Context, in AddMemberInput) erro
 	if err != nil {
 		return err
 	}
+	// IsUnder reports whether a group is among the user's ancestors.
 	isListedForEnrol := slices.ContainsFunc(holders[perm.PrivilegeEnrol], c.User.IsUnder)
 	if !isListedForEnrol && (!c.User.IsAdmin() || in.NewUserName == nil) {
 		return nil

@@ -38,6 +38,7 @@ type UpdateItemInput struct {
 func (w *Writer) CreateItem(ctx context.Context, in CreateItemInput) (*ItemResult, error) {
 	result := &ItemResult{}
 	var err error
+	// mayAffectAnyone says that anybody's permissions may change, so that the mutation wakes every subscription.
 	p := plan{name: "createItem", mayAffectAnyone: in.ParentID != nil || in.ID != nil}
 	if in.ParentID != nil {
 		p.exclusiveLocks, p.itemsToLookUp = []string{childrenLockName(*in.ParentID)}, []string{*in.ParentID}
@@ -90,6 +91,7 @@ func (c *change) createItem(ctx context.Context, id string, in CreateItemInput) 
 	c.record(entry, nil, itemForAudit(item, texts))
 	if item.Scoping == perm.ScopingNone && item.Workspace == 0 {
 		ownership := perm.Terms{Rights: perm.Rights{IsOwner: true}}
+		// selfGrant has the caller as both its receiver and its source.
 		if err := c.writeGrants(ctx, writeOfTerms(selfGrant(c.CallerAsGroup(), item, perm.OriginSelf), ownership)); err != nil {
 			return err
 		}

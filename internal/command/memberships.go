@@ -66,6 +66,7 @@ func (w *Writer) AddMember(ctx context.Context, in AddMemberInput, preview Previ
 			// leave, unless an admin adds that user again.
 			membership.IsFreeToLeave = old.IsLive(c.Now) && old.IsFreeToLeave && !c.User.IsAdmin()
 			if old == nil || old.ExpiresAt.Before(membership.ExpiresAt) {
+				// A manager whose rights end may not be a member beyond that end, nor put a group into another.
 				if err := c.checkLongerMembership(ctx, group.Group, member.Group, membership.ExpiresAt); err != nil {
 					return err
 				}
@@ -115,7 +116,8 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 			if err != nil {
 				return err
 			}
-			// isLeaving says that the caller acts for the member, and so needs no right over the group.
+			// isLeaving says that the caller is the member, or manages a member that is a group, and so needs no right over
+			// the group that is left.
 			isLeaving := member != nil &&
 				(member.Key == c.User.Key || member.Type != perm.TypeUser && member.Require(rightToManageGroup) == nil)
 			if !group.IsVisible() && (!isLeaving || old == nil) {
@@ -146,11 +148,13 @@ func (w *Writer) RemoveMember(ctx context.Context, in MemberInput, preview Previ
 // requests. Before is nil for a new membership, and after is nil to delete the membership.
 func (c *change) writeMembership(ctx context.Context, group, member *store.Group, before, after *store.Membership) error {
 	if before.IsLive(c.Now) && !before.IsOfUser && !after.IsLive(c.Now) {
+		// A group is leaving another. The database locks cover the managers who lose their rights over it, and other such removals.
 		if err := c.lockUnnesting(ctx, group.Key); err != nil {
 			return err
 		}
 	}
 	c.record(groupAndSubjectAuditEntry(group, member), before, after)
+	// A user's request to leave is deleted, unless the user is a member both before and after.
 	if err := c.dropLeaveRequest(ctx, group, member, before, after); err != nil {
 		return err
 	}

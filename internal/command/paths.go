@@ -11,7 +11,8 @@ import (
 )
 
 // An item's path joins one slug for each of its scopes and one for the item itself. A slug is the form that an identifier
-// takes in a path. If two items of one scope would get the same slug, the later item's slug has a number added.
+// takes in a path. It leaves out the scope's identifier if the item's starts with that. If this gives two items of one scope
+// the same slug, the later item's slug has a number added. The field Slug is empty unless the slug has such a number.
 // An item's scope chain lists its scope, that scope's scope and so on, outermost first.
 // A base (perm.PathBase) has what the paths in one scope are built from: the scope's identifier, and their common prefix.
 
@@ -75,7 +76,8 @@ func (c *change) chooseSlug(ctx context.Context, item *store.Item, base perm.Pat
 			naming.Slug = competitor.Slug
 		}
 	}
-	// NumberSlugs sets Slug wherever a number is needed. A clash is two items whose identifiers are too alike to be allowed.
+	// NumberSlugs sets Slug wherever a number is needed. A clash is two items that get the same slug even from their whole
+	// identifiers, which is not allowed.
 	if clashes := base.NumberSlugs(append(siblings, &naming)); len(clashes) > 0 {
 		return "", errPathTaken
 	}

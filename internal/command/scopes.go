@@ -59,7 +59,7 @@ func (c *change) changeType(ctx context.Context, item *store.Item, newType *stri
 			item.ID, item.Scoping, *newType, scoping)
 	}
 	item.Type = *newType
-	c.plan.mayAffectAnyone = true // Scoped grants apply to items by their type.
+	c.plan.mayAffectAnyone = true // Anybody's permissions may change, because scoped grants apply to items by their type.
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 // In OneRoster, a row's sourcedId is its id in the school's own system. A bulk file lists everything, and a delta file only
 // what has changed. A row is either active or marked as deleted: eachRecord takes a function for each case, in that order.
+// The nil before them says that every row needs a sourcedId. A part, such as orgs or a row's r.part, is one file of the roster.
 
 // readOrgs makes a group of each org, which is a school or a district, and makes it a member of its parent org.
 func (r *roster) readOrgs(ctx context.Context) error {
@@ -18,6 +19,7 @@ func (r *roster) readOrgs(ctx context.Context) error {
 	if t == nil {
 		return err
 	}
+	// Both calls look up a column. A bulk file must have the first, and any file may lack the second.
 	name, parent := t.requireInBulk("name"), t.find("parentSourcedId")
 	// A parent may come after its children, so these memberships wait until every org is known.
 	var pendingMemberships []func()

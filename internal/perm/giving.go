@@ -27,7 +27,7 @@ var giverTable = []giverRow{
 	{EditAll, EditAllWithGrant, ViewContent},
 	{EditAllWithGrant, Ownership, ViewContent},
 
-	{OfficialSessions, Ownership, ViewInfo},
+	{OfficialSessions, Ownership, ViewInfo}, // OfficialSessions is the flag canMakeSessionOfficial.
 	{Ownership, Ownership, ViewNone},
 }
 
@@ -75,6 +75,7 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 	}
 	// Terms that have an end and nothing else give nothing, and count as no grant.
 	wanted = wanted.ZeroIfOnlyEnd()
+	// view is the receiver's view level now, if the wanted terms are stored.
 	view := max(c.InheritedView, wanted.Generates().View.At(c.Now))
 	var unmet violations
 	for _, raise := range raisedFields(c.Old, wanted) {
@@ -104,6 +105,7 @@ func (c GrantChange) Decide(wanted Terms) (Terms, error) {
 // latestEnd returns the latest end that a grant with the wanted terms may have. That is when the giver first loses one of
 // the rights that the change needs, and the second result names that right. The end is Never if no such right ends.
 func (c GrantChange) latestEnd(wanted Terms) (end instant.Time, right string) {
+	// end starts as Never, which is the zero value and is after every other instant.
 	for _, raise := range raisedFields(c.Old, wanted) {
 		if c.RightOverSourceEnd.Before(end) {
 			end, right = c.RightOverSourceEnd, "canGrantGroupAccess"

@@ -112,6 +112,7 @@ func (l *Lineage) Helpers(item ItemKey) (helpers []GroupKey) {
 			continue
 		}
 		arrives := grant.Item == item
+		// The walk goes down from the grant's item, and goes on below a relation only if the function returns true for it.
 		l.graph.walk([]ItemKey{grant.Item}, func(r Relation) bool {
 			arrives = arrives || r.RequestHelpPropagation && r.Child == item
 			return r.RequestHelpPropagation

@@ -61,6 +61,7 @@ func (p Passage) PassDown(upper Generated) (lower Generated) {
 	if p.IsSameItem {
 		return upper
 	}
+	// In Generated, View has the instant from which each view level is held. What arrives below starts at the same instant.
 	for level := ViewInfo; level <= ViewSolution; level++ {
 		lower.View.StartNoLaterThan(p.View[level-1], upper.View.From(level))
 	}

@@ -48,8 +48,8 @@ func (t Tenure) EndOfEntry(now instant.Time) instant.Time {
 	return t.endWhere(func(p Permissions) bool { return p.CanEnterFrom == now })
 }
 
-// endWhere returns the latest end among the grants whose permissions isEnough accepts. It returns Always if it accepts
-// none, and Never for the zero Tenure.
+// endWhere returns the latest end among the grants whose permissions isEnough accepts. If it accepts none, it returns
+// Always, which is before every other instant. It returns Never for the zero Tenure.
 func (t Tenure) endWhere(isEnough func(Permissions) bool) instant.Time {
 	if t.byGrantEnd == nil {
 		return instant.Never
@@ -68,7 +68,7 @@ func (t Tenure) LastingRights(present Rights) Rights {
 	for _, field := range allFields {
 		value := present.get(field)
 		for value.rank > 0 && t.EndOf(value) != instant.Never {
-			value.rank--
+			value.rank-- // Try the next lower value. The rank 0 is NONE or false.
 		}
 		present.set(value)
 	}

@@ -103,7 +103,8 @@ func CheckPosition(position, highest int) error {
 	return nil
 }
 
-// IsBackwards reports whether the window would close before it opens. The API refuses that, and an import warns of it.
+// IsBackwards reports whether the entry window would close before it opens. The API refuses that, and an import warns of it.
+// A zero CanEnterFrom means that the window never opens.
 func (w Window) IsBackwards() bool {
 	return !w.CanEnterFrom.IsZero() && w.CanEnterUntil.Before(w.CanEnterFrom)
 }

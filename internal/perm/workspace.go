@@ -35,6 +35,7 @@ const underNoPolicy = WriteWorldReadEdit + 1
 
 // lowestPolicyFor has, for each standing, the lowest value of a policy's Read or Write that gives each right. In the names
 // of those values, Owner means the item's author, Group the workspace's members, and World those outside it too.
+// ReadOnly allows personal settings (personalize), ReadLink also notes and links (annotate), and ReadEdit also editing and deleting.
 var lowestPolicyFor = [...]struct {
 	view                        ReadAccess
 	personalize, annotate, edit WriteAccess

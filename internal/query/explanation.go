@@ -161,6 +161,7 @@ func (e *explainer) explain(item *Item) *Explanation {
 		return nil
 	}
 	reasons, obstacles := perm.Explain(e.subject, facts, lineage)
+	// The GrantSelection records whose grants the permissions were worked out from.
 	explanation := &Explanation{
 		Permissions: Permissions{perm.Evaluate(e.subject, facts, lineage.HeldOn(facts.Key)), item,
 			GrantSelection{subject: e.subject}},

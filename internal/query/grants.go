@@ -55,7 +55,7 @@ func (r *Reader) SourceGroups(ctx context.Context, grants []*Grant) ([]*Group, e
 	return VisibleGroupsOf(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Source })
 }
 
-// HelperGroups returns each grant's helper group, or nil where it has none.
+// HelperGroups returns each grant's helper group, even if it is hidden, or nil where the grant has none.
 func (r *Reader) HelperGroups(ctx context.Context, grants []*Grant) ([]*Group, error) {
 	return groupsOfEvenIfHidden(ctx, r, grants, func(g *Grant) GroupKey { return g.row.Helper })
 }

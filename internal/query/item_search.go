@@ -73,6 +73,7 @@ func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource
 		if err != nil || inspected == nil {
 			return nothing, err
 		}
+		// WaysToInspect lists sets of rights. The caller may inspect the group on an item on which it has one whole set.
 		search.InspectedSubject, search.LevelsToInspect = inspected.subject, inspected.access.WaysToInspect(&inspected.group.Group)
 	}
 	if filter.Action != nil {

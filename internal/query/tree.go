@@ -9,7 +9,7 @@ import (
 )
 
 // These name the two kinds of list that are sorted by each child's position among its siblings. Positions can change between
-// one page and the next, so the cursors of these lists have an extra part; see shiftSeparator.
+// one page and the next, so the cursors of these lists also name the latest shift of positions; see shiftSeparator.
 const (
 	childrenList  = "children"
 	relationsList = "relations"
@@ -38,7 +38,7 @@ type RelatedItems struct {
 }
 
 // RelationTo returns the relation between the item and the page's node at this index. The page must have been loaded
-// without PageArgs.SkipsEdges.
+// without PageArgs.SkipsEdges, which says that the response has no GraphQL edges, and so needs no relations.
 func (p *RelatedItems) RelationTo(index int) *ItemRelation {
 	relation, parent, child := p.rows[index].First, p.item, p.Nodes[index]
 	if relation.Child == p.item.row.Key {

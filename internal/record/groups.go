@@ -40,7 +40,7 @@ func (r *Group) clearOutdatedFields() {
 // Check refuses the type PARTICIPANTS, the type BASE on any but the three built-in groups, another type on those three, a
 // disabled group that is not a user, and membership rules that do not fit the group.
 func (r *Group) Check() error {
-	// The built-in groups have the three lowest keys, and admins has the last of those.
+	// The built-in groups have the three lowest keys, and admins has the last of those. A new group has its key by now.
 	switch isBuiltIn := r.ID.Key <= perm.Admins; {
 	case r.Type == perm.TypeParticipants:
 		return fmt.Errorf("a PARTICIPANTS group comes with its timed item, and has no record")

@@ -34,10 +34,12 @@ func (r *AdditionalTime) isEmpty() bool { return *r.Seconds == 0 }
 func (r *AdditionalTime) Check() error { return checkTimed(r.Item) }
 
 func checkTimed(item *ItemRef) error {
+	// Participants is the key of the item's group of participants, which only a timed item has.
 	return perm.CheckIsTimed(item.ID, item.Participants != 0)
 }
 
-// Participation is a user's or a team's entry into a timed item.
+// Participation is a user's or a team's entry into a timed item. An omitted time is instant.Never. The tag "derived" says that
+// an import computes an omitted EndsAt afresh, and does not keep the stored value.
 type Participation struct {
 	Head
 	Item        *ItemRef     `json:"item" record:"key"`

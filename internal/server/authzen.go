@@ -78,7 +78,7 @@ func (s *Server) serveAuthZEN(w http.ResponseWriter, r *http.Request, endpoint a
 	h.addHeadersForStatus()
 	refuse := func() { s.write(w, r, h.status, plainJSON, messageJSON(h.firstError.Message)) }
 	if h.status == http.StatusRequestEntityTooLarge {
-		h.drainAfter(refuse)
+		h.drainAfter(refuse) // It then discards the rest of the body, as many clients read nothing until they have sent it all.
 	} else {
 		refuse()
 	}

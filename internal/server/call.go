@@ -129,6 +129,7 @@ func (c *call) prepare(p params) (operation guard.Operation, err error) {
 		return operation, err
 	}
 	c.kind, c.name = operation.Kind(), operation.Context.OperationName
+	// A mutation keeps its place among the requests in flight, or moves to a backlog. It is refused if neither has room for it.
 	if c.kind == ast.Mutation && !c.admission.CountAsMutation(guard.ClientOf(c.identity.Caller, c.address)) {
 		return operation, c.server.busyError()
 	}

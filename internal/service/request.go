@@ -85,6 +85,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Reques
 	}
 	isStale := false
 	// A sender's token has no claims about the user whom the sender acts for.
+	// A new user is one that is not stored yet. isStale says that the claims may have changed the user, who must be loaded again.
 	if caller.SenderID == "" && !request.Reader.IsNewUser() {
 		// If this has to write, it ends the snapshot first, so that the request never waits for a connection while holding one.
 		isStale, err = s.system.ApplyTokenClaims(request.snapshot.ContextThatEndsItOnWrite(ctx), request.Reader.Session)
@@ -99,6 +100,7 @@ func (s *Service) Begin(ctx context.Context, caller session.Caller, hints Reques
 			return nil, err
 		}
 	}
+	// CheckTeam refuses a caller who acts for a team without being a member of it.
 	if err := request.Reader.CheckTeam(); err != nil {
 		request.End()
 		return nil, err

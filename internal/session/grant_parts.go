@@ -20,6 +20,7 @@ type GrantParts struct {
 func (s *Session) FindGrantParts(
 	ctx context.Context, sourceID, receiverID, itemID string, origin perm.Origin,
 ) (parts GrantParts, err error) {
+	// A mutation takes database locks on what it looks up. In a read, lockBeforeLookup does nothing.
 	locks := store.Locks{GroupIDs: []string{sourceID, receiverID}, ItemIDs: []string{itemID}}
 	if err := s.lockBeforeLookup(ctx, locks); err != nil {
 		return parts, err

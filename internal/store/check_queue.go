@@ -52,7 +52,7 @@ func newCheckQueue(primary *Queries) *checkQueue {
 }
 
 // share returns the facts for a check, from a statement that it has shared with other checks. If it returns neither facts
-// nor an error, the caller must run a statement of its own, and then call endAlone. That is always so on a nil queue.
+// nor an error, the calling code must run a statement of its own, and then call endAlone. That is always so on a nil queue.
 func (c *checkQueue) share(
 	ctx context.Context, check ItemIDsBySubject, at instant.Time,
 ) (facts *DecisionFacts, endAlone func(), err error) {
@@ -82,8 +82,8 @@ func (c *checkQueue) share(
 	return group.facts[index], nil, nil
 }
 
-// noteSize is given a subject that has just been loaded. If the subject is large, its later checks share no statement. A nil
-// queue does nothing.
+// noteSize is given a subject that has just been loaded. If it has many ancestors, scoped grants and stewarded workspaces,
+// its later checks share no statement. A nil queue does nothing.
 func (c *checkQueue) noteSize(subjectID string, subject *perm.Subject) {
 	if c != nil && subject != nil {
 		c.costly.noteIfLarge(subjectID, subject)
@@ -135,7 +135,7 @@ func (c *checkQueue) runGroup(ctx context.Context, group *checkGroup) {
 	}
 }
 
-// startWaitingGroup lets the waiting group start, and counts its statement as running. The caller holds mu.
+// startWaitingGroup lets the waiting group start, and counts its statement as running. The calling code holds mu.
 func (c *checkQueue) startWaitingGroup() {
 	close(c.waiting.mayStart)
 	c.waiting = nil

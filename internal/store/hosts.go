@@ -12,11 +12,11 @@ import (
 )
 
 // hosts connects to one of the hosts in a URL. pgx would always start with the first, so if that one had vanished,
-// every new connection would wait for it, and a caller with a short deadline would never reach the others.
+// every new connection would wait for it, and a request with a short deadline would never reach the others.
 type hosts struct {
 	connectors []driver.Connector
 	// first is the index of the host to try first: the host that worked last, or the next one after a host on which a
-	// caller's deadline ran out.
+	// request's deadline ran out.
 	first atomic.Int64
 }
 

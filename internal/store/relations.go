@@ -10,6 +10,7 @@ import (
 
 // In this file's SQL, owner.key is the key of the item whose list is being read. walkSQL(starts, step) selects the starting
 // keys and all that repeating the step reaches from them. In a step, level.keys has the keys that the last step reached.
+// A Lists is sorted by the SQL expressions in its fields position, if that is set, and key.
 
 // Relation is one row of item_relations. Position is the child's place among its parent's children.
 type Relation struct {

@@ -20,8 +20,8 @@ func (q *Queries) ManagerRowsOfUser(
 		args{"groups": groups, "managers": user.Ancestors, "now": user.At})
 }
 
-// HoldersOfEndedRights returns the groups that have a manager row or a scoped grant that ends in a span of time:
-// after < end <= until.
+// HoldersOfEndedRights returns the managers whose manager row, and the receivers whose scoped grant, ends in a span of
+// time: after < end <= until.
 func (q *Queries) HoldersOfEndedRights(ctx context.Context, after, until instant.Time) ([]GroupKey, error) {
 	return selectAll(ctx, q, readColumn[GroupKey]("holder"), `(
 		SELECT manager_key FROM managers WHERE expires_at > @after AND expires_at <= @until

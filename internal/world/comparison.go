@@ -68,8 +68,8 @@ func (f *File) compareWithStored(ctx context.Context, q *store.Queries) (*compar
 func (f *File) takeIndex(kind string, records []record.Record) *record.Index {
 	index := f.indexes[kind]
 	delete(f.indexes, kind)
-	// An index can be out of date. After the indexes are made, a class list's users are added, and some kinds of record are
-	// taken out of a feed's input.
+	// An index can be out of date. After the indexes are made, a class list's users are added, and a feed's input loses any
+	// feedEntry and auditEntry records.
 	if index == nil || len(index.Keys()) != len(records) {
 		return record.NewIndex(slices.Values(records), len(records))
 	}

@@ -13,7 +13,8 @@ import (
 
 // feedChanges is how an input differs from what its feed listed before. With no feed it stays empty.
 // A feed has one stored entry (record.FeedEntry) for each row that it lists. An entry's source ids are the ids that the
-// sending system gave to the lines that made the row. A delta is an input that changes only some of its feed.
+// sending system gave to the lines that made the row. Its Fields name the fields that the input gave a value, and its Part
+// names the row's file in a feed of several files. A delta is an input that changes only some of its feed.
 type feedChanges struct {
 	file *File
 	// name is the feed's name, or empty if the run has no feed.

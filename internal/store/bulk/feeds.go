@@ -88,6 +88,7 @@ func DeleteFeedEntriesOfGroup(ctx context.Context, q *store.Queries, groupID str
 // PassAuditToParents lets the managers of a deleted group's former parents go on reading its audit entries. Each nesting has a
 // group that is about to be deleted as its Member, and a former parent as its Group. The nestings are an argument because the
 // stored memberships are already gone. If a parent is deleted too, the entries pass on to its own parents.
+// The table former_parents keeps these pairs, and its is_of_user says that the deleted group was a user.
 func PassAuditToParents(ctx context.Context, q *store.Queries, former []Nesting) error {
 	if len(former) == 0 {
 		return nil

@@ -19,6 +19,7 @@ export function ExtraTime({ item, participant }: ItemProps & { participant?: Gro
   const additionalTime = query.data?.item?.additionalTime;
   const draft = useDraft<{ seconds: number | null }>({ seconds: additionalTime?.seconds ?? 0 });
   const input = { itemId: item.id, groupId: group?.id ?? "", seconds: draft.values.seconds ?? 0 };
+  // `seconds` was given to this very group, and `totalSeconds` is the sum over the group and its ancestors.
   const inheritedSeconds = additionalTime ? additionalTime.totalSeconds - additionalTime.seconds : 0;
 
   function choose(chosen: GroupNameFragment | null): void {

@@ -42,6 +42,7 @@ function GroupNotAvailable(): ReactNode {
 
 function Group({ group }: GroupProps): ReactNode {
   const viewer = useViewer();
+  // `management` has the viewer's rights over this group.
   const { type, management } = group;
   const isManager = management !== null;
   const isPerson = type === "USER";

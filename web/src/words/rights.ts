@@ -107,6 +107,7 @@ export type Rights = Partial<Record<LevelField, string> & Record<Flag | "isLocke
   canEnterFrom?: string | null;
   canEnterUntil?: string | null;
   expiresAt?: string | null;
+  /** The next scheduled rise of `canView`. Permissions have this, where a grant has its whole `viewSchedule`. */
   nextView?: ScheduledView | null;
   viewSchedule?: ScheduledView[] | null;
 };

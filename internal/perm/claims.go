@@ -74,7 +74,7 @@ func isSameNumberWrittenAsFloat(number json.Number, value string) bool {
 // claims, so their absence ends no membership.
 type LeftOutClaims []string
 
-// AllClaims, as an entry of a list of left-out claims, stands for every claim.
+// AllClaims stands for every claim, as an entry of a list of left-out claims.
 const AllClaims = "*"
 
 // These limits keep a list of left-out claims small enough for a database index.

@@ -54,9 +54,9 @@ func (t *TimeParser) Parse(text string) (instant.Time, error) {
 	}
 	hour, minute, second := cmp.Or(parts[4], "0"), cmp.Or(parts[5], "00"), cmp.Or(parts[6], "00")
 	fraction, amOrPM, offset := parts[7], parts[8], parts[9]
-	var leapSecond time.Duration
+	var leap time.Duration
 	if second == "60" {
-		second, leapSecond = "59", time.Second
+		second, leap = "59", time.Second
 	}
 	layout, isLocal := "2006-1-2 15:04:05", offset == ""
 	if amOrPM != "" {
@@ -80,7 +80,7 @@ func (t *TimeParser) Parse(text string) (instant.Time, error) {
 	if err != nil || parsed.UTC().Year() < 1 {
 		return instant.Never, fmt.Errorf("%q is not a day and time that exists", text)
 	}
-	return instant.Of(parsed.Add(leapSecond)), nil
+	return instant.Of(parsed.Add(leap)), nil
 }
 
 // firstInstantOf returns the first instant at which the zone's clocks show this date and time, which are passed as a UTC

@@ -33,11 +33,11 @@ func (w *Writer) DemoteAnnotation(ctx context.Context, in IDInput) (*AnnotationR
 	})
 }
 
-// RejectAnnotation refuses to promote an annotation. The annotation stays, but no longer awaits promotion until its
-// author offers it again. The caller needs canPromote on at least one end.
+// RejectAnnotation turns down the author's offer of an annotation. The annotation stays, but is no longer promoted or
+// promotable: nobody can promote it until its author offers it again. The caller needs canPromote on at least one end.
 func (w *Writer) RejectAnnotation(ctx context.Context, in IDInput) (*AnnotationResult, error) {
 	return w.changePromotion(ctx, "rejectAnnotation", in.ID, func(*session.Annotation) (perm.Promotion, error) {
-		return perm.Promotion{Rejected: true}, nil
+		return perm.Promotion{Rejected: true}, nil // This replaces the whole state, and so clears Promotable.
 	})
 }
 

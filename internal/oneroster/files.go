@@ -92,7 +92,7 @@ func filesInZip(input io.Reader, options world.Options) (rosterFiles, error) {
 		return found, tooLarge
 	}
 	archive, err := zip.NewReader(bytes.NewReader(packed.Bytes()), int64(packed.Len()))
-	if archive == nil {
+	if archive == nil { // A zip with unsafe names gives a reader as well as an error. Nothing is unpacked to disk, so it will do.
 		return found, fault.BadInput.New("nothing was changed: the zip is cut short or damaged (%v)", err)
 	}
 	// The sizes that a zip declares can be trusted, because archive/zip reads no file past its declared size.

@@ -24,7 +24,7 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 	if err != nil {
 		return err
 	}
-	// The rows name groups and items only by key. This loads the ids and other facts of those that are not known yet.
+	// The rows name groups and items only by key. p.refs has the ids of the groups and items met so far, and this loads the rest.
 	return p.refs.Complete(ctx, q)
 }
 
@@ -32,6 +32,7 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 // of format version 1, they are the fields that version 1 lacks. A record with no stored row must have every required field.
 func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 	for _, kind := range p.Kinds() {
+		// These two kinds only restore an export. A merge leaves them out, and any other run has checked them as it read them.
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
 			continue
 		}
@@ -54,7 +55,7 @@ func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) erro
 	return nil
 }
 
-// takeOverMemberships makes the memberships that a feed lists no longer automatic, unless the record gives isAutomatic. An
+// takeOverMemberships clears isAutomatic on each membership that a feed lists, unless the record gives that field. An
 // automatic membership comes from an auto-join rule, and a later token could end it.
 func (p *importPlan) takeOverMemberships(context.Context, *store.Queries) error {
 	for _, r := range p.Memberships {

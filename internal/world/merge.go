@@ -32,7 +32,8 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 // of format version 1, they are the fields that version 1 lacks. A record with no stored row must have every required field.
 func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) error {
 	for _, kind := range p.Kinds() {
-		// These two kinds only restore an export. A merge leaves them out, and any other run has checked them as it read them.
+		// Records of these two kinds get here only when an export is imported with no feed. They have no omitted fields to fill
+		// in, and their required fields were checked when the file was read.
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
 			continue
 		}

@@ -47,12 +47,12 @@ type question struct {
 // start opens the clients, and returns the function that runs one round of requests and adds its measurements to t.
 // A round runs the SQL statement, and compares the answers, only if timesBaseline is true.
 func (j read) start(ctx context.Context, r *run) (round, error) {
-	clients, err := r.openClients(ctx, max(1, j.parallelClients))
-	if err != nil {
+	// Making the table that baselines read can take minutes, in which the server would close an idle client. So it comes first.
+	if err := withConnection(ctx, r.url, func(conn *pgx.Conn) error { return storePermissions(ctx, conn) }); err != nil {
 		return nil, err
 	}
-	// This makes the table of precomputed permissions that baselines read, unless it exists.
-	if err := storePermissions(ctx, clients[0].sql); err != nil {
+	clients, err := r.openClients(ctx, max(1, j.parallelClients))
+	if err != nil {
 		return nil, err
 	}
 	random := seeded()

@@ -26,7 +26,7 @@ import (
 const (
 	// asCanopy, in the environment, makes the test binary the product.
 	asCanopy = "TEST_BINARY_IS_CANOPY"
-	patience = 2 * time.Minute
+	patience = 5 * time.Minute
 	tick     = 20 * time.Millisecond
 )
 

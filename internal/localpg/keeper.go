@@ -54,8 +54,11 @@ func startKeeper(ctx context.Context, options Options) error {
 	cmd := exec.Command(self, keeperArgument)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	cmd.Stdin = bytes.NewReader(request)
-	// PostgreSQL has no use for Canopy's variables, which may hold secrets.
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "CANOPY_") })
+	// PostgreSQL has no use for Canopy's variables, which may hold secrets. GODEBUG could make Go print a trace before
+	// readyLine, which must come first.
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
+		return strings.HasPrefix(v, "CANOPY_") || strings.HasPrefix(v, "GODEBUG=")
+	})
 	// embedded-postgres runs this program again, as a helper process, to probe whether PostgreSQL is ready. Built with -race,
 	// the helper would sleep for a second at its exit, which is all the time that the probe is allowed.
 	cmd.Env = append(cmd.Env, "GORACE=atexit_sleep_ms=0")

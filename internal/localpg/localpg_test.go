@@ -218,3 +218,12 @@ func TestRacersKeepOneSecret(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, os.FileMode(0o600), info.Mode())
 }
+
+func TestTracesOfTheGoRuntimeDoNotHoldUpTheStart(t *testing.T) {
+	t.Setenv("GODEBUG", "inittrace=1")
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	cluster, err := localpg.Open(ctx, localpg.Options{Dir: pgtest.Dir(t), Settings: quick})
+	require.NoError(t, err)
+	require.NoError(t, cluster.Close())
+}

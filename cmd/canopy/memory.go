@@ -31,6 +31,15 @@ func tuneGarbageCollector(limit int64) {
 	}
 }
 
+// collectGarbageEarly restores Go's default GOGC, for the import of a world file. Most of that heap stays live, and garbage
+// that piles up between the records leaves gaps that cannot be given back.
+func collectGarbageEarly() {
+	const goDefault = 100
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(goDefault)
+	}
+}
+
 // raiseMemoryLimitForImport raises a server's memory limit until restore is called. During a large import the garbage
 // collector would otherwise run without pause.
 func raiseMemoryLimitForImport() (restore func()) {

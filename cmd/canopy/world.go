@@ -87,6 +87,8 @@ func importWorld(cmd *cobra.Command, db *store.DB, input *os.File, options world
 		if !options.DryRun {
 			options.MaxListedChanges = maxPrintedChanges
 		}
+	} else {
+		collectGarbageEarly()
 	}
 	summary, err := importFileOrFolder(cmd.Context(), db, input, options)
 	display.finish()

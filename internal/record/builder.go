@@ -176,18 +176,17 @@ func (b *Builder) CopyWithOwnRefs(r Record) Record {
 }
 
 // Finish leaves one record for each key, and returns how many records were replaced by a later line with the same key. It
-// also returns, by the kind's name, an Index of each kind in which no key was repeated. The builder cannot be used
-// afterwards.
-func (b *Builder) Finish() (replaced int, indexes map[string]*Index) {
-	b.groups, b.items, indexes = nil, nil, map[string]*Index{}
+// calls onIndex with the Index of each kind in which no key was repeated. The builder cannot be used afterwards.
+func (b *Builder) Finish(onIndex func(kind string, index *Index)) (replaced int) {
+	b.groups, b.items = nil, nil
 	for _, kind := range b.World.Kinds() {
 		if index := NewIndex(kind.Records, kind.Len()); index.hasRepeats() {
 			replaced += kind.removeRepeats()
 		} else {
-			indexes[kind.Name] = index
+			onIndex(kind.Name, index)
 		}
 	}
-	return replaced, indexes
+	return replaced
 }
 
 // kindName returns the value of the field "kind" in a line.

@@ -95,6 +95,15 @@ func KeepOmittedSinceVersion1(r, stored Record) {
 	copyOmitted(r, stored, func(field Field) bool { return field.isNewSinceVersion1 })
 }
 
+// ClearOmitted empties each field that the input omitted.
+func ClearOmitted(r Record) {
+	for _, field := range FieldsOf(r) {
+		if r.head().given&field.bit == 0 {
+			field.valueIn(r).SetZero()
+		}
+	}
+}
+
 // copyOmitted copies the omitted fields that shouldCopy accepts. It then lets the record clear any copied value that the
 // input has made out of date.
 func copyOmitted(r, stored Record, shouldCopy func(Field) bool) {

@@ -131,6 +131,24 @@ func (w *World) Kinds() []Kind {
 	}
 }
 
+// Len returns the number of records of all kinds.
+func (w *World) Len() (records int) {
+	for _, kind := range w.Kinds() {
+		records += kind.Len()
+	}
+	return records
+}
+
+// WithOwnLists returns a world with the same records and references, in which records can be added and removed without
+// changing this world.
+func (w *World) WithOwnLists() *World {
+	other := *w
+	for _, kind := range other.Kinds() {
+		kind.cloneList()
+	}
+	return &other
+}
+
 // Records returns a new list of the world's records of one kind.
 func (w *World) Records(kindName string) []Record {
 	for _, kind := range w.Kinds() {
@@ -150,6 +168,7 @@ type Kind struct {
 	DeleteFunc func(func(Record) bool)
 	newRecord  func() Record
 	add        func(Record)
+	cloneList  func()
 	// removeRepeats leaves one record for each key, and returns how many records it removed.
 	removeRepeats func() (replaced int)
 }
@@ -174,6 +193,7 @@ func kindOf[T any, R interface {
 		},
 		newRecord: func() Record { return R(new(T)) },
 		add:       func(r Record) { *list = append(*list, r.(R)) },
+		cloneList: func() { *list = slices.Clone(*list) },
 		removeRepeats: func() int {
 			before := len(*list)
 			*list = KeepLastOfEachKey(*list)

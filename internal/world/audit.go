@@ -23,8 +23,7 @@ const (
 // gets only the entries for the changes. The entries also wake subscriptions.
 func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 	options := p.file.options
-	changes := slices.DeleteFunc(slices.Clone(p.changes), func(c rowChange) bool { return c.action == Kept })
-	if options.DryRun || p.file.isMerge() && len(changes) == 0 && !p.feed.hasChanged() {
+	if options.DryRun || p.file.isMerge() && !p.changes.changesAnyRow() && !p.feed.hasChanged() {
 		return nil
 	}
 	action := "import"
@@ -39,7 +38,7 @@ func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 		return q.AppendToAuditLog(ctx, entries...)
 	}
 	if !p.isFirstLoad {
-		for batch := range slices.Chunk(changes, entriesAtOnce) {
+		for batch := range p.changes.batchesToAudit {
 			if err := write(mapSlice(batch, auditEntryOf)...); err != nil {
 				return err
 			}
@@ -56,6 +55,25 @@ func (p *importPlan) writeAudit(ctx context.Context, q *store.Queries) error {
 		runSummary["feed"] = options.Feed
 	}
 	return write(store.AuditEntry{After: mustMarshal(runSummary), ConcernsEveryone: p.isFirstLoad || !p.file.isMerge()})
+}
+
+// batchesToAudit gives the changes that get an audit entry, at most entriesAtOnce at a time.
+func (l *changeList) batchesToAudit(yield func([]rowChange) bool) {
+	var batch []rowChange
+	for c := range l.all {
+		if c.action != Kept {
+			batch = append(batch, c)
+		}
+		if len(batch) == entriesAtOnce {
+			if !yield(batch) {
+				return
+			}
+			batch = nil
+		}
+	}
+	if len(batch) > 0 {
+		yield(batch)
+	}
 }
 
 // auditEntryOf returns the audit entry for a change. The entry names the same groups and items as the API's entry would,

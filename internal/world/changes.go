@@ -11,62 +11,28 @@ import (
 	"canopy/internal/store"
 )
 
-// Action is what a run does to one row.
-type Action string
-
-// The values of Action, in the order in which a summary lists them: what takes access away comes first.
-const (
-	Removed  Action = "REMOVED"
-	Disabled Action = "DISABLED"
-	// Kept is for a row that the feed dropped, and that stays as it is.
-	Kept    Action = "KEPT"
-	Updated Action = "UPDATED"
-	Created Action = "CREATED"
-)
-
-// Actions lists every Action.
-var Actions = []Action{Removed, Disabled, Kept, Updated, Created}
-
-// rowChange is what happens to one row.
-type rowChange struct {
-	action Action
-	// before is nil if the row is created. after is nil if the row is removed or kept.
-	before, after record.Record
-	// reason explains the change to people, where the input alone does not. It follows the word "because".
-	reason string
-	// isSideEffect is set for a removal that follows from another change. It does not count towards a mass removal.
-	isSideEffect bool
-}
-
-// row returns the record as it is after the change, or else as it was before.
-func (c rowChange) row() record.Record {
-	if c.after != nil {
-		return c.after
-	}
-	return c.before
-}
-
 // listChanges compares each checked record with its stored row, and adds the result to p.changes. It takes out of the plan
 // the records that need no writing: the empty ones and, in a merge, those that change nothing. An empty record gives
 // nothing, like a grant with no rights. Its stored row is added to p.emptied, to be deleted.
 func (p *importPlan) listChanges(context.Context, *store.Queries) error {
+	p.changes.reserve(p.Len())
 	for _, kind := range p.Kinds() {
 		if kind.Name == "auditEntry" || kind.Name == "feedEntry" {
 			continue
 		}
 		kind.DeleteFunc(func(r record.Record) (isLeftOut bool) {
-			stored, isEmpty := p.stored[r], record.IsEmpty(r)
+			stored, isEmpty := p.storedRowOf(r), record.IsEmpty(r)
 			switch {
 			case isEmpty && stored != nil:
-				p.changes = append(p.changes, rowChange{action: Removed, before: stored})
+				p.changes.add(rowChange{action: Removed, before: stored})
 				p.emptied = append(p.emptied, stored)
 			case !isEmpty && stored == nil:
-				p.changes = append(p.changes, rowChange{action: Created, after: r})
+				p.changes.add(rowChange{action: Created, after: r})
 			case isEmpty || len(record.Differences(r, stored)) == 0:
 				p.unchanged++
 				return isEmpty || p.file.isMerge()
 			default:
-				p.changes = append(p.changes, rowChange{action: updateAction(stored, r), before: stored, after: r})
+				p.changes.add(rowChange{action: updateAction(stored, r), before: stored, after: r})
 			}
 			return isEmpty
 		})
@@ -107,7 +73,7 @@ func (p *importPlan) refuseMassRemoval(context.Context, *store.Queries) error {
 		return nil
 	}
 	removals := map[string]int{}
-	for _, c := range p.changes {
+	for c := range p.changes.all {
 		if (c.action == Removed || c.action == Disabled) && !c.isSideEffect {
 			removals[record.KindOf(c.before)]++
 		}

@@ -13,7 +13,7 @@ import (
 // that is found unchanged is not looked at again. If somebody changes it later during the run, that change counts as one
 // made just after the run.
 type comparison struct {
-	// pending has the records that may change something, kind by kind.
+	// pending has the records of a merge that may change something, kind by kind.
 	pending []record.Record
 	// counts has the number of records of each kind in the input.
 	counts map[string]int
@@ -23,8 +23,8 @@ type comparison struct {
 	warnings  warnings
 }
 
-// compareWithStored finds the records that may change something, and how the feed's entries change. Unless the run is a
-// merge, every record counts as pending.
+// compareWithStored counts the records. For a merge it also finds those that may change something, and how the feed's
+// entries change.
 func (f *File) compareWithStored(ctx context.Context, q *store.Queries) (*comparison, error) {
 	c := &comparison{counts: map[string]int{}, feed: newFeedChanges(f)}
 	world := *f.world
@@ -47,15 +47,15 @@ func (f *File) compareWithStored(ctx context.Context, q *store.Queries) (*compar
 		}
 	}
 	for _, kind := range world.Kinds() {
-		records := world.Records(kind.Name)
-		if len(records) > 0 {
-			c.counts[kind.Name] = len(records)
+		if kind.Len() > 0 {
+			c.counts[kind.Name] = kind.Len()
 		}
-		if f.isMerge() {
-			index := f.takeIndex(kind.Name, records)
-			if records, err = c.keepPending(ctx, q, refs, kind.Name, records, index); err != nil {
-				return nil, err
-			}
+		if !f.isMerge() {
+			continue
+		}
+		records := world.Records(kind.Name)
+		if records, err = c.keepPending(ctx, q, refs, kind.Name, records, f.takeIndex(kind.Name, records)); err != nil {
+			return nil, err
 		}
 		c.pending = append(c.pending, records...)
 	}

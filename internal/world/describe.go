@@ -51,7 +51,7 @@ func (p *importPlan) newDescriber(ctx context.Context, q *store.Queries, changes
 		return d, err
 	}
 	// The database lacks what a dry run would create, and what a real run has deleted.
-	for _, c := range p.changes {
+	for c := range p.changes.all {
 		switch r := c.row().(type) {
 		case *record.Group:
 			d.names[r.ID.ID] = string(*r.Name)

@@ -28,7 +28,7 @@ func (p *importPlan) disableAndEnableUsers(ctx context.Context, q *store.Queries
 	var returning []*record.Group
 	for _, r := range p.Groups {
 		var stored record.Group
-		if found := p.stored[r]; found != nil {
+		if found := p.storedRowOf(r); found != nil {
 			stored = *found.(*record.Group)
 		}
 		// The input only asks for a change. The record goes back to the stored values, and the switch decides.
@@ -61,7 +61,7 @@ func (p *importPlan) disableDropped(isAdmin map[string]bool) {
 		switch {
 		case stored.IsDisabled:
 		case isAdmin[stored.ID.ID]:
-			p.changes = append(p.changes, rowChange{action: Kept, before: stored, reason: "a feed never disables an admin"})
+			p.changes.add(rowChange{action: Kept, before: stored, reason: "a feed never disables an admin"})
 		default:
 			user := new(*stored)
 			user.IsDisabled, user.IsDisabledByFeed = true, true

@@ -30,6 +30,9 @@ type File struct {
 	// indexes has, by kind of record, an index that finds a record by its key. takeIndex hands each out once, and removes it.
 	indexes map[string]*record.Index
 
+	// isLent is set once a plan has been given the records themselves, and may have filled in their omitted fields.
+	isLent bool
+
 	// blocksSignUps is set for the second attempt of a run. The first attempt failed because a user that the file creates
 	// signed up in the meantime.
 	blocksSignUps bool
@@ -65,6 +68,21 @@ type sourceID struct{ part, id string }
 // isMerge reports whether the run merges records with the stored rows, and does not replace those rows. In a merge an
 // omitted field keeps its value, and a record that changes nothing is not written.
 func (f *File) isMerge() bool { return f.options.Feed != "" || f.options.IsApply || f.isClassList }
+
+// lendRecords returns new lists of the file's own records, for a run that is not a merge. Such a run writes every record,
+// and copies would double its memory. Its plan changes only the fields that the input omitted, so clearing those undoes
+// an earlier attempt.
+func (f *File) lendRecords() *record.World {
+	if f.isLent {
+		for _, kind := range f.world.Kinds() {
+			for r := range kind.Records {
+				record.ClearOmitted(r)
+			}
+		}
+	}
+	f.isLent = true
+	return f.world.WithOwnLists()
+}
 
 // Input collects records and builds a File. Readers of other formats, such as rosters, use it too.
 // Its methods take a line, which says where a record came from. That can be any number above zero: see DescribeLinesWith.
@@ -157,10 +175,12 @@ func (in *Input) Finish() (*File, error) {
 	if err := in.problems.refusal(); err != nil {
 		return nil, err
 	}
-	replaced, indexes := in.builder.Finish()
-	if in.file.isMerge() {
-		in.file.indexes = indexes
-	}
+	in.file.indexes = map[string]*record.Index{}
+	replaced := in.builder.Finish(func(kind string, index *record.Index) {
+		if in.file.isMerge() { // Only a merge uses the indexes again, and they are large.
+			in.file.indexes[kind] = index
+		}
+	})
 	// In a feed with parts it is normal for two lines to make the same record, such as two enrolments in one class.
 	if replaced > 0 && !hasParts(in.file.world) {
 		in.Note("%s gave way to a later line with the same key", plural(replaced, "record"))

@@ -7,7 +7,7 @@ import (
 	"canopy/internal/store"
 )
 
-// readStored reads the stored row of each record into p.stored. The records must all be of one kind.
+// readStored reads the stored row of each record, for storedRowOf. The records must all be of one kind.
 func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records []record.Record) error {
 	var wanted map[string]record.Record
 	err := p.refs.ReadMatching(ctx, q, records, func(stored record.Record) {
@@ -18,7 +18,7 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 			}
 		}
 		if r, isWanted := wanted[record.KeyOf(stored)]; isWanted {
-			p.stored[r] = record.Copy(stored)
+			p.rememberStored(r, stored)
 		}
 	})
 	if err != nil {
@@ -26,6 +26,25 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 	}
 	// The rows name groups and items only by key. p.refs has the ids of the groups and items met so far, and this loads the rest.
 	return p.refs.Complete(ctx, q)
+}
+
+// rememberStored notes a record's stored row. Importing a large file again finds most rows as the file has them. Such a
+// record stands for its own row, which saves half the memory. It cannot if the plan may yet change the record, as it does in
+// a merge, and to an item.
+func (p *importPlan) rememberStored(r, stored record.Record) {
+	if _, isItem := r.(*record.Item); isItem || p.file.isMerge() || len(record.Differences(r, stored)) > 0 {
+		p.stored[r] = record.Copy(stored)
+	} else {
+		p.linesAsStored.Set(uint(r.Line()))
+	}
+}
+
+// storedRowOf returns a record's row as it was before the run, or nil if there was none.
+func (p *importPlan) storedRowOf(r record.Record) record.Record {
+	if p.linesAsStored.Test(uint(r.Line())) {
+		return r
+	}
+	return p.stored[r]
 }
 
 // mergeWithStored fills in the fields that keep their stored values. In a merge those are all the omitted fields. In a file
@@ -41,7 +60,7 @@ func (p *importPlan) mergeWithStored(ctx context.Context, q *store.Queries) erro
 			return err
 		}
 		for r := range kind.Records {
-			switch stored := p.stored[r]; {
+			switch stored := p.storedRowOf(r); {
 			case stored == nil:
 				if err := record.CheckComplete(r); err != nil {
 					p.problems.add(r.Line(), "%v, as it is new", err)

@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/bits-and-blooms/bitset"
+
 	"canopy/internal/perm"
 	"canopy/internal/record"
 	"canopy/internal/store"
 	"canopy/internal/store/bulk"
 )
 
-// importPlan holds one attempt to check a file against the database and store it. It works on copies of the file's records,
-// because the transaction may be retried.
+// importPlan holds one attempt to check a file against the database and store it. The transaction may be retried,
+// so a merge works on copies of the file's records. Any other run borrows them, and may change only their omitted fields.
 //
 // A record names a group or an item through a reference (record.GroupRef or record.ItemRef), which all the records with that
 // id share. A reference's Key is zero until its row is found, or it is given a new key.
@@ -29,8 +31,10 @@ type importPlan struct {
 	referenced record.World
 	// refs reads stored rows as records, which use the same references as the plan's records.
 	refs *bulk.Refs
-	// stored has, for each record whose row exists, that row as it was before the run.
-	stored map[record.Record]record.Record
+	// stored has, for each record whose row exists, that row as it was before the run. It leaves out the records whose line
+	// has its bit set in linesAsStored, which are the same as their rows. storedRowOf reads both.
+	stored        map[record.Record]record.Record
+	linesAsStored bitset.BitSet
 	// retyped has the records that change a stored group's type. Plan.Retyped has the keys of the same groups.
 	retyped []*record.Group
 	// dropped has the rows that the feed no longer lists.
@@ -38,7 +42,7 @@ type importPlan struct {
 	// emptied has the stored rows that are deleted because their records are empty, such as a grant that gives no rights.
 	emptied []record.Record
 	// changes has what the run does to each row, for the summary and the audit log.
-	changes  []rowChange
+	changes  changeList
 	problems Problems
 	// isFirstLoad is set if the database holds nothing but admins.
 	isFirstLoad bool
@@ -47,27 +51,39 @@ type importPlan struct {
 	isWriting bool
 }
 
-// newPlan copies the records that may change something, and reads the keys of the rows that the feed dropped.
+// newPlan starts a plan with the records that may change something.
 func newPlan(f *File, compared *comparison) *importPlan {
-	builder := record.NewBuilder()
-	builder.MaxIDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
 	p := &importPlan{
-		Plan: bulk.Plan{World: builder.World, Now: f.options.now()}, comparison: compared, file: f,
+		Plan: bulk.Plan{Now: f.options.now()}, comparison: compared, file: f,
 		stored: map[record.Record]record.Record{}, problems: Problems{describeLine: f.describeLine},
 		dropped: droppedRows{entries: map[rowID]*record.FeedEntry{}, disablesUser: map[record.Record]bool{}},
 	}
-	for _, r := range compared.pending {
+	if f.isMerge() {
+		p.copyPendingAndDropped()
+	} else {
+		p.World = f.lendRecords()
+		p.referenced = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
+	}
+	return p
+}
+
+// copyPendingAndDropped copies a merge's pending records, and reads the keys of the rows that the feed dropped. The copies
+// get references of their own, so that only the ids that they name are looked up while writers wait.
+func (p *importPlan) copyPendingAndDropped() {
+	builder := record.NewBuilder()
+	builder.MaxIDBytes = math.MaxInt // A dropped row's id was accepted when it was stored, so no limit applies now.
+	p.World = builder.World
+	for _, r := range p.pending {
 		builder.Add(builder.CopyWithOwnRefs(r))
 	}
 	p.referenced = record.World{GroupRefs: p.GroupRefs, ItemRefs: p.ItemRefs}
-	for _, entry := range compared.feed.dropped {
+	for _, entry := range p.feed.dropped {
 		// An entry whose key cannot be read came from an edited export. It lists no row, and is simply forgotten.
 		if keyRecord, err := builder.FromKey(string(entry.Lists), string(entry.Key)); err == nil {
 			p.dropped.keyRecords = append(p.dropped.keyRecords, keyRecord)
 			p.dropped.entries[rowIDOf(keyRecord)] = entry
 		}
 	}
-	return p
 }
 
 // step is one stage of checking or writing a plan. It may return an error, or add to the plan's problems.

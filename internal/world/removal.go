@@ -50,7 +50,7 @@ func (p *importPlan) readDropped(ctx context.Context, q *store.Queries) error {
 		if len(entriesByRow[rowIDOf(keyRecord)]) > 0 {
 			continue
 		}
-		switch stored := p.stored[keyRecord].(type) {
+		switch stored := p.storedRowOf(keyRecord).(type) {
 		case nil:
 		case *record.Group:
 			if stored.Type == perm.TypeUser {
@@ -62,7 +62,7 @@ func (p *importPlan) readDropped(ctx context.Context, q *store.Queries) error {
 			p.dropped.groupsAndItems = append(p.dropped.groupsAndItems, stored)
 		default:
 			p.dropped.otherRows = append(p.dropped.otherRows, stored)
-			p.changes = append(p.changes, rowChange{action: Removed, before: stored})
+			p.changes.add(rowChange{action: Removed, before: stored})
 		}
 	}
 	return nil
@@ -125,9 +125,9 @@ func (p *importPlan) removeCutOffGrants(ctx context.Context, q *store.Queries) e
 	}
 	var toDelete []record.Record
 	for _, grant := range cutOff {
-		if stored := p.stored[grant]; stored != nil && len(entriesByRow[rowIDOf(grant)]) == 0 {
+		if stored := p.storedRowOf(grant); stored != nil && len(entriesByRow[rowIDOf(grant)]) == 0 {
 			toDelete = append(toDelete, stored)
-			p.changes = append(p.changes, rowChange{
+			p.changes.add(rowChange{
 				action: Removed, before: stored, isSideEffect: true, reason: "it rested on a membership that is removed",
 			})
 		}

@@ -27,14 +27,14 @@ func (p *importPlan) removeDroppedGroupsAndItems(ctx context.Context, q *store.Q
 		entry := p.dropped.entries[rowIDOf(groupOrItem)]
 		if referrer := keptBy[groupOrItem]; referrer != nil {
 			reason := fmt.Sprintf("at least one %s still refers to it", nounOf(referrer))
-			p.changes = append(p.changes, rowChange{action: Kept, before: groupOrItem, reason: reason})
+			p.changes.add(rowChange{action: Kept, before: groupOrItem, reason: reason})
 			keptEntries = append(keptEntries, &record.FeedEntry{
 				Feed: entry.Feed, Lists: entry.Lists, Key: entry.Key, Part: entry.Part, IsDropped: true,
 			})
 		} else {
 			// A row that an earlier run dropped says nothing about whether this input is cut short. Its removal is marked as
 			// a side effect, so that it does not count towards the limit on how many rows one run may remove.
-			p.changes = append(p.changes, rowChange{action: Removed, before: groupOrItem, isSideEffect: entry.IsDropped})
+			p.changes.add(rowChange{action: Removed, before: groupOrItem, isSideEffect: entry.IsDropped})
 			deleted = append(deleted, groupOrItem)
 		}
 	}

@@ -1,11 +1,17 @@
 package world_test
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"canopy/internal/store"
+	"canopy/internal/world"
 )
 
 func TestARecordReplacesTheOneWithItsKey(t *testing.T) {
@@ -137,4 +143,44 @@ func TestHierarchiesMayBeAThousandDeep(t *testing.T) {
 	db.load(t, lines...)
 	assert.Len(t, db.query(t, generatedViews), 1000)
 	assert.Equal(t, []string{strings.Repeat("x-", 999) + "x"}, db.query(t, `SELECT path FROM items WHERE id = '999'`))
+}
+
+func TestASecondAttemptKeepsNothingOfTheFirst(t *testing.T) {
+	t.Parallel()
+	start := []string{group("g", "CLUB"), item("a", ""), item("b", ""), item("c", "")}
+	file := []string{grant("g", "a", "g", `,"canView":"INFO"`), grant("g", "b", "g", ""), relation("a", "c", ""),
+		`{"kind":"item","id":"d","type":"Unit","title":"d","identifier":"d"}`, group("new", "USER")}
+	expected, db := newDatabase(t), newDatabase(t)
+	expected.load(t, start...)
+	expected.load(t, file...)
+
+	// The first attempt finds an end to keep, a position that is taken and a scoping to copy. The second finds none.
+	db.load(t, append(start, relation("a", "b", ""), `{"kind":"itemType","name":"Unit","scoping":"PARENT"}`,
+		grant("g", "a", "g", `,"canView":"INFO","expiresAt":"2040-01-01T00:00:00Z"`))...)
+	read, err := world.Read(strings.NewReader(strings.Join(file, "\n")), world.Options{Now: now})
+	require.NoError(t, err)
+	rolledBack := errors.New("rolled back")
+	require.Equal(t, rolledBack, db.InTx(t.Context(), func(q *store.Queries) error {
+		_, err := read.Store(t.Context(), q)
+		return cmp.Or(err, rolledBack)
+	}))
+	for _, table := range []string{"permissions_granted", "item_relations", "item_types"} {
+		db.query(t, `DELETE FROM `+table+` RETURNING ''`)
+	}
+	summary, err := read.Run(t.Context(), db.DB)
+	require.NoError(t, err)
+	assert.Equal(t, 5, summary.Records)
+	assert.Equal(t, expected.export(t), db.export(t))
+}
+
+func TestImportingAFileAgainCountsOnlyWhatDiffers(t *testing.T) {
+	t.Parallel()
+	db := newDatabase(t)
+	same := []string{group("g", "CLUB"), group("u", "USER"), membership("g", "u"),
+		`{"kind":"item","id":"a","type":"Unit","title":"a","identifier":"a"}`}
+	db.load(t, append(same, grant("g", "a", "g", `,"canView":"INFO"`))...)
+	// The new type gives the item a scoping, although the item's own line is as before.
+	summary := db.load(t, append(same, grant("g", "a", "g", `,"canView":"CONTENT"`),
+		`{"kind":"itemType","name":"Unit","scoping":"PARENT"}`)...)
+	assert.Equal(t, "1 created, 2 updated, 0 removed, 3 unchanged", summary.Outcome())
 }

@@ -71,12 +71,12 @@ func (s Summary) Outcome() string {
 
 func (p *importPlan) summarize(ctx context.Context, q *store.Queries) (Summary, error) {
 	// The lists are never nil, so that JSON has them as lists.
-	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: len(p.changes), Changes: []Change{}}
+	summary := Summary{Counts: p.counts, Unchanged: p.unchanged, ChangeCount: p.changes.len(), Changes: []Change{}}
 	summary.Notes = append(append([]string{}, p.file.notes...), p.warnings.notes(p.file.describeLine)...)
 	for _, count := range p.counts {
 		summary.Records += count
 	}
-	for _, c := range p.changes {
+	for c := range p.changes.all {
 		switch {
 		case c.action == Created:
 			summary.Created++
@@ -91,7 +91,7 @@ func (p *importPlan) summarize(ctx context.Context, q *store.Queries) (Summary, 
 	}
 	var listed []rowChange
 	for _, action := range Actions {
-		for _, c := range p.changes {
+		for c := range p.changes.all {
 			if c.action == action && len(listed) < p.file.options.MaxListedChanges {
 				listed = append(listed, c)
 			}

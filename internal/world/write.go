@@ -63,10 +63,7 @@ func (p *importPlan) writeRecords(ctx context.Context, q *store.Queries) error {
 	p.addImpliedRecords() // These are what timed items need and no file lists, such as their PARTICIPANTS groups.
 	// IsFirstLoad is a field of the embedded p.Plan, which is all that bulk.Write sees.
 	p.IsFirstLoad = p.isFirstLoad
-	total := 0
-	for _, kind := range p.Kinds() {
-		total += kind.Len()
-	}
+	total := p.Len()
 	p.file.options.reportProgress(Writing, 0, total)
 	err := bulk.Write(ctx, q, &p.Plan, func(rows int) {
 		if rows%progressStep == 0 || rows == total {
@@ -108,7 +105,7 @@ func (p *importPlan) propagate(ctx context.Context, q *store.Queries) error {
 // itemsToPropagate returns the new items, and the child of each relation that is created, is removed, or changes which
 // rights it passes down.
 func (p *importPlan) itemsToPropagate() (items []perm.ItemKey) {
-	for _, c := range p.changes {
+	for c := range p.changes.all {
 		switch row := c.row().(type) {
 		case *record.Item:
 			if c.action == Created {

@@ -35,7 +35,7 @@ type Refs struct {
 // other stored details. A reference whose id is not stored is left with the key zero. It returns the references that were
 // found.
 func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs, error) {
-	refs := newRefs(len(world.GroupRefs), len(world.ItemRefs))
+	refs := newRefs()
 	for chunk := range slices.Chunk(world.GroupRefs, idsAtOnce) {
 		ids := make([]string, len(chunk))
 		for i, ref := range chunk {
@@ -77,14 +77,13 @@ func Resolve(ctx context.Context, q *store.Queries, world *record.World) (*Refs,
 	return refs, nil
 }
 
-func newRefs(groupCapacity, itemCapacity int) *Refs {
-	return &Refs{groups: make(map[perm.GroupKey]*record.GroupRef, groupCapacity),
-		items: make(map[perm.ItemKey]*record.ItemRef, itemCapacity)}
+func newRefs() *Refs {
+	return &Refs{groups: map[perm.GroupKey]*record.GroupRef{}, items: map[perm.ItemKey]*record.ItemRef{}}
 }
 
 // allRefs loads a reference for every stored group and item.
 func allRefs(ctx context.Context, q *store.Queries) (*Refs, error) {
-	refs := newRefs(0, 0)
+	refs := newRefs()
 	refs.hasAll = true
 	var group record.GroupRef
 	err := q.BulkSQL().Scan(ctx, `SELECT `+groupRefColumns+` FROM groups`, nil, groupScanFields(&group),

@@ -12,7 +12,7 @@ import (
 // name the user. For a deleted user there are only feed entries and audit entries. For a group that is not a user there is
 // nothing. A record is valid only until the function returns.
 func ExportUser(ctx context.Context, q *store.Queries, userID string, each func(record.Record)) error {
-	m, sql := tableMaker{refs: newRefs(0, 0)}, q.BulkSQL()
+	m, sql := tableMaker{refs: newRefs()}, q.BulkSQL()
 	var user *record.Group
 	err := m.groups().read(ctx, sql, `id = @id`, args{"id": userID}, func(r record.Record) {
 		user = record.Copy(r).(*record.Group)

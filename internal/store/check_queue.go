@@ -34,14 +34,17 @@ type checkQueue struct {
 	waiting *checkGroup
 }
 
-// checkGroup is the checks that share one statement, and is what "group" means in this file. The request of the first check
-// runs the statement.
+// checkGroup is the checks that share one statement, and is what "group" means in this file.
 type checkGroup struct {
+	// ctx is that of the first check's request, and bounds the statement.
+	ctx    context.Context
 	checks []ItemIDsBySubject
 	// at is the latest of the checks' readings of the clock. All of them are answered for that instant.
 	at instant.Time
-	// mayStart is closed when the group takes no more checks, and finished when the two fields below are set.
-	mayStart, finished chan struct{}
+	// overdue starts the statement when the first check has waited for maxCheckWait.
+	overdue *time.Timer
+	// finished is closed when the two fields below are set.
+	finished chan struct{}
 	// Both are nil if the first request gave up before the statement had ended.
 	facts []*DecisionFacts
 	err   error
@@ -63,13 +66,9 @@ func (c *checkQueue) share(
 	if c.costly.hasAnyOf(check) {
 		return nil, func() { c.costly.noteIfSlow(arrived, check) }, nil
 	}
-	group, index := c.join(check, at)
+	group, index := c.join(ctx, check, at)
 	if group == nil {
-		return nil, func() { c.statementEnded(arrived, check) }, nil
-	}
-
-	if index == 0 {
-		c.runGroup(ctx, group)
+		return nil, func() { c.runInBackground(c.statementEnded(arrived, check)) }, nil
 	}
 	select {
 	case <-group.finished:
@@ -90,44 +89,8 @@ func (c *checkQueue) noteSize(subjectID string, subject *perm.Subject) {
 	}
 }
 
-// join adds a check to the waiting group, and returns its index there. If no statement is running, it returns no group,
-// and counts the check's own statement as running.
-func (c *checkQueue) join(check ItemIDsBySubject, at instant.Time) (group *checkGroup, index int) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.running == 0 {
-		c.running++
-		return nil, 0
-	}
-	if c.waiting == nil {
-		c.waiting = &checkGroup{at: at, mayStart: make(chan struct{}), finished: make(chan struct{})}
-	}
-	group = c.waiting
-	group.checks, group.at = append(group.checks, check), instant.Latest(group.at, at)
-	if len(group.checks) == maxSharedChecks {
-		c.startWaitingGroup()
-	}
-	return group, len(group.checks) - 1
-}
-
-// runGroup waits until the group may start, and runs its statement.
-func (c *checkQueue) runGroup(ctx context.Context, group *checkGroup) {
-	defer close(group.finished)
-	select {
-	case <-group.mayStart:
-	case <-time.After(maxCheckWait):
-		c.mu.Lock()
-		if c.waiting == group {
-			c.startWaitingGroup()
-		}
-		c.mu.Unlock()
-	}
-	defer c.statementEnded(time.Now(), group.checks...)
-	facts, err := c.loadTogether(ctx, group.checks, group.at)
-	// One request's timeout or lost client must not fail the others.
-	if err == nil || ctx.Err() == nil {
-		group.facts, group.err = facts, err
-	}
+// noteSizes calls noteSize for each subject of the facts.
+func (c *checkQueue) noteSizes(facts ...*DecisionFacts) {
 	for _, loaded := range facts {
 		for subjectID, subject := range loaded.subjects {
 			c.noteSize(subjectID, subject)
@@ -135,20 +98,83 @@ func (c *checkQueue) runGroup(ctx context.Context, group *checkGroup) {
 	}
 }
 
-// startWaitingGroup lets the waiting group start, and counts its statement as running. The calling code holds mu.
-func (c *checkQueue) startWaitingGroup() {
-	close(c.waiting.mayStart)
-	c.waiting = nil
-	c.running++
+// join adds a check to the waiting group, and returns its index there. If no statement is running, it returns no group,
+// and counts the check's own statement as running.
+func (c *checkQueue) join(ctx context.Context, check ItemIDsBySubject, at instant.Time) (group *checkGroup, index int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.running == 0 {
+		c.running++
+		return nil, 0
+	}
+	if c.waiting == nil {
+		created := &checkGroup{ctx: ctx, at: at, finished: make(chan struct{})}
+		created.overdue = time.AfterFunc(maxCheckWait, func() { c.startIfWaiting(created) })
+		c.waiting = created
+	}
+	group = c.waiting
+	group.checks, group.at = append(group.checks, check), instant.Latest(group.at, at)
+	if len(group.checks) == maxSharedChecks {
+		c.runInBackground(c.takeWaiting())
+	}
+	return group, len(group.checks) - 1
 }
 
-// statementEnded lets the checks that waited for this statement start theirs.
-func (c *checkQueue) statementEnded(started time.Time, checks ...ItemIDsBySubject) {
+// startIfWaiting starts the group's statement, unless it has started already.
+func (c *checkQueue) startIfWaiting(group *checkGroup) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.waiting == group {
+		c.runInBackground(c.takeWaiting())
+	}
+}
+
+// takeWaiting returns the waiting group, or nil, and counts its statement as running. The calling code holds mu, and must
+// run that statement.
+func (c *checkQueue) takeWaiting() *checkGroup {
+	group := c.waiting
+	if group != nil {
+		group.overdue.Stop()
+		c.waiting = nil
+		c.running++
+	}
+	return group
+}
+
+// statementEnded returns the group that has waited for this statement, or nil. The calling code must run its statement.
+func (c *checkQueue) statementEnded(started time.Time, checks ...ItemIDsBySubject) (next *checkGroup) {
 	c.costly.noteIfSlow(started, checks...)
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.running--
-	if c.waiting != nil {
-		c.startWaitingGroup()
+	return c.takeWaiting()
+}
+
+// runInBackground runs the statement of a group, which may be nil, and then those of the groups that gather meanwhile. One
+// goroutine sends each straight after the last, so that PostgreSQL works while the server writes the last group's responses.
+func (c *checkQueue) runInBackground(group *checkGroup) {
+	if group == nil {
+		return
+	}
+	go func() {
+		for group != nil {
+			started := time.Now()
+			c.load(group)
+			next := c.statementEnded(started, group.checks...)
+			close(group.finished)
+			group = next
+		}
+	}()
+}
+
+// load runs a group's statement, and stores the outcome in the group.
+func (c *checkQueue) load(group *checkGroup) {
+	// After a panic each check runs alone, where a panic fails only that request, and is logged.
+	defer func() { _ = recover() }()
+	facts, err := c.loadTogether(group.ctx, group.checks, group.at)
+	c.noteSizes(facts...)
+	// One request's timeout or lost client must not fail the others.
+	if err == nil || group.ctx.Err() == nil {
+		group.facts, group.err = facts, err
 	}
 }

@@ -101,9 +101,6 @@ func (q *Queries) LoadDecisionFacts(ctx context.Context, wanted ItemIDsBySubject
 		}
 	}
 	facts, err := q.loadFacts(ctx, statement, []ItemIDsBySubject{wanted}, at)
-	// A subject with many ancestors, scoped grants or workspaces is slow to load, so it is kept out of shared statements for a while.
-	for subjectID, subject := range facts[0].subjects {
-		q.checks.noteSize(subjectID, subject)
-	}
+	q.checks.noteSizes(facts...)
 	return facts[0], err
 }

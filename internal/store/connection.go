@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 )
 
@@ -43,7 +42,7 @@ type connection struct {
 	isInTransaction bool
 	unsent          []*statement
 	// described has the statements that the server has parsed, by their text.
-	described map[string]*pgconn.StatementDescription
+	described map[string]*describedStatement
 	encoder   pgx.ExtendedQueryBuilder
 	// replayed is how far a standby last said, on this connection, that it had replayed the primary's write-ahead log.
 	replayed walPosition
@@ -56,7 +55,7 @@ func newConnection(p *pool, opened *stdlib.Conn) *connection {
 	isBehindPooler, _ := conn.PgConn().CustomData()[behindPoolerKey].(bool)
 	c := &connection{
 		Conn: opened, pgx: conn, socket: socketOf(conn.PgConn()), pool: p, isBehindPooler: isBehindPooler,
-		described: map[string]*pgconn.StatementDescription{},
+		described: map[string]*describedStatement{},
 	}
 	if !isBehindPooler {
 		c.socket.backendPID.Store(conn.PgConn().PID())

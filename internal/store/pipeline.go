@@ -16,6 +16,12 @@ import (
 // maxDescribed bounds the prepared statements of one connection. A connection that has more is closed after use.
 const maxDescribed = 512
 
+// describedStatement is what a connection keeps of a statement that the server has parsed.
+type describedStatement struct {
+	*pgconn.StatementDescription
+	plans scanPlans
+}
+
 // send runs the statements that were held back for the next round trip (c.unsent) and then these, in order and in as few
 // round trips as it can. It stops at an error.
 func (c *connection) send(ctx context.Context, statements ...*statement) (err error) {
@@ -65,7 +71,7 @@ func (c *connection) sendAlone(ctx context.Context, s *statement) error {
 	if err != nil {
 		return err
 	}
-	return s.read(c.pgx.TypeMap(), rows)
+	return s.read(c.pgx.TypeMap(), rows, new(scanPlans))
 }
 
 // describe has the server parse a statement, and remembers the types of its arguments and columns. The server keeps the
@@ -80,12 +86,13 @@ func (c *connection) describe(ctx context.Context, text string) error {
 	if err != nil {
 		return err
 	}
-	c.described[text] = description
+	c.described[text] = &describedStatement{StatementDescription: description}
 	c.mustClose = c.mustClose || len(c.described) > maxDescribed
 	return nil
 }
 
 func (c *connection) sendPipeline(ctx context.Context, statements []*statement) error {
+	c.pool.nearTimer.keepRunning()
 	pipeline := c.pgx.PgConn().StartPipeline(ctx)
 	err := c.exchange(pipeline, statements)
 	// Closing reads on to the end of the answers, or closes a connection whose pipeline was left half written.
@@ -126,7 +133,11 @@ func (c *connection) receive(pipeline *pgconn.Pipeline, s *statement) error {
 	if !isResult {
 		return fmt.Errorf("the server answered a statement with %T: %w", answer, pgconn.ErrConnClosed)
 	}
-	return s.read(c.pgx.TypeMap(), pgx.RowsFromResultReader(c.pgx.TypeMap(), result))
+	plans := new(scanPlans)
+	if described := c.described[s.text]; described != nil {
+		plans = &described.plans
+	}
+	return s.read(c.pgx.TypeMap(), pgx.RowsFromResultReader(c.pgx.TypeMap(), result), plans)
 }
 
 func (c *connection) enqueue(pipeline *pgconn.Pipeline, s *statement) error {
@@ -137,7 +148,11 @@ func (c *connection) enqueue(pipeline *pgconn.Pipeline, s *statement) error {
 		pipeline.SendQueryParams(s.text, nil, nil, nil, nil)
 		return nil
 	}
-	description, encoder := c.described[s.text], &c.encoder
+	var description *pgconn.StatementDescription
+	if described := c.described[s.text]; described != nil {
+		description = described.StatementDescription
+	}
+	encoder := &c.encoder
 	if err := encoder.Build(c.pgx.TypeMap(), description, s.values); err != nil {
 		return err
 	}

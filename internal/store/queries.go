@@ -63,17 +63,30 @@ type statement struct {
 	tag pgconn.CommandTag
 }
 
-func (s *statement) read(types *pgtype.Map, rows pgx.Rows) (err error) {
+// read takes in the statement's result. It uses the plans, and corrects them where they do not fit.
+func (s *statement) read(types *pgtype.Map, rows pgx.Rows, plans *scanPlans) error {
+	defer rows.Close()
 	if s.buffer != nil {
 		return s.buffer.fill(types, rows, s.targets)
 	}
-	s.tag, err = pgx.ForEachRow(rows, s.targets, s.rowArrived)
-	return err
+	for isFirst := true; rows.Next(); isFirst = false {
+		if isFirst {
+			if err := plans.fit(types, rows.FieldDescriptions(), s.targets); err != nil {
+				return err
+			}
+		}
+		if err := s.deliver(rows.RawValues(), plans); err != nil {
+			return err
+		}
+	}
+	s.tag = rows.CommandTag()
+	return rows.Err()
 }
 
-func (s *statement) rowArrived() error {
-	if s.onRow == nil {
-		return nil
+// deliver scans a row into the targets, and calls onRow.
+func (s *statement) deliver(row [][]byte, plans *scanPlans) error {
+	if err := plans.scan(row, s.targets); err != nil || s.onRow == nil {
+		return err
 	}
 	return s.onRow()
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"errors"
-	"fmt"
 	"hash/maphash"
 	"slices"
 	"time"
@@ -112,20 +111,15 @@ func buffered(statements []*statement) []*statement {
 
 // rowBuffer is a whole result, not yet decoded, so that a failure after some rows leaves nothing half delivered.
 type rowBuffer struct {
-	plans []pgtype.ScanPlan
+	plans scanPlans
 	rows  [][][]byte
 }
 
 func (b *rowBuffer) fill(types *pgtype.Map, rows pgx.Rows, targets []any) error {
-	defer rows.Close()
 	for rows.Next() {
 		if len(b.rows) == 0 {
-			fields := rows.FieldDescriptions()
-			if len(fields) != len(targets) {
-				return fmt.Errorf("%d columns for %d targets", len(fields), len(targets))
-			}
-			for i, field := range fields {
-				b.plans = append(b.plans, types.PlanScan(field.DataTypeOID, field.Format, targets[i]))
+			if err := b.plans.fit(types, rows.FieldDescriptions(), targets); err != nil {
+				return err
 			}
 		}
 		row := make([][]byte, len(targets))
@@ -140,12 +134,7 @@ func (b *rowBuffer) fill(types *pgtype.Map, rows pgx.Rows, targets []any) error 
 // deliver scans each buffered row into the statement's targets, as if the row had just arrived.
 func (b *rowBuffer) deliver(s *statement) error {
 	for _, row := range b.rows {
-		for i, plan := range b.plans {
-			if err := plan.Scan(row[i], s.targets[i]); err != nil {
-				return err
-			}
-		}
-		if err := s.rowArrived(); err != nil {
+		if err := s.deliver(row, &b.plans); err != nil {
 			return err
 		}
 	}

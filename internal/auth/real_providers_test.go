@@ -200,7 +200,7 @@ func TestNumbersInClaimsAreExact(t *testing.T) {
 
 func TestOnlyTheExactSpellingOfAnUnmarkedTokenLooksClaimless(t *testing.T) {
 	verifier := newVerifier(t, auth.Config{Secret: secret, Clock: atNoon})
-	looks := func(token string) bool { return callerOf(t, verifier, token).LooksClaimless }
+	looks := func(token string) bool { return callerOf(t, verifier, token).LooksClaimless() }
 	assert.True(t, looks(sign(t, jwt.SigningMethodHS256, secret, jwt.MapClaims{"iat": noon.Unix(), "aud": "canopy"})))
 	assert.False(t, looks(sign(t, jwt.SigningMethodHS256, secret, jwt.MapClaims{"iat": noon.Unix(), "name": "A"})))
 	assert.False(t, looks(signRaw(t, `{"sub":"a","iat":1,"exp":9999999999}`)))

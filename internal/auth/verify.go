@@ -201,7 +201,7 @@ func (v *Verifier) identify(token parsedToken) (Identity, error) {
 	// unless an older version made it: then only its form gives it away.
 	if token.signer == v.secret {
 		identity.Caller.IsClaimless = token.claims[claimlessMark] == true
-		identity.Caller.LooksClaimless = looksClaimless(token.signedPart, token.claims)
+		identity.Caller.LooksClaimless = func() bool { return looksClaimless(token.signedPart, token.claims) }
 	}
 	if expiresAt, _ := token.claims.GetExpirationTime(); expiresAt != nil {
 		identity.ExpiresAt = expiresAt.Time

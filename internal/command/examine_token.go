@@ -120,7 +120,7 @@ func (c *change) tokenOf(ctx context.Context, caller session.Caller) (token perm
 	// A token that `canopy token` made without claims says nothing about the user's groups. Older versions of that
 	// command did not mark such tokens, so those are known by their form and their date.
 	isClaimless := caller.IsClaimless
-	if caller.LooksClaimless {
+	if caller.LooksClaimless != nil && caller.LooksClaimless() {
 		isClaimless, err = c.Store.PredatesTokenMarks(ctx, token.IssuedAt)
 	}
 	if isClaimless {

@@ -70,7 +70,7 @@ func (c *call) end(ctx context.Context) {
 // new random id.
 func requestID(r *http.Request) string {
 	id := r.Header.Get(requestIDHeader)
-	if !safeRequestID.MatchString(id) {
+	if id == "" || !safeRequestID.MatchString(id) {
 		return newRequestID()
 	}
 	return id

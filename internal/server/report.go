@@ -83,7 +83,11 @@ func (c *call) log(ctx context.Context, o outcome) {
 	if c.span != nil {
 		line = append(line, slog.String("trace_id", c.span.SpanContext().TraceID().String()))
 	}
-	logger.LogAttrs(ctx, slog.LevelInfo, "request", line...)
+	// The logger's own methods would first walk the stack, to find a place in the source that the log does not show.
+	const noSource = 0
+	record := slog.NewRecord(time.Now(), slog.LevelInfo, "request", noSource)
+	record.AddAttrs(line...)
+	_ = logger.Handler().Handle(ctx, record) // There is nowhere else to report a log that cannot be written.
 }
 
 // logCause logs the underlying cause of a failure on the server's side, which the client is not told.

@@ -26,9 +26,10 @@ type Caller struct {
 	// IsClaimless is true if `canopy token` made the token and marked it as having no claims. Such a token says nothing
 	// about which groups the user should be in.
 	IsClaimless bool
-	// LooksClaimless is true if the token has the form that older versions of `canopy token` gave to a token with no
-	// claims. Those versions wrote no mark, so the form is the only hint.
-	LooksClaimless bool
+	// LooksClaimless reports whether the token has the form that older versions of `canopy token` gave to a token with no
+	// claims. Those versions wrote no mark, so the form is the only hint. Few requests need the answer, which takes time to
+	// find. The function is nil for a provider's token.
+	LooksClaimless func() bool
 	// IssuedAt is when the token was issued. It is zero if the token does not say.
 	IssuedAt time.Time
 	// TokenDigest is a hash of the token. It lets the server remember which tokens' claims it has already checked

@@ -16,6 +16,9 @@ import (
 const (
 	// maxSharedChecks is how many checks may share a statement. A busy server then still uses several connections.
 	maxSharedChecks = 8
+	// checksForSecondStatement is how many checks start a statement beside a single running one. One at a time would
+	// leave PostgreSQL idle while each result travels back and the next statement is sent.
+	checksForSecondStatement = maxSharedChecks / 2
 	// maxCheckWait is how long checks wait for the running statement to end, before they start their own anyway.
 	maxCheckWait = 2 * time.Millisecond
 )
@@ -114,7 +117,7 @@ func (c *checkQueue) join(ctx context.Context, check ItemIDsBySubject, at instan
 	}
 	group = c.waiting
 	group.checks, group.at = append(group.checks, check), instant.Latest(group.at, at)
-	if len(group.checks) == maxSharedChecks {
+	if size := len(group.checks); size == maxSharedChecks || size >= checksForSecondStatement && c.running == 1 {
 		c.runInBackground(c.takeWaiting())
 	}
 	return group, len(group.checks) - 1

@@ -92,9 +92,10 @@ func TestChecksWaitNeitherLongNorInLargeGroups(t *testing.T) {
 		q, start := newQueueOfChecks(), time.Now()
 		defer q.runAlone(t, "stuck")()
 		var last <-chan string
-		for n := range maxSharedChecks + 1 {
+		for n := range checksForSecondStatement + maxSharedChecks + 1 {
 			last = q.send(t.Context(), fmt.Sprint("user", n))
 		}
+		assert.Equal(t, checksForSecondStatement, <-q.sizes)
 		assert.Equal(t, maxSharedChecks, <-q.sizes)
 		assert.Zero(t, time.Since(start))
 		assert.Equal(t, 1, <-q.sizes)
@@ -122,6 +123,18 @@ func TestOnlyTheDatabasesFailureIsShared(t *testing.T) {
 		q.failure = errors.New("down")
 		first, second = q.send(t.Context(), "ann"), q.send(t.Context(), "bea")
 		assert.Equal(t, "down down", <-first+" "+<-second)
+	})
+}
+
+func TestAfterAPanicEachCheckRunsAlone(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		q := newQueueOfChecks()
+		q.loadTogether = func(context.Context, []ItemIDsBySubject, instant.Time) ([]*DecisionFacts, error) { panic("a bug") }
+		end := q.runAlone(t, "ann")
+		bea, cal := q.send(t.Context(), "bea"), q.send(t.Context(), "cal")
+		end()
+		assert.Equal(t, "alone alone", <-bea+" "+<-cal)
+		q.runAlone(t, "dan")()
 	})
 }
 

@@ -4,8 +4,6 @@ import (
 	"context"
 	"strconv"
 
-	"github.com/99designs/gqlgen/graphql"
-
 	"canopy/graph/scalar"
 	"canopy/internal/query"
 )
@@ -43,7 +41,7 @@ func textWriter(valueOf func(*query.Item) string) valueWriter {
 		text := valueOf(item)
 		const noObjects = 0
 		out.count(noObjects, len(text))
-		graphql.MarshalString(text).MarshalGQL(out)
+		out.writeText(text)
 		return nil
 	}
 }
@@ -51,7 +49,7 @@ func textWriter(valueOf func(*query.Item) string) valueWriter {
 // nameWriter writes a name from the schema, such as an enum's value. The limit on a response's bytes does not count those.
 func nameWriter(valueOf func(*query.Item) string) valueWriter {
 	return func(_ context.Context, out *itemsJSON, item *query.Item) error {
-		graphql.MarshalString(valueOf(item)).MarshalGQL(out)
+		out.writeText(valueOf(item))
 		return nil
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"io"
 	"sync/atomic"
 
+	"github.com/99designs/gqlgen/graphql"
+
 	"canopy/internal/limits"
 	"canopy/internal/query"
 )
@@ -32,7 +34,14 @@ type writtenInResponse struct {
 }
 
 // MarshalGQL lets gqlgen copy the JSON into the response.
-func (out *itemsJSON) MarshalGQL(w io.Writer) { _, _ = w.Write(out.Bytes()) }
+func (out *itemsJSON) MarshalGQL(w io.Writer) {
+	// A buffer that fitted the JSON exactly would be doubled, and copied again, for the few bytes that follow it.
+	const roomForTheRest = 512
+	if response, isBuffer := w.(*bytes.Buffer); isBuffer && out.Len() > roomForTheRest {
+		response.Grow(out.Len() + roomForTheRest)
+	}
+	_, _ = w.Write(out.Bytes())
+}
 
 // Size tells guard.Budget how much the JSON adds to the response.
 func (out *itemsJSON) Size() (objects, bytes int) { return out.objects, out.textBytes }
@@ -42,6 +51,19 @@ func (out *itemsJSON) count(objects, textBytes int) {
 	out.objects, out.textBytes = out.objects+objects, out.textBytes+textBytes
 	out.inResponse.objects.Add(int64(objects))
 	out.inResponse.textBytes.Add(int64(textBytes))
+}
+
+// writeText writes a JSON string. Most texts need no escapes, and are copied in one piece.
+func (out *itemsJSON) writeText(text string) {
+	for _, c := range []byte(text) {
+		if c < ' ' || c == '"' || c == '\\' {
+			graphql.MarshalString(text).MarshalGQL(out)
+			return
+		}
+	}
+	out.WriteByte('"')
+	out.WriteString(text)
+	out.WriteByte('"')
 }
 
 var errPastLimits = errors.New("the written items alone are past the limits of a response")

@@ -18,7 +18,7 @@ func (r *Reader) Trails(ctx context.Context, items []*Item) ([][]*Item, error) {
 	}
 	steps, parents := make([]perm.TrailStep, len(relations)), map[ItemKey]*store.Item{}
 	for i := range relations {
-		relation, parent := relations[i].First, &relations[i].Second
+		relation, parent := relations[i].First, relations[i].Second
 		steps[i] = perm.TrailStep{Parent: relation.Parent, Child: relation.Child, Position: relation.Position}
 		parents[relation.Parent] = parent
 	}

@@ -73,7 +73,7 @@ func (r *Reader) loadRelatedItemPages(
 	pages, err := loadPages(ctx, r, listName, args, source, func(rows []store.RelatedItem) ([]*Item, error) {
 		batch, nodes := r.newItemBatch(len(rows)), make([]*Item, len(rows))
 		for i := range rows {
-			nodes[i] = batch.addRow(&rows[i].Second)
+			nodes[i] = batch.addRow(rows[i].Second)
 		}
 		return nodes, nil
 	})

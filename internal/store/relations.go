@@ -19,7 +19,8 @@ type Relation struct {
 }
 
 // RelatedItem is a relation with the item that it leads to: the child in a list of children, the parent in a list of parents.
-type RelatedItem = Pair[Relation, Item]
+// The item is a pointer, because rows are copied several times on their way into a page.
+type RelatedItem = Pair[Relation, *Item]
 
 func readRelation() reader[Relation] {
 	var row Relation
@@ -64,7 +65,7 @@ func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKe
 // ChildrenWithoutRelations is like Children, but leaves each relation zero, which saves a tenth of the time.
 func (q *Queries) ChildrenWithoutRelations(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
 	children, item := q.Children(viewer, parents), viewerPermissionSQL(viewer, args{}).readItem()
-	children.read = reader[RelatedItem]{item.columns, item.targets, func() RelatedItem { return RelatedItem{Second: item.value()} }}
+	children.read = reader[RelatedItem]{item.columns, item.targets, func() RelatedItem { return RelatedItem{Second: new(item.value())} }}
 	return children
 }
 
@@ -75,10 +76,15 @@ func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKe
 		`item_relations r`+s.joinItemWithRights("r.parent_key")+` WHERE r.child_key = owner.key AND `+s.sees(perm.ViewInfo))
 }
 
+func (s permissionSQL) readRelatedItem() reader[RelatedItem] {
+	item := s.readItem()
+	return readPair(readRelation(), reader[*Item]{item.columns, item.targets, func() *Item { return new(item.value()) }})
+}
+
 // relatedItems returns the lists of the relations r and items i that from selects, oldest relation first.
 func (q *Queries) relatedItems(s permissionSQL, owners []ItemKey, from string) Lists[ItemKey, RelatedItem] {
 	return Lists[ItemKey, RelatedItem]{
-		q: q, owners: owners, read: readPair(readRelation(), s.readItem()),
+		q: q, owners: owners, read: s.readRelatedItem(),
 		from: from, key: "r.key", args: s.args,
 	}
 }

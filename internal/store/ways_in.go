@@ -63,7 +63,7 @@ func (q *Queries) RelationsFromVisibleAncestors(
 	// walkSQL repeats this step from the items upwards. level.keys has the items that the previous step reached.
 	above := walkSQL(`@items::bigint[]`,
 		`i.key FROM item_relations r`+joinParent+` WHERE r.child_key = ANY(level.keys) AND `+seesContent)
-	return selectAll(ctx, q, readPair(readRelation(), s.readItem()),
+	return selectAll(ctx, q, s.readRelatedItem(),
 		above+` above, LATERAL (SELECT * FROM item_relations WHERE child_key = above.key OFFSET 0) r`+joinParent+`
 		WHERE `+seesContent+` ORDER BY r.key`, s.args)
 }

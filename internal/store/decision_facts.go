@@ -69,15 +69,20 @@ func (a *DecisionFacts) Resource(subjectID, itemType, itemID string) perm.Resour
 	return resource
 }
 
-// Caller returns a loaded subject in the form that LoadCaller gives, with its items. It returns the zero value if no
+// Caller returns a loaded subject in the form that LoadCaller gives, without items. It returns the zero value if no
 // group has the id.
 func (a *DecisionFacts) Caller(id string) LoadedCaller {
 	if a.subjects[id].Key == perm.UnknownUser {
 		return LoadedCaller{}
 	}
-	caller := LoadedCaller{Subject: a.subjects[id], AutoJoinVersion: a.autoJoinVersion}
+	return LoadedCaller{Subject: a.subjects[id], AutoJoinVersion: a.autoJoinVersion}
+}
+
+// CallerWithItems is like Caller, and adds the items that were loaded for the subject.
+func (a *DecisionFacts) CallerWithItems(id string) LoadedCaller {
+	caller := a.Caller(id)
 	for ids, item := range a.items {
-		if ids.subjectID == id {
+		if caller.Subject != nil && ids.subjectID == id {
 			caller.Items = append(caller.Items, *item.Item)
 		}
 	}

@@ -34,20 +34,19 @@ func joinGroup(groupKey string) string {
 // readGroup reads the group g. For a user, it also reads the groups of which the user is a direct member at @now.
 func readGroup() reader[Group] {
 	var row Group
-	var policy []pgtype.Int4
+	var policy pgtype.Int8
 	return reader[Group]{
 		`g.key, g.id, g.type, g.name, g.is_disabled, g.is_public, g.is_membership_locked, g.max_members,
 		CASE WHEN g.type = 'USER'
 			THEN ARRAY(SELECT group_key FROM memberships m WHERE member_key = g.key AND ` + isLiveMembership + `) END,
 		CASE WHEN g.type <> 'USER'
-			THEN (SELECT ARRAY[read, write, admin_override::int] FROM sharing_policies WHERE group_key = g.key) END`,
+			THEN (SELECT policy_as_number(read, write, admin_override) FROM sharing_policies WHERE group_key = g.key) END`,
 		[]any{&row.Key, &row.ID, nullAsEmpty(&row.Type), &row.Name, &row.IsDisabled, &row.IsPublic,
 			&row.IsMembershipLocked, nullAsZero(&row.MaxMembers), &row.Parents, &policy},
 		func() Group {
 			group := row
-			if policy != nil {
-				group.Policy = &perm.Policy{Read: perm.ReadAccess(policy[0].Int32),
-					Write: perm.WriteAccess(policy[1].Int32), AdminOverride: policy[2].Int32 == 1}
+			if policy.Valid {
+				group.Policy = new(policyFromNumber(policy.Int64))
 			}
 			row = Group{}
 			return group

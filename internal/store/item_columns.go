@@ -27,12 +27,17 @@ const (
 	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
 )
 
-// policyTarget scans the number that the SQL function policy_as_number makes, with NULL as no policy.
+// policyFromNumber reads the number that the SQL function policy_as_number makes.
+func policyFromNumber(number int64) perm.Policy {
+	read, write, adminOverride := number/100, number/10%10, number%10
+	return perm.Policy{Read: perm.ReadAccess(read), Write: perm.WriteAccess(write), AdminOverride: adminOverride == 1}
+}
+
+// policyTarget scans such a number, with NULL as no policy.
 type policyTarget perm.Policy
 
 func (t *policyTarget) ScanInt64(value pgtype.Int8) error {
-	read, write, adminOverride := value.Int64/100, value.Int64/10%10, value.Int64%10
-	*t = policyTarget{Read: perm.ReadAccess(read), Write: perm.WriteAccess(write), AdminOverride: adminOverride == 1}
+	*t = policyTarget(policyFromNumber(value.Int64))
 	return nil
 }
 

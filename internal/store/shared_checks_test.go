@@ -42,8 +42,8 @@ func TestASharedStatementLoadsWhatEachCheckWouldAlone(t *testing.T) {
 		for user, items := range check {
 			alone, err := db.Primary().LoadCaller(t.Context(), user, items, now)
 			require.NoError(t, err)
-			assert.Equal(t, alone, shared[n].Caller(user), check)
+			assert.Equal(t, alone, shared[n].CallerWithItems(user), check)
 		}
 	}
-	assert.Equal(t, "Cells", shared[0].Caller("ann").Items[0].Title)
+	assert.Equal(t, "Cells", shared[0].CallerWithItems("ann").Items[0].Title)
 }

@@ -89,7 +89,7 @@ func (q *Queries) LoadCaller(ctx context.Context, groupID string, itemIDs []stri
 			return LoadedCaller{}, err
 		}
 		if shared != nil {
-			return shared.Caller(groupID), nil
+			return shared.CallerWithItems(groupID), nil
 		}
 		defer endAlone()
 	}

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"canopy/internal/rawsocket"
 )
 
 // A connection can go silent without closing: its server freezes, or a firewall or a proxy forgets it. To a client
@@ -48,7 +50,7 @@ func (p *pool) dial(ctx context.Context, network, address string) (net.Conn, err
 	if err != nil {
 		return nil, err
 	}
-	s := &socket{Conn: conn, pool: p}
+	s := &socket{Conn: rawsocket.Wrap(conn), pool: p}
 	s.silenceTimer = time.AfterFunc(time.Hour, s.closeIfSilent)
 	s.silenceTimer.Stop()
 	return s, nil

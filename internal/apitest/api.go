@@ -9,7 +9,8 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"net/http/httptest"
+	"net"
+	"net/http"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -78,7 +79,9 @@ type API struct {
 	DB      *store.DB
 	Service *service.Service
 	t       testing.TB
-	server  *httptest.Server
+	client  *http.Client
+	// Stop begins the server's shutdown. It returns a channel that gets the outcome, and is then closed.
+	Stop func() <-chan error
 }
 
 // migratedDatabase returns the URL of a new database that has Canopy's tables. It copies a template, which costs far
@@ -130,13 +133,27 @@ func NewWith(t testing.TB, options Options) *API {
 	}
 	handler, err := server.New(serverOptions)
 	require.NoError(t, err)
-	a.server = httptest.NewServer(handler)
-	a.URL = a.server.URL
-	t.Cleanup(func() {
-		handler.Close()
-		a.server.Close()
-	})
+	a.serve(handler)
 	return a
+}
+
+// serve answers on a free port, as `canopy serve` does, until Stop is called or the test ends.
+func (a *API) serve(handler *server.Server) {
+	listener, err := new(net.ListenConfig).Listen(a.t.Context(), "tcp", "127.0.0.1:0")
+	require.NoError(a.t, err)
+	a.URL, a.client = "http://"+listener.Addr().String(), &http.Client{Transport: &http.Transport{}}
+
+	ctx, cancel := context.WithCancel(context.Background())
+	ended := make(chan error, 1)
+	go func() {
+		ended <- handler.Serve(ctx, listener)
+		close(ended)
+	}()
+	a.Stop = func() <-chan error {
+		cancel()
+		return ended
+	}
+	a.t.Cleanup(func() { require.NoError(a.t, <-a.Stop()) })
 }
 
 // startService opens the database and starts the service, with the job that sends changes to subscriptions. The

@@ -34,7 +34,7 @@ func (c Client) TryAuthZEN(endpoint string, body any, headers ...string) AuthZEN
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
-	response, err := c.api.server.Client().Do(request)
+	response, err := c.api.client.Do(request)
 	require.NoError(c.api.t, err)
 	defer func() { _ = response.Body.Close() }()
 	answer, err := io.ReadAll(response.Body)

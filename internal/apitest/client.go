@@ -105,7 +105,7 @@ func (r Reply) Message() string { return r.Errors.Get("0.message").String() }
 // Send runs an operation, which may fail.
 func (c Client) Send(query string, variables ...V) Reply {
 	c.api.t.Helper()
-	response, err := c.api.server.Client().Do(c.Request(query, variables...))
+	response, err := c.api.client.Do(c.Request(query, variables...))
 	require.NoError(c.api.t, err)
 	defer func() { _ = response.Body.Close() }()
 	body, err := io.ReadAll(response.Body)

@@ -23,7 +23,7 @@ func (c Client) Subscribe(query string, variables ...V) *Stream {
 	c.api.t.Helper()
 	request := c.Request(query, variables...)
 	request.Header.Set("Accept", "text/event-stream")
-	response, err := c.api.server.Client().Do(request) //nolint:bodyclose // the goroutine closes it
+	response, err := c.api.client.Do(request) //nolint:bodyclose // the goroutine closes it
 	require.NoError(c.api.t, err)
 	require.Equal(c.api.t, http.StatusOK, response.StatusCode)
 	stream := &Stream{api: c.api, events: make(chan Reply, 1000)}

@@ -63,17 +63,16 @@ func (s *Server) beginCall(ctx context.Context, r *http.Request, transport, id s
 // end stops counting the call as in flight, and writes it to the metrics, the log and the trace.
 func (c *call) end(ctx context.Context) {
 	c.releaseAdmission()
-	c.log(ctx, c.measure())
+	c.server.requestLog.add(ctx, c, c.measure())
 }
 
 // requestID returns the X-Request-Id that a proxy or client sent, if it is safe for logs and headers, and otherwise a
 // new random id.
 func requestID(r *http.Request) string {
-	id := r.Header.Get(requestIDHeader)
-	if id == "" || !safeRequestID.MatchString(id) {
-		return newRequestID()
+	if id := r.Header.Get(requestIDHeader); safeRequestID.MatchString(id) {
+		return id
 	}
-	return id
+	return newRequestID()
 }
 
 func newRequestID() string { return fmt.Sprintf("%016x", rand.Uint64()) }

@@ -29,17 +29,6 @@ type httpCall struct {
 	accepts acceptedTypes
 }
 
-// end stops counting the call as in flight, and writes it to the metrics and the log. Unlike call.end, it flushes a
-// complete response before it logs, so that the client need not wait for the log.
-func (h httpCall) end(ctx context.Context) {
-	h.releaseAdmission()
-	outcome := h.measure()
-	if isComplete := h.w.Header().Get("Content-Length") != ""; isComplete {
-		_ = http.NewResponseController(h.w).Flush() // An error only says that the client has gone.
-	}
-	h.log(ctx, outcome)
-}
-
 func (s *Server) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	if strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
 		s.serveSocket(w, r)

@@ -32,7 +32,7 @@ func TestBodyBytes(t *testing.T) {
 		assertLimit(t, got.Reply, limits.BodyBytes)
 	}
 
-	small, _ := listen(t, func(o *server.Options) { o.Limits.BodyBytes = 100 })
+	small := start(t, func(o *server.Options) { o.Limits.BodyBytes = 100 })
 	got := get(t, small.URL+"/graphql?query={__typename}"+strings.Repeat("+", 100))
 	assert.Equal(t, http.StatusRequestURITooLong, got.status)
 	assertLimit(t, got.Reply, limits.BodyBytes)

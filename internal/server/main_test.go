@@ -2,9 +2,7 @@ package server_test
 
 import (
 	"bytes"
-	"context"
 	"io"
-	"net"
 	"net/http"
 	"strings"
 	"sync"
@@ -49,33 +47,6 @@ func start(t testing.TB, change func(*server.Options)) *apitest.API {
 	api := apitest.NewWith(t, apitest.Options{Server: change})
 	api.Import(school)
 	return api
-}
-
-// listen is start through Serve. Stop begins a shutdown, and returns a channel for Serve's result.
-func listen(t *testing.T, change func(*server.Options)) (api *apitest.API, stop func() <-chan error) {
-	t.Helper()
-	var handler *server.Server
-	api = start(t, func(options *server.Options) {
-		change(options)
-		var err error
-		handler, err = server.New(*options)
-		require.NoError(t, err)
-	})
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	api.URL = "http://" + listener.Addr().String()
-
-	ctx, cancel := context.WithCancel(t.Context())
-	ended := make(chan error, 1)
-	go func() {
-		ended <- handler.Serve(ctx, listener)
-		close(ended)
-	}()
-	t.Cleanup(func() { assert.NoError(t, <-ended) })
-	return api, func() <-chan error {
-		cancel()
-		return ended
-	}
 }
 
 // grantContest sets the pupil's view of the contest.

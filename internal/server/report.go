@@ -56,40 +56,6 @@ func (c *call) measure() outcome {
 	return outcome{kind: kind, name: name, code: code, limit: limit, took: took}
 }
 
-// log writes the call's line in the log.
-func (c *call) log(ctx context.Context, o outcome) {
-	logger := c.server.options.Logger
-	if !logger.Enabled(ctx, slog.LevelInfo) {
-		return
-	}
-	line := append(make([]slog.Attr, 0, 12),
-		slog.String("request_id", c.id),
-		slog.String("transport", c.transport),
-		slog.String("type", o.kind),
-		slog.String("operation", o.name),
-		slog.String("user", c.identity.Caller.UserID),
-		slog.String("address", c.address.String()),
-		slog.String("code", o.code),
-		slog.Float64("duration_ms", float64(o.took.Microseconds())/1000))
-	if sender := c.identity.Caller.SenderID; sender != "" {
-		line = append(line, slog.String("sent_by", sender))
-	}
-	if c.status != 0 {
-		line = append(line, slog.Int("status", c.status))
-	}
-	if o.limit != "" {
-		line = append(line, slog.String("limit", o.limit))
-	}
-	if c.span != nil {
-		line = append(line, slog.String("trace_id", c.span.SpanContext().TraceID().String()))
-	}
-	// The logger's own methods would first walk the stack, to find a place in the source that the log does not show.
-	const noSource = 0
-	record := slog.NewRecord(time.Now(), slog.LevelInfo, "request", noSource)
-	record.AddAttrs(line...)
-	_ = logger.Handler().Handle(ctx, record) // There is nowhere else to report a log that cannot be written.
-}
-
 // logCause logs the underlying cause of a failure on the server's side, which the client is not told.
 func (c *call) logCause(ctx context.Context, failure *fault.Error, path ast.Path) {
 	level := slog.LevelError

@@ -64,7 +64,7 @@ func TestLogsNameRequestsAndHoldNoSecrets(t *testing.T) {
 	socket.expect("1", "next")
 	socket.expect("1", "complete")
 
-	assert.Contains(t, log.String(), `"transport":"websocket"`)
+	require.Eventually(t, func() bool { return strings.Contains(log.String(), `"transport":"websocket"`) }, patience, tick)
 	for _, secret := range append(strings.Split(pupil.Token, "."), "hidden-in") {
 		assert.NotContains(t, log.String(), secret)
 	}
@@ -85,6 +85,36 @@ func TestARequestWhoseClientLeftIsNoOutage(t *testing.T) {
 	require.Eventually(t, func() bool { return strings.Contains(log.String(), `"operation":"Held"`) }, patience, tick)
 	assert.Equal(t, "ABANDONED", gjson.Get(log.String(), `..#(operation=="Held").code`).String())
 	assert.NotContains(t, log.String(), string(fault.Unavailable))
+}
+
+func TestAPostWhoseClientLeftIsAbandoned(t *testing.T) {
+	t.Parallel()
+	var log sharedBuffer
+	api := start(t, logTo(&log))
+	awaitBlocked, release := holdWrites(t, api)
+	defer release()
+
+	conn, held := dialTCP(t, api), api.As(apitest.Admin).Request(renameCourse)
+	held.Header.Set("X-Request-Id", "held")
+	require.NoError(t, held.Write(conn))
+	awaitBlocked()
+	require.NoError(t, conn.Close())
+	assert.Equal(t, "ABANDONED", awaitLine(t, &log, "request", "held").Get("code").String())
+}
+
+func TestEveryRequestIsInTheLogInOrderWhenTheServerHasStopped(t *testing.T) {
+	t.Parallel()
+	var log sharedBuffer
+	api := start(t, logTo(&log))
+	var sent, logged []string
+	for range 50 {
+		sent = append(sent, do(t, api.As("pupil").Request(viewerQuery)).header.Get("X-Request-Id"))
+	}
+	require.NoError(t, <-api.Stop())
+	for _, id := range gjson.Get(log.String(), `..#.request_id`).Array() {
+		logged = append(logged, id.Str)
+	}
+	assert.Equal(t, sent, logged)
 }
 
 func TestAnUnknownFailureIsToldOnlyToTheLog(t *testing.T) {

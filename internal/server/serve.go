@@ -2,12 +2,17 @@ package server
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
+	"strings"
 	"sync"
 	"time"
+
+	"canopy/internal/fastlane"
+	"canopy/internal/rawsocket"
 )
 
 const (
@@ -47,8 +52,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		}
 	})
 
+	lane := fastlane.New(rawsocket.Listener(listener), server, suitsFastLane)
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(lane) }()
 	defer s.Close()
 	select {
 	case err := <-failed:
@@ -59,18 +65,25 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	s.beginClose() // This tells the subscriptions to end.
 	shutdownCtx, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
 	defer cancel()
-	if err := server.Shutdown(shutdownCtx); err != nil {
+	if err := errors.Join(server.Shutdown(shutdownCtx), lane.Wait(shutdownCtx)); err != nil {
 		_ = server.Close()
 		return fmt.Errorf("waiting for requests to finish: %w", err)
 	}
 	return nil
 }
 
-// Close ends every subscription, and waits for the WebSockets to close. Serve calls it;
+// suitsFastLane reports whether a POST is for GraphQL or AuthZEN, and will get a single response.
+func suitsFastLane(r *http.Request) bool {
+	isForAPI := r.URL.Path == "/graphql" || strings.HasPrefix(r.URL.Path, "/access/")
+	return isForAPI && !parseAccept(r.Header.Values("Accept")).events
+}
+
+// Close ends every subscription, waits for the WebSockets to close, and writes the last lines of the log. Serve calls it;
 // call it yourself when you use the Server as a plain http.Handler.
 func (s *Server) Close() {
 	s.beginClose()
 	s.sockets.closeAndWait()
+	s.requestLog.flush()
 }
 
 // workGroup is a sync.WaitGroup that can be closed. Work may try to join at any time, and is turned away once

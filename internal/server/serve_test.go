@@ -30,7 +30,7 @@ func dialTCP(t *testing.T, api *apitest.API) net.Conn {
 
 func TestSlowClientsAreDroppedButQuietSubscribersAreNot(t *testing.T) {
 	t.Parallel()
-	api, _ := listen(t, func(o *server.Options) { o.ClientTimeout = time.Second })
+	api := start(t, func(o *server.Options) { o.ClientTimeout = time.Second })
 	socket, events := connect(t, api, api.As("pupil")), api.As("pupil").Subscribe(followItems)
 	socket.subscribe("live", followItems)
 	socket.expect("live", "next")
@@ -57,7 +57,7 @@ func TestSlowClientsAreDroppedButQuietSubscribersAreNot(t *testing.T) {
 
 func TestAClientThatDoesNotReadLosesItsSlot(t *testing.T) {
 	t.Parallel()
-	api, _ := listen(t, func(o *server.Options) { o.ClientTimeout = time.Second })
+	api := start(t, func(o *server.Options) { o.ClientTimeout = time.Second })
 	api.Import(`{"kind":"item","id":"book","type":"Book","title":"Book","content":"` + strings.Repeat("x", 60_000) + `"}`)
 	conn := dialTCP(t, api)
 	require.NoError(t, api.As(apitest.Admin).Request(onItem("book", aliases(500, "content"))).Write(conn))
@@ -70,7 +70,7 @@ func TestAClientThatDoesNotReadLosesItsSlot(t *testing.T) {
 
 func TestShutdownFinishesRequestsAndEndsSubscriptions(t *testing.T) {
 	t.Parallel()
-	api, stop := listen(t, func(*server.Options) {})
+	api := start(t, nil)
 	admin := api.As(apitest.Admin)
 	subscriber, writer, events := connect(t, api, admin), connect(t, api, admin), admin.Subscribe(followItems)
 	subscriber.subscribe("live", followItems)
@@ -86,7 +86,7 @@ func TestShutdownFinishesRequestsAndEndsSubscriptions(t *testing.T) {
 	writer.subscribe("write", renameCourse)
 	awaitMetric(t, api, "canopy_requests_in_flight 2")
 
-	ended := stop()
+	ended := api.Stop()
 	subscriber.expectClose(websocket.StatusGoingAway)
 	assert.Equal(t, fault.Unavailable, events.Next().Code())
 	assert.Empty(t, events.Next().Body)

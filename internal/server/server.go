@@ -94,8 +94,9 @@ type Server struct {
 	origins        origins
 	trustedProxies []netip.Prefix
 	// documents parses and validates queries, and caches the results.
-	documents *guard.DocumentCache
-	metrics   *telemetry.Metrics
+	documents  *guard.DocumentCache
+	metrics    *telemetry.Metrics
+	requestLog *requestLog
 	// errTooSlow is the error of a request that runs out of time. It is made once, since every request's timeout needs
 	// it in advance.
 	errTooSlow error
@@ -123,6 +124,7 @@ func New(options Options) (*Server, error) {
 	options = options.withDefaults()
 	s := &Server{
 		options:       options,
+		requestLog:    &requestLog{logger: options.Logger},
 		errTooSlow:    tooSlowError(options.Limits),
 		documents:     guard.NewDocumentCache(options.Schema.Schema(), options.Limits, !options.DisableIntrospection),
 		rate:          guard.NewRateLimiter(options.Limits.RequestsPerSecond, options.IsAdmin),

@@ -21,7 +21,7 @@ type factsStatement struct {
 // subject may do a named action on an item.
 var (
 	// factsOfOwnEvaluation is for a caller that asks about itself on one item.
-	factsOfOwnEvaluation = factsStatement{text: `SELECT ` + factsColumns(inEveryRow) + fromWanted(oneSubject, oneItemEach)}
+	factsOfOwnEvaluation = factsStatement{text: `SELECT ` + factsColumns(inEveryRow) + fromWanted(oneSubject, oneItem)}
 	// factsOfOneEvaluation is for a caller that asks about another subject on one item.
 	factsOfOneEvaluation   = factsStatement{text: `SELECT ` + factsColumns(inEveryRow) + fromWanted(manySubjects, oneItemEach)}
 	factsOfManyEvaluations = factsStatement{text: `SELECT ` + factsColumns(inFirstRow) + fromWanted(manySubjects, manyItemsEach)}
@@ -61,10 +61,12 @@ const (
 )
 
 // These join the subject s to its items i. The items of subject number n are those of @items from the index @starts[n]
-// until just before @starts[n + 1].
+// until just before @starts[n + 1]. A lone subject's item needs no such index.
 const (
 	firstIndex  = `(@starts::int[])[s.number]`
 	lastIndex   = `(@starts::int[])[s.number + 1] - 1`
+	oneItem     = `
+	LEFT JOIN items i ON i.id = (@items::text[])[1]`
 	oneItemEach = `
 	LEFT JOIN LATERAL (
 		SELECT * FROM items WHERE id = CASE WHEN ` + firstIndex + ` = ` + lastIndex + ` THEN (@items::text[])[` + firstIndex + `] END

@@ -8,7 +8,7 @@ import (
 	"net"
 	"net/http"
 	"os"
-	"runtime/debug"
+	"sync/atomic"
 	"time"
 )
 
@@ -26,6 +26,8 @@ type connection struct {
 	in            *bufio.Reader
 	out           *bufio.Writer
 	heads         headParser
+	// isIdle says that no request has begun to arrive. Whoever changes it to false has the connection: a request, or closeIfIdle.
+	isIdle atomic.Bool
 }
 
 func newConnection(lane *Lane, conn net.Conn) *connection {
@@ -37,7 +39,7 @@ func newConnection(lane *Lane, conn net.Conn) *connection {
 
 // answerAll answers requests until the connection is to be closed, or the next request needs the http.Server.
 func (c *connection) answerAll() (needsServer bool) {
-	defer context.AfterFunc(c.lane.closing, func() { _ = c.SetReadDeadline(longAgo) })()
+	defer context.AfterFunc(c.lane.closing, c.closeIfIdle)()
 	defer context.AfterFunc(c.lane.aborting, func() { _ = c.Close() })()
 	for isFirst := true; c.awaitRequest(isFirst); isFirst = false {
 		request := c.takeRequest()
@@ -51,15 +53,25 @@ func (c *connection) answerAll() (needsServer bool) {
 	return false
 }
 
+func (c *connection) closeIfIdle() {
+	if c.isIdle.CompareAndSwap(true, false) {
+		_ = c.Close()
+	}
+}
+
 // awaitRequest reports whether a request begins to arrive in time, and before the lane is closed.
 func (c *connection) awaitRequest(isFirst bool) bool {
+	c.isIdle.Store(true) // This comes first, so that either closeIfIdle or the next line sees the lane close.
+	return c.lane.closing.Err() == nil && c.awaitFirstByte(isFirst) && c.isIdle.CompareAndSwap(true, false)
+}
+
+func (c *connection) awaitFirstByte(isFirstRequest bool) bool {
 	// Some old clients end a POST with line breaks that its length does not count. net/http forgives four such bytes.
 	patience, forgivenBytes := c.lane.server.IdleTimeout, 4
-	if isFirst {
-		patience, forgivenBytes = c.lane.server.ReadHeaderTimeout, 0
+	if isFirstRequest {
+		patience, forgivenBytes = c.lane.server.ReadTimeout, 0
 	}
-	// The deadline is set first, so that it cannot replace the one that Close has set.
-	if c.SetReadDeadline(time.Now().Add(patience)) != nil || c.lane.closing.Err() != nil {
+	if c.SetReadDeadline(time.Now().Add(patience)) != nil {
 		return false
 	}
 	for ; ; forgivenBytes-- {
@@ -73,11 +85,6 @@ func (c *connection) awaitRequest(isFirst bool) bool {
 
 // answer runs the handler, and reports whether the connection can take another request.
 func (c *connection) answer(request *http.Request) (keepsOpen bool) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			c.lane.server.ErrorLog.Printf("http: panic serving %s: %v\n%s", c.remoteAddress, cause, debug.Stack())
-		}
-	}()
 	if c.SetDeadline(time.Now().Add(c.lane.server.WriteTimeout)) != nil {
 		return false
 	}
@@ -95,7 +102,8 @@ func (c *connection) watchForHangUp(onHangUp func()) (stop func()) {
 	ended := make(chan struct{})
 	timer := time.AfterFunc(watchAfter, func() {
 		defer close(ended)
-		if _, err := c.in.Peek(1); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+		// The buffer has room for another byte, as the running request has been taken out of it.
+		if _, err := c.in.Peek(c.in.Buffered() + 1); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 			onHangUp()
 		}
 	})

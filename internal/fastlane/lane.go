@@ -1,8 +1,8 @@
 // Package fastlane answers short POST requests on the goroutine that reads them, in front of an http.Server.
 //
 // For every request, net/http starts a second goroutine to notice a client that hangs up. That wakes another thread, which
-// often goes on with the request on another core, and costs a fifth of the time of a permission check. The lane starts that
-// goroutine only for a request that turns out to be slow.
+// often goes on with the request on another core, whose caches are cold. The lane starts that goroutine only for a request
+// that turns out to be slow.
 //
 // The lane refuses nothing. It takes a request only if net/http's own parser accepts it, and it has arrived whole. At any
 // other request it passes the connection, with all the bytes that it has read, to the http.Server for good.
@@ -10,9 +10,18 @@ package fastlane
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/http"
+	"runtime/debug"
 	"sync"
+	"time"
+)
+
+// These bound the pause after a failure to accept a connection, such as for lack of file descriptors.
+const (
+	shortestAcceptPause = 5 * time.Millisecond
+	longestAcceptPause  = time.Second
 )
 
 // Lane is the listener for an http.Server. It accepts every connection, and gives the server those that it does not keep.
@@ -21,8 +30,8 @@ type Lane struct {
 	server *http.Server
 	takes  func(*http.Request) bool
 
-	// passed carries the results for Accept.
-	passed chan accepted
+	// passed carries the connections for Accept.
+	passed chan net.Conn
 	// closing is cancelled by Close. aborting is cancelled when Wait gives up on the running requests.
 	closing, aborting context.Context
 	beginClose, abort context.CancelFunc
@@ -30,17 +39,13 @@ type Lane struct {
 	running sync.WaitGroup
 }
 
-type accepted struct {
-	conn net.Conn
-	err  error
-}
-
-// New starts to accept connections. It uses the server's Handler, ErrorLog, ReadHeaderTimeout, WriteTimeout and IdleTimeout,
-// which must all be set.
+// New starts to accept connections. It uses the server's Handler, ErrorLog, ReadTimeout, WriteTimeout and IdleTimeout, which
+// must all be set.
 //
-// takes chooses requests by their heads. Their handler cannot hijack the connection, and must send a status that has a body.
+// takes chooses requests by their heads. Their handler must set a Content-Type, and send a status that has a body. Of the
+// methods of an http.ResponseController, it can use only Flush and SetWriteDeadline.
 func New(listener net.Listener, server *http.Server, takes func(*http.Request) bool) *Lane {
-	l := &Lane{Listener: listener, server: server, takes: takes, passed: make(chan accepted)}
+	l := &Lane{Listener: listener, server: server, takes: takes, passed: make(chan net.Conn)}
 	l.closing, l.beginClose = context.WithCancel(context.Background())
 	l.aborting, l.abort = context.WithCancel(context.Background())
 	l.running.Go(l.acceptAll)
@@ -48,27 +53,41 @@ func New(listener net.Listener, server *http.Server, takes func(*http.Request) b
 }
 
 func (l *Lane) acceptAll() {
-	for l.closing.Err() == nil {
-		if conn, err := l.Listener.Accept(); err != nil {
-			l.pass(accepted{err: err}) // The server decides whether to pause and try again.
-		} else {
+	defer l.beginClose()
+	for pause := shortestAcceptPause; ; {
+		conn, err := l.Listener.Accept()
+		switch {
+		case err == nil:
 			l.running.Go(func() { l.serve(conn) })
+			pause = shortestAcceptPause
+		case errors.Is(err, net.ErrClosed) || l.closing.Err() != nil:
+			return
+		default:
+			l.server.ErrorLog.Printf("http: Accept error: %v; retrying in %v", err, pause)
+			time.Sleep(pause)
+			pause = min(2*pause, longestAcceptPause)
 		}
 	}
 }
 
 // serve answers a connection's requests, and then closes it or passes it on.
 func (l *Lane) serve(conn net.Conn) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			l.server.ErrorLog.Printf("http: panic serving %s: %v\n%s", conn.RemoteAddr(), cause, debug.Stack())
+			_ = conn.Close()
+		}
+	}()
 	c := newConnection(l, conn)
-	if needsServer := c.answerAll(); !needsServer || !l.pass(accepted{conn: c.withUnreadBytes()}) {
+	if needsServer := c.answerAll(); !needsServer || !l.pass(c.withUnreadBytes()) {
 		_ = conn.Close()
 	}
 }
 
 // pass waits for a call of Accept. It reports false if the lane is closed first.
-func (l *Lane) pass(result accepted) bool {
+func (l *Lane) pass(conn net.Conn) bool {
 	select {
-	case l.passed <- result:
+	case l.passed <- conn:
 		return true
 	case <-l.closing.Done():
 		return false
@@ -78,8 +97,8 @@ func (l *Lane) pass(result accepted) bool {
 // Accept returns the next connection that has left the lane.
 func (l *Lane) Accept() (net.Conn, error) {
 	select {
-	case result := <-l.passed:
-		return result.conn, result.err
+	case conn := <-l.passed:
+		return conn, nil
 	case <-l.closing.Done():
 		return nil, net.ErrClosed
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net"
 	"net/http"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -101,18 +102,51 @@ func TestASlowRequestLeavesItsConnectionUsable(t *testing.T) {
 
 func TestHangingUpCancelsTheRequest(t *testing.T) {
 	t.Parallel()
-	handler := newHeldHandler()
-	c := dial(t, startLane(t, newServer(handler.serve)))
-	c.send(post("/held", "", ""))
-	await(t, handler.started)
-	require.NoError(t, c.Close())
-	await(t, handler.cancelled)
+	for _, trailing := range []string{"", "\r\n", plain} {
+		for _, isClosing := range []bool{false, true} {
+			handler := newHeldHandler()
+			lane := startLane(t, newServer(handler.serve))
+			c := dial(t, lane)
+			c.send(post("/held", "", "") + trailing)
+			await(t, handler.started)
+			if isClosing {
+				require.NoError(t, lane.Close())
+				time.Sleep(longerThanTheLaneWaits)
+			}
+			require.NoError(t, c.Close())
+			await(t, handler.cancelled)
+		}
+	}
+}
+
+func TestClosingWaitsForABodyThatIsStillArriving(t *testing.T) {
+	t.Parallel()
+	server, closeNow := newServer(echo), make(chan func() error, 1)
+	lane := fastlane.New(listen(t), server, func(*http.Request) bool { return (<-closeNow)() == nil })
+	closeNow <- lane.Close
+	c := dial(t, lane)
+	c.send(strings.TrimSuffix(plain, "}"))
+	time.Sleep(longerThanTheLaneWaits)
+	c.send("}")
+	got, _ := c.expectBody("{}")
+	assert.True(t, got.IsLast)
+}
+
+func TestAPanicWhileChoosingARequestEndsOnlyItsConnection(t *testing.T) {
+	t.Parallel()
+	lane := fastlane.New(listen(t), newServer(echo), func(r *http.Request) bool { return r.Header["Takes"][0] == "yes" })
+	defer lane.Close()
+	broken, sound := dial(t, lane), dial(t, lane)
+	broken.send(plain)
+	broken.expectEnd()
+	sound.send(post("/", "Takes: yes\r\n", "{}"))
+	sound.expectBody("{}")
 }
 
 func TestSilentConnectionsAreClosed(t *testing.T) {
 	t.Parallel()
 	impatient := newServer(echo)
-	impatient.ReadHeaderTimeout = time.Millisecond
+	impatient.ReadTimeout = time.Millisecond
 	dial(t, startLane(t, impatient)).expectEnd()
 
 	impatient = newServer(echo)

@@ -47,7 +47,7 @@ func echo(w http.ResponseWriter, r *http.Request) {
 
 func newServer(handler http.HandlerFunc) *http.Server {
 	return &http.Server{
-		ReadHeaderTimeout: patience, WriteTimeout: patience, IdleTimeout: patience, ErrorLog: log.New(io.Discard, "", 0),
+		ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: patience, ErrorLog: log.New(io.Discard, "", 0),
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if r.Context().Value(http.ServerContextKey) == nil {
 				w.Header().Set(laneHeader, "yes")
@@ -98,7 +98,8 @@ func (c client) send(text string) {
 	require.NoError(c.t, err)
 }
 
-// reply is a response, without what may differ between the lane and net/http.
+// reply is a response, without what may differ between the lane and net/http: the date, and the framing. Where a handler sets
+// no Content-Length, net/http adds one to a short body, and the lane sends chunks.
 type reply struct {
 	Status, Body string
 	Header       http.Header

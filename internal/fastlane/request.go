@@ -41,7 +41,11 @@ func (c *connection) takeRequest() *http.Request {
 		return nil
 	}
 	requestBytes := headBytes + int(request.ContentLength)
-	if !c.awaitBytes(requestBytes, giveUpAt) {
+	hasArrived := c.awaitBytes(requestBytes, giveUpAt)
+	if !hasArrived && c.lane.closing.Err() != nil { // The server takes no more connections, and a request that has begun must finish.
+		hasArrived = c.awaitBytes(requestBytes, time.Now().Add(c.lane.server.ReadTimeout))
+	}
+	if !hasArrived {
 		return nil
 	}
 	request.Body = io.NopCloser(bytes.NewReader(bytes.Clone(c.buffered()[headBytes:requestBytes])))

@@ -3,9 +3,6 @@
 // Go treats every read and write as a call that may block. It wakes a monitor thread, which looks every 20 µs for a call
 // that has taken too long, and gives that thread's work to another. A socket of Go's never blocks in the kernel, so for a
 // server that does little but send short messages, all of that is waste. Waiting, deadlines and closing are still Go's.
-//
-// That thread also interrupts a goroutine that has run for 10 ms. After an idle spell it now sleeps on until the next timer
-// or the next ordinary system call, so a program that uses this package should have a ticker.
 package rawsocket
 
 import "net"

@@ -1,3 +1,5 @@
+//go:build !race
+
 package rawsocket
 
 import (
@@ -82,7 +84,11 @@ func (t *transfer) attempt(descriptor uintptr) bool {
 	rest := t.bytes[t.count:]
 	var count uintptr
 	for t.errno = syscall.EINTR; t.errno == syscall.EINTR; {
-		count, _, t.errno = syscall.RawSyscall(t.call, descriptor, uintptr(unsafe.Pointer(&rest[0])), uintptr(len(rest)))
+		if sharedNearTimer.keepRunning() {
+			count, _, t.errno = syscall.RawSyscall(t.call, descriptor, uintptr(unsafe.Pointer(&rest[0])), uintptr(len(rest)))
+		} else { // An ordinary system call wakes the monitor thread.
+			count, _, t.errno = syscall.Syscall(t.call, descriptor, uintptr(unsafe.Pointer(&rest[0])), uintptr(len(rest)))
+		}
 	}
 	if t.errno == 0 {
 		t.count += int(count)

@@ -29,7 +29,7 @@ type finishedCall struct {
 	outcome outcome
 }
 
-// add has the call's line written within logDelay. The call must not change any more.
+// add puts the call's line into the next batch. The call must not change any more.
 func (l *requestLog) add(ctx context.Context, c *call, o outcome) {
 	if !l.logger.Enabled(ctx, slog.LevelInfo) {
 		return

@@ -44,8 +44,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 			}
 		},
 	}
-	// Browsers open spare connections that send no request. Shutdown would wait five seconds for them, so they are
-	// closed.
+	// Shutdown would wait five seconds for a connection that has not finished its first request's head, so those are closed.
 	server.RegisterOnShutdown(func() {
 		for conn := range unusedConns.Range {
 			_ = conn.(net.Conn).Close()

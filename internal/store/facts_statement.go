@@ -63,9 +63,9 @@ const (
 // These join the subject s to its items i. The items of subject number n are those of @items from the index @starts[n]
 // until just before @starts[n + 1]. A lone subject's item needs no such index.
 const (
-	firstIndex  = `(@starts::int[])[s.number]`
-	lastIndex   = `(@starts::int[])[s.number + 1] - 1`
-	oneItem     = `
+	firstIndex = `(@starts::int[])[s.number]`
+	lastIndex  = `(@starts::int[])[s.number + 1] - 1`
+	oneItem    = `
 	LEFT JOIN items i ON i.id = (@items::text[])[1]`
 	oneItemEach = `
 	LEFT JOIN LATERAL (

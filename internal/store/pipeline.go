@@ -92,7 +92,6 @@ func (c *connection) describe(ctx context.Context, text string) error {
 }
 
 func (c *connection) sendPipeline(ctx context.Context, statements []*statement) error {
-	c.pool.nearTimer.keepRunning()
 	pipeline := c.pgx.PgConn().StartPipeline(ctx)
 	err := c.exchange(pipeline, statements)
 	// Closing reads on to the end of the answers, or closes a connection whose pipeline was left half written.

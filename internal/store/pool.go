@@ -42,7 +42,6 @@ type pool struct {
 	// healthPool, if set, has the connection that asks the server whether a slow connection of this pool is still alive.
 	healthPool *pool
 	counters   *counters
-	nearTimer  nearTimer
 }
 
 // newPool returns a pool for one server. It does not connect yet.

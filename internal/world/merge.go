@@ -2,7 +2,6 @@ package world
 
 import (
 	"context"
-	"crypto/sha256"
 
 	"canopy/internal/record"
 	"canopy/internal/store"
@@ -10,16 +9,16 @@ import (
 
 // readStored reads the stored row of each record, for storedRowOf. The records must all be of one kind.
 func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records []record.Record) error {
-	var indexOf map[keyDigest]int32
+	var wanted map[string]record.Record
 	err := p.refs.ReadMatching(ctx, q, records, func(stored record.Record) {
-		if indexOf == nil {
-			indexOf = make(map[keyDigest]int32, len(records))
-			for i, r := range records {
-				indexOf[digestOfKey(r)] = int32(i)
+		if wanted == nil {
+			wanted = make(map[string]record.Record, len(records))
+			for _, r := range records {
+				wanted[record.KeyOf(r)] = r
 			}
 		}
-		if i, isWanted := indexOf[digestOfKey(stored)]; isWanted {
-			p.rememberStored(records[i], stored)
+		if r, isWanted := wanted[record.KeyOf(stored)]; isWanted {
+			p.rememberStored(r, stored)
 		}
 	})
 	if err != nil {
@@ -27,14 +26,6 @@ func (p *importPlan) readStored(ctx context.Context, q *store.Queries, records [
 	}
 	// The rows name groups and items only by key. p.refs has the ids of the groups and items met so far, and this loads the rest.
 	return p.refs.Complete(ctx, q)
-}
-
-// keyDigest stands for a record's key in a map of a million records, where the keys themselves would take three times the memory.
-type keyDigest [16]byte
-
-func digestOfKey(r record.Record) keyDigest {
-	digest := sha256.Sum256(record.AppendKey(nil, r))
-	return keyDigest(digest[:])
 }
 
 // rememberStored notes a record's stored row. Importing a large file again finds most rows as the file has them. Such a

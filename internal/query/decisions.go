@@ -102,7 +102,7 @@ func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArg
 	if err := r.requireMayAskAboutSubject(e); err != nil {
 		return nil, err
 	}
-	found := emptyList[store.Item]()
+	found := emptyList[*store.Item]()
 	if subject := r.subjectOf(e); subject != nil {
 		search := store.ItemSearch{Type: &e.ItemType, Conditions: r.DecisionFacts.Actions.ConditionsFor(subject, e.Action)}
 		var err error
@@ -110,7 +110,7 @@ func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArg
 			return nil, err
 		}
 	}
-	return pageOfIDs(ctx, r, store.NoOwner, args, found, func(row store.Item) string { return row.ID })
+	return pageOfIDs(ctx, r, store.NoOwner, args, found, func(row *store.Item) string { return row.ID })
 }
 
 // SearchSubjects lists the ids of the users, or of the other groups, that see the item and may do the action on it.

@@ -38,7 +38,7 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 	if err != nil {
 		return nil, err
 	}
-	pages, err := loadPages(ctx, r, "items", args, found, func(rows []store.Item) ([]*Item, error) { return r.NewItems(rows), nil })
+	pages, err := loadPages(ctx, r, "items", args, found, func(rows []*store.Item) ([]*Item, error) { return r.newDistinctItems(rows), nil })
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +47,8 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 
 // searchItems returns the list that a filter describes. The list is empty if the filter names a workspace, an item or a
 // group that is missing, or that the caller may not look into.
-func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource[int64, store.Item], error) {
-	nothing := emptyList[store.Item]()
+func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource[int64, *store.Item], error) {
+	nothing := emptyList[*store.Item]()
 	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.ApplyTo(perm.Rights{})}
 	optional.Assign(&search.Title, filter.Search)
 	optional.Assign(&search.OnlyRoots, filter.Roots)

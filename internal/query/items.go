@@ -68,6 +68,15 @@ func (b itemBatch) addRow(row *store.Item) *Item {
 	if item, known := b.byKey[row.Key]; known {
 		return item
 	}
+	item := b.addNewRow(row)
+	if item != nil {
+		b.byKey[row.Key] = item
+	}
+	return item
+}
+
+// addNewRow is addRow without the use of byKey, for a row that no other row of the batch repeats.
+func (b itemBatch) addNewRow(row *store.Item) *Item {
 	permissions := b.Reader.Evaluate(row)
 	if !permissions.IsVisible() {
 		return nil
@@ -75,8 +84,13 @@ func (b itemBatch) addRow(row *store.Item) *Item {
 	item := &Item{ID: row.ID, Type: row.Type, Title: row.Title, row: row}
 	b.Add(item, &item.InBatch)
 	item.Permissions = Permissions{permissions, item, GrantSelection{subject: b.Reader.Viewer}}
-	b.byKey[row.Key] = item
 	return item
+}
+
+// newDistinctItems is NewItems for rows that are all of different items.
+func (r *Reader) newDistinctItems(rows []*store.Item) []*Item {
+	batch := itemBatch{Batch: &Batch[Item]{Reader: r, Members: make([]*Item, 0, len(rows))}}
+	return collect.Map(rows, batch.addNewRow)
 }
 
 // NewItems returns one Item for each row, as one batch, or nil where the item is hidden. The rows must have been loaded

@@ -21,10 +21,12 @@ var itemDetailColumns = `i.title, left(i.description, ` + strconv.Itoa(SynopsisL
 
 // These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
 // and has no condition on the policy, looks it up by a function. PostgreSQL then has no join to set up, which saves a tenth
-// of the time of a check.
+// of the time of a check. One that reads many uses a subquery, which unlike a join costs nothing for an item with no workspace.
 const (
 	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
 	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
+	selectedPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL
+		THEN (SELECT ` + joinedPolicyColumn + ` FROM sharing_policies w WHERE group_key = i.workspace_key) END`
 )
 
 // policyFromNumber reads the number that the SQL function policy_as_number makes.
@@ -79,7 +81,11 @@ func (s *itemScanner) value() Item {
 
 // readItem reads the item i, its sharing policy w, and what the subject holds on it.
 func (s permissionSQL) readItem() reader[Item] {
+	return s.readItemWithPolicy(joinedPolicyColumn)
+}
+
+func (s permissionSQL) readItemWithPolicy(policyColumn string) reader[Item] {
 	var scanner itemScanner
-	columns := itemFactColumns + ",\n\t" + joinedPolicyColumn + ", " + s.heldColumns() + ",\n\t" + itemDetailColumns
+	columns := itemFactColumns + ",\n\t" + policyColumn + ", " + s.heldColumns() + ",\n\t" + itemDetailColumns
 	return reader[Item]{columns, scanner.targets(), scanner.value}
 }

@@ -34,7 +34,7 @@ func (f itemFinder) itemsWithLevel(s permissionSQL, level perm.Right) string {
 }
 
 // allVisibleItems returns the FROM and WHERE clauses for a page of all the items that the subject sees. They join each item
-// i on the page, its sharing policy and the subject's rights. One range scan below each granted item finds the items
+// i on the page and the subject's rights, but no sharing policy. One range scan below each granted item finds the items
 // together with their rights, which costs far less than a lookup for each item.
 func (f itemFinder) allVisibleItems(s permissionSQL) string {
 	// page_end is a key beyond which the page cannot go: the lowest key at which the items below a single granted item
@@ -63,7 +63,7 @@ func (f itemFinder) allVisibleItems(s permissionSQL) string {
 	)
 	SELECT *, (SELECT rights FROM page)[width_bucket(key, (SELECT keys FROM page))] AS rights
 	FROM items WHERE key = ANY((SELECT keys FROM page)::bigint[]) ORDER BY key) i
-	CROSS JOIN LATERAL (SELECT i.rights) ` + s.name + joinPolicy + ` WHERE true`
+	CROSS JOIN LATERAL (SELECT i.rights) ` + s.name + ` WHERE true`
 }
 
 // sharedKeys returns a SELECT of the page's keys for each way other than a grant in which the subject can get this

@@ -38,7 +38,7 @@ const manyMatches = 300
 // or group, so its key is NoOwner.
 func (q *Queries) SearchItems(
 	ctx context.Context, viewer *perm.Subject, search ItemSearch,
-) (Lists[int64, Item], error) {
+) (Lists[int64, *Item], error) {
 	a := args{}
 	viewerSQL := viewerPermissionSQL(viewer, a)
 	// testedSQL is for the subject on which the levels and conditions are tested. joinPolicy joins the item's sharing policy.
@@ -61,7 +61,7 @@ func (q *Queries) SearchItems(
 		// No item with less than these levels can meet a condition, so the search may ask for them too.
 		lowest, isPossible := conditions.LowestLevels()
 		if !isPossible {
-			return Lists[int64, Item]{}, nil
+			return Lists[int64, *Item]{}, nil
 		}
 		predicates, search.Levels = append(predicates, testedSQL.meetsByType(conditions)), search.Levels.Max(lowest)
 	}
@@ -70,8 +70,8 @@ func (q *Queries) SearchItems(
 	finder := itemFinder{joins: joins, needsOnlyLevel: len(predicates) == 0 && asksOnlyView}
 	finder.filter = allOf(append(predicates, viewerSQL.sees(perm.ViewInfo), testedSQL.hasLevels(search.Levels))...)
 
-	list := Lists[int64, Item]{
-		q: q, owners: withoutOwner, read: viewerSQL.readItem(), key: "i.key", args: a,
+	list := Lists[int64, *Item]{
+		q: q, owners: withoutOwner, read: readPointer(viewerSQL.readItem()), key: "i.key", args: a,
 		from: `items i` + joins + ` WHERE ` + finder.filter,
 	}
 
@@ -97,7 +97,7 @@ func (q *Queries) SearchItems(
 		list.from, list.key = finder.itemsWithLevel(testedSQL, levels[0])+joinFoundItems, "found.key"
 	case viewer.IsAdmin(): // An admin sees every item, so the plain list above is right.
 	case finder.needsOnlyLevel:
-		list.from = finder.allVisibleItems(viewerSQL)
+		list.from, list.read = finder.allVisibleItems(viewerSQL), readPointer(viewerSQL.readItemWithPolicy(selectedPolicyColumn))
 	default:
 		list.from, list.key = finder.itemsWithLevel(viewerSQL, perm.ViewInfo)+joinFoundItems, "found.key"
 	}

@@ -64,8 +64,8 @@ func (q *Queries) Children(viewer *perm.Subject, parents []ItemKey) Lists[ItemKe
 
 // ChildrenWithoutRelations is like Children, but leaves each relation zero, which saves a tenth of the time.
 func (q *Queries) ChildrenWithoutRelations(viewer *perm.Subject, parents []ItemKey) Lists[ItemKey, RelatedItem] {
-	children, item := q.Children(viewer, parents), viewerPermissionSQL(viewer, args{}).readItem()
-	children.read = reader[RelatedItem]{item.columns, item.targets, func() RelatedItem { return RelatedItem{Second: new(item.value())} }}
+	children, item := q.Children(viewer, parents), readPointer(viewerPermissionSQL(viewer, args{}).readItem())
+	children.read = reader[RelatedItem]{item.columns, item.targets, func() RelatedItem { return RelatedItem{Second: item.value()} }}
 	return children
 }
 
@@ -77,8 +77,7 @@ func (q *Queries) Parents(viewer *perm.Subject, children []ItemKey) Lists[ItemKe
 }
 
 func (s permissionSQL) readRelatedItem() reader[RelatedItem] {
-	item := s.readItem()
-	return readPair(readRelation(), reader[*Item]{item.columns, item.targets, func() *Item { return new(item.value()) }})
+	return readPair(readRelation(), readPointer(s.readItem()))
 }
 
 // relatedItems returns the lists of the relations r and items i that from selects, oldest relation first.

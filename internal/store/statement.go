@@ -185,6 +185,11 @@ func readPair[A, B any](a reader[A], b reader[B]) reader[Pair[A, B]] {
 	}}
 }
 
+// readPointer returns a reader of pointers to what r reads. A long list of large rows is then not copied as it grows.
+func readPointer[T any](r reader[T]) reader[*T] {
+	return reader[*T]{r.columns, r.targets, func() *T { return new(r.value()) }}
+}
+
 // selectMap is like selectAll, but returns the values in a map, under the SQL expression keyColumn.
 func selectMap[K ~int64, T any](
 	ctx context.Context, q *Queries, keyColumn string, r reader[T], from string, a args,

@@ -218,5 +218,5 @@ func (sub *Subscription) load(
 			"you see too many items to follow them all; name some in itemIds", maxItems)
 	}
 	nextReveal, err = reader.Store.NextScheduledViewTime(ctx, reader.Viewer)
-	return collect.Map(pages[store.NoOwner], func(e store.ListEntry[store.Item]) store.Item { return e.Row }), nextReveal, err
+	return collect.Map(pages[store.NoOwner], func(e store.ListEntry[*store.Item]) store.Item { return *e.Row }), nextReveal, err
 }

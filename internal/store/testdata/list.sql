@@ -1,5 +1,6 @@
 SELECT i.key, i.key, i.id, i.type, i.scope_chain, i.workspace_key, i.author_key,
-	policy_as_number(w.read, w.write, w.admin_override), held.rights,
+	CASE WHEN i.workspace_key IS NOT NULL
+		THEN (SELECT policy_as_number(w.read, w.write, w.admin_override) FROM sharing_policies w WHERE group_key = i.workspace_key) END, held.rights,
 	CASE WHEN held.rights >= 536870912 THEN (
 		SELECT '[' || string_agg('{"passes":' || passes || ',"grants":'
 			|| ((SELECT timed_grants_by_item($1::bigint[], $2)) ->> above_key::text) || '}', ',') || ']'
@@ -45,5 +46,5 @@ SELECT i.key, i.key, i.id, i.type, i.scope_chain, i.workspace_key, i.author_key,
 	)
 	SELECT *, (SELECT rights FROM page)[width_bucket(key, (SELECT keys FROM page))] AS rights
 	FROM items WHERE key = ANY((SELECT keys FROM page)::bigint[]) ORDER BY key) i
-	CROSS JOIN LATERAL (SELECT i.rights) held LEFT JOIN LATERAL (SELECT * FROM sharing_policies WHERE group_key = i.workspace_key AND i.workspace_key IS NOT NULL OFFSET 0) w ON true WHERE true AND i.key > $3
+	CROSS JOIN LATERAL (SELECT i.rights) held WHERE true AND i.key > $3
 	ORDER BY i.key LIMIT least($4::bigint, $7::bigint);

@@ -79,7 +79,7 @@ func (r *queryResolver) Item(ctx context.Context, id string) (*query.Item, error
 }
 
 func (r *queryResolver) Items(ctx context.Context, filter *query.ItemFilter, first int, after *string) (*model.ItemConnection, error) {
-	page, err := reader(ctx).Items(ctx, optional.OrZero(filter), pageArgs(ctx, first, after))
+	page, err := reader(ctx).Items(ctx, optional.OrZero(filter), itemPageArgs(ctx, first, after))
 	return &model.ItemConnection{Page: page}, err
 }
 

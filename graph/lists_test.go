@@ -166,3 +166,24 @@ func TestItemFilters(t *testing.T) {
 		admin query { items(filter: {canEdit: ALL_WITH_GRANT}) { totalCount } } => 6
 		admin query { items(filter: {groupId: "teacher", canEdit: CHILDREN, search: "s"}) { totalCount nodes { id } } } => 2 course task`)
 }
+
+// A list leaves the title and other details out of its rows unless some field needs them.
+func TestEachFieldOfAListedItemIsTheSameWhenSelectedAlone(t *testing.T) {
+	t.Parallel()
+	api := apitest.New(t, `
+		{"kind":"group","id":"reader","type":"USER","name":"reader"}
+		{"kind":"item","id":"exam","type":"Exam","title":"Final","identifier":"final","description":"Two hours","durationSeconds":7200}
+		{"kind":"grant","group":"reader","item":"exam","sourceGroup":"all-users","isOwner":true}`)
+	reader := api.As("reader")
+	for _, field := range []string{
+		"id", "nodeId", "type", "title", "identifier", "path", "description", "durationSeconds", "id: title", "... on Item { title }",
+		"permissions { canView canEdit isOwner canEnterFrom canDelete }",
+	} {
+		want := reader.Query(`{ item(id: "exam") { ` + field + ` } }`).Get("item").Raw
+		assert.NotContains(t, want, "null", field)
+		assert.Equal(t, want, reader.Query(`{ items { nodes { `+field+` } } }`).Get("items.nodes.0").Raw)
+		assert.Equal(t, want, reader.Query(`{ items { nodes { id } edges { node { `+field+` } } } }`).Get("items.edges.0.node").Raw)
+		merged := reader.Query(`{ items { totalCount } items { nodes { ` + field + ` } } }`)
+		assert.Equal(t, want, merged.Get("items.nodes.0").Raw)
+	}
+}

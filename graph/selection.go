@@ -31,7 +31,7 @@ func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 			if err == nil {
 				hints.ItemIDs = append(hints.ItemIDs, id)
 			}
-			hints.NeedsOnlyPreloadedRows = hints.NeedsOnlyPreloadedRows && err == nil && selectsOnlyItemRowFields(operation, field)
+			hints.NeedsOnlyPreloadedRows = hints.NeedsOnlyPreloadedRows && err == nil && selectsOnly(operation, field, itemRowFields)
 		case "node":
 			nodeID, _ := field.ArgumentMap(operation.Variables)["nodeId"].(string)
 			if name := query.ParseNodeID(nodeID); name.Type == query.ItemNode {
@@ -51,22 +51,29 @@ func requestHintsOf(operation *graphql.OperationContext) service.RequestHints {
 	return hints
 }
 
-// itemRowFields are the fields of Item, and of the objects within it, that can be answered from the item's row with no
-// further statement. A field that is missing from this map does no harm: a query that selects it just runs in a transaction.
-var itemRowFields = map[string]bool{
-	"__typename": true, "id": true, "nodeId": true, "type": true, "title": true, "identifier": true, "durationSeconds": true,
-	"permissions": true, "canView": true, "canGrantView": true, "canWatch": true, "canEdit": true, "isOwner": true,
-	"canMakeSessionOfficial": true, "canEnterFrom": true, "canLink": true, "canDelete": true, "canAnnotate": true,
-	"canPersonalize": true, "canPromote": true, "isLocked": true, "nextView": true, "level": true, "from": true,
-}
+// These are sets of the names of fields. One that is missing from a set does no harm: a query that selects it is only slower.
+var (
+	// itemFactFields are the fields of Item, and of the objects within it, that need only what decides its permissions.
+	itemFactFields = []string{
+		"__typename", "id", "nodeId", "type", "permissions", "canView", "canGrantView", "canWatch", "canEdit", "isOwner",
+		"canMakeSessionOfficial", "canEnterFrom", "canLink", "canDelete", "canAnnotate", "canPersonalize", "canPromote", "isLocked",
+		"nextView", "level", "from",
+	}
+	// itemRowFields can be answered from the item's whole row, with no further statement.
+	itemRowFields = slices.Concat(itemFactFields, []string{"title", "identifier", "durationSeconds"})
+	// itemFactPageFields adds the fields of a connection, its edges and its PageInfo to itemFactFields.
+	itemFactPageFields = slices.Concat(itemFactFields, []string{
+		"nodes", "edges", "node", "cursor", "totalCount", "pageInfo", "hasNextPage", "hasPreviousPage", "startCursor", "endCursor",
+	})
+)
 
-// selectsOnlyItemRowFields reports whether everything that is selected below a field is among itemRowFields.
-func selectsOnlyItemRowFields(operation *graphql.OperationContext, field graphql.CollectedField) bool {
+// selectsOnly reports whether everything that is selected below a field, at any depth, has one of these names.
+func selectsOnly(operation *graphql.OperationContext, field graphql.CollectedField, names []string) bool {
 	if len(field.Selections) == 0 {
 		return true
 	}
 	for _, child := range graphql.CollectFields(operation, field.Selections, nil) {
-		if !itemRowFields[child.Name] || !selectsOnlyItemRowFields(operation, child) {
+		if !slices.Contains(names, child.Name) || !selectsOnly(operation, child, names) {
 			return false
 		}
 	}
@@ -82,6 +89,13 @@ func pageArgs(ctx context.Context, first int, after *string) query.PageArgs {
 		IsCountOnly: !hasAnyField(selected, "nodes", "edges", "pageInfo"),
 		SkipsEdges:  !hasAnyField(selected, "edges"),
 	}
+}
+
+// itemPageArgs is pageArgs for a connection of items. It also notes whether their titles and other details are selected.
+func itemPageArgs(ctx context.Context, first int, after *string) query.PageArgs {
+	args := pageArgs(ctx, first, after)
+	args.SkipsItemDetails = selectsOnly(graphql.GetOperationContext(ctx), graphql.GetFieldContext(ctx).Field, itemFactPageFields)
+	return args
 }
 
 // previewOptions says whether the mutation that is being resolved is a dry run, and whether to work out its impact. That

@@ -104,7 +104,8 @@ func (r *Reader) SearchResources(ctx context.Context, e Evaluation, args PageArg
 	}
 	found := emptyList[*store.Item]()
 	if subject := r.subjectOf(e); subject != nil {
-		search := store.ItemSearch{Type: &e.ItemType, Conditions: r.DecisionFacts.Actions.ConditionsFor(subject, e.Action)}
+		conditions := r.DecisionFacts.Actions.ConditionsFor(subject, e.Action)
+		search := store.ItemSearch{Type: &e.ItemType, Conditions: conditions, SkipsDetails: true}
 		var err error
 		if found, err = r.Store.SearchItems(ctx, subject, search); err != nil {
 			return nil, err

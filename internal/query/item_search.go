@@ -34,7 +34,7 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 	if err := r.checkPageSize("the filter has too many ids", len(filter.IDs)); err != nil {
 		return nil, err
 	}
-	found, err := r.searchItems(ctx, filter)
+	found, err := r.searchItems(ctx, filter, args)
 	if err != nil {
 		return nil, err
 	}
@@ -47,9 +47,9 @@ func (r *Reader) Items(ctx context.Context, filter ItemFilter, args PageArgs) (*
 
 // searchItems returns the list that a filter describes. The list is empty if the filter names a workspace, an item or a
 // group that is missing, or that the caller may not look into.
-func (r *Reader) searchItems(ctx context.Context, filter ItemFilter) (listSource[int64, *store.Item], error) {
+func (r *Reader) searchItems(ctx context.Context, filter ItemFilter, args PageArgs) (listSource[int64, *store.Item], error) {
 	nothing := emptyList[*store.Item]()
-	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.ApplyTo(perm.Rights{})}
+	search := store.ItemSearch{IDs: filter.IDs, Type: filter.Type, Levels: filter.ApplyTo(perm.Rights{}), SkipsDetails: args.SkipsItemDetails}
 	optional.Assign(&search.Title, filter.Search)
 	optional.Assign(&search.OnlyRoots, filter.Roots)
 	if filter.WorkspaceID != nil {

@@ -26,6 +26,8 @@ type PageArgs struct {
 	IsCountOnly bool
 	// SkipsEdges says that the page's edges will not be read, so what only an edge shows need not be loaded.
 	SkipsEdges bool
+	// SkipsItemDetails says that nothing will be read of the items on the page but their ids, types and permissions.
+	SkipsItemDetails bool
 }
 
 // Page is one page of a list. Its nodes are the objects that the API shows, such as items.

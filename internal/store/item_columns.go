@@ -81,11 +81,15 @@ func (s *itemScanner) value() Item {
 
 // readItem reads the item i, its sharing policy w, and what the subject holds on it.
 func (s permissionSQL) readItem() reader[Item] {
-	return s.readItemWithPolicy(joinedPolicyColumn)
+	const withDetails = true
+	return s.readItemColumns(joinedPolicyColumn, withDetails)
 }
 
-func (s permissionSQL) readItemWithPolicy(policyColumn string) reader[Item] {
+func (s permissionSQL) readItemColumns(policyColumn string, withDetails bool) reader[Item] {
 	var scanner itemScanner
-	columns := itemFactColumns + ",\n\t" + policyColumn + ", " + s.heldColumns() + ",\n\t" + itemDetailColumns
-	return reader[Item]{columns, scanner.targets(), scanner.value}
+	columns := itemFactColumns + ",\n\t" + policyColumn + ", " + s.heldColumns()
+	if !withDetails {
+		return reader[Item]{columns, scanner.targetsWithoutDetails(), scanner.value}
+	}
+	return reader[Item]{columns + ",\n\t" + itemDetailColumns, scanner.targets(), scanner.value}
 }

@@ -28,6 +28,8 @@ type ItemSearch struct {
 	LevelsToInspect []perm.Rights
 	// Conditions has what a named action requires, by type of item. It keeps the items on which the viewer meets that.
 	Conditions perm.ConditionsByType
+	// SkipsDetails filters nothing. It leaves the title and the rest of itemDetailColumns out of the rows.
+	SkipsDetails bool
 }
 
 // manyMatches decides where a search starts. If fewer items than this match the filters on the item's own columns, it
@@ -71,7 +73,7 @@ func (q *Queries) SearchItems(
 	finder.filter = allOf(append(predicates, viewerSQL.sees(perm.ViewInfo), testedSQL.hasLevels(search.Levels))...)
 
 	list := Lists[int64, *Item]{
-		q: q, owners: withoutOwner, read: readPointer(viewerSQL.readItem()), key: "i.key", args: a,
+		q: q, owners: withoutOwner, read: search.reader(viewerSQL, joinedPolicyColumn), key: "i.key", args: a,
 		from: `items i` + joins + ` WHERE ` + finder.filter,
 	}
 
@@ -97,11 +99,15 @@ func (q *Queries) SearchItems(
 		list.from, list.key = finder.itemsWithLevel(testedSQL, levels[0])+joinFoundItems, "found.key"
 	case viewer.IsAdmin(): // An admin sees every item, so the plain list above is right.
 	case finder.needsOnlyLevel:
-		list.from, list.read = finder.allVisibleItems(viewerSQL), readPointer(viewerSQL.readItemWithPolicy(selectedPolicyColumn))
+		list.from, list.read = finder.allVisibleItems(viewerSQL), search.reader(viewerSQL, selectedPolicyColumn)
 	default:
 		list.from, list.key = finder.itemsWithLevel(viewerSQL, perm.ViewInfo)+joinFoundItems, "found.key"
 	}
 	return list, nil
+}
+
+func (search ItemSearch) reader(s permissionSQL, policyColumn string) reader[*Item] {
+	return readPointer(s.readItemColumns(policyColumn, !search.SkipsDetails))
 }
 
 // joinItem returns the SQL that joins an item under the alias i. itemKey is an SQL expression.

@@ -30,12 +30,10 @@ func (c *connection) takeRequest() *http.Request {
 		return nil
 	}
 	giveUpAt := time.Now().Add(maxPause)
-	for !bytes.Contains(c.buffered(), headEnd) {
-		if !c.awaitBytes(c.in.Buffered()+1, giveUpAt) {
-			return nil
-		}
+	headBytes, hasHead := c.awaitHead(giveUpAt)
+	if !hasHead {
+		return nil
 	}
-	headBytes := bytes.Index(c.buffered(), headEnd) + len(headEnd)
 	request := c.heads.parse(c.buffered()[:headBytes])
 	if request == nil || !isPlain(request) || !c.lane.takes(request) {
 		return nil
@@ -58,6 +56,18 @@ func (c *connection) takeRequest() *http.Request {
 func (c *connection) buffered() []byte {
 	arrived, _ := c.in.Peek(c.in.Buffered()) // This reads nothing, and so cannot fail.
 	return arrived
+}
+
+// awaitHead returns the length of the head, if all of it is in the buffer by the deadline.
+func (c *connection) awaitHead(deadline time.Time) (headBytes int, hasArrived bool) {
+	for {
+		if at := bytes.Index(c.buffered(), headEnd); at >= 0 {
+			return at + len(headEnd), true
+		}
+		if !c.awaitBytes(c.in.Buffered()+1, deadline) {
+			return 0, false
+		}
+	}
 }
 
 // awaitBytes reports whether the buffer can hold this many bytes, and does so by the deadline.

@@ -13,9 +13,8 @@ type response struct {
 	connection *connection
 	header     http.Header
 
-	// body is nil until the head has been written.
-	body io.Writer
-	// chunks is the same writer as body if the head has no Content-Length. Otherwise it is nil.
+	hasHead bool
+	// chunks writes the body if the head has no Content-Length. Otherwise it is nil.
 	chunks io.WriteCloser
 	// bytesOwed is the Content-Length, less what has been written.
 	bytesOwed int
@@ -27,21 +26,19 @@ func (w *response) Header() http.Header { return w.header }
 
 // WriteHeader writes the head into the buffer, which keeps any error for the next flush.
 func (w *response) WriteHeader(status int) {
-	if w.body != nil {
+	if w.hasHead {
 		return
 	}
+	w.hasHead = true
 	out := w.connection.out
 	if w.isLast || w.header.Get("Connection") == "close" || w.connection.lane.closing.Err() != nil {
 		w.isLast = true
 		w.header.Set("Connection", "close")
 	}
 	var err error
-	if w.bytesOwed, err = strconv.Atoi(w.header.Get("Content-Length")); err == nil {
-		w.body = out
-	} else {
+	if w.bytesOwed, err = strconv.Atoi(w.header.Get("Content-Length")); err != nil {
 		w.header.Set("Transfer-Encoding", "chunked")
 		w.chunks = httputil.NewChunkedWriter(out)
-		w.body = w.chunks
 	}
 
 	start := strconv.AppendInt(append(out.AvailableBuffer(), "HTTP/1.1 "...), int64(status), 10)
@@ -54,12 +51,13 @@ func (w *response) WriteHeader(status int) {
 
 func (w *response) Write(data []byte) (int, error) {
 	w.WriteHeader(http.StatusOK)
-	if w.chunks == nil {
-		if w.bytesOwed -= len(data); w.bytesOwed < 0 {
-			return 0, http.ErrContentLength
-		}
+	if w.chunks != nil {
+		return w.chunks.Write(data)
 	}
-	return w.body.Write(data)
+	if w.bytesOwed -= len(data); w.bytesOwed < 0 {
+		return 0, http.ErrContentLength
+	}
+	return w.connection.out.Write(data)
 }
 
 func (w *response) FlushError() error {

@@ -54,7 +54,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	lane := fastlane.New(rawsocket.Listener(listener), server, suitsFastLane)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(lane) }()
-	defer s.Close()
+	defer s.close()
 	select {
 	case err := <-failed:
 		return fmt.Errorf("serving HTTP: %w", err)
@@ -77,9 +77,8 @@ func suitsFastLane(r *http.Request) bool {
 	return isForAPI && !parseAccept(r.Header.Values("Accept")).events
 }
 
-// Close ends every subscription, waits for the WebSockets to close, and writes the last lines of the log. Serve calls it;
-// call it yourself when you use the Server as a plain http.Handler.
-func (s *Server) Close() {
+// close ends every subscription, waits for the WebSockets to close, and writes the last lines of the log.
+func (s *Server) close() {
 	s.beginClose()
 	s.sockets.closeAndWait()
 	s.requestLog.flush()

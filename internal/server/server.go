@@ -112,7 +112,7 @@ type Server struct {
 	// closing is cancelled, by beginClose, when the server begins to shut down.
 	closing    context.Context
 	beginClose context.CancelFunc
-	// sockets tracks the open WebSockets, so that Close can wait for them.
+	// sockets tracks the open WebSockets, so that close can wait for them.
 	sockets workGroup
 }
 

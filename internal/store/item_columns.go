@@ -21,7 +21,7 @@ var itemDetailColumns = `i.title, left(i.description, ` + strconv.Itoa(SynopsisL
 
 // These give the sharing policy of the item i as one column, which policyTarget scans. A statement that reads few items,
 // and has no condition on the policy, looks it up by a function. PostgreSQL then has no join to set up, which saves a tenth
-// of the time of a check. One that reads many uses a subquery, which unlike a join costs nothing for an item with no workspace.
+// of the time of a check. The list of all visible items uses a subquery, which costs nothing for an item with no workspace.
 const (
 	joinedPolicyColumn   = `policy_as_number(w.read, w.write, w.admin_override)`
 	lookedUpPolicyColumn = `CASE WHEN i.workspace_key IS NOT NULL THEN policy_of(i.workspace_key) END`
